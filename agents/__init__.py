@@ -1,0 +1,1 @@
+"""Whatever turns an observation into an action, and its saved form."""

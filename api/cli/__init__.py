@@ -1,0 +1,32 @@
+"""The `binpack2d` command. Each subcommand is a module that imports its work late, so `--help` is quick."""
+
+import sys
+
+import typer
+
+from binpack2d import __version__
+from binpack2d.envs.errors import BinPackError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"binpack2d {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Pack irregular polygons into as few bins as possible, and learn how."""
+
+
+def main() -> None:
+    """Run the command line. What the user can put right is printed without a traceback."""
+    try:
+        app(prog_name="binpack2d")
+    except BinPackError as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(1)

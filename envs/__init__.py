@@ -1,0 +1,1 @@
+"""The problem: instances, file formats, geometry, heuristics, layouts and the Gymnasium classes."""

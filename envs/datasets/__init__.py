@@ -1,0 +1,1 @@
+"""Generated instances and the public Terashima sets."""

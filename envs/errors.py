@@ -1,0 +1,32 @@
+"""The errors that bad input raises. The command line prints them without a traceback."""
+
+import importlib
+from types import ModuleType
+
+
+class BinPackError(Exception):
+    """Something that the user can put right. The message names the place and the cause."""
+
+
+class InputError(BinPackError, ValueError):
+    """A file, a shape or an argument cannot be used."""
+
+
+class EpisodeError(BinPackError, RuntimeError):
+    """An environment was stepped before its reset or after its end."""
+
+
+class MissingDependencyError(BinPackError, ImportError):
+    """An optional package is not installed."""
+
+
+def require(module: str, extra: str | None = None) -> ModuleType:
+    """Import an optional module, or say how to install it. `extra` is the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        if extra is None:
+            advice = f"pip install {module} (on Linux) or conda install -c conda-forge {module}"
+        else:
+            advice = f'pip install ".[{extra}]" (in the binpack2d checkout)'
+        raise MissingDependencyError(f"{error.name} is not installed. Install it with: {advice}") from None

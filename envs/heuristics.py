@@ -1,0 +1,95 @@
+"""The heuristics that are the environments' actions: their numbers, names and time scores."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from binpack2d.envs.errors import InputError
+
+DEFAULT_ENV = "BinPacking2D-v0"
+N_FEATURES = 10
+FEATURE_NAMES = (
+    "pieces",
+    "mean area",
+    "area variance",
+    "mean rectangularity",
+    "rectangularity variance",
+    "mean height",
+    "width variance",
+    "huge fraction",
+    "mean concavity",
+    "remaining fraction",
+)
+
+PLACEMENTS = ("BLI", "CA", "CAA", "CAD")
+_TIME_SCORES = {  # Table 4 of the paper: one row per selection rule, one column per placement rule
+    "FF": (0.0010, 0.049, 0.047, 0.059),
+    "FFD": (0.00089, 0.066, 0.069, 0.073),
+    "FFI": (0.00079, 0.046, 0.048, 0.052),
+    "Filler": (0.0035, 0.32, 0.33, 0.31),
+    "NF": (0.00034, 0.015, 0.015, 0.018),
+    "NFD": (0.00034, 0.021, 0.021, 0.024),
+    "BF": (0.00083, 0.049, 0.044, 0.054),
+    "BFD": (0.00089, 0.071, 0.071, 0.077),
+    "WF": (0.00049, 0.025, 0.025, 0.030),
+    "DJD": (0.036, 1.0, 0.92, 0.90),
+}
+SELECTIONS = tuple(_TIME_SCORES)
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    """One action. Heuristics are numbered from 1, as in the paper, and actions from 0."""
+
+    number: int
+    name: str
+    time_score: float
+
+    @property
+    def action(self) -> int:
+        return self.number - 1
+
+
+HEURISTICS = tuple(
+    Heuristic(len(PLACEMENTS) * row + column + 1, f"{selection}+{placement}", _TIME_SCORES[selection][column])
+    for row, selection in enumerate(SELECTIONS)
+    for column, placement in enumerate(PLACEMENTS)
+)
+"""The paper's 40 heuristics."""
+
+_ACTION_SETS = {DEFAULT_ENV: HEURISTICS}
+
+
+def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
+    """All heuristics of an environment, in action order. Every set starts with the paper's 40."""
+    try:
+        return _ACTION_SETS[env_id.removeprefix("MO-")]
+    except KeyError:
+        raise InputError(f"unknown environment {env_id!r}; choose from {', '.join(_ACTION_SETS)}") from None
+
+
+def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None = None) -> Heuristic:
+    """The heuristic with this number or name, in any letter case. By default, every built-in one is searched."""
+    among = max(_ACTION_SETS.values(), key=len) if among is None else among
+    if isinstance(key, Heuristic):
+        key = key.name
+    text = str(key).replace(" ", "").casefold() if isinstance(key, str | Integral) else None
+    for heuristic in among:
+        if text in (str(heuristic.number), heuristic.name.replace(" ", "").casefold()):
+            return heuristic
+    raise InputError(
+        f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as BFD+CAD "
+        f"(one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)})"
+    )
+
+
+def select_heuristics(
+    keys: Iterable[int | str | Heuristic] | str | None, among: Sequence[Heuristic] = HEURISTICS
+) -> tuple[Heuristic, ...]:
+    """The subset that `keys` names (a list, or text such as "8,21,BFD+CAD"), in that order. None means all."""
+    if keys is None:
+        return tuple(among)
+    chosen = tuple(find_heuristic(key, among) for key in (keys.split(",") if isinstance(keys, str) else keys))
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise InputError("heuristics must name at least one heuristic, and none twice")
+    return chosen

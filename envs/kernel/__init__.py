@@ -1,0 +1,1 @@
+"""The compiled packing kernel, on an exact integer grid."""

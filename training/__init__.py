@@ -1,0 +1,1 @@
+"""Evaluation, evolution, reinforcement learning, metrics, the study and its reports."""
