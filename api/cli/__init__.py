@@ -1,5 +1,11 @@
-"""The `binpack2d` command. Each subcommand is a module that imports its work late, so `--help` is quick."""
+"""The `binpack2d` command.
 
+Each module here without a leading underscore adds one subcommand through its `register(app)`, and imports its work
+late, so that `--help` is quick.
+"""
+
+import importlib
+import pkgutil
 import sys
 
 import typer
@@ -21,6 +27,11 @@ def _root(
     version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Show the version."),
 ) -> None:
     """Pack irregular polygons into as few bins as possible, and learn how."""
+
+
+for _module in pkgutil.iter_modules(__path__):
+    if not _module.name.startswith("_"):
+        importlib.import_module(f"{__name__}.{_module.name}").register(app)
 
 
 def main() -> None:
