@@ -18,7 +18,7 @@ from binpack2d.training.metrics import (
 )
 
 tenths = st.integers(0, 12).map(lambda value: value / 10)  # coarse, so ties and points beyond (1, 1) are common
-clouds = st.lists(st.tuples(tenths | st.floats(0, 1.2, width=32), tenths), min_size=1, max_size=25).map(np.array)
+clouds = st.lists(st.tuples(tenths | st.floats(0, 1.25, width=32), tenths), min_size=1, max_size=25).map(np.array)
 
 
 def test_hypervolume_of_a_staircase():
