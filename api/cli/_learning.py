@@ -1,0 +1,73 @@
+"""The options of the commands that learn, and lists of values after one flag."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+_SOURCES = "files, folders, or paper, terashima1, terashima2 or generated"
+
+Instances = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--instances",
+        metavar="PATH...",
+        help=f"Instances to halve by the seed into training and test: {_SOURCES}. Default: generated ones.",
+    ),
+]
+Train = Annotated[list[str] | None, typer.Option("--train", metavar="PATH...", help=f"Training instances: {_SOURCES}.")]
+Test = Annotated[list[str] | None, typer.Option("--test", metavar="PATH...", help=f"Test instances: {_SOURCES}.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")]
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", min=1, metavar="N", help="Cores to use; they never change the result. Default: all."),
+]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The output folder.")]
+Env = Annotated[str, typer.Option("--env", metavar="ID", help="The environment, which sets the actions.")]
+Heuristics = Annotated[
+    str | None,
+    typer.Option("--heuristics", metavar="LIST", help="Use only these heuristics, such as 8,21,29,BFD+CAD."),
+]
+Resume = Annotated[bool, typer.Option("--resume", help="Continue the run in the output folder.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the run in the output folder.")]
+
+
+class ListCommand(TyperCommand):
+    """A command whose list options take all values up to the next option: `--train a b --test c`.
+
+    Use it as `app.command(cls=ListCommand)`. Positional arguments go before such an option, or after `--`.
+    """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        lists = [option for option in self.params if option.param_type_name == "option" and option.multiple]
+        return super().parse_args(ctx, repeat_flags(args, {flag for option in lists for flag in option.opts}))
+
+
+def repeat_flags(arguments: list[str], flags: set[str]) -> list[str]:
+    """Rewrite `--flag a b` as `--flag a --flag b`, which is the form that Click reads."""
+    rewritten: list[str] = []
+    flag = None
+    for place, argument in enumerate(arguments):
+        if argument == "--":
+            return rewritten + arguments[place:]
+        if _is_option(argument):
+            if rewritten and rewritten[-1] == flag:
+                raise typer.BadParameter("it needs at least one value", param_hint=flag)
+            name = argument.partition("=")[0]
+            flag = name if name in flags else None
+        elif flag is not None and rewritten[-1] != flag:
+            rewritten.append(flag)
+        rewritten.append(argument)
+    return rewritten
+
+
+def typed_options(ctx: typer.Context, *names: str) -> dict[str, Any]:
+    """Those of the named parameters that the user gave, as against those left at their defaults."""
+    sources = {name: ctx.get_parameter_source(name) for name in names}
+    return {name: ctx.params[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
+
+
+def _is_option(argument: str) -> bool:
+    """A negative number is a value."""
+    return argument.startswith("-") and argument[1:2] not in "0123456789."

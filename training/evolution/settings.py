@@ -1,0 +1,155 @@
+"""What decides the result of an evolution, the two recipes, and the TOML settings file."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
+from binpack2d.envs.storage import StrPath
+
+PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
+PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")
+ALGORITHMS = PAPER_MODELS + PYGMO_ALGORITHMS
+
+RECIPES: dict[str, dict[str, Any]] = {
+    "paper": {
+        "population": 60,
+        "generations": 100,
+        "crossover": 0.9,
+        "mutation": 0.1,
+        "scale": 0.5,
+        "sample": 5,
+        "scoring": "running-means",
+        "blocks": "uniform",
+        "seeding": "none",
+        "prune": False,
+    },
+    "tuned": {
+        "population": 32,
+        "generations": 20,
+        "crossover": 0.3,
+        "mutation": 1.0,
+        "scale": 0.5,
+        "sample": 26,
+        "scoring": "racing",
+        "blocks": "visited",
+        "seeding": "fitted",
+        "prune": True,
+    },
+}
+
+_CHOICES = {
+    "algorithm": ALGORITHMS,
+    "scoring": ("running-means", "shared", "racing"),
+    "blocks": ("uniform", "visited"),
+    "seeding": ("none", "singles", "fitted"),
+}
+_WHOLE_RANGES = {
+    "seed": (0, 2**63 - 1),
+    "djd_max_group": (1, 5),
+    "population": (4, 5_000),  # differential evolution mixes three eHHs besides the parent
+    "generations": (0, 1_000_000),
+    "archive": (2, 5_000),
+    "sample": (1, 1_000_000),
+}
+_REAL_RANGES = {"crossover": (0, 1), "mutation": (0, 1), "scale": (0, 2)}
+_FROM_RECIPE: Any = None
+
+
+@dataclass(frozen=True)
+class EvolutionSettings:
+    """Everything but the instances that decides a run's result. What is left at None comes from the `recipe`.
+
+    `heuristics` restricts the actions: numbers, names or text such as "8,21,29,32". `crossover` is also the chance of
+    differential evolution, and `scale` its factor. `archive` is SPEA2's, by default as large as the population.
+    `sample` is how many instances a new eHH solves first. docs/evolution.md explains the last four.
+    pygmo's `nsga2` and `nsga3` mate in fours, so their population is rounded up to a multiple of 4, and at least 8.
+    """
+
+    algorithm: str = "ehh-nsga2"
+    recipe: str = "tuned"
+    seed: int = 0
+    env_id: str = DEFAULT_ENV
+    heuristics: Any = None
+    djd_max_group: int = 5
+    population: int = _FROM_RECIPE
+    generations: int = _FROM_RECIPE
+    crossover: float = _FROM_RECIPE
+    mutation: float = _FROM_RECIPE
+    scale: float = _FROM_RECIPE
+    archive: int = _FROM_RECIPE
+    sample: int = _FROM_RECIPE
+    scoring: str = _FROM_RECIPE
+    blocks: str = _FROM_RECIPE
+    seeding: str = _FROM_RECIPE
+    prune: bool = _FROM_RECIPE
+
+    def __post_init__(self) -> None:
+        values = vars(self)  # the way round `frozen`, while the settings are completed
+        _check_choice("recipe", self.recipe, tuple(RECIPES))
+        values |= {name: value for name, value in RECIPES[self.recipe].items() if values[name] is None}
+        if self.archive is None:
+            values["archive"] = self.population
+        for name, choices in _CHOICES.items():
+            _check_choice(name, values[name], choices)
+        values |= {name: int(_in_range(name, values[name], Integral, *ends)) for name, ends in _WHOLE_RANGES.items()}
+        values |= {name: float(_in_range(name, values[name], Real, *ends)) for name, ends in _REAL_RANGES.items()}
+        if not isinstance(self.prune, bool):
+            raise InputError(f"prune must be true or false, not {self.prune!r}")
+        values["env_id"] = str(self.env_id).removeprefix("MO-")
+        values["heuristics"] = _heuristic_numbers(self.heuristics, self.env_id)
+        if self.algorithm in ("nsga2", "nsga3"):
+            values["population"] = max(8, -(-self.population // 4) * 4)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "EvolutionSettings":
+        """The settings with these values. An unknown name is an error that lists the known ones."""
+        names = [entry.name for entry in fields(cls)]
+        for name in values:
+            if name not in names:
+                raise InputError(f"unknown setting {name!r}; the settings are {', '.join(names)}")
+        return cls(**values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every setting, as JSON holds it."""
+        return asdict(self) | {"heuristics": self.heuristics and list(self.heuristics)}
+
+
+def read_settings(path: StrPath) -> dict[str, Any]:
+    """The settings that a TOML file names, checked. Its keys are the fields of `EvolutionSettings`, or `env`."""
+    from binpack2d.envs.formats.text import read_text
+
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+        values = {("env_id" if key == "env" else key.replace("-", "_")): value for key, value in table.items()}
+        EvolutionSettings.from_dict(values)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not a valid TOML file: {error}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    return values
+
+
+def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+
+
+def _in_range(name: str, value: Any, kind: Any, low: float, high: float) -> Any:
+    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
+        what = "a whole number" if kind is Integral else "a number"
+        why = " (breeding mixes up to four eHHs)" if name == "population" else ""
+        raise InputError(f"{name} must be {what} from {low:,} to {high:,}{why}, not {value!r}")
+    return value
+
+
+def _heuristic_numbers(keys: Any, env_id: str) -> tuple[int, ...] | None:
+    among = action_set(env_id)
+    if keys is None:
+        return None
+    listed = keys if hasattr(keys, "__iter__") else [keys]
+    return tuple(sorted(entry.number for entry in select_heuristics(listed, among)))

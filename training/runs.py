@@ -1,0 +1,156 @@
+"""Output folders. Each holds one run, which `run.json` describes and no other run overwrites unasked."""
+
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.instance import Instance
+from binpack2d.envs.storage import StrPath, read_json, write_json
+
+RUN_FILE = "run.json"
+RUN_FORMAT = 1
+
+
+def package_version() -> str:
+    """The installed release of binpack2d."""
+    return metadata.version("binpack2d")
+
+
+def identify(instances: Iterable[Instance]) -> dict[str, Any]:
+    """The stored identity of instances: `count`, how many are `generated`, `names` and `fingerprints`.
+
+    A fingerprint hashes what packing reads, so it knows an instance under any name and in any folder.
+    """
+    listed = list(instances)
+    return {
+        "count": len(listed),
+        "generated": sum(instance.generated for instance in listed),
+        "names": [instance.name for instance in listed],
+        "fingerprints": [instance.fingerprint for instance in listed],
+    }
+
+
+def seen_instances(identity: Mapping[str, Any], instances: Iterable[Instance]) -> list[Instance]:
+    """Those of `instances` that a stored identity holds too, such as test instances that were trained on."""
+    known = set(identity.get("fingerprints", ()))
+    return [instance for instance in instances if instance.fingerprint in known]
+
+
+def read_run(folder: StrPath) -> dict[str, Any] | None:
+    """The record of the run in a folder, or None if it holds none."""
+    file = Path(folder) / RUN_FILE
+    if not file.exists():
+        return None
+    record = read_json(file, "run record", RUN_FORMAT)
+    for key, kind in (("command", str), ("settings", dict), ("instances", dict), ("outputs", list)):
+        if not isinstance(record.get(key), kind):
+            raise InputError(f"{file}: the run record is corrupt: {key!r} is missing or malformed")
+    return record
+
+
+def update_run(folder: StrPath, **entries: Any) -> None:
+    """Add entries to a folder's record, such as the `seconds` that training took."""
+    write_json(Path(folder) / RUN_FILE, (read_run(folder) or {}) | entries)
+
+
+def training_seconds(path: StrPath) -> float | None:
+    """The `seconds` of the run in a folder, or of the run that a file lies in. None if they are not known."""
+    record = read_run(path if Path(path).is_dir() else Path(path).parent) or {}
+    seconds = record.get("seconds")
+    return float(seconds) if isinstance(seconds, int | float) else None
+
+
+def check_free(out: StrPath, outputs: Sequence[str]) -> None:
+    """Refuse a folder that holds a run or any of the files `outputs`. It is quick, so call it before slow work."""
+    held = [name for name in (RUN_FILE, *outputs) if (Path(out) / name).exists()]
+    if held:
+        raise InputError(
+            f"{out} already holds a run ({held[0]}). Choose another --out, continue that run with --resume, "
+            "or replace it with --overwrite"
+        )
+
+
+def claim_folder(
+    out: StrPath,
+    command: str,
+    settings: Mapping[str, Any],
+    instances: Mapping[str, Mapping[str, Any]],
+    *,
+    outputs: Sequence[str],
+    resume: bool = False,
+    overwrite: bool = False,
+    may_change: Sequence[str] = (),
+    **notes: Any,
+) -> bool:
+    """Make `out` the folder of this run and write its record. True means that it continues an earlier start.
+
+    `settings` are JSON values, and `instances` maps a role such as "train" to its `identify`. `outputs` names the
+    files and folders that the run writes in `out`: `overwrite` removes these and the old run's, and nothing else.
+    `resume` needs the same command, instances and settings (but for those in `may_change`); in a folder without a
+    run it starts one. `notes` are stored as they are.
+    """
+    folder = Path(out)
+    if resume and overwrite:
+        raise InputError("give --resume or --overwrite, not both")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; --out names a folder")
+    record = {"format": RUN_FORMAT, "command": command, "version": package_version(), "settings": dict(settings)}
+    record |= {"outputs": list(outputs), **notes, "instances": dict(instances)}
+    earlier = read_run(folder) if resume else None
+    if earlier is not None:
+        _check_same_run(folder, earlier, record, may_change)
+    elif overwrite:
+        _remove(folder, [*outputs, *_stored_outputs(folder)])
+    elif resume and any((folder / name).exists() for name in outputs):
+        raise InputError(f"{folder}: cannot resume, as {RUN_FILE} is missing. Start again with --overwrite")
+    else:
+        check_free(folder, outputs)
+    write_json(folder / RUN_FILE, (earlier or {}) | record)
+    return earlier is not None
+
+
+def _check_same_run(folder: Path, old: dict[str, Any], new: dict[str, Any], may_change: Sequence[str]) -> None:
+    if old["command"] != new["command"]:
+        raise InputError(f"{folder} holds a run of {old['command']!r}, not of {new['command']!r}")
+    changes = [
+        f"{name} {old['settings'].get(name)!r}, not {value!r}"
+        for name, value in new["settings"].items()
+        if name not in may_change and _as_stored(value) != old["settings"].get(name)
+    ]
+    for role, identity in new["instances"].items():
+        stored = old["instances"].get(role)
+        if not isinstance(stored, dict) or stored.get("fingerprints") != identity.get("fingerprints"):
+            changes.append(f"other {role} instances")
+    if changes:
+        raise InputError(f"cannot resume {folder}: that run has {'; '.join(changes)}")
+
+
+def _as_stored(value: Any) -> Any:
+    """The value as it comes back from JSON, which has no tuples."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_stored(entry) for key, entry in value.items()}
+    return [_as_stored(entry) for entry in value] if isinstance(value, list | tuple) else value
+
+
+def _stored_outputs(folder: Path) -> list[Any]:
+    try:
+        return (read_run(folder) or {}).get("outputs", [])
+    except InputError:
+        return []
+
+
+def _remove(folder: Path, names: list[Any]) -> None:
+    """Only entries of the folder itself can match, whatever a stored record names."""
+    try:
+        for entry in folder.iterdir() if folder.is_dir() else ():
+            if entry.name not in names:
+                continue
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            else:
+                entry.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot remove the earlier run: {error.strerror or error}") from None
