@@ -1,0 +1,89 @@
+"""What a reader hands over: the parts of one file in the file's own unit. Also the limits that all readers share."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.piece import Piece
+
+MAX_VERTICES = 2_000_000
+"""In one file, after curves are flattened."""
+MAX_PART_VERTICES = 200_000
+MAX_ENTITIES = 200_000
+"""In one drawing, after blocks and clones are expanded."""
+MAX_DEPTH = 100
+"""Of XML elements, of blocks in blocks, and of outlines in outlines."""
+
+
+class InputWarning(UserWarning):
+    """Something in a file was skipped, repaired or assumed."""
+
+
+def warn(path: object, message: str) -> None:
+    """Tell the user about a file that is read all the same."""
+    warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part of a file. None stands for what the file does not say."""
+
+    name: str
+    polygon: shapely.Polygon
+    quantity: int | None = None
+    rotations: tuple[float, ...] | None = None
+    mirror: bool | None = None
+    drawing: Any = None
+
+
+@dataclass(frozen=True)
+class PartFile:
+    """The parts of one file. `strip` marks a strip-packing problem, and `free` one that turns parts freely."""
+
+    parts: list[Part]
+    units: str | None = None
+    sheet: tuple[float, float] | None = None
+    strip: bool = False
+    free: bool = False
+
+
+def polygon_of(name: str, outline: Any, holes: Any = ()) -> shapely.Polygon:
+    """A valid polygon from lists of (x, y), or an error that names the part and the defect."""
+    try:
+        check_limit(len(outline) + sum(map(len, holes)), MAX_PART_VERTICES, f"vertices in part {name!r}")
+        rings = [shapely.get_coordinates(Piece(ring, name).polygon) for ring in (outline, *holes)]
+    except (TypeError, KeyError, OverflowError):
+        raise InputError(f"piece {name!r}: an outline must be a list of (x, y) vertices") from None
+    return Piece(shapely.Polygon(rings[0], rings[1:]), name).polygon
+
+
+def rectangle_size(polygon: shapely.Polygon) -> tuple[float, float] | None:
+    """Width and height, if the polygon is an upright rectangle without holes."""
+    left, bottom, right, top = polygon.bounds
+    whole = not polygon.interiors and polygon.area >= (right - left) * (top - bottom) * (1 - 1e-9)
+    return (right - left, top - bottom) if whole else None
+
+
+def whole_number(value: Any, what: str) -> int:
+    """A count of at least 0, from a number or its text."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = -1.0
+    if isinstance(value, bool) or number < 0 or not number.is_integer():
+        raise InputError(f"{what} must be a whole number of at least 0, not {value!r:.40}")
+    return int(number)
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Refuse what is beyond a stated limit."""
+    if count > limit:
+        raise InputError(f"there are more {what} than the limit of {limit:,}")
+
+
+def some(items: list[str], most: int = 8) -> str:
+    """The first few of a list, for a message."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
