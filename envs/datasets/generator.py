@@ -55,7 +55,7 @@ def generate_solved(kind: str, seed: int = 0) -> Layout:
 
     The pieces are shuffled, drawn at the origin and started at their least vertex, so only their shapes remain.
     """
-    kind, seed = _checked(kind, seed)
+    kind, seed = checked_key(kind, seed)
     rng = Random(f"{kind}{seed}")
     bins = recipes()[kind].cut(seed, rng)
     shapes = [shape for shapes in bins for shape in shapes]
@@ -101,7 +101,8 @@ class GeneratedInstances(Sequence[Instance]):
         return f"<{len(self)} generated instances>"
 
 
-def _checked(kind: str, seed: int) -> tuple[str, int]:
+def checked_key(kind: str, seed: int) -> tuple[str, int]:
+    """The type in upper case and the seed as a plain integer."""
     if not isinstance(kind, str) or kind.upper() not in KINDS:
         raise InputError(f"unknown instance type {kind!r}: the types are the letters A to Z")
     if not isinstance(seed, numbers.Integral) or seed < 0:

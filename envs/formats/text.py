@@ -1,9 +1,9 @@
 """The one place where input files are read and decoded."""
 
 import codecs
-import logging
 
 from binpack2d.envs.errors import InputError
+from binpack2d.envs.formats.parts import warn
 from binpack2d.envs.storage import StrPath
 
 MAX_FILE_BYTES = 128 * 2**20
@@ -14,7 +14,6 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_log = logging.getLogger(__name__)
 
 
 def read_bytes(path: StrPath, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -45,7 +44,7 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
 def decode_text(content: bytes, path: StrPath, encoding: str | None = None) -> str:
     """Decode by the byte-order mark, else as `encoding`, else as UTF-16 or UTF-8, whichever the bytes are.
 
-    What is none of these is read as Windows-1252, with a logged warning, since a code page cannot be told from bytes.
+    What is none of these is read as Windows-1252, with an `InputWarning`, since a code page cannot be told from bytes.
     """
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)
@@ -57,9 +56,10 @@ def decode_text(content: bytes, path: StrPath, encoding: str | None = None) -> s
             raise InputError(f"{path}, line {line}: the file is truncated or is not {known} text") from None
         text = content.decode("cp1252", "replace")
         if "\0" not in text:
-            _log.warning(
-                f"{path}, line {line}: not UTF-8, so read as Windows-1252. "
-                "If names look wrong, give the encoding (such as cp1251) or save the file as UTF-8."
+            warn(
+                f"{path}, line {line}",
+                "not UTF-8, so read as Windows-1252. "
+                "If names look wrong, give the encoding (such as cp1251) or save the file as UTF-8.",
             )
     except (LookupError, ValueError):
         raise InputError(f"{path}: unknown text encoding {encoding!r}; examples are utf-8 and cp1252") from None

@@ -1,0 +1,102 @@
+"""Compare the generator with the real types, or fit its styles to their summary figures.
+
+    python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2
+    python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2 --fit ABC
+
+The first prints the table of docs/instances.md. The second also rewrites envs/datasets/recipes.json. That changes the
+default instances, and so the environments' results: their version must rise with it.
+"""
+
+import argparse
+import json
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import shapely
+from scipy.optimize import lsq_linear
+
+from binpack2d.envs.datasets.cutting import SIDE, Style
+from binpack2d.envs.datasets.figures import shape_figures, type_figures
+from binpack2d.envs.datasets.generator import KINDS, POOL_SEEDS, Recipe, generate_instance, recipes
+from binpack2d.envs.datasets.sources import load_instances
+
+RECIPES = Path(__file__).resolve().parent.parent / "envs" / "datasets" / "recipes.json"
+UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7))
+SCALES = {  # differences that count as equally bad
+    "area sd": 0.008,
+    "log area": 0.08,
+    "width": 0.015,
+    "height": 0.015,
+    "width sd": 0.015,
+    "height sd": 0.015,
+    "rectangularity": 0.008,
+    "rectangularity sd": 0.015,
+    "concavity": 0.012,
+    "concavity sd": 0.15,
+    "vertices": 0.08,
+    "vertices sd": 0.1,
+    "huge": 0.02,
+    "rectangles": 0.04,
+}
+SHOWN = ("rectangularity", "concavity", "area sd", "width", "width sd", "height", "height sd", "vertices")
+
+
+def misfit(recipe: Recipe, style: np.ndarray, target: dict[str, float], rng: Random, pieces: int) -> np.ndarray:
+    """The scaled differences from `target` of about that many fresh pieces, cut in this style."""
+    trial = recipe._replace(style=Style(*style.tolist()))
+    shapes: list = []
+    while len(shapes) < pieces:
+        shapes += [shape for cut in trial.cut(rng.randrange(POOL_SEEDS), rng) for shape in cut]
+    owners = np.repeat(np.arange(len(shapes)), [len(shape.points) for shape in shapes])
+    rings = shapely.linearrings([point for shape in shapes for point in shape.points], indices=owners)
+    figures = shape_figures(shapely.polygons(rings), (SIDE, SIDE))
+    return np.array([(figures[name] - target[name]) / scale for name, scale in SCALES.items()])
+
+
+def fit(recipe: Recipe, target: dict[str, float], radii: list[float], trials: int = 32) -> list[float]:
+    """Damped Gauss-Newton steps, each on a linear model of styles that are sampled within a radius of the last."""
+    sampler, rng = np.random.default_rng(0), Random(0)
+    centre = np.array(recipe.style) / UPPER
+    for radius in radii:
+        points = np.clip(centre + radius * sampler.uniform(-1, 1, (trials, len(centre))), 0, 1)
+        misfits = [misfit(recipe, point * UPPER, target, rng, 300) for point in points]
+        slopes = np.linalg.lstsq(np.column_stack([np.ones(trials), points - centre]), np.array(misfits))[0][1:].T
+        here = misfit(recipe, centre * UPPER, target, rng, 2500)
+        system = np.vstack([slopes, np.eye(len(centre)) * 0.7 / radius])
+        bounds = np.maximum(-centre, -radius), np.minimum(1 - centre, radius)
+        centre += lsq_linear(system, np.append(-here, np.zeros(len(centre))), bounds).x
+    return (centre * UPPER).round(3).tolist()
+
+
+def store(kind: str, style: list[float]) -> None:
+    """Rewrite one type's style, keeping one type a line."""
+    types = json.loads(RECIPES.read_text())["types"]
+    types[kind]["style"] = style
+    rows = ",\n".join(f' "{name}": {json.dumps(row)}' for name, row in types.items())
+    RECIPES.write_text(f'{{"format": 1, "types": {{\n{rows}\n}}}}\n')
+    recipes.cache_clear()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("instances", nargs="+", help='the real instances: folders, or "paper"')
+    parser.add_argument("--fit", default="", help="the types to fit, such as ABC")
+    parser.add_argument("--radii", type=float, nargs="+", default=[0.3, 0.25, 0.2, 0.2, 0.15, 0.12])
+    options = parser.parse_args()
+    real = load_instances(options.instances)
+    print("| Type | Pieces | Optimum |", " | ".join(name.capitalize() for name in SHOWN), "|")
+    print("|---" * (len(SHOWN) + 3) + "|")
+    for kind in KINDS:
+        target = type_figures(instance for instance in real if instance.kind == kind)
+        if kind in options.fit:
+            store(kind, fit(recipes()[kind], target, options.radii))
+        pool = [generate_instance(kind, seed) for seed in range(POOL_SEEDS)]
+        ours, counts = type_figures(pool), sorted(map(len, pool))
+        pieces = "–".join(map(str, sorted({counts[0], counts[-1]})))
+        cells = (f"{ours[name]:.2f} / {target[name]:.2f}" for name in SHOWN)
+        print(f"| {kind} | {pieces} | {pool[0].optimum} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
