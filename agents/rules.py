@@ -1,9 +1,10 @@
 """Agents that act by their nearest block. Only these run wholly in compiled code."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from binpack2d.agents.base import Prediction, as_observations
 from binpack2d.envs.errors import InputError
@@ -24,10 +25,18 @@ class RuleAgent:
     def predict(
         self, observation: Any, state: Any = None, episode_start: Any = None, deterministic: bool = True
     ) -> Prediction:
-        """The action of the nearest block (Euclidean; ties go to the first)."""
+        """The action of the nearest block."""
+        return self.actions[self.nearest_block(observation)], None
+
+    def nearest_block(self, observation: Any) -> NDArray[np.intp]:
+        """The index of the block nearest to each observation (Euclidean; ties go to the first)."""
         squares = (as_observations(observation)[..., None, :] - self.points) ** 2
         distances = squares.cumsum(axis=-1)[..., -1]  # summed in the kernel's order, so both agree to the last bit
-        return self.actions[distances.argmin(axis=-1)], None
+        return distances.argmin(axis=-1)
+
+    @cached_property
+    def highest_action(self) -> int:
+        return int(self.actions.max())
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and isinstance(other, RuleAgent) and self._key() == other._key()

@@ -1,8 +1,9 @@
 """The heuristics that are the environments' actions: their numbers, names and time scores."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral
+from typing import Any
 
 from binpack2d.envs.errors import InputError
 
@@ -39,11 +40,15 @@ SELECTIONS = tuple(_TIME_SCORES)
 
 @dataclass(frozen=True)
 class Heuristic:
-    """One action. Heuristics are numbered from 1, as in the paper, and actions from 0."""
+    """One action. Heuristics are numbered from 1, as in the paper, and actions from 0.
+
+    `apply` takes the `Episode` and places at least one piece. It is None for the paper's 40, which the kernel knows.
+    """
 
     number: int
     name: str
     time_score: float
+    apply: Callable[[Any], None] | None = field(default=None, repr=False, compare=False)
 
     @property
     def action(self) -> int:

@@ -25,6 +25,11 @@ def turn_matrix(angle: float, mirrored: bool = False) -> NDArray[np.float64]:
     return np.array([[flip * cos, -sin], [flip * sin, cos]])
 
 
+def list_orientations(rotations: tuple[float, ...], mirror: bool) -> list[tuple[float, bool]]:
+    """The (angle, mirrored) pairs that these settings allow."""
+    return [(angle, mirrored) for mirrored in ((False, True) if mirror else (False,)) for angle in rotations]
+
+
 @dataclass(frozen=True)
 class Piece:
     """One part to pack. Copies of a part are the same object, repeated in `Instance.pieces`.
@@ -51,7 +56,7 @@ class Piece:
     @property
     def orientations(self) -> list[tuple[float, bool]]:
         """Every allowed (angle, mirrored), in order of preference: unmirrored first."""
-        return [(angle, mirrored) for mirrored in (False, True)[: 1 + bool(self.mirror)] for angle in self.rotations]
+        return list_orientations(self.rotations, self.mirror)
 
 
 def _checked_polygon(shape: Any) -> shapely.Polygon:

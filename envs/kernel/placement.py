@@ -1,0 +1,149 @@
+"""The four placement rules. An answer is a pose and a position, packed into one integer."""
+
+from binpack2d.envs.kernel.compiler import compiled, inlined
+from binpack2d.envs.kernel.contact import shared_boundary
+from binpack2d.envs.kernel.hashing import mix
+from binpack2d.envs.kernel.records import FAR, MEMO, NONE, Geometry, Scratch, State
+from binpack2d.envs.kernel.regions import gather_obstacles
+from binpack2d.envs.kernel.slide import finish_slide, move_down, move_left
+from binpack2d.envs.kernel.tables import Row, pointer
+from binpack2d.envs.kernel.window import lower_bounds
+
+BLI, CA, CAA, CAD = range(4)
+
+NO_FIT = -1
+FITS_SOMEWHERE = -2
+_BITS = 24
+_MASK = (1 << _BITS) - 1
+_POSE_BITS = 14
+
+SEEN_SIZE = 128
+_AFTER_DOWN, _AFTER_LEFT, _SCORED = 1, 2, 3
+_CONTACT_STEPS = 16  # per cell; rounding lets equal lengths tie
+
+_memo_at = pointer(MEMO)
+
+
+@inlined
+def encode(pose_in_shape: int, x: int, y: int) -> int:
+    """An answer. Smaller ones have the smaller x, then the smaller y, then the earlier orientation."""
+    return (x << _BITS | y) << _POSE_BITS | pose_in_shape
+
+
+@inlined
+def decode(answer: int) -> tuple[int, int, int]:
+    """The pose among its shape's, x and y."""
+    return answer & ((1 << _POSE_BITS) - 1), answer >> (_BITS + _POSE_BITS), (answer >> _POSE_BITS) & _MASK
+
+
+@compiled
+def locate(g: Geometry, s: State, w: Scratch, bin_: Row, piece: int, rule: int, any_will_do: bool) -> int:
+    """Where the rule puts the piece in this bin, or NO_FIT. With `any_will_do`, the answer may be FITS_SOMEWHERE.
+
+    Answers are remembered by the bin's content. Threads share the memo without a lock: an entry stores its key xor
+    its answer, so a half-written one matches no key.
+    """
+    shape = g.shape_of[piece]
+    if g.shapes[shape].area > bin_.free and bin_.newest != NONE:
+        return NO_FIT
+    key = mix(bin_.content, shape << 2 | rule)
+    memo = _memo_at(w.search.memo, w.search.memo_size)[key & (w.search.memo_size - 1)]
+    answer = memo.answer
+    if memo.check ^ answer == key and (any_will_do or answer != FITS_SOMEWHERE):
+        return answer
+    w.search.attempts += 1
+    answer = _search(g, s, w, bin_, g.shapes[shape], rule, any_will_do and rule != BLI)
+    memo.check, memo.answer = key ^ answer, answer
+    return answer
+
+
+@inlined
+def _search(g: Geometry, s: State, w: Scratch, bin_: Row, shape: Row, rule: int, any_will_do: bool) -> int:
+    best_cost, best = FAR, NO_FIT
+    for index in range(shape.first, shape.first + 1 if rule == BLI else shape.last):
+        pose = g.poses[index]
+        count = gather_obstacles(g, s, w, bin_.newest, index)
+        cost, answer = _search_pose(g, w, count, bin_, pose, rule, any_will_do)
+        if answer != NO_FIT:
+            if any_will_do:
+                return FITS_SOMEWHERE
+            if cost < best_cost or (cost == best_cost and answer < best & ~((1 << _POSE_BITS) - 1)):
+                best_cost, best = cost, answer + index - shape.first
+    return best
+
+
+@inlined
+def _search_pose(
+    g: Geometry, w: Scratch, count: int, bin_: Row, pose: Row, rule: int, any_will_do: bool
+) -> tuple[int, int]:
+    """The least (cost, answer) over all starts."""
+    most_x, most_y = g.grid.width - pose.width, g.grid.height - pose.height
+    best_cost, best = FAR, NO_FIT
+    least_x = least_y = 0
+    if rule != BLI:
+        least_x, least_y = lower_bounds(w, count, most_x, most_y)
+        if least_x == FAR:
+            return best_cost, best
+        for index in range(SEEN_SIZE):
+            w.seen[index] = 0
+    for number in range(1 if rule == BLI else 4 + 5 * count):
+        start_x, start_y = _start(g, w, pose, rule, number)
+        if start_x < least_x or start_y < least_y:
+            continue
+        lower, overlapping = move_down(w, count, start_x, start_y)
+        x, y = _slide_on(w, count, start_x, lower, least_x, least_y, rule != BLI)
+        for before_slide in (False, True):
+            if before_slide:
+                x, y = start_x if rule == CAD and not overlapping else NONE, start_y
+            if x == NONE or x > most_x or y > most_y:
+                continue
+            if any_will_do:
+                return 0, 0
+            cost = 0
+            if rule == CAA:
+                cost = max(bin_.right, x + pose.width) * max(bin_.top, y + pose.height)
+            elif rule == CAD:
+                if _was_seen(w, x, y, _SCORED):
+                    continue
+                cost = -int(shared_boundary(g, w, count, pose, x, y) * _CONTACT_STEPS + 0.5)
+            if cost < best_cost or (cost == best_cost and encode(0, x, y) < best):
+                best_cost, best = cost, encode(0, x, y)
+    return best_cost, best
+
+
+@inlined
+def _start(g: Geometry, w: Scratch, pose: Row, rule: int, number: int) -> tuple[int, int]:
+    """Start `number`: the bin's four corners, then five points around each placed piece's box."""
+    grid = g.grid
+    if rule == BLI:
+        return grid.width - pose.width, grid.height + grid.gap
+    if number < 4:
+        if rule == CAD:
+            return (number & 1) * (grid.width - pose.width), (number >> 1) * (grid.height - pose.height)
+        return (number & 1) * (grid.width + grid.gap), (number >> 1) * (grid.height + grid.gap)
+    obstacle, point = w.obstacles[(number - 4) // 5], (number - 4) % 5
+    placed = g.poses[obstacle.pose]
+    x1, y1 = obstacle.x + placed.width + grid.gap, obstacle.y + placed.height + grid.gap
+    return 0 if point == 0 else obstacle.x if point == 1 else x1, 0 if point == 4 else obstacle.y if point == 3 else y1
+
+
+@inlined
+def _slide_on(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: int, merge: bool) -> tuple[int, int]:
+    """The end of a slide after its first move; x is NONE if it is not free, or an earlier slide went the same way."""
+    if y < least_y or (merge and _was_seen(w, x, y, _AFTER_DOWN)):
+        return NONE, y
+    further, overlapping = move_left(w, count, x, y)
+    if further == x:
+        return NONE if overlapping else x, y
+    if further < least_x or (merge and _was_seen(w, further, y, _AFTER_LEFT)):
+        return NONE, y
+    return finish_slide(w, count, further, y, least_x, least_y)
+
+
+@inlined
+def _was_seen(w: Scratch, x: int, y: int, stage: int) -> bool:
+    key = (x << 30 | y) << 2 | stage
+    slot = (key * 0x2545F4914F6CDD1D >> 56) & (SEEN_SIZE - 1)
+    seen = w.seen[slot] == key
+    w.seen[slot] = key
+    return seen
