@@ -1,0 +1,68 @@
+"""Parts of a report that show one agent: its rules, and how it packs an instance."""
+
+from collections.abc import Mapping
+
+from binpack2d.agents.base import Agent
+from binpack2d.agents.rules import EHH
+from binpack2d.envs.drawing.svg import layout_svg
+from binpack2d.envs.heuristics import FEATURE_NAMES, N_FEATURES
+from binpack2d.training.evaluation import Evaluator
+from binpack2d.training.report.page import Fold, Item, Picture, Section
+from binpack2d.training.report.table import Table
+
+_FEATURE_COLUMNS = [f"f{number}" for number in range(1, N_FEATURES + 1)]
+_FEATURE_KEY = "Features: " + ", ".join(map(" ".join, zip(_FEATURE_COLUMNS, FEATURE_NAMES, strict=True))) + "."
+_TRACE_ROWS = 100
+
+
+def rule_table(title: str, agent: EHH) -> Table:
+    """One row per block."""
+    rows = [
+        [str(number), f"{heuristic.number} {heuristic.name}", *(f"{value:.2f}" for value in point)]
+        for number, (point, heuristic) in enumerate(zip(agent.points, agent.heuristics, strict=True), start=1)
+    ]
+    return Table(title, ["Block", "Heuristic", *_FEATURE_COLUMNS], rows, text_columns=[1])
+
+
+def rules_section(folds: list[Fold]) -> Section:
+    """The rule tables, folded by run."""
+    text = f"An eHH applies the heuristic of the block nearest to what it observes. {_FEATURE_KEY}"
+    return Section("Rules", [text, *folds] if folds else ["No agent here is an eHH, so there are no rule tables."])
+
+
+def samples_section(evaluator: Evaluator, indices: list[int], agents: Mapping[str, Agent]) -> Section:
+    """Each agent's layout and trace on the chosen instances."""
+    items: list[Item] = [
+        f"Each row of a trace is the state after that step, as in the paper's Table 10. {_FEATURE_KEY}"
+    ]
+    for index in indices:
+        instance = evaluator.instances[index]
+        title = f"{instance.name or f'Instance {index + 1}'}: {len(instance)} pieces"
+        episodes = [item for name, agent in agents.items() for item in _episode(evaluator, index, name, agent)]
+        items.append(Fold(title, episodes, open=index == indices[0]))
+    return Section("Layouts and traces", items)
+
+
+def sample_indices(count: int) -> list[int]:
+    """The instances to show: those a quarter from the end and from the start, however well they are packed."""
+    return list(dict.fromkeys([3 * count // 4, count // 4]))
+
+
+def _episode(evaluator: Evaluator, index: int, name: str, agent: Agent) -> list[Item]:
+    trace = evaluator.trace(agent, index)
+    steps = len(trace.actions)
+    stride = -(-steps // _TRACE_ROWS)
+    rows = []
+    for step in sorted({*range(0, steps, stride), steps - 1}):
+        heuristic = evaluator.heuristics[trace.actions[step]]
+        counts = [str(trace.remaining[step]), str(trace.bins[step])]
+        objectives = [f"{trace.waste[step]:.3f}", f"{trace.time_score[step]:.3f}"]
+        features = [f"{value:.2f}" for value in trace.observations[step + 1]]
+        rows.append([str(step + 1), f"{heuristic.number} {heuristic.name}", *counts, *objectives, *features])
+    columns = ["Step", "Heuristic", "Pieces left", "Bins", "Waste", "Time score", *_FEATURE_COLUMNS]
+    note = f"One step in {stride} is shown." if stride > 1 else ""
+    caption = f"{name}: {trace.bins[-1]} bins, waste {trace.waste[-1]:.3f}, time score {trace.time_score[-1]:.3f}"
+    return [
+        Picture(layout_svg(trace.layout), caption),
+        Fold(f"Trace of {steps} steps", [Table(name, columns, rows, note, text_columns=[1])]),
+    ]

@@ -1,0 +1,56 @@
+"""A table of text, which prints alike on a terminal, in Markdown and on the page."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`text_columns` are aligned left; the others hold numbers."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: Sequence[int] = (0,)
+
+    def markdown(self) -> str:
+        """The title as a heading, the table and its note."""
+        rule = [":--" if index in self.text_columns else "--:" for index in range(len(self.columns))]
+        header, *body = ([_escaped(cell) for cell in row] for row in [self.columns, *self.rows])
+        grid = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *body])
+        return "\n\n".join(filter(None, [f"### {_escaped(self.title)}", grid, _escaped(self.note)])) + "\n"
+
+    def print(self) -> None:
+        """Show it on standard output. Headings break at spaces, and no cell is ever cut short."""
+        grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for index, column in enumerate(self.columns):
+            heading = Text("\n".join(printable(column).rsplit(" ", 1)))
+            grid.add_column(heading, justify="left" if index in self.text_columns else "right")
+        for row in self.rows:
+            grid.add_row(*(Text(printable(cell)) for cell in row))
+        Console().print(Text(printable(self.title), style="bold"))
+        Console(width=10_000).print(grid)
+        Console().print(Text(printable(self.note), style="dim"))
+
+
+def number(value: float | None, pattern: str = ".3f") -> str:
+    """A cell for a number that may be unknown."""
+    return MISSING if value is None else format(value, pattern)
+
+
+def printable(text: str) -> str:
+    """The text with control characters, which could steer a terminal or spoil a drawing, replaced."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_|<>\[\]])", r"\\\1", printable(text))

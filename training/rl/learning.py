@@ -1,0 +1,146 @@
+"""Training of one policy with stable-baselines3."""
+
+import io
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import stable_baselines3
+import torch
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.utils import LinearSchedule
+from stable_baselines3.common.vec_env import VecEnv
+
+from binpack2d.agents.network import Standardise
+from binpack2d.agents.policy import PolicyAgent, Training, with_record
+from binpack2d.envs.instance import Instance
+from binpack2d.envs.storage import write_atomic
+from binpack2d.training.evaluation import Evaluator
+from binpack2d.training.rl.environments import TrainingEnvs
+from binpack2d.training.rl.scoring import mean_returns
+from binpack2d.training.rl.settings import CHECKPOINTS, HYPERPARAMETERS, N_ENVS, PolicySettings
+from binpack2d.training.runs import identify, package_version
+
+_SURVEY_STEPS = 100
+_LEAST_DEVIATION = 0.01
+_MOST_VALIDATION = 100
+
+
+def learn_policy(
+    settings: PolicySettings,
+    time_weight: float,
+    instances: Sequence[Instance],
+    checkpoints: Path | None = None,
+    progress: bool = False,
+) -> bytes:
+    """Train on most of `instances`, and give the policy file of the checkpoint that does best on the others."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)  # more are no faster for so small a network, and would change the rounding
+    try:
+        learning, validation = hold_out(instances, settings.seed)
+        keeper = _Keeper(settings, time_weight, validation, identify(instances), checkpoints, progress)
+        _new_model(settings, TrainingEnvs(settings, time_weight, learning)).learn(settings.timesteps, keeper)
+        return keeper.policy_file(keeper.best)
+    finally:
+        torch.set_num_threads(threads)
+
+
+def hold_out(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:
+    """(learning, validation): a fifth of each kind is held out, up to 100 in all. Fewer than five serve as both."""
+    shuffled = [instances[index] for index in np.random.default_rng(seed).permutation(len(instances)).tolist()]
+    shuffled.sort(key=lambda instance: instance.kind or "")
+    count = min(len(shuffled) // 5, _MOST_VALIDATION)
+    held = {(2 * place + 1) * len(shuffled) // (2 * count) for place in range(count)}
+    learning = [instance for index, instance in enumerate(shuffled) if index not in held]
+    return learning, [shuffled[index] for index in sorted(held)] or learning
+
+
+def _new_model(settings: PolicySettings, envs: VecEnv) -> Any:
+    seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])  # its environments take seed, seed + 1, …
+    scaling = _survey(envs, len(settings.heuristics), seed)
+    options = dict(HYPERPARAMETERS[settings.algorithm])
+    rate = options.pop("learning_rate")
+    model = getattr(stable_baselines3, settings.algorithm.upper())(
+        "MlpPolicy",
+        envs,
+        learning_rate=LinearSchedule(rate, rate / 10, 1.0),
+        gamma=1.0,
+        policy_kwargs={"features_extractor_class": Standardise, "features_extractor_kwargs": scaling},
+        seed=seed,
+        device="cpu",
+        **options,
+    )
+    model.set_logger(Logger(None, []))
+    return model
+
+
+def _survey(envs: VecEnv, n_actions: int, seed: int) -> dict[str, list[float]]:
+    """The mean and deviation of each feature under random actions."""
+    envs.seed(seed)
+    envs.reset()
+    actions = np.random.default_rng(seed).integers(n_actions, size=(_SURVEY_STEPS, N_ENVS))
+    seen = np.concatenate([envs.step(row)[0] for row in actions])
+    return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(_LEAST_DEVIATION).tolist()}
+
+
+class _Keeper(BaseCallback):
+    """Validates the policy at even intervals and at the end, stores each checkpoint, and keeps the best."""
+
+    def __init__(
+        self,
+        settings: PolicySettings,
+        time_weight: float,
+        validation: list[Instance],
+        identity: dict[str, Any],
+        folder: Path | None,
+        progress: bool,
+    ) -> None:
+        super().__init__()
+        self.settings, self.time_weight, self.identity = settings, time_weight, identity
+        self.folder, self.progress = folder, progress
+        self.evaluator = Evaluator(validation, env_id=settings.env_id, djd_max_group=settings.djd_max_group, workers=1)
+        self.history: list[tuple[int, float]] = []
+        self.best = b""
+        self.start = time.perf_counter()
+
+    def policy_file(self, model_zip: bytes) -> bytes:
+        """A saved model with the record of the run so far."""
+        steps = self.model.num_timesteps + _SURVEY_STEPS * N_ENVS + int(self.evaluator.steps)
+        seconds = time.perf_counter() - self.start
+        training = Training(
+            self.time_weight, self.settings.to_dict(), steps, seconds, self.history, self.identity, package_version()
+        )
+        return with_record(model_zip, self._agent(training))
+
+    def _on_step(self) -> bool:
+        return True
+
+    def _on_rollout_start(self) -> None:
+        if self.model.num_timesteps * CHECKPOINTS >= (len(self.history) + 1) * self.settings.timesteps:
+            self._checkpoint()
+
+    def _on_training_end(self) -> None:
+        self._checkpoint()
+
+    def _agent(self, training: Training | None = None) -> PolicyAgent:
+        return PolicyAgent(self.model, self.settings.heuristics, self.settings.env_id, training=training)
+
+    def _checkpoint(self) -> None:
+        steps, name = self.model.num_timesteps, self.settings.policy_name(self.time_weight)
+        value = float(mean_returns(self.evaluator.run([self._agent()]), self.time_weight)[0])
+        self.history.append((steps, value))
+        best = max(score for _, score in self.history)
+        content = io.BytesIO()
+        self.model.save(content)
+        if value == best:
+            self.best = content.getvalue()
+        if self.folder is not None:
+            write_atomic(self.folder / f"{name}-{steps}.zip", self.policy_file(content.getvalue()))
+        if self.progress:
+            done = min(1.0, steps / self.settings.timesteps)
+            line = f"{name}: {done:4.0%}, {steps:>9,} steps, validation return {value:.4f} (best {best:.4f})\n"
+            sys.stderr.write(line)

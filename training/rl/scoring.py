@@ -1,0 +1,67 @@
+"""A policy's return, beside that of the best single heuristic at the same time weight."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binpack2d.training.report.table import Table
+
+
+class PolicyScore(NamedTuple):
+    """Means over the test instances. `single` is the heuristic with the best return on those very instances."""
+
+    policy: str
+    time_weight: float
+    waste: float
+    bins: float
+    time_score: float
+    test_return: float
+    single: str
+    single_return: float
+    steps: int
+    seconds: float
+
+    @property
+    def lead(self) -> float:
+        """How far the return is above the single heuristic's, as a fraction of it."""
+        return (self.test_return - self.single_return) / max(abs(self.single_return), 1e-12)
+
+
+def mean_returns(outcomes: Any, time_weight: float) -> NDArray[np.float64]:
+    """Per agent of an `Outcomes`, the environment's mean return: −(waste + weight × time score)."""
+    return -(outcomes.waste + time_weight * outcomes.time_score).mean(axis=1)
+
+
+def score_policy(policy: Any, evaluator: Any) -> PolicyScore:
+    """Test a `PolicyAgent` that `train` made on the instances of an `Evaluator`."""
+    training, outcomes = policy.training, evaluator.run([policy])
+    singles = mean_returns(evaluator.singles(), training.time_weight)
+    return PolicyScore(
+        policy.name,
+        training.time_weight,
+        float(outcomes.waste.mean()),
+        float(outcomes.bins.mean()),
+        float(outcomes.time_score.mean()),
+        float(mean_returns(outcomes, training.time_weight)[0]),
+        evaluator.heuristics[singles.argmax()].name,
+        float(singles.max()),
+        training.steps,
+        training.seconds,
+    )
+
+
+def score_table(scores: Sequence[PolicyScore], title: str) -> Table:
+    """One row per policy."""
+    columns = ["Policy", "Waste", "Bins", "Time score", "Return", "Best single", "Its return", "Lead"]
+    rows = [
+        [
+            *(score.policy, f"{score.waste:.3f}", f"{score.bins:.2f}", f"{score.time_score:.3f}"),
+            *(f"{score.test_return:.4f}", score.single, f"{score.single_return:.4f}", f"{score.lead:+.1%}"),
+            *(f"{score.steps:,}", f"{score.seconds:.0f}"),
+        ]
+        for score in scores
+    ]
+    note = "The return is −(waste + weight × time score). The best single heuristic is chosen on the test instances."
+    return Table(title, [*columns, "Training steps", "Training seconds"], rows, note, text_columns=(0, 5))

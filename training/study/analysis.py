@@ -1,0 +1,148 @@
+"""From stored results to the paper's measures: per run, with runs merged, and their significance."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from binpack2d.training.metrics import FrontMetrics, Points, front_of, measure_front, non_dominated
+from binpack2d.training.significance import kruskal_pairs
+from binpack2d.training.study.plan import BASELINE, VARIANTS, Job, Model
+from binpack2d.training.study.results import Result, Solution
+
+METRICS = {"gd": "GD", "hypervolume": "HV", "spread": "Δ"}
+_REFERENCE_VARIANTS = {"baseline": VARIANTS[:2], "paper": VARIANTS[:2], "ablation": VARIANTS[:3]}
+"""As in the paper, the ablation is no part of the others' reference front. Our additions are part of neither's."""
+
+
+class Entry(NamedTuple):
+    """Agent number `place` of a job, at its normalised `point`."""
+
+    job: Job
+    place: int
+    solution: Solution
+    point: tuple[float, float]
+
+
+class Run(NamedTuple):
+    """The agents of one run as they left training, and its cost."""
+
+    number: int
+    entries: list[Entry]
+    steps: int
+    seconds: float
+
+
+class Merged(NamedTuple):
+    """The measures of the non-dominated agents of all runs of a model."""
+
+    gd: float
+    hypervolume: float
+    spread: float
+    solutions: float
+    blocks: float | None = None
+    blocks_deviation: float | None = None
+
+
+class Findings(NamedTuple):
+    """`merged` by (experiment, model), and by (better, worse, metric) the experiments where that is significant."""
+
+    merged: Mapping[tuple[int, Model], Merged]
+    wins: Mapping[tuple[Model, Model, str], Sequence[int]]
+
+
+def points_of(entries: Iterable[Entry]) -> Points:
+    return np.array([entry.point for entry in entries])
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The runs of a study by (experiment, model). With `pooled`, all experiments share one reference front."""
+
+    runs: Mapping[tuple[int, Model], list[Run]]
+    pooled: bool = False
+
+    @classmethod
+    def of(cls, results: Sequence[Result]) -> "Analysis":
+        """Group sorted results. An experiment counts once its baseline, which scales time, is finished."""
+        baselines = [result for result in results if result.job.model == BASELINE]
+        scales = {result.job.experiment: max(s.time_score for s in result.solutions) for result in baselines}
+        runs = defaultdict(list)
+        for (experiment, model, number), group in groupby(results, lambda result: result.job[:3]):
+            if experiment not in scales:
+                continue
+            parts = list(group)
+            entries = [
+                Entry(part.job, place, solution, (solution.waste, solution.time_score / scales[experiment]))
+                for part in parts
+                for place, solution in enumerate(part.solutions)
+            ]
+            cost = sum(part.steps for part in parts), sum(part.seconds for part in parts)
+            runs[experiment, model].append(Run(number, entries, *cost))
+        return cls(dict(runs))
+
+    def models(self, *variants: str, experiment: int | None = None) -> list[Model]:
+        """The models of these variants (default: all) that have runs, in any experiment or in that one."""
+        found = (model for number, model in self.runs if experiment in (None, number))
+        return list(dict.fromkeys(model for model in found if model.variant in (variants or VARIANTS)))
+
+    def experiments(self, *variants: str) -> list[int]:
+        """The experiments with runs of these variants (default: any)."""
+        return sorted({number for number, model in self.runs if model.variant in (variants or VARIANTS)})
+
+    def merged_front(self, experiment: int, model: Model) -> list[Entry]:
+        """The agents of all runs that no other of them dominates on the test set, least waste first."""
+        entries = [entry for run in self.runs[experiment, model] for entry in run.entries]
+        return [entries[index] for index in non_dominated(points_of(entries))]
+
+    def reference(self, experiment: int, variants: Sequence[str]) -> Points:
+        """The front of all runs of these variants."""
+        keys = [key for key in self.runs if key[1].variant in variants and (self.pooled or key[0] == experiment)]
+        return front_of(np.concatenate([self._fronts[key] for key in keys]))
+
+    @cached_property
+    def run_metrics(self) -> dict[tuple[int, Model], list[FrontMetrics]]:
+        """The measures of each run."""
+        references = {key: self._own_reference(*key) for key in self.runs}
+        return {
+            key: [measure_front(points_of(run.entries), references[key]) for run in runs]
+            for key, runs in self.runs.items()
+        }
+
+    @cached_property
+    def findings(self) -> Findings:
+        """What the paper's Tables 5, 6, 7 and 9 show."""
+        wins = defaultdict(list)
+        for experiment in self.experiments("paper"):
+            models = {model.label: model for model in self.models("baseline", "paper", experiment=experiment)}
+            for metric in METRICS:
+                for verdict in kruskal_pairs(self.samples(experiment, metric), metric == "hypervolume"):
+                    if verdict.significant:
+                        wins[models[verdict.better], models[verdict.worse], metric].append(experiment)
+        return Findings({key: self._merge(*key) for key in self.runs}, dict(wins))
+
+    def samples(self, experiment: int, metric: str) -> dict[str, list[float]]:
+        """A measure of each run of the paper's models. SH, which never varies, is repeated as often as they ran."""
+        samples = {
+            model.label: [getattr(metrics, metric) for metrics in self.run_metrics[experiment, model]]
+            for model in self.models("baseline", "paper", experiment=experiment)
+        }
+        samples[BASELINE.label] *= max(map(len, samples.values()))
+        return samples
+
+    @cached_property
+    def _fronts(self) -> dict[tuple[int, Model], Points]:
+        return {key: points_of(self.merged_front(*key)) for key in self.runs}
+
+    def _own_reference(self, experiment: int, model: Model) -> Points:
+        return self.reference(experiment, _REFERENCE_VARIANTS.get(model.variant, VARIANTS))
+
+    def _merge(self, experiment: int, model: Model) -> Merged:
+        metrics = measure_front(self._fronts[experiment, model], self._own_reference(experiment, model))
+        blocks = [entry.solution.blocks for entry in self.merged_front(experiment, model)]
+        sizes = [float(np.mean(blocks)), float(np.std(blocks, ddof=len(blocks) > 1))] if any(blocks) else []
+        return Merged(metrics.gd, metrics.hypervolume, metrics.spread, metrics.solutions, *sizes)

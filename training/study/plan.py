@@ -1,0 +1,126 @@
+"""Which runs a study consists of, and the settings of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.heuristics import DEFAULT_ENV
+from binpack2d.training.evolution.settings import PAPER_MODELS, EvolutionSettings
+from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
+from binpack2d.training.study.experiments import EXPERIMENTS, OWN_SPLIT
+
+ABLATION_HEURISTICS = (8, 21, 29, 32)
+RL_WEIGHTS = (0.002, 0.02, 0.2)
+VARIANTS = ("baseline", "paper", "ablation", "tuned", "rl")
+MODEL_NAMES = {"sh": "SH", "ehh-nsga2": "NSGA-II", "ehh-spea2": "SPEA2", "ehh-gde3": "GDE3"}
+MODEL_NAMES |= {algorithm: algorithm.upper() for algorithm in HYPERPARAMETERS}
+
+
+class Model(NamedTuple):
+    """An algorithm under one of the `VARIANTS`."""
+
+    variant: str
+    algorithm: str
+
+    @property
+    def label(self) -> str:
+        return MODEL_NAMES[self.algorithm] + {"ablation": ", four heuristics", "tuned": ", tuned"}.get(self.variant, "")
+
+
+BASELINE = Model("baseline", "sh")
+
+
+class Job(NamedTuple):
+    """What one worker does in one go. A run of RL is a sweep, with one job per `time_weight`."""
+
+    experiment: int
+    model: Model
+    run: int = 1
+    time_weight: float | None = None
+
+    @property
+    def name(self) -> str:
+        last = f"{self.run:02}" if self.time_weight is None else f"w{self.time_weight:.12g}"
+        return f"e{self.experiment}-{self.model.variant}-{self.model.algorithm}-{last}"
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    """The part of the study to run, and its settings. The defaults are the paper's study with its ablation.
+
+    `paper`, `ablation` and `tuned` each ask for `runs` runs; the first two with each of the `models`. `rl` asks for one
+    policy per algorithm and time weight. `population` and `generations` replace those of the recipes.
+    """
+
+    experiments: Sequence[int] = EXPERIMENTS
+    models: Sequence[str] = PAPER_MODELS
+    runs: int = 10
+    paper: bool = True
+    ablation: bool = True
+    tuned: bool = False
+    rl: bool = False
+    rl_algorithms: Sequence[str] = tuple(HYPERPARAMETERS)
+    time_weights: Sequence[float] = RL_WEIGHTS
+    timesteps: int = DEFAULT_TIMESTEPS
+    population: int | None = None
+    generations: int | None = None
+    seed: int = 0
+    env_id: str = DEFAULT_ENV
+    djd_max_group: int = 5
+
+    def __post_init__(self) -> None:
+        values = vars(self)  # the way round `frozen`, while the plan is completed
+        if self.experiments != (OWN_SPLIT,):
+            values["experiments"] = _among("experiment", self.experiments, EXPERIMENTS)
+        values["models"] = _among("model", self.models, PAPER_MODELS)
+        values["rl_algorithms"] = _among("RL algorithm", self.rl_algorithms, tuple(HYPERPARAMETERS))
+        values["time_weights"] = checked_weights(self.time_weights)
+        for name, least in (("runs", 1), ("seed", 0)):
+            if not isinstance(values[name], Integral) or values[name] < least:
+                raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
+        for job in self.jobs():
+            self.settings(job)
+
+    def jobs(self) -> list[Job]:
+        """Experiment by experiment, so that a worker's caches stay useful, and the longest jobs of each first."""
+        models = [Model("tuned", EvolutionSettings().algorithm)] if self.tuned else []
+        for variant, wanted in (("paper", self.paper), ("ablation", self.ablation)):
+            models += [Model(variant, algorithm) for algorithm in self.models if wanted]
+        learners = [Model("rl", algorithm) for algorithm in self.rl_algorithms if self.rl]
+        jobs = []
+        for experiment in self.experiments:
+            jobs.append(Job(experiment, BASELINE))
+            jobs += [Job(experiment, model, 1, weight) for weight in self.time_weights for model in learners]
+            jobs += [Job(experiment, model, run) for model in models for run in range(1, self.runs + 1)]
+        return jobs
+
+    def settings(self, job: Job) -> EvolutionSettings | PolicySettings:
+        """The job's settings. Its seed depends on the study's and on the job, not on what else is run."""
+        variant, algorithm = job.model
+        entropy = [self.seed, job.experiment, job.run, *f"{variant} {algorithm}".encode()]
+        seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
+        common: dict[str, Any] = {"seed": seed, "env_id": self.env_id, "djd_max_group": self.djd_max_group}
+        if variant == "rl":
+            return PolicySettings(algorithm, self.timesteps, **common)
+        common |= {"population": self.population, "generations": self.generations}
+        if variant == "baseline":
+            return EvolutionSettings(recipe="paper", **common)
+        heuristics = ABLATION_HEURISTICS if variant == "ablation" else None
+        return EvolutionSettings(algorithm, "tuned" if variant == "tuned" else "paper", heuristics=heuristics, **common)
+
+    def shared_settings(self) -> dict[str, Any]:
+        """What all parts of one study must agree on."""
+        return {name: getattr(self, name) for name in ("seed", "population", "generations", "env_id", "djd_max_group")}
+
+
+def _among(what: str, given: Any, choices: Sequence[Any]) -> tuple[Any, ...]:
+    """The choices that `given` names, in their own order."""
+    listed = [given] if isinstance(given, str | Integral) else list(given)
+    for value in listed or [None]:
+        if value not in choices:
+            raise InputError(f"unknown {what} {value!r}; choose from {', '.join(map(str, choices))}")
+    return tuple(choice for choice in choices if choice in listed)

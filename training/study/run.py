@@ -1,0 +1,137 @@
+"""The paper's study in one call: plan the jobs, run those that are missing, and report on all that are stored."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from binpack2d.envs.datasets.sources import Sources, describe_instances, load_instances, split_instances
+from binpack2d.envs.errors import InputError, require
+from binpack2d.envs.storage import StrPath
+from binpack2d.training.report.study import OUTPUTS, study_tables, write_study
+from binpack2d.training.report.table import Table
+from binpack2d.training.runs import claim_folder, identify, seen_instances
+from binpack2d.training.study.analysis import Analysis
+from binpack2d.training.study.experiments import OWN_SPLIT, Split, make_splits
+from binpack2d.training.study.jobs import kept_evaluator, run_job
+from binpack2d.training.study.plan import Job, StudyPlan
+from binpack2d.training.study.results import Result, read_results, store_result
+from binpack2d.training.workers import Parcel, run_jobs
+
+Callback = Callable[[int, int], object]
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every job stored in `folder`, their analysis, and the tables of `tables.md`."""
+
+    folder: Path
+    results: list[Result] = field(repr=False)
+    analysis: Analysis = field(repr=False)
+    tables: list[Table] = field(repr=False)
+    summary: str
+    warnings: list[str]
+
+
+def run_study(
+    instances: Sources = None,
+    *,
+    out: StrPath,
+    train: Sources = None,
+    test: Sources = None,
+    read_options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    report: bool = True,
+    callback: Callback | None = None,
+    **choices: Any,
+) -> Study:
+    """Run the part of the study that `choices`, the fields of `StudyPlan`, ask for, unless `out` has it already.
+
+    `instances` is divided as in the paper's experiments; `train` and `test` make one experiment, number 0, instead.
+    Jobs run on `workers` local processes, for which a script must make this call under `if __name__ == "__main__":`,
+    or on the Dask cluster at `scheduler`. `callback(finished, total)` is called at the start and after each job.
+    """
+    folder, own_split = Path(out), bool(train or test)
+    if own_split and "experiments" in choices:
+        raise InputError("--train and --test make one experiment of their own: give --instances with --experiments")
+    plan = StudyPlan(**choices | ({"experiments": (OWN_SPLIT,)} if own_split else {}))
+    _check_packages(plan, scheduler)
+    if own_split:
+        halves = split_instances(instances, train, test, plan.seed, **read_options or {})
+        sets = {"train": list(halves[0]), "test": list(halves[1])}
+    else:
+        sets = {"study": list(load_instances(instances, **read_options or {}))}
+    splits = _splits(sets, plan.seed, plan.experiments)
+    identities = {role: identify(members) for role, members in sets.items()}
+    outputs = ["results", "agents", *OUTPUTS]
+    settings = plan.shared_settings()
+    claim_folder(folder, "study", settings, identities, outputs=outputs, resume=not overwrite, overwrite=overwrite)
+    _run_missing(plan, splits, folder, workers, scheduler, callback or (lambda finished, total: None))
+
+    results = read_results(folder)
+    analysis = Analysis.of(results)
+    splits = _splits(sets, plan.seed, analysis.experiments())
+    summary = f"{describe_instances([instance for members in sets.values() for instance in members])}; seed {plan.seed}"
+    study = Study(folder, results, analysis, study_tables(analysis, results), summary, _warnings(splits, sets, plan))
+    if report:
+        write_study(study, splits)
+    return study
+
+
+def _check_packages(plan: StudyPlan, scheduler: str | None) -> None:
+    """Say what is missing before any work starts."""
+    if plan.rl:
+        require("stable_baselines3", "rl")
+    if scheduler is not None:
+        require("distributed", "cluster")
+    elif plan.paper or plan.ablation or plan.tuned:
+        require("pygmo")
+
+
+def _splits(sets: Mapping[str, Any], seed: int, experiments: Sequence[int]) -> dict[int, Split]:
+    return make_splits(sets["study"], seed, experiments) if "study" in sets else {OWN_SPLIT: Split(**sets)}
+
+
+def _run_missing(
+    plan: StudyPlan, splits: dict[int, Split], folder: Path, workers: int | None, scheduler: str | None, tell: Callback
+) -> None:
+    missing, total = _missing_jobs(plan, folder), len(plan.jobs())
+    halves = {id(half): half for job in missing for half in splits[job.experiment]}  # swapped experiments share theirs
+    parcels = {key: Parcel.of(half) for key, half in halves.items()}
+    calls = [(job, plan.settings(job), *(parcels[id(half)] for half in splits[job.experiment])) for job in missing]
+    tell(total - len(missing), total)
+    try:
+        with closing(run_jobs(run_job, calls, workers, scheduler)) as finished:
+            for count, (result, agents) in enumerate(finished, start=total - len(missing) + 1):
+                store_result(folder, result, agents)
+                tell(count, total)
+    finally:
+        kept_evaluator.cache_clear()
+
+
+def _missing_jobs(plan: StudyPlan, folder: Path) -> list[Job]:
+    stored = {result.job: result.settings for result in read_results(folder)}
+    for job in (job for job in plan.jobs() if job in stored):
+        for name, value in json.loads(json.dumps(plan.settings(job).to_dict())).items():
+            if stored[job].get(name) != value:
+                raise InputError(
+                    f"cannot resume {folder}: {job.name} has {name} {stored[job].get(name)!r}, not {value!r}. "
+                    "Choose another --out, or delete such runs from its folder results"
+                )
+    return [job for job in plan.jobs() if job not in stored]
+
+
+def _warnings(splits: dict[int, Split], sets: Mapping[str, Any], plan: StudyPlan) -> list[str]:
+    warnings = [
+        f"experiment {number} tests on {len(seen)} instances that it also trains on"
+        for number, split in splits.items()
+        if (seen := seen_instances(identify(split.train), split.test))
+    ]
+    pool = sets.get("study")
+    if pool and (len(pool) != 780 or any(i.generated for i in pool) or plan.population or plan.generations is not None):
+        warnings.append("the paper's figures are for its 780 real instances and its recipe, which this study is not")
+    return warnings

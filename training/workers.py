@@ -1,0 +1,118 @@
+"""Independent jobs on local processes or on a Dask cluster. Workers get all they need by message, not from a disk."""
+
+import hashlib
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+import zlib
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
+
+from binpack2d.envs.errors import BinPackError, InputError, require
+from binpack2d.training.runs import package_version
+from binpack2d.training.threads import worker_count
+
+T = TypeVar("T")
+Call = tuple[Any, ...]
+
+CONNECT_SECONDS = 10
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A large argument of many jobs, pickled once. A worker can keep what it builds from it under `key`."""
+
+    key: str
+    data: bytes = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, value: Any) -> "Parcel":
+        data = zlib.compress(pickle.dumps(value), level=1)
+        return cls(hashlib.sha256(data).hexdigest()[:32], data)
+
+    def open(self) -> Any:
+        return pickle.loads(zlib.decompress(self.data))
+
+
+def run_jobs(
+    function: Callable[..., T], calls: Sequence[Call], workers: int | None = None, scheduler: str | None = None
+) -> Generator[T, None, None]:
+    """Yield `function(*call)` for each call as it finishes. Calls start in order. Closing the iterator stops them.
+
+    `workers` is the number of local processes (default: all cores); with one, this process does the work.
+    """
+    processes = min(worker_count(workers), len(calls))
+    if scheduler is not None and calls:
+        yield from _on_cluster(function, calls, scheduler)
+    elif processes > 1:
+        yield from _on_processes(function, calls, processes)
+    else:
+        yield from (function(*call) for call in calls)
+
+
+def _on_processes(function: Callable[..., T], calls: Sequence[Call], processes: int) -> Iterator[T]:
+    context = multiprocessing.get_context("spawn")  # forking is unsafe once torch or the kernel has threads
+    lifeline, held = context.Pipe(duplex=False)
+    with held, lifeline, ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
+        try:
+            for future in as_completed([pool.submit(function, *call) for call in calls]):
+                yield future.result()
+        except BrokenProcessPool:
+            raise BinPackError(
+                "a worker process died; finished runs are kept. If memory ran out, use fewer workers. "
+                'A script must make this call under `if __name__ == "__main__":`'
+            ) from None
+        except BaseException:
+            held.close()
+            raise
+
+
+def _start_worker(lifeline: Connection) -> None:
+    """The worker leaves Ctrl-C to its parent, and ends at once when the parent lets go of the pipe or dies."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(function: Callable[..., T], calls: Sequence[Call], address: str) -> Iterator[T]:
+    distributed = require("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        # A parcel is a task's result, not scattered data, so the scheduler remakes it when its worker is lost.
+        parcels = {part for call in calls for part in call if isinstance(part, Parcel)}
+        sent = {
+            parcel: client.submit(Parcel, parcel.key, parcel.data, key=f"parcel-{parcel.key}") for parcel in parcels
+        }
+        futures = []
+        for place, call in enumerate(calls):
+            parts = [sent[part] if isinstance(part, Parcel) else part for part in call]
+            futures.append(client.submit(_on_worker, package_version(), function, *parts, priority=-place, pure=False))
+        try:
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+            raise BinPackError(f"the cluster at {address} failed; finished runs are kept: {error}") from None
+
+
+def _on_worker(release: str, function: Callable[..., T], *call: Any) -> T:
+    """Jobs share a process's caches and torch's global seed, so a worker with several threads runs one at a time."""
+    if release != package_version():
+        raise BinPackError(f"a worker has binpack2d {package_version()}, but this is {release}; install the same")
+    with _ONE_AT_A_TIME:
+        return function(*call)
