@@ -1,24 +1,21 @@
 """A whole evolution: training, checkpoints, the test phase and the output folder."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from binpack2d.agents.front import Front
+from binpack2d.envs.errors import require
 from binpack2d.envs.storage import StrPath
+from binpack2d.training.evolution.assessment import assess
+from binpack2d.training.evolution.folder import RunFolder
+from binpack2d.training.evolution.plan import Plan, make_plan
 from binpack2d.training.evolution.settings import EvolutionSettings
+from binpack2d.training.evolution.trainer import Generation, Trainer
 
-
-class Generation(NamedTuple):
-    """One line of a run's history, from training scores. Generation 0 is the first population."""
-
-    number: int
-    hypervolume: float
-    front_size: int
-    least_waste: float
-    episodes: int
-    steps: int
+Callback = Callable[[Generation], object]
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,7 @@ class EvolutionResult:
     """`seconds` is the time that training took, and `folder` the output folder if there is one."""
 
     front: Front
-    history: tuple[Generation, ...]
+    history: tuple[Generation, ...] = field(repr=False)
     settings: EvolutionSettings
     seconds: float
     folder: Path | None
@@ -42,8 +39,48 @@ def evolve(
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
-    callback: Callable[[Generation], object] | None = None,
+    callback: Callback | None = None,
+    read_options: Mapping[str, Any] | None = None,
     **changes: Any,
 ) -> EvolutionResult:
-    """Evolve a front of eHHs and test it. `train` and `test` may be ready `Evaluator`s; `changes` are settings."""
-    raise NotImplementedError
+    """Evolve a front of eHHs on training instances, and score it on test instances.
+
+    `instances` is halved by the seed; or give `train` and `test`, which may also be ready `Evaluator`s. Each takes
+    what `load_instances` takes, with its `read_options`. The default is generated instances.
+    Other keywords are fields of `EvolutionSettings`, such as `recipe="paper"` or `generations=10`.
+    With `out`, the folder gets a checkpoint every generation, and then the front. `resume` continues the run there,
+    whose settings and instance files are the defaults; `overwrite` replaces it. Without `out` nothing is written.
+    `callback` is given each `Generation`, and ends training early by returning True.
+    """
+    plan = make_plan(
+        {"instances": instances, "train": train, "test": test},
+        (settings.to_dict() if settings else {}) | changes,
+        read_options=read_options,
+        out=out,
+        resume=resume,
+        overwrite=overwrite,
+        workers=workers,
+    )
+    return run_plan(plan, callback)
+
+
+def run_plan(plan: Plan, callback: Callback | None = None) -> EvolutionResult:
+    """Train and test as planned."""
+    require("pygmo")
+    folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **plan.claim)
+    start = time.perf_counter()
+    trainer = Trainer(plan.train, plan.settings)
+    if folder is not None and (earlier := folder.restore(trainer)):
+        start = time.perf_counter() - earlier
+    while len(trainer.history) <= plan.settings.generations:
+        generation = trainer.advance()
+        if folder is not None:
+            folder.save(trainer, time.perf_counter() - start)
+        if callback is not None and callback(generation) is True:
+            break
+    trained = trainer.front()
+    seconds = time.perf_counter() - start
+    front = assess(trainer, trained, plan.test)
+    if folder is not None:
+        folder.finish(trainer, front, seconds)
+    return EvolutionResult(front, tuple(trainer.history), plan.settings, seconds, plan.out)

@@ -1,0 +1,103 @@
+"""`binpack2d evolve`."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from binpack2d.cli import _learning as learning
+from binpack2d.cli import _reading as reading
+
+_SETTINGS = ("algorithm", "recipe", "population", "generations", "heuristics", "seed", "env_id", "djd_max_group")
+_READING = ("sheet", "spacing", "margin", "quantity", "rotations", "mirror", "units", "file_units", "tolerance")
+_READING_DRAWINGS = ("gap", "cut_layers", "ignore_layers", "skip_open", "encoding", "no_holes", "no_concavities")
+_ALGORITHMS = "The paper's ehh-nsga2, ehh-spea2 or ehh-gde3, or pygmo's nsga2, nsga3, moead, nspso or maco."
+
+
+def register(app: typer.Typer) -> None:
+    app.command(cls=learning.ListCommand)(evolve)
+
+
+def evolve(
+    ctx: typer.Context,
+    instances: learning.Instances = None,
+    train: learning.Train = None,
+    test: learning.Test = None,
+    out: learning.Out = Path("run"),
+    algorithm: Annotated[str, typer.Option(metavar="NAME", help=_ALGORITHMS)] = "ehh-nsga2",
+    recipe: Annotated[str, typer.Option(metavar="NAME", help="tuned, or paper for the published settings.")] = "tuned",
+    population: Annotated[int | None, typer.Option(metavar="N", help="At least 4. Default: the recipe's.")] = None,
+    generations: Annotated[int | None, typer.Option(metavar="N", help="Default: the recipe's.")] = None,
+    heuristics: learning.Heuristics = None,
+    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of settings; flags win.")] = None,
+    seed: learning.Seed = 0,
+    env_id: learning.Env = "BinPacking2D-v0",
+    djd_max_group: Annotated[int, typer.Option(metavar="N", help="The largest group of pieces that DJD tries.")] = 5,
+    workers: learning.Workers = None,
+    resume: learning.Resume = False,
+    overwrite: learning.Overwrite = False,
+    sheet: reading.Sheet = None,
+    spacing: reading.Spacing = None,
+    margin: reading.Margin = None,
+    quantity: reading.Quantity = None,
+    rotations: reading.Rotations = None,
+    mirror: reading.Mirror = False,
+    units: reading.Units = None,
+    file_units: reading.FileUnits = None,
+    tolerance: reading.Tolerance = None,
+    gap: reading.Gap = None,
+    cut_layers: reading.CutLayers = None,
+    ignore_layers: reading.IgnoreLayers = None,
+    skip_open: reading.SkipOpen = False,
+    encoding: reading.Encoding = None,
+    no_holes: reading.NoHoles = False,
+    no_concavities: reading.NoConcavities = False,
+) -> None:
+    """Evolve a front of hyper-heuristics (eHHs), and test it."""
+    from binpack2d.training.evolution.plan import make_plan
+    from binpack2d.training.evolution.run import run_plan
+    from binpack2d.training.evolution.settings import read_settings
+    from binpack2d.training.evolution.tables import summary
+
+    changes = (read_settings(settings) if settings else {}) | learning.typed_options(ctx, *_SETTINGS)
+    options = reading.read_options(**learning.typed_options(ctx, *_READING, *_READING_DRAWINGS))
+    sources = {"instances": instances or None, "train": train or None, "test": test or None}
+    with reading.plain_warnings():
+        plan = make_plan(
+            sources, changes, read_options=options, out=out, resume=resume, overwrite=overwrite, workers=workers
+        )
+    typer.echo("\n".join(plan.describe()))
+    try:
+        with _progress(plan.settings.generations) as report:
+            result = run_plan(plan, report)
+    except KeyboardInterrupt:
+        typer.echo(f"\nInterrupted. Continue with: binpack2d evolve --resume --out {shlex.quote(str(out))}", err=True)
+        raise typer.Exit(130) from None
+    typer.echo(f"\n{summary(result.front)}")
+    typer.echo(f"Training took {result.seconds:.1f} s and {result.front.episodes:,} episodes.")
+    typer.echo(f"Wrote {out / 'front.json'} and {out / 'front.png'}.")
+    typer.echo(f"See the rules with: binpack2d show {shlex.quote(str(out / 'front.json'))}")
+
+
+@contextmanager
+def _progress(generations: int) -> Iterator[Any]:
+    """A bar on a terminal, and about ten lines in a log."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}"))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("scoring the single heuristics and the first eHHs", total=generations + 1)
+
+        def report(generation: Any) -> None:
+            last = generation.number == generations
+            text = f"generation {generation.number}/{generations}: training hypervolume {generation.hypervolume:.4f}"
+            bar.update(task, completed=generation.number, description="testing the front" if last else text)
+            if not console.is_terminal and (last or generation.number % max(1, generations // 10) == 0):
+                typer.echo(text, err=True)
+
+        yield report

@@ -1,0 +1,61 @@
+"""`checkpoint.json`: a run's state after its last whole generation, as plain data."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from binpack2d.agents.front import corruption_in, typed
+from binpack2d.agents.rules import EHH
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.storage import read_json, write_json
+from binpack2d.training.evolution.genome import Encoding, Individual
+from binpack2d.training.evolution.trainer import Generation, Trainer
+
+CHECKPOINT_FORMAT = 1
+
+
+def write_checkpoint(path: Path, trainer: Trainer, run: str, seconds: float) -> None:
+    """Store the trainer's state. `run` is the `digest` of what makes it this run, and `seconds` the time so far."""
+    native = trainer.native
+    state = {
+        "run": run,
+        "seconds": seconds,
+        "history": trainer.history,
+        "members": [_entry(member, trainer.encoding) for member in trainer.members],
+        "first": [_entry(member, trainer.encoding) for member in native.first] if native else [],
+        "journal": native.journal if native else [],
+    }
+    document = {"format": CHECKPOINT_FORMAT, "kind": "checkpoint", "digest": digest(state), "state": state}
+    write_json(path, document, indent=None)
+
+
+def read_checkpoint(path: Path, trainer: Trainer, run: str) -> float:
+    """Put the stored state into the trainer, and give the seconds so far."""
+    document = read_json(path, "checkpoint", CHECKPOINT_FORMAT)
+    with corruption_in(f"{path}: the checkpoint is corrupt"):
+        state = typed(document, "state", dict)
+        if digest(state) != document["digest"]:
+            raise InputError("its content does not match its checksum")
+    with corruption_in(f"{path}: cannot resume from the checkpoint"):
+        if state["run"] != run:
+            raise InputError("it belongs to a run with other settings or instances")
+        members, first = ([_member(entry, trainer.encoding) for entry in state[key]] for key in ("members", "first"))
+        trainer.restore(members, [Generation(*line) for line in state["history"]], first, state["journal"])
+        return typed(state, "seconds", float)
+
+
+def digest(value: Any) -> str:
+    """A checksum of JSON values."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _entry(member: Individual, encoding: Encoding) -> dict[str, Any]:
+    rules = encoding.rules(member.genome)
+    blocks = {"features": rules.points.tolist(), "heuristics": (rules.actions + 1).tolist()}
+    return blocks | {"score": member.score, "bins": member.bins, "solved": member.solved, "fired": member.fired}
+
+
+def _member(entry: dict[str, Any], encoding: Encoding) -> Individual:
+    agent = EHH(entry["features"], [number - 1 for number in entry["heuristics"]], encoding.env_id)
+    return Individual(encoding.genome(agent), tuple(entry["score"]), entry["bins"], entry["solved"], entry["fired"])

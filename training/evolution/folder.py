@@ -1,0 +1,63 @@
+"""The output folder of an evolution."""
+
+from pathlib import Path
+from typing import Any
+
+from binpack2d.agents.front import FRONT_FILE, Front, corruption_in, write_front
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.storage import StrPath, write_atomic
+from binpack2d.training.evolution.checkpoint import digest, read_checkpoint, write_checkpoint
+from binpack2d.training.evolution.plot import plot_front
+from binpack2d.training.evolution.settings import EvolutionSettings
+from binpack2d.training.evolution.trainer import Generation, Trainer
+from binpack2d.training.runs import RUN_FILE, claim_folder, read_run, update_run
+
+CHECKPOINT_FILE, HISTORY_FILE, PLOT_FILE = "checkpoint.json", "history.csv", "front.png"
+OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
+
+
+def stored_run(out: StrPath) -> dict[str, Any]:
+    """The record of the evolution in a folder, with its settings checked. Empty if there is none."""
+    record = read_run(out)
+    if record is None or record["command"] != "evolve":
+        return {}
+    with corruption_in(f"{Path(out) / RUN_FILE}: the run record is corrupt"):
+        EvolutionSettings.from_dict(record["settings"])
+    return record
+
+
+class RunFolder:
+    """Claims `out` for a run, and writes all of its files."""
+
+    def __init__(self, out: StrPath, settings: EvolutionSettings, instances: dict[str, Any], **claim: Any) -> None:
+        self.path = Path(out)
+        values = settings.to_dict()
+        self._earlier = stored_run(out) if claim["resume"] else {}
+        claim_folder(out, "evolve", values, instances, outputs=OUTPUTS, may_change=["generations"], **claim)
+        self._run = digest([values | {"generations": None}, instances["train"]["fingerprints"]])
+
+    def restore(self, trainer: Trainer) -> float:
+        """Load the checkpoint, if there is one yet, and give the seconds that it took."""
+        checkpoint = self.path / CHECKPOINT_FILE
+        seconds = read_checkpoint(checkpoint, trainer, self._run) if checkpoint.exists() else 0.0
+        done, asked = len(trainer.history) - 1, trainer.settings.generations
+        if done > asked:
+            update_run(self.path, settings=self._earlier["settings"])
+            raise InputError(f"cannot resume {self.path} for {asked} generations: it has run {done} already")
+        return seconds
+
+    def save(self, trainer: Trainer, seconds: float) -> None:
+        """Store the state after a generation."""
+        write_checkpoint(self.path / CHECKPOINT_FILE, trainer, self._run, seconds)
+        self._write_history(trainer)
+
+    def finish(self, trainer: Trainer, front: Front, seconds: float) -> None:
+        """Store the result. The front comes last, as others take it for the sign of a finished run."""
+        self._write_history(trainer)
+        update_run(self.path, seconds=seconds)
+        plot_front(front, self.path / PLOT_FILE)
+        write_front(front, self.path / FRONT_FILE)
+
+    def _write_history(self, trainer: Trainer) -> None:
+        lines = [("generation", *Generation._fields[1:]), *trainer.history]
+        write_atomic(self.path / HISTORY_FILE, "".join(",".join(map(str, line)) + "\n" for line in lines))

@@ -1,0 +1,138 @@
+"""The paper's three models, as pygmo user-defined algorithms over eHHs of any length."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from binpack2d.envs.errors import InputError
+from binpack2d.training.evolution import selection
+from binpack2d.training.evolution.genome import Genome, Individual, scores_of
+from binpack2d.training.evolution.operators import Variation
+from binpack2d.training.evolution.population import PopulationBridge
+from binpack2d.training.evolution.scoring import Scorer
+from binpack2d.training.evolution.settings import EvolutionSettings
+
+
+class Model(ABC):
+    """What the three share. Wrap one in `pygmo.algorithm`; each `evolve` runs `gen` generations.
+
+    The defaults are the paper's. On an `EHHProblem` the six block operators breed, and `sample` switches from the
+    problem's own fitness to the paper's running means, begun on that many random instances. On any other problem the
+    usual operators for real vectors breed. `archive` is SPEA2's size, by default the population's.
+    """
+
+    name: str
+
+    def __init__(
+        self,
+        gen: int = 1,
+        *,
+        crossover: float = 0.9,
+        mutation: float = 0.1,
+        scale: float = 0.5,
+        archive: int | None = None,
+        sample: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        chances: dict[str, Any] = {"crossover": crossover, "mutation": mutation, "scale": scale}
+        EvolutionSettings.from_dict({"generations": gen, "archive": archive, "sample": sample, "seed": seed} | chances)
+        self.gen, self.archive, self.sample = gen, archive, sample
+        self.crossover, self.mutation, self.scale = crossover, mutation, scale
+        self._solved: dict[bytes, int] = {}
+        self.set_seed(seed)
+
+    def get_name(self) -> str:
+        return self.name
+
+    def set_seed(self, seed: int) -> None:
+        self._rng = np.random.default_rng(seed)
+
+    def evolve(self, pop: Any) -> Any:
+        """An evolved copy of a `pygmo.population`."""
+        if len(pop) < 4:
+            raise InputError(f"{self.name} needs a population of at least 4, not {len(pop)}")
+        pop = copy.deepcopy(pop)  # pygmo hands over the caller's own population
+        bridge = PopulationBridge(pop, self.sample)
+        members = bridge.read(self._solved)
+        for _ in range(self.gen):
+            bridge.scorer.start(self._rng)
+            members = self.step(members, len(pop), bridge.variation, bridge.scorer, self._rng)
+        self._solved = bridge.write(self.best(members, len(pop)))
+        return pop
+
+    @abstractmethod
+    def step(
+        self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
+    ) -> list[Individual]:
+        """One generation of `size` children. The members are the model's whole state."""
+
+    def best(self, members: list[Individual], size: int) -> list[Individual]:
+        """The `size` members that leave training."""
+        return members
+
+    def _breed(
+        self, members: list[Individual], fitness: NDArray[Any], count: int, variation: Variation, rng: Generator
+    ) -> list[Genome]:
+        """Children of tournament winners, by crossover and then mutation."""
+        parents = [variation.parent(members[row]) for row in selection.tournament(fitness, count + count % 2, rng)]
+        children: list[Genome] = []
+        for first, second in zip(parents[::2], parents[1::2], strict=True):
+            children += variation.cross(first, second, rng) if rng.random() < self.crossover else (first, second)
+        return [variation.mutate(child, rng) if rng.random() < self.mutation else child for child in children[:count]]
+
+
+class EHHNSGA2(Model):
+    """eHH-NSGAII: parents and children compete by front and crowding distance."""
+
+    name = "ehh-nsga2"
+
+    def step(
+        self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
+    ) -> list[Individual]:
+        genomes = self._breed(members, selection.nsga2_ranks(scores_of(members)), size, variation, rng)
+        rivals = scorer.score(members, genomes)
+        return [rivals[row] for row in selection.nsga2_survivors(scores_of(rivals), size)]
+
+
+class EHHSPEA2(Model):
+    """eHH-SPEA2: an archive, chosen by strength and density, breeds. Its members are the archive and the children."""
+
+    name = "ehh-spea2"
+
+    def step(
+        self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
+    ) -> list[Individual]:
+        scores = scores_of(members)
+        fitness = selection.spea2_fitness(scores)
+        rows = selection.spea2_survivors(scores, fitness, self.archive or size)
+        archive = [members[row] for row in rows]
+        return scorer.score(archive, self._breed(archive, fitness[rows], size, variation, rng))
+
+    def best(self, members: list[Individual], size: int) -> list[Individual]:
+        scores = scores_of(members)
+        return [members[row] for row in selection.spea2_survivors(scores, selection.spea2_fitness(scores), size)]
+
+
+class EHHGDE3(Model):
+    """eHH-GDE3: each member meets its own trial, mixed from three others with chance `crossover`. None mutates."""
+
+    name = "ehh-gde3"
+
+    def step(
+        self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
+    ) -> list[Individual]:
+        parents = [variation.parent(member) for member in members]
+        trials = []
+        for row, parent in enumerate(parents):
+            donors = [parents[other + (other >= row)] for other in rng.permutation(size - 1)[:3].tolist()]
+            trials.append(variation.mix(parent, donors, self.crossover, self.scale, rng))
+        rivals = scorer.score(members, trials)
+        scores = scores_of(rivals)
+        return [rivals[row] for row in selection.gde3_survivors(scores[:size], scores[size:])]
+
+
+MODELS: dict[str, type[Model]] = {model.name: model for model in (EHHNSGA2, EHHSPEA2, EHHGDE3)}

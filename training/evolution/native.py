@@ -1,0 +1,104 @@
+"""pygmo's own algorithms, stepped one generation at a time, and resumed without a pickle."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from binpack2d.envs.errors import InputError, require
+from binpack2d.training.evolution.genome import N_GENES, Encoding, Individual, scores_of
+from binpack2d.training.evolution.problem import VectorSpace
+from binpack2d.training.evolution.scoring import Scorer
+from binpack2d.training.evolution.selection import nsga2_survivors
+
+Answer = Callable[[NDArray[np.float64]], list[list[float]]]
+GENE_MUTATION = 0.02
+
+
+def build_algorithm(name: str, size: int, seed: int) -> Any:
+    """One generation of a pygmo algorithm, with its defaults but for what must fit the population and 240 genes."""
+    pygmo = require("pygmo")
+    options: dict[str, dict[str, Any]] = {
+        "nsga2": {"m": GENE_MUTATION},
+        "nsga3": {"mut": GENE_MUTATION, "divisions": size - 1, "use_memory": True},
+        "moead": {"neighbours": max(2, min(20, size // 2))},
+        "nspso": {"leader_selection_range": 50, "memory": True},
+        "maco": {"ker": min(63, size), "memory": True},
+    }
+    algorithm = getattr(pygmo, name)(gen=1, seed=seed % 2**32, **options[name])
+    if hasattr(algorithm, "set_bfe"):  # moead has none: it scores each child before it breeds the next
+        algorithm.set_bfe(pygmo.bfe(pygmo.member_bfe()))
+    return pygmo.algorithm(algorithm)
+
+
+class _Relay(VectorSpace):
+    """A problem that hands every question on. pygmo's deep copies share the one relay."""
+
+    answer: Answer
+
+    def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
+        return np.ravel(self.answer(np.reshape(vectors, (-1, N_GENES))))
+
+    def __deepcopy__(self, memo: Any) -> "_Relay":
+        return self
+
+
+class NativeSearch:
+    """Runs a pygmo algorithm on encoded eHHs, with the run's scorer as its fitness.
+
+    Swarms and colonies move on from their best points, so the run's members are kept beside the population: the best
+    of all that were scored, by front and crowding distance.
+
+    The algorithm's velocities, archives and random state are out of reach. But they are a pure function of its seed,
+    its first population and the scores that it was told. The `journal` holds these, and `replay` tells them again.
+    """
+
+    def __init__(self, name: str, encoding: Encoding, first: list[Individual], seed: int) -> None:
+        self.first = first
+        self.journal: list[dict[str, Any]] = []
+        self._encoding = encoding
+        self._relay = _Relay()
+        self._algorithm = build_algorithm(name, len(first), seed)
+        self._population = require("pygmo").population(self._relay, seed=seed % 2**32)
+        for member in first:
+            self._population.push_back(encoding.to_vector(member.genome), member.score)
+
+    def step(self, members: list[Individual], scorer: Scorer) -> list[Individual]:
+        """One generation. Gives the new members."""
+        members = scorer.score(members, [])
+        newest = {member.genome.tobytes(): list(member.score) for member in members}
+        held = zip(self._population.get_x(), self._population.get_f().tolist(), strict=True)
+        revised = [newest.get(self._encoding.from_vector(vector).tobytes(), score) for vector, score in held]
+        children: list[Individual] = []
+
+        def answer(vectors: NDArray[np.float64]) -> list[list[float]]:
+            genomes = [self._encoding.from_vector(vector) for vector in vectors]
+            scored = scorer.score(members, genomes, revisit=False)[len(members) :]
+            children.extend(scored)
+            return scores_of(scored).tolist()
+
+        digest = self._advance(revised, answer)
+        self.journal.append({"population": revised, "children": scores_of(children).tolist(), "digest": digest})
+        rivals = members + children
+        return [rivals[row] for row in nsga2_survivors(scores_of(rivals), len(members))]
+
+    def replay(self, journal: list[dict[str, Any]]) -> None:
+        """Bring the algorithm to where it was after these generations. No episode is run."""
+        for entry in journal:
+            told = list(entry["children"])
+
+            def answer(vectors: NDArray[np.float64], told: list[list[float]] = told) -> list[list[float]]:
+                return [told.pop(0) for _ in vectors]
+
+            if self._advance(entry["population"], answer) != entry["digest"]:
+                raise InputError("pygmo does not repeat it; it may have been written with another release of pygmo")
+            self.journal.append(entry)
+
+    def _advance(self, scores: list[list[float]], answer: Answer) -> str:
+        for row, (vector, score) in enumerate(zip(self._population.get_x(), scores, strict=True)):
+            self._population.set_xf(row, vector, score)
+        self._relay.answer = answer
+        self._population = self._algorithm.evolve(self._population)
+        return hashlib.sha256(self._population.get_x().tobytes()).hexdigest()[:16]

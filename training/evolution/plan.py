@@ -1,0 +1,123 @@
+"""From what a user asked for to a run that is ready to start: its settings, instances and folder."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from binpack2d.agents.front import corruption_in, typed
+from binpack2d.envs.datasets.sources import describe_instances, split_instances
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.storage import StrPath
+from binpack2d.training.evaluation import Evaluator
+from binpack2d.training.evolution.folder import OUTPUTS, stored_run
+from binpack2d.training.evolution.settings import EvolutionSettings
+from binpack2d.training.runs import RUN_FILE, check_free, identify, seen_instances
+
+_SHARED_WITH_EVALUATOR = ("env_id", "djd_max_group")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`claim` holds the keywords with which `out` is claimed, and `resuming` says that it holds this run already."""
+
+    settings: EvolutionSettings
+    train: Evaluator
+    test: Evaluator
+    out: Path | None
+    claim: dict[str, Any]
+    resuming: bool
+
+    def identities(self) -> dict[str, Any]:
+        """The stored identity of both sets of instances."""
+        return {"train": identify(self.train.instances), "test": identify(self.test.instances)}
+
+    def describe(self) -> list[str]:
+        """What is about to happen, in a few lines."""
+        settings, tested = self.settings, self.test.instances
+        lines = [
+            f"Training on {describe_instances(self.train.instances)}; testing on {describe_instances(tested)}.",
+            f"{settings.algorithm}, {settings.recipe} recipe: population {settings.population}, "
+            f"{settings.generations} generations, seed {settings.seed}.",
+        ]
+        if seen := seen_instances(identify(self.train.instances), tested):
+            lines.append(f"warning: {len(seen)} of the {len(tested)} test instances are training instances too.")
+        if self.claim["resume"]:
+            lines.append(f"Resuming {self.out}." if self.resuming else f"{self.out} holds no evolution yet.")
+        return lines
+
+
+def make_plan(
+    sources: Mapping[str, Any],
+    changes: Mapping[str, Any],
+    *,
+    read_options: Mapping[str, Any] | None = None,
+    out: StrPath | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+) -> Plan:
+    """Check the request and load its instances. `sources` has the keys "instances", "train" and "test"."""
+    if out is None and resume:
+        raise InputError("resume needs `out`, the folder of the run")
+    if out is not None and not (resume or overwrite):
+        check_free(out, OUTPUTS)
+    stored = stored_run(out) if out is not None and resume else {}
+    given = {role: source for role, source in sources.items() if source is not None}
+    ready = {role: source for role, source in given.items() if isinstance(source, Evaluator)}
+    inherited = {name: getattr(source, name) for source in ready.values() for name in _SHARED_WITH_EVALUATOR}
+    settings = EvolutionSettings.from_dict(inherited | stored.get("settings", {}) | dict(changes))
+    options = dict(read_options or {})
+    if stored and not given:
+        given, options = _stored_sources(stored, Path(out or "") / RUN_FILE, options)
+    given = {role: ready[role].instances if role in ready else _listed(source) for role, source in given.items()}
+    halves = dict(zip(("train", "test"), _split(given, settings.seed, options), strict=True))
+    shared = {name: getattr(settings, name) for name in _SHARED_WITH_EVALUATOR}
+    train, test = (
+        ready[role] if role in ready else Evaluator(halves[role], workers=workers, **shared) for role in halves
+    )
+    _check_evaluators(settings, train, test)
+    claim = {"resume": resume, "overwrite": overwrite, "sources": _storable(given, options)}
+    return Plan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
+
+
+def _split(given: dict[str, Any], seed: int, options: dict[str, Any]) -> Any:
+    for role, source in given.items():
+        if not source:
+            raise InputError(f"no instances were given: {role} is empty")
+    return split_instances(given.get("instances"), given.get("train"), given.get("test"), seed, **options)
+
+
+def _listed(source: Any) -> Any:
+    """A list in place of a single path, or of an iterator, which could be read only once."""
+    if isinstance(source, str | os.PathLike):
+        return [source]
+    return list(source) if hasattr(source, "__next__") else source
+
+
+def _check_evaluators(settings: EvolutionSettings, *evaluators: Evaluator) -> None:
+    for evaluator in evaluators:
+        for name in _SHARED_WITH_EVALUATOR:
+            theirs, ours = getattr(evaluator, name), getattr(settings, name)
+            if str(theirs).removeprefix("MO-") != str(ours):
+                raise InputError(f"an Evaluator has {name} {theirs!r}, but the run has {ours!r}")
+
+
+def _storable(given: dict[str, Any], options: dict[str, Any]) -> dict[str, Any] | None:
+    """Where a resumed run finds its instances from any working folder. None unless all came from files or names."""
+    paths = {}
+    for role, listed in given.items():
+        if not isinstance(listed, list | tuple) or not all(isinstance(entry, str | os.PathLike) for entry in listed):
+            return None
+        paths[role] = [os.path.abspath(entry) if os.path.exists(entry) else os.fspath(entry) for entry in listed]
+    values = (value if isinstance(value, list | tuple) else [value] for value in options.values())
+    plain = all(isinstance(entry, str | int | float | None) for value in values for entry in value)
+    return {"paths": paths, "read_options": options} if plain else None
+
+
+def _stored_sources(stored: dict[str, Any], file: Path, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    if stored.get("sources") is None:
+        raise InputError(f"cannot resume {file.parent}: its instances were given as objects, so give them again")
+    with corruption_in(f"{file}: the run record is corrupt"):
+        return typed(stored["sources"], "paths", dict), typed(stored["sources"], "read_options", dict) | options

@@ -1,0 +1,72 @@
+"""The way between a `pygmo.population` and the individuals that the three models work on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from binpack2d.envs.errors import InputError
+from binpack2d.training.evolution.genome import Genome, Individual
+from binpack2d.training.evolution.operators import BlockVariation, Variation
+from binpack2d.training.evolution.problem import EHHProblem
+from binpack2d.training.evolution.real_operators import RealVariation
+from binpack2d.training.evolution.scoring import RunningMeans, Scorer
+
+
+class PopulationBridge:
+    """Reads and writes a population, and gives the `variation` and `scorer` that suit its problem.
+
+    Without a `sample` it is the scorer itself, and asks the problem.
+    """
+
+    def __init__(self, pop: Any, sample: int | None) -> None:
+        self._pop = pop
+        problem = pop.problem
+        if problem.get_nobj() < 2 or problem.get_nc() or problem.get_nix():
+            raise InputError("these models need several objectives, no constraints and no integer variables")
+        self._ehh: EHHProblem | None = problem.extract(EHHProblem)
+        self.variation: Variation = RealVariation(*problem.get_bounds())
+        self.scorer: Scorer = self
+        if self._ehh is not None:
+            self.variation = BlockVariation(len(self._ehh.encoding.actions))
+            if sample is not None:
+                self.scorer = RunningMeans(self._ehh.bench, sample)
+
+    def read(self, solved: dict[bytes, int]) -> list[Individual]:
+        """The individuals. `solved` comes from the last `write`; a newcomer has the problem's own fitness."""
+        usual = len(self._ehh.sample) if self._ehh else 0
+        return [
+            Individual(self._genome(vector), tuple(score), solved=solved.get(vector.tobytes() + score.tobytes(), usual))
+            for vector, score in zip(self._pop.get_x(), self._pop.get_f(), strict=True)
+        ]
+
+    def write(self, members: Sequence[Individual]) -> dict[bytes, int]:
+        """Replace the population, without scoring again. Gives what pygmo cannot hold: how many each has solved."""
+        solved = {}
+        for row, member in enumerate(members):
+            vector, score = self._vector(member.genome), np.array(member.score)
+            self._pop.set_xf(row, vector, score)
+            solved[vector.tobytes() + score.tobytes()] = member.solved
+        return solved
+
+    def start(self, rng: Generator) -> None:
+        """The problem's fitness is not random."""
+
+    def score(self, members: list[Individual], genomes: Sequence[Genome], revisit: bool = True) -> list[Individual]:
+        problem = self._pop.problem
+        vectors = [self._vector(genome) for genome in genomes]
+        if problem.has_batch_fitness():
+            scores = problem.batch_fitness(np.concatenate(vectors)).reshape(len(vectors), -1)
+        else:
+            scores = [problem.fitness(vector) for vector in vectors]
+        return members + [Individual(genome, tuple(score)) for genome, score in zip(genomes, scores, strict=True)]
+
+    def finish(self, members: list[Individual]) -> list[Individual]:
+        return members
+
+    def _genome(self, vector: Genome) -> Genome:
+        return self._ehh.encoding.from_vector(vector) if self._ehh else vector
+
+    def _vector(self, genome: Genome) -> Genome:
+        return self._ehh.encoding.to_vector(genome) if self._ehh else genome

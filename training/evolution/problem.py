@@ -1,0 +1,77 @@
+"""The search for eHHs as a pygmo problem, for any pygmo algorithm or archipelago."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from binpack2d.agents.rules import EHH
+from binpack2d.envs.datasets.sources import load_instances
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.heuristics import DEFAULT_ENV
+from binpack2d.training.evaluation import Evaluator
+from binpack2d.training.evolution.bench import Bench
+from binpack2d.training.evolution.genome import N_GENES, Encoding, scores_of
+
+
+class VectorSpace:
+    """The part of a pygmo problem that the `Encoding` decides. A subclass gives `batch_fitness`."""
+
+    def get_bounds(self) -> tuple[list[float], list[float]]:
+        return [0.0] * N_GENES, [1.0] * N_GENES
+
+    def get_nobj(self) -> int:
+        return 2
+
+    def fitness(self, vector: ArrayLike) -> NDArray[np.float64]:
+        """Mean waste and mean normalised time."""
+        return self.batch_fitness(vector)
+
+    def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
+        raise NotImplementedError
+
+
+class EHHProblem(VectorSpace):
+    """Minimise an eHH's mean waste and normalised time. Use it as `pygmo.problem(EHHProblem(instances))`.
+
+    `instances` is what `load_instances` takes, or an `Evaluator`, which then sets the environment. With `sample`, the
+    means are over that many instances, drawn once by `seed`. The fitness is not random, as pygmo's algorithms demand.
+    `decode` turns a decision vector into its eHH; `Encoding` describes the vectors.
+    """
+
+    def __init__(
+        self,
+        instances: Any = None,
+        *,
+        heuristics: Any = None,
+        sample: int | None = None,
+        seed: int = 0,
+        env_id: str = DEFAULT_ENV,
+        djd_max_group: int = 5,
+        workers: int | None = None,
+    ) -> None:
+        if sample is not None and sample < 1:
+            raise InputError(f"sample must be at least 1, not {sample!r}")
+        if not isinstance(instances, Evaluator):
+            instances = Evaluator(
+                load_instances(instances), env_id=env_id, djd_max_group=djd_max_group, workers=workers
+            )
+        self.encoding = Encoding(heuristics, instances.env_id)
+        self.bench = Bench(instances, self.encoding)
+        self.sample = np.sort(np.random.default_rng(seed).permutation(self.bench.size)[:sample])
+
+    def get_name(self) -> str:
+        return f"eHHs on {len(self.sample)} instances"
+
+    def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
+        """The objectives of many vectors at once, both flattened, as `pygmo.member_bfe` asks for them."""
+        genomes = [self.encoding.from_vector(vector) for vector in np.reshape(vectors, (-1, N_GENES))]
+        return scores_of(self.bench.individuals(genomes, self.sample)).ravel()
+
+    def decode(self, vector: ArrayLike) -> EHH:
+        """The eHH of a decision vector."""
+        return self.encoding.agent(self.encoding.from_vector(vector))
+
+    def encode(self, agent: EHH) -> NDArray[np.float64]:
+        """A decision vector of an eHH, with which to seed a population."""
+        return self.encoding.to_vector(self.encoding.genome(agent))

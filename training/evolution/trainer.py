@@ -1,0 +1,111 @@
+"""The training phase, one generation at a time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from binpack2d.training.evaluation import Evaluator
+from binpack2d.training.evolution.bench import Bench
+from binpack2d.training.evolution.genome import Encoding, Individual, scores_of
+from binpack2d.training.evolution.models import EHHSPEA2, MODELS
+from binpack2d.training.evolution.native import NativeSearch
+from binpack2d.training.evolution.operators import BlockVariation, pruned
+from binpack2d.training.evolution.racing import Racing
+from binpack2d.training.evolution.scoring import RunningMeans, Scorer, SharedSample
+from binpack2d.training.evolution.seeding import fitted_seeds, single_seeds
+from binpack2d.training.evolution.settings import EvolutionSettings
+from binpack2d.training.evolution.visited import Survey, VisitedVariation
+from binpack2d.training.metrics import hypervolume, non_dominated
+
+_SCORERS: dict[str, Any] = {"running-means": RunningMeans, "shared": SharedSample, "racing": Racing}
+
+
+class Generation(NamedTuple):
+    """One line of a run's history, from training scores. Generation 0 is the first population.
+
+    `episodes` and `steps` are totals so far.
+    """
+
+    number: int
+    hypervolume: float
+    front_size: int
+    least_waste: float
+    episodes: int
+    steps: int
+
+
+class Trainer:
+    """Its state is `members`, `history` and, for pygmo's own algorithms, `native`.
+
+    Each generation has its own random stream, made from the seed and its number, so no random state is stored.
+    """
+
+    def __init__(self, evaluator: Evaluator, settings: EvolutionSettings) -> None:
+        self.settings = settings
+        self.encoding = Encoding(settings.heuristics, settings.env_id)
+        self.bench = Bench(evaluator, self.encoding)
+        self.members: list[Individual] = []
+        self.history: list[Generation] = []
+        self.native: NativeSearch | None = None
+        self._scorer: Scorer = _SCORERS[settings.scoring](self.bench, settings.sample)
+        self._survey = Survey(self.bench, settings.seed)
+        self._variation = BlockVariation(len(self.encoding.actions), settings.prune)
+        if settings.blocks == "visited":
+            self._variation = VisitedVariation(self._survey, settings.prune)
+        chances: dict[str, Any] = {name: getattr(settings, name) for name in ("crossover", "mutation", "scale")}
+        self._model = MODELS[settings.algorithm](archive=settings.archive, **chances) if self._is_model() else None
+
+    def advance(self) -> Generation:
+        """Run the next generation."""
+        rng = np.random.default_rng([self.settings.seed, len(self.history)])
+        self._scorer.start(rng)
+        if not self.history:
+            self.members = self._first_members(rng)
+            self._start_native(self.members)
+        elif self._model is not None:
+            self.members = self._model.step(self.members, self.settings.population, self._variation, self._scorer, rng)
+        elif self.native is not None:
+            self.members = self.native.step(self.members, self._scorer)
+        scores = scores_of(self.members)
+        measures = hypervolume(scores), len(non_dominated(scores)), float(scores[:, 0].min())
+        self.history.append(Generation(len(self.history), *measures, self.bench.episodes, self.bench.steps))
+        return self.history[-1]
+
+    def restore(
+        self, members: list[Individual], history: list[Generation], first: list[Individual], journal: list[Any]
+    ) -> None:
+        """Go on from a checkpoint."""
+        self.members, self.history = members, history
+        self.bench.episodes, self.bench.steps = history[-1].episodes, history[-1].steps
+        self._start_native(first)
+        if self.native is not None:
+            self.native.replay(journal)
+
+    def front(self) -> list[Individual]:
+        """The non-dominated members, least waste first: the front that leaves training."""
+        members = self.members
+        if isinstance(self._model, EHHSPEA2):
+            members = self._model.best(members, self.settings.archive)
+        members = self._scorer.finish(members)
+        front = [members[row] for row in non_dominated(scores_of(members))]
+        if self.settings.prune and self.settings.scoring != "running-means":  # else idle blocks are not known for sure
+            return [member._replace(genome=pruned(member.genome, member.fired)) for member in front]
+        return front
+
+    def _first_members(self, rng: Generator) -> list[Individual]:
+        """The seeds, then random eHHs. They are scored apart, so that a race has its pacers."""
+        size, seeding = self.settings.population, self.settings.seeding
+        if seeding != "none" or self.settings.blocks == "visited":
+            self._survey.charge()
+        seeds = [] if seeding == "none" else (fitted_seeds if seeding == "fitted" else single_seeds)(self._survey, size)
+        genomes = seeds + [self._variation.random(rng) for _ in range(size - len(seeds))]
+        leaders = len(seeds) or 4
+        return self._scorer.score(self._scorer.score([], genomes[:leaders]), genomes[leaders:], revisit=False)
+
+    def _is_model(self) -> bool:
+        return self.settings.algorithm in MODELS
+
+    def _start_native(self, first: list[Individual]) -> None:
+        if not self._is_model():
+            self.native = NativeSearch(self.settings.algorithm, self.encoding, first, self.settings.seed)
