@@ -60,11 +60,21 @@ def polygon_of(name: str, outline: Any, holes: Any = ()) -> shapely.Polygon:
     return Piece(shapely.Polygon(rings[0], rings[1:]), name).polygon
 
 
-def rectangle_size(polygon: shapely.Polygon) -> tuple[float, float] | None:
-    """Width and height, if the polygon is an upright rectangle without holes."""
-    left, bottom, right, top = polygon.bounds
-    whole = not polygon.interiors and polygon.area >= (right - left) * (top - bottom) * (1 - 1e-9)
-    return (right - left, top - bottom) if whole else None
+def one_sheet(bins: list[tuple[str, shapely.Polygon]]) -> tuple[float, float] | None:
+    """The width and height that all the named bins share. Bins of any other kind are refused."""
+    rule = "only identical rectangular bins without defects are supported"
+    sizes: dict[tuple[float, float], str] = {}
+    for name, polygon in bins:
+        left, bottom, right, top = polygon.bounds
+        if polygon.interiors:
+            raise InputError(f"bin {name!r} has holes or defects: {rule}")
+        if polygon.area < (right - left) * (top - bottom) * (1 - 1e-9):
+            raise InputError(f"bin {name!r} is not an upright rectangle: {rule}")
+        sizes.setdefault((float(f"{right - left:.12g}"), float(f"{top - bottom:.12g}")), name)
+    if len(sizes) > 1:
+        listing = some([f"{name!r} is {width:g} × {height:g}" for (width, height), name in sizes.items()])
+        raise InputError(f"the bins differ in size ({listing}): {rule}")
+    return next(iter(sizes), None)
 
 
 def whole_number(value: Any, what: str) -> int:

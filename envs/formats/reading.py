@@ -101,7 +101,11 @@ def read_instance(
     with _naming(some(list(map(str, files)))):
         pieces = _pieces(part_files, int(quantity or 1), turns, mirror, room)
         name = files[0].stem if len(files) == 1 else some([path.stem for path in files], 3)
-        return Instance(tuple(pieces), size, name, kind=benchmark.kind if benchmark else None, **settings)
+        try:
+            return Instance(tuple(pieces), size, name, kind=benchmark.kind if benchmark else None, **settings)
+        except InputError as error:
+            hint = f". Lengths are in {unit}; if a file states the wrong unit, give --file-units" if unit else ""
+            raise InputError(f"{error}{hint}") from None
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from binpack2d.envs.errors import InputError, require
+from binpack2d.envs.formats.parts import warn
 from binpack2d.envs.layout import Layout
 from binpack2d.envs.storage import StrPath, write_atomic, write_json
 
@@ -44,9 +45,10 @@ def _write(layout: Layout, path: Path) -> None:
 
             write_json(path, layout_document(layout), indent=None)
         case ".svg":
-            from binpack2d.envs.drawing.svg import layout_svg
+            from binpack2d.envs.formats.svg_writing import cutting_svg
 
-            write_atomic(path, layout_svg(layout))
+            write_atomic(path, cutting_svg(layout))
+            _tell_of_texts(layout, path)
         case ".png":
             from binpack2d.envs.drawing.raster import layout_png
 
@@ -55,3 +57,8 @@ def _write(layout: Layout, path: Path) -> None:
             from binpack2d.envs.formats.dxf_writing import layout_dxf
 
             write_atomic(path, layout_dxf(layout))
+
+
+def _tell_of_texts(layout: Layout, path: Path) -> None:
+    if count := sum(getattr(piece.drawing, "labels", 0) for piece in layout.instance.pieces):
+        warn(path, f"the parts' {count} texts, points and hatches are left out: only a .dxf output has them")

@@ -1,0 +1,88 @@
+"""`binpack2d pack`."""
+
+import json
+import runpy
+
+import ezdxf
+import pytest
+from typer.testing import CliRunner
+
+from binpack2d import InputError, load_agents, read_layout, verify_layout
+from binpack2d.agents import packing
+from binpack2d.agents.choice import choose_agent
+from binpack2d.cli import app
+from support import ROOT, STORED, run_cli
+
+LIST = "name,width,height,quantity\nA,10,10,3"
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, ["pack", *map(str, arguments)], catch_exceptions=False)
+
+
+def test_a_workshop_command_writes_every_format_and_a_summary(dxf, svg, tmp_path):
+    dxf.space.add_circle((0, 0), 100)
+    outputs = [tmp_path / "new" / f"nest.{suffix}" for suffix in ("json", "svg", "PNG", "dxf")]
+    options = ["--sheet", "2440x1220", "--spacing", 3, "--margin", "1cm", "--quantity", 2]
+    result = run(
+        dxf.file(), svg('<rect width="50" height="80"/><text>A</text>'), *options, *(f"--out={o}" for o in outputs)
+    )
+    assert "4 parts on 1 sheet of 2440 x 1220 mm, spacing 3 mm, margin 10 mm" in result.stdout
+    assert "2.4%" in result.stdout
+    assert result.stderr.startswith("warning: ") and "<text>" in result.stderr
+    assert all(path.stat().st_size for path in outputs)
+    verify_layout(read_layout(outputs[0]))
+    assert len(ezdxf.readfile(outputs[3]).modelspace().query("CIRCLE")) == 2
+
+
+def test_options_reach_the_instance_and_the_packer(save, tmp_path, monkeypatch):
+    calls, real = [], packing.pack
+    monkeypatch.setattr(packing, "pack", lambda *given, **named: calls.append((*given, named)) or real(given[0], 32))
+    flags = "--sheet 30x30 --rotations 0,45 --mirror --no-holes --no-concavities --units cm --tolerance 1mm"
+    run(save("a.csv", LIST), *flags.split(), "--seed", 4, "--time-limit", 2, "--djd-max-group", 3)
+    ((instance, agent, named),) = calls
+    assert (agent, named) == ("balanced", {"seed": 4, "time_limit": 2, "djd_max_group": 3})
+    assert (instance.use_holes, instance.use_concavities, instance.units) == (False, False, "cm")
+    assert (instance.tolerance, instance.pieces[0].rotations, instance.pieces[0].mirror) == (0.1, (0, 45), True)
+
+
+def test_a_heuristic_by_name_or_number_gives_one_layout(save, tmp_path):
+    for agent in ("bfd+cad", "32"):
+        run(save("a.csv", LIST), "--sheet", "20x10", "--agent", agent, "--out", tmp_path / f"{agent}.json")
+    assert (tmp_path / "32.json").read_text() == (tmp_path / "bfd+cad.json").read_text()
+    assert len(json.loads((tmp_path / "32.json").read_text())["bins"]) == 2
+
+
+def test_an_ehh_of_a_front_is_chosen_by_index(save):
+    front = next(STORED.rglob("front*.json"))
+    agents = load_agents(front)
+    assert str(choose_agent(str(front))) == str(agents[0])
+    assert str(choose_agent(f"{front}:{len(agents) - 1}")) == str(agents[-1])
+    assert "3 parts" in run(save("a.csv", LIST), "--sheet", "20x10", "--agent", f"{front}:0").stdout
+    with pytest.raises(InputError, match="there is no agent 999"):
+        choose_agent(f"{front}:999")
+
+
+def test_outputs_are_checked_before_packing_and_never_replace_an_input(save, svg, tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "pack", lambda *_, **__: pytest.fail("packing started"))
+    drawing, front = svg('<circle r="5"/>'), save("front.json", "{}")
+    (tmp_path / "link.svg").symlink_to(drawing)
+    (tmp_path / "folder.svg").mkdir()
+    cases = {drawing: "an input", "link.svg": "an input", front: "an input", "a.pdf": "must end in"}
+    for out, cause in (cases | {"folder.svg": "a folder", drawing / "a.svg": "not a folder"}).items():
+        with pytest.raises(InputError, match=cause):
+            run(drawing, "--sheet", "20x20", "--agent", f"{front}:1", "--out", tmp_path / out)
+
+
+def test_an_error_is_one_line_without_a_traceback(save):
+    result = run_cli("pack", save("a.csv", LIST))
+    assert result.returncode == 1
+    assert result.stderr.startswith("error: ") and "--sheet" in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_the_example_packs_its_parts(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / "pack_parts.py"), run_name="__main__")
+    assert "sheet 1" in capsys.readouterr().out
+    assert len(ezdxf.readfile("nest.dxf").modelspace().query('*[layer=="ENGRAVE"]')) == 6
+    assert (tmp_path / "nest.png").exists()
