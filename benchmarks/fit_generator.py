@@ -3,12 +3,13 @@
     python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2
     python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2 --fit ABC
 
-The first prints the table of docs/instances.md. The second also rewrites envs/datasets/recipes.json. That changes the
+The first prints the tables of docs/instances.md. The second also rewrites envs/datasets/recipes.json. That changes the
 default instances, and so the environments' results: their version must rise with it.
 """
 
 import argparse
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
@@ -16,13 +17,15 @@ import numpy as np
 import shapely
 from scipy.optimize import lsq_linear
 
+from binpack2d.agents.packing import pack
 from binpack2d.envs.datasets.cutting import SIDE, Style
 from binpack2d.envs.datasets.figures import shape_figures, type_figures
-from binpack2d.envs.datasets.generator import KINDS, POOL_SEEDS, Recipe, generate_instance, recipes
+from binpack2d.envs.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances, Recipe, generate_instance, recipes
 from binpack2d.envs.datasets.sources import load_instances
+from binpack2d.envs.instance import Instance
 
 RECIPES = Path(__file__).resolve().parent.parent / "envs" / "datasets" / "recipes.json"
-UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7))
+UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))
 SCALES = {  # differences that count as equally bad
     "area sd": 0.008,
     "log area": 0.08,
@@ -38,6 +41,7 @@ SCALES = {  # differences that count as equally bad
     "vertices sd": 0.1,
     "huge": 0.02,
     "rectangles": 0.04,
+    "non-convex": 0.02,
 }
 SHOWN = ("rectangularity", "concavity", "area sd", "width", "width sd", "height", "height sd", "vertices")
 
@@ -62,11 +66,21 @@ def fit(recipe: Recipe, target: dict[str, float], radii: list[float], trials: in
         points = np.clip(centre + radius * sampler.uniform(-1, 1, (trials, len(centre))), 0, 1)
         misfits = [misfit(recipe, point * UPPER, target, rng, 300) for point in points]
         slopes = np.linalg.lstsq(np.column_stack([np.ones(trials), points - centre]), np.array(misfits))[0][1:].T
-        here = misfit(recipe, centre * UPPER, target, rng, 2500)
+        here = misfit(recipe, centre * UPPER, target, rng, round(700 / radius))
         system = np.vstack([slopes, np.eye(len(centre)) * 0.7 / radius])
         bounds = np.maximum(-centre, -radius), np.minimum(1 - centre, radius)
         centre += lsq_linear(system, np.append(-here, np.zeros(len(centre))), bounds).x
     return (centre * UPPER).round(3).tolist()
+
+
+def print_waste(real: Sequence[Instance]) -> None:
+    """How hard the generated and the real instances are for some heuristics."""
+    print("\n| Heuristic | Mean waste | Largest difference for a type |\n|---|---|---|")
+    sets = GeneratedInstances(), sorted((one for one in real if one.kind), key=lambda one: one.kind or "")
+    for name in ("NFD+BLI", "BFD+BLI", "FFD+CAD", "BFD+CAD"):
+        ours, theirs = (np.reshape([pack(one, name).waste for one in each], (len(KINDS), -1)).mean(1) for each in sets)
+        gaps = abs(ours - theirs)
+        print(f"| {name} | {ours.mean():.3f} / {theirs.mean():.3f} | {gaps.max():.3f} ({KINDS[gaps.argmax()]}) |")
 
 
 def store(kind: str, style: list[float]) -> None:
@@ -82,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("instances", nargs="+", help='the real instances: folders, or "paper"')
     parser.add_argument("--fit", default="", help="the types to fit, such as ABC")
-    parser.add_argument("--radii", type=float, nargs="+", default=[0.3, 0.25, 0.2, 0.2, 0.15, 0.12])
+    parser.add_argument("--radii", type=float, nargs="+", default=[0.3, 0.25, 0.2, 0.2, 0.15, 0.1, 0.06])
     options = parser.parse_args()
     real = load_instances(options.instances)
     print("| Type | Pieces | Optimum |", " | ".join(name.capitalize() for name in SHOWN), "|")
@@ -96,6 +110,7 @@ def main() -> None:
         pieces = "–".join(map(str, sorted({counts[0], counts[-1]})))
         cells = (f"{ours[name]:.2f} / {target[name]:.2f}" for name in SHOWN)
         print(f"| {kind} | {pieces} | {pool[0].optimum} |", " | ".join(cells), "|", flush=True)
+    print_waste(real)
 
 
 if __name__ == "__main__":

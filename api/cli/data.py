@@ -20,7 +20,7 @@ def fetch(
         typer.Option("--from", metavar="FOLDER|ZIP|URL", help="Default: the pinned commit of the ESICUP collection."),
     ] = None,
 ) -> None:
-    """Put the public Terashima sets in the cache, verified by checksum."""
+    """Cache the public Terashima sets, verified by checksum."""
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress
 
@@ -39,7 +39,7 @@ def fetch(
 
 
 def list_sets() -> None:
-    """Show the sets that --instances can name, and whether they are ready."""
+    """Show the named sets and whether they are ready."""
     from binpack2d.envs.datasets.catalogue import SET_NAMES, data_folder, set_status
     from binpack2d.envs.datasets.generator import GeneratedInstances
 
@@ -57,8 +57,8 @@ def generate(
     count: Annotated[int, typer.Option(min=1, max=10_000, help="Instances of each type.")] = 30,
     seed: Annotated[int, typer.Option(min=0, help="The first seed. Seeds 0 to 29 are the built-in instances.")] = 0,
 ) -> None:
-    """Write generated instances and their optimal layouts as Terashima text."""
+    """Write generated instances as Terashima text."""
     from binpack2d.envs.datasets.export import write_generated
 
     written = write_generated(out, types, range(seed, seed + count))
-    typer.echo(f"Wrote {written:,} generated instances and their optimal layouts to {out}")
+    typer.echo(f"Wrote {written:,} generated instance{'s' * (written > 1)} to {out}, each with its optimal layout.")

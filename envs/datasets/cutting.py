@@ -11,11 +11,12 @@ from math import gcd
 from random import Random
 from typing import NamedTuple
 
-from binpack2d.envs.datasets.lattice import Point, Shape, holds_path, shape_of, split
+from binpack2d.envs.datasets.lattice import Point, Shape, holds_path, is_convex, shape_of, split
 
 SIDE = 1000
 LEAST_AREA = 300
 LEAST_SIDE = 10
+_TRIES = 12  # on one piece, before another is chosen
 _RELAXATION = 0.96
 """What remains of a style's demands after each cut that missed them. It makes every search end."""
 
@@ -35,17 +36,23 @@ class Style(NamedTuple):
     bent_corner: float = 0.3
     bent_balance: float = 0.1
     bent_rectangularity: float = 0.2
+    recut: float = 0.3  # the chance that a non-convex piece is cut when it is chosen
 
 
 Cut = Callable[[Shape, Style, Random], tuple[Shape, Shape] | None]
 
 
-def cut_bins(convex_counts: Sequence[int], bent_cuts: int, style: Style, rng: Random) -> list[list[Shape]]:
-    """Cut one bin into each number of convex pieces, then make `bent_cuts` more cuts anywhere among them."""
+def cut_bins(
+    convex_counts: Sequence[int], bent_cuts: int, halved: bool, style: Style, rng: Random
+) -> list[list[Shape]]:
+    """Cut one bin into each number of convex pieces, then make `bent_cuts` more cuts anywhere among them.
+
+    If `halved`, the first cut of each bin runs exactly through its middle.
+    """
     shapes: list[Shape] = []
     homes: list[int] = []
     for home, count in enumerate(convex_counts):
-        shapes += _cut_convex(count, style, rng)
+        shapes += _cut_convex(count, halved, style, rng)
         homes += [home] * count
     bent_style = style._replace(
         greed=style.bent_greed,
@@ -62,10 +69,13 @@ def cut_bins(convex_counts: Sequence[int], bent_cuts: int, style: Style, rng: Ra
     return bins
 
 
-def _cut_convex(count: int, style: Style, rng: Random) -> list[Shape]:
+def _cut_convex(count: int, halved: bool, style: Style, rng: Random) -> list[Shape]:
     shapes = [shape_of([(0, 0), (SIDE, 0), (SIDE, SIDE), (0, SIDE)])]
-    upright_cuts = int(style.upright * (count - 1) + rng.random())
-    for done in range(count - 1):
+    if halved:
+        _cut_one(shapes, _upright_cut, Style(margin=0.5), rng)
+    cuts = count - len(shapes)
+    upright_cuts = int(style.upright * cuts + rng.random())
+    for done in range(cuts):
         _cut_one(shapes, _upright_cut if done < upright_cuts else _slanted_cut, style, rng)
     return shapes
 
@@ -75,7 +85,8 @@ def _cut_one(shapes: list[Shape], cut: Cut, style: Style, rng: Random) -> int:
     strictness = 1.0
     while True:
         index = _choose(shapes, style.greed * strictness, rng)
-        for _ in range(12):
+        spared = not is_convex(shapes[index]) and rng.random() >= style.recut
+        for _ in range(0 if spared else _TRIES):
             parts = cut(shapes[index], style, rng)
             if parts is None:
                 continue

@@ -37,7 +37,7 @@ Found = Iterator[tuple[str, bytes]]
 
 
 class Fetched(NamedTuple):
-    """How many files were added, and the files that are still absent because the source's copy is not the public one."""
+    """How many files were added, and which are still absent because their copy failed its checksum."""
 
     added: int
     rejected: list[str]

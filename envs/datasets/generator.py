@@ -31,18 +31,22 @@ class Recipe(NamedTuple):
     convex_counts: list[int]
     piece_counts: list[int]
     style: Style
+    halved: bool  # every bin is first cut in the middle, so that all pieces share a side of 500
 
     def cut(self, seed: int, rng: Random) -> list[list[Shape]]:
         """Per bin, its pieces where they lie."""
         bent_cuts = self.piece_counts[seed % len(self.piece_counts)] - sum(self.convex_counts)
-        return cut_bins(self.convex_counts, bent_cuts, self.style, rng)
+        return cut_bins(self.convex_counts, bent_cuts, self.halved, self.style, rng)
 
 
 @cache
 def recipes() -> dict[str, Recipe]:
     """The recipe of each type. `benchmarks/fit_generator.py` fits the styles to summary figures of the real types."""
     stored = json.loads(resources.files("binpack2d.envs.datasets").joinpath("recipes.json").read_bytes())["types"]
-    return {kind: Recipe(row["convex"], row["pieces"], Style(*row["style"])) for kind, row in stored.items()}
+    return {
+        kind: Recipe(row["convex"], row["pieces"], Style(*row["style"]), row.get("halved", False))
+        for kind, row in stored.items()
+    }
 
 
 def generate_instance(kind: str, seed: int = 0) -> Instance:

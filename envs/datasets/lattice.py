@@ -24,6 +24,12 @@ def shape_of(points: list[Point]) -> Shape:
     return Shape(points, doubled / 2, left, bottom, max(xs) - left, max(ys) - bottom)
 
 
+def is_convex(shape: Shape) -> bool:
+    """Whether the outline turns left at every vertex."""
+    points = shape.points
+    return all(_turn(points[i - 2], points[i - 1], points[i]) > 0 for i in range(len(points)))
+
+
 def split(shape: Shape, first: int, second: int, path: list[Point]) -> tuple[Shape, Shape] | None:
     """The two sides of an inner path from edge `first` to edge `second`, or None if one side is empty."""
     count = len(shape.points)

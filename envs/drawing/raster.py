@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -39,21 +40,24 @@ def layout_png(layout: Layout) -> bytes:
 
 def _draw(scene: Scene, frame: tuple[int, int]) -> NDArray[np.uint8]:
     """The scene, centred in a frame of that many pixels."""
-    figure = Figure((frame[0] / _DPI, frame[1] / _DPI), _DPI, facecolor="white", frameon=True, layout="none")
+    figure = Figure((frame[0] / _DPI, frame[1] / _DPI), _DPI, facecolor="white", frameon=True)
+    figure.set_layout_engine("none")  # whatever the user's matplotlib settings say
     canvas = FigureCanvasAgg(figure)
     scale = min(frame[0] / scene.size[0], frame[1] / scene.size[1])
     to_pixels = Affine2D().scale(scale).translate(*(np.array(frame) - scale * np.array(scene.size)) / 2)
     points_per_pixel = 72 / _DPI
-    style = {"transform": to_pixels, "linewidths": max(scale * scene.stroke, 0.6) * points_per_pixel}
-    outlines = [Path(Path.unit_rectangle().vertices * scene.sheet_size + s.corner, closed=True) for s in scene.sheets]
+    style: dict[str, Any] = {"transform": to_pixels, "linewidths": max(scale * scene.stroke, 0.6) * points_per_pixel}
+    square = Path.unit_rectangle().transformed(Affine2D().scale(*scene.sheet_size))
+    outlines = [square.transformed(Affine2D().translate(*sheet.corner)) for sheet in scene.sheets]
     figure.add_artist(PathCollection(outlines, facecolors=SHEET_FILL, edgecolors=SHEET_EDGE, **style))
     shapes = [shape for sheet in scene.sheets for shape in sheet.shapes]
     paths = [Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.rings)) for shape in shapes]
     figure.add_artist(PathCollection(paths, facecolors=[shape.fill for shape in shapes], edgecolors=INK, **style))
+    font: dict[str, Any] = {"color": INK, "ha": "center", "va": "center_baseline", "parse_math": False, "usetex": False}
     for label in (scene.title, *(sheet.caption for sheet in scene.sheets), *(shape.label for shape in shapes)):
         if label and label.size * scale >= _SMALLEST_FONT:
-            font = {"size": label.size * scale * points_per_pixel, "color": INK, "parse_math": False, "usetex": False}
-            figure.text(label.x, label.y, label.text, transform=to_pixels, ha="center", va="center_baseline", **font)
+            size = label.size * scale * points_per_pixel
+            figure.text(label.x, label.y, label.text, transform=to_pixels, size=size, **font)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         canvas.draw()

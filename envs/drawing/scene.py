@@ -120,7 +120,7 @@ def _label(polygon: shapely.Polygon, text: str, largest_font: float) -> Label | 
     stretch = _GLYPH_WIDTH * len(text) + 0.4
     squeezed = shapely.transform(polygon, lambda points: points / (stretch, 1))  # here the text's box is a square
     circle = shapely.maximum_inscribed_circle(squeezed, squeezed.area / squeezed.length / 10)
-    size, centre = min(largest_font, 1.4 * circle.length), squeezed.centroid
+    size, centre = min(largest_font, 1.6 * circle.length), squeezed.centroid
     if not (squeezed.contains(centre) and squeezed.boundary.distance(centre) > 0.85 * circle.length):
         centre = shapely.get_point(circle, 0)
     return Label(text, centre.x * stretch, centre.y, size) if size > largest_font / 20 else None
