@@ -1,13 +1,21 @@
 """Packing one instance with one agent."""
 
+import math
+from functools import lru_cache, partial
+from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from binpack2d.agents.playing import play, runs_compiled
 from binpack2d.agents.rules import SingleHeuristic
 from binpack2d.envs.episode import DEFAULT_GROUP, Episode
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set
+from binpack2d.envs.errors import InputError
+from binpack2d.envs.heuristics import EXTENDED_ENV, Heuristic, action_set
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout
+
+PRESETS = ("fast", "balanced", "best")
+PRESET_FOLDER = Path(__file__).with_name("presets")
 
 
 def pack(
@@ -18,15 +26,40 @@ def pack(
     time_limit: float | None = None,
     seed: int = 0,
 ) -> Layout:
-    """Pack every piece. `agent` is a heuristic's name or number, a preset, or anything with `predict`."""
-    if isinstance(agent, str) and agent in ("fast", "balanced", "best"):
-        agent = "DJD+CAD"
-    if not hasattr(agent, "predict"):
-        agent = SingleHeuristic(agent)
+    """Pack every piece. `agent` is a preset, a heuristic's name or number, or anything with `predict`.
+
+    With `time_limit`, the agent's layout is improved for up to that many seconds, by a search that `seed` drives.
+    It ends early when the number of bins is proved least, or on Ctrl-C. Without it, the result is deterministic.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"pack needs an Instance, not a {type(instance).__name__}: see read_instance")
+    if isinstance(agent, str | Integral | Heuristic):
+        agent = _named_agent(agent)
+    elif not hasattr(agent, "predict"):
+        raise InputError(f"the agent must be a preset, a heuristic or an object with predict(), not {agent!r:.60}")
+    heuristics = action_set(getattr(agent, "env_id", EXTENDED_ENV))
+    if time_limit is not None:
+        if not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        from binpack2d.envs.search.deadline import pack_within
+
+        player = partial(play, agent, heuristics=heuristics)
+        return pack_within(instance, djd_max_group, player, float(time_limit), int(seed)).layout
     episode = Episode(instance, djd_max_group, reuse=False)
     if runs_compiled(agent):
         episode.finish(agent.points, agent.actions)
     else:
-        for _ in play(agent, episode, action_set(getattr(agent, "env_id", DEFAULT_ENV))):
+        for _ in play(agent, episode, heuristics):
             pass
     return episode.layout
+
+
+@lru_cache(maxsize=256)
+def _named_agent(name: Any) -> Any:
+    preset = name.strip().casefold() if isinstance(name, str) else None
+    if preset in PRESETS:
+        return SingleHeuristic({"fast": "FILL8", "balanced": "FILL64", "best": "FILL512"}[preset])
+    try:
+        return SingleHeuristic(name)
+    except InputError as error:
+        raise InputError(f"{error}; or a preset: {', '.join(PRESETS)}") from None

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from binpack2d.agents.base import Prediction, as_observations
 from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, N_FEATURES, Heuristic, action_set, find_heuristic
+from binpack2d.envs.heuristics import DEFAULT_ENV, EXTENDED_ENV, N_FEATURES, Heuristic, action_set, find_heuristic
 
 MIN_BLOCKS = 5
 MAX_BLOCKS = 20
@@ -49,10 +49,13 @@ class RuleAgent:
 
 
 class SingleHeuristic(RuleAgent):
-    """Always applies one heuristic, given by its number or name."""
+    """Always applies one heuristic, given by its number or name. `env_id` is needed only for one of your own."""
 
-    def __init__(self, heuristic: int | str | Heuristic) -> None:
-        self.heuristic = heuristic if isinstance(heuristic, Heuristic) else find_heuristic(heuristic)
+    def __init__(self, heuristic: int | str | Heuristic, env_id: str = EXTENDED_ENV) -> None:
+        self.heuristic = (
+            heuristic if isinstance(heuristic, Heuristic) else find_heuristic(heuristic, action_set(env_id))
+        )
+        self.env_id = DEFAULT_ENV if self.heuristic.apply is None else env_id
         super().__init__(np.zeros((1, N_FEATURES)), [self.heuristic.action])
 
     def __repr__(self) -> str:

@@ -10,12 +10,15 @@ from .envs.errors import BinPackError as BinPackError
 from .envs.errors import InputError as InputError
 from .envs.formats.layout_json import read_layout as read_layout
 from .envs.formats.reading import read_instance as read_instance
+from .envs.heuristics import EXTENDED_HEURISTICS as EXTENDED_HEURISTICS
 from .envs.heuristics import HEURISTICS as HEURISTICS
 from .envs.heuristics import Heuristic as Heuristic
 from .envs.instance import Instance as Instance
 from .envs.layout import Layout as Layout
 from .envs.layout import Placement as Placement
 from .envs.piece import Piece as Piece
+from .envs.registration import register_env as register_env
+from .envs.search.workbench import Workbench as Workbench
 from .envs.verify import verify_layout as verify_layout
 from .training.comparison import compare as compare
 from .training.evaluation import Evaluator as Evaluator

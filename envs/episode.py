@@ -69,7 +69,7 @@ class Episode:
         job: np.ndarray | None = None,
         observation: NDArray[np.float32] | None = None,
     ) -> None:
-        self.instance = instance
+        self.instance, self.reuse = instance, reuse
         self.geometry = prepared(instance)
         self.state = new_state(len(instance))
         self.observation = np.empty(N_FEATURES, np.float32) if observation is None else observation
@@ -110,16 +110,26 @@ class Episode:
         self.step(NONE)
         job["blocks"] = 0
 
+    def placed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The placed pieces, in the order of placing, and their spots."""
+        spots = self.state.tables.spots
+        pieces = np.flatnonzero(spots["bin"] != NONE)
+        pieces = pieces[spots["turn"][pieces].argsort()]
+        return pieces, spots.take(pieces)
+
+    def remaining(self) -> np.ndarray:
+        """The other pieces, largest first."""
+        order = self.geometry.tables.largest_first
+        return order[self.state.tables.spots["bin"][order] == NONE]
+
     @property
     def layout(self) -> Layout:
         """The pieces placed so far."""
-        geometry, spots = self.geometry, self.state.tables.spots
-        pieces = np.flatnonzero(spots["bin"] != NONE)
-        pieces = pieces[spots["turn"][pieces].argsort()]
-        placed, poses = spots[pieces], geometry.tables.poses
+        geometry, poses = self.geometry, self.geometry.tables.poses
+        pieces, placed = self.placed()
         xs, ys = (geometry.to_units(placed[axis]) + self.instance.margin for axis in "xy")
         columns = pieces, placed["bin"], xs, ys, poses["shape"][placed["pose"]], poses["orientation"][placed["pose"]]
-        bins: list[list[Placement]] = [[] for _ in range(self.totals.bins)]
+        bins: list[list[Placement]] = [[] for _ in range(self.state.tables.progress["bins"][0])]
         for piece, index, x, y, shape, orientation in zip(*(column.tolist() for column in columns), strict=True):
             bins[index].append(Placement(piece, x, y, *geometry.orientations[shape][orientation]))
         return Layout(self.instance, tuple(map(tuple, bins)))

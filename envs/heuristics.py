@@ -1,13 +1,16 @@
 """The heuristics that are the environments' actions: their numbers, names and time scores."""
 
+import importlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 from binpack2d.envs.errors import InputError
 
 DEFAULT_ENV = "BinPacking2D-v0"
+EXTENDED_ENV = "BinPacking2DExtended-v0"
 N_FEATURES = 10
 FEATURE_NAMES = (
     "pieces",
@@ -62,7 +65,40 @@ HEURISTICS = tuple(
 )
 """The paper's 40 heuristics."""
 
-_ACTION_SETS = {DEFAULT_ENV: HEURISTICS}
+
+def _search_action(function: str, *arguments: Any) -> Callable[[Any], None]:
+    return partial(_run_search_action, function, *arguments)
+
+
+def _run_search_action(function: str, *arguments: Any) -> None:
+    """The searches load on first use."""
+    getattr(importlib.import_module("binpack2d.envs.search.actions"), function)(*arguments)
+
+
+# Each score is the action's mean time per step over that of DJD+CA, whose score is 1 (benchmarks/time_scores.py).
+_EXTENSIONS = (
+    ("FFD+NFP", 0.5, _search_action("at_corners", "FFD", "NFP")),
+    ("FFD+NFL", 0.5, _search_action("at_corners", "FFD", "NFL")),
+    ("BFD+NFP", 0.5, _search_action("at_corners", "BFD", "NFP")),
+    ("BFD+NFL", 0.5, _search_action("at_corners", "BFD", "NFL")),
+    ("Filler+NFP", 1.0, _search_action("at_corners", "Filler", "NFP")),
+    ("Filler+NFL", 1.0, _search_action("at_corners", "Filler", "NFL")),
+    ("BFD+PUSH", 10.0, _search_action("push")),
+    ("FILL1", 2.0, _search_action("fill", 1)),
+    ("FILL8", 5.0, _search_action("fill", 8)),
+    ("FILL64", 20.0, _search_action("fill", 64)),
+    ("FILL512", 100.0, _search_action("fill", 512)),
+)
+EXTENDED_HEURISTICS = HEURISTICS + tuple(
+    Heuristic(number, *fields) for number, fields in enumerate(_EXTENSIONS, start=len(HEURISTICS) + 1)
+)
+
+_ACTION_SETS = {DEFAULT_ENV: HEURISTICS, EXTENDED_ENV: EXTENDED_HEURISTICS}
+
+
+def add_action_set(env_id: str, heuristics: tuple[Heuristic, ...]) -> None:
+    """Make `action_set` know another environment."""
+    _ACTION_SETS[env_id] = heuristics
 
 
 def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
@@ -75,7 +111,7 @@ def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
 
 def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None = None) -> Heuristic:
     """The heuristic with this number or name, in any letter case. By default, every built-in one is searched."""
-    among = max(_ACTION_SETS.values(), key=len) if among is None else among
+    among = EXTENDED_HEURISTICS if among is None else among
     if isinstance(key, Heuristic):
         key = key.name
     text = str(key).replace(" ", "").casefold() if isinstance(key, str | Integral) else None
@@ -85,6 +121,7 @@ def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None
     raise InputError(
         f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as BFD+CAD "
         f"(one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)})"
+        + "".join(f", {heuristic.name}" for heuristic in among[len(HEURISTICS) :])
     )
 
 

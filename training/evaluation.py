@@ -91,7 +91,9 @@ class Evaluator:
         who, where = np.asarray(agent_indices, np.int64), np.asarray(instance_indices, np.int64)
         if who.ndim != 1 or who.shape != where.shape:
             raise InputError("agent_indices and instance_indices must be lists of one length")
-        if len(who) and (min(who.min(), where.min()) < 0 or who.max() >= len(agents) or where.max() >= len(self.instances)):
+        if len(who) and (
+            min(who.min(), where.min()) < 0 or who.max() >= len(agents) or where.max() >= len(self.instances)
+        ):
             raise InputError(f"an index is outside the {len(agents)} agents or the {len(self.instances)} instances")
         jobs = np.zeros(len(who), JOB)
         counts = np.zeros((len(who), len(self.heuristics)), np.int64) if usage else None
@@ -151,7 +153,11 @@ class Evaluator:
             self._addresses[index] = geometry.address
         rules = np.zeros((len(agents), 3), np.int64)
         for index in np.unique(who).tolist():
-            rules[index] = len(agents[index].actions), address_of(agents[index].points), address_of(agents[index].actions)
+            rules[index] = (
+                len(agents[index].actions),
+                address_of(agents[index].points),
+                address_of(agents[index].actions),
+            )
         jobs = np.zeros(len(who), JOB)
         jobs["blocks"], jobs["points"], jobs["actions"] = rules[who].T
         jobs["geometry"], jobs["max_group"] = self._addresses[where], self.djd_max_group

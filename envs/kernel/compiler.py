@@ -21,7 +21,7 @@ _PACKAGE = Path(__file__).parent
 
 def compiled(function: F) -> F:
     """Mark a function that only other compiled code calls."""
-    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return register_jitable(no_cfunc_wrapper=True, forceinline=False, **_OPTIONS)(function)
 
 
 def inlined(function: F) -> F:
@@ -51,6 +51,11 @@ def entry(function: F) -> F:
     return dispatcher
 
 
+def compilations() -> int:
+    """How many of the package's functions this process has had to compile, and not only load."""
+    return _notice.count
+
+
 _digests: dict[Path, str] = {}
 
 
@@ -73,12 +78,13 @@ class _Notice(event.Listener):
     """Tells the user, once, why the first run is slow."""
 
     kept = "Later runs start at once."
-    said = False
+    count = 0
 
     def on_start(self, compilation: event.Event) -> None:
-        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("binpack2d."):
-            self.said = True
-            print(f"binpack2d: compiling the packing kernel, which takes up to a minute. {self.kept}", file=sys.stderr)
+        if compilation.data["dispatcher"].py_func.__module__.startswith("binpack2d."):
+            self.count += 1
+            if self.count == 1:
+                print(f"binpack2d: compiling the packing kernel (under a minute). {self.kept}", file=sys.stderr)
 
     def on_end(self, compilation: event.Event) -> None:
         pass

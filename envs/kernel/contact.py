@@ -4,10 +4,12 @@ from binpack2d.envs.kernel.compiler import compiled, inlined
 from binpack2d.envs.kernel.records import Geometry, Scratch
 from binpack2d.envs.kernel.tables import Row
 
+_STEPS = 16  # per cell; rounding lets equal lengths tie
+
 
 @compiled
-def shared_boundary(g: Geometry, w: Scratch, count: int, pose: Row, x: int, y: int) -> float:
-    """The shared length at a free position, in cells. With spacing, sides at that distance count as shared."""
+def shared_boundary(g: Geometry, w: Scratch, count: int, pose: Row, x: int, y: int) -> int:
+    """The shared length at a free position, in sixteenths of a cell. Sides that only the spacing parts count too."""
     grid, slack = g.grid, g.grid.slack
     total = pose.on_left * (x < slack) + pose.on_right * (x + pose.width + slack > grid.width)
     total += pose.on_bottom * (y < slack) + pose.on_top * (y + pose.height + slack > grid.height)
@@ -18,7 +20,7 @@ def shared_boundary(g: Geometry, w: Scratch, count: int, pose: Row, x: int, y: i
             for mine in range(pose.first_side, pose.last_side):
                 for theirs in range(other.first_side, other.last_side):
                     total += shared_length(grid, g.sides[mine], g.sides[theirs], obstacle.x - x, obstacle.y - y)
-    return total
+    return int(total * _STEPS + 0.5)
 
 
 @inlined

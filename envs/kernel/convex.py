@@ -29,7 +29,9 @@ _GONE = -1
 
 
 @entry
-def _merge(starts: Points, ends: Points, order: np.ndarray, links: np.ndarray, points: Points, limits: np.ndarray) -> int:
+def _merge(
+    starts: Points, ends: Points, order: np.ndarray, links: np.ndarray, points: Points, limits: np.ndarray
+) -> int:
     """Edges 3t to 3t + 2 are triangle t's, and `order` has the two sides of each diagonal together."""
     for edge in range(len(starts)):
         first = edge - edge % 3

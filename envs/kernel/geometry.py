@@ -4,6 +4,7 @@ import itertools
 import math
 import weakref
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -40,13 +41,17 @@ class Prepared:
 
     def __init__(self, instance: Instance) -> None:
         shapes, shape_of, self.cells, self.exact = make_shapes(instance)
+        self.whole_outlines = not any(shape.tolerance or shape.shortest_side for shape in shapes)
+        self.derived: dict[type, Any] = {}  # what the searches build from the tables
         self.longer_side = max(instance.usable_sheet)
         self.orientations = [_turns(shape.piece.rotations, shape.piece.mirror)[0] for shape in shapes]
         scale, snap = self.cells / self.longer_side, SNAP * self.cells
         room = instance.usable_sheet[0] * scale, instance.usable_sheet[1] * scale
         drawing, (poses, parts, vertices, sides) = _drawing(shapes, (*room, snap))
         if vertices + sides > MAX_ROWS:
-            raise InputError(f"the pieces have over {MAX_ROWS:,} vertices in all their rotations; allow fewer rotations")
+            raise InputError(
+                f"the pieces have over {MAX_ROWS:,} vertices in all their rotations; allow fewer rotations"
+            )
         sheet = instance.sheet[0] * scale, instance.sheet[1] * scale
         areas = np.array([max(1, round(2 * shape.area)) for shape in shapes])
         piece_shapes = np.array(shape_of)
@@ -68,7 +73,7 @@ class Prepared:
         gap = min(math.ceil(instance.spacing * scale - snap), self.cells)  # at that, each piece has its own bin
         self.tables.grid[0] = (
             *(width, height, 2 * width * height, 2 * sheet[0] * sheet[1], gap, 1 if self.exact else _ROUNDED_SLACK),
-            *(len(instance), next(_identities), 0, 0),
+            *(len(instance), next(_identities), 0, 0, 0),
         )
         self._block = Block(self.tables)
         self.address = self._block.address
@@ -76,7 +81,7 @@ class Prepared:
         if self.needs.facets > MAX_FACETS:
             raise InputError("the outlines are too intricate for so many pieces in one bin; give a larger tolerance")
 
-    def to_units(self, cells: np.ndarray) -> np.ndarray:
+    def to_units(self, cells: Any) -> Any:
         """Lengths in the input's units."""
         return cells * self.longer_side / self.cells
 

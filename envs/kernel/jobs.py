@@ -4,7 +4,17 @@ import numpy as np
 
 from binpack2d.envs.heuristics import HEURISTICS, N_FEATURES
 from binpack2d.envs.kernel.compiler import entry, inlined
-from binpack2d.envs.kernel.records import NONE, Geometry, Scratch, State, f8, i8, open_geometry, open_scratch, open_state
+from binpack2d.envs.kernel.records import (
+    NONE,
+    Geometry,
+    Scratch,
+    State,
+    f8,
+    i8,
+    open_geometry,
+    open_scratch,
+    open_state,
+)
 from binpack2d.envs.kernel.selection import step
 from binpack2d.envs.kernel.state import observe, restart, waste
 from binpack2d.envs.kernel.tables import Row, Table, pointer, record, take_ticket

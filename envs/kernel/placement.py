@@ -19,7 +19,6 @@ _POSE_BITS = 14
 
 SEEN_SIZE = 128
 _AFTER_DOWN, _AFTER_LEFT, _SCORED = 1, 2, 3
-_CONTACT_STEPS = 16  # per cell; rounding lets equal lengths tie
 
 _memo_at = pointer(MEMO)
 
@@ -84,8 +83,7 @@ def _search_pose(
         least_x, least_y = lower_bounds(w, count, most_x, most_y)
         if least_x == FAR:
             return best_cost, best
-        for index in range(SEEN_SIZE):
-            w.seen[index] = 0
+        forget_seen(w)
     for number in range(1 if rule == BLI else 4 + 5 * count):
         start_x, start_y = _start(g, w, pose, rule, number)
         if start_x < least_x or start_y < least_y:
@@ -103,9 +101,9 @@ def _search_pose(
             if rule == CAA:
                 cost = max(bin_.right, x + pose.width) * max(bin_.top, y + pose.height)
             elif rule == CAD:
-                if _was_seen(w, x, y, _SCORED):
+                if was_seen(w, x, y, _SCORED):
                     continue
-                cost = -int(shared_boundary(g, w, count, pose, x, y) * _CONTACT_STEPS + 0.5)
+                cost = -shared_boundary(g, w, count, pose, x, y)
             if cost < best_cost or (cost == best_cost and encode(0, x, y) < best):
                 best_cost, best = cost, encode(0, x, y)
     return best_cost, best
@@ -130,18 +128,26 @@ def _start(g: Geometry, w: Scratch, pose: Row, rule: int, number: int) -> tuple[
 @inlined
 def _slide_on(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: int, merge: bool) -> tuple[int, int]:
     """The end of a slide after its first move; x is NONE if it is not free, or an earlier slide went the same way."""
-    if y < least_y or (merge and _was_seen(w, x, y, _AFTER_DOWN)):
+    if y < least_y or (merge and was_seen(w, x, y, _AFTER_DOWN)):
         return NONE, y
     further, overlapping = move_left(w, count, x, y)
     if further == x:
         return NONE if overlapping else x, y
-    if further < least_x or (merge and _was_seen(w, further, y, _AFTER_LEFT)):
+    if further < least_x or (merge and was_seen(w, further, y, _AFTER_LEFT)):
         return NONE, y
     return finish_slide(w, count, further, y, least_x, least_y)
 
 
 @inlined
-def _was_seen(w: Scratch, x: int, y: int, stage: int) -> bool:
+def forget_seen(w: Scratch) -> None:
+    """Start a new set of positions for `was_seen`."""
+    for index in range(SEEN_SIZE):
+        w.seen[index] = 0
+
+
+@inlined
+def was_seen(w: Scratch, x: int, y: int, stage: int) -> bool:
+    """Note a position, and tell whether it was noted at this stage (1 to 3) before. It may forget, but never errs."""
     key = (x << 30 | y) << 2 | stage
     slot = (key * 0x2545F4914F6CDD1D >> 56) & (SEEN_SIZE - 1)
     seen = w.seen[slot] == key

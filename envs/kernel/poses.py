@@ -74,7 +74,8 @@ def build_poses(geometry: int, drawing: int, shapes: int) -> tuple[int, int]:
                     _add_part(g, d, d.limits[ring], d.limits[ring + 1], plan.tolerance)
                 pose.last = room.parts
         shape.last = room.poses
-    set_pool_needs(g, shapes, room.poses)
+    g.grid.poses = room.poses
+    set_pool_needs(g, shapes)
     return g.grid.regions_needed, g.grid.facets_needed
 
 

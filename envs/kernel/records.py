@@ -27,6 +27,7 @@ GRID = record(
     slack=i8,  # sides that are nearer to each other than gap + slack touch
     pieces=i8,
     identity=i8,  # differs between geometries; it keys the caches
+    poses=i8,
     regions_needed=i8,  # the most that the obstacles of one bin can take
     facets_needed=i8,
 )
@@ -115,7 +116,7 @@ POOL = record(owner=i8, epoch=i8, regions=i8, facets=i8, region_capacity=i8, fac
 PAIR = record(key=i8, epoch=i8, first=i8, last=i8)
 """The regions of a fixed pose and a moving one."""
 REGION = record(x0=i4, y0=i4, x1=i4, y1=i4, first=i4, last=i4, skip=i4, is_group=i4)
-"""An open convex set of forbidden positions: a box and facets. A group is only a box around the regions up to `skip`."""
+"""An open convex set of forbidden positions: a box and facets. A group is only the box of the regions up to `skip`."""
 OBSTACLE = record(x0=i8, y0=i8, x1=i8, y1=i8, x=i8, y=i8, pose=i8, first=i8, last=i8)
 """A placed piece as a moving pose meets it: regions relative to (x, y), and the box around them."""
 MEMO = record(check=i8, answer=i8)

@@ -8,7 +8,7 @@ from binpack2d.envs.kernel.compiler import compiled, inlined
 from binpack2d.envs.kernel.records import FAR, NONE, Geometry, Scratch, State
 from binpack2d.envs.kernel.tables import Row, Table
 
-PAIR_BITS = 13
+PAIR_BITS = 14
 _GROUP_FROM = 4  # parts of the moving pose
 
 
@@ -40,7 +40,7 @@ def make_room(g: Geometry, w: Scratch) -> None:
 
 
 @compiled
-def set_pool_needs(g: Geometry, shapes: int, poses: int) -> None:
+def set_pool_needs(g: Geometry, shapes: int) -> None:
     """Bound the regions and facets of one bin's obstacles: by all pieces there are, and by how many a bin holds."""
     most_parts = most_facets = parts = facets = 0
     parts_per_area = facets_per_area = 0.0
@@ -52,7 +52,7 @@ def set_pool_needs(g: Geometry, shapes: int, poses: int) -> None:
             own_parts = pose.last - pose.first
             own_facets = max(own_facets, g.parts[pose.last - 1].last_facet - g.parts[pose.first].first_facet)
         # Copies in one pose share their regions, unless two poses can evict each other from the table of pairs.
-        count = min(shape.copies, shape.last - shape.first) if poses <= 1 << PAIR_BITS else shape.copies
+        count = min(shape.copies, shape.last - shape.first) if g.grid.poses <= 1 << PAIR_BITS else shape.copies
         parts, facets = parts + count * own_parts, facets + count * own_facets
         most_parts, most_facets = max(most_parts, own_parts), max(most_facets, own_facets)
         parts_per_area = max(parts_per_area, own_parts / shape.area)
@@ -67,7 +67,7 @@ def set_obstacle(g: Geometry, w: Scratch, obstacle: Row, spot: Row, pose: int) -
     """Describe the piece at `spot` as `pose` meets it."""
     fixed, moving, gap = g.poses[spot.pose], g.poses[pose], g.grid.gap
     key = spot.pose << 32 | pose
-    pair = w.pairs[(spot.pose * 2657 + pose) & ((1 << PAIR_BITS) - 1)]
+    pair = w.pairs[(pose * g.grid.poses + spot.pose) & ((1 << PAIR_BITS) - 1)]
     if pair.key != key or pair.epoch != w.pool.epoch:
         pair.key, pair.epoch, pair.first = key, w.pool.epoch, w.pool.regions
         _add_regions(g, w, fixed, moving)
