@@ -119,8 +119,9 @@ def policy_from_bytes(content: bytes, name: str) -> PolicyAgent:
     with corruption_in(f"its {RECORD_MEMBER} cannot be used"):
         described = {} if record is None else _parse_record(record)
     model_class = getattr(require("stable_baselines3", "rl"), algorithm)
+    unset = {"seed": None} | ({"n_steps": 1} if algorithm == "DQN" else {})  # with more, a DQN warns as it loads
     with require("torch", "rl").random.fork_rng(devices=[]):  # loading leaves the caller's random streams alone
-        model = model_class.load(io.BytesIO(content), device="cpu", custom_objects={"seed": None})
+        model = model_class.load(io.BytesIO(content), device="cpu", custom_objects=unset)
     return PolicyAgent(model, name=name, **described)
 
 

@@ -42,7 +42,7 @@ def study(
     rl: Annotated[bool, typer.Option("--rl", help="Also train one policy per algorithm and time weight.")] = False,
     rl_algorithms: Annotated[list[str] | None, _option(shape="NAME...", text="ppo, dqn, a2c. Default: all.")] = None,
     time_weights: Annotated[
-        list[float] | None, _option("--time-weight", shape="W...", text="For --rl. Default: 0.002 0.02 0.2.")
+        list[float] | None, _option("--time-weight", shape="W...", text="For --rl. Default: 0.002 0.02 0.06 0.2 1.")
     ] = None,
     timesteps: running.Timesteps = running.TIMESTEPS,
     population: Annotated[int | None, _option(shape="N", text="Default: each recipe's.")] = None,

@@ -18,6 +18,7 @@ from binpack2d.training.report.table import Table
 from binpack2d.training.rl.scoring import PolicyScore, score_policy, score_table
 from binpack2d.training.rl.settings import DEFAULT_WEIGHT, PolicySettings, checked_weights
 from binpack2d.training.runs import claim_folder, identify, seen_instances
+from binpack2d.training.threads import worker_count
 from binpack2d.training.workers import Parcel, run_jobs
 
 
@@ -57,6 +58,7 @@ def train(
     this call under `if __name__ == "__main__":`. `progress` prints a line at each checkpoint.
     """
     chosen, weights = PolicySettings(**settings), checked_weights(time_weights)
+    workers = worker_count(workers)
     require("stable_baselines3", "rl")
     train_set, test_set = map(list, split_instances(instances, train, test, chosen.seed, **read_options or {}))
     identities = {"train": identify(train_set), "test": identify(test_set)}

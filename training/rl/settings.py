@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from binpack2d.envs.episode import checked_group
 from binpack2d.envs.errors import InputError
 from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
 
@@ -22,11 +23,11 @@ HYPERPARAMETERS: dict[str, dict[str, Any]] = {
         "learning_starts": 2_000,
         "batch_size": 256,
         "train_freq": 2,
-        "n_steps": 10,
+        "n_steps": 20,
         "target_update_interval": 4_000,
         "exploration_fraction": 0.4,
     },
-    "a2c": {"learning_rate": 3e-3, "n_steps": 32, "use_rms_prop": False, "normalize_advantage": True},
+    "a2c": {"learning_rate": 3e-3, "n_steps": 16, "ent_coef": 0.02, "use_rms_prop": False, "normalize_advantage": True},
 }
 """Where we differ from stable-baselines3's defaults. Besides, γ is 1, and the learning rate falls to a tenth."""
 
@@ -47,10 +48,11 @@ class PolicySettings:
         values["algorithm"] = str(self.algorithm).lower()
         if self.algorithm not in HYPERPARAMETERS:
             raise InputError(f"unknown algorithm {self.algorithm!r}; choose from {', '.join(HYPERPARAMETERS)}")
-        for name, least in (("timesteps", 1), ("seed", 0), ("djd_max_group", 1)):
+        for name, least in (("timesteps", 1), ("seed", 0)):
             if not isinstance(values[name], Integral) or values[name] < least:
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
             values[name] = int(values[name])
+        values["djd_max_group"] = checked_group(self.djd_max_group)
         values["env_id"] = self.env_id.removeprefix("MO-")
         values["heuristics"] = tuple(h.number for h in select_heuristics(self.heuristics, action_set(self.env_id)))
 

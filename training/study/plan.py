@@ -14,7 +14,7 @@ from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, P
 from binpack2d.training.study.experiments import EXPERIMENTS, OWN_SPLIT
 
 ABLATION_HEURISTICS = (8, 21, 29, 32)
-RL_WEIGHTS = (0.002, 0.02, 0.2)
+RL_WEIGHTS = (0.002, 0.02, 0.06, 0.2, 1.0)
 VARIANTS = ("baseline", "paper", "ablation", "tuned", "rl")
 MODEL_NAMES = {"sh": "SH", "ehh-nsga2": "NSGA-II", "ehh-spea2": "SPEA2", "ehh-gde3": "GDE3"}
 MODEL_NAMES |= {algorithm: algorithm.upper() for algorithm in HYPERPARAMETERS}

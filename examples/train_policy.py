@@ -1,0 +1,30 @@
+"""Train a policy of your own with plain stable-baselines3, and save it as my_policy.zip.
+
+python examples/train_policy.py [TIMESTEPS]
+"""
+
+import sys
+
+import gymnasium as gym
+from stable_baselines3 import PPO
+from stable_baselines3.common.env_util import make_vec_env
+
+import binpack2d
+from binpack2d.agents.policy import PolicyAgent
+from binpack2d.envs.datasets.sources import halve
+
+TIMESTEPS = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+HEURISTICS = ["FFD+CAD", "NFD+BLI", "BFD+BLI", "BFD+CAD"]  # few actions are quicker to learn than 40
+
+# The same halves as `evolve`, `train` and `compare` make by default. For your own, give load_instances their paths.
+train, test = halve(binpack2d.load_instances("generated"), seed=0)
+envs = make_vec_env(lambda: gym.make("BinPacking2D-v0", instances=train, heuristics=HEURISTICS), n_envs=8, seed=0)
+
+# Episodes are short and their return is not discounted, so γ is 1.
+model = PPO("MlpPolicy", envs, gamma=1.0, gae_lambda=1.0, n_steps=256, batch_size=512, seed=0, device="cpu")
+model.learn(TIMESTEPS)
+
+# The agent knows which heuristics the model's actions stand for, and stores that in the file.
+PolicyAgent(model, HEURISTICS).save("my_policy.zip")
+agent = binpack2d.load_agents("my_policy.zip")[0]
+print(binpack2d.pack(test[0], agent))
