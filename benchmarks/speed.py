@@ -1,0 +1,189 @@
+"""Every speed figure of docs/speed.md, beside libnest2d in the same run.
+
+    pip install python-libnest2d
+    python benchmarks/speed.py [pack] [step] [evolve] [scale] [start]
+
+Run it on a quiet machine. The exit status is 1 if a target is missed.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import cache
+
+import gymnasium as gym
+import numpy as np
+from common import TERASHIMA, missed, report, seconds, terashima
+from peers import libnest2d
+
+import binpack2d
+from binpack2d import HEURISTICS, Instance, pack
+from binpack2d.envs.datasets.sources import halve
+from binpack2d.envs.kernel.workspace import Needs, workspace
+
+ROUNDS = 3
+REFERENCE_PROGRAM = 0.38  # its time over libnest2d's
+ATTEMPT_GROWTH = {"NF": 10, "NFD": 10}  # pieces; the other rules try pieces × bins, which grows 100 times
+
+
+@cache
+def peer_seconds() -> float:
+    """libnest2d's time per instance."""
+    value = float(np.mean([libnest2d(instance).seconds for instance in terashima([1])]))
+    report("libnest2d, ms per instance", value * 1e3)
+    return value
+
+
+def pack_seconds(instances: list[Instance], group: int, first_sight: bool) -> np.ndarray:
+    """Per heuristic, the mean time per instance in the median round. `pack` never reuses a placement.
+
+    At first sight each call gets a new `Instance`, whose grid and convex parts it has to prepare.
+    """
+    rounds = np.zeros((ROUNDS, len(HEURISTICS)))
+    for number, action in np.ndindex(rounds.shape):
+        for instance in map(replace, instances) if first_sight else instances:
+            rounds[number, action] += seconds(pack, instance, action + 1, djd_max_group=group)
+    return np.median(rounds, axis=0) / len(instances)
+
+
+def packing() -> None:
+    instances, peer = terashima([1]), peer_seconds()
+    for instance in instances:
+        pack(instance, 1)
+    for label, first_sight in (("first sight", True), ("instance prepared", False)):
+        times = pack_seconds(instances, 3, first_sight)
+        report(f"pack, {label}: ms, mean of the 40 heuristics", times.mean() * 1e3)
+        report("  times faster than libnest2d", peer / times.mean(), at_least=260)
+        report("  times faster than the reference program", REFERENCE_PROGRAM * peer / times.mean())
+    for name in ("BFD+BLI", "BFD+CAD", "DJD+CAD"):
+        report(f"  {name}, ms", times[[heuristic.name for heuristic in HEURISTICS].index(name)] * 1e3)
+    ratios = pack_seconds(instances, 5, False)[-4:] / times[-4:]
+    report("djd_max_group 5 over 3, the worst DJD heuristic", ratios.max(), at_most=2)
+
+
+def step_seconds(env: gym.Env, actions: list[int], instances: list[Instance] | None = None) -> float:
+    """The mean time of `step`, resets not counted. With `instances`, every episode has a new one."""
+    total, steps, episode = 0.0, 0, 0
+    env.reset(seed=0)
+    while steps < 30_000:
+        env.reset(options=instances and {"instance": replace(instances[episode % len(instances)])})
+        ended, start = False, time.perf_counter()
+        while not ended:
+            _, _, terminated, truncated, _ = env.step(actions[(episode if len(actions) > 2 else steps) % len(actions)])
+            ended, steps = terminated or truncated, steps + 1
+        total, episode = total + time.perf_counter() - start, episode + 1
+    return total / steps
+
+
+def stepping() -> None:
+    instances, actions = terashima([1]), list(range(0, 40, 4))
+    env = gym.make("BinPacking2D-v0", instances=instances)
+    rounds = [
+        (
+            step_seconds(gym.make("CartPole-v1"), [0, 1]),
+            step_seconds(env, actions, instances),
+            step_seconds(env, actions),
+        )
+        for _ in range(ROUNDS)
+    ]
+    cartpole, first, repeated = np.median(rounds, axis=0)
+    report("CartPole-v1, µs per step", cartpole * 1e6)
+    report("BLI step over CartPole's, first sight", first / cartpole, at_most=3)
+    report("BLI step over CartPole's, repeated", repeated / cartpole, at_most=3)
+    times = {}
+    for mode in ("sync", "vector_entry_point"):
+        vector = gym.make_vec("BinPacking2D-v0", 64, mode, instances=instances)
+        vector.reset(seed=0)
+        times[mode] = sum(seconds(vector.step, np.full(64, 28)) for _ in range(1000))
+    report("64 environments, BFD+BLI: native over synchronous throughput", times["sync"] / times["vector_entry_point"])
+
+
+def run_alone(*command: object, **environment: str) -> tuple[float, float]:
+    """The seconds and peak megabytes of a new Python process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, *map(str, command)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def evolving() -> None:
+    peer = peer_seconds()
+    with tempfile.TemporaryDirectory() as folder:
+        options = "--recipe", "paper", "--workers", 2, "--out", f"{folder}/run"
+        elapsed, megabytes = run_alone("-m", "binpack2d", "evolve", "--instances", *TERASHIMA, *options)
+        agents = binpack2d.load_agents(f"{folder}/run")
+    report("the evolve command at the paper's size, start to end: s", elapsed)
+    report("  in instances of libnest2d", elapsed / peer, at_most=110)
+    report("  peak MB", megabytes, at_most=2000)
+    _, test = halve(binpack2d.load_instances(TERASHIMA))
+    binpack2d.Evaluator(test).run(agents[:1])
+    rates = {}
+    for workers in (1, 2):
+        evaluators = [binpack2d.Evaluator(test, workers=workers) for _ in range(ROUNDS)]
+        times = np.median([[seconds(evaluator.run, agents) for _ in range(2)] for evaluator in evaluators], axis=0)
+        rates[workers] = len(agents) * len(test) / times
+        report(f"that front on the test set, {workers} worker(s): episodes/s, empty caches", rates[workers][0])
+        report("  repeated", rates[workers][1])
+    report("two workers over one, empty caches", rates[2][0] / rates[1][0], at_least=1.7)
+
+
+def scaling() -> None:
+    """Ten instances of 60 pieces, against the one instance that holds all their pieces."""
+    own = workspace(Needs(600, 10**5, 10**6))
+
+    def cost(instances: list[Instance], number: int) -> tuple[float, float]:
+        before, rounds = own.attempts, [sum(seconds(pack, replace(i), number) for i in instances)]
+        attempts = own.attempts - before
+        while len(rounds) < 7 and sum(rounds) < 0.2:
+            rounds.append(sum(seconds(pack, replace(instance), number) for instance in instances))
+        return float(np.median(rounds)) / len(instances), attempts / len(instances)
+
+    costs = np.zeros((3, len(HEURISTICS), 2, 2))
+    for row, kind in enumerate("DQZ"):
+        small = terashima(range(1, 11), kind)
+        large = Instance(tuple(piece for instance in small for piece in instance.pieces), small[0].sheet)
+        costs[row] = [[cost(small, heuristic.number), cost([large], heuristic.number)] for heuristic in HEURISTICS]
+    for first in range(0, len(HEURISTICS), 4):
+        rule = HEURISTICS[first].name.split("+")[0]
+        small_cost, large_cost = costs[:, first : first + 4].sum(axis=(0, 1))
+        growth, worked = large_cost / small_cost
+        report(
+            f"{rule}: growth in time (attempts worked out: {worked:.0f}×)",
+            growth,
+            at_most=ATTEMPT_GROWTH.get(rule, 100),
+        )
+    report("the slowest heuristic on 600 pieces: s", costs[:, :, 1, 0].max(), at_most=10)
+    report("peak MB of this process", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, at_most=1000)
+
+
+def starting() -> None:
+    first_observation = "-c", "import gymnasium as gym, binpack2d; gym.make('BinPacking2D-v0').reset(seed=0)"
+    default_pack = "-c", "import binpack2d as b; b.pack(b.generate_instance('S', 0), time_limit=0.01)"
+    with tempfile.TemporaryDirectory() as folder:
+        kernel, searches = (run_alone(*code, BINPACK2D_CACHE=folder)[0] for code in (first_observation, default_pack))
+        later = [run_alone(*first_observation, BINPACK2D_CACHE=folder)[0] for _ in range(5)]
+    report("first compilation, the kernel: s", kernel, at_most=60)
+    report("  with the searches: s", kernel + searches, at_most=60)
+    report("a later process, to its first observation and exit: s", np.median(later), at_most=2)
+    report("binpack2d --help: s", np.median([run_alone("-m", "binpack2d", "--help")[0] for _ in range(5)]), at_most=0.5)
+
+
+SECTIONS = {"scale": scaling, "pack": packing, "step": stepping, "evolve": evolving, "start": starting}
+
+if __name__ == "__main__":
+    pack(binpack2d.generate_instance("S", 0), 1)
+    for name in sys.argv[1:] or SECTIONS:
+        print(name)
+        SECTIONS[name]()
+    sys.exit(bool(missed))
