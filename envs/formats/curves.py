@@ -24,7 +24,7 @@ MAX_DEGREE = 15
 
 
 class Flat(NamedTuple):
-    """Points on a curve. Between each two, the apex of the triangle that holds the curve, and its height to the left."""
+    """Points on a curve. Between each two, the apex of the triangle that holds it, and its height to the left."""
 
     points: Points
     apexes: Points

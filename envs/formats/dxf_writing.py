@@ -114,7 +114,8 @@ class _PartWriter:
         entities = []
         for number in numbers:
             importer.import_entity(flat[number], self.space)
-            entity = self.space.entity_space.entities[-1].transform(move)
+            entity: Any = self.space.entity_space.entities[-1]
+            entity.transform(move)
             upright(entity)  # many cutting programs misread an entity that is stored as seen from below
             entities.append(entity)
         return entities

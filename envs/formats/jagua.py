@@ -54,7 +54,8 @@ def _objects(entries: Any, key: str) -> list[dict[str, Any]]:
 
 
 def _part(item: dict[str, Any], number: int) -> Part:
-    name = str(item.get("name") or item.get("id", number))
+    label = item.get("name") or item.get("id", number)
+    name = f"{label:.15g}" if isinstance(label, float) else str(label)
     demand, angles = item.get("demand"), item.get("allowed_orientations")
     quantity = None if demand is None else whole_number(demand, f"the demand of item {name!r}")
     try:

@@ -1,13 +1,13 @@
 """The parts of a drawing: outlines, their holes, islands in those holes, and the marks that travel with each."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from binpack2d.envs.errors import InputError
 from binpack2d.envs.formats import curves, layers
+from binpack2d.envs.formats.draft import Draft, lines_of
 from binpack2d.envs.formats.loops import Chain, Loop, find_loops
 from binpack2d.envs.formats.parts import (
     MAX_DEPTH,
@@ -19,10 +19,12 @@ from binpack2d.envs.formats.parts import (
     some,
     warn,
 )
-from binpack2d.envs.formats.regions import Region, curve_tolerance, region_of
+from binpack2d.envs.formats.regions import Region, RegionMaker
 from binpack2d.envs.formats.sketch import Drawing, Label, Sketch, SketchRules, Stroke
 from binpack2d.envs.formats.units import factor
 
+MAX_PAIRS = 500_000
+"""Of loops whose boxes meet; it bounds the work of finding what lies in what."""
 DEFAULT_GAP = 0.1
 """In drawing units, and at most 2% of the drawing's size."""
 _NOTES = {
@@ -39,17 +41,6 @@ _NOTES = {
     "open": "skipped outlines that cannot be closed, with open ends",
     "dot": "skipped lines of no length",
 }
-
-
-@dataclass
-class _Draft:
-    """A part while its holes and marks are collected. The first loop is its outline."""
-
-    polygon: shapely.Polygon
-    loops: list[Loop]
-    holes: list[shapely.Geometry] = field(default_factory=list)
-    marks: list[Stroke] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
 
 
 def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
@@ -110,9 +101,9 @@ class _Assembly:
 
     def regions(self, loops: list[Loop], chains: list[Chain]) -> list[tuple[Loop, Region]]:
         """The loops that enclose something. The others join `chains`."""
-        found, vertices = [], 0
+        found, vertices, maker = [], 0, RegionMaker(self.rules.tolerance)
         for loop in loops:
-            region = region_of(loop.curve, self.rules.tolerance, 2 * loop.gap[0] + self.exact)
+            region = maker.region(loop.curve, 2 * loop.gap[0] + self.exact)
             if region is None:
                 chains.append(Chain(loop.strokes, [_start(loop.strokes[0])]))
             else:
@@ -121,31 +112,35 @@ class _Assembly:
                 check_limit(vertices, MAX_VERTICES, "vertices")
         return found
 
-    def nest(self, found: list[tuple[Loop, Region]]) -> list[_Draft]:
+    def nest(self, found: list[tuple[Loop, Region]]) -> list[Draft]:
         """From the largest loop down, each is a part, a hole or a mark according to what it lies in."""
         shapes = [region.outer for _, region in found]
         tree = shapely.STRtree(shapes)
         order = sorted(range(len(found)), key=lambda index: -shapes[index].area)
-        drafts: dict[int, _Draft] = {}
-        material: dict[int, _Draft | None] = {}  # per settled loop, the part just inside it; None in a hole
+        drafts: dict[int, Draft] = {}
+        material: dict[int, Draft | None] = {}  # per settled loop, the part just inside it; None in a hole
+        settled, pairs = np.zeros(len(found), bool), 0
         for index in order:
             loop, region = found[index]
             first = loop.strokes[0]
-            near = [other for other in tree.query(region.outer).tolist() if other in material]
-            around = [other for other in near if _holds(found[other][1], region)]
+            hits = tree.query(region.outer)
+            near = hits[settled[hits]].tolist()
+            pairs += len(hits) + 10 * len(near)
+            check_limit(pairs // 10, MAX_PAIRS, "pairs of outlines on top of each other")
+            around = [other for other in near if found[other][1].holds(region)]
             check_limit(len(around), MAX_DEPTH, "levels of outlines inside outlines")
             parent = min(around, key=lambda other: shapes[other].area, default=None)
             owner = None if parent is None else material[parent]
-            if parent is not None and _holds(region, found[parent][1]) and _same(region, found[parent][1]):
+            if parent is not None and region.repeats(found[parent][1]):
                 self.note("repeat", _start(first))
             elif owner is None:
                 if region.crossing is not None:
                     raise InputError(f"an outline crosses itself at {self.sketch.position(region.crossing)}")
                 if parent is not None:
                     self.note("island", _start(first))
-                if any(_overlap(region, found[other][1]) for other in near if other in drafts and other not in around):
+                if any(region.overlaps(found[other][1]) for other in near if other in drafts and other not in around):
                     self.note("overlap", _start(first))
-                material[index] = drafts[index] = _Draft(region.outer, [loop])
+                material[index] = drafts[index] = Draft(region.outer, [loop])
             elif region.crossing is None and layers.is_hole(first, owner.loops[0].strokes[0], self.rules):
                 owner.loops.append(loop)
                 owner.holes.append(region.inner)
@@ -154,19 +149,19 @@ class _Assembly:
                 self.note("doubt" if region.crossing is None else "open hole", _start(first), repr(first.pen))
                 owner.marks += loop.strokes
                 material[index] = owner
+            settled[index] = index in material
         return [drafts[index] for index in sorted(drafts)]
 
-    def place_chains(self, chains: list[Chain], drafts: list[_Draft], tree: shapely.STRtree) -> None:
+    def place_chains(self, chains: list[Chain], drafts: list[Draft], tree: shapely.STRtree) -> None:
         """Open lines on a part are its marks. Any other is an outline that cannot be closed."""
         unclosed = []
         for chain in chains:
             ends = chain.ends or [_start(chain.strokes[0])]
-            if not self.attach(chain.strokes, drafts, tree):
+            draft = self.attach(chain.strokes, drafts, tree)
+            if draft is None:
                 unclosed += [self.sketch.position(end) for end in ends]
-            elif not chain.ends:
-                self.note("divide", ends[0])
-            elif len(ends) == 2 and abs(ends[0] - ends[1]) < _lines(chain.strokes).length / 4:
-                self.note("open hole", ends[0])
+            elif layers.is_hole(chain.strokes[0], draft.loops[0].strokes[0], self.rules):
+                self.note("open hole" if chain.ends else "divide", ends[0])
         if unclosed and not self.rules.skip_open:
             raise InputError(
                 f"an outline cannot be closed: there are open ends at {some(unclosed, 12)}. Gaps up to {self.gap:g} "
@@ -174,29 +169,19 @@ class _Assembly:
             )
         self.notes["open"] += [f"at {place}" for place in unclosed]
 
-    def attach(self, strokes: list[Stroke], drafts: list[_Draft], tree: shapely.STRtree) -> bool:
-        """Give lines to the smallest part that holds at least half of their length."""
-        lines = _lines(strokes)
+    def attach(self, strokes: list[Stroke], drafts: list[Draft], tree: shapely.STRtree) -> Draft | None:
+        """Give lines to the smallest part that they lie on."""
+        lines = lines_of(strokes)
         slack = 10 * self.exact
         for index in sorted(tree.query(lines, "dwithin", slack), key=lambda index: drafts[index].polygon.area):
             draft = drafts[index]
-            shapely.prepare(draft.polygon)
-            if not draft.polygon.covers(lines):
-                outside = lines.difference(draft.polygon.buffer(slack, join_style="mitre"))
-                if outside.length > lines.length / 2:
-                    continue
-                if outside.length > 2 * self.gap:
-                    self.note("protrude", complex(*shapely.get_coordinates(outside)[0]))
-                    width = max(curve_tolerance(stroke.curve) for stroke in strokes)
-                    grown = draft.polygon.union(outside.buffer(width, cap_style="square", join_style="mitre"))
-                    draft.polygon = (
-                        shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
-                    )
-            draft.marks += strokes
-            return True
-        return False
+            if draft.carries(lines, slack):
+                if (place := draft.add_marks(strokes, lines, slack)) is not None:
+                    self.note("protrude", place)
+                return draft
+        return None
 
-    def names(self, drafts: list[_Draft]) -> list[str]:
+    def names(self, drafts: list[Draft]) -> list[str]:
         """The name of the block or element, or else of the file, numbered if that names several."""
         own = [draft.loops[0].strokes[0].name for draft in drafts]
         unnamed, number = own.count(""), Counter[str]()
@@ -205,11 +190,8 @@ class _Assembly:
             own[index] = name or self.sketch.path.stem + (f" {number[name]}" if unnamed > 1 else "")
         return own
 
-    def part(self, draft: _Draft, name: str) -> Part:
-        holes = [hole for shape in draft.holes for hole in shapely.get_parts(shape) if not hole.is_empty]
-        polygon = shapely.Polygon(draft.polygon.exterior, [hole.exterior for hole in holes])
-        if not polygon.is_valid or any(hole.interiors for hole in holes):
-            polygon = draft.polygon.difference(shapely.union_all(holes))
+    def part(self, draft: Draft, name: str) -> Part:
+        polygon = draft.shape()
         if polygon.geom_type != "Polygon" or polygon.is_empty:
             place = self.sketch.position(_start(draft.loops[0].strokes[0]))
             raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
@@ -231,26 +213,3 @@ class _Assembly:
 
 def _start(stroke: Stroke) -> complex:
     return complex(curves.plane(stroke.curve[0, 0]))
-
-
-def _lines(strokes: list[Stroke]) -> shapely.MultiLineString:
-    flats = [curves.flatten(stroke.curve, curve_tolerance(stroke.curve)) for stroke in strokes]
-    return shapely.MultiLineString([curves.coordinates(flat.points) for flat in flats])
-
-
-def _holds(outer: Region, region: Region) -> bool:
-    """Whether `region` lies in `outer`, but for rounding."""
-    shape = region.outer if region.inner.is_empty else region.inner
-    shapely.prepare(outer.outer)
-    if outer.outer.covers(shape):
-        return True
-    return outer.outer.intersects(shape) and shape.difference(outer.outer).area <= 1e-9 * shape.area
-
-
-def _same(first: Region, second: Region) -> bool:
-    """Whether two regions, each of which holds the other, differ by no more than flattening explains."""
-    return abs(first.outer.area - second.outer.area) <= first.tolerance * first.outer.length
-
-
-def _overlap(first: Region, second: Region) -> bool:
-    return first.inner.intersection(second.inner).area > 1e-6 * first.outer.area

@@ -1,5 +1,6 @@
 """CSV: a cut list of rectangles, or one vertex per row."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -31,6 +32,8 @@ _HEADINGS = {
 }
 """The spellings of each column, best first."""
 _YES, _NO = ("yes", "y", "true", "ja", "oui", "wahr"), ("no", "n", "false", "nein", "non", "falsch")
+_SIDES: tuple[str, ...] = ("length", "width", "height")
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 Columns = dict[str, int]
 
 
@@ -48,7 +51,7 @@ def read_part_list(path: Path, encoding: str | None = None) -> PartFile:
             "and a vertex list the columns name, x and y"
         )
     columns = _columns(table.headings)
-    sides = [role for role in ("length", "width", "height") if role in columns][:2]
+    sides = [role for role in _SIDES if role in columns][:2]
     if sides == ["length", "width"] and "height" in columns:
         del columns["height"]  # the thickness
     roles = sides if len(sides) == 2 else ["x", "y"]
@@ -76,7 +79,7 @@ def _columns(headings: list[Heading]) -> Columns:
 
 def _is_header(headings: list[Heading]) -> bool:
     roles = _columns(headings).keys()
-    return len(roles & {"width", "height", "length"}) >= 2 or roles >= {"x", "y"}
+    return len(roles & set(_SIDES)) >= 2 or roles >= {"x", "y"}
 
 
 def _check_columns(path: Path, table: Table, columns: Columns, roles: list[str]) -> None:
@@ -98,15 +101,16 @@ def _cell(row: Row, columns: Columns, role: str) -> str:
 
 
 def _without_remarks(path: Path, rows: list[Row], columns: Columns, axes: list[int]) -> list[Row]:
-    """A row without sizes is a remark, unless it has a quantity or the name of a part: then its sizes are missing."""
+    """Leave out totals, and rows without sizes unless a quantity or a part's name shows that they are missing."""
     blank = {row.line for row in rows if not any(_has_size(row, axis) for axis in axes)}
     names = {_cell(row, columns, "name") for row in rows if row.line not in blank} - {""} if blank else set()
 
     def is_remark(row: Row) -> bool:
-        total = any(cell.lower().startswith(("total", "sum", "gesamt")) for cell in row.cells)
-        return total or not (_cell(row, columns, "quantity") or _cell(row, columns, "name") in names)
+        if _TOTAL.fullmatch(_cell(row, columns, "name")) or _TOTAL.fullmatch(next(filter(None, row.cells))):
+            return True
+        return row.line in blank and not (_cell(row, columns, "quantity") or _cell(row, columns, "name") in names)
 
-    remarks = {row.line for row in rows if row.line in blank and is_remark(row)}
+    remarks = {row.line for row in rows if is_remark(row)}
     if remarks:
         warn(path, f"skipped as a remark or a total: {some([f'line {line}' for line in sorted(remarks)])}")
     return [row for row in rows if row.line not in remarks]
@@ -148,7 +152,7 @@ def _by_name(rows: list[Row], columns: Columns, default: str) -> list[tuple[str,
     groups = defaultdict(list)
     name = default
     for row in rows:
-        name = _cell(row, columns, "name") or name
+        name = " ".join(_cell(row, columns, "name").split()) or name
         groups[name].append(row)
     return list(groups.items())
 
@@ -185,7 +189,8 @@ def _part(name: str, polygon: shapely.Polygon, table: Table, rows: list[Row], co
         cells = {_cell(row, columns, role).lower(): row for row in reversed(rows) if _cell(row, columns, role)}
         if len(cells) > 1:
             raise InputError(f"line {rows[0].line}: part {name!r} has several values for {role}: {some(sorted(cells))}")
-        stated.update({role: entry for entry in cells.items()})
+        if cells:
+            stated[role] = cells.popitem()
     quantity = rotations = mirror = None
     if "quantity" in stated:
         row = stated["quantity"][1]

@@ -82,6 +82,9 @@ def read_instance(
             same = all(getattr(benchmark, key) == value for key, value in settings.items())
             return benchmark if same else dataclasses.replace(benchmark, **settings)
 
+    if benchmark:
+        settings |= {"kind": benchmark.kind, "generated": benchmark.generated}
+
     part_files = []
     for path, content in zip(files, contents, strict=True):
         scale = factor(file_units or content.units, unit)
@@ -92,8 +95,9 @@ def read_instance(
                 from binpack2d.envs.formats.outlines import find_parts
                 from binpack2d.envs.formats.sketch import SketchRules
 
-                own = [None if length is None else length / scale for length in (lengths.get("tolerance"), widest_gap)]
-                content = find_parts(content, SketchRules(*own, _names(cut_layers), _names(ignore_layers), skip_open))
+                limit, opening = (length and length / scale for length in (lengths.get("tolerance"), widest_gap))
+                rules = SketchRules(limit, opening, _names(cut_layers), _names(ignore_layers), skip_open)
+                content = find_parts(content, rules)
             part_files.append(_scaled(content, scale, path))
 
     size = _sheet(files, part_files, sides, unit)
@@ -102,7 +106,7 @@ def read_instance(
         pieces = _pieces(part_files, int(quantity or 1), turns, mirror, room)
         name = files[0].stem if len(files) == 1 else some([path.stem for path in files], 3)
         try:
-            return Instance(tuple(pieces), size, name, kind=benchmark.kind if benchmark else None, **settings)
+            return Instance(tuple(pieces), size, name, **settings)
         except InputError as error:
             hint = f". Lengths are in {unit}; if a file states the wrong unit, give --file-units" if unit else ""
             raise InputError(f"{error}{hint}") from None

@@ -23,7 +23,7 @@ def layout_summary(layout: Layout) -> str:
     lines += rows if len(rows) <= MOST_ROWS else [*rows[: MOST_ROWS - 2], "  ...", rows[-1]]
     lines.append(f"  all{sum(map(len, layout.bins)):>7}{sum(used) / len(used):>13.1%}  (F = {layout.fitness:.3f})")
     width, height = _remnant(layout)
-    if width * height > 0.01 * instance.sheet[0] * instance.sheet[1]:
+    if min(width, height) > instance.margin + 0.02 * min(instance.sheet):
         lines.append(f"The last sheet has a free strip of {width:.5g} x {height:.5g}{unit}.")
     return "\n".join(lines)
 

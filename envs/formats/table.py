@@ -1,5 +1,6 @@
 """Tables as spreadsheets save them: any delimiter, title rows, headers in any case, decimal commas."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -15,6 +16,8 @@ from binpack2d.envs.formats.units import Length, find_unit
 
 HEADER_ROWS = 50
 """The header is sought among this many rows that are not empty."""
+MAX_COLUMNS = 1000
+_SIGNS = str.maketrans("−－．，", "--.,")
 _DELIMITERS = ",;\t|"
 _CELL = re.compile(r"([-+]?[\d.,][\d.,/ '’]*?(?:e[-+]?\d+)?) ?([a-z\"″”′']*\.?)")
 _FRACTION = re.compile(r"(?:(\d+) )?(\d+)/([1-9]\d*)")
@@ -72,12 +75,29 @@ def find_table(text: str, is_header: Callable[[list[Heading]], bool]) -> Table |
     """The table under the first row that, split by some delimiter, is a header."""
     for delimiter in _DELIMITERS:
         rows = _rows(text, delimiter)
-        for row in itertools.islice(rows, HEADER_ROWS):
-            headings = [_heading(cell) for cell in row.cells[:1000]]
-            if is_header(headings):
-                body = [_fitted(entry, len(headings)) for entry in rows if entry.cells != row.cells]
-                return Table(headings, body, delimiter)
+        if header := _header(rows, is_header):
+            body = [_fitted(row, len(header.cells)) for row in rows if row.cells != header.cells]
+            headings = [_heading(cell) for cell in header.cells]
+            if body and any(units := _unit_row(body[0])):
+                headings = [
+                    entry._replace(unit=unit or entry.unit) for entry, unit in zip(headings, units, strict=True)
+                ]
+                del body[0]
+            return Table(headings, body, delimiter)
     return None
+
+
+def _header(rows: Iterator[Row], is_header: Callable[[list[Heading]], bool]) -> Row | None:
+    with contextlib.suppress(InputError):  # what one delimiter cannot split, another may
+        for row in itertools.islice(rows, HEADER_ROWS):
+            if len(row.cells) <= MAX_COLUMNS and is_header([_heading(cell) for cell in row.cells]):
+                return row
+    return None
+
+
+def _unit_row(row: Row) -> list[str | None]:
+    """The units in a second header row, which has no digits."""
+    return [] if re.search(r"\d", "".join(row.cells)) else [find_unit(cell.strip("[]()")) for cell in row.cells]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -111,7 +131,7 @@ def _heading(text: str) -> Heading:
 
 def _split(cell: str) -> tuple[str, str | None]:
     """A cell's number, still as text, and its unit. The number is empty if the cell is something else."""
-    match = _CELL.fullmatch(" ".join(cell.lower().replace("−", "-").split())) if len(cell) < 60 else None
+    match = _CELL.fullmatch(" ".join(cell.lower().translate(_SIGNS).split())) if len(cell) < 60 else None
     unit = find_unit(match[2]) if match and match[2] else None
     return (match[1], unit) if match and (unit or not match[2]) else ("", None)
 

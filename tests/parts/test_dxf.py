@@ -150,6 +150,12 @@ def test_an_outline_that_crosses_itself_is_refused_with_the_place(dxf):
         shapes(dxf.file())
 
 
+def test_a_spur_of_an_outline_is_covered(dxf):
+    points = [(0, 0), (50, 0), (50, 20), (80, 20), (50, 20), (50, 50), (0, 50)]
+    dxf.space.add_lwpolyline(points, close=True)
+    assert shapes(dxf.file())[0].covers(shapely.LineString(points))
+
+
 def test_an_island_in_a_hole_is_a_part(dxf):
     for radius in (10, 50, 5, 30):
         dxf.space.add_circle((0, 0), radius)
@@ -199,6 +205,16 @@ def test_a_mark_that_sticks_out_is_covered(dxf):
     dxf.lines((-5, 50), (105, 50), layer="BEND")
     with pytest.warns(InputWarning, match="stick out"):
         assert shapes(dxf.file())[0].covers(shapely.LineString([(-5, 50), (105, 50)]))
+
+
+def test_a_hole_gives_no_room_where_a_mark_crosses_it_and_an_open_island_is_reported(dxf):
+    dxf.box(0, 0, 100, 100)
+    dxf.box(20, 20, 60, 60)
+    dxf.lines((0, 50), (100, 50), layer="BEND")
+    assert shapes(dxf.file())[0].covers(shapely.LineString([(0, 50), (100, 50)]))
+    dxf.lines((30, 30), (40, 30), (40, 40), (31, 31))
+    with pytest.raises(InputError, match=r"cannot be closed.*\(31, 31\)"):
+        shapes(dxf.file())
 
 
 def test_repeated_lines_and_outlines_count_once(dxf):

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from binpack2d import InputError, read_instance
@@ -48,6 +49,12 @@ def test_xml_entities_are_not_expanded(save, name):
     secret = save("note.txt", "private")
     for entity in ('<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">', f'<!ENTITY b SYSTEM "{secret.as_uri()}">'):
         refused(save(name, f"<!DOCTYPE svg [{entity}]><svg><title>&b;</title></svg>"), "entities, which are never")
+
+
+def test_scribbles_and_heaps_of_outlines_are_refused(svg):
+    points = np.random.default_rng(0).uniform(0, 400, 40_000).round(2)
+    refused(svg(f'<polygon points="{" ".join(map(str, points))}"/>'), "crosses itself thousands of times")
+    refused(svg('<rect width="9" height="9"/>' * 2500), "on top of each other")
 
 
 def test_a_doctype_without_entities_is_read(svg):

@@ -153,8 +153,12 @@ def test_a_terashima_read_loads_no_cad_code(save):
         {"sheet": "2,440x1,220"},
         {"spacing": "-1"},
         {"margin": "3 miles"},
-    ]
-    + [{"quantity": 0}, {"quantity": 1.5}, {"rotations": "often"}, {"rotations": "step:0"}, {"units": "ell"}],
+        {"quantity": 0},
+        {"quantity": 1.5},
+        {"rotations": "often"},
+        {"rotations": "step:0"},
+        {"units": "ell"},
+    ],
 )
 def test_bad_options_are_named(save, options):
     with pytest.raises(InputError, match=next(iter(options)).rstrip("s")):

@@ -75,7 +75,8 @@ def test_lines_of_another_colour_are_engraving(svg):
 def test_inkscape_layers_and_labels_are_used(svg):
     body = (
         '<g inkscape:groupmode="layer" inkscape:label="Layer 1" id="layer1">'
-        '<rect id="rect12" inkscape:label="Lid" width="100" height="100"/><rect id="rect13" x="200" width="5" height="5"/>'
+        '<rect id="rect12" inkscape:label="Lid" width="100" height="100"/>'
+        '<rect id="rect13" x="200" width="5" height="5"/>'
         '</g><g inkscape:groupmode="layer" inkscape:label="Engraving"><circle cx="50" cy="50" r="9"/></g>'
     )
     assert [(piece.name, piece.polygon.area) for piece in pieces(svg(body))] == [("Lid", 10000), ("drawing0", 25)]
@@ -83,7 +84,8 @@ def test_inkscape_layers_and_labels_are_used(svg):
 
 def test_clones_symbols_and_inner_viewports_are_placed(svg):
     body = (
-        '<defs><rect id="a" width="10" height="20"/></defs><symbol id="b" viewBox="0 0 1 1"><rect width="1" height="1"/>'
+        '<defs><rect id="a" width="10" height="20"/></defs><symbol id="b" viewBox="0 0 1 1">'
+        '<rect width="1" height="1"/>'
         '</symbol><use xlink:href="#a" x="5" transform="scale(2)"/><use href="#b" x="100" width="30" height="50"/>'
         '<svg x="200" y="7" width="40" height="40" viewBox="1 1 2 2"><rect x="1" y="1" width="50%" height="1"/></svg>'
     )

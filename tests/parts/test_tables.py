@@ -69,6 +69,12 @@ def test_what_is_skipped_is_told(save):
     assert all(word in text for word in ("'height', 'material'", "line 4", "quantity is 0: 'B'"))
 
 
+def test_a_row_of_sums_is_no_part_and_a_row_of_units_is_read(save):
+    path = save("a.csv", "name,width,height\n-,[cm],[cm]\nA,1,2\nB,３．５,4\nTotal,4.5,6")
+    with pytest.warns(InputWarning, match="total: line 5"):
+        assert sizes(path, units="mm") == [("A", 10, 20), ("B", 35, 40)]
+
+
 def test_a_vertex_list_may_be_sorted_and_have_holes(save):
     outline = ["P;0;3;10;10;2", "P;0;1;0;0;", "P;0;4;0;10;", "P;0;2;10;0;"]
     rows = ["P;1;1;2;2;", "P;1;2;4;2;", "P;1;3;4;4,5;", *outline, "Q;;;0;0;", ";;;3;0;", ";;;0;2;"]
