@@ -10,7 +10,8 @@ from binpack2d.training.evolution import operators
 from binpack2d.training.evolution.bench import Bench
 from binpack2d.training.evolution.genome import N_GENES, Encoding
 from binpack2d.training.evolution.operators import BlockVariation
-from binpack2d.training.evolution.visited import Survey, VisitedVariation
+from binpack2d.training.evolution.survey import Survey
+from binpack2d.training.evolution.visited import VisitedVariation
 
 seeds = st.integers(0, 2**32)
 lengths = st.lists(st.sampled_from([5, 6, 12, 19, 20]), min_size=4, max_size=4)
@@ -59,8 +60,9 @@ def visited(sets):
 
 
 @given(sizes=lengths, seed=seeds)
-def test_the_tuned_mutation_gives_valid_ehhs_and_leaves_its_parent(visited, sizes, seed):
+def test_the_tuned_operators_give_valid_ehhs_and_leave_their_parents(visited, sizes, seed):
     assert_closed(lambda v, p, rng: [v.mutate(p[0], rng) for _ in range(8)], visited, sizes, seed)
+    assert_closed(lambda v, p, rng: v.cross(p[0], p[1], rng), visited, sizes, seed)
 
 
 @given(sizes=lengths, seed=seeds)

@@ -13,7 +13,7 @@ from binpack2d.training.evolution.racing import Racing, added_hypervolume
 from binpack2d.training.evolution.run import evolve
 from binpack2d.training.evolution.scoring import RunningMeans, SharedSample
 from binpack2d.training.evolution.seeding import single_seeds
-from binpack2d.training.evolution.visited import Survey
+from binpack2d.training.evolution.survey import Survey
 from binpack2d.training.metrics import front_of, hypervolume, non_dominated
 from support import SHARED, needs_shared
 

@@ -5,16 +5,18 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from binpack2d.training.evolution.genome import LABEL, Genome
-from binpack2d.training.evolution.visited import Survey
+from binpack2d.envs.heuristics import N_FEATURES
+from binpack2d.training.evolution.genome import Genome
+from binpack2d.training.evolution.survey import Survey
 from binpack2d.training.metrics import non_dominated
 
-FITTED = 12
-PRICES = (0.01, 5.0)
-CANDIDATES = 256
+FITTED_SEEDS, SINGLE_SEEDS = 12, 6
+PRICES = (0.008, 6.5)
+"""The range of what a unit of normalised time is worth in waste."""
 LABELS = 12
-PASSES = 3
-_COST_STEP = 1024
+"""A fit considers this many heuristics: those that win on most instances."""
+CANDIDATES, PASSES = 256, 3
+_REGRET_STEPS = 1024  # regrets are whole numbers, so their sums are exact in any order and on any BLAS
 
 
 def single_seeds(survey: Survey, limit: int) -> list[Genome]:
@@ -26,36 +28,49 @@ def single_seeds(survey: Survey, limit: int) -> list[Genome]:
 
 
 def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
+    """Up to `limit` eHHs: one fitted for each of a range of prices for time, and a few single heuristics.
+
+    At price p, a heuristic costs waste + p × time on an instance, and its regret is its cost less the best one's.
+    Each visited state inherits its instance's regrets, and the fit places 20 blocks so that the states' summed regret
+    is small. That runs no episode. It ignores how heuristics interact within one, which is left to evolution.
+    """
     rng = np.random.default_rng([survey.seed, 0, 1])
-    prices = np.geomspace(*PRICES, min(FITTED, limit - 2))
-    states = survey.states.reshape(-1, LABEL)
+    states = survey.states.reshape(-1, N_FEATURES)
     rows = rng.integers(len(states), size=MAX_BLOCKS)
     seeds = []
-    for price in prices:
-        costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
-        regrets = (costs - costs.min(axis=1, keepdims=True)).clip(max=1)
-        labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:LABELS]
-        table = np.rint(regrets[:, labels] * _COST_STEP).repeat(survey.states.shape[1], axis=0).astype(np.float32)
-        rows, chosen = _fit(states, table, rows, rng)
-        seeds.append(np.column_stack([states[rows], labels[chosen]]))
-    return seeds + single_seeds(survey, min(6, limit - len(seeds)))
+    for price in np.geomspace(*PRICES, 2 * min(FITTED_SEEDS, limit - 2) + 1)[1::2]:
+        labels, regrets = _regrets(survey, price)
+        for _ in range(PASSES):
+            rows, columns = _improve(states, regrets, rows, rng)
+        seeds.append(np.column_stack([states[rows], labels[columns]]))
+    return seeds + single_seeds(survey, min(SINGLE_SEEDS, limit - len(seeds)))
 
 
-def _fit(states: NDArray, costs: NDArray, rows: NDArray, rng: Generator) -> tuple[NDArray, NDArray]:
+def _regrets(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
+    """The labels worth considering, and their regrets, shaped (states, labels)."""
+    costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
+    labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:LABELS]
+    regrets = (costs[:, labels] - costs.min(axis=1, keepdims=True)).clip(max=1)
+    return labels, np.rint(regrets * _REGRET_STEPS).astype(np.float32).repeat(survey.states.shape[1], axis=0)
+
+
+def _improve(states: NDArray, regrets: NDArray, rows: NDArray, rng: Generator) -> tuple[NDArray, NDArray]:
+    """One pass of swaps, as in k-medoids: each block in turn moves to the candidate state and label that save most.
+
+    Blocks lie on the states `rows`. Gives their new rows, and their labels as columns of `regrets`.
+    """
     from scipy.spatial.distance import cdist
 
-    rows = rows.copy()
-    own = cdist(states[rows], states, "sqeuclidean").astype(np.float32)
-    everyone = np.arange(len(states))
-    for _ in range(PASSES):
-        labels = ((own.argmin(axis=0) == np.arange(len(rows))[:, None]) @ costs).argmin(axis=1)
-        candidates = np.append(rows, rng.integers(len(states), size=CANDIDATES))
-        distances = cdist(states[candidates], states, "sqeuclidean").astype(np.float32)
-        for block in range(len(rows)):
-            own[block] = np.inf
-            nearest = own.argmin(axis=0)
-            captured = distances < own[nearest, everyone]
-            savings = captured.astype(np.float32) @ (costs[everyone, labels[nearest], None] - costs)
-            best, labels[block] = np.unravel_index(savings.argmax(), savings.shape)
-            rows[block], own[block] = candidates[best], distances[best]
-    return rows, labels
+    candidates = np.append(rows, rng.integers(len(states), size=CANDIDATES))
+    distances = cdist(states[candidates], states, "sqeuclidean").astype(np.float32)
+    blocks, everyone = np.arange(len(rows)), np.arange(len(states))
+    rows, reach = rows.copy(), distances[blocks]
+    columns = ((reach.argmin(axis=0) == blocks[:, None]) @ regrets).argmin(axis=1)
+    for block in blocks:
+        reach[block] = np.inf
+        nearest = reach.argmin(axis=0)
+        captured = distances < reach[nearest, everyone]
+        savings = captured.astype(np.float32) @ (regrets[everyone, columns[nearest], None] - regrets)
+        best, columns[block] = np.unravel_index(savings.argmax(), savings.shape)
+        rows[block], reach[block] = candidates[best], distances[best]
+    return rows, columns

@@ -15,7 +15,8 @@ from binpack2d.training.evolution.racing import Racing
 from binpack2d.training.evolution.scoring import RunningMeans, Scorer, SharedSample
 from binpack2d.training.evolution.seeding import fitted_seeds, single_seeds
 from binpack2d.training.evolution.settings import EvolutionSettings
-from binpack2d.training.evolution.visited import Survey, VisitedVariation
+from binpack2d.training.evolution.survey import Survey
+from binpack2d.training.evolution.visited import VisitedVariation
 from binpack2d.training.metrics import hypervolume, non_dominated
 
 _SCORERS: dict[str, Any] = {"running-means": RunningMeans, "shared": SharedSample, "racing": Racing}

@@ -1,82 +1,70 @@
-"""The states that episodes really pass through, and operators that put blocks there."""
-
-from functools import cached_property
+"""The tuned recipe's operators, which put blocks on states that episodes really pass through."""
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS, SingleHeuristic
-from binpack2d.training.evolution.bench import BINS, Bench
+from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS
+from binpack2d.envs.heuristics import FEATURE_NAMES, N_FEATURES
 from binpack2d.training.evolution.genome import LABEL, Genome
 from binpack2d.training.evolution.operators import BlockVariation
+from binpack2d.training.evolution.survey import Survey
 
-SCOUT = "NFD+BLI"
-"""The cheapest heuristic that takes the largest piece first, as the thrifty ones all do."""
-STAGES = np.array([0.0, 0.2, 0.4, 0.6, 0.8])
-"""The shares of an episode after which its state is noted."""
-TIME_WEIGHTS = np.append(0, np.geomspace(0.01, 100, 15))
-MAX_INSTANCES = 512
-
-
-class Survey:
-    """What the single heuristics tell about the training instances. It is worked out on first use."""
-
-    def __init__(self, bench: Bench, seed: int) -> None:
-        self.bench = bench
-        self.seed = seed
-        self.instances = np.sort(np.random.default_rng(seed).permutation(bench.size)[:MAX_INSTANCES])
-
-    @cached_property
-    def singles(self) -> NDArray[np.float64]:
-        """Waste and time, shaped (labels, instances, 2)."""
-        return self.bench.values(self.bench.evaluator.singles())[self.bench.encoding.actions][..., :BINS]
-
-    @cached_property
-    def states(self) -> NDArray[np.float64]:
-        """The observations at each stage of the scout's episodes, shaped (surveyed instances, stages, features)."""
-        scout = SingleHeuristic(SCOUT)
-        walks = [self.bench.evaluator.trace(scout, index).observations[:-1] for index in self.instances.tolist()]
-        return np.array([walk[(STAGES * len(walk)).astype(int)] for walk in walks], dtype=np.float64)
-
-    @cached_property
-    def merit(self) -> NDArray[np.float64]:
-        """Each label's share of the wins, over all instances and a range of prices for time."""
-        costs = self.singles[..., 0] + TIME_WEIGHTS[:, None, None] * self.singles[..., 1]
-        wins = np.bincount(costs.argmin(axis=1).ravel(), minlength=len(self.singles))
-        return wins / wins.sum()
-
-    def charge(self) -> None:
-        """Count these episodes as training, whether or not the evaluator had them already."""
-        steps = self.bench.evaluator.singles().steps
-        self.bench.charge(steps[self.bench.encoding.actions])
-        self.bench.charge(steps[SingleHeuristic(SCOUT).heuristic.action, self.instances])
+REMAINING = FEATURE_NAMES.index("remaining fraction")
+EXPLORATION = 0.1
+"""The share of new blocks whose heuristic is drawn without regard to merit."""
+MOVES = {"sweep": 0.3, "add": 0.2, "drop": 0.075, "relabel": 0.25, "shift": 0.175}
+"""The chance of each kind of mutation."""
+LONGEST_SHIFT = 0.3
 
 
 class VisitedVariation(BlockVariation):
-    """New blocks lie on visited states and favour heuristics that win somewhere. A mutation changes one block."""
+    """New blocks lie on visited states and favour heuristics that win somewhere. Changes are local."""
 
     def __init__(self, survey: Survey, prune: bool) -> None:
         super().__init__(len(survey.bench.encoding.actions), prune)
         self.survey = survey
 
     def blocks(self, count: int, rng: Generator) -> Genome:
-        states = self.survey.states.reshape(-1, LABEL)
-        chances = 0.9 * self.survey.merit + 0.1 / self.labels
-        return np.column_stack(
-            [states[rng.integers(len(states), size=count)], rng.choice(self.labels, count, p=chances)]
+        states = self.survey.states.reshape(-1, N_FEATURES)
+        labels = rng.choice(self.labels, count, p=(1 - EXPLORATION) * self.survey.merit + EXPLORATION / self.labels)
+        return np.column_stack([states[rng.integers(len(states), size=count)], labels])
+
+    def cross(self, first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
+        """Cut the space of states in two, and take each side's blocks from another parent.
+
+        A block acts on its neighbourhood, so this keeps whole behaviours. The cut lies midway between two visited
+        states. Half of the time it parts an episode's early steps from its late ones.
+        """
+        ends = self.blocks(2, rng)[:, :LABEL]
+        normal = ends[0] - ends[1] if rng.random() < 0.5 else np.eye(N_FEATURES)[REMAINING]
+        ours, theirs = (
+            ((genome[:, :LABEL] - ends.mean(axis=0)) * normal).sum(axis=1) >= 0 for genome in (first, second)
         )
+        return _joined(first[ours], second[~theirs], first, rng), _joined(second[theirs], first[~ours], second, rng)
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome:
-        """Add a block, drop one, give one another heuristic, or move one part of the way to a visited state."""
-        fresh, row, draw = self.blocks(1, rng), rng.integers(len(genome)), rng.random()
-        if draw < 0.3 and len(genome) < MAX_BLOCKS:
+        """Add, drop or relabel a block, shift one towards a visited state, or sweep.
+
+        A sweep replaces one heuristic by another in all blocks from some stage of the episode on, or up to it.
+        """
+        fresh, row = self.blocks(1, rng), rng.integers(len(genome))
+        move = list(MOVES)[rng.choice(len(MOVES), p=list(MOVES.values()))]
+        if move == "add" and len(genome) < MAX_BLOCKS:
             return np.concatenate([genome, fresh])
-        if draw < 0.4 and len(genome) > MIN_BLOCKS:
+        if move in ("add", "drop") and len(genome) > MIN_BLOCKS:
             return np.delete(genome, row, axis=0)
         child = genome.copy()
-        if draw < 0.75 and child[row, LABEL] != fresh[0, LABEL]:
-            child[row, LABEL] = fresh[0, LABEL]
+        if move == "shift" or genome[row, LABEL] == fresh[0, LABEL]:
+            child[row, :LABEL] += LONGEST_SHIFT * rng.random() * (fresh[0, :LABEL] - genome[row, :LABEL])
+        elif move == "sweep":
+            side = (genome[:, REMAINING] - genome[row, REMAINING]) * rng.choice((-1, 1)) >= 0
+            child[side & (genome[:, LABEL] == genome[row, LABEL]), LABEL] = fresh[0, LABEL]
         else:
-            child[row, :LABEL] += 0.3 * rng.random() * (fresh[0, :LABEL] - child[row, :LABEL])
+            child[row, LABEL] = fresh[0, LABEL]
         return child
+
+
+def _joined(ours: Genome, theirs: Genome, parent: Genome, rng: Generator) -> Genome:
+    """Both sets of blocks, less random ones beyond 20. If they are fewer than 5, the parent."""
+    child = np.concatenate([ours, theirs])
+    return child[np.sort(rng.permutation(len(child))[:MAX_BLOCKS])] if len(child) >= MIN_BLOCKS else parent
