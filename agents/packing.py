@@ -2,14 +2,13 @@
 
 import math
 from functools import lru_cache, partial
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 from binpack2d.agents.playing import play, runs_compiled
 from binpack2d.agents.rules import SingleHeuristic
 from binpack2d.envs.episode import DEFAULT_GROUP, Episode
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_amount, is_whole
 from binpack2d.envs.heuristics import EXTENDED_ENV, Heuristic, action_set
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout
@@ -33,13 +32,13 @@ def pack(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"pack needs an Instance, not a {type(instance).__name__}: see read_instance")
-    if isinstance(agent, str | Integral | Heuristic):
+    if isinstance(agent, str | Heuristic) or is_whole(agent, -math.inf):
         agent = _named_agent(agent)
     elif not hasattr(agent, "predict"):
         raise InputError(f"the agent must be a preset, a heuristic or an object with predict(), not {agent!r:.60}")
     heuristics = action_set(getattr(agent, "env_id", EXTENDED_ENV))
     if time_limit is not None:
-        if not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+        if not (is_amount(time_limit) and time_limit > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
         from binpack2d.envs.search.deadline import pack_within
 

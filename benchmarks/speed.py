@@ -183,7 +183,7 @@ SECTIONS = {"scale": scaling, "pack": packing, "step": stepping, "evolve": evolv
 
 if __name__ == "__main__":
     pack(binpack2d.generate_instance("S", 0), 1)
-    for name in sys.argv[1:] or SECTIONS:
+    for name in sorted(sys.argv[1:] or SECTIONS, key=list(SECTIONS).index):  # "scale" reads the peak memory so far
         print(name)
         SECTIONS[name]()
     sys.exit(bool(missed))

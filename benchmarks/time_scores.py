@@ -30,6 +30,5 @@ if __name__ == "__main__":
     unit = min(seconds_per_step(find_heuristic("DJD+CA"), instances) for _ in range(3))
     print(f"DJD+CA: {unit * 1e6:.0f} µs per step")
     for heuristic in (find_heuristic("BFD+CAD"), *EXTENDED_HEURISTICS[len(HEURISTICS) :]):
-        print(
-            f"{heuristic.name:<12} measured {seconds_per_step(heuristic, instances) / unit:7.3g}  fixed {heuristic.time_score}"
-        )
+        measured = seconds_per_step(heuristic, instances) / unit
+        print(f"{heuristic.name:<12} measured {measured:7.3g}  fixed {heuristic.time_score}")

@@ -1,8 +1,6 @@
 """The Gymnasium environments."""
 
-import math
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
 import gymnasium as gym
@@ -11,7 +9,7 @@ from numpy.typing import NDArray
 
 from binpack2d.envs.datasets.sources import load_instances
 from binpack2d.envs.episode import DEFAULT_GROUP, Episode, checked_group, chosen
-from binpack2d.envs.errors import EpisodeError, InputError
+from binpack2d.envs.errors import EpisodeError, InputError, is_amount
 from binpack2d.envs.heuristics import DEFAULT_ENV, N_FEATURES, Heuristic, action_set, select_heuristics
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout
@@ -41,7 +39,7 @@ class BinPacking2DEnv(gym.Env[Observation, Any]):
         render_mode: str | None = None,
         env_id: str = DEFAULT_ENV,
     ) -> None:
-        if not (isinstance(time_weight, Real) and 0 <= time_weight < math.inf):
+        if not is_amount(time_weight):
             raise InputError(f"time_weight must be a number of at least 0, not {time_weight!r}")
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise InputError(f"render_mode must be 'human', 'rgb_array' or None, not {render_mode!r}")

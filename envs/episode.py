@@ -3,13 +3,12 @@
 import itertools
 import operator
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_whole
 from binpack2d.envs.heuristics import N_FEATURES, Heuristic
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.kernel.geometry import prepared
@@ -36,7 +35,7 @@ class Totals(NamedTuple):
 
 def checked_group(djd_max_group: Any) -> int:
     """The largest group that DJD tries, checked."""
-    if not isinstance(djd_max_group, Integral) or not 1 <= int(djd_max_group) <= MAX_GROUP:
+    if not is_whole(djd_max_group, 1, MAX_GROUP):
         raise InputError(f"djd_max_group must be a whole number from 1 to {MAX_GROUP}, not {djd_max_group!r}")
     return int(djd_max_group)
 
@@ -74,7 +73,7 @@ class Episode:
         self.state = new_state(len(instance))
         self.observation = np.empty(N_FEATURES, np.float32) if observation is None else observation
         self._job = job = np.empty(1, JOB) if job is None else job
-        job.fill(0)
+        job.view(np.int64)[:] = 0
         job["geometry"], job["state"] = self.geometry.address, self.state.address
         job["observation"], job["max_group"] = address_of(self.observation), checked_group(djd_max_group)
         job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
@@ -125,11 +124,16 @@ class Episode:
     @property
     def layout(self) -> Layout:
         """The pieces placed so far."""
-        geometry, poses = self.geometry, self.geometry.tables.poses
-        pieces, placed = self.placed()
-        xs, ys = (geometry.to_units(placed[axis]) + self.instance.margin for axis in "xy")
-        columns = pieces, placed["bin"], xs, ys, poses["shape"][placed["pose"]], poses["orientation"][placed["pose"]]
-        bins: list[list[Placement]] = [[] for _ in range(self.state.tables.progress["bins"][0])]
-        for piece, index, x, y, shape, orientation in zip(*(column.tolist() for column in columns), strict=True):
-            bins[index].append(Placement(piece, x, y, *geometry.orientations[shape][orientation]))
-        return Layout(self.instance, tuple(map(tuple, bins)))
+        geometry, margin = self.geometry, self.instance.margin
+        spots, turns = self.state.tables.spots.tolist(), geometry.tables.poses["orientation"].tolist()
+        orientations, length, cells, make = geometry.orientations, geometry.longer_side, geometry.cells, tuple.__new__
+        bins = []
+        for piece in self.state.tables.bins["newest"][: self.state.tables.progress["bins"][0]].tolist():
+            placements = []
+            while piece != NONE:  # on paper-sized instances this loop takes as long as a cheap heuristic's episode
+                _, pose, x, y, previous, _ = spots[piece]
+                position = piece, x * length / cells + margin, y * length / cells + margin
+                placements.append(make(Placement, position + orientations[turns[pose]]))
+                piece = previous
+            bins.append(tuple(placements[::-1]))
+        return Layout(self.instance, tuple(bins))

@@ -1,6 +1,8 @@
 """The errors that bad input raises. The command line prints them without a traceback."""
 
 import importlib
+import math
+from numbers import Integral, Real
 from types import ModuleType
 
 
@@ -18,6 +20,16 @@ class EpisodeError(BinPackError, RuntimeError):
 
 class MissingDependencyError(BinPackError, ImportError):
     """An optional package is not installed."""
+
+
+def is_whole(value: object, least: float = 0, most: float = math.inf) -> bool:
+    """Whether an argument is an integer, NumPy's included, in this range."""
+    return isinstance(value, Integral) and least <= int(value) <= most
+
+
+def is_amount(value: object) -> bool:
+    """Whether an argument is a finite number of at least 0."""
+    return isinstance(value, Real) and not value < 0 and value < 1e300
 
 
 def require(module: str, extra: str | None = None) -> ModuleType:

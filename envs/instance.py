@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_amount
 from binpack2d.envs.piece import QUARTER_TURNS, Piece, turn_matrix
 
 MAX_PIECES = 100_000
@@ -51,7 +50,7 @@ class Instance:
             value = getattr(self, label)
             if value is None and label == "tolerance":
                 continue
-            if not (isinstance(value, numbers.Real) and 0 <= float(value) < math.inf):
+            if not is_amount(value):
                 raise InputError(f"{label} must be a number of at least 0, not {value!r}")
         if min(self.usable_sheet) <= 0:
             raise InputError(f"a margin of {self.margin:g} leaves nothing of the {_size(self.sheet)} sheet")

@@ -1,14 +1,12 @@
 """The Gymnasium ids. An id's version rises whenever its results change."""
 
-import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import gymnasium as gym
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_amount
 from binpack2d.envs.heuristics import DEFAULT_ENV, EXTENDED_ENV, Heuristic, action_set, add_action_set
 
 
@@ -31,7 +29,7 @@ def register_env(
     for name, time_score, function in heuristics:
         if name.isdigit() or "," in name or name.casefold() in ("", *(known.name.casefold() for known in actions)):
             raise InputError(f"{name!r} cannot name a heuristic: it must be new, hold no comma and not be a number")
-        if not (isinstance(time_score, Real) and 0 < float(time_score) < math.inf and callable(function)):
+        if not (is_amount(time_score) and time_score > 0 and callable(function)):
             raise InputError(f"heuristic {name!r} needs a positive time score and a function")
         actions.append(Heuristic(len(actions) + 1, name, float(time_score), partial(_on_workbench, function)))
     _register_twins(env_id)

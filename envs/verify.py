@@ -1,6 +1,5 @@
 """The check that a layout can be cut: made with Shapely on the true shapes, apart from the packing kernel."""
 
-import numbers
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_whole
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout, Placement
 
@@ -48,7 +47,7 @@ def _check_each_once(layout: Layout, complete: bool) -> None:
     instance = layout.instance
     uses = Counter(placement.piece for placements in layout.bins for placement in placements)
     for index, count in uses.items():
-        if not (isinstance(index, numbers.Integral) and 0 <= index < len(instance)):
+        if not is_whole(index, 0, len(instance) - 1):
             raise InvalidLayoutError(f"invalid layout: the instance has no piece of index {index!r}")
         if count > 1:
             raise InvalidLayoutError(f"invalid layout: {_label(instance, index)} is placed {count} times")

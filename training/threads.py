@@ -4,17 +4,16 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from numbers import Integral
 from typing import Any
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_whole
 
 
 def worker_count(workers: Any) -> int:
     """The number asked for, or with None the cores that this process may use."""
     if workers is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not isinstance(workers, Integral) or int(workers) < 1:
+    if not is_whole(workers, 1):
         raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
     return int(workers)
 

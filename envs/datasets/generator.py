@@ -1,7 +1,6 @@
 """Instances of the paper's 26 types, made by cutting bins into pieces, so that the optimum is known."""
 
 import json
-import numbers
 import string
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -15,7 +14,7 @@ import shapely
 
 from binpack2d.envs.datasets.cutting import SIDE, Style, cut_bins
 from binpack2d.envs.datasets.lattice import Point, Shape
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_whole
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout, Placement
 from binpack2d.envs.piece import Piece
@@ -109,7 +108,7 @@ def checked_key(kind: str, seed: int) -> tuple[str, int]:
     """The type in upper case and the seed as a plain integer."""
     if not isinstance(kind, str) or kind.upper() not in KINDS:
         raise InputError(f"unknown instance type {kind!r}: the types are the letters A to Z")
-    if not isinstance(seed, numbers.Integral) or seed < 0:
+    if not is_whole(seed):
         raise InputError(f"the seed must be a whole number of at least 0, not {seed!r}")
     return kind.upper(), int(seed)
 

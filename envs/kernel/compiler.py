@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
-from numba.extending import register_jitable
+from numba.core import event, types
 
 from binpack2d.envs.storage import cache_folder
 
@@ -21,12 +20,24 @@ _PACKAGE = Path(__file__).parent
 
 def compiled(function: F) -> F:
     """Mark a function that only other compiled code calls."""
-    return register_jitable(no_cfunc_wrapper=True, forceinline=False, **_OPTIONS)(function)
+    return _internal(function, forceinline=False)
 
 
 def inlined(function: F) -> F:
     """Like `compiled`, and merged into each caller, so that constant arguments cost nothing."""
-    return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: Any, forceinline: bool) -> Any:
+    """Numba would compile a copy for every constant that a caller passes, so it is told only their types."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=forceinline, **_OPTIONS)(
+        function
+    )
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: resolve(tuple(map(types.unliteral, arguments)), keywords)
+    function.dispatcher = dispatcher  # the type refers to it only weakly
+    function._numba_type_ = types.Dispatcher(dispatcher)
+    return function
 
 
 def entry(function: F) -> F:

@@ -1,10 +1,12 @@
-"""Cutting a piece into convex parts: Shapely triangulates, and diagonals go wherever no angle passes 180°."""
+"""Cutting any piece into convex parts: Shapely triangulates, and diagonals go wherever no angle passes 180°."""
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from binpack2d.envs.kernel.compiler import compiled, entry
-from binpack2d.envs.kernel.rings import Points
+
+Points = NDArray[np.float64]
 
 
 def convex_parts(rings: list[Points]) -> list[Points]:

@@ -2,17 +2,20 @@
 
 from binpack2d.envs.kernel.compiler import compiled, inlined
 from binpack2d.envs.kernel.placement import NO_FIT, encode, locate
-from binpack2d.envs.kernel.records import NONE, Geometry, Scratch, State
+from binpack2d.envs.kernel.records import FAR, NONE, Geometry, Scratch, State
 from binpack2d.envs.kernel.state import place, stack
 from binpack2d.envs.kernel.tables import Row
 
 LEVELS = 20
 """The allowed waste grows by 1 / LEVELS of the bin's area."""
-UNCAPPED_GROUP = 3
+SMALL_GROUP = 3
 MAX_TRIALS = 32
 """Trial placements per step for larger groups. Remembered ones count too, so caches cannot change a result."""
 MAX_CHOICES = 64
 """Pieces considered for larger groups, per level and group size. It bounds the search for a matching area."""
+MANY_PIECES = 64
+"""While more remain, pairs and triples are capped too, or their cost would grow with the fourth power of the pieces."""
+MANY_TRIALS, MANY_CHOICES = 2048, 8192
 
 
 @compiled
@@ -58,7 +61,7 @@ def _place_group(g: Geometry, s: State, w: Scratch, index: int, rule: int, count
     """Place the first group that succeeds at a level where no single piece does."""
     bin_ = s.bins[index]
     w.trial_bins[0] = bin_
-    w.search.trials_left = MAX_TRIALS
+    w.budgets[0], w.budgets[1] = MANY_TRIALS if s.progress.remaining > MANY_PIECES else FAR, MAX_TRIALS
     level, most = 0, bin_.free
     while True:
         least = bin_.free - level * g.grid.area // LEVELS
@@ -80,11 +83,12 @@ def _find_group(g: Geometry, s: State, w: Scratch, rule: int, count: int, size: 
 
     Members are chosen by area alone, and tried only when the group is complete. `placed` of them are known to fit.
     """
-    capped = size > UNCAPPED_GROUP
+    budget = int(size > SMALL_GROUP)
+    most_choices = MAX_CHOICES if budget else MANY_CHOICES if s.progress.remaining > MANY_PIECES else FAR
     choices = depth = placed = 0
     w.members[0].candidate, w.members[0].area_before = NONE, 0
     while depth >= 0:
-        if capped and (choices == MAX_CHOICES or w.search.trials_left <= 0):
+        if choices == most_choices or w.budgets[budget] == 0:
             return False
         member = w.members[depth]
         placed = min(placed, depth)
@@ -100,7 +104,7 @@ def _find_group(g: Geometry, s: State, w: Scratch, rule: int, count: int, size: 
             w.members[depth].candidate = NONE
             w.members[depth].area_before = member.area_before + w.areas[member.candidate]
             continue
-        while placed < size and _try_member(g, s, w, rule, placed, capped):
+        while placed < size and _try_member(g, s, w, rule, placed, budget):
             placed += 1
         if placed == size:
             return True
@@ -133,13 +137,12 @@ def _choose_next(g: Geometry, w: Scratch, depth: int, count: int, smallest: int,
 
 
 @inlined
-def _try_member(g: Geometry, s: State, w: Scratch, rule: int, depth: int, capped: bool) -> bool:
+def _try_member(g: Geometry, s: State, w: Scratch, rule: int, depth: int, budget: int) -> bool:
     """Place a member on trial. A piece that failed after some of the earlier members is not tried after more."""
     piece = w.candidates[w.members[depth].candidate]
-    if capped:
-        if w.search.trials_left <= 0:
-            return False
-        w.search.trials_left -= 1
+    if w.budgets[budget] == 0:
+        return False
+    w.budgets[budget] -= 1
     answer = NO_FIT
     for earlier in range(min(1, depth), depth + 1):
         answer = locate(g, s, w, w.trial_bins[earlier], piece, rule, earlier < depth)

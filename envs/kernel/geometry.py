@@ -3,7 +3,6 @@
 import itertools
 import math
 import weakref
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,16 @@ import numpy as np
 from binpack2d.envs.errors import InputError
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.kernel import records
+from binpack2d.envs.kernel.compiler import entry, inlined
 from binpack2d.envs.kernel.lattice import SNAP
-from binpack2d.envs.kernel.poses import PLAN, POINT, ROOM, Drawing, build_poses
-from binpack2d.envs.kernel.records import FIXED_POINT, Geometry
-from binpack2d.envs.kernel.shapes import Shape, make_shapes
-from binpack2d.envs.kernel.tables import Block
+from binpack2d.envs.kernel.outlines import POINT, Outlines, open_outlines
+from binpack2d.envs.kernel.poses import ROOM, Drafting, add_poses, open_drafting
+from binpack2d.envs.kernel.quads import LANES
+from binpack2d.envs.kernel.records import FIXED_POINT, Geometry, open_geometry
+from binpack2d.envs.kernel.regions import set_pool_needs
+from binpack2d.envs.kernel.shapes import plan_shapes
+from binpack2d.envs.kernel.tables import Block, Row
 from binpack2d.envs.kernel.workspace import Needs
-from binpack2d.envs.piece import list_orientations, turn_matrix
 
 MAX_ROWS = 1 << 25
 """The most vertices in all orientations together."""
@@ -31,105 +33,113 @@ _prepared: "weakref.WeakKeyDictionary[Instance, Prepared]" = weakref.WeakKeyDict
 
 def prepared(instance: Instance) -> "Prepared":
     """The instance's geometry tables."""
-    if instance not in _prepared:
-        return _prepared.setdefault(instance, Prepared(instance))
-    return _prepared[instance]
+    return _prepared.get(instance) or _prepared.setdefault(instance, Prepared(instance))
 
 
 class Prepared:
-    """The geometry tables at `address`, the workspace that they need, and the way back to the input's units."""
+    """The geometry tables at `address`, the workspace that they need, and the way back to the input's units.
+
+    `orientations` holds the (angle, mirrored) that each pose's `orientation` stands for.
+    """
 
     def __init__(self, instance: Instance) -> None:
-        shapes, shape_of, self.cells, self.exact = make_shapes(instance)
-        self.whole_outlines = not any(shape.tolerance or shape.shortest_side for shape in shapes)
-        self.derived: dict[type, Any] = {}  # what the searches build from the tables
-        self.longer_side = max(instance.usable_sheet)
-        self.orientations = [_turns(shape.piece.rotations, shape.piece.mirror)[0] for shape in shapes]
-        scale, snap = self.cells / self.longer_side, SNAP * self.cells
-        room = instance.usable_sheet[0] * scale, instance.usable_sheet[1] * scale
-        drawing, (poses, parts, vertices, sides) = _drawing(shapes, (*room, snap))
+        outlines, self.orientations = plan_shapes(instance)
+        self.cells, exact, shapes = outlines.tables.sheet[["cells", "exact", "plans"]].item()
+        poses, parts, vertices, sides, simplified = _count_rows(outlines.address)
         if vertices + sides > MAX_ROWS:
             raise InputError(
                 f"the pieces have over {MAX_ROWS:,} vertices in all their rotations; allow fewer rotations"
             )
-        sheet = instance.sheet[0] * scale, instance.sheet[1] * scale
-        areas = np.array([max(1, round(2 * shape.area)) for shape in shapes])
-        piece_shapes = np.array(shape_of)
-        self.tables = Geometry(
-            grid=np.empty(1, records.GRID),
-            shapes=np.empty(len(shapes), records.SHAPE),
-            measures=_measures(shapes, sheet),
+        self.exact, self.whole_outlines = bool(exact), not simplified
+        self.derived: dict[type, Any] = {}  # what the searches build from the tables
+        self.longer_side = max(instance.usable_sheet)
+        scale, snap = self.cells / self.longer_side, SNAP * self.cells
+        room = [side * scale for side in (*instance.usable_sheet, *instance.sheet)]
+        width, height = (max(1, math.floor(side + snap)) for side in room[:2])
+        gap = min(math.ceil(instance.spacing * scale - snap), self.cells)  # at that, each piece has its own bin
+        grid = width, height, 2 * width * height, 2 * room[2] * room[3], gap, 1 if exact else _ROUNDED_SLACK
+        self.tables = tables = Geometry(
+            grid=np.array([(*grid, len(instance), next(_identities), 0, 0, 0)], records.GRID),
+            shapes=np.zeros(shapes, records.SHAPE),
+            measures=np.empty(shapes, records.MEASURES),
             poses=np.empty(poses, records.POSE),
             parts=np.empty(parts, records.PART),
             vertices=np.empty(vertices, records.VERTEX),
-            facets=np.empty(vertices, records.FACET),
+            facets=np.zeros(vertices + LANES, records.FACET),
             sides=np.empty(sides, records.SIDE),
-            shape_of=piece_shapes,
-            largest_first=(-areas[piece_shapes]).argsort(kind="stable"),
-            smallest_first=areas[piece_shapes].argsort(kind="stable"),
+            shape_of=_shape_of(instance, outlines.tables.plan_of),
+            largest_first=np.empty(len(instance), np.int64),
+            smallest_first=np.empty(len(instance), np.int64),
         )
-        self.tables.shapes["area"], self.tables.shapes["copies"] = areas, np.bincount(piece_shapes)
-        width, height = (max(1, math.floor(side + snap)) for side in room)
-        gap = min(math.ceil(instance.spacing * scale - snap), self.cells)  # at that, each piece has its own bin
-        self.tables.grid[0] = (
-            *(width, height, 2 * width * height, 2 * sheet[0] * sheet[1], gap, 1 if self.exact else _ROUNDED_SLACK),
-            *(len(instance), next(_identities), 0, 0, 0),
-        )
-        self._block = Block(self.tables)
+        self._block = Block(tables)
         self.address = self._block.address
-        self.needs = Needs(len(instance), *build_poses(self.address, drawing.address, len(shapes)))
+        moved = np.empty(len(outlines.tables.points), POINT)
+        drafting = Block(Drafting(np.array([(*room, snap, 0, 0, 0, 0, 0)], ROOM), moved, np.empty(poses, np.int64)))
+        self.needs = Needs(len(instance), *_build(self.address, outlines.address, drafting.address))
         if self.needs.facets > MAX_FACETS:
             raise InputError("the outlines are too intricate for so many pieces in one bin; give a larger tolerance")
+        areas = tables.shapes["area"][tables.shape_of]
+        tables.largest_first[:], tables.smallest_first[:] = (
+            (-areas).argsort(kind="stable"),
+            areas.argsort(kind="stable"),
+        )
 
     def to_units(self, cells: Any) -> Any:
         """Lengths in the input's units."""
         return cells * self.longer_side / self.cells
 
 
-@lru_cache(maxsize=64)
-def _turns(rotations: tuple[float, ...], mirror: bool) -> tuple[list[tuple[float, bool]], np.ndarray]:
-    orientations = list_orientations(rotations, mirror)
-    return orientations, np.array([turn_matrix(*orientation).ravel() for orientation in orientations])
+def _shape_of(instance: Instance, plan_of: np.ndarray) -> np.ndarray:
+    if len(plan_of) == len(instance):
+        return plan_of
+    by_piece = dict(zip(map(id, instance.distinct_pieces), plan_of.tolist(), strict=True))
+    return np.array([by_piece[id(piece)] for piece in instance.pieces])
 
 
-def _drawing(shapes: list[Shape], room: tuple[float, float, float]) -> tuple[Block[Drawing], tuple[int, ...]]:
-    """What `build_poses` reads, and the most poses, parts, vertices and sides that it can write."""
-    rings: list[np.ndarray] = []
-    plans, matrices = [], []
-    turn_rows: dict[tuple[tuple[float, ...], bool], tuple[int, int]] = {}
+@entry
+def _count_rows(outlines: int) -> tuple[int, int, int, int, bool]:
+    """The most poses, parts, vertices and sides that the plans can make, and whether any outline is simplified."""
+    d = open_outlines(outlines)
     poses = parts = vertices = sides = 0
-    for shape in shapes:
-        key = shape.piece.rotations, shape.piece.mirror
-        if key not in turn_rows:
-            first_turn = sum(map(len, matrices))
-            matrices.append(_turns(*key)[1])
-            turn_rows[key] = first_turn, first_turn + len(matrices[-1])
-        first_turn, last_turn = turn_rows[key]
-        first, last = len(rings), len(rings) + len(shape.outline)
-        rings += shape.outline + shape.parts
-        first_part = last if shape.parts else first
-        plans.append((first, last, first_part, len(rings), first_turn, last_turn, shape.tolerance, shape.shortest_side))
-        turns = last_turn - first_turn
-        poses += turns
-        parts += turns * (len(rings) - first_part)
-        vertices += turns * sum(map(len, rings[first_part:]))
-        sides += turns * sum(map(len, shape.outline))
-    points = np.concatenate(rings)
-    drawing = Drawing(
-        room=np.array([(*room, 0, 0, 0, 0, 0)], ROOM),
-        plans=np.array(plans, PLAN),
-        limits=np.array([0, *itertools.accumulate(map(len, rings))]),
-        points=points,
-        turns=np.concatenate(matrices),
-        moved=np.empty(len(points), POINT),
-        signatures=np.empty(poses, np.int64),
-    )
-    return Block(drawing), (poses, parts, vertices, sides)
+    simplified = False
+    for index in range(d.sheet.plans):
+        plan = d.plans[index]
+        turns = plan.last_turn - plan.first_turn
+        poses, parts = poses + turns, parts + turns * (plan.last_part - plan.first_part)
+        vertices += turns * (d.rings[plan.last_part - 1].last - d.rings[plan.first_part].first)
+        sides += turns * (d.rings[plan.last_ring - 1].last - d.rings[plan.first_ring].first)
+        simplified |= plan.tolerance + plan.shortest_side > 0
+    return poses, parts, vertices, sides, simplified
 
 
-def _measures(shapes: list[Shape], sheet: tuple[float, float]) -> np.ndarray:
-    area, width, height, concavity = np.array([(s.area, s.width, s.height, s.concavity) for s in shapes]).T
-    rectangularity = area / (width * height)
-    area, width, height = area / (sheet[0] * sheet[1]), width / sheet[0], height / sheet[1]
-    columns = area, area**2, rectangularity, rectangularity**2, height, width, width**2, area > 0.5 + SNAP, concavity
-    return np.rint(np.array(columns).T * FIXED_POINT).astype(np.int64, order="C").view(records.MEASURES).ravel()
+@entry
+def _build(geometry: int, outlines: int, drafting: int) -> tuple[int, int]:
+    """Fill the tables of shapes and poses. Give the most regions and facets that the obstacles of one bin can take."""
+    g, d, f = open_geometry(geometry), open_outlines(outlines), open_drafting(drafting)
+    for piece in range(g.grid.pieces):
+        g.shapes[g.shape_of[piece]].copies += 1
+    for index in range(d.sheet.plans):
+        _set_measures(g, d, f.room, index)
+        add_poses(g, d, f, index)
+    g.grid.poses = f.room.poses
+    set_pool_needs(g, d.sheet.plans)
+    return g.grid.regions_needed, g.grid.facets_needed
+
+
+@inlined
+def _set_measures(g: Geometry, d: Outlines, room: Row, index: int) -> None:
+    plan, measures = d.plans[index], g.measures[index]
+    g.shapes[index].area = max(1, int(np.rint(2 * plan.area)))
+    area, width = plan.area / (room.sheet_width * room.sheet_height), plan.width / room.sheet_width
+    rectangularity = plan.area / (plan.width * plan.height)
+    measures.area, measures.area_squared = _fixed(area), _fixed(area * area)
+    measures.rectangularity = _fixed(rectangularity)
+    measures.rectangularity_squared = _fixed(rectangularity * rectangularity)
+    measures.width, measures.width_squared = _fixed(width), _fixed(width * width)
+    measures.height, measures.concavity = _fixed(plan.height / room.sheet_height), _fixed(plan.concavity)
+    measures.huge = _fixed(1.0 if area > 0.5 + SNAP else 0.0)
+
+
+@inlined
+def _fixed(value: float) -> int:
+    return int(np.rint(value * FIXED_POINT))

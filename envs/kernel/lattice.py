@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from binpack2d.envs.instance import FIT_SLACK
-from binpack2d.envs.kernel.compiler import compiled, entry
-from binpack2d.envs.kernel.rings import Points
+from binpack2d.envs.kernel.compiler import compiled, inlined
+from binpack2d.envs.kernel.outlines import Outlines
 
 MAX_CELLS = 1 << 23
 """Along the sheet's longer side. Products of two coordinates then stay exact in a float64."""
@@ -16,39 +16,43 @@ ROUNDED_CELLS = 1 << 18
 """The least where some do not, and so grow by up to a cell."""
 SNAP = 1.01 * FIT_SLACK
 """A coordinate this near to the grid, as a fraction of the longer side, lies on it."""
+SUBCELLS = float(1 << 20)
+"""Other coordinates are rounded to this many steps per cell, so that copies drawn apart become equal."""
 
 _COARSE = 2000  # on a grid this coarse, a match within SNAP is no accident
-_SUBCELLS = float(1 << 20)
 
 
-@entry
-def fit_grid(points: Points, rings: np.ndarray, sheet: np.ndarray, noise: float, turned: bool) -> tuple[int, bool]:
-    """Give the cells along the longer side and whether all is exact, and scale `points` to cells.
-
-    `sheet` is (width, height, spacing), `noise` the relative error of the coordinates, and `turned` says whether a
-    piece may turn by other than quarter turns.
-    """
-    longer, shorter = max(sheet[0], sheet[1]), min(sheet[0], sheet[1])
-    cells, exact = 1, not turned
-    for length in (shorter, sheet[2]):
+@inlined
+def fit_grid(d: Outlines, farthest: float) -> None:
+    """Set the sheet's `cells` and `exact`, and scale the points to cells. No drawn coordinate passes `farthest`."""
+    sheet = d.sheet
+    longer, shorter = max(sheet.width, sheet.height), min(sheet.width, sheet.height)
+    noise = min(SNAP, 1e-15 * max(1.0, farthest / longer))
+    cells, exact = 1, sheet.turned == 0
+    for length in (shorter, sheet.spacing):
         cells = _refined(cells, length / longer, noise) or cells
-    for ring in rings:
+    for number in range(sheet.rings):
         finer = cells
-        for index in range(2 * ring.first, 2 * ring.last):
-            finer = _refined(finer, points[index >> 1, index & 1] / longer, noise)
+        for index in range(d.rings[number].first, d.rings[number].last):
+            finer = _refined(_refined(finer, d.points[index].x / longer, noise), d.points[index].y / longer, noise)
         cells, exact = finer or cells, exact and finer > 0
-    if not exact:
-        for ring in rings:  # a rounded rectangle is off the grid, but its box may be on it
-            cells = _refined(_refined(cells, ring.width / longer, noise), ring.height / longer, noise) or cells
+    for number in range(0 if exact else sheet.rings):  # a rounded rectangle is off the grid, but its box may be on it
+        ring = d.rings[number]
+        cells = _refined(_refined(cells, ring.width / longer, noise), ring.height / longer, noise) or cells
     while 2 * cells <= MAX_CELLS and cells * shorter < (EXACT_CELLS if exact else ROUNDED_CELLS) * longer * (1 - SNAP):
         cells *= 2
-    for index in range(2 * rings[len(rings) - 1].last):
-        value = snapped(points[index >> 1, index & 1] / longer * cells, SNAP * cells)
-        points[index >> 1, index & 1] = np.rint(value * _SUBCELLS) / _SUBCELLS  # copies drawn apart become equal
-    return cells, exact
+    for index in range(sheet.points):
+        point = d.points[index]
+        point.x, point.y = _in_cells(point.x / longer, cells), _in_cells(point.y / longer, cells)
+    sheet.cells, sheet.exact = cells, exact
 
 
-@compiled
+@inlined
+def _in_cells(fraction: float, cells: int) -> float:
+    return np.rint(snapped(fraction * cells, SNAP * cells) * SUBCELLS) / SUBCELLS
+
+
+@inlined
 def snapped(value: float, tolerance: float) -> float:
     """The nearest whole number if it is within the tolerance, or else the value."""
     whole = np.rint(value)

@@ -7,7 +7,7 @@ from binpack2d.envs.kernel.records import FAR, MEMO, NONE, Geometry, Scratch, St
 from binpack2d.envs.kernel.regions import gather_obstacles
 from binpack2d.envs.kernel.slide import finish_slide, move_down, move_left
 from binpack2d.envs.kernel.tables import Row, pointer
-from binpack2d.envs.kernel.window import lower_bounds
+from binpack2d.envs.kernel.window import bound_pose
 
 BLI, CA, CAA, CAD = range(4)
 
@@ -16,9 +16,10 @@ FITS_SOMEWHERE = -2
 _BITS = 24
 _MASK = (1 << _BITS) - 1
 _POSE_BITS = 14
+_POSE_MASK = (1 << _POSE_BITS) - 1
 
 SEEN_SIZE = 128
-_AFTER_DOWN, _AFTER_LEFT, _SCORED = 1, 2, 3
+_START, _AFTER_DOWN, _AFTER_LEFT, _SCORED = 1, 2, 3, 4
 
 _memo_at = pointer(MEMO)
 
@@ -32,7 +33,7 @@ def encode(pose_in_shape: int, x: int, y: int) -> int:
 @inlined
 def decode(answer: int) -> tuple[int, int, int]:
     """The pose among its shape's, x and y."""
-    return answer & ((1 << _POSE_BITS) - 1), answer >> (_BITS + _POSE_BITS), (answer >> _POSE_BITS) & _MASK
+    return answer & _POSE_MASK, answer >> (_BITS + _POSE_BITS), (answer >> _POSE_BITS) & _MASK
 
 
 @compiled
@@ -61,34 +62,50 @@ def _search(g: Geometry, s: State, w: Scratch, bin_: Row, shape: Row, rule: int,
     best_cost, best = FAR, NO_FIT
     for index in range(shape.first, shape.first + 1 if rule == BLI else shape.last):
         pose = g.poses[index]
-        count = gather_obstacles(g, s, w, bin_.newest, index)
-        cost, answer = _search_pose(g, w, count, bin_, pose, rule, any_will_do)
+        if rule == BLI:
+            count, least_x, least_y = gather_obstacles(g, s, w, bin_.newest, index), 0, 0
+        else:
+            count, least_x, least_y = bound_pose(g, s, w, bin_, index)
+            if count == NONE or _is_beaten(bin_, pose, rule, least_x, least_y, best_cost, best):
+                continue
+        cost, answer = _search_pose(g, w, count, bin_, pose, rule, any_will_do, least_x, least_y)
         if answer != NO_FIT:
             if any_will_do:
                 return FITS_SOMEWHERE
-            if cost < best_cost or (cost == best_cost and answer < best & ~((1 << _POSE_BITS) - 1)):
+            if cost < best_cost or (cost == best_cost and answer < best & ~_POSE_MASK):
                 best_cost, best = cost, answer + index - shape.first
     return best
 
 
 @inlined
+def _is_beaten(bin_: Row, pose: Row, rule: int, x: int, y: int, best_cost: int, best: int) -> bool:
+    """Whether no position from (x, y) up and to the right can be better than the best so far."""
+    cost = _box_cost(bin_, pose, rule, x, y)
+    return rule != CAD and (cost > best_cost or (cost == best_cost and encode(0, x, y) >= best & ~_POSE_MASK))
+
+
+@inlined
+def _box_cost(bin_: Row, pose: Row, rule: int, x: int, y: int) -> int:
+    return max(bin_.right, x + pose.width) * max(bin_.top, y + pose.height) if rule == CAA else 0
+
+
+@inlined
 def _search_pose(
-    g: Geometry, w: Scratch, count: int, bin_: Row, pose: Row, rule: int, any_will_do: bool
+    g: Geometry, w: Scratch, count: int, bin_: Row, pose: Row, rule: int, any_will_do: bool, least_x: int, least_y: int
 ) -> tuple[int, int]:
-    """The least (cost, answer) over all starts."""
+    """The least (cost, answer) over all starts. No free position has a smaller x or y than the least ones."""
     most_x, most_y = g.grid.width - pose.width, g.grid.height - pose.height
     best_cost, best = FAR, NO_FIT
-    least_x = least_y = 0
     if rule != BLI:
-        least_x, least_y = lower_bounds(w, count, most_x, most_y)
-        if least_x == FAR:
-            return best_cost, best
         forget_seen(w)
     for number in range(1 if rule == BLI else 4 + 5 * count):
         start_x, start_y = _start(g, w, pose, rule, number)
-        if start_x < least_x or start_y < least_y:
+        if start_x < least_x or start_y < least_y or (rule != BLI and was_seen(w, start_x, start_y, _START)):
             continue
-        lower, overlapping = move_down(w, count, start_x, start_y)
+        if start_y or (rule == CAD and start_x <= most_x):
+            lower, overlapping = move_down(w, count, start_x, start_y, least_y)
+        else:
+            lower, overlapping = 0, True  # it cannot fall, and no position before the slide counts
         x, y = _slide_on(w, count, start_x, lower, least_x, least_y, rule != BLI)
         for before_slide in (False, True):
             if before_slide:
@@ -97,15 +114,15 @@ def _search_pose(
                 continue
             if any_will_do:
                 return 0, 0
-            cost = 0
-            if rule == CAA:
-                cost = max(bin_.right, x + pose.width) * max(bin_.top, y + pose.height)
-            elif rule == CAD:
+            cost = _box_cost(bin_, pose, rule, x, y)
+            if rule == CAD:
                 if was_seen(w, x, y, _SCORED):
                     continue
                 cost = -shared_boundary(g, w, count, pose, x, y)
             if cost < best_cost or (cost == best_cost and encode(0, x, y) < best):
                 best_cost, best = cost, encode(0, x, y)
+                if _is_beaten(bin_, pose, rule, least_x, least_y, best_cost, best):
+                    return best_cost, best
     return best_cost, best
 
 
@@ -130,7 +147,7 @@ def _slide_on(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: int
     """The end of a slide after its first move; x is NONE if it is not free, or an earlier slide went the same way."""
     if y < least_y or (merge and was_seen(w, x, y, _AFTER_DOWN)):
         return NONE, y
-    further, overlapping = move_left(w, count, x, y)
+    further, overlapping = move_left(w, count, x, y, least_x)
     if further == x:
         return NONE if overlapping else x, y
     if further < least_x or (merge and was_seen(w, further, y, _AFTER_LEFT)):
@@ -147,8 +164,8 @@ def forget_seen(w: Scratch) -> None:
 
 @inlined
 def was_seen(w: Scratch, x: int, y: int, stage: int) -> bool:
-    """Note a position, and tell whether it was noted at this stage (1 to 3) before. It may forget, but never errs."""
-    key = (x << 30 | y) << 2 | stage
+    """Note a position, and tell whether it was noted at this stage (1 to 7) before. It may forget, but never errs."""
+    key = (x << 30 | y) << 3 | stage
     slot = (key * 0x2545F4914F6CDD1D >> 56) & (SEEN_SIZE - 1)
     seen = w.seen[slot] == key
     w.seen[slot] = key

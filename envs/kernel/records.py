@@ -39,7 +39,7 @@ SHAPE = record(first=i8, last=i8, area=i8, copies=i8)
 """All copies of a piece. Its rows are poses."""
 POSE = record(
     shape=i8,
-    orientation=i8,  # index into `Piece.orientations`
+    orientation=i8,  # index into `Prepared.orientations`
     width=i8,
     height=i8,
     first=i8,  # its parts
@@ -58,8 +58,8 @@ PART = record(x0=i8, y0=i8, x1=i8, y1=i8, first=i8, last=i8, first_facet=i8, las
 If it is `rounded`, its true vertices lie up to half a cell from these. Its box and facets cover the true ones.
 """
 VERTEX = record(x=i8, y=i8)
-FACET = record(nx=i4, ny=i4, limit=i8)
-"""The open half-plane nx·x + ny·y < limit."""
+FACET = record(nx=np.float32, ny=np.float32, limit=f8)
+"""The open half-plane nx·x + ny·y < limit. All three are whole numbers, small enough to keep the arithmetic exact."""
 SIDE = record(x=i8, y=i8, dx=i8, dy=i8, length=f8)
 """An edge of a pose's outline, with the piece on its left."""
 
@@ -99,6 +99,7 @@ BIN = record(
     right=i8,  # how far its pieces reach
     top=i8,
     content=i8,  # a hash of its poses and positions
+    earlier=i8,  # its content before the newest piece
     exhausted=i8,  # one bit per placement rule under which no remaining piece fits
 )
 
@@ -120,11 +121,13 @@ REGION = record(x0=i4, y0=i4, x1=i4, y1=i4, first=i4, last=i4, skip=i4, is_group
 OBSTACLE = record(x0=i8, y0=i8, x1=i8, y1=i8, x=i8, y=i8, pose=i8, first=i8, last=i8)
 """A placed piece as a moving pose meets it: regions relative to (x, y), and the box around them."""
 MEMO = record(check=i8, answer=i8)
-SEARCH = record(memo=i8, memo_size=i8, max_group=i8, trials_left=i8, attempts=i8)
+SEARCH = record(memo=i8, memo_size=i8, max_group=i8, attempts=i8)
 """`memo` is the address of the remembered placements, and `attempts` counts those that had to be worked out."""
 MEMBER = record(candidate=i8, area_before=i8)
 """One place in the group that DJD is trying."""
 WINDOW = record(x0=i8, y0=i8, x1=i8, y1=i8, depth=i8)
+BOUNDS = record(key=i8, x0=i8, y0=i8, x1=i8, y1=i8)
+"""A box around all free positions of a pose in a bin. If there are none, x0 > x1."""
 
 
 class Scratch(NamedTuple):
@@ -134,15 +137,34 @@ class Scratch(NamedTuple):
     regions: Table
     facets: Table
     obstacles: Table
+    boxes: Table  # theirs again, in batches
     seen: Table  # positions that a slide has passed
     windows: Table
+    bounds: Table
     candidates: Table  # pieces that DJD may group, and their areas
     areas: Table
     copies: Table  # per shape
+    budgets: Table  # trial placements left in this step, for small groups and for large ones
     members: Table
     trial_bins: Table  # the bin after each member
 
 
 open_scratch = opener(
-    Scratch, Single(POOL), Single(SEARCH), PAIR, REGION, FACET, OBSTACLE, i8, WINDOW, i8, i8, i8, MEMBER, BIN
+    Scratch,
+    Single(POOL),
+    Single(SEARCH),
+    PAIR,
+    REGION,
+    FACET,
+    OBSTACLE,
+    i4,
+    i8,
+    WINDOW,
+    BOUNDS,
+    i8,
+    i8,
+    i8,
+    i8,
+    MEMBER,
+    BIN,
 )

@@ -4,8 +4,12 @@ Two convex parts A and B forbid the interior of A ⊕ −B. Its edges have the n
 far out as the two parts reach along that normal. Spacing pushes every edge further out.
 """
 
+import numpy as np
+
+from binpack2d.envs.kernel.boxes import BATCH, boxes_met, lowest_bit, set_box
 from binpack2d.envs.kernel.compiler import compiled, inlined
-from binpack2d.envs.kernel.records import FAR, NONE, Geometry, Scratch, State
+from binpack2d.envs.kernel.quads import LANES, any_lane, load_facets, lower, spread, store_facets
+from binpack2d.envs.kernel.records import NONE, Geometry, Scratch, State
 from binpack2d.envs.kernel.tables import Row, Table
 
 PAIR_BITS = 14
@@ -19,7 +23,7 @@ def gather_obstacles(g: Geometry, s: State, w: Scratch, newest: int, pose: int) 
     count = 0
     while newest != NONE:
         spot = s.spots[newest]
-        set_obstacle(g, w, w.obstacles[count], spot, pose)
+        set_obstacle(g, w, count, spot, pose)
         count += 1
         newest = spot.previous
     return count
@@ -59,13 +63,14 @@ def set_pool_needs(g: Geometry, shapes: int) -> None:
         facets_per_area = max(facets_per_area, own_facets / shape.area)
     parts = int(min(parts, 2 * parts_per_area * g.grid.area + most_parts))
     facets = int(min(facets, 2 * facets_per_area * g.grid.area + most_facets))
-    g.grid.regions_needed, g.grid.facets_needed = parts * (most_parts + 1), parts * most_facets + facets * most_parts
+    g.grid.regions_needed = parts * (most_parts + 1)
+    g.grid.facets_needed = parts * most_facets + (facets + parts * (LANES - 1)) * most_parts + LANES
 
 
 @inlined
-def set_obstacle(g: Geometry, w: Scratch, obstacle: Row, spot: Row, pose: int) -> None:
-    """Describe the piece at `spot` as `pose` meets it."""
-    fixed, moving, gap = g.poses[spot.pose], g.poses[pose], g.grid.gap
+def set_obstacle(g: Geometry, w: Scratch, number: int, spot: Row, pose: int) -> None:
+    """Make obstacle `number` the piece at `spot`, as `pose` meets it."""
+    obstacle, fixed, moving, gap = w.obstacles[number], g.poses[spot.pose], g.poses[pose], g.grid.gap
     key = spot.pose << 32 | pose
     pair = w.pairs[(pose * g.grid.poses + spot.pose) & ((1 << PAIR_BITS) - 1)]
     if pair.key != key or pair.epoch != w.pool.epoch:
@@ -76,6 +81,7 @@ def set_obstacle(g: Geometry, w: Scratch, obstacle: Row, spot: Row, pose: int) -
     obstacle.x, obstacle.y, obstacle.pose = spot.x, spot.y, spot.pose
     obstacle.x0, obstacle.x1 = spot.x - moving.width - gap, spot.x + fixed.width + gap + 1
     obstacle.y0, obstacle.y1 = spot.y - moving.height - gap, spot.y + fixed.height + gap + 1
+    set_box(w.boxes, number, obstacle)
 
 
 @inlined
@@ -98,20 +104,24 @@ def _add_regions(g: Geometry, w: Scratch, fixed: Row, moving: Row) -> None:
             region.y0, region.y1 = a.y0 - b.y1 - gap, a.y1 - b.y0 + gap
             region.first = pool.facets
             halfway = _add_facets(g, w.facets, pool.facets, a, b, 1)
-            region.last = pool.facets = _add_facets(g, w.facets, halfway, b, a, -1)
+            region.last = last = _add_facets(g, w.facets, halfway, b, a, -1)
+            store_facets(w.facets, last, spread(0), spread(0), spread(1))  # these hold every point, and fill the quad
+            pool.facets += (last - pool.facets + LANES - 1) & -LANES
 
 
 @inlined
 def _add_facets(g: Geometry, facets: Table, count: int, part: Row, other: Row, sign: int) -> int:
-    for index in range(part.first_facet, part.last_facet):
-        source = g.facets[index]
-        nx, ny, nearest = source.nx, source.ny, FAR
+    for index in range(part.first_facet, part.last_facet, LANES):
+        nx, ny, limit = load_facets(g.facets, index)
+        nearest = spread(np.inf)
         for vertex in range(other.first, other.last):
-            nearest = min(nearest, nx * g.vertices[vertex].x + ny * g.vertices[vertex].y)
-        facet = facets[count]
-        facet.nx, facet.ny, facet.limit = sign * nx, sign * ny, source.limit - nearest + rounding_reach(other, nx, ny)
-        count += 1
-    return count
+            nearest = lower(nearest, nx * g.vertices[vertex].x + ny * g.vertices[vertex].y)
+        store_facets(facets, count + index - part.first_facet, nx * sign, ny * sign, limit - nearest)
+    end = count + part.last_facet - part.first_facet
+    for index in range(count, end if other.rounded else count):
+        facet = facets[index]
+        facet.limit += rounding_reach(other, int(facet.nx), int(facet.ny))
+    return end
 
 
 @inlined
@@ -123,9 +133,9 @@ def rounding_reach(part: Row, nx: int, ny: int) -> int:
 @inlined
 def region_holds(facets: Table, region: Row, x: int, y: int) -> bool:
     """Whether a point that lies in the region's box lies in the region."""
-    for index in range(region.first, region.last):
-        facet = facets[index]
-        if facet.nx * x + facet.ny * y >= facet.limit:
+    for index in range(region.first, region.last, LANES):
+        nx, ny, limit = load_facets(facets, index)
+        if any_lane(nx * x + ny * y >= limit):
             return False
     return True
 
@@ -133,10 +143,12 @@ def region_holds(facets: Table, region: Row, x: int, y: int) -> bool:
 @compiled
 def is_free(w: Scratch, count: int, x: int, y: int) -> bool:
     """Whether the moving pose overlaps none of the obstacles at this position."""
-    for number in range(count):
-        obstacle = w.obstacles[number]
-        if obstacle.x0 < x < obstacle.x1 and obstacle.y0 < y < obstacle.y1 and overlaps(w, obstacle, x, y):
-            return False
+    for first in range(0, count, BATCH):
+        met = boxes_met(w.boxes, first, count, x, y, x, y)
+        while met:
+            if overlaps(w, w.obstacles[first + lowest_bit(met)], x, y):
+                return False
+            met &= met - 1
     return True
 
 

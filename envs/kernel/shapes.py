@@ -1,102 +1,126 @@
-"""From an instance's polygons to shapes in grid cells: tidy, without duplicates, simplified and cut into parts."""
+"""From an instance's polygons to plans of shapes in grid cells: tidy, without duplicates, and cut into parts."""
 
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from binpack2d.envs.instance import Instance
-from binpack2d.envs.kernel.convex import convex_parts
-from binpack2d.envs.kernel.lattice import SNAP, fit_grid
-from binpack2d.envs.kernel.rings import OUTLINE, Points, tidy_rings
-from binpack2d.envs.kernel.simplify import bridge_bays
-from binpack2d.envs.piece import QUARTER_TURNS, Piece
+from binpack2d.envs.kernel.compiler import entry, inlined
+from binpack2d.envs.kernel.hashing import mix
+from binpack2d.envs.kernel.intricate import SIMPLIFY_FROM, with_intricate_parts
+from binpack2d.envs.kernel.lattice import SUBCELLS, fit_grid
+from binpack2d.envs.kernel.outlines import PLAN, POINT, RING, SHEET, Outlines, open_outlines
+from binpack2d.envs.kernel.records import NONE
+from binpack2d.envs.kernel.rings import tidy_rings
+from binpack2d.envs.kernel.splitting import split_ring
+from binpack2d.envs.kernel.tables import Block, Row
+from binpack2d.envs.piece import list_orientations, turn_matrix
 
-SIMPLIFY_FROM = 41
-"""Vertices. Outlines with fewer are never simplified."""
-DEFAULT_TOLERANCE = 0.002
-"""Of the piece's longer side."""
-MAX_SIDES = 64
-"""Contact is measured on this many of a piece's longest sides."""
+Orientation = tuple[float, bool]
 
-
-class Shape(NamedTuple):
-    """The geometry that all copies of a piece share, in cells."""
-
-    piece: Piece
-    outline: list[Points]
-    parts: list[Points]  # empty where the outline is convex
-    area: float  # the true shape's, like the next three
-    width: float
-    height: float
-    concavity: float
-    tolerance: float = 0.0  # what is left of it for dropping facets
-    shortest_side: float = 0.0
+_SLOTS_PER_PIECE = 4
 
 
-class Shapes(NamedTuple):
-    shapes: list[Shape]
-    shape_of: list[int]  # per piece of the instance
-    cells: int  # along the usable sheet's longer side
-    exact: bool  # whether every pose lies on the grid
+def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]:
+    """Choose the grid and put the instance's pieces on it. Also gives the (angle, mirrored) of each row of turns."""
+    pieces = instance.distinct_pieces
+    polygons = np.array([piece.polygon for piece in pieces], object)
+    holes = shapely.get_num_interior_rings(polygons)
+    rings = shapely.get_rings(polygons) if holes.any() else polygons
+    drawn = shapely.get_coordinates(rings)
+    settings = [(piece.rotations, piece.mirror) for piece in pieces]
+    rows, orientations, turns, turned = _turns(tuple(dict.fromkeys(settings)))
+    sheet = (*instance.usable_sheet, instance.spacing, turned, instance.use_concavities, len(pieces), 0, 0, 0, 0, 0)
+    block = Block(
+        Outlines(
+            sheet=np.array([sheet], SHEET),
+            drawn=drawn,
+            sizes=shapely.get_num_coordinates(rings),
+            holes=holes,
+            turn_rows=np.array([row for setting in settings for row in rows[setting]], np.int64),
+            turns=turns,
+            rings=np.empty(len(drawn), RING),
+            points=np.empty(4 * len(drawn) + SIMPLIFY_FROM, POINT),  # n points make at most n − 2 triangles
+            plans=np.empty(len(pieces), PLAN),
+            plan_of=np.empty(len(pieces), np.int64),
+            spare=np.zeros(_SLOTS_PER_PIECE * len(pieces) + 2 * SIMPLIFY_FROM, np.int64),
+        )
+    )
+    if _plan(block.address):
+        block = Block(with_intricate_parts(block.tables, instance))
+    return block, orientations
 
 
-def make_shapes(instance: Instance) -> Shapes:
-    """Choose the grid and put the instance's pieces on it."""
-    pieces, longer = instance.distinct_pieces, max(instance.usable_sheet)
-    points, rings, ring_counts, noise = _tidy(pieces, longer)
-    turned = any(angle % 90 for piece in pieces if piece.rotations is not QUARTER_TURNS for angle in piece.rotations)
-    cells, exact = fit_grid(points, rings, np.array([*instance.usable_sheet, instance.spacing]), noise, turned)
-    scale, rows = cells / longer, rings.tolist()
-    smallest_area = rings["area"][np.cumsum(ring_counts) - ring_counts].min() if len(rows) > len(pieces) else 0.0
-    shapes: list[Shape] = []
-    by_outline: dict[tuple[bytes, tuple[float, ...], bool, int], int] = {}
-    by_piece = {}
-    number = 0
-    for piece, count in zip(pieces, ring_counts, strict=True):
-        (first, last, area, width, height, concavity, reflex), *holes = rows[number : number + count]
-        number += count
-        key = points[first : rows[number - 1][1]].tobytes(), piece.rotations, piece.mirror, last - first
-        by_piece[id(piece)] = by_outline.setdefault(key, len(shapes))
-        if by_piece[id(piece)] < len(shapes):
-            continue
-        outline = [points[first:last]]
-        for hole_first, hole_last, hole_area, *_ in holes:
-            area -= hole_area
-            if instance.use_holes and hole_area >= smallest_area * (1 - SNAP):  # or nothing can lie in it
-                outline.append(points[hole_first:hole_last])
-        shape = Shape(piece, outline, [], area * scale * scale, width * scale, height * scale, concavity)
-        if reflex or holes or last - first >= SIMPLIFY_FROM:
-            shape = _reworked(shape, instance, scale, reflex)
-        shapes.append(shape)
-    return Shapes(shapes, [by_piece[id(piece)] for piece in instance.pieces], cells, exact)
+@lru_cache(maxsize=64)
+def _turns(
+    settings: tuple[tuple[tuple[float, ...], bool], ...],
+) -> tuple[dict[tuple[tuple[float, ...], bool], tuple[int, int]], list[Orientation], np.ndarray, bool]:
+    """The rows of each (rotations, mirror), each row's orientation and matrix, and whether any is no quarter turn."""
+    rows, orientations = {}, list[Orientation]()
+    for setting in settings:
+        own = list_orientations(*setting)
+        rows[setting] = len(orientations), len(orientations) + len(own)
+        orientations += own
+    matrices = np.array([turn_matrix(*orientation).ravel() for orientation in orientations])
+    return rows, orientations, matrices, any(angle % 90 for angle, _ in orientations)
 
 
-def _tidy(pieces: tuple[Piece, ...], longer: float) -> tuple[Points, np.ndarray, list[int], float]:
-    """The tidy points and rings, the rings per piece, and the coordinates' noise as a fraction of `longer`."""
-    outlines = np.fromiter((piece.polygon for piece in pieces), object, len(pieces))
-    ring_counts = shapely.get_num_interior_rings(outlines) + 1
-    is_hole = np.zeros(ring_counts.sum(), np.bool_)
-    if len(is_hole) > len(pieces):
-        outlines, owner = shapely.get_rings(outlines, return_index=True)
-        is_hole[1:] = owner[1:] == owner[:-1]
-    drawn = shapely.get_coordinates(outlines)
-    points, rings = np.empty_like(drawn), np.empty(len(outlines), OUTLINE)
-    tidy_rings(drawn, shapely.get_num_coordinates(outlines).astype(np.int64), is_hole, points, rings)
-    return points, rings, ring_counts.tolist(), min(SNAP, 1e-15 * max(1.0, np.abs(drawn).max() / longer))
+@entry
+def _plan(outlines: int) -> bool:
+    """Write one plan for all pieces of one outline and one set of turns. Give whether any still lacks its parts."""
+    d = open_outlines(outlines)
+    fit_grid(d, tidy_rings(d))
+    first_ring, unfinished = 0, False
+    for piece in range(d.sheet.pieces):
+        plan = d.plans[d.sheet.plans]
+        plan.first_ring, plan.last_ring = first_ring, first_ring + d.holes[piece] + 1
+        plan.first_turn, plan.last_turn = d.turn_rows[2 * piece], d.turn_rows[2 * piece + 1]
+        first_ring = plan.last_ring
+        d.plan_of[piece] = _first_like(d, plan)
+        if d.plan_of[piece] == d.sheet.plans:
+            _measure(d, plan)
+            _find_parts(d, plan)
+            d.sheet.plans, unfinished = d.sheet.plans + 1, unfinished or plan.first_part == NONE
+    return unfinished
 
 
-def _reworked(shape: Shape, instance: Instance, scale: float, reflex: int) -> Shape:
-    outline = shape.outline
-    if reflex and not instance.use_concavities:
-        hull = shapely.orient_polygons(shapely.multipoints(outline[0]).convex_hull)
-        outline, reflex = [shapely.get_coordinates(hull)[:-1], *outline[1:]], 0
-    if sum(map(len, outline)) >= SIMPLIFY_FROM:
-        default = DEFAULT_TOLERANCE * max(shape.width, shape.height)
-        tolerance = (default if instance.tolerance is None else instance.tolerance * scale) / 2  # half for each stage
-        if tolerance and (reflex or len(outline) > 1):
-            outline = bridge_bays(outline, tolerance)
-        lengths = np.sort(np.concatenate([np.hypot(*(ring - np.roll(ring, 1, axis=0)).T) for ring in outline]))
-        shortest = lengths[-MAX_SIDES - 1] + 2 if len(lengths) > MAX_SIDES else 0.0
-        shape = shape._replace(tolerance=tolerance, shortest_side=shortest)
-    return shape._replace(outline=outline, parts=convex_parts(outline) if reflex or len(outline) > 1 else [])
+@inlined
+def _first_like(d: Outlines, plan: Row) -> int:
+    """The index of the first plan with the hash of the newest. `d.spare` starts with a table of (hash, index + 1)."""
+    key = mix(0, plan.first_turn)
+    for number in range(plan.first_ring, plan.last_ring):
+        ring = d.rings[number]
+        key = mix(key, ring.last - ring.first)
+        for index in range(ring.first, ring.last):
+            key = mix(mix(key, int(d.points[index].x * SUBCELLS)), int(d.points[index].y * SUBCELLS))
+    slots = _SLOTS_PER_PIECE // 2 * d.sheet.pieces
+    slot = key % slots
+    while d.spare[2 * slot + 1] and d.spare[2 * slot] != key:
+        slot = (slot + 1) % slots
+    if not d.spare[2 * slot + 1]:
+        d.spare[2 * slot], d.spare[2 * slot + 1] = key, d.sheet.plans + 1
+    return d.spare[2 * slot + 1] - 1
+
+
+@inlined
+def _measure(d: Outlines, plan: Row) -> None:
+    outline, scale = d.rings[plan.first_ring], d.sheet.cells / max(d.sheet.width, d.sheet.height)
+    area = outline.area
+    for hole in range(plan.first_ring + 1, plan.last_ring):
+        area -= d.rings[hole].area
+    plan.area, plan.width, plan.height = area * scale * scale, outline.width * scale, outline.height * scale
+    plan.concavity, plan.tolerance, plan.shortest_side = outline.concavity, 0.0, 0.0
+
+
+@inlined
+def _find_parts(d: Outlines, plan: Row) -> None:
+    outline = d.rings[plan.first_ring]
+    plan.first_part = plan.last_part = NONE
+    if plan.last_ring - plan.first_ring > 1 or outline.last - outline.first >= SIMPLIFY_FROM:
+        return
+    first = d.sheet.rings
+    if not outline.reflex:
+        plan.first_part, plan.last_part = plan.first_ring, plan.last_ring
+    elif d.sheet.use_concavities and split_ring(d, outline, _SLOTS_PER_PIECE * d.sheet.pieces):
+        plan.first_part, plan.last_part = first, d.sheet.rings

@@ -7,7 +7,7 @@ Convex vertices all stay, which keeps the piece's box exact in every orientation
 import numpy as np
 import shapely
 
-from binpack2d.envs.kernel.rings import Points
+from binpack2d.envs.kernel.convex import Points
 
 _RETRIES = 4
 

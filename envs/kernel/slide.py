@@ -5,7 +5,11 @@ One function serves both directions: `along` is the coordinate that falls and `a
 
 import math
 
+import numpy as np
+
+from binpack2d.envs.kernel.boxes import BATCH, boxes_met, lowest_bit
 from binpack2d.envs.kernel.compiler import compiled, inlined
+from binpack2d.envs.kernel.quads import LANES, any_lane, load_facets, lower, lowest, spread, where
 from binpack2d.envs.kernel.records import NONE, Scratch
 from binpack2d.envs.kernel.regions import is_free
 from binpack2d.envs.kernel.tables import Row, Table
@@ -15,15 +19,15 @@ MAX_ROUNDS = 32
 
 
 @compiled
-def move_down(w: Scratch, count: int, x: int, y: int) -> tuple[int, bool]:
-    """The lowest y that the pose reaches, and whether it overlaps an obstacle before it moves."""
-    return _fall(w, count, x, y, True)
+def move_down(w: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
+    """The lowest y that the pose reaches, or any under `least`, and whether it overlaps an obstacle before it moves."""
+    return _fall(w, count, x, y, max(0, least - 1), True)
 
 
 @compiled
-def move_left(w: Scratch, count: int, x: int, y: int) -> tuple[int, bool]:
-    """The lowest x that the pose reaches, and whether it overlaps an obstacle before it moves."""
-    return _fall(w, count, y, x, False)
+def move_left(w: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
+    """The same for x."""
+    return _fall(w, count, y, x, max(0, least - 1), False)
 
 
 @inlined
@@ -34,11 +38,11 @@ def finish_slide(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: 
     A move ends against something, so the slide is over as soon as the move after it is zero.
     """
     for _ in range(MAX_ROUNDS - 1):
-        lower, overlapping = move_down(w, count, x, y)
+        lower, overlapping = move_down(w, count, x, y, least_y)
         if lower == y or lower < least_y:
             return NONE if overlapping or lower < least_y else x, y
         y = lower
-        further, overlapping = move_left(w, count, x, y)
+        further, overlapping = move_left(w, count, x, y, least_x)
         if further == x or further < least_x:
             return NONE if overlapping or further < least_x else x, y
         x = further
@@ -46,11 +50,14 @@ def finish_slide(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: 
 
 
 @inlined
-def _fall(w: Scratch, count: int, across: int, along: int, down: bool) -> tuple[int, bool]:
-    floor, overlapping = 0, False
-    for number in range(count):
-        obstacle = w.obstacles[number]
-        if _in_path(obstacle, across, along, floor, down):
+def _fall(w: Scratch, count: int, across: int, along: int, floor: int, down: bool) -> tuple[int, bool]:
+    overlapping = False
+    for first in range(0, count, BATCH):
+        path = (across, floor, across, along) if down else (floor, across, along, across)
+        met = boxes_met(w.boxes, first, count, *path)
+        while met:
+            obstacle = w.obstacles[first + lowest_bit(met)]
+            met &= met - 1
             u, v = (obstacle.x, obstacle.y) if down else (obstacle.y, obstacle.x)
             stop = _stop_at_obstacle(w, obstacle, across - u, along - v, floor - v, down) + v
             if stop > along:
@@ -87,13 +94,16 @@ def _stop_at_obstacle(w: Scratch, obstacle: Row, across: int, along: int, floor:
 @inlined
 def _stop_at_region(facets: Table, region: Row, across: int, along: int, floor: int, down: bool) -> int:
     """The region's upper boundary at `across`, rounded up; or `floor` if the point is already past the region."""
-    top = float(region.y1 if down else region.x1)
-    past = False
-    for index in range(region.first, region.last):
-        facet = facets[index]
-        sideways, upwards = (facet.nx, facet.ny) if down else (facet.ny, facet.nx)
-        room = facet.limit - sideways * across
-        past |= (upwards < 0) & (upwards * along >= room)
+    if region.first == region.last:
+        return region.y1 if down else region.x1
+    top = spread(region.y1 if down else region.x1)
+    past, index = False, np.int64(region.first)
+    while index < region.last:
+        nx, ny, limit = load_facets(facets, index)
+        index += LANES
+        sideways, upwards = (nx, ny) if down else (ny, nx)
+        room = limit - sideways * across
+        past |= any_lane((upwards < 0) & (upwards * along >= room))
         crossing = room / upwards  # both are under 2^53, so the quotient rounds to the right side of every integer
-        top = min(top, crossing if upwards > 0 else top)
-    return floor if past else math.ceil(top)
+        top = lower(top, where(upwards > 0, crossing, np.inf))
+    return floor if past else math.ceil(lowest(top))

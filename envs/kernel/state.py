@@ -33,7 +33,7 @@ def open_bin(g: Geometry, s: State) -> int:
 def clear_bin(g: Geometry, s: State, bin_: Row) -> None:
     """Make `bin_` describe an empty bin."""
     bin_.newest, bin_.free, bin_.content = NONE, g.grid.area, s.progress.salt
-    bin_.right = bin_.top = bin_.exhausted = 0
+    bin_.right = bin_.top = bin_.exhausted = bin_.earlier = 0
 
 
 @compiled
@@ -45,7 +45,7 @@ def stack(g: Geometry, s: State, before: Row, after: Row, piece: int, answer: in
     pose = g.poses[spot.pose]
     after.newest, after.free, after.exhausted = piece, before.free - shape.area, 0
     after.right, after.top = max(before.right, spot.x + pose.width), max(before.top, spot.y + pose.height)
-    after.content = mix(mix(before.content, ~spot.pose), answer)
+    after.earlier, after.content = before.content, mix(mix(before.content, ~spot.pose), answer)
 
 
 @compiled

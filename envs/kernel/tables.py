@@ -5,6 +5,7 @@ So Python owns the arrays, in a `Block`, and compiled code sees the same named t
 Set `NUMBA_BOUNDSCHECK=1` to have every index checked.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -25,6 +26,7 @@ Row = Any
 """One record of a table. Compiled code reads and writes its fields in place, as attributes."""
 
 _WORD = ir.IntType(64)
+_DATA_OFFSET = object.__basicsize__  # NumPy's binary interface puts the pointer right after the object's header
 
 
 def record(**fields: Any) -> np.dtype:
@@ -40,7 +42,7 @@ class Single(NamedTuple):
 
 def address_of(array: np.ndarray) -> int:
     """Where the array's data lies. The caller keeps the array alive while the address is in use."""
-    return array.ctypes.data
+    return ctypes.c_int64.from_address(id(array) + _DATA_OFFSET).value  # `array.ctypes.data`, but far cheaper
 
 
 class Block(Generic[T]):
@@ -48,7 +50,7 @@ class Block(Generic[T]):
 
     def __init__(self, tables: T) -> None:
         self.tables = tables
-        self._directory = np.array([address_of(table) for table in tables] + [len(table) for table in tables], np.int64)
+        self._directory = np.array([*map(address_of, tables), *map(len, tables)], np.int64)
         self.address = address_of(self._directory)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -122,21 +124,23 @@ def _table_value(context: Any, builder: Any, member: Any, address: Any, length: 
     return table._getvalue()
 
 
-def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, rows: int = 1) -> Any:
+    """Generate the address of the first of some rows. The first two arguments are the table and the index."""
     table = cgutils.create_struct_proxy(signature.args[0])(context, builder, value=arguments[0])
     if numba.config.BOUNDSCHECK:
-        with builder.if_then(builder.icmp_unsigned(">=", arguments[1], table.length), likely=False):
+        last = builder.add(arguments[1], _WORD(rows - 1))
+        with builder.if_then(builder.icmp_unsigned(">=", last, table.length), likely=False):
             context.call_conv.return_user_exc(builder, IndexError, (f"index outside {signature.args[0]}",))
     items = builder.bitcast(table.data, context.get_data_type(signature.args[0].item).as_pointer())
     return builder.gep(items, [arguments[1]], inbounds=True)
 
 
 def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return context.unpack_value(builder, signature.args[0].item, _item_pointer(context, builder, signature, arguments))
+    return context.unpack_value(builder, signature.args[0].item, row_pointer(context, builder, signature, arguments))
 
 
 def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    place = _item_pointer(context, builder, signature, arguments)
+    place = row_pointer(context, builder, signature, arguments)
     context.pack_value(builder, signature.args[0].item, arguments[2], place)
     return context.get_dummy_value()
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from binpack2d.envs.kernel import records
+from binpack2d.envs.kernel.boxes import box_rows
 from binpack2d.envs.kernel.placement import SEEN_SIZE
 from binpack2d.envs.kernel.records import MAX_GROUP, Scratch, State
 from binpack2d.envs.kernel.regions import PAIR_BITS
 from binpack2d.envs.kernel.tables import Block, address_of
-from binpack2d.envs.kernel.window import MAX_DEPTH
+from binpack2d.envs.kernel.window import KEPT_BOUNDS, MAX_DEPTH
 
 OWN_MEMO_BYTES = 1 << 20
 _SPARE_REGIONS = 1 << 20  # with the facets, 96 MB that is touched only as no-fit polygons are kept
@@ -61,11 +62,14 @@ class Workspace:
             regions=np.empty(regions, records.REGION),
             facets=np.empty(facets, records.FACET),
             obstacles=np.empty(needs.pieces, records.OBSTACLE),
+            boxes=np.zeros(box_rows(needs.pieces), np.int32),
             seen=np.zeros(SEEN_SIZE, np.int64),
             windows=np.empty(MAX_DEPTH + 1, records.WINDOW),
+            bounds=np.zeros(KEPT_BOUNDS, records.BOUNDS),
             candidates=np.empty(needs.pieces, np.int64),
             areas=np.empty(needs.pieces, np.int64),
             copies=np.zeros(needs.pieces, np.int64),
+            budgets=np.empty(2, np.int64),
             members=np.empty(MAX_GROUP, records.MEMBER),
             trial_bins=np.empty(MAX_GROUP + 1, records.BIN),
         )

@@ -22,7 +22,7 @@ def gather(g: Geometry, w: Scratch, t: Tracing, items: Table, size: int, bin_: i
     count = 0
     for index in range(size):
         if items[index].bin == bin_ and index != moving:
-            set_obstacle(g, w, w.obstacles[count], items[index], pose)
+            set_obstacle(g, w, count, items[index], pose)
             t.contours[count].item = index
             count += 1
     t.control.work += size // 8 + 4 * count
@@ -73,8 +73,8 @@ def _edge_line(facets: Table, region: Row, edge: int) -> tuple[float, float, flo
     if edge >= region.first:
         facet = facets[edge]
         if abs(facet.nx) > abs(facet.ny):
-            return facet.limit / facet.nx, 0.0, -float(facet.ny), float(facet.nx)
-        return 0.0, facet.limit / facet.ny, -float(facet.ny), float(facet.nx)
+            return facet.limit / facet.nx, 0.0, -np.float64(facet.ny), np.float64(facet.nx)
+        return 0.0, facet.limit / facet.ny, -np.float64(facet.ny), np.float64(facet.nx)
     return box_side(region.x0, region.y0, region.x1, region.y1, region.first - edge - 1)
 
 
@@ -135,7 +135,7 @@ def _clip(facets: Table, region: Row, x: float, y: float, dx: float, dy: float, 
         if low > high:
             break
         facet = facets[index]
-        room = facet.limit + grow * (abs(facet.nx) + abs(facet.ny)) - facet.nx * x - facet.ny * y
+        room = facet.limit + grow * (abs(np.float64(facet.nx)) + abs(facet.ny)) - facet.nx * x - facet.ny * y
         low, high = _limited(low, high, facet.nx * dx + facet.ny * dy, room)
     return low, high
 

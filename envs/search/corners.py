@@ -11,7 +11,7 @@ from binpack2d.envs.kernel.placement import NO_FIT, decode, encode, forget_seen,
 from binpack2d.envs.kernel.records import FAR, NONE, Geometry, Scratch, open_geometry, open_scratch
 from binpack2d.envs.kernel.regions import is_free
 from binpack2d.envs.kernel.tables import Row, Table
-from binpack2d.envs.kernel.window import lower_bounds
+from binpack2d.envs.kernel.window import halvings, narrowed
 from binpack2d.envs.search.contours import EPSILON, box_side, clip_to_box, gather, subtract, trace_contours
 from binpack2d.envs.search.records import Tracing, integers_at, items_at, open_tracing, set_item
 
@@ -53,8 +53,8 @@ def _best_corner(g: Geometry, w: Scratch, t: Tracing, items: Table, size: int, s
         pose = g.poses[index]
         count = gather(g, w, t, items, size, 0, NONE, index)
         x1, y1 = g.grid.width - pose.width, g.grid.height - pose.height
-        x0, y0 = lower_bounds(w, count, x1, y1)
-        if x0 == FAR:
+        x0, y0, rightmost, _ = narrowed(w, count, (0, 0, x1, y1), halvings(count))
+        if x0 > rightmost:
             continue
         trace_contours(g, w, t, count, index)
         forget_seen(w)

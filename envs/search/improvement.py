@@ -71,7 +71,7 @@ class Improvement:
     def _refill(self, chosen: list[int], effort: int) -> None:
         kit, chosen = self.kit, self._up_to(chosen, _REFILL_PIECES)
         old = [self.bins[index] for index in chosen]
-        pieces, new = kit.largest_first(np.concatenate(old)["piece"]), []
+        pieces, new = kit.largest_first(np.concatenate(old)["piece"]), list[Items]()
         while len(pieces) and len(new) < len(old) and not kit.stopped:
             new.append(fill_bin(kit, pieces, effort))
             pieces = without(pieces, new[-1])

@@ -1,5 +1,7 @@
 """The remnant: the largest rectangle that one straight cut across a sheet leaves free of pieces."""
 
+from collections.abc import Sequence
+
 from binpack2d.envs.search.corners import NFL
 from binpack2d.envs.search.toolkit import EMPTY, Items, Toolkit
 
@@ -7,7 +9,7 @@ _FIRST_STEP, _LAST_STEP = 0.1, 0.002  # of the used length
 _STEP_WORK = 1_000_000
 
 
-def remnant(kit: Toolkit, bins: list[Items]) -> float:
+def remnant(kit: Toolkit, bins: Sequence[Items]) -> float:
     """The largest remnant of any bin, as a fraction of the usable sheet."""
     return max(1 - min(_used(kit, items)) for items in bins)
 

@@ -107,13 +107,12 @@ class Workbench:
         geometry = self._kit.geometry
         shape = geometry.tables.shape_of[piece]
         poses = range(geometry.tables.shapes["first"][shape], geometry.tables.shapes["last"][shape])
-        return {geometry.orientations[shape][geometry.tables.poses["orientation"][pose]]: pose for pose in poses}
+        return {geometry.orientations[geometry.tables.poses["orientation"][pose]]: pose for pose in poses}
 
     def _spot(self, bin_index: int, piece: int, pose: int, x: int, y: int) -> Spot:
         geometry = self._kit.geometry
-        shape, orientation = geometry.tables.poses[["shape", "orientation"]][pose].item()
         position = (geometry.to_units(cells) + self.instance.margin for cells in (x, y))
-        placement = Placement(int(piece), *position, *geometry.orientations[shape][orientation])
+        placement = Placement(int(piece), *position, *geometry.orientations[geometry.tables.poses["orientation"][pose]])
         return Spot(int(bin_index), placement, (int(piece), 0, pose, x, y))
 
 

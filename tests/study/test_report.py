@@ -31,7 +31,8 @@ function look(frame) {
     headings: all("h2").map((heading) => heading.textContent),
     targets: all("nav a").map((link) => page.querySelector(link.hash + " h2").textContent),
     images: all("img").map((image) => image.naturalWidth > 0 && image.height > 50),
-    outside: all("[src], [href]").filter((e) => !/^(data:|#)/.test(e.getAttribute("src") ?? e.getAttribute("href"))).length,
+    outside: all("[src], [href]")
+        .filter((e) => !/^(data:|#)/.test(e.getAttribute("src") ?? e.getAttribute("href"))).length,
     scripts: all("script").length,
     tables: [folded, shown(), all("table").length],
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,

@@ -45,7 +45,7 @@ class Racing:
             if not len(running):
                 break
             heat, seen, done = self._order[done:reach], self._order[:reach], reach
-            values[running[:, None], heat], masks = self.bench.table([genomes[row] for row in running], heat)
+            values[running[:, None], heat], masks = self.bench.table([genomes[row] for row in running.tolist()], heat)
             fired[running] |= masks.astype(np.int64)
             if reach < self.bench.size:
                 promise, consolation = _judge(values[running[:, None], seen], pacers, seen)

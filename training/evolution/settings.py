@@ -49,7 +49,7 @@ _CHOICES = {
 }
 _WHOLE_RANGES = {
     "seed": (0, 2**63 - 1),
-    "djd_max_group": (1, 5),
+    "djd_max_group": (1, 8),
     "population": (4, 5_000),  # differential evolution mixes three eHHs besides the parent
     "generations": (0, 1_000_000),
     "archive": (2, 5_000),
@@ -97,7 +97,7 @@ class EvolutionSettings:
             _check_choice(name, values[name], choices)
         values |= {name: int(_in_range(name, values[name], Integral, *ends)) for name, ends in _WHOLE_RANGES.items()}
         values |= {name: float(_in_range(name, values[name], Real, *ends)) for name, ends in _REAL_RANGES.items()}
-        if not isinstance(self.prune, bool):
+        if not isinstance(values["prune"], bool):
             raise InputError(f"prune must be true or false, not {self.prune!r}")
         values["env_id"] = str(self.env_id).removeprefix("MO-")
         values["heuristics"] = _heuristic_numbers(self.heuristics, self.env_id)

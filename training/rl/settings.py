@@ -1,13 +1,11 @@
 """What decides the result of training a policy, and each algorithm's settings."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from numbers import Integral, Real
 from typing import Any
 
 from binpack2d.envs.episode import checked_group
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_amount, is_whole
 from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
 
 N_ENVS = 32
@@ -49,7 +47,7 @@ class PolicySettings:
         if self.algorithm not in HYPERPARAMETERS:
             raise InputError(f"unknown algorithm {self.algorithm!r}; choose from {', '.join(HYPERPARAMETERS)}")
         for name, least in (("timesteps", 1), ("seed", 0)):
-            if not isinstance(values[name], Integral) or values[name] < least:
+            if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
             values[name] = int(values[name])
         values["djd_max_group"] = checked_group(self.djd_max_group)
@@ -68,6 +66,6 @@ class PolicySettings:
 def checked_weights(weights: float | Iterable[float]) -> list[float]:
     """One time weight or many, as a rising list without repeats."""
     listed = list(weights) if isinstance(weights, Iterable) else [weights]
-    if not listed or not all(isinstance(weight, Real) and 0 <= float(weight) < math.inf for weight in listed):
+    if not listed or not all(map(is_amount, listed)):
         raise InputError(f"time weights must be one or more numbers of at least 0, not {weights!r}")
     return sorted({float(f"{abs(weight):.12g}") for weight in listed})

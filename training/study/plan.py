@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binpack2d.envs.errors import InputError
+from binpack2d.envs.errors import InputError, is_whole
 from binpack2d.envs.heuristics import DEFAULT_ENV
 from binpack2d.training.evolution.settings import PAPER_MODELS, EvolutionSettings
 from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
@@ -80,7 +80,7 @@ class StudyPlan:
         values["rl_algorithms"] = _among("RL algorithm", self.rl_algorithms, tuple(HYPERPARAMETERS))
         values["time_weights"] = checked_weights(self.time_weights)
         for name, least in (("runs", 1), ("seed", 0)):
-            if not isinstance(values[name], Integral) or values[name] < least:
+            if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
         for job in self.jobs():
             self.settings(job)
