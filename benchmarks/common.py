@@ -1,6 +1,9 @@
 """What the benchmarks share: the real instances, and reporting a figure against its target."""
 
 import math
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -21,10 +24,14 @@ KINDS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 missed: list[str] = []
 
 
-def terashima(numbers: Iterable[int], kinds: str = KINDS) -> list[Instance]:
-    """The real instances with these numbers."""
+def terashima_files(numbers: Iterable[int], kinds: str = KINDS) -> list[Path]:
+    """The files of the real instances with these numbers."""
     patterns = [f"terashima?/T{kind}{number:03}*.txt" for number in numbers for kind in kinds]
-    return [binpack2d.read_instance(next((SHARED / "data").glob(pattern))) for pattern in patterns]
+    return [next((SHARED / "data").glob(pattern)) for pattern in patterns]
+
+
+def terashima(numbers: Iterable[int], kinds: str = KINDS) -> list[Instance]:
+    return [binpack2d.read_instance(path) for path in terashima_files(numbers, kinds)]
 
 
 def scrambled(instance: Instance, seed: int = 0) -> Instance:
@@ -52,6 +59,21 @@ def seconds(function: Callable[..., object], *arguments: object, **keywords: obj
     start = time.perf_counter()
     function(*arguments, **keywords)
     return time.perf_counter() - start
+
+
+def run_alone(*command: object, **environment: str) -> tuple[float, float]:
+    """The seconds and peak megabytes of a new Python process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, *map(str, command)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
 
 
 def report(label: str, value: float, *, at_least: float | None = None, at_most: float | None = None) -> None:

@@ -1,6 +1,6 @@
 """Seconds and peak memory of `binpack2d pack --agent BFD+CAD` on real nesting files and on 1,000 simple parts.
 
-    python benchmarks/parts.py [FILE...]
+    python benchmarks/parts.py [FILE...] [--agent NAME]
 
 Each run is a fresh process that reads, packs, verifies and writes JSON, so the time includes starting Python. A first,
 untimed run fills the cache of compiled code. The sheet of a nesting file is a square of 1.5 times the longest side of
@@ -8,28 +8,16 @@ any piece's box, rounded up. The exit status is 1 if a run fails or needs 10 s o
 """
 
 import argparse
-import math
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-import shapely
+from common import NESTING, run_alone, square_side
 
 import binpack2d
 
-NESTING = Path(__file__).resolve().parents[2] / "shared" / "data" / "nesting"
 MOST_SECONDS, MOST_MEGABYTES = 10, 1000
-
-
-def square_sheet(path: Path) -> str:
-    pieces = binpack2d.read_instance(path, sheet=(1e9, 1e9)).distinct_pieces
-    bounds = shapely.bounds([piece.polygon for piece in pieces])
-    side = math.ceil(1.5 * (bounds[:, 2:] - bounds[:, :2]).max())
-    return f"{side}x{side}"
 
 
 def simple_parts(path: Path, count: int) -> Path:
@@ -42,24 +30,16 @@ def simple_parts(path: Path, count: int) -> Path:
     return path
 
 
-def measure(path: Path, sheet: str, out: Path) -> tuple[float, float]:
+def measure(path: Path, sheet: str, agent: str, out: Path) -> tuple[float, float]:
     """Wall seconds and peak resident megabytes of one command."""
-    options = ["--sheet", sheet, "--agent", "BFD+CAD", "--out", str(out)]
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "binpack2d", "pack", str(path), *options], stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{path.name} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return run_alone("-m", "binpack2d", "pack", path, "--sheet", sheet, "--agent", agent, "--out", out)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="*", type=Path, help=f"default: every file in {NESTING}")
     parser.add_argument("--parts", type=int, default=1000, help="how many simple parts (default: 1000)")
+    parser.add_argument("--agent", default="BFD+CAD")
     arguments = parser.parse_args()
     files = arguments.files or sorted(NESTING.glob("*"))
     if not files:
@@ -67,12 +47,12 @@ def main() -> int:
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "layout.json")
-        measure(simple_parts(Path(scratch, "warm.csv"), 6), "2440x1220", out)
-        cases = [(path, square_sheet(path)) for path in files]
+        measure(simple_parts(Path(scratch, "warm.csv"), 6), "2440x1220", arguments.agent, out)
+        cases = [(path, "{0}x{0}".format(square_side(path))) for path in files]
         cases.append((simple_parts(Path(scratch, "simple.csv"), arguments.parts), "2440x1220"))
         print("| File | Pieces | Sheet | Sheets | Utilisation | Seconds | MB |\n|---|---|---|---|---|---|---|")
         for path, sheet in cases:
-            seconds, megabytes = measure(path, sheet, out)
+            seconds, megabytes = measure(path, sheet, arguments.agent, out)
             layout = binpack2d.read_layout(out)
             binpack2d.verify_layout(layout)
             cells = [path.name, len(layout.instance), sheet, len(layout.bins), f"{np.mean(layout.utilisation):.1%}"]

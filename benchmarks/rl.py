@@ -9,7 +9,8 @@ The exit status is 1 unless, at each weight, the best policy is within 2% of the
 
 import argparse
 import sys
-from pathlib import Path
+
+from common import TERASHIMA
 
 import binpack2d
 from binpack2d.training.rl.scoring import score_table
@@ -17,14 +18,13 @@ from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS
 from binpack2d.training.study.plan import RL_WEIGHTS
 from binpack2d.training.study.tables import policy_scores
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 EXPERIMENT = 5
 LEAST_LEAD = -0.02
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--instances", nargs="+", default=[DATA / "terashima1", DATA / "terashima2"])
+    parser.add_argument("--instances", nargs="+", default=TERASHIMA)
     parser.add_argument("--out", default="study")
     parser.add_argument("--timesteps", type=int, default=DEFAULT_TIMESTEPS)
     parser.add_argument("--workers", type=int)

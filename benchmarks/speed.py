@@ -6,9 +6,7 @@
 Run it on a quiet machine. The exit status is 1 if a target is missed.
 """
 
-import os
 import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,7 +15,7 @@ from functools import cache
 
 import gymnasium as gym
 import numpy as np
-from common import TERASHIMA, missed, report, seconds, terashima
+from common import TERASHIMA, missed, report, run_alone, seconds, terashima
 from peers import libnest2d
 
 import binpack2d
@@ -100,21 +98,6 @@ def stepping() -> None:
         vector.reset(seed=0)
         times[mode] = sum(seconds(vector.step, np.full(64, 28)) for _ in range(1000))
     report("64 environments, BFD+BLI: native over synchronous throughput", times["sync"] / times["vector_entry_point"])
-
-
-def run_alone(*command: object, **environment: str) -> tuple[float, float]:
-    """The seconds and peak megabytes of a new Python process."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *map(str, command)],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | environment,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
 def evolving() -> None:

@@ -50,7 +50,7 @@ def bootstrap_pairs(values: Mapping[str, float], replicates: Mapping[str, NDArra
     verdicts = []
     for first, second in pairs:
         difference = values[first] - values[second]
-        error = np.std(replicates[first] - replicates[second], ddof=1)
+        error = float(np.std(replicates[first] - replicates[second], ddof=1))
         p = 2 * stats.norm.sf(abs(difference) / max(error, 1e-12))
         verdicts.append(_verdict(first, second, difference, difference, p * len(pairs)))
     return verdicts

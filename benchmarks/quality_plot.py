@@ -1,0 +1,49 @@
+"""The README's plot of F against real seconds."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from binpack2d.training.metrics import non_dominated
+
+
+class Point(NamedTuple):
+    label: str
+    seconds: float
+    fitness: float
+
+
+def plot_quality(
+    path: Path,
+    singles: list[Point],
+    fronts: Sequence[list[Point]],
+    presets: list[Point],
+    peers: list[Point],
+    elsewhere: Point,
+) -> None:
+    """`fronts` are those of the paper's actions and of the extended ones. `elsewhere` was timed on another machine."""
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    axes = figure.subplots()
+
+    def draw(points: list[Point], label: str, named: bool = False, **style: object) -> None:
+        axes.plot([p.seconds for p in points], [p.fitness for p in points], label=label, **{"ls": ""} | style)
+        for index, point in enumerate(points if named else ()):
+            shift = (0, -14 if label.startswith("Presets") and index > 2 and index % 2 else 7)
+            axes.annotate(point.label, point[1:], shift, textcoords="offset points", ha="center", fontsize=9)
+
+    draw(singles, "The paper's 40 heuristics", marker="s", ms=4, color="#999999")
+    for points, name, colour in zip(fronts, ("the 40", "the extended actions"), ("#d1600a", "#0b6fb8"), strict=True):
+        kept = non_dominated([(-point.fitness, point.seconds) for point in points])
+        draw([points[index] for index in kept], f"Front evolved on {name}", marker="o", ms=4, ls="-", color=colour)
+    draw(presets, "Presets and time limits", True, marker="*", ms=11, color="#0a8754")
+    draw(peers, "Other solvers, in the same run", True, marker="D", color="black")
+    draw([elsewhere], "Timed on another machine", True, marker="D", color="black", mfc="none")
+    axes.set(xscale="log", ylim=(0.15, 1.07), xlabel="Mean seconds per instance", ylabel="F (1 is no waste)")
+    axes.set_title("Terashima instances 001 to 003: shuffled, moved and turned", fontsize=11)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.margins(x=0.08)
+    axes.grid(alpha=0.25)
+    axes.legend(loc="lower right", fontsize=9)
+    figure.savefig(path, dpi=110)
