@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from binpack2d.agents.front import read_front
 from binpack2d.agents.playing import play, runs_compiled
 from binpack2d.agents.rules import SingleHeuristic
 from binpack2d.envs.episode import DEFAULT_GROUP, Episode
@@ -57,7 +58,7 @@ def pack(
 def _named_agent(name: Any) -> Any:
     preset = name.strip().casefold() if isinstance(name, str) else None
     if preset in PRESETS:
-        return SingleHeuristic({"fast": "FILL8", "balanced": "FILL64", "best": "FILL512"}[preset])
+        return read_front(PRESET_FOLDER / f"{preset}.json").agents[0]
     try:
         return SingleHeuristic(name)
     except InputError as error:

@@ -1,16 +1,19 @@
 """Evolve the presets of `pack` anew, into agents/presets. The same seed gives the same files.
 
-    python benchmarks/make_presets.py
+    python benchmarks/make_presets.py [fast] [balanced] [best]
 
-Each preset is eHH 0, the one of least training waste, of this run on the Terashima instances numbered 016 to 030:
+Each preset is eHH 0, the one of least training waste, of one run of
 
-    binpack2d evolve --env BinPacking2DExtended-v0 --heuristics ITS_ACTIONS --population 16 --generations 8 \\
-        --instances FILE...
+    binpack2d evolve --env BinPacking2DExtended-v0 --instances FILE... \\
+        --heuristics LIST --population N --generations N
 
-The three runs share their caches here, which changes no result.
+on Terashima instances numbered from 016, with the settings below. Runs on one set share their caches here, which
+changes no result.
 """
 
+import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from common import terashima_files
@@ -21,14 +24,26 @@ from binpack2d.envs.datasets.sources import halve
 from binpack2d.envs.heuristics import EXTENDED_ENV
 
 # Each of these actions fills a whole bin, so any mix of them is sound, also on parts unlike the training instances.
-ACTIONS = {"fast": "FILL1,FILL8", "balanced": "FILL8,FILL64", "best": "FILL64,FILL512"}
+# On jigsaws, effort beyond FILL64 seldom shows. So `best` learns on a --sheet that the pieces cannot tile.
+PRESETS = {  # heuristics, population, generations, the instances' numbers, sheet
+    "fast": ("FILL1,FILL8", 16, 8, range(16, 31), None),
+    "balanced": ("FILL8,FILL64", 16, 8, range(16, 31), None),
+    "best": ("FILL64,FILL512", 8, 2, range(16, 18), (1450, 1250)),
+}
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "presets"
 
+
+@cache
+def evaluators(numbers: range, sheet: tuple[int, int] | None) -> list[binpack2d.Evaluator]:
+    instances = binpack2d.load_instances(terashima_files(numbers), sheet=sheet)
+    return [binpack2d.Evaluator(half, env_id=EXTENDED_ENV) for half in halve(instances, seed=0)]
+
+
 if __name__ == "__main__":
-    halves = halve(binpack2d.load_instances(terashima_files(range(16, 31))), seed=0)
-    train, test = (binpack2d.Evaluator(half, env_id=EXTENDED_ENV) for half in halves)
-    for name, actions in ACTIONS.items():
-        settings = {"env_id": EXTENDED_ENV, "heuristics": actions, "population": 16, "generations": 8}
+    for name in sys.argv[1:] or PRESETS:
+        actions, population, generations, numbers, sheet = PRESETS[name]
+        train, test = evaluators(numbers, sheet)
+        settings = {"env_id": EXTENDED_ENV, "heuristics": actions, "population": population, "generations": generations}
         front = binpack2d.evolve(train=train, test=test, **settings).front
         write_front(replace(front, members=front.members[:1]), FOLDER / f"{name}.json")
         scores = {name: front.members[0].test} | {s.name: s.test for s in front.singles if s.name in actions.split(",")}

@@ -77,17 +77,17 @@ def _run_search_action(function: str, *arguments: Any) -> None:
 
 # Each score is the action's mean time per step over that of DJD+CA, whose score is 1 (benchmarks/time_scores.py).
 _EXTENSIONS = (
-    ("FFD+NFP", 0.5, _search_action("at_corners", "FFD", "NFP")),
-    ("FFD+NFL", 0.5, _search_action("at_corners", "FFD", "NFL")),
-    ("BFD+NFP", 0.5, _search_action("at_corners", "BFD", "NFP")),
-    ("BFD+NFL", 0.5, _search_action("at_corners", "BFD", "NFL")),
-    ("Filler+NFP", 1.0, _search_action("at_corners", "Filler", "NFP")),
-    ("Filler+NFL", 1.0, _search_action("at_corners", "Filler", "NFL")),
-    ("BFD+PUSH", 10.0, _search_action("push")),
-    ("FILL1", 2.0, _search_action("fill", 1)),
-    ("FILL8", 5.0, _search_action("fill", 8)),
-    ("FILL64", 20.0, _search_action("fill", 64)),
-    ("FILL512", 100.0, _search_action("fill", 512)),
+    ("FFD+NFP", 2.9, _search_action("at_corners", "FFD", "NFP")),
+    ("FFD+NFL", 2.7, _search_action("at_corners", "FFD", "NFL")),
+    ("BFD+NFP", 2.8, _search_action("at_corners", "BFD", "NFP")),
+    ("BFD+NFL", 3.0, _search_action("at_corners", "BFD", "NFL")),
+    ("Filler+NFP", 3.8, _search_action("at_corners", "Filler", "NFP")),
+    ("Filler+NFL", 3.6, _search_action("at_corners", "Filler", "NFL")),
+    ("BFD+PUSH", 20.0, _search_action("push")),
+    ("FILL1", 6.5, _search_action("fill", 1)),
+    ("FILL8", 9.6, _search_action("fill", 8)),
+    ("FILL64", 41.0, _search_action("fill", 64)),
+    ("FILL512", 200.0, _search_action("fill", 512)),
 )
 EXTENDED_HEURISTICS = HEURISTICS + tuple(
     Heuristic(number, *fields) for number, fields in enumerate(_EXTENSIONS, start=len(HEURISTICS) + 1)

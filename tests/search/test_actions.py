@@ -11,6 +11,8 @@ from judge import assert_valid
 from polygons import CROSS, awkward_instance, box, disguised, seeds
 
 from binpack2d import EXTENDED_HEURISTICS, HEURISTICS, Instance, RandomAgent, generate_instance, pack
+from binpack2d.agents.front import read_front
+from binpack2d.agents.packing import PRESET_FOLDER, PRESETS
 
 ADDED = [heuristic.name for heuristic in EXTENDED_HEURISTICS[40:]]
 CHEAP = [name for name in ADDED if name != "FILL512"]
@@ -71,3 +73,15 @@ def test_filling_solves_a_disguised_jigsaw(kind):
     layout = pack(disguised(instance, 0, 25.4, shuffle=True), "FILL512")
     assert_valid(layout)
     assert len(layout.bins) == instance.optimum
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_is_an_evolved_ehh_that_saw_no_reported_instance_and_repeats(name):
+    front = read_front(PRESET_FOLDER / f"{name}.json")
+    seen = front.train_instances["names"] + front.test_instances["names"]
+    assert seen and all(16 <= int(instance[2:5]) <= 30 for instance in seen)
+    instance = disguised(generate_instance("U", 2), 0, 1, shuffle=True)
+    layout = pack(instance, name)
+    assert_valid(layout)
+    assert layout == pack(dataclasses.replace(instance), front.agents[0])
+    assert len(layout.bins) == instance.optimum < len(pack(instance, "BFD+CAD").bins)
