@@ -6,6 +6,7 @@ These are floats and only propose positions. Whether a position is free is alway
 import numpy as np
 
 from binpack2d.envs.kernel.compiler import compiled, inlined
+from binpack2d.envs.kernel.quads import LANES, any_lane, higher, highest, load_facets, lower, lowest, spread, where
 from binpack2d.envs.kernel.records import Geometry, Scratch
 from binpack2d.envs.kernel.regions import make_room, set_obstacle
 from binpack2d.envs.kernel.tables import Row, Table
@@ -127,17 +128,24 @@ def _remove(spans: Table, count: int, low: float, high: float) -> int:
     return count
 
 
-@compiled
+@inlined
 def _clip(facets: Table, region: Row, x: float, y: float, dx: float, dy: float, grow: float) -> tuple[float, float]:
     """The range of s in which (x, y) + s·(dx, dy) lies in the region, grown by `grow`."""
-    low, high = clip_to_box(region.x0 - grow, region.y0 - grow, region.x1 + grow, region.y1 + grow, x, y, dx, dy)
-    for index in range(region.first, region.last):
-        if low > high:
-            break
-        facet = facets[index]
-        room = facet.limit + grow * (abs(np.float64(facet.nx)) + abs(facet.ny)) - facet.nx * x - facet.ny * y
-        low, high = _limited(low, high, facet.nx * dx + facet.ny * dy, room)
-    return low, high
+    lows, highs, index = spread(-np.inf), spread(np.inf), np.int64(region.first)
+    while index < region.last:
+        nx, ny, limit = load_facets(facets, index)
+        index += LANES
+        room = limit + (higher(nx, nx * -1) + higher(ny, ny * -1)) * grow - nx * x - ny * y
+        rate = nx * dx + ny * dy
+        if any_lane((room < 0) & (rate >= 0) & (rate * -1 >= 0)):
+            return np.inf, -np.inf
+        crossing = room / rate
+        lows, highs = higher(lows, where(rate < 0, crossing, -np.inf)), lower(highs, where(rate > 0, crossing, np.inf))
+    low, high = highest(lows), lowest(highs)
+    if low > high:
+        return low, high
+    first, last = clip_to_box(region.x0 - grow, region.y0 - grow, region.x1 + grow, region.y1 + grow, x, y, dx, dy)
+    return max(low, first), min(high, last)
 
 
 @inlined

@@ -10,6 +10,7 @@ from binpack2d.envs.search.toolkit import EMPTY, Items, Toolkit
 MAX_CANDIDATES = 200
 """The beam chooses among at most this many pieces, spread over all sizes."""
 _PLAIN_SIZE = 60 * 30  # candidates × pieces in a bin; on larger problems, the beam narrows in proportion
+_MOST_MATED = 64  # pieces in a bin; the outline of more outgrows the beam's states
 _WORK_PER_EFFORT = 20_000
 _PUSH_FROM = 64
 _NEARLY_FULL = 0.95
@@ -48,6 +49,8 @@ def _value(kit: Toolkit, items: Items) -> float:
 def _by_beam(kit: Toolkit, pieces: np.ndarray, width: int, goal: int) -> Items:
     candidates = pieces[:: -(-len(pieces) // MAX_CANDIDATES)]
     per_bin = len(candidates) * goal // max(goal, int(kit.areas[candidates].sum()))
+    if per_bin > _MOST_MATED:
+        return EMPTY
     width = max(1, width * _PLAIN_SIZE // max(_PLAIN_SIZE, len(candidates) * per_bin))
     best = EMPTY
     for narrowed in sorted({max(1, width // 64), max(1, width // 8), width}):
