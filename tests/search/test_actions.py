@@ -80,8 +80,9 @@ def test_a_preset_is_an_evolved_ehh_that_saw_no_reported_instance_and_repeats(na
     front = read_front(PRESET_FOLDER / f"{name}.json")
     seen = front.train_instances["names"] + front.test_instances["names"]
     assert seen and all(16 <= int(instance[2:5]) <= 30 for instance in seen)
-    instance = disguised(generate_instance("U", 2), 0, 1, shuffle=True)
+    jigsaw = generate_instance("U", 2)
+    instance = disguised(jigsaw, 0, 1, shuffle=True)
     layout = pack(instance, name)
     assert_valid(layout)
     assert layout == pack(dataclasses.replace(instance), front.agents[0])
-    assert len(layout.bins) == instance.optimum < len(pack(instance, "BFD+CAD").bins)
+    assert len(layout.bins) == jigsaw.optimum < len(pack(instance, "BFD+CAD").bins)
