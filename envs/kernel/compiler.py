@@ -10,11 +10,12 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event, types
 
+from binpack2d.envs.kernel.linking import PartPipeline, WholePipeline
 from binpack2d.envs.storage import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy"}  # no checks for division by zero
+_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy"}  # the second: no checks for division by zero
 _PACKAGE = Path(__file__).parent
 
 
@@ -30,8 +31,8 @@ def inlined(function: F) -> F:
 
 def _internal(function: Any, forceinline: bool) -> Any:
     """Numba would compile a copy for every constant that a caller passes, so it is told only their types."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=forceinline, **_OPTIONS)(
-        function
+    dispatcher = numba.njit(
+        function, no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=PartPipeline, **_OPTIONS
     )
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: resolve(tuple(map(types.unliteral, arguments)), keywords)
@@ -46,7 +47,7 @@ def entry(function: F) -> F:
     Numba notices changes only in the file of the cached function, not in those of its callees. So the cache folder
     is named after all the sources that the function can reach: the kernel's, and those beside its own file.
     """
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=WholePipeline, **_OPTIONS)
     folders = sorted({_PACKAGE, Path(function.__code__.co_filename).parent})
     users_choice = numba.config.CACHE_DIR
     base = Path(users_choice) if users_choice else cache_folder() / "compiled"
