@@ -21,6 +21,7 @@ from binpack2d.envs.layout import Layout, Placement
 DEFAULT_GROUP = 5
 
 _salts = itertools.count(1)
+_BLANK_JOB = np.zeros(1, JOB)[0]
 
 
 class Totals(NamedTuple):
@@ -73,7 +74,7 @@ class Episode:
         self.state = new_state(len(instance))
         self.observation = np.empty(N_FEATURES, np.float32) if observation is None else observation
         self._job = job = np.empty(1, JOB) if job is None else job
-        job.view(np.int64)[:] = 0
+        job[0] = _BLANK_JOB
         job["geometry"], job["state"] = self.geometry.address, self.state.address
         job["observation"], job["max_group"] = address_of(self.observation), checked_group(djd_max_group)
         job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
@@ -125,15 +126,15 @@ class Episode:
     def layout(self) -> Layout:
         """The pieces placed so far."""
         geometry, margin = self.geometry, self.instance.margin
-        spots, turns = self.state.tables.spots.tolist(), geometry.tables.poses["orientation"].tolist()
+        poses, xs, ys, previous = (self.state.tables.spots[name].tolist() for name in ("pose", "x", "y", "previous"))
+        turns = geometry.tables.poses["orientation"].tolist()
         orientations, length, cells, make = geometry.orientations, geometry.longer_side, geometry.cells, tuple.__new__
         bins = []
         for piece in self.state.tables.bins["newest"][: self.state.tables.progress["bins"][0]].tolist():
             placements = []
             while piece != NONE:  # on paper-sized instances this loop takes as long as a cheap heuristic's episode
-                _, pose, x, y, previous, _ = spots[piece]
-                position = piece, x * length / cells + margin, y * length / cells + margin
-                placements.append(make(Placement, position + orientations[turns[pose]]))
-                piece = previous
+                position = piece, xs[piece] * length / cells + margin, ys[piece] * length / cells + margin
+                placements.append(make(Placement, position + orientations[turns[poses[piece]]]))
+                piece = previous[piece]
             bins.append(tuple(placements[::-1]))
         return Layout(self.instance, tuple(bins))

@@ -24,7 +24,7 @@ class MissingDependencyError(BinPackError, ImportError):
 
 def is_whole(value: object, least: float = 0, most: float = math.inf) -> bool:
     """Whether an argument is an integer, NumPy's included, in this range."""
-    return isinstance(value, Integral) and least <= int(value) <= most
+    return isinstance(value, int | Integral) and least <= int(value) <= most
 
 
 def is_amount(value: object) -> bool:

@@ -44,7 +44,8 @@ class Outlines(NamedTuple):
     drawn: Table  # the points of all rings as given, each ring closed
     sizes: Table  # points per drawn ring
     holes: Table  # per piece
-    turn_rows: Table  # per piece, the first and the last
+    setting_of: Table  # per piece: which set of turns it has
+    first_turns: Table  # per set, and one more
     turns: Table
     rings: Table
     points: Table  # in cells
@@ -53,4 +54,4 @@ class Outlines(NamedTuple):
     spare: Table  # integers
 
 
-open_outlines = opener(Outlines, Single(SHEET), POINT, i4, i4, i8, TURN, RING, POINT, PLAN, i8, i8)
+open_outlines = opener(Outlines, Single(SHEET), POINT, i4, i4, i8, i8, TURN, RING, POINT, PLAN, i8, i8)

@@ -18,6 +18,8 @@ from binpack2d.envs.kernel.tables import Block, Row
 from binpack2d.envs.piece import list_orientations, turn_matrix
 
 Orientation = tuple[float, bool]
+TurnSetting = tuple[tuple[float, ...], bool]
+"""A piece's rotations, and whether it may be mirrored."""
 
 _SLOTS_PER_PIECE = 4
 
@@ -25,12 +27,13 @@ _SLOTS_PER_PIECE = 4
 def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]:
     """Choose the grid and put the instance's pieces on it. Also gives the (angle, mirrored) of each row of turns."""
     pieces = instance.distinct_pieces
-    polygons = np.array([piece.polygon for piece in pieces], object)
+    polygons = np.fromiter([piece.polygon for piece in pieces], object, len(pieces))
     holes = shapely.get_num_interior_rings(polygons)
     rings = shapely.get_rings(polygons) if holes.any() else polygons
     drawn = shapely.get_coordinates(rings)
-    settings = [(piece.rotations, piece.mirror) for piece in pieces]
-    rows, orientations, turns, turned = _turns(tuple(dict.fromkeys(settings)))
+    settings: dict[TurnSetting, int] = {}
+    setting_of = [settings.setdefault((piece.rotations, piece.mirror), len(settings)) for piece in pieces]
+    first_turns, orientations, turns, turned = _turns(tuple(settings))
     sheet = (*instance.usable_sheet, instance.spacing, turned, instance.use_concavities, len(pieces), 0, 0, 0, 0, 0)
     block = Block(
         Outlines(
@@ -38,7 +41,8 @@ def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]
             drawn=drawn,
             sizes=shapely.get_num_coordinates(rings),
             holes=holes,
-            turn_rows=np.array([row for setting in settings for row in rows[setting]], np.int64),
+            setting_of=np.array(setting_of, np.int64),
+            first_turns=first_turns,
             turns=turns,
             rings=np.empty(len(drawn), RING),
             points=np.empty(4 * len(drawn) + SIMPLIFY_FROM, POINT),  # n points make at most n − 2 triangles
@@ -53,17 +57,13 @@ def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]
 
 
 @lru_cache(maxsize=64)
-def _turns(
-    settings: tuple[tuple[tuple[float, ...], bool], ...],
-) -> tuple[dict[tuple[tuple[float, ...], bool], tuple[int, int]], list[Orientation], np.ndarray, bool]:
-    """The rows of each (rotations, mirror), each row's orientation and matrix, and whether any is no quarter turn."""
-    rows, orientations = {}, list[Orientation]()
-    for setting in settings:
-        own = list_orientations(*setting)
-        rows[setting] = len(orientations), len(orientations) + len(own)
-        orientations += own
+def _turns(settings: tuple[TurnSetting, ...]) -> tuple[np.ndarray, list[Orientation], np.ndarray, bool]:
+    """Where each setting's rows start, each row's orientation and matrix, and whether any is no quarter turn."""
+    lists = [list_orientations(*setting) for setting in settings]
+    orientations = [orientation for own in lists for orientation in own]
     matrices = np.array([turn_matrix(*orientation).ravel() for orientation in orientations])
-    return rows, orientations, matrices, any(angle % 90 for angle, _ in orientations)
+    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+    return starts, orientations, matrices, any(angle % 90 for angle, _ in orientations)
 
 
 @entry
@@ -75,7 +75,7 @@ def _plan(outlines: int) -> bool:
     for piece in range(d.sheet.pieces):
         plan = d.plans[d.sheet.plans]
         plan.first_ring, plan.last_ring = first_ring, first_ring + d.holes[piece] + 1
-        plan.first_turn, plan.last_turn = d.turn_rows[2 * piece], d.turn_rows[2 * piece + 1]
+        plan.first_turn, plan.last_turn = d.first_turns[d.setting_of[piece]], d.first_turns[d.setting_of[piece] + 1]
         first_ring = plan.last_ring
         d.plan_of[piece] = _first_like(d, plan)
         if d.plan_of[piece] == d.sheet.plans:

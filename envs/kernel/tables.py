@@ -7,6 +7,7 @@ Set `NUMBA_BOUNDSCHECK=1` to have every index checked.
 
 import ctypes
 import operator
+from array import array
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -26,6 +27,7 @@ Row = Any
 """One record of a table. Compiled code reads and writes its fields in place, as attributes."""
 
 _WORD = ir.IntType(64)
+_word_at = ctypes.c_int64.from_address
 _DATA_OFFSET = object.__basicsize__  # NumPy's binary interface puts the pointer right after the object's header
 
 
@@ -40,9 +42,9 @@ class Single(NamedTuple):
     dtype: np.dtype
 
 
-def address_of(array: np.ndarray) -> int:
+def address_of(table: np.ndarray) -> int:
     """Where the array's data lies. The caller keeps the array alive while the address is in use."""
-    return ctypes.c_int64.from_address(id(array) + _DATA_OFFSET).value  # `array.ctypes.data`, but far cheaper
+    return _word_at(id(table) + _DATA_OFFSET).value  # `table.ctypes.data`, but far cheaper
 
 
 class Block(Generic[T]):
@@ -50,8 +52,8 @@ class Block(Generic[T]):
 
     def __init__(self, tables: T) -> None:
         self.tables = tables
-        self._directory = np.array([*map(address_of, tables), *map(len, tables)], np.int64)
-        self.address = address_of(self._directory)
+        self._directory = array("q", [*map(address_of, tables), *map(len, tables)])
+        self.address = self._directory.buffer_info()[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Block, (self.tables,)  # a copy lies at other addresses
