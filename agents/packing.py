@@ -14,7 +14,8 @@ from binpack2d.envs.heuristics import EXTENDED_ENV, Heuristic, action_set
 from binpack2d.envs.instance import Instance
 from binpack2d.envs.layout import Layout
 
-PRESETS = ("fast", "balanced", "best")
+PRESETS = {"fast": 0, "balanced": 1, "best": 4}
+"""Each preset's patience in freeing a remnant."""
 PRESET_FOLDER = Path(__file__).with_name("presets")
 
 
@@ -28,13 +29,15 @@ def pack(
 ) -> Layout:
     """Pack every piece. `agent` is a preset, a heuristic's name or number, or anything with `predict`.
 
+    A preset ends by crowding the pieces of its emptiest bin to one side, which frees a remnant.
     With `time_limit`, the agent's layout is improved for up to that many seconds, by a search that `seed` drives.
     It ends early when the number of bins is proved least, or on Ctrl-C. Without it, the result is deterministic.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"pack needs an Instance, not a {type(instance).__name__}: see read_instance")
+    patience = None
     if isinstance(agent, str | Heuristic) or is_whole(agent, -math.inf):
-        agent = _named_agent(agent)
+        agent, patience = _named_agent(agent)
     elif not hasattr(agent, "predict"):
         raise InputError(f"the agent must be a preset, a heuristic or an object with predict(), not {agent!r:.60}")
     heuristics = action_set(getattr(agent, "env_id", EXTENDED_ENV))
@@ -51,15 +54,19 @@ def pack(
     else:
         for _ in play(agent, episode, heuristics):
             pass
+    if patience is not None:
+        from binpack2d.envs.search.remnant import free_remnant
+
+        free_remnant(episode, patience)
     return episode.layout
 
 
 @lru_cache(maxsize=256)
-def _named_agent(name: Any) -> Any:
+def _named_agent(name: Any) -> tuple[Any, int | None]:
     preset = name.strip().casefold() if isinstance(name, str) else None
     if preset in PRESETS:
-        return read_front(PRESET_FOLDER / f"{preset}.json").agents[0]
+        return read_front(PRESET_FOLDER / f"{preset}.json").agents[0], PRESETS[preset]
     try:
-        return SingleHeuristic(name)
+        return SingleHeuristic(name), None
     except InputError as error:
         raise InputError(f"{error}; or a preset: {', '.join(PRESETS)}") from None

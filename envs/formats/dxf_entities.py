@@ -59,7 +59,9 @@ def read_source(path: Path, encoding: str | None) -> str | bytes:
     page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", data[:20_000])
     if encoding is None and page and not is_utf8(data):
         encoding = toencoding(page[1].decode())
-    return decode_text(data, path, encoding).strip() + "\n"
+    text = decode_text(data, path, encoding).strip() + "\n"
+    padded = re.search(r"\n(SECTION|ENDSEC)[ \t]+\n", text)  # elsewhere, a space at a line's end may belong to a text
+    return "\n".join(line.rstrip(" \t") for line in text.split("\n")) if padded else text
 
 
 def load_document(source: str | bytes) -> Drawing:

@@ -1,6 +1,7 @@
 """CSV: a cut list of rectangles, or one vertex per row."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
@@ -152,7 +153,7 @@ def _by_name(rows: list[Row], columns: Columns, default: str) -> list[tuple[str,
     groups = defaultdict(list)
     name = default
     for row in rows:
-        name = " ".join(_cell(row, columns, "name").split()) or name
+        name = unicodedata.normalize("NFC", " ".join(_cell(row, columns, "name").split())) or name
         groups[name].append(row)
     return list(groups.items())
 

@@ -2,16 +2,28 @@
 
 from collections.abc import Sequence
 
+from binpack2d.envs.episode import Episode
 from binpack2d.envs.search.corners import NFL
 from binpack2d.envs.search.toolkit import EMPTY, Items, Toolkit
 
 _FIRST_STEP, _LAST_STEP = 0.1, 0.002  # of the used length
 _STEP_WORK = 1_000_000
+_NO_WASTE = 1e-9
 
 
 def remnant(kit: Toolkit, bins: Sequence[Items]) -> float:
     """The largest remnant of any bin, as a fraction of the usable sheet."""
     return max(1 - min(_used(kit, items)) for items in bins)
+
+
+def free_remnant(episode: Episode, patience: int) -> None:
+    """One pass of `widen_remnant` over a finished episode, which is the same every time."""
+    if episode.totals.waste > _NO_WASTE:
+        kit = Toolkit(episode.instance)
+        bins = kit.items_of(episode)
+        widened = widen_remnant(kit, bins, patience)
+        if remnant(kit, widened) > remnant(kit, bins):
+            kit.rearrange(episode, widened)
 
 
 def widen_remnant(kit: Toolkit, bins: list[Items], patience: int) -> list[Items]:
@@ -35,7 +47,7 @@ def _used(kit: Toolkit, items: Items) -> tuple[float, float]:
 def _crowded(kit: Toolkit, items: Items, axis: int, patience: int) -> Items:
     """Cut the bin shorter and push in what sticks out, in steps that halve whenever that fails."""
     step = _FIRST_STEP
-    while step > _LAST_STEP and not kit.stopped:
+    while patience and step > _LAST_STEP and not kit.stopped:
         reach = kit.reach(items)[axis]
         length = int(reach.max() * (1 - step))
         outside = kit.largest_first(items["piece"][reach > length])

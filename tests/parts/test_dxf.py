@@ -239,12 +239,12 @@ def test_all_that_is_skipped_is_told(dxf):
     assert all(word in text for word in ("DIMENSION", "TEXT at (300, 300)", "'old'", "paper space"))
 
 
-@pytest.mark.parametrize("form", ["binary", "utf-16", "bom", "cr", "crlf"])
+@pytest.mark.parametrize("form", ["binary", "utf-16", "bom", "cr", "crlf", "padded"])
 def test_saved_forms_read_the_same(dxf, save, form):
     dxf.space.add_circle((0, 0), 50)
     text = dxf.file().read_text()
     forms = {"utf-16": text.encode("utf-16"), "bom": text.encode("utf-8-sig")}
-    forms |= {"cr": text.replace("\n", "\r"), "crlf": text.replace("\n", "\r\n")}
+    forms |= {"cr": text.replace("\n", "\r"), "crlf": text.replace("\n", "\r\n"), "padded": text.replace("\n", " \t\n")}
     other = dxf.file("b.DXF", fmt="bin") if form == "binary" else save("other.dxf", forms[form])
     assert shapes(other) == shapes(dxf.file())
 

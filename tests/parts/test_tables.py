@@ -107,3 +107,8 @@ def test_a_vertex_list_may_be_sorted_and_have_holes(save):
 def test_what_cannot_be_read_is_refused_with_its_cause(save, text, cause):
     with pytest.raises(InputError, match=f"a.csv: .*{cause}"):
         sizes(save("a.csv", text))
+
+
+def test_a_name_groups_its_vertices_however_its_accents_are_encoded(save):
+    path = save("parts.csv", "name,x,y\nT\u00fcr,0,0\nTu\u0308r,80,0\nT\u00fcr,0,30\n")
+    assert sizes(path) == [("Tür", 80, 30)]

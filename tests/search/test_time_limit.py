@@ -43,6 +43,12 @@ def test_of_equal_bin_counts_the_larger_remnant_wins():
 
     instance = Instance.from_polygons([[(0, 0), (20, 0), (0, 20)]] * 8, (100, 100))
     assert used(pack(instance, "FF+BLI", time_limit=FOR_EVER)) <= 20 < used(pack(instance, "FF+BLI"))
+    crosses = Instance.from_polygons([CROSS] * 12, (20, 20), spacing=0.1)
+    for preset, action in (("fast", "FILL8"), ("balanced", "FILL64"), ("best", "FILL512")):
+        layout = pack(crosses, preset)
+        assert_valid(layout)
+        assert layout == pack(crosses, preset)
+        assert used(layout) < used(pack(crosses, action))
 
 
 def test_ctrl_c_returns_the_best_layout_so_far(monkeypatch):
