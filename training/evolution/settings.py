@@ -91,7 +91,7 @@ class EvolutionSettings:
         values = vars(self)  # the way round `frozen`, while the settings are completed
         _check_choice("recipe", self.recipe, tuple(RECIPES))
         values |= {name: value for name, value in RECIPES[self.recipe].items() if values[name] is None}
-        if self.archive is None:
+        if values["archive"] is None:
             values["archive"] = self.population
         for name, choices in _CHOICES.items():
             _check_choice(name, values[name], choices)
