@@ -4,8 +4,10 @@ A command declares `sheet: Sheet = None`, `mirror: Mirror = False` and so on, an
 `**read_options(sheet=sheet, mirror=mirror, ...)` to `read_instance` or `load_instances`.
 """
 
+import functools
+import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
@@ -62,7 +64,49 @@ NoHoles = Annotated[bool, typer.Option("--no-holes", help="Put no part into a ho
 NoConcavities = Annotated[bool, typer.Option("--no-concavities", help="Put no part into a bay of another.")]
 
 
-def read_options(*, no_holes: bool = False, no_concavities: bool = False, **options: Any) -> dict[str, Any]:
+_VALUES = {
+    "sheet": Sheet,
+    "spacing": Spacing,
+    "margin": Margin,
+    "quantity": Quantity,
+    "rotations": Rotations,
+    "units": Units,
+    "file_units": FileUnits,
+    "tolerance": Tolerance,
+    "gap": Gap,
+    "cut_layers": CutLayers,
+    "ignore_layers": IgnoreLayers,
+    "encoding": Encoding,
+}
+_SWITCHES = {
+    "mirror": Mirror,
+    "skip_open": SkipOpen,
+    "no_holes": NoHoles,
+    "no_concavities": NoConcavities,
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every option for reading instances, gathered into its parameter `read_options`."""
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        for options, default in ((_VALUES, None), (_SWITCHES, False))
+        for name, annotation in options.items()
+    ]
+
+    @functools.wraps(command)
+    def gathered(**given: Any) -> None:
+        options = _read_options(**{option.name: given.pop(option.name) for option in added})
+        with plain_warnings():
+            command(**given, read_options=options)
+
+    own = [entry for entry in inspect.signature(command).parameters.values() if entry.name != "read_options"]
+    gathered.__annotations__ = {entry.name: entry.annotation for entry in [*own, *added]}
+    vars(gathered)["__signature__"] = inspect.Signature([*own, *added])
+    return gathered
+
+
+def _read_options(*, no_holes: bool = False, no_concavities: bool = False, **options: Any) -> dict[str, Any]:
     """The keyword arguments of `read_instance` for the options that the user gave."""
     given = {name: value for name, value in options.items() if value is not None and value is not False}
     if no_holes:

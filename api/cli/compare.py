@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from binpack2d.cli import _learning as learning
+from binpack2d.cli import _reading as reading
 from binpack2d.cli import _running as running
 
 _RUNS = "Output folders of evolve or train, front.json files, policy .zip files, or your own agents as FILE.py:NAME."
@@ -16,7 +17,7 @@ def register(app: typer.Typer) -> None:
     app.command(cls=learning.ListCommand)(compare)
 
 
-@running.with_reading_options
+@reading.with_reading_options
 def compare(
     *,
     runs: Annotated[list[str] | None, typer.Argument(metavar="RUN...", help=_RUNS)] = None,

@@ -10,10 +10,9 @@ import typer
 
 from binpack2d.cli import _learning as learning
 from binpack2d.cli import _reading as reading
+from binpack2d.cli import _running as running
 
 _SETTINGS = ("algorithm", "recipe", "population", "generations", "heuristics", "seed", "env_id", "djd_max_group")
-_READING = ("sheet", "spacing", "margin", "quantity", "rotations", "mirror", "units", "file_units", "tolerance")
-_READING_DRAWINGS = ("gap", "cut_layers", "ignore_layers", "skip_open", "encoding", "no_holes", "no_concavities")
 _ALGORITHMS = "The paper's ehh-nsga2, ehh-spea2 or ehh-gde3, or pygmo's nsga2, nsga3, moead, nspso or maco."
 
 
@@ -21,7 +20,9 @@ def register(app: typer.Typer) -> None:
     app.command(cls=learning.ListCommand)(evolve)
 
 
+@reading.with_reading_options
 def evolve(
+    *,
     ctx: typer.Context,
     instances: learning.Instances = None,
     train: learning.Train = None,
@@ -35,26 +36,11 @@ def evolve(
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of settings; flags win.")] = None,
     seed: learning.Seed = 0,
     env_id: learning.Env = "BinPacking2D-v0",
-    djd_max_group: Annotated[int, typer.Option(metavar="N", help="The largest group of pieces that DJD tries.")] = 5,
+    djd_max_group: running.DjdMaxGroup = 5,
     workers: learning.Workers = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
-    sheet: reading.Sheet = None,
-    spacing: reading.Spacing = None,
-    margin: reading.Margin = None,
-    quantity: reading.Quantity = None,
-    rotations: reading.Rotations = None,
-    mirror: reading.Mirror = False,
-    units: reading.Units = None,
-    file_units: reading.FileUnits = None,
-    tolerance: reading.Tolerance = None,
-    gap: reading.Gap = None,
-    cut_layers: reading.CutLayers = None,
-    ignore_layers: reading.IgnoreLayers = None,
-    skip_open: reading.SkipOpen = False,
-    encoding: reading.Encoding = None,
-    no_holes: reading.NoHoles = False,
-    no_concavities: reading.NoConcavities = False,
+    read_options: dict[str, Any],
 ) -> None:
     """Evolve a front of hyper-heuristics (eHHs), and test it."""
     from binpack2d.training.evolution.plan import make_plan
@@ -63,12 +49,10 @@ def evolve(
     from binpack2d.training.evolution.tables import summary
 
     changes = (read_settings(settings) if settings else {}) | learning.typed_options(ctx, *_SETTINGS)
-    options = reading.read_options(**learning.typed_options(ctx, *_READING, *_READING_DRAWINGS))
     sources = {"instances": instances or None, "train": train or None, "test": test or None}
-    with reading.plain_warnings():
-        plan = make_plan(
-            sources, changes, read_options=options, out=out, resume=resume, overwrite=overwrite, workers=workers
-        )
+    plan = make_plan(
+        sources, changes, read_options=read_options, out=out, resume=resume, overwrite=overwrite, workers=workers
+    )
     typer.echo("\n".join(plan.describe()))
     try:
         with _progress(plan.settings.generations) as report:

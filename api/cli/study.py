@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from binpack2d.cli import _learning as learning
+from binpack2d.cli import _reading as reading
 from binpack2d.cli import _running as running
 
 _CHOICES = ("experiments", "models", "runs", "paper", "ablation", "tuned", "rl", "rl_algorithms", "time_weights")
@@ -22,7 +23,7 @@ def register(app: typer.Typer) -> None:
     app.command(cls=learning.ListCommand)(study)
 
 
-@running.with_reading_options
+@reading.with_reading_options
 def study(
     *,
     ctx: typer.Context,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from binpack2d.cli import _learning as learning
+from binpack2d.cli import _reading as reading
 from binpack2d.cli import _running as running
 
 _WEIGHTS = "The price of time, in waste per unit of time score. Each weight gets a policy. Default: 0.02."
@@ -16,7 +17,7 @@ def register(app: typer.Typer) -> None:
     app.command(cls=learning.ListCommand)(train)
 
 
-@running.with_reading_options
+@reading.with_reading_options
 def train(
     *,
     algorithm: Annotated[str, typer.Option(metavar="NAME", help="ppo, dqn or a2c.")] = "ppo",

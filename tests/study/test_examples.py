@@ -16,6 +16,7 @@ def script(few_generated, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
     def run(path, *arguments):
+        monkeypatch.syspath_prepend((ROOT / path).parent)  # as Python does for a script
         monkeypatch.setattr(sys, "argv", [path, *arguments])
         runpy.run_path(str(ROOT / path), run_name="__main__")
         return capsys.readouterr().out
