@@ -29,7 +29,7 @@ def is_whole(value: object, least: float = 0, most: float = math.inf) -> bool:
 
 def is_amount(value: object) -> bool:
     """Whether an argument is a finite number of at least 0."""
-    return isinstance(value, Real) and not value < 0 and value < 1e300
+    return isinstance(value, Real) and not value < 0 and value < math.inf
 
 
 def require(module: str, extra: str | None = None) -> ModuleType:
