@@ -8,6 +8,7 @@ from typing import Any
 
 from binpack2d.envs.errors import InputError
 from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
+from binpack2d.envs.kernel.records import MAX_GROUP
 from binpack2d.envs.storage import StrPath
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
@@ -49,7 +50,7 @@ _CHOICES = {
 }
 _WHOLE_RANGES = {
     "seed": (0, 2**63 - 1),
-    "djd_max_group": (1, 8),
+    "djd_max_group": (1, MAX_GROUP),
     "population": (4, 5_000),  # differential evolution mixes three eHHs besides the parent
     "generations": (0, 1_000_000),
     "archive": (2, 5_000),
