@@ -5,8 +5,8 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import N_FEATURES
+from ..packing.model.errors import InputError
+from ..packing.model.features import N_FEATURES
 
 Prediction = tuple[NDArray[np.int64], Any]
 

@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from binpack2d.agents.base import Agent
-from binpack2d.envs.errors import InputError
+from ..packing.model.errors import InputError
+from .base import Agent
 
 
 def choose_agent(text: str) -> Agent | str:
@@ -19,7 +19,7 @@ def choose_agent(text: str) -> Agent | str:
     is_run = os.path.isdir(name) and not re.fullmatch(r"fast|balanced|best|\d+|\w+\+\w+", text, re.IGNORECASE)
     if not (is_run or Path(name).suffix.lower() in (".json", ".zip") or "/" in name or os.sep in name):
         return text
-    from binpack2d.agents.loading import load_agents
+    from .loading import load_agents
 
     agents = load_agents(name)
     if not 0 <= index < len(agents):

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from binpack2d.agents.rules import EHH
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set
-from binpack2d.envs.storage import StrPath, read_json, write_json
+from ..envs.action_sets import DEFAULT_ENV, action_set
+from ..packing.model.errors import InputError
+from ..packing.model.storage import StrPath, read_json, write_json
+from .rules import EHH
 
 FRONT_FILE = "front.json"
 FRONT_FORMAT = 1

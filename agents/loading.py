@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from binpack2d.agents.base import Agent
-from binpack2d.agents.front import FRONT_FILE, read_front
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import StrPath
+from ..packing.model.errors import InputError
+from ..packing.model.storage import StrPath
+from .base import Agent
+from .front import FRONT_FILE, read_front
 
 
 def load_agents(path: StrPath) -> list[Agent]:
@@ -19,7 +19,7 @@ def load_agents(path: StrPath) -> list[Agent]:
         raise InputError(f"{source}: there is no such file or folder")
     if not _holds_policies(source):
         return list(read_front(source).agents)
-    from binpack2d.agents.policy import load_policies
+    from .policy import load_policies
 
     return list(load_policies(source))
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from binpack2d.agents.rules import RuleAgent
-from binpack2d.envs.episode import Episode, chosen
-from binpack2d.envs.heuristics import HEURISTICS, Heuristic
+from ..packing.kernel.episode import Episode, chosen
+from ..packing.model.heuristics import HEURISTICS, Heuristic
+from .rules import RuleAgent
 
 
 def runs_compiled(agent: Any) -> bool:

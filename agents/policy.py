@@ -14,11 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from binpack2d.agents.base import Prediction, as_observations
-from binpack2d.agents.front import corruption_in, typed
-from binpack2d.envs.errors import BinPackError, InputError, require
-from binpack2d.envs.heuristics import DEFAULT_ENV, N_FEATURES, action_set, select_heuristics
-from binpack2d.envs.storage import StrPath, write_atomic
+from ..envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ..packing.model.errors import BinPackError, InputError, require
+from ..packing.model.features import N_FEATURES
+from ..packing.model.storage import StrPath, write_atomic
+from .base import Prediction, as_observations
+from .front import corruption_in, typed
 
 POLICY_FORMAT = 1
 RECORD_MEMBER = "binpack2d.json"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from binpack2d.agents.base import Prediction, as_observations
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
+from ..envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from .base import Prediction, as_observations
 
 
 class RandomAgent:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.agents.base import Prediction, as_observations
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, EXTENDED_ENV, N_FEATURES, Heuristic, action_set, find_heuristic
+from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, find_heuristic
+from ..packing.model.errors import InputError
+from ..packing.model.features import N_FEATURES
+from ..packing.model.heuristics import Heuristic
+from .base import Prediction, as_observations
 
 MIN_BLOCKS = 5
 MAX_BLOCKS = 20

@@ -5,9 +5,11 @@ The public names are listed in `__init__.pyi` and load on first use, which keeps
 
 import lazy_loader
 
-from binpack2d.envs.registration import register_environments
+from .envs.registration import register_environments
+from .old_paths import serve_old_paths
 
 __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
+serve_old_paths()
 register_environments()

@@ -17,12 +17,19 @@ import numpy as np
 import shapely
 from scipy.optimize import lsq_linear
 
-from binpack2d.agents.packing import pack
-from binpack2d.envs.datasets.cutting import SIDE, Style
-from binpack2d.envs.datasets.figures import shape_figures, type_figures
-from binpack2d.envs.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances, Recipe, generate_instance, recipes
-from binpack2d.envs.datasets.sources import load_instances
-from binpack2d.envs.instance import Instance
+from binpack2d.agents.pack import pack
+from binpack2d.packing.datasets.cutting import SIDE, Style
+from binpack2d.packing.datasets.figures import shape_figures, type_figures
+from binpack2d.packing.datasets.generator import (
+    KINDS,
+    POOL_SEEDS,
+    GeneratedInstances,
+    Recipe,
+    generate_instance,
+    recipes,
+)
+from binpack2d.packing.datasets.sources import load_instances
+from binpack2d.packing.model.instance import Instance
 
 RECIPES = Path(__file__).resolve().parent.parent / "envs" / "datasets" / "recipes.json"
 UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))

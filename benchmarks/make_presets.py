@@ -20,8 +20,8 @@ from common import terashima_files
 
 import binpack2d
 from binpack2d.agents.front import write_front
-from binpack2d.envs.datasets.sources import halve
-from binpack2d.envs.heuristics import EXTENDED_ENV
+from binpack2d.envs.action_sets import EXTENDED_ENV
+from binpack2d.packing.datasets.sources import halve
 
 # Each of these actions fills a whole bin, so any mix of them is sound, also on parts unlike the training instances.
 # On jigsaws, effort beyond FILL64 seldom shows. So `best` learns on a --sheet that the pieces cannot tile.

@@ -21,8 +21,8 @@ from quality_plot import Point, plot_quality
 
 import binpack2d
 from binpack2d import EXTENDED_HEURISTICS, HEURISTICS, Instance
-from binpack2d.agents.packing import PRESETS
-from binpack2d.envs.heuristics import DEFAULT_ENV, EXTENDED_ENV
+from binpack2d.agents.pack import PRESETS
+from binpack2d.envs.action_sets import DEFAULT_ENV, EXTENDED_ENV
 
 GARMENTS = ("albano", "dagli", "shapes1", "shirts", "swim", "trousers")
 LIMIT = 10

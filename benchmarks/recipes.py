@@ -10,7 +10,7 @@ import argparse
 import time
 from statistics import mean, median
 
-from binpack2d.envs.datasets.sources import halve, load_instances
+from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.evaluation import Evaluator
 from binpack2d.training.evolution.run import evolve
 

@@ -16,7 +16,7 @@ import binpack2d
 from binpack2d.training.rl.scoring import score_table
 from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS
 from binpack2d.training.study.plan import RL_WEIGHTS
-from binpack2d.training.study.tables import policy_scores
+from binpack2d.training.study.tabulation import policy_scores
 
 EXPERIMENT = 5
 LEAST_LEAD = -0.02

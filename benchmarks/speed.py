@@ -20,8 +20,8 @@ from peers import libnest2d
 
 import binpack2d
 from binpack2d import HEURISTICS, Instance, pack
-from binpack2d.envs.datasets.sources import halve
-from binpack2d.envs.kernel.workspace import Needs, workspace
+from binpack2d.packing.datasets.sources import halve
+from binpack2d.packing.kernel.workspace import Needs, workspace
 
 ROUNDS = 3
 REFERENCE_PROGRAM = 0.38  # its time over libnest2d's

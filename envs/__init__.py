@@ -1,1 +1,1 @@
-"""The problem: instances, file formats, geometry, heuristics, layouts and the Gymnasium classes."""
+"""The learning problem: the Gymnasium classes, their actions, observations, rewards and ids."""

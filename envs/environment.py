@@ -7,12 +7,14 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import NDArray
 
-from binpack2d.envs.datasets.sources import load_instances
-from binpack2d.envs.episode import DEFAULT_GROUP, Episode, checked_group, chosen
-from binpack2d.envs.errors import EpisodeError, InputError, is_amount
-from binpack2d.envs.heuristics import DEFAULT_ENV, N_FEATURES, Heuristic, action_set, select_heuristics
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.layout import Layout
+from ..packing.datasets.sources import load_instances
+from ..packing.kernel.episode import DEFAULT_GROUP, Episode, checked_group, chosen
+from ..packing.model.errors import EpisodeError, InputError, is_amount
+from ..packing.model.features import N_FEATURES
+from ..packing.model.heuristics import Heuristic
+from ..packing.model.instance import Instance
+from ..packing.model.layout import Layout
+from .action_sets import DEFAULT_ENV, action_set, select_heuristics
 
 Observation = NDArray[np.float32]
 Info = dict[str, Any]
@@ -102,13 +104,13 @@ class BinPacking2DEnv(gym.Env[Observation, Any]):
         if self.render_mode is None:
             gym.logger.warn("render() draws nothing without a render_mode: pass one to gym.make")
             return None
-        from binpack2d.envs.drawing.raster import layout_rgb
+        from ..packing.drawing.raster import layout_rgb
 
         picture = layout_rgb(self.layout)
         if self.render_mode == "rgb_array":
             return picture
         if self._window is None:
-            from binpack2d.envs.drawing.window import Window
+            from ..packing.drawing.screen import Window
 
             self._window = Window()
         self._window.show(picture)

@@ -6,8 +6,9 @@ from typing import Any
 
 import gymnasium as gym
 
-from binpack2d.envs.errors import InputError, is_amount
-from binpack2d.envs.heuristics import DEFAULT_ENV, EXTENDED_ENV, Heuristic, action_set, add_action_set
+from ..packing.model.errors import InputError, is_amount
+from ..packing.model.heuristics import Heuristic
+from .action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, add_action_set
 
 
 def register_environments() -> None:
@@ -37,7 +38,7 @@ def register_env(
 
 
 def _on_workbench(function: Callable[[Any], None], episode: Any) -> None:
-    from binpack2d.envs.search.workbench import Workbench
+    from ..packing.search.workbench import Workbench
 
     function(Workbench(episode))
 

@@ -9,16 +9,17 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
 
-from binpack2d.envs.environment import BinPacking2DEnv, Info, draw_instance
-from binpack2d.envs.episode import Episode, chosen
-from binpack2d.envs.errors import EpisodeError, InputError
-from binpack2d.envs.heuristics import N_FEATURES, Heuristic
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.kernel.jobs import JOB, run_jobs
-from binpack2d.envs.kernel.records import NONE
-from binpack2d.envs.kernel.tables import address_of
-from binpack2d.envs.kernel.workspace import Needs, workspace
-from binpack2d.envs.layout import Layout
+from ..packing.kernel.episode import Episode, chosen
+from ..packing.kernel.records import NONE
+from ..packing.kernel.stepping import JOB, run_jobs
+from ..packing.kernel.tables import address_of
+from ..packing.kernel.workspace import Needs, workspace
+from ..packing.model.errors import EpisodeError, InputError
+from ..packing.model.features import N_FEATURES
+from ..packing.model.heuristics import Heuristic
+from ..packing.model.instance import Instance
+from ..packing.model.layout import Layout
+from .environment import BinPacking2DEnv, Info, draw_instance
 
 Mask = NDArray[np.bool_]
 
@@ -96,7 +97,7 @@ class BinPacking2DVectorEnv(VectorEnv):
 
     def render(self) -> Any:
         """One RGB array per environment."""
-        from binpack2d.envs.drawing.raster import layout_rgb
+        from ..packing.drawing.raster import layout_rgb
 
         return tuple(map(layout_rgb, self.layouts)) if self.render_mode else None
 

@@ -11,7 +11,7 @@ from stable_baselines3.common.env_util import make_vec_env
 
 import binpack2d
 from binpack2d.agents.policy import PolicyAgent
-from binpack2d.envs.datasets.sources import halve
+from binpack2d.packing.datasets.sources import halve
 
 TIMESTEPS = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
 HEURISTICS = ["FFD+CAD", "NFD+BLI", "BFD+BLI", "BFD+CAD"]  # few actions are quicker to learn than 40

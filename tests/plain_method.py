@@ -10,7 +10,7 @@ from functools import cache
 import shapely
 from shapely import affinity
 
-from binpack2d.envs.heuristics import PLACEMENTS, SELECTIONS
+from binpack2d.packing.model.heuristics import PLACEMENTS, SELECTIONS
 
 
 class Pose:

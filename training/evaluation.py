@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.agents.playing import play, runs_compiled
-from binpack2d.agents.rules import RuleAgent, SingleHeuristic
-from binpack2d.envs.datasets.sources import load_instances
-from binpack2d.envs.episode import DEFAULT_GROUP, Episode, checked_group
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set
-from binpack2d.envs.kernel.geometry import prepared
-from binpack2d.envs.kernel.jobs import JOB, RESULTS, run_jobs
-from binpack2d.envs.kernel.records import NONE
-from binpack2d.envs.kernel.tables import address_of
-from binpack2d.envs.kernel.workspace import Memo, Needs, workspace
-from binpack2d.envs.layout import Layout
-from binpack2d.training.threads import run_together, worker_count
+from ..agents.playing import play, runs_compiled
+from ..agents.rules import RuleAgent, SingleHeuristic
+from ..envs.action_sets import DEFAULT_ENV, action_set
+from ..packing.datasets.sources import load_instances
+from ..packing.kernel.episode import DEFAULT_GROUP, Episode, checked_group
+from ..packing.kernel.geometry import prepared
+from ..packing.kernel.records import NONE
+from ..packing.kernel.stepping import JOB, RESULTS, run_jobs
+from ..packing.kernel.tables import address_of
+from ..packing.kernel.workspace import Memo, Needs, workspace
+from ..packing.model.errors import InputError
+from ..packing.model.layout import Layout
+from .threads import run_together, worker_count
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.envs.errors import InputError
+from ..packing.model.errors import InputError
 
 Points = NDArray[np.float64]
 

@@ -6,9 +6,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.storage import StrPath, read_json, write_json
+from ..packing.model.errors import InputError
+from ..packing.model.instance import Instance
+from ..packing.model.storage import StrPath, read_json, write_json
 
 RUN_FILE = "run.json"
 RUN_FORMAT = 1

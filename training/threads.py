@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
 
-from binpack2d.envs.errors import InputError, is_whole
+from ..packing.model.errors import InputError, is_whole
 
 
 def worker_count(workers: Any) -> int:

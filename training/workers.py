@@ -15,9 +15,9 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from binpack2d.envs.errors import BinPackError, InputError, require
-from binpack2d.training.runs import package_version
-from binpack2d.training.threads import worker_count
+from ..packing.model.errors import BinPackError, InputError, require
+from .runs import package_version
+from .threads import worker_count
 
 T = TypeVar("T")
 Call = tuple[Any, ...]

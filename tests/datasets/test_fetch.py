@@ -10,9 +10,9 @@ import pytest
 from typer.testing import CliRunner
 
 from binpack2d.cli import app
-from binpack2d.envs.datasets import catalogue, fetch
-from binpack2d.envs.datasets.sources import load_instances
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.datasets import catalogue, fetch
+from binpack2d.packing.datasets.sources import load_instances
+from binpack2d.packing.model.errors import InputError
 from support import SHARED, needs_shared
 
 ENTRIES = ("terashima1/TA001.txt", "terashima1/OpTA001.txt", "terashima2/TA001C5.txt", "terashima2/TS001C5.txt")

@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from judge import assert_valid
 
-from binpack2d.envs.datasets.figures import shape_figures, type_figures
-from binpack2d.envs.datasets.generator import KINDS, GeneratedInstances, generate_instance, generate_solved
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.formats.terashima import read_terashima
-from binpack2d.envs.verify import verify_layout
+from binpack2d.packing.datasets.figures import shape_figures, type_figures
+from binpack2d.packing.datasets.generator import KINDS, GeneratedInstances, generate_instance, generate_solved
+from binpack2d.packing.formats.terashima.files import read_terashima
+from binpack2d.packing.model.errors import InputError
+from binpack2d.packing.model.verify import verify_layout
 from support import SHARED, STORED, needs_shared
 
 REAL = json.loads((STORED / "real_types.json").read_text())["types"]

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from binpack2d.envs.datasets import generator
-from binpack2d.envs.datasets.export import write_generated
-from binpack2d.envs.datasets.generator import generate_instance
-from binpack2d.envs.datasets.sources import describe_instances, halve, load_instances, split_instances
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.datasets import generator
+from binpack2d.packing.datasets.export import write_generated
+from binpack2d.packing.datasets.generator import generate_instance
+from binpack2d.packing.datasets.sources import describe_instances, halve, load_instances, split_instances
+from binpack2d.packing.model.errors import InputError
 
 NAMES = ["GenA000", "GenA001", "GenA002", "GenS000", "GenS001", "GenS002"]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from binpack2d.envs.datasets.generator import generate_instance
+from binpack2d.packing.datasets.generator import generate_instance
 from binpack2d.training.evaluation import Evaluator
 
 

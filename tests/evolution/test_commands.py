@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 from binpack2d.agents.front import read_front
 from binpack2d.cli import app
 from binpack2d.cli._learning import repeat_flags
-from binpack2d.envs.datasets.generator import GeneratedInstances
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.datasets.generator import GeneratedInstances
+from binpack2d.packing.model.errors import InputError
 from support import ROOT, STORED, needs_shared, terashima
 
 SAMPLE = STORED / "evolution-1"

@@ -7,9 +7,9 @@ import pytest
 
 from binpack2d.agents.front import read_front, write_front
 from binpack2d.agents.loading import load_agents
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.model.errors import InputError
+from binpack2d.training.evolution.printing import rule_table, summary
 from binpack2d.training.evolution.settings import EvolutionSettings, read_settings
-from binpack2d.training.evolution.tables import rule_table, summary
 from support import STORED
 
 SAMPLE = STORED / "evolution-1" / "front.json"

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from binpack2d.envs.errors import InputError
-from binpack2d.training.evolution import selection
+from binpack2d.packing.model.errors import InputError
+from binpack2d.training.evolution import survival
 from binpack2d.training.evolution.models import EHHGDE3, EHHNSGA2, EHHSPEA2
 from binpack2d.training.evolution.problem import EHHProblem
 from binpack2d.training.metrics import hypervolume
@@ -18,12 +18,12 @@ MODELS = [EHHNSGA2, EHHSPEA2, EHHGDE3]
 
 def spea2_archive(points, count):
     scores = np.array(points, dtype=float)
-    return selection.spea2_survivors(scores, selection.spea2_fitness(scores), count).tolist()
+    return survival.spea2_survivors(scores, survival.spea2_fitness(scores), count).tolist()
 
 
 def test_spea2_fitness_of_a_worked_case():
     """Strengths are 2, 2, 1 and 0, so raw fitness is 0, 0, 2 + 2 and 2 + 2 + 1. With four points, k = 2."""
-    fitness = selection.spea2_fitness(np.array([[0.0, 3], [4, 0], [4, 3], [8, 6]]))
+    fitness = survival.spea2_fitness(np.array([[0.0, 3], [4, 0], [4, 3], [8, 6]]))
     second_nearest = np.array([5, 5, 4, 52**0.5])
     assert fitness == pytest.approx([0, 0, 4, 5] + 1 / (second_nearest + 2))
 
@@ -44,7 +44,7 @@ def test_spea2_thins_by_the_nearest_then_the_second_nearest_neighbour():
 def test_spea2_finds_the_same_front_as_pymoo(points):
     scores = np.array(points, dtype=float)
     front = NonDominatedSorting().do(scores, only_non_dominated_front=True)
-    assert np.flatnonzero(selection.spea2_fitness(scores) < 1).tolist() == sorted(front)
+    assert np.flatnonzero(survival.spea2_fitness(scores) < 1).tolist() == sorted(front)
 
 
 def test_gde3_selection_of_a_worked_case():
@@ -53,21 +53,21 @@ def test_gde3_selection_of_a_worked_case():
     """
     parents = np.array([[1.0, 11], [4, 6], [10, 0], [5, 5]])
     trials = np.array([[0.0, 10], [4, 6], [10, 1], [6, 4]])
-    assert selection.gde3_survivors(parents, trials).tolist() == [2, 4, 5, 7]
+    assert survival.gde3_survivors(parents, trials).tolist() == [2, 4, 5, 7]
 
 
 def test_gde3_measures_crowding_again_after_each_removal():
     """Measured once, both 50 and 51 would go and leave a hole."""
     parents, trials = (np.array([[x, 100.0 - x] for x in xs]) for xs in ((0, 20, 50, 100), (1, 51, 80, 99)))
-    kept = np.vstack([parents, trials])[selection.gde3_survivors(parents, trials), 0]
+    kept = np.vstack([parents, trials])[survival.gde3_survivors(parents, trials), 0]
     assert {0, 100} < set(kept) and len({50, 51} & set(kept)) == 1
 
 
 @pytest.mark.parametrize("points", [np.ones((8, 2)), np.column_stack([np.arange(8.0), np.ones(8)])])
 def test_selection_copes_with_a_constant_objective(points):
     for rows in (
-        selection.nsga2_survivors(points, 4),
-        selection.gde3_survivors(points[:4], points[4:]),
+        survival.nsga2_survivors(points, 4),
+        survival.gde3_survivors(points[:4], points[4:]),
         spea2_archive(points, 4),
     ):
         assert len(set(rows)) == 4 and points[rows, 0].min() == points[:, 0].min()

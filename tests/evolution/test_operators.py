@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.model.errors import InputError
 from binpack2d.training.evolution import operators
 from binpack2d.training.evolution.bench import Bench
 from binpack2d.training.evolution.genome import N_GENES, Encoding

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from binpack2d.agents.front import read_front
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.model.errors import InputError
 from binpack2d.training.evaluation import Evaluator
 from binpack2d.training.evolution.run import evolve
 from binpack2d.training.evolution.settings import ALGORITHMS, EvolutionSettings

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from binpack2d.envs.datasets.sources import halve, load_instances
+from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.evolution.bench import Bench
 from binpack2d.training.evolution.genome import Encoding, Individual, scores_of
 from binpack2d.training.evolution.operators import BlockVariation

@@ -2,9 +2,9 @@
 
 import pytest
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.formats.terashima import instance_text, paper_kind, read_optimal_layout, read_terashima
-from binpack2d.envs.layout import Placement
+from binpack2d.packing.formats.terashima.files import instance_text, paper_kind, read_optimal_layout, read_terashima
+from binpack2d.packing.model.errors import InputError
+from binpack2d.packing.model.layout import Placement
 from support import needs_shared, terashima
 
 SAMPLE = "2\n10 20\n4 0 0 10 0 10 5 0 5\n3 1 1 5 1 1 4\n"

@@ -4,9 +4,9 @@ import codecs
 
 import pytest
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.formats.parts import InputWarning
-from binpack2d.envs.formats.text import decode_text, read_bytes, read_text
+from binpack2d.packing.formats.base.parts import InputWarning
+from binpack2d.packing.formats.base.text import decode_text, read_bytes, read_text
+from binpack2d.packing.model.errors import InputError
 
 TEXT = "name;größe\n1;2\n"
 

@@ -14,9 +14,9 @@ from polygons import CROSS, awkward_instance, box, disguised, seeds, star
 from shapely import affinity
 
 from binpack2d import HEURISTICS, InputError, Instance, RandomAgent, generate_instance, pack
-from binpack2d.envs.episode import Episode
-from binpack2d.envs.kernel.convex import convex_parts
-from binpack2d.envs.kernel.simplify import bridge_bays
+from binpack2d.packing.kernel.convex import convex_parts
+from binpack2d.packing.kernel.episode import Episode
+from binpack2d.packing.kernel.simplify import bridge_bays
 
 heuristics = st.sampled_from(HEURISTICS)
 
@@ -134,7 +134,7 @@ def test_a_bad_outline_is_refused_with_its_cause(outline, cause):
 def test_compiled_code_that_cannot_be_kept_says_so_and_runs(tmp_path):
     """The cache folder lies under a file, so that not even root can make it."""
     (tmp_path / "file").touch()
-    code = "import binpack2d.envs.kernel.convex as c, numpy as n; print(len(c.convex_parts([n.eye(3)[:, :2]])))"
+    code = "import binpack2d.packing.kernel.convex as c, numpy as n; print(len(c.convex_parts([n.eye(3)[:, :2]])))"
     environment = os.environ | {"BINPACK2D_CACHE": str(tmp_path / "file" / "cache"), "NUMBA_CACHE_DIR": ""}
     result = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert result.stdout == "1\n"

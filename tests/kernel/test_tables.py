@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from polygons import seeds, star
 
 from binpack2d import Evaluator, Instance, SingleHeuristic, generate_instance, pack
-from binpack2d.envs.kernel import djd
-from binpack2d.envs.kernel.geometry import prepared
-from binpack2d.envs.kernel.records import SPOT
-from binpack2d.envs.kernel.tables import address_of
-from binpack2d.envs.kernel.workspace import workspace
+from binpack2d.packing.kernel import djd
+from binpack2d.packing.kernel.geometry import prepared
+from binpack2d.packing.kernel.records import SPOT
+from binpack2d.packing.kernel.tables import address_of
+from binpack2d.packing.kernel.workspace import workspace
 
 
 def test_an_address_is_the_one_that_numpy_reports():

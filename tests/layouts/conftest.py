@@ -3,9 +3,9 @@
 import pytest
 import shapely
 
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.layout import Layout, Placement
-from binpack2d.envs.piece import Piece
+from binpack2d.packing.model.instance import Instance
+from binpack2d.packing.model.layout import Layout, Placement
+from binpack2d.packing.model.piece import Piece
 
 
 @pytest.fixture

@@ -12,14 +12,14 @@ import pytest
 import shapely
 from matplotlib import colors, image, pyplot
 
-from binpack2d.envs.datasets.generator import generate_solved
-from binpack2d.envs.drawing.raster import layout_png, layout_rgb
-from binpack2d.envs.drawing.scene import FILLS, build_scene
-from binpack2d.envs.drawing.svg import layout_svg
-from binpack2d.envs.drawing.window import Window
-from binpack2d.envs.formats.parts import InputWarning
-from binpack2d.envs.formats.reading import read_instance
-from binpack2d.envs.layout import Layout
+from binpack2d.packing.datasets.generator import generate_solved
+from binpack2d.packing.drawing.raster import layout_png, layout_rgb
+from binpack2d.packing.drawing.scene import FILLS, build_scene
+from binpack2d.packing.drawing.screen import Window
+from binpack2d.packing.drawing.svg import layout_svg
+from binpack2d.packing.formats.base.parts import InputWarning
+from binpack2d.packing.formats.reading import read_instance
+from binpack2d.packing.model.layout import Layout
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import shapely
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.formats.layout_json import layout_document, read_layout
-from binpack2d.envs.layout import Layout
-from binpack2d.envs.storage import write_json
+from binpack2d.packing.formats.layout_json.document import layout_document, read_layout
+from binpack2d.packing.model.errors import InputError
+from binpack2d.packing.model.layout import Layout
+from binpack2d.packing.model.storage import write_json
 from support import STORED
 
 

@@ -9,11 +9,11 @@ import shapely
 from judge import assert_valid
 from shapely import affinity
 
-from binpack2d.envs.datasets.generator import generate_solved
-from binpack2d.envs.formats.terashima import read_optimal_layout
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.layout import Layout, Placement
-from binpack2d.envs.verify import InvalidLayoutError, verify_layout
+from binpack2d.packing.datasets.generator import generate_solved
+from binpack2d.packing.formats.terashima.files import read_optimal_layout
+from binpack2d.packing.model.instance import Instance
+from binpack2d.packing.model.layout import Layout, Placement
+from binpack2d.packing.model.verify import InvalidLayoutError, verify_layout
 from support import SHARED, needs_shared
 
 

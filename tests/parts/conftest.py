@@ -6,7 +6,7 @@ import warnings
 import ezdxf
 import pytest
 
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 
 @pytest.fixture(autouse=True)

@@ -9,8 +9,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
-from binpack2d.envs.formats import curves
-from binpack2d.envs.formats.regions import region_of, true_points
+from binpack2d.packing.formats.lines import curves
+from binpack2d.packing.formats.lines.enclosure import region_of, true_points
 
 
 def assert_brackets(curve, truth, limit=None):

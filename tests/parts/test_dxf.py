@@ -11,7 +11,7 @@ import shapely
 import shapely.affinity
 
 from binpack2d import InputError, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 SHEET = (1000, 1000)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from binpack2d import InputError, read_instance
-from binpack2d.envs.formats.text import MAX_FILE_BYTES
+from binpack2d.packing.formats.base.text import MAX_FILE_BYTES
 
 
 def refused(path, cause, **options):

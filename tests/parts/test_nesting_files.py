@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from binpack2d import InputError, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 SQUARE, TRIANGLE, SMALL = [[0, 0], [9, 0], [9, 9], [0, 9]], [[0, 0], [4, 0], [0, 3]], [[1, 1], [2, 1], [1, 2]]
 BOX = {"type": "rectangle", "data": {"x_min": 0, "y_min": 0, "width": 30, "height": 20}}
@@ -141,7 +141,7 @@ def test_a_terashima_read_loads_no_cad_code(save):
     code = "import sys, binpack2d; binpack2d.read_instance(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", code, save("a.txt", "1\n10 10\n3 0 0 4 0 0 3\n")]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert not {"ezdxf", "svgelements", "scipy", "numba", "binpack2d.envs.formats.curves"} & set(loaded)
+    assert not {"ezdxf", "svgelements", "scipy", "numba", "binpack2d.packing.formats.lines.curves"} & set(loaded)
 
 
 @pytest.mark.parametrize(

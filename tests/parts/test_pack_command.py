@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from binpack2d import InputError, load_agents, read_layout, verify_layout
-from binpack2d.agents import packing
+from binpack2d.agents import pack as packing
 from binpack2d.agents.choice import choose_agent
 from binpack2d.cli import app
 from support import ROOT, STORED, run_cli

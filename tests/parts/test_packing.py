@@ -9,7 +9,7 @@ from judge import assert_valid
 
 import binpack2d
 from binpack2d import InputError, Instance, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 from support import SHARED, needs_shared
 
 CROSS = shapely.box(0, 10, 30, 20) | shapely.box(10, 0, 20, 30)

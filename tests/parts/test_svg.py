@@ -8,7 +8,7 @@ import shapely
 import svgelements
 
 from binpack2d import InputError, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 
 def pieces(path, **options):

@@ -3,7 +3,7 @@
 import pytest
 
 from binpack2d import InputError, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 CLEAN = "name,width,height,quantity\nTür,600.5,400,2\nSide,1200,300.25,1\n"
 PARTS = [("Tür", 600.5, 400)] * 2 + [("Side", 1200, 300.25)]

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from binpack2d import InputError, Layout, Placement, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 PX = 96 / 25.4
 NESTED = (

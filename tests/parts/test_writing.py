@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 from binpack2d import InputError, Instance, Layout, Placement, read_instance
-from binpack2d.envs.formats.parts import InputWarning
+from binpack2d.packing.formats.base.parts import InputWarning
 
 
 @pytest.fixture

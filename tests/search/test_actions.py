@@ -12,7 +12,7 @@ from polygons import CROSS, awkward_instance, box, disguised, seeds
 
 from binpack2d import EXTENDED_HEURISTICS, HEURISTICS, Instance, RandomAgent, generate_instance, pack
 from binpack2d.agents.front import read_front
-from binpack2d.agents.packing import PRESET_FOLDER, PRESETS
+from binpack2d.agents.pack import PRESET_FOLDER, PRESETS
 
 ADDED = [heuristic.name for heuristic in EXTENDED_HEURISTICS[40:]]
 CHEAP = [name for name in ADDED if name != "FILL512"]

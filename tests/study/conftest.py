@@ -55,6 +55,6 @@ def command():
 @pytest.fixture
 def few_generated(monkeypatch, instances):
     """The default pool of generated instances shrinks to eight."""
-    pool = binpack2d.envs.datasets.generator.GeneratedInstances
+    pool = binpack2d.packing.datasets.generator.GeneratedInstances
     build, keys = pool.__init__, [(kind, seed) for kind in "BV" for seed in range(4)]
     monkeypatch.setattr(pool, "__init__", lambda self, given=keys: build(self, given))

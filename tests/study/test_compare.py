@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import binpack2d
-from binpack2d.envs.errors import InputError
-from binpack2d.training.contenders import Contender, load_contenders
+from binpack2d.packing.model.errors import InputError
+from binpack2d.training.comparison.contenders import Contender, load_contenders
 from binpack2d.training.metrics import hypervolume
 from support import ROOT, STORED
 
@@ -103,7 +103,7 @@ def test_the_command_mixes_a_front_a_policy_and_an_agent_from_a_file(command, fe
 
 def test_reading_options_reach_the_instances(command, tmp_path, monkeypatch):
     """A cut list needs --sheet, and the margin changes how many bins it takes."""
-    monkeypatch.setattr("binpack2d.training.comparison.write_comparison", lambda *_: None)
+    monkeypatch.setattr("binpack2d.training.comparison.run.write_comparison", lambda *_: None)
     (tmp_path / "list.csv").write_text("name,width,height,quantity\nplate,10,10,2\n")
     arguments = ["compare", "--test", tmp_path / "list.csv", "--sheet", "21x12", "--out", tmp_path / "out"]
     assert " 1.00 " in command(*arguments).stdout
@@ -122,7 +122,7 @@ def test_a_file_may_offer_an_agent_a_list_a_factory_or_a_contender(tmp_path):
     (tmp_path / "compare_neighbour.py").write_text("NUMBER = 8")
     (tmp_path / "mine.py").write_text(
         "import binpack2d, compare_neighbour\n"
-        "from binpack2d.training.contenders import Contender\n"
+        "from binpack2d.training.comparison.contenders import Contender\n"
         "one = binpack2d.SingleHeuristic(compare_neighbour.NUMBER)\n"
         "many, make, costed = [one, one], lambda: one, Contender('random', [one], steps=7)\n"
     )

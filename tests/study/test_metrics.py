@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.model.errors import InputError
 from binpack2d.training.metrics import (
     front_of,
     generational_distance,

@@ -11,7 +11,7 @@ import pytest
 import binpack2d
 from binpack2d.agents.policy import RECORD_MEMBER, PolicyAgent
 from binpack2d.cli._running import TIMESTEPS
-from binpack2d.envs.errors import InputError
+from binpack2d.packing.model.errors import InputError
 from binpack2d.training.rl.scoring import mean_returns
 from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, N_ENVS, PolicySettings
 from support import STORED

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from binpack2d.training.significance import bootstrap_pairs, kruskal_pairs
+from binpack2d.training.comparison.significance import bootstrap_pairs, kruskal_pairs
 
 
 def test_kruskal_wallis_of_separate_samples_with_bonferroni():

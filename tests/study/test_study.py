@@ -9,11 +9,11 @@ import pytest
 
 import binpack2d
 from binpack2d.agents.front import read_front
-from binpack2d.envs.datasets.sources import halve
-from binpack2d.envs.errors import InputError
-from binpack2d.training.report.study import study_tables
+from binpack2d.packing.datasets.sources import halve
+from binpack2d.packing.model.errors import InputError
 from binpack2d.training.study.analysis import Analysis
 from binpack2d.training.study.experiments import make_splits
+from binpack2d.training.study.output import study_tables
 from binpack2d.training.study.plan import BASELINE, Job, Model, StudyPlan
 from binpack2d.training.study.published import published
 from binpack2d.training.study.results import Result, Solution, agent_file, read_results

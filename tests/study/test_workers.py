@@ -10,7 +10,7 @@ import time
 import pytest
 
 import binpack2d
-from binpack2d.envs.errors import BinPackError, InputError
+from binpack2d.packing.model.errors import BinPackError, InputError
 from binpack2d.training import workers
 
 PART = {"experiments": [5, 8], "ablation": False, "report": False}
@@ -56,7 +56,7 @@ def cluster(tmp_path):
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, study, instances, small, tmp_path, monkeypatch):
     """One of two workers is killed mid-study. This process runs no job, and the workers write no file."""
     address, processes, home = cluster
-    monkeypatch.setattr("binpack2d.training.study.jobs.evolve", None)
+    monkeypatch.setattr("binpack2d.training.study.tasks.evolve", None)
     monkeypatch.chdir(tmp_path)
     stored_at_kill = []
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from binpack2d.agents.front import Front, Member, Score, Single
-from binpack2d.training.evaluation import Evaluator, Outcomes
-from binpack2d.training.evolution.bench import time_unit
-from binpack2d.training.evolution.genome import Individual, scores_of
-from binpack2d.training.evolution.trainer import Trainer
-from binpack2d.training.metrics import hypervolume, non_dominated
-from binpack2d.training.runs import identify, package_version
+from ...agents.front import Front, Member, Score, Single
+from ..evaluation import Evaluator, Outcomes
+from ..metrics import hypervolume, non_dominated
+from ..runs import identify, package_version
+from .bench import time_unit
+from .genome import Individual, scores_of
+from .trainer import Trainer
 
 
 def assess(trainer: Trainer, trained: list[Individual], test: Evaluator) -> Front:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.training.evaluation import Evaluator, Outcomes
-from binpack2d.training.evolution.genome import Encoding, Genome, Individual
+from ..evaluation import Evaluator, Outcomes
+from .genome import Encoding, Genome, Individual
 
 WASTE, TIME, BINS = range(3)
 

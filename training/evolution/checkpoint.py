@@ -5,12 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from binpack2d.agents.front import corruption_in, typed
-from binpack2d.agents.rules import EHH
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import read_json, write_json
-from binpack2d.training.evolution.genome import Encoding, Individual
-from binpack2d.training.evolution.trainer import Generation, Trainer
+from ...agents.front import corruption_in, typed
+from ...agents.rules import EHH
+from ...packing.model.errors import InputError
+from ...packing.model.storage import read_json, write_json
+from .genome import Encoding, Individual
+from .trainer import Generation, Trainer
 
 CHECKPOINT_FORMAT = 1
 

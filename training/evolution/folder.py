@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from binpack2d.agents.front import FRONT_FILE, Front, corruption_in, write_front
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import StrPath, write_atomic
-from binpack2d.training.evolution.checkpoint import digest, read_checkpoint, write_checkpoint
-from binpack2d.training.evolution.plot import plot_front
-from binpack2d.training.evolution.settings import EvolutionSettings
-from binpack2d.training.evolution.trainer import Generation, Trainer
-from binpack2d.training.runs import RUN_FILE, claim_folder, read_run, update_run
+from ...agents.front import FRONT_FILE, Front, corruption_in, write_front
+from ...packing.model.errors import InputError
+from ...packing.model.storage import StrPath, write_atomic
+from ..runs import RUN_FILE, claim_folder, read_run, update_run
+from .checkpoint import digest, read_checkpoint, write_checkpoint
+from .plot import plot_front
+from .settings import EvolutionSettings
+from .trainer import Generation, Trainer
 
 CHECKPOINT_FILE, HISTORY_FILE, PLOT_FILE = "checkpoint.json", "history.csv", "front.png"
 OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)

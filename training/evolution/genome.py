@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.agents.rules import EHH, MAX_BLOCKS, MIN_BLOCKS, RuleAgent
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, N_FEATURES, action_set, select_heuristics
+from ...agents.rules import EHH, MAX_BLOCKS, MIN_BLOCKS, RuleAgent
+from ...envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ...packing.model.errors import InputError
+from ...packing.model.features import N_FEATURES
 
 Genome = NDArray[np.float64]
 """One row per block: ten features, then a label, which is the heuristic's place among those allowed."""

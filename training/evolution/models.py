@@ -8,13 +8,13 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from binpack2d.envs.errors import InputError
-from binpack2d.training.evolution import selection
-from binpack2d.training.evolution.genome import Genome, Individual, scores_of
-from binpack2d.training.evolution.operators import Variation
-from binpack2d.training.evolution.population import PopulationBridge
-from binpack2d.training.evolution.scoring import Scorer
-from binpack2d.training.evolution.settings import EvolutionSettings
+from ...packing.model.errors import InputError
+from . import survival
+from .genome import Genome, Individual, scores_of
+from .operators import Variation
+from .population import PopulationBridge
+from .scoring import Scorer
+from .settings import EvolutionSettings
 
 
 class Model(ABC):
@@ -78,7 +78,7 @@ class Model(ABC):
         self, members: list[Individual], fitness: NDArray[Any], count: int, variation: Variation, rng: Generator
     ) -> list[Genome]:
         """Children of tournament winners, by crossover and then mutation."""
-        parents = [variation.parent(members[row]) for row in selection.tournament(fitness, count + count % 2, rng)]
+        parents = [variation.parent(members[row]) for row in survival.tournament(fitness, count + count % 2, rng)]
         children: list[Genome] = []
         for first, second in zip(parents[::2], parents[1::2], strict=True):
             children += variation.cross(first, second, rng) if rng.random() < self.crossover else (first, second)
@@ -93,9 +93,9 @@ class EHHNSGA2(Model):
     def step(
         self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
     ) -> list[Individual]:
-        genomes = self._breed(members, selection.nsga2_ranks(scores_of(members)), size, variation, rng)
+        genomes = self._breed(members, survival.nsga2_ranks(scores_of(members)), size, variation, rng)
         rivals = scorer.score(members, genomes)
-        return [rivals[row] for row in selection.nsga2_survivors(scores_of(rivals), size)]
+        return [rivals[row] for row in survival.nsga2_survivors(scores_of(rivals), size)]
 
 
 class EHHSPEA2(Model):
@@ -107,14 +107,14 @@ class EHHSPEA2(Model):
         self, members: list[Individual], size: int, variation: Variation, scorer: Scorer, rng: Generator
     ) -> list[Individual]:
         scores = scores_of(members)
-        fitness = selection.spea2_fitness(scores)
-        rows = selection.spea2_survivors(scores, fitness, self.archive or size)
+        fitness = survival.spea2_fitness(scores)
+        rows = survival.spea2_survivors(scores, fitness, self.archive or size)
         archive = [members[row] for row in rows]
         return scorer.score(archive, self._breed(archive, fitness[rows], size, variation, rng))
 
     def best(self, members: list[Individual], size: int) -> list[Individual]:
         scores = scores_of(members)
-        return [members[row] for row in selection.spea2_survivors(scores, selection.spea2_fitness(scores), size)]
+        return [members[row] for row in survival.spea2_survivors(scores, survival.spea2_fitness(scores), size)]
 
 
 class EHHGDE3(Model):
@@ -132,7 +132,7 @@ class EHHGDE3(Model):
             trials.append(variation.mix(parent, donors, self.crossover, self.scale, rng))
         rivals = scorer.score(members, trials)
         scores = scores_of(rivals)
-        return [rivals[row] for row in selection.gde3_survivors(scores[:size], scores[size:])]
+        return [rivals[row] for row in survival.gde3_survivors(scores[:size], scores[size:])]
 
 
 MODELS: dict[str, type[Model]] = {model.name: model for model in (EHHNSGA2, EHHSPEA2, EHHGDE3)}

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.envs.errors import InputError, require
-from binpack2d.training.evolution.genome import N_GENES, Encoding, Individual, scores_of
-from binpack2d.training.evolution.problem import VectorSpace
-from binpack2d.training.evolution.scoring import Scorer
-from binpack2d.training.evolution.selection import nsga2_survivors
+from ...packing.model.errors import InputError, require
+from .genome import N_GENES, Encoding, Individual, scores_of
+from .problem import VectorSpace
+from .scoring import Scorer
+from .survival import nsga2_survivors
 
 Answer = Callable[[NDArray[np.float64]], list[list[float]]]
 GENE_MUTATION = 0.02

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from binpack2d.training.evolution.genome import BLOCK_VALUES, LABEL, Genome, Individual
+from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
+from .genome import BLOCK_VALUES, LABEL, Genome, Individual
 
 
 class Variation(Protocol):

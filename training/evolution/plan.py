@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from binpack2d.agents.front import corruption_in, typed
-from binpack2d.envs.datasets.sources import describe_instances, split_instances
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import StrPath
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.evolution.folder import OUTPUTS, stored_run
-from binpack2d.training.evolution.settings import EvolutionSettings
-from binpack2d.training.runs import RUN_FILE, check_free, identify, seen_instances
+from ...agents.front import corruption_in, typed
+from ...packing.datasets.sources import describe_instances, split_instances
+from ...packing.model.errors import InputError
+from ...packing.model.storage import StrPath
+from ..evaluation import Evaluator
+from ..runs import RUN_FILE, check_free, identify, seen_instances
+from .folder import OUTPUTS, stored_run
+from .settings import EvolutionSettings
 
 _SHARED_WITH_EVALUATOR = ("env_id", "djd_max_group")
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from binpack2d.agents.front import Front, Score
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import StrPath, atomic_path
+from ...agents.front import Front, Score
+from ...packing.model.errors import InputError
+from ...packing.model.storage import StrPath, atomic_path
 
 EVOLVED, BASELINE = "#0b6fb8", "#d1600a"
 

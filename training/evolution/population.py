@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from binpack2d.envs.errors import InputError
-from binpack2d.training.evolution.genome import Genome, Individual
-from binpack2d.training.evolution.operators import BlockVariation, Variation
-from binpack2d.training.evolution.problem import EHHProblem
-from binpack2d.training.evolution.real_operators import RealVariation
-from binpack2d.training.evolution.scoring import RunningMeans, Scorer
+from ...packing.model.errors import InputError
+from .genome import Genome, Individual
+from .operators import BlockVariation, Variation
+from .problem import EHHProblem
+from .real_operators import RealVariation
+from .scoring import RunningMeans, Scorer
 
 
 class PopulationBridge:

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binpack2d.agents.rules import EHH
-from binpack2d.envs.datasets.sources import load_instances
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.evolution.bench import Bench
-from binpack2d.training.evolution.genome import N_GENES, Encoding, scores_of
+from ...agents.rules import EHH
+from ...envs.action_sets import DEFAULT_ENV
+from ...packing.datasets.sources import load_instances
+from ...packing.model.errors import InputError
+from ..evaluation import Evaluator
+from .bench import Bench
+from .genome import N_GENES, Encoding, scores_of
 
 
 class VectorSpace:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from binpack2d.training.evolution.bench import BINS, Bench, individual
-from binpack2d.training.evolution.genome import Genome, Individual
-from binpack2d.training.metrics import front_of
+from ..metrics import front_of
+from .bench import BINS, Bench, individual
+from .genome import Genome, Individual
 
 GROWTH = 3
 """Each heat has this many times the instances of the last, and at most one in this many children goes on."""

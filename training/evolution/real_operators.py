@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from binpack2d.training.evolution.genome import Genome, Individual
-from binpack2d.training.evolution.operators import binomial_mask
+from .genome import Genome, Individual
+from .operators import binomial_mask
 
 DISTRIBUTION_INDEX = 20
 

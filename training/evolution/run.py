@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from binpack2d.agents.front import Front
-from binpack2d.envs.errors import require
-from binpack2d.envs.storage import StrPath
-from binpack2d.training.evolution.assessment import assess
-from binpack2d.training.evolution.folder import RunFolder
-from binpack2d.training.evolution.plan import Plan, make_plan
-from binpack2d.training.evolution.settings import EvolutionSettings
-from binpack2d.training.evolution.trainer import Generation, Trainer
+from ...agents.front import Front
+from ...packing.model.errors import require
+from ...packing.model.storage import StrPath
+from .assessment import assess
+from .folder import RunFolder
+from .plan import Plan, make_plan
+from .settings import EvolutionSettings
+from .trainer import Generation, Trainer
 
 Callback = Callable[[Generation], object]
 

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.random import Generator
 
-from binpack2d.training.evolution.bench import Bench, individual
-from binpack2d.training.evolution.genome import Genome, Individual
+from .bench import Bench, individual
+from .genome import Genome, Individual
 
 
 class Scorer(Protocol):

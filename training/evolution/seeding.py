@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from binpack2d.envs.heuristics import N_FEATURES
-from binpack2d.training.evolution.genome import Genome
-from binpack2d.training.evolution.survey import Survey
-from binpack2d.training.metrics import non_dominated
+from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
+from ...packing.model.features import N_FEATURES
+from ..metrics import non_dominated
+from .genome import Genome
+from .survey import Survey
 
 FITTED_SEEDS, SINGLE_SEEDS = 12, 6
 PRICES = (0.008, 6.5)

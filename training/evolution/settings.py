@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
-from binpack2d.envs.kernel.records import MAX_GROUP
-from binpack2d.envs.storage import StrPath
+from ...envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ...packing.kernel.records import MAX_GROUP
+from ...packing.model.errors import InputError
+from ...packing.model.storage import StrPath
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
 PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")
@@ -121,7 +121,7 @@ class EvolutionSettings:
 
 def read_settings(path: StrPath) -> dict[str, Any]:
     """The settings that a TOML file names, checked. Its keys are the fields of `EvolutionSettings`, or `env`."""
-    from binpack2d.envs.formats.text import read_text
+    from ...packing.formats.base.text import read_text
 
     text = read_text(path)
     try:

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from binpack2d.agents.rules import SingleHeuristic
-from binpack2d.training.evolution.bench import BINS, Bench
+from ...agents.rules import SingleHeuristic
+from .bench import BINS, Bench
 
 SCOUT = "NFD+BLI"
 """The cheapest heuristic that takes the largest piece first, as the thrifty ones all do."""

@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.evolution.bench import Bench
-from binpack2d.training.evolution.genome import Encoding, Individual, scores_of
-from binpack2d.training.evolution.models import EHHSPEA2, MODELS
-from binpack2d.training.evolution.native import NativeSearch
-from binpack2d.training.evolution.operators import BlockVariation, pruned
-from binpack2d.training.evolution.racing import Racing
-from binpack2d.training.evolution.scoring import RunningMeans, Scorer, SharedSample
-from binpack2d.training.evolution.seeding import fitted_seeds, single_seeds
-from binpack2d.training.evolution.settings import EvolutionSettings
-from binpack2d.training.evolution.survey import Survey
-from binpack2d.training.evolution.visited import VisitedVariation
-from binpack2d.training.metrics import hypervolume, non_dominated
+from ..evaluation import Evaluator
+from ..metrics import hypervolume, non_dominated
+from .bench import Bench
+from .genome import Encoding, Individual, scores_of
+from .models import EHHSPEA2, MODELS
+from .native import NativeSearch
+from .operators import BlockVariation, pruned
+from .racing import Racing
+from .scoring import RunningMeans, Scorer, SharedSample
+from .seeding import fitted_seeds, single_seeds
+from .settings import EvolutionSettings
+from .survey import Survey
+from .visited import VisitedVariation
 
 _SCORERS: dict[str, Any] = {"running-means": RunningMeans, "shared": SharedSample, "racing": Racing}
 

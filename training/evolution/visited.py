@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from binpack2d.agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from binpack2d.envs.heuristics import FEATURE_NAMES, N_FEATURES
-from binpack2d.training.evolution.genome import LABEL, Genome
-from binpack2d.training.evolution.operators import BlockVariation
-from binpack2d.training.evolution.survey import Survey
+from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
+from ...packing.model.features import FEATURE_NAMES, N_FEATURES
+from .genome import LABEL, Genome
+from .operators import BlockVariation
+from .survey import Survey
 
 REMAINING = FEATURE_NAMES.index("remaining fraction")
 EXPLORATION = 0.1

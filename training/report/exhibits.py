@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from binpack2d.agents.base import Agent
-from binpack2d.agents.rules import EHH
-from binpack2d.envs.drawing.svg import layout_svg
-from binpack2d.envs.heuristics import FEATURE_NAMES, N_FEATURES
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.report.page import Fold, Item, Picture, Section
-from binpack2d.training.report.table import Table
+from ...agents.base import Agent
+from ...agents.rules import EHH
+from ...packing.drawing.svg import layout_svg
+from ...packing.model.features import FEATURE_NAMES, N_FEATURES
+from ..evaluation import Evaluator
+from .page import Fold, Item, Picture, Section
+from .table import Table
 
 _FEATURE_COLUMNS = [f"f{number}" for number in range(1, N_FEATURES + 1)]
 _FEATURE_KEY = "Features: " + ", ".join(map(" ".join, zip(_FEATURE_COLUMNS, FEATURE_NAMES, strict=True))) + "."

@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from binpack2d.envs.heuristics import Heuristic
-from binpack2d.training.metrics import front_of
-from binpack2d.training.report.table import printable
+from ...packing.model.heuristics import Heuristic
+from ..metrics import front_of
+from .table import printable
 
 Series = Mapping[str, ArrayLike]
 

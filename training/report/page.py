@@ -8,10 +8,10 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from binpack2d.envs.storage import write_atomic
-from binpack2d.training.report.figures import figure_bytes
-from binpack2d.training.report.table import Table
-from binpack2d.training.runs import package_version
+from ...packing.model.storage import write_atomic
+from ..runs import package_version
+from .figures import figure_bytes
+from .table import Table
 
 
 @dataclass(frozen=True)

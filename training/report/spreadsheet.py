@@ -5,7 +5,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from binpack2d.envs.storage import StrPath, write_atomic
+from ...packing.model.storage import StrPath, write_atomic
 
 
 def write_csv(path: StrPath, records: Sequence[Mapping[str, Any]]) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
-from binpack2d.envs.instance import Instance
-from binpack2d.training.rl.settings import N_ENVS, PolicySettings
+from ...packing.model.instance import Instance
+from .settings import N_ENVS, PolicySettings
 
 REWARD_SCALE = 10.0
 BASELINE_RATE = 0.2

@@ -15,15 +15,15 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
-from binpack2d.agents.network import Standardise
-from binpack2d.agents.policy import PolicyAgent, Training, with_record
-from binpack2d.envs.instance import Instance
-from binpack2d.envs.storage import write_atomic
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.rl.environments import TrainingEnvs
-from binpack2d.training.rl.scoring import mean_returns
-from binpack2d.training.rl.settings import CHECKPOINTS, HYPERPARAMETERS, N_ENVS, PolicySettings
-from binpack2d.training.runs import identify, package_version
+from ...agents.network import Standardise
+from ...agents.policy import PolicyAgent, Training, with_record
+from ...packing.model.instance import Instance
+from ...packing.model.storage import write_atomic
+from ..evaluation import Evaluator
+from ..runs import identify, package_version
+from .environments import TrainingEnvs
+from .scoring import mean_returns
+from .settings import CHECKPOINTS, HYPERPARAMETERS, N_ENVS, PolicySettings
 
 _SURVEY_STEPS = 100
 _LEAST_DEVIATION = 0.01

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from binpack2d.agents.policy import PolicyAgent, load_policies, policy_from_bytes
-from binpack2d.envs.datasets.sources import Sources, describe_instances, split_instances
-from binpack2d.envs.errors import require
-from binpack2d.envs.storage import StrPath, write_atomic
-from binpack2d.training.evaluation import Evaluator
-from binpack2d.training.metrics import hypervolume
-from binpack2d.training.report.spreadsheet import write_csv
-from binpack2d.training.report.table import Table
-from binpack2d.training.rl.scoring import PolicyScore, score_policy, score_table
-from binpack2d.training.rl.settings import DEFAULT_WEIGHT, PolicySettings, checked_weights
-from binpack2d.training.runs import claim_folder, identify, seen_instances
-from binpack2d.training.threads import worker_count
-from binpack2d.training.workers import Parcel, run_jobs
+from ...agents.policy import PolicyAgent, load_policies, policy_from_bytes
+from ...packing.datasets.sources import Sources, describe_instances, split_instances
+from ...packing.model.errors import require
+from ...packing.model.storage import StrPath, write_atomic
+from ..evaluation import Evaluator
+from ..metrics import hypervolume
+from ..report.spreadsheet import write_csv
+from ..report.table import Table
+from ..runs import claim_folder, identify, seen_instances
+from ..threads import worker_count
+from ..workers import Parcel, run_jobs
+from .scoring import PolicyScore, score_policy, score_table
+from .settings import DEFAULT_WEIGHT, PolicySettings, checked_weights
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _claim(
 def _learn(
     settings: PolicySettings, weight: float, instances: Parcel, checkpoints: Path | None, progress: bool
 ) -> tuple[float, bytes]:
-    from binpack2d.training.rl.learning import learn_policy
+    from .learning import learn_policy
 
     return weight, learn_policy(settings, weight, instances.open(), checkpoints, progress)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from binpack2d.training.report.table import Table
+from ..report.table import Table
 
 
 class PolicyScore(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from binpack2d.envs.episode import checked_group
-from binpack2d.envs.errors import InputError, is_amount, is_whole
-from binpack2d.envs.heuristics import DEFAULT_ENV, action_set, select_heuristics
+from ...envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ...packing.kernel.episode import checked_group
+from ...packing.model.errors import InputError, is_amount, is_whole
 
 N_ENVS = 32
 CHECKPOINTS = 10

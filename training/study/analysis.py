@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binpack2d.training.metrics import FrontMetrics, Points, front_of, measure_front, non_dominated
-from binpack2d.training.significance import kruskal_pairs
-from binpack2d.training.study.plan import BASELINE, VARIANTS, Job, Model
-from binpack2d.training.study.results import Result, Solution
+from ..comparison.significance import kruskal_pairs
+from ..metrics import FrontMetrics, Points, front_of, measure_front, non_dominated
+from .plan import BASELINE, VARIANTS, Job, Model
+from .results import Result, Solution
 
 METRICS = {"gd": "GD", "hypervolume": "HV", "spread": "Δ"}
 _REFERENCE_VARIANTS = {"baseline": VARIANTS[:2], "paper": VARIANTS[:2], "ablation": VARIANTS[:3]}

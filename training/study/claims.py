@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from binpack2d.training.report.table import MISSING, Table
-from binpack2d.training.study.analysis import METRICS, Findings, Merged
-from binpack2d.training.study.plan import BASELINE, Model
+from ..report.table import MISSING, Table
+from .analysis import METRICS, Findings, Merged
+from .plan import BASELINE, Model
 
 _SPEA2 = Model("paper", "ehh-spea2")
 

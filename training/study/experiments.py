@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from binpack2d.envs.datasets.sources import halve
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.instance import Instance
+from ...packing.datasets.sources import halve
+from ...packing.model.errors import InputError
+from ...packing.model.instance import Instance
 
 OWN_SPLIT = 0
 TITLES = {

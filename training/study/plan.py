@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binpack2d.envs.errors import InputError, is_whole
-from binpack2d.envs.heuristics import DEFAULT_ENV
-from binpack2d.training.evolution.settings import PAPER_MODELS, EvolutionSettings
-from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
-from binpack2d.training.study.experiments import EXPERIMENTS, OWN_SPLIT
+from ...envs.action_sets import DEFAULT_ENV
+from ...packing.model.errors import InputError, is_whole
+from ..evolution.settings import PAPER_MODELS, EvolutionSettings
+from ..rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
+from .experiments import EXPERIMENTS, OWN_SPLIT
 
 ABLATION_HEURISTICS = (8, 21, 29, 32)
 RL_WEIGHTS = (0.002, 0.02, 0.06, 0.2, 1.0)

@@ -1,8 +1,8 @@
 """The figures that Gomez and Terashima-Marín report, from Tables 5, 6, 7 and 9 of their paper."""
 
-from binpack2d.training.evolution.settings import PAPER_MODELS
-from binpack2d.training.study.analysis import Findings, Merged
-from binpack2d.training.study.plan import BASELINE, Model
+from ..evolution.settings import PAPER_MODELS
+from .analysis import Findings, Merged
+from .plan import BASELINE, Model
 
 _NSGA2, _SPEA2, _GDE3 = _FULL = [Model("paper", algorithm) for algorithm in PAPER_MODELS]
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from binpack2d.agents.front import corruption_in, typed
-from binpack2d.envs.errors import InputError
-from binpack2d.envs.storage import read_json, write_atomic, write_json
-from binpack2d.training.study.experiments import TITLES
-from binpack2d.training.study.plan import MODEL_NAMES, VARIANTS, Job, Model
+from ...agents.front import corruption_in, typed
+from ...packing.model.errors import InputError
+from ...packing.model.storage import read_json, write_atomic, write_json
+from .experiments import TITLES
+from .plan import MODEL_NAMES, VARIANTS, Job, Model
 
 RESULT_FORMAT = 1
 

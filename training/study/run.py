@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from binpack2d.envs.datasets.sources import Sources, describe_instances, load_instances, split_instances
-from binpack2d.envs.errors import InputError, require
-from binpack2d.envs.storage import StrPath
-from binpack2d.training.report.study import OUTPUTS, study_tables, write_study
-from binpack2d.training.report.table import Table
-from binpack2d.training.runs import claim_folder, identify, seen_instances
-from binpack2d.training.study.analysis import Analysis
-from binpack2d.training.study.experiments import OWN_SPLIT, Split, make_splits
-from binpack2d.training.study.jobs import kept_evaluator, run_job
-from binpack2d.training.study.plan import Job, StudyPlan
-from binpack2d.training.study.results import Result, read_results, store_result
-from binpack2d.training.workers import Parcel, run_jobs
+from ...packing.datasets.sources import Sources, describe_instances, load_instances, split_instances
+from ...packing.model.errors import InputError, require
+from ...packing.model.storage import StrPath
+from ..report.table import Table
+from ..runs import claim_folder, identify, seen_instances
+from ..workers import Parcel, run_jobs
+from .analysis import Analysis
+from .experiments import OWN_SPLIT, Split, make_splits
+from .output import OUTPUTS, study_tables, write_study
+from .plan import Job, StudyPlan
+from .results import Result, read_results, store_result
+from .tasks import kept_evaluator, run_job
 
 Callback = Callable[[int, int], object]
 

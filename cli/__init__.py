@@ -1,0 +1,43 @@
+"""The `binpack2d` command.
+
+Each module here without a leading underscore adds one subcommand through its `register(app)`, and imports its work
+late, so that `--help` is quick.
+"""
+
+import importlib
+import pkgutil
+import sys
+from importlib import metadata
+
+import typer
+
+from ..packing.model.errors import BinPackError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"binpack2d {metadata.version('binpack2d')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Pack irregular polygons into as few bins as possible, and learn how."""
+
+
+for _module in pkgutil.iter_modules(__path__):
+    if not _module.name.startswith("_"):
+        importlib.import_module(f"{__name__}.{_module.name}").register(app)
+
+
+def main() -> None:
+    """Run the command line. What the user can put right is printed without a traceback."""
+    try:
+        app(prog_name="binpack2d")
+    except BinPackError as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(1)

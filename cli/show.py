@@ -1,0 +1,30 @@
+"""`binpack2d show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._learning import ListCommand
+
+
+def register(app: typer.Typer) -> None:
+    app.command(cls=ListCommand)(show)
+
+
+def show(
+    path: Annotated[Path, typer.Argument(metavar="FRONT", help="A front.json, or the folder of its run.")],
+    ehh: Annotated[list[int] | None, typer.Option(metavar="N...", help="Only the rules of these eHHs.")] = None,
+    rules: Annotated[bool, typer.Option(help="Print each eHH's rule table before the scores.")] = True,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw the fronts: .png, .svg or .pdf.")] = None,
+) -> None:
+    """Print the rule tables and scores of an evolved front."""
+    from ..agents.front import read_front
+    from ..training.evolution.plot import plot_front
+    from ..training.evolution.printing import rule_table, summary
+
+    front = read_front(path)
+    parts = [rule_table(front, index) for index in ehh or range(len(front.members) if rules else 0)]
+    if plot is not None:
+        plot_front(front, plot)
+    typer.echo("\n\n".join(parts if ehh else [*parts, summary(front)]))

@@ -1,0 +1,1 @@
+"""What all readers share: decoding, limits, XML, and the parts that they hand over."""

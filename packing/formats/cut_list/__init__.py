@@ -1,0 +1,1 @@
+"""Cut lists and vertex lists, as spreadsheets save them."""

@@ -1,0 +1,1 @@
+"""ESICUP nesting XML."""

@@ -1,0 +1,92 @@
+"""ESICUP nesting XML. The no-fit polygons and solutions that such files may carry are not part of the problem."""
+
+import math
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import shapely
+import shapely.affinity
+
+from ...model.errors import InputError
+from ...model.instance import MAX_PIECES
+from ...model.piece import Piece
+from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, one_sheet, polygon_of, whole_number
+from ..base.rotations import FREE
+from ..base.xml_tree import local_name, parse_xml, read_xml_text
+
+
+def read_esicup(path: Path, encoding: str | None = None) -> PartFile:
+    """The lot, with coordinates as they are written. A single board is a strip; several equal ones are bins."""
+    root = parse_xml(read_xml_text(path, encoding))
+    lot = root.findall("{*}problem/{*}lot/{*}piece")
+    if not lot:
+        raise InputError(f"not an ESICUP nesting file: <{local_name(root.tag)}> has no <problem><lot><piece>")
+    check_limit(len(lot), MAX_PIECES, "pieces")
+    polygons = {polygon.get("id"): polygon for polygon in root.iterfind("{*}polygons/{*}polygon")}
+    sizes = {key: len(polygon.findall("{*}lines/{*}segment")) for key, polygon in polygons.items()}
+    used = root.iterfind("{*}problem//{*}component")
+    check_limit(sum(sizes.get(component.get("idPolygon"), 0) for component in used), MAX_VERTICES, "vertices")
+
+    parts = []
+    for number, piece in enumerate(lot, 1):
+        name = piece.get("id") or str(number)
+        stated = piece.get("quantity")
+        quantity = None if stated is None else whole_number(stated, f"the quantity of piece {name!r}")
+        parts.append(Part(name, _shape(piece, name, polygons), quantity, _rotations(piece, name)))
+
+    boards = root.findall("{*}problem/{*}boards/{*}piece")
+    sheet = one_sheet([(board.get("id", ""), _shape(board, board.get("id", ""), polygons)) for board in boards])
+    stock = sum(whole_number(board.get("quantity", 1), "the quantity of a board") for board in boards)
+    return PartFile(parts, sheet=None if stock == 1 else sheet, strip=stock == 1)
+
+
+def _shape(piece: Element, name: str, polygons: dict[str | None, Element]) -> shapely.Polygon:
+    """The union of a piece's components, less those of negative type, which are holes."""
+    solid: list[shapely.Polygon] = []
+    holes: list[shapely.Polygon] = []
+    for component in piece.iterfind("{*}component"):
+        key = component.get("idPolygon")
+        if key not in polygons:
+            raise InputError(f"piece {name!r} uses the polygon {key!r}, which the file does not define")
+        offset = [_number(component, axis, name, "0") for axis in ("xOffset", "yOffset")]
+        shape = shapely.affinity.translate(polygon_of(name, _vertices(polygons[key], name)), *offset)
+        (holes if _number(component, "type", name, "0") < 0 else solid).append(shape)
+    if not solid:
+        raise InputError(f"piece {name!r} has no outline")
+    whole = solid[0] if len(solid) == 1 else shapely.union_all(solid)
+    return Piece(whole.difference(shapely.union_all(holes)) if holes else whole, name).polygon
+
+
+def _vertices(polygon: Element, name: str) -> list[tuple[float, float]]:
+    label = f"piece {name!r}, polygon {polygon.get('id')!r}"
+    if others := {local_name(line.tag) for line in polygon.iterfind("{*}lines/*")} - {"segment"}:
+        raise InputError(f"{label}: only <segment> is supported, not <{min(others)}>")
+    segments = sorted(polygon.iterfind("{*}lines/{*}segment"), key=lambda segment: _number(segment, "n", name, "0"))
+    starts = [(_number(segment, "x0", name), _number(segment, "y0", name)) for segment in segments]
+    for segment, following in zip(segments, starts[1:] + starts[:1], strict=True):
+        x, y = _number(segment, "x1", name), _number(segment, "y1", name)
+        if math.dist((x, y), following) > 1e-6 * (1 + abs(x) + abs(y)):
+            raise InputError(f"{label}: the outline is open at ({x:g}, {y:g})")
+    return starts
+
+
+def _rotations(piece: Element, name: str) -> tuple[float, ...] | None:
+    angles: list[float] = []
+    for entry in piece.iterfind("{*}orientation/*"):
+        kind = local_name(entry.tag)
+        if kind == "free":
+            return FREE
+        if kind != "enumeration":
+            raise InputError(f"piece {name!r}: an orientation must be <enumeration> or <free>, not <{kind}>")
+        angles.append(_number(entry, "angle", name))
+    return tuple(angles) or None
+
+
+def _number(element: Element, attribute: str, name: str, default: str = "") -> float:
+    text = element.get(attribute, default)
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"piece {name!r}: {attribute} of a <{local_name(element.tag)}> is not a number: {text!r:.40}")

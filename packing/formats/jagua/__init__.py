@@ -1,0 +1,1 @@
+"""jagua-rs JSON."""

@@ -1,0 +1,1 @@
+"""Turning the lines of a drawing into parts."""

@@ -1,0 +1,227 @@
+"""Lines, arcs, ellipses and splines in one exact form, and flattening with a bound on the error.
+
+A curve is an array (spans, degree + 1, 3) of rational Bézier spans with control points (w·x, w·y, w). Every span is
+convex and monotone in x and y. It therefore lies in the triangle of its chord and its two end tangents, and so does
+each piece of it: the chord is a bound on one side and the triangle's apex on the other. Points are complex numbers.
+The constructions are those of Piegl and Tiller, The NURBS Book.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+from numpy.typing import NDArray
+
+from ...model.errors import InputError
+from ..base.parts import MAX_PART_VERTICES, check_limit
+
+Curve = NDArray[np.float64]
+Points = NDArray[np.complex128]
+MAX_DEGREE = 15
+
+
+class Flat(NamedTuple):
+    """Points on a curve. Between each two, the apex of the triangle that holds it, and its height to the left."""
+
+    points: Points
+    apexes: Points
+    heights: NDArray[np.float64]
+
+
+def polyline(points: Any) -> Curve:
+    """Straight spans through complex points."""
+    controls = _homogeneous(np.asarray(points, complex))
+    return np.stack([controls[:-1], controls[1:]], axis=1)
+
+
+def arc(centre: complex, major: complex, minor: complex, start: float, sweep: float) -> Curve:
+    """centre + major·cos t + minor·sin t for t from `start` over `sweep`, cut where x or y is extreme."""
+    turning = [math.atan2(minor.real, major.real), math.atan2(minor.imag, major.imag)]
+    sign = math.copysign(1, sweep)
+    offsets = [(sign * (angle - start)) % math.pi + half for angle in turning for half in (0, math.pi)]
+    cuts = sorted([0, abs(sweep), *(offset for offset in offsets if 1e-7 < offset < abs(sweep) - 1e-7)])
+    spans = []
+    for first, last in itertools.pairwise(start + sign * cut for cut in cuts):
+        for angle, weight in ((first, 1), ((first + last) / 2, math.cos((last - first) / 2)), (last, 1)):
+            point = centre * weight + major * math.cos(angle) + minor * math.sin(angle)
+            spans.append((point.real, point.imag, weight))
+    return np.array(spans, float).reshape(-1, 3, 3)
+
+
+def bulge(start: complex, end: complex, amount: float) -> Curve:
+    """The circular arc whose `amount` is tan(sweep / 4), anticlockwise if positive."""
+    if abs(amount) < 1e-7 or start == end:
+        return polyline([start, end])
+    centre = (start + end) / 2 + 0.25j * (end - start) * (1 / amount - amount)
+    curve = arc(centre, start - centre, 1j * (start - centre), 0, 4 * math.atan(amount))
+    return with_ends(curve, start, end)
+
+
+def with_ends(curve: Curve, start: complex, end: complex) -> Curve:
+    """An arc with rounding removed from its ends."""
+    curve[0, 0], curve[-1, -1] = (start.real, start.imag, 1), (end.real, end.imag, 1)
+    return curve
+
+
+def bezier(points: Sequence[complex]) -> Curve:
+    """A Bézier curve of any degree."""
+    return _convex_spans(_homogeneous(np.array(points, complex)))
+
+
+def spline(points: Sequence[complex], weights: Sequence[float], knots: Sequence[float], degree: int) -> Curve:
+    """A NURBS curve, clamped or not. Each span's Bézier points are values of its blossom."""
+    check_limit(degree, MAX_DEGREE, "degrees in a spline")
+    check_limit(len(points), MAX_PART_VERTICES // 10, "control points in a spline")
+    if len(weights) and min(weights) <= 0:
+        raise InputError("a spline's weights must be above 0")
+    controls = _homogeneous(np.array(points, complex)) * (np.array(weights)[:, None] if len(weights) else 1)
+    knot = np.array(knots)
+    spans = []
+    for last in range(degree, len(points)):
+        if knot[last] < knot[last + 1]:
+            work = np.repeat(controls[None, last - degree : last + 1], degree + 1, axis=0)
+            for level in range(1, degree + 1):
+                at = np.where(np.arange(degree + 1) >= level, knot[last + 1], knot[last])[:, None]
+                low, high = knot[last - degree + level : last + 1], knot[last + 1 : last + degree + 2 - level]
+                share = ((at - low) / (high - low))[..., None]
+                work = work[:, :-1] * (1 - share) + work[:, 1:] * share
+            spans.append(_convex_spans(work[:, 0]))
+    return np.concatenate(spans)
+
+
+def join(curves: Sequence[Curve]) -> Curve:
+    """Curves in a row, raised to one degree."""
+    size = max(curve.shape[1] for curve in curves)
+    raised = []
+    for curve in curves:
+        while (count := curve.shape[1]) < size:
+            share = (np.arange(1, count) / count)[:, None]
+            inner = curve[:, 1:] + share * (curve[:, :-1] - curve[:, 1:])
+            curve = np.concatenate([curve[:, :1], inner, curve[:, -1:]], axis=1)
+        raised.append(curve)
+    return np.concatenate(raised)
+
+
+def reverse(curve: Curve) -> Curve:
+    """The same curve from its other end."""
+    return curve[::-1, ::-1]
+
+
+def plane(controls: NDArray[np.float64]) -> Any:
+    """Homogeneous points as complex ones."""
+    return controls[..., 0] / controls[..., 2] + 1j * (controls[..., 1] / controls[..., 2])
+
+
+def extent(points: Points) -> float:
+    """The longer side of the bounding box."""
+    return float(max(np.ptp(points.real), np.ptp(points.imag)))
+
+
+def cross(first: Any, second: Any) -> Any:
+    """The cross product of plane vectors."""
+    return first.real * second.imag - first.imag * second.real
+
+
+def signed_area(ring: Points) -> float:
+    """The shoelace formula: positive for an anticlockwise ring."""
+    local = ring - ring[0]
+    return float(cross(local[:-1], local[1:]).sum() / 2)
+
+
+def coordinates(points: Points) -> NDArray[np.float64]:
+    """Complex points as rows of (x, y)."""
+    return np.column_stack([points.real, points.imag])
+
+
+def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
+    """Cut the spans until no triangle is higher than `tolerance`, then each piece into `refine` more."""
+    starts, end = plane(curve[:, 0]), plane(curve[-1:, -1])
+    if curve.shape[1] == 2:
+        return Flat(np.append(starts, end), starts, np.zeros(len(starts)))
+    local = (plane(curve) - starts[:, None]) * curve[..., 2]  # from each span's start, to keep the digits
+    counts = np.ones(len(curve), int)
+    while True:
+        check_limit(counts.sum(), MAX_PART_VERTICES, "vertices in one outline")
+        span, first, apexes, heights = _triangles(local, curve[..., 2], counts)
+        worst = np.maximum.reduceat(abs(heights), np.cumsum(counts) - counts)
+        if (worst <= tolerance).all():
+            break
+        counts = np.ceil(counts * np.sqrt(np.clip(worst / tolerance, 1, 1e4))).astype(int)
+    if refine > 1:
+        span, first, apexes, heights = _triangles(local, curve[..., 2], np.where(worst > 0, counts * refine, 1))
+    return Flat(np.append(first + starts[span], end), apexes + starts[span], heights)
+
+
+def _triangles(local: Points, weights: NDArray[np.float64], counts: NDArray[np.int_]) -> tuple[Any, Any, Any, Any]:
+    """For `counts` equal steps of each span's parameter: the span, the first point, the apex and its height."""
+    span = np.repeat(np.arange(len(counts)), counts)
+    step = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
+    controls = np.stack([local, weights], axis=-1)[span]
+    controls = _split(controls, (step + 1) / counts[span])[0]
+    controls = _split(controls, step / (step + 1))[1]
+    points = controls[..., 0] / controls[..., 1].real
+    first, chord = points[:, 0], points[:, -1] - points[:, 0]
+    leaving = _first_step(points[:, 1:] - points[:, :1], chord)
+    arriving = _first_step(points[:, -1:] - points[:, -2::-1], chord)
+    turn = cross(leaving, arriving)
+    bent = abs(turn) > 1e-9 * abs(leaving) * abs(arriving)
+    apex = np.where(bent, leaving * cross(chord, arriving) / np.where(bent, turn, 1), 0)
+    x = np.clip(apex.real, np.minimum(chord.real, 0), np.maximum(chord.real, 0))
+    y = np.clip(apex.imag, np.minimum(chord.imag, 0), np.maximum(chord.imag, 0))
+    heights = cross(chord, x + 1j * y) / np.maximum(abs(chord), 1e-300)
+    return span, first, first + x + 1j * y, np.where(abs(heights) > 1e-9 * abs(chord), heights, 0)
+
+
+def _first_step(steps: Points, chord: Points) -> Points:
+    """Per row, the first step that is not zero: a control point may lie on its end point."""
+    return steps[np.arange(len(steps)), (abs(steps) > 1e-7 * abs(chord)[:, None]).argmax(axis=1)]
+
+
+def _split(controls: Any, at: Any) -> tuple[Any, Any]:
+    """De Casteljau's algorithm: both halves of each span."""
+    share = np.reshape(at, (-1, 1, 1))
+    left, right = [controls[:, 0]], [controls[:, -1]]
+    while controls.shape[1] > 1:
+        controls = controls[:, :-1] * (1 - share) + controls[:, 1:] * share
+        left.append(controls[:, 0])
+        right.append(controls[:, -1])
+    return np.stack(left, axis=1), np.stack(right[::-1], axis=1)
+
+
+def _homogeneous(points: Points) -> NDArray[np.float64]:
+    return np.column_stack([points.real, points.imag, np.ones(len(points))])
+
+
+def _convex_spans(controls: NDArray[np.float64]) -> Curve:
+    """One Bézier span, cut at its extremes and inflections. A monotone, convex control polygon has none."""
+    points = plane(controls)
+    steps = [step for step in np.diff(points).tolist() if step]
+    turns = [cross(first, second) for first, second in itertools.pairwise(steps)]
+    signs = ([step.real for step in steps], [step.imag for step in steps], turns)
+    if not np.isfinite(controls).all() or all(min(row, default=0) * max(row, default=0) >= 0 for row in signs):
+        return controls[None]
+    spans, rest, done = [], controls[None], 0.0
+    for cut in _critical_parameters((points - points[0]) / extent(points), controls[:, 2]):
+        if cut - done > 1e-6 and cut < 1 - 1e-6:
+            span, rest = _split(rest, (cut - done) / (1 - done))
+            spans.append(span)
+            done = cut
+    return np.concatenate([*spans, rest])
+
+
+def _critical_parameters(points: Points, weights: NDArray[np.float64]) -> list[float]:
+    """With P = (X, Y, W): the roots of X′W − XW′, of Y′W − YW′ and of det(P, P′, P″)."""
+    degree = len(points) - 1
+    controls = np.array([points.real * weights, points.imag * weights, weights])
+    power = np.array([math.comb(degree, k) * np.diff(controls, k)[:, 0] for k in range(degree + 1)]).T
+    orders = np.arange(1, degree + 1)
+    speed = power[:, 1:] * orders
+    bend = speed[:, 1:] * orders[:-1]
+    minors = [np.convolve(speed[a], power[b]) - np.convolve(power[a], speed[b]) for a, b in ((1, 2), (2, 0), (0, 1))]
+    roots = []
+    for terms in (minors[0], minors[1], sum(map(np.convolve, minors, bend))):
+        roots += list(polynomial.polyroots(polynomial.polytrim(terms, 1e-11 * abs(np.array(terms)).max())))
+    return sorted(float(root.real) for root in roots if abs(root.imag) < 1e-6)

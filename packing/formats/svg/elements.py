@@ -1,0 +1,170 @@
+"""The geometry of SVG: lengths, transforms, view boxes and shapes, after the SVG 1.1 specification.
+
+svgelements parses paths and transforms. Its own lengths are not used: it takes a millimetre for 0.0393701 in, which
+makes a 100 mm square too large for a 100 mm sheet.
+"""
+
+import cmath
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import svgelements
+from svgelements import Matrix
+
+from ...model.errors import InputError
+from ...model.units import factor
+from ..lines import curves
+from ..lines.curves import Curve
+
+SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_TRANSFORM = re.compile(r"(matrix|translate[xy]?|scale[xy]?|rotate|skew[xy]?)\s*\([^()]+\)|[\s,]|none", re.IGNORECASE)
+_STRAY = re.compile(
+    r"[^mzlhvcsqtae\d\s,.+-]|(?<!\d)e|e(?![-+]?\d)|^\s*[^m\s]|[-+](?![\d.])|\.(?!\d)|[mlhvcsqta][\s,]*(?=[a-z]|$)",
+    re.IGNORECASE,
+)
+Size = tuple[float, float]
+
+
+def split_length(text: str) -> tuple[float, str]:
+    """The number and the unit: one of mm, cm, in, pt, px and %."""
+    match = re.fullmatch(rf"({_NUMBER})\s*(mm|cm|in|pt|pc|px|%|)", text.strip().lower())
+    if not match:
+        raise InputError(f"{text!r:.40} is not a length in mm, cm, in, pt, pc, px or %")
+    return (float(match[1]) * 12, "pt") if match[2] == "pc" else (float(match[1]), match[2] or "px")
+
+
+def length(text: str, whole: float) -> float:
+    """A length in user units. A percentage is of `whole`."""
+    value, unit = split_length(text)
+    return value * whole / 100 if unit == "%" else value * factor(unit, "px")
+
+
+def view_box(attributes: Mapping[str, str]) -> list[float] | None:
+    """Left, top, width and height."""
+    if not attributes.get("viewBox", "").strip():
+        return None
+    box = [float(number) for number in re.findall(_NUMBER, attributes["viewBox"])]
+    if len(box) != 4 or min(box[2:]) <= 0:
+        raise InputError(f"the viewBox must be four numbers with a positive size, not {attributes['viewBox']!r:.60}")
+    return box
+
+
+def fit_view(box: list[float], size: Size, aspect: str) -> Matrix:
+    """The transform from a view box to a viewport, by the rule of preserveAspectRatio."""
+    scales = [size[0] / box[2], size[1] / box[3]]
+    if "none" not in aspect:
+        scales = [max(scales) if "slice" in aspect else min(scales)] * 2
+    shares = [0 if f"{axis}Min" in aspect else 1 if f"{axis}Max" in aspect else 0.5 for axis in "xY"]
+    shift = [shares[i] * (size[i] - scales[i] * box[i + 2]) - scales[i] * box[i] for i in (0, 1)]
+    return Matrix(scales[0], 0, 0, scales[1], *shift)
+
+
+def parse_transform(text: str) -> Matrix:
+    """svgelements passes over what it does not know, which here would misplace a part."""
+    try:
+        matrix = Matrix(text)
+        if not _TRANSFORM.sub("", text) and all(isinstance(value, float | int) for value in (matrix.e, matrix.f)):
+            return matrix
+    except (ValueError, TypeError, IndexError, AttributeError):
+        pass
+    raise InputError(f"the transform {text!r:.60} cannot be read")
+
+
+def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: Size) -> list[tuple[Curve, bool]]:
+    """Each subpath of a shape, transformed, and whether it is closed."""
+    if tag in ("path", "polyline", "polygon"):
+        points = attributes.get("points", "").strip()
+        data = attributes.get("d", "") if tag == "path" else points and f"M{points}{'z' * (tag == 'polygon')}"
+        return list(_subpaths(data, matrix))
+
+    def pair(first: str, second: str) -> complex:
+        return complex(length(attributes.get(first, "0"), size[0]), length(attributes.get(second, "0"), size[1]))
+
+    if tag == "line":
+        return [(curves.polyline([_apply(matrix, pair("x1", "y1")), _apply(matrix, pair("x2", "y2"))]), False)]
+    stated = [key for key in ("rx", "ry") if attributes.get(key, "auto") != "auto"]
+    radii = pair(stated[0], stated[-1]) if stated else 0j
+    if tag == "rect":
+        return _rectangle(pair("x", "y"), pair("width", "height"), radii, matrix)
+    if tag == "circle":
+        radii = (1 + 1j) * length(attributes.get("r", "0"), math.hypot(*size) / math.sqrt(2))
+    return [(_arc(matrix, pair("cx", "cy"), radii, 0, math.tau), True)] if min(radii.real, radii.imag) > 0 else []
+
+
+def _apply(matrix: Matrix, point: complex, shift: bool = True) -> complex:
+    turned = point.real * complex(matrix.a, matrix.b) + point.imag * complex(matrix.c, matrix.d)
+    return turned + complex(matrix.e, matrix.f) if shift else turned
+
+
+def _arc(matrix: Matrix, centre: complex, radii: complex, start: float, sweep: float, turn: complex = 1) -> Curve:
+    axes = _apply(matrix, turn * radii.real, False), _apply(matrix, turn * 1j * radii.imag, False)
+    return curves.arc(_apply(matrix, centre), *axes, start, sweep)
+
+
+def _rectangle(corner: complex, size: complex, radii: complex, matrix: Matrix) -> list[tuple[Curve, bool]]:
+    if min(size.real, size.imag) <= 0:
+        return []
+    radii = complex(min(radii.real, size.real / 2), min(radii.imag, size.imag / 2))
+    if min(radii.real, radii.imag) <= 0:
+        corners = [corner + step for step in (0, size.real, size, 1j * size.imag, 0)]
+        return [(curves.polyline([_apply(matrix, point) for point in corners]), True)]
+    inner = size - 2 * radii
+    centres = [corner + radii + step for step in (0, inner.real, inner, 1j * inner.imag)]
+    arcs = [_arc(matrix, centre, radii, (turn + 2) * math.pi / 2, math.pi / 2) for turn, centre in enumerate(centres)]
+    pieces = []
+    for before, after in zip(arcs, arcs[1:] + arcs[:1], strict=True):
+        pieces += [before, curves.polyline([curves.plane(before[-1, -1]), curves.plane(after[0, 0])])]
+    return [(curves.join(pieces), True)]
+
+
+def _subpaths(data: str, matrix: Matrix) -> Iterator[tuple[Curve, bool]]:
+    pieces: list[Curve] = []
+    for segment in _segments(data):
+        if not isinstance(segment, svgelements.Move) and (curve := _segment(segment, matrix)) is not None:
+            pieces.append(curve)
+        if pieces and isinstance(segment, svgelements.Move | svgelements.Close):
+            yield curves.join(pieces), isinstance(segment, svgelements.Close)
+            pieces = []
+    if pieces:
+        yield curves.join(pieces), False
+
+
+def _segments(data: str) -> Any:
+    """svgelements stops without a word at a stray character, so those are sought first."""
+    stray = _STRAY.search(data)
+    try:
+        if not stray:
+            path = svgelements.Path(data)
+            if all(segment.end is not None for segment in path):
+                return path
+    except (ValueError, TypeError, AttributeError, ArithmeticError):
+        pass
+    raise InputError(
+        f"the path data is corrupt or truncated: {data[max(stray.start() - 20, 0) if stray else -40 :]!r:.60}"
+    )
+
+
+def _segment(segment: Any, matrix: Matrix) -> Curve | None:
+    keys = ("start", "control", "control1", "control2", "end")
+    points = [_apply(matrix, complex(getattr(segment, key))) for key in keys if hasattr(segment, key)]
+    if len(set(points)) == 1:
+        return None
+    if isinstance(segment, svgelements.Arc) and segment.sweep:
+        return curves.with_ends(_elliptic(segment, matrix), *points)
+    return curves.bezier(points) if len(points) > 2 else curves.polyline(points)
+
+
+def _elliptic(segment: Any, matrix: Matrix) -> Curve:
+    """The centre is found again where the ellipse is a unit circle, so that a half circle is exactly one."""
+    radii, turn = complex(segment.rx, segment.ry), cmath.rect(1, segment.get_rotation())
+    start = complex(segment.start)
+    chord = (complex(segment.end) - start) / turn
+    half = complex(chord.real / radii.real, chord.imag / radii.imag) / 2
+    sweep = math.pi if abs(half) > 1 - 1e-12 else 2 * math.asin(abs(half))
+    sweep = math.copysign(math.tau - sweep if abs(segment.sweep) > math.pi else sweep, segment.sweep)
+    spoke = half + 1j * half / math.tan(sweep / 2)
+    centre = start + turn * complex(spoke.real * radii.real, spoke.imag * radii.imag)
+    return _arc(matrix, centre, radii, cmath.phase(-spoke), sweep, turn)

@@ -1,0 +1,141 @@
+"""One instance being packed. The environments, `pack` and traces all step through this class."""
+
+import itertools
+import operator
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import InputError, is_whole
+from ..model.features import N_FEATURES
+from ..model.heuristics import Heuristic
+from ..model.instance import Instance
+from ..model.layout import Layout, Placement
+from .geometry import prepared
+from .records import MAX_GROUP, NONE
+from .stepping import JOB, RESULTS, run_jobs
+from .tables import address_of
+from .workspace import new_state, workspace
+
+DEFAULT_GROUP = 5
+
+_salts = itertools.count(1)
+_BLANK_JOB = np.zeros(1, JOB)[0]
+
+
+class Totals(NamedTuple):
+    """An episode so far."""
+
+    waste: float
+    time_score: float
+    bins: int
+    steps: int
+    remaining: int
+
+
+def checked_group(djd_max_group: Any) -> int:
+    """The largest group that DJD tries, checked."""
+    if not is_whole(djd_max_group, 1, MAX_GROUP):
+        raise InputError(f"djd_max_group must be a whole number from 1 to {MAX_GROUP}, not {djd_max_group!r}")
+    return int(djd_max_group)
+
+
+def chosen(heuristics: Sequence[Heuristic], action: Any) -> Heuristic:
+    """The heuristic that an action stands for."""
+    try:
+        index = operator.index(action)
+    except TypeError:
+        if isinstance(action, np.ndarray) and action.size == 1 and action.dtype.kind in "iu":
+            return chosen(heuristics, action.item())
+        raise InputError(f"the action must be a whole number from 0 to {len(heuristics) - 1}, not {action!r}") from None
+    if not 0 <= index < len(heuristics):
+        raise InputError(f"action {index} is out of range: the actions are 0 to {len(heuristics) - 1}")
+    return heuristics[index]
+
+
+class Episode:
+    """Starts with all pieces remaining. With `reuse=False`, it uses no placement that an earlier episode worked out.
+
+    `job` and `observation` may be rows of larger arrays, so that one compiled call can step many episodes.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        djd_max_group: int = DEFAULT_GROUP,
+        *,
+        reuse: bool = True,
+        job: np.ndarray | None = None,
+        observation: NDArray[np.float32] | None = None,
+    ) -> None:
+        self.instance, self.reuse = instance, reuse
+        self.geometry = prepared(instance)
+        self.state = new_state(len(instance))
+        self.observation = np.empty(N_FEATURES, np.float32) if observation is None else observation
+        self._job = job = np.empty(1, JOB) if job is None else job
+        job[0] = _BLANK_JOB
+        job["geometry"], job["state"] = self.geometry.address, self.state.address
+        job["observation"], job["max_group"] = address_of(self.observation), checked_group(djd_max_group)
+        job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
+        self._address, self._action, self._results = address_of(job), job["action"], job[RESULTS]
+        self.step(NONE)
+        job["restart"] = False
+
+    @property
+    def totals(self) -> Totals:
+        return Totals._make(self._results.item())
+
+    def step(self, action: int) -> None:
+        """Apply one of the paper's heuristics. NONE only brings the totals and the observation up to date."""
+        self._action[0] = action
+        run_jobs(self._address, 1, workspace(self.geometry.needs).scratch.address, 0, 0, 0)
+
+    def apply(self, heuristic: Heuristic) -> None:
+        """Take one step with any heuristic."""
+        if heuristic.apply is None:
+            return self.step(heuristic.number - 1)
+        remaining, progress = self.totals.remaining, self.state.tables.progress
+        heuristic.apply(self)
+        if progress["remaining"][0] >= remaining:
+            raise InputError(f"the heuristic {heuristic.name} placed no piece; every step must place at least one")
+        progress["steps"] += 1
+        progress["time_score"] += heuristic.time_score
+        return self.step(NONE)
+
+    def finish(self, points: NDArray[np.float64], actions: NDArray[np.int64]) -> None:
+        """Run to the end in compiled code, always applying the action of the nearest point."""
+        job = self._job
+        job["blocks"], job["points"], job["actions"] = len(actions), address_of(points), address_of(actions)
+        self.step(NONE)
+        job["blocks"] = 0
+
+    def placed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The placed pieces, in the order of placing, and their spots."""
+        spots = self.state.tables.spots
+        pieces = np.flatnonzero(spots["bin"] != NONE)
+        pieces = pieces[spots["turn"][pieces].argsort()]
+        return pieces, spots.take(pieces)
+
+    def remaining(self) -> np.ndarray:
+        """The other pieces, largest first."""
+        order = self.geometry.tables.largest_first
+        return order[self.state.tables.spots["bin"][order] == NONE]
+
+    @property
+    def layout(self) -> Layout:
+        """The pieces placed so far."""
+        geometry, margin = self.geometry, self.instance.margin
+        poses, xs, ys, previous = (self.state.tables.spots[name].tolist() for name in ("pose", "x", "y", "previous"))
+        turns = geometry.tables.poses["orientation"].tolist()
+        orientations, length, cells, make = geometry.orientations, geometry.longer_side, geometry.cells, tuple.__new__
+        bins = []
+        for piece in self.state.tables.bins["newest"][: self.state.tables.progress["bins"][0]].tolist():
+            placements = []
+            while piece != NONE:  # on paper-sized instances this loop takes as long as a cheap heuristic's episode
+                position = piece, xs[piece] * length / cells + margin, ys[piece] * length / cells + margin
+                placements.append(make(Placement, position + orientations[turns[poses[piece]]]))
+                piece = previous[piece]
+            bins.append(tuple(placements[::-1]))
+        return Layout(self.instance, tuple(bins))

@@ -1,0 +1,135 @@
+"""Four floats that compiled code works on at once, so that a region's facets cost one pass and no guessed branches.
+
+A quad has + − × ÷ and < > ≥, lane by lane, and a number on its right stands for four copies. Comparisons give
+masks, which have &. LLVM uses the processor's vector instructions where it has them; the results are the same.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+from .tables import row_pointer
+
+LANES = 4
+
+_INDEX = ir.IntType(32)
+_DOUBLES, _SINGLES = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.FloatType(), 2 * LANES)
+
+
+class _Lanes(types.Type):
+    def __init__(self, name: str, vector: ir.VectorType) -> None:
+        self.vector = vector
+        super().__init__(name)
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+_QUAD, _MASK = _Lanes("Quad", _DOUBLES), _Lanes("Mask", ir.VectorType(ir.IntType(1), LANES))
+
+
+def _shuffle(builder: Any, first: Any, second: Any, *lanes: int) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes)))
+
+
+def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Make Numba's code generator from `emit(builder, *vectors)`. Numbers among the arguments are spread first."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = []
+        for value, kind in zip(arguments, signature.args, strict=True):
+            if not isinstance(kind, _Lanes):
+                number = context.cast(builder, value, kind, types.float64)
+                value = builder.insert_element(ir.Constant(_DOUBLES, ir.Undefined), number, _INDEX(0))
+                value = _shuffle(builder, value, value, *[0] * LANES)
+            vectors.append(value)
+        return emit(builder, *vectors)
+
+    return generate
+
+
+def _add_operator(operation: Any, operand: _Lanes, result: _Lanes, emit: Callable[..., Any]) -> None:
+    @infer_global(operation)
+    class Typing(AbstractTemplate):
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return result(*arguments) if arguments[0] == operand else None
+
+    for second in (_Lanes, types.Number):
+        lower_builtin(operation, _Lanes, second)(_lowering(emit))
+
+
+_add_operator(operator.add, _QUAD, _QUAD, ir.IRBuilder.fadd)
+_add_operator(operator.sub, _QUAD, _QUAD, ir.IRBuilder.fsub)
+_add_operator(operator.mul, _QUAD, _QUAD, ir.IRBuilder.fmul)
+_add_operator(operator.truediv, _QUAD, _QUAD, ir.IRBuilder.fdiv)
+_add_operator(operator.lt, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
+_add_operator(operator.gt, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+_add_operator(operator.ge, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered(">=", a, b))
+_add_operator(operator.and_, _MASK, _MASK, ir.IRBuilder.and_)
+
+
+def _extreme(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), a, b)
+
+
+def _across(sign: str) -> Callable[..., Any]:
+    def emit(builder: Any, quad: Any) -> Any:
+        for lanes in ((2, 3, 0, 1), (1, 0, 3, 2)):
+            quad = _extreme(sign)(builder, quad, _shuffle(builder, quad, quad, *lanes))
+        return builder.extract_element(quad, _INDEX(0))
+
+    return emit
+
+
+def _any(builder: Any, mask: Any) -> Any:
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
+
+
+spread = intrinsic(lambda typing, number: (_QUAD(number), _lowering(lambda builder, quad: quad)))
+lower = intrinsic(lambda typing, a, b: (_QUAD(a, b), _lowering(_extreme("<"))))
+higher = intrinsic(lambda typing, a, b: (_QUAD(a, b), _lowering(_extreme(">"))))
+where = intrinsic(lambda typing, mask, a, b: (_QUAD(mask, a, b), _lowering(ir.IRBuilder.select)))
+lowest = intrinsic(lambda typing, quad: (types.float64(quad), _lowering(_across("<"))))
+highest = intrinsic(lambda typing, quad: (types.float64(quad), _lowering(_across(">"))))
+any_lane = intrinsic(lambda typing, mask: (types.boolean(mask), _lowering(_any)))
+
+
+def _halves(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """Pointers to two facets each."""
+    first = builder.bitcast(row_pointer(context, builder, signature, arguments, LANES), _DOUBLES.as_pointer())
+    return [first, builder.gep(first, [_INDEX(1)])]
+
+
+@intrinsic
+def load_facets(typing: Any, table: Any, index: Any) -> Any:
+    """The quads nx, ny and limit of four FACET rows. The lanes are rows 0, 2, 1 and 3, which is the cheapest order."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rows = [builder.load(half, align=8) for half in _halves(context, builder, signature, arguments)]
+        normals = builder.bitcast(_shuffle(builder, *rows, 0, 4, 2, 6), _SINGLES)
+        nx, ny = (builder.fpext(_shuffle(builder, normals, normals, *range(n, 8, 2)), _DOUBLES) for n in (0, 1))
+        return context.make_tuple(builder, signature.return_type, (nx, ny, _shuffle(builder, *rows, 1, 5, 3, 7)))
+
+    return types.UniTuple(_QUAD, 3)(table, types.int64), generate
+
+
+@intrinsic
+def store_facets(typing: Any, table: Any, index: Any, nx: Any, ny: Any, limit: Any) -> Any:
+    """The reverse of `load_facets`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        xs, ys = (builder.fptrunc(quad, ir.VectorType(ir.FloatType(), LANES)) for quad in arguments[2:4])
+        normals = builder.bitcast(_shuffle(builder, xs, ys, 0, 4, 1, 5, 2, 6, 3, 7), _DOUBLES)
+        for n, half in enumerate(_halves(context, builder, signature, arguments)):
+            builder.store(_shuffle(builder, normals, arguments[4], n, n + 4, n + 2, n + 6), half, align=8)
+        return context.get_dummy_value()
+
+    return types.none(table, types.int64, _QUAD, _QUAD, _QUAD), generate

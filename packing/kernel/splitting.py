@@ -1,0 +1,99 @@
+"""Cutting a short outline without holes into convex parts, by a diagonal from each reflex vertex.
+
+A region between diagonals is a set of the ring's vertices, held as the bits of one integer. Convex anticlockwise
+regions add up to the piece whichever diagonals made them, so rounding can make this fail but cannot make it wrong.
+"""
+
+import numpy as np
+
+from .compiler import compiled, inlined
+from .outlines import Outlines
+from .records import NONE
+from .tables import Row, Table
+
+
+@inlined
+def split_ring(d: Outlines, ring: Row, stack: int) -> bool:
+    """Append the parts of a ring of under 63 points to the rings. Give False if a diagonal is not found.
+
+    It uses `d.spare` from row `stack` on.
+    """
+    top, first, size = stack, ring.first, ring.last - ring.first
+    d.spare[top] = (1 << size) - 1
+    while top >= stack:
+        region, reflex = d.spare[top], NONE
+        part = d.rings[d.sheet.rings]
+        part.first = part.last = d.sheet.points
+        for vertex in range(size):
+            if region >> vertex & 1:
+                d.points[part.last] = d.points[first + vertex]
+                d.spare[stack + size + part.last - part.first] = vertex
+                part.last += 1
+        for index in range(part.first, part.last):
+            if _turn(_before(d.points, part, index), d.points[index], _after(d.points, part, index)) < 0:
+                reflex = index
+        if reflex == NONE:
+            d.sheet.rings, d.sheet.points, top = d.sheet.rings + 1, part.last, top - 1
+            continue
+        other = _best_diagonal(d.points, part, reflex)
+        if other == NONE:
+            return False
+        low = 1 << d.spare[stack + size + min(reflex, other) - part.first]
+        high = 1 << d.spare[stack + size + max(reflex, other) - part.first]
+        d.spare[top], d.spare[top + 1] = region & (2 * high - low), region & ~(high - 2 * low)
+        top += 1
+    return True
+
+
+@inlined
+def _best_diagonal(points: Table, ring: Row, reflex: int) -> int:
+    """The far end of the diagonal that removes most reflex angles, and of those the shortest."""
+    best, most, shortest = NONE, -1, np.inf
+    for other in range(ring.first, ring.last):
+        here, there = _merit(points, ring, reflex, other), _merit(points, ring, other, reflex)
+        dx, dy = points[other].x - points[reflex].x, points[other].y - points[reflex].y
+        merit, length = 2 * here + there, dx * dx + dy * dy
+        better = merit > most or (merit == most and length < shortest)
+        if min(here, there) >= 0 and better and _is_clear(points, ring, reflex, other):
+            best, most, shortest = other, merit, length
+    return best
+
+
+@compiled
+def _merit(points: Table, ring: Row, start: int, end: int) -> int:
+    """−1 if the line from `start` to `end` does not leave into the piece, 1 if it removes a reflex angle, or else 0."""
+    before, point, after = _before(points, ring, start), points[start], _after(points, ring, start)
+    one, other = _turn(before, point, points[end]), _turn(point, after, points[end])
+    if _turn(before, point, after) >= 0:
+        return 0 if one > 0 and other > 0 else -1
+    return -1 if one <= 0 and other <= 0 else int(one >= 0 and other >= 0)
+
+
+@inlined
+def _is_clear(points: Table, ring: Row, start: int, end: int) -> bool:
+    """Whether no edge meets the diagonal, but at its ends."""
+    a, b = points[start], points[end]
+    for index in range(ring.first, ring.last):
+        following = index + 1 if index + 1 < ring.last else ring.first
+        if (index != start) & (index != end) & (following != start) & (following != end):
+            c, e = points[index], points[following]
+            one, other = _turn(a, b, c), _turn(a, b, e)
+            if one * other <= 0 and (one != 0 or other != 0) and _turn(c, e, a) * _turn(c, e, b) <= 0:
+                return False
+    return True
+
+
+@inlined
+def _before(points: Table, ring: Row, index: int) -> Row:
+    return points[index - 1 if index > ring.first else ring.last - 1]
+
+
+@inlined
+def _after(points: Table, ring: Row, index: int) -> Row:
+    return points[index + 1 if index + 1 < ring.last else ring.first]
+
+
+@inlined
+def _turn(a: Row, b: Row, c: Row) -> float:
+    """Positive if `c` lies left of the line from `a` to `b`."""
+    return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)

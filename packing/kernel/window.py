@@ -1,0 +1,137 @@
+"""Narrowing down where a pose can lie, before any slide is tried.
+
+Most attempts fail, and most of those are proved here. A window is a box of positions. Where one convex region holds
+both ends of a side of it, it holds the whole side, which moves in. A window that stays open is halved and tried again.
+"""
+
+import math
+
+import numpy as np
+
+from .boxes import BATCH, boxes_met, highest_bit
+from .compiler import compiled, inlined
+from .hashing import mix
+from .quads import LANES, higher, highest, load_facets, lower, lowest, spread, where
+from .records import NONE, Geometry, Scratch, State
+from .regions import gather_obstacles, make_room, set_obstacle
+from .tables import Row, Table
+
+MAX_DEPTH = 8
+KEPT_BOUNDS = 1 << 12
+
+Box = tuple[int, int, int, int]
+"""x0, y0, x1 and y1, all included."""
+
+
+@inlined
+def bound_pose(g: Geometry, s: State, w: Scratch, bin_: Row, index: int) -> tuple[int, int, int]:
+    """Gather a pose's obstacles. Give their count, or NONE if no position is free, and the least x and y of any.
+
+    A piece only takes positions away, so the bounds from before the bin's newest piece are a start. Often that piece
+    alone covers them, and the others need no look.
+    """
+    pose, key, earlier_key = g.poses[index], mix(bin_.content, index), mix(bin_.earlier, index)
+    bounds, earlier = w.bounds[key & (KEPT_BOUNDS - 1)], w.bounds[earlier_key & (KEPT_BOUNDS - 1)]
+    if bounds.key == key:
+        count = gather_obstacles(g, s, w, bin_.newest, index) if bounds.x0 <= bounds.x1 else NONE
+        return count, bounds.x0, bounds.y0
+    box: Box = 0, 0, g.grid.width - pose.width, g.grid.height - pose.height
+    count = 0
+    if bin_.newest != NONE and earlier.key == earlier_key:
+        box = earlier.x0, earlier.y0, earlier.x1, earlier.y1
+        if box[0] <= box[2]:
+            make_room(g, w)
+            set_obstacle(g, w, 0, s.spots[bin_.newest], index)
+            box = narrowed(w, 1, box, 0)
+    if box[0] <= box[2]:
+        count = gather_obstacles(g, s, w, bin_.newest, index)
+        box = narrowed(w, count, box, halvings(count))
+    bounds.key = key
+    bounds.x0, bounds.y0, bounds.x1, bounds.y1 = box
+    return count if box[0] <= box[2] else NONE, box[0], box[1]
+
+
+@inlined
+def halvings(count: int) -> int:
+    """How often it pays to halve a window among this many obstacles: the slides that it saves grow with them."""
+    return min(MAX_DEPTH, count // 2 + 2)
+
+
+@compiled
+def narrowed(w: Scratch, count: int, box: Box, depth: int) -> Box:
+    """A box around the free positions in `box`, with x0 > x1 if there are none. Windows are halved `depth` times."""
+    window = w.windows[0]
+    window.x0, window.y0, window.x1, window.y1 = box
+    window.depth = depth
+    x0, y0, x1, y1 = box[2] + 1, box[3] + 1, -1, -1
+    top = 0
+    while top >= 0:
+        window = w.windows[top]
+        if (window.x0 >= x0 and window.y0 >= y0) or _narrow(w, count, window):
+            if window.depth and (window.x0 < x0 or window.y0 < y0) and (window.x0, window.y0) != (window.x1, window.y1):
+                top += 1
+                _halve(window, w.windows[top])
+                continue
+            x0, y0, x1, y1 = min(x0, window.x0), min(y0, window.y0), max(x1, window.x1), max(y1, window.y1)
+        top -= 1
+    return x0, y0, x1, y1
+
+
+@inlined
+def _halve(upper: Row, half: Row) -> None:
+    upper.depth -= 1
+    half.x0, half.y0, half.x1, half.y1, half.depth = upper.x0, upper.y0, upper.x1, upper.y1, upper.depth
+    if upper.x1 - upper.x0 > upper.y1 - upper.y0:
+        half.x1 = (upper.x0 + upper.x1) >> 1
+        upper.x0 = half.x1 + 1
+    else:
+        half.y1 = (upper.y0 + upper.y1) >> 1
+        upper.y0 = half.y1 + 1
+
+
+@inlined
+def _narrow(w: Scratch, count: int, window: Row) -> bool:
+    """Move the window's sides in. Give whether anything is left of it."""
+    for first in range((count - 1) & -BATCH, -1, -BATCH):  # oldest first: those are the largest as a rule
+        met = boxes_met(w.boxes, first, count, window.x0, window.y0, window.x1, window.y1)
+        while met:
+            place = highest_bit(met)
+            met ^= 1 << place
+            if not _narrow_by(w, w.obstacles[first + place], window):
+                return False
+    return True
+
+
+@inlined
+def _narrow_by(w: Scratch, obstacle: Row, window: Row) -> bool:
+    x0, x1, y0, y1 = window.x0 - obstacle.x, window.x1 - obstacle.x, window.y0 - obstacle.y, window.y1 - obstacle.y
+    index = obstacle.first
+    while index < obstacle.last:
+        region = w.regions[index]
+        spans_x = (region.x0 < x0) & (x1 < region.x1) & (region.y0 < y1) & (y0 < region.y1)
+        spans_y = (region.y0 < y0) & (y1 < region.y1) & (region.x0 < x1) & (x0 < region.x1)
+        index = index + 1 if spans_x | spans_y else region.skip
+        if spans_x and not region.is_group:
+            y0, y1 = _cut(w.facets, region, x0, x1, y0, y1, True)
+        if spans_y and y0 <= y1 and not region.is_group:
+            x0, x1 = _cut(w.facets, region, y0, y1, x0, x1, False)
+        if x0 > x1 or y0 > y1:
+            return False
+    window.x0, window.x1, window.y0, window.y1 = x0 + obstacle.x, x1 + obstacle.x, y0 + obstacle.y, y1 + obstacle.y
+    return True
+
+
+@inlined
+def _cut(facets: Table, region: Row, u0: int, u1: int, v0: int, v1: int, v_is_y: bool) -> tuple[int, int]:
+    """Trim [v0, v1] by the open band of v in which the region holds all of [u0, u1]."""
+    lows, highs = spread(region.y0 if v_is_y else region.x0), spread(region.y1 if v_is_y else region.x1)
+    index = np.int64(region.first)
+    while index < region.last:
+        nx, ny, limit = load_facets(facets, index)
+        index += LANES
+        nu, nv = (nx, ny) if v_is_y else (ny, nx)
+        crossing = (limit - higher(nu * u0, nu * u1)) / nv
+        highs = lower(highs, where(nv > 0, crossing, np.inf))
+        lows = higher(lows, where(nv < 0, crossing, -np.inf))
+    low, high = highest(lows), lowest(highs)
+    return math.ceil(high) if low < v0 < high else v0, math.floor(low) if low < v1 < high else v1

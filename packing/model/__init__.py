@@ -1,0 +1,1 @@
+"""What every other folder speaks of: pieces, instances, layouts, heuristics, errors and stored files."""

@@ -1,0 +1,71 @@
+"""Files that the package stores: atomic writes, versioned JSON and the user's cache folder."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from .errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+
+def cache_folder() -> Path:
+    """Where fetched data and compiled code go: `$BINPACK2D_CACHE`, or the platform's cache folder."""
+    return Path(os.environ.get("BINPACK2D_CACHE") or platformdirs.user_cache_dir("binpack2d"))
+
+
+@contextmanager
+def atomic_path(path: StrPath) -> Iterator[Path]:
+    """Give a scratch path with the same suffix, which replaces `path` if the block ends well."""
+    target = Path(path)
+    scratch = target.parent / f".{uuid.uuid4().hex[:12]}.tmp{target.suffix}"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot write the file: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_atomic(path: StrPath, content: str | bytes) -> None:
+    """Write the whole file or leave the old one. Text is stored as UTF-8."""
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_json(path: StrPath, document: dict[str, Any], indent: int | None = 1) -> None:
+    """Store a JSON document atomically."""
+    write_atomic(path, json.dumps(document, indent=indent, allow_nan=False) + "\n")
+
+
+def read_json(path: StrPath, what: str, newest_format: int) -> dict[str, Any]:
+    """Load a stored JSON document and check its `format`. `what` names it in errors, such as "front"."""
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the {what}: {error.strerror or error}") from None
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}, {place}: the {what} is corrupt or truncated ({error.msg})") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: the {what} is corrupt: it is not readable JSON text") from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f'{path}: not a binpack2d {what}: it has no valid "format" number')
+    if version > newest_format:
+        raise InputError(
+            f"{path}: the {what} has format {version}, newer than this release reads ({newest_format}). "
+            "Upgrade binpack2d."
+        )
+    return document

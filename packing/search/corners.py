@@ -1,0 +1,134 @@
+"""Placement over the true corners of the free region: the vertices and crossings of all no-fit polygons.
+
+The corners in holes and bays are among them, however enclosed they are, since nothing has to slide there.
+"""
+
+import math
+
+from ..kernel.compiler import compiled, entry, inlined
+from ..kernel.contact import shared_boundary
+from ..kernel.placement import NO_FIT, decode, encode, forget_seen, was_seen
+from ..kernel.records import FAR, NONE, Geometry, Scratch, open_geometry, open_scratch
+from ..kernel.regions import is_free
+from ..kernel.tables import Row, Table
+from ..kernel.window import halvings, narrowed
+from .contours import EPSILON, box_side, clip_to_box, gather, subtract, trace_contours
+from .items import Tracing, integers_at, items_at, open_tracing, set_item
+
+CORNER_RULES = ("NFP", "NFL")
+NFP, NFL = range(2)
+"""NFP takes the corner with the longest shared boundary, and NFL the one where the piece's right edge is leftmost."""
+
+_STEPS_INWARD = 6
+
+
+@entry
+def fill_corners(
+    geometry: int, scratch: int, tables: int, address: int, size: int, free: int, pieces: int, count: int, rule: int
+) -> int:
+    """Try `count` pieces in turn in the bin that holds `size` items. Append those that fit; give the new size."""
+    g, w, t = open_geometry(geometry), open_scratch(scratch), open_tracing(tables)
+    items, failed = items_at(address, size + count), NONE
+    for index in range(size + count):
+        items[index].bin = 0
+    for number in range(count):
+        piece = integers_at(pieces, count)[number]
+        shape = g.shapes[g.shape_of[piece]]
+        if g.shape_of[piece] == failed or (size and (shape.area > free or t.control.stop)):
+            continue
+        answer = _best_corner(g, w, t, items, size, shape, rule)
+        if answer == NO_FIT:
+            failed = g.shape_of[piece]
+        else:
+            pose, x, y = decode(answer)
+            set_item(items[size], piece, shape.first + pose, x, y)
+            size, free = size + 1, free - shape.area
+    return size
+
+
+@inlined
+def _best_corner(g: Geometry, w: Scratch, t: Tracing, items: Table, size: int, shape: Row, rule: int) -> int:
+    best = FAR, NO_FIT
+    for index in range(shape.first, shape.last):
+        pose = g.poses[index]
+        count = gather(g, w, t, items, size, 0, NONE, index)
+        x1, y1 = g.grid.width - pose.width, g.grid.height - pose.height
+        x0, y0, rightmost, _ = narrowed(w, count, (0, 0, x1, y1), halvings(count))
+        if x0 > rightmost:
+            continue
+        trace_contours(g, w, t, count, index)
+        forget_seen(w)
+        for owner in range(-1, count):
+            first, last = (0, 4) if owner == NONE else (t.contours[owner].first, t.contours[owner].last)
+            t.control.work += 4 * (last - first)
+            for number in range(first, last):
+                if owner == NONE:
+                    x, y, dx, dy = box_side(x1, y1, 0, 0, number)
+                else:
+                    segment, obstacle = t.segments[number], w.obstacles[owner]
+                    x, y = segment.x0 + obstacle.x, segment.y0 + obstacle.y
+                    dx, dy = segment.x1 - segment.x0, segment.y1 - segment.y0
+                reach = x1 if rule == NFP else min(x1, best[0] - pose.width)
+                low, high = clip_to_box(x0 - EPSILON, y0 - EPSILON, reach + EPSILON, y1 + EPSILON, x, y, dx, dy)
+                t.spans[0].low, t.spans[0].high = max(low, 0.0), min(high, 1.0)
+                if t.spans[0].low <= t.spans[0].high:
+                    best = _best_on_segment(g, w, t, count, owner, index, rule, (x, y, dx, dy), best)
+    return best[1]
+
+
+@compiled
+def _best_on_segment(
+    g: Geometry,
+    w: Scratch,
+    t: Tracing,
+    count: int,
+    owner: int,
+    index: int,
+    rule: int,
+    line: tuple[float, float, float, float],
+    best: tuple[int, int],
+) -> tuple[int, int]:
+    """The better of `best` and the (cost, answer) at each end of the segment's free spans."""
+    x, y, dx, dy = line
+    pose, spans = g.poses[index], 1
+    for number in range(count):
+        ob = w.obstacles[number]
+        meets = ob.x0 < max(x, x + dx) and min(x, x + dx) < ob.x1 and ob.y0 < max(y, y + dy) and min(y, y + dy) < ob.y1
+        if meets and number != owner:
+            t.control.work += 8 + (ob.last - ob.first) // 8
+            spans = subtract(w, t, ob, spans, x - ob.x, y - ob.y, dx, dy)
+            if spans == 0:
+                break
+    for end in range(2 * spans):
+        span = t.spans[end >> 1]
+        at, towards = (span.high, span.low) if end & 1 else (span.low, span.high)
+        corner_x, corner_y = x + at * dx, y + at * dy
+        if was_seen(w, int(corner_x * 4 + 0.5), int(corner_y * 4 + 0.5), 1):
+            continue
+        t.control.work += 8 * count
+        px, py = _free_point_near(g, w, count, pose, corner_x, corner_y, (towards - at) * dx, (towards - at) * dy)
+        if px != NONE:
+            cost = px + pose.width if rule == NFL else -shared_boundary(g, w, count, pose, px, py)
+            answer = encode(index - g.shapes[pose.shape].first, px, py)
+            if cost < best[0] or (cost == best[0] and (py < decode(best[1])[2] if rule == NFL else answer < best[1])):
+                best = cost, answer
+    return best
+
+
+@inlined
+def _free_point_near(
+    g: Geometry, w: Scratch, count: int, pose: Row, x: float, y: float, dx: float, dy: float
+) -> tuple[int, int]:
+    """A free grid point at a corner or, where the corner is too sharp to hold one, a little along (dx, dy)."""
+    length, distance = abs(dx) + abs(dy), 0.0
+    for _ in range(_STEPS_INWARD):
+        along = distance / length if distance else 0.0
+        u, v = x + along * dx, y + along * dy
+        for px in range(max(0, math.floor(u + 1e-3)), min(math.ceil(u - 1e-3), g.grid.width - pose.width) + 1):
+            for py in range(max(0, math.floor(v + 1e-3)), min(math.ceil(v - 1e-3), g.grid.height - pose.height) + 1):
+                if is_free(w, count, px, py):
+                    return px, py
+        distance = 2 * distance + 1
+        if distance > length:
+            break
+    return NONE, NONE

@@ -1,0 +1,127 @@
+"""Improving a complete layout for as long as there is time: fewer bins first, and else a fuller set of full ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .corners import NFP
+from .filling import fill_bin, without
+from .toolkit import MAX_CROWD, Items, Toolkit
+
+_JIGSAW_DENSITY = 0.92  # where one bin fewer needs more than this, moving pieces about rarely helps
+_REFILL_PIECES = 120
+_HOST_PIECES = 150
+_CALL_WORK = 100_000  # stands for the Python around a move
+_WIDEST_BEAM = 8192
+
+
+def fewest_bins(kit: Toolkit) -> int:
+    """A lower bound: the pieces' area, and the number of pieces over half a bin."""
+    doubt = 0 if kit.geometry.exact else 1  # an area off the grid is rounded, and so is the sheet
+    capacity = kit.capacity + doubt * 2 * (kit.width + kit.height + 1)
+    areas = kit.areas - doubt
+    return max(1, -(-int(areas.sum()) // capacity), int((2 * areas > capacity).sum()))
+
+
+class Improvement:
+    """Moves take turns so that each gets its share of the work. `bins` is always a valid layout, and never worse."""
+
+    def __init__(self, kit: Toolkit, bins: list[Items]) -> None:
+        self.kit, self.bins = kit, bins
+        self._widest = 16.0
+        self._patience = 1.0
+
+    def run(self) -> bool:
+        """Go on until the toolkit is stopped, or the number of bins is proved least. Give whether it is."""
+        kit, bound = self.kit, fewest_bins(self.kit)
+        count, spent = 0, {}
+        while len(self.bins) > bound and not kit.stopped:
+            if len(self.bins) != count:
+                count, shares, self._patience = len(self.bins), self._shares(), 1.0
+                spent = dict.fromkeys(shares, 0.0)
+            move = min(spent, key=spent.__getitem__)
+            before = kit.work
+            self.bins.sort(key=kit.area, reverse=True)
+            move()
+            spent[move] += (kit.work - before + _CALL_WORK) / shares[move]
+        return len(self.bins) <= bound
+
+    def _shares(self) -> dict[Callable[[], None], float]:
+        density = self.kit.areas.sum() / ((len(self.bins) - 1) * self.kit.capacity)
+        if density > _JIGSAW_DENSITY:
+            return {self._refill_many: 6, self._refill_few: 3, self._hand_over: 1}
+        return {self._hand_over: 4, self._dissolve: 4, self._refill_few: 1, self._refill_many: 0.5}
+
+    def _refill_many(self) -> None:
+        """Fill all bins with waste anew, at a growing effort. A full bin may be full of the wrong pieces: add some."""
+        kit = self.kit
+        full = sum(kit.area(items) >= kit.capacity for items in self.bins)
+        extra = self._shuffled(range(full))[: kit.pick(4) if kit.random() < 0.8 else full]
+        self._widest = min(self._widest * 1.3, _WIDEST_BEAM)
+        effort = max(4, int(self._widest / (1 << kit.pick(5))))
+        self._refill([len(self.bins) - 1, *self._shuffled(range(full, len(self.bins) - 1)), *extra], effort)
+
+    def _refill_few(self) -> None:
+        """Fill a few bins anew, one of the emptiest among them."""
+        kit = self.kit
+        weak = len(self.bins) - 1 - kit.pick(min(3, len(self.bins)))
+        others = [index for index in self._shuffled(range(len(self.bins))) if index != weak]
+        self._refill([weak, *others[: 1 + kit.pick(4)]], 2 << kit.pick(5))
+
+    def _refill(self, chosen: list[int], effort: int) -> None:
+        kit, chosen = self.kit, self._up_to(chosen, _REFILL_PIECES)
+        old = [self.bins[index] for index in chosen]
+        pieces, new = kit.largest_first(np.concatenate(old)["piece"]), list[Items]()
+        while len(pieces) and len(new) < len(old) and not kit.stopped:
+            new.append(fill_bin(kit, pieces, effort))
+            pieces = without(pieces, new[-1])
+            kit.spend(_CALL_WORK)
+        if len(pieces) == 0 and self._merit(new) >= self._merit(old):
+            self._replace(chosen, new)
+
+    def _hand_over(self) -> None:
+        """Push one piece of the emptiest bin into the others, perhaps in exchange for a smaller one."""
+        kit, weak = self.kit, self.bins[-1]
+        chosen = self._hosts()
+        hosts, leaving = [self.bins[index] for index in chosen], kit.pick(len(weak))
+        rest, piece = np.delete(weak, leaving), weak["piece"][leaving]
+        giver = kit.pick(len(hosts))
+        smaller = np.flatnonzero(kit.areas[hosts[giver]["piece"]] < kit.areas[piece])
+        if len(smaller) and kit.random() < 0.7:
+            returned = smaller[kit.pick(len(smaller))]
+            rest = kit.add_at_corners(rest, hosts[giver]["piece"][returned : returned + 1], NFP)
+            hosts[giver] = np.delete(hosts[giver], returned)
+            if len(rest) < len(weak):
+                return
+        squeezed = kit.squeeze(hosts, [piece], int(2e6 * self._patience))
+        if squeezed is None:
+            self._patience *= 1.02
+        else:
+            self._replace([*chosen, len(self.bins) - 1], [*squeezed, rest])
+
+    def _dissolve(self) -> None:
+        """Push all pieces of the emptiest bin into the others at once."""
+        chosen, pieces = self._hosts(), self.kit.largest_first(self.bins[-1]["piece"])
+        squeezed = self.kit.squeeze([self.bins[index] for index in chosen], pieces, int(5e7 * self._patience))
+        if squeezed is not None:
+            self._replace([*chosen, len(self.bins) - 1], squeezed)
+
+    def _hosts(self) -> list[int]:
+        """Other bins than the emptiest, at random, and full ones last."""
+        others = self._shuffled(range(len(self.bins) - 1))
+        others.sort(key=lambda index: self.kit.area(self.bins[index]) >= self.kit.capacity)
+        return self._up_to(others, min(_HOST_PIECES, MAX_CROWD - len(self.bins[-1])), least=1)
+
+    def _up_to(self, chosen: list[int], pieces: int, least: int = 2) -> list[int]:
+        totals = np.cumsum([len(self.bins[index]) for index in chosen])
+        return chosen[: max(least, int(totals.searchsorted(pieces, "right")))]
+
+    def _shuffled(self, indices: range) -> list[int]:
+        return sorted(indices, key=lambda _: self.kit.random())
+
+    def _merit(self, bins: list[Items]) -> tuple[int, int]:
+        return -len(bins), sum(self.kit.area(items) ** 2 for items in bins)
+
+    def _replace(self, chosen: list[int], new: list[Items]) -> None:
+        kept = [items for index, items in enumerate(self.bins) if index not in chosen]
+        self.bins = kept + [items for items in new if len(items)]

@@ -1,0 +1,181 @@
+"""The files that a study writes: its page, its tables as Markdown, and its figures as CSV and JSON."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...agents.base import Agent
+from ...agents.front import read_front
+from ...agents.rules import SingleHeuristic
+from ...envs.action_sets import action_set
+from ...packing.model.storage import write_atomic, write_json
+from ..evaluation import Evaluator
+from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
+from ..report.figures import box_figure, front_figure, usage_figure
+from ..report.page import Fold, Page, Picture, Section, write_page
+from ..report.spreadsheet import write_csv
+from ..report.table import Table
+from ..rl.scoring import score_table
+from . import tabulation
+from .analysis import METRICS, Analysis, Entry, points_of
+from .claims import claims_table
+from .experiments import OWN_SPLIT, TITLES, Split
+from .plan import BASELINE
+from .published import published
+from .results import Result, agent_file
+
+if TYPE_CHECKING:
+    from .run import Study
+
+OUTPUTS = ("report.html", "figures", "tables.md", "runs.csv", "study.json")
+SUMMARY_FORMAT = 1
+_EVOLVED = ("paper", "ablation", "tuned")
+
+
+def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[Table]:
+    """The tables for which the study has runs."""
+    theirs = None if OWN_SPLIT in analysis.experiments() else published(analysis.findings)
+    found = []
+    if analysis.models("paper"):
+        found += [claims_table(analysis.findings, theirs)] if theirs else []
+        makers = (tabulation.significance_table, tabulation.metrics_table, tabulation.sizes_table)
+        found += [make(analysis, theirs) for make in makers]
+    if analysis.models("ablation"):
+        found.append(tabulation.ablation_table(analysis, theirs))
+    found += [
+        tabulation.budget_table(analysis, n) for n in analysis.experiments("tuned", "rl") or [_featured(analysis)]
+    ]
+    for number in analysis.experiments("rl"):
+        found.append(score_table(tabulation.policy_scores(results, number), f"RL policies in experiment {number}"))
+    return found
+
+
+def write_study(study: "Study", splits: Mapping[int, Split]) -> None:
+    """Write `OUTPUTS` into the study's folder."""
+    analysis, folder = study.analysis, study.folder
+    runs = _run_records(analysis)
+    write_csv(folder / "runs.csv", runs)
+    merged = [{"experiment": n, **m._asdict(), **row._asdict()} for (n, m), row in analysis.findings.merged.items()]
+    wins = [
+        {"better": better.algorithm, "worse": worse.algorithm, "metric": metric, "experiments": numbers}
+        for (better, worse, metric), numbers in analysis.findings.wins.items()
+    ]
+    write_json(folder / "study.json", {"format": SUMMARY_FORMAT, "merged": merged, "significant": wins, "runs": runs})
+    write_atomic(folder / "tables.md", "\n".join(table.markdown() for table in study.tables))
+    settings = study.results[0].settings
+    sections = [
+        Section("Fronts", _fronts(analysis)),
+        Section("Tables", [_experiments_table(splits), *study.tables]),
+        Section("Box plots", _boxes(analysis)),
+        Section("Heuristic usage", _usage(analysis, settings["env_id"])),
+        rules_section(_rules(analysis, folder)),
+        _samples(analysis, folder, splits[_featured(analysis)], settings),
+    ]
+    subtitle = f"{study.summary}; {settings['env_id']}. SH is the front of the single heuristics."
+    write_page(Page("Study of evolved hyper-heuristics", subtitle, sections, study.warnings), folder)
+
+
+def _featured(analysis: Analysis) -> int:
+    """The experiment that examples come from: 5, which has every kind of instance, if it was run."""
+    numbers = analysis.experiments(*_EVOLVED) or analysis.experiments()
+    return 5 if 5 in numbers else numbers[0]
+
+
+def _run_records(analysis: Analysis) -> list[dict[str, Any]]:
+    return [
+        {"experiment": number, **model._asdict(), "run": run.number, "agents": len(run.entries), **metrics._asdict()}
+        | {"training_steps": run.steps, "training_seconds": run.seconds}
+        for (number, model), runs in analysis.runs.items()
+        for run, metrics in zip(runs, analysis.run_metrics[number, model], strict=True)
+    ]
+
+
+def _experiments_table(splits: Mapping[int, Split]) -> Table:
+    rows = [[str(n), TITLES[n], str(len(split.train)), str(len(split.test))] for n, split in splits.items()]
+    return Table("Experiments", ["Exp.", "Instances", "Training", "Test"], rows, text_columns=(0, 1))
+
+
+def _fronts(analysis: Analysis) -> list[Picture]:
+    groups = [
+        ("fronts", ["paper"], ["paper"], "The paper's recipe"),
+        ("fronts-ablation", ["ablation"], ["ablation"], "Heuristics 8, 21, 29 and 32 alone"),
+        ("fronts-additions", ["tuned", "rl"], ["paper", "tuned", "rl"], "The tuned recipe and RL"),
+    ]
+    pictures = []
+    for name, needed, shown, subject in groups:
+        panels = {
+            f"Experiment {number}: {TITLES[number]}": {
+                model.label: points_of(analysis.merged_front(number, model))
+                for model in analysis.models("baseline", *shown, experiment=number)
+            }
+            for number in analysis.experiments(*needed)
+        }
+        if panels:
+            caption = f"{subject}: test fronts with all runs merged. Lower and further left is better."
+            pictures.append(Picture(front_figure(panels), caption, name))
+    return pictures
+
+
+def _boxes(analysis: Analysis) -> list[Picture]:
+    pictures = []
+    for metric, label in METRICS.items():
+        panels = {
+            f"Experiment {number}": {
+                model.label: [getattr(run, metric) for run in analysis.run_metrics[number, model]]
+                for model in analysis.models(*_shown_in_boxes(analysis), experiment=number)
+            }
+            for number in analysis.experiments(*_shown_in_boxes(analysis)[1:])
+        }
+        caption = f"{label} of single runs. {'Larger' if metric == 'hypervolume' else 'Smaller'} is better."
+        pictures += [Picture(box_figure(panels, label), caption, f"boxes-{metric}")] if panels else []
+    return pictures
+
+
+def _shown_in_boxes(analysis: Analysis) -> tuple[str, ...]:
+    """The other variants have other reference fronts, so they are drawn only in place of the paper's."""
+    return ("baseline", "paper") if analysis.models("paper") else ("baseline", "ablation", "tuned", "rl")
+
+
+def _usage(analysis: Analysis, env_id: str) -> list[Picture]:
+    heuristics, shares = action_set(env_id), {}
+    for model in analysis.models("paper", "tuned", "rl") or analysis.models():
+        steps: Counter[int] = Counter()
+        for number in (number for number, other in analysis.runs if other == model):
+            for entry in analysis.merged_front(number, model):
+                steps.update(entry.solution.usage)
+        shares[model.label] = [steps[heuristic.number] / steps.total() for heuristic in heuristics]
+    caption = "The heuristics that the agents of the merged fronts apply to the test instances, over all experiments."
+    return [Picture(usage_figure(shares, heuristics), caption, "usage")]
+
+
+def _rules(analysis: Analysis, folder: Path) -> list[Fold]:
+    number, folds = _featured(analysis), []
+    for model in analysis.models(*_EVOLVED, experiment=number):
+        front = analysis.merged_front(number, model)
+        chosen = [front[place] for place in sorted({0, len(front) // 2, len(front) - 1})]
+        rules = [rule_table(_describe(entry), _agent(folder, entry)) for entry in chosen]
+        folds.append(Fold(f"{model.label}, experiment {number}: the tightest, middle and fastest eHH", rules))
+    return folds
+
+
+def _samples(analysis: Analysis, folder: Path, split: Split, settings: Mapping[str, Any]) -> Section:
+    """The eHH of least waste + time, beside the single heuristic of least waste + time."""
+    number = _featured(analysis)
+    single = min(analysis.merged_front(number, BASELINE), key=lambda entry: sum(entry.point))
+    heuristic = action_set(settings["env_id"])[single.place]
+    agents: dict[str, Agent] = {f"Single heuristic {heuristic.name}": SingleHeuristic(heuristic)}
+    evolved = [e for m in analysis.models(*_EVOLVED, experiment=number) for e in analysis.merged_front(number, m)]
+    if best := min(evolved, key=lambda entry: sum(entry.point), default=None):
+        agents[f"eHH {best.place} of {best.job.name}"] = _agent(folder, best)
+    shown = [split.test[index] for index in sample_indices(len(split.test))]
+    evaluator = Evaluator(shown, env_id=settings["env_id"], djd_max_group=settings["djd_max_group"], workers=1)
+    return samples_section(evaluator, list(range(len(shown))), agents)
+
+
+def _agent(folder: Path, entry: Entry) -> Any:
+    return read_front(agent_file(folder, entry.job)).agents[entry.place]
+
+
+def _describe(entry: Entry) -> str:
+    return f"eHH {entry.place} of {entry.job.name}: waste {entry.point[0]:.3f}, normalised time {entry.point[1]:.4f}"

@@ -1,0 +1,144 @@
+"""The study's tables, with the paper's figures beside ours."""
+
+from collections.abc import Sequence
+from itertools import groupby, permutations
+from statistics import fmean, median
+
+from ...envs.action_sets import action_set
+from ..metrics import hypervolume, measure_front
+from ..report.table import MISSING, Table
+from ..rl.scoring import PolicyScore
+from .analysis import METRICS, Analysis, Findings, Merged, points_of
+from .plan import BASELINE, MODEL_NAMES, VARIANTS, Model
+from .results import Result
+
+Column = tuple[str, Model]
+_HEADINGS = METRICS | {"solutions": "Solutions", "blocks": "Blocks"}
+
+
+def significance_table(analysis: Analysis, theirs: Findings | None) -> Table:
+    """The paper's Table 5. Pairs with no significant result are left out."""
+    sources = _sources(analysis, theirs)
+    columns = [f"{label}, {source}" if theirs else label for label in METRICS.values() for source in sources]
+    rows = []
+    for better, worse in permutations(_paper_order(analysis), 2):
+        cells = [_ranges(f.wins.get((better, worse, metric), ())) for metric in METRICS for f in sources.values()]
+        if set(cells) != {MISSING} or worse == BASELINE:
+            rows.append([f"{better.label} beats {worse.label}", *cells])
+    note = "Each cell lists the experiments in which the pairwise Kruskal-Wallis test, with Bonferroni, gives p < 0.05."
+    columns = ["Pair", *columns]
+    return Table("Significant differences between runs (Table 5)", columns, rows, note, range(len(columns)))
+
+
+def metrics_table(analysis: Analysis, theirs: Findings | None) -> Table:
+    """The paper's Table 6, and our means again with one reference front for all experiments."""
+    columns = [(metric, model) for metric in METRICS for model in _paper_order(analysis)]
+    experiments = analysis.experiments("paper") or analysis.experiments()
+    rows = _merged_rows(columns, experiments, _sources(analysis, theirs))
+    note = "GD and Δ are measured against the front of all runs of the experiment."
+    if len(experiments) > 1:
+        rows += _merged_rows(columns, experiments, {"pooled": Analysis(analysis.runs, pooled=True).findings})[-1:]
+        note += " The pooled row measures our runs against one front of all experiments."
+    return Table("Fronts with all runs merged (Table 6)", _headings(columns), rows, note, (0, 1))
+
+
+def sizes_table(analysis: Analysis, theirs: Findings | None) -> Table:
+    """The paper's Table 7."""
+    columns = [("solutions", model) for model in _paper_order(analysis)]
+    columns += [("blocks", model) for model in analysis.models("paper")]
+    rows = _merged_rows(columns, analysis.experiments("paper"), _sources(analysis, theirs))
+    note = "Agents that score alike count as one solution. Blocks are the mean ± the standard deviation."
+    return Table("Sizes of the merged fronts and of their eHHs (Table 7)", _headings(columns), rows, note, (0, 1))
+
+
+def ablation_table(analysis: Analysis, theirs: Findings | None) -> Table:
+    """The paper's Table 9."""
+    columns = [(metric, model) for metric in (*METRICS, "solutions") for model in analysis.models("ablation")]
+    rows = _merged_rows(columns, analysis.experiments("ablation"), _sources(analysis, theirs))
+    note = "The reference front of GD and Δ holds these runs and those with all heuristics."
+    return Table("Heuristics 8, 21, 29 and 32 alone (Table 9)", _headings(columns), rows, note, (0, 1))
+
+
+def budget_table(analysis: Analysis, experiment: int) -> Table:
+    """What one run of each model gains and costs in an experiment."""
+    reference = analysis.reference(experiment, VARIANTS)
+    baseline = analysis.findings.merged[experiment, BASELINE].hypervolume
+    rows = []
+    for model in analysis.models(experiment=experiment):
+        runs = analysis.runs[experiment, model]
+        metrics = [measure_front(points_of(run.entries), reference) for run in runs]
+        solutions, area, gd, spread = map(median, zip(*metrics, strict=True))
+        merged = hypervolume(points_of(analysis.merged_front(experiment, model)))
+        sizes = [f"{median(len(run.entries) for run in runs):g}", f"{solutions:g}"]
+        quality = [f"{area:.3f}", f"{area - baseline:+.3f}", f"{gd:.4f}", f"{spread:.3f}", f"{merged:.3f}"]
+        cost = [f"{median(run.steps for run in runs):,.0f}", f"{median(run.seconds for run in runs):.1f}"]
+        rows.append([model.label, str(len(runs)), *sizes, *quality, *cost])
+    columns = ["Model", "Runs", "Agents", "On front", "HV", "Gain", "GD", "Δ", "Merged HV"]
+    note = (
+        "Medians of single runs, but for the merged HV. Agents counts the front as it left training, and On front "
+        "those that stay non-dominated on the test set. Gain is HV above SH's. A run of RL is a sweep of time weights."
+    )
+    title = f"One run of each model in experiment {experiment}, and its budget"
+    return Table(title, [*columns, "Training steps", "Training seconds"], rows, note)
+
+
+def policy_scores(results: Sequence[Result], experiment: int) -> list[PolicyScore]:
+    """The RL policies of an experiment, each beside the best single heuristic at its time weight."""
+    own = [result for result in results if result.job.experiment == experiment]
+    singles = next(result for result in own if result.job.model == BASELINE)
+    heuristics = action_set(singles.settings["env_id"])
+    scores = []
+    for result in own:
+        if (weight := result.job.time_weight) is not None:
+            policy = result.solutions[0]
+            value, *returns = (-(s.waste + weight * s.time_score) for s in (policy, *singles.solutions))
+            best = heuristics[returns.index(max(returns))].name, max(returns)
+            means = policy.waste, policy.bins, policy.time_score, value
+            name = f"{result.job.model.algorithm}-w{weight:.12g}"
+            scores.append(PolicyScore(name, weight, *means, *best, result.steps, result.seconds))
+    return sorted(scores, key=lambda score: score.time_weight)
+
+
+def _paper_order(analysis: Analysis) -> list[Model]:
+    return [*analysis.models("paper"), BASELINE]
+
+
+def _sources(analysis: Analysis, theirs: Findings | None) -> dict[str, Findings]:
+    return {"ours": analysis.findings} | ({"paper": theirs} if theirs else {})
+
+
+def _headings(columns: Sequence[Column]) -> list[str]:
+    return ["Exp.", "From", *(f"{_HEADINGS[measure]} {MODEL_NAMES[model.algorithm]}" for measure, model in columns)]
+
+
+def _merged_rows(columns: Sequence[Column], experiments: list[int], sources: dict[str, Findings]) -> list[list[str]]:
+    groups = {str(number): [number] for number in experiments} | ({"Mean": experiments} if experiments[1:] else {})
+    return [
+        [label, source, *(_cell(measure, _found(findings, numbers, model)) for measure, model in columns)]
+        for label, numbers in groups.items()
+        for source, findings in sources.items()
+    ]
+
+
+def _found(findings: Findings, experiments: list[int], model: Model) -> list[Merged]:
+    """The model's figures, or none if an experiment lacks them: a mean over fewer would not compare."""
+    keys = [(number, model) for number in experiments]
+    return [findings.merged[key] for key in keys] if all(key in findings.merged for key in keys) else []
+
+
+def _cell(measure: str, values: list[Merged]) -> str:
+    if not values:
+        return MISSING
+    mean = fmean(getattr(value, measure) for value in values)
+    if measure == "blocks":
+        return f"{mean:.1f} ± {fmean(value.blocks_deviation or 0 for value in values):.1f}"
+    return format(mean, {"solutions": ".0f", "gd": ".4f"}.get(measure, ".3f"))
+
+
+def _ranges(numbers: Sequence[int]) -> str:
+    """[1, 2, 3, 5] reads "1–3, 5"."""
+    parts = []
+    for _, group in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in group]
+        parts += [f"{run[0]}–{run[-1]}"] if len(run) > 2 else run
+    return ", ".join(parts) or MISSING
