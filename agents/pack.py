@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ..envs.action_sets import EXTENDED_ENV, action_set
-from ..packing.kernel.episode import DEFAULT_GROUP, Episode
+from ..packing.kernel.episode import DEFAULT_GROUP
 from ..packing.model.errors import InputError, is_amount, is_whole
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from .front import read_front
-from .playing import play, runs_compiled
+from .playing import play, play_instance
 from .rules import SingleHeuristic
 
 PRESETS = {"fast": 0, "balanced": 1, "best": 4}
@@ -24,7 +24,7 @@ def pack(
     instance: Instance,
     agent: Any = "balanced",
     *,
-    djd_max_group: int = DEFAULT_GROUP,
+    djd_max_group: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
 ) -> Layout:
@@ -48,13 +48,8 @@ def pack(
         from ..packing.search.deadline import pack_within
 
         player = partial(play, agent, heuristics=heuristics)
-        return pack_within(instance, djd_max_group, player, float(time_limit), int(seed)).layout
-    episode = Episode(instance, djd_max_group, reuse=False)
-    if runs_compiled(agent):
-        episode.finish(agent.points, agent.actions)
-    else:
-        for _ in play(agent, episode, heuristics):
-            pass
+        return pack_within(instance, djd_max_group or DEFAULT_GROUP, player, float(time_limit), int(seed)).layout
+    episode = play_instance(agent, instance, djd_max_group)
     if patience is not None:
         from ..packing.search.remnant import free_remnant
 

@@ -1,13 +1,15 @@
 """An agent playing an episode, step by step."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..packing.kernel.episode import Episode, chosen
+from ..envs.action_sets import EXTENDED_ENV, action_set
+from ..packing.kernel.episode import DEFAULT_GROUP, Episode, chosen
 from ..packing.model.heuristics import HEURISTICS, Heuristic
+from ..packing.model.instance import Instance
 from .rules import RuleAgent
 
 
@@ -18,6 +20,20 @@ def runs_compiled(agent: Any) -> bool:
         and type(agent).predict is RuleAgent.predict
         and agent.highest_action < len(HEURISTICS)
     )
+
+
+def play_instance(
+    agent: Any, instance: Instance, djd_max_group: int | None = None, stop: Callable[[], bool] | None = None
+) -> Episode:
+    """The agent's episode on the instance: whole, or as far as it came when `stop`, asked after each step, said so."""
+    episode = Episode(instance, DEFAULT_GROUP if djd_max_group is None else djd_max_group, reuse=False)
+    if stop is None and runs_compiled(agent):
+        episode.finish(agent.points, agent.actions)
+        return episode
+    for _ in play(agent, episode, action_set(getattr(agent, "env_id", EXTENDED_ENV))):
+        if stop is not None and stop():
+            break
+    return episode
 
 
 def play(agent: Any, episode: Episode, heuristics: Sequence[Heuristic]) -> Iterator[Heuristic]:

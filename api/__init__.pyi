@@ -17,6 +17,7 @@ from .packing.model.instance import Instance as Instance
 from .packing.model.layout import Layout as Layout
 from .packing.model.layout import Placement as Placement
 from .packing.model.piece import Piece as Piece
+from .packing.model.sheet import Sheet as Sheet
 from .packing.model.verify import verify_layout as verify_layout
 from .packing.search.extensions import EXTENDED_HEURISTICS as EXTENDED_HEURISTICS
 from .packing.search.workbench import Workbench as Workbench

@@ -43,6 +43,7 @@ class Prepared:
     """
 
     def __init__(self, instance: Instance) -> None:
+        instance.require_identical_bins()
         outlines, self.orientations = plan_shapes(instance)
         self.cells, exact, shapes = outlines.tables.sheet[["cells", "exact", "plans"]].item()
         poses, parts, vertices, sides, simplified = _count_rows(outlines.address)

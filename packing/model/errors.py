@@ -14,6 +14,10 @@ class InputError(BinPackError, ValueError):
     """A file, a shape or an argument cannot be used."""
 
 
+class StockError(InputError):
+    """The stock cannot hold all pieces."""
+
+
 class EpisodeError(BinPackError, RuntimeError):
     """An environment was stepped before its reset or after its end."""
 

@@ -1,4 +1,4 @@
-"""An instance: the pieces to pack and the sheet that every bin is."""
+"""An instance: the pieces to pack and the stock to pack them on."""
 
 import hashlib
 import math
@@ -11,17 +11,25 @@ import numpy as np
 import shapely
 
 from .errors import InputError, is_amount
-from .piece import QUARTER_TURNS, Piece, turn_matrix
+from .fit import best_fitting_angle, fits_turned
+from .materials import Material, material_of, orientations_on, serves
+from .piece import QUARTER_TURNS, Piece
+from .sheet import Sheet, checked_size
 
 MAX_PIECES = 100_000
 FIT_SLACK = 1e-10
 """Lengths that differ by less than this fraction of the sheet are equal: it absorbs floating-point error."""
+LEAST_PIECE = 1e-12
+"""The shortest piece, as a fraction of the sheet. A float cannot hold where a shorter one lies on it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Pieces, in file order with one entry per copy, and identical bins of size `sheet` = (width, height).
 
+    A `sheet` of (math.inf, width) is a roll. `stock` takes the place of `sheet` for anything else: several sizes, any
+    shapes, prices and quantities. `sheet` is then the size of the largest.
+    `grain_tolerance` is how many degrees a piece's grain may stray from its sheet's.
     `spacing` is the least gap between pieces and `margin` the least gap to the sheet's edge.
     `tolerance` is how far an outline of many vertices may grow when it is simplified for speed; None means 0.2% of
     the piece's longer side, and 0 turns simplifying off.
@@ -31,7 +39,7 @@ class Instance:
     """
 
     pieces: tuple[Piece, ...] = field(repr=False)
-    sheet: tuple[float, float]
+    sheet: tuple[float, float] = None  # type: ignore[assignment]  # left out only where `stock` is given
     name: str = ""
     spacing: float = 0.0
     margin: float = 0.0
@@ -42,11 +50,14 @@ class Instance:
     kind: str | None = None
     optimum: int | None = None
     generated: bool = False
+    stock: tuple[Sheet, ...] = field(default=(), repr=False)
+    grain_tolerance: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pieces", tuple(self.pieces))
-        object.__setattr__(self, "sheet", _checked_sheet(self.sheet))
-        for label in ("spacing", "margin", "tolerance"):
+        object.__setattr__(self, "stock", _checked_stock(self.stock))
+        object.__setattr__(self, "sheet", _checked_sheet(self.sheet, self.stock))
+        for label in ("spacing", "margin", "tolerance", "grain_tolerance"):
             value = getattr(self, label)
             if value is None and label == "tolerance":
                 continue
@@ -61,11 +72,11 @@ class Instance:
     def from_polygons(
         cls,
         polygons: Iterable[Any],
-        sheet: tuple[float, float],
+        sheet: tuple[float, float] | None = None,
         *,
         names: Sequence[str] | None = None,
         quantities: Sequence[int] | None = None,
-        rotations: Sequence[float] = QUARTER_TURNS,
+        rotations: Sequence[float] | str = QUARTER_TURNS,
         mirror: bool = False,
         **settings: Any,
     ) -> "Instance":
@@ -85,7 +96,7 @@ class Instance:
         pieces: list[Piece] = []
         for shape, name, count in zip(shapes, names, quantities, strict=True):
             pieces += [Piece(shape, str(name), turns, mirror)] * count
-        return cls(tuple(pieces), sheet, **settings)
+        return cls(tuple(pieces), sheet, **settings)  # type: ignore[arg-type]
 
     def __len__(self) -> int:
         return len(self.pieces)
@@ -100,6 +111,53 @@ class Instance:
         return self.sheet[0] - 2 * self.margin, self.sheet[1] - 2 * self.margin
 
     @cached_property
+    def sheets(self) -> tuple[Sheet, ...]:
+        """The kinds of stock: `stock`, or else the one that `sheet` describes."""
+        return self.stock or (Sheet(self.sheet),)
+
+    @cached_property
+    def extent(self) -> float:
+        """The longest finite side of any sheet, or of a piece on a roll. Tolerances are fractions of it."""
+        if not self.stock and self.sheet[0] < math.inf:
+            return max(self.sheet)
+        sides = [side for sheet in self.sheets for side in sheet.size]
+        return max(float(self._sizes.max()) if side == math.inf else side for side in sides)
+
+    @cached_property
+    def materials(self) -> tuple[Material, ...]:
+        """Per piece, its material."""
+        found = {id(piece): material_of(piece, self.sheets) for piece in self.distinct_pieces}
+        return tuple(found[id(piece)] for piece in self.pieces)
+
+    @cached_property
+    def beyond_identical_bins(self) -> str | None:
+        """What this instance has that packing into identical rectangles cannot honour, or None."""
+        if not self.stock and self.sheet[0] < math.inf and not any(map(_is_particular, self.distinct_pieces)):
+            return None
+        sheet, room = self.sheets[0], self._room()
+        kinds = {
+            "several kinds of stock": lambda: len(self.sheets) > 1,
+            "a roll": lambda: sheet.is_roll,
+            "a sheet that is not a plain rectangle": lambda: not sheet.is_rectangle,
+            "a limited quantity of stock": lambda: sheet.quantity is not None,
+            "several materials": lambda: len(set(self.materials)) > 1 or not serves(sheet, self.materials[0]),
+            "grain": lambda: sheet.grain is not None and any(p.grain is not None for p in self.distinct_pieces),
+            "a piece that fits at none of its listed angles": lambda: (
+                not all(fits_turned(piece, piece.orientations, room) for piece in self.distinct_pieces)
+            ),
+        }
+        return next((kind for kind, holds in kinds.items() if holds()), None)
+
+    def require_identical_bins(self) -> None:
+        """Refuse an instance that the paper's heuristics, and the environments made of them, would get wrong."""
+        if kind := self.beyond_identical_bins:
+            raise InputError(
+                f"{f'instance {self.name!r}' if self.name else 'the instance'} has {kind}, but the heuristics of "
+                "BinPacking2D-v0 and BinPacking2DExtended-v0 fill only identical rectangular sheets of one material, "
+                "without grain: pack it with a preset, such as the default"
+            )
+
+    @cached_property
     def distinct_pieces(self) -> tuple[Piece, ...]:
         """The pieces without their copies, in order of first appearance."""
         return tuple({id(piece): piece for piece in self.pieces}.values())
@@ -112,37 +170,70 @@ class Instance:
         hashes = {}
         for piece in self.distinct_pieces:
             points = shapely.get_coordinates(piece.polygon)
-            outline = np.rint((points - points.min(axis=0)) * (1e9 / max(self.sheet))).astype("<i8")
+            outline = np.rint((points - points.min(axis=0)) * (1e9 / self.extent)).astype("<i8")
             turns = np.array([*piece.rotations, piece.mirror], "<f8")
-            hashes[id(piece)] = hashlib.sha256(outline.tobytes() + turns.tobytes()).digest()
+            more = (piece.material, piece.thickness, piece.grain, piece.priority, piece.barred_holes)
+            stated = repr(more).encode() if any(more) or piece.grain is not None else b""
+            hashes[id(piece)] = hashlib.sha256(outline.tobytes() + turns.tobytes() + stated).digest()
+        for sheet in self.stock:
+            shape = repr(sheet.size).encode() if sheet.is_rectangle else sheet.polygon.wkb
+            kind = (sheet.price, sheet.quantity, sheet.material, sheet.thickness, sheet.grain, self.grain_tolerance)
+            digest.update(shape + repr(kind).encode())
         digest.update(b"".join(hashes[id(piece)] for piece in self.pieces))
         return digest.hexdigest()[:16]
 
+    @property
+    def _sizes(self) -> np.ndarray:
+        """Of the box of each distinct piece."""
+        bounds = shapely.bounds([piece.polygon for piece in self.distinct_pieces])
+        return bounds[:, 2:] - bounds[:, :2]
+
+    def _room(self) -> np.ndarray:
+        return np.array(self.usable_sheet) + FIT_SLACK * self.extent
+
     def _check_fit(self) -> None:
+        """With `stock`, what fits nowhere is for `pack` to report, since it may be asked to leave that over."""
         if not all(isinstance(piece, Piece) for piece in self.distinct_pieces):
             raise InputError("pieces must be Piece objects; Instance.from_polygons takes polygons")
-        room = np.array(self.usable_sheet) + FIT_SLACK * max(self.sheet)
-        bounds = shapely.bounds([piece.polygon for piece in self.distinct_pieces])
-        sizes = bounds[:, 2:] - bounds[:, :2]
-        upright = (sizes <= room).all(axis=1)
+        sizes, room = self._sizes, self._room()
+        if (shortest := sizes.max(axis=1).min()) < LEAST_PIECE * self.extent:
+            raise InputError(
+                f"the {_size(self.sheet)} sheet is too large for a piece that is {shortest:g} long: "
+                f"it may be at most {1 / LEAST_PIECE:g} times as long. For a sheet without an end, use a roll"
+            )
+        if self.stock:
+            return
+        upright = np.asarray((sizes <= room).all(axis=1))
         misfits = [
             f"{piece.name or f'piece {number + 1}'!r} ({_size(sizes[number])})"
             for number, piece in enumerate(self.distinct_pieces)
-            if not (upright[number] and 0 in piece.rotations) and not _fits_turned(piece, room)
+            if not (upright[number] and 0 in piece.rotations and piece.grain is None) and not self._fits(piece, room)
         ]
         if misfits:
             subject = "1 piece is" if len(misfits) == 1 else f"{len(misfits)} pieces are"
             inside = f" inside a margin of {self.margin:g}" if self.margin else ""
+            grain = " that follows the grain" if any(p.grain is not None for p in self.distinct_pieces) else ""
             raise InputError(
-                f"{subject} larger than the bin and cannot fit the {_size(self.sheet)} sheet{inside} "
-                f"in any allowed rotation: {', '.join(misfits)}"
+                f"{subject} larger than the bin and cannot fit the {self.sheets[0]}{inside} "
+                f"in any allowed rotation{grain}: {', '.join(misfits)}"
             )
 
+    def _fits(self, piece: Piece, room: np.ndarray) -> bool:
+        turns = orientations_on(piece, self.sheets[0], self.grain_tolerance)
+        if piece.grain is not None and not turns:
+            raise InputError(
+                f"piece {piece.name!r} has its grain at {piece.grain:g}°, and none of its rotations lays that along "
+                "the sheet's: allow free rotation, or a grain tolerance"
+            )
+        if fits_turned(piece, turns, room):
+            return True
+        if not piece.free_rotation or piece.grain is not None:
+            return False
+        return fits_turned(piece, [(best_fitting_angle(piece.polygon, (room[0], room[1])), False)], room)
 
-def _fits_turned(piece: Piece, room: np.ndarray) -> bool:
-    points = shapely.get_coordinates(piece.polygon.exterior)
-    points -= points.min(axis=0)
-    return any((np.ptp(points @ turn_matrix(*turn).T, axis=0) <= room).all() for turn in piece.orientations)
+
+def _is_particular(piece: Piece) -> bool:
+    return bool(piece.material or piece.thickness or piece.grain is not None or piece.free_rotation)
 
 
 def _check_count(count: int) -> None:
@@ -152,14 +243,20 @@ def _check_count(count: int) -> None:
         raise InputError(f"{count:,} pieces are more than the limit of {MAX_PIECES:,}")
 
 
-def _checked_sheet(sheet: Any) -> tuple[float, float]:
-    try:
-        width, height = (float(side) for side in (() if isinstance(sheet, str) else sheet))
-    except (TypeError, ValueError):
-        width = height = math.nan
-    if not (0 < width < math.inf and 0 < height < math.inf):
-        raise InputError(f"the sheet must be a positive (width, height), not {sheet!r}")
-    return width, height
+def _checked_stock(stock: object) -> tuple[Sheet, ...]:
+    sheets = tuple(stock) if isinstance(stock, Iterable) else (None,)
+    if not all(isinstance(sheet, Sheet) for sheet in sheets):
+        raise InputError(f"stock must be a list of Sheet objects, not {stock!r:.60}")
+    return sheets
+
+
+def _checked_sheet(sheet: object, stock: tuple[Sheet, ...]) -> tuple[float, float]:
+    if not stock:
+        return checked_size(sheet)
+    largest = max((each.size for each in stock), key=lambda size: (math.prod(size), size[1]))
+    if sheet is not None and checked_size(sheet) != largest:  # `dataclasses.replace` passes the one it was given
+        raise InputError("give either a sheet or stock, not both")
+    return largest
 
 
 def _size(size: Any) -> str:

@@ -1,6 +1,8 @@
 """A layout: where each piece of an instance lies."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,9 @@ import shapely
 from numpy.typing import NDArray
 
 from .instance import Instance
+from .materials import Material
 from .piece import turn_matrix
+from .sheet import Sheet
 from .storage import StrPath
 
 
@@ -27,10 +31,17 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The placements of each bin, in the order in which they were made. Mid-episode, some pieces are missing."""
+    """The placements of each bin, in the order in which they were made. Mid-episode, some pieces are missing.
+
+    `stock` has, per bin, its index in `instance.sheets`. It may be empty where there is only one kind.
+    `partial` says that pieces were left over on purpose, for want of stock.
+    The last bin of each material is the one that keeps a remnant.
+    """
 
     instance: Instance = field(compare=False)
     bins: tuple[tuple[Placement, ...], ...]
+    stock: tuple[int, ...] = ()
+    partial: bool = False
 
     def __repr__(self) -> str:
         placed = sum(map(len, self.bins))
@@ -44,23 +55,86 @@ class Layout:
 
     def polygon(self, placement: Placement) -> shapely.Polygon:
         """The true shape of one placed piece."""
-        turn = turn_matrix(placement.angle, placement.mirrored)
-
-        def move(points: NDArray[np.float64]) -> NDArray[np.float64]:
-            turned = (points - points.min(axis=0)) @ turn.T
-            return turned - turned.min(axis=0) + (placement.x, placement.y)
-
-        return shapely.transform(self.instance.pieces[placement.piece].polygon, move)
+        return placed(self.instance.pieces[placement.piece].polygon, placement)
 
     def polygons(self) -> list[list[shapely.Polygon]]:
         """Per bin, the placed pieces as Shapely polygons in the input's units."""
         return [[self.polygon(placement) for placement in placements] for placements in self.bins]
 
+    def kind(self, index: int) -> Sheet:
+        """The kind of stock that a bin is, as the instance lists it."""
+        return self.instance.sheets[self.stock[index] if self.stock else 0]
+
+    def material(self, index: int) -> Material:
+        """The material of a bin's pieces."""
+        return self.instance.materials[self.bins[index][0].piece]
+
+    def bounds(self, index: int) -> tuple[float, float, float, float]:
+        """The left, bottom, right and top of a bin's pieces together."""
+        sizes: dict[tuple[int, float, bool], NDArray[np.float64]] = {}
+        boxes = []
+        for number, x, y, angle, mirrored in self.bins[index]:
+            piece = self.instance.pieces[number]
+            if (key := (id(piece), angle, mirrored)) not in sizes:
+                points = shapely.get_coordinates(piece.polygon.exterior)
+                sizes[key] = np.ptp((points - points.min(axis=0)) @ turn_matrix(angle, mirrored).T, axis=0)
+            boxes.append((x, y, x + sizes[key][0], y + sizes[key][1]))
+        lefts, bottoms, rights, tops = zip(*boxes, strict=True)
+        return float(min(lefts)), float(min(bottoms)), float(max(rights)), float(max(tops))
+
+    @cached_property
+    def sheets(self) -> tuple[Sheet, ...]:
+        """Per bin, its sheet. A roll is cut off behind its last piece and the margin."""
+        kinds, margin = map(self.kind, range(len(self.bins))), self.instance.margin
+        return tuple(
+            kind.cut_off(self.bounds(index)[2] + margin) if kind.is_roll else kind for index, kind in enumerate(kinds)
+        )
+
+    @property
+    def left_over(self) -> list[int]:
+        """The pieces that are not placed."""
+        used = {placement.piece for placements in self.bins for placement in placements}
+        return [index for index in range(len(self.instance)) if index not in used]
+
+    @property
+    def cost(self) -> float:
+        """The price of the sheets, or their area where they have none."""
+        return math.fsum(sheet.cost for sheet in self.sheets)
+
+    @property
+    def length(self) -> float:
+        """The length of roll that is used."""
+        return math.fsum(sheet.size[0] for index, sheet in enumerate(self.sheets) if self.kind(index).is_roll)
+
+    def remnant(self, index: int = -1) -> shapely.Geometry:
+        """The largest part of a bin's sheet that one straight cut, along or across, takes away without a piece."""
+        sheet, (left, bottom, right, top) = self.sheets[index], self.bounds(index)
+        length, width = sheet.size
+        if self.kind(index).is_roll:
+            return shapely.Polygon()
+        strips = shapely.box(
+            *np.array(
+                [(right, 0, length, width), (0, top, length, width), (0, 0, left, width), (0, 0, length, bottom)]
+            ).T
+        )
+        strips = strips if sheet.is_rectangle else shapely.intersection(strips, sheet.polygon)
+        return strips[shapely.area(strips).argmax()]
+
+    @property
+    def sheets_used(self) -> float:
+        """The whole sheets, plus the fraction of the last that its remnant leaves; summed over materials."""
+        return len(self.bins) - sum(self.remnant(index).area / self.sheets[index].area for index in self._last_bins())
+
+    @property
+    def density(self) -> float:
+        """The pieces' area over that of the material used, which is the sheets without their remnants."""
+        used = sum(sheet.area for sheet in self.sheets) - sum(self.remnant(index).area for index in self._last_bins())
+        return sum(self._areas()) / used if self.bins else 0.0
+
     @property
     def utilisation(self) -> list[float]:
         """Per bin, the fraction of the sheet that pieces cover."""
-        pieces, (width, height) = self.instance.pieces, self.instance.sheet
-        return [sum(pieces[p.piece].polygon.area for p in placements) / (width * height) for placements in self.bins]
+        return [area / sheet.area for area, sheet in zip(self._areas(), self.sheets, strict=True)]
 
     @property
     def fitness(self) -> float:
@@ -82,3 +156,21 @@ class Layout:
         from ..formats.writing import write_layout
 
         write_layout(self, path)
+
+    def _areas(self) -> list[float]:
+        pieces = self.instance.pieces
+        return [sum(pieces[p.piece].polygon.area for p in placements) for placements in self.bins]
+
+    def _last_bins(self) -> list[int]:
+        return list({self.material(index): index for index in range(len(self.bins))}.values())
+
+
+def placed(polygon: shapely.Polygon, placement: Placement) -> shapely.Polygon:
+    """The polygon, turned and moved as the placement says."""
+    turn = turn_matrix(placement.angle, placement.mirrored)
+
+    def move(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        turned = (points - points.min(axis=0)) @ turn.T
+        return turned - turned.min(axis=0) + (placement.x, placement.y)
+
+    return shapely.transform(polygon, move)

@@ -1,17 +1,32 @@
 """A piece: its true shape and the ways in which it may be turned."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .errors import InputError
+from .errors import InputError, is_amount, is_whole
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 MAX_ROTATIONS = 3600
+MAX_COORDINATE = 1e150
+"""The product of two such lengths is still a finite float."""
+
+Outline = shapely.Polygon | Sequence[Sequence[float]] | NDArray[np.float64]
+"""A polygon, or its (x, y) vertices."""
+
+
+class FreeRotation(tuple[float, ...]):
+    """The rotations of a piece that may take any angle. Heuristics that need a finite list use these."""
+
+
+FREE = FreeRotation(dict.fromkeys([*QUARTER_TURNS, *map(float, range(0, 360, 15))]))
+"""Free rotation. Its list is every 15°, quarter turns first."""
 
 
 def turn_matrix(angle: float, mirrored: bool = False) -> NDArray[np.float64]:
@@ -35,8 +50,11 @@ class Piece:
     """One part to pack. Copies of a part are the same object, repeated in `Instance.pieces`.
 
     `polygon` is in the input's units, where it was drawn, and may have holes; a list of (x, y) is accepted too.
-    `rotations` are degrees anticlockwise, in order of preference. `mirror` also allows the mirror image.
+    `rotations` are degrees anticlockwise, in order of preference, or "free". `mirror` also allows the mirror image.
     `drawing` is whatever a reader keeps for a writer, such as the original CAD entities; packing never reads it.
+    The piece goes only on stock of its `material` and `thickness`. `grain` is a direction on the piece as drawn, in
+    degrees from the x axis, which must follow the stock's. Where stock is short, a higher `priority` goes first.
+    `barred_holes` are indices into `polygon.interiors`: no other piece is put into those holes.
     """
 
     polygon: shapely.Polygon
@@ -44,12 +62,27 @@ class Piece:
     rotations: tuple[float, ...] = QUARTER_TURNS
     mirror: bool = False
     drawing: Any = field(default=None, compare=False, repr=False)
+    _: KW_ONLY
+    material: str = ""
+    thickness: float | None = None
+    grain: float | None = None
+    priority: float = 0
+    barred_holes: tuple[int, ...] = ()
+    free_rotation: bool = field(default=False, init=False, repr=False)
 
     def __post_init__(self) -> None:
         try:
-            object.__setattr__(self, "polygon", _checked_polygon(self.polygon))
+            object.__setattr__(self, "polygon", checked_polygon(self.polygon))
             if self.rotations is not QUARTER_TURNS:
                 object.__setattr__(self, "rotations", _checked_rotations(self.rotations))
+                object.__setattr__(self, "free_rotation", isinstance(self.rotations, FreeRotation))
+            check_material(self.material, self.thickness, self.grain)
+            if not _is_finite(self.priority):
+                raise InputError(f"the priority must be a number, not {self.priority!r:.40}")
+            if self.barred_holes != ():
+                object.__setattr__(self, "barred_holes", tuple(self.barred_holes))
+                if not all(is_whole(hole, 0, len(self.polygon.interiors) - 1) for hole in self.barred_holes):
+                    raise InputError(f"barred_holes must be indices of its holes, not {self.barred_holes!r:.40}")
         except InputError as error:
             raise InputError(f"piece {self.name!r}: {error}" if self.name else str(error)) from None
 
@@ -58,8 +91,32 @@ class Piece:
         """Every allowed (angle, mirrored), in order of preference: unmirrored first."""
         return list_orientations(self.rotations, self.mirror)
 
+    @property
+    def footprint(self) -> shapely.Polygon:
+        """Where no other piece may lie: the polygon with its barred holes filled."""
+        if not self.barred_holes:
+            return self.polygon
+        barred = set(self.barred_holes)
+        holes = [hole for index, hole in enumerate(self.polygon.interiors) if index not in barred]
+        return shapely.Polygon(self.polygon.exterior, holes)
 
-def _checked_polygon(shape: Any) -> shapely.Polygon:
+
+def check_material(material: object, thickness: object, grain: object) -> None:
+    """Refuse what cannot be the material, thickness or grain of a piece or a sheet."""
+    if not isinstance(material, str):
+        raise InputError(f"the material must be text, not {material!r:.40}")
+    if thickness is not None and not (is_amount(thickness) and thickness):
+        raise InputError(f"the thickness must be a positive number, not {thickness!r:.40}")
+    if grain is not None and not _is_finite(grain):
+        raise InputError(f"the grain must be a direction in degrees or None, not {grain!r:.40}")
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, int | float | Real) and -MAX_COORDINATE < value < MAX_COORDINATE  # type: ignore[operator]
+
+
+def checked_polygon(shape: object) -> shapely.Polygon:
+    """A valid, flat polygon from an `Outline`, or an error that names its defect."""
     if isinstance(shape, shapely.MultiPolygon) and len(shape.geoms) == 1:
         shape = shape.geoms[0]
     if not isinstance(shape, shapely.Geometry):
@@ -69,14 +126,14 @@ def _checked_polygon(shape: Any) -> shapely.Polygon:
         except (TypeError, ValueError, shapely.errors.ShapelyError):
             raise InputError("an outline needs at least three (x, y) vertices of finite numbers") from None
     if not isinstance(shape, shapely.Polygon):
-        raise InputError(f"expected one polygon, not a {shape.geom_type}")
+        raise InputError(f"expected one polygon, not a {type(shape).__name__}")
     if not shape.is_valid or not 0 < shape.area < math.inf:
         raise InputError(_defect(shape))
     return shapely.force_2d(shape) if shape.has_z else shape
 
 
 def _defect(shape: shapely.Polygon) -> str:
-    if not (np.abs(shapely.get_coordinates(shape)) < 1e150).all():
+    if not (np.abs(shapely.get_coordinates(shape)) < MAX_COORDINATE).all():
         return "a coordinate is not a finite number of usable size"
     if shape.convex_hull.area == 0:
         return "the outline has no area"
@@ -88,10 +145,16 @@ def _defect(shape: shapely.Polygon) -> str:
 
 
 def _checked_rotations(rotations: Any) -> tuple[float, ...]:
+    if isinstance(rotations, FreeRotation):
+        return rotations
+    if isinstance(rotations, str) and rotations == "free":
+        return FREE
     try:
         angles = [] if isinstance(rotations, str) else [float(angle) for angle in rotations]
     except (TypeError, ValueError):
         angles = []
     if not 0 < len(angles) <= MAX_ROTATIONS or not all(map(math.isfinite, angles)):
-        raise InputError(f"rotations must be a list of 1 to {MAX_ROTATIONS} angles in degrees, not {rotations!r:.60}")
+        raise InputError(
+            f'rotations must be a list of 1 to {MAX_ROTATIONS} angles in degrees, or "free", not {rotations!r:.60}'
+        )
     return tuple(dict.fromkeys(angle % 360.0 for angle in angles))

@@ -4,14 +4,11 @@ import math
 import re
 from typing import Any
 
-import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ...model.piece import MAX_ROTATIONS, QUARTER_TURNS
-
-FREE = tuple(dict.fromkeys([*QUARTER_TURNS, *map(float, range(0, 360, 15))]))
-"""Free rotation: every 15°, quarter turns first. It is told from a list of the same angles by identity."""
+from ...model.fit import best_fitting_angle, fits_turned
+from ...model.piece import FREE, MAX_ROTATIONS, FreeRotation, Piece, list_orientations
 
 
 def parse_rotations(given: Any) -> tuple[float, ...]:
@@ -36,23 +33,11 @@ def parse_rotations(given: Any) -> tuple[float, ...]:
 
 
 def free_rotations(polygon: shapely.Polygon, room: tuple[float, float]) -> tuple[float, ...]:
-    """`FREE`; for a part that fits `room` at none of those angles, also the angle at which it fits best.
-
-    That angle is sought among every 0.1° and the directions that put an edge of the convex hull along an axis.
-    """
-    hull = shapely.get_coordinates(polygon.convex_hull) @ (1, 1j)
-    hull -= hull[0]
-
-    def overshoot(angle: float) -> float:
-        turned = hull * np.exp(1j * math.radians(angle))
-        return float(max(np.ptp(turned.real) / room[0], np.ptp(turned.imag) / room[1]))
-
-    if min(room) <= 0 or not len(hull) or any(overshoot(angle) <= 1 for angle in FREE):
+    """`FREE`; for a part that fits `room` at none of its listed angles, also the angle at which it fits best."""
+    if min(room) <= 0 or fits_turned(Piece(polygon), list_orientations(FREE, False), room):
         return FREE
-    edges = np.diff(hull)
-    aligned = -np.angle(edges[np.argsort(-abs(edges))[:200]], deg=True)
-    best = float(min([*aligned, *(aligned + 90), *(np.arange(1800) / 10)], key=overshoot)) % 180
-    return (*FREE, best, best + 180)
+    best = best_fitting_angle(polygon, room)
+    return FreeRotation(dict.fromkeys([*FREE, best, best + 180]))
 
 
 def _steps(step: float) -> tuple[float, ...]:

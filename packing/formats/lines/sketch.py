@@ -15,6 +15,7 @@ class Stroke(NamedTuple):
 
     `guide` marks a dashed line, which is never cut, and `void` a shape that is painted as a hole.
     `entity` counts the entities of a DXF file. `name` is that of the block or element that it came from.
+    `colour` and `fill` are how the line and its inside were painted, as "#rrggbb"; empty where they were not.
     """
 
     curve: Curve
@@ -25,6 +26,8 @@ class Stroke(NamedTuple):
     guide: bool = False
     void: bool = False
     entity: int = -1
+    colour: str = ""
+    fill: str = ""
 
 
 class Label(NamedTuple):
@@ -66,7 +69,8 @@ class SketchRules(NamedTuple):
 class Drawing(NamedTuple):
     """`Piece.drawing`: a part's true lines. Multiplied by `scale`, they lie on `Piece.polygon`.
 
-    `cuts` are the closed outline and holes, and `marks` the engraving and bend lines.
+    `cuts` are the closed outline and holes, the outline first, and `marks` the engraving and bend lines.
+    `slits` are cuts that bound nothing, such as those of a living hinge.
     For a DXF file, `source` is its content, which all its parts share, and `entities` says which are this part's.
     `tolerance` is the user's limit for flattening, and `labels` counts the texts, points and hatches.
     """
@@ -78,3 +82,4 @@ class Drawing(NamedTuple):
     tolerance: float | None = None
     labels: int = 0
     scale: float = 1.0
+    slits: tuple[Stroke, ...] = ()

@@ -1,0 +1,79 @@
+"""Which stock a piece may go on, and how it may lie there: materials, thicknesses and grain."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .piece import Piece
+from .sheet import Sheet
+
+ANGLE_TOLERANCE = 1e-9
+"""How far an angle may be from an allowed one, in degrees."""
+_THICKNESS_DIGITS = 6  # so that a conversion of units does not part two equal thicknesses
+
+
+class Material(NamedTuple):
+    """Pieces may share a sheet only if this is equal. Names are compared without letter case or extra spaces."""
+
+    name: str = ""
+    thickness: float | None = None
+
+    def __str__(self) -> str:
+        thickness = "" if self.thickness is None else f"{self.thickness:g} thick"
+        return ", ".join(filter(None, (self.name, thickness))) or "no stated material"
+
+
+def stated_material(item: Piece | Sheet) -> Material:
+    """What a piece or sheet says of itself, in the form that is compared."""
+    thickness = None if item.thickness is None else float(f"{item.thickness:.{_THICKNESS_DIGITS}g}")
+    return Material(" ".join(item.material.casefold().split()), thickness)
+
+
+def material_of(piece: Piece, stock: Sequence[Sheet]) -> Material:
+    """The piece's material. What it leaves unsaid is taken from the stock, if that leaves only one choice."""
+    name, thickness = stated_material(piece)
+    offered = [stated_material(sheet) for sheet in stock]
+    if not name and len(names := {each.name for each in offered if thickness in (None, each.thickness)}) == 1:
+        name = names.pop()
+    if thickness is None and len(thicknesses := {each.thickness for each in offered if each.name == name}) == 1:
+        thickness = thicknesses.pop()
+    return Material(name, thickness)
+
+
+def serves(sheet: Sheet, material: Material) -> bool:
+    """Whether pieces of this material may go on the sheet."""
+    name, thickness = stated_material(sheet)
+    return name in ("", material.name) and thickness in (None, material.thickness)
+
+
+def grain_error(piece: Piece, sheet: Sheet, angle: float, mirrored: bool) -> float:
+    """By how many degrees the piece's grain misses the sheet's when it lies so. It is 0 if either has none."""
+    if piece.grain is None or sheet.grain is None:
+        return 0.0
+    return abs(((-piece.grain if mirrored else piece.grain) + angle - sheet.grain + 90) % 180 - 90)
+
+
+def is_allowed_angle(piece: Piece, angle: float) -> bool:
+    """Whether the piece's own rotations allow the angle, grain aside."""
+    return piece.free_rotation or any(
+        abs((angle - allowed + 180) % 360 - 180) <= ANGLE_TOLERANCE for allowed in piece.rotations
+    )
+
+
+def orientations_on(piece: Piece, sheet: Sheet, grain_tolerance: float) -> list[tuple[float, bool]]:
+    """The piece's (angle, mirrored) pairs that follow the sheet's grain.
+
+    A piece that turns freely has endless many. It gets those on the grain, then those at the tolerance's ends.
+    """
+    listed = piece.orientations
+    if piece.grain is None or sheet.grain is None:
+        return listed
+    if piece.free_rotation:
+        on_grain = [
+            (math.fmod(sheet.grain + (piece.grain if mirrored else -piece.grain) + turn + stray, 360) % 360, mirrored)
+            for stray in (0.0, -grain_tolerance, grain_tolerance)
+            for mirrored in ((False, True) if piece.mirror else (False,))
+            for turn in (0.0, 180.0)
+        ]
+        listed = list(dict.fromkeys(on_grain + listed))
+    return [turn for turn in listed if grain_error(piece, sheet, *turn) <= grain_tolerance + ANGLE_TOLERANCE]
