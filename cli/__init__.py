@@ -8,6 +8,7 @@ import importlib
 import pkgutil
 import sys
 from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -25,8 +26,20 @@ def _print_version(asked: bool) -> None:
 @app.callback()
 def _root(
     version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Show the version."),
+    imports: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--import",
+            metavar="FILE_OR_MODULE",
+            help="Run your own Python code first, so that the environments it registers can be named. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
     """Pack irregular polygons into as few bins as possible, and learn how."""
+    for text in imports or ():
+        from ..envs.user_code import import_user_code
+
+        import_user_code(text)
 
 
 for _module in pkgutil.iter_modules(__path__):

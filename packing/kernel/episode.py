@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.errors import InputError, is_whole
-from ..model.features import N_FEATURES
-from ..model.heuristics import Heuristic
+from ..model.features import DEFAULT_FEATURES, feature_names
+from ..model.heuristics import DEFAULT_GROUP, Heuristic
 from ..model.instance import Instance
 from ..model.layout import Layout, Placement
 from .geometry import prepared
 from .records import MAX_GROUP, NONE
-from .stepping import JOB, RESULTS, run_jobs
-from .tables import address_of
+from .snapshots import Snapshot, load_snapshot, take_snapshot
+from .stepping import JOB, RESULTS, rule_fields, run_jobs
+from .tables import address_of, copy_rows
 from .workspace import new_state, workspace
-
-DEFAULT_GROUP = 5
 
 _salts = itertools.count(1)
 _BLANK_JOB = np.zeros(1, JOB)[0]
@@ -58,6 +57,7 @@ def chosen(heuristics: Sequence[Heuristic], action: Any) -> Heuristic:
 class Episode:
     """Starts with all pieces remaining. With `reuse=False`, it uses no placement that an earlier episode worked out.
 
+    `features` says what `observation` holds: the ten of the "paper", or the "rich" set.
     `job` and `observation` may be rows of larger arrays, so that one compiled call can step many episodes.
     """
 
@@ -65,23 +65,66 @@ class Episode:
         self,
         instance: Instance,
         djd_max_group: int = DEFAULT_GROUP,
+        features: str = DEFAULT_FEATURES,
         *,
         reuse: bool = True,
         job: np.ndarray | None = None,
         observation: NDArray[np.float32] | None = None,
     ) -> None:
-        self.instance, self.reuse = instance, reuse
+        self.instance, self.features, self.reuse = instance, features, reuse
+        self.djd_max_group, count = checked_group(djd_max_group), len(feature_names(features))
         self.geometry = prepared(instance)
         self.state = new_state(len(instance))
-        self.observation = np.empty(N_FEATURES, np.float32) if observation is None else observation
-        self._job = job = np.empty(1, JOB) if job is None else job
+        self.observation = np.empty(count, np.float32) if observation is None else observation
+        if self.observation.shape != (count,):
+            raise InputError(f"the observation must have room for exactly {count} features")
+        job = np.empty(1, JOB) if job is None else job
         job[0] = _BLANK_JOB
-        job["geometry"], job["state"] = self.geometry.address, self.state.address
-        job["observation"], job["max_group"] = address_of(self.observation), checked_group(djd_max_group)
+        job["geometry"], job["max_group"], job["features"] = self.geometry.address, self.djd_max_group, count
         job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
-        self._address, self._action, self._results = address_of(job), job["action"], job[RESULTS]
+        self._adopt(job)
         self.step(NONE)
         job["restart"] = False
+
+    def _adopt(self, job: np.ndarray) -> None:
+        job["state"], job["observation"] = self.state.address, address_of(self.observation, np.float32)
+        self._job, self._address, self._action, self._results = job, address_of(job, JOB), job["action"], job[RESULTS]
+
+    def copy(self) -> "Episode":
+        """An independent episode in the same state. It shares the instance and its geometry, which never change."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, state=self.state.copy(), observation=self.observation.copy())
+        twin._adopt(copy_rows(self._job))
+        return twin
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Episode":
+        return self.copy()
+
+    def snapshot(self) -> Snapshot:
+        """The state as plain data, for `restore` in this process or another."""
+        return take_snapshot(self.instance, self.geometry, self.state, self.placed()[0])
+
+    @classmethod
+    def restore(
+        cls,
+        instance: Instance,
+        djd_max_group: int,
+        snapshot: Snapshot,
+        features: str = DEFAULT_FEATURES,
+        *,
+        job: np.ndarray | None = None,
+        observation: NDArray[np.float32] | None = None,
+    ) -> "Episode":
+        """The episode of which `snapshot` was taken. No heuristic runs again."""
+        episode = cls(instance, djd_max_group, features, job=job, observation=observation)
+        load_snapshot(instance, episode.geometry, episode.state, snapshot)
+        episode.step(NONE)
+        return episode
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.restore, (self.instance, self.djd_max_group, self.snapshot(), self.features)
 
     @property
     def totals(self) -> Totals:
@@ -104,10 +147,21 @@ class Episode:
         progress["time_score"] += heuristic.time_score
         return self.step(NONE)
 
-    def finish(self, points: NDArray[np.float64], actions: NDArray[np.int64]) -> None:
-        """Run to the end in compiled code, always applying the action of the nearest point."""
-        job = self._job
-        job["blocks"], job["points"], job["actions"] = len(actions), address_of(points), address_of(actions)
+    def finish(
+        self, points: NDArray[np.float64], actions: NDArray[np.int64], weights: NDArray[np.float64] | None = None
+    ) -> None:
+        """Run to the end in compiled code, always applying the action of the nearest point.
+
+        `weights` multiply each feature's term of the squared distance.
+        """
+        job, points, actions = (
+            self._job,
+            np.ascontiguousarray(points, np.float64),
+            np.ascontiguousarray(actions, np.int64),
+        )
+        weights = None if weights is None else np.ascontiguousarray(weights, np.float64)
+        fields = rule_fields(points, actions, weights, len(self.observation))
+        job["blocks"], job["points"], job["actions"], job["weights"] = fields
         self.step(NONE)
         job["blocks"] = 0
 

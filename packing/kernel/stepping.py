@@ -1,14 +1,28 @@
-"""The one way into the compiled step. A job is a single step or a whole episode."""
+"""The one way into the compiled step. A job is a single step or a whole episode.
+
+`JOB` lists a job's fields. Those that say what is observed and how a block is chosen are:
+
+- `features`: how many are observed. 0 stands for the paper's ten, and `len(RICH_FEATURE_NAMES)` is the rich set.
+- `observation`: the address of that many float32, or 0 for the thread's own array, which holds either set.
+- `points`, `actions`: the addresses of `blocks` × `features` float64 in C order, and of `blocks` int64.
+- `weights`: the address of one float64 per feature, or 0 for all ones. The block that acts is the first with the
+  least sum, in the features' order, of weight × (observed − point)².
+
+`rule_fields` checks such arrays and gives their fields.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..model.errors import InputError
 from ..model.features import N_FEATURES
 from ..model.heuristics import HEURISTICS
+from .bin_features import observe_bins
 from .compiler import entry, inlined
 from .records import NONE, Geometry, Scratch, State, f8, i8, open_geometry, open_scratch, open_state
 from .selection import step
 from .state import observe, restart, waste
-from .tables import Row, Table, pointer, record, take_ticket
+from .tables import Row, Table, address_of, pointer, record, take_ticket
 
 JOB = record(
     geometry=i8,  # addresses of blocks
@@ -21,6 +35,8 @@ JOB = record(
     blocks=i8,  # or this many rules, which act until the episode ends
     points=i8,  # addresses of arrays
     actions=i8,
+    weights=i8,  # or 0
+    features=i8,  # or 0
     usage=i8,  # or 0; counts the steps of each action
     observation=i8,  # or 0, for the array that the thread brings
     waste=f8,  # from here on, the results
@@ -32,9 +48,24 @@ JOB = record(
 )
 
 RESULTS = ["waste", "time_score", "bins", "steps", "remaining"]
+RULE_FIELDS = ["blocks", "points", "actions", "weights"]
 
 _ACTIONS = len(HEURISTICS)
 _jobs_at, _floats_at, _integers_at, _features_at = pointer(JOB), pointer(f8), pointer(i8), pointer(np.float32)
+
+
+def rule_fields(
+    points: NDArray[np.float64], actions: NDArray[np.int64], weights: NDArray[np.float64] | None, features: int
+) -> tuple[int, int, int, int]:
+    """The RULE_FIELDS of a job with this many features. The caller keeps the arrays alive while the job runs."""
+    blocks, listed = len(actions), actions.tolist()
+    if actions.ndim != 1 or not blocks or min(listed) < 0 or max(listed) >= _ACTIONS:
+        raise InputError(f"compiled rules need a list of actions from 0 to {_ACTIONS - 1}, not {listed!r:.60}")
+    if blocks > 1 and (points.shape != (blocks, features) or (weights is not None and weights.shape != (features,))):
+        raise InputError(
+            f"the points and weights of {blocks} rules must have the {features} features that are observed"
+        )
+    return blocks, address_of(points, f8), address_of(actions, i8), 0 if weights is None else address_of(weights, f8)
 
 
 @entry
@@ -51,7 +82,7 @@ def run_jobs(jobs: int, count: int, scratch: int, tickets: int, own_state: int, 
         if number >= count:
             return
         job = table[number]
-        features = _features_at(job.observation if job.observation else own_observation, N_FEATURES)
+        features = _features_at(job.observation if job.observation else own_observation, job.features or N_FEATURES)
         _run(job, open_geometry(job.geometry), open_state(job.state if job.state else own_state), w, features)
 
 
@@ -68,27 +99,38 @@ def _run(job: Row, g: Geometry, s: State, w: Scratch, features: Table) -> None:
         if job.blocks:
             block = 0
             if job.blocks > 1:
-                observe(g, s, features)
-                block = _nearest_block(_floats_at(job.points, job.blocks * N_FEATURES), job.blocks, features)
+                _observe(job, g, s, features)
+                if job.features > N_FEATURES or job.weights:
+                    block = _nearest_block(job, features, job.features or N_FEATURES, job.weights)
+                else:  # with constants, the paper's case compiles to straight code
+                    block = _nearest_block(job, features, N_FEATURES, 0)
             fired |= 1 << block
             action = _integers_at(job.actions, job.blocks)[block]
         step(g, s, w, action)
         if job.usage:
             _integers_at(job.usage, _ACTIONS)[action] += 1
         action = NONE
-    observe(g, s, features)
+    _observe(job, g, s, features)
     job.waste, job.time_score, job.fired = waste(s), progress.time_score, fired
     job.bins, job.steps, job.remaining = progress.bins, progress.steps, progress.remaining
 
 
 @inlined
-def _nearest_block(points: Table, blocks: int, features: Table) -> int:
+def _observe(job: Row, g: Geometry, s: State, features: Table) -> None:
+    observe(g, s, features)
+    if job.features > N_FEATURES:
+        observe_bins(g, s, features)
+
+
+@inlined
+def _nearest_block(job: Row, features: Table, count: int, weights_address: int) -> int:
+    points, weights = _floats_at(job.points, job.blocks * count), _floats_at(weights_address, count)
     nearest, least = 0, np.inf
-    for block in range(blocks):
+    for block in range(job.blocks):
         distance = 0.0
-        for feature in range(N_FEATURES):
-            difference = features[feature] - points[block * N_FEATURES + feature]
-            distance += difference * difference
+        for feature in range(count):
+            difference = features[feature] - points[block * count + feature]
+            distance += weights[feature] * (difference * difference) if weights_address else difference * difference
         if distance < least:
             nearest, least = block, distance
     return nearest

@@ -18,6 +18,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
+from numpy.typing import DTypeLike
 
 T = TypeVar("T", bound=tuple)
 
@@ -42,8 +43,16 @@ class Single(NamedTuple):
     dtype: np.dtype
 
 
-def address_of(table: np.ndarray) -> int:
-    """Where the array's data lies. The caller keeps the array alive while the address is in use."""
+def address_of(table: np.ndarray, dtype: DTypeLike | None = None) -> int:
+    """Where the array's data lies. The caller keeps the array alive while the address is in use.
+
+    Compiled code cannot tell a wrong array from a right one, so its order in memory is checked here, and its items
+    against `dtype`, the type that the compiled code reads.
+    """
+    if not table.flags.c_contiguous:
+        raise TypeError("compiled code needs a contiguous array in C order: use numpy.ascontiguousarray")
+    if dtype is not None and table.dtype is not dtype and table.dtype != dtype:
+        raise TypeError(f"compiled code needs an array of {np.dtype(dtype)}, not of {table.dtype}")
     return _word_at(id(table) + _DATA_OFFSET).value  # `table.ctypes.data`, but far cheaper
 
 
@@ -57,6 +66,15 @@ class Block(Generic[T]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Block, (self.tables,)  # a copy lies at other addresses
+
+    def copy(self) -> "Block[T]":
+        """A block of copies of the arrays."""
+        return Block(tuple.__new__(type(self.tables), [copy_rows(table) for table in self.tables]))
+
+
+def copy_rows(table: np.ndarray) -> np.ndarray:
+    """A copy of a flat table. NumPy's own copies records field by field, which takes several times as long."""
+    return np.frombuffer(bytearray(table.data), table.dtype)
 
 
 def opener(tables: type[T], *dtypes: Any) -> Callable[[int], T]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.features import RICH_FEATURE_NAMES
 from . import records
 from .boxes import box_rows
 from .placement import SEEN_SIZE
@@ -76,7 +77,7 @@ class Workspace:
         tables.pool["region_capacity"], tables.pool["facet_capacity"] = regions, facets
         self.scratch = Block(tables)
         self.state = new_state(needs.pieces)
-        self.observation = np.zeros(16, np.float32)
+        self.observation = np.zeros(len(RICH_FEATURE_NAMES), np.float32)
         self._own_memo = self._memo = Memo(OWN_MEMO_BYTES)
         self.use_memo(None)
 

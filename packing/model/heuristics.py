@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+DEFAULT_GROUP = 5
+"""The largest group of pieces that DJD tries, as in the paper."""
 PLACEMENTS = ("BLI", "CA", "CAA", "CAD")
 _TIME_SCORES = {  # Table 4 of the paper: one row per selection rule, one column per placement rule
     "FF": (0.0010, 0.049, 0.047, 0.059),
