@@ -14,14 +14,14 @@ from types import ModuleType
 
 _ROOT = "binpack2d."
 
-MOVED = {
-    # Folders. A module in one of them that has no row of its own kept its name.
+_FOLDERS = {  # a module in one of these that has no row of its own kept its name
     "envs.datasets": "packing.datasets",
     "envs.drawing": "packing.drawing",
     "envs.formats": "packing.formats",
     "envs.kernel": "packing.kernel",
     "envs.search": "packing.search",
-    # Modules. One that was split lists all its successors.
+}
+MOVED = _FOLDERS | {  # a module that was split lists all its successors
     "agents.packing": "agents.pack",
     "envs.datasets.lattice": "packing.datasets.exact_polygons",
     "envs.drawing.window": "packing.drawing.screen",
@@ -78,8 +78,8 @@ def successors(path: str) -> list[str]:
     if path in MOVED:
         return MOVED[path].split()
     folder, _, name = path.rpartition(".")
-    if folder in MOVED and folder.startswith("envs.") and folder.count(".") == 1:
-        moved = f"{MOVED[folder]}.{name}"
+    if folder in _FOLDERS:
+        moved = f"{_FOLDERS[folder]}.{name}"
         return [moved] if importlib.util.find_spec(_ROOT + moved) else []
     return []
 
