@@ -2,11 +2,22 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, SupportsFloat
 
 from .errors import InputError
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8, "pt": 25.4 / 72, "px": 25.4 / 96}
+WORKSHOP_UNITS = ("mm", "cm", "m", "in", "ft")
+"""A result is in its files' unit if that is one of these, and otherwise in mm."""
+_SURVEY_INCH = 1e5 / 3937  # a metre is 39.37 of them
+MILLIMETRES = {
+    **{"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8, "pt": 25.4 / 72, "px": 25.4 / 96},
+    **{"yd": 914.4, "mil": 0.0254, "µin": 25.4e-6, "mi": 1_609_344.0},
+    **{"Å": 1e-7, "nm": 1e-6, "µm": 1e-3, "dm": 100.0, "dam": 1e4, "hm": 1e5, "km": 1e6, "Gm": 1e12},
+    **{"au": 1.495978707e14, "ly": 9.4607304725808e18, "parsec": 3.0856775814913673e19},
+    **{f"survey {unit}": count * _SURVEY_INCH for unit, count in (("in", 1), ("ft", 12), ("yd", 36), ("mi", 63_360))},
+}
+"""Every unit that a file can state. Users can type those of `_SPELLINGS`."""
 _SPELLINGS = {
     "mm": r"mm|millimet(?:er|re)s?",
     "cm": r"cm|centimet(?:er|re)s?",
@@ -15,6 +26,10 @@ _SPELLINGS = {
     "ft": r"ft|foot|feet|'|′",
     "pt": r"pt|points?",
     "px": r"px|pixels?",
+    "yd": r"yds?|yards?",
+    "dm": r"dm|decimet(?:er|re)s?",
+    "mil": r"mils?|thou",
+    "µm": r"[uµμ]m|microns?|micromet(?:er|re)s?",
 }
 _LENGTH = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*", re.IGNORECASE)
 
@@ -47,14 +62,14 @@ def parse_unit(text: str | None) -> str | None:
         return None
     if unit := find_unit(str(text)):
         return unit
-    raise InputError(f"unknown unit {text!r}: use one of {', '.join(MILLIMETRES)}")
+    raise InputError(f"unknown unit {text!r}: use one of {', '.join(_SPELLINGS)}")
 
 
-def parse_length(given: Any, what: str) -> Length:
+def parse_length(given: object, what: str) -> Length:
     """A length of at least 0, from a number or from text with an optional unit."""
     value, unit = math.nan, None
     if not isinstance(given, str):
-        value = float(given) if hasattr(given, "__float__") else math.nan
+        value = float(given) if isinstance(given, SupportsFloat) else math.nan
     elif (match := _LENGTH.fullmatch(given[:100])) and (not match[2] or (unit := find_unit(match[2]))):
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):
             plain, decimal = match[1].replace(",", ""), match[1].replace(",", ".")
@@ -65,15 +80,31 @@ def parse_length(given: Any, what: str) -> Length:
     return Length(value, unit)
 
 
-def parse_sheet(given: Any) -> tuple[Length, Length]:
-    """Width and height from a pair or from text. A unit on one side holds for both."""
-    try:
-        sides = re.split(r"(?<!p)[x×*]", given, flags=re.IGNORECASE) if isinstance(given, str) else list(given)
-    except TypeError:
-        sides = []
+def parse_sheet(given: object) -> tuple[Length, Length]:
+    """Length and width from a pair or from text. A unit on one side holds for both.
+
+    "roll 1500" and (math.inf, 1500) are rolls, whose length is infinite.
+    """
+    sides: list[object] = []
+    if isinstance(given, str):
+        if roll := re.fullmatch(r"\s*(?:roll|rolle|rouleau|rollo)[\s:,x×]*(.+)|(.+?)\s*roll\s*", given[:100], re.I):
+            return parse_roll((roll[1] or roll[2]).removesuffix("wide"))
+        sides += re.split(r"(?<!p)[x×*]", given, flags=re.IGNORECASE)
+    elif isinstance(given, Iterable):
+        sides += given
+    if len(sides) == 2 and sides[0] == math.inf:
+        return parse_roll(sides[1])
     if len(sides) != 2:
         raise InputError(f"the sheet must be WIDTHxHEIGHT, such as 2440x1220 or 96x48in, not {given!r}")
     width, height = parse_length(sides[0], "the sheet's width"), parse_length(sides[1], "the sheet's height")
     if width.value == 0 or height.value == 0:
         raise InputError(f"the sheet must have a positive width and height, not {given!r}")
     return Length(width.value, width.unit or height.unit), Length(height.value, height.unit or width.unit)
+
+
+def parse_roll(given: object) -> tuple[Length, Length]:
+    """The endless length and the width of a roll, from its width."""
+    width = parse_length(given, "the roll's width")
+    if width.value == 0:
+        raise InputError(f"the roll must have a positive width, not {given!r}")
+    return Length(math.inf, width.unit), width

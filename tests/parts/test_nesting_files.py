@@ -1,13 +1,13 @@
 """ESICUP XML, jagua-rs JSON and Terashima text through `read_instance`."""
 
 import json
+import math
 import subprocess
 import sys
 
 import pytest
 
 from binpack2d import InputError, read_instance
-from binpack2d.packing.formats.base.parts import InputWarning
 
 SQUARE, TRIANGLE, SMALL = [[0, 0], [9, 0], [9, 9], [0, 9]], [[0, 0], [4, 0], [0, 3]], [[1, 1], [2, 1], [1, 2]]
 BOX = {"type": "rectangle", "data": {"x_min": 0, "y_min": 0, "width": 30, "height": 20}}
@@ -37,9 +37,8 @@ def esicup(boards='<piece id="b" quantity="1"><component idPolygon="square"/></p
 @pytest.mark.parametrize(
     ("name", "text"), [("a.xml", esicup()), ("a.json", json.dumps({"items": [ITEM], "strip_height": 9}))]
 )
-def test_a_strip_file_needs_a_sheet_and_says_so(save, name, text):
-    with pytest.raises(InputError, match=r"strip-packing.*--sheet.*sheet="):
-        read_instance(save(name, text))
+def test_a_strip_file_is_a_roll_unless_a_sheet_is_given(save, name, text):
+    assert read_instance(save(name, text)).sheet == (math.inf, 9)
     instance = read_instance(save(name, text.encode("utf-16")), sheet="10 x 20", quantity=50, rotations=[90])
     assert instance.sheet == (10, 20)
     assert len(instance) in (2, 3)
@@ -64,43 +63,56 @@ def test_jagua_bins_give_the_sheet_and_items_their_rotations(save):
     assert read_instance(path, rotations="0,90").pieces[0].rotations == (0, 90)
 
 
-def test_a_small_stock_is_told(save):
-    with pytest.warns(InputWarning, match="stock of 1"):
-        read_instance(save("a.json", json.dumps({"items": [ITEM], "bins": [{"id": 0, "shape": BOX, "stock": 1}]})))
+def test_jagua_bins_of_any_shape_are_stock_with_flaws_quantities_and_costs(save):
+    bins = [
+        {"id": 3, "shape": BOX, "stock": 1, "cost": 7},
+        {"id": 4, "shape": ITEM["shape"], "stock": 2, "cost": 1},
+        {"id": 5, "shape": {"type": "polygon", "data": {"outer": SQUARE, "inner": [SMALL]}}, "cost": 2},
+        {"id": 6, "shape": BOX, "cost": 6, "zones": [{"quality": 1, "shape": ITEM["shape"]}]},
+    ]
+    path = save("a.json", json.dumps({"items": [ITEM], "bins": bins}))
+    found = [(sheet.name, sheet.area, sheet.quantity, sheet.price) for sheet in read_instance(path).stock]
+    assert found == [("3", 600, 1, 7), ("4", 6, 2, 1), ("5", 80.5, None, 2), ("6", 594, None, 6)]
+    assert read_instance(path, sheet=(50, 50)).stock == ()
+    assert read_instance(save("a.json", json.dumps({"items": [ITEM], "bins": bins[:1]}))).stock[0].quantity == 1
+
+
+def test_an_irregular_board_is_stock(save):
+    board = '<piece id="hide"><component idPolygon="square"/><component idPolygon="small" type="-1"/></piece>'
+    (hide,) = read_instance(save("a.xml", esicup(board))).stock
+    assert (hide.name, hide.area, hide.quantity) == ("hide", 80.5, 1)
 
 
 @pytest.mark.parametrize(
-    ("bins", "cause"),
-    [
-        ([{"id": 4, "shape": ITEM["shape"]}], "bin '4' is not an upright rectangle"),
-        ([{"id": 4, "shape": {"type": "polygon", "data": {"outer": SQUARE, "inner": [SMALL]}}}], "bin '4' has holes"),
-        ([{"id": 4, "shape": BOX, "zones": [{"quality": 1, "shape": ITEM["shape"]}]}], "bin 4 has quality zones"),
-        (
-            [{"id": 4, "shape": BOX}, {"id": 5, "shape": {"type": "simple_polygon", "data": SQUARE}}],
-            "'4' is 30.*'5' is 9",
-        ),
-    ],
+    ("origin", "bounds", "angle"),
+    [("down-left", (0, 0, 4, 3), 90), ("up-left", (0, -3, 4, 0), 270), ("up-right", (-4, -3, 0, 0), 90)],
 )
-def test_other_bins_are_refused_by_name_even_with_a_sheet(save, bins, cause):
-    with pytest.raises(InputError, match=f"a.json: .*{cause}"):
-        read_instance(save("a.json", json.dumps({"items": [ITEM], "bins": bins})), sheet=(50, 50))
+def test_the_origin_of_coordinates_is_followed(save, origin, bounds, angle):
+    text = esicup().replace("<problem>", f"<coordinatesOrigin>{origin}</coordinatesOrigin><problem>")
+    piece = read_instance(save("a.xml", text.replace('"180"', '"90"'))).pieces[0]
+    assert (piece.polygon.bounds, piece.rotations) == (bounds, (0, angle))
+
+
+def test_a_job_states_its_sheet_and_its_gaps_unless_the_options_do(save):
+    parts = [{"copies": 2, "rotations": "free", "outline": SQUARE, "holes": [SMALL]}, {"outline": TRIANGLE}]
+    path = save("job.json", json.dumps({"sheet": [None, 20], "spacing": 1, "margin": 2, "parts": parts}))
+    job = read_instance(path)
+    assert (job.sheet, job.spacing, job.margin) == ((math.inf, 20), 1, 2)
+    assert [(piece.polygon.area, piece.free_rotation) for piece in job.pieces] == [(80.5, True)] * 2 + [(6, False)]
+    other = read_instance(path, sheet="30x30", spacing=0)
+    assert (other.sheet, other.spacing, other.margin) == ((30, 30), 0, 2)
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (esicup('<piece id="hide"><component idPolygon="triangle"/></piece>'), "bin 'hide' is not an upright"),
-        (
-            esicup('<piece id="b"><component idPolygon="square"/><component idPolygon="small" type="-1"/></piece>'),
-            "defects",
-        ),
         (esicup(extra='<component idPolygon="gone"/>'), "'gone', which the file does not define"),
         (esicup().replace('x1="4"', 'x1="5"'), r"open at \(5, 0\)"),
         (esicup().replace('x0="4"', 'x0="four"'), "not a number"),
         (esicup()[:300], "corrupt or truncated"),
         ("<html/>", "not an ESICUP"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_bad_xml_is_refused_with_its_cause(save, text, cause):
     with pytest.raises(InputError, match=f"a.xml: .*{cause}"):

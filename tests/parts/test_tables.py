@@ -62,11 +62,11 @@ def test_the_file_wins_over_the_flags_for_each_part(save):
 
 
 def test_what_is_skipped_is_told(save):
-    text = "name,length,width,height,qty,material\nA,30,20,18,1,oak\nB,5,5,18,0,ash\nTotal,,,,1,\n"
+    text = "name,length,width,height,qty,edging\nA,30,20,18,1,oak\nB,5,5,18,0,ash\nTotal,,,,1,\n"
     with pytest.warns(InputWarning) as told:
         assert sizes(save("a.csv", text)) == [("A", 30, 20)]
     text = " ".join(str(warning.message) for warning in told)
-    assert all(word in text for word in ("'height', 'material'", "line 4", "quantity is 0: 'B'"))
+    assert all(word in text for word in ("'edging'", "line 4", "quantity is 0: 'B'"))
 
 
 def test_a_row_of_sums_is_no_part_and_a_row_of_units_is_read(save):

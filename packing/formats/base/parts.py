@@ -1,13 +1,20 @@
 """What a reader hands over: the parts of one file in the file's own unit. Also the limits that all readers share."""
 
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import shapely
 
 from ...model.errors import InputError
 from ...model.piece import Piece
+from ...model.sheet import Sheet
+
+if TYPE_CHECKING:
+    from ..lines.sketch import Drawing
 
 MAX_VERTICES = 2_000_000
 """In one file, after curves are flattened."""
@@ -22,35 +29,69 @@ class InputWarning(UserWarning):
     """Something in a file was skipped, repaired or assumed."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(path: object, message: str) -> None:
     """Tell the user about a file that is read all the same."""
-    warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    if (collected := _collected.get()) is not None:
+        collected.append(f"{path}: {message}")
+    else:
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather the readers' warnings in a list. Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the place, such as a file's name, before any error that lacks it."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if str(error).startswith(str(place)) else InputError(f"{place}: {error}")) from None
 
 
 @dataclass(frozen=True)
 class Part:
-    """One part of a file. None stands for what the file does not say."""
+    """One part of a file. None stands for what the file does not say. The fields mean what those of `Piece` mean."""
 
     name: str
     polygon: shapely.Polygon
     quantity: int | None = None
     rotations: tuple[float, ...] | None = None
     mirror: bool | None = None
-    drawing: Any = None
+    drawing: "Drawing | None" = None
+    material: str = ""
+    thickness: float | None = None
+    grain: float | None = None
+    priority: float = 0
+    barred_holes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class PartFile:
-    """The parts of one file. `strip` marks a strip-packing problem, and `free` one that turns parts freely."""
+    """The parts of one file, and what else it states of the job. `free` marks a format that turns parts freely."""
 
     parts: list[Part]
     units: str | None = None
-    sheet: tuple[float, float] | None = None
-    strip: bool = False
+    stock: tuple[Sheet, ...] = ()
     free: bool = False
+    spacing: float = 0.0
+    margin: float = 0.0
 
 
-def polygon_of(name: str, outline: Any, holes: Any = ()) -> shapely.Polygon:
+def polygon_of(
+    name: str, outline: Sequence[Sequence[float]], holes: Sequence[Sequence[Sequence[float]]] = ()
+) -> shapely.Polygon:
     """A valid polygon from lists of (x, y), or an error that names the part and the defect."""
     try:
         check_limit(len(outline) + sum(map(len, holes)), MAX_PART_VERTICES, f"vertices in part {name!r}")
@@ -60,27 +101,10 @@ def polygon_of(name: str, outline: Any, holes: Any = ()) -> shapely.Polygon:
     return Piece(shapely.Polygon(rings[0], rings[1:]), name).polygon
 
 
-def one_sheet(bins: list[tuple[str, shapely.Polygon]]) -> tuple[float, float] | None:
-    """The width and height that all the named bins share. Bins of any other kind are refused."""
-    rule = "only identical rectangular bins without defects are supported"
-    sizes: dict[tuple[float, float], str] = {}
-    for name, polygon in bins:
-        left, bottom, right, top = polygon.bounds
-        if polygon.interiors:
-            raise InputError(f"bin {name!r} has holes or defects: {rule}")
-        if polygon.area < (right - left) * (top - bottom) * (1 - 1e-9):
-            raise InputError(f"bin {name!r} is not an upright rectangle: {rule}")
-        sizes.setdefault((float(f"{right - left:.12g}"), float(f"{top - bottom:.12g}")), name)
-    if len(sizes) > 1:
-        listing = some([f"{name!r} is {width:g} × {height:g}" for (width, height), name in sizes.items()])
-        raise InputError(f"the bins differ in size ({listing}): {rule}")
-    return next(iter(sizes), None)
-
-
-def whole_number(value: Any, what: str) -> int:
+def whole_number(value: object, what: str) -> int:
     """A count of at least 0, from a number or its text."""
     try:
-        number = float(value)
+        number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         number = -1.0
     if isinstance(value, bool) or number < 0 or not number.is_integer():

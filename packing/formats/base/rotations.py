@@ -1,8 +1,8 @@
-"""Allowed rotations as people state them, and the set of angles that free rotation becomes."""
+"""Allowed rotations as people state them, and the angles that a freely turning part lists."""
 
 import math
 import re
-from typing import Any
+from collections.abc import Iterable
 
 import shapely
 
@@ -11,9 +11,11 @@ from ...model.fit import best_fitting_angle, fits_turned
 from ...model.piece import FREE, MAX_ROTATIONS, FreeRotation, Piece, list_orientations
 
 
-def parse_rotations(given: Any) -> tuple[float, ...]:
+def parse_rotations(given: str | Iterable[float]) -> tuple[float, ...]:
     """Angles in degrees from a list, or from text: "0,180", "step:30", "free" or "none"."""
-    words: Any = given
+    if isinstance(given, FreeRotation):
+        return given
+    words: Iterable[float | str] = given
     if isinstance(given, str):
         text = given.strip().lower().replace("°", "")
         if text in ("free", "any"):

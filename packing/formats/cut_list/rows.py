@@ -8,19 +8,24 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
-from ...model.errors import InputError
+from ...model.errors import InputError, require
 from ...model.units import Length, find_unit
-from ..base.parts import MAX_VERTICES, check_limit
+from ..base.parts import MAX_VERTICES, check_limit, some, warn
+from ..base.text import MAX_FILE_BYTES, read_text
 
 HEADER_ROWS = 50
 """The header is sought among this many rows that are not empty."""
 MAX_COLUMNS = 1000
+WORKBOOKS = (".xlsx", ".xlsm")
+_STOCK_PAGE = re.compile(r"stock|offcut|remnant|inventory|lager|^(materials?|sheets|boards)$", re.IGNORECASE)
 _SIGNS = str.maketrans("−－．，", "--.,")
 _DELIMITERS = ",;\t|"
-_CELL = re.compile(r"([-+]?[\d.,][\d.,/ '’]*?(?:e[-+]?\d+)?) ?([a-z\"″”′']*\.?)")
-_FRACTION = re.compile(r"(?:(\d+) )?(\d+)/([1-9]\d*)")
+_CELL = re.compile(r"([-+]?[\d.,][\d.,/ '’-]*?(?:e[-+]?\d+)?) ?([a-z\"″”′']*\.?)")
+_FEET_AND_INCHES = re.compile(r"(\d{1,6}) ?(?:['′]|ft)[ -]*(\d[\d./ -]{0,20}?) ?(?:[\"″”]|in)")
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -53,10 +58,16 @@ class Table(NamedTuple):
         marks = {_decimal_mark(text) for text in texts if not _AMBIGUOUS.fullmatch(text)} - {None}
         return self._replace(decimal=marks.pop() if len(marks) == 1 else None)
 
-    def length(self, row: Row, column: int) -> Length:
-        """A cell such as "12,5", "1 200", "600 mm" or "23 5/8", in its own unit or else its column's."""
-        place = f"line {row.line}, column {self.headings[column].text!r}"
-        text, unit = _split(row.cells[column])
+    def length(self, row: Row, column: int, cell: str | None = None) -> Length:
+        """A cell such as "12,5", "1 200", "600 mm" or "23 5/8", in its own unit or else its column's.
+
+        `cell` is a piece of the cell, to be read in its place.
+        """
+        cell = row.cells[column] if cell is None else cell
+        place = self.place(row, column)
+        if feet := _FEET_AND_INCHES.fullmatch(cell):
+            return Length(12 * int(feet[1]) + self.length(row, column, feet[2]).value, "in")
+        text, unit = _split(cell)
         mark = _decimal_mark(text)
         if _AMBIGUOUS.fullmatch(text):
             usual = "," if self.delimiter == ";" else "."
@@ -66,28 +77,54 @@ class Table(NamedTuple):
             mark = self.decimal or usual
         value = _value(text, mark)
         if not math.isfinite(value):
-            cell = row.cells[column]
-            raise InputError(f"{place}: {cell!r:.40} is not a number" if cell else f"{place}: the cell is empty")
+            raise InputError(f"{place}: {cell!r:.60} is not a number" if cell else f"{place}: the cell is empty")
         return Length(value, unit or self.headings[column].unit)
 
+    def place(self, row: Row, column: int) -> str:
+        return f"line {row.line}, column {self.headings[column].text!r}"
 
-def find_table(text: str, is_header: Callable[[list[Heading]], bool]) -> Table | None:
+
+IsHeader = Callable[[list[Heading]], bool]
+
+
+def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: bool = False) -> Table | None:
+    """The table of a text file or a workbook. Of several worksheets, those named like stock go first or last."""
+    if path.suffix.lower() not in WORKBOOKS:
+        return find_table(read_text(path, encoding), is_header)
+    require("openpyxl", "cad")
+    from .workbook import read_worksheets
+
+    tables = {}
+    for name, lines in read_worksheets(path, MAX_COLUMNS).items():
+        if table := _table((Row(*line) for line in lines), ",", is_header):
+            tables[name] = table
+    names = [name for name in tables if bool(_STOCK_PAGE.search(name)) == stock] or list(tables)
+    if len(names) > 1:
+        others = some([repr(name) for name in names[1:]])
+        warn(path, f"only the worksheet {names[0]!r} is read, not {others}: save each in a file of its own")
+    return tables[names[0]] if names else None
+
+
+def find_table(text: str, is_header: IsHeader) -> Table | None:
     """The table under the first row that, split by some delimiter, is a header."""
-    for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter)
-        if header := _header(rows, is_header):
-            body = [_fitted(row, len(header.cells)) for row in rows if row.cells != header.cells]
-            headings = [_heading(cell) for cell in header.cells]
-            if body and any(units := _unit_row(body[0])):
-                headings = [
-                    entry._replace(unit=unit or entry.unit) for entry, unit in zip(headings, units, strict=True)
-                ]
-                del body[0]
-            return Table(headings, body, delimiter)
-    return None
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))  # an offcut's outline is one long cell
+    tables = (_table(_rows(text, delimiter), delimiter, is_header) for delimiter in _DELIMITERS)
+    return next(filter(None, tables), None)
 
 
-def _header(rows: Iterator[Row], is_header: Callable[[list[Heading]], bool]) -> Row | None:
+def _table(rows: Iterator[Row], delimiter: str, is_header: IsHeader) -> Table | None:
+    header = _header(rows, is_header)
+    if header is None:
+        return None
+    body = [_fitted(row, len(header.cells)) for row in rows if row.cells != header.cells]
+    headings = [_heading(cell) for cell in header.cells]
+    if body and any(units := _unit_row(body[0])):
+        headings = [entry._replace(unit=unit or entry.unit) for entry, unit in zip(headings, units, strict=True)]
+        del body[0]
+    return Table(headings, body, delimiter)
+
+
+def _header(rows: Iterator[Row], is_header: IsHeader) -> Row | None:
     with contextlib.suppress(InputError):  # what one delimiter cannot split, another may
         for row in itertools.islice(rows, HEADER_ROWS):
             if len(row.cells) <= MAX_COLUMNS and is_header([_heading(cell) for cell in row.cells]):

@@ -10,13 +10,17 @@ import shapely.affinity
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.piece import Piece
-from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, one_sheet, polygon_of, whole_number
+from ...model.sheet import Sheet
+from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, polygon_of, whole_number
 from ..base.rotations import FREE
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
 
+_AXES = {"down-left": (1, 1), "up-left": (1, -1), "down-right": (-1, 1), "up-right": (-1, -1)}
+"""By the corner that the file counts from, the signs that make x run to the right and y upwards."""
+
 
 def read_esicup(path: Path, encoding: str | None = None) -> PartFile:
-    """The lot, with coordinates as they are written. A single board is a strip; several equal ones are bins."""
+    """The lot and the boards, with y upwards and x to the right. A single rectangular board is a roll."""
     root = parse_xml(read_xml_text(path, encoding))
     lot = root.findall("{*}problem/{*}lot/{*}piece")
     if not lot:
@@ -27,17 +31,28 @@ def read_esicup(path: Path, encoding: str | None = None) -> PartFile:
     used = root.iterfind("{*}problem//{*}component")
     check_limit(sum(sizes.get(component.get("idPolygon"), 0) for component in used), MAX_VERTICES, "vertices")
 
+    origin = root.findtext("{*}coordinatesOrigin", "").strip().lower() or "down-left"
+    if origin not in _AXES:
+        raise InputError(f"<coordinatesOrigin> must be one of {', '.join(_AXES)}, not {origin!r:.40}")
+    axes = _AXES[origin]
+
+    def shape(piece: Element, name: str) -> shapely.Polygon:
+        return shapely.transform(_shape(piece, name, polygons), lambda points: points * axes + 0.0)
+
     parts = []
     for number, piece in enumerate(lot, 1):
         name = piece.get("id") or str(number)
         stated = piece.get("quantity")
         quantity = None if stated is None else whole_number(stated, f"the quantity of piece {name!r}")
-        parts.append(Part(name, _shape(piece, name, polygons), quantity, _rotations(piece, name)))
+        parts.append(Part(name, shape(piece, name), quantity, _rotations(piece, name, math.prod(axes))))
 
-    boards = root.findall("{*}problem/{*}boards/{*}piece")
-    sheet = one_sheet([(board.get("id", ""), _shape(board, board.get("id", ""), polygons)) for board in boards])
-    stock = sum(whole_number(board.get("quantity", 1), "the quantity of a board") for board in boards)
-    return PartFile(parts, sheet=None if stock == 1 else sheet, strip=stock == 1)
+    stock = []
+    for board in root.iterfind("{*}problem/{*}boards/{*}piece"):
+        name, quantity = board.get("id", ""), whole_number(board.get("quantity", 1), "the quantity of a board")
+        stock.append(Sheet(shape(board, name), name, quantity=quantity))
+    if len(stock) == 1 and stock[0].quantity == 1 and stock[0].is_rectangle:
+        stock = [Sheet((math.inf, stock[0].size[1]))]
+    return PartFile(parts, stock=tuple(stock))
 
 
 def _shape(piece: Element, name: str, polygons: dict[str | None, Element]) -> shapely.Polygon:
@@ -70,7 +85,8 @@ def _vertices(polygon: Element, name: str) -> list[tuple[float, float]]:
     return starts
 
 
-def _rotations(piece: Element, name: str) -> tuple[float, ...] | None:
+def _rotations(piece: Element, name: str, sense: int) -> tuple[float, ...] | None:
+    """`sense` is −1 where the file's axes are mirrored, so that its angles run clockwise."""
     angles: list[float] = []
     for entry in piece.iterfind("{*}orientation/*"):
         kind = local_name(entry.tag)
@@ -78,7 +94,7 @@ def _rotations(piece: Element, name: str) -> tuple[float, ...] | None:
             return FREE
         if kind != "enumeration":
             raise InputError(f"piece {name!r}: an orientation must be <enumeration> or <free>, not <{kind}>")
-        angles.append(_number(entry, "angle", name))
+        angles.append(sense * _number(entry, "angle", name) % 360)
     return tuple(angles) or None
 
 

@@ -1,71 +1,56 @@
 """jagua-rs JSON, in its strip-packing form (`strip_height`) and its bin-packing form (`bins`)."""
 
-import json
-from pathlib import Path
-from typing import Any
+import math
 
 import shapely
 
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
-from ..base.parts import Part, PartFile, check_limit, one_sheet, polygon_of, warn, whole_number
+from ...model.sheet import Sheet
+from ..base.json_tree import JsonObject, amount, objects
+from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, whole_number
 from ..base.rotations import parse_rotations
-from ..base.text import read_text
 
 
-def read_jagua(path: Path, encoding: str | None = None) -> PartFile:
-    """The items. One without `allowed_orientations` turns freely, and one with an empty list does not turn."""
-    document = _document(read_text(path, encoding))
+def read_jagua(document: JsonObject) -> PartFile:
+    """The items and the bins. An item without `allowed_orientations` turns freely, and one with an empty list not."""
     items = document.get("items")
     if not isinstance(items, list):
-        found = "a binpack2d result" if "format" in document else "not a jagua-rs instance"
-        raise InputError(f'this is {found}: it has no list of "items" to pack')
+        found = "a binpack2d result" if "format" in document else "neither a job nor a jagua-rs instance"
+        raise InputError(f'this is {found}: it has no list of "parts" or "items" to pack')
     check_limit(len(items), MAX_PIECES, "pieces")
-    parts = [_part(item, number) for number, item in enumerate(_objects(items, "items"))]
-    bins = _objects(document.get("bins") or [], "bins")
-    for entry in bins:
-        if entry.get("zones"):
-            raise InputError(f"bin {entry.get('id')!r} has quality zones: bins with defects are not supported")
-    sheet = one_sheet([(str(entry.get("id")), _shape(entry.get("shape"), f"bin {entry.get('id')}")) for entry in bins])
-    if bins and all("stock" in entry for entry in bins):
-        stock = sum(whole_number(entry["stock"], "the stock of a bin") for entry in bins)
-        if stock < sum(1 if part.quantity is None else part.quantity for part in parts):
-            warn(path, f"the stock of {stock} bins is not enforced: packing opens as many as it needs")
-    return PartFile(parts, sheet=sheet, strip="strip_height" in document and not bins, free=True)
+    parts = [_part(item, number) for number, item in enumerate(objects(items, "items"))]
+    stock = [_bin(entry, number) for number, entry in enumerate(objects(document.get("bins") or [], "bins"))]
+    if not stock and "strip_height" in document:
+        stock = [Sheet((math.inf, amount(document["strip_height"], "strip_height")))]
+    return PartFile(parts, stock=tuple(stock), free=True)
 
 
-def _document(text: str) -> dict[str, Any]:
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: the JSON is corrupt or truncated ({error.msg})") from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
-    except ValueError:
-        raise InputError("the JSON holds a number that is too long") from None
-    return document if isinstance(document, dict) else {}
+def _bin(entry: JsonObject, number: int) -> Sheet:
+    """Every quality zone is a flaw, whatever its grade. Where zones part a bin, its largest piece is kept."""
+    name = str(entry.get("id", number))
+    shape = _shape(entry.get("shape"), f"bin {name}")
+    if zones := [
+        _shape(zone.get("shape"), f"a zone of bin {name}") for zone in objects(entry.get("zones") or [], "zones")
+    ]:
+        shape = max(shapely.get_parts(shape.difference(shapely.union_all(zones))), key=shapely.area)
+    with naming(f"bin {name!r}"):
+        price = None if entry.get("cost") is None else amount(entry["cost"], "cost")
+        quantity = None if entry.get("stock") is None else whole_number(entry["stock"], "the stock")
+    return Sheet(shape, name, price, quantity)
 
 
-def _objects(entries: Any, key: str) -> list[dict[str, Any]]:
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f'"{key}" must be a list of objects')
-    return entries
-
-
-def _part(item: dict[str, Any], number: int) -> Part:
+def _part(item: JsonObject, number: int) -> Part:
     label = item.get("name") or item.get("id", number)
     name = f"{label:.15g}" if isinstance(label, float) else str(label)
     demand, angles = item.get("demand"), item.get("allowed_orientations")
     quantity = None if demand is None else whole_number(demand, f"the demand of item {name!r}")
-    try:
-        rotations = None if angles is None else parse_rotations([0] if angles == [] else angles)
-    except InputError as error:
-        raise InputError(f"item {name!r}: {error}") from None
+    with naming(f"item {name!r}"):
+        rotations = None if angles is None else parse_rotations([0] if angles == [] else angles)  # type: ignore[arg-type]
     return Part(name, _shape(item.get("shape"), name), quantity, rotations)
 
 
-def _shape(shape: Any, name: str) -> shapely.Polygon:
+def _shape(shape: object, name: str) -> shapely.Polygon:
     match shape:
         case {"type": "simple_polygon", "data": list(points)}:
             return polygon_of(name, points)

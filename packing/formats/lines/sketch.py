@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .curves import Curve
 
@@ -39,16 +39,30 @@ class Label(NamedTuple):
     entity: int
 
 
+class Verdict(NamedTuple):
+    """How a line was read: as "outline", "hole", "slit", "mark", "ignore" or "open", and whether that is a guess."""
+
+    stroke: Stroke
+    kind: str
+    guess: bool = False
+
+
 @dataclass
 class Sketch:
-    """All that a file draws, in its own unit and with y upwards. `y_down` says that the file counts the other way."""
+    """All that a file draws, in its own unit and with y upwards. `y_down` says that the file counts the other way.
+
+    `units_from` says how the unit was found. `verdicts` and `open_ends` are filled in while the parts are sought.
+    """
 
     path: Path
     units: str | None
     strokes: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
-    source: Any = None
+    source: str | bytes | None = None
     y_down: bool = False
+    units_from: str = ""
+    verdicts: list[Verdict] = field(default_factory=list)
+    open_ends: list[complex] = field(default_factory=list)
 
     def position(self, point: complex) -> str:
         """A point as the program that drew it would show it."""
@@ -57,13 +71,21 @@ class Sketch:
 
 
 class SketchRules(NamedTuple):
-    """The user's choices for reading a drawing. Lengths are in the drawing's unit, and layer names case-folded."""
+    """The user's choices for reading a drawing. Lengths are in the drawing's unit, and layer names case-folded.
+
+    `roles` are (pattern, role), of which the last that matches holds. `sizes` are a garment's (size, copies).
+    In an `offcut`, the outermost outline is never a frame. `millimetres` is the length of one drawing unit, if known.
+    """
 
     tolerance: float | None = None
     gap: float | None = None
     cut_layers: tuple[str, ...] = ()
     ignore_layers: tuple[str, ...] = ()
     skip_open: bool = False
+    roles: tuple[tuple[str, str], ...] = ()
+    sizes: tuple[tuple[str, int], ...] = ()
+    offcut: bool = False
+    millimetres: float | None = None
 
 
 class Drawing(NamedTuple):

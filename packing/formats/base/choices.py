@@ -1,0 +1,53 @@
+"""The options for drawings as people type them: layers, roles and garment sizes."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ...model.errors import InputError
+from .parts import whole_number
+
+CUT, MARK, IGNORE = ROLES = ("cut", "mark", "ignore")
+
+Roles = str | Sequence[str] | Mapping[str, str]
+"""One or several "PATTERN=ROLE", or a mapping from pattern to role."""
+Sizes = str | Mapping[str, int] | None
+"""Text such as "M:2,L:1", or a mapping from size to the number of garments."""
+
+
+def parse_names(layers: str | Sequence[str]) -> tuple[str, ...]:
+    """Names of layers, case-folded."""
+    names = layers.split(",") if isinstance(layers, str) else layers
+    return tuple(name.strip().casefold() for name in names if name.strip())
+
+
+def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
+    """Pairs of a case-folded pattern and a role."""
+    if isinstance(given, Mapping):
+        given = [f"{pattern}={role}" for pattern, role in given.items()]
+    pairs = []
+    for text in [given] if isinstance(given, str) else given:
+        pattern, _, role = (word.strip().casefold() for word in str(text).rpartition("="))
+        if not pattern or role not in ROLES:
+            raise InputError(
+                f"a role must be a colour, a layer or a pattern, then = and one of {', '.join(ROLES)}, "
+                f"as in '#0000ff=cut' or 'POCKET*=mark', not {text!r:.60}"
+            )
+        pairs.append((pattern, role))
+    return tuple(pairs)
+
+
+def parse_sizes(given: Sizes) -> tuple[tuple[str, int], ...]:
+    """Pairs of a size and a number of garments, which is 1 where none is given."""
+    if given is None:
+        return ()
+    entries: list[tuple[object, object]] = []
+    if isinstance(given, Mapping):
+        entries += given.items()
+    else:
+        for entry in filter(str.strip, re.split("[,;]", given if isinstance(given, str) else ",".join(given))):
+            size, colon, count = entry.partition(":")
+            entries.append((size, count if colon else 1))
+    sizes = [(str(size).strip(), whole_number(count, f"sizes: the number of size {size!r}")) for size, count in entries]
+    if not any(count for _, count in sizes) or not all(size for size, _ in sizes):
+        raise InputError(f"sizes must name at least one size, as in M:2,L:1, not {given!r:.60}")
+    return tuple(sizes)

@@ -1,0 +1,43 @@
+"""JSON files, with errors that name the place, and checks of what they hold."""
+
+import json
+from pathlib import Path
+
+from ...model.errors import InputError
+from ...model.piece import MAX_COORDINATE
+from .text import read_text
+
+JsonObject = dict[str, object]
+
+
+def read_json(path: Path, encoding: str | None) -> JsonObject:
+    """The file's object; an empty one if it holds anything else."""
+    text = read_text(path, encoding)
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: the JSON is corrupt or truncated ({error.msg})") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError("the JSON holds a number that is too long") from None
+    return document if isinstance(document, dict) else {}
+
+
+def objects(entries: object, key: str) -> list[JsonObject]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f'"{key}" must be a list of objects')
+    return entries
+
+
+def number(value: object, key: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < MAX_COORDINATE:
+        raise InputError(f'"{key}" must be a number, not {value!r:.40}')
+    return float(value)
+
+
+def amount(value: object, key: str) -> float:
+    if (found := number(value, key)) < 0:
+        raise InputError(f'"{key}" must be at least 0, not {found:g}')
+    return found

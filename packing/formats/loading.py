@@ -1,0 +1,234 @@
+"""One file on its way to parts: which reader takes it, the user's choices for it, and its unit."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import shapely
+
+from ..model.errors import InputError, require
+from ..model.instance import Instance
+from ..model.sheet import Sheet
+from ..model.storage import StrPath
+from ..model.units import MILLIMETRES, WORKSHOP_UNITS, Length, factor, parse_length, parse_unit
+from .base.choices import Roles, Sizes, parse_names, parse_roles, parse_sizes
+from .base.parts import MAX_VERTICES, Part, PartFile, check_limit, naming, some, warn
+from .terashima.files import read_terashima
+
+if TYPE_CHECKING:
+    from .lines.sketch import Sketch
+
+DRAWING_SUFFIXES = (".dxf", ".svg")
+INSTANCE_SUFFIXES = (".txt", ".xml", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", *DRAWING_SUFFIXES)
+_SAVE_AS = {".dwg": "DXF", ".xls": "XLSX", ".ods": "XLSX", ".ai": "SVG", ".pdf": "SVG", ".svgz": "plain SVG"}
+
+Paths = StrPath | Iterable[StrPath]
+
+
+class Source(NamedTuple):
+    """A file, and how many sets of its parts are wanted if its name came as "bracket.svg:12"."""
+
+    path: Path
+    sets: int | None = None
+
+
+def list_sources(paths: Paths) -> list[Source]:
+    """The files that the user named. One that exists under a name with a colon is taken as it is."""
+    sources = []
+    for name in map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        counted = re.fullmatch(r"(.+\.\w+):(\d{1,18})", name)
+        if counted is None or os.path.exists(name):
+            sources.append(Source(Path(name)))
+        elif int(counted[2]) == 0:
+            raise InputError(f"{name}: the quantity must be at least 1")
+        else:
+            sources.append(Source(Path(counted[1]), int(counted[2])))
+    if not sources:
+        raise InputError("no file was given to read")
+    return sources
+
+
+class FileOptions(NamedTuple):
+    """The user's choices for reading files, checked. `read_instance` says what each means."""
+
+    encoding: str | None = None
+    file_units: str | None = None
+    tolerance: Length | None = None
+    gap: Length | None = None
+    cut_layers: tuple[str, ...] = ()
+    ignore_layers: tuple[str, ...] = ()
+    skip_open: bool = False
+    roles: tuple[tuple[str, str], ...] = ()
+    sizes: tuple[tuple[str, int], ...] = ()
+    offcut: bool = False
+
+    @classmethod
+    def parse(
+        cls,
+        encoding: str | None,
+        file_units: str | None,
+        tolerance: float | str | None,
+        gap: float | str | None,
+        cut_layers: str | Sequence[str],
+        ignore_layers: str | Sequence[str],
+        skip_open: bool,
+        role: Roles,
+        sizes: Sizes,
+    ) -> "FileOptions":
+        return cls(
+            encoding,
+            parse_unit(file_units),
+            None if tolerance is None else parse_length(tolerance, "tolerance"),
+            None if gap is None else parse_length(gap, "gap"),
+            parse_names(cut_layers),
+            parse_names(ignore_layers),
+            skip_open,
+            parse_roles(role),
+            parse_sizes(sizes),
+        )
+
+
+class LoadedFile(NamedTuple):
+    """What a reader made of a file, in the file's own unit."""
+
+    path: Path
+    content: "Instance | PartFile | Sketch"
+    options: FileOptions
+
+    @property
+    def units(self) -> str | None:
+        return self.options.file_units or self.content.units
+
+    def parts(self, unit: str | None, bare_unit: str | None = None) -> PartFile:
+        """Its parts in `unit`. Lengths among the options that have no unit are in `bare_unit`."""
+        content, options, scale = self.content, self.options, factor(self.units, unit)
+        with naming(self.path):
+            if isinstance(content, Instance):
+                parts = [Part(piece.name, piece.polygon) for piece in content.pieces]
+                content = PartFile(parts, stock=content.sheets)
+            elif not isinstance(content, PartFile):
+                from .lines.assembly import find_parts
+                from .lines.sketch import SketchRules
+
+                rules = SketchRules(
+                    None if options.tolerance is None else options.tolerance.to(unit, bare_unit) / scale,
+                    None if options.gap is None else options.gap.to(unit, bare_unit) / scale,
+                    options.cut_layers,
+                    options.ignore_layers,
+                    options.skip_open,
+                    options.roles,
+                    options.sizes,
+                    options.offcut,
+                    MILLIMETRES.get(self.units or unit or ""),
+                )
+                content = find_parts(content, rules)
+            vertices = shapely.get_num_coordinates([part.polygon for part in content.parts]).sum()
+            check_limit(vertices, MAX_VERTICES, "vertices")
+            return _scaled(content, scale)
+
+
+def load_file(path: Path, options: FileOptions) -> LoadedFile:
+    """Read a file of any supported format."""
+    with naming(path):
+        return LoadedFile(path, _read(path, options.encoding, options.file_units), options)
+
+
+def working_unit(stated: Mapping[Path, str | None], asked: str | None, typed: Sequence[str] = ()) -> str | None:
+    """The unit of the result, from those that the files state and those that the user typed. Assumptions are told."""
+    if asked:
+        return asked
+    known = list(dict.fromkeys(unit if unit in WORKSHOP_UNITS else "mm" for unit in stated.values() if unit))
+    unit = "mm" if len(known) > 1 else next(iter([*known, *typed]), None)
+    if len(known) > 1:
+        listing = some([f"{path} ({own})" for path, own in stated.items() if own])
+        warn(listing, "the files differ in unit, so the result is in mm; --units chooses another")
+    if unit and (silent := [str(path) for path, own in stated.items() if not own]):
+        warn(some(silent), f"no unit is stated, so {unit} is assumed; --units chooses another")
+    return unit
+
+
+def scaled_sheet(sheet: Sheet, scale: float) -> Sheet:
+    """The same stock in another unit. A roll's price is that of one unit of its length."""
+    if scale == 1:
+        return sheet
+    return dataclasses.replace(
+        sheet,
+        shape=_scaled_polygon(sheet.shape, scale)
+        if isinstance(sheet.shape, shapely.Polygon)
+        else (sheet.size[0] * scale, sheet.size[1] * scale),
+        price=sheet.price / scale if sheet.price and sheet.is_roll else sheet.price,
+        thickness=sheet.thickness and sheet.thickness * scale,
+    )
+
+
+def _scaled_polygon(polygon: shapely.Polygon, scale: float) -> shapely.Polygon:
+    return shapely.transform(polygon, lambda points: points * scale)
+
+
+def _scaled(content: PartFile, scale: float) -> PartFile:
+    if scale == 1:
+        return content
+    parts = [
+        dataclasses.replace(
+            part,
+            polygon=_scaled_polygon(part.polygon, scale),
+            drawing=part.drawing and part.drawing._replace(scale=scale),
+            thickness=part.thickness and part.thickness * scale,
+        )
+        for part in content.parts
+    ]
+    stock = tuple(scaled_sheet(sheet, scale) for sheet in content.stock)
+    return PartFile(parts, content.units, stock, content.free, content.spacing * scale, content.margin * scale)
+
+
+def _read(path: Path, encoding: str | None, file_units: str | None) -> "Instance | PartFile | Sketch":
+    """Readers are imported when they are needed, so that the benchmark files load no CAD code."""
+    match path.suffix.lower():
+        case ".txt":
+            return _read_txt(path, encoding)
+        case ".xml":
+            from .esicup.reader import read_esicup
+
+            return read_esicup(path, encoding)
+        case ".json":
+            from .base.json_tree import read_json
+            from .jagua.reader import read_jagua
+            from .job_json.reader import read_job
+
+            document = read_json(path, encoding)
+            is_job = "parts" in document and not document.keys() & {"items", "format"}
+            return read_job(document) if is_job else read_jagua(document)
+        case ".csv" | ".tsv" | ".xlsx" | ".xlsm":
+            from .cut_list.reader import read_part_list
+
+            return read_part_list(path, encoding)
+        case ".dxf":
+            require("ezdxf", "cad")
+            from .dxf.reader import read_dxf
+
+            return read_dxf(path, encoding, file_units)
+        case ".svg":
+            for module in ("svgelements", "tinycss2", "cssselect2"):
+                require(module, "cad")
+            from .svg.reader import read_svg
+
+            return read_svg(path, encoding, file_units)
+    if path.is_dir():
+        raise InputError("this is a folder: name the files in it")
+    advice = f" Save it as {_SAVE_AS[path.suffix.lower()]}." if path.suffix.lower() in _SAVE_AS else ""
+    raise InputError(f"unknown kind of file: the name must end in {', '.join(INSTANCE_SUFFIXES)}.{advice}")
+
+
+def _read_txt(path: Path, encoding: str | None) -> Instance | PartFile:
+    """Terashima text, or a table that a spreadsheet saved as text."""
+    try:
+        return read_terashima(path, encoding)
+    except InputError:
+        from .cut_list.reader import is_part_list, read_part_list
+
+        if not is_part_list(path, encoding):
+            raise
+    return read_part_list(path, encoding)

@@ -1,0 +1,1 @@
+"""Stock tables: the sheets, rolls and offcuts that a workshop has."""
