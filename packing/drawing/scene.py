@@ -1,130 +1,137 @@
 """What a picture of a layout shows, and where, whatever draws it. Lengths are in the input's units, with y up."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from ..model.layout import Layout
+from ..model.poses import rings_of
+from ..model.sheet import Sheet
+from .shapes import GLYPH_WIDTH, LONGEST_LABEL, Label, Line, Point, Shape, ShapeMaker, name_label
+from .words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 
-FILLS = (
-    "#8ecae6",
-    "#f6bd60",
-    "#a3cfa7",
-    "#f2a29a",
-    "#bcb0e0",
-    "#f3e28c",
-    "#7fcdc3",
-    "#eeb6d4",
-    "#d4b797",
-    "#9db4e8",
-    "#cbde93",
-    "#f7c9a6",
-)
-INK, SHEET_FILL, SHEET_EDGE = "#27323c", "#f4f5f7", "#8893a0"
-_GLYPH_WIDTH = 0.64  # of a typical character, in font sizes
-_LONGEST_LABEL = 24
+INK, SHEET_FILL, SHEET_EDGE, PAPER = "#27323c", "#f4f5f7", "#8893a0", "#ffffff"
+ASPECT = 1.6
+"""The width over the height of the frame that a picture is arranged for, unless it has its own: that of a screen."""
 
-Point = tuple[float, float]
+# These are in a typical side of the largest sheet, so that a picture looks the same at any scale.
+_GAP, _LARGEST_FONT, _STROKE = 0.06, 0.045, 0.002
+_FONT_RANGE = 20  # a label that would be this many times smaller than the largest is left out
+_CAPTION = 0.8  # a caption's font size, and its distance from the sheet, in gaps
+_TITLE = 0.021  # the title's font size, in the picture's width
+_TITLE_ROOM = 1.4  # above and below its middle, in its font size
+_LONGEST_NAME = 60  # characters of the instance's name in the title
+_EMPTY_ROLL = 2  # widths of a roll that are shown before the first piece
 
 
-class Label(NamedTuple):
-    """Text of font size `size`, centred on a point."""
+class Panel(NamedTuple):
+    """A bin: the lower-left corner and size of its box, its caption and its pieces.
 
-    text: str
-    x: float
-    y: float
-    size: float
-
-
-class Shape(NamedTuple):
-    """A placed piece: its closed rings (the outline anticlockwise, then holes clockwise), colour and name."""
-
-    rings: list[NDArray[np.float64]]
-    fill: str
-    name: str
-    label: Label | None
-
-
-class Sheet(NamedTuple):
-    """A bin: its lower-left corner, its caption and its pieces."""
+    `rings` are the outline and the flaws of a sheet that is not a rectangle.
+    """
 
     corner: Point
+    size: Point
+    rings: list[Line]
     caption: Label
     shapes: list[Shape]
 
 
 class Scene(NamedTuple):
-    """A picture from (0, 0) to `size`. `stroke` is the width of lines."""
+    """A picture from (0, 0) to `size`. `sheet_size` holds any of its sheets, and `stroke` is the width of lines."""
 
     size: Point
     sheet_size: Point
     stroke: float
     title: Label
-    sheets: list[Sheet]
+    sheets: list[Panel]
 
 
-def build_scene(layout: Layout, aspect: float = 1.6) -> Scene:
-    """Arrange the bins in the rows that best fill a frame `aspect` times as wide as high. No bins show as one empty."""
-    width, height = layout.instance.sheet
-    unit = max(math.sqrt(width * height), max(width, height) / 3)
-    gap, count = 0.06 * unit, max(len(layout.bins), 1)
-    cell = width + gap, height + 2 * gap
-    columns = min(range(1, count + 1), key=lambda n: max(n * cell[0] / aspect, math.ceil(count / n) * cell[1]))
-    rows = math.ceil(count / columns)
-    total_width = columns * cell[0] + gap
+def build_scene(layout: Layout, aspect: float = ASPECT, *, legible: float = 0.0, label_each: bool = False) -> Scene:
+    """Arrange the bins in the rows that best fill a frame `aspect` times as wide as high. No bins show as one empty.
+
+    `legible` is the font size, as a share of the picture's longer side, below which no label is worked out.
+    Copies share the search for a label's place, unless `label_each`, which the environments' frames are defined by.
+    """
+    sheets = layout.sheets or (_empty_sheet(layout),)
+    width, height = (max(sheet.size[axis] for sheet in sheets) for axis in (0, 1))
+    unit = math.sqrt(width * height)
+    if not any(kind.is_roll for kind in layout.instance.sheets):
+        unit = max(unit, max(width, height) / 3)
+    gap = _GAP * unit
+    corners, (total_width, top) = _arrange([sheet.size for sheet in sheets], (width, height), gap, aspect)
     heading = printable(_heading(layout))
-    title_size = min(max(0.021 * total_width, 0.8 * gap), (total_width - gap) / (_GLYPH_WIDTH * len(heading)))
-    title = Label(heading, total_width / 2, rows * cell[1] + 1.4 * title_size, title_size)
-    fills = {id(piece): FILLS[n % len(FILLS)] for n, piece in enumerate(layout.instance.distinct_pieces)}
-    utilisation = layout.utilisation or [0.0]
-    sheets = []
-    for index, placements in enumerate(layout.bins or [()]):
-        corner = gap + index % columns * cell[0], 2 * gap + (rows - 1 - index // columns) * cell[1]
-        text = f"{index + 1}: {utilisation[index]:.1%}"
-        caption = Label(text, corner[0] + width / 2, corner[1] - 0.8 * gap, min(0.8 * gap, cell[0] / len(text)))
-        shapes = []
-        for placement in placements:
-            piece = layout.instance.pieces[placement.piece]
-            shapes.append(_shape(layout.polygon(placement), corner, fills[id(piece)], piece.name, 0.045 * unit))
-        sheets.append(Sheet(corner, caption, shapes))
-    return Scene((total_width, title.y + 1.4 * title_size), (width, height), 0.002 * unit, title, sheets)
+    title_size = min(max(_TITLE * total_width, _CAPTION * gap), (total_width - gap) / (GLYPH_WIDTH * len(heading)))
+    title = Label(heading, total_width / 2, top + _TITLE_ROOM * title_size, title_size)
+    smallest_font = max(_LARGEST_FONT * unit / _FONT_RANGE, legible * max(total_width, top))
+    labeller = partial(name_label, largest_font=_LARGEST_FONT * unit, smallest_font=smallest_font)
+    maker, panels = ShapeMaker(layout, (lambda *_: None) if label_each else labeller), []
+    for sheet, corner, text, placements in zip(sheets, corners, _captions(layout), layout.bins or [()], strict=True):
+        size = min(_CAPTION * gap, (sheet.size[0] + gap) / (len(text) * (GLYPH_WIDTH if "," in text else 1)))
+        caption = Label(text, corner[0] + sheet.size[0] / 2, corner[1] - _CAPTION * gap, size)
+        shapes = [maker.shape(placement, corner) for placement in placements]
+        if label_each:
+            pieces = (layout.instance.pieces[placement.piece] for placement in placements)
+            shapes = [
+                shape._replace(label=labeller(shapely.Polygon(shape.rings[0], shape.rings[1:]), piece))
+                for shape, piece in zip(shapes, pieces, strict=True)
+            ]
+        rings = [] if sheet.is_rectangle else rings_of(shapely.orient_polygons(sheet.polygon))
+        panels.append(Panel(corner, sheet.size, [ring + corner for ring in rings], caption, shapes))
+    return Scene((total_width, title.y + _TITLE_ROOM * title_size), (width, height), _STROKE * unit, title, panels)
 
 
-def printable(text: str) -> str:
-    """The text with a space for each control character, since XML cannot hold them."""
-    return "".join(character if character.isprintable() else " " for character in text)
+def _empty_sheet(layout: Layout) -> Sheet:
+    sheet = layout.instance.sheets[0]
+    return sheet.cut_off(_EMPTY_ROLL * sheet.size[1]) if sheet.is_roll else sheet
+
+
+def _arrange(sizes: list[Point], largest: Point, gap: float, aspect: float) -> tuple[list[Point], Point]:
+    """The corners of boxes that flow in rows from the top left, and the size of it all. They are counted in cells."""
+    cell = largest[0] + gap, largest[1] + 2 * gap
+    spans = [((width + gap) / cell[0], (height + 2 * gap) / cell[1]) for width, height in sizes]
+    count = math.ceil(sum(across for across, _ in spans))
+    columns = min(range(1, count + 1), key=lambda n: max(n * cell[0] / aspect, math.ceil(count / n) * cell[1]))
+    rows: list[list[tuple[float, float]]] = [[]]  # per box, where it starts and its height
+    used = widest = 0.0
+    for across, up in spans:
+        if used + across > columns:
+            rows.append([])
+            used = 0.0
+        rows[-1].append((used, up))
+        used += across
+        widest = max(widest, used)
+    heights = [max(up for _, up in row) for row in rows]
+    below, corners = sum(heights), []
+    for row, height in zip(rows, heights, strict=True):
+        below -= height
+        corners += [(gap + start * cell[0], 2 * gap + below * cell[1]) for start, _ in row]
+    return corners, (widest * cell[0] + gap, sum(heights) * cell[1])
 
 
 def _heading(layout: Layout) -> str:
-    instance, count = layout.instance, len(layout.bins)
-    size = f"{instance.sheet[0]:g} × {instance.sheet[1]:g} {instance.units or ''}".strip()
-    used = f", {sum(layout.utilisation) / count:.1%} used" if count else ""
-    name = f"{_shortened(instance.name, 60)}: " if instance.name else ""
-    return f"{name}{count} {'sheet' if count == 1 else 'sheets'} of {size}{used}"
+    instance, count, first = layout.instance, len(layout.bins), layout.instance.sheets[0]
+    if len(instance.sheets) > 1:
+        stock = counted(count, "sheet")
+    elif first.is_roll:
+        stock = f"{amount(layout.length, instance.units)} of a roll {amount(first.size[1], instance.units)} wide"
+    else:
+        size = f"{first.size[0]:g} × {first.size[1]:g} {instance.units or ''}".strip()
+        stock = f"{count} {'sheet' if count == 1 else 'sheets'} of {size}"
+    name = f"{shortened(instance.name, _LONGEST_NAME)}: " if instance.name else ""
+    used = f", {layout.mean_utilisation:.1%} used" if count else ""
+    left_over = f", {counted(len(layout.left_over), 'part')} left over" if layout.partial else ""
+    return name + stock + used + left_over
 
 
-def _shape(polygon: shapely.Polygon, corner: Point, fill: str, name: str, largest_font: float) -> Shape:
-    polygon = shapely.transform(shapely.orient_polygons(polygon), lambda points: points + corner)
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
-    name = printable(name)
-    return Shape(rings, fill, name, _label(polygon, _shortened(name, _LONGEST_LABEL), largest_font))
-
-
-def _label(polygon: shapely.Polygon, text: str, largest_font: float) -> Label | None:
-    """The text at the piece's roomiest point, as large as fits there."""
-    if not text.strip():
-        return None
-    stretch = _GLYPH_WIDTH * len(text) + 0.4
-    squeezed = shapely.transform(polygon, lambda points: points / (stretch, 1))  # here the text's box is a square
-    circle = shapely.maximum_inscribed_circle(squeezed, squeezed.area / squeezed.length / 10)
-    size, centre = min(largest_font, 1.6 * circle.length), squeezed.centroid
-    if not (squeezed.contains(centre) and squeezed.boundary.distance(centre) > 0.85 * circle.length):
-        centre = shapely.get_point(circle, 0)
-    return Label(text, centre.x * stretch, centre.y, size) if size > largest_font / 20 else None
-
-
-def _shortened(text: str, longest: int) -> str:
-    return text if len(text) <= longest else text[: longest - 1] + "…"
+def _captions(layout: Layout) -> list[str]:
+    """Per bin, its number and utilisation, and what tells it from the others."""
+    captions = []
+    for index, (used, placements) in enumerate(zip(layout.utilisation, layout.bins, strict=True)):
+        kind = sheet_words(layout.sheets[index], None) if len(layout.instance.sheets) > 1 else ""
+        material = material_words(layout, placements[0].piece) if placements else ""
+        details = (shortened(words, 2 * LONGEST_LABEL) for words in (kind, material, grain_words(layout, index)))
+        captions.append(", ".join(filter(None, (f"{index + 1}: {used:.1%}", *details))))
+    return captions or ["1: 0.0%"]

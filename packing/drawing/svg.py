@@ -1,62 +1,92 @@
-"""A layout as SVG, in the input's units and at true scale."""
+"""A picture of a layout as SVG, in the input's units and at true scale."""
 
+from collections.abc import Callable
 from html import escape
+
+import numpy as np
 
 from ..model.layout import Layout
 from ..model.units import MILLIMETRES
-from .scene import INK, SHEET_EDGE, SHEET_FILL, Label, Scene, Shape, Sheet, build_scene
+from .scene import INK, PAPER, SHEET_EDGE, SHEET_FILL, Panel, build_scene
+from .shapes import Label, Line, Point, Shape
 
+NAMESPACE = "http://www.w3.org/2000/svg"
 SHEET_CLASS = "binpack2d-sheet"
+"""The class of all lines that belong to no part: sheets, their flaws, and grain arrows."""
+NUMBER = "%.13g"
+"""Far finer than verification's tolerance, and coarse enough to drop a float's noise."""
 _FONT_SIZE = 16
+_BASELINE = 0.35  # font sizes below the middle of a line of text
+
+ShapeWriter = Callable[[Shape, Point], str]
+"""Gives the elements of a shape. The point is where the page has its sheet's origin, with y down."""
 
 
-def layout_svg(layout: Layout) -> str:
+def layout_svg(layout: Layout, *, write_shape: ShapeWriter | None = None, pixels: int | None = None) -> str:
     """An `<svg>` element, which is a whole file too. It has no ids or style sheets, so a page can hold many.
 
-    One user unit is one unit of the input. Where that unit is known, the width and height are given in mm.
-    Sheets are rectangles of class "binpack2d-sheet", words are `<text>`, and every `<path>` is a piece.
+    One user unit is one unit of the input. Where that unit is known, the width and height are given in mm, unless
+    `pixels` sets the width. Sheets have the class "binpack2d-sheet", words are `<text>`, and every `<path>` is a piece.
     """
     scene = build_scene(layout)
-    width, height = scene.size
-    scale = MILLIMETRES.get(layout.instance.units or "")
-    size = f' width="{_number(width * scale)}mm" height="{_number(height * scale)}mm"' if scale else ""
+    width, top = scene.size
+    scale, unit = (pixels / width, "") if pixels else (MILLIMETRES.get(layout.instance.units or ""), "mm")
+    size = f' width="{NUMBER % (width * scale)}{unit}" height="{NUMBER % (top * scale)}{unit}"' if scale else ""
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg"{size} viewBox="0 0 {_number(width)} {_number(height)}" role="img" '
+        f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % width} {NUMBER % top}" role="img" '
         f'font-family="sans-serif" font-size="{_FONT_SIZE}" text-anchor="middle" fill="{INK}" '
         f'stroke-width="{scene.stroke:.3g}" stroke-linejoin="round">',
         f"<title>{escape(scene.title.text)}</title>",
-        _text(scene.title, height),
-        *(line for sheet in scene.sheets for line in _sheet(sheet, scene)),
-        "</svg>",
+        _text(scene.title, top),
     ]
-    return "\n".join(lines) + "\n"
+    for panel in scene.sheets:
+        origin = panel.corner[0], top - panel.corner[1]
+        lines += [
+            "<g>",
+            *_sheet(panel, top),
+            *(write_shape(shape, origin) if write_shape else _outline(shape, top) for shape in panel.shapes),
+            *(_arrow(shape.arrow, top) for shape in panel.shapes if shape.arrow is not None),
+            *(_text(shape.label, top) for shape in panel.shapes if shape.label),
+            _text(panel.caption, top),
+            "</g>",
+        ]
+    return "\n".join([*lines, "</svg>\n"])
 
 
-def _sheet(sheet: Sheet, scene: Scene) -> list[str]:
-    (x, y), (width, height), top = sheet.corner, scene.sheet_size, scene.size[1]
-    return [
-        "<g>",
-        f'<rect class="{SHEET_CLASS}" x="{_number(x)}" y="{_number(top - y - height)}" width="{_number(width)}" '
-        f'height="{_number(height)}" fill="{SHEET_FILL}" stroke="{SHEET_EDGE}"/>',
-        *(_path(shape, top) for shape in sheet.shapes),
-        *(_text(shape.label, top) for shape in sheet.shapes if shape.label),
-        _text(sheet.caption, top),
-        "</g>",
-    ]
-
-
-def _path(shape: Shape, top: float) -> str:
-    rings = ("L".join(f"{_number(x)} {_number(top - y)}" for x, y in ring[:-1].tolist()) for ring in shape.rings)
-    outline = "".join(f"M{ring}Z" for ring in rings)
+def piece_path(shape: Shape, data: str, attributes: str = "") -> str:
+    """The element of a piece whose outline and holes are this path data."""
     style = f'fill="{shape.fill}" fill-rule="evenodd" stroke="{INK}"'
-    return f'<path d="{outline}" {style}><title>{escape(shape.name)}</title></path>'
+    return f'<path{attributes} d="{data}" {style}><title>{escape(shape.name)}</title></path>'
+
+
+def _sheet(panel: Panel, top: float) -> list[str]:
+    if panel.rings:
+        return [
+            f'<polygon class="{SHEET_CLASS}" points="{_points(ring[:-1], top)}" '
+            f'fill="{PAPER if is_flaw else SHEET_FILL}" stroke="{SHEET_EDGE}"/>'
+            for is_flaw, ring in enumerate(panel.rings)
+        ]
+    (x, y), (width, height) = panel.corner, panel.size
+    return [
+        f'<rect class="{SHEET_CLASS}" x="{NUMBER % x}" y="{NUMBER % (top - y - height)}" width="{NUMBER % width}" '
+        f'height="{NUMBER % height}" fill="{SHEET_FILL}" stroke="{SHEET_EDGE}"/>'
+    ]
+
+
+def _outline(shape: Shape, top: float) -> str:
+    return piece_path(shape, "".join(f"M{_points(ring[:-1], top, 'L')}Z" for ring in shape.rings))
+
+
+def _arrow(line: Line, top: float) -> str:
+    return f'<polyline class="{SHEET_CLASS}" points="{_points(line, top)}" fill="none" stroke="{SHEET_EDGE}"/>'
+
+
+def _points(line: Line, top: float, separator: str = " ") -> str:
+    flipped = np.array((0, top)) + line * (1, -1)
+    return separator.join([f"{NUMBER} {NUMBER}"] * len(line)) % tuple(flipped.ravel().tolist())
 
 
 def _text(label: Label, top: float) -> str:
     """Text is scaled from an ordinary size, since viewers draw tiny and huge font sizes badly."""
-    place = f"translate({label.x:.7g} {top - label.y + 0.35 * label.size:.7g}) scale({label.size / _FONT_SIZE:.4g})"
-    return f'<text transform="{place}">{escape(label.text)}</text>'
-
-
-def _number(value: float) -> str:
-    return f"{value:.13g}"
+    place = f"translate({label.x:.7g} {top - label.y + _BASELINE * label.size:.7g})"
+    return f'<text transform="{place} scale({label.size / _FONT_SIZE:.4g})">{escape(label.text)}</text>'

@@ -1,64 +1,105 @@
-"""`write_layout`: a verified layout as JSON, SVG, PNG or DXF."""
+"""`write_layout`: a verified layout in any format. Each writer is imported only when it is needed, to start quickly."""
 
-import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Protocol
 
-from ..model.errors import InputError, require
 from ..model.layout import Layout
 from ..model.storage import StrPath, write_atomic, write_json
-from .base.parts import warn
-
-LAYOUT_SUFFIXES = (".json", ".svg", ".png", ".dxf")
-
-
-def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:
-    """Raise now what would stop a layout from being written to `path` later, or if that would replace an input."""
-    target = Path(path)
-    if target.suffix.lower() not in LAYOUT_SUFFIXES:
-        raise InputError(f"{target}: unknown kind of output: the name must end in {', '.join(LAYOUT_SUFFIXES)}")
-    if os.path.isdir(target):
-        raise InputError(f"{target}: cannot write the file: it is a folder")
-    if os.path.exists(target) and any(os.path.exists(source) and target.samefile(source) for source in inputs):
-        raise InputError(f"{target}: this is an input, and is never overwritten: choose another name")
-    folder = next(parent for parent in target.absolute().parents if os.path.exists(parent))
-    if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"{target}: cannot write the file: {folder} is not a folder that can be written to")
-    if target.suffix.lower() == ".dxf":
-        require("ezdxf", "cad")
+from ..model.verify import verify_layout
+from .base.parts import some, warn
+from .cutting.toolpaths import CutPlan, drawing_of
+from .stock.writer import stock_csv, stock_left
+from .targets import check_output as check_output
+from .targets import check_outputs, existing_sheets, is_per_sheet, sheet_path
 
 
-def write_layout(layout: Layout, *paths: StrPath) -> None:
-    """Verify the layout on the true shapes, then write it to each path in the format that its suffix names."""
-    from ..model.verify import verify_layout
+class _CutFileWriter(Protocol):
+    def sheet(self, index: int) -> str | bytes: ...
 
-    for path in paths:
-        check_output(path)
+    def overview(self) -> str | bytes: ...
+
+
+def write_layout(layout: Layout, *paths: StrPath, stock_path: StrPath | None = None) -> list[Path]:
+    """Verify the layout on the true shapes, then write it to each path in the format that its suffix names.
+
+    A path with `{n}` gives a file to cut from for each sheet. `stock_path` gets the stock that is left, with the
+    useful offcuts. The result lists the files that were written.
+    """
+    check_outputs(paths, stock_path, ())
     verify_layout(layout)
-    for path in paths:
-        _write(layout, Path(path))
+    plan = CutPlan(layout)
+    written = [file for path in dict.fromkeys(map(Path, paths)) for file in _write(plan, path)]
+    if stock_path is not None:
+        write_atomic(stock_path, stock_csv(stock_left(layout), layout.instance.units))
+        written.append(Path(stock_path))
+    return written
 
 
-def _write(layout: Layout, path: Path) -> None:
+def _write(plan: CutPlan, path: Path) -> list[Path]:
     match path.suffix.lower():
+        case ".svg":
+            return _write_svg(plan, path)
+        case ".dxf":
+            return _write_dxf(plan, path)
         case ".json":
             from .layout_json.document import layout_document
 
-            write_json(path, layout_document(layout), indent=None)
-        case ".svg":
-            from .svg.writer import cutting_svg
-
-            write_atomic(path, cutting_svg(layout))
-            _tell_of_texts(layout, path)
+            write_json(path, layout_document(plan.layout), indent=None)
         case ".png":
             from ..drawing.raster import layout_png
 
-            write_atomic(path, layout_png(layout))
-        case ".dxf":
-            from .dxf.writer import layout_dxf
+            write_atomic(path, layout_png(plan.layout))
+        case ".pdf":
+            from .pdf.writer import layout_pdf
 
-            write_atomic(path, layout_dxf(layout))
+            write_atomic(path, layout_pdf(plan, path))
+        case ".csv":
+            from .placements.writer import placements_csv
+
+            write_atomic(path, placements_csv(plan))
+    return [path]
 
 
-def _tell_of_texts(layout: Layout, path: Path) -> None:
-    if count := sum(getattr(piece.drawing, "labels", 0) for piece in layout.instance.pieces):
+def _write_svg(plan: CutPlan, path: Path) -> list[Path]:
+    from .svg.writer import SvgWriter
+
+    writer, instance = SvgWriter(plan), plan.layout.instance
+    written = list(_write_sheets(writer, plan.layout, path))
+    pieces = (instance.pieces[placement.piece] for placements in plan.layout.bins for placement in placements)
+    if count := sum(drawing.labels for drawing in filter(None, map(drawing_of, pieces))):
         warn(path, f"the parts' {count} texts, points and hatches are left out: only a .dxf output has them")
+    if is_per_sheet(path) and not instance.units:
+        warn(path, "the job has no unit, so the page has no size and programs will take it for pixels: give --units")
+    _tell_of_clashes(path, "colour", writer.clashes)
+    return written
+
+
+def _write_dxf(plan: CutPlan, path: Path) -> list[Path]:
+    from .dxf.writer import DxfWriter
+
+    writer = DxfWriter(plan)
+    written = list(_write_sheets(writer, plan.layout, path))
+    _tell_of_clashes(path, "layer and colour", writer.clashes if is_per_sheet(path) else set())
+    return written
+
+
+def _write_sheets(writer: _CutFileWriter, layout: Layout, path: Path) -> Iterator[Path]:
+    if not is_per_sheet(path):
+        write_atomic(path, writer.overview())
+        yield path
+        return
+    for index in range(len(layout.bins)):
+        write_atomic(sheet_path(path, index + 1), writer.sheet(index))
+        yield sheet_path(path, index + 1)
+    if stale := [str(file) for number, file in existing_sheets(path).items() if number > len(layout.bins)]:
+        warn(path, f"these files were there before and are no part of this job, so do not cut them: {some(stale)}")
+
+
+def _tell_of_clashes(path: Path, what: str, shared: set[str]) -> None:
+    if shared:
+        warn(
+            path,
+            f"some marks have the same {what} as cuts ({some(sorted(shared))}), as they were drawn, so a machine would "
+            "cut them: set them apart in the drawing, or settle them with --role",
+        )

@@ -1,11 +1,11 @@
 """Whether a piece fits a rectangle, and at which angle."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .piece import Piece, turn_matrix
 
@@ -13,11 +13,16 @@ _LONGEST_EDGES = 200  # of the hull; an outline with more is round enough for th
 _EVEN_STEPS = np.arange(1800) / 10
 
 
+def turned_sizes(piece: Piece, orientations: Iterable[tuple[float, bool]]) -> Iterator[NDArray[np.float64]]:
+    """The length and width of the piece's box in each (angle, mirrored)."""
+    points = shapely.get_coordinates(piece.polygon)
+    points -= points.min(axis=0)
+    return (np.ptp(points @ turn_matrix(*turn).T, axis=0) for turn in orientations)
+
+
 def fits_turned(piece: Piece, orientations: Iterable[tuple[float, bool]], room: ArrayLike) -> bool:
     """Whether the piece's box is within `room`, a (length, width), in any of the orientations."""
-    points = shapely.get_coordinates(piece.polygon.exterior)
-    points -= points.min(axis=0)
-    return any((np.ptp(points @ turn_matrix(*turn).T, axis=0) <= room).all() for turn in orientations)
+    return any(np.less_equal(size, room).all() for size in turned_sizes(piece, orientations))
 
 
 def best_fitting_angle(polygon: shapely.Polygon, room: tuple[float, float]) -> float:

@@ -9,14 +9,17 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from .errors import InputError, is_amount
 from .fit import best_fitting_angle, fits_turned
 from .materials import Material, material_of, orientations_on, serves
-from .piece import QUARTER_TURNS, Piece
+from .pictured import Pictured
+from .piece import QUARTER_TURNS, Outline, Piece
 from .sheet import Sheet, checked_size
 
 MAX_PIECES = 100_000
+"""With copies. It turns a mistyped quantity into an error before it fills the memory."""
 FIT_SLACK = 1e-10
 """Lengths that differ by less than this fraction of the sheet are equal: it absorbs floating-point error."""
 LEAST_PIECE = 1e-12
@@ -24,7 +27,7 @@ LEAST_PIECE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class Instance(Pictured):
     """Pieces, in file order with one entry per copy, and identical bins of size `sheet` = (width, height).
 
     A `sheet` of (math.inf, width) is a roll. `stock` takes the place of `sheet` for anything else: several sizes, any
@@ -63,7 +66,7 @@ class Instance:
                 continue
             if not is_amount(value):
                 raise InputError(f"{label} must be a number of at least 0, not {value!r}")
-        if min(self.usable_sheet) <= 0:
+        if max(min(size) for size in [self.sheet, *(sheet.size for sheet in self.stock)]) <= 2 * self.margin:
             raise InputError(f"a margin of {self.margin:g} leaves nothing of the {_size(self.sheet)} sheet")
         _check_count(len(self.pieces))
         self._check_fit()
@@ -71,7 +74,7 @@ class Instance:
     @classmethod
     def from_polygons(
         cls,
-        polygons: Iterable[Any],
+        polygons: Iterable[Outline],
         sheet: tuple[float, float] | None = None,
         *,
         names: Sequence[str] | None = None,
@@ -92,16 +95,15 @@ class Instance:
         if not all(isinstance(count, int | np.integer) and count >= 0 for count in quantities):
             raise InputError("quantities must be whole numbers of at least 0")
         _check_count(sum(quantities))
-        turns: Any = rotations
         pieces: list[Piece] = []
         for shape, name, count in zip(shapes, names, quantities, strict=True):
-            pieces += [Piece(shape, str(name), turns, mirror)] * count
+            pieces += [Piece(shape, str(name), rotations, mirror)] * count  # type: ignore[arg-type]
         return cls(tuple(pieces), sheet, **settings)  # type: ignore[arg-type]
 
     def __len__(self) -> int:
         return len(self.pieces)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """Only the fields: what is derived from them is rebuilt on demand."""
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
@@ -173,22 +175,23 @@ class Instance:
             outline = np.rint((points - points.min(axis=0)) * (1e9 / self.extent)).astype("<i8")
             turns = np.array([*piece.rotations, piece.mirror], "<f8")
             more = (piece.material, piece.thickness, piece.grain, piece.priority, piece.barred_holes)
-            stated = repr(more).encode() if any(more) or piece.grain is not None else b""
+            tolerance = None if piece.grain is None else self.grain_tolerance
+            stated = repr((*more, tolerance)).encode() if any(more) or piece.grain is not None else b""
             hashes[id(piece)] = hashlib.sha256(outline.tobytes() + turns.tobytes() + stated).digest()
         for sheet in self.stock:
             shape = repr(sheet.size).encode() if sheet.is_rectangle else sheet.polygon.wkb
-            kind = (sheet.price, sheet.quantity, sheet.material, sheet.thickness, sheet.grain, self.grain_tolerance)
+            kind = (sheet.price, sheet.quantity, sheet.material, sheet.thickness, sheet.grain)
             digest.update(shape + repr(kind).encode())
         digest.update(b"".join(hashes[id(piece)] for piece in self.pieces))
         return digest.hexdigest()[:16]
 
     @property
-    def _sizes(self) -> np.ndarray:
+    def _sizes(self) -> NDArray[np.float64]:
         """Of the box of each distinct piece."""
         bounds = shapely.bounds([piece.polygon for piece in self.distinct_pieces])
         return bounds[:, 2:] - bounds[:, :2]
 
-    def _room(self) -> np.ndarray:
+    def _room(self) -> NDArray[np.float64]:
         return np.array(self.usable_sheet) + FIT_SLACK * self.extent
 
     def _check_fit(self) -> None:
@@ -218,7 +221,7 @@ class Instance:
                 f"in any allowed rotation{grain}: {', '.join(misfits)}"
             )
 
-    def _fits(self, piece: Piece, room: np.ndarray) -> bool:
+    def _fits(self, piece: Piece, room: NDArray[np.float64]) -> bool:
         turns = orientations_on(piece, self.sheets[0], self.grain_tolerance)
         if piece.grain is not None and not turns:
             raise InputError(
@@ -259,5 +262,5 @@ def _checked_sheet(sheet: object, stock: tuple[Sheet, ...]) -> tuple[float, floa
     return largest
 
 
-def _size(size: Any) -> str:
+def _size(size: Sequence[float] | NDArray[np.float64]) -> str:
     return f"{size[0]:g} × {size[1]:g}"

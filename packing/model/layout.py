@@ -9,8 +9,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from .fit import turned_sizes
 from .instance import Instance
 from .materials import Material
+from .pictured import Pictured
 from .piece import turn_matrix
 from .sheet import Sheet
 from .storage import StrPath
@@ -30,7 +32,7 @@ class Placement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Layout(Pictured):
     """The placements of each bin, in the order in which they were made. Mid-episode, some pieces are missing.
 
     `stock` has, per bin, its index in `instance.sheets`. It may be empty where there is only one kind.
@@ -71,13 +73,12 @@ class Layout:
 
     def bounds(self, index: int) -> tuple[float, float, float, float]:
         """The left, bottom, right and top of a bin's pieces together."""
-        sizes: dict[tuple[int, float, bool], NDArray[np.float64]] = {}
+        sizes: dict[tuple[int, float, bool], list[float]] = {}
         boxes = []
         for number, x, y, angle, mirrored in self.bins[index]:
             piece = self.instance.pieces[number]
             if (key := (id(piece), angle, mirrored)) not in sizes:
-                points = shapely.get_coordinates(piece.polygon.exterior)
-                sizes[key] = np.ptp((points - points.min(axis=0)) @ turn_matrix(angle, mirrored).T, axis=0)
+                sizes[key] = next(turned_sizes(piece, [(angle, mirrored)])).tolist()
             boxes.append((x, y, x + sizes[key][0], y + sizes[key][1]))
         lefts, bottoms, rights, tops = zip(*boxes, strict=True)
         return float(min(lefts)), float(min(bottoms)), float(max(rights)), float(max(tops))
@@ -108,10 +109,10 @@ class Layout:
 
     def remnant(self, index: int = -1) -> shapely.Geometry:
         """The largest part of a bin's sheet that one straight cut, along or across, takes away without a piece."""
-        sheet, (left, bottom, right, top) = self.sheets[index], self.bounds(index)
-        length, width = sheet.size
-        if self.kind(index).is_roll:
+        sheet = self.kind(index)
+        if sheet.is_roll:
             return shapely.Polygon()
+        (length, width), (left, bottom, right, top) = sheet.size, self.bounds(index)
         strips = shapely.box(
             *np.array(
                 [(right, 0, length, width), (0, top, length, width), (0, 0, left, width), (0, 0, length, bottom)]
@@ -129,12 +130,19 @@ class Layout:
     def density(self) -> float:
         """The pieces' area over that of the material used, which is the sheets without their remnants."""
         used = sum(sheet.area for sheet in self.sheets) - sum(self.remnant(index).area for index in self._last_bins())
-        return sum(self._areas()) / used if self.bins else 0.0
+        return sum(self._areas) / used if self.bins else 0.0
 
     @property
     def utilisation(self) -> list[float]:
         """Per bin, the fraction of the sheet that pieces cover."""
-        return [area / sheet.area for area, sheet in zip(self._areas(), self.sheets, strict=True)]
+        return [area / sheet.area for area, sheet in zip(self._areas, self.sheets, strict=True)]
+
+    @property
+    def mean_utilisation(self) -> float:
+        """The fraction of all sheets together that pieces cover."""
+        if len({sheet.area for sheet in self.sheets}) > 1:
+            return sum(self._areas) / sum(sheet.area for sheet in self.sheets)
+        return sum(self.utilisation) / max(len(self.bins), 1)
 
     @property
     def fitness(self) -> float:
@@ -152,14 +160,18 @@ class Layout:
         return len(self.bins) - sum(self.utilisation)
 
     def save(self, path: StrPath) -> None:
-        """Verify the layout on the true shapes, then write it in the format that the suffix names."""
+        """Verify the layout on the true shapes, then write it in the format that the suffix names.
+
+        A name with `{n}` gives one file per sheet, to cut from.
+        """
         from ..formats.writing import write_layout
 
         write_layout(self, path)
 
+    @cached_property
     def _areas(self) -> list[float]:
         pieces = self.instance.pieces
-        return [sum(pieces[p.piece].polygon.area for p in placements) for placements in self.bins]
+        return [sum(shapely.area([pieces[each.piece].polygon for each in group]).tolist()) for group in self.bins]
 
     def _last_bins(self) -> list[int]:
         return list({self.material(index): index for index in range(len(self.bins))}.values())

@@ -33,10 +33,14 @@ def material_of(piece: Piece, stock: Sequence[Sheet]) -> Material:
     """The piece's material. What it leaves unsaid is taken from the stock, if that leaves only one choice."""
     name, thickness = stated_material(piece)
     offered = [stated_material(sheet) for sheet in stock]
-    if not name and len(names := {each.name for each in offered if thickness in (None, each.thickness)}) == 1:
-        name = names.pop()
-    if thickness is None and len(thicknesses := {each.thickness for each in offered if each.name == name}) == 1:
-        thickness = thicknesses.pop()
+    if not name:
+        names = {each.name for each in offered if thickness in (None, each.thickness)}
+        names = names or {each.name for each in offered if each.thickness is None}
+        name = names.pop() if len(names) == 1 else ""
+    if thickness is None:
+        thicknesses = {each.thickness for each in offered if each.name == name}
+        thicknesses = thicknesses or {each.thickness for each in offered if not each.name}
+        thickness = thicknesses.pop() if len(thicknesses) == 1 else None
     return Material(name, thickness)
 
 

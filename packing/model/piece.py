@@ -1,10 +1,9 @@
 """A piece: its true shape and the ways in which it may be turned."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import shapely
@@ -14,6 +13,7 @@ from .errors import InputError, is_amount, is_whole
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 MAX_ROTATIONS = 3600
+"""Every 0.1°. A finer list only costs time: free rotation serves instead."""
 MAX_COORDINATE = 1e150
 """The product of two such lengths is still a finite float."""
 
@@ -61,7 +61,7 @@ class Piece:
     name: str = ""
     rotations: tuple[float, ...] = QUARTER_TURNS
     mirror: bool = False
-    drawing: Any = field(default=None, compare=False, repr=False)
+    drawing: object = field(default=None, compare=False, repr=False)
     _: KW_ONLY
     material: str = ""
     thickness: float | None = None
@@ -79,10 +79,7 @@ class Piece:
             check_material(self.material, self.thickness, self.grain)
             if not _is_finite(self.priority):
                 raise InputError(f"the priority must be a number, not {self.priority!r:.40}")
-            if self.barred_holes != ():
-                object.__setattr__(self, "barred_holes", tuple(self.barred_holes))
-                if not all(is_whole(hole, 0, len(self.polygon.interiors) - 1) for hole in self.barred_holes):
-                    raise InputError(f"barred_holes must be indices of its holes, not {self.barred_holes!r:.40}")
+            object.__setattr__(self, "barred_holes", _checked_holes(self.barred_holes, self.polygon))
         except InputError as error:
             raise InputError(f"piece {self.name!r}: {error}" if self.name else str(error)) from None
 
@@ -144,14 +141,22 @@ def _defect(shape: shapely.Polygon) -> str:
     return f"the outline is not a valid polygon: {reason.lower()}{where}"
 
 
-def _checked_rotations(rotations: Any) -> tuple[float, ...]:
+def _checked_holes(holes: object, polygon: shapely.Polygon) -> tuple[int, ...]:
+    indices = tuple(holes) if isinstance(holes, Iterable) else (-1,)
+    if not all(is_whole(index, 0, len(polygon.interiors) - 1) for index in indices):
+        raise InputError(f"barred_holes must be indices of its holes, not {holes!r:.40}")
+    return tuple(map(int, indices))
+
+
+def _checked_rotations(rotations: object) -> tuple[float, ...]:
     if isinstance(rotations, FreeRotation):
         return rotations
     if isinstance(rotations, str) and rotations == "free":
         return FREE
     try:
-        angles = [] if isinstance(rotations, str) else [float(angle) for angle in rotations]
-    except (TypeError, ValueError):
+        listed = rotations if isinstance(rotations, Iterable) and not isinstance(rotations, str) else ()
+        angles = [float(angle) for angle in listed]
+    except (TypeError, ValueError, OverflowError):
         angles = []
     if not 0 < len(angles) <= MAX_ROTATIONS or not all(map(math.isfinite, angles)):
         raise InputError(

@@ -1,7 +1,8 @@
 """A kind of stock that parts are cut from: a sheet of any shape, or a roll."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Sized
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -83,8 +84,7 @@ class Sheet:
     def cut_off(self, length: float) -> "Sheet":
         """This length of a roll, as a sheet."""
         price = None if self.price is None else self.price * length
-        kind = {"material": self.material, "thickness": self.thickness, "grain": self.grain}
-        return Sheet((length, self.size[1]), self.name, price, 1, **kind)  # type: ignore[arg-type]
+        return replace(self, shape=(length, self.size[1]), price=price, quantity=1)
 
     def __str__(self) -> str:
         size = f"{self.size[1]:g} wide roll" if self.is_roll else f"{self.size[0]:g} × {self.size[1]:g} sheet"
@@ -109,7 +109,8 @@ def checked_size(size: object) -> tuple[float, float]:
 
 
 def _checked_shape(shape: object) -> tuple[float, float] | shapely.Polygon:
-    if not isinstance(shape, shapely.Geometry) and not (hasattr(shape, "__len__") and len(shape) > 2):
+    has_vertices = isinstance(shape, Sized) and not isinstance(shape, str) and len(shape) > 2
+    if not isinstance(shape, shapely.Geometry) and not has_vertices:
         return checked_size(shape)
     polygon = checked_polygon(shape)
     corner = polygon.bounds[:2]

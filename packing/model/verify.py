@@ -1,5 +1,7 @@
 """The check that a layout can be cut: made with Shapely on the true shapes, apart from the packing kernel."""
 
+import copy
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,12 +11,15 @@ from numpy.typing import NDArray
 
 from .errors import InputError, is_whole
 from .instance import Instance
-from .layout import Layout, Placement, placed
+from .layout import Layout, Placement
 from .materials import ANGLE_TOLERANCE, grain_error, is_allowed_angle, serves
+from .poses import Pose, Poses, Shapes, equal_bins, moved
 from .sheet import Sheet
 
 TOLERANCE = 1e-8
 """How far a piece may reach into another, into the spacing or over the margin, in the sheet's longer side."""
+_ALIKE = 0.01  # of the tolerance: pairs whose offsets differ by less get one verdict
+_BATCH_VERTICES = 1_000_000  # are copied at a time, which bounds the memory
 
 
 class InvalidLayoutError(InputError):
@@ -31,14 +36,12 @@ def verify_layout(layout: Layout, *, complete: bool = True) -> None:
     instance = layout.instance
     _check_each_once(layout, complete and not layout.partial)
     _check_stock(layout)
-    for number, placements in enumerate(layout.bins, 1):
-        sheet = layout.kind(number - 1)
+    geometry = _Geometry(layout)
+    for index, *_ in equal_bins(layout):
+        placements, sheet = layout.bins[index], layout.kind(index)
         fault = _placement_fault(instance, placements) or _material_fault(instance, sheet, placements)
-        if fault is None:
-            shapes = np.array([layout.polygon(placement) for placement in placements])
-            fault = _edge_fault(instance, sheet, placements, shapes) or _pair_fault(instance, placements, shapes)
-        if fault:
-            raise InvalidLayoutError(f"invalid layout: in bin {number}, {fault}")
+        if fault := fault or geometry.fault(index):
+            raise InvalidLayoutError(f"invalid layout: in bin {index + 1}, {fault}")
 
 
 def _label(instance: Instance, index: int) -> str:
@@ -90,7 +93,7 @@ def _placement_fault(instance: Instance, placements: Sequence[Placement]) -> str
         return "there is no piece"
     for index, x, y, angle, mirrored in placements:
         piece = instance.pieces[index]
-        if not np.isfinite([x, y, angle]).all():
+        if not all(map(math.isfinite, (x, y, angle))):
             return f"{_label(instance, index)} has a position or angle that is not a finite number"
         if mirrored and not piece.mirror:
             return f"{_label(instance, index)} is mirrored, which is not allowed"
@@ -99,52 +102,99 @@ def _placement_fault(instance: Instance, placements: Sequence[Placement]) -> str
     return None
 
 
-def _edge_fault(
-    instance: Instance, sheet: Sheet, placements: Sequence[Placement], shapes: NDArray[np.object_]
-) -> str | None:
-    bounds = shapely.bounds(shapes)
-    clearance = np.hstack([bounds[:, :2], sheet.size - bounds[:, 2:]]).min(axis=1)
-    worst, slack = int(clearance.argmin()), TOLERANCE * instance.extent
-    label = _label(instance, placements[worst].piece)
-    if clearance[worst] < -slack:
-        return f"{label} lies {-clearance[worst]:g} outside the sheet"
-    if clearance[worst] < instance.margin - slack:
-        return f"{label} is {clearance[worst]:.10g} from the sheet's edge, under the margin of {instance.margin:g}"
-    if sheet.is_rectangle:
+class _Geometry:
+    """Judges where the pieces of a bin lie. `slack` is the tolerance as a length."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.instance, self.poses = layout, layout.instance, Poses(layout)
+        self.slack = TOLERANCE * layout.instance.extent
+        self.known_cores: dict[Pose, shapely.Geometry] = {}
+
+    def fault(self, index: int) -> str | None:
+        placements, sheet = self.layout.bins[index], self.layout.kind(index)
+        poses, which, corners = self.poses.of(placements)
+        boxes = np.hstack([corners, corners + np.array([pose.size for pose in poses])[which]])
+        fault = self.box_fault(sheet, placements, boxes)
+        if not fault and not sheet.is_rectangle:
+            fault = self.outline_fault(sheet, placements)
+        if not fault and (pair := self.clash(poses, which, boxes)):
+            fault = self.pair_fault(placements[pair[0]], placements[pair[1]])
+        return fault
+
+    def solids(self, poses: list[Pose]) -> Shapes:
+        """Where no other piece may lie."""
+        return np.array([pose.footprint if self.instance.use_holes else pose.filled for pose in poses])
+
+    def cores(self, poses: list[Pose]) -> Shapes:
+        if new := [pose for pose in poses if pose not in self.known_cores]:
+            self.known_cores.update(zip(new, _cores(self.solids(new), self.slack), strict=True))
+        return np.array([self.known_cores[pose] for pose in poses])
+
+    def box_fault(self, sheet: Sheet, placements: Sequence[Placement], boxes: NDArray[np.float64]) -> str | None:
+        clearance = np.hstack([boxes[:, :2], sheet.size - boxes[:, 2:]]).min(axis=1)
+        worst, margin = int(clearance.argmin()), self.instance.margin
+        label = _label(self.instance, placements[worst].piece)
+        if clearance[worst] < -self.slack:
+            return f"{label} lies {-clearance[worst]:g} outside the sheet"
+        if clearance[worst] < margin - self.slack:
+            return f"{label} is {clearance[worst]:.10g} from the sheet's edge, under the margin of {margin:g}"
         return None
-    if not (inside := shapely.contains(sheet.polygon, _cores(shapes, slack))).all():
-        return f"{_label(instance, placements[inside.argmin()].piece)} lies off the sheet, or on a flaw"
-    if (gaps := shapely.distance(sheet.polygon.boundary, shapes)).min() < instance.margin - slack:
-        label = _label(instance, placements[gaps.argmin()].piece)
-        return (
-            f"{label} is {gaps.min():.10g} from an edge or flaw of the sheet, under the margin of {instance.margin:g}"
-        )
-    return None
+
+    def outline_fault(self, sheet: Sheet, placements: Sequence[Placement]) -> str | None:
+        """A flaw may lie in a hole of a piece."""
+        poses, which, corners = self.poses.of(placements)
+        shapes, margin = np.array([pose.polygon for pose in poses]), self.instance.margin
+        region, edge = copy.copy(sheet.polygon), sheet.polygon.boundary  # a prepared shape must stay in one thread
+        shapely.prepare([region, edge])
+        if not (inside := shapely.contains(region, moved(_cores(shapes, self.slack)[which], corners))).all():
+            return f"{_label(self.instance, placements[inside.argmin()].piece)} lies off the sheet, or on a flaw"
+        if margin <= self.slack:
+            return None
+        shapes = moved(shapes[which], corners)
+        if (near := shapely.dwithin(edge, shapes, margin - self.slack)).any():
+            label, gap = _label(self.instance, placements[near.argmax()].piece), edge.distance(shapes[near.argmax()])
+            return f"{label} is {gap:.10g} from an edge or flaw of the sheet, under the margin of {margin:g}"
+        return None
+
+    def clash(self, poses: list[Pose], which: NDArray[np.intp], boxes: NDArray[np.float64]) -> tuple[int, int] | None:
+        """The first two pieces that overlap or are too near. Pairs that lie alike, as in a pattern, are judged once."""
+        least_gap = self.instance.spacing - self.slack
+        reach = shapely.box(*(boxes + max(least_gap, 0) * np.array([-1, -1, 1, 1])).T)
+        pairs = shapely.STRtree(shapely.box(*boxes.T)).query(reach)
+        first, second = pairs[:, pairs[0] < pairs[1]]
+        if not len(first):
+            return None
+        offsets = boxes[second, :2] - boxes[first, :2]
+        keys = np.column_stack([which[first], which[second], np.rint(offsets / (_ALIKE * self.slack))])
+        distinct = np.sort(np.unique(keys, axis=0, return_index=True)[1])
+        solids = self.solids(poses)
+        cores = solids if least_gap > 0 else self.cores(poses)
+        shapely.prepare([solids, cores])
+        batches = 1 + int(shapely.get_num_coordinates(solids)[which[second[distinct]]].sum()) // _BATCH_VERTICES
+        for batch in np.array_split(distinct, batches):
+            fixed, other = which[first[batch]], which[second[batch]]
+            others = moved(solids[other], offsets[batch])
+            if least_gap > 0:
+                wrong = shapely.dwithin(solids[fixed], others, least_gap)
+            else:
+                wrong = shapely.intersects(cores[fixed], others)
+                wrong |= shapely.intersects(solids[fixed], moved(cores[other], offsets[batch]))
+            if wrong.any():
+                return int(first[batch[wrong.argmax()]]), int(second[batch[wrong.argmax()]])
+        return None
+
+    def pair_fault(self, first: Placement, second: Placement) -> str:
+        """What is wrong with two pieces that clash."""
+        labels = f"{_label(self.instance, first.piece)} and {_label(self.instance, second.piece)}"
+        shapes = np.array([self.layout.polygon(first), self.layout.polygon(second)])
+        if shapely.intersects(_cores(shapes, self.slack), shapes[::-1]).any():
+            return f"{labels} overlap, by an area of {shapely.intersection(*shapes).area:g}"
+        if (gap := shapely.distance(*shapes)) < self.instance.spacing - self.slack / 2:
+            return f"{labels} are {gap:.10g} apart, under the spacing of {self.instance.spacing:g}"
+        return f"one of {labels} lies in a hole of the other, which is not allowed"
 
 
-def _pair_fault(instance: Instance, placements: Sequence[Placement], shapes: NDArray[np.object_]) -> str | None:
-    def labels(pair: NDArray[np.intp]) -> str:
-        return " and ".join(_label(instance, placements[member].piece) for member in sorted(pair))
-
-    slack = TOLERANCE * instance.extent
-    tree = shapely.STRtree(shapes)
-    if (pair := _first_pair(tree.query(_cores(shapes, slack), "intersects"))) is not None:
-        return f"{labels(pair)} overlap, by an area of {shapely.intersection(*shapes[pair]).area:g}"
-    too_near = instance.spacing - slack
-    if too_near > 0 and (pair := _first_pair(tree.query(shapes, "dwithin", too_near))) is not None:
-        gap = shapely.distance(*shapes[pair])
-        return f"{labels(pair)} are {gap:.10g} apart, under the spacing of {instance.spacing:g}"
-    pieces = [instance.pieces[placement.piece] for placement in placements]
-    if not instance.use_holes or any(piece.barred_holes for piece in pieces):
-        filled = shapely.polygons(shapely.get_exterior_ring(shapes))
-        if instance.use_holes:
-            filled = np.array([placed(piece.footprint, spot) for piece, spot in zip(pieces, placements, strict=True)])
-        if (pair := _first_pair(tree.query(_cores(filled, slack), "intersects"))) is not None:
-            return f"one of {labels(pair)} lies in a hole of the other, which is not allowed"
-    return None
-
-
-def _cores(shapes: NDArray[np.object_], depth: float) -> NDArray[np.object_]:
+def _cores(shapes: Shapes, depth: float) -> Shapes:
     """What lies deeper than `depth` in each shape; one inner point of a shape that is thinner than that.
 
     Overlap is judged by depth, not by area: a needle driven into a piece has next to no area, while rounding
@@ -154,8 +204,3 @@ def _cores(shapes: NDArray[np.object_], depth: float) -> NDArray[np.object_]:
     thin = shapely.is_empty(cores)
     cores[thin] = shapely.point_on_surface(shapes[thin])
     return cores
-
-
-def _first_pair(pairs: NDArray[np.intp]) -> NDArray[np.intp] | None:
-    distinct = pairs[:, pairs[0] != pairs[1]]
-    return distinct[:, 0] if distinct.size else None

@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import math
 import pickle
 import warnings
 from xml.etree import ElementTree
@@ -11,11 +12,14 @@ import numpy as np
 import pytest
 import shapely
 from matplotlib import colors, image, pyplot
+from shelves import on_shelves
 
 from binpack2d.packing.datasets.generator import generate_solved
+from binpack2d.packing.drawing.notebook import show_in_notebooks
 from binpack2d.packing.drawing.raster import layout_png, layout_rgb
-from binpack2d.packing.drawing.scene import FILLS, build_scene
+from binpack2d.packing.drawing.scene import build_scene
 from binpack2d.packing.drawing.screen import Window
+from binpack2d.packing.drawing.shapes import FILLS
 from binpack2d.packing.drawing.svg import layout_svg
 from binpack2d.packing.formats.base.parts import InputWarning
 from binpack2d.packing.formats.reading import read_instance
@@ -97,3 +101,30 @@ def test_the_packages_own_reader_gets_the_parts_back_from_an_svg(layout, tmp_pat
         read = read_instance(tmp_path / "nest.svg", sheet=(400, 250))
     assert read.units == "mm"
     assert sorted(piece.polygon.area for piece in read.pieces) == pytest.approx([3600, 10_000, 10_000, 25_600])
+
+
+def test_mixed_stock_is_drawn_apart_with_its_flaws_grain_and_materials(workshop):
+    scene = build_scene(workshop)
+    boxes = [shapely.box(*panel.corner, *np.add(panel.corner, panel.size)) for panel in scene.sheets]
+    assert shapely.union_all(boxes).area == pytest.approx(2 * 700_000 + 350_000 + 270_000)
+    assert shapely.box(0, 0, *scene.size).contains(shapely.union_all(boxes))
+    assert [len(panel.rings) for panel in scene.sheets] == [0, 0, 2, 0]
+    assert scene.title.text.endswith("1 part left over") and "canvas, grain ↔" in scene.sheets[3].caption.text
+    for shape in scene.sheets[3].shapes:
+        length, width = np.ptp(shape.arrow, axis=0)
+        assert length > 4 * width and shapely.Polygon(shape.rings[0]).contains(shapely.LineString(shape.arrow))
+    assert share(layout_rgb(workshop), FILLS[2]) > 0.01
+
+
+def test_a_roll_is_drawn_as_far_as_it_is_used(layout):
+    instance = dataclasses.replace(layout.instance, sheet=(math.inf, 250))
+    assert "of a roll 250 mm wide" in layout_svg(on_shelves(instance))
+    assert build_scene(Layout(instance, layout.bins[1:])).sheet_size == (120, 250)
+    assert layout_rgb(Layout(instance, ())).shape == (608, 960, 3)
+
+
+def test_instances_and_layouts_show_in_a_notebook(layout, workshop):
+    show_in_notebooks()
+    for subject, paths in ((layout, 4), (layout.instance, 4), (workshop, 7), (workshop.instance, 6)):
+        root = ElementTree.fromstring(subject._repr_svg_())
+        assert (root.get("width"), len(root.findall(".//{*}path"))) == ("800", paths)

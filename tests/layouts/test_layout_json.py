@@ -3,20 +3,23 @@
 import copy
 import dataclasses
 import json
+import math
 
 import numpy as np
 import pytest
 import shapely
+from shelves import on_shelves
 
 from binpack2d.packing.formats.layout_json.document import layout_document, read_layout
 from binpack2d.packing.model.errors import InputError
+from binpack2d.packing.model.instance import Instance
 from binpack2d.packing.model.layout import Layout
 from binpack2d.packing.model.storage import write_json
 from support import STORED
 
 
 def assert_same(read, layout):
-    assert read.bins == layout.bins
+    assert read == layout
     assert read.instance.__getstate__() == layout.instance.__getstate__()
     assert len(read.instance.distinct_pieces) == len(layout.instance.distinct_pieces)
 
@@ -31,6 +34,40 @@ def test_a_layout_reads_back_whole(layout, tmp_path):
 
 def test_the_stored_sample_of_format_1_still_opens(layout):
     assert_same(read_layout(STORED / "layout-1.json"), layout)
+
+
+def test_stock_materials_grain_and_what_is_left_over_read_back_whole(workshop, tmp_path):
+    workshop.save(tmp_path / "layout.json")
+    read = read_layout(tmp_path / "layout.json")
+    assert_same(read, workshop)
+    assert read.instance.pieces[-1].free_rotation and read.instance.fingerprint == workshop.instance.fingerprint
+    document = json.loads((tmp_path / "layout.json").read_text())
+    assert (document["format"], document["left_over"], document["summary"]["cost"]) == (2, [4], pytest.approx(169))
+    assert document["sheets"][3] == {"stock": 2, "size": pytest.approx([450, 600])}
+
+
+def test_a_bare_roll_reads_back(tmp_path):
+    layout = on_shelves(Instance.from_polygons([shapely.box(0, 0, 3, 2)] * 3, (math.inf, 5)))
+    layout.save(tmp_path / "layout.json")
+    read = read_layout(tmp_path / "layout.json")
+    assert (read.instance.sheet, read.length, read.bins) == ((math.inf, 5), 6, layout.bins)
+
+
+def test_the_stored_sample_of_format_2_still_opens(workshop):
+    assert_same(read_layout(STORED / "layout-2.json"), workshop)
+
+
+@pytest.mark.parametrize("junk", [{}, [[], 0.5], [None], [10**400], -1e400])
+def test_junk_in_any_field_of_format_2_is_an_input_error(workshop, tmp_path, junk):
+    document = layout_document(workshop)
+    for key, index in (("", 0), ("parts", 1), ("stock", 0), ("stock", 1), ("sheets", 0)):
+        for name in (document[key][index] if key else document).keys() - {"summary", "left_over"}:
+            spoiled = copy.deepcopy(document)
+            (spoiled[key][index] if key else spoiled)[name] = junk
+            (tmp_path / "layout.json").write_text(json.dumps(spoiled))
+            if (key, name) != ("sheets", "size"):  # which is only for other programs
+                with pytest.raises(InputError, match=r"layout\.json"):
+                    read_layout(tmp_path / "layout.json")
 
 
 def test_other_programs_get_placed_outlines_and_a_summary(layout):
@@ -53,7 +90,7 @@ def test_an_outline_that_contradicts_its_placement_is_refused(layout, tmp_path):
         read_layout(tmp_path / "layout.json")
 
 
-@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 2}', "newer")])
+@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 3}', "newer")])
 def test_a_truncated_or_newer_file_says_so(tmp_path, text, cause):
     (tmp_path / "layout.json").write_text(text)
     with pytest.raises(InputError, match=cause):

@@ -68,7 +68,7 @@ def test_outputs_are_checked_before_packing_and_never_replace_an_input(save, svg
     drawing, front = svg('<circle r="5"/>'), save("front.json", "{}")
     (tmp_path / "link.svg").symlink_to(drawing)
     (tmp_path / "folder.svg").mkdir()
-    cases = {drawing: "an input", "link.svg": "an input", front: "an input", "a.pdf": "must end in"}
+    cases = {drawing: "an input", "link.svg": "an input", front: "an input", "a.doc": "must end in"}
     for out, cause in (cases | {"folder.svg": "a folder", drawing / "a.svg": "not a folder"}).items():
         with pytest.raises(InputError, match=cause):
             run(drawing, "--sheet", "20x20", "--agent", f"{front}:1", "--out", tmp_path / out)

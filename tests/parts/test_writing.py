@@ -1,5 +1,6 @@
 """What goes out is what came in, moved into place."""
 
+import csv
 import json
 import math
 from collections import Counter
@@ -7,7 +8,6 @@ from xml.etree import ElementTree
 
 import ezdxf
 import ezdxf.path
-import numpy as np
 import pytest
 import shapely
 
@@ -39,7 +39,7 @@ def points_of(entity):
 
 @pytest.mark.parametrize("mirrored", [False, True])
 @pytest.mark.parametrize("angle", [0, 90, 37])
-def test_dxf_in_gives_the_original_entities_out(bracket, tmp_path, angle, mirrored):
+def test_dxf_in_gives_the_same_curves_out(bracket, tmp_path, angle, mirrored):
     instance = read_instance(bracket, sheet=(200, 200), quantity=2, rotations=[angle], mirror=True)
     layout = Layout(instance, ((Placement(0, 10, 20, angle, mirrored),), (Placement(1, 0, 0, angle),)))
     layout.save(tmp_path / "out.dxf")
@@ -49,19 +49,19 @@ def test_dxf_in_gives_the_original_entities_out(bracket, tmp_path, angle, mirror
     assert "DASHED" in document.linetypes
 
     entities = [entity for entity in document.modelspace() if entity.dxf.layer != "SHEET"]
-    cut = ["LWPOLYLINE", "ARC", "SPLINE", "POLYLINE", "ELLIPSE", "CIRCLE"]
+    cut = ["LWPOLYLINE", "ARC", "SPLINE", "ELLIPSE", "CIRCLE"]
     kinds = [(kind, "STEEL") for kind in cut] + [("LINE", "BEND"), ("TEXT", "ENGRAVE"), ("HATCH", "ENGRAVE")]
     assert Counter((entity.dxftype(), entity.dxf.layer) for entity in entities) == Counter(kinds * 2)
 
     polygon = layout.polygons()[0][0]
-    first = {entity.dxftype(): entity for entity in entities if entity.get_xdata("BINPACK2D")[1].value == 1}
+    first = {entity.dxftype(): entity for entity in entities if entity.get_xdata("BINPACK2D")[2].value == 1}
     for kind in cut:
         assert polygon.boundary.buffer(0.12).covers(points_of(first[kind])), kind
         assert kind == "SPLINE" or first[kind].dxf.extrusion.z == 1
     assert first["CIRCLE"].dxf.radius == pytest.approx(8)
     assert polygon.buffer(1e-6).covers(points_of(first["LINE"]) | points_of(first["HATCH"]))
     assert polygon.contains(shapely.Point(first["TEXT"].ocs().to_wcs(first["TEXT"].dxf.insert).vec2))
-    assert min(points_of(entity).bounds[0] for entity in entities[9:15]) == pytest.approx(220, abs=0.12)
+    assert min(points_of(entity).bounds[0] for entity in entities[10:]) == pytest.approx(220, abs=0.12)
 
 
 def test_a_written_nest_reads_back_as_its_parts(bracket, tmp_path):
@@ -83,11 +83,11 @@ def test_svg_parts_go_out_on_their_true_lines_with_their_marks(svg, tmp_path):
     path = svg('<g fill="none" stroke="red"><circle r="50"/><circle r="10"/><path d="M20 0h10" stroke="blue"/></g>')
     layout = Layout(read_instance(path, sheet=(100, 100)), ((Placement(0, 0, 0, 90),),))
     layout.save(tmp_path / "out.dxf")
-    _, outline, hole, mark = ezdxf.readfile(tmp_path / "out.dxf").modelspace()
+    _, mark, hole, outline = ezdxf.readfile(tmp_path / "out.dxf").modelspace()
     for entity, radius in ((outline, 50), (hole, 10)):
-        assert (entity.closed, entity.dxf.layer) == (True, "CUT")
-        assert np.hypot(*(np.array(entity.get_points("xy")) - 50).T) == pytest.approx(radius)
-    assert (mark.dxf.layer, np.ravel(mark.get_points("xy")).tolist()) == ("ENGRAVE", pytest.approx([50, 70, 50, 80]))
+        assert (entity.dxftype(), entity.dxf.layer) == ("CIRCLE", "CUT")
+        assert (*entity.dxf.center, entity.dxf.radius) == pytest.approx((50, 50, 0, radius))
+    assert (mark.dxf.layer, [*mark.dxf.start, *mark.dxf.end]) == ("ENGRAVE", pytest.approx([50, 70, 0, 50, 80, 0]))
 
 
 def test_undefined_line_types_and_odd_layers_give_a_sound_file(dxf, tmp_path):
@@ -102,17 +102,18 @@ def test_undefined_line_types_and_odd_layers_give_a_sound_file(dxf, tmp_path):
 def test_a_name_stays_text_in_every_output(tmp_path):
     name = '</title><script>x</script>&"$\\frac{$ [red]\n  0\nEOF\x1b[2J'
     layout = Layout(Instance.from_polygons([shapely.box(0, 0, 9, 9)], (10, 10), names=[name]), ((Placement(0, 0, 0),),))
-    for suffix in ("json", "svg", "dxf", "png"):
+    for suffix in ("json", "svg", "dxf", "png", "pdf", "csv"):
         layout.save(tmp_path / f"out.{suffix}")
     printable = name.replace("\n", " ").replace("\x1b", " ")
     assert json.loads((tmp_path / "out.json").read_text())["bins"][0][0]["name"] == name
     root = ElementTree.parse(tmp_path / "out.svg").getroot()
     assert root.find(".//{*}script") is None and root.find(".//{*}path/{*}title").text == printable
-    assert ezdxf.readfile(tmp_path / "out.dxf").modelspace()[1].get_xdata("BINPACK2D")[0].value == printable
+    assert ezdxf.readfile(tmp_path / "out.dxf").modelspace()[1].get_xdata("BINPACK2D")[1].value == printable
+    assert next(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))["name"] == printable
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("suffix", ["json", "svg", "png", "dxf"])
+@pytest.mark.parametrize("suffix", ["json", "svg", "png", "dxf", "pdf", "csv", "{n}.svg", "{n}.dxf"])
 def test_an_invalid_layout_is_never_written(tmp_path, suffix):
     instance = Instance.from_polygons([shapely.box(0, 0, 5, 5)] * 2, (10, 10))
     with pytest.raises(InputError, match="overlap"):

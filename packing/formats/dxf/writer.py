@@ -1,121 +1,200 @@
-"""A layout as DXF: the sheets side by side, and on them each part's original entities, moved into place."""
+"""A layout as DXF R2010: a file to cut from for each sheet, or all sheets side by side with their edges."""
 
 import io
-from collections import Counter
-from typing import Any
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import ezdxf
-import numpy as np
-import shapely
 from ezdxf.addons.importer import Importer
-from ezdxf.document import Drawing as Document
+from ezdxf.entities import DXFGraphic
 from ezdxf.math import Matrix44
+from ezdxf.units import InsertUnits
 from ezdxf.upright import upright
-from numpy.typing import NDArray
 
-from ...model.layout import Layout
+from ...drawing.words import printable
+from ...model.layout import Placement
 from ...model.piece import Piece
+from ...model.poses import rings_of
 from ...model.units import factor
-from ..lines import curves
-from ..lines.enclosure import true_points
-from ..lines.sketch import Drawing
-from .entities import flat_entities, load_document
-from .reader import UNIT_CODES
+from ..cutting.contours import Contour, Move, straight
+from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
+from .originals import SOLID, Look, Original, look_of_colour
+from .shapes import Attributes, add_contour
 
 SHEET_LAYER, CUT_LAYER, MARK_LAYER = "SHEET", "CUT", "ENGRAVE"
 SHEET_PITCH = 1.1
-"""Sheet n, counted from 0, has its lower-left corner at x = n × this × the sheet's width."""
+"""Side by side, each sheet starts this many of its own lengths before the next."""
 APPLICATION = "BINPACK2D"
-"""Each entity carries its part's name and the number of its piece as extended data under this name."""
+"""Under this name, each entity carries "cut" or "mark", its part's name and the number of its piece."""
+_UNITS = {
+    "mm": InsertUnits.Millimeters,
+    "cm": InsertUnits.Centimeters,
+    "m": InsertUnits.Meters,
+    "in": InsertUnits.Inches,
+    "ft": InsertUnits.Feet,
+}
+_SHEET_LOOK = Look(color=8)  # grey
+_DASHED, _DASH = "DASHED", 0.002  # the length is in the sheet's
+_LONGEST_TEXT = 255  # bytes, in a name or in extended data
+_NOT_IN_NAMES = re.compile(r'[<>/\\":;?*|=`]')
+_VIEW_ASPECT, _VIEW_ZOOM = 1.5, 1.1  # a window of that shape opens on the whole drawing, with a border
 
 
-def layout_dxf(layout: Layout) -> bytes:
-    """A DXF R2010 file in the instance's unit; in mm if DXF has no code for that unit."""
-    instance = layout.instance
-    unit = instance.units if instance.units not in ("px", "pt") else "mm"
-    scale = factor(instance.units, unit) if unit != instance.units else 1.0
-    document = ezdxf.new("R2010", units=UNIT_CODES.get(unit or "", 0))
-    document.appids.add(APPLICATION)
-    document.layers.add(SHEET_LAYER, color=8)
-    width, height = np.array(instance.sheet) * scale
-    writer = _PartWriter(document)
-    for number, placements in enumerate(layout.bins):
-        left = number * SHEET_PITCH * width
-        corners = [(left, 0), (left + width, 0), (left + width, height), (left, height)]
-        document.modelspace().add_lwpolyline(corners, close=True, dxfattribs={"layer": SHEET_LAYER})
-        for placement in placements:
-            matrix = layout.transform(placement) * scale
-            matrix[0, 2] += left
-            writer.add(instance.pieces[placement.piece], placement.piece, matrix)
-    writer.finish()
-    right = (max(len(layout.bins) - 1, 0) * SHEET_PITCH + 1) * width
-    document.modelspace().reset_extents((0, 0, 0), (right, height, 0))
-    document.set_modelspace_vport(1.1 * max(height, right / 1.5), (right / 2, height / 2))
-    stream = io.StringIO()
-    document.write(stream)
-    return document.encode(stream.getvalue())
+class _Pen(NamedTuple):
+    """Where a toolpath goes. `layer_look` defines the layer if it is new."""
+
+    layer: str
+    layer_look: Look
+    look: Look
+    original: Original | None = None
 
 
-class _PartWriter:
-    """Adds parts to a document. Each source file is parsed once."""
+class DxfWriter:
+    """Lengths are in the instance's unit, or in mm if DXF has none such.
 
-    def __init__(self, document: Document) -> None:
-        self.document, self.space = document, document.modelspace()
-        self.sources: dict[str | bytes, tuple[Importer, list[Any]]] = {}
+    `clashes` gathers the layers on which a mark looks like a cut.
+    """
 
-    def add(self, piece: Piece, number: int, matrix: NDArray[np.float64]) -> None:
-        drawing = piece.drawing if isinstance(piece.drawing, Drawing) else None
-        if drawing is None:
-            rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(piece.polygon)]
-            entities = [self._polyline(ring, True, CUT_LAYER, matrix) for ring in rings]
+    def __init__(self, plan: CutPlan) -> None:
+        self.plan, self.layout = plan, plan.layout
+        units = plan.layout.instance.units
+        self.unit = "mm" if units in ("px", "pt") else units
+        self.scale = 1.0 if self.unit == units else factor(units, self.unit)
+        self._originals: dict[str | bytes, Original] = {}
+        self._pens: dict[int, list[_Pen]] = {}
+        self._used: dict[Operation, set[tuple[str, Look]]] = {operation: set() for operation in Operation}
+
+    @property
+    def clashes(self) -> set[str]:
+        return {layer for layer, _ in self._used[Operation.CUT] & self._used[Operation.MARK]}
+
+    def sheet(self, index: int) -> bytes:
+        """Only the parts. The origin and the drawing's limits are those of the sheet's box."""
+        return self._write([index], with_edges=False)
+
+    def overview(self) -> bytes:
+        return self._write(range(len(self.layout.bins)), with_edges=True)
+
+    def _write(self, indices: Sequence[int], with_edges: bool) -> bytes:
+        file = _File(_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
+        left = right = top = 0.0
+        for index in indices:
+            sheet, onto_page = self.layout.sheets[index], Move(self.scale, left)
+            for ring in rings_of(sheet.polygon) if with_edges else ():
+                edge = Contour((straight(ring.view(complex).ravel()),), closed=True).moved(onto_page)
+                add_contour(file.space, edge, file.attributes(_Pen(SHEET_LAYER, _SHEET_LOOK, _SHEET_LOOK)))
+            for placement in self.plan.order(index):
+                self._add_part(file, placement, self.plan.move(placement).then(onto_page))
+            length, width = (side * self.scale for side in sheet.size)
+            left, right, top = left + SHEET_PITCH * length, left + length, max(top, width)
+        return file.finish(right, top)
+
+    def _add_part(self, file: "_File", placement: Placement, move: Move) -> None:
+        piece = self.layout.instance.pieces[placement.piece]
+        toolpaths, drawing = self.plan.toolpaths(piece), drawing_of(piece)
+        if id(piece) not in self._pens:
+            self._pens[id(piece)] = [self._pen(toolpath, piece) for toolpath in toolpaths]
+        added: list[tuple[Operation, DXFGraphic]] = []
+        if drawing and drawing.labels and (original := self._original(piece)):
+            added += [(Operation.MARK, file.copy(label, original, move)) for label in original.labels(drawing.entities)]
+        for toolpath, pen in zip(toolpaths, self._pens[id(piece)], strict=True):
+            entities = add_contour(file.space, toolpath.contour.moved(move), file.attributes(pen))
+            added += [(toolpath.operation, entity) for entity in entities]
+        name = _fitting(piece.name)
+        for operation, entity in added:
+            entity.set_xdata(APPLICATION, [(1000, operation.value), (1000, name), (1071, int(placement.piece) + 1)])
+
+    def _original(self, piece: Piece) -> Original | None:
+        if not (drawing := drawing_of(piece)) or drawing.source is None:
+            return None
+        if drawing.source not in self._originals:
+            self._originals[drawing.source] = Original(drawing.source)
+        return self._originals[drawing.source]
+
+    def _pen(self, toolpath: Toolpath, piece: Piece) -> _Pen:
+        """An SVG tells marks from cuts by colour, but most programs that read DXF go by layer."""
+        stroke, original, is_mark = toolpath.stroke, self._original(piece), toolpath.operation is Operation.MARK
+        layer = _NOT_IN_NAMES.sub("_", _fitting(stroke.layer)).strip() or "0"
+        if original and stroke.entity >= 0:
+            own_layer = original.entities[stroke.entity].dxf.layer
+            pen = _Pen(layer, original.layer_look(own_layer), original.look(stroke.entity), original)
         else:
-            matrix = matrix * (drawing.scale, drawing.scale, 1)
-            if drawing.source is not None:
-                entities = self._originals(drawing.source, drawing.entities, matrix)
-            else:
-                lines = [(cut, CUT_LAYER) for cut in drawing.cuts] + [(mark, MARK_LAYER) for mark in drawing.marks]
-                entities = [
-                    self._polyline(
-                        curves.coordinates(true_points(line.curve, drawing.tolerance)), line.closed, on, matrix
-                    )
-                    for line, on in lines
-                ]
-        name = "".join(letter if letter.isprintable() else " " for letter in piece.name)
-        for entity in entities:
-            entity.set_xdata(APPLICATION, [(1000, name.encode()[:255].decode(errors="ignore")), (1071, number + 1)])
+            if not original and (layer == "0" or (is_mark and stroke.layer.casefold() in self.plan.cut_layers)):
+                layer = MARK_LAYER if is_mark else CUT_LAYER
+            look = look_of_colour(toolpath.colour or toolpath.fill)
+            pen = _Pen(layer, look, look._replace(linetype=_DASHED if is_mark and stroke.guide else SOLID))
+        self._used[toolpath.operation].add((pen.layer, pen.look))
+        return pen
 
-    def finish(self) -> None:
-        """Bring along the layers, line types and text styles in use."""
-        for importer, _ in self.sources.values():
+
+class _File:
+    """One document while it is filled."""
+
+    def __init__(self, units: int, extent: float) -> None:
+        self.document = ezdxf.new("R2010", units=units)
+        self.document.appids.add(APPLICATION)
+        self.space, self.dash = self.document.modelspace(), _DASH * extent
+        self.layers: dict[str, Look] = {}
+        self.known: dict[_Pen, Attributes] = {}
+        self.importers: dict[Original, Importer] = {}
+
+    def attributes(self, pen: _Pen) -> Attributes:
+        """Those of an entity: its layer, and only what differs from that layer's look."""
+        if pen not in self.known:
+            for linetype in (pen.layer_look.linetype, pen.look.linetype):
+                self._define_linetype(linetype, pen.original)
+            if pen.layer.lower() not in self.layers:
+                self.layers[pen.layer.lower()], table = pen.layer_look, self.document.layers
+                layer = table.get(pen.layer) if pen.layer in table else table.add(pen.layer)
+                layer.update_dxf_attribs({key: value for key, value in pen.layer_look._asdict().items() if value})
+            usual = self.layers[pen.layer.lower()]._asdict()
+            own = {key: value for key, value in pen.look._asdict().items() if value != usual[key]}
+            if own.keys() & {"color", "true_color"}:
+                own |= {"color": pen.look.color, "true_color": pen.look.true_color}
+            self.known[pen] = {"layer": pen.layer} | {key: value for key, value in own.items() if value is not None}
+        return self.known[pen]
+
+    def copy(self, entity: DXFGraphic, original: Original, move: Move) -> DXFGraphic:
+        """Add a moved copy of a text, point or hatch."""
+        self._importer(original).import_entity(entity, self.space)
+        copied = self.space[-1]
+        x_axis, y_axis, shift = move.vector(1), move.vector(1j), move.shift
+        axes = (x_axis.real, x_axis.imag, 0), (y_axis.real, y_axis.imag, 0), (0, 0, abs(x_axis))
+        copied.transform(Matrix44([value for axis in axes for value in (*axis, 0)] + [shift.real, shift.imag, 0, 1]))
+        upright(copied)
+        return copied
+
+    def finish(self, right: float, top: float) -> bytes:
+        """Bring along the layers, line types and text styles of what was copied."""
+        for importer in self.importers.values():
             source = importer.source
             importer.used_layers = {name for name in importer.used_layers if name in source.layers}
             importer.used_styles = {name for name in importer.used_styles if name in source.styles}
             importer.used_linetypes = {name for name in importer.used_linetypes if name in source.linetypes}
             importer.finalize()
-        self.document.audit()  # drops references to line types and styles that the source never defined
+        if self.importers:
+            self.document.audit()  # drops references to line types and styles that the source never defined
+        self.space.reset_extents((0, 0, 0), (right, top, 0))
+        self.space.reset_limits((0, 0), (right, top))
+        self.document.set_modelspace_vport(_VIEW_ZOOM * max(top, right / _VIEW_ASPECT), (right / 2, top / 2))
+        stream = io.StringIO()
+        self.document.write(stream)
+        return self.document.encode(stream.getvalue())
 
-    def _polyline(self, points: NDArray[np.float64], closed: bool, layer: str, matrix: NDArray[np.float64]) -> Any:
-        if layer not in self.document.layers:
-            self.document.layers.add(layer, color=7 if layer == CUT_LAYER else 5)
-        if closed and (points[0] == points[-1]).all():
-            points = points[:-1]
-        entity = self.space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer})
-        entity.lwpoints.set(np.pad(points @ matrix[:, :2].T + matrix[:, 2], ((0, 0), (0, 3))))
-        return entity
+    def _importer(self, original: Original) -> Importer:
+        if original not in self.importers:
+            self.importers[original] = Importer(original.document, self.document)
+        return self.importers[original]
 
-    def _originals(self, source: str | bytes, numbers: tuple[int, ...], matrix: NDArray[np.float64]) -> list[Any]:
-        if source not in self.sources:
-            document = load_document(source)
-            flat = [placed.entity for placed in flat_entities(document, Counter())]
-            self.sources[source] = Importer(document, self.document), flat
-        importer, flat = self.sources[source]
-        (a, b, x), (c, d, y) = matrix.tolist()
-        move = Matrix44([a, c, 0, 0, b, d, 0, 0, 0, 0, abs(a * d - b * c) ** 0.5, 0, x, y, 0, 1])
-        entities = []
-        for number in numbers:
-            importer.import_entity(flat[number], self.space)
-            entity: Any = self.space.entity_space.entities[-1]
-            entity.transform(move)
-            upright(entity)  # many cutting programs misread an entity that is stored as seen from below
-            entities.append(entity)
-        return entities
+    def _define_linetype(self, name: str, original: Original | None) -> None:
+        if name in self.document.linetypes:
+            return
+        if original:
+            self._importer(original).import_table("linetypes", [name])
+        else:
+            self.document.linetypes.add(name, [2 * self.dash, self.dash, -self.dash])
+
+
+def _fitting(text: str) -> str:
+    return printable(text).encode()[:_LONGEST_TEXT].decode(errors="ignore")

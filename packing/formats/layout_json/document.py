@@ -1,149 +1,101 @@
 """A layout as JSON: the placed outlines for other programs, and the instance, so that it reads back whole."""
 
-from typing import Any
+import math
 
 import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ...model.instance import MAX_PIECES, Instance
 from ...model.layout import Layout, Placement
-from ...model.piece import Piece
+from ...model.poses import Poses
 from ...model.storage import StrPath, read_json
 from ...model.verify import TOLERANCE
+from .fields import NUMBER, Entry, checked_index, field, read_polygon, stored_rings
+from .instances import needs_format_2, read_stored_instance, stored_instance
 
-FORMAT = 1
-_NUMBER, _NONE = (int, float), type(None)
-_SETTINGS: dict[str, tuple[type, ...]] = {  # the fields of an instance that are stored as they are
-    "name": (str,),
-    "units": (str, _NONE),
-    "spacing": _NUMBER,
-    "margin": _NUMBER,
-    "tolerance": (*_NUMBER, _NONE),
-    "use_holes": (bool,),
-    "use_concavities": (bool,),
-    "kind": (str, _NONE),
-    "optimum": (int, _NONE),
-    "generated": (bool,),
-}
+FORMAT = 2
+"""The newest. A layout that format 1 can hold is still written in that, so that earlier releases open it."""
 
 
-def layout_document(layout: Layout) -> dict[str, Any]:
+def layout_document(layout: Layout) -> Entry:
     """The JSON document of a layout; docs/layouts.md describes it."""
-    instance = layout.instance
-    numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces)}
-    return {
-        "format": FORMAT,
-        "sheet": list(instance.sheet),
-        **{key: np.asarray(getattr(instance, key)).item() for key in _SETTINGS},  # NumPy numbers become plain
-        "summary": _summary(layout),
-        "bins": [[_placement_entry(layout, placement) for placement in placements] for placements in layout.bins],
-        "parts": [_part_entry(piece) for piece in instance.distinct_pieces],
-        "pieces": [numbers[id(piece)] for piece in instance.pieces],
-    }
+    version, poses = FORMAT if layout.partial or needs_format_2(layout.instance) else 1, Poses(layout)
+    document: Entry = {"format": version, "summary": _summary(layout, version)}
+    if version > 1:
+        stock = layout.stock or (0,) * len(layout.bins)
+        sheets = [{"stock": int(n), "size": list(sheet.size)} for n, sheet in zip(stock, layout.sheets, strict=True)]
+        document |= {"partial": bool(layout.partial), "left_over": layout.left_over, "sheets": sheets}
+    document["bins"] = [[_stored_placement(poses, each) for each in placements] for placements in layout.bins]
+    return document | stored_instance(layout.instance, version)
 
 
 def read_layout(path: StrPath) -> Layout:
     """Read a layout with its instance. Whether it is valid is for `verify_layout` to say."""
     document = read_json(path, "layout", FORMAT)
     try:
-        bins = _field(document, "bins", list)
-        instance = _instance(document)
-        return Layout(instance, tuple(_bin(entries, number, instance) for number, entries in enumerate(bins, 1)))
+        entries = field(document, "bins", list)
+        instance = read_stored_instance(document, document["format"])
+        poses = Poses(Layout(instance, ()))
+        bins = tuple(_bin(placements, number, poses) for number, placements in enumerate(entries, 1))
+        if document["format"] == 1:
+            return Layout(instance, bins)
+        kinds, sheets = len(instance.sheets), field(document, "sheets", list)
+        stock = tuple(checked_index(field(sheet, "stock", int), kinds, "stock") for sheet in sheets)
+        if len(stock) != len(bins):
+            raise InputError(f'"sheets" has {len(stock)} entries for {len(bins)} bins')
+        return Layout(instance, bins, stock, field(document, "partial", bool))
     except (InputError, OverflowError) as error:
         raise InputError(f"{path}: not a usable layout: {error}") from None
 
 
-def _summary(layout: Layout) -> dict[str, Any]:
-    used = layout.utilisation
-    return {
-        "sheets": len(used),
+def _summary(layout: Layout, version: int) -> Entry:
+    summary: Entry = {
+        "sheets": len(layout.bins),
         "pieces": sum(map(len, layout.bins)),
-        "utilisation": sum(used) / max(len(used), 1),
-        "sheet_utilisation": used,
+        "utilisation": layout.mean_utilisation,
+        "sheet_utilisation": layout.utilisation,
         "waste": layout.waste,
+        "sheets_used": layout.sheets_used,
+        "density": layout.density,
     }
+    return summary if version == 1 else summary | {"length": layout.length, "cost": layout.cost}
 
 
-def _placement_entry(layout: Layout, placement: Placement) -> dict[str, Any]:
+def _stored_placement(poses: Poses, placement: Placement) -> Entry:
+    pose, corner = poses[placement], np.array((placement.x, placement.y))
     return {
-        "name": layout.instance.pieces[placement.piece].name,
+        "name": pose.piece.name,
         "piece": int(placement.piece),
         "x": float(placement.x),
         "y": float(placement.y),
         "angle": float(placement.angle),
         "mirrored": bool(placement.mirrored),
-        **_rings(layout.polygon(placement)),
+        **stored_rings([ring + corner for ring in pose.rings]),
     }
 
 
-def _part_entry(piece: Piece) -> dict[str, Any]:
-    return {"name": piece.name, "rotations": list(piece.rotations), "mirror": bool(piece.mirror)} | _rings(
-        piece.polygon
-    )
-
-
-def _rings(polygon: shapely.Polygon) -> dict[str, Any]:
-    outline, *holes = (shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(polygon))
-    return {"outline": outline, "holes": holes}
-
-
-def _field(entry: Any, key: str, *kinds: type) -> Any:
-    if not isinstance(entry, dict) or key not in entry:
-        raise InputError(f'"{key}" is missing')
-    if type(entry[key]) not in kinds:
-        raise InputError(f'"{key}" cannot be {entry[key]!r:.40}')
-    return entry[key]
-
-
-def _index(value: Any, count: int, what: str) -> int:
-    if type(value) is not int or not 0 <= value < count:
-        raise InputError(f"there is no {what} of index {value!r:.40}")
-    return value
-
-
-def _polygon(entry: Any) -> shapely.Polygon:
-    outline, holes = _field(entry, "outline", list), _field(entry, "holes", list)
-    try:
-        with np.errstate(invalid="ignore"):
-            return shapely.polygons(shapely.linearrings(outline), [shapely.linearrings(ring) for ring in holes] or None)
-    except (TypeError, ValueError, shapely.errors.ShapelyError):
-        raise InputError("an outline or a hole is not a list of at least three [x, y]") from None
-
-
-def _instance(document: dict[str, Any]) -> Instance:
-    parts = []
-    for number, entry in enumerate(_field(document, "parts", list)[:MAX_PIECES], 1):
-        try:
-            turns = _field(entry, "rotations", list), _field(entry, "mirror", bool)
-            parts.append(Piece(_polygon(entry), _field(entry, "name", str), *turns))
-        except InputError as error:
-            raise InputError(f"part {number}: {error}") from None
-    pieces = tuple(parts[_index(index, len(parts), "part")] for index in _field(document, "pieces", list))
-    settings = {key: _field(document, key, *kinds) for key, kinds in _SETTINGS.items()}
-    return Instance(pieces, _field(document, "sheet", list), **settings)
-
-
-def _bin(entries: Any, number: int, instance: Instance) -> tuple[Placement, ...]:
+def _bin(entries: object, number: int, poses: Poses) -> tuple[Placement, ...]:
     if not isinstance(entries, list):
         raise InputError(f"bin {number} is not a list of placements")
     placements = []
     for position, entry in enumerate(entries, 1):
         try:
-            placements.append(_placement(entry, instance))
+            placements.append(_placement(entry, poses))
         except InputError as error:
             raise InputError(f"bin {number}, placement {position}: {error}") from None
     return tuple(placements)
 
 
-def _placement(entry: Any, instance: Instance) -> Placement:
+def _placement(entry: object, poses: Poses) -> Placement:
     """A placement, whose stored outline must be where it says: other programs cut from that outline."""
-    x, y, angle = (float(_field(entry, key, *_NUMBER)) for key in ("x", "y", "angle"))
-    if not np.isfinite([x, y, angle]).all():
+    instance = poses.layout.instance
+    x, y, angle = (float(field(entry, key, *NUMBER)) for key in ("x", "y", "angle"))
+    if not all(map(math.isfinite, (x, y, angle))):
         raise InputError("x, y and angle must be finite numbers")
-    piece = _index(_field(entry, "piece", int), len(instance), "piece")
-    placement = Placement(piece, x, y, angle, _field(entry, "mirrored", bool))
-    expected, stored = Layout(instance, ()).polygon(placement), _polygon(entry)
-    if not isinstance(stored, shapely.Polygon) or not stored.equals_exact(expected, TOLERANCE * max(instance.sheet)):
+    piece = checked_index(field(entry, "piece", int), len(instance), "piece")
+    placement = Placement(piece, x, y, angle, field(entry, "mirrored", bool))
+    expected = shapely.transform(poses[placement].polygon, lambda points: points + np.array((x, y)))
+    stored = read_polygon(entry)
+    if not isinstance(stored, shapely.Polygon) or not stored.equals_exact(expected, TOLERANCE * instance.extent):
         raise InputError("its outline is not that of its piece at that x, y and angle")
     return placement

@@ -1,63 +1,141 @@
-"""A layout as an SVG to cut from: the picture, with drawn parts on their true lines and with their marks."""
+"""A layout as SVG: a file to cut from for each sheet, or a picture of them all with the parts on their true lines."""
 
-import dataclasses
+import math
+from html import escape
 
-import numpy as np
 import shapely
 
-from ...drawing.scene import build_scene
-from ...drawing.svg import layout_svg
-from ...model.layout import Layout, Placement
+from ...drawing.shapes import Point, Shape
+from ...drawing.svg import NAMESPACE, NUMBER, layout_svg, piece_path
+from ...drawing.words import printable
+from ...model.layout import Placement
 from ...model.piece import Piece
+from ...model.poses import Pose
+from ...model.units import factor
+from ..cutting.contours import Move
+from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
-from ..lines.sketch import MARK_CLASS, Drawing, Stroke
+from .path_data import PathData
+
+PART_CLASS = "binpack2d-part"
+LINE_WIDTH = 0.1
+"""In mm: thin enough not to blur where the line is, and still visible on a screen."""
+_PAGE_UNITS = ("mm", "cm", "in")  # those that SVG has too
+_USUAL_SIDE = 1000  # mm: what a sheet without a unit is taken for, to give its lines a width
+_DIGITS = 11  # of the sheet's size: a thousandth of verification's tolerance
+_DASH = 20  # line widths
+_Y_DOWN = Move(flipped=True)
 
 
-def cutting_svg(layout: Layout) -> str:
-    """`Piece.polygon` is a little larger than a curved part, so the outlines are taken from `Piece.drawing`."""
-    if not any(isinstance(piece.drawing, Drawing) for piece in layout.instance.distinct_pieces):
-        return layout_svg(layout)
-    true = {id(piece): _true_piece(piece) for piece in layout.instance.distinct_pieces}
-    instance = dataclasses.replace(layout.instance, pieces=tuple(true[id(piece)] for piece in layout.instance.pieces))
+class SvgWriter:
+    """`clashes` gathers the colours that both a cut and a mark were written in."""
 
-    def moved(placement: Placement) -> Placement:
-        matrix = layout.transform(placement)
-        points = shapely.get_coordinates(instance.pieces[placement.piece].polygon) @ matrix[:, :2].T + matrix[:, 2]
-        return placement._replace(x=points[:, 0].min(), y=points[:, 1].min())
+    def __init__(self, plan: CutPlan) -> None:
+        self.plan, self.layout = plan, plan.layout
+        extent, units = plan.layout.instance.extent, plan.layout.instance.units
+        self.decimals = _DIGITS - math.ceil(math.log10(extent))
+        self.line_width = LINE_WIDTH * (factor("mm", units) if units else extent / _USUAL_SIDE)
+        self.clashes: set[str] = set()
+        self._elements: dict[Pose, list[tuple[str, PathData]]] = {}
+        self._outlines: dict[Pose, PathData] = {}
 
-    shown = Layout(instance, tuple(tuple(map(moved, placements)) for placements in layout.bins))
-    body, end, rest = layout_svg(shown).rpartition("</svg>")
-    return body + "".join(_marks(shown)) + end + rest
+    def sheet(self, index: int) -> str:
+        """The page is the sheet's box, and holds only the parts. One user unit is one unit of the input."""
+        (length, width), units = self.layout.sheets[index].size, self.layout.instance.units
+        page = units if units in _PAGE_UNITS else "mm"
+        sides = (NUMBER % (side * factor(units, page)) + page for side in (length, width))
+        size = ' width="{}" height="{}"'.format(*sides) if units else ""
+        lines = [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % length} {NUMBER % width}">',
+        ]
+        for placement in self.plan.order(index):
+            shift = complex(placement.x, width - placement.y)
+            paths = (f'<path {style} d="{data.at(shift)}"/>' for style, data in self._paths(placement))
+            lines += [self._group(placement), *paths, "</g>"]
+        return "\n".join([*lines, "</svg>\n"])
+
+    def overview(self) -> str:
+        """`Piece.polygon` is a little larger than a curved part, so the outlines are taken from `Piece.drawing`."""
+        drawn = any(map(drawing_of, self.layout.instance.distinct_pieces))
+        return layout_svg(self.layout, write_shape=self._pictured if drawn else None)
+
+    def _pictured(self, shape: Shape, origin: Point) -> str:
+        """A part as one filled path, with its marks and slits as polylines."""
+        placement = shape.placement
+        pose, shift = self.plan.poses[placement], complex(origin[0] + placement.x, origin[1] - placement.y)
+        move, toolpaths = self._move(pose), self.plan.toolpaths(pose.piece)
+        drawing = drawing_of(pose.piece)
+        open_lines = len(drawing.marks) + len(drawing.slits) if drawing else 0
+        if pose not in self._outlines:
+            contours = (each.contour.moved(move) for each in reversed(toolpaths[open_lines:]))
+            self._outlines[pose] = PathData(contours, self.decimals)
+        lines = [
+            self._group(placement),
+            piece_path(shape, self._outlines[pose].at(shift), f" {_marking(toolpaths[-1])}"),
+        ]
+        for each in toolpaths[:open_lines]:
+            points = (move.points(true_points(each.stroke.curve)) + shift).tolist()
+            listing = " ".join(f"{NUMBER},{NUMBER}" % (point.real, point.imag) for point in points)
+            paint = f' stroke="{self.plan.mark_colour}"' if each.operation is Operation.MARK else ' stroke="#000000"'
+            lines.append(f'<polyline {_marking(each)} points="{listing}" fill="none"{paint}/>')
+        return "\n".join([*lines, "</g>"])
+
+    def _group(self, placement: Placement) -> str:
+        name = self.layout.instance.pieces[placement.piece].name
+        return f'<g class="{PART_CLASS}"><title>{escape(printable(name))}</title>'
+
+    def _move(self, pose: Pose) -> Move:
+        return self.plan.move(pose.placement).then(_Y_DOWN)
+
+    def _paths(self, placement: Placement) -> list[tuple[str, PathData]]:
+        """The attributes and data of a part's elements."""
+        pose = self.plan.poses[placement]
+        if pose not in self._elements:
+            move = self._move(pose)
+            self._elements[pose] = [
+                (
+                    self._style(group[0], pose.piece),
+                    PathData((each.contour.moved(move) for each in group), self.decimals),
+                )
+                for group in _with_counters(self.plan.toolpaths(pose.piece))
+            ]
+        return self._elements[pose]
+
+    def _style(self, toolpath: Toolpath, piece: Piece) -> str:
+        """A DXF tells marks from cuts by layer, but programs that read SVG go by colour."""
+        colour = toolpath.colour
+        if toolpath.operation is Operation.MARK and colour in self.plan.cut_colours:
+            if (drawing := drawing_of(piece)) and drawing.source is not None:
+                colour = self.plan.mark_colour
+            else:
+                self.clashes.add(colour)
+        fill = f'fill="{escape(toolpath.fill)}" fill-rule="evenodd"' if toolpath.fill else 'fill="none"'
+        line = f'stroke="{escape(colour)}" stroke-width="{self.line_width:.3g}"' if colour else 'stroke="none"'
+        dashed = toolpath.operation is Operation.MARK and toolpath.stroke.guide
+        return f"{_marking(toolpath)} {fill} {line}" + f' stroke-dasharray="{_DASH * self.line_width:.3g}"' * dashed
 
 
-def _points(line: Stroke, drawing: Drawing) -> np.ndarray:
-    return curves.coordinates(true_points(line.curve, drawing.tolerance)) * drawing.scale
+def _marking(toolpath: Toolpath) -> str:
+    """What lets the readers take a line for what it was."""
+    return f'class="binpack2d-{toolpath.operation}" data-layer="{escape(printable(toolpath.stroke.layer))}"'
 
 
-def _true_piece(piece: Piece) -> Piece:
-    if not isinstance(piece.drawing, Drawing):
-        return piece
-    outline, *holes = (_points(cut, piece.drawing)[:-1] for cut in piece.drawing.cuts)
-    polygon = shapely.Polygon(outline, holes)
-    if not polygon.is_valid:  # lines that overshoot, or holes that overlap
-        polygon = max(shapely.get_parts(shapely.make_valid(polygon, method="structure")), key=shapely.area)
-    return dataclasses.replace(piece, polygon=polygon)
-
-
-def _marks(layout: Layout) -> list[str]:
-    drawings = {
-        id(piece): piece.drawing for piece in layout.instance.distinct_pieces if isinstance(piece.drawing, Drawing)
-    }
-    marks = {key: [_points(mark, drawing) for mark in drawing.marks] for key, drawing in drawings.items()}
-    if not any(marks.values()):
-        return []
-    scene, lines = build_scene(layout), []
-    for sheet, placements in zip(scene.sheets, layout.bins, strict=True):
-        for placement in placements:
-            matrix = layout.transform(placement)
-            for mark in marks.get(id(layout.instance.pieces[placement.piece]), ()):
-                points = mark @ matrix[:, :2].T + matrix[:, 2] + sheet.corner
-                listing = " ".join(f"{x:.13g},{scene.size[1] - y:.13g}" for x, y in points.tolist())
-                lines.append(f'<polyline class="{MARK_CLASS}" points="{listing}" fill="none" stroke="#0000ff"/>\n')
-    return lines
+def _with_counters(toolpaths: list[Toolpath]) -> list[list[Toolpath]]:
+    """One group per element. Filled marks that lie one in the other share one, or the eye of an "e" would be filled."""
+    groups: dict[int, list[Toolpath]] = {index: [toolpath] for index, toolpath in enumerate(toolpaths)}
+    filled = [index for index, toolpath in enumerate(toolpaths) if toolpath.fill]
+    rings = [curves.coordinates(true_points(toolpaths[index].stroke.curve)) for index in filled]
+    shapes = [shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else None for ring in rings]
+    pairs = shapely.STRtree(shapes).query(shapes, "contains_properly").T.tolist() if filled else []
+    for outer, inner in sorted(pairs, key=lambda pair: -shapely.area(shapes[pair[0]])):
+        around, counter = toolpaths[filled[outer]], toolpaths[filled[inner]]
+        alike = (around.fill, around.colour, around.stroke.layer) == (
+            counter.fill,
+            counter.colour,
+            counter.stroke.layer,
+        )
+        if alike and filled[outer] in groups and filled[inner] in groups:
+            groups[filled[outer]] += groups.pop(filled[inner])
+    return list(groups.values())

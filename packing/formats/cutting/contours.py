@@ -1,0 +1,109 @@
+"""Lines in the forms that cutting programs know: polylines with arcs, circles, ellipses and splines.
+
+Points are complex numbers.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.complex128]
+
+
+class Move(NamedTuple):
+    """A similarity: y → −y if `flipped`, then a product with `turn`, which also scales, then a `shift`."""
+
+    turn: complex = 1
+    shift: complex = 0
+    flipped: bool = False
+
+    @classmethod
+    def of(cls, matrix: NDArray[np.float64]) -> "Move":
+        """From a 2 × 3 affine matrix."""
+        (a, b, x), (c, d, y) = matrix.tolist()
+        return cls(complex(a, c), complex(x, y), a * d < b * c)
+
+    def vector(self, step: complex) -> complex:
+        return self.turn * (step.conjugate() if self.flipped else step)
+
+    def point(self, place: complex) -> complex:
+        return self.vector(place) + self.shift
+
+    def points(self, places: Points) -> Points:
+        return self.turn * (places.conj() if self.flipped else places) + self.shift
+
+    def then(self, other: "Move") -> "Move":
+        return Move(other.vector(self.turn), other.point(self.shift), self.flipped != other.flipped)
+
+
+class Polyline(NamedTuple):
+    """`bulges` has tan(sweep / 4) of the circular arc from each point to the next. Anticlockwise is positive."""
+
+    points: Points
+    bulges: NDArray[np.float64]
+
+    def moved(self, move: Move) -> "Polyline":
+        return Polyline(move.points(self.points), -self.bulges if move.flipped else self.bulges)
+
+
+class Circle(NamedTuple):
+    centre: complex
+    radius: float
+
+    def moved(self, move: Move) -> "Circle":
+        return Circle(move.point(self.centre), self.radius * abs(move.turn))
+
+
+class Ellipse(NamedTuple):
+    """centre + major·cos t + minor·sin t, as t grows from `start` by `sweep`. The axes are at right angles."""
+
+    centre: complex
+    major: complex
+    minor: complex
+    start: float
+    sweep: float
+
+    @property
+    def is_anticlockwise(self) -> bool:
+        return (self.minor / self.major).imag > 0
+
+    def at(self, parameter: float) -> complex:
+        return self.centre + self.major * math.cos(parameter) + self.minor * math.sin(parameter)
+
+    def moved(self, move: Move) -> "Ellipse":
+        return self._replace(
+            centre=move.point(self.centre), major=move.vector(self.major), minor=move.vector(self.minor)
+        )
+
+
+class Spline(NamedTuple):
+    """Bézier spans in a row, with a row of `controls` for each. Only rational ones have `weights`."""
+
+    controls: Points
+    weights: NDArray[np.float64] | None = None
+
+    def moved(self, move: Move) -> "Spline":
+        return Spline(move.points(self.controls), self.weights)
+
+
+Run = Polyline | Circle | Ellipse | Spline
+
+
+class Contour(NamedTuple):
+    """Runs, each of which starts where the last ends. A closed contour ends at its start."""
+
+    runs: tuple[Run, ...]
+    closed: bool
+
+    def moved(self, move: Move) -> "Contour":
+        return Contour(tuple(run.moved(move) for run in self.runs), self.closed)
+
+
+def straight(points: Points) -> Polyline:
+    return Polyline(points, np.zeros(len(points) - 1))
+
+
+def arc_centre(start: complex, end: complex, bulge: float) -> complex:
+    return (start + end) / 2 + 0.25j * (end - start) * (1 / bulge - bulge)

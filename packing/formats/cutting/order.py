@@ -1,0 +1,57 @@
+"""The order in which the parts of a sheet are cut."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ...model.layout import Placement
+from ...model.poses import Poses, moved
+from .contours import Points
+
+_MOST_FOR_A_TOUR = 20_000  # parts on one sheet; the search for the nearest takes quadratic time
+
+
+def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placement]:
+    """From the origin on to the nearest part each time. Those in a hole come just before the part around them."""
+    distinct, which, corners = poses.of(placements)
+    centres = (corners + np.array([pose.size for pose in distinct])[which] / 2) @ (1, 1j)
+    inside: dict[int | None, list[int]] = defaultdict(list)
+    hosts = _hosts(poses, placements)
+    for index in _tour(centres):
+        inside[hosts.get(index)].append(index)
+    backwards, waiting = [], list(inside[None])
+    while waiting:
+        backwards.append(waiting.pop())
+        waiting += inside[backwards[-1]]
+    return [placements[index] for index in reversed(backwards)]
+
+
+def _tour(centres: Points) -> list[int]:
+    if len(centres) > _MOST_FOR_A_TOUR:
+        return np.lexsort((centres.imag, centres.real)).tolist()
+    x, y, rest, tour = centres.real.copy(), centres.imag.copy(), np.arange(len(centres)), []
+    here = 0.0, 0.0
+    for count in range(len(centres), 0, -1):
+        nearest = ((x[:count] - here[0]) ** 2 + (y[:count] - here[1]) ** 2).argmin()
+        tour.append(int(rest[nearest]))
+        here = x[nearest], y[nearest]
+        x[nearest], y[nearest], rest[nearest] = x[count - 1], y[count - 1], rest[count - 1]
+    return tour
+
+
+def _hosts(poses: Poses, placements: Sequence[Placement]) -> dict[int, int]:
+    """For each part that lies in a hole, the smallest part around it."""
+    distinct, which, corners = poses.of(placements)
+    holed = np.flatnonzero(np.array([bool(pose.piece.polygon.interiors) for pose in distinct])[which])
+    if not len(holed):
+        return {}
+    filled = np.array([pose.filled for pose in distinct])
+    areas, spots = shapely.area(filled)[which], shapely.point_on_surface([pose.polygon for pose in distinct])
+    tree = shapely.STRtree(moved(spots[which], corners))
+    around, guests = tree.query(moved(filled[which[holed]], corners[holed]), "contains")
+    pairs = [
+        pair for pair in zip(guests.tolist(), holed[around].tolist(), strict=True) if areas[pair[0]] < areas[pair[1]]
+    ]
+    return dict(sorted(pairs, key=lambda pair: -areas[pair[1]]))

@@ -1,0 +1,71 @@
+"""Contours as DXF entities. All lie in the XY plane as seen from above, since many cutting programs know no other."""
+
+import cmath
+import math
+
+import numpy as np
+from ezdxf.entities import DXFGraphic
+from ezdxf.layouts import Modelspace
+
+from ..cutting.contours import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
+
+Attributes = dict[str, str | int]
+_WHOLE_TURN = math.tau - 1e-9  # or more: the rest is rounding
+
+
+def add_contour(space: Modelspace, contour: Contour, attributes: Attributes) -> list[DXFGraphic]:
+    """One entity per run. A contour of lines and arcs alone is one polyline."""
+    closed = contour.closed and len(contour.runs) == 1
+    entities = []
+    for run in contour.runs:
+        if isinstance(run, Polyline):
+            entities.append(_polyline(space, run, closed, attributes))
+        elif isinstance(run, Circle):
+            entities.append(space.add_circle(_xy(run.centre), run.radius, attributes))
+        elif isinstance(run, Ellipse):
+            entities.append(_ellipse(space, run, attributes))
+        else:
+            entities.append(_spline(space, run, attributes))
+    return entities
+
+
+def _xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag
+
+
+def _polyline(space: Modelspace, line: Polyline, closed: bool, attributes: Attributes) -> DXFGraphic:
+    if len(line.points) == 2 and not closed:
+        (start, end), bulge = line.points.tolist(), float(line.bulges[0])
+        if not bulge:
+            return space.add_line(_xy(start), _xy(end), attributes)
+        centre = arc_centre(start, end, bulge)
+        first, last = (math.degrees(cmath.phase(point - centre)) % 360 for point in (start, end))
+        return space.add_arc(_xy(centre), abs(start - centre), first, last, bulge > 0, attributes)
+    rows = np.zeros((len(line.points), 5))  # x, y, two widths and the bulge
+    rows[:, 0], rows[:, 1], rows[:-1, -1] = line.points.real, line.points.imag, line.bulges
+    entity = space.add_lwpolyline([], close=closed, dxfattribs=attributes)
+    entity.lwpoints.set(rows[:-1] if closed else rows)
+    return entity
+
+
+def _ellipse(space: Modelspace, arc: Ellipse, attributes: Attributes) -> DXFGraphic:
+    """DXF has only anticlockwise ones."""
+    start = arc.start if arc.is_anticlockwise else -arc.start - arc.sweep
+    first, last = (0, math.tau) if arc.sweep > _WHOLE_TURN else (start % math.tau, (start + arc.sweep) % math.tau)
+    ratio = min(abs(arc.minor / arc.major), 1)
+    return space.add_ellipse(_xy(arc.centre), _xy(arc.major), ratio, first, last, attributes)
+
+
+def _spline(space: Modelspace, spline: Spline, attributes: Attributes) -> DXFGraphic:
+    """Knots that are repeated as often as the degree make each span a Bézier curve."""
+    spans, degree = len(spline.controls), spline.controls.shape[1] - 1
+    entity = space.add_spline(degree=degree, dxfattribs=attributes)
+    controls = np.append(spline.controls[0, 0], spline.controls[:, 1:])
+    entity.control_points = [(point.real, point.imag, 0) for point in controls.tolist()]
+    entity.knots = [0, *np.repeat(range(spans + 1), degree).tolist(), spans]
+    if spline.weights is not None:
+        weights = spline.weights / spline.weights[:, :1]
+        weights[1:] *= np.cumprod(weights[:-1, -1])[:, None]  # so that two spans agree on the point between them
+        entity.weights = [1.0, *weights[:, 1:].ravel().tolist()]
+        entity.set_flag_state(entity.RATIONAL, True)
+    return entity

@@ -1,0 +1,112 @@
+"""The last pages of the PDF: the summary of the job and the list of its parts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...drawing.words import counted, material_words, printable, size_words
+from ...model.layout import Layout
+from ..summary import by_material, findings, headline
+from .page import BODY_FONT, BORDER, HEIGHT, LEADING, TITLE_FONT, WIDTH, Alignment, Page, Typeface, wrapped
+from .sheet_page import number_ranges
+
+_STEP = LEADING * BODY_FONT
+_GUTTER = 12
+_MOST_LINES = 4  # of one cell; a longer text is cut short
+
+
+class _Column(NamedTuple):
+    title: str
+    width: float
+    align: Alignment = "left"
+
+
+_COLUMNS = (
+    _Column("#", 32, "right"),
+    _Column("Part", 204),
+    _Column("Size as drawn", 130),
+    _Column("Material", 130),
+    _Column("Copies", 40, "right"),
+    _Column("Left over", 50, "right"),
+    _Column("On sheets", 112),
+)
+
+
+def list_pages(layout: Layout, typeface: Typeface) -> Iterator[Page]:
+    """Parts are numbered from 1, in the order of `instance.distinct_pieces`."""
+    flow = _Flow(typeface)
+    for bins, part in by_material(layout):
+        yield from flow.paragraph(headline(part), " ".join(findings(part, bins)))
+    if layout.left_over:
+        yield from flow.paragraph(f"Left over for want of stock: {counted(len(layout.left_over), 'part')}", "")
+    yield from flow.table(list(_rows(layout)))
+    yield flow.page
+
+
+def _rows(layout: Layout) -> Iterator[list[str]]:
+    instance = layout.instance
+    copies, example = Counter(map(id, instance.pieces)), {id(piece): n for n, piece in enumerate(instance.pieces)}
+    left_over = Counter(id(instance.pieces[index]) for index in layout.left_over)
+    sheets: dict[int, set[int]] = defaultdict(set)
+    for index, placements in enumerate(layout.bins):
+        for placement in placements:
+            sheets[id(instance.pieces[placement.piece])].add(index)
+    for number, piece in enumerate(instance.distinct_pieces, 1):
+        left, bottom, right, top = piece.polygon.bounds
+        yield [
+            str(number),
+            printable(piece.name),
+            size_words((right - left, top - bottom), instance.units),
+            material_words(layout, example[id(piece)]),
+            f"{copies[id(piece)]:,}",
+            f"{left_over[id(piece)]:,}" if left_over[id(piece)] else "",
+            number_ranges(sorted(sheets[id(piece)])),
+        ]
+
+
+class _Flow:
+    """Lines that run down a page and on to the next. Its methods give each page that they fill."""
+
+    def __init__(self, typeface: Typeface) -> None:
+        self.typeface = typeface
+        self._start("Parts list")
+
+    def paragraph(self, heading: str, text: str) -> Iterator[Page]:
+        lines = wrapped(text, BODY_FONT, WIDTH - 2 * BORDER) if text else []
+        yield from self._make_room(1 + len(lines))
+        for number, line in enumerate([heading, *lines]):
+            self.page.write(line, BORDER, self.y, bold=number == 0)
+            self.y -= _STEP
+        self.y -= _STEP / 2
+
+    def table(self, rows: list[list[str]]) -> Iterator[Page]:
+        """Columns that would be empty are left out."""
+        used = [index for index in range(len(_COLUMNS)) if any(row[index] for row in rows)]
+        columns, headed = [_COLUMNS[index] for index in used], None
+        for row in rows:
+            cells = [wrapped(row[index], BODY_FONT, _COLUMNS[index].width) for index in used]
+            cells = [[*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])][: len(lines)] for lines in cells]
+            yield from self._make_room(max(map(len, cells)) + (headed is None))
+            if headed is not self.page:
+                headed = self.page
+                self._row(columns, [[column.title] for column in columns], bold=True)
+                self.page.rule(BORDER, WIDTH - BORDER, self.y + BODY_FONT)
+            self._row(columns, cells, bold=False)
+
+    def _row(self, columns: list[_Column], cells: list[list[str]], bold: bool) -> None:
+        left = float(BORDER)
+        for (_, width, align), lines in zip(columns, cells, strict=True):
+            x = left + width * (align == "right")
+            for number, line in enumerate(lines):
+                self.page.write(line, x, self.y - number * _STEP, align=align, bold=bold, room=width)
+            left += width + _GUTTER
+        self.y -= _STEP * max(map(len, cells))
+
+    def _make_room(self, lines: int) -> Iterator[Page]:
+        if self.y - (lines - 1) * _STEP < BORDER:
+            yield self.page
+            self._start("Parts list, continued")
+
+    def _start(self, title: str) -> None:
+        self.page, self.y = Page(self.typeface), HEIGHT - BORDER - TITLE_FONT - 2 * _STEP
+        self.page.write(title, BORDER, HEIGHT - BORDER - TITLE_FONT, TITLE_FONT, bold=True)

@@ -1,0 +1,93 @@
+"""Contours as the data of SVG paths, in absolute coordinates."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ...drawing.svg import NUMBER
+from ..cutting.contours import Circle, Contour, Ellipse, Points, Polyline, Spline, arc_centre
+from ..lines import curves
+
+_POINT = f"{NUMBER} {NUMBER}"
+_WIDEST_ARC = 0.6 * math.pi  # SVG finds an arc's centre from its radius, which is unstable near a half turn
+_FLATNESS = 1e-5  # of a spline's size, where SVG has no form for it: 0.01 mm on a metre
+
+_Step = tuple[str, Points]
+"""Commands, with a placeholder for each coordinate, and their points."""
+
+
+class PathData:
+    """The data of some contours. Copies of a part differ only by a shift, so the text is prepared once."""
+
+    def __init__(self, contours: Iterable[Contour], decimals: int) -> None:
+        steps = [step for contour in contours for step in _steps(contour)]
+        self.template = "".join(commands for commands, _ in steps)
+        self.points, self.decimals = np.concatenate([points for _, points in steps]), decimals
+
+    def at(self, shift: complex) -> str:
+        numbers = np.round((self.points + shift).view(np.float64), self.decimals) + 0.0  # which drops the sign of −0
+        return self.template % tuple(numbers.tolist())
+
+
+def _spline_points(spline: Spline) -> Points:
+    """Points on a spline of any degree."""
+    weights = np.ones(spline.controls.shape) if spline.weights is None else spline.weights
+    curve = np.stack([spline.controls.real * weights, spline.controls.imag * weights, weights], axis=-1)
+    return curves.flatten(curve, _FLATNESS * curves.extent(spline.controls.ravel())).points
+
+
+def _steps(contour: Contour) -> Iterator[_Step]:
+    runs = [
+        Ellipse(run.centre, run.radius, 1j * run.radius, 0, math.tau) if isinstance(run, Circle) else run
+        for run in contour.runs
+    ]
+    if contour.closed and isinstance(last := runs[-1], Polyline) and not last.bulges[-1]:
+        runs[-1] = Polyline(last.points[:-1], last.bulges[:-1])  # Z draws that line
+    yield f"M{_POINT}", np.array([_start(runs[0])])
+    for run in runs:
+        if isinstance(run, Polyline):
+            yield from _polyline(run)
+        elif isinstance(run, Ellipse):
+            yield _arc(run)
+        else:
+            yield _spline(run)
+    if contour.closed:
+        yield "Z", np.zeros(0, complex)
+
+
+def _start(run: Polyline | Ellipse | Spline) -> complex:
+    if isinstance(run, Ellipse):
+        return run.at(run.start)
+    return complex(run.points[0] if isinstance(run, Polyline) else run.controls[0, 0])
+
+
+def _polyline(line: Polyline) -> Iterator[_Step]:
+    done = 0
+    for index in np.flatnonzero(line.bulges).tolist():
+        yield f"L{_POINT}" * (index - done), line.points[done + 1 : index + 1]
+        start, end, bulge = complex(line.points[index]), complex(line.points[index + 1]), float(line.bulges[index])
+        centre = arc_centre(start, end, bulge)
+        spoke = start - centre
+        commands, points = _arc(
+            Ellipse(centre, spoke, spoke * math.copysign(1, bulge) * 1j, 0, 4 * math.atan(abs(bulge)))
+        )
+        yield commands, np.append(points[:-1], end)
+        done = index + 1
+    yield f"L{_POINT}" * (len(line.bulges) - done), line.points[done + 1 :]
+
+
+def _arc(arc: Ellipse) -> _Step:
+    count = math.ceil(arc.sweep / _WIDEST_ARC)
+    radii = _POINT % (abs(arc.major), abs(arc.minor))
+    tilt = 0 if len(set(radii.split())) == 1 else round(math.degrees(math.atan2(arc.major.imag, arc.major.real)), 10)
+    ends = [arc.at(arc.start + arc.sweep * step / count) for step in range(1, count + 1)]
+    return f"A{radii} {NUMBER % tilt} 0 {arc.is_anticlockwise:d} {_POINT}" * count, np.array(ends)
+
+
+def _spline(spline: Spline) -> _Step:
+    spans, degree = len(spline.controls), spline.controls.shape[1] - 1
+    if spline.weights is None:
+        return ("QC"[degree - 2] + " ".join([_POINT] * degree)) * spans, spline.controls[:, 1:].ravel()
+    points = _spline_points(spline)[1:]
+    return f"L{_POINT}" * len(points), points
