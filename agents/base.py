@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.model.errors import InputError
-from ..packing.model.features import N_FEATURES
 
-Prediction = tuple[NDArray[np.int64], Any]
+State = Any
+"""Whatever a recurrent agent hands to itself from one step to the next, and None for any other."""
+Prediction = tuple[NDArray[np.int64], State]
 
 
 @runtime_checkable
@@ -16,15 +17,20 @@ class Agent(Protocol):
     """Anything with the `predict` of stable-baselines3. An action is a heuristic's number minus one."""
 
     def predict(
-        self, observation: Any, state: Any = None, episode_start: Any = None, deterministic: bool = True
+        self,
+        observation: ArrayLike,
+        state: State = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
     ) -> Prediction:
         """Give (action, state) for one observation, or (actions, state) for a batch of them."""
         ...
 
 
-def as_observations(observation: ArrayLike) -> NDArray[np.float64]:
-    """One observation or a batch, checked for its shape."""
+def as_observations(observation: ArrayLike, count: int | None = None) -> NDArray[np.float64]:
+    """One observation or a batch, checked for its shape. `count` is the number of features, if that matters."""
     values = np.asarray(observation, dtype=np.float64)
-    if values.ndim not in (1, 2) or values.shape[-1] != N_FEATURES:
-        raise InputError(f"an observation has {N_FEATURES} features; got an array of shape {values.shape}")
+    if values.ndim not in (1, 2) or count not in (None, values.shape[-1]):
+        features = "a list of" if count is None else count
+        raise InputError(f"an observation has {features} features; got an array of shape {values.shape}")
     return values

@@ -1,19 +1,26 @@
-"""An evolved front and its stored form, `front.json`. The file is plain data: loading it runs no code."""
+"""A trained front and its stored form, `front.json`. The file is plain data: loading it runs no code."""
 
-import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..envs.action_sets import DEFAULT_ENV, action_set
+from ..envs.action_sets import DEFAULT_ENV, select_heuristics
+from ..envs.conditions import Conditions
 from ..packing.model.errors import InputError
+from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.storage import StrPath, read_json, write_json
+from .documents import Document, check_features, check_names, corruption_in, typed
+from .front_views import front_html
+from .priced import PricedAgent, PricedNetwork
 from .rules import EHH
+from .setups import Setup
 
 FRONT_FILE = "front.json"
-FRONT_FORMAT = 1
+FRONT_FORMAT = 2
+"""Format 2 adds other features, their weights, and networks. A front that needs none is written as format 1."""
+
+FrontAgent = EHH | PricedAgent
 
 
 class Score(NamedTuple):
@@ -25,11 +32,18 @@ class Score(NamedTuple):
     bins: float
 
 
+class CurvePoint(NamedTuple):
+    """The test hypervolume that a run would have had if it had stopped after this many training steps."""
+
+    steps: int
+    hypervolume: float
+
+
 @dataclass(frozen=True)
 class Member:
-    """An eHH as it left training, where it solved `solved` instances. `kept` says that it is on the test front too."""
+    """An agent as it left training, where it solved `solved` instances. With `kept`, it is on the test front."""
 
-    agent: EHH
+    agent: FrontAgent
     train: Score
     solved: int
     test: Score
@@ -48,7 +62,7 @@ class Single:
 
 @dataclass(frozen=True)
 class Front:
-    """The eHHs that left training, least training waste first, and how they and the single heuristics tested.
+    """The agents that left training, least training waste first, and how they and the single heuristics tested.
 
     `hypervolume` is that of the test front, `baseline_hypervolume` that of the single heuristics on the same
     instances, and `train_hypervolume` that of the training scores. `train_instances` and `test_instances` are
@@ -61,16 +75,17 @@ class Front:
     baseline_hypervolume: float
     train_hypervolume: float
     env_id: str = DEFAULT_ENV
-    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    train_instances: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    test_instances: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    settings: Document = field(default_factory=dict, repr=False)
+    train_instances: Document = field(default_factory=dict, repr=False)
+    test_instances: Document = field(default_factory=dict, repr=False)
     episodes: int = 0
     steps: int = 0
     version: str = ""
+    curve: tuple[CurvePoint, ...] = field(default=(), repr=False)
 
     @property
-    def agents(self) -> list[EHH]:
-        """Every eHH that left training. No test result has a part in this choice or in its order."""
+    def agents(self) -> list[FrontAgent]:
+        """Every agent that left training. No test result has a part in this choice or in its order."""
         return [member.agent for member in self.members]
 
     @property
@@ -88,11 +103,35 @@ class Front:
         """Test hypervolume above that of the single heuristics."""
         return self.hypervolume - self.baseline_hypervolume
 
+    @property
+    def noun(self) -> str:
+        """What its members are called."""
+        return "eHH" if isinstance(self.members[0].agent, EHH) else "agent"
 
-def front_document(front: Front) -> dict[str, Any]:
+    @property
+    def tested_on(self) -> str:
+        """A phrase such as "390 generated test instances"."""
+        kind = "generated test" if self.test_instances.get("generated") else "test"
+        return f"{len(self.test_instances.get('names', ())) or 'the'} {kind} instances"
+
+    def _repr_html_(self) -> str:
+        """Its picture and its table, for a notebook."""
+        return front_html(self)
+
+
+def front_document(front: Front) -> dict[str, object]:
     """The front as JSON holds it. Blocks name their heuristic by its number, which counts from 1."""
+    first, additions = front.members[0].agent, dict[str, object]()
+    if first.setup.features != DEFAULT_FEATURES:
+        additions["features"] = first.setup.features
+    if isinstance(first, PricedAgent):
+        additions["network"] = {
+            "heuristics": [entry.number for entry in first.setup.heuristics],
+            **first.network.document(),
+        }
+    weighted = any(isinstance(agent, EHH) and agent.weights is not None for agent in front.agents)
     return {
-        "format": FRONT_FORMAT,
+        "format": FRONT_FORMAT if additions or weighted else 1,
         "kind": "front",
         "version": front.version,
         "env_id": front.env_id,
@@ -106,12 +145,14 @@ def front_document(front: Front) -> dict[str, Any]:
         "singles": [vars(single) | {"test": single.test._asdict()} for single in front.singles],
         "train_instances": dict(front.train_instances),
         "test_instances": dict(front.test_instances),
+        **({"curve": [point._asdict() for point in front.curve]} if front.curve else {}),
+        **additions,
     }
 
 
 def write_front(front: Front, path: StrPath) -> None:
     """Store a front atomically. Equal fronts give equal bytes."""
-    write_json(path, front_document(front))
+    write_json(path, front_document(front), indent=1 if isinstance(front.members[0].agent, EHH) else None)
 
 
 def read_front(path: StrPath) -> Front:
@@ -124,86 +165,97 @@ def read_front(path: StrPath) -> Front:
     document = read_json(file, "front", FRONT_FORMAT)
     if document.get("kind") != "front":
         raise InputError(f"{file}: not a front; `binpack2d evolve` writes one as {FRONT_FILE}")
-    with corruption_in(f"{file}: the front is corrupt"):
+    with corruption_in(f"{file}: the front is corrupt", file):
         return parse_front(document)
 
 
-def parse_front(document: Mapping[str, Any]) -> Front:
+def parse_front(document: Document) -> Front:
     """The front of a `front_document`, with every value checked."""
-    env_id = typed(document, "env_id", str)
-    action_set(env_id)
-    members = []
-    for index, entry in enumerate(typed(document, "members", list)):
-        with corruption_in(f"member {index}"):
-            members.append(_parse_member(entry, env_id))
-    if not members:
+    env_id, settings = typed(document, "env_id", str), typed(document, "settings", dict)
+    check_features(env_id, features := document.get("features", DEFAULT_FEATURES))
+    conditions = Conditions.of(env_id, features, settings.get("djd_max_group"))
+    singles = tuple(_parse_single(entry) for entry in typed(document, "singles", list))
+    entries = typed(document, "members", list)
+    if not entries:
         raise InputError("it has no members")
+    _check_heuristics(document, singles)
+    priced = _parse_network(typed(document, "network", dict), conditions) if "network" in document else None
+    members = []
+    for index, entry in enumerate(entries):
+        with corruption_in(f"member {index}"):
+            agent = priced.at(typed(entry, "time_weight", float)) if priced else _parse_rules(entry, conditions)
+            train, test = _parse_score(entry["train"]), _parse_score(entry["test"])
+            members.append(Member(agent, train, typed(entry, "solved", int), test, typed(entry, "kept", bool)))
     return Front(
         tuple(members),
-        tuple(_parse_single(entry) for entry in typed(document, "singles", list)),
+        singles,
         hypervolume=typed(document, "hypervolume", float),
         baseline_hypervolume=typed(document, "baseline_hypervolume", float),
         train_hypervolume=typed(document, "train_hypervolume", float),
         env_id=env_id,
-        settings=typed(document, "settings", dict),
+        settings=settings,
         train_instances=_parse_identity(typed(document, "train_instances", dict)),
         test_instances=_parse_identity(typed(document, "test_instances", dict)),
         episodes=typed(document, "episodes", int),
         steps=typed(document, "steps", int),
         version=typed(document, "version", str),
+        curve=tuple(
+            CurvePoint(typed(point, "steps", int), typed(point, "hypervolume", float))
+            for point in document.get("curve", ())
+        ),
     )
 
 
-@contextmanager
-def corruption_in(place: str) -> Iterator[None]:
-    """Turn whatever a malformed stored document raises into an `InputError` that starts with `place`."""
-    try:
-        yield
-    except KeyError as error:
-        raise InputError(f"{place}: {error} is missing") from None
-    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def typed(document: Mapping[str, Any], key: str, kind: type) -> Any:
-    """`document[key]`, which must be of this type. A float must be finite, and may be written as a whole number."""
-    value = document[key]
-    if kind is float and type(value) is int:
-        value = float(value)
-    if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
-        raise InputError(f"{key!r} cannot be {value!r:.40}")
-    return value
-
-
-def _member_document(member: Member) -> dict[str, Any]:
-    blocks = zip(member.agent.points.tolist(), member.agent.actions.tolist(), strict=True)
-    return {
+def _member_document(member: Member) -> Document:
+    agent = member.agent
+    scores = {
         "train": member.train._asdict(),
         "solved": member.solved,
         "test": member.test._asdict(),
         "kept": member.kept,
-        "blocks": [{"heuristic": action + 1, "features": point} for point, action in blocks],
     }
+    if isinstance(agent, PricedAgent):
+        return scores | {"time_weight": agent.time_weight}
+    blocks = zip(agent.points.tolist(), agent.actions.tolist(), strict=True)
+    weights = {} if agent.weights is None else {"weights": agent.weights.tolist()}
+    return scores | weights | {"blocks": [{"heuristic": action + 1, "features": point} for point, action in blocks]}
 
 
-def _parse_member(entry: Mapping[str, Any], env_id: str) -> Member:
+def _check_heuristics(document: Document, singles: Sequence[Single]) -> None:
+    """The single heuristics tell what each number stood for. Only those that a member uses must still do so."""
+    used = set(document["network"]["heuristics"]) if "network" in document else set()
+    used |= {block.get("heuristic") for entry in document["members"] for block in entry.get("blocks", ())}
+    named = [single for single in singles if single.number in used]
+    check_names(document["env_id"], [single.number for single in named], [single.name for single in named])
+
+
+def _parse_rules(entry: Document, conditions: Conditions) -> EHH:
     blocks = typed(entry, "blocks", list)
-    points = [typed(block, "features", list) for block in blocks]
-    agent = EHH(points, [typed(block, "heuristic", int) - 1 for block in blocks], env_id)
-    train, test = _parse_score(entry["train"]), _parse_score(entry["test"])
-    return Member(agent, train, typed(entry, "solved", int), test, typed(entry, "kept", bool))
+    return EHH(
+        [typed(block, "features", list) for block in blocks],
+        [typed(block, "heuristic", int) - 1 for block in blocks],
+        conditions.env_id,
+        features=conditions.features.name,
+        weights=typed(entry, "weights", list) if "weights" in entry else None,
+        djd_max_group=conditions.djd_max_group,
+    )
 
 
-def _parse_single(entry: Mapping[str, Any]) -> Single:
+def _parse_network(entry: Document, conditions: Conditions) -> PricedAgent:
+    heuristics = select_heuristics(typed(entry, "heuristics", list), conditions.heuristics)
+    return PricedAgent(PricedNetwork.parse(entry), 1.0, Setup.of(conditions, heuristics))
+
+
+def _parse_single(entry: Document) -> Single:
     score = _parse_score(entry["test"])
     return Single(typed(entry, "number", int), typed(entry, "name", str), score, typed(entry, "kept", bool))
 
 
-def _parse_score(entry: Mapping[str, Any]) -> Score:
+def _parse_score(entry: Document) -> Score:
     return Score(*(typed(entry, name, float) for name in Score._fields))
 
 
-def _parse_identity(entry: dict[str, Any]) -> dict[str, Any]:
+def _parse_identity(entry: Document) -> Document:
     for key in ("names", "fingerprints"):
         if key in entry and not all(isinstance(text, str) for text in typed(entry, key, list)):
             raise InputError(f"the instances' {key} must be text")

@@ -1,4 +1,4 @@
-"""One way to load whatever was saved: fronts of eHHs and trained policies."""
+"""One way to load whatever was saved: fronts, trained policies, and those that ship with the package."""
 
 from pathlib import Path
 
@@ -6,12 +6,30 @@ from ..packing.model.errors import InputError
 from ..packing.model.storage import StrPath
 from .base import Agent
 from .front import FRONT_FILE, read_front
+from .policy import load_policies
+
+SHIPPED = {
+    **{name: Path(__file__).with_name("fronts") / f"{name}.json" for name in ("ehh", "ppo")},
+    **{name: Path(__file__).with_name("presets") / f"{name}.json" for name in ("fast", "balanced", "best")},
+}
+"""The file of each name that `pretrained` knows."""
+
+
+def pretrained(name: str) -> list[Agent]:
+    """The agents of a front that ships with the package, least waste first. None of them needs PyTorch.
+
+    "ehh" is evolved eHHs and "ppo" one policy at many prices of time, both for BinPacking2D-v0 and trained on generated
+    instances alone. "fast", "balanced" and "best" are the agents of the presets of `pack`.
+    """
+    if not isinstance(name, str) or name.casefold() not in SHIPPED:
+        raise InputError(f"no pretrained agents are called {name!r:.60}; choose from {', '.join(SHIPPED)}")
+    return load_agents(SHIPPED[name.casefold()])
 
 
 def load_agents(path: StrPath) -> list[Agent]:
     """The agents in a `front.json`, a policy `.zip`, or the output folder of `evolve` or `train`.
 
-    A front gives every eHH that left training, least training waste first, and never runs code.
+    A front gives every agent that left training, least training waste first, and never runs code.
     A policy file can run code when it is loaded: load only those that you trust.
     """
     source = Path(path)
@@ -19,8 +37,6 @@ def load_agents(path: StrPath) -> list[Agent]:
         raise InputError(f"{source}: there is no such file or folder")
     if not _holds_policies(source):
         return list(read_front(source).agents)
-    from .policy import load_policies
-
     return list(load_policies(source))
 
 

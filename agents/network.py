@@ -7,6 +7,7 @@ from gymnasium import spaces
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
 LIMIT = 5.0
+"""In deviations. It keeps an instance unlike any in training from saturating the network."""
 
 
 class Standardise(BaseFeaturesExtractor):

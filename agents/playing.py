@@ -1,59 +1,91 @@
-"""An agent playing an episode, step by step."""
+"""An agent playing an episode, under the conditions that its record asks for."""
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
-from ..envs.action_sets import EXTENDED_ENV, action_set
-from ..packing.kernel.episode import DEFAULT_GROUP, Episode, chosen
+from ..envs.action_sets import EXTENDED_ENV
+from ..envs.conditions import Conditions, ObservedEpisode
+from ..envs.definition import AnyEpisode
+from ..packing.kernel.episode import Episode, chosen
 from ..packing.model.heuristics import HEURISTICS, Heuristic
 from ..packing.model.instance import Instance
+from .base import Agent
+from .policy import as_agent
 from .rules import RuleAgent
+from .setups import Setup, setup_of
 
 
-def runs_compiled(agent: Any) -> bool:
+def conditions_for(agent: object, host: Conditions | None = None, djd_max_group: int | None = None) -> Conditions:
+    """How an agent is played: as its record says, or else as `host` does, or else with every built-in heuristic."""
+    setup = setup_of(agent) or Setup(host.env_id if host else EXTENDED_ENV)
+    return setup.conditions(host, djd_max_group)
+
+
+def unobserved(agent: object, conditions: Conditions) -> Conditions:
+    """The same conditions, but without the cost of a user's features if the agent ignores them."""
+    setup = setup_of(agent)
+    blind = setup is not None and setup.blind
+    return replace(conditions, features=conditions.definition.plain_features) if blind else conditions
+
+
+def runs_compiled(agent: object, conditions: Conditions) -> TypeGuard[RuleAgent]:
     """Whether the kernel alone can play this agent: plain rules, over the paper's heuristics."""
     return (
-        isinstance(agent, RuleAgent)
+        conditions.in_kernel
+        and isinstance(agent, RuleAgent)
         and type(agent).predict is RuleAgent.predict
-        and agent.highest_action < len(HEURISTICS)
+        and len(agent.points) == len(agent.actions)
+        and max(agent.actions.tolist()) < len(HEURISTICS)
     )
 
 
 def play_instance(
-    agent: Any, instance: Instance, djd_max_group: int | None = None, stop: Callable[[], bool] | None = None
-) -> Episode:
-    """The agent's episode on the instance: whole, or as far as it came when `stop`, asked after each step, said so."""
-    episode = Episode(instance, DEFAULT_GROUP if djd_max_group is None else djd_max_group, reuse=False)
-    if stop is None and runs_compiled(agent):
-        episode.finish(agent.points, agent.actions)
+    agent: Agent, instance: Instance, djd_max_group: int | None = None, stop: Callable[[], bool] | None = None
+) -> AnyEpisode:
+    """The agent's episode on the instance: whole, or as far as it came when `stop`, asked after each step, said so.
+
+    The episode is of the kind that the agent's environment has. A `djd_max_group` overrules the agent's own.
+    """
+    agent = as_agent(agent)
+    return play_under(unobserved(agent, conditions_for(agent, None, djd_max_group)), agent, instance, stop)
+
+
+def play_under(
+    conditions: Conditions, agent: Agent, instance: Instance, stop: Callable[[], bool] | None = None
+) -> AnyEpisode:
+    """The same, under conditions that are settled. Nothing is reused from earlier episodes."""
+    episode = conditions.start(instance, reuse=False)
+    if stop is None and isinstance(episode, Episode) and runs_compiled(agent, conditions):
+        episode.finish(agent.points, agent.actions, agent.weights)
         return episode
-    for _ in play(agent, episode, action_set(getattr(agent, "env_id", EXTENDED_ENV))):
+    for _ in play(agent, episode, conditions.heuristics):
         if stop is not None and stop():
             break
-    return episode
+    return episode.inner if isinstance(episode, ObservedEpisode) else episode
 
 
-def play(agent: Any, episode: Episode, heuristics: Sequence[Heuristic]) -> Iterator[Heuristic]:
+def play(agent: Agent, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> Iterator[Heuristic]:
     """Step the episode to its end, and give each heuristic after it has acted.
 
     A recurrent agent, which returns a state, gets that state back with each later observation.
     """
-    state = None
+    state, greedy = None, _greedy(agent)
     while episode.totals.remaining:
         observation = episode.observation.copy()
         if state is None:
-            action, state = agent.predict(observation, **_greedy(agent))
+            action, state = agent.predict(observation, **greedy)
         else:
-            action, state = agent.predict(observation, state, np.array([False]), **_greedy(agent))
+            action, state = agent.predict(observation, state, np.array([False]), **greedy)
         heuristic = chosen(heuristics, action)
         episode.apply(heuristic)
         yield heuristic
 
 
-def _greedy(agent: Any) -> dict[str, bool]:
+def _greedy(agent: Agent) -> dict[str, bool]:
     """A stable-baselines3 model samples its action unless told not to, and a user's agent may lack the argument."""
     code = getattr(agent.predict, "__code__", None)
     plain = code is not None and "deterministic" not in code.co_varnames and not code.co_flags & inspect.CO_VARKEYWORDS

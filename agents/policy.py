@@ -7,23 +7,43 @@ Parts of the zip are pickled, so loading one can run code: load only files that 
 import io
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, HeuristicKeys, action_set, select_heuristics
+from ..envs.conditions import Conditions, Features
 from ..packing.model.errors import BinPackError, InputError, require
-from ..packing.model.features import N_FEATURES
+from ..packing.model.features import DEFAULT_FEATURES
+from ..packing.model.heuristics import Heuristic
 from ..packing.model.storage import StrPath, write_atomic
-from .base import Prediction, as_observations
-from .front import corruption_in, typed
+from .base import Agent, Prediction, State, as_observations
+from .documents import Document, check_features, check_names, corruption_in, parse_normalisation, typed
+from .introspection import is_model, normalisation_of, trained_normalisation, trained_setup
+from .setups import Normalisation, Recorded, Setup, features_by_count
 
-POLICY_FORMAT = 1
+if TYPE_CHECKING:
+    from stable_baselines3.common.base_class import BaseAlgorithm
+    from stable_baselines3.common.vec_env import VecNormalize
+
+POLICY_FORMAT = 2
+"""Format 2 adds features and a normalisation. A policy that needs neither is written as format 1."""
 RECORD_MEMBER = "binpack2d.json"
-_MARKS = {"DQN": "exploration_fraction", "PPO": "clip_range", "A2C": "gae_lambda"}  # tried in this order
+_OWN_ALGORITHMS = ("PPO", "DQN", "A2C")
+_POLICY_MODULES = {"maskable": "MaskablePPO", "recurrent": "RecurrentPPO", "qrdqn": "QRDQN"}  # of sb3-contrib
+_MARKS = {  # settings that only this algorithm stores, tried in this order
+    "n_quantiles": "QRDQN",
+    "cg_max_steps": "TRPO",
+    "n_delta": "ARS",
+    "exploration_fraction": "DQN",
+    "clip_range": "PPO",
+    "gae_lambda": "A2C",
+}
+_ALGORITHMS = (*_POLICY_MODULES.values(), *_MARKS.values())
 
 
 @dataclass(frozen=True)
@@ -35,41 +55,73 @@ class Training:
     """
 
     time_weight: float
-    settings: Mapping[str, Any]
+    settings: Document
     steps: int
     seconds: float
     history: Sequence[Sequence[float]] = field(repr=False)
-    instances: Mapping[str, Any] = field(repr=False)
+    instances: Document = field(repr=False)
     version: str
 
 
-class PolicyAgent:
-    """Any model with stable-baselines3's `predict`, whose action i is the i-th of `heuristics` (default: all)."""
+class PolicyAgent(Recorded):
+    """Any model with stable-baselines3's `predict`, whose action i is the i-th of `heuristics`.
+
+    What is left at None is read from the environment that the model holds, and is else the default: all heuristics of
+    BinPacking2D-v0. `normalisation` may be a `VecNormalize`, whose statistics are taken as they are now.
+    """
 
     def __init__(
         self,
-        model: Any,
-        heuristics: Sequence[int | str] | str | None = None,
-        env_id: str = DEFAULT_ENV,
+        model: "BaseAlgorithm",
+        heuristics: HeuristicKeys = None,
+        env_id: str | None = None,
         name: str = "policy",
         training: Training | None = None,
+        *,
+        features: Features = None,
+        djd_max_group: int | None = None,
+        normalisation: "Normalisation | VecNormalize | None" = None,
     ) -> None:
-        self.model, self.env_id, self.name, self.training = model, env_id, name, training
-        self.heuristics = select_heuristics(heuristics, action_set(env_id))
-        self._actions = np.array([heuristic.action for heuristic in self.heuristics])
-        if model.observation_space.shape != (N_FEATURES,) or getattr(model.action_space, "n", 0) != len(self._actions):
+        self.model, self.name, self.training = model, name, training
+        trained, shape = trained_setup(model), model.observation_space.shape or (0,)
+        known = trained or Setup()
+        env_id = env_id or known.env_id
+        group = known.djd_max_group if djd_max_group is None else djd_max_group
+        conditions = Conditions.of(env_id, features or known.features or features_by_count(env_id, shape[0]), group)
+        choices = select_heuristics(
+            known.heuristics or None if heuristics is None else heuristics, conditions.heuristics
+        )
+        if trained is not None and choices != trained.heuristics:
+            names = ", ".join(heuristic.name for heuristic in trained.heuristics)
+            raise InputError(f"the model's environment has other heuristics than the PolicyAgent is given: {names}")
+        if shape != (len(conditions.feature_names),) or getattr(model.action_space, "n", 0) != len(choices):
             raise InputError(
-                f"the policy maps observations of shape {model.observation_space.shape} to {model.action_space}, not "
-                f"{N_FEATURES} features to {len(self._actions)} heuristics of {env_id}. If it was trained on other "
-                "heuristics, name them: PolicyAgent(model, heuristics, env_id).save(path)"
+                f"the policy maps observations of shape {shape} to {model.action_space}, not "
+                f"{len(conditions.feature_names)} features to {len(choices)} heuristics of {env_id}. If it was trained "
+                "on other heuristics, name them: PolicyAgent(model, heuristics, env_id).save(path)"
             )
+        if not isinstance(normalisation, Normalisation):
+            normalisation = trained_normalisation(model) if normalisation is None else normalisation_of(normalisation)
+        self.setup = replace(Setup.of(conditions, choices), djd_max_group=group, normalisation=normalisation)
+        self._actions = np.array([heuristic.action for heuristic in choices])
+
+    @property
+    def heuristics(self) -> tuple[Heuristic, ...]:
+        return self.setup.heuristics
 
     def predict(
-        self, observation: Any, state: Any = None, episode_start: Any = None, deterministic: bool = True
+        self,
+        observation: ArrayLike,
+        state: State = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
     ) -> Prediction:
         """The policy's action, as a heuristic's number minus one."""
-        observations = as_observations(observation).astype(np.float32)
-        choice, state = self.model.predict(observations, state, episode_start, deterministic)
+        observations = as_observations(observation, (self.model.observation_space.shape or (0,))[0])
+        if self.setup.normalisation is not None:
+            observations = self.setup.normalisation.apply(observations)
+        starts = None if episode_start is None else np.asarray(episode_start)
+        choice, state = self.model.predict(observations.astype(np.float32), state, starts, deterministic)
         return self._actions[choice], state
 
     def to_bytes(self) -> bytes:
@@ -82,16 +134,49 @@ class PolicyAgent:
         """Write the policy file. `load_agents` reads it, and so does stable-baselines3's own `load`."""
         write_atomic(path, self.to_bytes())
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "setup" not in state:  # release 0.1.0
+            group = state["training"] and state["training"].settings.get("djd_max_group")
+            state["setup"] = Setup(state.pop("env_id"), DEFAULT_FEATURES, group, state.pop("heuristics"))
+        vars(self).update(state)
+
     def __repr__(self) -> str:
         return f"<PolicyAgent {self.name!r}>"
 
 
+def as_agent(agent: Agent, host: Conditions | None = None) -> Agent:
+    """The agent itself, or a bare model with its record. One that lost its environment is taken to be of `host`."""
+    if not is_model(agent):
+        return agent
+    model = cast("BaseAlgorithm", agent)
+    if trained_setup(model) is not None:
+        return PolicyAgent(model, name=type(model).__name__)
+    homes = [host.env_id] if host else []
+    homes += [DEFAULT_ENV, EXTENDED_ENV] if host is None or host.definition.in_kernel else []
+    home = next((env_id for env_id in homes if len(action_set(env_id)) == getattr(model.action_space, "n", 0)), None)
+    fits = host is not None and model.observation_space.shape == (len(host.feature_names),)
+    features = host.features if host is not None and fits else None
+    return PolicyAgent(model, None, home or homes[0], type(model).__name__, features=features)
+
+
 def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
-    """stable-baselines3's zip, with the agent's heuristics and training added."""
+    """stable-baselines3's zip, with the agent's setup and training added."""
+    setup = agent.setup
+    if not isinstance(setup.features, str):
+        raise InputError(
+            "a file cannot hold the function that makes this policy's features. Register an environment with it, as in "
+            'binpack2d.register_env("Mine-v0", features=function), and train on that'
+        )
+    kinds = [kind.__name__ for kind in type(agent.model).__mro__ if kind.__name__ in _ALGORITHMS]
     record = {
-        "format": POLICY_FORMAT,
-        "env_id": agent.env_id,
-        "heuristics": [heuristic.number for heuristic in agent.heuristics],
+        "format": 1 if setup.features == DEFAULT_FEATURES and setup.normalisation is None else POLICY_FORMAT,
+        "algorithm": kinds[0] if kinds else None,
+        "env_id": setup.env_id,
+        "heuristics": [heuristic.number for heuristic in setup.heuristics],
+        "heuristic_names": [heuristic.name for heuristic in setup.heuristics],
+        "features": setup.features,
+        "djd_max_group": setup.djd_max_group,
+        "normalisation": setup.normalisation and vars(setup.normalisation),
         "training": agent.training and vars(agent.training),
     }
     content = io.BytesIO(model_zip)
@@ -110,20 +195,28 @@ def load_policies(path: StrPath) -> list[PolicyAgent]:
 
 
 def policy_from_bytes(content: bytes, name: str) -> PolicyAgent:
-    """The policy of a file's content. Plain files of PPO, DQN and A2C load too."""
+    """The policy of a file's content. Plain files of stable-baselines3 and sb3-contrib load too."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         stored = json.loads(archive.read("data")) if "data" in archive.namelist() else {}
         record = json.loads(archive.read(RECORD_MEMBER)) if RECORD_MEMBER in archive.namelist() else None
-    algorithm = next((algorithm for algorithm, mark in _MARKS.items() if mark in stored), None)
-    if algorithm is None:
-        raise InputError("not a PPO, DQN or A2C policy of stable-baselines3")
     with corruption_in(f"its {RECORD_MEMBER} cannot be used"):
         described = {} if record is None else _parse_record(record)
-    model_class = getattr(require("stable_baselines3", "rl"), algorithm)
-    unset = {"seed": None} | ({"n_steps": 1} if algorithm == "DQN" else {})  # with more, a DQN warns as it loads
+    algorithm = _algorithm(stored, record or {})
+    library = require("stable_baselines3", "rl") if algorithm in _OWN_ALGORITHMS else require("sb3_contrib")
+    unset = {"seed": None} | ({"n_steps": 1} if "DQN" in algorithm else {})  # with more, a DQN warns as it loads
     with require("torch", "rl").random.fork_rng(devices=[]):  # loading leaves the caller's random streams alone
-        model = model_class.load(io.BytesIO(content), device="cpu", custom_objects=unset)
+        model = getattr(library, algorithm).load(io.BytesIO(content), device="cpu", custom_objects=unset)
     return PolicyAgent(model, name=name, **described)
+
+
+def _algorithm(stored: Document, record: Document) -> str:
+    module = str(stored.get("policy_class", {}).get("__module__"))
+    clues = [record.get("algorithm")]
+    clues += [kind for part, kind in _POLICY_MODULES.items() if module.startswith("sb3_contrib") and part in module]
+    clues += [kind for mark, kind in _MARKS.items() if mark in stored]
+    if (algorithm := next((clue for clue in clues if clue in _ALGORITHMS), None)) is None:
+        raise InputError("not a PPO, DQN or A2C policy of stable-baselines3, nor one of sb3-contrib")
+    return algorithm
 
 
 def _load_file(file: Path) -> PolicyAgent:
@@ -139,15 +232,24 @@ def _load_file(file: Path) -> PolicyAgent:
         raise InputError(f"{file}: the policy is corrupt or truncated ({error})") from None
 
 
-def _parse_record(record: Mapping[str, Any]) -> dict[str, Any]:
+def _parse_record(record: Document) -> Document:
+    """The keywords of `PolicyAgent`."""
     if typed(record, "format", int) > POLICY_FORMAT:
         raise InputError(f"format {record['format']} is newer than this release reads. Upgrade binpack2d")
     training = None
     if (stored := record["training"]) is not None:
         kinds = (float, dict, int, float, list, dict, str)
-        training = Training(*(typed(stored, f.name, kind) for f, kind in zip(fields(Training), kinds, strict=True)))
+        values: list[Any] = [typed(stored, f.name, kind) for f, kind in zip(fields(Training), kinds, strict=True)]
+        training = Training(*values)
+    env_id, numbers = typed(record, "env_id", str), typed(record, "heuristics", list)
+    check_features(env_id, features := record.get("features", DEFAULT_FEATURES))
+    if "heuristic_names" in record:
+        check_names(env_id, numbers, typed(record, "heuristic_names", list))
     return {
-        "env_id": typed(record, "env_id", str),
-        "heuristics": typed(record, "heuristics", list),
+        "env_id": env_id,
+        "heuristics": numbers,
         "training": training,
+        "features": features,
+        "djd_max_group": record.get("djd_max_group", training and training.settings.get("djd_max_group")),
+        "normalisation": record.get("normalisation") and parse_normalisation(record["normalisation"]),
     }

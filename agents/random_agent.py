@@ -1,27 +1,28 @@
 """The baseline that learns nothing."""
 
-from collections.abc import Iterable
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
-from .base import Prediction, as_observations
+from ..envs.action_sets import DEFAULT_ENV, HeuristicKeys, action_set, select_heuristics
+from .base import Prediction, State, as_observations
+from .setups import Recorded, Setup
 
 
-class RandomAgent:
+class RandomAgent(Recorded):
     """Picks uniformly among `heuristics` (default: all of `env_id`), whatever it observes."""
 
-    def __init__(
-        self, seed: int = 0, heuristics: Iterable[int | str] | str | None = None, env_id: str = DEFAULT_ENV
-    ) -> None:
+    def __init__(self, seed: int = 0, heuristics: HeuristicKeys = None, env_id: str = DEFAULT_ENV) -> None:
         self.seed = seed
-        self.env_id = env_id
-        self._choices = np.array([entry.action for entry in select_heuristics(heuristics, action_set(env_id))])
+        self.setup = Setup(env_id, heuristics=select_heuristics(heuristics, action_set(env_id)), blind=True)
+        self._choices = np.array([entry.action for entry in self.setup.heuristics])
         self._rng = np.random.default_rng(seed)
 
     def predict(
-        self, observation: Any, state: Any = None, episode_start: Any = None, deterministic: bool = True
+        self,
+        observation: ArrayLike,
+        state: State = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
     ) -> Prediction:
         """The next action of this agent's seeded stream. `deterministic` changes nothing."""
         shape = as_observations(observation).shape[:-1]

@@ -1,44 +1,92 @@
 """Agents that act by their nearest block. Only these run wholly in compiled code."""
 
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
+from html import escape
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, find_heuristic
+from ..envs.conditions import Conditions
+from ..envs.definition import FeatureSet
+from ..envs.registry import definition_of, definitions
 from ..packing.model.errors import InputError
-from ..packing.model.features import N_FEATURES
-from ..packing.model.heuristics import Heuristic
-from .base import Prediction, as_observations
+from ..packing.model.features import FEATURE_NAMES, N_FEATURES
+from ..packing.model.heuristics import HEURISTICS, Heuristic
+from .base import Prediction, State, as_observations
+from .setups import Recorded, Setup, features_by_count
 
 MIN_BLOCKS = 5
 MAX_BLOCKS = 20
+"""The paper's limits on the size of an eHH."""
+
+_SHORT_NAMES = ("count", "area", "area~", "rect", "rect~", "height", "width~", "huge", "concav", "left")
 
 
-class RuleAgent:
-    """Block i is the point `points[i]` and the action `actions[i]`. Both arrays are read-only."""
+class RuleAgent(Recorded):
+    """Block i is the point `points[i]` and the action `actions[i]`. The arrays are read-only copies.
 
-    def __init__(self, points: ArrayLike, actions: ArrayLike) -> None:
-        self.points = np.array(points, dtype=np.float64, order="C")
-        self.actions = np.array(actions, dtype=np.int64)
-        self.points.flags.writeable = self.actions.flags.writeable = False
+    `weights` multiply each feature's term of the squared distance; None means all ones, as in the paper.
+    """
+
+    _weights: NDArray[np.float64] | None = None
+
+    def __init__(
+        self, points: ArrayLike, actions: ArrayLike, weights: ArrayLike | None = None, setup: Setup | None = None
+    ) -> None:
+        self.points, self.actions, self.weights = points, actions, weights
+        if setup is not None:
+            self.setup = setup
+
+    @property
+    def points(self) -> NDArray[np.float64]:
+        return self._points
+
+    @points.setter
+    def points(self, points: ArrayLike) -> None:
+        self._points = _frozen(points, np.float64)
+
+    @property
+    def actions(self) -> NDArray[np.int64]:
+        return self._actions
+
+    @actions.setter
+    def actions(self, actions: ArrayLike) -> None:
+        self._actions = _frozen(actions, np.int64)
+
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        return self._weights
+
+    @weights.setter
+    def weights(self, weights: ArrayLike | None) -> None:
+        self._weights = None if weights is None else _frozen(weights, np.float64)
 
     def predict(
-        self, observation: Any, state: Any = None, episode_start: Any = None, deterministic: bool = True
+        self,
+        observation: ArrayLike,
+        state: State = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
     ) -> Prediction:
         """The action of the nearest block."""
         return self.actions[self.nearest_block(observation)], None
 
-    def nearest_block(self, observation: Any) -> NDArray[np.intp]:
+    def nearest_block(self, observation: ArrayLike) -> NDArray[np.intp]:
         """The index of the block nearest to each observation (Euclidean; ties go to the first)."""
-        squares = (as_observations(observation)[..., None, :] - self.points) ** 2
-        distances = squares.cumsum(axis=-1)[..., -1]  # summed in the kernel's order, so both agree to the last bit
+        if len(self.points) == 1:
+            return np.zeros(as_observations(observation).shape[:-1], np.intp)
+        squares = (as_observations(observation, self.points.shape[1])[..., None, :] - self.points) ** 2
+        terms = squares if self.weights is None else self.weights * squares
+        distances = terms.cumsum(axis=-1)[..., -1]  # summed in the kernel's order, so both agree to the last bit
         return distances.argmin(axis=-1)
 
-    @cached_property
+    @property
     def highest_action(self) -> int:
         return int(self.actions.max())
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__({name: value for name, value in state.items() if name != "highest_action"})
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and isinstance(other, RuleAgent) and self._key() == other._key()
@@ -46,19 +94,33 @@ class RuleAgent:
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def _key(self) -> tuple[bytes, bytes]:
-        return self.points.tobytes(), self.actions.tobytes()
+    def _key(self) -> tuple[object, ...]:
+        """Equal blocks are not enough: heuristic 41 of one environment is not that of another."""
+        known = action_set(self.env_id) if hasattr(self, "setup") else ()
+        names = tuple(known[action].name if action < len(known) else "" for action in self.actions.tolist())
+        return self.points.tobytes(), self.actions.tobytes(), self.weights is None or self.weights.tobytes(), names
 
 
 class SingleHeuristic(RuleAgent):
     """Always applies one heuristic, given by its number or name. `env_id` is needed only for one of your own."""
 
     def __init__(self, heuristic: int | str | Heuristic, env_id: str = EXTENDED_ENV) -> None:
-        self.heuristic = (
-            heuristic if isinstance(heuristic, Heuristic) else find_heuristic(heuristic, action_set(env_id))
-        )
-        self.env_id = DEFAULT_ENV if self.heuristic.apply is None else env_id
-        super().__init__(np.zeros((1, N_FEATURES)), [self.heuristic.action])
+        definition = definition_of(env_id)
+        if not isinstance(heuristic, Heuristic):
+            heuristic = find_heuristic(heuristic, definition.heuristics)
+        elif heuristic not in definition.heuristics:
+            holders = [entry for entry in definitions() if heuristic in entry.heuristics]
+            if not holders:
+                raise InputError(f"no environment has the heuristic {heuristic.name}: add it with register_env")
+            definition = max(holders, key=lambda entry: entry.heuristics[heuristic.action] is heuristic)
+        self.heuristic = heuristic
+        env_id = DEFAULT_ENV if definition.in_kernel and heuristic in HEURISTICS else definition.env_id
+        setup = Setup(env_id, heuristics=(heuristic,), blind=True)
+        super().__init__(np.zeros((1, N_FEATURES)), [heuristic.action], setup=setup)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        self.setup = replace(self.setup, blind=True)
 
     def __repr__(self) -> str:
         return f"SingleHeuristic({self.heuristic.name!r})"
@@ -68,24 +130,54 @@ class SingleHeuristic(RuleAgent):
 
 
 class EHH(RuleAgent):
-    """An evolutionary hyper-heuristic: 5 to 20 blocks of ten features in [0, 1] and an action of `env_id`."""
+    """An evolutionary hyper-heuristic: 5 to 20 blocks, each a point in [0, 1] per feature and an action of `env_id`.
 
-    def __init__(self, points: ArrayLike, actions: ArrayLike, env_id: str = DEFAULT_ENV) -> None:
+    `features` names what it observes: by default, the first feature set of the environment with as many as a point.
+    The method is Gomez and Terashima-Marín's; `weights` are the distance that they leave to future work.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        actions: ArrayLike,
+        env_id: str = DEFAULT_ENV,
+        *,
+        features: str | FeatureSet | None = None,
+        weights: ArrayLike | None = None,
+        djd_max_group: int | None = None,
+    ) -> None:
         try:
             labels = np.asarray(actions)
-            super().__init__(points, labels)
+            super().__init__(points, labels, weights)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"each block of an eHH is {N_FEATURES} numbers and an action") from None
-        self.env_id = env_id
-        if labels.ndim != 1 or self.points.shape != (len(labels), N_FEATURES):
-            raise InputError(f"each block of an eHH is {N_FEATURES} numbers and an action")
+            raise InputError("each block of an eHH is a number per feature and an action") from None
+        if labels.ndim != 1 or self.points.ndim != 2 or len(self.points) != len(labels):
+            raise InputError("each block of an eHH is a number per feature and an action")
         if not MIN_BLOCKS <= len(labels) <= MAX_BLOCKS:
             raise InputError(f"an eHH has {MIN_BLOCKS} to {MAX_BLOCKS} blocks, not {len(labels)}")
+        width = self.points.shape[1]
+        conditions = Conditions.of(env_id, features or features_by_count(env_id, width), djd_max_group)
+        if width != len(conditions.feature_names):
+            raise InputError(
+                f"each block of an eHH of {env_id} is {len(conditions.feature_names)} numbers and an action, not "
+                f"{width}. For other features, register an environment with them and give its id"
+            )
         if not (self.points.min() >= 0 and self.points.max() <= 1):
             raise InputError("the features of an eHH's blocks must lie in [0, 1]")
-        count = len(action_set(env_id))
+        if (given := self.weights) is not None and not (
+            given.shape == (width,) and 0 <= given.min() <= given.max() < np.inf
+        ):
+            raise InputError(f"an eHH's weights are {width} numbers of at least 0, one per feature")
+        count = len(conditions.heuristics)
         if labels.dtype.kind not in "iu" or labels.min() < 0 or labels.max() >= count:
             raise InputError(f"an eHH's actions are whole numbers from 0 to {count - 1} (heuristics 1 to {count})")
+        used = tuple(conditions.heuristics[action] for action in sorted(set(labels.tolist())))
+        self.setup = replace(Setup.of(conditions, used), djd_max_group=djd_max_group)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if self.setup.features is None:  # release 0.1.0 had only the paper's
+            self.setup = replace(self.setup, features=definition_of().features().name)
 
     def __len__(self) -> int:
         return len(self.actions)
@@ -100,9 +192,38 @@ class EHH(RuleAgent):
 
     def __str__(self) -> str:
         """The rule table: one line per block."""
-        columns = ("count", "area", "area~", "rect", "rect~", "height", "width~", "huge", "concav", "left")
+        names = self.setup.feature_names
+        papers = len(_SHORT_NAMES) if names[:N_FEATURES] == FEATURE_NAMES else 0
+        columns = [*_SHORT_NAMES[:papers], *(f"f{number}" for number in range(papers + 1, len(names) + 1))]
         lines = ["block " + " ".join(f"{column:>6}" for column in columns) + "  heuristic"]
-        for number, (point, heuristic) in enumerate(zip(self.points, self.heuristics, strict=True), start=1):
-            values = " ".join(f"{value:6.3f}" for value in point)
-            lines.append(f"{number:>5} {values}  {heuristic.number:>2} {heuristic.name}")
-        return "\n".join([*lines, "(~ is a variance; the block nearest to the observation acts)"])
+        for label, values, heuristic in self._rows():
+            lines.append(f"{label:>5} {' '.join(f'{value:>6}' for value in values)}  {heuristic}".rstrip())
+        if key := [
+            f"{column} {name}" for column, name in zip(columns[papers:], names[papers:], strict=True) if column != name
+        ]:
+            lines.append(f"({', '.join(key)})")
+        notes = ["~ is a variance"] * bool(papers) + ["× is a feature's weight"] * (self.weights is not None)
+        return "\n".join([*lines, f"({'; '.join([*notes, 'the block nearest to the observation acts'])})"])
+
+    def _repr_html_(self) -> str:
+        """The rule table, for a notebook."""
+        head = "".join(f"<th>{escape(name)}</th>" for name in ("block", *self.setup.feature_names, "heuristic"))
+        cells = ([label, *values, heuristic] for label, values, heuristic in self._rows())
+        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in cells)
+        return (
+            f"<table><caption>An eHH: the block nearest to the observation acts</caption><tr>{head}</tr>{body}</table>"
+        )
+
+    def _rows(self) -> list[tuple[str, list[str], str]]:
+        rows = [
+            (str(number), [f"{value:.3f}" for value in point], f"{heuristic.number:>2} {heuristic.name}")
+            for number, (point, heuristic) in enumerate(zip(self.points, self.heuristics, strict=True), start=1)
+        ]
+        return rows if self.weights is None else [*rows, ("×", [f"{value:.3f}" for value in self.weights], "")]
+
+
+def _frozen(values: ArrayLike, dtype: DTypeLike) -> np.ndarray:
+    """A copy as compiled code reads it."""
+    array = np.array(values, dtype, order="C")
+    array.flags.writeable = False
+    return array

@@ -1,9 +1,15 @@
 from .agents.base import Agent as Agent
 from .agents.loading import load_agents as load_agents
+from .agents.loading import pretrained as pretrained
 from .agents.pack import pack as pack
+from .agents.policy import PolicyAgent as PolicyAgent
 from .agents.random_agent import RandomAgent as RandomAgent
 from .agents.rules import EHH as EHH
 from .agents.rules import SingleHeuristic as SingleHeuristic
+from .agents.setups import Setup as Setup
+from .envs.definition import EnvDefinition as EnvDefinition
+from .envs.definition import FeatureSet as FeatureSet
+from .envs.registration import register_definition as register_definition
 from .envs.registration import register_env as register_env
 from .packing.datasets.generator import generate_instance as generate_instance
 from .packing.datasets.sources import load_instances as load_instances
@@ -26,6 +32,7 @@ from .training.evaluation import Evaluator as Evaluator
 from .training.evolution.problem import EHHProblem as EHHProblem
 from .training.evolution.run import evolve as evolve
 from .training.evolution.settings import EvolutionSettings as EvolutionSettings
+from .training.rl.library import make_sb3_env as make_sb3_env
 from .training.rl.run import train as train
 from .training.study.run import run_study as run_study
 

@@ -13,7 +13,7 @@ Instances = Annotated[
     typer.Option(
         "--instances",
         metavar="PATH...",
-        help=f"Instances to halve by the seed into training and test: {_SOURCES}. Default: generated ones.",
+        help=f"Instances to halve by the seed into training and test: {_SOURCES}. Default: the environment's.",
     ),
 ]
 Train = Annotated[list[str] | None, typer.Option("--train", metavar="PATH...", help=f"Training instances: {_SOURCES}.")]
@@ -25,6 +25,11 @@ Workers = Annotated[
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The output folder.")]
 Env = Annotated[str, typer.Option("--env", metavar="ID", help="The environment, which sets the actions.")]
+Features = Annotated[
+    str | None,
+    typer.Option("--features", metavar="NAME", help="What agents observe: paper or rich. Default: the environment's."),
+]
+Curve = Annotated[bool, typer.Option("--curve", help="Also test during training, for compare's gain against steps.")]
 Heuristics = Annotated[
     str | None,
     typer.Option("--heuristics", metavar="LIST", help="Use only these heuristics, such as 8,21,29,BFD+CAD."),
@@ -39,7 +44,7 @@ class ListCommand(TyperCommand):
     Use it as `app.command(cls=ListCommand)`. Positional arguments go before such an option, or after `--`.
     """
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+    def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:
         lists = [option for option in self.params if option.param_type_name == "option" and option.multiple]
         return super().parse_args(ctx, repeat_flags(args, {flag for option in lists for flag in option.opts}))
 

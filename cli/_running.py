@@ -1,14 +1,29 @@
 """What the commands that run agents share: options, and how they warn and stop."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-DjdMaxGroup = Annotated[int, typer.Option(metavar="N", help="The largest group of pieces that DJD tries.")]
-Timesteps = Annotated[int, typer.Option(min=1, metavar="N", help="Environment steps for each policy.")]
-TIMESTEPS = 400_000
+from ..packing.model.heuristics import DEFAULT_GROUP
+
+DjdMaxGroup = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help=f"The largest group of pieces that DJD tries. Default: the agent's, or {DEFAULT_GROUP}."
+    ),
+]
+Timesteps = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Environment steps for each policy. Default: see docs/rl.md.")
+]
+
+
+def program(ctx: typer.Context) -> str:
+    """How a command that follows this one must start, to know the same environments."""
+    imports = ctx.find_root().params.get("imports") or ()
+    return shlex.join(["binpack2d", *(word for text in imports for word in ("--import", text))])
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -1,7 +1,7 @@
 """`binpack2d compare`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -9,7 +9,12 @@ from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
 
-_RUNS = "Output folders of evolve or train, front.json files, policy .zip files, or your own agents as FILE.py:NAME."
+_RUNS = (
+    "Output folders of evolve or train, front.json files, policy .zip files, your own agents as FILE.py:NAME, "
+    "or ehh and ppo for the pretrained fronts."
+)
+_TRAIN = "Instances on which to choose among agents that have no training scores, such as the single heuristics."
+_WEIGHTS = "The prices of time at which returns are compared. Default: the environment's."
 _ENV = "The environment. Default: the one that the runs were made for."
 
 
@@ -23,13 +28,16 @@ def compare(
     runs: Annotated[list[str] | None, typer.Argument(metavar="RUN...", help=_RUNS)] = None,
     test: learning.Test = None,
     instances: learning.Instances = None,
+    train: Annotated[list[str] | None, typer.Option(metavar="PATH...", help=_TRAIN)] = None,
+    time_weight: Annotated[list[float] | None, typer.Option(metavar="W...", help=_WEIGHTS)] = None,
     out: learning.Out = Path("comparison"),
     seed: learning.Seed = 0,
     env_id: Annotated[str | None, typer.Option("--env", metavar="ID", help=_ENV)] = None,
-    djd_max_group: running.DjdMaxGroup = 5,
+    features: learning.Features = None,
+    djd_max_group: running.DjdMaxGroup = None,
     workers: learning.Workers = None,
     overwrite: learning.Overwrite = False,
-    read_options: dict[str, Any],
+    read_options: dict[str, object],
 ) -> None:
     """Test fronts, policies and your own agents side by side.
 
@@ -48,9 +56,15 @@ def compare(
             overwrite=overwrite,
             env_id=env_id,
             djd_max_group=djd_max_group,
+            features=features,
+            train=train,
+            time_weights=time_weight or None,
             seed=seed,
             workers=workers,
         )
     result.table().print()
+    for table in result.footing_tables():
+        typer.echo()
+        table.print()
     running.warn(result.warnings)
     typer.echo(f"Wrote {out / 'report.html'}, with CSV, JSON and figures beside it.")

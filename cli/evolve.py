@@ -4,15 +4,30 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..envs.registry import DEFAULT_ENV
 from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
 
-_SETTINGS = ("algorithm", "recipe", "population", "generations", "heuristics", "seed", "env_id", "djd_max_group")
+if TYPE_CHECKING:
+    from ..training.evolution.run import Callback
+    from ..training.evolution.trainer import Generation
+
+_SETTINGS = (
+    "algorithm",
+    "recipe",
+    "population",
+    "generations",
+    "heuristics",
+    "seed",
+    "env_id",
+    "features",
+    "djd_max_group",
+)
 _ALGORITHMS = "The paper's ehh-nsga2, ehh-spea2 or ehh-gde3, or pygmo's nsga2, nsga3, moead, nspso or maco."
 
 
@@ -29,18 +44,22 @@ def evolve(
     test: learning.Test = None,
     out: learning.Out = Path("run"),
     algorithm: Annotated[str, typer.Option(metavar="NAME", help=_ALGORITHMS)] = "ehh-nsga2",
-    recipe: Annotated[str, typer.Option(metavar="NAME", help="tuned, or paper for the published settings.")] = "tuned",
+    recipe: Annotated[
+        str, typer.Option(metavar="NAME", help="tuned; thorough, which is slower; or paper, as published.")
+    ] = "tuned",
     population: Annotated[int | None, typer.Option(metavar="N", help="At least 4. Default: the recipe's.")] = None,
     generations: Annotated[int | None, typer.Option(metavar="N", help="Default: the recipe's.")] = None,
     heuristics: learning.Heuristics = None,
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of settings; flags win.")] = None,
     seed: learning.Seed = 0,
-    env_id: learning.Env = "BinPacking2D-v0",
-    djd_max_group: running.DjdMaxGroup = 5,
+    env_id: learning.Env = DEFAULT_ENV,
+    features: learning.Features = None,
+    djd_max_group: running.DjdMaxGroup = None,
+    curve: learning.Curve = False,
     workers: learning.Workers = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
-    read_options: dict[str, Any],
+    read_options: dict[str, object],
 ) -> None:
     """Evolve a front of hyper-heuristics (eHHs), and test it."""
     from ..training.evolution.plan import make_plan
@@ -56,18 +75,21 @@ def evolve(
     typer.echo("\n".join(plan.describe()))
     try:
         with _progress(plan.settings.generations) as report:
-            result = run_plan(plan, report)
+            result = run_plan(plan, report, curve)
     except KeyboardInterrupt:
-        typer.echo(f"\nInterrupted. Continue with: binpack2d evolve --resume --out {shlex.quote(str(out))}", err=True)
+        typer.echo(
+            f"\nInterrupted. Continue with: {running.program(ctx)} evolve --resume --out {shlex.quote(str(out))}",
+            err=True,
+        )
         raise typer.Exit(130) from None
     typer.echo(f"\n{summary(result.front)}")
     typer.echo(f"Training took {result.seconds:.1f} s and {result.front.episodes:,} episodes.")
     typer.echo(f"Wrote {out / 'front.json'} and {out / 'front.png'}.")
-    typer.echo(f"See the rules with: binpack2d show {shlex.quote(str(out / 'front.json'))}")
+    typer.echo(f"See the rules with: {running.program(ctx)} show {shlex.quote(str(out / 'front.json'))}")
 
 
 @contextmanager
-def _progress(generations: int) -> Iterator[Any]:
+def _progress(generations: int) -> Iterator["Callback"]:
     """A bar on a terminal, and about ten lines in a log."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -77,7 +99,7 @@ def _progress(generations: int) -> Iterator[Any]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("scoring the single heuristics and the first eHHs", total=generations + 1)
 
-        def report(generation: Any) -> None:
+        def report(generation: "Generation") -> None:
             last = generation.number == generations
             text = f"generation {generation.number}/{generations}: training hypervolume {generation.hypervolume:.4f}"
             bar.update(task, completed=generation.number, description="testing the front" if last else text)

@@ -13,17 +13,18 @@ def register(app: typer.Typer) -> None:
 
 
 def show(
-    path: Annotated[Path, typer.Argument(metavar="FRONT", help="A front.json, or the folder of its run.")],
+    path: Annotated[Path, typer.Argument(metavar="FRONT", help="A front.json, the folder of its run, or ehh or ppo.")],
     ehh: Annotated[list[int] | None, typer.Option(metavar="N...", help="Only the rules of these eHHs.")] = None,
     rules: Annotated[bool, typer.Option(help="Print each eHH's rule table before the scores.")] = True,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw the fronts: .png, .svg or .pdf.")] = None,
 ) -> None:
-    """Print the rule tables and scores of an evolved front."""
+    """Print the rule tables and scores of a front."""
     from ..agents.front import read_front
-    from ..training.evolution.plot import plot_front
+    from ..agents.front_views import plot_front
+    from ..agents.loading import SHIPPED
     from ..training.evolution.printing import rule_table, summary
 
-    front = read_front(path)
+    front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
     parts = [rule_table(front, index) for index in ehh or range(len(front.members) if rules else 0)]
     if plot is not None:
         plot_front(front, plot)

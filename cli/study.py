@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from ..envs.registry import DEFAULT_ENV
+from ..packing.model.errors import InputError
 from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
 
 _CHOICES = ("experiments", "models", "runs", "paper", "ablation", "tuned", "rl", "rl_algorithms", "time_weights")
-_SETTINGS = ("timesteps", "population", "generations", "seed", "env_id", "djd_max_group")
+_SETTINGS = ("timesteps", "population", "generations", "seed", "env_id", "features", "djd_max_group")
 
 
-def _option(*flags: str, shape: str, text: str) -> Any:
+def _option(*flags: str, shape: str, text: str) -> object:
     return typer.Option(*flags, metavar=shape, help=text)
 
 
@@ -29,7 +31,7 @@ def study(
     ctx: typer.Context,
     instances: Annotated[
         list[str] | None,
-        _option(shape="PATH...", text="Files, folders, or paper for its 780. Default: generated ones."),
+        _option(shape="PATH...", text="Files, folders, or paper for its 780. Default: the environment's."),
     ] = None,
     out: learning.Out = Path("study"),
     experiments: Annotated[list[int] | None, _option(shape="N...", text="From 1 to 8. Default: all.")] = None,
@@ -43,28 +45,28 @@ def study(
     rl: Annotated[bool, typer.Option("--rl", help="Also train one policy per algorithm and time weight.")] = False,
     rl_algorithms: Annotated[list[str] | None, _option(shape="NAME...", text="ppo, dqn, a2c. Default: all.")] = None,
     time_weights: Annotated[
-        list[float] | None, _option("--time-weight", shape="W...", text="For --rl. Default: 0.002 0.02 0.06 0.2 1.")
+        list[float] | None, _option("--time-weight", shape="W...", text="For --rl. Default: the environment's.")
     ] = None,
-    timesteps: running.Timesteps = running.TIMESTEPS,
+    timesteps: running.Timesteps = None,
     population: Annotated[int | None, _option(shape="N", text="Default: each recipe's.")] = None,
     generations: Annotated[int | None, _option(shape="N", text="Default: each recipe's.")] = None,
     train: learning.Train = None,
     test: learning.Test = None,
     seed: learning.Seed = 0,
-    env_id: learning.Env = "BinPacking2D-v0",
-    djd_max_group: running.DjdMaxGroup = 5,
+    env_id: learning.Env = DEFAULT_ENV,
+    features: learning.Features = None,
+    djd_max_group: running.DjdMaxGroup = None,
     workers: learning.Workers = None,
     scheduler: Annotated[str | None, _option(shape="ADDRESS", text="Run on this Dask cluster.")] = None,
     resume: Annotated[bool, typer.Option("--resume", hidden=True)] = False,  # a study always resumes
     overwrite: learning.Overwrite = False,
-    read_options: dict[str, Any],
+    read_options: dict[str, object],
 ) -> None:
     """Repeat the paper's study, or a part of it.
 
     Each finished run is stored, and the same command continues where it stopped. The report covers all runs in the
     output folder. --train and --test make one experiment of your own in place of the paper's eight.
     """
-    from ..packing.model.errors import InputError
     from ..training.study.run import run_study
 
     if resume and overwrite:

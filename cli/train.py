@@ -1,16 +1,22 @@
 """`binpack2d train`."""
 
+import ast
+import json
 import shlex
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from ..envs.registry import DEFAULT_ENV
 from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
 
-_WEIGHTS = "The price of time, in waste per unit of time score. Each weight gets a policy. Default: 0.02."
+_WEIGHTS = "The price of time, in waste per unit of time score. Each weight gets a policy. Default: the environment's."
+_FRONT = "Train one policy that sees the price of time, and save it as a front of agents, one per price."
+_HYPERPARAMETERS = "Keywords of the algorithm, such as learning_rate=1e-3 net_arch=[128,128]."
 
 
 def register(app: typer.Typer) -> None:
@@ -20,25 +26,31 @@ def register(app: typer.Typer) -> None:
 @reading.with_reading_options
 def train(
     *,
+    ctx: typer.Context,
+    front: Annotated[bool, typer.Option("--front", help=_FRONT)] = False,
     algorithm: Annotated[str, typer.Option(metavar="NAME", help="ppo, dqn or a2c.")] = "ppo",
     time_weight: Annotated[list[float] | None, typer.Option(metavar="W...", help=_WEIGHTS)] = None,
-    timesteps: running.Timesteps = running.TIMESTEPS,
+    timesteps: running.Timesteps = None,
     instances: learning.Instances = None,
     train: learning.Train = None,
     test: learning.Test = None,
     out: learning.Out = Path("policies"),
     heuristics: learning.Heuristics = None,
     seed: learning.Seed = 0,
-    env_id: learning.Env = "BinPacking2D-v0",
-    djd_max_group: running.DjdMaxGroup = 5,
+    env_id: learning.Env = DEFAULT_ENV,
+    features: learning.Features = None,
+    djd_max_group: running.DjdMaxGroup = None,
+    hyperparameter: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE...", help=_HYPERPARAMETERS)] = None,
+    tensorboard: Annotated[Path | None, typer.Option(metavar="DIR", help="Log to TensorBoard in this folder.")] = None,
+    curve: learning.Curve = False,
     workers: learning.Workers = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
-    read_options: dict[str, Any],
+    read_options: dict[str, object],
 ) -> None:
     """Train policies with stable-baselines3, and test them."""
+    from ..training.evolution.printing import summary
     from ..training.rl import run
-    from ..training.rl.settings import DEFAULT_WEIGHT
 
     with running.interruptible("Repeat the command with --resume to keep the policies that are finished."):
         sweep = run.train(
@@ -47,7 +59,12 @@ def train(
             test=test,
             read_options=read_options,
             algorithm=algorithm,
-            time_weights=time_weight or DEFAULT_WEIGHT,
+            time_weights=time_weight or None,
+            front=front,
+            features=features,
+            hyperparameters=dict(map(_name_and_value, hyperparameter or ())),
+            tensorboard=tensorboard,
+            curve=curve,
             timesteps=timesteps,
             heuristics=heuristics,
             seed=seed,
@@ -59,9 +76,25 @@ def train(
             workers=workers,
             progress=True,
         )
-    sweep.table().print()
-    if len(sweep.policies) > 1:
-        typer.echo(f"Hypervolume: {sweep.hypervolume:.4f}; of the single heuristics: {sweep.baseline_hypervolume:.4f}.")
+    if sweep.front is not None:
+        typer.echo(summary(sweep.front))
+    else:
+        sweep.table().print()
+        if len(sweep.policies) > 1:
+            areas = f"{sweep.hypervolume:.4f}; of the single heuristics: {sweep.baseline_hypervolume:.4f}"
+            typer.echo(f"Hypervolume: {areas}.")
     running.warn(sweep.warnings)
-    typer.echo(f"Wrote {', '.join(f'{policy.name}.zip' for policy in sweep.policies)} in {out}.")
-    typer.echo(f"Compare with other runs: binpack2d compare {shlex.quote(str(out))} RUN... --test PATH...")
+    files = ["front.json", "front.png"] if front else [f"{policy.name}.zip" for policy in sweep.policies]
+    typer.echo(f"Wrote {', '.join(files)} in {out}.")
+    typer.echo(f"Compare with other runs: {running.program(ctx)} compare {shlex.quote(str(out))} RUN... --test PATH...")
+
+
+def _name_and_value(text: str) -> tuple[str, object]:
+    """The value is a Python or JSON literal, or else text."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise typer.BadParameter(f"write it as NAME=VALUE, not {text!r}", param_hint="--hyperparameter")
+    for parse in (json.loads, ast.literal_eval):
+        with suppress(ValueError, SyntaxError):
+            return name.replace("-", "_"), parse(value)
+    return name.replace("-", "_"), value

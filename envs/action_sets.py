@@ -6,24 +6,17 @@ from numbers import Integral
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS, Heuristic
 from ..packing.search.extensions import EXTENDED_HEURISTICS
+from .registry import DEFAULT_ENV, EXTENDED_ENV, definition_of
 
-DEFAULT_ENV = "BinPacking2D-v0"
-EXTENDED_ENV = "BinPacking2DExtended-v0"
+__all__ = ["DEFAULT_ENV", "EXTENDED_ENV", "HeuristicKeys", "action_set", "find_heuristic", "select_heuristics"]
 
-_ACTION_SETS = {DEFAULT_ENV: HEURISTICS, EXTENDED_ENV: EXTENDED_HEURISTICS}
-
-
-def add_action_set(env_id: str, heuristics: tuple[Heuristic, ...]) -> None:
-    """Make `action_set` know another environment."""
-    _ACTION_SETS[env_id] = heuristics
+HeuristicKeys = Iterable[int | str | Heuristic] | str | None
+"""Numbers or names, as a list or as text such as "8,21,BFD+CAD". None means all."""
 
 
 def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
-    """All heuristics of an environment, in action order. Every set starts with the paper's 40."""
-    try:
-        return _ACTION_SETS[env_id.removeprefix("MO-")]
-    except KeyError:
-        raise InputError(f"unknown environment {env_id!r}; choose from {', '.join(_ACTION_SETS)}") from None
+    """All heuristics of an environment, in action order."""
+    return definition_of(env_id).heuristics
 
 
 def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None = None) -> Heuristic:
@@ -35,17 +28,17 @@ def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None
     for heuristic in among:
         if text in (str(heuristic.number), heuristic.name.replace(" ", "").casefold()):
             return heuristic
+    names = [heuristic.name for heuristic in among]
+    if tuple(among[: len(HEURISTICS)]) == HEURISTICS:
+        pattern = f"one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)}"
+        names[: len(HEURISTICS)] = [f"BFD+CAD ({pattern})"]
     raise InputError(
-        f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as BFD+CAD "
-        f"(one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)})"
-        + "".join(f", {heuristic.name}" for heuristic in among[len(HEURISTICS) :])
+        f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as {', '.join(names)}"
     )
 
 
-def select_heuristics(
-    keys: Iterable[int | str | Heuristic] | str | None, among: Sequence[Heuristic] = HEURISTICS
-) -> tuple[Heuristic, ...]:
-    """The subset that `keys` names (a list, or text such as "8,21,BFD+CAD"), in that order. None means all."""
+def select_heuristics(keys: HeuristicKeys, among: Sequence[Heuristic] = HEURISTICS) -> tuple[Heuristic, ...]:
+    """The subset that `keys` names, in that order."""
     if keys is None:
         return tuple(among)
     chosen = tuple(find_heuristic(key, among) for key in (keys.split(",") if isinstance(keys, str) else keys))

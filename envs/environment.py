@@ -1,62 +1,101 @@
 """The Gymnasium environments."""
 
-from collections.abc import Iterable
-from typing import Any
+import copy
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self, SupportsFloat
 
 import gymnasium as gym
 import numpy as np
-from numpy.typing import NDArray
+from gymnasium.envs.registration import EnvSpec
+from numpy.typing import ArrayLike, NDArray
 
-from ..packing.datasets.sources import load_instances
-from ..packing.kernel.episode import DEFAULT_GROUP, Episode, checked_group, chosen
+from ..packing.datasets.sources import Sources
+from ..packing.kernel.episode import chosen
 from ..packing.model.errors import EpisodeError, InputError, is_amount
-from ..packing.model.features import N_FEATURES
-from ..packing.model.heuristics import Heuristic
+from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
-from .action_sets import DEFAULT_ENV, action_set, select_heuristics
+from .action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
+from .conditions import Conditions, Features
+from .definition import DEFAULT_TIME_WEIGHT, AnyEpisode, Observation
+from .supply import Supply, warn_of_unknown
 
-Observation = NDArray[np.float32]
-Info = dict[str, Any]
+if TYPE_CHECKING:
+    from ..packing.drawing.screen import Window
 
-DEFAULT_TIME_WEIGHT = 0.02
+__all__ = ["DEFAULT_TIME_WEIGHT", "BinPacking2DEnv", "Info", "MOBinPacking2DEnv", "Observation", "reward_space"]
+
+Info = dict[str, Any]  # as Gymnasium types it
+
+ROUNDING = 1e-15
+"""The difference of two totals is off by less than this share of the larger one."""
 
 
-class BinPacking2DEnv(gym.Env[Observation, Any]):
+class _Arguments(dict[str, object]):
+    """What `gym.make` was given. Gymnasium copies it deeply with every spec, which would copy every instance."""
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "_Arguments":
+        return _Arguments(self)
+
+
+class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
     """Each step applies one packing heuristic, until every piece of the instance is placed.
 
-    `instances` are files, folders, set names or `Instance` objects; each reset draws one. None means generated ones.
+    `instances` are files, folders, set names or `Instance` objects, of which each reset draws one; or a function that
+    makes a new `Instance` from a NumPy generator. `features` is "paper", "rich" or a function of a `Workbench`.
     `heuristics` restricts the actions: action i is then the i-th of those numbers or names.
-    The reward is −(change in waste) − `time_weight` × (the heuristic's time score).
+    The reward is −(change in waste) − `time_weight` × (the step's time score). None means the environment's default.
     """
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 4}  # noqa: RUF012
 
     def __init__(
         self,
-        instances: Any = None,
-        time_weight: float = DEFAULT_TIME_WEIGHT,
+        instances: Sources = None,
+        time_weight: float | None = None,
         djd_max_group: int = DEFAULT_GROUP,
-        heuristics: Iterable[int | str] | str | None = None,
+        heuristics: HeuristicKeys = None,
         render_mode: str | None = None,
         env_id: str = DEFAULT_ENV,
+        features: Features = None,
     ) -> None:
-        if not is_amount(time_weight):
+        if time_weight is not None and not is_amount(time_weight):
             raise InputError(f"time_weight must be a number of at least 0, not {time_weight!r}")
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise InputError(f"render_mode must be 'human', 'rgb_array' or None, not {render_mode!r}")
-        self.time_weight = float(time_weight)
-        self.djd_max_group = checked_group(djd_max_group)
-        self.heuristics = select_heuristics(heuristics, action_set(env_id))
-        self.instances = load_instances(instances)
+        self.conditions = Conditions.of(env_id, features, djd_max_group)
+        definition = self.conditions.definition
+        self.time_weight = float(definition.time_weight if time_weight is None else time_weight)
+        self.heuristics = select_heuristics(heuristics, definition.heuristics)
+        self.supply = Supply(definition.instances if instances is None else instances)
         self.render_mode = render_mode
-        self.observation_space = gym.spaces.Box(0.0, 1.0, (N_FEATURES,), np.float32)
+        self.observation_space = gym.spaces.Box(0.0, 1.0, (len(self.feature_names),), np.float32)
         self.action_space = gym.spaces.Discrete(len(self.heuristics))
-        self._episode: Episode | None = None
-        self._history: list[Heuristic] = []
-        self._waste = 0.0
+        self._episode: AnyEpisode | None = None
+        self._waste = self._time_score = 0.0
         self._running = False
-        self._window: Any = None
+        self._window: Window | None = None
+
+    @property
+    def instances(self) -> Sequence[Instance]:
+        return self.supply.instances
+
+    @instances.setter
+    def instances(self, instances: Sources) -> None:
+        self.supply = Supply(instances)
+
+    @property
+    def djd_max_group(self) -> int:
+        return self.conditions.djd_max_group
+
+    @djd_max_group.setter
+    def djd_max_group(self, size: int) -> None:
+        self.conditions = Conditions.of(self.conditions.env_id, self.conditions.features, size)
+
+    @property
+    def feature_names(self) -> tuple[str, ...]:
+        return self.conditions.feature_names
 
     @property
     def instance(self) -> Instance:
@@ -68,43 +107,59 @@ class BinPacking2DEnv(gym.Env[Observation, Any]):
         """The pieces placed so far."""
         return self._current().layout
 
+    @property
+    def spec(self) -> EnvSpec | None:
+        return vars(self).get("spec")
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        if spec is not None:
+            spec.kwargs = _Arguments(spec.kwargs)
+        vars(self)["spec"] = spec
+
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
-        """Start an episode on `options["instance"]` (an `Instance` or a file), or else on a random instance."""
+        """Start an episode on `options["instance"]` (an `Instance`, a name or a file), or else on a random instance."""
         super().reset(seed=seed)
-        self._episode = Episode(draw_instance(self.instances, self.np_random, options), self.djd_max_group)
-        self._history, self._waste, self._running = [], 0.0, True
+        warn_of_unknown(options, "instance")
+        last = None if self._episode is None else self._episode.instance
+        instance, name = self.supply.draw(self.np_random, options, last)
+        self._episode = self.conditions.start(instance)
+        self._waste, self._time_score, bins, _, remaining = self._episode.totals
+        self._running = True
         if self.render_mode == "human":
             self.render()
-        info = {"waste": 0.0, "time_score": 0.0, "bins": 0, "remaining": len(self.instance)}
-        return self._episode.observation.copy(), info | {"instance": self.instance.name}
+        info = {"waste": self._waste, "time_score": self._time_score, "bins": bins, "remaining": remaining}
+        return self._episode.observation.copy(), info | {"instance": name}
 
-    def step(self, action: Any) -> tuple[Observation, Any, bool, bool, Info]:
+    def step(self, action: ArrayLike) -> tuple[Observation, SupportsFloat, bool, bool, Info]:
         """Apply a heuristic. `info` holds the totals so far and the two parts of the reward."""
         episode = self._current()
         if not self._running:
             raise EpisodeError("the episode has ended, since every piece is placed: call reset() before step()")
         heuristic = chosen(self.heuristics, action)
         episode.apply(heuristic)
-        self._history.append(heuristic)
         waste, time_score, bins, _, remaining = episode.totals
-        gain, self._waste, self._running = self._waste - waste, waste, remaining > 0
+        gain, spent = self._waste - waste, time_score - self._time_score
+        if abs(spent - heuristic.time_score) <= ROUNDING * time_score:
+            spent = heuristic.time_score
+        self._waste, self._time_score, self._running = waste, time_score, remaining > 0
         info = {
             "waste": waste,
             "time_score": time_score,
             "bins": bins,
             "remaining": remaining,
-            "reward_components": np.array((gain, -heuristic.time_score)),
+            "reward_components": np.array((gain, -spent)),
         }
         if self.render_mode == "human":
             self.render()
-        return episode.observation.copy(), gain - self.time_weight * heuristic.time_score, remaining == 0, False, info
+        return episode.observation.copy(), gain - self.time_weight * spent, remaining == 0, False, info
 
-    def render(self) -> Any:
+    def render(self) -> NDArray[np.uint8] | None:  # type: ignore[override]  # Gymnasium leaves a frame's type open
         """Draw the layout so far: an RGB array, or in a window."""
         if self.render_mode is None:
             gym.logger.warn("render() draws nothing without a render_mode: pass one to gym.make")
             return None
-        from ..packing.drawing.raster import layout_rgb
+        from ..packing.drawing.raster import layout_rgb  # late, as it loads Matplotlib
 
         picture = layout_rgb(self.layout)
         if self.render_mode == "rgb_array":
@@ -121,18 +176,43 @@ class BinPacking2DEnv(gym.Env[Observation, Any]):
             self._window.close()
             self._window = None
 
-    def __getstate__(self) -> dict[str, Any]:
-        """An episode is a pure function of its instance and actions, so only those are stored."""
-        return self.__dict__ | {"_episode": self._episode and self._episode.instance, "_window": None}
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        """The copy has its own episode and random streams, and shares all that never changes, such as instances."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        state = vars(twin)
+        for name, value in vars(self).items():
+            if name in ("conditions", "heuristics", "supply", "spec") or isinstance(value, str | float | int | None):
+                state[name] = value
+            elif name == "_episode":
+                state[name] = value.copy()
+            elif name == "_window":
+                state[name] = None
+            elif isinstance(value, gym.spaces.Box | gym.spaces.Discrete):
+                state[name] = space = memo[id(value)] = object.__new__(type(value))
+                vars(space).update(vars(value), _np_random=_copied(value._np_random))
+            else:
+                state[name] = _copied(value) if name == "_np_random" else copy.deepcopy(value, memo)
+        return twin
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _history=list(state["_history"]))
-        if state["_episode"] is not None:
-            self._episode = Episode(state["_episode"], self.djd_max_group)
-            for heuristic in self._history:
-                self._episode.apply(heuristic)
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_window": None}
 
-    def _current(self) -> Episode:
+    def __setstate__(self, state: Info) -> None:
+        vars(self).update(state)
+        if "conditions" not in state:
+            self._upgrade(**{name: vars(self).pop(name) for name in ("instances", "djd_max_group", "_history")})
+
+    def _upgrade(self, instances: Sources, djd_max_group: int, _history: list[Heuristic]) -> None:
+        """Release 0.1.0 stored the episode as its instance and the heuristics applied."""
+        self.conditions, self.supply = Conditions.of(djd_max_group=djd_max_group), Supply(instances)
+        self._time_score, instance = 0.0, vars(self)["_episode"]
+        if instance is not None:
+            self._episode = episode = self.conditions.start(instance)
+            for heuristic in _history:
+                episode.apply(heuristic)
+            self._time_score = episode.totals.time_score
+
+    def _current(self) -> AnyEpisode:
         if self._episode is None:
             raise EpisodeError("there is no episode yet: call reset() first")
         return self._episode
@@ -143,24 +223,26 @@ class MOBinPacking2DEnv(BinPacking2DEnv):
 
     reward_dim = 2
 
-    def __init__(self, *arguments: Any, **settings: Any) -> None:
+    def __init__(self, *arguments: Any, **settings: Any) -> None:  # those of `BinPacking2DEnv`
         super().__init__(*arguments, **settings)
-        dearest = max(heuristic.time_score for heuristic in self.heuristics)
-        self.reward_space = gym.spaces.Box(np.array([-1, -dearest], np.float32), np.array([1, 0], np.float32))
+        self.reward_space = reward_space(self)
 
-    def step(self, action: Any) -> tuple[Observation, Any, bool, bool, Info]:
+    def step(self, action: ArrayLike) -> tuple[Observation, NDArray[np.float32], bool, bool, Info]:  # type: ignore[override]
         observation, _, terminated, truncated, info = super().step(action)
         return observation, info["reward_components"].astype(np.float32), terminated, truncated, info
 
 
-def draw_instance(instances: Any, rng: np.random.Generator, options: Info | None) -> Instance:
-    """The instance that the options of a reset name, or else a random one."""
-    asked = (options or {}).get("instance")
-    if asked is None:
-        return instances[int(rng.integers(len(instances)))]
-    if isinstance(asked, Instance):
-        return asked
-    found = load_instances(asked)
-    if len(found) != 1:
-        raise InputError(f'options["instance"] must be one instance, but {asked!r:.80} holds {len(found)}')
-    return found[0]
+def reward_space(env: BinPacking2DEnv) -> gym.spaces.Box:
+    """The bounds of the two parts of a step's reward."""
+    counted = env.conditions.definition.counted_time
+    dearest = math.inf if counted else max(heuristic.time_score for heuristic in env.heuristics)
+    return gym.spaces.Box(np.array([-1, -dearest], np.float32), np.array([1, 0], np.float32))
+
+
+def _copied(rng: np.random.Generator | None) -> np.random.Generator | None:
+    """A generator that goes on as this one does, made several times faster than by `deepcopy`."""
+    if rng is None:
+        return None
+    stream = type(rng.bit_generator)(rng.bit_generator.seed_seq)  # type: ignore[arg-type]  # NumPy's stub is too narrow
+    stream.state = rng.bit_generator.state
+    return np.random.Generator(stream)

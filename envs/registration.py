@@ -1,60 +1,116 @@
 """The Gymnasium ids. An id's version rises whenever its results change."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import gymnasium as gym
+from numpy.typing import ArrayLike
 
 from ..packing.model.errors import InputError, is_amount
 from ..packing.model.heuristics import Heuristic
-from .action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, add_action_set
+from .definition import AnyEpisode, EnvDefinition, FeatureSet
+from .registry import BUILT_IN, DEFAULT_ENV, definition_of, is_built_in, keep_definition
+
+if TYPE_CHECKING:
+    from ..packing.datasets.sources import Sources
+    from ..packing.kernel.episode import Episode
+    from ..packing.search.workbench import Workbench
+
+T = TypeVar("T")
+FeatureFunction = Callable[["Workbench"], ArrayLike]
+
+OWN_FEATURES = "own"
+"""The name of the feature set that a function makes."""
 
 
 def register_environments() -> None:
     """Register the built-in environments. Their code loads on the first `gym.make`."""
-    for env_id in (DEFAULT_ENV, EXTENDED_ENV):
-        _register_twins(env_id)
+    for definition in BUILT_IN:
+        _register_twins(definition.env_id)
 
 
 def register_env(
-    env_id: str, heuristics: Iterable[tuple[str, float, Callable[[Any], None]]], base: str = DEFAULT_ENV
+    env_id: str,
+    heuristics: Iterable[tuple[str, float, Callable[["Workbench"], None]]] = (),
+    base: str = DEFAULT_ENV,
+    *,
+    features: str | FeatureFunction | None = None,
+    feature_names: Sequence[str] = (),
+    instances: "Sources" = None,
 ) -> None:
     """Register `env_id` and `MO-<env_id>`: the actions of `base`, followed by your own.
 
     Each heuristic is (name, time score, function). The function takes a `Workbench` and places at least one piece.
+    `features` is what the environment observes by default: "rich", or a function that takes a `Workbench` and gives
+    numbers in [0, 1], which `feature_names` may label. `instances` are its default ones, such as a function that makes
+    an `Instance` from a NumPy generator. Where the episodes of `base` are not the paper's, functions get the episode.
     """
-    if env_id.startswith("MO-") or env_id in (DEFAULT_ENV, EXTENDED_ENV):
-        raise InputError(f"{env_id!r} is reserved; choose another id, such as 'MyPacking-v0'")
-    actions = list(action_set(base))
+    parent = definition_of(base)
+    actions = list(parent.heuristics)
     for name, time_score, function in heuristics:
         if name.isdigit() or "," in name or name.casefold() in ("", *(known.name.casefold() for known in actions)):
             raise InputError(f"{name!r} cannot name a heuristic: it must be new, hold no comma and not be a number")
         if not (is_amount(time_score) and time_score > 0 and callable(function)):
             raise InputError(f"heuristic {name!r} needs a positive time score and a function")
-        actions.append(Heuristic(len(actions) + 1, name, float(time_score), partial(_on_workbench, function)))
-    _register_twins(env_id)
-    add_action_set(env_id, tuple(actions))
+        actions.append(Heuristic(len(actions) + 1, name, float(time_score), _of_episode(parent, function)))
+    if feature_names and not callable(features):
+        raise InputError("feature_names label the values of a function: give that as features")
+    first = feature_set(parent, features, feature_names)
+    register_definition(
+        replace(
+            parent,
+            env_id=env_id,
+            heuristics=tuple(actions),
+            feature_sets=(first, *(entry for entry in parent.feature_sets if entry.name != first.name)),
+            instances=parent.instances if instances is None else instances,
+        )
+    )
 
 
-def _on_workbench(function: Callable[[Any], None], episode: Any) -> None:
-    from ..packing.search.workbench import Workbench
+def register_definition(definition: EnvDefinition) -> None:
+    """Register an environment and its `MO-` twin from a whole definition, which may have its own kind of episode."""
+    env_id = definition.env_id
+    if not isinstance(env_id, str) or env_id.startswith("MO-") or is_built_in(env_id):
+        raise InputError(f"{env_id!r} is reserved; choose another id, such as 'MyPacking-v0'")
+    try:
+        _register_twins(env_id)
+    except gym.error.Error as error:
+        raise InputError(f"{env_id!r} cannot name an environment: {error}") from None
+    keep_definition(definition)
 
-    function(Workbench(episode))
+
+def feature_set(
+    definition: EnvDefinition, features: str | FeatureSet | FeatureFunction | None, labels: Sequence[str] = ()
+) -> FeatureSet:
+    """The environment's feature set of that name, or a new one of a user's function."""
+    if callable(features):
+        return FeatureSet(OWN_FEATURES, tuple(map(str, labels)), _of_episode(definition, features))
+    return definition.features(features)
+
+
+def _of_episode(definition: EnvDefinition, function: Callable[["Workbench"], T]) -> Callable[[AnyEpisode], T]:
+    return partial(_on_workbench, function) if definition.in_kernel else cast(Callable[[AnyEpisode], T], function)
+
+
+def _on_workbench(function: Callable[["Workbench"], T], episode: AnyEpisode) -> T:
+    """Pickled environments name this function."""
+    from ..packing.search.workbench import Workbench  # late, as it loads the compiler
+
+    return function(Workbench(cast("Episode", episode)))
 
 
 def _register_twins(env_id: str) -> None:
     if env_id in gym.registry:
+        if gym.registry[env_id].kwargs.get("env_id") != env_id:
+            raise InputError(f"{env_id!r} is the id of another package's environment; choose another")
         return
-    gym.register(
-        env_id,
-        entry_point="binpack2d.envs.environment:BinPacking2DEnv",
-        vector_entry_point="binpack2d.envs.vector:BinPacking2DVectorEnv",
-        kwargs={"env_id": env_id},
-    )
-    gym.register(
-        f"MO-{env_id}",
-        entry_point="binpack2d.envs.environment:MOBinPacking2DEnv",
-        kwargs={"env_id": env_id},
-        disable_env_checker=True,  # the checker insists on a scalar reward
-    )
+    for prefix in ("", "MO"):
+        gym.register(
+            f"MO-{env_id}" if prefix else env_id,
+            entry_point=f"binpack2d.envs.environment:{prefix}BinPacking2DEnv",
+            vector_entry_point=f"binpack2d.envs.vector:{prefix}BinPacking2DVectorEnv",
+            kwargs={"env_id": env_id},
+            disable_env_checker=bool(prefix),  # the checker insists on a scalar reward
+        )

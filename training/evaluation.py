@@ -1,32 +1,35 @@
 """Scoring many agents on many instances."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..agents.playing import play, runs_compiled
-from ..agents.rules import RuleAgent, SingleHeuristic
-from ..envs.action_sets import DEFAULT_ENV, action_set
-from ..packing.datasets.sources import load_instances
-from ..packing.kernel.episode import DEFAULT_GROUP, Episode, checked_group
-from ..packing.kernel.geometry import prepared
-from ..packing.kernel.records import NONE
-from ..packing.kernel.stepping import JOB, RESULTS, run_jobs
-from ..packing.kernel.tables import address_of
-from ..packing.kernel.workspace import Memo, Needs, workspace
+from ..agents.base import Agent
+from ..agents.playing import conditions_for, play, runs_compiled, unobserved
+from ..agents.policy import as_agent
+from ..agents.priced import PricedAgent
+from ..agents.rules import SingleHeuristic
+from ..agents.setups import setup_of
+from ..envs.action_sets import DEFAULT_ENV
+from ..envs.conditions import Conditions, Features
+from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definition
+from ..packing.datasets.sources import Sources, load_instances
+from ..packing.kernel.episode import checked_group
+from ..packing.kernel.stepping import JOB
+from ..packing.kernel.workspace import Memo
 from ..packing.model.errors import InputError
+from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
-from .threads import run_together, worker_count
+from .runners import Runner, Tally
+from .threads import worker_count
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 DEFAULT_CACHE_BYTES = 256 << 20
-_CACHE_PER_INSTANCE = 1 << 20
-_SHARES_PER_WORKER = 16
-_SMALL_BATCH = 2000  # short enough to run without a look at Ctrl-C
+"""Room for the placements of a whole evolution on the paper's instances."""
 
 
 class Outcomes(NamedTuple):
@@ -37,7 +40,7 @@ class Outcomes(NamedTuple):
     bins: Integers
     steps: Integers
     fired: Integers  # one bit per block of an eHH that acted
-    usage: Integers | None = None  # steps per action, on one more axis
+    usage: Integers | None = None  # steps per action of the agent's own environment, on one more axis
 
 
 class Trace(NamedTuple):
@@ -55,29 +58,39 @@ class Trace(NamedTuple):
 class Evaluator:
     """Runs agents on a fixed set of instances, with the very results of stepping the environment.
 
+    Each agent is played as its record says. `env_id` and `features` are for agents without one, and for `singles`.
+    A `djd_max_group` holds for every agent, whatever it was trained with.
     eHHs and single heuristics run in compiled code on `workers` threads (default: all cores). Placements are
     remembered in at most `cache_bytes`, so work that any earlier episode did is not done again.
     """
 
     def __init__(
         self,
-        instances: Any = None,
+        instances: Sources = None,
         *,
         env_id: str = DEFAULT_ENV,
-        djd_max_group: int = DEFAULT_GROUP,
+        features: Features = None,
+        djd_max_group: int | None = None,
         workers: int | None = None,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
     ) -> None:
-        self.instances = load_instances(instances)
-        self.env_id, self.heuristics = env_id, action_set(env_id)
-        self.djd_max_group = checked_group(djd_max_group)
+        self.conditions = Conditions.of(env_id, features, djd_max_group)
+        self.instances = load_instances(self.conditions.definition.instances if instances is None else instances)
+        self.env_id, self.heuristics = env_id, self.conditions.heuristics
+        self.djd_max_group = self.conditions.djd_max_group
         self.workers = worker_count(workers)
         self.cache_bytes = cache_bytes
         self.episodes = self.steps = 0
+        self._imposed_group = None if djd_max_group is None else checked_group(djd_max_group)
         self._singles: Outcomes | None = None
-        self._empty_caches()
+        self._runner = Runner(self.instances, cache_bytes)
 
-    def run(self, agents: Sequence[Any], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
+    @property
+    def memo(self) -> Memo:
+        """The remembered placements, which other episodes on these instances may share."""
+        return self._runner.memo
+
+    def run(self, agents: Sequence[Agent], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
         """Every agent on the instances with these indices (default: all). Arrays are shaped (agents, instances)."""
         indices = np.arange(len(self.instances)) if instances is None else np.asarray(instances, np.int64)
         shape = len(agents), len(indices)
@@ -85,7 +98,7 @@ class Evaluator:
         return Outcomes._make(None if column is None else column.reshape(shape + column.shape[1:]) for column in flat)
 
     def run_pairs(
-        self, agents: Sequence[Any], agent_indices: ArrayLike, instance_indices: ArrayLike, *, usage: bool = False
+        self, agents: Sequence[Agent], agent_indices: ArrayLike, instance_indices: ArrayLike, *, usage: bool = False
     ) -> Outcomes:
         """`agents[agent_indices[i]]` on instance `instance_indices[i]`, for each i."""
         who, where = np.asarray(agent_indices, np.int64), np.asarray(instance_indices, np.int64)
@@ -95,120 +108,72 @@ class Evaluator:
             min(who.min(), where.min()) < 0 or who.max() >= len(agents) or where.max() >= len(self.instances)
         ):
             raise InputError(f"an index is outside the {len(agents)} agents or the {len(self.instances)} instances")
-        jobs = np.zeros(len(who), JOB)
-        counts = np.zeros((len(who), len(self.heuristics)), np.int64) if usage else None
-        compiled = np.array([runs_compiled(agent) for agent in agents], np.bool_)[who]
-        rows = np.flatnonzero(compiled)
-        rows = rows[where[rows].argsort(kind="stable")]
-        if len(rows):
-            batch = self._jobs(agents, who[rows], where[rows])
-            if counts is not None:
-                batch["usage"] = address_of(counts) + rows * counts.strides[0]
-            self._run_compiled(batch)
-            jobs[rows] = batch
-        self._run_stepped([(row, agents[who[row]], int(where[row])) for row in np.flatnonzero(~compiled)], jobs, counts)
-        self.episodes += len(jobs)
-        self.steps += int(jobs["steps"].sum())
-        return Outcomes._make([*(jobs[name].copy() for name in Outcomes._fields[:-1]), counts])
+        agents = [as_agent(agent, self.conditions) for agent in agents]
+        terms = self._conditions_of_all(agents)
+        actions = max(len(each.heuristics) for each in [self.conditions, *terms]) if usage else 0
+        tally = Tally(agents, terms, who, where, np.zeros(len(who), JOB), np.zeros((len(who), actions), np.int64))
+        compiled = np.array([runs_compiled(*pair) for pair in zip(agents, terms, strict=True)], np.bool_)[who]
+        priced = np.array([type(agent) is PricedAgent for agent in agents], np.bool_)[who]
+        self._runner.run_compiled(tally, np.flatnonzero(compiled), self.workers)
+        self._runner.run_side_by_side(tally, np.flatnonzero(priced))
+        self._runner.run_stepped(tally, np.flatnonzero(~compiled & ~priced), self.workers)
+        self.episodes += len(who)
+        self.steps += int(tally.results["steps"].sum())
+        columns = (tally.results[name].copy() for name in Outcomes._fields[:-1])
+        return Outcomes._make([*columns, tally.usage if usage else None])
+
+    def single_agents(self) -> list[SingleHeuristic]:
+        """Each heuristic of the environment as an agent."""
+        return [SingleHeuristic(heuristic, self.env_id) for heuristic in self.heuristics]
 
     def singles(self) -> Outcomes:
         """Every single heuristic of the environment on every instance."""
         if self._singles is None:
-            self._singles = self.run([SingleHeuristic(heuristic) for heuristic in self.heuristics])
+            self._singles = self.run(self.single_agents())
         return self._singles
 
-    def trace(self, agent: Any, instance_index: int) -> Trace:
+    def conditions_of(self, agent: Agent) -> Conditions:
+        """How this agent is played here."""
+        return conditions_for(as_agent(agent, self.conditions), self.conditions, self._imposed_group)
+
+    def heuristics_of(self, agent: Agent) -> tuple[Heuristic, ...]:
+        """What this agent's actions stand for, in a trace and in `usage`."""
+        return self.conditions_of(agent).heuristics
+
+    def trace(self, agent: Agent, instance_index: int) -> Trace:
         """One episode, step by step."""
-        episode = Episode(self.instances[instance_index], self.djd_max_group)
+        agent = as_agent(agent, self.conditions)
+        conditions = self.conditions_of(agent)
+        episode = conditions.start(self.instances[instance_index])
         observations, actions, totals = [episode.observation.copy()], [], []
-        for heuristic in play(agent, episode, self.heuristics):
+        for heuristic in play(agent, episode, conditions.heuristics):
             observations.append(episode.observation.copy())
             actions.append(heuristic.action)
             totals.append(episode.totals)
         waste, time_score, bins, _, remaining = map(np.array, zip(*totals, strict=True))
         return Trace(np.array(observations), np.array(actions), waste, time_score, bins, remaining, episode.layout)
 
-    def __deepcopy__(self, memo: Any) -> "Evaluator":
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         """pygmo copies its problems at every turn, and the caches should outlive that."""
         return self
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_memo": None, "_geometries": None}
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_runner": None}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self._empty_caches()
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        if "conditions" not in state:  # release 0.1.0
+            self.conditions = Conditions.of(self.env_id, None, self.djd_max_group)
+            self._imposed_group = self.djd_max_group
+        try:
+            definition_of(self.env_id)
+        except UnknownEnvironmentError:  # as on an island of pygmo, in another process
+            keep_definition(self.conditions.definition)
+        self._runner = Runner(self.instances, self.cache_bytes)
 
-    def _empty_caches(self) -> None:
-        self._memo = Memo(min(self.cache_bytes, 2 * _CACHE_PER_INSTANCE * len(self.instances)))
-        self._geometries: dict[int, Any] = {}
-        self._addresses = np.zeros(len(self.instances), np.int64)
-        self._needs = Needs()
-
-    def _jobs(self, agents: Sequence[Any], who: Integers, where: Integers) -> np.ndarray:
-        """Jobs for pairs that are sorted by instance. One thread takes an instance's, unless they are very many."""
-        for index in np.unique(where[self._addresses[where] == 0]).tolist():
-            self._geometries[index] = geometry = prepared(self.instances[index])
-            self._needs = self._needs.joined(geometry.needs)
-            self._addresses[index] = geometry.address
-        rules = np.zeros((len(agents), 3), np.int64)
-        for index in np.unique(who).tolist():
-            rules[index] = (
-                len(agents[index].actions),
-                address_of(agents[index].points),
-                address_of(agents[index].actions),
-            )
-        jobs = np.zeros(len(who), JOB)
-        jobs["blocks"], jobs["points"], jobs["actions"] = rules[who].T
-        jobs["geometry"], jobs["max_group"] = self._addresses[where], self.djd_max_group
-        jobs["restart"], jobs["action"] = True, NONE
-        jobs["follows"][1:] = where[1:] == where[:-1]
-        jobs["follows"][:: max(1, len(jobs) // (_SHARES_PER_WORKER * self.workers))] = False
-        return jobs
-
-    def _run_compiled(self, jobs: np.ndarray) -> None:
-        tickets = np.zeros(1, np.int64)
-
-        def work() -> None:
-            own = workspace(self._needs)
-            own.use_memo(self._memo)
-            try:
-                addresses = own.scratch.address, address_of(tickets), own.state.address, address_of(own.observation)
-                run_jobs(address_of(jobs), len(jobs), *addresses)
-            finally:
-                own.use_memo(None)
-
-        if len(jobs) == 1 or (self.workers == 1 and len(jobs) <= _SMALL_BATCH):
-            work()
-        else:
-            run_together(work, self.workers, stop=lambda: tickets.fill(len(jobs)))
-
-    def _run_stepped(self, pairs: list[tuple[Any, Any, int]], jobs: np.ndarray, counts: Integers | None) -> None:
-        """Rule agents hold no state, so threads can share them. Other agents play in order, on this thread."""
-        shared = [pair for pair in pairs if isinstance(pair[1], RuleAgent)] if self.workers > 1 else []
-        shared.sort(key=lambda pair: pair[2])
-
-        def run(row: int, agent: Any, index: int) -> None:
-            episode = Episode(self.instances[index], self.djd_max_group)
-            observation = episode.observation.copy()
-            for heuristic in play(agent, episode, self.heuristics):
-                if isinstance(agent, RuleAgent):
-                    jobs["fired"][row] |= 1 << int(agent.nearest_block(observation))
-                    observation = episode.observation.copy()
-                if counts is not None:
-                    counts[row, heuristic.action] += 1
-            jobs[RESULTS][row] = episode.totals
-
-        def work() -> None:
-            while True:
-                try:
-                    pair = shared.pop()
-                except IndexError:
-                    return
-                run(*pair)
-
-        for pair in pairs:
-            if self.workers == 1 or not isinstance(pair[1], RuleAgent):
-                run(*pair)
-        if shared:
-            run_together(work, self.workers, stop=shared.clear)
+    def _conditions_of_all(self, agents: Sequence[Agent]) -> list[Conditions]:
+        """A population shares one setup, which is looked at once."""
+        setups = [setup_of(agent) for agent in agents]
+        one_of_each = {id(setup): agent for setup, agent in zip(setups, agents, strict=True)}
+        found = {key: unobserved(agent, self.conditions_of(agent)) for key, agent in one_of_each.items()}
+        return [found[id(setup)] for setup in setups]

@@ -48,6 +48,28 @@ def hypervolume(points: ArrayLike, reference_point: tuple[float, float] = (1.0, 
     return float(np.diff(waste, append=reference_point[0]) @ (reference_point[1] - time))
 
 
+def best_subset(points: ArrayLike, size: int) -> NDArray[np.intp]:
+    """The indices of at most `size` points that have the most hypervolume together, by rising waste.
+
+    It is the dynamic program of Auger, Bader, Brockhoff and Zitzler (2009).
+    """
+    front = non_dominated(points)
+    if len(front) <= size:
+        return front
+    waste, time = np.minimum(_checked(points)[front], 1).T
+    slabs = np.where(
+        np.triu(np.ones((len(front),) * 2, bool), 1), (waste - waste[:, None]) * (1 - time[:, None]), -np.inf
+    )
+    areas, followers = (1 - waste) * (1 - time), []  # of the best so many points that start at each
+    for _ in range(size - 1):
+        followers.append((slabs + areas).argmax(axis=1))
+        areas = (slabs + areas).max(axis=1)
+    chosen = [areas.argmax()]
+    for follower in reversed(followers):
+        chosen.append(follower[chosen[-1]])
+    return front[chosen]
+
+
 def generational_distance(points: ArrayLike, reference: ArrayLike) -> float:
     """GD = √(Σ dᵢ²) / n (Van Veldhuizen and Lamont, 1999). Smaller is better.
 

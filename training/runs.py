@@ -2,10 +2,12 @@
 
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ..agents.documents import Document
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
 from ..packing.model.storage import StrPath, read_json, write_json
@@ -14,12 +16,13 @@ RUN_FILE = "run.json"
 RUN_FORMAT = 1
 
 
+@cache
 def package_version() -> str:
     """The installed release of binpack2d."""
     return metadata.version("binpack2d")
 
 
-def identify(instances: Iterable[Instance]) -> dict[str, Any]:
+def identify(instances: Iterable[Instance]) -> Document:
     """The stored identity of instances: `count`, how many are `generated`, `names` and `fingerprints`.
 
     A fingerprint hashes what packing reads, so it knows an instance under any name and in any folder.
@@ -33,7 +36,7 @@ def identify(instances: Iterable[Instance]) -> dict[str, Any]:
     }
 
 
-def seen_instances(identity: Mapping[str, Any], instances: Iterable[Instance]) -> list[Instance]:
+def seen_instances(identity: Document, instances: Iterable[Instance]) -> list[Instance]:
     """Those of `instances` that a stored identity holds too, such as test instances that were trained on."""
     known = set(identity.get("fingerprints", ()))
     return [instance for instance in instances if instance.fingerprint in known]
@@ -51,7 +54,7 @@ def read_run(folder: StrPath) -> dict[str, Any] | None:
     return record
 
 
-def update_run(folder: StrPath, **entries: Any) -> None:
+def update_run(folder: StrPath, **entries: object) -> None:
     """Add entries to a folder's record, such as the `seconds` that training took."""
     write_json(Path(folder) / RUN_FILE, (read_run(folder) or {}) | entries)
 
@@ -76,21 +79,22 @@ def check_free(out: StrPath, outputs: Sequence[str]) -> None:
 def claim_folder(
     out: StrPath,
     command: str,
-    settings: Mapping[str, Any],
-    instances: Mapping[str, Mapping[str, Any]],
+    settings: Document,
+    instances: Mapping[str, Document],
     *,
     outputs: Sequence[str],
     resume: bool = False,
     overwrite: bool = False,
     may_change: Sequence[str] = (),
-    **notes: Any,
+    implied: Document | None = None,
+    **notes: object,
 ) -> bool:
     """Make `out` the folder of this run and write its record. True means that it continues an earlier start.
 
     `settings` are JSON values, and `instances` maps a role such as "train" to its `identify`. `outputs` names the
     files and folders that the run writes in `out`: `overwrite` removes these and the old run's, and nothing else.
     `resume` needs the same command, instances and settings (but for those in `may_change`); in a folder without a
-    run it starts one. `notes` are stored as they are.
+    run it starts one. `implied` are the values of settings that an older record lacks. `notes` are stored as they are.
     """
     folder = Path(out)
     if resume and overwrite:
@@ -101,6 +105,7 @@ def claim_folder(
     record |= {"outputs": list(outputs), **notes, "instances": dict(instances)}
     earlier = read_run(folder) if resume else None
     if earlier is not None:
+        earlier["settings"] = {**(implied or {}), **earlier["settings"]}
         _check_same_run(folder, earlier, record, may_change)
     elif overwrite:
         _remove(folder, [*outputs, *_stored_outputs(folder)])
@@ -112,7 +117,7 @@ def claim_folder(
     return earlier is not None
 
 
-def _check_same_run(folder: Path, old: dict[str, Any], new: dict[str, Any], may_change: Sequence[str]) -> None:
+def _check_same_run(folder: Path, old: Document, new: Document, may_change: Sequence[str]) -> None:
     if old["command"] != new["command"]:
         raise InputError(f"{folder} holds a run of {old['command']!r}, not of {new['command']!r}")
     changes = [
@@ -128,21 +133,21 @@ def _check_same_run(folder: Path, old: dict[str, Any], new: dict[str, Any], may_
         raise InputError(f"cannot resume {folder}: that run has {'; '.join(changes)}")
 
 
-def _as_stored(value: Any) -> Any:
+def _as_stored(value: object) -> object:
     """The value as it comes back from JSON, which has no tuples."""
     if isinstance(value, Mapping):
         return {str(key): _as_stored(entry) for key, entry in value.items()}
     return [_as_stored(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
-def _stored_outputs(folder: Path) -> list[Any]:
+def _stored_outputs(folder: Path) -> list[object]:
     try:
         return (read_run(folder) or {}).get("outputs", [])
     except InputError:
         return []
 
 
-def _remove(folder: Path, names: list[Any]) -> None:
+def _remove(folder: Path, names: list[object]) -> None:
     """Only entries of the folder itself can match, whatever a stored record names."""
     try:
         for entry in folder.iterdir() if folder.is_dir() else ():

@@ -4,12 +4,11 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from typing import Any
 
 from ..packing.model.errors import InputError, is_whole
 
 
-def worker_count(workers: Any) -> int:
+def worker_count(workers: int | None) -> int:
     """The number asked for, or with None the cores that this process may use."""
     if workers is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -12,17 +12,22 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from ..envs.definition import EnvDefinition
+from ..envs.registration import register_definition
+from ..envs.registry import DEFAULT_ENV, definition_of, is_built_in
+from ..envs.user_code import portable
 from ..packing.model.errors import BinPackError, InputError, require
 from .runs import package_version
 from .threads import worker_count
 
 T = TypeVar("T")
-Call = tuple[Any, ...]
+Call = tuple[object, ...]
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -34,28 +39,49 @@ class Parcel:
     data: bytes = field(repr=False, compare=False)
 
     @classmethod
-    def of(cls, value: Any) -> "Parcel":
-        data = zlib.compress(pickle.dumps(value), level=1)
+    def of(cls, value: object, dump: Callable[[object], bytes] = pickle.dumps) -> "Parcel":
+        data = zlib.compress(dump(value), level=1)
         return cls(hashlib.sha256(data).hexdigest()[:32], data)
 
-    def open(self) -> Any:
+    def open(self) -> Any:  # whatever was packed
         return pickle.loads(zlib.decompress(self.data))
 
 
 def run_jobs(
-    function: Callable[..., T], calls: Sequence[Call], workers: int | None = None, scheduler: str | None = None
+    function: Callable[..., T],
+    calls: Sequence[Call],
+    workers: int | None = None,
+    scheduler: str | None = None,
+    env_id: str = DEFAULT_ENV,
 ) -> Generator[T, None, None]:
     """Yield `function(*call)` for each call as it finishes. Calls start in order. Closing the iterator stops them.
 
     `workers` is the number of local processes (default: all cores); with one, this process does the work.
+    If `env_id` is a user's own, other processes are sent its definition, and register it before the call.
     """
     processes = min(worker_count(workers), len(calls))
+    if calls and (scheduler is not None or processes > 1) and not is_built_in(env_id):
+        environment = Parcel.of(definition_of(env_id), portable)
+        function, calls = _in_environment, [(environment, function, *call) for call in calls]
     if scheduler is not None and calls:
         yield from _on_cluster(function, calls, scheduler)
     elif processes > 1:
         yield from _on_processes(function, calls, processes)
     else:
         yield from (function(*call) for call in calls)
+
+
+def _in_environment(environment: Parcel, function: Callable[..., T], *call: object) -> T:
+    register_definition(_opened(environment))
+    return function(*call)
+
+
+@lru_cache(maxsize=4)
+def _opened(environment: Parcel) -> EnvDefinition:
+    try:
+        return environment.open()
+    except (ImportError, AttributeError) as error:
+        raise BinPackError(f"a worker cannot load your environment: {error}. Install what it needs there") from None
 
 
 def _on_processes(function: Callable[..., T], calls: Sequence[Call], processes: int) -> Iterator[T]:
@@ -110,7 +136,7 @@ def _on_cluster(function: Callable[..., T], calls: Sequence[Call], address: str)
             raise BinPackError(f"the cluster at {address} failed; finished runs are kept: {error}") from None
 
 
-def _on_worker(release: str, function: Callable[..., T], *call: Any) -> T:
+def _on_worker(release: str, function: Callable[..., T], *call: object) -> T:
     """Jobs share a process's caches and torch's global seed, so a worker with several threads runs one at a time."""
     if release != package_version():
         raise BinPackError(f"a worker has binpack2d {package_version()}, but this is {release}; install the same")

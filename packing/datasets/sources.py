@@ -2,10 +2,12 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import overload
+
+import numpy as np
 
 from ..formats.terashima.files import OPTIMUM_PREFIX
 from ..model.errors import InputError
@@ -15,27 +17,74 @@ from .catalogue import SET_NAMES, is_fetched, set_files
 from .generator import GeneratedInstances
 
 GENERATED = "generated"
-Source = StrPath | Instance
+POOL_SIZE = 780
+"""How many instances a generator makes for a fixed set: as many as the paper has."""
+
+InstanceGenerator = Callable[[np.random.Generator], Instance]
+Source = StrPath | Instance | InstanceGenerator
 Sources = Source | Iterable[Source] | None
 Split = tuple[Sequence[Instance], Sequence[Instance]]
 
 
-def load_instances(sources: Sources = None, **read_options: Any) -> Sequence[Instance]:
+class DrawnInstances(Sequence[Instance]):
+    """A fixed set from a user's generator: one instance per seed, each made on first use and then kept."""
+
+    def __init__(self, generator: InstanceGenerator, seeds: Iterable[int] = range(POOL_SIZE)) -> None:
+        self.generator, self.seeds = generator, tuple(seeds)
+        self._made: dict[int, Instance] = {}
+
+    def __len__(self) -> int:
+        return len(self.seeds)
+
+    @overload
+    def __getitem__(self, index: int) -> Instance: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Instance]: ...
+    def __getitem__(self, index: int | slice) -> Instance | list[Instance]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        seed = self.seeds[index]
+        if seed not in self._made:
+            self._made.setdefault(seed, draw_from(self.generator, seed))  # of two racing threads, the first wins
+        return self._made[seed]
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Stored as the instances, since the generator may be a lambda."""
+        return list, (list(self),)
+
+
+def draw_from(generator: InstanceGenerator, seed: int) -> Instance:
+    """The instance that a user's generator makes of this seed."""
+    try:
+        instance = generator(np.random.default_rng(seed))
+    except IndexError as error:  # a loop over a sequence would take it for the end
+        raise InputError(f"the instance generator failed with seed {seed}: IndexError: {error}") from error
+    if not isinstance(instance, Instance):
+        raise InputError(f"an instance generator must return an Instance, not {instance!r:.60}")
+    return instance
+
+
+def load_instances(sources: Sources = None, **read_options: object) -> Sequence[Instance]:
     """Load one or many of: a file, a folder, an `Instance`, "paper", "terashima1", "terashima2" and "generated".
 
     None means "generated". Each file is one instance, read by `read_instance` with `read_options`, and is taken once
     however often it is named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
+    A function that makes an `Instance` from a NumPy generator gives one for each of the seeds 0 to 779.
     """
-    if isinstance(sources, GeneratedInstances):
+    if isinstance(sources, GeneratedInstances | DrawnInstances):
         return sources
     listed = _listed(GENERATED if sources is None else sources)
     if len(listed) == 1 and _set_name(listed[0]) == GENERATED:
         return GeneratedInstances()
+    if len(listed) == 1 and callable(listed[0]):
+        return DrawnInstances(listed[0])
     instances: list[Instance] = []
     seen: set[str] = set()
     for source in listed:
         if isinstance(source, Instance):
             instances.append(source)
+        elif callable(source):
+            instances += DrawnInstances(source)
         elif _set_name(source) == GENERATED:
             instances += GeneratedInstances()
         else:
@@ -56,15 +105,27 @@ def halve(instances: Sequence[Instance], seed: int = 0) -> Split:
 
 
 def split_instances(
-    instances: Sources = None, train: Sources = None, test: Sources = None, seed: int = 0, **read_options: Any
+    instances: Sources = None,
+    train: Sources = None,
+    test: Sources = None,
+    seed: int = 0,
+    default: Sources = None,
+    **read_options: object,
 ) -> Split:
     """The (train, test) sets that the options --instances, --train and --test ask for.
 
-    `instances` is halved by `seed`. Of `train` and `test`, one that is not given is that half of the generated pool.
+    `instances` is halved by `seed`. Of `train` and `test`, one that is not given is that half of the `default`
+    instances. A generator that makes the test set gets other seeds than one that makes a training set or both halves.
     """
     if instances and (train or test):
         raise InputError("give either --instances, which is halved, or --train and --test, not both")
-    halves = halve(load_instances(instances or None, **read_options), seed)
+    if callable(test):
+        test = DrawnInstances(test, range(POOL_SIZE, POOL_SIZE + POOL_SIZE // 2))
+    if callable(train):
+        train = DrawnInstances(train, range(POOL_SIZE // 2))
+    if train and test:
+        return load_instances(train, **read_options), load_instances(test, **read_options)
+    halves = halve(load_instances(instances, **read_options) if instances else load_instances(default), seed)
     return (
         load_instances(train, **read_options) if train else halves[0],
         load_instances(test, **read_options) if test else halves[1],
@@ -82,19 +143,21 @@ def describe_instances(instances: Sequence[Instance]) -> str:
     return phrase + (f" ({generated:,} generated)" if 0 < generated < total else "")
 
 
-def _listed(sources: Any) -> list[Source]:
+def _listed(sources: Source | Iterable[Source]) -> list[Source]:
     listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str) else [sources]
     if not listed:
         raise InputError("no instances were given: the list is empty")
     for source in listed:
-        if not isinstance(source, str | os.PathLike | Instance) or source == "":
-            raise InputError(f"instances must be files, folders, names of sets or Instance objects, not {source!r:.60}")
+        if not (isinstance(source, str | os.PathLike | Instance) or callable(source)) or source == "":
+            raise InputError(
+                f"instances must be files, folders, names of sets, Instance objects or a generator, not {source!r:.60}"
+            )
     return listed
 
 
 def _set_name(source: Source) -> str | None:
     """The set that a source names. A path of the same name wins if it is given as a `Path`, or the set is absent."""
-    name = None if isinstance(source, Instance) else os.fspath(source)
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     if name is None or name not in (GENERATED, *SET_NAMES):
         return None
     if os.path.exists(name) and not (isinstance(source, str) and (name == GENERATED or is_fetched(name))):
@@ -131,7 +194,7 @@ def _is_companion(path: Path) -> bool:
     return optimal_layout or "readme" in path.name.casefold()
 
 
-def _read_unseen(files: list[Path], seen: set[str], read_options: dict[str, Any]) -> Iterable[Instance]:
+def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, object]) -> Iterable[Instance]:
     from ..formats.reading import read_instance
 
     for path in files:

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from types import SimpleNamespace
 
 import gymnasium as gym
 import numpy as np
@@ -51,7 +52,7 @@ def test_workers_and_caches_change_no_result(workers, cache_bytes):
     evaluator = Evaluator(INSTANCES, workers=workers, cache_bytes=cache_bytes)
     for other in (evaluator, evaluator, copy.deepcopy(evaluator), pickle.loads(pickle.dumps(evaluator))):
         np.testing.assert_equal(other.run(agents), expected)
-    assert evaluator._memo.entries.nbytes <= max(cache_bytes, 16)
+    assert evaluator.memo.entries.nbytes <= max(cache_bytes, 16)
 
 
 def test_repeated_episodes_reuse_placements_and_pack_reuses_none():
@@ -82,7 +83,7 @@ def test_bad_indices_and_actions_are_refused():
     with pytest.raises(InputError, match="outside"):
         evaluator.run([SingleHeuristic(1)], [len(INSTANCES)])
     with pytest.raises(InputError, match="out of range"):
-        evaluator.run([SingleHeuristic("FILL8")])
+        evaluator.run([SimpleNamespace(predict=lambda observation: (48, None))])
 
 
 def test_an_ehh_acts_by_its_nearest_block_and_prints_its_rules():

@@ -76,7 +76,7 @@ def test_it_warns_of_test_instances_that_a_front_or_policy_trained_on(instances,
         **sets, algorithm="a2c", timesteps=1, time_weights=[0, 1], djd_max_group=3, out=tmp_path / "rl"
     )
     test = [replace(instances[0], name="new"), *instances[-2:]]
-    comparison = binpack2d.compare([tmp_path / "front" / "front.json", tmp_path / "rl", evolved], test)
+    comparison = binpack2d.compare([tmp_path / "front" / "front.json", tmp_path / "rl", evolved], test, djd_max_group=5)
     assert comparison.warnings == [
         "front was trained on 1 of the 3 test instances, which flatters it",
         "rl was trained on 1 of the 3 test instances, which flatters it",

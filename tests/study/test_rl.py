@@ -10,10 +10,9 @@ import pytest
 
 import binpack2d
 from binpack2d.agents.policy import RECORD_MEMBER, PolicyAgent
-from binpack2d.cli._running import TIMESTEPS
 from binpack2d.packing.model.errors import InputError
 from binpack2d.training.rl.scoring import mean_returns
-from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS, N_ENVS, PolicySettings
+from binpack2d.training.rl.settings import N_ENVS, PolicySettings
 from support import STORED
 
 sb3 = pytest.importorskip("stable_baselines3")
@@ -107,7 +106,6 @@ def test_the_command_trains_a_sweep_and_shows_progress(command, few_generated, t
     assert "4 generated instances" in result.stdout and "Hypervolume" in result.stdout
     assert "a2c-w0.5: 100%" in result.stderr
     assert len((tmp_path / "scores.csv").read_text().splitlines()) == 3
-    assert TIMESTEPS == DEFAULT_TIMESTEPS
 
 
 @pytest.mark.parametrize(
@@ -172,7 +170,7 @@ def rewritten(path, **members):
         (lambda path: path.write_bytes(SAMPLE.read_bytes()[:5000]), "corrupt or truncated"),
         (lambda path: zipfile.ZipFile(path, "w").close(), "not a PPO, DQN or A2C"),
         (lambda path: rewritten(path, **{"policy.pth": "x"}), "corrupt or truncated"),
-        (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 2})}), "Upgrade"),
+        (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 3})}), "Upgrade"),
         (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 1})}), "is missing"),
     ],
 )

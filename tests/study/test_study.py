@@ -131,7 +131,7 @@ def test_parts_add_up_in_one_folder_and_one_report(study, instances):
     policies = binpack2d.compare([study.folder / "agents" / "e5-rl-a2c"], instances=instances).summary[1]
     assert budgets["A2C"][4] == f"{policies['hypervolume']:.3f}"
     assert budgets["A2C"][-2] == f"{policies['training_steps']:,}"
-    assert (study.folder / "tables.md").read_text().count("### ") == len(study.tables) == 7
+    assert (study.folder / "tables.md").read_text().count("### ") == len(study.tables) == 10
     assert len(json.loads((study.folder / "study.json").read_text())["runs"]) == 8 * 13 + 2 + 1
     assert "780 real instances" in study.warnings[0]
 
@@ -192,7 +192,7 @@ def test_the_stored_sample_of_format_1_opens_whole():
     results = read_results(STORED / "study-1")
     assert [entry.job.name for entry in results] == ["e5-baseline-sh-01", "e5-paper-ehh-gde3-01", "e5-rl-a2c-w0.02"]
     assert len(results[0].solutions) == 40 and results[0].solutions[31].usage.keys() == {32}
-    assert len(study_tables(Analysis.of(results), results)) == 6
+    assert len(study_tables(Analysis.of(results), results)) == 9
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,18 @@
 """What a comparison compares: fronts, policies and users' own agents, each with what is known of its training."""
 
-import importlib
-import importlib.util
 import os
 import re
-import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
-from ...agents.loading import load_agents
+from ...agents.loading import SHIPPED, load_agents
 from ...agents.policy import PolicyAgent
+from ...agents.priced import PricedAgent
 from ...agents.rules import EHH, SingleHeuristic
+from ...envs.user_code import import_user_code
 from ...packing.model.errors import InputError
 from ..runs import training_seconds
 
@@ -31,17 +29,18 @@ class Contender:
     seconds: float | None = None
     trained_on: Collection[str] | None = field(default=None, repr=False)
     djd_max_group: int | None = None
+    front: Front | None = field(default=None, repr=False)
 
     def label(self, index: int) -> str:
         """What to call one of its agents."""
         agent = self.agents[index]
-        if isinstance(agent, SingleHeuristic | PolicyAgent):
-            return agent.name if isinstance(agent, PolicyAgent) else agent.heuristic.name
+        if isinstance(agent, SingleHeuristic | PolicyAgent | PricedAgent):
+            return agent.heuristic.name if isinstance(agent, SingleHeuristic) else agent.name
         kind = "eHH" if isinstance(agent, EHH) else type(agent).__name__
         return f"{kind} {index}" if len(self.agents) > 1 else kind
 
 
-def load_contenders(runs: Any, taken: Iterable[str] = ()) -> list[Contender]:
+def load_contenders(runs: object, taken: Iterable[str] = ()) -> list[Contender]:
     """One contender per run, under distinct names that are not `taken`. `runs` is one, a list, or a dict by name."""
     if isinstance(runs, Mapping):
         contenders = [replace(_contender(run), name=str(name)) for name, run in runs.items()]
@@ -55,20 +54,21 @@ def load_contenders(runs: Any, taken: Iterable[str] = ()) -> list[Contender]:
     return contenders
 
 
-def _contender(run: Any) -> Contender:
+def _contender(run: object) -> Contender:
     if isinstance(run, str | os.PathLike):
         return _from_text(os.fspath(run))
     if isinstance(run, Contender):
         return replace(run, agents=_checked(run.agents))
     if isinstance(run, Front):
         return _from_front("front", run, None)
-    if isinstance(getattr(run, "front", None), Front):  # what `evolve` returns
-        return _from_front("front", run.front, run.seconds)
+    if isinstance(front := getattr(run, "front", None), Front):  # what `evolve` or `train` returns
+        timed = run if hasattr(run, "seconds") else getattr(run, "scores", [None])[0]
+        return _from_front("front", front, getattr(timed, "seconds", None))
     agents = _checked(getattr(run, "policies", run))  # what `train` returns, or agents
     return _from_agents(getattr(agents[0], "name", type(agents[0]).__name__), agents)
 
 
-def _checked(run: Any) -> list[Agent]:
+def _checked(run: object) -> list[Agent]:
     agents = list(run) if isinstance(run, list | tuple) else [run]
     if not agents or not all(isinstance(agent, Agent) and not isinstance(agent, type) for agent in agents):
         raise InputError(f"cannot compare {run!r:.60}: give a saved run, an agent with `predict`, or a list of agents")
@@ -81,16 +81,18 @@ def _from_text(text: str) -> Contender:
         return _contender(found) if isinstance(found, Contender) else replace(_contender(found), name=match["name"])
     if text.endswith(".py"):
         raise InputError(f"{text}: name the agent in it too, as in {text}:MyAgent")
+    if text in SHIPPED and not os.path.exists(text):
+        return _from_front(text, read_front(SHIPPED[text]), None)
     agents, path = load_agents(text), Path(os.path.abspath(text))
     name = path.name if path.is_dir() else path.parent.name if path.name == FRONT_FILE else path.stem
-    if isinstance(agents[0], EHH):
+    if isinstance(agents[0], EHH | PricedAgent):
         return _from_front(name, read_front(text), training_seconds(text))
     return _from_agents(name, agents)
 
 
 def _from_front(name: str, front: Front, seconds: float | None) -> Contender:
     trained_on = front.train_instances.get("fingerprints")
-    return Contender(name, front.agents, front.steps, seconds, trained_on, front.settings.get("djd_max_group"))
+    return Contender(name, front.agents, front.steps, seconds, trained_on, front.settings.get("djd_max_group"), front)
 
 
 def _from_agents(name: str, agents: list[Agent]) -> Contender:
@@ -104,23 +106,11 @@ def _from_agents(name: str, agents: list[Agent]) -> Contender:
     return replace(known, steps=sum(r.steps for r in records), seconds=sum(r.seconds for r in records))
 
 
-def _imported(source: str, name: str) -> Any:
+def _imported(source: str, name: str) -> object:
     """The object of that name in a Python file or module. A class or a function is called, with no arguments."""
+    module = import_user_code(source)
     try:
-        found = getattr(_run_file(Path(source)) if source.endswith(".py") else importlib.import_module(source), name)
+        found = getattr(module, name)
         return found() if isinstance(found, type) or (callable(found) and not isinstance(found, Agent)) else found
     except Exception as error:  # it is the user's code
         raise InputError(f"{source}: cannot get the agent {name!r}: {type(error).__name__}: {error}") from error
-
-
-def _run_file(file: Path) -> Any:
-    """Import a file, which can import its neighbours as a script can."""
-    spec = importlib.util.spec_from_file_location(f"binpack2d_user_{file.stem}", file)
-    assert spec is not None and spec.loader is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    sys.path.insert(0, folder := str(file.resolve().parent))
-    try:
-        spec.loader.exec_module(module)
-    finally:
-        sys.path.remove(folder)
-    return module

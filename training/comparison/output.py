@@ -1,30 +1,34 @@
 """The files that a comparison writes: its page, and its figures as CSV and JSON."""
 
-from collections.abc import Mapping
+from collections import Counter
 from pathlib import Path
-from typing import Any
 
+from ...agents.base import Agent
+from ...agents.documents import Document
 from ...agents.rules import EHH
+from ...packing.model.heuristics import Heuristic
 from ...packing.model.storage import write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
-from ..report.figures import box_figure, front_figure, usage_figure
+from ..report.figures import Series, box_figure, curve_figure, front_figure, usage_figure
 from ..report.page import Fold, Item, Page, Picture, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import Table
 from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison
 
-OUTPUTS = ("report.html", "figures", "comparison.json", "summary.csv", "agents.csv", "episodes.csv")
+OUTPUTS = ("report.html", "figures", "comparison.json", "summary.csv", "agents.csv", "episodes.csv", "returns.csv")
 COMPARISON_FORMAT = 1
 
 
-def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Mapping[str, Any], folder: Path) -> None:
+def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Document, folder: Path) -> None:
     """Write `OUTPUTS` into `folder`."""
     write_csv(folder / "summary.csv", comparison.summary)
     write_csv(folder / "agents.csv", comparison.agents)
     write_csv(folder / "episodes.csv", _episodes(comparison, evaluator))
+    write_csv(folder / "returns.csv", comparison.returns)
     document = {"format": COMPARISON_FORMAT, "settings": settings, "tested_on": comparison.tested_on}
     document |= {"warnings": comparison.warnings, "summary": comparison.summary, "agents": comparison.agents}
+    document |= {"returns": comparison.returns}
     write_json(folder / "comparison.json", document | {"significance": [v._asdict() for v in comparison.verdicts]})
 
     caption = "Each run's front. Lower and further left is better."
@@ -32,6 +36,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Map
     sections = [
         Section("Summary", [comparison.table(), *_unchecked(comparison)]),
         Section("Fronts", [fronts, *(_agents_fold(comparison, name) for name in comparison.standings)]),
+        Section("Equal footing", _footing(comparison)),
         Section("Box plots", [_boxes(comparison)]),
         Section("Significance", [_significance(comparison)]),
         Section("Heuristic usage", [_usage(comparison, evaluator)]),
@@ -42,7 +47,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Map
     write_page(Page("Comparison of packing agents", subtitle, sections, comparison.warnings), folder)
 
 
-def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[dict[str, Any]]:
+def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
     names = [instance.name or str(number) for number, instance in enumerate(evaluator.instances, start=1)]
     keys = ("waste", "bins", "time_score", "steps")
     records = []
@@ -74,8 +79,18 @@ def _agents_fold(comparison: Comparison, name: str) -> Fold:
     return Fold(f"{name}: every agent", [Table("Means per instance", columns, rows, text_columns=(0, 1))])
 
 
+def _footing(comparison: Comparison) -> list[Item]:
+    items: list[Item] = [*comparison.footing_tables()]
+    if comparison.curves:
+        caption = "Gain against training steps: the mean over seeds, with its interval."
+        items.append(
+            Picture(curve_figure({name: curve[1:] for name, curve in comparison.curves.items()}), caption, "curves")
+        )
+    return items
+
+
 def _boxes(comparison: Comparison) -> Picture:
-    panels: dict[str, Any] = {
+    panels: dict[str, Series] = {
         title: {name: getattr(s.outcomes, key)[s.front[0]] for name, s in comparison.standings.items()}
         for title, key in (("Waste", "waste"), ("Time score", "time_score"))
     }
@@ -107,14 +122,19 @@ def _significance(comparison: Comparison) -> Item:
 
 
 def _usage(comparison: Comparison, evaluator: Evaluator) -> Picture:
-    shares = {}
+    counts: dict[str, Counter[Heuristic]] = {}
     for name in [name for name in comparison.standings if name not in (SINGLES, RANDOM)] or [SINGLES]:
-        standing = comparison.standings[name]
+        standing, counts[name] = comparison.standings[name], Counter()
         assert standing.outcomes.usage is not None
-        steps = standing.outcomes.usage[standing.front].sum(axis=(0, 1))
-        shares[name] = steps / steps.sum()
+        for index in standing.front:
+            steps = standing.outcomes.usage[index].sum(axis=0).tolist()
+            counts[name].update(
+                dict(zip(evaluator.heuristics_of(standing.contender.agents[index]), steps, strict=False))
+            )
+    heuristics = list(dict.fromkeys([*evaluator.heuristics, *(entry for used in counts.values() for entry in used)]))
+    shares = {name: [used[entry] / used.total() for entry in heuristics] for name, used in counts.items()}
     caption = "The heuristics that the agents on each run's front apply to the test instances."
-    return Picture(usage_figure(shares, evaluator.heuristics), caption, "usage")
+    return Picture(usage_figure(shares, heuristics), caption, "usage")
 
 
 def _rules(comparison: Comparison) -> list[Fold]:
@@ -127,7 +147,7 @@ def _rules(comparison: Comparison) -> list[Fold]:
     return [Fold(f"{name}: the eHHs on its front", tables[name]) for name in comparison.standings if name in tables]
 
 
-def _tightest(comparison: Comparison) -> dict[str, Any]:
+def _tightest(comparison: Comparison) -> dict[str, Agent]:
     return {
         f"{name}, {standing.contender.label(standing.front[0])}": standing.contender.agents[standing.front[0]]
         for name, standing in comparison.standings.items()

@@ -1,34 +1,49 @@
 """The outcome of a comparison, and what follows from it."""
 
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from html import escape
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.documents import Document
+from ...agents.policy import PolicyAgent
+from ...envs.definition import SWEPT_TIME_WEIGHTS
 from ..evaluation import Outcomes
 from ..metrics import Points, front_of, hypervolume, measure_front, non_dominated
+from ..report.figures import figure_html, front_figure
 from ..report.table import Table, number
 from .contenders import Contender
+from .footing import Curve, Field, curve_of, curves_table, equal_size_table, returns_table
 from .significance import Verdict, bootstrap_pairs
+
+Indices = slice | NDArray[np.integer]
 
 SINGLES = "single heuristics"
 RANDOM = "random"
 RESAMPLES = 1000
+"""They give a standard error to about 2%."""
 LEAST_TO_RESAMPLE = 10
+"""A bootstrap of fewer instances understates the error."""
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A contender's `outcomes`, shaped (agents, instances), and each agent's real seconds per instance."""
+    """A contender's `outcomes`, shaped (agents, instances), and each agent's real seconds per instance.
+
+    `trained` is each agent's mean waste and time score on training instances, where that is known.
+    """
 
     contender: Contender
     outcomes: Outcomes = field(repr=False)
     real_seconds: list[float] = field(repr=False)
     seen: int | None
+    trained: Points | None = field(default=None, repr=False)
 
-    def points(self, scale: float, instances: Any = slice(None)) -> Points:
+    def points(self, scale: float, instances: Indices = slice(None)) -> Points:
         """Each agent's mean waste and mean time score over `scale`."""
         waste, time = (values[:, instances].mean(axis=1) for values in (self.outcomes.waste, self.outcomes.time_score))
         return np.column_stack([waste, time / scale])
@@ -37,6 +52,12 @@ class Standing:
     def front(self) -> list[int]:
         """The agents that no other of this contender dominates, least waste first."""
         return non_dominated(self.points(1.0)).tolist()
+
+    def as_field(self) -> Field:
+        """What the measures of an equal footing need."""
+        records = [agent.training for agent in self.contender.agents if isinstance(agent, PolicyAgent)]
+        weights = [record.time_weight for record in records if record is not None]
+        return Field(self.points(1.0), self.trained, weights if len(weights) == len(self.real_seconds) else None)
 
 
 @dataclass(frozen=True)
@@ -47,14 +68,16 @@ class Comparison:
     tested_on: str
     seed: int
     warnings: list[str]
+    time_weights: Sequence[float] = SWEPT_TIME_WEIGHTS
+    fingerprints: Sequence[str] = field(default=(), repr=False)
 
-    def points(self, instances: Any = slice(None)) -> dict[str, Points]:
+    def points(self, instances: Indices = slice(None)) -> dict[str, Points]:
         """Every agent's waste and normalised time, on all instances or on those with these indices."""
         scale = self.standings[SINGLES].points(1.0, instances)[:, 1].max()
         return {name: standing.points(scale, instances) for name, standing in self.standings.items()}
 
     @cached_property
-    def agents(self) -> list[dict[str, Any]]:
+    def agents(self) -> list[Document]:
         """One record per agent: its means over the instances."""
         points = self.points()
         return [
@@ -66,7 +89,7 @@ class Comparison:
         ]
 
     @cached_property
-    def summary(self) -> list[dict[str, Any]]:
+    def summary(self) -> list[Document]:
         """One record per contender: its tightest agent, the measures of its front, and its training."""
         points = self.points()
         reference = front_of(np.concatenate(list(points.values())))
@@ -99,6 +122,46 @@ class Comparison:
         values = {record["run"]: record["hypervolume"] for record in self.summary}
         return bootstrap_pairs(values, self.resampled_hypervolumes) if self.resampled_hypervolumes else []
 
+    @cached_property
+    def returns(self) -> list[Document]:
+        """One record per contender and time weight: the agent chosen for it, and that agent's test return."""
+        return [
+            {"run": name, "time_weight": weight, "agent": standing.contender.label(index), "chosen_on_test": on_test}
+            | {"return": entries.test_return(weight)}
+            for name, standing in self.standings.items()
+            for entries in [standing.as_field()]
+            for weight in self.time_weights
+            for index, on_test in [entries.choice(weight)]
+        ]
+
+    @cached_property
+    def curves(self) -> dict[str, Curve]:
+        """Gain against training steps. Runs whose settings differ only in the seed make one curve."""
+        baseline = self.summary[0]["hypervolume"]
+        groups: dict[str, dict[str, list[tuple[float, float]]]] = {}
+        for record, (name, standing) in zip(self.summary, self.standings.items(), strict=True):
+            contender, front = standing.contender, standing.contender.front
+            if contender.steps:
+                known = front is not None and front.test_instances.get("fingerprints") == list(self.fingerprints)
+                earlier = (
+                    front.curve[:-1] if front is not None and known and front.baseline_hypervolume == baseline else ()
+                )
+                points = [*earlier, (contender.steps, record["hypervolume"])]
+                groups.setdefault(_recipe(contender), {})[name] = [(steps, area - baseline) for steps, area in points]
+        return {_group_name(list(runs)): curve_of(list(runs.values())) for runs in groups.values()}
+
+    def footing_tables(self) -> list[Table]:
+        """The return at each time weight, hypervolume at equal front size, and gain against training steps."""
+        runs = {name: [standing.as_field()] for name, standing in self.standings.items() if name != RANDOM}
+        tables = [returns_table(runs, self.time_weights), equal_size_table(runs, runs[SINGLES][0].test[:, 1].max())]
+        return [*tables, curves_table(self.curves)] if self.curves else tables
+
+    def _repr_html_(self) -> str:
+        """Its fronts and tables, for a notebook."""
+        tables = [self.table(), *self.footing_tables()]
+        warnings = "".join(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings)
+        return warnings + figure_html(front_figure({"": self.points()})) + "".join(t._repr_html_() for t in tables)
+
     def table(self) -> Table:
         """The summary, for people."""
         columns = ["Run", "Front", "Waste", "Bins", "Time score", "Real ms", "HV", "GD", "Δ"]
@@ -113,6 +176,21 @@ class Comparison:
         ]
         note = (
             "Front: a run's non-dominated agents, of all its agents. Waste, bins and both times are means per instance "
-            "of its tightest agent. HV (larger is better), GD and Δ (smaller is better) measure the whole front."
+            "of its tightest agent. HV (larger is better), GD and Δ (smaller is better) measure the whole front. "
+            "HV is taken up to (1, 1), and GD and Δ against the front of all rows together."
         )
         return Table(f"Test on {self.tested_on}", [*columns, "Training steps", "Training seconds"], rows, note)
+
+
+def _recipe(contender: Contender) -> str:
+    """Equal for runs that repeat one another with other seeds."""
+    records = [agent.training for agent in contender.agents if isinstance(agent, PolicyAgent)]
+    settings = [{**record.settings, "weight": record.time_weight} for record in records if record is not None]
+    if contender.front is not None:
+        trained_on = contender.front.train_instances  # a seed may halve the instances otherwise
+        settings = [{**contender.front.settings, **{key: trained_on.get(key) for key in ("count", "generated")}}]
+    return json.dumps([entry | {"seed": None} for entry in settings] or contender.name, sort_keys=True)
+
+
+def _group_name(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"

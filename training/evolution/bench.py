@@ -6,14 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..evaluation import Evaluator, Outcomes
+from ..testing import time_unit
 from .genome import Encoding, Genome, Individual
 
 WASTE, TIME, BINS = range(3)
-
-
-def time_unit(evaluator: Evaluator) -> float:
-    """The largest mean time score of a single heuristic, by which time is normalised."""
-    return float(evaluator.singles().time_score.mean(axis=1).max())
 
 
 class Bench:

@@ -3,9 +3,11 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
 
-from ...agents.front import corruption_in, typed
+import numpy as np
+
+from ...agents.documents import Document, corruption_in, typed
+from ...agents.front import CurvePoint
 from ...agents.rules import EHH
 from ...packing.model.errors import InputError
 from ...packing.model.storage import read_json, write_json
@@ -25,6 +27,8 @@ def write_checkpoint(path: Path, trainer: Trainer, run: str, seconds: float) -> 
         "members": [_entry(member, trainer.encoding) for member in trainer.members],
         "first": [_entry(member, trainer.encoding) for member in native.first] if native else [],
         "journal": native.journal if native else [],
+        "weights": None if (weights := trainer.encoding.weights) is None else weights.tolist(),
+        "curve": trainer.curve,
     }
     document = {"format": CHECKPOINT_FORMAT, "kind": "checkpoint", "digest": digest(state), "state": state}
     write_json(path, document, indent=None)
@@ -40,22 +44,25 @@ def read_checkpoint(path: Path, trainer: Trainer, run: str) -> float:
     with corruption_in(f"{path}: cannot resume from the checkpoint"):
         if state["run"] != run:
             raise InputError("it belongs to a run with other settings or instances")
+        trainer.encoding.weights = None if state.get("weights") is None else np.array(state["weights"], np.float64)
+        trainer.curve = [CurvePoint(*point) for point in state.get("curve", ())]
         members, first = ([_member(entry, trainer.encoding) for entry in state[key]] for key in ("members", "first"))
         trainer.restore(members, [Generation(*line) for line in state["history"]], first, state["journal"])
         return typed(state, "seconds", float)
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     """A checksum of JSON values."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _entry(member: Individual, encoding: Encoding) -> dict[str, Any]:
+def _entry(member: Individual, encoding: Encoding) -> Document:
     rules = encoding.rules(member.genome)
     blocks = {"features": rules.points.tolist(), "heuristics": (rules.actions + 1).tolist()}
     return blocks | {"score": member.score, "bins": member.bins, "solved": member.solved, "fired": member.fired}
 
 
-def _member(entry: dict[str, Any], encoding: Encoding) -> Individual:
-    agent = EHH(entry["features"], [number - 1 for number in entry["heuristics"]], encoding.env_id)
+def _member(entry: Document, encoding: Encoding) -> Individual:
+    actions = [number - 1 for number in entry["heuristics"]]
+    agent = EHH(entry["features"], actions, encoding.env_id, features=encoding.conditions.features)
     return Individual(encoding.genome(agent), tuple(entry["score"]), entry["bins"], entry["solved"], entry["fired"])

@@ -3,25 +3,27 @@
 from pathlib import Path
 from typing import Any
 
-from ...agents.front import FRONT_FILE, Front, corruption_in, write_front
+from ...agents.documents import Document, corruption_in
+from ...agents.front import FRONT_FILE, Front, write_front
+from ...agents.front_views import plot_front
 from ...packing.model.errors import InputError
 from ...packing.model.storage import StrPath, write_atomic
 from ..runs import RUN_FILE, claim_folder, read_run, update_run
 from .checkpoint import digest, read_checkpoint, write_checkpoint
-from .plot import plot_front
-from .settings import EvolutionSettings
+from .settings import FIRST_RELEASE, EvolutionSettings
 from .trainer import Generation, Trainer
 
 CHECKPOINT_FILE, HISTORY_FILE, PLOT_FILE = "checkpoint.json", "history.csv", "front.png"
 OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
 
 
-def stored_run(out: StrPath) -> dict[str, Any]:
+def stored_run(out: StrPath) -> Document:
     """The record of the evolution in a folder, with its settings checked. Empty if there is none."""
     record = read_run(out)
     if record is None or record["command"] != "evolve":
         return {}
-    with corruption_in(f"{Path(out) / RUN_FILE}: the run record is corrupt"):
+    record["settings"] = FIRST_RELEASE | record["settings"]
+    with corruption_in(f"{Path(out) / RUN_FILE}: the run record is corrupt", out):
         EvolutionSettings.from_dict(record["settings"])
     return record
 
@@ -29,11 +31,21 @@ def stored_run(out: StrPath) -> dict[str, Any]:
 class RunFolder:
     """Claims `out` for a run, and writes all of its files."""
 
-    def __init__(self, out: StrPath, settings: EvolutionSettings, instances: dict[str, Any], **claim: Any) -> None:
+    def __init__(self, out: StrPath, settings: EvolutionSettings, instances: Document, **claim: Any) -> None:
         self.path = Path(out)
         values = settings.to_dict()
         self._earlier = stored_run(out) if claim["resume"] else {}
-        claim_folder(out, "evolve", values, instances, outputs=OUTPUTS, may_change=["generations"], **claim)
+        claim_folder(
+            out,
+            "evolve",
+            values,
+            instances,
+            outputs=OUTPUTS,
+            may_change=["generations"],
+            implied=FIRST_RELEASE,
+            **claim,
+        )
+        values = {name: value for name, value in values.items() if (name, value) not in FIRST_RELEASE.items()}
         self._run = digest([values | {"generations": None}, instances["train"]["fingerprints"]])
 
     def restore(self, trainer: Trainer) -> float:

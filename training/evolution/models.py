@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +15,9 @@ from .operators import Variation
 from .population import PopulationBridge
 from .scoring import Scorer
 from .settings import EvolutionSettings
+
+if TYPE_CHECKING:
+    import pygmo
 
 
 class Model(ABC):
@@ -38,7 +41,7 @@ class Model(ABC):
         sample: int | None = None,
         seed: int = 0,
     ) -> None:
-        chances: dict[str, Any] = {"crossover": crossover, "mutation": mutation, "scale": scale}
+        chances: dict[str, object] = {"crossover": crossover, "mutation": mutation, "scale": scale}
         EvolutionSettings.from_dict({"generations": gen, "archive": archive, "sample": sample, "seed": seed} | chances)
         self.gen, self.archive, self.sample = gen, archive, sample
         self.crossover, self.mutation, self.scale = crossover, mutation, scale
@@ -51,7 +54,7 @@ class Model(ABC):
     def set_seed(self, seed: int) -> None:
         self._rng = np.random.default_rng(seed)
 
-    def evolve(self, pop: Any) -> Any:
+    def evolve(self, pop: "pygmo.population") -> "pygmo.population":
         """An evolved copy of a `pygmo.population`."""
         if len(pop) < 4:
             raise InputError(f"{self.name} needs a population of at least 4, not {len(pop)}")
@@ -75,7 +78,7 @@ class Model(ABC):
         return members
 
     def _breed(
-        self, members: list[Individual], fitness: NDArray[Any], count: int, variation: Variation, rng: Generator
+        self, members: list[Individual], fitness: NDArray[np.generic], count: int, variation: Variation, rng: Generator
     ) -> list[Genome]:
         """Children of tournament winners, by crossover and then mutation."""
         parents = [variation.parent(members[row]) for row in survival.tournament(fitness, count + count % 2, rng)]

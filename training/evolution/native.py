@@ -2,25 +2,30 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...agents.documents import Document
 from ...packing.model.errors import InputError, require
-from .genome import N_GENES, Encoding, Individual, scores_of
+from .genome import Encoding, Individual, scores_of
 from .problem import VectorSpace
 from .scoring import Scorer
 from .survival import nsga2_survivors
 
+if TYPE_CHECKING:
+    import pygmo
+
 Answer = Callable[[NDArray[np.float64]], list[list[float]]]
 GENE_MUTATION = 0.02
+"""The chance per gene: about five changes in an eHH of the paper's ten features."""
 
 
-def build_algorithm(name: str, size: int, seed: int) -> Any:
-    """One generation of a pygmo algorithm, with its defaults but for what must fit the population and 240 genes."""
+def build_algorithm(name: str, size: int, seed: int) -> "pygmo.algorithm":
+    """One generation of a pygmo algorithm, with its defaults but for what must fit the population and so many genes."""
     pygmo = require("pygmo")
-    options: dict[str, dict[str, Any]] = {
+    options: dict[str, dict[str, object]] = {
         "nsga2": {"m": GENE_MUTATION},
         "nsga3": {"mut": GENE_MUTATION, "divisions": size - 1, "use_memory": True},
         "moead": {"neighbours": max(2, min(20, size // 2))},
@@ -38,10 +43,13 @@ class _Relay(VectorSpace):
 
     answer: Answer
 
-    def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
-        return np.ravel(self.answer(np.reshape(vectors, (-1, N_GENES))))
+    def __init__(self, genes: int) -> None:
+        self.genes = genes
 
-    def __deepcopy__(self, memo: Any) -> "_Relay":
+    def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
+        return np.ravel(self.answer(np.reshape(vectors, (-1, self.genes))))
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "_Relay":
         return self
 
 
@@ -57,9 +65,9 @@ class NativeSearch:
 
     def __init__(self, name: str, encoding: Encoding, first: list[Individual], seed: int) -> None:
         self.first = first
-        self.journal: list[dict[str, Any]] = []
+        self.journal: list[Document] = []
         self._encoding = encoding
-        self._relay = _Relay()
+        self._relay = _Relay(encoding.genes)
         self._algorithm = build_algorithm(name, len(first), seed)
         self._population = require("pygmo").population(self._relay, seed=seed % 2**32)
         for member in first:
@@ -84,7 +92,7 @@ class NativeSearch:
         rivals = members + children
         return [rivals[row] for row in nsga2_survivors(scores_of(rivals), len(members))]
 
-    def replay(self, journal: list[dict[str, Any]]) -> None:
+    def replay(self, journal: list[Document]) -> None:
         """Bring the algorithm to where it was after these generations. No episode is run."""
         for entry in journal:
             told = list(entry["children"])

@@ -8,7 +8,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from .genome import BLOCK_VALUES, LABEL, Genome, Individual
+from ...packing.model.features import N_FEATURES
+from .genome import LABEL, Genome, Individual
 
 
 class Variation(Protocol):
@@ -30,13 +31,14 @@ class Variation(Protocol):
 class BlockVariation:
     """The six operators over `labels` heuristics. Each use picks the block or the internal level with equal chance."""
 
-    def __init__(self, labels: int, prune: bool = False) -> None:
+    def __init__(self, labels: int, prune: bool = False, features: int = N_FEATURES) -> None:
+        self.features = features
         self.labels = labels
         self.prune = prune
 
     def blocks(self, count: int, rng: Generator) -> Genome:
         """New blocks: uniform features and a uniform heuristic."""
-        blocks = rng.random((count, BLOCK_VALUES))
+        blocks = rng.random((count, self.features + 1))
         blocks[:, LABEL] = np.floor(blocks[:, LABEL] * self.labels)
         return blocks
 
@@ -63,13 +65,13 @@ class BlockVariation:
 def block_crossover(first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
     """Exchange whole blocks: at least one, and fewer than the shorter parent has."""
     count = int(rng.integers(1, min(len(first), len(second))))
-    return _exchange(first, second, np.ones((count, BLOCK_VALUES), dtype=bool), rng)
+    return _exchange(first, second, np.ones((count, first.shape[1]), dtype=bool), rng)
 
 
 def internal_crossover(first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
     """Pair a random number of blocks, and within each pair exchange a random number of values."""
     count = int(rng.integers(1, min(len(first), len(second)) + 1))
-    return _exchange(first, second, _some_values(count, rng), rng)
+    return _exchange(first, second, _some_values(count, first.shape[1], rng), rng)
 
 
 def block_mutation(genome: Genome, fresh: Genome, rng: Generator) -> Genome:
@@ -84,7 +86,7 @@ def internal_mutation(genome: Genome, fresh: Genome, rng: Generator) -> Genome:
     """In a random number of blocks, take a random number of values from `fresh`, which has the genome's shape."""
     rows = rng.permutation(len(genome))[: rng.integers(1, len(genome) + 1)]
     child = genome.copy()
-    child[rows] = np.where(_some_values(len(rows), rng), fresh[rows], genome[rows])
+    child[rows] = np.where(_some_values(len(rows), genome.shape[1], rng), fresh[rows], genome[rows])
     return child
 
 
@@ -120,10 +122,10 @@ def binomial_mask(shape: tuple[int, ...], chance: float, rng: Generator) -> NDAr
     return mask
 
 
-def _some_values(blocks: int, rng: Generator) -> NDArray[np.bool_]:
-    """For each block a random subset of its 11 values, of a uniform size from 1 to 11."""
-    keys = rng.random((blocks, BLOCK_VALUES))
-    return keys <= keys[np.arange(blocks), rng.integers(BLOCK_VALUES, size=blocks), None]
+def _some_values(blocks: int, width: int, rng: Generator) -> NDArray[np.bool_]:
+    """For each block a random subset of its `width` values, of a uniform size from 1 to all."""
+    keys = rng.random((blocks, width))
+    return keys <= keys[np.arange(blocks), rng.integers(width, size=blocks), None]
 
 
 def _exchange(first: Genome, second: Genome, mask: NDArray[np.bool_], rng: Generator) -> tuple[Genome, Genome]:

@@ -1,21 +1,20 @@
 """From what a user asked for to a run that is ready to start: its settings, instances and folder."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...agents.front import corruption_in, typed
-from ...packing.datasets.sources import describe_instances, split_instances
+from ...agents.documents import Document, corruption_in, typed
+from ...envs.registry import definition_of
+from ...packing.datasets.sources import Sources, Split, describe_instances, split_instances
 from ...packing.model.errors import InputError
 from ...packing.model.storage import StrPath
 from ..evaluation import Evaluator
 from ..runs import RUN_FILE, check_free, identify, seen_instances
 from .folder import OUTPUTS, stored_run
 from .settings import EvolutionSettings
-
-_SHARED_WITH_EVALUATOR = ("env_id", "djd_max_group")
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Plan:
     claim: dict[str, Any]
     resuming: bool
 
-    def identities(self) -> dict[str, Any]:
+    def identities(self) -> Document:
         """The stored identity of both sets of instances."""
         return {"train": identify(self.train.instances), "test": identify(self.test.instances)}
 
@@ -49,10 +48,10 @@ class Plan:
 
 
 def make_plan(
-    sources: Mapping[str, Any],
-    changes: Mapping[str, Any],
+    sources: Mapping[str, Sources | Evaluator],
+    changes: Mapping[str, object],
     *,
-    read_options: Mapping[str, Any] | None = None,
+    read_options: Mapping[str, object] | None = None,
     out: StrPath | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -64,16 +63,16 @@ def make_plan(
     if out is not None and not (resume or overwrite):
         check_free(out, OUTPUTS)
     stored = stored_run(out) if out is not None and resume else {}
-    given = {role: source for role, source in sources.items() if source is not None}
+    given: Document = {role: source for role, source in sources.items() if source is not None}
     ready = {role: source for role, source in given.items() if isinstance(source, Evaluator)}
-    inherited = {name: getattr(source, name) for source in ready.values() for name in _SHARED_WITH_EVALUATOR}
+    inherited = {name: value for source in ready.values() for name, value in _shared(source).items()}
     settings = EvolutionSettings.from_dict(inherited | stored.get("settings", {}) | dict(changes))
     options = dict(read_options or {})
     if stored and not given:
         given, options = _stored_sources(stored, Path(out or "") / RUN_FILE, options)
     given = {role: ready[role].instances if role in ready else _listed(source) for role, source in given.items()}
-    halves = dict(zip(("train", "test"), _split(given, settings.seed, options), strict=True))
-    shared = {name: getattr(settings, name) for name in _SHARED_WITH_EVALUATOR}
+    halves = dict(zip(("train", "test"), _split(given, settings, options), strict=True))
+    shared = {name: getattr(settings, name) for name in ("env_id", "features", "djd_max_group")}
     train, test = (
         ready[role] if role in ready else Evaluator(halves[role], workers=workers, **shared) for role in halves
     )
@@ -82,29 +81,42 @@ def make_plan(
     return Plan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
 
 
-def _split(given: dict[str, Any], seed: int, options: dict[str, Any]) -> Any:
+def _shared(evaluator: Evaluator) -> dict[str, object]:
+    """The settings on which a run and its evaluators must agree."""
+    conditions = evaluator.conditions
+    if conditions.features not in conditions.definition.feature_sets:
+        conditions.definition.features(conditions.features.function)  # refused, with the advice to register them
+    return {
+        "env_id": conditions.env_id,
+        "features": conditions.features.name,
+        "djd_max_group": conditions.djd_max_group,
+    }
+
+
+def _split(given: Mapping[str, Sources], settings: EvolutionSettings, options: Document) -> Split:
     for role, source in given.items():
         if not source:
             raise InputError(f"no instances were given: {role} is empty")
-    return split_instances(given.get("instances"), given.get("train"), given.get("test"), seed, **options)
+    instances, train, test = map(given.get, ("instances", "train", "test"))
+    default = definition_of(settings.env_id).instances
+    return split_instances(instances, train, test, settings.seed, default, **options)
 
 
-def _listed(source: Any) -> Any:
+def _listed(source: Sources) -> Sources:
     """A list in place of a single path, or of an iterator, which could be read only once."""
     if isinstance(source, str | os.PathLike):
         return [source]
-    return list(source) if hasattr(source, "__next__") else source
+    return list(source) if isinstance(source, Iterator) else source
 
 
 def _check_evaluators(settings: EvolutionSettings, *evaluators: Evaluator) -> None:
     for evaluator in evaluators:
-        for name in _SHARED_WITH_EVALUATOR:
-            theirs, ours = getattr(evaluator, name), getattr(settings, name)
-            if str(theirs).removeprefix("MO-") != str(ours):
+        for name, theirs in _shared(evaluator).items():
+            if theirs != (ours := getattr(settings, name)):
                 raise InputError(f"an Evaluator has {name} {theirs!r}, but the run has {ours!r}")
 
 
-def _storable(given: dict[str, Any], options: dict[str, Any]) -> dict[str, Any] | None:
+def _storable(given: Document, options: Document) -> Document | None:
     """Where a resumed run finds its instances from any working folder. None unless all came from files or names."""
     paths = {}
     for role, listed in given.items():
@@ -116,7 +128,7 @@ def _storable(given: dict[str, Any], options: dict[str, Any]) -> dict[str, Any] 
     return {"paths": paths, "read_options": options} if plain else None
 
 
-def _stored_sources(stored: dict[str, Any], file: Path, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def _stored_sources(stored: Document, file: Path, options: dict[str, object]) -> tuple[Document, dict[str, object]]:
     if stored.get("sources") is None:
         raise InputError(f"cannot resume {file.parent}: its instances were given as objects, so give them again")
     with corruption_in(f"{file}: the run record is corrupt"):

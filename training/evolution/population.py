@@ -1,7 +1,7 @@
 """The way between a `pygmo.population` and the individuals that the three models work on."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +13,9 @@ from .problem import EHHProblem
 from .real_operators import RealVariation
 from .scoring import RunningMeans, Scorer
 
+if TYPE_CHECKING:
+    import pygmo
+
 
 class PopulationBridge:
     """Reads and writes a population, and gives the `variation` and `scorer` that suit its problem.
@@ -20,7 +23,7 @@ class PopulationBridge:
     Without a `sample` it is the scorer itself, and asks the problem.
     """
 
-    def __init__(self, pop: Any, sample: int | None) -> None:
+    def __init__(self, pop: "pygmo.population", sample: int | None) -> None:
         self._pop = pop
         problem = pop.problem
         if problem.get_nobj() < 2 or problem.get_nc() or problem.get_nix():
@@ -29,7 +32,7 @@ class PopulationBridge:
         self.variation: Variation = RealVariation(*problem.get_bounds())
         self.scorer: Scorer = self
         if self._ehh is not None:
-            self.variation = BlockVariation(len(self._ehh.encoding.actions))
+            self.variation = BlockVariation(len(self._ehh.encoding.actions), features=self._ehh.encoding.features)
             if sample is not None:
                 self.scorer = RunningMeans(self._ehh.bench, sample)
 

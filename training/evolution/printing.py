@@ -3,7 +3,9 @@
 from itertools import zip_longest
 
 from ...agents.front import Front, Member, Score
+from ...agents.rules import EHH
 from ...packing.model.errors import InputError
+from ..report.table import printable
 
 _HEADINGS = f"{'waste':>7}{'time':>9}{'bins':>7}"
 
@@ -16,44 +18,46 @@ def summary(front: Front) -> str:
 def rule_table(front: Front, index: int) -> str:
     """The scores and blocks of the eHH at `index` in `front.members`."""
     if not 0 <= index < len(front.members):
-        raise InputError(f"there is no eHH {index}: this front has eHHs 0 to {len(front.members) - 1}")
+        raise InputError(
+            f"there is no {front.noun} {index}: this front has {front.noun}s 0 to {len(front.members) - 1}"
+        )
     member = front.members[index]
     waste, time, _, bins = member.test
     note = "" if member.kept else " (dominated)"
-    return f"eHH {index}: test waste {waste:.4f}, time {time:.5f}, {bins:.2f} bins{note}\n{member.agent}"
+    return f"{front.noun} {index}: test waste {waste:.4f}, time {time:.5f}, {bins:.2f} bins{note}\n{member.agent}"
 
 
 def _training_table(front: Front) -> str:
     lines = [
-        f"The front as it left training: {_count(len(front.members), 'eHH')}, training hypervolume "
+        f"The front as it left training: {_count(len(front.members), front.noun)}, training hypervolume "
         f"{front.train_hypervolume:.4f}",
         f"{'':10}{'  training':<32}  test",
-        f"eHH blocks{_HEADINGS}   solved{_HEADINGS}",
+        f"{'eHH blocks' if front.noun == 'eHH' else 'no. weight'}{_HEADINGS}   solved{_HEADINGS}",
     ]
     return "\n".join(lines + [_training_row(index, member) for index, member in enumerate(front.members)])
 
 
 def _training_row(index: int, member: Member) -> str:
     note = "" if member.kept else "  dominated"
-    return f"{index:>3}{len(member.agent):>7}{_cells(member.train)}{member.solved:>9}{_cells(member.test)}{note}"
+    size = len(member.agent) if isinstance(member.agent, EHH) else f"{member.agent.time_weight:.2g}"
+    return f"{index:>3}{size:>7}{_cells(member.train)}{member.solved:>9}{_cells(member.test)}{note}"
 
 
 def _test_table(front: Front) -> str:
     kept = sorted((member.test, index) for index, member in enumerate(front.members) if member.kept)
-    singles = [(single.number, _printable(single.name), single.test) for single in front.baseline_front]
+    singles = [(single.number, printable(single.name), single.test) for single in front.baseline_front]
     width = max([9, *(len(name) for _, name, _ in singles)])
-    left = [f"Evolved: {_count(len(kept), 'eHH')}", f"eHH{_HEADINGS}"]
+    made, heading = ("Evolved", "eHH") if front.noun == "eHH" else ("Trained", "no.")
+    left = [f"{made}: {_count(len(kept), front.noun)}", f"{heading}{_HEADINGS}"]
     left += [f"{index:>3}{_cells(score)}" for score, index in kept]
     right = [f"Single heuristics: {len(singles)} of {len(front.singles)}", f"{'':3}{'heuristic':<{width}}{_HEADINGS}"]
     right += [f"{number:>2} {name:<{width}}{_cells(score)}" for number, name, score in singles]
-    kind = "generated test" if front.test_instances.get("generated") else "test"
     return "\n".join(
         [
-            f"The fronts on {len(front.test_instances.get('names', ()))} {kind} instances "
-            "(time 1 is the slowest of the single heuristics)",
+            f"The fronts on {front.tested_on} (time 1 is the slowest of the single heuristics)",
             *(f"{ours:<26}  |  {theirs}".rstrip() for ours, theirs in zip_longest(left, right, fillvalue="")),
             "",
-            f"Hypervolume: evolved {front.hypervolume:.4f}, single heuristics {front.baseline_hypervolume:.4f}, "
+            f"Hypervolume: {made.lower()} {front.hypervolume:.4f}, single heuristics {front.baseline_hypervolume:.4f}, "
             f"gain {front.gain:+.4f}",
         ]
     )
@@ -65,8 +69,3 @@ def _cells(score: Score) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _printable(text: str) -> str:
-    """A stored name cannot steer the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)

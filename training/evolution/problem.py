@@ -1,14 +1,13 @@
 """The search for eHHs as a pygmo problem, for any pygmo algorithm or archipelago."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...agents.rules import EHH
-from ...envs.action_sets import DEFAULT_ENV
-from ...packing.datasets.sources import load_instances
+from ...envs.action_sets import DEFAULT_ENV, HeuristicKeys
+from ...packing.datasets.sources import Sources
 from ...packing.model.errors import InputError
+from ...packing.model.heuristics import DEFAULT_GROUP
 from ..evaluation import Evaluator
 from .bench import Bench
 from .genome import N_GENES, Encoding, scores_of
@@ -17,8 +16,10 @@ from .genome import N_GENES, Encoding, scores_of
 class VectorSpace:
     """The part of a pygmo problem that the `Encoding` decides. A subclass gives `batch_fitness`."""
 
+    genes = N_GENES
+
     def get_bounds(self) -> tuple[list[float], list[float]]:
-        return [0.0] * N_GENES, [1.0] * N_GENES
+        return [0.0] * self.genes, [1.0] * self.genes
 
     def get_nobj(self) -> int:
         return 2
@@ -41,22 +42,24 @@ class EHHProblem(VectorSpace):
 
     def __init__(
         self,
-        instances: Any = None,
+        instances: Sources | Evaluator = None,
         *,
-        heuristics: Any = None,
+        heuristics: HeuristicKeys = None,
         sample: int | None = None,
         seed: int = 0,
         env_id: str = DEFAULT_ENV,
-        djd_max_group: int = 5,
+        features: str | None = None,
+        djd_max_group: int = DEFAULT_GROUP,
         workers: int | None = None,
     ) -> None:
         if sample is not None and sample < 1:
             raise InputError(f"sample must be at least 1, not {sample!r}")
         if not isinstance(instances, Evaluator):
             instances = Evaluator(
-                load_instances(instances), env_id=env_id, djd_max_group=djd_max_group, workers=workers
+                instances, env_id=env_id, features=features, djd_max_group=djd_max_group, workers=workers
             )
-        self.encoding = Encoding(heuristics, instances.env_id)
+        self.encoding = Encoding(heuristics, conditions=instances.conditions)
+        self.genes = self.encoding.genes
         self.bench = Bench(instances, self.encoding)
         self.sample = np.sort(np.random.default_rng(seed).permutation(self.bench.size)[:sample])
 
@@ -65,7 +68,7 @@ class EHHProblem(VectorSpace):
 
     def batch_fitness(self, vectors: ArrayLike) -> NDArray[np.float64]:
         """The objectives of many vectors at once, both flattened, as `pygmo.member_bfe` asks for them."""
-        genomes = [self.encoding.from_vector(vector) for vector in np.reshape(vectors, (-1, N_GENES))]
+        genomes = [self.encoding.from_vector(vector) for vector in np.reshape(vectors, (-1, self.genes))]
         return scores_of(self.bench.individuals(genomes, self.sample)).ravel()
 
     def decode(self, vector: ArrayLike) -> EHH:
@@ -74,4 +77,8 @@ class EHHProblem(VectorSpace):
 
     def encode(self, agent: EHH) -> NDArray[np.float64]:
         """A decision vector of an eHH, with which to seed a population."""
+        if agent.weights is not None:
+            raise InputError(
+                "the eHH weighs its features, which a decision vector cannot hold: evolve with weighting='none'"
+            )
         return self.encoding.to_vector(self.encoding.genome(agent))

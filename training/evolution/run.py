@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-from ...agents.front import Front
+from ...agents.front import CurvePoint, Front
+from ...packing.datasets.sources import Sources
 from ...packing.model.errors import require
 from ...packing.model.storage import StrPath
+from ..evaluation import Evaluator
+from ..testing import hypervolume_on
 from .assessment import assess
 from .folder import RunFolder
 from .plan import Plan, make_plan
@@ -28,29 +30,34 @@ class EvolutionResult:
     seconds: float
     folder: Path | None
 
+    def _repr_html_(self) -> str:
+        return self.front._repr_html_()
+
 
 def evolve(
-    instances: Any = None,
+    instances: Sources = None,
     *,
-    train: Any = None,
-    test: Any = None,
+    train: Sources | Evaluator = None,
+    test: Sources | Evaluator = None,
     settings: EvolutionSettings | None = None,
     out: StrPath | None = None,
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
     callback: Callback | None = None,
-    read_options: Mapping[str, Any] | None = None,
-    **changes: Any,
+    curve: bool = False,
+    read_options: Mapping[str, object] | None = None,
+    **changes: object,
 ) -> EvolutionResult:
     """Evolve a front of eHHs on training instances, and score it on test instances.
 
     `instances` is halved by the seed; or give `train` and `test`, which may also be ready `Evaluator`s. Each takes
-    what `load_instances` takes, with its `read_options`. The default is generated instances.
+    what `load_instances` takes, with its `read_options`. The default is the environment's own instances.
     Other keywords are fields of `EvolutionSettings`, such as `recipe="paper"` or `generations=10`.
     With `out`, the folder gets a checkpoint every generation, and then the front. `resume` continues the run there,
     whose settings and instance files are the defaults; `overwrite` replaces it. Without `out` nothing is written.
-    `callback` is given each `Generation`, and ends training early by returning True.
+    `callback` is given each `Generation`, and ends training early by returning True. `curve` also tests the front
+    after generations 0, 1, 2, 4, 8 and so on, for `front.curve`; that has no part in training.
     """
     plan = make_plan(
         {"instances": instances, "train": train, "test": test},
@@ -61,10 +68,10 @@ def evolve(
         overwrite=overwrite,
         workers=workers,
     )
-    return run_plan(plan, callback)
+    return run_plan(plan, callback, curve)
 
 
-def run_plan(plan: Plan, callback: Callback | None = None) -> EvolutionResult:
+def run_plan(plan: Plan, callback: Callback | None = None, curve: bool = False) -> EvolutionResult:
     """Train and test as planned."""
     require("pygmo")
     folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **plan.claim)
@@ -74,6 +81,10 @@ def run_plan(plan: Plan, callback: Callback | None = None) -> EvolutionResult:
         start = time.perf_counter() - earlier
     while len(trainer.history) <= plan.settings.generations:
         generation = trainer.advance()
+        if curve and generation.number.bit_count() <= 1:
+            paused = time.perf_counter()
+            trainer.curve.append(CurvePoint(generation.steps, hypervolume_on(plan.test, trainer.peek())))
+            start += time.perf_counter() - paused
         if folder is not None:
             folder.save(trainer, time.perf_counter() - start)
         if callback is not None and callback(generation) is True:

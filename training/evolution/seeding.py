@@ -5,10 +5,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from ...packing.model.features import N_FEATURES
 from ..metrics import non_dominated
 from .genome import Genome
-from .survey import Survey
+from .survey import STAGES, Survey
 
 FITTED_SEEDS, SINGLE_SEEDS = 12, 6
 PRICES = (0.008, 6.5)
@@ -35,31 +34,34 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
     is small. That runs no episode. It ignores how heuristics interact within one, which is left to evolution.
     """
     rng = np.random.default_rng([survey.seed, 0, 1])
-    states = survey.states.reshape(-1, N_FEATURES)
+    states, weights = np.concatenate(survey.states), survey.bench.encoding.weights
+    stretched = states if weights is None else states * np.sqrt(weights)
     rows = rng.integers(len(states), size=MAX_BLOCKS)
     seeds = []
     for price in np.geomspace(*PRICES, 2 * min(FITTED_SEEDS, limit - 2) + 1)[1::2]:
-        labels, regrets = _regrets(survey, price)
+        labels, regrets = regrets_at(survey, price)
+        regrets = regrets.repeat(len(STAGES), axis=0)
         for _ in range(PASSES):
-            rows, columns = _improve(states, regrets, rows, rng)
+            rows, columns = _improve(stretched, regrets, rows, rng)
         seeds.append(np.column_stack([states[rows], labels[columns]]))
     return seeds + single_seeds(survey, min(SINGLE_SEEDS, limit - len(seeds)))
 
 
-def _regrets(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
-    """The labels worth considering, and their regrets, shaped (states, labels)."""
+def regrets_at(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
+    """The labels worth considering, and their regrets, shaped (surveyed instances, labels)."""
     costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
     labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:LABELS]
     regrets = (costs[:, labels] - costs.min(axis=1, keepdims=True)).clip(max=1)
-    return labels, np.rint(regrets * _REGRET_STEPS).astype(np.float32).repeat(survey.states.shape[1], axis=0)
+    return labels, np.rint(regrets * _REGRET_STEPS).astype(np.float32)
 
 
 def _improve(states: NDArray, regrets: NDArray, rows: NDArray, rng: Generator) -> tuple[NDArray, NDArray]:
-    """One pass of swaps, as in k-medoids: each block in turn moves to the candidate state and label that save most.
+    """One pass of swaps, as in k-medoids (Kaufman and Rousseeuw, 1987).
 
+    Each block in turn moves to the candidate state and label that save most.
     Blocks lie on the states `rows`. Gives their new rows, and their labels as columns of `regrets`.
     """
-    from scipy.spatial.distance import cdist
+    from scipy.spatial.distance import cdist  # late, to save start-up time
 
     candidates = np.append(rows, rng.integers(len(states), size=CANDIDATES))
     distances = cdist(states[candidates], states, "sqeuclidean").astype(np.float32)

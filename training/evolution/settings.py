@@ -1,14 +1,18 @@
-"""What decides the result of an evolution, the two recipes, and the TOML settings file."""
+"""What decides the result of an evolution, the recipes, and the TOML settings file."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
-from ...envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
+from ...envs.action_sets import DEFAULT_ENV, HeuristicKeys, action_set, select_heuristics
+from ...envs.registry import definition_of
+from ...packing.formats.base.text import read_text
 from ...packing.kernel.records import MAX_GROUP
 from ...packing.model.errors import InputError
+from ...packing.model.features import DEFAULT_FEATURES
+from ...packing.model.heuristics import DEFAULT_GROUP
 from ...packing.model.storage import StrPath
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
@@ -27,6 +31,7 @@ RECIPES: dict[str, dict[str, Any]] = {
         "blocks": "uniform",
         "seeding": "none",
         "prune": False,
+        "weighting": "none",
     },
     "tuned": {
         "population": 48,
@@ -38,15 +43,21 @@ RECIPES: dict[str, dict[str, Any]] = {
         "scoring": "racing",
         "blocks": "visited",
         "seeding": "fitted",
-        "prune": True,
+        "prune": False,
+        "weighting": "spread",
     },
 }
+RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "generations": 200}
+
+FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none"}
+"""What the runs of release 0.1.0 had, whose records lack these settings."""
 
 _CHOICES = {
     "algorithm": ALGORITHMS,
     "scoring": ("running-means", "shared", "racing"),
     "blocks": ("uniform", "visited"),
     "seeding": ("none", "singles", "fitted"),
+    "weighting": ("none", "spread", "fitted"),
 }
 _WHOLE_RANGES = {
     "seed": (0, 2**63 - 1),
@@ -66,7 +77,8 @@ class EvolutionSettings:
 
     `heuristics` restricts the actions: numbers, names or text such as "8,21,29,32". `crossover` is also the chance of
     differential evolution, and `scale` its factor. `archive` is SPEA2's, by default as large as the population.
-    `sample` is how many instances a new eHH solves first. docs/evolution.md explains the last four.
+    `sample` is how many instances a new eHH solves first. docs/evolution.md explains those after it.
+    `features` names a feature set of the environment, by default its first.
     pygmo's `nsga2` and `nsga3` mate in fours, so their population is rounded up to a multiple of 4, and at least 8.
     """
 
@@ -74,8 +86,8 @@ class EvolutionSettings:
     recipe: str = "tuned"
     seed: int = 0
     env_id: str = DEFAULT_ENV
-    heuristics: Any = None
-    djd_max_group: int = 5
+    heuristics: HeuristicKeys = None
+    djd_max_group: int = DEFAULT_GROUP
     population: int = _FROM_RECIPE
     generations: int = _FROM_RECIPE
     crossover: float = _FROM_RECIPE
@@ -87,6 +99,8 @@ class EvolutionSettings:
     blocks: str = _FROM_RECIPE
     seeding: str = _FROM_RECIPE
     prune: bool = _FROM_RECIPE
+    weighting: str = _FROM_RECIPE
+    features: str = _FROM_RECIPE
 
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
@@ -101,6 +115,7 @@ class EvolutionSettings:
         if not isinstance(values["prune"], bool):
             raise InputError(f"prune must be true or false, not {self.prune!r}")
         values["env_id"] = str(self.env_id).removeprefix("MO-")
+        values["features"] = definition_of(self.env_id).features(self.features).name
         values["heuristics"] = _heuristic_numbers(self.heuristics, self.env_id)
         if self.algorithm in ("nsga2", "nsga3"):
             values["population"] = max(8, -(-self.population // 4) * 4)
@@ -121,8 +136,6 @@ class EvolutionSettings:
 
 def read_settings(path: StrPath) -> dict[str, Any]:
     """The settings that a TOML file names, checked. Its keys are the fields of `EvolutionSettings`, or `env`."""
-    from ...packing.formats.base.text import read_text
-
     text = read_text(path)
     try:
         table = tomllib.loads(text)
@@ -135,7 +148,7 @@ def read_settings(path: StrPath) -> dict[str, Any]:
     return values
 
 
-def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
 
@@ -148,9 +161,9 @@ def _in_range(name: str, value: Any, kind: Any, low: float, high: float) -> Any:
     return value
 
 
-def _heuristic_numbers(keys: Any, env_id: str) -> tuple[int, ...] | None:
+def _heuristic_numbers(keys: HeuristicKeys | int, env_id: str) -> tuple[int, ...] | None:
     among = action_set(env_id)
     if keys is None:
         return None
-    listed = keys if hasattr(keys, "__iter__") else [keys]
+    listed = keys if isinstance(keys, Iterable) else [keys]
     return tuple(sorted(entry.number for entry in select_heuristics(listed, among)))

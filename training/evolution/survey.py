@@ -6,14 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.rules import SingleHeuristic
+from ...envs.action_sets import find_heuristic
+from ...packing.model.features import FEATURE_NAMES
+from ...packing.model.heuristics import Heuristic
 from .bench import BINS, Bench
 
-SCOUT = "NFD+BLI"
-"""The cheapest heuristic that takes the largest piece first, as the thrifty ones all do."""
 STAGES = np.array([0.0, 0.2, 0.4, 0.6, 0.8])
 """The shares of an episode after which its state is noted."""
 TIME_WEIGHTS = np.append(0, np.geomspace(0.01, 100, 15))
+"""The prices of normalised time over which a heuristic's wins are counted."""
 MAX_INSTANCES = 512
+"""States are noted on at most this many instances, which bounds the time of a fit."""
 
 
 class Survey:
@@ -30,9 +33,25 @@ class Survey:
         return self.bench.values(self.bench.evaluator.singles())[self.bench.encoding.actions][..., :BINS]
 
     @cached_property
+    def scout(self) -> Heuristic:
+        """The heuristic whose episodes show which states occur."""
+        evaluator = self.bench.evaluator
+        if (name := evaluator.conditions.definition.scout) is not None:
+            return find_heuristic(name, evaluator.heuristics)
+        return evaluator.heuristics[evaluator.singles().time_score.mean(axis=1).argmin()]
+
+    @cached_property
+    def stage_feature(self) -> int:
+        """The feature that tells best how far an episode has come: of the paper's, the share of pieces remaining."""
+        names = self.bench.encoding.conditions.feature_names
+        if FEATURE_NAMES[-1] in names:
+            return names.index(FEATURE_NAMES[-1])
+        return int((self.states.mean(axis=0).var(axis=0) / (self.states.var(axis=(0, 1)) + 1e-12)).argmax())
+
+    @cached_property
     def states(self) -> NDArray[np.float64]:
         """The observations at each stage of the scout's episodes, shaped (surveyed instances, stages, features)."""
-        scout = SingleHeuristic(SCOUT)
+        scout = SingleHeuristic(self.scout, self.bench.evaluator.env_id)
         walks = [self.bench.evaluator.trace(scout, index).observations[:-1] for index in self.instances.tolist()]
         return np.array([walk[(STAGES * len(walk)).astype(int)] for walk in walks], dtype=np.float64)
 
@@ -47,4 +66,4 @@ class Survey:
         """Count these episodes as training, whether or not the evaluator had them already."""
         steps = self.bench.evaluator.singles().steps
         self.bench.charge(steps[self.bench.encoding.actions])
-        self.bench.charge(steps[SingleHeuristic(SCOUT).heuristic.action, self.instances])
+        self.bench.charge(steps[self.scout.action, self.instances])

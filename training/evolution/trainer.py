@@ -1,10 +1,14 @@
 """The training phase, one generation at a time."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from ...agents.documents import Document
+from ...agents.front import CurvePoint
+from ...agents.rules import EHH
 from ..evaluation import Evaluator
 from ..metrics import hypervolume, non_dominated
 from .bench import Bench
@@ -18,8 +22,14 @@ from .seeding import fitted_seeds, single_seeds
 from .settings import EvolutionSettings
 from .survey import Survey
 from .visited import VisitedVariation
+from .weighting import fitted_weights, spread_weights
 
-_SCORERS: dict[str, Any] = {"running-means": RunningMeans, "shared": SharedSample, "racing": Racing}
+_WEIGHTINGS = {"spread": spread_weights, "fitted": fitted_weights}
+_SCORERS: dict[str, Callable[[Bench, int], Scorer]] = {
+    "running-means": RunningMeans,
+    "shared": SharedSample,
+    "racing": Racing,
+}
 
 
 class Generation(NamedTuple):
@@ -37,24 +47,26 @@ class Generation(NamedTuple):
 
 
 class Trainer:
-    """Its state is `members`, `history` and, for pygmo's own algorithms, `native`.
+    """Its state is `members`, `history`, the encoding's weights and, for pygmo's own algorithms, `native`.
 
     Each generation has its own random stream, made from the seed and its number, so no random state is stored.
+    It only keeps the `curve`, which is measured on test instances and has no part in training.
     """
 
     def __init__(self, evaluator: Evaluator, settings: EvolutionSettings) -> None:
         self.settings = settings
-        self.encoding = Encoding(settings.heuristics, settings.env_id)
+        self.encoding = Encoding(settings.heuristics, conditions=evaluator.conditions)
         self.bench = Bench(evaluator, self.encoding)
         self.members: list[Individual] = []
         self.history: list[Generation] = []
         self.native: NativeSearch | None = None
+        self.curve: list[CurvePoint] = []
         self._scorer: Scorer = _SCORERS[settings.scoring](self.bench, settings.sample)
         self._survey = Survey(self.bench, settings.seed)
-        self._variation = BlockVariation(len(self.encoding.actions), settings.prune)
+        self._variation = BlockVariation(len(self.encoding.actions), settings.prune, self.encoding.features)
         if settings.blocks == "visited":
             self._variation = VisitedVariation(self._survey, settings.prune)
-        chances: dict[str, Any] = {name: getattr(settings, name) for name in ("crossover", "mutation", "scale")}
+        chances = {name: getattr(settings, name) for name in ("crossover", "mutation", "scale")}
         self._model = MODELS[settings.algorithm](archive=settings.archive, **chances) if self._is_model() else None
 
     def advance(self) -> Generation:
@@ -74,7 +86,7 @@ class Trainer:
         return self.history[-1]
 
     def restore(
-        self, members: list[Individual], history: list[Generation], first: list[Individual], journal: list[Any]
+        self, members: list[Individual], history: list[Generation], first: list[Individual], journal: list[Document]
     ) -> None:
         """Go on from a checkpoint."""
         self.members, self.history = members, history
@@ -94,11 +106,20 @@ class Trainer:
             return [member._replace(genome=pruned(member.genome, member.fired)) for member in front]
         return front
 
+    def peek(self) -> list[EHH]:
+        """The eHHs that would leave training now. Looking is not counted as training."""
+        cost = self.bench.episodes, self.bench.steps
+        agents = [self.encoding.agent(member.genome) for member in self.front()]
+        self.bench.episodes, self.bench.steps = cost
+        return agents
+
     def _first_members(self, rng: Generator) -> list[Individual]:
         """The seeds, then random eHHs. They are scored apart, so that a race has its pacers."""
         size, seeding = self.settings.population, self.settings.seeding
-        if seeding != "none" or self.settings.blocks == "visited":
+        if seeding != "none" or self.settings.blocks == "visited" or self.settings.weighting != "none":
             self._survey.charge()
+        if self.settings.weighting != "none":
+            self.encoding.weights = _WEIGHTINGS[self.settings.weighting](self._survey)
         seeds = [] if seeding == "none" else (fitted_seeds if seeding == "fitted" else single_seeds)(self._survey, size)
         genomes = seeds + [self._variation.random(rng) for _ in range(size - len(seeds))]
         leaders = len(seeds) or 4

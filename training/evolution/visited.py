@@ -4,28 +4,27 @@ import numpy as np
 from numpy.random import Generator
 
 from ...agents.rules import MAX_BLOCKS, MIN_BLOCKS
-from ...packing.model.features import FEATURE_NAMES, N_FEATURES
 from .genome import LABEL, Genome
 from .operators import BlockVariation
 from .survey import Survey
 
-REMAINING = FEATURE_NAMES.index("remaining fraction")
 EXPLORATION = 0.1
 """The share of new blocks whose heuristic is drawn without regard to merit."""
 MOVES = {"sweep": 0.3, "add": 0.2, "drop": 0.075, "relabel": 0.25, "shift": 0.175}
 """The chance of each kind of mutation."""
 LONGEST_SHIFT = 0.3
+"""How much of the way to a visited state a block moves at most: little enough to keep most of its neighbourhood."""
 
 
 class VisitedVariation(BlockVariation):
     """New blocks lie on visited states and favour heuristics that win somewhere. Changes are local."""
 
     def __init__(self, survey: Survey, prune: bool) -> None:
-        super().__init__(len(survey.bench.encoding.actions), prune)
+        super().__init__(len(survey.bench.encoding.actions), prune, survey.bench.encoding.features)
         self.survey = survey
 
     def blocks(self, count: int, rng: Generator) -> Genome:
-        states = self.survey.states.reshape(-1, N_FEATURES)
+        states = self.survey.states.reshape(-1, self.features)
         labels = rng.choice(self.labels, count, p=(1 - EXPLORATION) * self.survey.merit + EXPLORATION / self.labels)
         return np.column_stack([states[rng.integers(len(states), size=count)], labels])
 
@@ -36,7 +35,7 @@ class VisitedVariation(BlockVariation):
         states. Half of the time it parts an episode's early steps from its late ones.
         """
         ends = self.blocks(2, rng)[:, :LABEL]
-        normal = ends[0] - ends[1] if rng.random() < 0.5 else np.eye(N_FEATURES)[REMAINING]
+        normal = ends[0] - ends[1] if rng.random() < 0.5 else np.eye(self.features)[self.survey.stage_feature]
         ours, theirs = (
             ((genome[:, :LABEL] - ends.mean(axis=0)) * normal).sum(axis=1) >= 0 for genome in (first, second)
         )
@@ -57,7 +56,9 @@ class VisitedVariation(BlockVariation):
         if move == "shift" or genome[row, LABEL] == fresh[0, LABEL]:
             child[row, :LABEL] += LONGEST_SHIFT * rng.random() * (fresh[0, :LABEL] - genome[row, :LABEL])
         elif move == "sweep":
-            side = (genome[:, REMAINING] - genome[row, REMAINING]) * rng.choice((-1, 1)) >= 0
+            side = (genome[:, self.survey.stage_feature] - genome[row, self.survey.stage_feature]) * rng.choice(
+                (-1, 1)
+            ) >= 0
             child[side & (genome[:, LABEL] == genome[row, LABEL]), LABEL] = fresh[0, LABEL]
         else:
             child[row, LABEL] = fresh[0, LABEL]

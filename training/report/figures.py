@@ -1,5 +1,6 @@
 """The report's plots. Series differ in colour and marker, so they also read in grey and for the colour-blind."""
 
+import base64
 import io
 import math
 import textwrap
@@ -12,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from ...packing.model.heuristics import Heuristic
@@ -25,7 +26,7 @@ _COLOURS = ("#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#
 _MARKERS = "so^Dv<>PX*"
 _WIDTH = 10.0
 _COLUMNS = 4
-_STYLE: Any = {
+_STYLE: Any = {  # Matplotlib's type for these keys is private
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -36,7 +37,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "binpack2d",
 }
-_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
 @matplotlib.rc_context(_STYLE)
@@ -48,6 +49,29 @@ def figure_bytes(figure: Figure, suffix: str) -> bytes:
         figure.savefig(content, format=suffix, dpi=300, metadata=_UNDATED[suffix])
     figure.set_layout_engine("none")  # laid out once, for all formats
     return content.getvalue()
+
+
+@matplotlib.rc_context(_STYLE)
+def figure_html(figure: Figure) -> str:
+    """The figure as a notebook shows it."""
+    return (
+        f'<img src="data:image/svg+xml;base64,{base64.b64encode(figure_bytes(figure, "svg")).decode()}" alt="Fronts">'
+    )
+
+
+@matplotlib.rc_context(_STYLE)
+def curve_figure(curves: Mapping[str, Sequence[ArrayLike]]) -> Figure:
+    """Per series of (steps, gains, margins), the gains with their intervals."""
+    figure, (axes,) = _grid(1, columns=1, height=4.2)
+    lines = [
+        axes.errorbar(*curve, capsize=3, **_line_style(index)) for index, curve in enumerate(curves.values(), start=1)
+    ]
+    axes.axhline(0, color=_COLOURS[0], linewidth=0.8)
+    axes.set(xlabel="Training steps", ylabel="Hypervolume above the single heuristics'", xlim=(0, None))
+    axes.xaxis.set_major_formatter(EngFormatter())
+    axes.grid(color="#e6e6e6")
+    figure.legend(lines, map(_label, curves), loc="outside upper center", ncols=_COLUMNS, frameon=False)
+    return figure
 
 
 @matplotlib.rc_context(_STYLE)
@@ -98,7 +122,7 @@ def usage_figure(shares: Series, heuristics: Sequence[Heuristic]) -> Figure:
     """Per series, the share of its steps that each heuristic took."""
     figure = Figure(figsize=(_WIDTH, 1.3 + 1.1 * len(shares)), layout="constrained")
     grid = figure.subplots(len(shares), squeeze=False, sharex=True, sharey=True)[:, 0]
-    numbers = [heuristic.number for heuristic in heuristics]
+    numbers = range(1, len(heuristics) + 1)
     for index, (axes, (name, values)) in enumerate(zip(grid, shares.items(), strict=True), start=1):
         axes.bar(numbers, 100 * np.asarray(values), color=_line_style(index)["color"])
         axes.set_title(_label(name), loc="left")

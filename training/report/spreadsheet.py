@@ -3,12 +3,11 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ...packing.model.storage import StrPath, write_atomic
 
 
-def write_csv(path: StrPath, records: Sequence[Mapping[str, Any]]) -> None:
+def write_csv(path: StrPath, records: Sequence[Mapping[str, object]]) -> None:
     """One row per record, numbers in full, and unknown values empty."""
     text = io.StringIO()
     writer = csv.DictWriter(text, list(records[0]) if records else [])
@@ -17,6 +16,6 @@ def write_csv(path: StrPath, records: Sequence[Mapping[str, Any]]) -> None:
     write_atomic(path, text.getvalue())
 
 
-def _inert(value: Any) -> Any:
+def _inert(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from html import escape
 
 import rich.box
 import rich.table
@@ -28,6 +29,12 @@ class Table:
         header, *body = ([_escaped(cell) for cell in row] for row in [self.columns, *self.rows])
         grid = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *body])
         return "\n\n".join(filter(None, [f"### {_escaped(self.title)}", grid, _escaped(self.note)])) + "\n"
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        head = "".join(f"<th>{escape(column)}</th>" for column in self.columns)
+        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows)
+        return f"<table><caption>{escape(self.title)}</caption><tr>{head}</tr>{body}</table><p>{escape(self.note)}</p>"
 
     def print(self) -> None:
         """Show it on standard output. Headings break at spaces, and no cell is ever cut short."""

@@ -5,16 +5,15 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import stable_baselines3
-import torch
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
-from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
+from ...agents.documents import Document
 from ...agents.network import Standardise
 from ...agents.policy import PolicyAgent, Training, with_record
 from ...packing.model.instance import Instance
@@ -22,12 +21,13 @@ from ...packing.model.storage import write_atomic
 from ..evaluation import Evaluator
 from ..runs import identify, package_version
 from .environments import TrainingEnvs
+from .library import blaming_hyperparameters, logging_to, undisturbed
+from .priced_ppo import LEAST_DEVIATION
 from .scoring import mean_returns
-from .settings import CHECKPOINTS, HYPERPARAMETERS, N_ENVS, PolicySettings
+from .settings import CHECKPOINTS, N_ENVS, Hyperparameters, PolicySettings
 
-_SURVEY_STEPS = 100
-_LEAST_DEVIATION = 0.01
-_MOST_VALIDATION = 100
+_SURVEY_STEPS = 100  # about three episodes in each environment
+_MOST_VALIDATION = 100  # instances; with more, validation would cost as much as training
 
 
 def learn_policy(
@@ -36,17 +36,18 @@ def learn_policy(
     instances: Sequence[Instance],
     checkpoints: Path | None = None,
     progress: bool = False,
+    tensorboard: Path | None = None,
 ) -> bytes:
     """Train on most of `instances`, and give the policy file of the checkpoint that does best on the others."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)  # more are no faster for so small a network, and would change the rounding
-    try:
-        learning, validation = hold_out(instances, settings.seed)
-        keeper = _Keeper(settings, time_weight, validation, identify(instances), checkpoints, progress)
-        _new_model(settings, TrainingEnvs(settings, time_weight, learning)).learn(settings.timesteps, keeper)
-        return keeper.policy_file(keeper.best)
-    finally:
-        torch.set_num_threads(threads)
+    learning, validation = hold_out(instances, settings.seed)
+    keeper = _Keeper(settings, time_weight, validation, identify(instances), checkpoints, progress)
+    log = logging_to(tensorboard, settings.policy_name(time_weight))
+    with undisturbed(), log as logger, blaming_hyperparameters(settings.hyperparameters):
+        model = _new_model(settings, TrainingEnvs(settings, time_weight, learning))
+        model.set_logger(logger)
+        model.learn(settings.timesteps, keeper)
+        logger.dump(model.num_timesteps)
+    return keeper.policy_file(keeper.best)
 
 
 def hold_out(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:
@@ -59,23 +60,21 @@ def hold_out(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], 
     return learning, [shuffled[index] for index in sorted(held)] or learning
 
 
-def _new_model(settings: PolicySettings, envs: VecEnv) -> Any:
+def _new_model(settings: PolicySettings, envs: VecEnv) -> BaseAlgorithm:
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])  # its environments take seed, seed + 1, …
-    scaling = _survey(envs, len(settings.heuristics), seed)
-    options = dict(HYPERPARAMETERS[settings.algorithm])
-    rate = options.pop("learning_rate")
-    model = getattr(stable_baselines3, settings.algorithm.upper())(
+    scaling = _survey(envs, len(envs.get_attr("heuristics")[0]), seed)
+    options: Hyperparameters = {"gamma": 1.0} | settings.all_hyperparameters()
+    rate, network = options.pop("learning_rate"), options.pop("policy_kwargs", {})
+    network |= {"net_arch": options.pop("net_arch")} if "net_arch" in options else {}
+    return getattr(stable_baselines3, settings.algorithm.upper())(
         "MlpPolicy",
         envs,
         learning_rate=LinearSchedule(rate, rate / 10, 1.0),
-        gamma=1.0,
-        policy_kwargs={"features_extractor_class": Standardise, "features_extractor_kwargs": scaling},
+        policy_kwargs={"features_extractor_class": Standardise, "features_extractor_kwargs": scaling, **network},
         seed=seed,
         device="cpu",
         **options,
     )
-    model.set_logger(Logger(None, []))
-    return model
 
 
 def _survey(envs: VecEnv, n_actions: int, seed: int) -> dict[str, list[float]]:
@@ -84,7 +83,7 @@ def _survey(envs: VecEnv, n_actions: int, seed: int) -> dict[str, list[float]]:
     envs.reset()
     actions = np.random.default_rng(seed).integers(n_actions, size=(_SURVEY_STEPS, N_ENVS))
     seen = np.concatenate([envs.step(row)[0] for row in actions])
-    return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(_LEAST_DEVIATION).tolist()}
+    return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(LEAST_DEVIATION).tolist()}
 
 
 class _Keeper(BaseCallback):
@@ -95,7 +94,7 @@ class _Keeper(BaseCallback):
         settings: PolicySettings,
         time_weight: float,
         validation: list[Instance],
-        identity: dict[str, Any],
+        identity: Document,
         folder: Path | None,
         progress: bool,
     ) -> None:
@@ -127,12 +126,13 @@ class _Keeper(BaseCallback):
         self._checkpoint()
 
     def _agent(self, training: Training | None = None) -> PolicyAgent:
-        return PolicyAgent(self.model, self.settings.heuristics, self.settings.env_id, training=training)
+        return PolicyAgent(self.model, training=training)
 
     def _checkpoint(self) -> None:
         steps, name = self.model.num_timesteps, self.settings.policy_name(self.time_weight)
         value = float(mean_returns(self.evaluator.run([self._agent()]), self.time_weight)[0])
         self.history.append((steps, value))
+        self.logger.record("validation/return", value)
         best = max(score for _, score in self.history)
         content = io.BytesIO()
         self.model.save(content)

@@ -1,40 +1,62 @@
-"""A sweep of time weights: one policy for each, their test scores, and the output folder."""
+"""A whole training: a policy per time weight or one for all, their test scores, and the output folder."""
 
+import inspect
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ...agents.documents import Document
+from ...agents.front import FRONT_FILE, Front, read_front, write_front
+from ...agents.front_views import plot_front
 from ...agents.policy import PolicyAgent, load_policies, policy_from_bytes
+from ...agents.priced import PricedAgent
+from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
-from ...packing.model.errors import require
+from ...packing.model.errors import InputError, require
 from ...packing.model.storage import StrPath, write_atomic
 from ..evaluation import Evaluator
 from ..metrics import hypervolume
 from ..report.spreadsheet import write_csv
 from ..report.table import Table
-from ..runs import claim_folder, identify, seen_instances
+from ..runs import claim_folder, identify, seen_instances, training_seconds, update_run
+from ..testing import mean_scores, time_unit
 from ..threads import worker_count
 from ..workers import Parcel, run_jobs
-from .scoring import PolicyScore, score_policy, score_table
-from .settings import DEFAULT_WEIGHT, PolicySettings, checked_weights
+from .scoring import PolicyScore, front_scores, score_policy, score_table
+from .settings import FIRST_RELEASE, PolicySettings, checked_weights
+
+SCORES_FILE, PLOT_FILE, MODEL_FILE = "scores.csv", "front.png", "model.zip"
+_SET_BY_TRAIN = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The policies by rising time weight, how each tested, and the hypervolume of them and of the single heuristics."""
+    """The policies by rising time weight, how each tested, and the hypervolume of them and of the single heuristics.
 
-    policies: list[PolicyAgent]
+    After `train(front=True)`, the policies are the agents of `front`, least training waste first.
+    """
+
+    policies: Sequence[PolicyAgent | PricedAgent]
     scores: list[PolicyScore]
     hypervolume: float
     baseline_hypervolume: float
     tested_on: str
     warnings: list[str]
+    front: Front | None = field(default=None, repr=False)
+
+    @property
+    def gain(self) -> float:
+        """Test hypervolume above that of the single heuristics."""
+        return self.hypervolume - self.baseline_hypervolume
 
     def table(self) -> Table:
         return score_table(self.scores, f"Test on {self.tested_on}")
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_() if self.front is None else self.front._repr_html_()
 
 
 def train(
@@ -42,69 +64,135 @@ def train(
     *,
     train: Sources = None,
     test: Sources = None,
-    read_options: Mapping[str, Any] | None = None,
-    time_weights: float | Iterable[float] = DEFAULT_WEIGHT,
+    read_options: Mapping[str, object] | None = None,
+    time_weights: float | Iterable[float] | None = None,
     out: StrPath | None = None,
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = 1,
     progress: bool = False,
-    **settings: Any,
+    tensorboard: StrPath | None = None,
+    curve: bool = False,
+    **settings: Any,  # the fields of `PolicySettings`
 ) -> Sweep:
     """Train one policy per time weight, and test them. `settings` are the fields of `PolicySettings`.
 
-    `instances` is halved by the seed, or `train` and `test` name the sets. With `resume`, finished policies in `out`
-    are kept. `workers` above 1 (None: all cores) trains that many at once in new processes, so a script must then make
-    this call under `if __name__ == "__main__":`. `progress` prints a line at each checkpoint.
+    With `front=True`, one policy learns all prices of time, and gives a front of agents; `curve` then also tests it
+    during training, for `front.curve`. `instances` is halved by the seed, or `train` and `test` name the sets.
+    With `resume`, finished policies in `out` are kept. `workers` above 1 (None: all cores) trains that many at once in
+    new processes, so a script must then make this call under `if __name__ == "__main__":`. `progress` prints a line at
+    each checkpoint, and `tensorboard` is a folder for logs.
     """
-    chosen, weights = PolicySettings(**settings), checked_weights(time_weights)
-    workers = worker_count(workers)
-    require("stable_baselines3", "rl")
-    train_set, test_set = map(list, split_instances(instances, train, test, chosen.seed, **read_options or {}))
-    identities = {"train": identify(train_set), "test": identify(test_set)}
-    folder = None if out is None else Path(out)
-    policies = {} if folder is None else _claim(folder, chosen, weights, identities, resume, overwrite)
-    parcel, checkpoints = Parcel.of(train_set), folder and folder / "checkpoints"
-    calls = [(chosen, weight, parcel, checkpoints, progress) for weight in weights if weight not in policies]
-    if progress:
-        print(f"Training {chosen.algorithm} on {describe_instances(train_set)}, seed {chosen.seed}.", file=sys.stderr)
-    with closing(run_jobs(_learn, calls, workers)) as finished:
-        for weight, content in finished:
-            policies[weight] = policy_from_bytes(content, chosen.policy_name(weight))
-            if folder is not None:
-                write_atomic(folder / f"{policies[weight].name}.zip", content)
-    evaluator = Evaluator(test_set, env_id=chosen.env_id, djd_max_group=chosen.djd_max_group, workers=workers)
-    sweep = _tested([policies[weight] for weight in weights], evaluator, identities["train"])
+    chosen = PolicySettings(**settings)
+    definition, workers = definition_of(chosen.env_id), worker_count(workers)
+    weights = checked_weights(definition.time_weight if time_weights is None else time_weights)
+    if chosen.front and time_weights is not None:
+        raise InputError("a front covers all prices of time: give either front or time weights")
+    if curve and not chosen.front:
+        raise InputError("a curve follows a front; a single policy's progress is in its `training.history`")
+    _check_library(chosen, tensorboard)
+    halves = split_instances(instances, train, test, chosen.seed, definition.instances, **read_options or {})
+    shared = {name: getattr(chosen, name) for name in ("env_id", "features", "djd_max_group")}
+    trainer, tester = (Evaluator(list(half), workers=workers, **shared) for half in halves)
+    identities = {"train": identify(trainer.instances), "test": identify(tester.instances)}
+    folder, logs = (None if path is None else Path(path) for path in (out, tensorboard))
     if folder is not None:
-        write_csv(folder / "scores.csv", [score._asdict() for score in sweep.scores])
-    return sweep
+        _claim(folder, chosen, weights, identities, resume, overwrite)
+    if progress:
+        print(f"Training {chosen.algorithm} on {describe_instances(halves[0])}, seed {chosen.seed}.", file=sys.stderr)
+    front = None
+    policies: Sequence[PolicyAgent | PricedAgent]
+    if chosen.front:
+        front, seconds = _front(chosen, trainer, tester, folder, logs, progress, curve)
+        policies = [agent for agent in front.agents if isinstance(agent, PricedAgent)]
+        scores = front_scores(front, seconds)
+    else:
+        policies = trained = _policies(chosen, weights, trainer, folder, logs, progress)
+        scores = [score_policy(policy, tester) for policy in trained]
+    if folder is not None:
+        write_csv(folder / SCORES_FILE, [score._asdict() for score in scores])
+    unit, seen = time_unit(tester), len(seen_instances(identities["train"], tester.instances))
+    area = hypervolume([(score.waste, score.time_score / unit) for score in scores])
+    baseline = hypervolume([score[:2] for score in mean_scores(tester.singles(), unit)])
+    warnings = [f"{seen} of the test instances are training instances too, which flatters the scores"] if seen else []
+    return Sweep(policies, scores, area, baseline, describe_instances(tester.instances), warnings, front)
+
+
+def _check_library(settings: PolicySettings, tensorboard: StrPath | None) -> None:
+    """Say what is missing or unknown before any work starts."""
+    algorithm = getattr(require("stable_baselines3", "rl"), settings.algorithm.upper())
+    if tensorboard is not None:
+        require("tensorboard")
+    known = [*(name for name in inspect.signature(algorithm).parameters if name not in _SET_BY_TRAIN), "net_arch"]
+    for name in settings.hyperparameters:
+        if name not in known and not settings.front:
+            raise InputError(f"unknown hyperparameter {name!r}; those of {settings.algorithm} are {', '.join(known)}")
 
 
 def _claim(
-    folder: Path, settings: PolicySettings, weights: list[float], identities: Any, resume: bool, overwrite: bool
-) -> dict[float, PolicyAgent]:
-    """Take the folder, and give the policies in it that are finished."""
-    files = {weight: folder / f"{settings.policy_name(weight)}.zip" for weight in weights}
-    outputs = [*(file.name for file in files.values()), "checkpoints", "scores.csv"]
-    stored = settings.to_dict() | {"time_weights": weights}
-    claim_folder(folder, "train", stored, identities, outputs=outputs, resume=resume, overwrite=overwrite)
-    return {weight: load_policies(file)[0] for weight, file in files.items() if file.exists()}
+    folder: Path, settings: PolicySettings, weights: list[float], identities: Document, resume: bool, overwrite: bool
+) -> None:
+    stored, outputs = settings.to_dict(), [FRONT_FILE, PLOT_FILE, MODEL_FILE, SCORES_FILE]
+    if not settings.front:
+        stored["time_weights"] = weights
+        outputs = [*(f"{settings.policy_name(weight)}.zip" for weight in weights), "checkpoints", SCORES_FILE]
+    claim_folder(
+        folder, "train", stored, identities, outputs=outputs, resume=resume, overwrite=overwrite, implied=FIRST_RELEASE
+    )
+
+
+def _front(
+    settings: PolicySettings,
+    train: Evaluator,
+    test: Evaluator,
+    folder: Path | None,
+    logs: Path | None,
+    progress: bool,
+    curve: bool,
+) -> tuple[Front, float]:
+    """The front, and the seconds of its training. Its file comes last, as the sign of a finished run."""
+    if folder is not None and (folder / FRONT_FILE).exists():
+        return read_front(folder), training_seconds(folder) or 0.0
+    from .priced_front import learn_front  # late, as it needs the extra
+
+    front, model, seconds = learn_front(settings, train, test, curve=curve, tensorboard=logs, progress=progress)
+    if folder is not None:
+        write_atomic(folder / MODEL_FILE, model)
+        update_run(folder, seconds=seconds)
+        plot_front(front, folder / PLOT_FILE)
+        write_front(front, folder / FRONT_FILE)
+    return front, seconds
+
+
+def _policies(
+    settings: PolicySettings,
+    weights: list[float],
+    train: Evaluator,
+    folder: Path | None,
+    logs: Path | None,
+    progress: bool,
+) -> list[PolicyAgent]:
+    """One per weight: those that are finished in the folder, and the others newly trained."""
+    files = {} if folder is None else {weight: folder / f"{settings.policy_name(weight)}.zip" for weight in weights}
+    policies = {weight: load_policies(file)[0] for weight, file in files.items() if file.exists()}
+    parcel, checkpoints = Parcel.of(train.instances), folder and folder / "checkpoints"
+    calls = [(settings, weight, parcel, checkpoints, progress, logs) for weight in weights if weight not in policies]
+    with closing(run_jobs(_learn, calls, train.workers, env_id=settings.env_id)) as finished:
+        for weight, content in finished:
+            policies[weight] = policy_from_bytes(content, settings.policy_name(weight))
+            if files:
+                write_atomic(files[weight], content)
+    return [policies[weight] for weight in weights]
 
 
 def _learn(
-    settings: PolicySettings, weight: float, instances: Parcel, checkpoints: Path | None, progress: bool
+    settings: PolicySettings,
+    weight: float,
+    instances: Parcel,
+    checkpoints: Path | None,
+    progress: bool,
+    logs: Path | None,
 ) -> tuple[float, bytes]:
-    from .learning import learn_policy
+    from .learning import learn_policy  # late, as it needs the extra
 
-    return weight, learn_policy(settings, weight, instances.open(), checkpoints, progress)
-
-
-def _tested(policies: list[PolicyAgent], evaluator: Evaluator, trained_on: dict[str, Any]) -> Sweep:
-    scores = [score_policy(policy, evaluator) for policy in policies]
-    singles = evaluator.singles()
-    times = singles.time_score.mean(axis=1)
-    area = hypervolume([(score.waste, score.time_score / times.max()) for score in scores])
-    baseline = hypervolume(list(zip(singles.waste.mean(axis=1), times / times.max(), strict=True)))
-    seen = len(seen_instances(trained_on, evaluator.instances))
-    warnings = [f"{seen} of the test instances are training instances too, which flatters the scores"] if seen else []
-    return Sweep(policies, scores, area, baseline, describe_instances(evaluator.instances), warnings)
+    return weight, learn_policy(settings, weight, instances.open(), checkpoints, progress, logs)

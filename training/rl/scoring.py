@@ -1,11 +1,15 @@
 """A policy's return, beside that of the best single heuristic at the same time weight."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.front import Front
+from ...agents.policy import PolicyAgent
+from ...agents.priced import PricedAgent
+from ..evaluation import Evaluator, Outcomes
 from ..report.table import Table
 
 
@@ -29,14 +33,15 @@ class PolicyScore(NamedTuple):
         return (self.test_return - self.single_return) / max(abs(self.single_return), 1e-12)
 
 
-def mean_returns(outcomes: Any, time_weight: float) -> NDArray[np.float64]:
+def mean_returns(outcomes: Outcomes, time_weight: float) -> NDArray[np.float64]:
     """Per agent of an `Outcomes`, the environment's mean return: −(waste + weight × time score)."""
     return -(outcomes.waste + time_weight * outcomes.time_score).mean(axis=1)
 
 
-def score_policy(policy: Any, evaluator: Any) -> PolicyScore:
+def score_policy(policy: PolicyAgent, evaluator: Evaluator) -> PolicyScore:
     """Test a `PolicyAgent` that `train` made on the instances of an `Evaluator`."""
     training, outcomes = policy.training, evaluator.run([policy])
+    assert training is not None
     singles = mean_returns(evaluator.singles(), training.time_weight)
     return PolicyScore(
         policy.name,
@@ -50,6 +55,18 @@ def score_policy(policy: Any, evaluator: Any) -> PolicyScore:
         training.steps,
         training.seconds,
     )
+
+
+def front_scores(front: Front, seconds: float) -> list[PolicyScore]:
+    """The same for each price of a trained front. All share the cost of the one policy."""
+    scores = []
+    for member in front.members:
+        assert isinstance(member.agent, PricedAgent)
+        weight, (waste, _, time_score, bins) = member.agent.time_weight, member.test
+        best, name = max((-(s.test.waste + weight * s.test.time_score), s.name) for s in front.singles)
+        means = waste, bins, time_score, -(waste + weight * time_score)
+        scores.append(PolicyScore(member.agent.name, weight, *means, name, best, front.steps, seconds))
+    return scores
 
 
 def score_table(scores: Sequence[PolicyScore], title: str) -> Table:

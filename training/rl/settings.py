@@ -1,19 +1,29 @@
 """What decides the result of training a policy, and each algorithm's settings."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ...envs.action_sets import DEFAULT_ENV, action_set, select_heuristics
-from ...packing.kernel.episode import checked_group
+from ...envs.action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
+from ...envs.conditions import Conditions
+from ...envs.definition import DEFAULT_TIME_WEIGHT
+from ...envs.registry import definition_of
 from ...packing.model.errors import InputError, is_amount, is_whole
+from ...packing.model.features import DEFAULT_FEATURES
+from ...packing.model.heuristics import DEFAULT_GROUP
 
 N_ENVS = 32
+"""Enough episodes at once that the cost of calling the network is shared."""
 CHECKPOINTS = 10
 DEFAULT_TIMESTEPS = 400_000
-DEFAULT_WEIGHT = 0.02
+FRONT_TIMESTEPS = 4_000_000
+DEFAULT_WEIGHT = DEFAULT_TIME_WEIGHT
 
-HYPERPARAMETERS: dict[str, dict[str, Any]] = {
+Hyperparameters = dict[str, Any]
+"""Keywords of the library's algorithms, each of a type of its own."""
+
+HYPERPARAMETERS: dict[str, Hyperparameters] = {
     "ppo": {"learning_rate": 3e-3, "n_steps": 128, "batch_size": 1024, "n_epochs": 4, "gae_lambda": 1.0},
     "dqn": {
         "learning_rate": 1e-3,
@@ -28,35 +38,69 @@ HYPERPARAMETERS: dict[str, dict[str, Any]] = {
     "a2c": {"learning_rate": 3e-3, "n_steps": 16, "ent_coef": 0.02, "use_rms_prop": False, "normalize_advantage": True},
 }
 """Where we differ from stable-baselines3's defaults. Besides, γ is 1, and the learning rate falls to a tenth."""
+FRONT_HYPERPARAMETERS: Hyperparameters = {
+    "groups": 64,  # instances and prices in a batch
+    "rollouts": 8,  # episodes of each
+    "net_arch": [64, 64],
+    "learning_rate": 3e-3,
+    "ent_coef": 0.01,
+    "batch_size": 2048,
+    "n_epochs": 2,
+    "clip_range": 0.2,
+    "max_grad_norm": 0.5,
+}
+"""All that the policy of a front takes. Its learning rate and its entropy bonus fall to 0."""
+FIRST_RELEASE = {"features": DEFAULT_FEATURES, "front": False}
+"""What the runs of release 0.1.0 had, whose records lack these settings."""
+_FROM_DEFAULTS: Any = None
 
 
 @dataclass(frozen=True)
 class PolicySettings:
-    """Everything but the instances and the time weight that decides a policy."""
+    """Everything but the instances and the time weight that decides a policy.
+
+    With `front`, one policy learns all prices of time. `hyperparameters` replace those above; any other keyword of the
+    algorithm may be added, and `net_arch` for the widths of the hidden layers.
+    """
 
     algorithm: str = "ppo"
-    timesteps: int = DEFAULT_TIMESTEPS
+    timesteps: int = _FROM_DEFAULTS
     seed: int = 0
     env_id: str = DEFAULT_ENV
-    heuristics: Any = None
-    djd_max_group: int = 5
+    heuristics: HeuristicKeys = None
+    djd_max_group: int = DEFAULT_GROUP
+    features: str = _FROM_DEFAULTS
+    front: bool = False
+    hyperparameters: Mapping[str, object] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
         values["algorithm"] = str(self.algorithm).lower()
         if self.algorithm not in HYPERPARAMETERS:
             raise InputError(f"unknown algorithm {self.algorithm!r}; choose from {', '.join(HYPERPARAMETERS)}")
+        if self.front and self.algorithm != "ppo":
+            raise InputError(f"a front is trained by ppo, not by {self.algorithm}")
+        if values["timesteps"] is None:
+            values["timesteps"] = FRONT_TIMESTEPS if self.front else DEFAULT_TIMESTEPS
         for name, least in (("timesteps", 1), ("seed", 0)):
             if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
             values[name] = int(values[name])
-        values["djd_max_group"] = checked_group(self.djd_max_group)
-        values["env_id"] = self.env_id.removeprefix("MO-")
-        values["heuristics"] = tuple(h.number for h in select_heuristics(self.heuristics, action_set(self.env_id)))
+        conditions = Conditions.of(self.env_id, definition_of(self.env_id).features(self.features), self.djd_max_group)
+        values |= {"env_id": conditions.env_id, "features": conditions.features.name}
+        values["djd_max_group"] = conditions.djd_max_group
+        values["heuristics"] = tuple(h.number for h in select_heuristics(self.heuristics, conditions.heuristics))
+        values["hyperparameters"] = _plain(self.hyperparameters)
+        if self.front:
+            _check_front(self.all_hyperparameters())
 
-    def to_dict(self) -> dict[str, Any]:
+    def all_hyperparameters(self) -> Hyperparameters:
+        """The defaults, with those that were given."""
+        return (FRONT_HYPERPARAMETERS if self.front else HYPERPARAMETERS[self.algorithm]) | dict(self.hyperparameters)
+
+    def to_dict(self) -> dict[str, object]:
         """Every setting, as JSON holds it."""
-        return asdict(self) | {"heuristics": list(self.heuristics), "hyperparameters": HYPERPARAMETERS[self.algorithm]}
+        return asdict(self) | {"heuristics": list(self.heuristics or ()), "hyperparameters": self.all_hyperparameters()}
 
     def policy_name(self, time_weight: float) -> str:
         """The name of the policy for this weight, and of its file."""
@@ -69,3 +113,24 @@ def checked_weights(weights: float | Iterable[float]) -> list[float]:
     if not listed or not all(map(is_amount, listed)):
         raise InputError(f"time weights must be one or more numbers of at least 0, not {weights!r}")
     return sorted({float(f"{abs(weight):.12g}") for weight in listed})
+
+
+def _plain(hyperparameters: Mapping[str, object] | None) -> Hyperparameters:
+    """As they come back from the record of the run."""
+    try:
+        return json.loads(json.dumps(dict(hyperparameters or {}), allow_nan=False))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"hyperparameters are a dict of numbers, text and lists, which a run can store, not {hyperparameters!r:.80}"
+        ) from None
+
+
+def _check_front(hyperparameters: Hyperparameters) -> None:
+    for name, value in hyperparameters.items():
+        if name not in FRONT_HYPERPARAMETERS:
+            raise InputError(
+                f"unknown hyperparameter {name!r}; those of a front are {', '.join(FRONT_HYPERPARAMETERS)}"
+            )
+        least = 2 if name in ("rollouts", "batch_size") else 1  # one alone has nothing to be compared with
+        if isinstance(FRONT_HYPERPARAMETERS[name], int) and not is_whole(value, least):
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")

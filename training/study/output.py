@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import cast
 
 from ...agents.base import Agent
+from ...agents.documents import Document
 from ...agents.front import read_front
-from ...agents.rules import SingleHeuristic
-from ...envs.action_sets import action_set
+from ...agents.rules import EHH, SingleHeuristic
+from ...envs.action_sets import DEFAULT_ENV, action_set
+from ...envs.registry import definition_of
+from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.storage import write_atomic, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
-from ..report.figures import box_figure, front_figure, usage_figure
+from ..report.figures import box_figure, curve_figure, front_figure, usage_figure
 from ..report.page import Fold, Page, Picture, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import Table
@@ -25,33 +29,47 @@ from .plan import BASELINE
 from .published import published
 from .results import Result, agent_file
 
-if TYPE_CHECKING:
-    from .run import Study
-
 OUTPUTS = ("report.html", "figures", "tables.md", "runs.csv", "study.json")
 SUMMARY_FORMAT = 1
 _EVOLVED = ("paper", "ablation", "tuned")
 
 
+@dataclass(frozen=True)
+class Study:
+    """Every job stored in `folder`, their analysis, and the tables of `tables.md`."""
+
+    folder: Path
+    results: list[Result] = field(repr=False)
+    analysis: Analysis = field(repr=False)
+    tables: list[Table] = field(repr=False)
+    summary: str
+    warnings: list[str]
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables)
+
+
 def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[Table]:
     """The tables for which the study has runs."""
-    theirs = None if OWN_SPLIT in analysis.experiments() else published(analysis.findings)
+    definition = definition_of(results[0].settings.get("env_id", DEFAULT_ENV))
+    as_in_paper = definition.env_id == DEFAULT_ENV and OWN_SPLIT not in analysis.experiments()
+    theirs = published(analysis.findings) if as_in_paper else None
     found = []
     if analysis.models("paper"):
         found += [claims_table(analysis.findings, theirs)] if theirs else []
         makers = (tabulation.significance_table, tabulation.metrics_table, tabulation.sizes_table)
         found += [make(analysis, theirs) for make in makers]
     if analysis.models("ablation"):
-        found.append(tabulation.ablation_table(analysis, theirs))
-    found += [
-        tabulation.budget_table(analysis, n) for n in analysis.experiments("tuned", "rl") or [_featured(analysis)]
-    ]
+        found.append(tabulation.ablation_table(analysis, theirs, definition.ablation))
+    for number in analysis.experiments("tuned", "rl") or [_featured(analysis)]:
+        found.append(tabulation.budget_table(analysis, number))
+        found += tabulation.footing_tables(analysis, number, definition.time_weights)
     for number in analysis.experiments("rl"):
         found.append(score_table(tabulation.policy_scores(results, number), f"RL policies in experiment {number}"))
     return found
 
 
-def write_study(study: "Study", splits: Mapping[int, Split]) -> None:
+def write_study(study: Study, splits: Mapping[int, Split]) -> None:
     """Write `OUTPUTS` into the study's folder."""
     analysis, folder = study.analysis, study.folder
     runs = _run_records(analysis)
@@ -67,6 +85,7 @@ def write_study(study: "Study", splits: Mapping[int, Split]) -> None:
     sections = [
         Section("Fronts", _fronts(analysis)),
         Section("Tables", [_experiments_table(splits), *study.tables]),
+        Section("Gain against training steps", [_curves(analysis)]),
         Section("Box plots", _boxes(analysis)),
         Section("Heuristic usage", _usage(analysis, settings["env_id"])),
         rules_section(_rules(analysis, folder)),
@@ -82,7 +101,7 @@ def _featured(analysis: Analysis) -> int:
     return 5 if 5 in numbers else numbers[0]
 
 
-def _run_records(analysis: Analysis) -> list[dict[str, Any]]:
+def _run_records(analysis: Analysis) -> list[Document]:
     return [
         {"experiment": number, **model._asdict(), "run": run.number, "agents": len(run.entries), **metrics._asdict()}
         | {"training_steps": run.steps, "training_seconds": run.seconds}
@@ -99,7 +118,7 @@ def _experiments_table(splits: Mapping[int, Split]) -> Table:
 def _fronts(analysis: Analysis) -> list[Picture]:
     groups = [
         ("fronts", ["paper"], ["paper"], "The paper's recipe"),
-        ("fronts-ablation", ["ablation"], ["ablation"], "Heuristics 8, 21, 29 and 32 alone"),
+        ("fronts-ablation", ["ablation"], ["ablation"], "The heuristics of the ablation alone"),
         ("fronts-additions", ["tuned", "rl"], ["paper", "tuned", "rl"], "The tuned recipe and RL"),
     ]
     pictures = []
@@ -115,6 +134,13 @@ def _fronts(analysis: Analysis) -> list[Picture]:
             caption = f"{subject}: test fronts with all runs merged. Lower and further left is better."
             pictures.append(Picture(front_figure(panels), caption, name))
     return pictures
+
+
+def _curves(analysis: Analysis) -> Picture | str:
+    number = _featured(analysis)
+    curves = {name: curve[1:] for name, curve in tabulation.gain_curves(analysis, number).items()}
+    caption = f"Experiment {number}: the mean gain of single runs, with its interval."
+    return Picture(curve_figure(curves), caption, "curves") if curves else "No run has trained yet."
 
 
 def _boxes(analysis: Analysis) -> list[Picture]:
@@ -159,22 +185,23 @@ def _rules(analysis: Analysis, folder: Path) -> list[Fold]:
     return folds
 
 
-def _samples(analysis: Analysis, folder: Path, split: Split, settings: Mapping[str, Any]) -> Section:
+def _samples(analysis: Analysis, folder: Path, split: Split, settings: Document) -> Section:
     """The eHH of least waste + time, beside the single heuristic of least waste + time."""
     number = _featured(analysis)
     single = min(analysis.merged_front(number, BASELINE), key=lambda entry: sum(entry.point))
     heuristic = action_set(settings["env_id"])[single.place]
-    agents: dict[str, Agent] = {f"Single heuristic {heuristic.name}": SingleHeuristic(heuristic)}
+    agents: dict[str, Agent] = {f"Single heuristic {heuristic.name}": SingleHeuristic(heuristic, settings["env_id"])}
     evolved = [e for m in analysis.models(*_EVOLVED, experiment=number) for e in analysis.merged_front(number, m)]
     if best := min(evolved, key=lambda entry: sum(entry.point), default=None):
         agents[f"eHH {best.place} of {best.job.name}"] = _agent(folder, best)
     shown = [split.test[index] for index in sample_indices(len(split.test))]
-    evaluator = Evaluator(shown, env_id=settings["env_id"], djd_max_group=settings["djd_max_group"], workers=1)
+    features, group = settings.get("features", DEFAULT_FEATURES), settings["djd_max_group"]
+    evaluator = Evaluator(shown, env_id=settings["env_id"], features=features, djd_max_group=group, workers=1)
     return samples_section(evaluator, list(range(len(shown))), agents)
 
 
-def _agent(folder: Path, entry: Entry) -> Any:
-    return read_front(agent_file(folder, entry.job)).agents[entry.place]
+def _agent(folder: Path, entry: Entry) -> EHH:
+    return cast(EHH, read_front(agent_file(folder, entry.job)).agents[entry.place])
 
 
 def _describe(entry: Entry) -> str:

@@ -1,23 +1,27 @@
 """Which runs a study consists of, and the settings of each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...envs.action_sets import DEFAULT_ENV
+from ...envs.definition import SWEPT_TIME_WEIGHTS
+from ...envs.registry import definition_of
 from ...packing.model.errors import InputError, is_whole
+from ...packing.model.heuristics import DEFAULT_GROUP
 from ..evolution.settings import PAPER_MODELS, EvolutionSettings
 from ..rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
 from .experiments import EXPERIMENTS, OWN_SPLIT
 
-ABLATION_HEURISTICS = (8, 21, 29, 32)
-RL_WEIGHTS = (0.002, 0.02, 0.06, 0.2, 1.0)
+T = TypeVar("T", int, str)
+
+RL_WEIGHTS = SWEPT_TIME_WEIGHTS
 VARIANTS = ("baseline", "paper", "ablation", "tuned", "rl")
 MODEL_NAMES = {"sh": "SH", "ehh-nsga2": "NSGA-II", "ehh-spea2": "SPEA2", "ehh-gde3": "GDE3"}
 MODEL_NAMES |= {algorithm: algorithm.upper() for algorithm in HYPERPARAMETERS}
+_FROM_ENVIRONMENT: Any = None
 
 
 class Model(NamedTuple):
@@ -54,6 +58,7 @@ class StudyPlan:
 
     `paper`, `ablation` and `tuned` each ask for `runs` runs; the first two with each of the `models`. `rl` asks for one
     policy per algorithm and time weight. `population` and `generations` replace those of the recipes.
+    The environment gives the default `time_weights` and `features`, and the heuristics of the ablation, if it has one.
     """
 
     experiments: Sequence[int] = EXPERIMENTS
@@ -64,13 +69,14 @@ class StudyPlan:
     tuned: bool = False
     rl: bool = False
     rl_algorithms: Sequence[str] = tuple(HYPERPARAMETERS)
-    time_weights: Sequence[float] = RL_WEIGHTS
+    time_weights: Sequence[float] = _FROM_ENVIRONMENT
     timesteps: int = DEFAULT_TIMESTEPS
     population: int | None = None
     generations: int | None = None
     seed: int = 0
     env_id: str = DEFAULT_ENV
-    djd_max_group: int = 5
+    djd_max_group: int = DEFAULT_GROUP
+    features: str = _FROM_ENVIRONMENT
 
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the plan is completed
@@ -78,7 +84,12 @@ class StudyPlan:
             values["experiments"] = _among("experiment", self.experiments, EXPERIMENTS)
         values["models"] = _among("model", self.models, PAPER_MODELS)
         values["rl_algorithms"] = _among("RL algorithm", self.rl_algorithms, tuple(HYPERPARAMETERS))
-        values["time_weights"] = checked_weights(self.time_weights)
+        definition = definition_of(self.env_id)
+        values |= {"env_id": definition.env_id, "features": definition.features(self.features).name}
+        values["ablation"] = self.ablation and bool(definition.ablation)
+        values["time_weights"] = checked_weights(
+            definition.time_weights if values["time_weights"] is None else self.time_weights
+        )
         for name, least in (("runs", 1), ("seed", 0)):
             if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
@@ -104,22 +115,24 @@ class StudyPlan:
         entropy = [self.seed, job.experiment, job.run, *f"{variant} {algorithm}".encode()]
         seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
         common: dict[str, Any] = {"seed": seed, "env_id": self.env_id, "djd_max_group": self.djd_max_group}
+        common |= {"features": self.features}
         if variant == "rl":
             return PolicySettings(algorithm, self.timesteps, **common)
         common |= {"population": self.population, "generations": self.generations}
         if variant == "baseline":
             return EvolutionSettings(recipe="paper", **common)
-        heuristics = ABLATION_HEURISTICS if variant == "ablation" else None
+        heuristics = definition_of(self.env_id).ablation if variant == "ablation" else None
         return EvolutionSettings(algorithm, "tuned" if variant == "tuned" else "paper", heuristics=heuristics, **common)
 
-    def shared_settings(self) -> dict[str, Any]:
+    def shared_settings(self) -> dict[str, object]:
         """What all parts of one study must agree on."""
-        return {name: getattr(self, name) for name in ("seed", "population", "generations", "env_id", "djd_max_group")}
+        names = ("seed", "population", "generations", "env_id", "djd_max_group", "features")
+        return {name: getattr(self, name) for name in names}
 
 
-def _among(what: str, given: Any, choices: Sequence[Any]) -> tuple[Any, ...]:
+def _among(what: str, given: Sequence[T] | T, choices: Sequence[T]) -> tuple[T, ...]:
     """The choices that `given` names, in their own order."""
-    listed = [given] if isinstance(given, str | Integral) else list(given)
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for value in listed or [None]:
         if value not in choices:
             raise InputError(f"unknown {what} {value!r}; choose from {', '.join(map(str, choices))}")

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...agents.front import corruption_in, typed
+from ...agents.documents import Document, corruption_in, typed
 from ...packing.model.errors import InputError
 from ...packing.model.storage import read_json, write_atomic, write_json
 from .experiments import TITLES
@@ -15,13 +15,17 @@ RESULT_FORMAT = 1
 
 
 class Solution(NamedTuple):
-    """One agent's means on the test set. `usage` counts its steps by heuristic number; `blocks` is 0 but for eHHs."""
+    """One agent's means on the test set. `usage` counts its steps by heuristic number; `blocks` is 0 but for eHHs.
+
+    `trained` is its mean waste and time score in training, where that is known.
+    """
 
     waste: float
     time_score: float
     bins: float
     blocks: int
     usage: Mapping[int, int]
+    trained: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Result:
     """Every agent as it left training, in the order of its agent file, and what training cost."""
 
     job: Job
-    settings: Mapping[str, Any]
+    settings: Document
     steps: int
     solutions: tuple[Solution, ...] = field(repr=False)
     seconds: float = field(compare=False)
@@ -60,7 +64,7 @@ def read_results(folder: Path) -> list[Result]:
     return sorted(results, key=lambda result: _order(result.job))
 
 
-def _order(job: Job) -> tuple[Any, ...]:
+def _order(job: Job) -> tuple[int, tuple[int, int], int, float]:
     model = VARIANTS.index(job.model.variant), list(MODEL_NAMES).index(job.model.algorithm)
     return job.experiment, model, job.run, job.time_weight or 0
 
@@ -77,7 +81,7 @@ def _read_result(file: Path) -> Result:
     return result
 
 
-def _parse_result(document: Mapping[str, Any]) -> Result:
+def _parse_result(document: Document) -> Result:
     weight = None if document["time_weight"] is None else typed(document, "time_weight", float)
     model = Model(typed(document, "variant", str), typed(document, "algorithm", str))
     job = Job(typed(document, "experiment", int), model, typed(document, "run", int), weight)
@@ -88,7 +92,11 @@ def _parse_result(document: Mapping[str, Any]) -> Result:
     return Result(job, settings, typed(document, "steps", int), solutions, typed(document, "seconds", float))
 
 
-def _parse_solution(entry: Mapping[str, Any]) -> Solution:
+def _parse_solution(entry: Document) -> Solution:
     usage = {int(number): typed(entry["usage"], number, int) for number in typed(entry, "usage", dict)}
     waste, time_score, bins = (typed(entry, name, float) for name in ("waste", "time_score", "bins"))
-    return Solution(waste, time_score, bins, typed(entry, "blocks", int), usage)
+    trained = None
+    if entry.get("trained") is not None:
+        first, second = map(float, typed(entry, "trained", list))
+        trained = first, second
+    return Solution(waste, time_score, bins, typed(entry, "blocks", int), usage, trained)

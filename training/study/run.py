@@ -3,36 +3,29 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...packing.datasets.sources import Sources, describe_instances, load_instances, split_instances
+from ...agents.documents import Document
+from ...envs.registry import DEFAULT_ENV, definition_of
+from ...packing.datasets.sources import POOL_SIZE, Sources, describe_instances, load_instances, split_instances
 from ...packing.model.errors import InputError, require
+from ...packing.model.features import DEFAULT_FEATURES
+from ...packing.model.instance import Instance
 from ...packing.model.storage import StrPath
-from ..report.table import Table
+from ..evolution import settings as evolution
+from ..rl import settings as rl
 from ..runs import claim_folder, identify, seen_instances
 from ..workers import Parcel, run_jobs
 from .analysis import Analysis
 from .experiments import OWN_SPLIT, Split, make_splits
-from .output import OUTPUTS, study_tables, write_study
+from .output import OUTPUTS, Study, study_tables, write_study
 from .plan import Job, StudyPlan
-from .results import Result, read_results, store_result
+from .results import read_results, store_result
 from .tasks import kept_evaluator, run_job
 
 Callback = Callable[[int, int], object]
-
-
-@dataclass(frozen=True)
-class Study:
-    """Every job stored in `folder`, their analysis, and the tables of `tables.md`."""
-
-    folder: Path
-    results: list[Result] = field(repr=False)
-    analysis: Analysis = field(repr=False)
-    tables: list[Table] = field(repr=False)
-    summary: str
-    warnings: list[str]
 
 
 def run_study(
@@ -41,13 +34,13 @@ def run_study(
     out: StrPath,
     train: Sources = None,
     test: Sources = None,
-    read_options: Mapping[str, Any] | None = None,
+    read_options: Mapping[str, object] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
     report: bool = True,
     callback: Callback | None = None,
-    **choices: Any,
+    **choices: Any,  # each has the type of its field
 ) -> Study:
     """Run the part of the study that `choices`, the fields of `StudyPlan`, ask for, unless `out` has it already.
 
@@ -58,18 +51,35 @@ def run_study(
     folder, own_split = Path(out), bool(train or test)
     if own_split and "experiments" in choices:
         raise InputError("--train and --test make one experiment of their own: give --instances with --experiments")
-    plan = StudyPlan(**choices | ({"experiments": (OWN_SPLIT,)} if own_split else {}))
-    _check_packages(plan, scheduler)
     if own_split:
-        halves = split_instances(instances, train, test, plan.seed, **read_options or {})
+        choices["experiments"] = (OWN_SPLIT,)
+    plan = StudyPlan(**choices)
+    _check_packages(plan, scheduler)
+    default = definition_of(plan.env_id).instances
+    if own_split:
+        halves = split_instances(instances, train, test, plan.seed, default, **read_options or {})
         sets = {"train": list(halves[0]), "test": list(halves[1])}
     else:
-        sets = {"study": list(load_instances(instances, **read_options or {}))}
+        sets = {
+            "study": list(
+                load_instances(default) if instances is None else load_instances(instances, **read_options or {})
+            )
+        }
     splits = _splits(sets, plan.seed, plan.experiments)
     identities = {role: identify(members) for role, members in sets.items()}
     outputs = ["results", "agents", *OUTPUTS]
     settings = plan.shared_settings()
-    claim_folder(folder, "study", settings, identities, outputs=outputs, resume=not overwrite, overwrite=overwrite)
+    implied = {"features": DEFAULT_FEATURES}  # in the studies of release 0.1.0
+    claim_folder(
+        folder,
+        "study",
+        settings,
+        identities,
+        outputs=outputs,
+        resume=not overwrite,
+        overwrite=overwrite,
+        implied=implied,
+    )
     _run_missing(plan, splits, folder, workers, scheduler, callback or (lambda finished, total: None))
 
     results = read_results(folder)
@@ -92,7 +102,7 @@ def _check_packages(plan: StudyPlan, scheduler: str | None) -> None:
         require("pygmo")
 
 
-def _splits(sets: Mapping[str, Any], seed: int, experiments: Sequence[int]) -> dict[int, Split]:
+def _splits(sets: Mapping[str, list[Instance]], seed: int, experiments: Sequence[int]) -> dict[int, Split]:
     return make_splits(sets["study"], seed, experiments) if "study" in sets else {OWN_SPLIT: Split(**sets)}
 
 
@@ -102,10 +112,10 @@ def _run_missing(
     missing, total = _missing_jobs(plan, folder), len(plan.jobs())
     halves = {id(half): half for job in missing for half in splits[job.experiment]}  # swapped experiments share theirs
     parcels = {key: Parcel.of(half) for key, half in halves.items()}
-    calls = [(job, plan.settings(job), *(parcels[id(half)] for half in splits[job.experiment])) for job in missing]
+    calls = [(job, missing[job], *(parcels[id(half)] for half in splits[job.experiment])) for job in missing]
     tell(total - len(missing), total)
     try:
-        with closing(run_jobs(run_job, calls, workers, scheduler)) as finished:
+        with closing(run_jobs(run_job, calls, workers, scheduler, plan.env_id)) as finished:
             for count, (result, agents) in enumerate(finished, start=total - len(missing) + 1):
                 store_result(folder, result, agents)
                 tell(count, total)
@@ -113,25 +123,36 @@ def _run_missing(
         kept_evaluator.cache_clear()
 
 
-def _missing_jobs(plan: StudyPlan, folder: Path) -> list[Job]:
-    stored = {result.job: result.settings for result in read_results(folder)}
-    for job in (job for job in plan.jobs() if job in stored):
-        for name, value in json.loads(json.dumps(plan.settings(job).to_dict())).items():
+def _missing_jobs(plan: StudyPlan, folder: Path) -> dict[Job, evolution.EvolutionSettings | rl.PolicySettings]:
+    """With their settings. A study goes on with the tuned recipe that it began with, so that its runs are alike."""
+    stored: dict[Job, Document] = {
+        result.job: {**(rl if result.job.model.variant == "rl" else evolution).FIRST_RELEASE, **result.settings}
+        for result in read_results(folder)
+    }
+    begun = next((settings for job, settings in stored.items() if job.model.variant == "tuned"), None)
+    wanted = {job: plan.settings(job) for job in plan.jobs()}
+    for job, settings in wanted.items():
+        if begun is not None and job.model.variant == "tuned":
+            wanted[job] = settings = replace(
+                settings, **{name: begun[name] for name in (*evolution.RECIPES["tuned"], "archive")}
+            )
+        for name, value in json.loads(json.dumps(settings.to_dict())).items() if job in stored else ():
             if stored[job].get(name) != value:
                 raise InputError(
                     f"cannot resume {folder}: {job.name} has {name} {stored[job].get(name)!r}, not {value!r}. "
                     "Choose another --out, or delete such runs from its folder results"
                 )
-    return [job for job in plan.jobs() if job not in stored]
+    return {job: settings for job, settings in wanted.items() if job not in stored}
 
 
-def _warnings(splits: dict[int, Split], sets: Mapping[str, Any], plan: StudyPlan) -> list[str]:
+def _warnings(splits: dict[int, Split], sets: Mapping[str, list[Instance]], plan: StudyPlan) -> list[str]:
     warnings = [
         f"experiment {number} tests on {len(seen)} instances that it also trains on"
         for number, split in splits.items()
         if (seen := seen_instances(identify(split.train), split.test))
     ]
     pool = sets.get("study")
-    if pool and (len(pool) != 780 or any(i.generated for i in pool) or plan.population or plan.generations is not None):
+    changed = plan.population or plan.generations is not None or plan.features != DEFAULT_FEATURES
+    if pool and plan.env_id == DEFAULT_ENV and (changed or len(pool) != POOL_SIZE or any(i.generated for i in pool)):
         warnings.append("the paper's figures are for its 780 real instances and its recipe, which this study is not")
     return warnings

@@ -1,14 +1,18 @@
 """The study's tables, with the paper's figures beside ours."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, permutations
 from statistics import fmean, median
 
+import numpy as np
+
 from ...envs.action_sets import action_set
+from ..comparison.footing import Curve, Field, curve_of, curves_table, equal_size_table, returns_table
 from ..metrics import hypervolume, measure_front
 from ..report.table import MISSING, Table
 from ..rl.scoring import PolicyScore
-from .analysis import METRICS, Analysis, Findings, Merged, points_of
+from .analysis import METRICS, Analysis, Findings, Merged, Run, points_of
 from .plan import BASELINE, MODEL_NAMES, VARIANTS, Model
 from .results import Result
 
@@ -25,7 +29,11 @@ def significance_table(analysis: Analysis, theirs: Findings | None) -> Table:
         cells = [_ranges(f.wins.get((better, worse, metric), ())) for metric in METRICS for f in sources.values()]
         if set(cells) != {MISSING} or worse == BASELINE:
             rows.append([f"{better.label} beats {worse.label}", *cells])
-    note = "Each cell lists the experiments in which the pairwise Kruskal-Wallis test, with Bonferroni, gives p < 0.05."
+    note = (
+        "Each cell lists the experiments in which the pairwise Kruskal-Wallis test, with Bonferroni, gives p < 0.05. "
+        "SH has one value, which the test repeats once for each run, as if they had all agreed: that makes a "
+        "difference from SH look surer than it is. GD and Δ are measured as in Table 6."
+    )
     columns = ["Pair", *columns]
     return Table("Significant differences between runs (Table 5)", columns, rows, note, range(len(columns)))
 
@@ -35,7 +43,7 @@ def metrics_table(analysis: Analysis, theirs: Findings | None) -> Table:
     columns = [(metric, model) for metric in METRICS for model in _paper_order(analysis)]
     experiments = analysis.experiments("paper") or analysis.experiments()
     rows = _merged_rows(columns, experiments, _sources(analysis, theirs))
-    note = "GD and Δ are measured against the front of all runs of the experiment."
+    note = "HV is taken up to (1, 1), and GD and Δ against the experiment's front of SH and all runs of these models."
     if len(experiments) > 1:
         rows += _merged_rows(columns, experiments, {"pooled": Analysis(analysis.runs, pooled=True).findings})[-1:]
         note += " The pooled row measures our runs against one front of all experiments."
@@ -51,12 +59,13 @@ def sizes_table(analysis: Analysis, theirs: Findings | None) -> Table:
     return Table("Sizes of the merged fronts and of their eHHs (Table 7)", _headings(columns), rows, note, (0, 1))
 
 
-def ablation_table(analysis: Analysis, theirs: Findings | None) -> Table:
+def ablation_table(analysis: Analysis, theirs: Findings | None, heuristics: Sequence[int]) -> Table:
     """The paper's Table 9."""
     columns = [(metric, model) for metric in (*METRICS, "solutions") for model in analysis.models("ablation")]
     rows = _merged_rows(columns, analysis.experiments("ablation"), _sources(analysis, theirs))
-    note = "The reference front of GD and Δ holds these runs and those with all heuristics."
-    return Table("Heuristics 8, 21, 29 and 32 alone (Table 9)", _headings(columns), rows, note, (0, 1))
+    note = "The reference front of GD and Δ holds SH, these runs and those with all heuristics."
+    numbers = " and ".join(", ".join(map(str, heuristics)).rsplit(", ", 1))
+    return Table(f"Heuristics {numbers} alone (Table 9)", _headings(columns), rows, note, (0, 1))
 
 
 def budget_table(analysis: Analysis, experiment: int) -> Table:
@@ -76,10 +85,37 @@ def budget_table(analysis: Analysis, experiment: int) -> Table:
     columns = ["Model", "Runs", "Agents", "On front", "HV", "Gain", "GD", "Δ", "Merged HV"]
     note = (
         "Medians of single runs, but for the merged HV. Agents counts the front as it left training, and On front "
-        "those that stay non-dominated on the test set. Gain is HV above SH's. A run of RL is a sweep of time weights."
+        "those that stay non-dominated on the test set. Gain is HV above SH's. A run of RL is a sweep of time weights. "
+        "GD and Δ are measured against the front of all rows together."
     )
     title = f"One run of each model in experiment {experiment}, and its budget"
     return Table(title, [*columns, "Training steps", "Training seconds"], rows, note)
+
+
+def footing_tables(analysis: Analysis, experiment: int, weights: Sequence[float]) -> list[Table]:
+    """The models of an experiment on an equal footing. Each figure is the mean over single runs."""
+    models = analysis.models(experiment=experiment)
+    runs = {model.label: [_field(run) for run in analysis.runs[experiment, model]] for model in models}
+    tables = [returns_table(runs, weights), equal_size_table(runs, runs[BASELINE.label][0].test[:, 1].max())]
+    tables += [curves_table(curves)] if (curves := gain_curves(analysis, experiment)) else []
+    return [replace(table, title=f"{table.title} in experiment {experiment}") for table in tables]
+
+
+def gain_curves(analysis: Analysis, experiment: int) -> dict[str, Curve]:
+    """Each model's mean gain and training steps over its runs."""
+    baseline = analysis.findings.merged[experiment, BASELINE].hypervolume
+    return {
+        model.label: curve_of([[(run.steps, hypervolume(points_of(run.entries)) - baseline)] for run in runs])
+        for (number, model), runs in analysis.runs.items()
+        if number == experiment and model != BASELINE
+    }
+
+
+def _field(run: Run) -> Field:
+    test = np.array([entry.solution[:2] for entry in run.entries])
+    trained = [entry.solution.trained for entry in run.entries]
+    weights = [entry.job.time_weight for entry in run.entries if entry.job.time_weight is not None]
+    return Field(test, None if None in trained else np.array(trained), weights or None)
 
 
 def policy_scores(results: Sequence[Result], experiment: int) -> list[PolicyScore]:

@@ -1,0 +1,114 @@
+"""A network that also sees the price of time, and the agents that it makes, one per price. It needs only NumPy."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..packing.model.errors import InputError
+from .base import Prediction, State, as_observations
+from .documents import Document, parse_normalisation, typed
+from .setups import Normalisation, Recorded, Setup
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class PricedNetwork:
+    """Its inputs are the features and then the logarithm of the price, all under `normalisation`.
+
+    Each of the `layers` is (matrix, bias), with tanh between them. The last gives one score per heuristic.
+    """
+
+    normalisation: Normalisation = field(repr=False)
+    layers: Sequence[tuple[Floats, Floats]] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        width = len(self.normalisation.mean)
+        for matrix, bias in self.layers:
+            if bias.ndim != 1 or matrix.shape != (width, len(bias)) or not np.isfinite(matrix.sum() + bias.sum()):
+                raise InputError("the network's layers do not fit each other, or hold what is not a finite number")
+            width = len(bias)
+
+    def inputs(self, observations: NDArray[np.floating], prices: ArrayLike) -> Floats:
+        """What the first layer is given, for observations on the last axis."""
+        column = np.broadcast_to(np.log(prices), observations.shape[:-1])[..., None]
+        return self.normalisation.apply(np.concatenate([observations, column], axis=-1))
+
+    def scores(self, inputs: Floats) -> Floats:
+        """The logits of the heuristics."""
+        for matrix, bias in self.layers[:-1]:
+            inputs = np.tanh(inputs @ matrix + bias)
+        return inputs @ self.layers[-1][0] + self.layers[-1][1]
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or (isinstance(other, PricedNetwork) and other.document() == self.document())
+
+    def __hash__(self) -> int:
+        return hash(self.normalisation)
+
+    def document(self) -> Document:
+        """The network as JSON holds it."""
+        layers = [{"matrix": matrix.tolist(), "bias": bias.tolist()} for matrix, bias in self.layers]
+        return {"normalisation": vars(self.normalisation), "layers": layers}
+
+    @classmethod
+    def parse(cls, document: Document) -> "PricedNetwork":
+        """The network of a `document`, checked."""
+        layers = [
+            (np.array(typed(layer, "matrix", list), np.float64), np.array(typed(layer, "bias", list), np.float64))
+            for layer in typed(document, "layers", list)
+        ]
+        return cls(parse_normalisation(typed(document, "normalisation", dict)), layers)
+
+
+class PricedAgent(Recorded):
+    """The network at one `time_weight`: it applies the heuristic of `setup.heuristics` that scores highest."""
+
+    def __init__(self, network: PricedNetwork, time_weight: float, setup: Setup) -> None:
+        if not 0 < time_weight < math.inf:
+            raise InputError(f"the price of time must be a number above 0, not {time_weight!r}")
+        if not network.layers or len(network.layers[-1][1]) != len(setup.heuristics):
+            raise InputError(f"the network must give a score for each of the {len(setup.heuristics)} heuristics")
+        if len(network.normalisation.mean) != len(setup.feature_names) + 1:
+            raise InputError(f"the network must take the {len(setup.feature_names)} features and the price")
+        self.network, self.time_weight, self.setup = network, time_weight, setup
+        self._actions = np.array([heuristic.action for heuristic in setup.heuristics])
+
+    @property
+    def name(self) -> str:
+        return f"ppo at {self.time_weight:.3g}"
+
+    def at(self, time_weight: float) -> "PricedAgent":
+        """The same network at another price of time."""
+        return PricedAgent(self.network, time_weight, self.setup)
+
+    def predict(
+        self,
+        observation: ArrayLike,
+        state: State = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
+    ) -> Prediction:
+        """The action that scores highest. `deterministic` changes nothing."""
+        observations = as_observations(observation, len(self.network.normalisation.mean) - 1)
+        scores = self.network.scores(self.network.inputs(observations, self.time_weight))
+        return self._actions[scores.argmax(axis=-1)], None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PricedAgent) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return self.time_weight, self.setup, self.network
+
+    def __repr__(self) -> str:
+        return f"<PricedAgent: time weight {self.time_weight:.3g}>"
+
+    def __str__(self) -> str:
+        names = ", ".join(heuristic.name for heuristic in self.setup.heuristics)
+        return f"A network at time weight {self.time_weight:.3g}, which chooses among {names}"

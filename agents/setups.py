@@ -1,0 +1,112 @@
+"""What an agent was made for. `pack`, `Evaluator`, `compare` and saved files all go by this one record."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..envs.conditions import Conditions
+from ..envs.definition import FeatureSet
+from ..envs.registry import DEFAULT_ENV, UnknownEnvironmentError, definition_of
+from ..packing.model.errors import InputError
+from ..packing.model.heuristics import Heuristic
+
+
+@dataclass(frozen=True)
+class Normalisation:
+    """An agent acts on (observation − mean) / deviation, clipped to ± `limit`."""
+
+    mean: tuple[float, ...]
+    deviation: tuple[float, ...]
+    limit: float
+
+    def __post_init__(self) -> None:
+        values = np.array([self.mean, self.deviation], np.float64)
+        if values.ndim != 2 or not (np.isfinite(values).all() and (values[1] > 0).all() and self.limit > 0):
+            raise InputError("a normalisation needs finite means, and deviations and a limit above 0")
+
+    def apply(self, observations: NDArray[np.float64]) -> NDArray[np.float64]:
+        return ((observations - self.mean) / self.deviation).clip(-self.limit, self.limit)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """An agent's `setup`. Give your own agent one, and it is played as it says wherever it goes.
+
+    `features` names a feature set of the environment; None is its default. `heuristics` are those that the agent
+    chooses among, where that is known. The agent itself applies its `normalisation`.
+    A `blind` agent ignores what it observes. With `djd_max_group` None, any will do.
+    """
+
+    env_id: str = DEFAULT_ENV
+    features: str | FeatureSet | None = None
+    djd_max_group: int | None = None
+    heuristics: tuple[Heuristic, ...] = ()
+    normalisation: Normalisation | None = None
+    blind: bool = False
+
+    @classmethod
+    def of(cls, conditions: Conditions, heuristics: tuple[Heuristic, ...] = ()) -> "Setup":
+        """That of an agent which is trained under these conditions."""
+        features = conditions.features
+        named = features.name if features in conditions.definition.feature_sets else features
+        return cls(conditions.env_id, named, conditions.djd_max_group, heuristics)
+
+    @property
+    def feature_names(self) -> tuple[str, ...]:
+        return Conditions.of(self.env_id, self.features).feature_names
+
+    def conditions(self, host: Conditions | None = None, djd_max_group: int | None = None) -> Conditions:
+        """How the agent is played beside others under the conditions `host`. A `djd_max_group` overrules its own."""
+        definition = definition_of(self.env_id)
+        if host is not None and not host.definition.measures_like(definition):
+            raise InputError(
+                f"the agent was made for {self.env_id}, whose waste and time score are not those of {host.env_id}"
+            )
+        for heuristic in self.heuristics:
+            if [entry.name for entry in definition.heuristics[heuristic.action :][:1]] != [heuristic.name]:
+                raise changed_environment(self.env_id, f"heuristic {heuristic.number} was {heuristic.name}")
+        as_host = host is not None and self.features is None and (self.blind or host.env_id == definition.env_id)
+        features = host.features if host is not None and as_host else self.features
+        groups = (djd_max_group, self.djd_max_group, host and host.djd_max_group)
+        return Conditions.of(self.env_id, features, next((size for size in groups if size is not None), None))
+
+
+class Recorded:
+    """The base of the package's agents, which each have a `setup`."""
+
+    setup: Setup
+
+    @property
+    def env_id(self) -> str:
+        return self.setup.env_id
+
+    @env_id.setter
+    def env_id(self, env_id: str) -> None:
+        self.setup = replace(getattr(self, "setup", Setup()), env_id=env_id)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Release 0.1.0 stored only the environment's id."""
+        for name, value in state.items():
+            setattr(self, name, value)
+
+
+def setup_of(agent: object) -> Setup | None:
+    """An agent's record. A user's own may name just its `env_id`, or nothing, and then plays where it is put."""
+    if isinstance(setup := getattr(agent, "setup", None), Setup):
+        return setup
+    env_id = getattr(agent, "env_id", None)
+    return Setup(env_id) if isinstance(env_id, str) else None
+
+
+def features_by_count(env_id: str, count: int) -> str | None:
+    """The name of the environment's first feature set of this size. The default one comes first."""
+    sets = definition_of(env_id).feature_sets
+    return next((entry.name for entry in sets if len(Conditions.of(env_id, entry).feature_names) == count), None)
+
+
+def changed_environment(env_id: str, difference: str) -> UnknownEnvironmentError:
+    """The error for an agent whose environment has since been registered otherwise."""
+    return UnknownEnvironmentError(
+        f"{env_id} is not as it was when the agent was made: {difference}. Register it as it was then"
+    )

@@ -1,0 +1,123 @@
+"""All that decides how an episode runs and what it shows: the environment, the features and DJD's largest group."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Self
+
+import numpy as np
+
+from ..packing.datasets.sources import load_instances
+from ..packing.kernel.episode import Totals, checked_group
+from ..packing.model.errors import InputError
+from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
+from ..packing.model.instance import Instance
+from ..packing.model.layout import Layout
+from .definition import AnyEpisode, EnvDefinition, FeatureSet, Observation
+from .registration import FeatureFunction, feature_set
+from .registry import DEFAULT_ENV, definition_of
+
+Features = str | FeatureSet | FeatureFunction | None
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Two episodes of one instance under equal conditions run alike."""
+
+    definition: EnvDefinition
+    features: FeatureSet
+    djd_max_group: int = DEFAULT_GROUP
+
+    @classmethod
+    def of(cls, env_id: str = DEFAULT_ENV, features: Features = None, djd_max_group: int | None = None) -> Self:
+        """The conditions that a user's arguments ask for, checked. None means the default."""
+        definition = definition_of(env_id)
+        group = DEFAULT_GROUP if djd_max_group is None else checked_group(djd_max_group)
+        return cls(definition, feature_set(definition, features), group)
+
+    @property
+    def env_id(self) -> str:
+        return self.definition.env_id
+
+    @property
+    def heuristics(self) -> tuple[Heuristic, ...]:
+        return self.definition.heuristics
+
+    @property
+    def in_kernel(self) -> bool:
+        """Whether compiled code alone can step these episodes and observe them."""
+        return self.definition.in_kernel and self.features.function is None
+
+    @cached_property
+    def feature_names(self) -> tuple[str, ...]:
+        return self.features.labels or _numbered_features(self.definition, self.features)
+
+    def start(self, instance: Instance, *, reuse: bool = True) -> AnyEpisode:
+        """A new episode. With `reuse=False`, it uses nothing that an earlier one worked out."""
+        if self.features.function is None:
+            return self.definition.new_episode(instance, self.djd_max_group, self.features.name, reuse=reuse)
+        plain = self.definition.plain_features.name
+        episode = self.definition.new_episode(instance, self.djd_max_group, plain, reuse=reuse)
+        return ObservedEpisode(episode, self.features, len(self.feature_names))
+
+
+class ObservedEpisode:
+    """An episode as a user's function observes it. Once no piece remains, the observation is all zeros."""
+
+    def __init__(self, inner: AnyEpisode, features: FeatureSet, count: int) -> None:
+        self.inner, self._features, self._count = inner, features, count
+        self._observe()
+
+    @property
+    def instance(self) -> Instance:
+        return self.inner.instance
+
+    @property
+    def totals(self) -> Totals:
+        return self.inner.totals
+
+    @property
+    def layout(self) -> Layout:
+        return self.inner.layout
+
+    def apply(self, heuristic: Heuristic) -> None:
+        self.inner.apply(heuristic)
+        self._observe()
+
+    def copy(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), inner=self.inner.copy(), observation=self.observation.copy())
+        return twin
+
+    def _observe(self) -> None:
+        values = _measure(self._features, self.inner) if self.totals.remaining else np.zeros(self._count, np.float32)
+        if len(values) != self._count:
+            raise InputError(f"the features function gave {len(values)} values, where {self._count} are expected")
+        self.observation: Observation = values
+
+
+@lru_cache(maxsize=32)
+def _numbered_features(definition: EnvDefinition, features: FeatureSet) -> tuple[str, ...]:
+    """Counted on the first of the environment's default instances."""
+    sample = load_instances(definition.instances)[0]
+    episode = definition.new_episode(sample, DEFAULT_GROUP, definition.plain_features.name, reuse=True)
+    return tuple(f"f{number}" for number in range(1, len(_measure(features, episode)) + 1))
+
+
+def _measure(features: FeatureSet, episode: AnyEpisode) -> Observation:
+    assert features.function is not None
+    remaining = episode.totals.remaining
+    given = features.function(episode)
+    try:
+        values = np.array(given, np.float32, ndmin=1)
+    except (TypeError, ValueError):
+        values = np.empty(0, np.float32)
+    if values.ndim != 1 or not len(values):
+        raise InputError(f"the features function must give a list of numbers, not {given!r:.60}")
+    if len(outside := np.flatnonzero(~((values >= 0) & (values <= 1)))):
+        raise InputError(
+            f"the features function gave {values[outside[0]]:g} as feature {outside[0] + 1} of instance "
+            f"{episode.instance.name!r}. Every feature must lie in [0, 1]: scale or clip it"
+        )
+    if episode.totals.remaining != remaining:
+        raise InputError("the features function placed a piece; it may only look")
+    return values

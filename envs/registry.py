@@ -1,0 +1,53 @@
+"""The definition of each environment id."""
+
+from dataclasses import replace
+
+from ..packing.model.errors import InputError
+from ..packing.model.features import FEATURE_SETS
+from ..packing.model.heuristics import HEURISTICS
+from ..packing.search.extensions import EXTENDED_HEURISTICS
+from .definition import EnvDefinition, FeatureSet
+
+DEFAULT_ENV = "BinPacking2D-v0"
+EXTENDED_ENV = "BinPacking2DExtended-v0"
+
+_PAPER = EnvDefinition(
+    DEFAULT_ENV,
+    HEURISTICS,
+    tuple(FeatureSet(name, labels) for name, labels in FEATURE_SETS.items()),
+    scout="NFD+BLI",  # the cheapest heuristic that takes the largest piece first, as the thrifty ones all do
+    ablation=(8, 21, 29, 32),  # those of the paper's Table 9
+)
+BUILT_IN = (_PAPER, replace(_PAPER, env_id=EXTENDED_ENV, heuristics=EXTENDED_HEURISTICS))
+
+_definitions = {entry.env_id: entry for entry in BUILT_IN}
+
+
+class UnknownEnvironmentError(InputError):
+    """An environment is not registered, or not as it was. A file that names it may be sound."""
+
+
+def definition_of(env_id: str = DEFAULT_ENV) -> EnvDefinition:
+    """The definition of an id, or of its `MO-` twin."""
+    try:
+        return _definitions[str(env_id).removeprefix("MO-")]
+    except KeyError:
+        raise UnknownEnvironmentError(
+            f"unknown environment {env_id!r}; choose from {', '.join(_definitions)}. If it is your own, register it "
+            "first: run the code that calls register_env, or start the command with binpack2d --import FILE.py"
+        ) from None
+
+
+def definitions() -> list[EnvDefinition]:
+    """All of them, the built-in ones first."""
+    return list(_definitions.values())
+
+
+def is_built_in(env_id: str) -> bool:
+    """Whether every process knows this id."""
+    return any(entry.env_id == env_id.removeprefix("MO-") for entry in BUILT_IN)
+
+
+def keep_definition(definition: EnvDefinition) -> None:
+    """Make `definition_of` give it, in place of any other of its id."""
+    _definitions[definition.env_id] = definition

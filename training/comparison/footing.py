@@ -1,0 +1,122 @@
+"""Measures that put runs on an equal footing, however many agents each has and however long it trained."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from ..metrics import Points, best_subset, hypervolume
+from ..report.table import MISSING, Table
+
+FRONT_SIZES = (1, 3, 5, 10)
+"""Five is the size of a sweep of policies, and ten is where a front has most of its hypervolume."""
+CONFIDENCE = 0.95
+LEAST_SEEDS = 5
+"""With fewer, an interval is too wide to tell much."""
+ON_TEST = "†"
+_ON_TEST_NOTE = (
+    f" {ON_TEST} No training scores are known, so the choice is made on the test instances, which flatters it."
+)
+
+
+class Field(NamedTuple):
+    """A run's agents as rows of (mean waste, mean time score), on the test instances and on its training instances.
+
+    `train` is None where that is not known. `weights` are the time weights that policies were each trained for.
+    """
+
+    test: Points
+    train: Points | None = None
+    weights: Sequence[float] | None = None
+
+    def choice(self, weight: float) -> tuple[int, bool]:
+        """The agent to use at this time weight, and whether test results had a part in choosing it."""
+        if self.train is None and self.weights is not None:
+            return int(np.abs(np.log((np.array(self.weights) + 1e-9) / (weight + 1e-9))).argmin()), False
+        points = self.test if self.train is None else self.train
+        return int((points @ (1, weight)).argmin()), self.train is None and len(points) > 1
+
+    def test_return(self, weight: float) -> float:
+        """That of the `choice`."""
+        return -float(self.test[self.choice(weight)[0]] @ (1, weight))
+
+    def hypervolume(self, size: int, unit: float) -> tuple[float, bool]:
+        """That on the test instances of the `size` agents with the most in training, and whether those stood in."""
+        points = (self.test if self.train is None else self.train) / (1, unit)
+        rows = best_subset(points, size) if size < len(points) else slice(None)
+        return hypervolume(self.test[rows] / (1, unit)), self.train is None and size < len(points)
+
+
+class Curve(NamedTuple):
+    """The gain of a group of runs that differ only in their seed, at each of the mean training `steps`."""
+
+    seeds: int
+    steps: NDArray[np.float64]
+    gains: NDArray[np.float64]
+    margins: NDArray[np.float64]  # half of each interval; 0 for one seed
+
+
+def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float]) -> Table:
+    """Each run's return at each time weight, and its lead over the first, which is the single heuristics."""
+    returns = {
+        name: np.array([[field.test_return(w) for w in weights] for field in runs[name]]).mean(axis=0) for name in runs
+    }
+    baseline, rows = next(iter(returns.values())), []
+    for name, values in returns.items():
+        marks = [ON_TEST * any(field.choice(weight)[1] for field in runs[name]) for weight in weights]
+        leads = [f" ({lead:+.1%})" if rows else "" for lead in (values - baseline) / np.abs(baseline).clip(1e-12)]
+        rows.append(
+            [name, *(f"{value:.4f}{lead}{mark}" for value, lead, mark in zip(values, leads, marks, strict=True))]
+        )
+    note = (
+        "The return is −(waste + weight × time score) on the test instances, of the agent that was best at that weight "
+        "in training. In brackets is the lead over the single heuristics."
+    )
+    return Table("Return at each time weight", ["Run", *(f"Weight {w:g}" for w in weights)], rows, _noted(note, rows))
+
+
+def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> Table:
+    """Each run's hypervolume when it may keep only so many agents. `unit` is the time score that counts as 1."""
+    rows = []
+    for name, fields in runs.items():
+        most = max(len(field.test) for field in fields)
+        found = [[field.hypervolume(size, unit) for field in fields] for size in (*FRONT_SIZES, most)]
+        cells = [f"{np.mean([area for area, _ in each]):.3f}{ON_TEST * any(on for _, on in each)}" for each in found]
+        rows.append([name, *cells, str(most)])
+    note = (
+        "More points alone give more hypervolume. Here a run keeps at most so many agents: those with the most "
+        "hypervolume in training."
+    )
+    columns = ["Run", *(f"Best {size}" for size in FRONT_SIZES), "All", "Agents"]
+    return Table("Hypervolume at equal front size", columns, rows, _noted(note, rows))
+
+
+def curve_of(runs: Sequence[Sequence[tuple[float, float]]]) -> Curve:
+    """From each run's (steps, gain), with Student's intervals. Curves of unequal length keep their last points."""
+    length = min(map(len, runs))
+    steps, gains = np.array([run[-length:] for run in runs]).transpose(2, 0, 1)
+    margins = np.zeros(length)
+    if len(runs) > 1:
+        margins = stats.t.ppf((1 + CONFIDENCE) / 2, len(runs) - 1) * stats.sem(gains, axis=0)
+    return Curve(len(runs), steps.mean(axis=0), gains.mean(axis=0), margins)
+
+
+def curves_table(curves: Mapping[str, Curve]) -> Table:
+    """One row per point of each curve."""
+    rows = [
+        [name, str(curve.seeds), f"{steps:,.0f}", f"{gain:+.4f}", f"± {margin:.4f}" if curve.seeds > 1 else MISSING]
+        for name, curve in curves.items()
+        for steps, gain, margin in zip(curve.steps, curve.gains, curve.margins, strict=True)
+    ]
+    note = (
+        f"Gain is test hypervolume above the single heuristics': the mean of the seeds, ± a {CONFIDENCE:.0%} interval."
+    )
+    if few := [name for name, curve in curves.items() if curve.seeds < LEAST_SEEDS]:
+        note += f" Fewer than {LEAST_SEEDS} seeds say little of the next one: {', '.join(few)}."
+    return Table("Gain against training steps", ["Run", "Seeds", "Training steps", "Gain", "Interval"], rows, note)
+
+
+def _noted(note: str, rows: Sequence[Sequence[str]]) -> str:
+    return note + _ON_TEST_NOTE * any(cell.endswith(ON_TEST) for row in rows for cell in row[1:])

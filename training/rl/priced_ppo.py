@@ -1,0 +1,159 @@
+"""One policy for all prices of time, trained by stable-baselines3's PPO (Schulman and others, 2017).
+
+The price is one more input, drawn anew for each episode, as in the conditioned networks of Abels and others (2019).
+In place of a critic, several rollouts of one instance and price share their mean return as a baseline (Kool, van Hoof
+and Welling, 2019). That takes out the luck of the instance, which the features cannot foresee.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import gymnasium as gym
+import numpy as np
+from numpy.typing import NDArray
+from stable_baselines3 import PPO
+from stable_baselines3.common.buffers import RolloutBuffer
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.utils import LinearSchedule
+
+from ...agents.network import LIMIT, Standardise
+from ...agents.priced import PricedNetwork
+from ...agents.setups import Normalisation
+from ...envs.batch import Batch
+from ...packing.model.instance import Instance
+from .settings import PolicySettings
+
+Floats = NDArray[np.float64]
+
+LEAST_DEVIATION = 0.01
+"""A feature that hardly varies in training is not stretched beyond this."""
+PRICE_BANDS = 8
+"""Advantages are scaled within this many bands of price, or dear time would drown all else."""
+_DIGITS = 5  # decimals of a weight: far below the noise of training, and a third of the file's size
+
+
+class Rollouts(NamedTuple):
+    """One row per step: the network's raw input, the action and its log-probability, and the episode's number."""
+
+    inputs: NDArray[np.float32]
+    actions: NDArray[np.int64]
+    log_chances: Floats
+    episodes: NDArray[np.intp]
+
+
+class PricedLearner:
+    """Trains `model` on `instances`, at time weights between the two `prices`. Episodes run in `batch`."""
+
+    def __init__(
+        self,
+        settings: PolicySettings,
+        batch: Batch,
+        instances: Sequence[Instance],
+        prices: tuple[float, float],
+        logger: Logger,
+    ) -> None:
+        self.batch, self.instances, self.prices, self.timesteps = batch, instances, prices, settings.timesteps
+        self.steps = self.episodes = 0
+        self._rng = np.random.default_rng([settings.seed, 1])
+        options = settings.all_hyperparameters()
+        self._groups, self._rollouts = options.pop("groups"), options.pop("rollouts")
+        self._normalisation = self._survey()
+        rate, entropy, widths = options.pop("learning_rate"), options.pop("ent_coef"), options.pop("net_arch")
+        self._entropy = LinearSchedule(entropy, 0.0, 1.0)
+        scaling = {"mean": list(self._normalisation.mean), "deviation": list(self._normalisation.deviation)}
+        self.model = model = PPO(
+            "MlpPolicy",
+            None,  # type: ignore[arg-type]  # it is handed its rollouts, so it needs no environment
+            LinearSchedule(rate, 0.0, 1.0),
+            vf_coef=0.0,
+            policy_kwargs={
+                "net_arch": {"pi": list(widths), "vf": []},
+                "features_extractor_class": Standardise,
+                "features_extractor_kwargs": scaling,
+            },
+            seed=int(np.random.SeedSequence(settings.seed).generate_state(1)[0]),
+            device="cpu",
+            _init_setup_model=False,
+            **options,
+        )
+        model.observation_space = gym.spaces.Box(-np.inf, np.inf, (len(scaling["mean"]),), np.float32)
+        model.action_space, model.n_envs = gym.spaces.Discrete(len(batch.heuristics)), 1
+        model._setup_model()
+        model.set_logger(logger)
+
+    def network(self) -> PricedNetwork:
+        """The policy as it is now, in NumPy."""
+        policy = self.model.policy
+        linear = [*policy.mlp_extractor.policy_net[::2], policy.action_net]
+        layers = [
+            [values.detach().numpy().astype(np.float64).round(_DIGITS) for values in (layer.weight.T, layer.bias)]
+            for layer in linear
+        ]
+        return PricedNetwork(self._normalisation, [(np.ascontiguousarray(matrix), bias) for matrix, bias in layers])
+
+    def advance(self) -> None:
+        """Play one batch of episodes, and learn from it."""
+        model, left = self.model, max(0.0, 1 - self.model.num_timesteps / self.timesteps)
+        shares = self._begin()
+        prices = self._prices(shares)
+        rollouts = self._play(self.network(), prices)
+        totals = self.batch.totals
+        returns = -(totals["waste"] + prices * totals["time_score"])
+        buffer = RolloutBuffer(len(rollouts.actions), model.observation_space, model.action_space, "cpu")
+        buffer.observations[:, 0], buffer.actions[:, 0, 0] = rollouts.inputs, rollouts.actions
+        buffer.log_probs[:, 0] = rollouts.log_chances
+        buffer.advantages[:, 0] = advantages(returns, shares, self._rollouts)[rollouts.episodes]
+        buffer.full, model.rollout_buffer = True, buffer
+        model._current_progress_remaining, model.ent_coef = left, self._entropy(left)
+        model.num_timesteps += len(rollouts.actions)
+        model.train()
+        for name, values in (("return", returns), ("waste", totals["waste"]), ("time_score", totals["time_score"])):
+            model.logger.record(f"rollout/mean_{name}", float(values.mean()))
+        model.logger.dump(model.num_timesteps)
+
+    def _begin(self) -> Floats:
+        """Start the groups. Gives, per episode, how far up the range its price lies; each batch covers the range."""
+        picks = self._rng.integers(len(self.instances), size=self._groups).repeat(self._rollouts)
+        for place, index in enumerate(picks.tolist()):
+            self.batch.begin(place, self.instances[index])
+        self.episodes += len(picks)
+        return ((np.arange(self._groups) + self._rng.random(self._groups)) / self._groups).repeat(self._rollouts)
+
+    def _prices(self, shares: Floats) -> Floats:
+        return self.prices[0] * (self.prices[1] / self.prices[0]) ** shares
+
+    def _play(self, network: PricedNetwork | None, prices: Floats) -> Rollouts:
+        """Sample the episodes to their ends. Without a network, all actions are equally likely."""
+        batch, actions, steps = self.batch, np.zeros(len(prices), np.int64), []
+        while (stepping := batch.totals["remaining"] > 0).any():
+            live = np.flatnonzero(stepping)
+            seen = batch.observations[live]
+            scores = (
+                np.zeros((len(live), len(batch.heuristics)))
+                if network is None
+                else network.scores(network.inputs(seen, prices[live]))
+            )
+            scores -= scores.max(axis=1, keepdims=True)
+            sums = np.exp(scores).cumsum(axis=1)
+            actions[live] = chosen = (sums < self._rng.random((len(live), 1)) * sums[:, -1:]).sum(axis=1)
+            log_chances = scores[np.arange(len(live)), chosen] - np.log(sums[:, -1])
+            steps.append((np.column_stack([seen, np.log(prices[live])]).astype(np.float32), chosen, log_chances, live))
+            batch.advance(actions, stepping)
+        rollouts = Rollouts._make(map(np.concatenate, zip(*steps, strict=True)))
+        self.steps += len(rollouts.actions)
+        return rollouts
+
+    def _survey(self) -> Normalisation:
+        """The mean and deviation of each input under random actions."""
+        inputs = self._play(None, self._prices(self._begin())).inputs.astype(np.float64)
+        mean, deviation = inputs.mean(axis=0).round(_DIGITS), inputs.std(axis=0).clip(LEAST_DEVIATION).round(_DIGITS)
+        return Normalisation(tuple(mean.tolist()), tuple(deviation.tolist()), LIMIT)
+
+
+def advantages(returns: Floats, shares: Floats, rollouts: int) -> Floats:
+    """Each return less the mean of its group, over the spread of these in its band of prices."""
+    grouped = returns.reshape(-1, rollouts)
+    leads = (grouped - grouped.mean(axis=1, keepdims=True)).ravel()
+    bands = (shares * PRICE_BANDS).astype(np.intp)
+    spreads = np.sqrt(np.bincount(bands, leads**2) / np.bincount(bands).clip(1))
+    return leads / (spreads[bands] + 1e-8)
