@@ -1,4 +1,4 @@
-"""Pack a drawing and a cut list together, and write nest.dxf and nest.png into the current folder."""
+"""Pack a drawing and a cut list together, and write cut files, a PDF and a picture into the current folder."""
 
 from pathlib import Path
 
@@ -15,5 +15,7 @@ instance = binpack2d.read_instance(
 layout = binpack2d.pack(instance)
 for number, (placements, used) in enumerate(zip(layout.bins, layout.utilisation, strict=True), 1):
     print(f"sheet {number}: {len(placements)} parts, {used:.1%} used")
-layout.save("nest.dxf")
+print(f"{layout.sheets_used:.2f} sheets used")
+layout.save("sheet-{n}.dxf")  # one file per sheet, for the machine
+layout.save("nest.pdf")  # for the workshop
 layout.save("nest.png")

@@ -3,11 +3,13 @@
 import glob
 import os
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..model.errors import InputError, require
 from ..model.storage import StrPath
+from .base.parts import InputWarning
 
 LAYOUT_SUFFIXES = (".dxf", ".svg", ".pdf", ".csv", ".json", ".png")
 SHEET_NUMBER = "{n}"
@@ -26,6 +28,18 @@ def check_outputs(paths: Sequence[StrPath], stock_path: StrPath | None, inputs: 
         check_output(stock_path, sources)
         if any(os.path.realpath(path) == os.path.realpath(stock_path) for path in paths):
             raise InputError(f"{stock_path}: the placements and the stock cannot share a file: choose another name")
+
+
+def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath]:
+    """The stock files, and the drawings that their tables name."""
+    if not files:
+        return []
+    from .loading import FileOptions
+    from .stock.reader import load_stock
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # reading the instance gives them
+        return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding))}]
 
 
 def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:

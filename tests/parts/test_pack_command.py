@@ -84,5 +84,6 @@ def test_the_example_packs_its_parts(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(ROOT / "examples" / "pack_parts.py"), run_name="__main__")
     assert "sheet 1" in capsys.readouterr().out
-    assert len(ezdxf.readfile("nest.dxf").modelspace().query('*[layer=="ENGRAVE"]')) == 6
-    assert (tmp_path / "nest.png").exists()
+    sheets = [ezdxf.readfile(path).modelspace() for path in tmp_path.glob("sheet-*.dxf")]
+    assert sum(len(sheet.query('*[layer=="ENGRAVE"]')) for sheet in sheets) == 6
+    assert (tmp_path / "nest.png").exists() and (tmp_path / "nest.pdf").exists()
