@@ -56,7 +56,7 @@ def test_a_part_is_not_mirrored_by_the_downward_axis(svg):
 
 
 def test_subpaths_and_inner_shapes_are_holes(svg):
-    body = '<path d="M0 0h100v100h-100z m10 10h20v20h-20z"/><circle cx="60" cy="60" r="10" fill="#FFF"/>'
+    body = '<path d="M0 0h100v100h-100z m10 10v20h20v-20z"/><circle cx="60" cy="60" r="10" fill="#FFF"/>'
     (piece,) = pieces(svg(body))
     assert piece.polygon.area == pytest.approx(9600 - 100 * math.pi, abs=1)
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from ...model.errors import InputError
 from .parts import whole_number
 
-CUT, MARK, IGNORE = ROLES = ("cut", "mark", "ignore")
+CUT, MARK, IGNORE, PART = ROLES = ("cut", "mark", "ignore", "part")
+GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", "@slits")
+"""Patterns that name no lines, but a kind of guess."""
 
 Roles = str | Sequence[str] | Mapping[str, str]
 """One or several "PATTERN=ROLE", or a mapping from pattern to role."""
@@ -32,6 +34,8 @@ def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
                 f"a role must be a colour, a layer or a pattern, then = and one of {', '.join(ROLES)}, "
                 f"as in '#0000ff=cut' or 'POCKET*=mark', not {text!r:.60}"
             )
+        if pattern.startswith("@") and pattern not in GUESSES:
+            raise InputError(f"role: {pattern!r:.40} is not one of {', '.join(GUESSES)}")
         pairs.append((pattern, role))
     return tuple(pairs)
 

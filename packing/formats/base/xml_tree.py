@@ -1,4 +1,4 @@
-"""XML without surprises: entities are never expanded, and depth and size are bounded."""
+"""XML without surprises: only short, literal entities are expanded, and depth and size are bounded."""
 
 import io
 import re
@@ -10,7 +10,15 @@ from defusedxml.ElementTree import iterparse
 
 from ...model.errors import InputError
 from .parts import MAX_DEPTH, MAX_VERTICES, check_limit
-from .text import decode_text, read_bytes
+from .text import MAX_FILE_BYTES, decode_text, read_bytes
+
+MAX_LITERAL_ENTITIES, MAX_ENTITY_LENGTH = 1000, 500
+"""Illustrator declares an entity for each namespace, and may declare one for each style."""
+_DOCTYPE_LENGTH = 2**18  # the declarations are sought among so many letters at the start
+_LITERAL_ENTITY = re.compile(
+    rf"""<!ENTITY\s+([\w.-]{{1,100}})\s+(?:"([^"&%<]{{0,{MAX_ENTITY_LENGTH}}})"|'([^'&%<]{{0,{MAX_ENTITY_LENGTH}}})')\s*>"""
+)
+_REFERENCE = re.compile(r"&([\w.-]{1,100});")
 
 
 def read_xml_text(path: Path, encoding: str | None) -> str:
@@ -33,6 +41,7 @@ def is_utf8(data: bytes) -> bool:
 
 def parse_xml(text: str) -> Element:
     """The root element."""
+    text = _with_literal_entities(text)
     body = text.lstrip()
     depth = count = 0
     try:
@@ -48,10 +57,23 @@ def parse_xml(text: str) -> Element:
         raise InputError(f"line {line}: the XML is corrupt or truncated ({cause})") from None
     except defusedxml.DefusedXmlException:
         raise InputError(
-            "it declares XML entities, which are never expanded: save it without them "
-            '(in Illustrator, use "Export As" or untick "Preserve Illustrator Editing Capabilities")'
+            "it declares XML entities, which are never expanded unless they are short and plain text: "
+            "save it without them"
         ) from None
     return events.root
+
+
+def _with_literal_entities(text: str) -> str:
+    """Put short entities of plain text in their places, once. Any other is left for the parser to refuse."""
+    head, rest = text[:_DOCTYPE_LENGTH], text[_DOCTYPE_LENGTH:]
+    values = {name: first or second for name, first, second in reversed(_LITERAL_ENTITY.findall(head))}
+    if not 0 < len(values) <= MAX_LITERAL_ENTITIES:
+        return text
+    text = _LITERAL_ENTITY.sub(lambda declaration: "\n" * declaration[0].count("\n"), head) + rest
+    growth = sum(len(values.get(reference[1], "")) for reference in _REFERENCE.finditer(text))
+    check_limit(growth, MAX_FILE_BYTES // 8, "letters in expanded XML entities")
+    escaped = {name: value.replace('"', "&quot;").replace("'", "&apos;") for name, value in values.items()}
+    return _REFERENCE.sub(lambda reference: escaped.get(reference[1], reference[0]), text)
 
 
 def local_name(tag: str) -> str:

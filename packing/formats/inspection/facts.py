@@ -41,7 +41,10 @@ class PartFacts(TypedDict):
 
 
 class PenFacts(TypedDict):
-    """The lines of one layer and colour. `role` is that of most, and `pattern` picks them out for `role=`."""
+    """The lines of one colour (SVG), or layer and colour (DXF).
+
+    `role` is that of most, and `pattern` picks them out for `role=`.
+    """
 
     pattern: str
     layer: str
@@ -155,17 +158,16 @@ def _part(part: Part, copies: int) -> PartFacts:
 
 
 def _add_lines(facts: FileFacts, sketch: Sketch, scale: float) -> None:
-    pens: dict[tuple[str, str], list[Verdict]] = defaultdict(list)
+    pens: dict[str, list[Verdict]] = defaultdict(list)
     for verdict in sketch.verdicts:
-        pens[verdict.stroke.layer, verdict.stroke.colour or verdict.stroke.fill].append(verdict)
-    layers, colours = Counter(layer for layer, _ in pens), Counter(colour for _, colour in pens)
-    for (layer, colour), verdicts in pens.items():
-        by_layer = layers[layer] == 1 and (not sketch.y_down or colours[colour] > 1 or not colour)
-        pattern = layer if by_layer or not colour else colour if colours[colour] == 1 else f"{layer}{colour}"
+        pens[verdict.stroke.pen].append(verdict)
+    for pattern, verdicts in pens.items():
+        first = verdicts[0].stroke
         role = Counter(_ROLES[verdict.kind] for verdict in verdicts).most_common(1)[0][0]
-        guess = any(verdict.guess for verdict in verdicts)
+        guess = any(verdict.guess and _ROLES[verdict.kind] == role for verdict in verdicts)
+        colour = first.colour or first.fill
         facts["pens"].append(
-            PenFacts(pattern=pattern, layer=layer, colour=colour, role=role, guess=guess, lines=len(verdicts))
+            PenFacts(pattern=pattern, layer=first.layer, colour=colour, role=role, guess=guess, lines=len(verdicts))
         )
         for stroke, kind, guessed in verdicts:
             try:

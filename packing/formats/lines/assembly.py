@@ -1,206 +1,213 @@
-"""The parts of a drawing: outlines, their holes, islands in those holes, and the marks that travel with each."""
+"""The parts of a drawing: lines get their roles, join into loops, and are sorted into outlines, holes and marks."""
 
-from collections import Counter, defaultdict
+import math
+from collections import Counter
 
 import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ...model.units import factor
-from ..base.parts import MAX_DEPTH, MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, some, warn
-from . import curves, layers
-from .draft import Draft, lines_of
-from .enclosure import Region, RegionMaker
-from .loops import Chain, Loop, find_loops
-from .sketch import Drawing, Label, Sketch, SketchRules, Stroke
+from ..base.choices import IGNORE, MARK
+from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
+from . import curves, figures, frames, roles
+from .draft import Draft
+from .enclosure import RegionMaker
+from .garment import cut_pattern, is_pattern
+from .hierarchy import Hierarchy
+from .loops import Chain, Loop
+from .notes import Note, Notes, start_of
+from .placing import Placer
+from .scale import CURL, Scale
+from .shapes import Shape, arrange
+from .sketch import Drawing, Sketch, SketchRules, StatedPart, Stroke
+from .stacks import keep_apart
 
-MAX_PAIRS = 500_000
-"""Of loops whose boxes meet; it bounds the work of finding what lies in what."""
-DEFAULT_GAP = 0.1
-"""In drawing units, and at most 2% of the drawing's size."""
-_NOTES = {
-    "repeat": "outlines that are drawn twice in one place are kept once (--quantity makes copies)",
-    "overlap": "outlines that overlap are read as separate parts",
-    "island": "outlines inside a hole are read as parts of their own (if the outermost outline is a frame, "
-    "leave it out with --ignore-layers)",
-    "doubt": "closed lines of another layer or colour than their part's outline are kept as engraving, not as holes "
-    "(--cut-layers names the layers that are cut through)",
-    "divide": "lines that meet an outline at both ends are kept as inner lines of one part",
-    "open hole": "open lines inside a part are kept with it, but are no holes (--gap closes wider openings)",
-    "protrude": "lines that stick out of their part travel with it, and the part is grown to cover them",
-    "stray": "skipped because they lie on no part",
-    "open": "skipped outlines that cannot be closed, with open ends",
-    "dot": "skipped lines of no length",
-}
+LARGEST_COORDINATE = 1e15
+"""Beyond it, a float no longer holds whole numbers."""
+_UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
+_SPECK = 1e-3  # of the drawing's size: a loop that is smaller than this and than a kerf is a slip
 
 
 def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
-    """Assemble the parts of a drawing, in the order of the file."""
-    strokes, labels = layers.wanted(sketch, rules)
+    """Assemble the parts of a drawing, in the order of the file. `sketch.verdicts` then says how each line was read."""
+    sketch.verdicts, sketch.open_ends = [], []
+    notes = Notes(sketch)
+    try:
+        parts = _assemble(sketch, rules, notes)
+    except InputError as error:
+        raise InputError(f"{error}. `binpack2d inspect FILE --out read.png` shows how its lines were read") from None
+    except shapely.errors.ShapelyError as error:
+        raise InputError(f"its lines are too tangled to be read ({error})") from None
+    notes.report()
+    return PartFile(parts, sketch.units)
+
+
+def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
+    _check_numbers(sketch.strokes)
+    strokes, labels = sketch.strokes, sketch.labels
+    if is_pattern(sketch):
+        strokes, labels = cut_pattern(sketch, rules)
+    elif rules.sizes:
+        warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
+    strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
+    notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
+    strokes, scale = _drawn([stroke for stroke in strokes if stroke.role != IGNORE], rules, notes)
+    strokes, labels = keep_apart(sketch, strokes, roles.wanted_labels(labels, rules), scale, rules, notes)
+
+    maker = RegionMaker(rules.tolerance, CURL * scale.millimetre)
+    loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], scale, rules, notes)
+    hierarchy = Hierarchy(sketch, labels, maker, scale, rules, notes)
+    try:
+        hierarchy.build(arrange(_shapes(loops, chains, maker, scale, notes), notes), chains)
+    except InputError:
+        sketch.verdicts = []
+        notes.judge((stroke for stroke in strokes if stroke.role != MARK), "open")
+        raise
+    placer = Placer(hierarchy)
+    for stroke in hierarchy.extras:
+        placer.place_extra(stroke)
+    for stroke in _marks(strokes):
+        placer.place_mark(stroke)
+    placer.place_chains(chains)
+    if not hierarchy.drafts:
+        raise InputError("the drawing has no closed outline, so there is nothing to pack")
+    for label in labels if sketch.source else ():
+        placer.place_label(label)
+
+    width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0])
+    if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
+        warn(sketch.path, f"gaps were closed; the widest is {width:.3g}, at {sketch.position(place)} (see --gap)")
+    drafts = sorted(hierarchy.drafts.values(), key=lambda draft: _order(draft.outline))
+    stated = _stated(sketch, drafts)
+    return [_part(draft, own, sketch, rules, notes) for draft, own in zip(drafts, stated, strict=True)]
+
+
+def _check_numbers(strokes: list[Stroke]) -> None:
+    check_limit(sum(len(stroke.curve) for stroke in strokes), MAX_VERTICES, "vertices")
+    with np.errstate(all="ignore"):
+        if strokes and not (abs(_points(strokes)) < LARGEST_COORDINATE).all():
+            raise InputError("a coordinate is not a finite number of usable size")
+
+
+def _points(strokes: list[Stroke]) -> curves.Points:
+    return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
+
+
+def _drawn(strokes: list[Stroke], rules: SketchRules, notes: Notes) -> tuple[list[Stroke], Scale]:
+    """The strokes that have a length, and the scale of the drawing."""
     if not strokes:
         raise InputError("the drawing has no lines, so there is nothing to pack")
-    return _Assembly(sketch, rules, strokes).parts(labels)
+    points = _points(strokes)
+    scale = Scale.of(max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0, rules)
+    counts = np.array([stroke.curve.size // 3 for stroke in strokes])
+    starts = np.cumsum(counts) - counts
+    long = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts) > scale.exact
+    for index in np.flatnonzero(~long):
+        notes.add(Note.DOT, strokes[index])
+    return [stroke for stroke, kept in zip(strokes, long, strict=True) if kept], scale
 
 
-class _Assembly:
-    """One drawing on its way to parts. `notes` gathers the places that each warning is about."""
+def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """Where a file states its parts, their outlines are whole already, and their slits must stay as they are."""
+    loops, chains = [], []
+    for own in figures.grouped(cuts, lambda stroke: stroke.part):
+        if own[0].part > 0:
+            closed, rest = figures.join_stated(own, scale, notes)
+        else:
+            closed, rest = figures.join(own, scale, notes)
+            closed, rest = frames.without_targets(closed, rest, scale, rules, notes)
+            chains += [chain for chain in rest if chain.strokes[0].role == MARK]
+            closed, rest = figures.repair(closed, [each for each in rest if each.strokes[0].role != MARK], scale, notes)
+        loops += closed
+        chains += rest
+    return sorted(loops, key=_order), chains
 
-    def __init__(self, sketch: Sketch, rules: SketchRules, strokes: list[Stroke]) -> None:
-        self.sketch, self.rules = sketch, rules
-        self.notes: dict[str, list[str]] = defaultdict(list)
-        check_limit(sum(len(stroke.curve) for stroke in strokes), MAX_VERTICES, "vertices")
-        with np.errstate(all="ignore"):
-            points = [curves.plane(stroke.curve).ravel() for stroke in strokes]
-        everything = np.concatenate(points)
-        if not (abs(everything) < 1e15).all():
-            raise InputError("a coordinate is not a finite number of usable size")
-        size = curves.extent(everything) or 1.0
-        self.exact = 1e-9 * size
-        self.gap = min(DEFAULT_GAP, 0.02 * size) if rules.gap is None else rules.gap
-        self.strokes = []
-        for stroke, own in zip(strokes, points, strict=True):
-            if abs(own - own[0]).max() > self.exact:
-                self.strokes.append(stroke)
-            else:
-                self.note("dot", own[0])
 
-    def note(self, kind: str, point: complex, what: str = "") -> None:
-        self.notes[kind].append(f"{what} at {self.sketch.position(point)}".lstrip())
+def _order(loop: Loop) -> tuple[int, int]:
+    return max(loop.strokes[0].part, 0), min(stroke.entity for stroke in loop.strokes)
 
-    def parts(self, labels: list[Label]) -> PartFile:
-        marking = [layers.is_marking(stroke, self.rules) for stroke in self.strokes]
-        if all(marking) and not self.rules.cut_layers:
-            marking = [False] * len(marking)
-        cuts = [stroke for stroke, marks in zip(self.strokes, marking, strict=True) if not marks]
-        loops, chains = find_loops(layers.without_repeats(self.sketch, cuts, self.exact), self.exact, self.gap)
-        drafts = self.nest(self.regions(loops, chains))
-        tree = shapely.STRtree([draft.polygon for draft in drafts])
-        self.place_chains(chains, drafts, tree)
-        if not drafts:
-            raise InputError("the drawing has no closed outline, so there is nothing to pack")
-        for stroke, marks in zip(self.strokes, marking, strict=True):
-            if marks and not self.attach([stroke], drafts, tree):
-                self.note("stray", _start(stroke), f"a line of layer {stroke.layer!r}")
-        for label in labels:
-            if owners := list(tree.query(shapely.Point(label.place.real, label.place.imag), "intersects")):
-                min((drafts[index] for index in owners), key=lambda draft: draft.polygon.area).labels.append(label)
-            else:
-                self.note("stray", label.place, label.kind)
-        parts = [self.part(draft, name) for draft, name in zip(drafts, self.names(drafts), strict=True)]
-        self.report(loops)
-        return PartFile(parts, self.sketch.units)
 
-    def regions(self, loops: list[Loop], chains: list[Chain]) -> list[tuple[Loop, Region]]:
-        """The loops that enclose something. The others join `chains`."""
-        found, vertices, maker = [], 0, RegionMaker(self.rules.tolerance)
-        for loop in loops:
-            region = maker.region(loop.curve, 2 * loop.gap[0] + self.exact)
-            if region is None:
-                chains.append(Chain(loop.strokes, [_start(loop.strokes[0])]))
-            else:
-                found.append((loop, region))
-                vertices += shapely.get_num_coordinates(region.outer)
-                check_limit(vertices, MAX_VERTICES, "vertices")
-        return found
+def _marks(strokes: list[Stroke]) -> list[Stroke]:
+    """A mark that ends where it starts is closed, whether its file says so or not."""
+    marks = [stroke for stroke in strokes if stroke.role == MARK]
+    return [mark._replace(closed=mark.closed or _returns(mark)) for mark in marks]
 
-    def nest(self, found: list[tuple[Loop, Region]]) -> list[Draft]:
-        """From the largest loop down, each is a part, a hole or a mark according to what it lies in."""
-        shapes = [region.outer for _, region in found]
-        tree = shapely.STRtree(shapes)
-        order = sorted(range(len(found)), key=lambda index: -shapes[index].area)
-        drafts: dict[int, Draft] = {}
-        material: dict[int, Draft | None] = {}  # per settled loop, the part just inside it; None in a hole
-        settled, pairs = np.zeros(len(found), bool), 0
-        for index in order:
-            loop, region = found[index]
-            first = loop.strokes[0]
-            hits = tree.query(region.outer)
-            near = hits[settled[hits]].tolist()
-            pairs += len(hits) + 10 * len(near)
-            check_limit(pairs // 10, MAX_PAIRS, "pairs of outlines on top of each other")
-            around = [other for other in near if found[other][1].holds(region)]
-            check_limit(len(around), MAX_DEPTH, "levels of outlines inside outlines")
-            parent = min(around, key=lambda other: shapes[other].area, default=None)
-            owner = None if parent is None else material[parent]
-            if parent is not None and region.repeats(found[parent][1]):
-                self.note("repeat", _start(first))
-            elif owner is None:
-                if region.crossing is not None:
-                    raise InputError(f"an outline crosses itself at {self.sketch.position(region.crossing)}")
-                if parent is not None:
-                    self.note("island", _start(first))
-                if any(region.overlaps(found[other][1]) for other in near if other in drafts and other not in around):
-                    self.note("overlap", _start(first))
-                material[index] = drafts[index] = Draft(region.outer, [loop])
-            elif region.crossing is None and layers.is_hole(first, owner.loops[0].strokes[0], self.rules):
-                owner.loops.append(loop)
-                owner.holes.append(region.inner)
-                material[index] = None
-            else:
-                self.note("doubt" if region.crossing is None else "open hole", _start(first), repr(first.pen))
-                owner.marks += loop.strokes
-                material[index] = owner
-            settled[index] = index in material
-        return [drafts[index] for index in sorted(drafts)]
 
-    def place_chains(self, chains: list[Chain], drafts: list[Draft], tree: shapely.STRtree) -> None:
-        """Open lines on a part are its marks. Any other is an outline that cannot be closed."""
-        unclosed = []
-        for chain in chains:
-            ends = chain.ends or [_start(chain.strokes[0])]
-            draft = self.attach(chain.strokes, drafts, tree)
-            if draft is None:
-                unclosed += [self.sketch.position(end) for end in ends]
-            elif layers.is_hole(chain.strokes[0], draft.loops[0].strokes[0], self.rules):
-                self.note("open hole" if chain.ends else "divide", ends[0])
-        if unclosed and not self.rules.skip_open:
-            raise InputError(
-                f"an outline cannot be closed: there are open ends at {some(unclosed, 12)}. Gaps up to {self.gap:g} "
-                "are closed. Mend the drawing, close wider gaps with --gap, or leave such lines out with --skip-open"
-            )
-        self.notes["open"] += [f"at {place}" for place in unclosed]
+def _returns(stroke: Stroke) -> bool:
+    start, end = curves.ends(stroke.curve)
+    return len(stroke.curve) > 2 and bool(abs(end - start) <= 1e-9 * curves.extent(curves.plane(stroke.curve)))
 
-    def attach(self, strokes: list[Stroke], drafts: list[Draft], tree: shapely.STRtree) -> Draft | None:
-        """Give lines to the smallest part that they lie on."""
-        lines = lines_of(strokes)
-        slack = 10 * self.exact
-        for index in sorted(tree.query(lines, "dwithin", slack), key=lambda index: drafts[index].polygon.area):
-            draft = drafts[index]
-            if draft.carries(lines, slack):
-                if (place := draft.add_marks(strokes, lines, slack)) is not None:
-                    self.note("protrude", place)
-                return draft
-        return None
 
-    def names(self, drafts: list[Draft]) -> list[str]:
-        """The name of the block or element, or else of the file, numbered if that names several."""
-        own = [draft.loops[0].strokes[0].name for draft in drafts]
-        unnamed, number = own.count(""), Counter[str]()
-        for index, name in enumerate(own):
-            number[name] += 1
-            own[index] = name or self.sketch.path.stem + (f" {number[name]}" if unnamed > 1 else "")
-        return own
+def _shapes(loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: Scale, notes: Notes) -> list[Shape]:
+    """The loops that enclose something. The others join `chains`."""
+    shapes, vertices = [], 0
+    for loop in loops:
+        region = maker.region(loop.curve, 2 * loop.gap[0] + scale.exact)
+        if region is None:
+            chains.append(Chain(loop.members, [start_of(loop.strokes[0])]))
+            continue
+        shape = Shape(loop, region)
+        if region.crossing is None and shape.sides[0] < min(scale.snap, _SPECK * scale.size) and shape.first.part <= 0:
+            notes.leave_out(Note.DOT, loop.members)
+            continue
+        if region.curled and shape.first.part <= 0:
+            notes.add(Note.CURL, shape.first)
+        shapes.append(shape)
+        vertices += shapely.get_num_coordinates(region.outer)
+        check_limit(vertices, MAX_VERTICES, "vertices")
+    return shapes
 
-    def part(self, draft: Draft, name: str) -> Part:
+
+def _stated(sketch: Sketch, drafts: list[Draft]) -> list[StatedPart]:
+    """A part has the name of its block or element, or else of the file, numbered if that names several."""
+    firsts = [draft.outline.strokes[0] for draft in drafts]
+    stated = [sketch.stated.get(first.part) or StatedPart(first.name) for first in firsts]
+    unnamed, number = sum(not each.name for each in stated), Counter[str]()
+    for index, each in enumerate(stated):
+        number[each.name] += 1
+        stated[index] = each._replace(name=each.name or sketch.path.stem + (f" {number['']}" if unnamed > 1 else ""))
+    return stated
+
+
+def _part(draft: Draft, stated: StatedPart, sketch: Sketch, rules: SketchRules, notes: Notes) -> Part:
+    polygon = _whole(draft, notes)
+    check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {stated.name!r}")
+    loops = [draft.outline, *(hole.loop for hole in draft.holes)]
+    lines = [*(stroke for loop in loops for stroke in loop.strokes), *draft.slits, *draft.marks]
+    entities = {line.entity for line in lines} | {label.entity for label in draft.labels} if sketch.source else set()
+    drawing = Drawing(
+        tuple(loop.stroke for loop in loops),
+        tuple(draft.marks),
+        tuple(sorted(entities - {-1})),
+        sketch.source,
+        rules.tolerance,
+        len(draft.labels),
+        slits=tuple(draft.slits),
+    )
+    return Part(
+        stated.name,
+        polygon,
+        stated.quantity,
+        drawing=drawing,
+        material=stated.material,
+        grain=stated.grain,
+        barred_holes=draft.barred_holes(polygon),
+    )
+
+
+def _whole(draft: Draft, notes: Notes) -> shapely.Polygon:
+    """One polygon. Holes that would cut the part apart are kept as cuts, with the material between them."""
+    polygon = draft.shape()
+    if polygon.geom_type != "Polygon" or polygon.is_empty:
+        edge, reach = draft.polygon.exterior, math.sqrt(draft.polygon.area) * 1e-6
+        merged = shapely.get_parts(shapely.union_all([hole.inside for hole in draft.holes]))
+        parting = shapely.union_all([piece for piece in merged if piece.dwithin(edge, reach)] or list(merged))
+        slits = [hole.loop.stroke for hole in draft.holes if hole.inside.intersects(parting)]
+        draft.holes = [hole for hole in draft.holes if not hole.inside.intersects(parting)]
+        draft.slits += slits
+        notes.add(Note.EDGE_CUT, slits[0] if slits else draft.outline.stroke)
         polygon = draft.shape()
-        if polygon.geom_type != "Polygon" or polygon.is_empty:
-            place = self.sketch.position(_start(draft.loops[0].strokes[0]))
-            raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
-        check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {name!r}")
-        cuts = tuple(loop.strokes[0]._replace(curve=loop.curve, closed=True) for loop in draft.loops)
-        members: list[Stroke | Label] = [stroke for loop in draft.loops for stroke in loop.strokes]
-        entities = sorted({member.entity for member in members + draft.marks + draft.labels} - {-1})
-        drawing = Drawing(cuts, tuple(draft.marks), tuple(entities), self.sketch.source, self.rules.tolerance)
-        return Part(name, polygon, drawing=drawing._replace(labels=len(draft.labels)))
-
-    def report(self, loops: list[Loop]) -> None:
-        width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0])
-        if width * factor(self.sketch.units, "mm") > DEFAULT_GAP * (1 + 1e-6):
-            warn(self.sketch.path, f"gaps were closed; the widest is {width:.3g}, at {self.sketch.position(place)}")
-        for kind, message in _NOTES.items():
-            if self.notes[kind]:
-                warn(self.sketch.path, f"{message}: {some(self.notes[kind])}")
-
-
-def _start(stroke: Stroke) -> complex:
-    return complex(curves.plane(stroke.curve[0, 0]))
+    if polygon.geom_type != "Polygon" or polygon.is_empty:
+        place = notes.sketch.position(start_of(draft.outline.stroke))
+        raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
+    return polygon

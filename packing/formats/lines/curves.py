@@ -9,29 +9,32 @@ The constructions are those of Piegl and Tiller, The NURBS Book.
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.polynomial import polynomial
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...model.errors import InputError
 from ..base.parts import MAX_PART_VERTICES, check_limit
 
 Curve = NDArray[np.float64]
 Points = NDArray[np.complex128]
+Reals = NDArray[np.float64]
+_Controls = TypeVar("_Controls", Reals, Points)
 MAX_DEGREE = 15
 
 
 class Flat(NamedTuple):
-    """Points on a curve. Between each two, the apex of the triangle that holds it, and its height to the left."""
+    """Points on a curve. For each step: the apex of the triangle that holds it, its height to the left, its span."""
 
     points: Points
     apexes: Points
-    heights: NDArray[np.float64]
+    heights: Reals
+    spans: NDArray[np.int_]
 
 
-def polyline(points: Any) -> Curve:
+def polyline(points: ArrayLike) -> Curve:
     """Straight spans through complex points."""
     controls = _homogeneous(np.asarray(points, complex))
     return np.stack([controls[:-1], controls[1:]], axis=1)
@@ -110,9 +113,46 @@ def reverse(curve: Curve) -> Curve:
     return curve[::-1, ::-1]
 
 
-def plane(controls: NDArray[np.float64]) -> Any:
+def plane(controls: Reals) -> Points:
     """Homogeneous points as complex ones."""
     return controls[..., 0] / controls[..., 2] + 1j * (controls[..., 1] / controls[..., 2])
+
+
+def ends(curve: Curve) -> Points:
+    """Its first and its last point."""
+    return plane(curve[(0, -1), (0, -1)])
+
+
+def transformed(curve: Curve, turn: complex, shift: complex, mirror: bool) -> Curve:
+    """Each point z becomes turn·z + shift, after it is mirrored in the x axis if asked."""
+    points = curve[..., 0] + (-1j if mirror else 1j) * curve[..., 1]
+    moved = turn * points + shift * curve[..., 2]
+    return np.stack([moved.real, moved.imag, curve[..., 2]], axis=-1)
+
+
+def is_straight(points: Points) -> bool:
+    """Whether the points lie on the line from the first to the last."""
+    chord = points[-1:] - points[:1]
+    return bool(chord[0]) and bool(abs(cross(points - points[0], chord)).max() <= 1e-9 * abs(chord[0]) ** 2)
+
+
+def corner(arriving: Reals, leaving: Reals) -> complex | None:
+    """Where two straight spans meet, if that is about as near to the end of one as is the start of the other."""
+    first, second = plane(arriving), plane(leaving)
+    if not (is_straight(first) and is_straight(second)):
+        return None
+    stop, resume = complex(first[-1]), complex(second[0])
+    before, after = stop - complex(first[0]), complex(second[-1]) - resume
+    if not (turn := cross(before, after)):
+        return None
+    point = stop + before * cross(resume - stop, after) / turn
+    reach = min(1.5 * abs(resume - stop), abs(before) / 3, abs(after) / 3)
+    return point if max(abs(point - stop), abs(point - resume)) <= reach else None
+
+
+def starting_at(curve: Curve, point: complex) -> Curve:
+    """The curve with its first span, which is straight, drawn from another point."""
+    return join([polyline([point, plane(curve[0, -1])]), curve[1:]])
 
 
 def extent(points: Points) -> float:
@@ -120,7 +160,11 @@ def extent(points: Points) -> float:
     return float(max(np.ptp(points.real), np.ptp(points.imag)))
 
 
-def cross(first: Any, second: Any) -> Any:
+@overload
+def cross(first: complex, second: complex) -> float: ...
+@overload
+def cross(first: Points, second: Points) -> Reals: ...
+def cross(first: complex | Points, second: complex | Points) -> float | Reals:
     """The cross product of plane vectors."""
     return first.real * second.imag - first.imag * second.real
 
@@ -140,7 +184,7 @@ def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
     """Cut the spans until no triangle is higher than `tolerance`, then each piece into `refine` more."""
     starts, end = plane(curve[:, 0]), plane(curve[-1:, -1])
     if curve.shape[1] == 2:
-        return Flat(np.append(starts, end), starts, np.zeros(len(starts)))
+        return Flat(np.append(starts, end), starts, np.zeros(len(starts)), np.arange(len(starts)))
     local = (plane(curve) - starts[:, None]) * curve[..., 2]  # from each span's start, to keep the digits
     counts = np.ones(len(curve), int)
     while True:
@@ -152,16 +196,18 @@ def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
         counts = np.ceil(counts * np.sqrt(np.clip(worst / tolerance, 1, 1e4))).astype(int)
     if refine > 1:
         span, first, apexes, heights = _triangles(local, curve[..., 2], np.where(worst > 0, counts * refine, 1))
-    return Flat(np.append(first + starts[span], end), apexes + starts[span], heights)
+    return Flat(np.append(first + starts[span], end), apexes + starts[span], heights, span)
 
 
-def _triangles(local: Points, weights: NDArray[np.float64], counts: NDArray[np.int_]) -> tuple[Any, Any, Any, Any]:
+def _triangles(
+    local: Points, weights: NDArray[np.float64], counts: NDArray[np.int_]
+) -> tuple[NDArray[np.int_], Points, Points, Reals]:
     """For `counts` equal steps of each span's parameter: the span, the first point, the apex and its height."""
     span = np.repeat(np.arange(len(counts)), counts)
     step = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
     controls = np.stack([local, weights], axis=-1)[span]
-    controls = _split(controls, (step + 1) / counts[span])[0]
-    controls = _split(controls, step / (step + 1))[1]
+    controls = split(controls, (step + 1) / counts[span])[0]
+    controls = split(controls, step / (step + 1))[1]
     points = controls[..., 0] / controls[..., 1].real
     first, chord = points[:, 0], points[:, -1] - points[:, 0]
     leaving = _first_step(points[:, 1:] - points[:, :1], chord)
@@ -180,7 +226,7 @@ def _first_step(steps: Points, chord: Points) -> Points:
     return steps[np.arange(len(steps)), (abs(steps) > 1e-7 * abs(chord)[:, None]).argmax(axis=1)]
 
 
-def _split(controls: Any, at: Any) -> tuple[Any, Any]:
+def split(controls: _Controls, at: float | Reals) -> tuple[_Controls, _Controls]:
     """De Casteljau's algorithm: both halves of each span."""
     share = np.reshape(at, (-1, 1, 1))
     left, right = [controls[:, 0]], [controls[:, -1]]
@@ -206,7 +252,7 @@ def _convex_spans(controls: NDArray[np.float64]) -> Curve:
     spans, rest, done = [], controls[None], 0.0
     for cut in _critical_parameters((points - points[0]) / extent(points), controls[:, 2]):
         if cut - done > 1e-6 and cut < 1 - 1e-6:
-            span, rest = _split(rest, (cut - done) / (1 - done))
+            span, rest = split(rest, (cut - done) / (1 - done))
             spans.append(span)
             done = cut
     return np.concatenate([*spans, rest])

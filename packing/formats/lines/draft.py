@@ -2,60 +2,104 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import shapely
 
 from . import curves
-from .enclosure import CURVE_TOLERANCE, curve_tolerance
+from .enclosure import CURVE_TOLERANCE, curve_tolerance, true_points
 from .loops import Loop
 from .sketch import Label, Stroke
+
+_ROOMY_HOLE = 0.2  # of the outline's area: such a hole is worth using on both sides of a mark that crosses it
 
 
 def lines_of(strokes: list[Stroke]) -> shapely.MultiLineString:
     """Strokes as lines through points on them."""
     flats = [curves.flatten(stroke.curve, curve_tolerance(stroke.curve)) for stroke in strokes]
-    return shapely.MultiLineString([curves.coordinates(flat.points) for flat in flats])
+    return shapely.multilinestrings([shapely.linestrings(curves.coordinates(flat.points)) for flat in flats])
+
+
+@dataclass
+class Hole:
+    """`inside` lies within the loop. No part is placed in a hole that is `barred`."""
+
+    loop: Loop
+    inside: shapely.Geometry
+    barred: bool = False
 
 
 @dataclass
 class Draft:
-    """`polygon` covers the outline, which is the first of `loops`. `holes` lie inside the other loops."""
+    """`polygon` covers the outline."""
 
     polygon: shapely.Polygon
-    loops: list[Loop]
-    holes: list[shapely.Geometry] = field(default_factory=list)
+    outline: Loop
+    holes: list[Hole] = field(default_factory=list)
+    slits: list[Stroke] = field(default_factory=list)
     marks: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    _tree: shapely.STRtree | None = None
 
     def carries(self, lines: shapely.MultiLineString, slack: float) -> bool:
-        """Whether at least half of the lines are within the outline, and they do not lie loose in a hole."""
-        loose = shapely.contains_properly(self.holes, lines).any()
-        return not loose and self._outside(lines, slack).length <= lines.length / 2
+        """Whether at least half of the lines are within the outline, and they do not lie loose in a large hole."""
+        if any(hole.inside.contains_properly(lines) and not hole.barred for hole in self.holes_at(lines)):
+            return False
+        return self.outside(lines, slack).length <= lines.length / 2
 
-    def add_marks(self, strokes: list[Stroke], lines: shapely.MultiLineString, slack: float) -> complex | None:
-        """Keep other parts off these lines, where they cross a hole or stick out. Gives a point that sticks out."""
-        self.marks += strokes
-        width = max(curve_tolerance(stroke.curve) for stroke in strokes)
-        for index in shapely.intersects(self.holes, lines).nonzero()[0]:
-            if lines.intersection(self.holes[index]).length > width:
-                self.holes[index] = self.holes[index].difference(lines.buffer(width, quad_segs=2))
-        outside = self._outside(lines, slack)
-        left, bottom, right, top = self.polygon.bounds
-        if outside.length <= 2 * CURVE_TOLERANCE * max(right - left, top - bottom):
-            return None
-        grown = self.polygon.union(outside.buffer(width, cap_style="square", join_style="mitre"))
-        self.polygon = shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
-        return complex(*shapely.get_coordinates(outside)[0])
-
-    def shape(self) -> shapely.Geometry:
-        """The outline less the holes: one polygon, unless the holes cut it apart."""
-        holes = [hole for shape in self.holes for hole in shapely.get_parts(shape) if not hole.is_empty]
-        polygon = shapely.Polygon(self.polygon.exterior, [hole.exterior for hole in holes])
-        if polygon.is_valid and not any(hole.interiors for hole in holes):
-            return polygon
-        return self.polygon.difference(shapely.union_all(holes))
-
-    def _outside(self, lines: shapely.MultiLineString, slack: float) -> shapely.Geometry:
+    def outside(self, lines: shapely.MultiLineString, slack: float) -> shapely.Geometry:
         shapely.prepare(self.polygon)
         if self.polygon.covers(lines):
             return shapely.LineString()
         return lines.difference(self.polygon.buffer(slack, join_style="mitre"))
+
+    def sticks_out(self, lines: shapely.MultiLineString, slack: float) -> bool:
+        """Whether they do so by more than flattening explains."""
+        left, bottom, right, top = self.polygon.bounds
+        return self.outside(lines, slack).length > 2 * CURVE_TOLERANCE * max(right - left, top - bottom)
+
+    def trimmed(self, strokes: list[Stroke]) -> list[Stroke]:
+        """What lies of them within the outline, as polylines."""
+        kept = []
+        for stroke in strokes:
+            inside = shapely.LineString(curves.coordinates(true_points(stroke.curve))).intersection(self.polygon)
+            pieces = [shapely.get_coordinates(line) @ (1, 1j) for line in shapely.get_parts(inside) if line.length]
+            kept += [stroke._replace(curve=curves.polyline(points), closed=False) for points in pieces]
+        return kept
+
+    def keep_clear(self, strokes: list[Stroke], lines: shapely.MultiLineString, slack: float) -> complex | None:
+        """Keep other parts off these lines, where they cross a hole or stick out. Gives a point that sticks out."""
+        width = max(curve_tolerance(stroke.curve) for stroke in strokes)
+        for hole in self.holes_at(lines):
+            if not hole.barred and lines.intersection(hole.inside).length > 2 * width:
+                if hole.inside.area > _ROOMY_HOLE * self.polygon.area:
+                    hole.inside = hole.inside.difference(lines.buffer(width, quad_segs=2))
+                else:
+                    hole.barred = True
+        if not self.sticks_out(lines, slack):
+            return None
+        outside = self.outside(lines, slack)
+        grown = self.polygon.union(outside.buffer(width + 2 * slack, cap_style="square", join_style="mitre"))
+        self.polygon = shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
+        return complex(*shapely.get_coordinates(outside)[0])
+
+    def shape(self) -> shapely.Geometry:
+        """The outline less the holes: one polygon, unless holes cut it apart. What holes enclose falls out."""
+        holes = [piece for hole in self.holes for piece in shapely.get_parts(hole.inside) if not piece.is_empty]
+        polygon = shapely.Polygon(self.polygon.exterior, [hole.exterior for hole in holes])
+        if polygon.is_valid and not any(hole.interiors for hole in holes):
+            return polygon
+        merged = shapely.get_parts(shapely.union_all(holes))
+        return self.polygon.difference(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(merged))))
+
+    def barred_holes(self, polygon: shapely.Polygon) -> tuple[int, ...]:
+        """The indices of the finished polygon's holes that take no part."""
+        barred = [hole.inside.point_on_surface() for hole in self.holes if hole.barred]
+        if not barred or not polygon.interiors:
+            return ()
+        rings = shapely.polygons(shapely.get_rings(polygon)[1:])
+        return tuple(np.unique(shapely.STRtree(rings).query(barred, "intersects")[1]).tolist())
+
+    def holes_at(self, lines: shapely.Geometry) -> list[Hole]:
+        if self._tree is None or len(self._tree.geometries) != len(self.holes):
+            self._tree = shapely.STRtree([hole.inside for hole in self.holes])
+        return [self.holes[index] for index in self._tree.query(lines, "intersects")]

@@ -13,15 +13,22 @@ from .curves import Curve, Flat, Points
 CURVE_TOLERANCE = 1e-3
 """How far a flattened curve may lie from the true one, as a fraction of the longer side of its outline or hole."""
 _FINEST = 1e-6
+_CURL_SHARE = 0.1  # of a loop's size: a wider twist is no curl, however small the loop
+_TWIST_SHARE = 0.002  # of a loop's area: a smaller twist is a slip of the hand, however wide
+_STICKING_OUT = 1e-3  # of its area: a shape that sticks out no more than this is still inside
 
 
 class Region(NamedTuple):
-    """`inner` ⊆ the true region ⊆ `outer`. `crossing` is a place at which the curve crosses itself, if it does."""
+    """`inner` ⊆ the true region ⊆ `outer`. `crossing` is a place at which the curve crosses itself, if it does.
+
+    `curled` says that it does so only in small curls, which are passed over.
+    """
 
     outer: shapely.Polygon
     inner: shapely.Geometry
     tolerance: float
     crossing: complex | None = None
+    curled: bool = False
 
     def holds(self, other: "Region") -> bool:
         """Whether the other region lies in this one, but for rounding."""
@@ -30,7 +37,7 @@ class Region(NamedTuple):
         if self.outer.covers(shape):
             return True
         margins = (shapely.bounds(shape) - shapely.bounds(self.outer)) * (1, 1, -1, -1)
-        return margins.min() > -self.tolerance and shape.difference(self.outer).area <= 1e-9 * shape.area
+        return margins.min() > -self.tolerance and shape.difference(self.outer).area <= _STICKING_OUT * shape.area
 
     def repeats(self, holder: "Region") -> bool:
         """Whether this region differs from one that holds it by no more than flattening explains."""
@@ -43,18 +50,18 @@ class Region(NamedTuple):
 class RegionMaker:
     """`region_of` for the loops of one drawing. A curve that was met before, such as a bolt hole, is only moved."""
 
-    def __init__(self, limit: float | None) -> None:
-        self.limit = limit
+    def __init__(self, limit: float | None, curl: float) -> None:
+        self.limit, self.curl = limit, curl
         self.known: dict[bytes, tuple[complex, Region]] = {}
 
     def region(self, curve: Curve, gap: float) -> Region | None:
         if curve.shape[1] == 2:
-            return region_of(curve, self.limit, gap)
+            return region_of(curve, self.limit, gap, self.curl)
         points = curves.plane(curve)
         start, digits = points[0, 0], 11 - math.floor(math.log10(curves.extent(points)))
         key = (np.round(points - start, digits) + 0.0).tobytes() + np.round(curve[..., 2], 11).tobytes()
         if key not in self.known:
-            region = region_of(curve, self.limit, gap)
+            region = region_of(curve, self.limit, gap, self.curl)
             if region is not None and region.crossing is None:
                 self.known[key] = start, region
             return region
@@ -62,8 +69,8 @@ class RegionMaker:
         shift = (start - origin).real, (start - origin).imag
         outer, inner = shapely.transform([region.outer, region.inner], lambda corners: corners + shift)
         if outer.is_valid and inner.is_valid:  # rounding can close a cusp
-            return Region(outer, inner, region.tolerance)
-        return region_of(curve, self.limit, gap)
+            return region._replace(outer=outer, inner=inner)
+        return region_of(curve, self.limit, gap, self.curl)
 
 
 def curve_tolerance(curve: Curve, limit: float | None = None) -> float:
@@ -77,8 +84,8 @@ def true_points(curve: Curve, limit: float | None = None) -> Points:
     return curves.flatten(curve, curve_tolerance(curve, limit), refine=4).points
 
 
-def region_of(curve: Curve, limit: float | None, gap: float) -> Region | None:
-    """None if the curve encloses nothing. A twist no wider than `gap`, as overshooting lines make, is no crossing."""
+def region_of(curve: Curve, limit: float | None, gap: float, curl: float = 0.0) -> Region | None:
+    """None if the curve encloses nothing. A twist no wider than `gap` or `curl` is no crossing."""
     tolerance = curve_tolerance(curve, limit)
     flat = curves.flatten(curve, tolerance)
     flat.points[-1] = flat.points[0]
@@ -91,10 +98,15 @@ def region_of(curve: Curve, limit: float | None, gap: float) -> Region | None:
         return None
     lobes = sorted(shapely.get_parts(outer), key=lambda lobe: -lobe.area)
     allowance = gap + 2 * tolerance * flat.heights.any()
+    curl = max(allowance, min(curl, _CURL_SHARE * curves.extent(flat.points)))
+    curled = False
     for twist in (*twists, *lobes[1:]):
-        if not lobes or not twist.buffer(-allowance / 2).is_empty:
+        if not lobes or (twist.area > _TWIST_SHARE * lobes[0].area and not twist.buffer(-curl / 2).is_empty):
             return Region(twist, twist, tolerance, _crossing(flat.points, twist))
-    return Region(_with_spurs(shapely.Polygon(lobes[0].exterior), flat, tolerance, gap), inner, tolerance)
+        curled = curled or not twist.buffer(-allowance / 2).is_empty
+    if inner.geom_type != "Polygon" and not inner.is_empty:
+        inner = max(shapely.get_parts(inner), key=shapely.area)
+    return Region(_with_spurs(shapely.Polygon(lobes[0].exterior), flat, tolerance, gap), inner, tolerance, None, curled)
 
 
 def _with_spurs(outer: shapely.Polygon, flat: Flat, tolerance: float, gap: float) -> shapely.Polygon:
@@ -105,7 +117,7 @@ def _with_spurs(outer: shapely.Polygon, flat: Flat, tolerance: float, gap: float
     spurs = line.difference(outer.buffer(gap + 1e-6 * tolerance, join_style="mitre"))
     if spurs.is_empty:
         return outer
-    grown = outer.union(spurs.buffer(tolerance + 2 * gap, quad_segs=2))
+    grown = outer.union(spurs.buffer(tolerance / 4 + gap, quad_segs=2))
     return shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
 
 
@@ -146,7 +158,7 @@ def _check_no_scribble(ring: Points) -> None:
     edges = shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))
     step = len(edges) // 50 + 1
     if step * shapely.STRtree(edges).query(edges[::step], "crosses").shape[1] > 20_000:
-        raise InputError("a closed line crosses itself thousands of times: leave its layer out with --ignore-layers")
+        raise InputError("a closed line crosses itself thousands of times: leave it out with --role LAYER=ignore")
 
 
 def _crossing(ring: Points, twist: shapely.Polygon) -> complex:

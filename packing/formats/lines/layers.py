@@ -1,58 +1,79 @@
-"""What a layer's name says about its lines, and which lines of a drawing count at all."""
+"""What the name of a layer or a group says about its lines."""
 
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from ..base.parts import some, warn
-from . import curves
-from .sketch import Label, Sketch, SketchRules, Stroke
-
-_ANNOTATION = re.compile(r"sheets?|defpoints|title[ _-]?block|dims?|dimensions?|annotations?")
-_MARKING = re.compile(
-    r"engrav|gravur|biege|(?<![a-z])(cent(er|re)[ _-]?(line|mark)s?|cent(er|re)s?$|construction|"
-    r"(bend|fold|etch|scor|scrib|creas|mark|text|label|grain|tangent|pocket)(e|es|s|ing|ings|lines?|up|down)?(?![a-z]))"
+_ENDINGS = r"(?:e|es|s|ed|ing|ings|lines?|up|down)?"
+_ANNOTATION = re.compile(
+    r"sheets?|defpoints|dims?|annotations?|notes?|viewports?|.*\b(?:title ?block|dimensions?|no ?(?:print|plot)|"
+    r"non ?print\w*|do ?not ?cut|no ?cut|bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
 )
-_CUTTING = re.compile(r"^0$|cut|hole|inner|inside|interior|internal|drill|profile|contour|outline")
+_GUIDE = re.compile(
+    r"\b(?:cent(?:er|re) ?(?:line|mark)s?|cent(?:er|re)s?$|construction|guides?$|hidden|axis|axes|hilfslinien?|"
+    r"mittellinien?|f fab|b fab|crt ?yd|courtyard|(?:dwgs|cmts) user|user (?:drawings|comments))\b"
+)
+_MARKING = re.compile(
+    r"engrav|gravur|grabado|biege|pocket|silk|"
+    rf"\b(?:bend|fold|etch|scor|scrib|creas|mark|text|label|grain|tangent|raster|hatch|kiss ?cut){_ENDINGS}\b|"
+    r"\b(?:blind|recess|rebate|rabbet|dado|groove|tasche|chamfer|counter ?(?:bore|sink)|cbore|csk|v ?carve|artwork|"
+    r"logo|feature profile|half ?(?:cut|depth))s?\b"
+)
+_OUTER = re.compile(r"\b(?:outside|outer|exterior|external|outlines?|perimeter|aussen|außen)")
+_INNER = re.compile(r"hole|\b(?:inner|inside|interior|internal|drill|cut ?out|slot|innen|bohr|thr(?:ough|u)\b)")
+_CUTTING = re.compile(r"^0$|cut|profil|contour|kontur|schnitt|schneid|coupe|corte|\blaser\b|\bvisible\b")
+_THROUGH = re.compile(r"\bthr(?:ough|u)\b")
+_STOCK = re.compile(
+    r"\b(?:board|sheet|stock|plate|frame|border|material|bed|page|paper|work ?area|bounds|boundary|bin|template|"
+    r"rahmen|platte)s?\b"
+)
+_MADE_UP = re.compile(
+    r"(?:(?:layer|ebene|calque|capa|livello|level|default|colou?r|pen|block|group|gruppe|sketch|[cglp])\b|[\d\s])*"
+)
+_DEPTH = re.compile(r'(\d+(?:[.,]\d+)?)[ _]?(mm|in|")(?![a-z])')
+_MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth)\b")
+_MILLIMETRES = {"mm": 1.0, "in": 25.4, '"': 25.4}
 
 
-def is_marking(stroke: Stroke, rules: SketchRules) -> bool:
-    """Whether a line is engraved, bent or only a guide."""
-    layer = stroke.layer.casefold()
-    return layer not in rules.cut_layers if rules.cut_layers else stroke.guide or bool(_MARKING.search(layer))
+class Meaning(NamedTuple):
+    """`annotation` is left out, `guide` is never machined, and `marking` does not go through.
+
+    `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` may be the sheet's edge,
+    and `made_up` is a name that a program gave. `depth` is that of a router's operation, in mm.
+    """
+
+    annotation: bool
+    guide: bool
+    marking: bool
+    outer: bool
+    inner: bool
+    cutting: bool
+    stock: bool
+    made_up: bool
+    depth: float | None
+
+    @property
+    def names_a_part(self) -> bool:
+        """Whether somebody chose the name, and not for an operation."""
+        return not (self.made_up or self.annotation or self.guide or self.marking or self.cutting)
 
 
-def is_hole(inner: Stroke, outline: Stroke, rules: SketchRules) -> bool:
-    """Whether a loop inside a part is surely cut through. In doubt it is not, so that nothing is placed there."""
-    named = inner.pen == inner.layer or inner.layer != outline.layer
-    surely = bool(rules.cut_layers) or inner.void or inner.pen == outline.pen
-    return surely or (named and bool(_CUTTING.search(inner.layer.casefold())))
-
-
-def wanted(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[Label]]:
-    """The drawing without the layers that the user leaves out, and without those of dimensions and sheets."""
-    drawn = {stroke.layer.casefold() for stroke in sketch.strokes}
-    present = drawn | {label.layer.casefold() for label in sketch.labels}
-    if unknown := [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]:
-        warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
-    left_out = set(rules.ignore_layers)
-    notes = {name for name in present - left_out if _ANNOTATION.fullmatch(name) and name not in rules.cut_layers}
-    if notes and drawn - notes - left_out:
-        warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, notes)))}; --cut-layers overrules this")
-        left_out |= notes
-    strokes = [stroke for stroke in sketch.strokes if stroke.layer.casefold() not in left_out]
-    return strokes, [label for label in sketch.labels if label.layer.casefold() not in left_out]
-
-
-def without_repeats(sketch: Sketch, strokes: list[Stroke], exact: float) -> list[Stroke]:
-    """Leave out each loose line that repeats an earlier one, in either direction: it would be cut twice."""
-    kept: dict[object, Stroke] = {}
-    repeats = []
-    for index, stroke in enumerate(strokes):
-        points = np.round(curves.plane(stroke.curve).ravel() / exact) + 0.0
-        key = index if stroke.closed else min(points.tobytes(), points[::-1].tobytes())
-        if kept.setdefault(key, stroke) is not stroke:
-            repeats.append(sketch.position(curves.plane(stroke.curve[0, 0])))
-    if repeats:
-        warn(sketch.path, f"lines that are drawn twice are kept once: at {some(repeats)}")
-    return list(kept.values())
+@lru_cache(maxsize=4096)
+def meaning(name: str) -> Meaning:
+    """Words are found in any case, and also where they are joined, as in "TopPocketInside"."""
+    name = name[:200]
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+    marking = bool(_MARKING.search(words)) and not _THROUGH.search(words)
+    outer, inner = (bool(pattern.search(words)) and not marking for pattern in (_OUTER, _INNER))
+    depths = _DEPTH.findall(name.casefold()) if _MACHINING.search(words) else []
+    return Meaning(
+        bool(_ANNOTATION.fullmatch(words)),
+        bool(_GUIDE.search(words)),
+        marking,
+        outer,
+        inner,
+        outer or inner or (bool(_CUTTING.search(words)) and not marking),
+        bool(_STOCK.search(words)),
+        bool(_MADE_UP.fullmatch(words)),
+        float(depths[-1][0].replace(",", ".")) * _MILLIMETRES[depths[-1][1]] if depths else None,
+    )

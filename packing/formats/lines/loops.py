@@ -1,12 +1,13 @@
 """Closed loops from loose strokes in any order and direction.
 
 Ends that coincide are joined first; only those left over are joined across a gap, nearest first. A wide allowance
-therefore cannot spoil an exact drawing. Of each connected figure the outer boundary is taken, so a bend line that
-meets the outline does not cut the part in two.
+therefore cannot spoil an exact drawing. The strokes then form a plane graph, whose faces are traced. Faces that share
+lines give one loop, their outer boundary, which lists them as its cells.
 """
 
 import cmath
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,49 +16,104 @@ from . import curves
 from .curves import Curve, Points
 from .sketch import Stroke
 
+_NEIGHBOURS = 8  # more ends than this seldom lie within one gap
+
 
 class Loop(NamedTuple):
-    """A closed curve, the strokes that it was made of, and the widest gap in it with its place."""
+    """A closed curve, the strokes that it was made of, and the widest gap in it with its place.
+
+    `dividers` are the strokes inside it that part it into `cells`. `woven` says that strokes were split to close it.
+    """
 
     curve: Curve
     strokes: list[Stroke]
     gap: tuple[float, complex] = (0.0, 0j)
+    cells: tuple["Loop", ...] = ()
+    dividers: tuple[Stroke, ...] = ()
+    woven: bool = False
+
+    @property
+    def stroke(self) -> Stroke:
+        """The loop as one stroke, which looks like its first."""
+        return self.strokes[0]._replace(curve=self.curve, closed=True)
+
+    @property
+    def members(self) -> list[Stroke]:
+        return [*self.strokes, *self.dividers]
 
 
 class Chain(NamedTuple):
-    """Connected strokes that are in no loop, and their free ends. Without free ends, they divide a figure."""
+    """Connected strokes that are in no loop, and their free ends. Without free ends, they link loops."""
 
     strokes: list[Stroke]
     ends: list[complex]
 
 
 def find_loops(strokes: list[Stroke], exact: float, gap: float) -> tuple[list[Loop], list[Chain]]:
-    """The loops, in the order of the file, and what is left. Points closer than `exact` are the same."""
-    loops: dict[int, Loop] = {}
-    loose = []
-    for index, stroke in enumerate(strokes):
-        if stroke.closed or abs(np.subtract(*_ends(stroke.curve))) <= exact:
-            loops[index] = _loop([stroke], [0])
+    """The loops, and what is left. Points closer than `exact` are the same."""
+    loops, edges = [], []
+    for stroke in strokes:
+        if stroke.closed or abs(np.subtract(*curves.ends(stroke.curve))) <= exact:
+            loops.append(closed_loop(stroke))
         else:
-            loose.append(index)
-    chains = []
-    if loose:
-        edges = [strokes[index] for index in loose]
-        ends = np.concatenate([_ends(edge.curve) for edge in edges])  # edge e runs from end 2e to end 2e + 1
-        nodes = _nodes(edges, ends, exact, gap)
-        degree = Counter(nodes)
-        for members, boundary in _figures(edges, nodes):
-            cycles = _cycles(boundary, nodes)
-            loops.update({loose[min(cycle) // 2]: _loop(edges, cycle) for cycle in cycles})
-            rest = sorted(members - {end // 2 for cycle in cycles for end in cycle})
-            for group in _connected(rest, nodes):
-                free = [ends[end] for edge in group for end in (2 * edge, 2 * edge + 1) if degree[nodes[end]] == 1]
-                chains.append(Chain([edges[edge] for edge in group], free))
-    return [loops[index] for index in sorted(loops)], chains
+            edges.append(stroke)
+    if not edges:
+        return loops, []
+    traced, chains = trace(edges, _nodes(edges, exact, gap), lambda end: _direction(_leaving(edges, end)))
+    return loops + traced, chains
 
 
-def _ends(curve: Curve) -> Points:
-    return curves.plane(curve[(0, -1), (0, -1)])
+def closed_loop(stroke: Stroke) -> Loop:
+    """One stroke, with a straight line from its end to its start."""
+    return _loop([stroke], [0])
+
+
+def trace(edges: list[Stroke], nodes: list[int], direction: Callable[[int], float]) -> tuple[list[Loop], list[Chain]]:
+    """The loops and chains of a plane graph. Edge e runs from end 2e to end 2e + 1, and `nodes` is by end.
+
+    `direction` is the angle at which an edge leaves from an end.
+    """
+    cycles = [cycle for face in _faces(nodes, direction) for cycle in _cycles(face, nodes)]
+    loops = []
+    for block in _blocks(cycles):
+        if len(block) <= 2:
+            loops.append(_loop(edges, min(block)))
+            continue
+        outer = min(block, key=lambda cycle: _area(edges, cycle))
+        inner = {end // 2 for cycle in block for end in cycle} - {end // 2 for end in outer}
+        cells = tuple(_loop(edges, cycle) for cycle in block if cycle is not outer)
+        loops.append(_loop(edges, outer)._replace(cells=cells, dividers=tuple(edges[edge] for edge in sorted(inner))))
+    degree, chains = Counter(nodes), []
+    rest = sorted(set(range(len(edges))) - {end // 2 for cycle in cycles for end in cycle})
+    for group in _connected(rest, nodes):
+        free = [end for edge in group for end in (2 * edge, 2 * edge + 1) if degree[nodes[end]] == 1]
+        points = [complex(curves.ends(edges[end // 2].curve)[end % 2]) for end in free]
+        chains.append(Chain([edges[edge] for edge in group], points))
+    return loops, chains
+
+
+def runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]:
+    """The open strokes, joined wherever just two of one pen meet."""
+    if len(strokes) < 2:
+        return strokes
+    meeting = defaultdict(list)
+    for end, node in enumerate(_nodes(strokes, exact, gap)):
+        meeting[node].append(end)
+    partner = {}
+    for ends in meeting.values():
+        if len(ends) == 2 and strokes[ends[0] // 2].pen == strokes[ends[1] // 2].pen:
+            partner[ends[0]], partner[ends[1]] = ends[1], ends[0]
+    joined, seen = [], set()
+    for first in sorted(range(2 * len(strokes)), key=lambda end: end in partner):
+        steps: list[Curve] = []
+        end: int | None = first
+        while end is not None and end // 2 not in seen:
+            seen.add(end // 2)
+            steps.append(_leaving(strokes, end))
+            end = partner.get(end ^ 1)
+        if steps:
+            joined.append(strokes[first // 2]._replace(curve=_bridged(steps, closed=False)[0]))
+    return joined
 
 
 def _leaving(edges: list[Stroke], end: int) -> Curve:
@@ -66,20 +122,31 @@ def _leaving(edges: list[Stroke], end: int) -> Curve:
 
 
 def _loop(edges: list[Stroke], cycle: list[int]) -> Loop:
-    """Walk the edges from these ends, and bridge every gap with a straight line."""
-    steps = [_leaving(edges, end) for end in cycle]
-    ends = [_ends(step) for step in steps]
-    pieces, widest = [], (0.0, 0j)
-    for step, (_, stop), (resume, _) in zip(steps, ends, ends[1:] + ends[:1], strict=True):
-        pieces.append(step)
+    """Walk the edges from these ends."""
+    curve, widest = _bridged([_leaving(edges, end) for end in cycle], closed=True)
+    return Loop(curve, [edges[end // 2] for end in cycle], widest)
+
+
+def _bridged(steps: list[Curve], closed: bool) -> tuple[Curve, tuple[float, complex]]:
+    """One curve, and its widest gap. Straight lines are trimmed or extended to their corner, and others bridged."""
+    ends = [curves.ends(step).tolist() for step in steps]
+    bridges, widest = {}, (0.0, 0j)
+    for index in range(len(steps) - (not closed)):
+        following = (index + 1) % len(steps)
+        stop, resume = ends[index][1], ends[following][0]
         if abs(resume - stop) > 1e-13 * abs(stop):
-            pieces.append(curves.polyline([stop, resume]))
             widest = max(widest, (abs(resume - stop), stop), key=lambda entry: entry[0])
-    return Loop(curves.join(pieces), [edges[end // 2] for end in cycle], widest)
+            if (corner := curves.corner(steps[index][-1], steps[following][0])) is None:
+                bridges[index] = [curves.polyline([stop, resume])]
+            else:
+                steps[index] = curves.reverse(curves.starting_at(curves.reverse(steps[index]), corner))
+                steps[following] = curves.starting_at(steps[following], corner)
+    return curves.join([piece for index, step in enumerate(steps) for piece in (step, *bridges.get(index, ()))]), widest
 
 
-def _nodes(edges: list[Stroke], ends: Points, exact: float, gap: float) -> list[int]:
+def _nodes(edges: list[Stroke], exact: float, gap: float) -> list[int]:
     """For each end, the number of the point at which it meets others."""
+    ends: Points = np.concatenate([curves.ends(edge.curve) for edge in edges])
     _, nodes, degree = np.unique(np.round(ends / exact), return_inverse=True, return_counts=True)
     free = np.flatnonzero(degree[nodes] == 1)
     if not len(free):
@@ -87,7 +154,7 @@ def _nodes(edges: list[Stroke], ends: Points, exact: float, gap: float) -> list[
     from scipy.spatial import KDTree
 
     tree = KDTree(np.column_stack([ends.real, ends.imag]))
-    distances, neighbours = tree.query(tree.data[free], k=8, distance_upper_bound=gap + 2 * exact)
+    distances, neighbours = tree.query(tree.data[free], k=_NEIGHBOURS, distance_upper_bound=gap + 2 * exact)
     waiting = set(free.tolist())
     pairs = [
         (edges[end // 2].pen != edges[other // 2].pen, distance, end, other)
@@ -130,28 +197,41 @@ def _connected(members: list[int], nodes: list[int]) -> list[list[int]]:
     return groups
 
 
-def _figures(edges: list[Stroke], nodes: list[int]) -> list[tuple[set[int], list[int]]]:
-    """Per connected figure, its edges and its outer face: of all its faces, the one of least signed area."""
+def _faces(nodes: list[int], direction: Callable[[int], float]) -> list[list[int]]:
+    """The boundary of each face, as the ends from which its edges are walked."""
     around = defaultdict(list)
     for end, node in enumerate(nodes):
         around[node].append(end)
     following = {}
     for ends in around.values():
         if len(ends) > 2:
-            ends.sort(key=lambda end: _direction(_leaving(edges, end)))
+            ends.sort(key=direction)
         following.update({end ^ 1: ends[index - 1] for index, end in enumerate(ends)})
-    figures = []
-    for group in _connected(list(range(len(edges))), nodes):
-        faces = []
-        for end in (end for edge in group for end in (2 * edge, 2 * edge + 1)):
-            face = []
-            while end in following:
-                face.append(end)
-                end = following.pop(end)
-            if face:
-                faces.append(face)
-        figures.append((set(group), min(faces, key=lambda face: _area(edges, face)) if len(faces) > 2 else faces[0]))
-    return figures
+    faces = []
+    for end in range(len(nodes)):
+        face = []
+        while end in following:
+            face.append(end)
+            end = following.pop(end)
+        if face:
+            faces.append(face)
+    return faces
+
+
+def _blocks(cycles: list[list[int]]) -> list[list[list[int]]]:
+    """The cycles, grouped by whether they hang together through shared edges."""
+    owner = {end: number for number, cycle in enumerate(cycles) for end in cycle}
+    blocks, seen = [], set()
+    for first in range(len(cycles)):
+        if first not in seen:
+            block = [first]
+            seen.add(first)
+            for number in block:
+                found = {owner.get(end ^ 1, number) for end in cycles[number]} - seen
+                block += sorted(found)
+                seen |= found
+            blocks.append([cycles[number] for number in block])
+    return blocks
 
 
 def _direction(curve: Curve) -> float:

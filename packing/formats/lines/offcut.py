@@ -1,5 +1,7 @@
 """The material of a drawn offcut. A part's polygon errs outwards, and an offcut's must err inwards."""
 
+import math
+
 import shapely
 
 from ...model.errors import InputError
@@ -7,13 +9,11 @@ from .draft import lines_of
 from .enclosure import curve_tolerance, region_of
 from .sketch import Drawing
 
-_CURL = 20  # in tolerances: the outline was accepted before, so any twist in it is a small one
-
 
 def sure_material(drawing: Drawing) -> shapely.Polygon:
     """What lies inside the outline and outside every other closed line, whatever its role, and clear of open cuts."""
     outline, *others = drawing.cuts
-    inside = region_of(outline.curve, drawing.tolerance, curve_tolerance(outline.curve) * _CURL)
+    inside = region_of(outline.curve, drawing.tolerance, 0, math.inf)
     flaws = []
     for stroke in (*others, *(mark for mark in drawing.marks if mark.closed), *drawing.slits):
         region = region_of(stroke.curve, drawing.tolerance, 0) if stroke.closed else None

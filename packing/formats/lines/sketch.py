@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 from .curves import Curve
 
-MARK_CLASS = "binpack2d-mark"
-"""The class of engraving and bend lines in an SVG that binpack2d writes."""
+CUT_CLASS, MARK_CLASS, PART_CLASS = "binpack2d-cut", "binpack2d-mark", "binpack2d-part"
+"""The classes of cuts, of marks and of a part's group in an SVG that binpack2d writes."""
+
+Groups = tuple[tuple[int, str], ...]
+"""The groups or block references around something, outermost first: each one's number, and its name if it has one."""
 
 
 class Stroke(NamedTuple):
-    """One connected line. `pen` tells operations apart: the layer in DXF, the colour in SVG.
+    """One connected line. `pen` tells operations apart: by layer and colour in DXF, by colour in SVG.
 
     `guide` marks a dashed line, which is never cut, and `void` a shape that is painted as a hole.
-    `entity` counts the entities of a DXF file. `name` is that of the block or element that it came from.
+    `entity` counts the entities or elements of the file. `name` is that of the block or element that it came from.
     `colour` and `fill` are how the line and its inside were painted, as "#rrggbb"; empty where they were not.
+    `role` is "cut", "mark", "ignore" or "part" where that is settled. Lines of different `part` never join: the number
+    is positive where the file states it, negative where it is inferred, and otherwise 0.
     """
 
     curve: Curve
@@ -28,15 +33,39 @@ class Stroke(NamedTuple):
     entity: int = -1
     colour: str = ""
     fill: str = ""
+    groups: Groups = ()
+    role: str = ""
+    part: int = 0
+
+    @property
+    def is_paint(self) -> bool:
+        """Whether it is only the edge of a filled area."""
+        return bool(self.fill) and not self.colour
 
 
 class Label(NamedTuple):
-    """A text, a point or a hatch: no outline, but it travels with the part that lies at `place`."""
+    """A text, a point or a hatch: no outline, but it travels with the part that lies at `place`.
+
+    `notch` is how far, and which way, a garment's notch reaches from there.
+    """
 
     place: complex
     kind: str
     layer: str
     entity: int
+    text: str = ""
+    groups: Groups = ()
+    part: int = 0
+    notch: complex = 0j
+
+
+class StatedPart(NamedTuple):
+    """What a file says of a part besides its lines."""
+
+    name: str
+    quantity: int | None = None
+    grain: float | None = None
+    material: str = ""
 
 
 class Verdict(NamedTuple):
@@ -51,7 +80,9 @@ class Verdict(NamedTuple):
 class Sketch:
     """All that a file draws, in its own unit and with y upwards. `y_down` says that the file counts the other way.
 
-    `units_from` says how the unit was found. `verdicts` and `open_ends` are filled in while the parts are sought.
+    `units_from` says how the unit was found. `page` is an SVG's length and width, and `origin` where its zero lies.
+    `inner_cuts` are colours in which the program that wrote the file is known to draw holes. `stated` is by
+    `Stroke.part`. `verdicts` and `open_ends` are filled in while the parts are sought.
     """
 
     path: Path
@@ -61,6 +92,10 @@ class Sketch:
     source: str | bytes | None = None
     y_down: bool = False
     units_from: str = ""
+    page: tuple[float, float] | None = None
+    origin: complex = 0j
+    inner_cuts: tuple[str, ...] = ()
+    stated: dict[int, StatedPart] = field(default_factory=dict)
     verdicts: list[Verdict] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)
 
@@ -86,6 +121,10 @@ class SketchRules(NamedTuple):
     sizes: tuple[tuple[str, int], ...] = ()
     offcut: bool = False
     millimetres: float | None = None
+
+    def chosen(self, keyword: str) -> str:
+        """The role that the user gave to a kind of guess, such as "@frame"; empty if none."""
+        return dict(self.roles).get(keyword, "")
 
 
 class Drawing(NamedTuple):

@@ -8,7 +8,6 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import svgelements
 from svgelements import Matrix
@@ -25,6 +24,7 @@ _STRAY = re.compile(
     r"[^mzlhvcsqtae\d\s,.+-]|(?<!\d)e|e(?![-+]?\d)|^\s*[^m\s]|[-+](?![\d.])|\.(?!\d)|[mlhvcsqta][\s,]*(?=[a-z]|$)",
     re.IGNORECASE,
 )
+_BARE_POINT = re.compile(r"(?<![.\d])(\d+)\.(?![\d.])")  # "12." is a number too
 Size = tuple[float, float]
 
 
@@ -77,14 +77,18 @@ def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: 
     """Each subpath of a shape, transformed, and whether it is closed."""
     if tag in ("path", "polyline", "polygon"):
         points = attributes.get("points", "").strip()
-        data = attributes.get("d", "") if tag == "path" else points and f"M{points}{'z' * (tag == 'polygon')}"
+        data = (
+            attributes.get("d", "").removeprefix("none")
+            if tag == "path"
+            else points and f"M{points}{'z' * (tag == 'polygon')}"
+        )
         return list(_subpaths(data, matrix))
 
     def pair(first: str, second: str) -> complex:
         return complex(length(attributes.get(first, "0"), size[0]), length(attributes.get(second, "0"), size[1]))
 
     if tag == "line":
-        return [(curves.polyline([_apply(matrix, pair("x1", "y1")), _apply(matrix, pair("x2", "y2"))]), False)]
+        return [(curves.polyline([apply(matrix, pair("x1", "y1")), apply(matrix, pair("x2", "y2"))]), False)]
     stated = [key for key in ("rx", "ry") if attributes.get(key, "auto") != "auto"]
     radii = pair(stated[0], stated[-1]) if stated else 0j
     if tag == "rect":
@@ -94,14 +98,15 @@ def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: 
     return [(_arc(matrix, pair("cx", "cy"), radii, 0, math.tau), True)] if min(radii.real, radii.imag) > 0 else []
 
 
-def _apply(matrix: Matrix, point: complex, shift: bool = True) -> complex:
+def apply(matrix: Matrix, point: complex, shift: bool = True) -> complex:
+    """A point under a transform; without `shift`, a direction."""
     turned = point.real * complex(matrix.a, matrix.b) + point.imag * complex(matrix.c, matrix.d)
     return turned + complex(matrix.e, matrix.f) if shift else turned
 
 
 def _arc(matrix: Matrix, centre: complex, radii: complex, start: float, sweep: float, turn: complex = 1) -> Curve:
-    axes = _apply(matrix, turn * radii.real, False), _apply(matrix, turn * 1j * radii.imag, False)
-    return curves.arc(_apply(matrix, centre), *axes, start, sweep)
+    axes = apply(matrix, turn * radii.real, False), apply(matrix, turn * 1j * radii.imag, False)
+    return curves.arc(apply(matrix, centre), *axes, start, sweep)
 
 
 def _rectangle(corner: complex, size: complex, radii: complex, matrix: Matrix) -> list[tuple[Curve, bool]]:
@@ -110,7 +115,7 @@ def _rectangle(corner: complex, size: complex, radii: complex, matrix: Matrix) -
     radii = complex(min(radii.real, size.real / 2), min(radii.imag, size.imag / 2))
     if min(radii.real, radii.imag) <= 0:
         corners = [corner + step for step in (0, size.real, size, 1j * size.imag, 0)]
-        return [(curves.polyline([_apply(matrix, point) for point in corners]), True)]
+        return [(curves.polyline([apply(matrix, point) for point in corners]), True)]
     inner = size - 2 * radii
     centres = [corner + radii + step for step in (0, inner.real, inner, 1j * inner.imag)]
     arcs = [_arc(matrix, centre, radii, (turn + 2) * math.pi / 2, math.pi / 2) for turn, centre in enumerate(centres)]
@@ -132,12 +137,31 @@ def _subpaths(data: str, matrix: Matrix) -> Iterator[tuple[Curve, bool]]:
         yield curves.join(pieces), False
 
 
-def _segments(data: str) -> Any:
+class _Path(svgelements.Path):
+    """S reflects only a cubic's control point, and T only a quadratic's. svgelements lets either take both."""
+
+    _mirrors: type = type(None)
+
+    @property
+    def smooth_point(self) -> svgelements.Point | None:
+        return super().smooth_point if len(self) and isinstance(self[-1], self._mirrors) else self.current_point
+
+    def smooth_quad(self, *points: object, **options: object) -> svgelements.Path:
+        self._mirrors = svgelements.QuadraticBezier
+        return super().smooth_quad(*points, **options)
+
+    def smooth_cubic(self, *points: object, **options: object) -> svgelements.Path:
+        self._mirrors = svgelements.CubicBezier
+        return super().smooth_cubic(*points, **options)
+
+
+def _segments(data: str) -> svgelements.Path:
     """svgelements stops without a word at a stray character, so those are sought first."""
+    data = _BARE_POINT.sub(r"\1", data)
     stray = _STRAY.search(data)
     try:
         if not stray:
-            path = svgelements.Path(data)
+            path = _Path(data)
             if all(segment.end is not None for segment in path):
                 return path
     except (ValueError, TypeError, AttributeError, ArithmeticError):
@@ -147,9 +171,9 @@ def _segments(data: str) -> Any:
     )
 
 
-def _segment(segment: Any, matrix: Matrix) -> Curve | None:
+def _segment(segment: svgelements.PathSegment, matrix: Matrix) -> Curve | None:
     keys = ("start", "control", "control1", "control2", "end")
-    points = [_apply(matrix, complex(getattr(segment, key))) for key in keys if hasattr(segment, key)]
+    points = [apply(matrix, complex(getattr(segment, key))) for key in keys if hasattr(segment, key)]
     if len(set(points)) == 1:
         return None
     if isinstance(segment, svgelements.Arc) and segment.sweep:
@@ -157,7 +181,7 @@ def _segment(segment: Any, matrix: Matrix) -> Curve | None:
     return curves.bezier(points) if len(points) > 2 else curves.polyline(points)
 
 
-def _elliptic(segment: Any, matrix: Matrix) -> Curve:
+def _elliptic(segment: svgelements.Arc, matrix: Matrix) -> Curve:
     """The centre is found again where the ellipse is a unit circle, so that a half circle is exactly one."""
     radii, turn = complex(segment.rx, segment.ry), cmath.rect(1, segment.get_rotation())
     start = complex(segment.start)

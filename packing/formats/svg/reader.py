@@ -1,5 +1,7 @@
 """SVG drawings, at their physical size. A shape is the line of its path: the width of its stroke is ignored."""
 
+import itertools
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -11,23 +13,25 @@ from svgelements import Matrix
 
 from ...drawing.svg import SHEET_CLASS
 from ...model.errors import InputError
-from ...model.units import factor
+from ..base.choices import CUT, MARK
 from ..base.parts import MAX_DEPTH, MAX_ENTITIES, MAX_VERTICES, check_limit, some, warn
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
-from ..lines import curves
-from ..lines.sketch import MARK_CLASS, Sketch, Stroke
+from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS, Groups, Label, Sketch, StatedPart, Stroke
 from . import elements
-from .elements import SHAPES, Size, fit_view, length, split_length, view_box
-from .style import Style, StyleSheet, paint
+from .elements import SHAPES, Size, fit_view, length, view_box
+from .fills import painted_edges
+from .page import INKSCAPE, SIGNATURE_LENGTH, read_page
+from .style import Style, StyleSheet, is_zero, paint
 
-_INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
 _GROUPS = ("svg", "g", "a", "switch")
 _NOT_READ = {"text": "convert text to paths", "flowRoot": "convert text to paths", "image": "not an outline"}
 _MADE_UP_ID = re.compile(
-    rf"({'|'.join(SHAPES)}|g|use|svg|text|layer|ebene|calque)[-_\d]*\d_?|XMLID_\d+_", re.IGNORECASE
+    rf"({'|'.join(SHAPES)}|g|p|use|svg|text|layer|ebene|calque|surface)[-_\d]*\d_?|XMLID_\d+_", re.IGNORECASE
 )
-_OWN_LAYERS = {SHEET_CLASS: "sheet", MARK_CLASS: "engrave"}
 _WHITE = "#ffffff"
+_BOXES_INNER_CUT, _BOXES_MARKS = "#0000ff", ("#ff0000", "#00ff00", "#00ffff")
+"""Boxes.py draws outlines in black, holes in blue, annotations in red, and etching in green and cyan."""
+_SIDES = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom": "100%"}
 
 
 class _Context(NamedTuple):
@@ -38,6 +42,9 @@ class _Context(NamedTuple):
     style: Style
     layer: str = "0"
     name: str = ""
+    groups: Groups = ()
+    role: str = ""
+    part: int = 0
 
 
 def read_svg(path: Path, encoding: str | None = None, file_units: str | None = None) -> Sketch:
@@ -46,60 +53,34 @@ def read_svg(path: Path, encoding: str | None = None, file_units: str | None = N
     root = parse_xml(text)
     if local_name(root.tag) != "svg":
         raise InputError(f"not an SVG file: it starts with <{local_name(root.tag)}>")
-    box = view_box(root.attrib)
-    unit, matrix, page = _page(root, box)
-    if file_units or (unit == "px" and f'class="{SHEET_CLASS}"' in text):  # a layout without a unit stays so
-        unit, matrix = file_units, Matrix()
-    elif unit == "px":
-        per_inch, reason = _pixels_per_inch(root, text)
-        warn(path, f"its size is in pixels, read at {per_inch} per inch{reason}; --file-units gives them another size")
-        unit, matrix = "mm", matrix * Matrix.scale(25.4 / per_inch)
-    elif unit == "pt":
-        unit, matrix = "mm", matrix * Matrix.scale(factor("pt", "mm"))
-    walker = _Walker(root, box or [0, 0, *page])
+    page = read_page(path, root, text, file_units)
+    matrix = page.matrix * Matrix.scale(1, -1)
+    sketch = Sketch(path, page.unit, y_down=True, units_from=page.reason, origin=elements.apply(matrix, 0j))
+    sketch.page = page.size[0] * abs(matrix.a), page.size[1] * abs(matrix.d)
+    walker = _Walker(root, sketch, page.size)
     walker.measure(root, ())
     with np.errstate(all="ignore"):
-        walker.visit(root, _Context(matrix * Matrix.scale(1, -1), (box[2], box[3]) if box else page, {}))
-    strokes = walker.strokes or [stroke for _, stroke in walker.unpainted]
-    if walker.strokes:
+        walker.visit(root, _Context(matrix, page.size, {}))
+    if sketch.strokes:
         walker.skipped.update(reason for reason, _ in walker.unpainted)
+    else:
+        sketch.strokes = [stroke for _, stroke in walker.unpainted]
+    if "Created with Boxes.py" in text[: 2 * SIGNATURE_LENGTH]:
+        sketch.inner_cuts = (_BOXES_INNER_CUT,)
+        sketch.strokes = [line._replace(role=MARK) if line.colour in _BOXES_MARKS else line for line in sketch.strokes]
     if walker.skipped:
         warn(path, f"skipped {some([f'{count} × {what}' for what, count in walker.skipped.items()], 20)}")
-    return Sketch(path, unit, strokes, y_down=True)
-
-
-def _page(root: Element, box: list[float] | None) -> tuple[str | None, Matrix, Size]:
-    """The page's unit, the transform from user units to it, and the page's size in pixels."""
-    texts = [root.get(key, "auto").strip() for key in ("width", "height")]
-    sides = [(100.0, "%") if text in ("auto", "") else split_length(text) for text in texts]
-    unit = next((own for _, own in sides if own != "%"), "px")
-    width, height = (None if own == "%" else value * factor(own, unit) for value, own in sides)
-    if any(side is not None and side <= 0 for side in (width, height)):
-        raise InputError(f"the page must have a positive size, not {texts[0]} × {texts[1]}")
-    pixel = factor("px", unit)
-    if box is None:
-        return unit, Matrix.scale(pixel), ((width or np.nan) / pixel, (height or np.nan) / pixel)
-    width = width or (height * box[2] / box[3] if height else box[2])
-    size = width, height or width * box[3] / box[2]
-    return unit, fit_view(box, size, root.get("preserveAspectRatio", "")), (size[0] / pixel, size[1] / pixel)
-
-
-def _pixels_per_inch(root: Element, text: str) -> tuple[int, str]:
-    """CSS says 96, but two programs have meant otherwise, and they sign their files."""
-    if version := root.get(f"{_INKSCAPE}version"):
-        return (90, " as Inkscape did before 0.92") if re.match(r"0\.(4\d|91)", version) else (96, "")
-    return (72, " as Illustrator means them") if "Generator: Adobe Illustrator" in text[:2000] else (96, "")
+    return sketch
 
 
 class _Walker:
     """Collects the strokes of a document. `unpainted` ones count only if there are no others."""
 
-    def __init__(self, root: Element, page: list[float]) -> None:
-        self.root, self.page, self.styles = root, page, StyleSheet(root)
+    def __init__(self, root: Element, sketch: Sketch, page: Size) -> None:
+        self.root, self.sketch, self.page, self.styles = root, sketch, page, StyleSheet(root)
         self.by_id = {element.get("id"): element for element in reversed(list(root.iter()))}
         self.sizes: dict[Element, tuple[int, int, int]] = {}
-        self.top_level = set(root)
-        self.strokes: list[Stroke] = []
+        self.top_level, self.numbers = set(root), itertools.count(1)
         self.unpainted: list[tuple[str, Stroke]] = []
         self.skipped: Counter[str] = Counter()
 
@@ -132,12 +113,13 @@ class _Walker:
     def visit(self, element: Element, outer: _Context, user: Element | None = None) -> None:
         """`user` is the <use> that refers to this element."""
         tag, style = local_name(element.tag), self.styles.style(element, outer.style)
-        if tag in _NOT_READ:
-            self.skipped[f"<{tag}> ({_NOT_READ[tag]})"] += 1
-            return
-        unseen = style.get("display") == "none" or re.fullmatch(r"0(\.0*)?", style.get("opacity", "1"))
+        unseen = style.get("display") == "none" or is_zero(style.get("opacity", "1"))
         if unseen or (tag in SHAPES and style.get("visibility") in ("hidden", "collapse")):
             self.skipped[f"<{tag}> (hidden)"] += 1
+            return
+        if tag in _NOT_READ:
+            self.skipped[f"<{tag}> ({_NOT_READ[tag]})"] += 1
+            self._add_text(element, outer._replace(style=style))
             return
         for effect in ("clip-path", "mask"):
             if style.get(effect, "none") != "none":
@@ -155,9 +137,8 @@ class _Walker:
     def _placed(self, element: Element, context: _Context, user: Element | None) -> _Context:
         tag, matrix, size = local_name(element.tag), context.matrix, context.size
         if transform := context.style.get("transform"):
-            if re.search(r"[1-9a-z]", context.style.get("transform-origin", "").replace("px", "")):
-                raise InputError("transform-origin is not supported: apply the transform before saving")
-            matrix = elements.parse_transform(transform) * matrix
+            x, y = _transform_origin(context.style, size)
+            matrix = Matrix.translate(-x, -y) * elements.parse_transform(transform) * Matrix.translate(x, y) * matrix
         if tag in ("use", "svg", "symbol") and element is not self.root:
             x, y = length(element.get("x", "0"), size[0]), length(element.get("y", "0"), size[1])
             matrix = Matrix.translate(x, y) * matrix
@@ -173,38 +154,74 @@ class _Walker:
         """Inkscape marks its layers; other programs write theirs as the outermost groups."""
         title = next((child.text for child in element if local_name(child.tag) == "title"), None)
         identifier = "" if _MADE_UP_ID.fullmatch(element.get("id", "")) else element.get("id", "")
-        name = (element.get(f"{_INKSCAPE}label") or element.get("data-name") or title or identifier).strip()
-        if element is self.root or not name:
+        name = (element.get(f"{INKSCAPE}label") or element.get("data-name") or title or identifier).strip()
+        classes, number = element.get("class", "").split(), next(self.numbers)
+        role = CUT if CUT_CLASS in classes else MARK if MARK_CLASS in classes else context.role
+        layer = "sheet" if SHEET_CLASS in classes else element.get("data-layer", context.layer)
+        context = context._replace(role=role, layer=layer)
+        if element is self.root:
             return context
-        if element.get(f"{_INKSCAPE}groupmode") == "layer":
-            return context._replace(layer=name)
-        if element in self.top_level and local_name(element.tag) == "g" and user is None:
+        if PART_CLASS in classes:
+            self.sketch.stated[number] = StatedPart(title or "")
+            return context._replace(part=number)
+        if element.get(f"{INKSCAPE}groupmode") == "layer" and name:
+            return context._replace(layer=name, groups=(*context.groups, (number, "")))
+        if name and element in self.top_level and local_name(element.tag) == "g" and user is None:
             context = context._replace(layer=name)
-        return context if _MADE_UP_ID.fullmatch(name.replace(" ", "")) else context._replace(name=name)
+        name = "" if _MADE_UP_ID.fullmatch(name.replace(" ", "")) else name
+        if local_name(element.tag) not in SHAPES or len(re.findall("[Mm]", element.get("d", ""))) > 1:
+            context = context._replace(groups=(*context.groups, (number, name)))
+        return context._replace(name=name or context.name)
+
+    def _add_text(self, element: Element, context: _Context) -> None:
+        """Texts are not cut, but one may show what a shape is, such as a scale bar."""
+        try:
+            matrix = self._placed(element, context, None).matrix
+            x, y = (length([*element.get(key, "").split(), "0"][0], 0) for key in "xy")
+        except InputError:
+            return
+        place, text = elements.apply(matrix, complex(x, y)), "".join(element.itertext())
+        if math.isfinite(place.real + place.imag):
+            self.sketch.labels.append(Label(place, "text", context.layer, -1, text, context.groups))
 
     def _add_shape(self, element: Element, context: _Context) -> None:
         tag, style = local_name(element.tag), context.style
-        fill, stroke = paint(style, "fill"), paint(style, "stroke")
-        dashed = bool(stroke and re.search("[1-9]", style.get("stroke-dasharray", "")))
+        fill, colour = "" if tag == "line" else paint(style, "fill"), paint(style, "stroke")
         found = elements.shape_curves(tag, element.attrib, context.matrix, context.size)
         if not found:
             self.skipped[f"<{tag}> (empty)"] += 1
-        for curve, closed in found:
-            filled = not stroke and "fill" in style and bool(fill) and tag != "line" and len(curve) > 1
-            pen, void = stroke or fill or "none", not stroke and fill == _WHITE
-            line = Stroke(
-                curve, closed, _OWN_LAYERS.get(element.get("class", ""), context.layer), pen, context.name, dashed, void
-            )
-            if filled and not closed:  # a fill closes its path
-                ends = curves.plane(curve[(-1, 0), (-1, 0)])
-                line = line._replace(curve=curves.join([curve, curves.polyline(ends)]), closed=True)
-            if not stroke and not fill:
-                self.unpainted.append((f"<{tag}> (neither fill nor stroke)", line))
-            elif void and tag == "rect" and self._fills_page(element, context.size):
-                self.unpainted.append(("<rect> (the page's white background)", line))
-            else:
-                self.strokes.append(line)
+        blank = Stroke(
+            np.empty((0, 2, 3)),
+            layer=context.layer,
+            name=context.name,
+            guide=bool(colour and re.search("[1-9]", style.get("stroke-dasharray", ""))),
+            void=not colour and fill == _WHITE,
+            entity=next(self.numbers),
+            colour=colour,
+            fill=fill,
+            groups=context.groups,
+            role=context.role,
+            part=context.part,
+        )
+        lines = [blank._replace(curve=curve, closed=closed) for curve, closed in found]
+        if blank.is_paint and not context.role:
+            lines = painted_edges(lines, style.get("fill-rule") == "evenodd", self.sketch)
+        if not colour and not fill and tag != "line" and not context.role:
+            self.unpainted += [(f"<{tag}> (neither fill nor stroke)", line) for line in lines]
+        elif blank.void and tag == "rect" and self._fills_page(element, context.size):
+            self.unpainted += [("<rect> (the page's white background)", line) for line in lines]
+        else:
+            self.sketch.strokes += lines
 
     def _fills_page(self, element: Element, size: Size) -> bool:
         sides = [length(element.get(key, "0"), whole) for key, whole in zip(("width", "height"), size, strict=True)]
-        return bool(np.allclose(sides, self.page[2:], rtol=1e-3))
+        return bool(np.allclose(sides, self.page, rtol=1e-3))
+
+
+def _transform_origin(style: Style, size: Size) -> Size:
+    words = style.get("transform-origin", "0 0").lower().split() or ["0", "0"]
+    if style.get("transform-box", "view-box") != "view-box":
+        raise InputError("transform-box is not supported: apply the transform before saving")
+    x, y = [*words, "center"][:2]
+    x, y = (y, x) if x in ("top", "bottom") or y in ("left", "right") else (x, y)
+    return length(_SIDES.get(x, x), size[0]), length(_SIDES.get(y, y), size[1])

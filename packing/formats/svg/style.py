@@ -1,57 +1,120 @@
-"""The style of SVG elements: attributes, simple CSS rules and inline styles."""
+"""The style of SVG elements, from attributes and CSS, which tinycss2 parses and cssselect2 matches."""
 
+import math
 import re
-from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
-import svgelements
+import cssselect2
+import tinycss2
+from tinycss2 import ast
+from tinycss2.color3 import RGBA, parse_color
 
+from ...model.errors import InputError
+from ..base.parts import check_limit
 from ..base.xml_tree import local_name
 
-_INHERITED = ("fill", "stroke", "stroke-dasharray", "visibility", "color")
-_OWN = ("display", "opacity", "transform", "transform-origin", "clip-path", "mask")
+MAX_MATCHING_STEPS = 20_000_000
+"""A selector of several descendants tries every choice of ancestors, so a short style sheet can take for ever."""
+_INHERITED = (
+    *("fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-dasharray", "visibility", "color"),
+)
+_OWN = ("display", "opacity", "transform", "transform-origin", "transform-box", "clip-path", "mask")
 Style = dict[str, str]
+_Declared = tuple[Style, Style]
+"""The normal declarations, and the important ones."""
 
 
 class StyleSheet:
-    """The rules of a file whose selector is `*`, a tag, a class or an id, which is all that drawing programs write."""
+    """The rules of all <style> elements of a file, as they hold on a screen."""
 
     def __init__(self, root: Element) -> None:
-        self.rules: dict[str, list[tuple[int, Style]]] = defaultdict(list)
-        text = "".join(element.text or "" for element in root.iter() if local_name(element.tag) == "style")
-        first, *rest = text.split("/*")
-        for order, rule in enumerate((first + "".join(part.partition("*/")[2] for part in rest)).split("}")):
-            selectors, _, body = rule.rpartition("{")
-            declared = _declarations(body)
-            for selector in selectors.split(","):
-                self.rules[selector.strip()].append((order, declared))
+        self.matches: dict[Element, list[_Declared]] = {}
+        text = "\n".join("".join(each.itertext()) for each in root.iter() if local_name(each.tag) == "style")
+        if text.strip():
+            try:
+                self._match(root, text)
+            except RecursionError:
+                raise InputError("its style sheet is nested too deeply") from None
+
+    def _match(self, root: Element, text: str) -> None:
+        wrappers = list(cssselect2.ElementWrapper.from_xml_root(root).iter_subtree())
+        depth = max(len(wrapper.ancestors) for wrapper in wrappers)
+        widest = max(len(wrapper.etree_element) for wrapper in wrappers)
+        matcher, steps = cssselect2.Matcher(), 0
+        for rule in _rules(tinycss2.parse_stylesheet(text, skip_comments=True, skip_whitespace=True)):
+            try:
+                selectors = cssselect2.compile_selector_list(rule.prelude)
+            except cssselect2.SelectorError:
+                continue  # as a browser does
+            for written in tinycss2.serialize(rule.prelude).split(","):
+                hops = len(re.findall(r"[^\s>+~]\s+[^\s>+~]", written))
+                tries = math.comb(depth, min(hops, depth // 2)) * widest ** min(
+                    written.count("~") + written.count(":has"), 9
+                )
+                steps += tries * len(wrappers) if tries > 1 else 0
+            check_limit(steps, MAX_MATCHING_STEPS, "steps in matching its style sheet")
+            declared = _declarations(tinycss2.serialize(rule.content))
+            for selector in selectors:
+                if selector.pseudo_element is None:
+                    matcher.add_selector(selector, declared)
+        self.matches = {wrapper.etree_element: [match[-1] for match in matcher.match(wrapper)] for wrapper in wrappers}
 
     def style(self, element: Element, parent: Style) -> Style:
-        """The element's style, the more specific rule winning."""
-        tag, classes = local_name(element.tag), element.get("class", "").split()
+        """The element's style, by the rules of the cascade."""
         style = {key: element.attrib[key].strip() for key in (*_INHERITED, *_OWN) if key in element.attrib}
-        by_class = [f".{name}" for name in classes]
-        for selectors in (["*"], [tag], by_class, [tag + name for name in by_class], [f"#{element.get('id')}"]):
-            matches = [rule for selector in selectors for rule in self.rules.get(selector, ())]
-            for _, declared in sorted(matches, key=lambda rule: rule[0]):
-                style |= declared
-        style |= _declarations(element.get("style", ""))
-        inherited = {key: parent[key] for key in _INHERITED if key in parent}
-        return inherited | {key: value for key, value in style.items() if value != "inherit"}
+        cascade = [*self.matches.get(element, ()), _declarations(element.get("style", ""))]
+        for declared in [normal for normal, _ in cascade] + [important for _, important in cascade]:
+            style |= declared
+        inherited = {key: value for key, value in parent.items() if key in _INHERITED or key.startswith("--")}
+        style = inherited | {key: value for key, value in style.items() if value not in ("inherit", "")}
+        return {key: _resolved(value, style) if "var(" in value else value for key, value in style.items()}
 
 
-def paint(style: Style, key: str) -> str | None:
-    """The "fill" or the "stroke" in one spelling, such as "#ff0000"; None if there is none."""
+def paint(style: Style, key: str) -> str:
+    """The "fill" or the "stroke" as "#rrggbb"; empty if nothing is painted. A gradient or a pattern counts as grey."""
     value = style.get(key, "black" if key == "fill" else "none").lower()
     value = style.get("color", "black") if value == "currentcolor" else value
-    if value in ("none", "transparent"):
-        return None
+    return "" if value == "none" or is_zero(style.get(f"{key}-opacity", "1")) else _colour(value[:100])
+
+
+def is_zero(opacity: str) -> bool:
+    return bool(re.fullmatch(r"(0+\.?0*|\.0+)%?", opacity))
+
+
+@lru_cache(maxsize=1024)
+def _colour(value: str) -> str:
+    colour = parse_color(re.sub(r"\s+icc-color.*", "", value))
+    if not isinstance(colour, RGBA) and (plain := re.fullmatch(r"rgba?\(([\d.]+)[ ,]+([\d.]+)[ ,]+([\d.]+).*", value)):
+        colour = parse_color(f"rgb({','.join(channel.partition('.')[0] for channel in plain.groups())})")
+    if not isinstance(colour, RGBA):
+        return "#808080"
+    return "#" + "".join(f"{round(255 * min(max(share, 0), 1)):02x}" for share in colour[:3]) if colour.alpha else ""
+
+
+def _resolved(value: str, style: Style) -> str:
+    variable = re.fullmatch(r"var\(\s*(--[\w-]+)\s*(?:,\s*(.*))?\)", value)
+    return style.get(variable[1].lower(), variable[2] or "") if variable else value
+
+
+def _rules(nodes: Iterable[ast.Node]) -> Iterator[ast.QualifiedRule]:
+    for node in nodes:
+        if isinstance(node, ast.QualifiedRule):
+            yield node
+        elif isinstance(node, ast.AtRule) and node.lower_at_keyword == "media" and node.content:
+            media = {word.strip() for word in tinycss2.serialize(node.prelude).lower().split(",")}
+            if media & {"all", "screen"}:
+                yield from _rules(tinycss2.parse_rule_list(node.content))
+
+
+@lru_cache(maxsize=1024)
+def _declarations(text: str) -> _Declared:
+    declared: _Declared = {}, {}
     try:
-        return value if value.startswith("url") else svgelements.Color(value).hexrgb
-    except (ValueError, TypeError):
-        return value
-
-
-def _declarations(text: str) -> Style:
-    pairs = (entry.partition(":") for entry in text.split(";"))
-    return {key.strip().lower(): re.sub("!important", "", value).strip() for key, _, value in pairs if value}
+        for node in tinycss2.parse_declaration_list(text, skip_comments=True, skip_whitespace=True):
+            if isinstance(node, ast.Declaration):
+                declared[node.important][node.lower_name] = tinycss2.serialize(node.value).strip()
+    except RecursionError:
+        raise InputError("a style is nested too deeply") from None
+    return declared

@@ -1,0 +1,54 @@
+"""`binpack2d inspect`."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..packing.model.errors import InputError
+from . import _reading as reading
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(inspect)
+
+
+@reading.with_file_options
+def inspect(
+    *,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any files that `pack` takes.")],
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Draw how each line was read: .png, .svg or .pdf; or save all as .json."),
+    ] = None,
+    read_options: dict[str, Any],
+) -> None:
+    """List the parts, sizes, holes, quantities, units and warnings of the files, without packing."""
+    from ..packing.formats.inspection.facts import inspect_files
+    from ..packing.formats.inspection.text import describe
+    from ..packing.formats.loading import list_sources
+    from ..packing.model.storage import write_atomic
+
+    for path in out or ():
+        _check_output(path, [source.path for source in list_sources(files)])
+    found = inspect_files(files, **read_options)
+    typer.echo("\n\n".join(map(describe, found)))
+    for path in out or ():
+        if path.suffix.lower() == ".json":
+            write_atomic(path, json.dumps(found) + "\n")
+        else:
+            from ..packing.formats.inspection.picture import draw
+
+            write_atomic(path, draw(found, path.suffix))
+        typer.echo(f"Wrote {path}")
+    if errors := [facts["error"] for facts in found if facts["error"]]:
+        raise InputError("\n".join(errors))
+
+
+def _check_output(path: Path, inputs: list[Path]) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".json"):
+        raise InputError(f"{path}: unknown kind of output: the name must end in .png, .svg, .pdf or .json")
+    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: this is an input, and is never overwritten: choose another name")

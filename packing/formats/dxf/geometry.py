@@ -1,0 +1,108 @@
+"""The curve of each kind of DXF entity, taken exactly, as seen from above."""
+
+import itertools
+import math
+
+import numpy as np
+from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Hatch, Line, LWPolyline, Polyline, Spline
+from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
+from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span
+from ezdxf.path import from_hatch
+
+from ...model.errors import InputError
+from ..lines import curves
+from ..lines.curves import Curve
+
+_FLAT = 1 - 1e-6  # the least upward share of a plane's normal; it shortens nothing by more than a millionth
+_PATH_POINTS = ("ctrl", "ctrl1", "ctrl2", "end")
+
+
+def xy(point: UVec) -> complex:
+    return complex(point[0], point[1])
+
+
+def curve_of(entity: DXFGraphic) -> Curve | None:
+    """None if the entity has too few points."""
+    dxf = entity.dxf
+    match entity:
+        case Line():
+            return curves.polyline([xy(dxf.start), xy(dxf.end)])
+        case Circle():
+            centre, across, up = _plane(entity, dxf.center)
+            start, stop = (dxf.start_angle, dxf.end_angle) if isinstance(entity, Arc) else (0, 360)
+            radius, sweep = abs(dxf.radius), math.radians(arc_angle_span_deg(start, stop))
+            return curves.arc(centre, across * radius, up * radius, math.radians(start), sweep)
+        case Ellipse():
+            sweep = ellipse_param_span(dxf.start_param, dxf.end_param)
+            if 0 < abs(abs(dxf.end_param - dxf.start_param) - math.tau) < 1e-5:  # 2π, written with few digits
+                sweep = math.tau
+            return curves.arc(xy(dxf.center), xy(dxf.major_axis), xy(entity.minor_axis), dxf.start_param, sweep)
+        case Spline():
+            return _spline(entity)
+        case LWPolyline():
+            return _polyline(entity, [(complex(x, y), amount) for x, y, amount in entity.get_points("xyb")])
+        case Polyline():
+            drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
+            return _polyline(entity, [(xy(vertex.location), vertex.bulge) for vertex in drawn])
+    return None
+
+
+def hatch_curves(hatch: Hatch) -> list[Curve]:
+    """The boundaries of a hatch."""
+    found = []
+    for boundary in (part for whole in from_hatch(hatch) for part in whole.sub_paths()):
+        pieces, start = [], xy(boundary.start)
+        for command in boundary:
+            points = [start, *(xy(getattr(command, key)) for key in _PATH_POINTS if hasattr(command, key))]
+            pieces.append(curves.bezier(points))
+            start = points[-1]
+        found += [curves.join(pieces)] if pieces else []
+    return found
+
+
+def _plane(entity: DXFGraphic, origin: UVec) -> tuple[complex, complex, complex]:
+    """A point and the axes of the entity's own coordinate system, in which mirrored entities are stored."""
+    system = entity.ocs()
+    if abs(system.uz.z) < _FLAT:
+        raise InputError(f"a {entity.dxftype()} on layer {entity.dxf.layer!r} is not in the XY plane: save a flat view")
+    return xy(system.to_wcs(Vec3(origin))), xy(system.ux), xy(system.uy)
+
+
+def _polyline(entity: LWPolyline | Polyline, vertices: list[tuple[complex, float]]) -> Curve | None:
+    if len(vertices) < 2:
+        return None
+    if isinstance(entity, LWPolyline) or entity.is_2d_polyline:
+        _, across, up = _plane(entity, (0, 0))
+        side = curves.cross(across, up)
+        vertices = [(point.real * across + point.imag * up, amount * side) for point, amount in vertices]
+    if entity.is_closed:
+        vertices.append(vertices[0])
+    pieces = []
+    for bent, run in itertools.groupby(itertools.pairwise(vertices), key=lambda step: step[0][1] != 0):
+        steps = list(run)
+        if bent:
+            pieces += [curves.bulge(start, end, amount) for (start, amount), (end, _) in steps]
+        else:
+            pieces.append(curves.polyline([steps[0][0][0], *(end for _, (end, _) in steps)]))
+    return curves.join(pieces)
+
+
+def _spline(entity: Spline) -> Curve | None:
+    if entity.control_point_count() < 2 and entity.fit_point_count() < 2:
+        return None
+    if not entity.control_point_count() and entity.closed:
+        return _closed_fit(entity)
+    tool = entity.construction_tool()
+    knots = entity.knots if entity.control_point_count() and len(entity.knots) else tool.knots()
+    return curves.spline([xy(point) for point in tool.control_points], tool.weights(), knots, tool.degree)
+
+
+def _closed_fit(entity: Spline) -> Curve:
+    """The periodic cubic through the fit points, by chord length. ezdxf would leave it open."""
+    from scipy.interpolate import make_interp_spline
+
+    points = [xy(point) for point in entity.fit_points]
+    ring = np.array(points if points[0] == points[-1] else [*points, points[0]])
+    along = np.append(0, np.cumsum(abs(np.diff(ring))))
+    fitted = make_interp_spline(along, curves.coordinates(ring), k=3, bc_type="periodic")
+    return curves.spline(fitted.c @ (1, 1j), (), fitted.t, 3)

@@ -1,0 +1,67 @@
+"""What `inspect_files` found, as text for a terminal."""
+
+from collections import Counter
+
+from ...model.units import MILLIMETRES
+from .facts import FileFacts, PartFacts
+
+_MOST_ROWS = 200
+_USUAL_SIZES = 5, 3200  # mm: a file whose longest part is outside these may state the wrong unit
+
+
+def describe(facts: FileFacts) -> str:
+    """The parts, the unit, the role of each colour or layer, and all warnings of one file."""
+    parts, unit = facts["parts"], facts["units"]
+    pieces = sum(part["quantity"] for part in parts)
+    holes = sum(part["holes"] * part["quantity"] for part in parts)
+    summary = "refused" if facts["error"] else f"{_counted(pieces, 'part')}, {_counted(holes, 'hole')}"
+    lines = [f"{facts['path']}: {summary}"]
+    if facts["units_from"]:
+        lines.append(f"  Unit: {unit or 'unknown'} ({facts['units_from']})")
+    longest = max((max(part["size"]) for part in parts), default=0) * MILLIMETRES.get(unit or "", 0)
+    if longest and not _USUAL_SIZES[0] < longest < _USUAL_SIZES[1]:
+        lines.append(f"  The longest part measures {longest:,.5g} mm. If the file's unit is wrong, give --file-units.")
+    lines += [f"  Stock: {sheet}" for sheet in facts["stock"]]
+    rows = [
+        [part["name"], "{:.6g} × {:.6g}".format(*part["size"]), str(part["holes"]), str(part["quantity"]), _more(part)]
+        for part in parts
+    ]
+    lines += _table(["Part", "Size", "Holes", "Quantity", ""], rows)
+    kinds = Counter((line["pattern"], line["kind"]) for line in facts["lines"])
+    rows = [
+        [
+            pen["pattern"],
+            pen["role"] + " (a guess)" * pen["guess"],
+            ", ".join(f"{count} {kind}" for (pattern, kind), count in kinds.items() if pattern == pen["pattern"]),
+        ]
+        for pen in facts["pens"][:_MOST_ROWS]
+    ]
+    lines += _table(["Colour or layer", "Role", "Lines"], rows)
+    prefix = f"{facts['path']}: "
+    lines += [f"  warning: {warning.removeprefix(prefix)}" for warning in facts["warnings"]]
+    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _more(part: PartFacts) -> str:
+    words = [
+        part["material"],
+        "" if part["thickness"] is None else f"{part['thickness']:g} thick",
+        "" if part["grain"] is None else f"grain at {part['grain']:.4g}°",
+        _counted(part["slits"], "slit") if part["slits"] else "",
+        _counted(part["marks"], "mark") if part["marks"] else "",
+        f"no parts in {_counted(part['barred_holes'], 'hole')}" if part["barred_holes"] else "",
+    ]
+    return ", ".join(filter(None, words))
+
+
+def _table(header: list[str], rows: list[list[str]]) -> list[str]:
+    if not rows:
+        return []
+    shown = [header, *rows[:_MOST_ROWS]]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in shown]
+    return lines + [f"  and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)

@@ -1,0 +1,181 @@
+"""From the strokes that may be cuts to loops and open chains, with the repairs that a CAM program makes."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+import numpy as np
+import shapely
+
+from . import curves
+from .draft import lines_of
+from .loops import Chain, Loop, closed_loop, find_loops, runs
+from .notes import Note, Notes
+from .scale import Scale
+from .sketch import Stroke
+from .weave import weave
+
+_Item = TypeVar("_Item")
+_ROUNDING = 1 / 30  # of the snap distance: ends this close differ only by how their numbers were written
+_OVERSHOOT = 10  # snap distances: a line may run this far past the one that it was meant to end on
+_LEAST_USE = 0.7  # of its lines' length must lie on a woven loop; less, and they are lettering or hatching
+_WIDE_LOOP = 5  # times its widest gap is the least size of a loop that is closed as a last resort
+_FILLED_SPANS = 2  # a filled path of fewer spans is a line to which nobody gave "fill: none"
+
+
+def grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return list(groups.values())
+
+
+def clusters(count: int, pairs: np.ndarray) -> list[list[int]]:
+    """The numbers below `count`, grouped by whether the columns of `pairs` link them."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    labels = connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (count, count)), False)[1]
+    return grouped(range(count), lambda index: labels[index])
+
+
+def join(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """End to end: each pen by itself first, so that engraving which meets an outline is not taken into it."""
+    loops, rest = [], []
+    for own in grouped(_without_repeats(strokes, scale, notes), lambda stroke: stroke.pen):
+        closed, chains = find_loops(own, scale.exact, _ROUNDING * scale.snap)
+        loops += closed
+        rest += strokes_of(chains)
+    closed, chains = find_loops(rest, scale.exact, scale.gap)
+    return loops + closed, chains
+
+
+def join_stated(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """The cuts of one part whose file says that they are. Only an outline that stays open is repaired."""
+    loops, chains = find_loops(strokes, scale.exact, _ROUNDING * scale.snap)
+    if chains and _extent(strokes_of(chains)) > _extent([loop.stroke for loop in loops]):
+        return repair(*join(strokes, scale, notes), scale, notes)
+    return loops, chains
+
+
+def _extent(strokes: list[Stroke]) -> float:
+    return curves.extent(np.concatenate([curves.plane(each.curve).ravel() for each in strokes])) if strokes else 0.0
+
+
+def repair(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """Close what does not meet end to end: by splitting lines where they touch, across wide gaps, or by its fill."""
+    loops, chains = _woven(loops, chains, scale, notes)
+    if chains and scale.wide > scale.gap:
+        closed, _ = find_loops(strokes_of(chains), scale.exact, scale.wide)
+        closed = [loop for loop in closed if not loop.cells and _is_roomy(loop)]
+        if closed:
+            taken = {id(stroke) for loop in closed for stroke in loop.strokes}
+            left = [stroke for stroke in strokes_of(chains) if id(stroke) not in taken]
+            again, chains = find_loops(left, scale.exact, scale.gap)
+            loops = loops + closed + again
+    filled = [chain for chain in chains if _is_filled(chain)]
+    for chain in filled:
+        notes.add(Note.FILL_CLOSED, chain.strokes[0])
+    loops = loops + [closed_loop(chain.strokes[0])._replace(gap=(0.0, 0j)) for chain in filled]
+    return loops, [chain for chain in chains if not _is_filled(chain)]
+
+
+def strokes_of(chains: Iterable[Chain]) -> list[Stroke]:
+    return [stroke for chain in chains for stroke in chain.strokes]
+
+
+def _is_roomy(loop: Loop) -> bool:
+    """Two neighbouring slits of a living hinge also close across a wide gap, but enclose only a sliver."""
+    points = curves.plane(loop.curve).ravel()
+    width = 2 * abs(curves.signed_area(points)) / abs(np.diff(points)).sum()
+    return curves.extent(points) > _WIDE_LOOP * loop.gap[0] and width > 1.5 * loop.gap[0]
+
+
+def _is_filled(chain: Chain) -> bool:
+    stroke = chain.strokes[0]
+    if len(chain.strokes) > 1 or len(chain.ends) < 2 or not stroke.fill or stroke.role:
+        return False
+    points = curves.plane(stroke.curve).ravel()
+    return len(stroke.curve) >= _FILLED_SPANS and abs(points[-1] - points[0]) <= 0.75 * abs(np.diff(points)).sum()
+
+
+def _without_repeats(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[Stroke]:
+    """Leave out each loose line that repeats an earlier one, in either direction: it would be cut twice."""
+    kept: dict[object, Stroke] = {}
+    for index, stroke in enumerate(strokes):
+        key: object = index
+        if not stroke.closed:
+            points = np.round(curves.plane(stroke.curve).ravel() / scale.exact) + 0.0
+            key = stroke.pen, min(points.tobytes(), points[::-1].tobytes())
+        if kept.setdefault(key, stroke) is not stroke:
+            notes.leave_out(Note.RETRACED, [stroke])
+    return list(kept.values())
+
+
+def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """Weave each figure of chains and of the loops that they end on. It is kept as it was unless that closes more."""
+    if not chains and not any(loop.cells for loop in loops):
+        return loops, chains
+    figures: list[Loop | Chain] = [*loops, *chains]
+    lines = np.array([lines_of(loop.members) for loop in loops] + [lines_of(chain.strokes) for chain in chains])
+    kept_loops, kept_chains = [], []
+    for members in clusters(len(figures), _contacts(loops, chains, lines, scale)):
+        own_loops = [loops[index] for index in members if index < len(loops)]
+        own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
+        tangled = any(loop.cells for loop in own_loops) or (own_chains and not lines[members[-1]].is_simple)
+        if len(members) > 1 or tangled:
+            own_loops, own_chains = _weave_figure(own_loops, own_chains, scale, notes)
+        kept_loops += own_loops
+        kept_chains += own_chains
+    return kept_loops, kept_chains
+
+
+def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> np.ndarray:
+    """Pairs of figures of one pen that may close something together. A chain that touches at one place cannot."""
+    pens = [{stroke.pen for stroke in figure.strokes} for figure in (*loops, *chains)]
+    tree, pairs = shapely.STRtree(lines), []
+    shapely.prepare(lines)
+    for index, chain in enumerate(chains, len(loops)):
+        near = [other for other in tree.query(lines[index], "dwithin", scale.snap).tolist() if other != index]
+        near = [other for other in near if pens[other] & pens[index]]
+        tips = shapely.points(curves.coordinates(np.concatenate([curves.ends(each.curve) for each in chain.strokes])))
+        touching = {
+            other: shapely.dwithin(lines[other], tips, _OVERSHOOT * scale.snap) for other in near if other < len(loops)
+        }
+        ended = [other for other, touches in touching.items() if touches.any()]
+        others = [other for other in near if other >= len(loops)]
+        far_apart = lines[index].length > 2 * _OVERSHOOT * scale.snap or len(chain.ends) < 2
+        if others or (ended and far_apart and np.any([touching[other] for other in ended], axis=0).sum() > 1):
+            pairs += [(index, other) for other in (*ended, *others)]
+    return np.array(pairs, int).reshape(-1, 2).T
+
+
+def _weave_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    inner = _held(loops)
+    outer = [loop for loop in loops if not any(loop is held for held in inner)]
+    loose = strokes_of(chains) + [stroke for loop in outer if loop.cells for stroke in loop.members]
+    strokes = [loop.stroke for loop in outer if not loop.cells] + runs(loose, scale.exact, _ROUNDING * scale.snap)
+    woven, rest = weave(strokes, scale.snap)
+    before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, woven))
+    spare, whole = sum(lines_of(chain.strokes).length for chain in rest), lines_of(strokes).length
+    if not any(loop.cells for loop in outer) and (after <= before or spare > (1 - _LEAST_USE) * whole):
+        return loops, chains
+    if not woven:
+        return loops, chains
+    stubs = [lines_of(chain.strokes).length <= _OVERSHOOT * scale.snap for chain in rest]
+    for chain in itertools.compress(rest, stubs):
+        notes.leave_out(Note.OVERSHOOT, chain.strokes)
+    if not any(stubs) and not any(loop.cells for loop in woven):
+        notes.add(Note.OVERSHOOT, woven[0].strokes[0])
+    return woven + inner, [chain for chain, stub in zip(rest, stubs, strict=True) if not stub]
+
+
+def _held(loops: list[Loop]) -> list[Loop]:
+    """Those that lie inside another, clear of its edge. A slit may link a hole to its outline, but not weave it in."""
+    if len(loops) < 2:
+        return []
+    rings = [shapely.get_coordinates(lines_of([loop.stroke])) for loop in loops]
+    areas = [shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Polygon() for ring in rings]
+    held = set(shapely.STRtree(areas).query(areas, "contains_properly")[1].tolist())
+    return [loops[index] for index in sorted(held)]

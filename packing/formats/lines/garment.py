@@ -1,0 +1,227 @@
+"""Garment patterns in DXF, after AAMA and ASTM D6673: a block for each piece and size, and numbered layers.
+
+The pieces of the wanted sizes become stated parts. Half pieces are unfolded, and left pieces are mirrored.
+"""
+
+import cmath
+import math
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.errors import InputError
+from ..base.choices import CUT, MARK
+from ..base.parts import some, warn
+from . import curves
+from .figures import grouped
+from .sketch import Label, Sketch, SketchRules, StatedPart, Stroke
+
+_OUTLINE, _MIRROR, _GRAIN, _CUT_OUT = "1", "6", "7", "11"
+_NOTCHES = ("4", "80", "81", "82", "83")
+_UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
+_ON_FOLD = 1e-3  # of the piece's size
+_TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
+_UNITS = {"english": "in", "imperial": "in", "inch": "in", "inches": "in", "metric": "mm", "mm": "mm", "cm": "cm"}
+_GRADED = ("quantity", "material", "fabric")  # these stand only in the block of the sample size
+
+
+class _Block(NamedTuple):
+    name: str
+    size: str
+    texts: dict[str, str]
+    strokes: list[Stroke]
+    labels: list[Label]
+
+
+def is_pattern(sketch: Sketch) -> bool:
+    """Whether blocks have outlines on layer 1, and either the standard's texts or grain lines."""
+    layers = {stroke.layer for stroke in sketch.strokes if stroke.groups}
+    if sketch.y_down or _OUTLINE not in layers or any(stroke.part for stroke in sketch.strokes):
+        return False
+    named = _texts(sketch.labels).keys() & {"piece name", "style name", "sample size"}
+    return bool(named) or (_GRAIN in layers and all(layer.isdigit() for layer in layers))
+
+
+def pattern_units(sketch: Sketch) -> tuple[str, str] | None:
+    """The unit that a pattern's text states, and that text's word."""
+    word = _texts(sketch.labels).get("units", "")
+    return (_UNITS[word.lower()], word) if word.lower() in _UNITS and is_pattern(sketch) else None
+
+
+def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[Label]]:
+    """The lines and labels of the wanted pieces. `sketch.stated` gets their names, quantities, grain and material."""
+    pieces = grouped(_blocks(sketch), lambda block: block.name)
+    offered = list(dict.fromkeys(block.size for piece in pieces for block in piece))
+    wanted = _wanted_sizes(sketch, rules, pieces, offered)
+    fabrics = {_fabric(block.texts) for piece in pieces for block in piece} - {""}
+    strokes: list[Stroke] = []
+    labels: list[Label] = []
+    sketch.stated, halves = {}, []
+    for piece in pieces:
+        shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
+        for block, garments in _sized(sketch, piece, wanted):
+            lines, unfolded = _lines(block)
+            halves += [repr(block.name)] * unfolded
+            texts, grain = shared | block.texts, _grain(block)
+            name = f"{block.name} {block.size}" if len(wanted) > 1 and block.size else block.name
+            for is_left, count in enumerate(_quantities(texts.get("quantity", ""), block.name)):
+                if count == 0:
+                    continue
+                number = len(sketch.stated) + 1
+                quantity = garments * count if count else garments if rules.sizes else None
+                fabric = _fabric(texts) if len(fabrics) > 1 else ""
+                sketch.stated[number] = StatedPart(name + " (mirrored)" * is_left, quantity, grain, fabric)
+                strokes += [line._replace(part=number) for line in (_flipped(lines, grain) if is_left else lines)]
+                labels += [] if is_left else [label._replace(part=number) for label in _shown(block.labels)]
+    if halves:
+        listing = some(list(dict.fromkeys(halves)))
+        warn(sketch.path, f"half pieces are unfolded about their mirror line: {listing}")
+    if len(fabrics) > 1:
+        warn(
+            sketch.path, f"its pieces are of several fabrics, which share no sheet: {some(sorted(map(repr, fabrics)))}"
+        )
+    return strokes, labels
+
+
+def _texts(labels: list[Label]) -> dict[str, str]:
+    found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
+    return {match[1].lower(): match[2] for match in found if match}
+
+
+def _fabric(texts: dict[str, str]) -> str:
+    return (texts.get("material") or texts.get("fabric", "")).lower()
+
+
+def _blocks(sketch: Sketch) -> list[_Block]:
+    """Without a text for it, a piece's size is the end of its block's name, after its own name."""
+    labelled = grouped((label for label in sketch.labels if label.groups), lambda label: label.groups[0])
+    labels = {own[0].groups[0]: own for own in labelled}
+    blocks, seen = [], Counter[tuple[str, str]]()
+    for strokes in grouped((stroke for stroke in sketch.strokes if stroke.groups), lambda stroke: stroke.groups[0]):
+        if any(stroke.layer == _OUTLINE for stroke in strokes):
+            own, title = labels.get(strokes[0].groups[0], []), strokes[0].groups[0][1] or strokes[0].name
+            texts = _texts(own)
+            name = texts.get("piece name") or title
+            size = texts.get("size") or texts.get("size name") or ""
+            if not size and title.startswith(name):
+                size = title[len(name) :].strip("_- ")
+            elif size and "piece name" not in texts:
+                name = name.removesuffix(size).rstrip("_- ") or name
+            seen[name, size] += 1
+            name += f" {seen[name, size]}" if seen[name, size] > 1 else ""
+            blocks.append(_Block(name, size, texts, strokes, own))
+    return blocks
+
+
+def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[_Block]], offered: list[str]) -> dict[str, int]:
+    """By default the sample size; where none is named, the size that has the quantities, or else the middle one."""
+    spelled = {size.casefold(): size for size in offered}
+    sizes = some([size for size in offered if size], 30) or "none"
+    if rules.sizes:
+        if unknown := [repr(size) for size, _ in rules.sizes if size.casefold() not in spelled]:
+            raise InputError(f"--sizes: the pattern has no size {some(unknown)}; its sizes are {sizes}")
+        wanted = Counter[str]()
+        for size, count in rules.sizes:
+            wanted[spelled[size.casefold()]] += count
+        return +wanted
+    sample = spelled.get(_texts(sketch.labels).get("sample size", "\n").casefold())
+    graded = max(pieces, key=len)
+    if sample is None:
+        counted = [block for block in graded if "quantity" in block.texts]
+        sample = (counted[0] if len(counted) == 1 else graded[len(graded) // 2]).size
+    if len(graded) > 1:
+        warn(sketch.path, f"only size {sample} is read; --sizes chooses among {sizes}")
+    return {sample: 1}
+
+
+def _sized(sketch: Sketch, piece: list[_Block], wanted: dict[str, int]) -> list[tuple[_Block, int]]:
+    """The blocks to cut, and for how many garments. A piece that is not graded serves every size."""
+    if len(piece) == 1:
+        if len(wanted) > 1 and piece[0].size:
+            warn(sketch.path, f"piece {piece[0].name!r} has only size {piece[0].size}, which is cut for all --sizes")
+        return [(piece[0], sum(wanted.values()))]
+    if missing := wanted.keys() - {block.size for block in piece}:
+        warn(
+            sketch.path,
+            f"piece {piece[0].name!r} is left out of size {some(sorted(missing))}, which it lacks (--sizes)",
+        )
+    return [(block, wanted[block.size]) for block in piece if block.size in wanted]
+
+
+def _quantities(text: str, name: str) -> list[int | None]:
+    """How many are cut as drawn, and how many mirrored."""
+    if not text:
+        return [None]
+    counts = re.fullmatch(r"(\d{1,6})(?:\.0*)?(?:\s*[,;/]\s*(\d{1,6}))?", text)
+    if counts is None:
+        raise InputError(
+            f"piece {name!r}: the quantity must be like 2, or 1,1 for a right and a left, not {text!r:.40}"
+        )
+    return [int(counts[1]), int(counts[2] or 0)]
+
+
+def _grain(block: _Block) -> float | None:
+    for stroke in block.strokes:
+        start, end = curves.ends(stroke.curve)
+        if stroke.layer == _GRAIN and start != end:
+            return round(math.degrees(cmath.phase(end - start)), 6) % 180
+    return None
+
+
+def _shown(labels: list[Label]) -> list[Label]:
+    """Without the points and numbers that only serve grading."""
+    return [label for label in labels if label.layer not in _UNDRAWN and not label.text.startswith("#")]
+
+
+def _lines(block: _Block) -> tuple[list[Stroke], bool]:
+    """The piece's cuts and marks, and whether it was unfolded. No mark is machined, so all are guides."""
+    lines = [
+        stroke._replace(role=CUT) if stroke.layer in (_OUTLINE, _CUT_OUT) else stroke._replace(role=MARK, guide=True)
+        for stroke in block.strokes
+        if stroke.layer not in _UNDRAWN
+    ]
+    for label in block.labels:
+        if label.layer in _NOTCHES and label.notch:  # programs differ in its sign; the half outside is trimmed off
+            curve = curves.polyline([label.place - label.notch, label.place + label.notch])
+            lines.append(Stroke(curve, layer=label.layer, colour=lines[0].colour, guide=True, role=MARK))
+    fold = next((curves.ends(line.curve) for line in lines if line.layer == _MIRROR), None)
+    if fold is None or fold[0] == fold[1]:
+        return lines, False
+    start, along = complex(fold[0]), complex((fold[1] - fold[0]) / abs(fold[1] - fold[0]))
+    outline = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == _OUTLINE])
+    heights, near = ((outline - start) / along).imag, _ON_FOLD * curves.extent(outline)
+    if min(heights.max(), -heights.min()) > near or abs(heights).min() > near:
+        return lines, False  # it is drawn whole already
+    once = [label.place for label in block.labels if label.text.strip().upper() == "NM"]  # "not mirrored"
+    whole = []
+    for line in lines:
+        off_fold = (abs(((curves.plane(line.curve) - start) / along).imag) > near).any(axis=1)
+        is_single = line.role == MARK and any(abs(curves.ends(line.curve) - place).min() < near for place in once)
+        if line.layer == _GRAIN or is_single or (line.role == MARK and not off_fold.any()):
+            whole.append(line)
+        else:
+            halves = _spans(line, off_fold) if line.role == CUT else [line]
+            whole += halves + [_mirrored(half, start, along) for half in halves]
+    return whole, True
+
+
+def _spans(line: Stroke, kept: np.ndarray) -> list[Stroke]:
+    """The stretches of a line that consist of the kept spans."""
+    if kept.all():
+        return [line]
+    edges = np.flatnonzero(np.diff(np.r_[0, kept.astype(int), 0]))
+    return [line._replace(curve=line.curve[first:last], closed=False) for first, last in edges.reshape(-1, 2)]
+
+
+def _mirrored(line: Stroke, point: complex, along: complex) -> Stroke:
+    return line._replace(curve=curves.transformed(line.curve, along**2, point - along**2 * point.conjugate(), True))
+
+
+def _flipped(lines: list[Stroke], grain: float | None) -> list[Stroke]:
+    """The mirror image about the grain, which therefore stays as it is. It lies beside the original."""
+    along = cmath.rect(1, math.radians(grain or 0))
+    points = np.concatenate([curves.plane(line.curve).ravel() for line in lines])
+    edge = complex(points[(points / along).imag.argmax()])
+    return [_mirrored(line, edge, along) for line in lines]

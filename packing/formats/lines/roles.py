@@ -1,0 +1,124 @@
+"""The roles that can be settled before any outline is known: by the user, by the file, and by the names of layers."""
+
+import re
+from collections import defaultdict
+from fnmatch import fnmatchcase
+
+from ..base.choices import CUT, IGNORE, MARK
+from ..base.parts import some, warn
+from . import colours
+from .layers import meaning
+from .sketch import Label, Sketch, SketchRules, Stroke
+
+FULL_DEPTH = 0.98
+"""An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
+
+
+def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
+    """Each pen is named so that `--role` takes its name. Colours that look the same are one pen."""
+    same = colours.merged(stroke.colour or stroke.fill for stroke in strokes)
+    on_layer = defaultdict(set)
+    for stroke in strokes:
+        on_layer[stroke.layer].add(same[stroke.colour or stroke.fill])
+
+    def pen(stroke: Stroke) -> str:
+        if sketch.y_down:
+            return f"fill{same[stroke.fill]}" if stroke.is_paint else same[stroke.colour]
+        return stroke.layer + (same[stroke.colour or stroke.fill] if len(on_layer[stroke.layer]) > 1 else "")
+
+    return [stroke._replace(pen=pen(stroke)) for stroke in strokes]
+
+
+def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
+    """`--role` comes first, then the two options for layers, then what the file states, then the layer's name."""
+    _check_layers(sketch, rules)
+    chosen = _chosen_roles(sketch, strokes, rules)
+    settled = [
+        stroke._replace(role=role or _by_options(stroke.layer, rules) or stroke.role)
+        for stroke, role in zip(strokes, chosen, strict=True)
+    ]
+    unsettled = {stroke.layer for stroke in settled if not stroke.role}
+    notes = {layer for layer in unsettled if meaning(layer).annotation}
+    if all(stroke.role == IGNORE or stroke.layer in notes for stroke in settled):
+        notes = set()
+    if notes:
+        warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, notes)))}; --role LAYER=cut keeps one")
+    depths = [meaning(layer).depth for layer in unsettled if meaning(layer).outer]
+    thickness = min(filter(None, depths), default=None)
+    if len(set(filter(None, depths))) > 1:
+        warn(sketch.path, "its outlines are cut to several depths, but all share sheets; --role LAYER=ignore picks one")
+    roles = [stroke.role or (IGNORE if stroke.layer in notes else _by_look(stroke, thickness)) for stroke in settled]
+    if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
+        roles = [stroke.role or (IGNORE if stroke.layer in notes else "") for stroke in settled]
+    return [
+        stroke._replace(role=role, guide=stroke.guide or (role == MARK and meaning(stroke.layer).guide))
+        for stroke, role in zip(settled, roles, strict=True)
+    ]
+
+
+def wanted_labels(labels: list[Label], rules: SketchRules) -> list[Label]:
+    """Without those on the layers that are left out."""
+
+    def is_wanted(layer: str) -> bool:
+        role = next((role for pattern, role in reversed(rules.roles) if _matches(layer, pattern)), "")
+        role = role or _by_options(layer, rules)
+        return role != IGNORE and (bool(role) or not meaning(layer).annotation)
+
+    wanted = {layer for layer in {label.layer for label in labels} if is_wanted(layer)}
+    return [label for label in labels if label.layer in wanted]
+
+
+def _by_options(layer: str, rules: SketchRules) -> str:
+    if layer.casefold() in rules.ignore_layers:
+        return IGNORE
+    if layer.casefold() in rules.cut_layers:
+        return CUT
+    return MARK if rules.cut_layers and not meaning(layer).annotation else ""
+
+
+def _by_look(stroke: Stroke, thickness: float | None) -> str:
+    """A router's operation is judged by its depth where that is stated, whatever it is called."""
+    layer = meaning(stroke.layer)
+    if layer.depth is not None and thickness and not layer.outer and not stroke.guide:
+        return MARK if layer.depth < FULL_DEPTH * thickness else ""
+    return MARK if stroke.guide or layer.guide or layer.marking else ""
+
+
+def _check_layers(sketch: Sketch, rules: SketchRules) -> None:
+    present = {stroke.layer.casefold() for stroke in sketch.strokes} | {each.layer.casefold() for each in sketch.labels}
+    if unknown := [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]:
+        warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
+
+
+def _chosen_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[str]:
+    """A pattern that names a line exactly wins over one that names a colour like its own."""
+    patterns = [(pattern, role) for pattern, role in reversed(rules.roles) if not pattern.startswith("@")]
+    if not patterns:
+        return [""] * len(strokes)
+    used: set[str] = set()
+    known: dict[tuple[str, ...], str] = {}
+    roles = []
+    for stroke in strokes:
+        colour = stroke.colour or stroke.fill
+        key = (colour, stroke.pen, stroke.layer, stroke.layer + colour, stroke.name, *(n for _, n in stroke.groups))
+        if key not in known:
+            found = [entry for entry in patterns if any(_matches(name, entry[0]) for name in key if name)]
+            found += [entry for entry in patterns if _is_like(colour, entry[0])]
+            used.update(pattern for pattern, _ in found)
+            known[key] = found[0][1] if found else ""
+        roles.append(known[key])
+    layers = {label.layer for label in sketch.labels}
+    used.update(pattern for pattern, _ in patterns if any(_matches(layer, pattern) for layer in layers))
+    if unused := [repr(pattern) for pattern, _ in patterns if pattern not in used]:
+        pens = some(sorted({repr(stroke.pen) for stroke in strokes}), 20)
+        warn(sketch.path, f"--role {some(unused)} matches no line; there are {pens}")
+    return roles
+
+
+def _matches(name: str, pattern: str) -> bool:
+    name = name.casefold()
+    return name == pattern or (bool(re.search(r"[*?]", pattern)) and fnmatchcase(name, pattern))
+
+
+def _is_like(colour: str, pattern: str) -> bool:
+    return colours.alike(colour, colours.parse_colour(pattern) or "no colour") or colours.hue(colour) == pattern

@@ -1,0 +1,104 @@
+"""Closed loops with the areas that they enclose, and which lies in which."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..base.choices import PART
+from ..base.parts import MAX_DEPTH, check_limit
+from .enclosure import Region
+from .loops import Loop
+from .notes import Note, Notes
+from .sketch import Stroke
+
+MAX_PAIRS = 500_000
+"""Of loops whose boxes meet; it bounds the work of finding what lies in what."""
+_ROUND = 0.97  # of the area of a circle with the same perimeter: a regular decagon has as much
+_FULL = 0.995  # of its box, which leaves room for rounded corners
+_CONVEX = 0.97  # of its hull
+_STROKE_FIRST = 1.001  # a line goes before the filled area that it was drawn around
+
+
+@dataclass(eq=False)
+class Shape:
+    """`children` are the shapes directly inside it."""
+
+    loop: Loop
+    region: Region
+    children: list["Shape"] = field(default_factory=list)
+
+    @property
+    def first(self) -> Stroke:
+        """The stroke that stands for its pen, layer and role."""
+        return self.loop.strokes[0]
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        return self.region.outer
+
+    @cached_property
+    def area(self) -> float:
+        return self.polygon.area
+
+    @cached_property
+    def sides(self) -> tuple[float, float]:
+        """Of its box, the longer first."""
+        left, bottom, right, top = self.polygon.bounds
+        return max(right - left, top - bottom), min(right - left, top - bottom)
+
+    @cached_property
+    def centre(self) -> complex:
+        return complex(*self.polygon.centroid.coords[0])
+
+    @cached_property
+    def pens(self) -> set[str]:
+        return {stroke.pen for stroke in self.loop.strokes}
+
+    @property
+    def is_circle(self) -> bool:
+        return 4 * math.pi * self.area > _ROUND * self.polygon.length**2 and self.sides[1] > _ROUND * self.sides[0]
+
+    @property
+    def is_rectangle(self) -> bool:
+        """Upright."""
+        return self.area > _FULL * math.prod(self.sides)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        return self.area > _CONVEX * self.polygon.convex_hull.area
+
+
+def arrange(shapes: list[Shape], notes: Notes) -> list[Shape]:
+    """Make each shape a child of the smallest that holds it, and give those that lie in none. Repeats are left out."""
+    tree = shapely.STRtree([shape.polygon for shape in shapes])
+    weights = [shape.area * (1 if shape.first.is_paint else _STROKE_FIRST) for shape in shapes]
+    settled, pairs = np.zeros(len(shapes), bool), 0
+    parents: dict[int, Shape | None] = {}
+    for index in sorted(range(len(shapes)), key=lambda index: -weights[index]):
+        shape, hits = shapes[index], tree.query(shapes[index].polygon)
+        near = [shapes[other] for other in hits[settled[hits]].tolist()]
+        pairs += len(hits) + 10 * len(near)  # testing a pair costs about ten times as much as finding it
+        check_limit(pairs // 10, MAX_PAIRS, "pairs of outlines on top of each other")
+        around = [other for other in near if _may_hold(other, shape) and other.region.holds(shape.region)]
+        check_limit(len(around), MAX_DEPTH, "levels of outlines inside outlines")
+        parent = min(around, key=lambda other: other.area, default=None)
+        if parent is not None and shape.region.repeats(parent.region) and not shape.loop.cells:
+            if shape.first.is_paint and not parent.first.is_paint:
+                notes.judge(shape.loop.members, "ignore")
+            else:
+                notes.leave_out(Note.REPEAT, shape.loop.members)
+        else:
+            settled[index], parents[index] = True, parent
+    roots: list[Shape] = []
+    for index, parent in sorted(parents.items()):
+        (roots if parent is None else parent.children).append(shapes[index])
+    return roots
+
+
+def _may_hold(outer: Shape, inner: Shape) -> bool:
+    if outer.region.crossing is not None or inner.first.role == PART:
+        return False
+    return inner.first.part == outer.first.part or (inner.first.part == 0 and outer.first.part < 0)

@@ -1,0 +1,130 @@
+"""Groups and blocks that are drawn on top of each other, each of which is a part of its own.
+
+A group alone proves nothing: programs also put every hole, or every line, into one. Two groups side by side in the
+file's tree are kept apart if each is one outline with what it holds, and either their outlines cross, or they were
+drawn from one point and have names of their own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..base.choices import CUT, IGNORE, MARK
+from . import curves
+from .draft import lines_of
+from .figures import grouped
+from .layers import meaning
+from .loops import find_loops
+from .notes import Note, Notes
+from .scale import Scale
+from .shapes import MAX_PAIRS
+from .sketch import Groups, Label, Sketch, SketchRules, Stroke
+
+_CROSSING = 0.02  # of the smaller outline's area lies inside the other, and as much outside, where two cross
+_SMALLEST = 0.02  # of the other's area: a smaller shape across its edge is a notch, and one in its middle a hole
+
+
+class _Group(NamedTuple):
+    key: tuple[int, str]
+    strokes: list[Stroke]
+    box: np.ndarray
+
+
+def keep_apart(
+    sketch: Sketch, strokes: list[Stroke], labels: list[Label], scale: Scale, rules: SketchRules, notes: Notes
+) -> tuple[list[Stroke], list[Label]]:
+    """The strokes and labels, of which those in a stacked group have its number, negated, as their `part`."""
+    if rules.chosen("@groups") == CUT:
+        return strokes, labels
+    candidates = [
+        stroke for stroke in strokes if stroke.groups and not stroke.part and stroke.role not in (MARK, IGNORE)
+    ]
+    apart: set[int] = set()
+    levels = [(candidates, 0)]
+    for members, depth in levels:
+        siblings = _by_group(members, depth)
+        levels += [(own, depth + 1) for own in siblings]
+        if len(siblings) > 1:
+            groups = [_Group(own[0].groups[depth], own, _box(own)) for own in siblings]
+            for group in _stacked(groups, sketch.origin, scale):
+                apart.add(group.key[0])
+                notes.add(Note.GROUPS, group.strokes[0], repr(group.key[1]) if group.key[1] else "")
+    if not apart:
+        return strokes, labels
+
+    def part(groups: Groups) -> int:
+        return next((-number for number, _ in reversed(groups) if number in apart), 0)
+
+    return (
+        [stroke._replace(part=stroke.part or part(stroke.groups)) for stroke in strokes],
+        [label._replace(part=label.part or part(label.groups)) for label in labels],
+    )
+
+
+def _by_group(strokes: list[Stroke], depth: int) -> list[list[Stroke]]:
+    return grouped((stroke for stroke in strokes if len(stroke.groups) > depth), lambda stroke: stroke.groups[depth])
+
+
+def _box(strokes: list[Stroke]) -> np.ndarray:
+    points = np.concatenate([curves.plane(stroke.curve[:, (0, -1)]).ravel() for stroke in strokes])
+    return np.array([points.real.min(), points.imag.min(), points.real.max(), points.imag.max()])
+
+
+def _stacked(groups: list[_Group], origin: complex, scale: Scale) -> list[_Group]:
+    boxes = shapely.box(*np.array([group.box for group in groups]).T)
+    areas, tree = shapely.area(boxes), shapely.STRtree(boxes)
+    outlines: dict[int, shapely.Polygon | None] = {}
+    crossing, anchored, pairs = set(), [], 0
+    for small in range(len(groups)):
+        hits = tree.query(boxes[small])
+        if (pairs := pairs + len(hits)) > MAX_PAIRS // 10:
+            return []  # a heap that large is artwork
+        for large in hits[(areas[hits] >= areas[small]) & (hits != small)].tolist():
+            inner, outer = groups[small], groups[large]
+            from_one_point = _share_a_point(inner.box, outer.box, origin, scale.snap)
+            if not from_one_point and areas[small] < _SMALLEST * areas[large]:
+                continue
+            for index in {small, large} - outlines.keys():
+                outlines[index] = _outline(groups[index], scale)
+            first, second = outlines[small], outlines[large]
+            if first is None or second is None or inner.strokes[0].is_paint != outer.strokes[0].is_paint:
+                continue
+            share = first.intersection(second).area / first.area
+            if _CROSSING < share < 1 - _CROSSING and first.area > _SMALLEST * second.area:
+                if from_one_point or all(map(_is_a_whole, (inner, outer))):
+                    crossing |= {small, large}
+            elif share > _CROSSING and from_one_point:
+                anchored.append((small, large))
+    apart = set(crossing)
+    for small, large in anchored:
+        names = [groups[index].key[1] for index in (small, large)]
+        named = names[0] != names[1] and all(meaning(name).names_a_part for name in names)
+        if named or (large in crossing and not meaning(names[0]).inner):
+            apart |= {small, large}
+    return [groups[index] for index in sorted(apart)]
+
+
+def _is_a_whole(group: _Group) -> bool:
+    """Shapes that overlap by chance may be artwork, or make one hole. A part has a name, or lines inside it."""
+    return meaning(group.key[1]).names_a_part or (
+        not group.strokes[0].is_paint and sum(stroke.closed for stroke in group.strokes) > 1
+    )
+
+
+def _share_a_point(inner: np.ndarray, outer: np.ndarray, origin: complex, snap: float) -> bool:
+    """Whether two boxes have one corner, or both lie on the origin."""
+    same = abs(inner - outer) <= snap
+    zero = np.array([origin.real, origin.imag])
+    on_origin = all((box[:2] - snap <= zero).all() and (zero <= box[2:] + snap).all() for box in (inner, outer))
+    return bool(same[::2].any() and same[1::2].any()) or on_origin
+
+
+def _outline(group: _Group, scale: Scale) -> shapely.Polygon | None:
+    """The loop of the group that spans all its lines, if it has one."""
+    for loop in find_loops(group.strokes, scale.exact, scale.gap)[0]:
+        if abs(_box([loop.stroke]) - group.box).max() <= scale.wide + scale.exact:
+            ring = shapely.get_coordinates(lines_of([loop.stroke]))
+            if len(ring) > 3 and (outline := shapely.Polygon(ring).buffer(0)).area > 0:
+                return outline
+    return None

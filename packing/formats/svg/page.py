@@ -1,0 +1,73 @@
+"""The physical size of an SVG's user unit."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from svgelements import Matrix
+
+from ...drawing.svg import SHEET_CLASS
+from ...model.errors import InputError
+from ...model.units import factor
+from ..base.parts import warn
+from ..lines.sketch import PART_CLASS
+from .elements import Size, fit_view, split_length, view_box
+
+INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
+SIGNATURE_LENGTH = 2000
+"""A program that signs its files does so within so many letters."""
+
+
+class Page(NamedTuple):
+    """`matrix` takes user units to `unit`, and `size` is in user units. `reason` says how the unit was found."""
+
+    unit: str | None
+    matrix: Matrix
+    size: Size
+    reason: str
+
+
+def read_page(path: Path, root: Element, text: str, file_units: str | None) -> Page:
+    """`file_units` is the size of a user unit, in place of what the page's size implies."""
+    box = view_box(root.attrib)
+    unit, matrix, pixels = _stated(root, box)
+    size = (box[2], box[3]) if box else pixels
+    if file_units or (unit == "px" and re.search(f'class="({SHEET_CLASS}|{PART_CLASS})"', text)):
+        return Page(file_units, Matrix(), size, "")  # a layout without a unit stays so
+    if unit == "px" and root.findtext("{*}title") == "OpenSCAD Model":
+        warn(path, "its size is in bare numbers, read as mm as OpenSCAD means them; --file-units gives another unit")
+        return Page("mm", matrix, size, "bare numbers, which OpenSCAD means as mm")
+    if unit == "px":
+        per_inch, reason = _pixels_per_inch(root, text)
+        reading = f"pixels, read at {per_inch} per inch{reason}"
+        warn(path, f"its size is in {reading}; --file-units gives them another size")
+        return Page("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading)
+    reason = f"the page's size in {unit}"
+    if unit == "pt":
+        return Page("mm", matrix * Matrix.scale(factor("pt", "mm")), size, reason)
+    return Page(unit, matrix, size, reason)
+
+
+def _stated(root: Element, box: list[float] | None) -> tuple[str | None, Matrix, Size]:
+    """The page's unit, the transform from user units to it, and the page's size in pixels."""
+    texts = [root.get(key, "auto").strip() for key in ("width", "height")]
+    sides = [(100.0, "%") if text in ("auto", "") else split_length(text) for text in texts]
+    unit = next((own for _, own in sides if own != "%"), "px")
+    width, height = (None if own == "%" else value * factor(own, unit) for value, own in sides)
+    if any(side is not None and side <= 0 for side in (width, height)):
+        raise InputError(f"the page must have a positive size, not {texts[0]} × {texts[1]}")
+    pixel = factor("px", unit)
+    if box is None:
+        return unit, Matrix.scale(pixel), ((width or np.nan) / pixel, (height or np.nan) / pixel)
+    width = width or (height * box[2] / box[3] if height else box[2])
+    size = width, height or width * box[3] / box[2]
+    return unit, fit_view(box, size, root.get("preserveAspectRatio", "")), (size[0] / pixel, size[1] / pixel)
+
+
+def _pixels_per_inch(root: Element, text: str) -> tuple[int, str]:
+    """CSS says 96, but two programs have meant otherwise, and they sign their files."""
+    if version := root.get(f"{INKSCAPE}version"):
+        return (90, " as Inkscape did before 0.92") if re.match(r"0\.(4\d|91)", version) else (96, "")
+    return (72, " as Illustrator means them") if "Generator: Adobe Illustrator" in text[:SIGNATURE_LENGTH] else (96, "")
