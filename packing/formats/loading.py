@@ -38,7 +38,7 @@ class Source(NamedTuple):
 def list_sources(paths: Paths) -> list[Source]:
     """The files that the user named. One that exists under a name with a colon is taken as it is."""
     sources = []
-    for name in map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths):
+    for name in [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]:
         counted = re.fullmatch(r"(.+\.\w+):(\d{1,18})", name)
         if counted is None or os.path.exists(name):
             sources.append(Source(Path(name)))

@@ -2,11 +2,13 @@
 
 import itertools
 import warnings
+from types import SimpleNamespace
 
 import ezdxf
 import pytest
 
-from binpack2d.packing.formats.base.parts import InputWarning
+from binpack2d import read_instance
+from binpack2d.packing.formats.base.parts import InputWarning, collected_warnings
 
 
 @pytest.fixture(autouse=True)
@@ -65,3 +67,21 @@ def dxf(tmp_path):
             return tmp_path / name
 
     return Sample()
+
+
+@pytest.fixture
+def read():
+    """read(path, **options) gives what was read: `holes` for each part, `sizes`, `pieces` and all warnings as `told`."""
+
+    def summary(path, **options):
+        with collected_warnings() as told:
+            pieces = read_instance(path, sheet=(5000, 5000), units="mm", **options).pieces
+        boxes = [piece.polygon.bounds for piece in pieces]
+        return SimpleNamespace(
+            pieces=pieces,
+            holes=[len(piece.polygon.interiors) for piece in pieces],
+            sizes=[(round(right - left, 1), round(top - bottom, 1)) for left, bottom, right, top in boxes],
+            told=" ".join(told),
+        )
+
+    return summary

@@ -25,7 +25,6 @@ from .stacks import keep_apart
 LARGEST_COORDINATE = 1e15
 """Beyond it, a float no longer holds whole numbers."""
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
-_SPECK = 1e-3  # of the drawing's size: a loop that is smaller than this and than a kerf is a slip
 
 
 def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
@@ -103,7 +102,8 @@ def _drawn(strokes: list[Stroke], rules: SketchRules, notes: Notes) -> tuple[lis
     starts = np.cumsum(counts) - counts
     long = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts) > scale.exact
     for index in np.flatnonzero(~long):
-        notes.add(Note.DOT, strokes[index])
+        if not strokes[index].part:
+            notes.add(Note.DOT, strokes[index])
     return [stroke for stroke, kept in zip(strokes, long, strict=True) if kept], scale
 
 
@@ -147,7 +147,7 @@ def _shapes(loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: S
             chains.append(Chain(loop.members, [start_of(loop.strokes[0])]))
             continue
         shape = Shape(loop, region)
-        if region.crossing is None and shape.sides[0] < min(scale.snap, _SPECK * scale.size) and shape.first.part <= 0:
+        if region.crossing is None and shape.sides[0] < scale.snap:
             notes.leave_out(Note.DOT, loop.members)
             continue
         if region.curled and shape.first.part <= 0:

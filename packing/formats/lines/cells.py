@@ -29,12 +29,12 @@ def divide(shape: Shape, maker: RegionMaker, scale: Scale, rules: SketchRules, n
     if chosen != CUT and (_are_folds(shape) or not shape.pens & {divider.pen for divider in loop.dividers}):
         return None
     cells = []
-    for cell in loop.cells:
-        region = maker.region(cell.curve, 2 * cell.gap[0] + scale.exact)
+    for face in loop.cells:
+        region = maker.region(face.curve, 2 * face.gap[0] + scale.exact)
         if region is not None and region.crossing is not None:
             return None
         if region is not None:
-            cells.append(Shape(cell, region))
+            cells.append(Shape(face, region))
     tree = shapely.STRtree([cell.polygon for cell in cells])
     for child in shape.children:
         holders = [cells[index] for index in tree.query(child.polygon) if cells[index].region.holds(child.region)]

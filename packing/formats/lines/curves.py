@@ -152,7 +152,7 @@ def corner(arriving: Reals, leaving: Reals) -> complex | None:
 
 def starting_at(curve: Curve, point: complex) -> Curve:
     """The curve with its first span, which is straight, drawn from another point."""
-    return join([polyline([point, plane(curve[0, -1])]), curve[1:]])
+    return join([polyline([point, complex(plane(curve[0, -1]))]), curve[1:]])
 
 
 def extent(points: Points) -> float:
@@ -208,7 +208,7 @@ def _triangles(
     controls = np.stack([local, weights], axis=-1)[span]
     controls = split(controls, (step + 1) / counts[span])[0]
     controls = split(controls, step / (step + 1))[1]
-    points = controls[..., 0] / controls[..., 1].real
+    points = np.asarray(controls[..., 0] / controls[..., 1].real, complex)
     first, chord = points[:, 0], points[:, -1] - points[:, 0]
     leaving = _first_step(points[:, 1:] - points[:, :1], chord)
     arriving = _first_step(points[:, -1:] - points[:, -2::-1], chord)

@@ -62,7 +62,8 @@ class Draft:
         kept = []
         for stroke in strokes:
             inside = shapely.LineString(curves.coordinates(true_points(stroke.curve))).intersection(self.polygon)
-            pieces = [shapely.get_coordinates(line) @ (1, 1j) for line in shapely.get_parts(inside) if line.length]
+            lines = shapely.get_parts(shapely.line_merge(inside))
+            pieces = [shapely.get_coordinates(line) @ (1, 1j) for line in lines if line.length]
             kept += [stroke._replace(curve=curves.polyline(points), closed=False) for points in pieces]
         return kept
 

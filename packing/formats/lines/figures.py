@@ -53,10 +53,24 @@ def join(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop],
 
 def join_stated(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """The cuts of one part whose file says that they are. Only an outline that stays open is repaired."""
-    loops, chains = find_loops(strokes, scale.exact, _ROUNDING * scale.snap)
+    loops, chains = find_loops(_in_sequence(strokes, 100 * scale.exact), scale.exact, _ROUNDING * scale.snap)
     if chains and _extent(strokes_of(chains)) > _extent([loop.stroke for loop in loops]):
         return repair(*join(strokes, scale, notes), scale, notes)
     return loops, chains
+
+
+def _in_sequence(strokes: list[Stroke], near: float) -> list[Stroke]:
+    """Join each stroke to the one before it, until they close. This keeps curls in an outline that comes in pieces."""
+    paths: list[list[Stroke]] = []
+    start = stop = None
+    for stroke in strokes:
+        first, last = curves.ends(stroke.curve).tolist()
+        if stroke.closed or stop is None or abs(first - stop) > near:
+            paths.append([])
+            start = first
+        paths[-1].append(stroke)
+        stop = None if stroke.closed or abs(last - start) <= near else last
+    return [path[0]._replace(curve=curves.join([stroke.curve for stroke in path])) for path in paths]
 
 
 def _extent(strokes: list[Stroke]) -> float:
@@ -117,10 +131,9 @@ def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -
     """Weave each figure of chains and of the loops that they end on. It is kept as it was unless that closes more."""
     if not chains and not any(loop.cells for loop in loops):
         return loops, chains
-    figures: list[Loop | Chain] = [*loops, *chains]
     lines = np.array([lines_of(loop.members) for loop in loops] + [lines_of(chain.strokes) for chain in chains])
     kept_loops, kept_chains = [], []
-    for members in clusters(len(figures), _contacts(loops, chains, lines, scale)):
+    for members in clusters(len(lines), _contacts(loops, chains, lines, scale)):
         own_loops = [loops[index] for index in members if index < len(loops)]
         own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
         tangled = any(loop.cells for loop in own_loops) or (own_chains and not lines[members[-1]].is_simple)
@@ -133,7 +146,8 @@ def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -
 
 def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> np.ndarray:
     """Pairs of figures of one pen that may close something together. A chain that touches at one place cannot."""
-    pens = [{stroke.pen for stroke in figure.strokes} for figure in (*loops, *chains)]
+    members = [loop.strokes for loop in loops] + [chain.strokes for chain in chains]
+    pens = [{stroke.pen for stroke in strokes} for strokes in members]
     tree, pairs = shapely.STRtree(lines), []
     shapely.prepare(lines)
     for index, chain in enumerate(chains, len(loops)):

@@ -168,7 +168,7 @@ def without_targets(
         cross = [chain for x in (-1, 0, 1) for y in (-1j, 0, 1j) for chain in centres.get(key + x + y, ())]
         is_round = np.ptp(radii) < 0.05 * radii.max() and (loops[index].curve.shape[1] > 2 or len(points) > 8)
         if cross and is_round and 2 * radii.max() < _SMALL_MARKER * scale.size:
-            reach = abs(np.subtract(*cross[0].ends)) / (2 * radii.max())
+            reach = abs(cross[0].ends[0] - cross[0].ends[1]) / (2 * radii.max())
             inside = shapely.contains_properly(areas, areas[index]).any()
             guides |= set(map(id, cross))
             if abs(reach - _KICAD_TARGET) < 0.01 or not inside:

@@ -202,7 +202,7 @@ def _lines(block: _Block) -> tuple[list[Stroke], bool]:
         if line.layer == _GRAIN or is_single or (line.role == MARK and not off_fold.any()):
             whole.append(line)
         else:
-            halves = _spans(line, off_fold) if line.role == CUT else [line]
+            halves = _spans(line, np.asarray(off_fold)) if line.role == CUT else [line]
             whole += halves + [_mirrored(half, start, along) for half in halves]
     return whole, True
 

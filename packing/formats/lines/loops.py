@@ -97,8 +97,8 @@ def runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]:
     if len(strokes) < 2:
         return strokes
     meeting = defaultdict(list)
-    for end, node in enumerate(_nodes(strokes, exact, gap)):
-        meeting[node].append(end)
+    for number, node in enumerate(_nodes(strokes, exact, gap)):
+        meeting[node].append(number)
     partner = {}
     for ends in meeting.values():
         if len(ends) == 2 and strokes[ends[0] // 2].pen == strokes[ends[1] // 2].pen:

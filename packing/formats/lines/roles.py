@@ -91,7 +91,7 @@ def _check_layers(sketch: Sketch, rules: SketchRules) -> None:
 
 
 def _chosen_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[str]:
-    """A pattern that names a line exactly wins over one that names a colour like its own."""
+    """The last pattern that matches holds. A colour also matches those like it, unless they are named themselves."""
     patterns = [(pattern, role) for pattern, role in reversed(rules.roles) if not pattern.startswith("@")]
     if not patterns:
         return [""] * len(strokes)
@@ -100,10 +100,16 @@ def _chosen_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> 
     roles = []
     for stroke in strokes:
         colour = stroke.colour or stroke.fill
-        key = (colour, stroke.pen, stroke.layer, stroke.layer + colour, stroke.name, *(n for _, n in stroke.groups))
+        pen = "" if stroke.pen.startswith("#") else stroke.pen  # that of a merged colour is matched as a colour
+        key = (colour, pen, stroke.layer, stroke.layer + colour, stroke.name, *(name for _, name in stroke.groups))
         if key not in known:
-            found = [entry for entry in patterns if any(_matches(name, entry[0]) for name in key if name)]
-            found += [entry for entry in patterns if _is_like(colour, entry[0])]
+            exact = any(colours.parse_colour(pattern) == colour for pattern, _ in patterns)
+            found = [
+                (pattern, role)
+                for pattern, role in patterns
+                if any(_matches(name, pattern) for name in key[1:] if name)
+                or (colours.parse_colour(pattern) == colour if exact else _is_like(colour, pattern))
+            ]
             used.update(pattern for pattern, _ in found)
             known[key] = found[0][1] if found else ""
         roles.append(known[key])

@@ -26,7 +26,7 @@ def painted_edges(lines: list[Stroke], even_odd: bool, sketch: Sketch) -> list[S
     if even_odd or len(rings) < 2:
         return lines
     points = [shapely.get_coordinates(lines_of([ring])) for ring in rings]
-    areas = np.array([shapely.Polygon(ring if len(ring) > 3 else None).buffer(0) for ring in points])
+    areas = np.array([_area(ring) for ring in points])
     signs = np.sign([curves.signed_area(ring @ (1, 1j)) for ring in points])
     tree = shapely.STRtree(areas)
     if len(rings) ** 2 > MAX_PAIRS and len(tree.query(areas[:: len(rings) // 50 + 1])[0]) * len(rings) > 50 * MAX_PAIRS:
@@ -67,5 +67,9 @@ def _merged(rings: list[Stroke], areas: np.ndarray, signs: np.ndarray) -> list[S
     return edges
 
 
+def _area(ring: np.ndarray) -> shapely.Geometry:
+    return shapely.Polygon(ring if len(ring) > 3 else None).buffer(0)
+
+
 def _inside(ring: Stroke) -> shapely.Point:
-    return shapely.build_area(shapely.node(lines_of([ring]))).point_on_surface()
+    return _area(shapely.get_coordinates(lines_of([ring]))).point_on_surface()
