@@ -176,7 +176,7 @@ def test_marks_come_before_slits_and_keep_their_colours_and_layers(tmp_path):
 
 
 def test_a_filled_part_is_cut_and_filled_art_keeps_its_counters(tmp_path):
-    art = ring(20, 20, 30, 30, fill=BLUE), ring(10, 10, 40, 40, fill=BLUE), ring(35, 35, 50, 50, fill=BLUE)
+    art = ring(20, 20, 30, 30, fill=BLUE), ring(10, 10, 40, 40, fill=BLUE), ring(12, 12, 15, 15, fill=BLUE, entity=7)
     drawing = Drawing((ring(0, 0, 100, 60, fill="#336699"), ring(70, 10, 90, 30, fill="#ffffff", void=True)), art)
     _, paths, _ = written([Piece(shapely.box(0, 0, 100, 60) - shapely.box(70, 10, 90, 30), drawing=drawing)], tmp_path)
     assert [(path.get("fill"), path.get("stroke"), path.get("d").count("M")) for path in paths] == [

@@ -20,13 +20,12 @@ from ...model.units import factor
 from ..cutting.contours import Contour, Move, straight
 from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
 from .originals import SOLID, Look, Original, look_of_colour
+from .reader import APPLICATION
 from .shapes import Attributes, add_contour
 
 SHEET_LAYER, CUT_LAYER, MARK_LAYER = "SHEET", "CUT", "ENGRAVE"
 SHEET_PITCH = 1.1
 """Side by side, each sheet starts this many of its own lengths before the next."""
-APPLICATION = "BINPACK2D"
-"""Under this name, each entity carries "cut" or "mark", its part's name and the number of its piece."""
 _UNITS = {
     "mm": InsertUnits.Millimeters,
     "cm": InsertUnits.Centimeters,

@@ -16,9 +16,9 @@ from ..cutting.contours import Move
 from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
+from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS
 from .path_data import PathData
 
-PART_CLASS = "binpack2d-part"
 LINE_WIDTH = 0.1
 """In mm: thin enough not to blur where the line is, and still visible on a screen."""
 _PAGE_UNITS = ("mm", "cm", "in")  # those that SVG has too
@@ -119,11 +119,12 @@ class SvgWriter:
 
 def _marking(toolpath: Toolpath) -> str:
     """What lets the readers take a line for what it was."""
-    return f'class="binpack2d-{toolpath.operation}" data-layer="{escape(printable(toolpath.stroke.layer))}"'
+    kind = CUT_CLASS if toolpath.operation is Operation.CUT else MARK_CLASS
+    return f'class="{kind}" data-layer="{escape(printable(toolpath.stroke.layer))}"'
 
 
 def _with_counters(toolpaths: list[Toolpath]) -> list[list[Toolpath]]:
-    """One group per element. Filled marks that lie one in the other share one, or the eye of an "e" would be filled."""
+    """One group per element. A filled mark shares one with those of its element inside it, like an "e" with its eye."""
     groups: dict[int, list[Toolpath]] = {index: [toolpath] for index, toolpath in enumerate(toolpaths)}
     filled = [index for index, toolpath in enumerate(toolpaths) if toolpath.fill]
     rings = [curves.coordinates(true_points(toolpaths[index].stroke.curve)) for index in filled]
@@ -131,11 +132,7 @@ def _with_counters(toolpaths: list[Toolpath]) -> list[list[Toolpath]]:
     pairs = shapely.STRtree(shapes).query(shapes, "contains_properly").T.tolist() if filled else []
     for outer, inner in sorted(pairs, key=lambda pair: -shapely.area(shapes[pair[0]])):
         around, counter = toolpaths[filled[outer]], toolpaths[filled[inner]]
-        alike = (around.fill, around.colour, around.stroke.layer) == (
-            counter.fill,
-            counter.colour,
-            counter.stroke.layer,
-        )
+        alike = around.stroke.entity == counter.stroke.entity and around.fill == counter.fill
         if alike and filled[outer] in groups and filled[inner] in groups:
             groups[filled[outer]] += groups.pop(filled[inner])
     return list(groups.values())
