@@ -8,31 +8,33 @@ _STEPS = 16  # per cell; rounding lets equal lengths tie
 
 
 @compiled
-def shared_boundary(g: Geometry, w: Scratch, count: int, pose: Row, x: int, y: int) -> int:
+def shared_boundary(geometry: Geometry, scratch: Scratch, count: int, pose: Row, x: int, y: int) -> int:
     """The shared length at a free position, in sixteenths of a cell. Sides that only the spacing parts count too."""
-    grid, slack = g.grid, g.grid.slack
+    grid, slack = geometry.grid, geometry.grid.slack
     total = pose.on_left * (x < slack) + pose.on_right * (x + pose.width + slack > grid.width)
     total += pose.on_bottom * (y < slack) + pose.on_top * (y + pose.height + slack > grid.height)
     for number in range(count):
-        obstacle = w.obstacles[number]
+        obstacle = scratch.obstacles[number]
         if obstacle.x0 - slack < x < obstacle.x1 + slack and obstacle.y0 - slack < y < obstacle.y1 + slack:
-            other = g.poses[obstacle.pose]
+            other = geometry.poses[obstacle.pose]
             for mine in range(pose.first_side, pose.last_side):
                 for theirs in range(other.first_side, other.last_side):
-                    total += shared_length(grid, g.sides[mine], g.sides[theirs], obstacle.x - x, obstacle.y - y)
+                    total += shared_length(
+                        grid, geometry.sides[mine], geometry.sides[theirs], obstacle.x - x, obstacle.y - y
+                    )
     return int(total * _STEPS + 0.5)
 
 
 @inlined
-def shared_length(grid: Row, a: Row, b: Row, shift_x: int, shift_y: int) -> float:
+def shared_length(grid: Row, side: Row, other: Row, shift_x: int, shift_y: int) -> float:
     """How far side `a` and the shifted side `b` run against each other."""
-    if abs(a.dx * b.dy - a.dy * b.dx) >= grid.slack * max(a.length, b.length):
+    if abs(side.dx * other.dy - side.dy * other.dx) >= grid.slack * max(side.length, other.length):
         return 0.0
-    x, y = b.x + shift_x - a.x, b.y + shift_y - a.y
-    if a.length < b.length:  # the longer side has the truer direction
-        a, b, x, y = b, a, -x, -y
-    if abs(a.dy * x - a.dx * y - grid.gap * a.length) >= grid.slack * a.length:
+    x, y = other.x + shift_x - side.x, other.y + shift_y - side.y
+    if side.length < other.length:  # the longer side has the truer direction
+        side, other, x, y = other, side, -x, -y
+    if abs(side.dy * x - side.dx * y - grid.gap * side.length) >= grid.slack * side.length:
         return 0.0
-    start = a.dx * x + a.dy * y
-    end = start + a.dx * b.dx + a.dy * b.dy
-    return max(0, min(start, a.dx * a.dx + a.dy * a.dy) - max(end, 0)) / a.length
+    start = side.dx * x + side.dy * y
+    end = start + side.dx * other.dx + side.dy * other.dy
+    return max(0, min(start, side.dx * side.dx + side.dy * side.dy) - max(end, 0)) / side.length

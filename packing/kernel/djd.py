@@ -19,92 +19,112 @@ MANY_TRIALS, MANY_CHOICES = 2048, 8192
 
 
 @compiled
-def djd_step(g: Geometry, s: State, w: Scratch, rule: int) -> bool:
+def djd_step(geometry: Geometry, state: State, scratch: Scratch, rule: int) -> bool:
     """Place a piece or a group in an open bin. Give False if no piece fits any."""
     for only_thin_bins in (True, False):
-        for index in range(s.progress.bins):
-            bin_ = s.bins[index]
-            if bin_.exhausted >> rule & 1 or (only_thin_bins and 3 * (g.grid.area - bin_.free) >= g.grid.area):
+        for index in range(state.progress.bins):
+            bin_ = state.bins[index]
+            if bin_.exhausted >> rule & 1 or (
+                only_thin_bins and 3 * (geometry.grid.area - bin_.free) >= geometry.grid.area
+            ):
                 continue
-            count = _list_candidates(g, s, w, bin_, rule, only_thin_bins or w.search.max_group == 1)
+            count = _list_candidates(
+                geometry, state, scratch, bin_, rule, only_thin_bins or scratch.search.max_group == 1
+            )
             if count == 0:
                 bin_.exhausted |= 1 << rule
                 continue
-            if only_thin_bins or not _place_group(g, s, w, index, rule, count):
-                place(g, s, index, w.candidates[0], locate(g, s, w, bin_, w.candidates[0], rule, False))
+            if only_thin_bins or not _place_group(geometry, state, scratch, index, rule, count):
+                place(
+                    geometry,
+                    state,
+                    index,
+                    scratch.candidates[0],
+                    locate(geometry, state, scratch, bin_, scratch.candidates[0], rule, False),
+                )
             return True
     return False
 
 
 @inlined
-def _list_candidates(g: Geometry, s: State, w: Scratch, bin_: Row, rule: int, one_is_enough: bool) -> int:
+def _list_candidates(
+    geometry: Geometry, state: State, scratch: Scratch, bin_: Row, rule: int, one_is_enough: bool
+) -> int:
     """List the pieces that fit the bin on their own, largest first, with no more copies than a group can hold."""
     count = 0
-    for rank in range(s.progress.next_largest, g.grid.pieces):
-        piece = g.largest_first[rank]
-        shape = g.shape_of[piece]
-        if s.spots[piece].bin != NONE or w.copies[shape] == w.search.max_group:
+    for rank in range(state.progress.next_largest, geometry.grid.pieces):
+        piece = geometry.largest_first[rank]
+        shape = geometry.shape_of[piece]
+        if state.spots[piece].bin != NONE or scratch.copies[shape] == scratch.search.max_group:
             continue
-        if locate(g, s, w, bin_, piece, rule, not one_is_enough) != NO_FIT:
-            w.candidates[count], w.areas[count] = piece, g.shapes[shape].area
-            w.copies[shape] += 1
+        if locate(geometry, state, scratch, bin_, piece, rule, not one_is_enough) != NO_FIT:
+            scratch.candidates[count], scratch.areas[count] = piece, geometry.shapes[shape].area
+            scratch.copies[shape] += 1
             count += 1
-            if one_is_enough or g.shapes[shape].area == bin_.free:
+            if one_is_enough or geometry.shapes[shape].area == bin_.free:
                 break
     for number in range(count):
-        w.copies[g.shape_of[w.candidates[number]]] = 0
+        scratch.copies[geometry.shape_of[scratch.candidates[number]]] = 0
     return count
 
 
 @inlined
-def _place_group(g: Geometry, s: State, w: Scratch, index: int, rule: int, count: int) -> bool:
+def _place_group(geometry: Geometry, state: State, scratch: Scratch, index: int, rule: int, count: int) -> bool:
     """Place the first group that succeeds at a level where no single piece does."""
-    bin_ = s.bins[index]
-    w.trial_bins[0] = bin_
-    w.budgets[0], w.budgets[1] = MANY_TRIALS if s.progress.remaining > MANY_PIECES else FAR, MAX_TRIALS
+    bin_ = state.bins[index]
+    scratch.trial_bins[0] = bin_
+    scratch.budgets[0], scratch.budgets[1] = MANY_TRIALS if state.progress.remaining > MANY_PIECES else FAR, MAX_TRIALS
     level, most = 0, bin_.free
     while True:
-        least = bin_.free - level * g.grid.area // LEVELS
-        if w.areas[0] >= least:
+        least = bin_.free - level * geometry.grid.area // LEVELS
+        if scratch.areas[0] >= least:
             return False
-        for size in range(2, min(w.search.max_group, count) + 1):
-            if _find_group(g, s, w, rule, count, size, least, most):
+        for size in range(2, min(scratch.search.max_group, count) + 1):
+            if _find_group(geometry, state, scratch, rule, count, size, least, most):
                 for depth in range(size):
-                    piece = w.candidates[w.members[depth].candidate]
-                    spot = s.spots[piece]
-                    place(g, s, index, piece, encode(spot.pose - g.shapes[g.shape_of[piece]].first, spot.x, spot.y))
+                    piece = scratch.candidates[scratch.members[depth].candidate]
+                    spot = state.spots[piece]
+                    place(
+                        geometry,
+                        state,
+                        index,
+                        piece,
+                        encode(spot.pose - geometry.shapes[geometry.shape_of[piece]].first, spot.x, spot.y),
+                    )
                 return True
         level, most = level + 1, least - 1  # larger groups have failed already
 
 
 @inlined
-def _find_group(g: Geometry, s: State, w: Scratch, rule: int, count: int, size: int, least: int, most: int) -> bool:
+def _find_group(
+    geometry: Geometry, state: State, scratch: Scratch, rule: int, count: int, size: int, least: int, most: int
+) -> bool:
     """Find the first ordered group of `size` candidates with an area in [least, most] that can be placed.
 
     Members are chosen by area alone, and tried only when the group is complete. `placed` of them are known to fit.
     """
     budget = int(size > SMALL_GROUP)
-    most_choices = MAX_CHOICES if budget else MANY_CHOICES if s.progress.remaining > MANY_PIECES else FAR
+    most_choices = MAX_CHOICES if budget else MANY_CHOICES if state.progress.remaining > MANY_PIECES else FAR
     choices = depth = placed = 0
-    w.members[0].candidate, w.members[0].area_before = NONE, 0
+    scratch.members[0].candidate, scratch.members[0].area_before = NONE, 0
     while depth >= 0:
-        if choices == most_choices or w.budgets[budget] == 0:
+        if choices == most_choices or scratch.budgets[budget] == 0:
             return False
-        member = w.members[depth]
+        member = scratch.members[depth]
         placed = min(placed, depth)
         others = size - depth - 1
-        smallest = least - member.area_before - others * w.areas[0]
-        largest = most - member.area_before - others * w.areas[count - 1]
-        if not _choose_next(g, w, depth, count, smallest, largest):
+        smallest = least - member.area_before - others * scratch.areas[0]
+        largest = most - member.area_before - others * scratch.areas[count - 1]
+        if not _choose_next(geometry, scratch, depth, count, smallest, largest):
             depth -= 1
             continue
         choices += 1
         if others:
             depth += 1
-            w.members[depth].candidate = NONE
-            w.members[depth].area_before = member.area_before + w.areas[member.candidate]
+            scratch.members[depth].candidate = NONE
+            scratch.members[depth].area_before = member.area_before + scratch.areas[member.candidate]
             continue
-        while placed < size and _try_member(g, s, w, rule, placed, budget):
+        while placed < size and _try_member(geometry, state, scratch, rule, placed, budget):
             placed += 1
         if placed == size:
             return True
@@ -113,22 +133,22 @@ def _find_group(g: Geometry, s: State, w: Scratch, rule: int, count: int, size: 
 
 
 @inlined
-def _choose_next(g: Geometry, w: Scratch, depth: int, count: int, smallest: int, largest: int) -> bool:
+def _choose_next(geometry: Geometry, scratch: Scratch, depth: int, count: int, smallest: int, largest: int) -> bool:
     """Advance the member to the next unused candidate with an area in [smallest, largest] and another shape."""
-    member = w.members[depth]
+    member = scratch.members[depth]
     number, tried = member.candidate + 1, NONE
     if member.candidate == NONE:
         beyond = count
         while number < beyond:
             middle = (number + beyond) >> 1
-            too_large = w.areas[middle] > largest
+            too_large = scratch.areas[middle] > largest
             number, beyond = middle + 1 if too_large else number, beyond if too_large else middle
     else:
-        tried = g.shape_of[w.candidates[member.candidate]]
-    while number < count and w.areas[number] >= smallest:
-        usable = g.shape_of[w.candidates[number]] != tried
+        tried = geometry.shape_of[scratch.candidates[member.candidate]]
+    while number < count and scratch.areas[number] >= smallest:
+        usable = geometry.shape_of[scratch.candidates[number]] != tried
         for earlier in range(depth):
-            usable &= w.members[earlier].candidate != number
+            usable &= scratch.members[earlier].candidate != number
         if usable:
             member.candidate = number
             return True
@@ -137,16 +157,16 @@ def _choose_next(g: Geometry, w: Scratch, depth: int, count: int, smallest: int,
 
 
 @inlined
-def _try_member(g: Geometry, s: State, w: Scratch, rule: int, depth: int, budget: int) -> bool:
+def _try_member(geometry: Geometry, state: State, scratch: Scratch, rule: int, depth: int, budget: int) -> bool:
     """Place a member on trial. A piece that failed after some of the earlier members is not tried after more."""
-    piece = w.candidates[w.members[depth].candidate]
-    if w.budgets[budget] == 0:
+    piece = scratch.candidates[scratch.members[depth].candidate]
+    if scratch.budgets[budget] == 0:
         return False
-    w.budgets[budget] -= 1
+    scratch.budgets[budget] -= 1
     answer = NO_FIT
     for earlier in range(min(1, depth), depth + 1):
-        answer = locate(g, s, w, w.trial_bins[earlier], piece, rule, earlier < depth)
+        answer = locate(geometry, state, scratch, scratch.trial_bins[earlier], piece, rule, earlier < depth)
         if answer == NO_FIT:
             return False
-    stack(g, s, w.trial_bins[depth], w.trial_bins[depth + 1], piece, answer)
+    stack(geometry, state, scratch.trial_bins[depth], scratch.trial_bins[depth + 1], piece, answer)
     return True

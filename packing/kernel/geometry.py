@@ -98,39 +98,43 @@ def _shape_of(instance: Instance, plan_of: np.ndarray) -> np.ndarray:
 
 
 @entry
-def _count_rows(outlines: int) -> tuple[int, int, int, int, bool]:
+def _count_rows(outlines_address: int) -> tuple[int, int, int, int, bool]:
     """The most poses, parts, vertices and sides that the plans can make, and whether any outline is simplified."""
-    d = open_outlines(outlines)
+    outlines = open_outlines(outlines_address)
     poses = parts = vertices = sides = 0
     simplified = False
-    for index in range(d.sheet.plans):
-        plan = d.plans[index]
+    for index in range(outlines.sheet.plans):
+        plan = outlines.plans[index]
         turns = plan.last_turn - plan.first_turn
         poses, parts = poses + turns, parts + turns * (plan.last_part - plan.first_part)
-        vertices += turns * (d.rings[plan.last_part - 1].last - d.rings[plan.first_part].first)
-        sides += turns * (d.rings[plan.last_ring - 1].last - d.rings[plan.first_ring].first)
+        vertices += turns * (outlines.rings[plan.last_part - 1].last - outlines.rings[plan.first_part].first)
+        sides += turns * (outlines.rings[plan.last_ring - 1].last - outlines.rings[plan.first_ring].first)
         simplified |= plan.tolerance + plan.shortest_side > 0
     return poses, parts, vertices, sides, simplified
 
 
 @entry
-def _build(geometry: int, outlines: int, drafting: int) -> tuple[int, int]:
+def _build(geometry_address: int, outlines_address: int, drafting_address: int) -> tuple[int, int]:
     """Fill the tables of shapes and poses. Give the most regions and facets that the obstacles of one bin can take."""
-    g, d, f = open_geometry(geometry), open_outlines(outlines), open_drafting(drafting)
-    for piece in range(g.grid.pieces):
-        g.shapes[g.shape_of[piece]].copies += 1
-    for index in range(d.sheet.plans):
-        _set_measures(g, d, f.room, index)
-        add_poses(g, d, f, index)
-    g.grid.poses = f.room.poses
-    set_pool_needs(g, d.sheet.plans)
-    return g.grid.regions_needed, g.grid.facets_needed
+    geometry, outlines, drafting = (
+        open_geometry(geometry_address),
+        open_outlines(outlines_address),
+        open_drafting(drafting_address),
+    )
+    for piece in range(geometry.grid.pieces):
+        geometry.shapes[geometry.shape_of[piece]].copies += 1
+    for index in range(outlines.sheet.plans):
+        _set_measures(geometry, outlines, drafting.room, index)
+        add_poses(geometry, outlines, drafting, index)
+    geometry.grid.poses = drafting.room.poses
+    set_pool_needs(geometry, outlines.sheet.plans)
+    return geometry.grid.regions_needed, geometry.grid.facets_needed
 
 
 @inlined
-def _set_measures(g: Geometry, d: Outlines, room: Row, index: int) -> None:
-    plan, measures = d.plans[index], g.measures[index]
-    g.shapes[index].area = max(1, int(np.rint(2 * plan.area)))
+def _set_measures(geometry: Geometry, outlines: Outlines, room: Row, index: int) -> None:
+    plan, measures = outlines.plans[index], geometry.measures[index]
+    geometry.shapes[index].area = max(1, int(np.rint(2 * plan.area)))
     area, width = plan.area / (room.sheet_width * room.sheet_height), plan.width / room.sheet_width
     rectangularity = plan.area / (plan.width * plan.height)
     measures.area, measures.area_squared = _fixed(area), _fixed(area * area)

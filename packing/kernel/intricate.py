@@ -18,10 +18,14 @@ MAX_SIDES = 64
 """Contact is measured on this many of a piece's longest sides."""
 
 
-def with_intricate_parts(d: Outlines, instance: Instance) -> Outlines:
+def with_intricate_parts(outlines: Outlines, instance: Instance) -> Outlines:
     """Give every plan that has no parts a new outline and its parts, in rings that follow the others."""
-    sheet = d.sheet[0]
-    plans, rings, points = d.plans[: sheet["plans"]], d.rings[: sheet["rings"]], d.points[: sheet["points"]]
+    sheet = outlines.sheet[0]
+    plans, rings, points = (
+        outlines.plans[: sheet["plans"]],
+        outlines.rings[: sheet["rings"]],
+        outlines.points[: sheet["points"]],
+    )
     coordinates = points.view(np.float64).reshape(-1, 2)
     smallest = rings["area"][plans["first_ring"]].min() * (1 - SNAP)  # nothing can lie in a smaller hole
     scale = sheet["cells"] / max(instance.usable_sheet)
@@ -40,7 +44,7 @@ def with_intricate_parts(d: Outlines, instance: Instance) -> Outlines:
     new["last"] = len(points) + sizes.cumsum()
     new["first"] = new["last"] - sizes
     all_points = np.concatenate([coordinates, *added]).view(POINT).ravel()
-    return d._replace(rings=np.concatenate([rings, new]), points=all_points)
+    return outlines._replace(rings=np.concatenate([rings, new]), points=all_points)
 
 
 def _reworked(

@@ -23,9 +23,9 @@ _COARSE = 2000  # on a grid this coarse, a match within SNAP is no accident
 
 
 @inlined
-def fit_grid(d: Outlines, farthest: float) -> None:
+def fit_grid(outlines: Outlines, farthest: float) -> None:
     """Set the sheet's `cells` and `exact`, and scale the points to cells. No drawn coordinate passes `farthest`."""
-    sheet = d.sheet
+    sheet = outlines.sheet
     longer, shorter = max(sheet.width, sheet.height), min(sheet.width, sheet.height)
     noise = min(SNAP, 1e-15 * max(1.0, farthest / longer))
     cells, exact = 1, sheet.turned == 0
@@ -33,16 +33,18 @@ def fit_grid(d: Outlines, farthest: float) -> None:
         cells = _refined(cells, length / longer, noise) or cells
     for number in range(sheet.rings):
         finer = cells
-        for index in range(d.rings[number].first, d.rings[number].last):
-            finer = _refined(_refined(finer, d.points[index].x / longer, noise), d.points[index].y / longer, noise)
+        for index in range(outlines.rings[number].first, outlines.rings[number].last):
+            finer = _refined(
+                _refined(finer, outlines.points[index].x / longer, noise), outlines.points[index].y / longer, noise
+            )
         cells, exact = finer or cells, exact and finer > 0
     for number in range(0 if exact else sheet.rings):  # a rounded rectangle is off the grid, but its box may be on it
-        ring = d.rings[number]
+        ring = outlines.rings[number]
         cells = _refined(_refined(cells, ring.width / longer, noise), ring.height / longer, noise) or cells
     while 2 * cells <= MAX_CELLS and cells * shorter < (EXACT_CELLS if exact else ROUNDED_CELLS) * longer * (1 - SNAP):
         cells *= 2
     for index in range(sheet.points):
-        point = d.points[index]
+        point = outlines.points[index]
         point.x, point.y = _in_cells(point.x / longer, cells), _in_cells(point.y / longer, cells)
     sheet.cells, sheet.exact = cells, exact
 

@@ -37,38 +37,42 @@ def decode(answer: int) -> tuple[int, int, int]:
 
 
 @compiled
-def locate(g: Geometry, s: State, w: Scratch, bin_: Row, piece: int, rule: int, any_will_do: bool) -> int:
+def locate(
+    geometry: Geometry, state: State, scratch: Scratch, bin_: Row, piece: int, rule: int, any_will_do: bool
+) -> int:
     """Where the rule puts the piece in this bin, or NO_FIT. With `any_will_do`, the answer may be FITS_SOMEWHERE.
 
     Answers are remembered by the bin's content. Threads share the memo without a lock: an entry stores its key xor
     its answer, so a half-written one matches no key.
     """
-    shape = g.shape_of[piece]
-    if g.shapes[shape].area > bin_.free and bin_.newest != NONE:
+    shape = geometry.shape_of[piece]
+    if geometry.shapes[shape].area > bin_.free and bin_.newest != NONE:
         return NO_FIT
     key = mix(bin_.content, shape << 2 | rule)
-    memo = _memo_at(w.search.memo, w.search.memo_size)[key & (w.search.memo_size - 1)]
+    memo = _memo_at(scratch.search.memo, scratch.search.memo_size)[key & (scratch.search.memo_size - 1)]
     answer = memo.answer
     if memo.check ^ answer == key and (any_will_do or answer != FITS_SOMEWHERE):
         return answer
-    w.search.attempts += 1
-    answer = _search(g, s, w, bin_, g.shapes[shape], rule, any_will_do and rule != BLI)
+    scratch.search.attempts += 1
+    answer = _search(geometry, state, scratch, bin_, geometry.shapes[shape], rule, any_will_do and rule != BLI)
     memo.check, memo.answer = key ^ answer, answer
     return answer
 
 
 @inlined
-def _search(g: Geometry, s: State, w: Scratch, bin_: Row, shape: Row, rule: int, any_will_do: bool) -> int:
+def _search(
+    geometry: Geometry, state: State, scratch: Scratch, bin_: Row, shape: Row, rule: int, any_will_do: bool
+) -> int:
     best_cost, best = FAR, NO_FIT
     for index in range(shape.first, shape.first + 1 if rule == BLI else shape.last):
-        pose = g.poses[index]
+        pose = geometry.poses[index]
         if rule == BLI:
-            count, least_x, least_y = gather_obstacles(g, s, w, bin_.newest, index), 0, 0
+            count, least_x, least_y = gather_obstacles(geometry, state, scratch, bin_.newest, index), 0, 0
         else:
-            count, least_x, least_y = bound_pose(g, s, w, bin_, index)
+            count, least_x, least_y = bound_pose(geometry, state, scratch, bin_, index)
             if count == NONE or _is_beaten(bin_, pose, rule, least_x, least_y, best_cost, best):
                 continue
-        cost, answer = _search_pose(g, w, count, bin_, pose, rule, any_will_do, least_x, least_y)
+        cost, answer = _search_pose(geometry, scratch, count, bin_, pose, rule, any_will_do, least_x, least_y)
         if answer != NO_FIT:
             if any_will_do:
                 return FITS_SOMEWHERE
@@ -91,22 +95,30 @@ def _box_cost(bin_: Row, pose: Row, rule: int, x: int, y: int) -> int:
 
 @inlined
 def _search_pose(
-    g: Geometry, w: Scratch, count: int, bin_: Row, pose: Row, rule: int, any_will_do: bool, least_x: int, least_y: int
+    geometry: Geometry,
+    scratch: Scratch,
+    count: int,
+    bin_: Row,
+    pose: Row,
+    rule: int,
+    any_will_do: bool,
+    least_x: int,
+    least_y: int,
 ) -> tuple[int, int]:
     """The least (cost, answer) over all starts. No free position has a smaller x or y than the least ones."""
-    most_x, most_y = g.grid.width - pose.width, g.grid.height - pose.height
+    most_x, most_y = geometry.grid.width - pose.width, geometry.grid.height - pose.height
     best_cost, best = FAR, NO_FIT
     if rule != BLI:
-        forget_seen(w)
+        forget_seen(scratch)
     for number in range(1 if rule == BLI else 4 + 5 * count):
-        start_x, start_y = _start(g, w, pose, rule, number)
-        if start_x < least_x or start_y < least_y or (rule != BLI and was_seen(w, start_x, start_y, _START)):
+        start_x, start_y = _start(geometry, scratch, pose, rule, number)
+        if start_x < least_x or start_y < least_y or (rule != BLI and was_seen(scratch, start_x, start_y, _START)):
             continue
         if start_y or (rule == CAD and start_x <= most_x):
-            lower, overlapping = move_down(w, count, start_x, start_y, least_y)
+            lower, overlapping = move_down(scratch, count, start_x, start_y, least_y)
         else:
             lower, overlapping = 0, True  # it cannot fall, and no position before the slide counts
-        x, y = _slide_on(w, count, start_x, lower, least_x, least_y, rule != BLI)
+        x, y = _slide_on(scratch, count, start_x, lower, least_x, least_y, rule != BLI)
         for before_slide in (False, True):
             if before_slide:
                 x, y = start_x if rule == CAD and not overlapping else NONE, start_y
@@ -116,9 +128,9 @@ def _search_pose(
                 return 0, 0
             cost = _box_cost(bin_, pose, rule, x, y)
             if rule == CAD:
-                if was_seen(w, x, y, _SCORED):
+                if was_seen(scratch, x, y, _SCORED):
                     continue
-                cost = -shared_boundary(g, w, count, pose, x, y)
+                cost = -shared_boundary(geometry, scratch, count, pose, x, y)
             if cost < best_cost or (cost == best_cost and encode(0, x, y) < best):
                 best_cost, best = cost, encode(0, x, y)
                 if _is_beaten(bin_, pose, rule, least_x, least_y, best_cost, best):
@@ -127,46 +139,46 @@ def _search_pose(
 
 
 @inlined
-def _start(g: Geometry, w: Scratch, pose: Row, rule: int, number: int) -> tuple[int, int]:
+def _start(geometry: Geometry, scratch: Scratch, pose: Row, rule: int, number: int) -> tuple[int, int]:
     """Start `number`: the bin's four corners, then five points around each placed piece's box."""
-    grid = g.grid
+    grid = geometry.grid
     if rule == BLI:
         return grid.width - pose.width, grid.height + grid.gap
     if number < 4:
         if rule == CAD:
             return (number & 1) * (grid.width - pose.width), (number >> 1) * (grid.height - pose.height)
         return (number & 1) * (grid.width + grid.gap), (number >> 1) * (grid.height + grid.gap)
-    obstacle, point = w.obstacles[(number - 4) // 5], (number - 4) % 5
-    placed = g.poses[obstacle.pose]
+    obstacle, point = scratch.obstacles[(number - 4) // 5], (number - 4) % 5
+    placed = geometry.poses[obstacle.pose]
     x1, y1 = obstacle.x + placed.width + grid.gap, obstacle.y + placed.height + grid.gap
     return 0 if point == 0 else obstacle.x if point == 1 else x1, 0 if point == 4 else obstacle.y if point == 3 else y1
 
 
 @inlined
-def _slide_on(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: int, merge: bool) -> tuple[int, int]:
+def _slide_on(scratch: Scratch, count: int, x: int, y: int, least_x: int, least_y: int, merge: bool) -> tuple[int, int]:
     """The end of a slide after its first move; x is NONE if it is not free, or an earlier slide went the same way."""
-    if y < least_y or (merge and was_seen(w, x, y, _AFTER_DOWN)):
+    if y < least_y or (merge and was_seen(scratch, x, y, _AFTER_DOWN)):
         return NONE, y
-    further, overlapping = move_left(w, count, x, y, least_x)
+    further, overlapping = move_left(scratch, count, x, y, least_x)
     if further == x:
         return NONE if overlapping else x, y
-    if further < least_x or (merge and was_seen(w, further, y, _AFTER_LEFT)):
+    if further < least_x or (merge and was_seen(scratch, further, y, _AFTER_LEFT)):
         return NONE, y
-    return finish_slide(w, count, further, y, least_x, least_y)
+    return finish_slide(scratch, count, further, y, least_x, least_y)
 
 
 @inlined
-def forget_seen(w: Scratch) -> None:
+def forget_seen(scratch: Scratch) -> None:
     """Start a new set of positions for `was_seen`."""
     for index in range(SEEN_SIZE):
-        w.seen[index] = 0
+        scratch.seen[index] = 0
 
 
 @inlined
-def was_seen(w: Scratch, x: int, y: int, stage: int) -> bool:
+def was_seen(scratch: Scratch, x: int, y: int, stage: int) -> bool:
     """Note a position, and tell whether it was noted at this stage (1 to 7) before. It may forget, but never errs."""
     key = (x << 30 | y) << 3 | stage
     slot = (key * 0x2545F4914F6CDD1D >> 56) & (SEEN_SIZE - 1)
-    seen = w.seen[slot] == key
-    w.seen[slot] = key
+    seen = scratch.seen[slot] == key
+    scratch.seen[slot] = key
     return seen

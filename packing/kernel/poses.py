@@ -39,46 +39,52 @@ open_drafting = opener(Drafting, Single(ROOM), POINT, i8)
 
 
 @inlined
-def add_poses(g: Geometry, d: Outlines, f: Drafting, index: int) -> None:
+def add_poses(geometry: Geometry, outlines: Outlines, drafting: Drafting, index: int) -> None:
     """Write the poses of a shape. An orientation that looks like an earlier one is left out."""
-    room, shape, plan = f.room, g.shapes[index], d.plans[index]
+    room, shape, plan = drafting.room, geometry.shapes[index], outlines.plans[index]
     shape.first = room.poses
     for number in range(plan.first_turn, plan.last_turn):
-        pose = g.poses[room.poses]
+        pose = geometry.poses[room.poses]
         pose.shape, pose.orientation = index, number
-        width, height = _move(d, f, plan, d.turns[number])
+        width, height = _move(outlines, drafting, plan, outlines.turns[number])
         if width > room.width + room.snap or height > room.height + room.snap:
             continue
         # A piece as wide as a sheet that is off the grid would outgrow it by rounding.
-        pose.width, pose.height = min(math.ceil(width), g.grid.width), min(math.ceil(height), g.grid.height)
-        f.signatures[room.poses] = _add_sides(g, d, f, plan, pose)
+        pose.width, pose.height = (
+            min(math.ceil(width), geometry.grid.width),
+            min(math.ceil(height), geometry.grid.height),
+        )
+        drafting.signatures[room.poses] = _add_sides(geometry, outlines, drafting, plan, pose)
         is_new = True
         for earlier in range(shape.first, room.poses):
-            is_new &= f.signatures[earlier] != f.signatures[room.poses]
+            is_new &= drafting.signatures[earlier] != drafting.signatures[room.poses]
         if is_new:
             room.poses, room.sides, pose.first = room.poses + 1, pose.last_side, room.parts
             for ring in range(plan.first_part, plan.last_part):
-                _add_part(g, f, d.rings[ring].first, d.rings[ring].last, plan.tolerance)
+                _add_part(geometry, drafting, outlines.rings[ring].first, outlines.rings[ring].last, plan.tolerance)
             pose.last = room.parts
     shape.last = room.poses
 
 
 @inlined
-def _move(d: Outlines, f: Drafting, plan: Row, turn: Row) -> tuple[float, float]:
-    """Turn the shape's rings into `f.moved`, keep the piece on their left, and give the size of its box."""
-    outline, mirrored = d.rings[plan.first_ring], turn.xx * turn.yy < turn.xy * turn.yx
+def _move(outlines: Outlines, drafting: Drafting, plan: Row, turn: Row) -> tuple[float, float]:
+    """Turn the shape's rings into `drafting.moved`, keep the piece on their left, and give the size of its box."""
+    outline, mirrored = outlines.rings[plan.first_ring], turn.xx * turn.yy < turn.xy * turn.yx
     x0, y0, x1, y1 = np.inf, np.inf, -np.inf, -np.inf
     for index in range(outline.first, outline.last):
-        x, y = _turned(turn, d.points[index])
+        x, y = _turned(turn, outlines.points[index])
         x0, y0, x1, y1 = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
     for first, last in ((plan.first_ring, plan.last_ring), (max(plan.first_part, plan.last_ring), plan.last_part)):
         for number in range(first, last):
-            ring = d.rings[number]
+            ring = outlines.rings[number]
             for index in range(ring.first, ring.last):
-                x, y = _turned(turn, d.points[ring.first + ring.last - 1 - index if mirrored else index])
-                moved = f.moved[index]
-                moved.x, moved.y = max(0.0, snapped(x - x0, f.room.snap)), max(0.0, snapped(y - y0, f.room.snap))
-    return snapped(x1 - x0, f.room.snap), snapped(y1 - y0, f.room.snap)
+                x, y = _turned(turn, outlines.points[ring.first + ring.last - 1 - index if mirrored else index])
+                moved = drafting.moved[index]
+                moved.x, moved.y = (
+                    max(0.0, snapped(x - x0, drafting.room.snap)),
+                    max(0.0, snapped(y - y0, drafting.room.snap)),
+                )
+    return snapped(x1 - x0, drafting.room.snap), snapped(y1 - y0, drafting.room.snap)
 
 
 @inlined
@@ -87,16 +93,16 @@ def _turned(turn: Row, point: Row) -> tuple[float, float]:
 
 
 @inlined
-def _add_sides(g: Geometry, d: Outlines, f: Drafting, plan: Row, pose: Row) -> int:
+def _add_sides(geometry: Geometry, outlines: Outlines, drafting: Drafting, plan: Row, pose: Row) -> int:
     """Write the pose's sides, and give a hash of them that ignores their order."""
-    pose.first_side = pose.last_side = f.room.sides
+    pose.first_side = pose.last_side = drafting.room.sides
     pose.on_left = pose.on_right = pose.on_bottom = pose.on_top = 0.0
-    signature, slack = 0, g.grid.slack
+    signature, slack = 0, geometry.grid.slack
     for ring in range(plan.first_ring, plan.last_ring):
-        first, last = d.rings[ring].first, d.rings[ring].last
+        first, last = outlines.rings[ring].first, outlines.rings[ring].last
         for index in range(first, last):
-            start, end = f.moved[index], f.moved[index + 1 if index + 1 < last else first]
-            side = g.sides[pose.last_side]
+            start, end = drafting.moved[index], drafting.moved[index + 1 if index + 1 < last else first]
+            side = geometry.sides[pose.last_side]
             side.x, side.y = _nearest(start.x), _nearest(start.y)
             side.dx, side.dy = _nearest(end.x) - side.x, _nearest(end.y) - side.y
             side.length = math.sqrt(side.dx * side.dx + side.dy * side.dy)
@@ -111,12 +117,12 @@ def _add_sides(g: Geometry, d: Outlines, f: Drafting, plan: Row, pose: Row) -> i
 
 
 @inlined
-def _add_part(g: Geometry, f: Drafting, first: int, last: int, tolerance: float) -> None:
-    room, part = f.room, g.parts[f.room.parts]
+def _add_part(geometry: Geometry, drafting: Drafting, first: int, last: int, tolerance: float) -> None:
+    room, part = drafting.room, geometry.parts[drafting.room.parts]
     part.x0, part.y0, part.x1, part.y1, part.rounded = FAR, FAR, 0, 0, 0
     part.first, part.first_facet = room.vertices, room.facets
     for index in range(first, last):
-        point, vertex = f.moved[index], g.vertices[room.vertices]
+        point, vertex = drafting.moved[index], geometry.vertices[room.vertices]
         vertex.x, vertex.y = _nearest(point.x), _nearest(point.y)
         part.rounded |= vertex.x != point.x or vertex.y != point.y
         part.x0, part.x1 = min(part.x0, math.floor(point.x)), max(part.x1, math.ceil(point.x))
@@ -126,12 +132,12 @@ def _add_part(g: Geometry, f: Drafting, first: int, last: int, tolerance: float)
     kept = first
     for index in range(first, last):
         after = index + 1 if index + 1 < last else first
-        dx, dy = f.moved[after].x - f.moved[index].x, f.moved[after].y - f.moved[index].y
+        dx, dy = drafting.moved[after].x - drafting.moved[index].x, drafting.moved[after].y - drafting.moved[index].y
         if dx == 0 or dy == 0:
             kept = index
-        elif index == first or tolerance == 0 or _bulge(f.moved, kept, after, first, last) > tolerance:
+        elif index == first or tolerance == 0 or _bulge(drafting.moved, kept, after, first, last) > tolerance:
             kept = index
-            _add_facet(g, f, part, dx, dy)
+            _add_facet(geometry, drafting, part, dx, dy)
     part.last_facet = room.facets
     room.parts += 1
 
@@ -139,28 +145,36 @@ def _add_part(g: Geometry, f: Drafting, first: int, last: int, tolerance: float)
 @compiled
 def _bulge(points: Table, before: int, after: int, first: int, last: int) -> float:
     """A bound on how far the part grows if the edges between those that start at `before` and `after` go."""
-    a, b, c, e = points[before], points[before + 1], points[after], points[after + 1 if after + 1 < last else first]
-    ux, uy, vx, vy = b.x - a.x, b.y - a.y, e.x - c.x, e.y - c.y
+    start, corner, next_corner, end = (
+        points[before],
+        points[before + 1],
+        points[after],
+        points[after + 1 if after + 1 < last else first],
+    )
+    ux, uy, vx, vy = corner.x - start.x, corner.y - start.y, end.x - next_corner.x, end.y - next_corner.y
     cross, dot = ux * vy - uy * vx, ux * vx + uy * vy
     if dot <= 0 or cross < 0 or after == before:
         return np.inf
-    chord = math.sqrt((c.x - b.x) * (c.x - b.x) + (c.y - b.y) * (c.y - b.y))
+    chord = math.sqrt(
+        (next_corner.x - corner.x) * (next_corner.x - corner.x)
+        + (next_corner.y - corner.y) * (next_corner.y - corner.y)
+    )
     return chord / 2 * cross / (math.sqrt(cross * cross + dot * dot) + dot)
 
 
 @inlined
-def _add_facet(g: Geometry, f: Drafting, part: Row, dx: float, dy: float) -> None:
+def _add_facet(geometry: Geometry, drafting: Drafting, part: Row, dx: float, dy: float) -> None:
     """Any normal gives a half-plane that covers the part; that of the edge gives the tightest."""
     stretch = max(1.0, _SHORTEST_NORMAL / (abs(dx) + abs(dy))) if part.rounded else 1.0
     nx, ny = _nearest(dy * stretch), _nearest(-dx * stretch)
     if nx != 0 and ny != 0:
         reach = -FAR
         for index in range(part.first, part.last):
-            reach = max(reach, nx * g.vertices[index].x + ny * g.vertices[index].y)
-        facet = g.facets[f.room.facets]
+            reach = max(reach, nx * geometry.vertices[index].x + ny * geometry.vertices[index].y)
+        facet = geometry.facets[drafting.room.facets]
         facet.nx, facet.ny = nx, ny
-        facet.limit = reach + rounding_reach(part, nx, ny) + math.ceil(g.grid.gap * math.sqrt(nx * nx + ny * ny))
-        f.room.facets += 1
+        facet.limit = reach + rounding_reach(part, nx, ny) + math.ceil(geometry.grid.gap * math.sqrt(nx * nx + ny * ny))
+        drafting.room.facets += 1
 
 
 @inlined

@@ -70,14 +70,14 @@ _add_operator(operator.add, _QUAD, _QUAD, ir.IRBuilder.fadd)
 _add_operator(operator.sub, _QUAD, _QUAD, ir.IRBuilder.fsub)
 _add_operator(operator.mul, _QUAD, _QUAD, ir.IRBuilder.fmul)
 _add_operator(operator.truediv, _QUAD, _QUAD, ir.IRBuilder.fdiv)
-_add_operator(operator.lt, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
-_add_operator(operator.gt, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
-_add_operator(operator.ge, _QUAD, _MASK, lambda builder, a, b: builder.fcmp_ordered(">=", a, b))
+_add_operator(operator.lt, _QUAD, _MASK, lambda builder, one, other: builder.fcmp_ordered("<", one, other))
+_add_operator(operator.gt, _QUAD, _MASK, lambda builder, one, other: builder.fcmp_ordered(">", one, other))
+_add_operator(operator.ge, _QUAD, _MASK, lambda builder, one, other: builder.fcmp_ordered(">=", one, other))
 _add_operator(operator.and_, _MASK, _MASK, ir.IRBuilder.and_)
 
 
 def _extreme(sign: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), a, b)
+    return lambda builder, one, other: builder.select(builder.fcmp_ordered(sign, one, other), one, other)
 
 
 def _across(sign: str) -> Callable[..., Any]:
@@ -94,9 +94,9 @@ def _any(builder: Any, mask: Any) -> Any:
 
 
 spread = intrinsic(lambda typing, number: (_QUAD(number), _lowering(lambda builder, quad: quad)))
-lower = intrinsic(lambda typing, a, b: (_QUAD(a, b), _lowering(_extreme("<"))))
-higher = intrinsic(lambda typing, a, b: (_QUAD(a, b), _lowering(_extreme(">"))))
-where = intrinsic(lambda typing, mask, a, b: (_QUAD(mask, a, b), _lowering(ir.IRBuilder.select)))
+lower = intrinsic(lambda typing, one, other: (_QUAD(one, other), _lowering(_extreme("<"))))
+higher = intrinsic(lambda typing, one, other: (_QUAD(one, other), _lowering(_extreme(">"))))
+where = intrinsic(lambda typing, mask, one, other: (_QUAD(mask, one, other), _lowering(ir.IRBuilder.select)))
 lowest = intrinsic(lambda typing, quad: (types.float64(quad), _lowering(_across("<"))))
 highest = intrinsic(lambda typing, quad: (types.float64(quad), _lowering(_across(">"))))
 any_lane = intrinsic(lambda typing, mask: (types.boolean(mask), _lowering(_any)))
@@ -115,7 +115,10 @@ def load_facets(typing: Any, table: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rows = [builder.load(half, align=8) for half in _halves(context, builder, signature, arguments)]
         normals = builder.bitcast(_shuffle(builder, *rows, 0, 4, 2, 6), _SINGLES)
-        nx, ny = (builder.fpext(_shuffle(builder, normals, normals, *range(n, 8, 2)), _DOUBLES) for n in (0, 1))
+        nx, ny = (
+            builder.fpext(_shuffle(builder, normals, normals, *range(half_index, 8, 2)), _DOUBLES)
+            for half_index in (0, 1)
+        )
         return context.make_tuple(builder, signature.return_type, (nx, ny, _shuffle(builder, *rows, 1, 5, 3, 7)))
 
     return types.UniTuple(_QUAD, 3)(table, types.int64), generate
@@ -128,8 +131,12 @@ def store_facets(typing: Any, table: Any, index: Any, nx: Any, ny: Any, limit: A
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         xs, ys = (builder.fptrunc(quad, ir.VectorType(ir.FloatType(), LANES)) for quad in arguments[2:4])
         normals = builder.bitcast(_shuffle(builder, xs, ys, 0, 4, 1, 5, 2, 6, 3, 7), _DOUBLES)
-        for n, half in enumerate(_halves(context, builder, signature, arguments)):
-            builder.store(_shuffle(builder, normals, arguments[4], n, n + 4, n + 2, n + 6), half, align=8)
+        for half_index, half in enumerate(_halves(context, builder, signature, arguments)):
+            builder.store(
+                _shuffle(builder, normals, arguments[4], half_index, half_index + 4, half_index + 2, half_index + 6),
+                half,
+                align=8,
+            )
         return context.get_dummy_value()
 
     return types.none(table, types.int64, _QUAD, _QUAD, _QUAD), generate

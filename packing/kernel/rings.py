@@ -13,38 +13,41 @@ _MOST_CONCAVE = 1e4  # keeps the features' sums inside 64 bits
 
 
 @inlined
-def tidy_rings(d: Outlines) -> float:
-    """Copy each drawn ring to `d.points`, and describe it in `d.rings`. Give the largest size of a coordinate.
+def tidy_rings(outlines: Outlines) -> float:
+    """Copy each drawn ring to `outlines.points`, and describe it in `outlines.rings`. Give the largest size of a coordinate.
 
     The copy has no repeated or collinear vertices, has the piece on its left, starts at its leftmost vertex and is
     relative to the lower-left corner of the piece's box.
     """
     source, x0, y0, farthest = 0, 0.0, 0.0, 0.0
-    for piece in range(d.sheet.pieces):
-        for hole in range(d.holes[piece] + 1):
-            ring, size = d.rings[d.sheet.rings], d.sizes[d.sheet.rings] - 1  # the last vertex repeats the first
-            start, left, bottom, right, top = _extent(d.drawn, source, size)
+    for piece in range(outlines.sheet.pieces):
+        for hole in range(outlines.holes[piece] + 1):
+            ring, size = (
+                outlines.rings[outlines.sheet.rings],
+                outlines.sizes[outlines.sheet.rings] - 1,
+            )  # the last vertex repeats the first
+            start, left, bottom, right, top = _extent(outlines.drawn, source, size)
             if not hole:
                 x0, y0 = left, bottom
             area = 0.0
             for index in range(source, source + size):
-                a, b = d.drawn[index], d.drawn[index + 1]
-                area += (a.x - b.x) * (a.y - y0 + (b.y - y0)) / 2
+                tail, head = outlines.drawn[index], outlines.drawn[index + 1]
+                area += (tail.x - head.x) * (tail.y - y0 + (head.y - y0)) / 2
             reach = max(max(-left, right), max(-bottom, top))
             noise = 1e-15 * reach + 1e-13 * (right - left + top - bottom)
-            ring.first = target = d.sheet.points
+            ring.first = target = outlines.sheet.points
             for _ in range(size + 1):
-                point = d.points[target]
-                point.x, point.y = d.drawn[source + start].x - x0, d.drawn[source + start].y - y0
-                while target - ring.first >= 2 and _is_needless(d.points, target - 1, noise):
+                point = outlines.points[target]
+                point.x, point.y = outlines.drawn[source + start].x - x0, outlines.drawn[source + start].y - y0
+                while target - ring.first >= 2 and _is_needless(outlines.points, target - 1, noise):
                     target -= 1
-                    d.points[target] = d.points[target + 1]
+                    outlines.points[target] = outlines.points[target + 1]
                 target += 1
                 start += 1 if (area > 0) != (hole > 0) else size - 1
                 start -= size if start >= size else 0
             ring.last, ring.area, ring.width, ring.height = target - 1, abs(area), right - left, top - bottom
-            _measure_concavity(d.points, ring)
-            d.sheet.rings, d.sheet.points = d.sheet.rings + 1, ring.last
+            _measure_concavity(outlines.points, ring)
+            outlines.sheet.rings, outlines.sheet.points = outlines.sheet.rings + 1, ring.last
             source, farthest = source + size + 1, max(farthest, reach)
     return farthest
 
@@ -80,8 +83,10 @@ def _measure_concavity(points: Table, ring: Row) -> None:
         ax, ay, bx, by = point.x - before.x, point.y - before.y, after.x - point.x, after.y - point.y
         if ax * by < ay * bx:
             ring.reflex += 1
-            a, b = math.sqrt(ax * ax + ay * ay), math.sqrt(bx * bx + by * by)
-            cosine = (ax * bx + ay * by) / (a * b)
-            degree = min((a + b) / math.sqrt((ax + bx) * (ax + bx) + (ay + by) * (ay + by)), _MOST_CONCAVE)
+            incoming, outgoing = math.sqrt(ax * ax + ay * ay), math.sqrt(bx * bx + by * by)
+            cosine = (ax * bx + ay * by) / (incoming * outgoing)
+            degree = min(
+                (incoming + outgoing) / math.sqrt((ax + bx) * (ax + bx) + (ay + by) * (ay + by)), _MOST_CONCAVE
+            )
             if cosine < sharpest - _SAME_ANGLE or (cosine < sharpest + _SAME_ANGLE and degree > ring.concavity):
                 sharpest, ring.concavity = cosine, degree

@@ -16,56 +16,58 @@ _TIME_SCORES = np.array([heuristic.time_score for heuristic in HEURISTICS])
 
 
 @inlined
-def step(g: Geometry, s: State, w: Scratch, action: int) -> None:
+def step(geometry: Geometry, state: State, scratch: Scratch, action: int) -> None:
     """Apply one of the paper's 40 heuristics."""
     selection, rule = action // _RULES, action % _RULES
-    piece = _chosen_piece(g, s, selection)
+    piece = _chosen_piece(geometry, state, selection)
     if selection == DJD:
-        placed = djd_step(g, s, w, rule)
+        placed = djd_step(geometry, state, scratch, rule)
     elif selection == FILLER:
-        placed = _fill(g, s, w, rule)
+        placed = _fill(geometry, state, scratch, rule)
     else:
-        placed = _place_in_open_bin(g, s, w, piece, selection, rule)
+        placed = _place_in_open_bin(geometry, state, scratch, piece, selection, rule)
     if not placed:
-        index = open_bin(g, s)
-        place(g, s, index, piece, locate(g, s, w, s.bins[index], piece, rule, False))
-    s.progress.steps += 1
-    s.progress.time_score += _TIME_SCORES[action]
+        index = open_bin(geometry, state)
+        place(geometry, state, index, piece, locate(geometry, state, scratch, state.bins[index], piece, rule, False))
+    state.progress.steps += 1
+    state.progress.time_score += _TIME_SCORES[action]
 
 
 @inlined
-def _chosen_piece(g: Geometry, s: State, selection: int) -> int:
+def _chosen_piece(geometry: Geometry, state: State, selection: int) -> int:
     if selection in (FF, NF, BF, WF):
-        return s.progress.next_in_file
+        return state.progress.next_in_file
     if selection == FFI:
-        return g.smallest_first[s.progress.next_smallest]
-    return g.largest_first[s.progress.next_largest]
+        return geometry.smallest_first[state.progress.next_smallest]
+    return geometry.largest_first[state.progress.next_largest]
 
 
 @compiled
-def _place_in_open_bin(g: Geometry, s: State, w: Scratch, piece: int, selection: int, rule: int) -> bool:
+def _place_in_open_bin(
+    geometry: Geometry, state: State, scratch: Scratch, piece: int, selection: int, rule: int
+) -> bool:
     index = NONE
     while True:
-        index = next_bin(s, selection, index, g.shapes[g.shape_of[piece]].area, 1 << rule)
+        index = next_bin(state, selection, index, geometry.shapes[geometry.shape_of[piece]].area, 1 << rule)
         if index == NONE:
             return False
-        answer = locate(g, s, w, s.bins[index], piece, rule, False)
+        answer = locate(geometry, state, scratch, state.bins[index], piece, rule, False)
         if answer != NO_FIT:
-            place(g, s, index, piece, answer)
+            place(geometry, state, index, piece, answer)
             return True
 
 
 @inlined
-def next_bin(s: State, selection: int, failed: int, area: int, rule_bit: int) -> int:
+def next_bin(state: State, selection: int, failed: int, area: int, rule_bit: int) -> int:
     """The bin to try after `failed` (NONE at first), or NONE. Bins that surely lack the room are passed over."""
-    count = s.progress.bins
+    count = state.progress.bins
     if selection in (NF, NFD):
         return count - 1 if failed == NONE else NONE
     order = 1 if selection in (BF, BFD) else -1 if selection == WF else 0
-    passed = -FAR if failed == NONE else order * s.bins[failed].free
+    passed = -FAR if failed == NONE else order * state.bins[failed].free
     best, best_rank = NONE, FAR
     for index in range(0 if order else failed + 1, count):
-        bin_ = s.bins[index]
+        bin_ = state.bins[index]
         if bin_.free >= area and not bin_.exhausted & rule_bit:
             if order == 0:
                 return index
@@ -76,14 +78,14 @@ def next_bin(s: State, selection: int, failed: int, area: int, rule_bit: int) ->
 
 
 @inlined
-def _fill(g: Geometry, s: State, w: Scratch, rule: int) -> bool:
+def _fill(geometry: Geometry, state: State, scratch: Scratch, rule: int) -> bool:
     """Place every piece that fits an open bin, largest first. Give whether there was one."""
-    remaining = s.progress.remaining
-    for rank in range(s.progress.next_largest, g.grid.pieces):
-        if s.spots[g.largest_first[rank]].bin == NONE:
-            _place_in_open_bin(g, s, w, g.largest_first[rank], FFD, rule)
-    if s.progress.remaining < remaining:
+    remaining = state.progress.remaining
+    for rank in range(state.progress.next_largest, geometry.grid.pieces):
+        if state.spots[geometry.largest_first[rank]].bin == NONE:
+            _place_in_open_bin(geometry, state, scratch, geometry.largest_first[rank], FFD, rule)
+    if state.progress.remaining < remaining:
         return True
-    for index in range(s.progress.bins):
-        s.bins[index].exhausted |= 1 << rule
+    for index in range(state.progress.bins):
+        state.bins[index].exhausted |= 1 << rule
     return False

@@ -67,60 +67,66 @@ def _turns(settings: tuple[TurnSetting, ...]) -> tuple[np.ndarray, list[Orientat
 
 
 @entry
-def _plan(outlines: int) -> bool:
+def _plan(outlines_address: int) -> bool:
     """Write one plan for all pieces of one outline and one set of turns. Give whether any still lacks its parts."""
-    d = open_outlines(outlines)
-    fit_grid(d, tidy_rings(d))
+    outlines = open_outlines(outlines_address)
+    fit_grid(outlines, tidy_rings(outlines))
     first_ring, unfinished = 0, False
-    for piece in range(d.sheet.pieces):
-        plan = d.plans[d.sheet.plans]
-        plan.first_ring, plan.last_ring = first_ring, first_ring + d.holes[piece] + 1
-        plan.first_turn, plan.last_turn = d.first_turns[d.setting_of[piece]], d.first_turns[d.setting_of[piece] + 1]
+    for piece in range(outlines.sheet.pieces):
+        plan = outlines.plans[outlines.sheet.plans]
+        plan.first_ring, plan.last_ring = first_ring, first_ring + outlines.holes[piece] + 1
+        plan.first_turn, plan.last_turn = (
+            outlines.first_turns[outlines.setting_of[piece]],
+            outlines.first_turns[outlines.setting_of[piece] + 1],
+        )
         first_ring = plan.last_ring
-        d.plan_of[piece] = _first_like(d, plan)
-        if d.plan_of[piece] == d.sheet.plans:
-            _measure(d, plan)
-            _find_parts(d, plan)
-            d.sheet.plans, unfinished = d.sheet.plans + 1, unfinished or plan.first_part == NONE
+        outlines.plan_of[piece] = _first_like(outlines, plan)
+        if outlines.plan_of[piece] == outlines.sheet.plans:
+            _measure(outlines, plan)
+            _find_parts(outlines, plan)
+            outlines.sheet.plans, unfinished = outlines.sheet.plans + 1, unfinished or plan.first_part == NONE
     return unfinished
 
 
 @inlined
-def _first_like(d: Outlines, plan: Row) -> int:
-    """The index of the first plan with the hash of the newest. `d.spare` starts with a table of (hash, index + 1)."""
+def _first_like(outlines: Outlines, plan: Row) -> int:
+    """The index of the first plan with the hash of the newest. `outlines.spare` starts with a table of (hash, index + 1)."""
     key = mix(0, plan.first_turn)
     for number in range(plan.first_ring, plan.last_ring):
-        ring = d.rings[number]
+        ring = outlines.rings[number]
         key = mix(key, ring.last - ring.first)
         for index in range(ring.first, ring.last):
-            key = mix(mix(key, int(d.points[index].x * SUBCELLS)), int(d.points[index].y * SUBCELLS))
-    slots = _SLOTS_PER_PIECE // 2 * d.sheet.pieces
+            key = mix(mix(key, int(outlines.points[index].x * SUBCELLS)), int(outlines.points[index].y * SUBCELLS))
+    slots = _SLOTS_PER_PIECE // 2 * outlines.sheet.pieces
     slot = key % slots
-    while d.spare[2 * slot + 1] and d.spare[2 * slot] != key:
+    while outlines.spare[2 * slot + 1] and outlines.spare[2 * slot] != key:
         slot = (slot + 1) % slots
-    if not d.spare[2 * slot + 1]:
-        d.spare[2 * slot], d.spare[2 * slot + 1] = key, d.sheet.plans + 1
-    return d.spare[2 * slot + 1] - 1
+    if not outlines.spare[2 * slot + 1]:
+        outlines.spare[2 * slot], outlines.spare[2 * slot + 1] = key, outlines.sheet.plans + 1
+    return outlines.spare[2 * slot + 1] - 1
 
 
 @inlined
-def _measure(d: Outlines, plan: Row) -> None:
-    outline, scale = d.rings[plan.first_ring], d.sheet.cells / max(d.sheet.width, d.sheet.height)
+def _measure(outlines: Outlines, plan: Row) -> None:
+    outline, scale = (
+        outlines.rings[plan.first_ring],
+        outlines.sheet.cells / max(outlines.sheet.width, outlines.sheet.height),
+    )
     area = outline.area
     for hole in range(plan.first_ring + 1, plan.last_ring):
-        area -= d.rings[hole].area
+        area -= outlines.rings[hole].area
     plan.area, plan.width, plan.height = area * scale * scale, outline.width * scale, outline.height * scale
     plan.concavity, plan.tolerance, plan.shortest_side = outline.concavity, 0.0, 0.0
 
 
 @inlined
-def _find_parts(d: Outlines, plan: Row) -> None:
-    outline = d.rings[plan.first_ring]
+def _find_parts(outlines: Outlines, plan: Row) -> None:
+    outline = outlines.rings[plan.first_ring]
     plan.first_part = plan.last_part = NONE
     if plan.last_ring - plan.first_ring > 1 or outline.last - outline.first >= SIMPLIFY_FROM:
         return
-    first = d.sheet.rings
+    first = outlines.sheet.rings
     if not outline.reflex:
         plan.first_part, plan.last_part = plan.first_ring, plan.last_ring
-    elif d.sheet.use_concavities and split_ring(d, outline, _SLOTS_PER_PIECE * d.sheet.pieces):
-        plan.first_part, plan.last_part = first, d.sheet.rings
+    elif outlines.sheet.use_concavities and split_ring(outlines, outline, _SLOTS_PER_PIECE * outlines.sheet.pieces):
+        plan.first_part, plan.last_part = first, outlines.sheet.rings

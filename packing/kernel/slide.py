@@ -19,47 +19,52 @@ MAX_ROUNDS = 32
 
 
 @compiled
-def move_down(w: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
+def move_down(scratch: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
     """The lowest y that the pose reaches, or any under `least`, and whether it overlaps an obstacle before it moves."""
-    return _fall(w, count, x, y, max(0, least - 1), True)
+    return _fall(scratch, count, x, y, max(0, least - 1), True)
 
 
 @compiled
-def move_left(w: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
+def move_left(scratch: Scratch, count: int, x: int, y: int, least: int) -> tuple[int, bool]:
     """The same for x."""
-    return _fall(w, count, y, x, max(0, least - 1), False)
+    return _fall(scratch, count, y, x, max(0, least - 1), False)
 
 
 @inlined
-def finish_slide(w: Scratch, count: int, x: int, y: int, least_x: int, least_y: int) -> tuple[int, int]:
+def finish_slide(scratch: Scratch, count: int, x: int, y: int, least_x: int, least_y: int) -> tuple[int, int]:
     """Go on from a first move down and a first move left that was not zero.
 
     Give the end, or NONE for x where it overlaps an obstacle or where the slide passes (least_x, least_y).
     A move ends against something, so the slide is over as soon as the move after it is zero.
     """
     for _ in range(MAX_ROUNDS - 1):
-        lower, overlapping = move_down(w, count, x, y, least_y)
+        lower, overlapping = move_down(scratch, count, x, y, least_y)
         if lower == y or lower < least_y:
             return NONE if overlapping or lower < least_y else x, y
         y = lower
-        further, overlapping = move_left(w, count, x, y, least_x)
+        further, overlapping = move_left(scratch, count, x, y, least_x)
         if further == x or further < least_x:
             return NONE if overlapping or further < least_x else x, y
         x = further
-    return x if is_free(w, count, x, y) else NONE, y
+    return x if is_free(scratch, count, x, y) else NONE, y
 
 
 @inlined
-def _fall(w: Scratch, count: int, across: int, along: int, floor: int, down: bool) -> tuple[int, bool]:
+def _fall(scratch: Scratch, count: int, across: int, along: int, floor: int, down: bool) -> tuple[int, bool]:
     overlapping = False
     for first in range(0, count, BATCH):
         path = (across, floor, across, along) if down else (floor, across, along, across)
-        met = boxes_met(w.boxes, first, count, *path)
+        met = boxes_met(scratch.boxes, first, count, *path)
         while met:
-            obstacle = w.obstacles[first + lowest_bit(met)]
+            obstacle = scratch.obstacles[first + lowest_bit(met)]
             met &= met - 1
-            u, v = (obstacle.x, obstacle.y) if down else (obstacle.y, obstacle.x)
-            stop = _stop_at_obstacle(w, obstacle, across - u, along - v, floor - v, down) + v
+            offset_across, offset_along = (obstacle.x, obstacle.y) if down else (obstacle.y, obstacle.x)
+            stop = (
+                _stop_at_obstacle(
+                    scratch, obstacle, across - offset_across, along - offset_along, floor - offset_along, down
+                )
+                + offset_along
+            )
             if stop > along:
                 overlapping = True
             else:
@@ -75,15 +80,15 @@ def _in_path(box: Row, across: int, along: int, floor: int, down: bool) -> bool:
 
 
 @inlined
-def _stop_at_obstacle(w: Scratch, obstacle: Row, across: int, along: int, floor: int, down: bool) -> int:
+def _stop_at_obstacle(scratch: Scratch, obstacle: Row, across: int, along: int, floor: int, down: bool) -> int:
     """Where the fall stops, at `floor` or above. It is above `along` if the pose overlaps the obstacle."""
     index = obstacle.first
     while index < obstacle.last:
-        region = w.regions[index]
+        region = scratch.regions[index]
         if _in_path(region, across, along, floor, down):
             index += 1
             if not region.is_group:
-                floor = max(floor, _stop_at_region(w.facets, region, across, along, floor, down))
+                floor = max(floor, _stop_at_region(scratch.facets, region, across, along, floor, down))
                 if floor > along:
                     break
         else:

@@ -13,34 +13,39 @@ from .tables import Row, Table
 
 
 @inlined
-def split_ring(d: Outlines, ring: Row, stack: int) -> bool:
+def split_ring(outlines: Outlines, ring: Row, stack: int) -> bool:
     """Append the parts of a ring of under 63 points to the rings. Give False if a diagonal is not found.
 
-    It uses `d.spare` from row `stack` on.
+    It uses `outlines.spare` from row `stack` on.
     """
     top, first, size = stack, ring.first, ring.last - ring.first
-    d.spare[top] = (1 << size) - 1
+    outlines.spare[top] = (1 << size) - 1
     while top >= stack:
-        region, reflex = d.spare[top], NONE
-        part = d.rings[d.sheet.rings]
-        part.first = part.last = d.sheet.points
+        region, reflex = outlines.spare[top], NONE
+        part = outlines.rings[outlines.sheet.rings]
+        part.first = part.last = outlines.sheet.points
         for vertex in range(size):
             if region >> vertex & 1:
-                d.points[part.last] = d.points[first + vertex]
-                d.spare[stack + size + part.last - part.first] = vertex
+                outlines.points[part.last] = outlines.points[first + vertex]
+                outlines.spare[stack + size + part.last - part.first] = vertex
                 part.last += 1
         for index in range(part.first, part.last):
-            if _turn(_before(d.points, part, index), d.points[index], _after(d.points, part, index)) < 0:
+            if (
+                _turn(
+                    _before(outlines.points, part, index), outlines.points[index], _after(outlines.points, part, index)
+                )
+                < 0
+            ):
                 reflex = index
         if reflex == NONE:
-            d.sheet.rings, d.sheet.points, top = d.sheet.rings + 1, part.last, top - 1
+            outlines.sheet.rings, outlines.sheet.points, top = outlines.sheet.rings + 1, part.last, top - 1
             continue
-        other = _best_diagonal(d.points, part, reflex)
+        other = _best_diagonal(outlines.points, part, reflex)
         if other == NONE:
             return False
-        low = 1 << d.spare[stack + size + min(reflex, other) - part.first]
-        high = 1 << d.spare[stack + size + max(reflex, other) - part.first]
-        d.spare[top], d.spare[top + 1] = region & (2 * high - low), region & ~(high - 2 * low)
+        low = 1 << outlines.spare[stack + size + min(reflex, other) - part.first]
+        high = 1 << outlines.spare[stack + size + max(reflex, other) - part.first]
+        outlines.spare[top], outlines.spare[top + 1] = region & (2 * high - low), region & ~(high - 2 * low)
         top += 1
     return True
 
@@ -72,13 +77,13 @@ def _merit(points: Table, ring: Row, start: int, end: int) -> int:
 @inlined
 def _is_clear(points: Table, ring: Row, start: int, end: int) -> bool:
     """Whether no edge meets the diagonal, but at its ends."""
-    a, b = points[start], points[end]
+    tail, head = points[start], points[end]
     for index in range(ring.first, ring.last):
         following = index + 1 if index + 1 < ring.last else ring.first
         if (index != start) & (index != end) & (following != start) & (following != end):
-            c, e = points[index], points[following]
-            one, other = _turn(a, b, c), _turn(a, b, e)
-            if one * other <= 0 and (one != 0 or other != 0) and _turn(c, e, a) * _turn(c, e, b) <= 0:
+            near, far = points[index], points[following]
+            one, other = _turn(tail, head, near), _turn(tail, head, far)
+            if one * other <= 0 and (one != 0 or other != 0) and _turn(near, far, tail) * _turn(near, far, head) <= 0:
                 return False
     return True
 
@@ -94,6 +99,6 @@ def _after(points: Table, ring: Row, index: int) -> Row:
 
 
 @inlined
-def _turn(a: Row, b: Row, c: Row) -> float:
+def _turn(start: Row, end: Row, point: Row) -> float:
     """Positive if `c` lies left of the line from `a` to `b`."""
-    return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)
+    return (end.x - start.x) * (point.y - start.y) - (end.y - start.y) * (point.x - start.x)

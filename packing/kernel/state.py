@@ -8,76 +8,76 @@ from .tables import Row, Table
 
 
 @compiled
-def restart(g: Geometry, s: State, salt: int) -> None:
+def restart(geometry: Geometry, state: State, salt: int) -> None:
     """Take all pieces out. Episodes share remembered placements only if they have the same `salt`."""
-    progress, sums = s.progress, s.sums
-    progress.remaining, progress.salt = g.grid.pieces, mix(mix(0, g.grid.identity), salt)
+    progress, sums = state.progress, state.sums
+    progress.remaining, progress.salt = geometry.grid.pieces, mix(mix(0, geometry.grid.identity), salt)
     progress.bins = progress.steps = progress.next_in_file = progress.next_largest = progress.next_smallest = 0
     progress.time_score = progress.squares = 0.0
     sums.area = sums.area_squared = sums.rectangularity = sums.rectangularity_squared = 0
     sums.height = sums.width = sums.width_squared = sums.huge = sums.concavity = 0
-    for piece in range(g.grid.pieces):
-        s.spots[piece].bin = NONE
-        _add_measures(sums, g.measures[g.shape_of[piece]], 1)
+    for piece in range(geometry.grid.pieces):
+        state.spots[piece].bin = NONE
+        _add_measures(sums, geometry.measures[geometry.shape_of[piece]], 1)
 
 
 @inlined
-def open_bin(g: Geometry, s: State) -> int:
+def open_bin(geometry: Geometry, state: State) -> int:
     """Add an empty bin and give its index."""
-    clear_bin(g, s, s.bins[s.progress.bins])
-    s.progress.bins += 1
-    return s.progress.bins - 1
+    clear_bin(geometry, state, state.bins[state.progress.bins])
+    state.progress.bins += 1
+    return state.progress.bins - 1
 
 
 @inlined
-def clear_bin(g: Geometry, s: State, bin_: Row) -> None:
+def clear_bin(geometry: Geometry, state: State, bin_: Row) -> None:
     """Make `bin_` describe an empty bin."""
-    bin_.newest, bin_.free, bin_.content = NONE, g.grid.area, s.progress.salt
+    bin_.newest, bin_.free, bin_.content = NONE, geometry.grid.area, state.progress.salt
     bin_.right = bin_.top = bin_.exhausted = bin_.earlier = 0
 
 
 @compiled
-def stack(g: Geometry, s: State, before: Row, after: Row, piece: int, answer: int) -> None:
+def stack(geometry: Geometry, state: State, before: Row, after: Row, piece: int, answer: int) -> None:
     """Make `after` the bin `before` with one more piece. The piece still counts as remaining: this is a trial."""
-    shape, spot = g.shapes[g.shape_of[piece]], s.spots[piece]
+    shape, spot = geometry.shapes[geometry.shape_of[piece]], state.spots[piece]
     pose_in_shape, spot.x, spot.y = decode(answer)
     spot.pose, spot.previous = shape.first + pose_in_shape, before.newest
-    pose = g.poses[spot.pose]
+    pose = geometry.poses[spot.pose]
     after.newest, after.free, after.exhausted = piece, before.free - shape.area, 0
     after.right, after.top = max(before.right, spot.x + pose.width), max(before.top, spot.y + pose.height)
     after.earlier, after.content = before.content, mix(mix(before.content, ~spot.pose), answer)
 
 
 @compiled
-def place(g: Geometry, s: State, index: int, piece: int, answer: int) -> None:
+def place(geometry: Geometry, state: State, index: int, piece: int, answer: int) -> None:
     """Put a piece into bin `index` for good."""
-    bin_, progress, grid = s.bins[index], s.progress, g.grid
+    bin_, progress, grid = state.bins[index], state.progress, geometry.grid
     before = (grid.area - bin_.free) / grid.sheet_area
-    stack(g, s, bin_, bin_, piece, answer)
+    stack(geometry, state, bin_, bin_, piece, answer)
     after = (grid.area - bin_.free) / grid.sheet_area
     progress.squares += after * after - before * before
-    s.spots[piece].bin, s.spots[piece].turn = index, grid.pieces - progress.remaining
+    state.spots[piece].bin, state.spots[piece].turn = index, grid.pieces - progress.remaining
     progress.remaining -= 1
-    _add_measures(s.sums, g.measures[g.shape_of[piece]], -1)
+    _add_measures(state.sums, geometry.measures[geometry.shape_of[piece]], -1)
     if progress.remaining:
-        while s.spots[progress.next_in_file].bin != NONE:
+        while state.spots[progress.next_in_file].bin != NONE:
             progress.next_in_file += 1
-        while s.spots[g.largest_first[progress.next_largest]].bin != NONE:
+        while state.spots[geometry.largest_first[progress.next_largest]].bin != NONE:
             progress.next_largest += 1
-        while s.spots[g.smallest_first[progress.next_smallest]].bin != NONE:
+        while state.spots[geometry.smallest_first[progress.next_smallest]].bin != NONE:
             progress.next_smallest += 1
 
 
 @inlined
-def waste(s: State) -> float:
+def waste(state: State) -> float:
     """1 − the mean over bins of squared utilisation, and 0 before the first piece."""
-    return max(0.0, 1.0 - s.progress.squares / s.progress.bins) if s.progress.bins else 0.0
+    return max(0.0, 1.0 - state.progress.squares / state.progress.bins) if state.progress.bins else 0.0
 
 
 @compiled
-def observe(g: Geometry, s: State, features: Table) -> None:
+def observe(geometry: Geometry, state: State, features: Table) -> None:
     """Write the ten features, each scaled from its (low, high) to [0, 1]."""
-    count, sums = s.progress.remaining, s.sums
+    count, sums = state.progress.remaining, state.sums
     if count == 0:
         for index in range(10):
             features[index] = 0.0
@@ -92,7 +92,7 @@ def observe(g: Geometry, s: State, features: Table) -> None:
     features[6] = _scaled(_variance(sums.width, sums.width_squared, count), 0.0, 0.135)
     features[7] = _scaled(sums.huge * unit, 0.0, 0.78)
     features[8] = _scaled(sums.concavity / (count * FIXED_POINT), 1.0, 1.558)
-    features[9] = count / g.grid.pieces
+    features[9] = count / geometry.grid.pieces
 
 
 @inlined

@@ -69,9 +69,9 @@ def rule_fields(
 
 
 @entry
-def run_jobs(jobs: int, count: int, scratch: int, tickets: int, own_state: int, own_observation: int) -> None:
+def run_jobs(jobs: int, count: int, scratch_address: int, tickets: int, own_state: int, own_observation: int) -> None:
     """Run `count` jobs. Threads that share the counter at `tickets` share them out; with 0, this one runs all."""
-    w = open_scratch(scratch)
+    scratch = open_scratch(scratch_address)
     table, number = _jobs_at(jobs, count), NONE
     while True:
         number += 1
@@ -83,43 +83,43 @@ def run_jobs(jobs: int, count: int, scratch: int, tickets: int, own_state: int, 
             return
         job = table[number]
         features = _features_at(job.observation if job.observation else own_observation, job.features or N_FEATURES)
-        _run(job, open_geometry(job.geometry), open_state(job.state if job.state else own_state), w, features)
+        _run(job, open_geometry(job.geometry), open_state(job.state if job.state else own_state), scratch, features)
 
 
 @inlined
-def _run(job: Row, g: Geometry, s: State, w: Scratch, features: Table) -> None:
-    progress = s.progress
-    w.search.max_group = job.max_group
+def _run(job: Row, geometry: Geometry, state: State, scratch: Scratch, features: Table) -> None:
+    progress = state.progress
+    scratch.search.max_group = job.max_group
     if job.restart:
-        restart(g, s, job.salt)
+        restart(geometry, state, job.salt)
         if job.salt:
-            w.pool.owner = NONE
+            scratch.pool.owner = NONE
     fired, action = 0, job.action
     while progress.remaining and (job.blocks or action != NONE):
         if job.blocks:
             block = 0
             if job.blocks > 1:
-                _observe(job, g, s, features)
+                _observe(job, geometry, state, features)
                 if job.features > N_FEATURES or job.weights:
                     block = _nearest_block(job, features, job.features or N_FEATURES, job.weights)
                 else:  # with constants, the paper's case compiles to straight code
                     block = _nearest_block(job, features, N_FEATURES, 0)
             fired |= 1 << block
             action = _integers_at(job.actions, job.blocks)[block]
-        step(g, s, w, action)
+        step(geometry, state, scratch, action)
         if job.usage:
             _integers_at(job.usage, _ACTIONS)[action] += 1
         action = NONE
-    _observe(job, g, s, features)
-    job.waste, job.time_score, job.fired = waste(s), progress.time_score, fired
+    _observe(job, geometry, state, features)
+    job.waste, job.time_score, job.fired = waste(state), progress.time_score, fired
     job.bins, job.steps, job.remaining = progress.bins, progress.steps, progress.remaining
 
 
 @inlined
-def _observe(job: Row, g: Geometry, s: State, features: Table) -> None:
-    observe(g, s, features)
+def _observe(job: Row, geometry: Geometry, state: State, features: Table) -> None:
+    observe(geometry, state, features)
     if job.features > N_FEATURES:
-        observe_bins(g, s, features)
+        observe_bins(geometry, state, features)
 
 
 @inlined

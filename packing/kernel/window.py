@@ -24,28 +24,28 @@ Box = tuple[int, int, int, int]
 
 
 @inlined
-def bound_pose(g: Geometry, s: State, w: Scratch, bin_: Row, index: int) -> tuple[int, int, int]:
+def bound_pose(geometry: Geometry, state: State, scratch: Scratch, bin_: Row, index: int) -> tuple[int, int, int]:
     """Gather a pose's obstacles. Give their count, or NONE if no position is free, and the least x and y of any.
 
     A piece only takes positions away, so the bounds from before the bin's newest piece are a start. Often that piece
     alone covers them, and the others need no look.
     """
-    pose, key, earlier_key = g.poses[index], mix(bin_.content, index), mix(bin_.earlier, index)
-    bounds, earlier = w.bounds[key & (KEPT_BOUNDS - 1)], w.bounds[earlier_key & (KEPT_BOUNDS - 1)]
+    pose, key, earlier_key = geometry.poses[index], mix(bin_.content, index), mix(bin_.earlier, index)
+    bounds, earlier = scratch.bounds[key & (KEPT_BOUNDS - 1)], scratch.bounds[earlier_key & (KEPT_BOUNDS - 1)]
     if bounds.key == key:
-        count = gather_obstacles(g, s, w, bin_.newest, index) if bounds.x0 <= bounds.x1 else NONE
+        count = gather_obstacles(geometry, state, scratch, bin_.newest, index) if bounds.x0 <= bounds.x1 else NONE
         return count, bounds.x0, bounds.y0
-    box: Box = 0, 0, g.grid.width - pose.width, g.grid.height - pose.height
+    box: Box = 0, 0, geometry.grid.width - pose.width, geometry.grid.height - pose.height
     count = 0
     if bin_.newest != NONE and earlier.key == earlier_key:
         box = earlier.x0, earlier.y0, earlier.x1, earlier.y1
         if box[0] <= box[2]:
-            make_room(g, w)
-            set_obstacle(g, w, 0, s.spots[bin_.newest], index)
-            box = narrowed(w, 1, box, 0)
+            make_room(geometry, scratch)
+            set_obstacle(geometry, scratch, 0, state.spots[bin_.newest], index)
+            box = narrowed(scratch, 1, box, 0)
     if box[0] <= box[2]:
-        count = gather_obstacles(g, s, w, bin_.newest, index)
-        box = narrowed(w, count, box, halvings(count))
+        count = gather_obstacles(geometry, state, scratch, bin_.newest, index)
+        box = narrowed(scratch, count, box, halvings(count))
     bounds.key = key
     bounds.x0, bounds.y0, bounds.x1, bounds.y1 = box
     return count if box[0] <= box[2] else NONE, box[0], box[1]
@@ -58,19 +58,19 @@ def halvings(count: int) -> int:
 
 
 @compiled
-def narrowed(w: Scratch, count: int, box: Box, depth: int) -> Box:
+def narrowed(scratch: Scratch, count: int, box: Box, depth: int) -> Box:
     """A box around the free positions in `box`, with x0 > x1 if there are none. Windows are halved `depth` times."""
-    window = w.windows[0]
+    window = scratch.windows[0]
     window.x0, window.y0, window.x1, window.y1 = box
     window.depth = depth
     x0, y0, x1, y1 = box[2] + 1, box[3] + 1, -1, -1
     top = 0
     while top >= 0:
-        window = w.windows[top]
-        if (window.x0 >= x0 and window.y0 >= y0) or _narrow(w, count, window):
+        window = scratch.windows[top]
+        if (window.x0 >= x0 and window.y0 >= y0) or _narrow(scratch, count, window):
             if window.depth and (window.x0 < x0 or window.y0 < y0) and (window.x0, window.y0) != (window.x1, window.y1):
                 top += 1
-                _halve(window, w.windows[top])
+                _halve(window, scratch.windows[top])
                 continue
             x0, y0, x1, y1 = min(x0, window.x0), min(y0, window.y0), max(x1, window.x1), max(y1, window.y1)
         top -= 1
@@ -90,31 +90,31 @@ def _halve(upper: Row, half: Row) -> None:
 
 
 @inlined
-def _narrow(w: Scratch, count: int, window: Row) -> bool:
+def _narrow(scratch: Scratch, count: int, window: Row) -> bool:
     """Move the window's sides in. Give whether anything is left of it."""
     for first in range((count - 1) & -BATCH, -1, -BATCH):  # oldest first: those are the largest as a rule
-        met = boxes_met(w.boxes, first, count, window.x0, window.y0, window.x1, window.y1)
+        met = boxes_met(scratch.boxes, first, count, window.x0, window.y0, window.x1, window.y1)
         while met:
             place = highest_bit(met)
             met ^= 1 << place
-            if not _narrow_by(w, w.obstacles[first + place], window):
+            if not _narrow_by(scratch, scratch.obstacles[first + place], window):
                 return False
     return True
 
 
 @inlined
-def _narrow_by(w: Scratch, obstacle: Row, window: Row) -> bool:
+def _narrow_by(scratch: Scratch, obstacle: Row, window: Row) -> bool:
     x0, x1, y0, y1 = window.x0 - obstacle.x, window.x1 - obstacle.x, window.y0 - obstacle.y, window.y1 - obstacle.y
     index = obstacle.first
     while index < obstacle.last:
-        region = w.regions[index]
+        region = scratch.regions[index]
         spans_x = (region.x0 < x0) & (x1 < region.x1) & (region.y0 < y1) & (y0 < region.y1)
         spans_y = (region.y0 < y0) & (y1 < region.y1) & (region.x0 < x1) & (x0 < region.x1)
         index = index + 1 if spans_x | spans_y else region.skip
         if spans_x and not region.is_group:
-            y0, y1 = _cut(w.facets, region, x0, x1, y0, y1, True)
+            y0, y1 = _cut(scratch.facets, region, x0, x1, y0, y1, True)
         if spans_y and y0 <= y1 and not region.is_group:
-            x0, x1 = _cut(w.facets, region, y0, y1, x0, x1, False)
+            x0, x1 = _cut(scratch.facets, region, y0, y1, x0, x1, False)
         if x0 > x1 or y0 > y1:
             return False
     window.x0, window.x1, window.y0, window.y1 = x0 + obstacle.x, x1 + obstacle.x, y0 + obstacle.y, y1 + obstacle.y
@@ -122,16 +122,18 @@ def _narrow_by(w: Scratch, obstacle: Row, window: Row) -> bool:
 
 
 @inlined
-def _cut(facets: Table, region: Row, u0: int, u1: int, v0: int, v1: int, v_is_y: bool) -> tuple[int, int]:
+def _cut(
+    facets: Table, region: Row, across0: int, across1: int, along0: int, along1: int, along_y: bool
+) -> tuple[int, int]:
     """Trim [v0, v1] by the open band of v in which the region holds all of [u0, u1]."""
-    lows, highs = spread(region.y0 if v_is_y else region.x0), spread(region.y1 if v_is_y else region.x1)
+    lows, highs = spread(region.y0 if along_y else region.x0), spread(region.y1 if along_y else region.x1)
     index = np.int64(region.first)
     while index < region.last:
         nx, ny, limit = load_facets(facets, index)
         index += LANES
-        nu, nv = (nx, ny) if v_is_y else (ny, nx)
-        crossing = (limit - higher(nu * u0, nu * u1)) / nv
-        highs = lower(highs, where(nv > 0, crossing, np.inf))
-        lows = higher(lows, where(nv < 0, crossing, -np.inf))
+        sideways, upwards = (nx, ny) if along_y else (ny, nx)
+        crossing = (limit - higher(sideways * across0, sideways * across1)) / upwards
+        highs = lower(highs, where(upwards > 0, crossing, np.inf))
+        lows = higher(lows, where(upwards < 0, crossing, -np.inf))
     low, high = highest(lows), lowest(highs)
-    return math.ceil(high) if low < v0 < high else v0, math.floor(low) if low < v1 < high else v1
+    return math.ceil(high) if low < along0 < high else along0, math.floor(low) if low < along1 < high else along1

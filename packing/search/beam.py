@@ -60,29 +60,42 @@ _open_beam = opener(Beam, Single(SETTINGS), i8, MATE, i8, i8, NODE, EDGE, MOVE, 
 
 
 @entry
-def search_beam(geometry: int, beam: int, tables: int, depth: int) -> int:
+def search_beam(geometry_address: int, beam_address: int, tracing_address: int, depth: int) -> int:
     """Search up to `depth` pieces deep, and give the fullest node."""
-    g, b, control = open_geometry(geometry), _open_beam(beam), open_tracing(tables).control
-    settings, root = b.settings, b.nodes[0]
-    root.parent, root.area, root.key, root.score, root.first, root.last = NONE, 0, 0, 0.0, 0, empty_bin(g, b.edges)
+    geometry, beam, control = (
+        open_geometry(geometry_address),
+        _open_beam(beam_address),
+        open_tracing(tracing_address).control,
+    )
+    settings, root = beam.settings, beam.nodes[0]
+    root.parent, root.area, root.key, root.score, root.first, root.last = (
+        NONE,
+        0,
+        0,
+        0.0,
+        0,
+        empty_bin(geometry, beam.edges),
+    )
     settings.nodes, settings.moves, settings.best = 1, 0, 0
-    _expand(g, b, 0, True)
+    _expand(geometry, beam, 0, True)
     for level in range(1, depth + 1):
-        count = sort_moves(b.moves, settings.moves, b.ranked)
+        count = sort_moves(beam.moves, settings.moves, beam.ranked)
         settings.moves, full = 0, settings.nodes + settings.width
         free_edge = (level & 1) * (settings.width + 3) * MAX_EDGES
         for with_waste in (False, True):
             for rank in range(count):
                 if settings.nodes == full or control.stop:
                     break
-                move = b.ranked[rank]
-                if move.parent == NONE or (not with_waste and _is_repeat(b, move)):
+                move = beam.ranked[rank]
+                if move.parent == NONE or (not with_waste and _is_repeat(beam, move)):
                     move.parent = NONE
                     continue
-                node = _make_node(g, b, move, free_edge)
+                node = _make_node(geometry, beam, move, free_edge)
                 reached = node.area >= settings.goal
-                if reached or (node.last - node.first <= MAX_EDGES and _expand(g, b, settings.nodes, with_waste)):
-                    if node.area > b.nodes[settings.best].area:
+                if reached or (
+                    node.last - node.first <= MAX_EDGES and _expand(geometry, beam, settings.nodes, with_waste)
+                ):
+                    if node.area > beam.nodes[settings.best].area:
                         settings.best = settings.nodes
                     if reached:
                         return settings.best
@@ -91,58 +104,62 @@ def search_beam(geometry: int, beam: int, tables: int, depth: int) -> int:
 
 
 @inlined
-def _is_repeat(b: Beam, move: Row) -> bool:
-    key = b.nodes[move.parent].key + mix(mix(1, move.pose), move.x << 32 | move.y)
-    repeat = b.seen[key & b.settings.seen_mask] == key
-    b.seen[key & b.settings.seen_mask] = key
+def _is_repeat(beam: Beam, move: Row) -> bool:
+    key = beam.nodes[move.parent].key + mix(mix(1, move.pose), move.x << 32 | move.y)
+    repeat = beam.seen[key & beam.settings.seen_mask] == key
+    beam.seen[key & beam.settings.seen_mask] = key
     return repeat
 
 
 @inlined
-def _make_node(g: Geometry, b: Beam, move: Row, first: int) -> Row:
-    parent, node, pose = b.nodes[move.parent], b.nodes[b.settings.nodes], g.poses[move.pose]
+def _make_node(geometry: Geometry, beam: Beam, move: Row, first: int) -> Row:
+    parent, node, pose = beam.nodes[move.parent], beam.nodes[beam.settings.nodes], geometry.poses[move.pose]
     node.parent, node.pose, node.x, node.y, node.score = move.parent, move.pose, move.x, move.y, move.score
-    node.area = parent.area + g.shapes[pose.shape].area
+    node.area = parent.area + geometry.shapes[pose.shape].area
     node.key = parent.key + mix(mix(1, move.pose), move.x << 32 | move.y)
     for index in range(parent.last - parent.first):
-        b.edges[first + index] = b.edges[parent.first + index]
+        beam.edges[first + index] = beam.edges[parent.first + index]
     node.first = first
-    node.last = lay(g, b.directions, b.edges, first, first + parent.last - parent.first, pose, move.x, move.y)
-    b.settings.work += 300
+    node.last = lay(
+        geometry, beam.directions, beam.edges, first, first + parent.last - parent.first, pose, move.x, move.y
+    )
+    beam.settings.work += 300
     return node
 
 
 @compiled
-def _expand(g: Geometry, b: Beam, index: int, with_waste: bool) -> bool:
+def _expand(geometry: Geometry, beam: Beam, index: int, with_waste: bool) -> bool:
     """Offer the moves of a node. Give False, and offer none, if it has a newly closed edge and waste is not allowed."""
-    node = b.nodes[index]
-    _take_pieces(g, b, index, 1)
+    node = beam.nodes[index]
+    _take_pieces(geometry, beam, index, 1)
     chosen, least, alive = NONE, FAR, True
     for slanted in (True, False):
         for number in range(node.first, node.last):
-            edge = b.edges[number]
+            edge = beam.edges[number]
             if not alive or edge.flags & CLOSED or (edge.direction >= SLANTED) != slanted:
                 continue
-            ways = _try_mates(g, b, index, edge, _FEW if slanted else 1) if edge.flags else _any_mate(b, edge)
+            ways = (
+                _try_mates(geometry, beam, index, edge, _FEW if slanted else 1) if edge.flags else _any_mate(beam, edge)
+            )
             if ways == 0:
                 alive = with_waste
                 edge.flags |= CLOSED
-                node.score -= _CLOSED_EDGE * (1 + _length(edge) / g.grid.width)
+                node.score -= _CLOSED_EDGE * (1 + _length(edge) / geometry.grid.width)
             elif edge.flags:
                 rank = ways if slanted else _FEW + _length(edge) * (1 if edge.flags == _TWO_CORNERS else _OPEN_END)
                 if rank < least:
                     chosen, least = number, rank
     if alive and chosen != NONE:
-        _try_mates(g, b, index, b.edges[chosen], 0)
-    _take_pieces(g, b, index, -1)
+        _try_mates(geometry, beam, index, beam.edges[chosen], 0)
+    _take_pieces(geometry, beam, index, -1)
     return alive
 
 
 @inlined
-def _take_pieces(g: Geometry, b: Beam, index: int, count: int) -> None:
+def _take_pieces(geometry: Geometry, beam: Beam, index: int, count: int) -> None:
     while index > 0:
-        b.left[g.poses[b.nodes[index].pose].shape] -= count
-        index = b.nodes[index].parent
+        beam.left[geometry.poses[beam.nodes[index].pose].shape] -= count
+        index = beam.nodes[index].parent
 
 
 @inlined
@@ -151,51 +168,53 @@ def _length(edge: Row) -> int:
 
 
 @inlined
-def _any_mate(b: Beam, edge: Row) -> int:
-    for number in range(b.first_mate[edge.direction], b.first_mate[edge.direction + 1]):
-        if b.left[b.mates[number].shape]:
+def _any_mate(beam: Beam, edge: Row) -> int:
+    for number in range(beam.first_mate[edge.direction], beam.first_mate[edge.direction + 1]):
+        if beam.left[beam.mates[number].shape]:
             return 1
     return 0
 
 
 @compiled
-def _try_mates(g: Geometry, b: Beam, index: int, edge: Row, enough: int) -> int:
+def _try_mates(geometry: Geometry, beam: Beam, index: int, edge: Row, enough: int) -> int:
     """Count the poses that fit along the edge from its corner, up to `enough`. With 0, offer them all as moves."""
-    node, ways = b.nodes[index], 0
+    node, ways = beam.nodes[index], 0
     longest = _length(edge) if edge.flags == _TWO_CORNERS else FAR
-    for number in range(b.first_mate[edge.direction], b.first_mate[edge.direction + 1]):
-        mate = b.mates[number]
+    for number in range(beam.first_mate[edge.direction], beam.first_mate[edge.direction + 1]):
+        mate = beam.mates[number]
         if mate.length > longest:
             break
-        if b.left[mate.shape] == 0:
+        if beam.left[mate.shape] == 0:
             continue
-        side, pose = g.sides[mate.side], g.poses[mate.pose]
+        side, pose = geometry.sides[mate.side], geometry.poses[mate.pose]
         x, y = edge.x0 - side.x, edge.y0 - side.y
         if not edge.flags & CORNER_AT_START:
             x, y = edge.x1 - side.x - side.dx, edge.y1 - side.y - side.dy
-        if x < 0 or y < 0 or x + pose.width > g.grid.width or y + pose.height > g.grid.height:
+        if x < 0 or y < 0 or x + pose.width > geometry.grid.width or y + pose.height > geometry.grid.height:
             continue
-        b.settings.work += 20
-        if is_clear(g, b.edges, node.first, node.last, pose, x, y):
+        beam.settings.work += 20
+        if is_clear(geometry, beam.edges, node.first, node.last, pose, x, y):
             ways += 1
             if ways == enough:
                 break
             if enough == 0:
-                b.settings.work += 40
-                noise = (mix(mix(b.settings.seed, node.key), number) & 0xFFFF) / 0x10000
-                score = node.score + _merit(g, b, node, pose, x, y) + _NOISE * noise
-                b.settings.moves = offer(b.moves, b.settings.moves, b.settings.capacity, score, index, mate.pose, x, y)
+                beam.settings.work += 40
+                noise = (mix(mix(beam.settings.seed, node.key), number) & 0xFFFF) / 0x10000
+                score = node.score + _merit(geometry, beam, node, pose, x, y) + _NOISE * noise
+                beam.settings.moves = offer(
+                    beam.moves, beam.settings.moves, beam.settings.capacity, score, index, mate.pose, x, y
+                )
     return ways
 
 
 @inlined
-def _merit(g: Geometry, b: Beam, node: Row, pose: Row, x: int, y: int) -> float:
+def _merit(geometry: Geometry, beam: Beam, node: Row, pose: Row, x: int, y: int) -> float:
     merit = shared = perimeter = 0.0
     for number in range(pose.first_side, pose.last_side):
-        side, direction = g.sides[number], b.directions[number]
+        side, direction = geometry.sides[number], beam.directions[number]
         perimeter += side.length
         for index in range(node.first, node.last):
-            edge = b.edges[index]
+            edge = beam.edges[index]
             if edge.direction == direction:
                 start, end, length = along(edge, side, x, y)
                 if min(end, length) > max(start, 0):

@@ -17,55 +17,57 @@ EPSILON = 1e-6
 
 
 @compiled
-def gather(g: Geometry, w: Scratch, t: Tracing, items: Table, size: int, bin_: int, moving: int, pose: int) -> int:
+def gather(
+    geometry: Geometry, scratch: Scratch, tracing: Tracing, items: Table, size: int, bin_: int, moving: int, pose: int
+) -> int:
     """Make obstacles of the items in a bin, but for item `moving`, as `pose` meets them. Give how many."""
-    make_room(g, w)
+    make_room(geometry, scratch)
     count = 0
     for index in range(size):
         if items[index].bin == bin_ and index != moving:
-            set_obstacle(g, w, count, items[index], pose)
-            t.contours[count].item = index
+            set_obstacle(geometry, scratch, count, items[index], pose)
+            tracing.contours[count].item = index
             count += 1
-    t.control.work += size // 8 + 4 * count
+    tracing.control.work += size // 8 + 4 * count
     return count
 
 
 @compiled
-def trace_contours(g: Geometry, w: Scratch, t: Tracing, count: int, pose: int) -> None:
+def trace_contours(geometry: Geometry, scratch: Scratch, tracing: Tracing, count: int, pose: int) -> None:
     """Give each gathered obstacle its contour."""
-    control = t.control
-    if control.owner != g.grid.identity or control.segments > MAX_SEGMENTS // 2:
-        control.owner, control.epoch, control.segments = g.grid.identity, control.epoch + 1, 0
+    control = tracing.control
+    if control.owner != geometry.grid.identity or control.segments > MAX_SEGMENTS // 2:
+        control.owner, control.epoch, control.segments = geometry.grid.identity, control.epoch + 1, 0
     for number in range(count):
-        obstacle = w.obstacles[number]
+        obstacle = scratch.obstacles[number]
         key = obstacle.pose << 32 | pose
-        pair = t.pairs[(pose * g.grid.poses + obstacle.pose) & ((1 << OUTLINE_BITS) - 1)]
+        pair = tracing.pairs[(pose * geometry.grid.poses + obstacle.pose) & ((1 << OUTLINE_BITS) - 1)]
         if pair.key != key or pair.epoch != control.epoch:
             pair.key, pair.epoch, pair.first = key, control.epoch, control.segments
-            _trace(w, t, obstacle)
+            _trace(scratch, tracing, obstacle)
             pair.last = control.segments
-        t.contours[number].first, t.contours[number].last = pair.first, pair.last
+        tracing.contours[number].first, tracing.contours[number].last = pair.first, pair.last
 
 
 @inlined
-def _trace(w: Scratch, t: Tracing, obstacle: Row) -> None:
+def _trace(scratch: Scratch, tracing: Tracing, obstacle: Row) -> None:
     for index in range(obstacle.first, obstacle.last):
-        region = w.regions[index]
+        region = scratch.regions[index]
         if region.is_group:
             continue
         for edge in range(region.first - 4, region.last):
-            x, y, dx, dy = _edge_line(w.facets, region, edge)
-            low, high = _clip(w.facets, region, x, y, dx, dy, EPSILON)
+            x, y, dx, dy = _edge_line(scratch.facets, region, edge)
+            low, high = _clip(scratch.facets, region, x, y, dx, dy, EPSILON)
             if (high - low) * (abs(dx) + abs(dy)) < 1000 * EPSILON:
                 continue
             x, y, dx, dy = x + low * dx, y + low * dy, (high - low) * dx, (high - low) * dy
-            t.spans[0].low, t.spans[0].high = 0.0, 1.0
-            for number in range(subtract(w, t, obstacle, 1, x, y, dx, dy)):
-                if t.control.segments < MAX_SEGMENTS:
-                    span, segment = t.spans[number], t.segments[t.control.segments]
+            tracing.spans[0].low, tracing.spans[0].high = 0.0, 1.0
+            for number in range(subtract(scratch, tracing, obstacle, 1, x, y, dx, dy)):
+                if tracing.control.segments < MAX_SEGMENTS:
+                    span, segment = tracing.spans[number], tracing.segments[tracing.control.segments]
                     segment.x0, segment.y0 = x + span.low * dx, y + span.low * dy
                     segment.x1, segment.y1 = x + span.high * dx, y + span.high * dy
-                    t.control.segments += 1
+                    tracing.control.segments += 1
 
 
 @inlined
@@ -92,20 +94,22 @@ def box_side(x0: int, y0: int, x1: int, y1: int, side: int) -> tuple[float, floa
 
 
 @compiled
-def subtract(w: Scratch, t: Tracing, obstacle: Row, spans: int, x: float, y: float, dx: float, dy: float) -> int:
+def subtract(
+    scratch: Scratch, tracing: Tracing, obstacle: Row, spans: int, x: float, y: float, dx: float, dy: float
+) -> int:
     """Take the obstacle's interior from the spans of the segment (x, y) + [0, 1]·(dx, dy). Give how many remain."""
     x0, x1, y0, y1 = min(x, x + dx), max(x, x + dx), min(y, y + dy), max(y, y + dy)
     index = obstacle.first
     while index < obstacle.last and spans:
-        region = w.regions[index]
+        region = scratch.regions[index]
         if not (region.x0 < x1 and x0 < region.x1 and region.y0 < y1 and y0 < region.y1):
             index = region.skip
             continue
         index += 1
         if not region.is_group:
-            low, high = _clip(w.facets, region, x, y, dx, dy, -EPSILON)
+            low, high = _clip(scratch.facets, region, x, y, dx, dy, -EPSILON)
             if low < high:
-                spans = _remove(t.spans, spans, low, high)
+                spans = _remove(tracing.spans, spans, low, high)
     return spans
 
 

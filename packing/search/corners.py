@@ -24,21 +24,33 @@ _STEPS_INWARD = 6
 
 @entry
 def fill_corners(
-    geometry: int, scratch: int, tables: int, address: int, size: int, free: int, pieces: int, count: int, rule: int
+    geometry_address: int,
+    scratch_address: int,
+    tracing_address: int,
+    items_address: int,
+    size: int,
+    free: int,
+    pieces_address: int,
+    count: int,
+    rule: int,
 ) -> int:
     """Try `count` pieces in turn in the bin that holds `size` items. Append those that fit; give the new size."""
-    g, w, t = open_geometry(geometry), open_scratch(scratch), open_tracing(tables)
-    items, failed = items_at(address, size + count), NONE
+    geometry, scratch, tracing = (
+        open_geometry(geometry_address),
+        open_scratch(scratch_address),
+        open_tracing(tracing_address),
+    )
+    items, failed = items_at(items_address, size + count), NONE
     for index in range(size + count):
         items[index].bin = 0
     for number in range(count):
-        piece = integers_at(pieces, count)[number]
-        shape = g.shapes[g.shape_of[piece]]
-        if g.shape_of[piece] == failed or (size and (shape.area > free or t.control.stop)):
+        piece = integers_at(pieces_address, count)[number]
+        shape = geometry.shapes[geometry.shape_of[piece]]
+        if geometry.shape_of[piece] == failed or (size and (shape.area > free or tracing.control.stop)):
             continue
-        answer = _best_corner(g, w, t, items, size, shape, rule)
+        answer = _best_corner(geometry, scratch, tracing, items, size, shape, rule)
         if answer == NO_FIT:
-            failed = g.shape_of[piece]
+            failed = geometry.shape_of[piece]
         else:
             pose, x, y = decode(answer)
             set_item(items[size], piece, shape.first + pose, x, y)
@@ -47,40 +59,42 @@ def fill_corners(
 
 
 @inlined
-def _best_corner(g: Geometry, w: Scratch, t: Tracing, items: Table, size: int, shape: Row, rule: int) -> int:
+def _best_corner(
+    geometry: Geometry, scratch: Scratch, tracing: Tracing, items: Table, size: int, shape: Row, rule: int
+) -> int:
     best = FAR, NO_FIT
     for index in range(shape.first, shape.last):
-        pose = g.poses[index]
-        count = gather(g, w, t, items, size, 0, NONE, index)
-        x1, y1 = g.grid.width - pose.width, g.grid.height - pose.height
-        x0, y0, rightmost, _ = narrowed(w, count, (0, 0, x1, y1), halvings(count))
+        pose = geometry.poses[index]
+        count = gather(geometry, scratch, tracing, items, size, 0, NONE, index)
+        x1, y1 = geometry.grid.width - pose.width, geometry.grid.height - pose.height
+        x0, y0, rightmost, _ = narrowed(scratch, count, (0, 0, x1, y1), halvings(count))
         if x0 > rightmost:
             continue
-        trace_contours(g, w, t, count, index)
-        forget_seen(w)
+        trace_contours(geometry, scratch, tracing, count, index)
+        forget_seen(scratch)
         for owner in range(-1, count):
-            first, last = (0, 4) if owner == NONE else (t.contours[owner].first, t.contours[owner].last)
-            t.control.work += 4 * (last - first)
+            first, last = (0, 4) if owner == NONE else (tracing.contours[owner].first, tracing.contours[owner].last)
+            tracing.control.work += 4 * (last - first)
             for number in range(first, last):
                 if owner == NONE:
                     x, y, dx, dy = box_side(x1, y1, 0, 0, number)
                 else:
-                    segment, obstacle = t.segments[number], w.obstacles[owner]
+                    segment, obstacle = tracing.segments[number], scratch.obstacles[owner]
                     x, y = segment.x0 + obstacle.x, segment.y0 + obstacle.y
                     dx, dy = segment.x1 - segment.x0, segment.y1 - segment.y0
                 reach = x1 if rule == NFP else min(x1, best[0] - pose.width)
                 low, high = clip_to_box(x0 - EPSILON, y0 - EPSILON, reach + EPSILON, y1 + EPSILON, x, y, dx, dy)
-                t.spans[0].low, t.spans[0].high = max(low, 0.0), min(high, 1.0)
-                if t.spans[0].low <= t.spans[0].high:
-                    best = _best_on_segment(g, w, t, count, owner, index, rule, (x, y, dx, dy), best)
+                tracing.spans[0].low, tracing.spans[0].high = max(low, 0.0), min(high, 1.0)
+                if tracing.spans[0].low <= tracing.spans[0].high:
+                    best = _best_on_segment(geometry, scratch, tracing, count, owner, index, rule, (x, y, dx, dy), best)
     return best[1]
 
 
 @compiled
 def _best_on_segment(
-    g: Geometry,
-    w: Scratch,
-    t: Tracing,
+    geometry: Geometry,
+    scratch: Scratch,
+    tracing: Tracing,
     count: int,
     owner: int,
     index: int,
@@ -90,44 +104,59 @@ def _best_on_segment(
 ) -> tuple[int, int]:
     """The better of `best` and the (cost, answer) at each end of the segment's free spans."""
     x, y, dx, dy = line
-    pose, spans = g.poses[index], 1
+    pose, spans = geometry.poses[index], 1
     for number in range(count):
-        ob = w.obstacles[number]
-        meets = ob.x0 < max(x, x + dx) and min(x, x + dx) < ob.x1 and ob.y0 < max(y, y + dy) and min(y, y + dy) < ob.y1
+        obstacle = scratch.obstacles[number]
+        meets = (
+            obstacle.x0 < max(x, x + dx)
+            and min(x, x + dx) < obstacle.x1
+            and obstacle.y0 < max(y, y + dy)
+            and min(y, y + dy) < obstacle.y1
+        )
         if meets and number != owner:
-            t.control.work += 8 + (ob.last - ob.first) // 8
-            spans = subtract(w, t, ob, spans, x - ob.x, y - ob.y, dx, dy)
+            tracing.control.work += 8 + (obstacle.last - obstacle.first) // 8
+            spans = subtract(scratch, tracing, obstacle, spans, x - obstacle.x, y - obstacle.y, dx, dy)
             if spans == 0:
                 break
     for end in range(2 * spans):
-        span = t.spans[end >> 1]
+        span = tracing.spans[end >> 1]
         at, towards = (span.high, span.low) if end & 1 else (span.low, span.high)
         corner_x, corner_y = x + at * dx, y + at * dy
-        if was_seen(w, int(corner_x * 4 + 0.5), int(corner_y * 4 + 0.5), 1):
+        if was_seen(scratch, int(corner_x * 4 + 0.5), int(corner_y * 4 + 0.5), 1):
             continue
-        t.control.work += 8 * count
-        px, py = _free_point_near(g, w, count, pose, corner_x, corner_y, (towards - at) * dx, (towards - at) * dy)
-        if px != NONE:
-            cost = px + pose.width if rule == NFL else -shared_boundary(g, w, count, pose, px, py)
-            answer = encode(index - g.shapes[pose.shape].first, px, py)
-            if cost < best[0] or (cost == best[0] and (py < decode(best[1])[2] if rule == NFL else answer < best[1])):
+        tracing.control.work += 8 * count
+        free_x, free_y = _free_point_near(
+            geometry, scratch, count, pose, corner_x, corner_y, (towards - at) * dx, (towards - at) * dy
+        )
+        if free_x != NONE:
+            cost = (
+                free_x + pose.width if rule == NFL else -shared_boundary(geometry, scratch, count, pose, free_x, free_y)
+            )
+            answer = encode(index - geometry.shapes[pose.shape].first, free_x, free_y)
+            if cost < best[0] or (
+                cost == best[0] and (free_y < decode(best[1])[2] if rule == NFL else answer < best[1])
+            ):
                 best = cost, answer
     return best
 
 
 @inlined
 def _free_point_near(
-    g: Geometry, w: Scratch, count: int, pose: Row, x: float, y: float, dx: float, dy: float
+    geometry: Geometry, scratch: Scratch, count: int, pose: Row, x: float, y: float, dx: float, dy: float
 ) -> tuple[int, int]:
     """A free grid point at a corner or, where the corner is too sharp to hold one, a little along (dx, dy)."""
     length, distance = abs(dx) + abs(dy), 0.0
     for _ in range(_STEPS_INWARD):
         along = distance / length if distance else 0.0
-        u, v = x + along * dx, y + along * dy
-        for px in range(max(0, math.floor(u + 1e-3)), min(math.ceil(u - 1e-3), g.grid.width - pose.width) + 1):
-            for py in range(max(0, math.floor(v + 1e-3)), min(math.ceil(v - 1e-3), g.grid.height - pose.height) + 1):
-                if is_free(w, count, px, py):
-                    return px, py
+        near_x, near_y = x + along * dx, y + along * dy
+        for free_x in range(
+            max(0, math.floor(near_x + 1e-3)), min(math.ceil(near_x - 1e-3), geometry.grid.width - pose.width) + 1
+        ):
+            for free_y in range(
+                max(0, math.floor(near_y + 1e-3)), min(math.ceil(near_y - 1e-3), geometry.grid.height - pose.height) + 1
+            ):
+                if is_free(scratch, count, free_x, free_y):
+                    return free_x, free_y
         distance = 2 * distance + 1
         if distance > length:
             break

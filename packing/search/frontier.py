@@ -22,9 +22,9 @@ def set_edge(edge: Row, x0: int, y0: int, x1: int, y1: int, direction: int, flag
 
 
 @inlined
-def empty_bin(g: Geometry, edges: Table) -> int:
+def empty_bin(geometry: Geometry, edges: Table) -> int:
     """Write the four walls at the start of `edges`."""
-    width, height, corners = g.grid.width, g.grid.height, CORNER_AT_START | CORNER_AT_END
+    width, height, corners = geometry.grid.width, geometry.grid.height, CORNER_AT_START | CORNER_AT_END
     set_edge(edges[0], 0, 0, width, 0, EAST, corners)
     set_edge(edges[1], width, 0, width, height, NORTH, corners)
     set_edge(edges[2], width, height, 0, height, WEST, corners)
@@ -33,30 +33,30 @@ def empty_bin(g: Geometry, edges: Table) -> int:
 
 
 @compiled
-def is_clear(g: Geometry, edges: Table, first: int, last: int, pose: Row, x: int, y: int) -> bool:
+def is_clear(geometry: Geometry, edges: Table, first: int, last: int, pose: Row, x: int, y: int) -> bool:
     """Whether no edge enters the pose. If it lies along an edge, it is then wholly in the free area."""
     for index in range(first, last):
         edge = edges[index]
         x0, y0, x1, y1 = edge.x0 - x, edge.y0 - y, edge.x1 - x, edge.y1 - y
         if (max(x0, x1) > 0) & (min(x0, x1) < pose.width) & (max(y0, y1) > 0) & (min(y0, y1) < pose.height):
             for part in range(pose.first, pose.last):
-                if _enters(g, g.parts[part], x0, y0, x1, y1):
+                if _enters(geometry, geometry.parts[part], x0, y0, x1, y1):
                     return False
     return True
 
 
 @inlined
-def _enters(g: Geometry, part: Row, x0: int, y0: int, x1: int, y1: int) -> bool:
+def _enters(geometry: Geometry, part: Row, x0: int, y0: int, x1: int, y1: int) -> bool:
     """Whether no axis separates the segment from the part's interior."""
     if max(x0, x1) <= part.x0 or min(x0, x1) >= part.x1 or max(y0, y1) <= part.y0 or min(y0, y1) >= part.y1:
         return False
     for index in range(part.first_facet, part.last_facet):
-        facet = g.facets[index]
+        facet = geometry.facets[index]
         if min(facet.nx * x0 + facet.ny * y0, facet.nx * x1 + facet.ny * y1) >= facet.limit:
             return False
     left = right = False
     for index in range(part.first, part.last):
-        side = (x1 - x0) * (g.vertices[index].y - y0) - (y1 - y0) * (g.vertices[index].x - x0)
+        side = (x1 - x0) * (geometry.vertices[index].y - y0) - (y1 - y0) * (geometry.vertices[index].x - x0)
         left, right = left | (side > 0), right | (side < 0)
     return left and right
 
@@ -76,10 +76,10 @@ def along(edge: Row, side: Row, x: int, y: int) -> tuple[int, int, int]:
 
 
 @compiled
-def lay(g: Geometry, directions: Table, edges: Table, first: int, last: int, pose: Row, x: int, y: int) -> int:
+def lay(geometry: Geometry, directions: Table, edges: Table, first: int, last: int, pose: Row, x: int, y: int) -> int:
     """Take a pose out of the free area. Give the new end of the edges, which grow by at most twice its sides."""
     for number in range(pose.first_side, pose.last_side):
-        side, direction = g.sides[number], directions[number]
+        side, direction = geometry.sides[number], directions[number]
         x0, y0 = x + side.x, y + side.y
         set_edge(edges[last], x0 + side.dx, y0 + side.dy, x0, y0, direction ^ 1, 0)
         last = _cancel(edges, first, last + 1)
@@ -148,12 +148,14 @@ def _mark_corners(edges: Table, first: int, last: int) -> None:
     for index in range(first, last):
         edges[index].flags &= CLOSED
     for index in range(first, last):
-        a = edges[index]
+        incoming = edges[index]
         for other in range(first, last):
-            b = edges[other]
-            if (a.x1 == b.x0) & (a.y1 == b.y0) and (a.x1 - a.x0) * (b.y1 - b.y0) > (a.y1 - a.y0) * (b.x1 - b.x0):
-                a.flags |= CORNER_AT_END
-                b.flags |= CORNER_AT_START
+            outgoing = edges[other]
+            if (incoming.x1 == outgoing.x0) & (incoming.y1 == outgoing.y0) and (incoming.x1 - incoming.x0) * (
+                outgoing.y1 - outgoing.y0
+            ) > (incoming.y1 - incoming.y0) * (outgoing.x1 - outgoing.x0):
+                incoming.flags |= CORNER_AT_END
+                outgoing.flags |= CORNER_AT_START
 
 
 @inlined

@@ -80,7 +80,9 @@ class Workbench:
         if (angle % 360, mirrored) not in poses:
             raise InputError(f"piece {piece} has the orientations {list(poses)}, not {(angle, mirrored)}")
         cell, margin = float(self._kit.geometry.to_units(1)), self.instance.margin
-        spot = self._spot(bin_index, piece, poses[angle % 360, mirrored], *(round((v - margin) / cell) for v in (x, y)))
+        spot = self._spot(
+            bin_index, piece, poses[angle % 360, mirrored], *(round((length - margin) / cell) for length in (x, y))
+        )
         return spot if self._is_free(spot) else None
 
     def place(self, spot: Spot) -> None:
@@ -117,9 +119,11 @@ class Workbench:
 
 
 @entry
-def _locate(geometry: int, state: int, scratch: int, index: int, piece: int, rule: int) -> tuple[int, int, int]:
-    g, s = open_geometry(geometry), open_state(state)
-    if index == s.progress.bins:
-        clear_bin(g, s, s.bins[index])
-    answer = locate(g, s, open_scratch(scratch), s.bins[index], piece, rule, False)
+def _locate(
+    geometry_address: int, state_address: int, scratch_address: int, index: int, piece: int, rule: int
+) -> tuple[int, int, int]:
+    geometry, state = open_geometry(geometry_address), open_state(state_address)
+    if index == state.progress.bins:
+        clear_bin(geometry, state, state.bins[index])
+    answer = locate(geometry, state, open_scratch(scratch_address), state.bins[index], piece, rule, False)
     return (NONE, 0, 0) if answer == NO_FIT else decode(answer)
