@@ -1,89 +1,56 @@
-"""How the kernel is compiled and where the result is kept."""
+"""How the kernel is compiled."""
 
-import hashlib
-import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
 from numba.core import event, types
 
-from ..model.storage import cache_folder
+from .cache import base_folder, open_cache
 from .linking import PartPipeline, WholePipeline
 
-F = TypeVar("F", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy"}  # the second: no checks for division by zero
-_PACKAGE = Path(__file__).parent
 
 
-def compiled(function: F) -> F:
+def compiled(function: Function) -> Function:
     """Mark a function that only other compiled code calls."""
     return _internal(function, forceinline=False)
 
 
-def inlined(function: F) -> F:
+def inlined(function: Function) -> Function:
     """Like `compiled`, and merged into each caller, so that constant arguments cost nothing."""
     return _internal(function, forceinline=True)
 
 
-def _internal(function: Any, forceinline: bool) -> Any:
+def _internal(function: Function, forceinline: bool) -> Function:
     """Numba would compile a copy for every constant that a caller passes, so it is told only their types."""
     dispatcher = numba.njit(
         function, no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=PartPipeline, **_OPTIONS
     )
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: resolve(tuple(map(types.unliteral, arguments)), keywords)
-    function.dispatcher = dispatcher  # the type refers to it only weakly
-    function._numba_type_ = types.Dispatcher(dispatcher)
+    vars(function).update(_numba_type_=types.Dispatcher(dispatcher), dispatcher=dispatcher)  # the type's link is weak
     return function
 
 
-def entry(function: F) -> F:
-    """Mark a function that Python calls. It releases the GIL, and its machine code is kept on disk.
-
-    Numba notices changes only in the file of the cached function, not in those of its callees. So the cache folder
-    is named after all the sources that the function can reach: the kernel's, and those beside its own file.
-    """
+def entry(function: Function) -> Function:
+    """Mark a function that Python calls. It releases the GIL, and its machine code is kept on disk."""
     dispatcher = numba.njit(function, nogil=True, pipeline_class=WholePipeline, **_OPTIONS)
-    folders = sorted({_PACKAGE, Path(function.__code__.co_filename).parent})
-    users_choice = numba.config.CACHE_DIR
-    base = Path(users_choice) if users_choice else cache_folder() / "compiled"
-    folder = base / "-".join(map(_digest, folders))
-    if _is_writable(folder):
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_choice
+    if store := open_cache(function):
+        dispatcher._cache = store
     else:
-        _notice.kept = f"It cannot be kept, because {base} is not writable: set BINPACK2D_CACHE to a folder that is."
+        _notice.kept = (
+            f"It cannot be kept, because {base_folder()} is not writable: set BINPACK2D_CACHE to a folder that is."
+        )
     return dispatcher
 
 
 def compilations() -> int:
     """How many of the package's functions this process has had to compile, and not only load."""
     return _notice.count
-
-
-_digests: dict[Path, str] = {}
-
-
-def _digest(folder: Path) -> str:
-    if folder not in _digests:
-        sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-        _digests[folder] = hashlib.sha256(sources + bytes([bool(numba.config.BOUNDSCHECK)])).hexdigest()[:10]
-    return _digests[folder]
-
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return False
-    return os.access(folder, os.W_OK)
 
 
 class _Notice(event.Listener):

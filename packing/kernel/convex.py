@@ -8,6 +8,8 @@ from .compiler import compiled, entry
 
 Points = NDArray[np.float64]
 
+_MENDING = 1e-3  # cells: enough to join rings that touch in a point
+
 
 def convex_parts(rings: list[Points]) -> list[Points]:
     """Anticlockwise convex rings whose union is the polygon (Hertel and Mehlhorn, longest diagonals first)."""
@@ -15,7 +17,7 @@ def convex_parts(rings: list[Points]) -> list[Points]:
     try:
         triangles = shapely.constrained_delaunay_triangles(polygon)
     except shapely.errors.GEOSException:  # rings that touch each other, or that rounding has made cross
-        mended = shapely.make_valid(polygon, method="structure").buffer(1e-3, join_style="bevel")
+        mended = shapely.make_valid(polygon, method="structure").buffer(_MENDING, join_style="bevel")
         triangles = shapely.constrained_delaunay_triangles(mended)
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
     starts, ends = corners[:, :3].reshape(-1, 2), corners[:, 1:].reshape(-1, 2)

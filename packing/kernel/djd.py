@@ -1,4 +1,7 @@
-"""The selection rule of Djang and Finch: fill a bin to a third, then close it with the best group of pieces."""
+"""The selection rule of Djang and Finch: fill a bin to a third, then close it with the best group of pieces.
+
+López-Camacho, Ochoa, Terashima-Marín and Burke adapted it to irregular pieces.
+"""
 
 from .compiler import compiled, inlined
 from .placement import NO_FIT, encode, locate
@@ -8,7 +11,10 @@ from .tables import Row
 
 LEVELS = 20
 """The allowed waste grows by 1 / LEVELS of the bin's area."""
+THIN_BIN = 3
+"""A bin that is under 1 / THIN_BIN full takes the largest piece that fits, and no group."""
 SMALL_GROUP = 3
+"""The largest group of the original rule. Up to this size, the search is complete on the paper's instances."""
 MAX_TRIALS = 32
 """Trial placements per step for larger groups. Remembered ones count too, so caches cannot change a result."""
 MAX_CHOICES = 64
@@ -16,6 +22,7 @@ MAX_CHOICES = 64
 MANY_PIECES = 64
 """While more remain, pairs and triples are capped too, or their cost would grow with the fourth power of the pieces."""
 MANY_TRIALS, MANY_CHOICES = 2048, 8192
+_SMALL_GROUPS, _LARGE_GROUPS = range(2)  # rows of the budgets
 
 
 @compiled
@@ -25,7 +32,7 @@ def djd_step(geometry: Geometry, state: State, scratch: Scratch, rule: int) -> b
         for index in range(state.progress.bins):
             bin_ = state.bins[index]
             if bin_.exhausted >> rule & 1 or (
-                only_thin_bins and 3 * (geometry.grid.area - bin_.free) >= geometry.grid.area
+                only_thin_bins and THIN_BIN * (geometry.grid.area - bin_.free) >= geometry.grid.area
             ):
                 continue
             count = _list_candidates(
@@ -73,7 +80,10 @@ def _place_group(geometry: Geometry, state: State, scratch: Scratch, index: int,
     """Place the first group that succeeds at a level where no single piece does."""
     bin_ = state.bins[index]
     scratch.trial_bins[0] = bin_
-    scratch.budgets[0], scratch.budgets[1] = MANY_TRIALS if state.progress.remaining > MANY_PIECES else FAR, MAX_TRIALS
+    scratch.budgets[_SMALL_GROUPS], scratch.budgets[_LARGE_GROUPS] = (
+        MANY_TRIALS if state.progress.remaining > MANY_PIECES else FAR,
+        MAX_TRIALS,
+    )
     level, most = 0, bin_.free
     while True:
         least = bin_.free - level * geometry.grid.area // LEVELS
@@ -103,8 +113,10 @@ def _find_group(
 
     Members are chosen by area alone, and tried only when the group is complete. `placed` of them are known to fit.
     """
-    budget = int(size > SMALL_GROUP)
-    most_choices = MAX_CHOICES if budget else MANY_CHOICES if state.progress.remaining > MANY_PIECES else FAR
+    budget = _LARGE_GROUPS if size > SMALL_GROUP else _SMALL_GROUPS
+    most_choices = (
+        MAX_CHOICES if size > SMALL_GROUP else MANY_CHOICES if state.progress.remaining > MANY_PIECES else FAR
+    )
     choices = depth = placed = 0
     scratch.members[0].candidate, scratch.members[0].area_before = NONE, 0
     while depth >= 0:

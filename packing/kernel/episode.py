@@ -3,7 +3,8 @@
 import itertools
 import operator
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +13,13 @@ from ..model.errors import InputError, is_whole
 from ..model.features import DEFAULT_FEATURES, feature_names
 from ..model.heuristics import DEFAULT_GROUP, Heuristic
 from ..model.instance import Instance
-from ..model.layout import Layout, Placement
+from ..model.layout import Layout
 from .geometry import prepared
+from .readout import read_bins
 from .records import MAX_GROUP, NONE
 from .snapshots import Snapshot, load_snapshot, take_snapshot
 from .stepping import JOB, RESULTS, rule_fields, run_jobs
-from .tables import address_of, copy_rows
+from .tables import address_of
 from .workspace import new_state, workspace
 
 _salts = itertools.count(1)
@@ -34,17 +36,17 @@ class Totals(NamedTuple):
     remaining: int
 
 
-def checked_group(djd_max_group: Any) -> int:
+def checked_group(djd_max_group: SupportsIndex) -> int:
     """The largest group that DJD tries, checked."""
     if not is_whole(djd_max_group, 1, MAX_GROUP):
         raise InputError(f"djd_max_group must be a whole number from 1 to {MAX_GROUP}, not {djd_max_group!r}")
-    return int(djd_max_group)
+    return operator.index(djd_max_group)
 
 
-def chosen(heuristics: Sequence[Heuristic], action: Any) -> Heuristic:
+def chosen(heuristics: Sequence[Heuristic], action: object) -> Heuristic:
     """The heuristic that an action stands for."""
     try:
-        index = operator.index(action)
+        index = operator.index(action)  # type: ignore[arg-type]
     except TypeError:
         if isinstance(action, np.ndarray) and action.size == 1 and action.dtype.kind in "iu":
             return chosen(heuristics, action.item())
@@ -78,8 +80,10 @@ class Episode:
         self.observation = np.empty(count, np.float32) if observation is None else observation
         if self.observation.shape != (count,):
             raise InputError(f"the observation must have room for exactly {count} features")
-        job = np.empty(1, JOB) if job is None else job
-        job[0] = _BLANK_JOB
+        if job is None:
+            job = np.zeros(1, JOB)
+        else:
+            job[0] = _BLANK_JOB
         job["geometry"], job["max_group"], job["features"] = self.geometry.address, self.djd_max_group, count
         job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
         self._adopt(job)
@@ -88,13 +92,14 @@ class Episode:
 
     def _adopt(self, job: np.ndarray) -> None:
         job["state"], job["observation"] = self.state.address, address_of(self.observation, np.float32)
-        self._job, self._address, self._action, self._results = job, address_of(job, JOB), job["action"], job[RESULTS]
+        self._job, self._address, self._action = job, address_of(job, JOB), job["action"]
 
     def copy(self) -> "Episode":
         """An independent episode in the same state. It shares the instance and its geometry, which never change."""
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, state=self.state.copy(), observation=self.observation.copy())
-        twin._adopt(copy_rows(self._job))
+        twin.__dict__.pop("_results", None)
+        twin._adopt(np.frombuffer(bytearray(self._job.data), JOB))
         return twin
 
     __copy__ = copy
@@ -126,6 +131,10 @@ class Episode:
     def __reduce__(self) -> tuple[object, ...]:
         return self.restore, (self.instance, self.djd_max_group, self.snapshot(), self.features)
 
+    @cached_property
+    def _results(self) -> np.ndarray:
+        return self._job[RESULTS]
+
     @property
     def totals(self) -> Totals:
         return Totals._make(self._results.item())
@@ -154,11 +163,8 @@ class Episode:
 
         `weights` multiply each feature's term of the squared distance.
         """
-        job, points, actions = (
-            self._job,
-            np.ascontiguousarray(points, np.float64),
-            np.ascontiguousarray(actions, np.int64),
-        )
+        job = self._job
+        points, actions = np.ascontiguousarray(points, np.float64), np.ascontiguousarray(actions, np.int64)
         weights = None if weights is None else np.ascontiguousarray(weights, np.float64)
         fields = rule_fields(points, actions, weights, len(self.observation))
         job["blocks"], job["points"], job["actions"], job["weights"] = fields
@@ -180,16 +186,4 @@ class Episode:
     @property
     def layout(self) -> Layout:
         """The pieces placed so far."""
-        geometry, margin = self.geometry, self.instance.margin
-        poses, xs, ys, previous = (self.state.tables.spots[name].tolist() for name in ("pose", "x", "y", "previous"))
-        turns = geometry.tables.poses["orientation"].tolist()
-        orientations, length, cells, make = geometry.orientations, geometry.longer_side, geometry.cells, tuple.__new__
-        bins = []
-        for piece in self.state.tables.bins["newest"][: self.state.tables.progress["bins"][0]].tolist():
-            placements = []
-            while piece != NONE:  # on paper-sized instances this loop takes as long as a cheap heuristic's episode
-                position = piece, xs[piece] * length / cells + margin, ys[piece] * length / cells + margin
-                placements.append(make(Placement, position + orientations[turns[poses[piece]]]))
-                piece = previous[piece]
-            bins.append(tuple(placements[::-1]))
-        return Layout(self.instance, tuple(bins))
+        return Layout(self.instance, read_bins(self.geometry, self.state, self.instance.margin))

@@ -16,6 +16,7 @@ DEFAULT_TOLERANCE = 0.002
 """Of the piece's longer side."""
 MAX_SIDES = 64
 """Contact is measured on this many of a piece's longest sides."""
+_ROUNDED_GROWTH = 2  # cells: more than a side can gain when its ends are rounded
 
 
 def with_intricate_parts(outlines: Outlines, instance: Instance) -> Outlines:
@@ -33,7 +34,8 @@ def with_intricate_parts(outlines: Outlines, instance: Instance) -> Outlines:
     for index in np.flatnonzero(plans["first_part"] == NONE):
         plan = plans[index]
         outer, *holes = rings[plan["first_ring"] : plan["last_ring"]]
-        kept = [outer, *(hole for hole in holes if instance.use_holes and hole["area"] >= smallest)]
+        usable = [hole for hole in holes if hole["area"] >= smallest and not hole["barred"]]
+        kept = [outer, *usable] if instance.use_holes else [outer]
         outline = [coordinates[ring["first"] : ring["last"]] for ring in kept]
         outline, parts = _reworked(plan, outline, bool(outer["reflex"]), instance, scale)
         plan["first_ring"] = first = len(rings) + len(added)
@@ -62,5 +64,5 @@ def _reworked(
             outline = bridge_bays(outline, tolerance)
         lengths = np.sort(np.concatenate([np.hypot(*(ring - np.roll(ring, 1, axis=0)).T) for ring in outline]))
         plan["tolerance"] = tolerance
-        plan["shortest_side"] = lengths[-MAX_SIDES - 1] + 2 if len(lengths) > MAX_SIDES else 0.0
+        plan["shortest_side"] = lengths[-MAX_SIDES - 1] + _ROUNDED_GROWTH if len(lengths) > MAX_SIDES else 0.0
     return outline, convex_parts(outline) if concave else []

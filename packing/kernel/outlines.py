@@ -7,8 +7,11 @@ from .tables import Row, Single, Table, opener, record
 
 POINT = record(x=f8, y=f8)
 TURN = record(xx=f8, xy=f8, yx=f8, yy=f8)
-RING = record(first=i8, last=i8, area=f8, width=f8, height=f8, concavity=f8, reflex=i8)
-"""Its rows are points. The measures are in the input's units; `reflex` counts the vertices with an angle over 180°."""
+RING = record(first=i8, last=i8, area=f8, width=f8, height=f8, concavity=f8, reflex=i8, barred=i8)
+"""Its rows are points. The measures are in the input's units; `reflex` counts the vertices with an angle over 180°.
+
+No piece may lie in a hole that is `barred`.
+"""
 PLAN = record(
     first_ring=i8,  # the outline, then its holes
     last_ring=i8,
@@ -32,6 +35,8 @@ SHEET = record(
     use_concavities=i8,
     pieces=i8,  # distinct objects
     cells=i8,  # along the longer side
+    snap=f8,  # a coordinate this near to the grid, as a fraction of the longer side, lies on it
+    thinnest=f8,  # the least area of an outline over the longer side of its box, as such a fraction
     exact=i8,  # whether every pose lies on the grid
     plans=i8,  # from here on, the rows written
     rings=i8,
@@ -40,13 +45,13 @@ SHEET = record(
 
 
 class Outlines(NamedTuple):
-    sheet: Row
     drawn: Table  # the points of all rings as given, each ring closed
     sizes: Table  # points per drawn ring
     holes: Table  # per piece
     setting_of: Table  # per piece: which set of turns it has
     first_turns: Table  # per set, and one more
     turns: Table
+    sheet: Row
     rings: Table
     points: Table  # in cells
     plans: Table
@@ -54,4 +59,4 @@ class Outlines(NamedTuple):
     spare: Table  # integers
 
 
-open_outlines = opener(Outlines, Single(SHEET), POINT, i4, i4, i8, i8, TURN, RING, POINT, PLAN, i8, i8)
+open_outlines = opener(Outlines, POINT, i4, i4, i8, i8, TURN, Single(SHEET), RING, POINT, PLAN, i8, i8)

@@ -2,7 +2,7 @@
 
 from .compiler import compiled, inlined
 from .contact import shared_boundary
-from .hashing import mix
+from .hashing import ODD
 from .records import FAR, MEMO, NONE, Geometry, Scratch, State
 from .regions import gather_obstacles
 from .slide import finish_slide, move_down, move_left
@@ -13,12 +13,17 @@ BLI, CA, CAA, CAD = range(4)
 
 NO_FIT = -1
 FITS_SOMEWHERE = -2
-_BITS = 24
+_BITS = 24  # of a coordinate: the grid has at most 2²³ cells
 _MASK = (1 << _BITS) - 1
-_POSE_BITS = 14
+_POSE_BITS = 14  # 3,600 rotations and their mirror images
 _POSE_MASK = (1 << _POSE_BITS) - 1
 
-SEEN_SIZE = 128
+_BIN_CORNERS = 4
+_LEFT_WALL, _TOP_LEFT, _TOP_RIGHT, _BOTTOM_RIGHT, _FLOOR, _STARTS_PER_PIECE = range(6)
+
+SEEN_SIZE = 128  # it is cleared for every pose, so it must be small
+_SEEN_BITS, _STAGE_BITS = 30, 3  # a coordinate may be in quarters of a cell, and beyond the bin
+_TOP_BYTE = 56  # the best mixed part of a product
 _START, _AFTER_DOWN, _AFTER_LEFT, _SCORED = 1, 2, 3, 4
 
 _memo_at = pointer(MEMO)
@@ -43,13 +48,13 @@ def locate(
     """Where the rule puts the piece in this bin, or NO_FIT. With `any_will_do`, the answer may be FITS_SOMEWHERE.
 
     Answers are remembered by the bin's content. Threads share the memo without a lock: an entry stores its key xor
-    its answer, so a half-written one matches no key.
+    its answer, so a half-written one matches no key (Hyatt and Mann's lockless hashing).
     """
     shape = geometry.shape_of[piece]
     if geometry.shapes[shape].area > bin_.free and bin_.newest != NONE:
         return NO_FIT
-    key = mix(bin_.content, shape << 2 | rule)
-    memo = _memo_at(scratch.search.memo, scratch.search.memo_size)[key & (scratch.search.memo_size - 1)]
+    key = bin_.content + rule * ODD + shape  # the content is a hash already, and DJD tries shape after shape
+    memo = _memo_at(scratch.search.memo, scratch.search.memo_size)[key & scratch.search.memo_mask]
     answer = memo.answer
     if memo.check ^ answer == key and (any_will_do or answer != FITS_SOMEWHERE):
         return answer
@@ -69,7 +74,8 @@ def _search(
         if rule == BLI:
             count, least_x, least_y = gather_obstacles(geometry, state, scratch, bin_.newest, index), 0, 0
         else:
-            count, least_x, least_y = bound_pose(geometry, state, scratch, bin_, index)
+            most = _worth_up_to(bin_, pose, rule, best_cost, best)
+            count, least_x, least_y = bound_pose(geometry, state, scratch, bin_, index, most, any_will_do)
             if count == NONE or _is_beaten(bin_, pose, rule, least_x, least_y, best_cost, best):
                 continue
         cost, answer = _search_pose(geometry, scratch, count, bin_, pose, rule, any_will_do, least_x, least_y)
@@ -79,6 +85,17 @@ def _search(
             if cost < best_cost or (cost == best_cost and answer < best & ~_POSE_MASK):
                 best_cost, best = cost, answer + index - shape.first
     return best
+
+
+@inlined
+def _worth_up_to(bin_: Row, pose: Row, rule: int, best_cost: int, best: int) -> tuple[int, int]:
+    """The x and the y beyond which every position is worse than the best so far."""
+    if best == NO_FIT or rule == CAD:
+        return FAR, FAR
+    if rule == CA:
+        _, best_x, _ = decode(best)
+        return best_x, FAR
+    return best_cost // max(bin_.top, pose.height) - pose.width, best_cost // max(bin_.right, pose.width) - pose.height
 
 
 @inlined
@@ -110,7 +127,7 @@ def _search_pose(
     best_cost, best = FAR, NO_FIT
     if rule != BLI:
         forget_seen(scratch)
-    for number in range(1 if rule == BLI else 4 + 5 * count):
+    for number in range(1 if rule == BLI else _BIN_CORNERS + _STARTS_PER_PIECE * count):
         start_x, start_y = _start(geometry, scratch, pose, rule, number)
         if start_x < least_x or start_y < least_y or (rule != BLI and was_seen(scratch, start_x, start_y, _START)):
             continue
@@ -144,14 +161,16 @@ def _start(geometry: Geometry, scratch: Scratch, pose: Row, rule: int, number: i
     grid = geometry.grid
     if rule == BLI:
         return grid.width - pose.width, grid.height + grid.gap
-    if number < 4:
+    if number < _BIN_CORNERS:
         if rule == CAD:
             return (number & 1) * (grid.width - pose.width), (number >> 1) * (grid.height - pose.height)
         return (number & 1) * (grid.width + grid.gap), (number >> 1) * (grid.height + grid.gap)
-    obstacle, point = scratch.obstacles[(number - 4) // 5], (number - 4) % 5
+    number -= _BIN_CORNERS
+    obstacle, point = scratch.obstacles[number // _STARTS_PER_PIECE], number % _STARTS_PER_PIECE
     placed = geometry.poses[obstacle.pose]
     x1, y1 = obstacle.x + placed.width + grid.gap, obstacle.y + placed.height + grid.gap
-    return 0 if point == 0 else obstacle.x if point == 1 else x1, 0 if point == 4 else obstacle.y if point == 3 else y1
+    x = 0 if point == _LEFT_WALL else obstacle.x if point == _TOP_LEFT else x1
+    return x, 0 if point == _FLOOR else obstacle.y if point == _BOTTOM_RIGHT else y1
 
 
 @inlined
@@ -177,8 +196,8 @@ def forget_seen(scratch: Scratch) -> None:
 @inlined
 def was_seen(scratch: Scratch, x: int, y: int, stage: int) -> bool:
     """Note a position, and tell whether it was noted at this stage (1 to 7) before. It may forget, but never errs."""
-    key = (x << 30 | y) << 3 | stage
-    slot = (key * 0x2545F4914F6CDD1D >> 56) & (SEEN_SIZE - 1)
+    key = (x << _SEEN_BITS | y) << _STAGE_BITS | stage
+    slot = (key * ODD >> _TOP_BYTE) & (SEEN_SIZE - 1)
     seen = scratch.seen[slot] == key
     scratch.seen[slot] = key
     return seen

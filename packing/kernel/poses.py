@@ -19,6 +19,7 @@ ROOM = record(
     sheet_width=f8,  # margins included
     sheet_height=f8,
     snap=f8,  # the distance within which a point lies on the grid
+    overhang=f8,  # how much larger than the sheet a pose may be, and still count as fitting
     poses=i8,  # from here on, the rows written
     parts=i8,
     vertices=i8,
@@ -26,7 +27,7 @@ ROOM = record(
     sides=i8,
 )
 
-_SHORTEST_NORMAL = 256.0
+_SHORTEST_NORMAL = 256.0  # a normal is rounded to whole numbers, so a shorter one would point too far astray
 
 
 class Drafting(NamedTuple):
@@ -47,7 +48,7 @@ def add_poses(geometry: Geometry, outlines: Outlines, drafting: Drafting, index:
         pose = geometry.poses[room.poses]
         pose.shape, pose.orientation = index, number
         width, height = _move(outlines, drafting, plan, outlines.turns[number])
-        if width > room.width + room.snap or height > room.height + room.snap:
+        if width > room.width + room.overhang or height > room.height + room.overhang:
             continue
         # A piece as wide as a sheet that is off the grid would outgrow it by rounding.
         pose.width, pose.height = (

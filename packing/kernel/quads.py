@@ -5,17 +5,17 @@ masks, which have &. LLVM uses the processor's vector instructions where it has 
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba import types
+from numba.core.datamodel import DataModelManager
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from .tables import row_pointer
+from .table_type import Context, Intrinsic, Signature, TypingContext, Values, row_pointer
 
-LANES = 4
+LANES = 4  # float64 in a 256-bit register
 
 _INDEX = ir.IntType(32)
 _DOUBLES, _SINGLES = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.FloatType(), 2 * LANES)
@@ -29,21 +29,21 @@ class _Lanes(types.Type):
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+    def __init__(self, manager: DataModelManager, lanes: _Lanes) -> None:
         super().__init__(manager, lanes, lanes.vector)
 
 
 _QUAD, _MASK = _Lanes("Quad", _DOUBLES), _Lanes("Mask", ir.VectorType(ir.IntType(1), LANES))
 
 
-def _shuffle(builder: Any, first: Any, second: Any, *lanes: int) -> Any:
+def _shuffle(builder: ir.IRBuilder, first: ir.Value, second: ir.Value, *lanes: int) -> ir.Value:
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes)))
 
 
-def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+def _lowering(emit: Callable[..., ir.Value]) -> Callable[..., ir.Value]:
     """Make Numba's code generator from `emit(builder, *vectors)`. Numbers among the arguments are spread first."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
         vectors = []
         for value, kind in zip(arguments, signature.args, strict=True):
             if not isinstance(kind, _Lanes):
@@ -56,10 +56,12 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return generate
 
 
-def _add_operator(operation: Any, operand: _Lanes, result: _Lanes, emit: Callable[..., Any]) -> None:
+def _add_operator(
+    operation: Callable[..., object], operand: _Lanes, result: _Lanes, emit: Callable[..., ir.Value]
+) -> None:
     @infer_global(operation)
     class Typing(AbstractTemplate):
-        def generic(self, arguments: Any, keywords: Any) -> Any:
+        def generic(self, arguments: Sequence[types.Type], keywords: dict[str, types.Type]) -> Signature | None:
             return result(*arguments) if arguments[0] == operand else None
 
     for second in (_Lanes, types.Number):
@@ -76,12 +78,12 @@ _add_operator(operator.ge, _QUAD, _MASK, lambda builder, one, other: builder.fcm
 _add_operator(operator.and_, _MASK, _MASK, ir.IRBuilder.and_)
 
 
-def _extreme(sign: str) -> Callable[..., Any]:
+def _extreme(sign: str) -> Callable[..., ir.Value]:
     return lambda builder, one, other: builder.select(builder.fcmp_ordered(sign, one, other), one, other)
 
 
-def _across(sign: str) -> Callable[..., Any]:
-    def emit(builder: Any, quad: Any) -> Any:
+def _across(sign: str) -> Callable[..., ir.Value]:
+    def emit(builder: ir.IRBuilder, quad: ir.Value) -> ir.Value:
         for lanes in ((2, 3, 0, 1), (1, 0, 3, 2)):
             quad = _extreme(sign)(builder, quad, _shuffle(builder, quad, quad, *lanes))
         return builder.extract_element(quad, _INDEX(0))
@@ -89,7 +91,7 @@ def _across(sign: str) -> Callable[..., Any]:
     return emit
 
 
-def _any(builder: Any, mask: Any) -> Any:
+def _any(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
 
 
@@ -102,17 +104,17 @@ highest = intrinsic(lambda typing, quad: (types.float64(quad), _lowering(_across
 any_lane = intrinsic(lambda typing, mask: (types.boolean(mask), _lowering(_any)))
 
 
-def _halves(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+def _halves(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> list[ir.Value]:
     """Pointers to two facets each."""
     first = builder.bitcast(row_pointer(context, builder, signature, arguments, LANES), _DOUBLES.as_pointer())
     return [first, builder.gep(first, [_INDEX(1)])]
 
 
 @intrinsic
-def load_facets(typing: Any, table: Any, index: Any) -> Any:
+def load_facets(typing: TypingContext, table: types.Type, index: types.Type) -> Intrinsic:
     """The quads nx, ny and limit of four FACET rows. The lanes are rows 0, 2, 1 and 3, which is the cheapest order."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
         rows = [builder.load(half, align=8) for half in _halves(context, builder, signature, arguments)]
         normals = builder.bitcast(_shuffle(builder, *rows, 0, 4, 2, 6), _SINGLES)
         nx, ny = (
@@ -125,10 +127,12 @@ def load_facets(typing: Any, table: Any, index: Any) -> Any:
 
 
 @intrinsic
-def store_facets(typing: Any, table: Any, index: Any, nx: Any, ny: Any, limit: Any) -> Any:
+def store_facets(
+    typing: TypingContext, table: types.Type, index: types.Type, nx: types.Type, ny: types.Type, limit: types.Type
+) -> Intrinsic:
     """The reverse of `load_facets`."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
         xs, ys = (builder.fptrunc(quad, ir.VectorType(ir.FloatType(), LANES)) for quad in arguments[2:4])
         normals = builder.bitcast(_shuffle(builder, xs, ys, 0, 4, 1, 5, 2, 6, 3, 7), _DOUBLES)
         for half_index, half in enumerate(_halves(context, builder, signature, arguments)):

@@ -14,9 +14,11 @@ i4, i8, f8 = np.int32, np.int64, np.float64
 
 NONE = -1
 FAR = 1 << 60
+"""More than any length, area or cost, with room to add to it."""
 FIXED_POINT = float(1 << 32)
 """Features are summed as whole multiples of 1 / FIXED_POINT, so that removing a piece leaves no rounding error."""
 MAX_GROUP = 8
+"""The most that `djd_max_group` may be. Larger groups would use up the trials of a step before one is complete."""
 
 GRID = record(
     width=i8,  # of the usable sheet
@@ -28,6 +30,7 @@ GRID = record(
     pieces=i8,
     identity=i8,  # differs between geometries; it keys the caches
     poses=i8,
+    address=i8,  # of the geometry's block
     regions_needed=i8,  # the most that the obstacles of one bin can take
     facets_needed=i8,
 )
@@ -113,20 +116,34 @@ class State(NamedTuple):
 
 open_state = opener(State, Single(PROGRESS), Single(MEASURES), SPOT, BIN)
 
-POOL = record(owner=i8, epoch=i8, regions=i8, facets=i8, region_capacity=i8, facet_capacity=i8, obstacles=i8)
-PAIR = record(key=i8, epoch=i8, first=i8, last=i8)
+POOL = record(
+    owner=i8,  # the identity of the geometry whose regions it holds
+    geometry=i8,  # its address
+    scratch=i8,  # the address of the block that this pool is in
+    regions=i8,
+    facets=i8,
+    region_capacity=i8,
+    facet_capacity=i8,
+)
+PAIR = record(key=i8, first=i4, last=i4)
 """The regions of a fixed pose and a moving one."""
 REGION = record(x0=i4, y0=i4, x1=i4, y1=i4, first=i4, last=i4, skip=i4, is_group=i4)
 """An open convex set of forbidden positions: a box and facets. A group is only the box of the regions up to `skip`."""
-OBSTACLE = record(x0=i8, y0=i8, x1=i8, y1=i8, x=i8, y=i8, pose=i8, first=i8, last=i8)
-"""A placed piece as a moving pose meets it: regions relative to (x, y), and the box around them."""
+OBSTACLE = record(x0=i8, y0=i8, x1=i8, y1=i8, x=i8, y=i8, pose=i8, moving=i8, first=i8, last=i8)
+"""A placed piece as a moving pose meets it: regions relative to (x, y), and the box around them.
+
+`first` is NONE until the regions are needed.
+"""
 MEMO = record(check=i8, answer=i8)
-SEARCH = record(memo=i8, memo_size=i8, max_group=i8, attempts=i8)
-"""`memo` is the address of the remembered placements, and `attempts` counts those that had to be worked out."""
+SEARCH = record(memo=i8, memo_size=i8, memo_mask=i8, max_group=i8, attempts=i8)
+"""`memo` is the address of the remembered placements, of which the job uses those up to `memo_mask`.
+
+`attempts` counts those that had to be worked out.
+"""
 MEMBER = record(candidate=i8, area_before=i8)
 """One place in the group that DJD is trying."""
 WINDOW = record(x0=i8, y0=i8, x1=i8, y1=i8, depth=i8)
-BOUNDS = record(key=i8, x0=i8, y0=i8, x1=i8, y1=i8)
+BOUNDS = record(key=i8, x0=i4, y0=i4, x1=i4, y1=i4)
 """A box around all free positions of a pose in a bin. If there are none, x0 > x1."""
 
 
@@ -134,6 +151,7 @@ class Scratch(NamedTuple):
     pool: Row
     search: Row
     pairs: Table
+    pairs_used: Table  # one bit for each
     regions: Table
     facets: Table
     obstacles: Table
@@ -154,6 +172,7 @@ open_scratch = opener(
     Single(POOL),
     Single(SEARCH),
     PAIR,
+    i8,
     REGION,
     FACET,
     OBSTACLE,

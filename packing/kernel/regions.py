@@ -9,21 +9,23 @@ import numpy as np
 from .boxes import BATCH, boxes_met, lowest_bit, set_box
 from .compiler import compiled, inlined
 from .quads import LANES, any_lane, load_facets, lower, spread, store_facets
-from .records import NONE, Geometry, Scratch, State
+from .records import NONE, Geometry, Scratch, State, open_geometry, open_scratch
 from .tables import Row, Table
 
-PAIR_BITS = 14
-_GROUP_FROM = 4  # parts of the moving pose
+PAIR_BITS = 16  # room for every pair of 256 poses, which is more than the paper's instances have
+_WORD_BITS = 6
+PAIR_WORDS = 1 << (PAIR_BITS - _WORD_BITS)
+_GROUP_FROM = 4  # parts of the moving pose; with fewer, a box around their regions costs more tests than it saves
 
 
 @compiled
 def gather_obstacles(geometry: Geometry, state: State, scratch: Scratch, newest: int, pose: int) -> int:
-    """Fill `scratch.obstacles` with the piece `newest` and all before it in its bin, as `pose` meets them. Give how many."""
+    """Make obstacles of the piece `newest` and all before it in its bin, as `pose` meets them. Give how many."""
     make_room(geometry, scratch)
     count = 0
     while newest != NONE:
         spot = state.spots[newest]
-        set_obstacle(geometry, scratch, count, spot, pose)
+        note_obstacle(geometry, scratch, count, spot, pose)
         count += 1
         newest = spot.previous
     return count
@@ -38,9 +40,10 @@ def make_room(geometry: Geometry, scratch: Scratch) -> None:
         or pool.regions + grid.regions_needed > pool.region_capacity
         or pool.facets + grid.facets_needed > pool.facet_capacity
     ):
-        pool.owner = grid.identity
-        pool.epoch += 1
+        pool.owner, pool.geometry = grid.identity, grid.address
         pool.regions = pool.facets = 0
+        for word in range(PAIR_WORDS):
+            scratch.pairs_used[word] = 0
 
 
 @compiled
@@ -70,25 +73,49 @@ def set_pool_needs(geometry: Geometry, shapes: int) -> None:
 
 
 @inlined
-def set_obstacle(geometry: Geometry, scratch: Scratch, number: int, spot: Row, pose: int) -> None:
-    """Make obstacle `number` the piece at `spot`, as `pose` meets it."""
-    obstacle, fixed, moving, gap = (
-        scratch.obstacles[number],
-        geometry.poses[spot.pose],
-        geometry.poses[pose],
-        geometry.grid.gap,
-    )
-    key = spot.pose << 32 | pose
-    pair = scratch.pairs[(pose * geometry.grid.poses + spot.pose) & ((1 << PAIR_BITS) - 1)]
-    if pair.key != key or pair.epoch != scratch.pool.epoch:
-        pair.key, pair.epoch, pair.first = key, scratch.pool.epoch, scratch.pool.regions
-        _add_regions(geometry, scratch, fixed, moving)
-        pair.last = scratch.pool.regions
-    obstacle.first, obstacle.last = pair.first, pair.last
-    obstacle.x, obstacle.y, obstacle.pose = spot.x, spot.y, spot.pose
+def note_obstacle(geometry: Geometry, scratch: Scratch, number: int, spot: Row, pose: int) -> None:
+    """Make obstacle `number` the piece at `spot`, as `pose` meets it. Many are never looked at beyond their box."""
+    obstacle, gap = scratch.obstacles[number], geometry.grid.gap
+    fixed, moving = geometry.poses[spot.pose], geometry.poses[pose]
+    obstacle.x, obstacle.y, obstacle.pose, obstacle.moving, obstacle.first = spot.x, spot.y, spot.pose, pose, NONE
     obstacle.x0, obstacle.x1 = spot.x - moving.width - gap, spot.x + fixed.width + gap + 1
     obstacle.y0, obstacle.y1 = spot.y - moving.height - gap, spot.y + fixed.height + gap + 1
     set_box(scratch.boxes, number, obstacle)
+
+
+@inlined
+def set_obstacle(geometry: Geometry, scratch: Scratch, number: int, spot: Row, pose: int) -> None:
+    """Note an obstacle, and give it its regions at once."""
+    note_obstacle(geometry, scratch, number, spot, pose)
+    _find_regions(geometry, scratch, scratch.obstacles[number])
+
+
+@inlined
+def first_region(scratch: Scratch, obstacle: Row) -> int:
+    """Where the obstacle's regions start. They are found, or made, on the first call."""
+    if obstacle.first == NONE:
+        _find_regions_late(scratch.pool.geometry, scratch.pool.scratch, obstacle)
+    return obstacle.first
+
+
+@compiled
+def _find_regions_late(geometry_address: int, scratch_address: int, obstacle: Row) -> None:
+    _find_regions(open_geometry(geometry_address), open_scratch(scratch_address), obstacle)
+
+
+@inlined
+def _find_regions(geometry: Geometry, scratch: Scratch, obstacle: Row) -> None:
+    pool, number = scratch.pool, obstacle.moving * geometry.grid.poses + obstacle.pose
+    slot = number & ((1 << PAIR_BITS) - 1)
+    pair, word, bit = scratch.pairs[slot], slot >> _WORD_BITS, 1 << (slot & ((1 << _WORD_BITS) - 1))
+    if scratch.pairs_used[word] & bit and pair.key == number:  # an unused slot is seldom in a cache, so it is not read
+        obstacle.first, obstacle.last = pair.first, pair.last
+        return
+    scratch.pairs_used[word] |= bit
+    obstacle.first = pool.regions
+    _add_regions(geometry, scratch, geometry.poses[obstacle.pose], geometry.poses[obstacle.moving])
+    obstacle.last = pool.regions
+    pair.key, pair.first, pair.last = number, obstacle.first, obstacle.last
 
 
 @inlined
@@ -112,9 +139,7 @@ def _add_regions(geometry: Geometry, scratch: Scratch, fixed: Row, moving: Row) 
             region.first = pool.facets
             halfway = _add_facets(geometry, scratch.facets, pool.facets, fixed_part, moving_part, 1)
             region.last = last = _add_facets(geometry, scratch.facets, halfway, moving_part, fixed_part, -1)
-            store_facets(
-                scratch.facets, last, spread(0), spread(0), spread(1)
-            )  # these hold every point, and fill the quad
+            store_facets(scratch.facets, last, spread(0), spread(0), spread(1))  # padding that holds every point
             pool.facets += (last - pool.facets + LANES - 1) & -LANES
 
 
@@ -164,7 +189,7 @@ def is_free(scratch: Scratch, count: int, x: int, y: int) -> bool:
 @inlined
 def overlaps(scratch: Scratch, obstacle: Row, x: int, y: int) -> bool:
     """Whether the moving pose overlaps this obstacle at this position."""
-    x, y, index = x - obstacle.x, y - obstacle.y, obstacle.first
+    x, y, index = x - obstacle.x, y - obstacle.y, first_region(scratch, obstacle)
     while index < obstacle.last:
         region = scratch.regions[index]
         if not (region.x0 < x < region.x1 and region.y0 < y < region.y1):

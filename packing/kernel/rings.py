@@ -5,21 +5,24 @@ import math
 import numpy as np
 
 from .compiler import inlined
+from .lattice import ROUNDING
 from .outlines import Outlines
 from .tables import Row, Table
 
-_SAME_ANGLE = 1e-9
+_SAME_ANGLE = 1e-9  # cosines this near tie, so that turning a drawing changes no feature
+_COLLINEAR = 1e-13  # of the ring's size: what turning and scaling a drawing leave of a straight angle
 _MOST_CONCAVE = 1e4  # keeps the features' sums inside 64 bits
 
 
 @inlined
 def tidy_rings(outlines: Outlines) -> float:
-    """Copy each drawn ring to `outlines.points`, and describe it in `outlines.rings`. Give the largest size of a coordinate.
+    """Copy each drawn ring to the points, and describe it in the rings. Give the largest size of a coordinate.
 
     The copy has no repeated or collinear vertices, has the piece on its left, starts at its leftmost vertex and is
     relative to the lower-left corner of the piece's box.
     """
     source, x0, y0, farthest = 0, 0.0, 0.0, 0.0
+    outlines.sheet.thinnest, longer = 1.0, max(outlines.sheet.width, outlines.sheet.height)
     for piece in range(outlines.sheet.pieces):
         for hole in range(outlines.holes[piece] + 1):
             ring, size = (
@@ -34,7 +37,7 @@ def tidy_rings(outlines: Outlines) -> float:
                 tail, head = outlines.drawn[index], outlines.drawn[index + 1]
                 area += (tail.x - head.x) * (tail.y - y0 + (head.y - y0)) / 2
             reach = max(max(-left, right), max(-bottom, top))
-            noise = 1e-15 * reach + 1e-13 * (right - left + top - bottom)
+            noise = ROUNDING * reach + _COLLINEAR * (right - left + top - bottom)
             ring.first = target = outlines.sheet.points
             for _ in range(size + 1):
                 point = outlines.points[target]
@@ -46,6 +49,10 @@ def tidy_rings(outlines: Outlines) -> float:
                 start += 1 if (area > 0) != (hole > 0) else size - 1
                 start -= size if start >= size else 0
             ring.last, ring.area, ring.width, ring.height = target - 1, abs(area), right - left, top - bottom
+            if not hole:
+                outlines.sheet.thinnest = min(
+                    outlines.sheet.thinnest, ring.area / max(ring.width, ring.height) / longer
+                )
             _measure_concavity(outlines.points, ring)
             outlines.sheet.rings, outlines.sheet.points = outlines.sheet.rings + 1, ring.last
             source, farthest = source + size + 1, max(farthest, reach)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..model.heuristics import HEURISTICS, PLACEMENTS
+from ..model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS
 from .compiler import compiled, inlined
 from .djd import djd_step
 from .placement import NO_FIT, locate
 from .records import FAR, NONE, Geometry, Scratch, State
 from .state import open_bin, place
 
-FF, FFD, FFI, FILLER, NF, NFD, BF, BFD, WF, DJD = range(10)
+FF, FFD, FFI, FILLER, NF, NFD, BF, BFD, WF, DJD = range(len(SELECTIONS))
 
 _RULES = len(PLACEMENTS)
 _TIME_SCORES = np.array([heuristic.time_score for heuristic in HEURISTICS])

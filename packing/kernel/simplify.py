@@ -10,6 +10,7 @@ import shapely
 from .convex import Points
 
 _RETRIES = 4
+_REFINEMENT = 4  # each retry divides the tolerance by this; after the last, simplifying would gain nothing
 
 
 def bridge_bays(rings: list[Points], tolerance: float) -> list[Points]:
@@ -18,7 +19,7 @@ def bridge_bays(rings: list[Points], tolerance: float) -> list[Points]:
         bridged = [ring[_kept_vertices(ring, tolerance)] for ring in rings]
         if min(map(len, bridged)) >= 3 and shapely.Polygon(bridged[0], bridged[1:]).is_valid:
             return bridged
-        tolerance /= 4  # a chord crossed a narrow slit
+        tolerance /= _REFINEMENT  # a chord crossed a narrow slit
     return rings
 
 

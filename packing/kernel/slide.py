@@ -11,7 +11,7 @@ from .boxes import BATCH, boxes_met, lowest_bit
 from .compiler import compiled, inlined
 from .quads import LANES, any_lane, load_facets, lower, lowest, spread, where
 from .records import NONE, Scratch
-from .regions import is_free
+from .regions import first_region, is_free
 from .tables import Row, Table
 
 MAX_ROUNDS = 32
@@ -82,7 +82,7 @@ def _in_path(box: Row, across: int, along: int, floor: int, down: bool) -> bool:
 @inlined
 def _stop_at_obstacle(scratch: Scratch, obstacle: Row, across: int, along: int, floor: int, down: bool) -> int:
     """Where the fall stops, at `floor` or above. It is above `along` if the pose overlaps the obstacle."""
-    index = obstacle.first
+    index = first_region(scratch, obstacle)
     while index < obstacle.last:
         region = scratch.regions[index]
         if _in_path(region, across, along, floor, down):

@@ -1,10 +1,27 @@
 """An episode's state: starting it, placing pieces, and what is observed of it."""
 
+import numpy as np
+
+from ..model.features import FEATURE_RANGES, N_FEATURES
 from .compiler import compiled, inlined
 from .hashing import mix
 from .placement import decode
 from .records import FIXED_POINT, NONE, Geometry, State
 from .tables import Row, Table
+
+(
+    _PIECES,
+    _AREA,
+    _AREA_VARIANCE,
+    _RECTANGULARITY,
+    _RECTANGULARITY_VARIANCE,
+    _HEIGHT,
+    _WIDTH_VARIANCE,
+    _HUGE,
+    _CONCAVITY,
+    _REMAINING,
+) = range(N_FEATURES)
+_LOWS, _HIGHS = np.array(list(FEATURE_RANGES.values()), np.float64).T.copy()
 
 
 @compiled
@@ -79,25 +96,26 @@ def observe(geometry: Geometry, state: State, features: Table) -> None:
     """Write the ten features, each scaled from its (low, high) to [0, 1]."""
     count, sums = state.progress.remaining, state.sums
     if count == 0:
-        for index in range(10):
+        for index in range(N_FEATURES):
             features[index] = 0.0
         return
     unit = 1.0 / (count * FIXED_POINT)
-    features[0] = _scaled(float(count), 0.0, 500.0)
-    features[1] = _scaled(sums.area * unit, 0.032, 0.669)
-    features[2] = _scaled(_variance(sums.area, sums.area_squared, count), 0.0, 0.104)
-    features[3] = _scaled(sums.rectangularity * unit, 0.35, 0.993)
-    features[4] = _scaled(_variance(sums.rectangularity, sums.rectangularity_squared, count), 0.0, 0.075)
-    features[5] = _scaled(sums.height * unit, 0.024, 4.275)
-    features[6] = _scaled(_variance(sums.width, sums.width_squared, count), 0.0, 0.135)
-    features[7] = _scaled(sums.huge * unit, 0.0, 0.78)
-    features[8] = _scaled(sums.concavity / (count * FIXED_POINT), 1.0, 1.558)
-    features[9] = count / geometry.grid.pieces
+    features[_PIECES] = _scaled(float(count), _PIECES)
+    features[_AREA] = _scaled(sums.area * unit, _AREA)
+    features[_AREA_VARIANCE] = _scaled(_variance(sums.area, sums.area_squared, count), _AREA_VARIANCE)
+    features[_RECTANGULARITY] = _scaled(sums.rectangularity * unit, _RECTANGULARITY)
+    variance = _variance(sums.rectangularity, sums.rectangularity_squared, count)
+    features[_RECTANGULARITY_VARIANCE] = _scaled(variance, _RECTANGULARITY_VARIANCE)
+    features[_HEIGHT] = _scaled(sums.height * unit, _HEIGHT)
+    features[_WIDTH_VARIANCE] = _scaled(_variance(sums.width, sums.width_squared, count), _WIDTH_VARIANCE)
+    features[_HUGE] = _scaled(sums.huge * unit, _HUGE)
+    features[_CONCAVITY] = _scaled(sums.concavity / (count * FIXED_POINT), _CONCAVITY)
+    features[_REMAINING] = count / geometry.grid.pieces
 
 
 @inlined
-def _scaled(value: float, low: float, high: float) -> float:
-    return min(1.0, max(0.0, (value - low) / (high - low)))
+def _scaled(value: float, feature: int) -> float:
+    return min(1.0, max(0.0, (value - _LOWS[feature]) / (_HIGHS[feature] - _LOWS[feature])))
 
 
 @inlined

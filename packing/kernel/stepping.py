@@ -19,6 +19,7 @@ from ..model.features import N_FEATURES
 from ..model.heuristics import HEURISTICS
 from .bin_features import observe_bins
 from .compiler import entry, inlined
+from .djd import MANY_PIECES
 from .records import NONE, Geometry, Scratch, State, f8, i8, open_geometry, open_scratch, open_state
 from .selection import step
 from .state import observe, restart, waste
@@ -50,6 +51,7 @@ JOB = record(
 RESULTS = ["waste", "time_score", "bins", "steps", "remaining"]
 RULE_FIELDS = ["blocks", "points", "actions", "weights"]
 
+_LONE_MEMO_SIZE = 1 << 11  # enough for a small episode that shares nothing, and it stays in the processor's cache
 _ACTIONS = len(HEURISTICS)
 _jobs_at, _floats_at, _integers_at, _features_at = pointer(JOB), pointer(f8), pointer(i8), pointer(np.float32)
 
@@ -89,7 +91,10 @@ def run_jobs(jobs: int, count: int, scratch_address: int, tickets: int, own_stat
 @inlined
 def _run(job: Row, geometry: Geometry, state: State, scratch: Scratch, features: Table) -> None:
     progress = state.progress
-    scratch.search.max_group = job.max_group
+    search = scratch.search
+    search.max_group, search.memo_mask = job.max_group, search.memo_size - 1
+    if job.salt and geometry.grid.pieces <= MANY_PIECES:
+        search.memo_mask &= _LONE_MEMO_SIZE - 1
     if job.restart:
         restart(geometry, state, job.salt)
         if job.salt:

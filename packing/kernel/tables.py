@@ -8,31 +8,39 @@ Set `NUMBA_BOUNDSCHECK=1` to have every index checked.
 import ctypes
 import operator
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import accumulate, repeat
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic
 from numpy.typing import DTypeLike
 
-T = TypeVar("T", bound=tuple)
+from .table_type import WORD, Context, Intrinsic, Signature, TableType, TypingContext, Values, table_value
+from .table_type import row_pointer as row_pointer
 
-Table = Any
+Tables = TypeVar("Tables", bound=tuple)
+
+Table = np.ndarray
 """An array in Python; in compiled code, something that can only be indexed by one integer of at least 0."""
 Row = Any
-"""One record of a table. Compiled code reads and writes its fields in place, as attributes."""
+"""One record of a table. Compiled code reads and writes its fields in place, as attributes.
 
-_WORD = ir.IntType(64)
+They are those of a NumPy record type, which no annotation can express.
+"""
+
+_dtypes: dict[type, list[np.dtype]] = {}  # of each named tuple that has an opener
+_sizes: dict[type, list[int]] = {}  # of their rows, in bytes that keep the next table aligned
+_ALIGNMENT = 8
 _word_at = ctypes.c_int64.from_address
 _DATA_OFFSET = object.__basicsize__  # NumPy's binary interface puts the pointer right after the object's header
 
 
-def record(**fields: Any) -> np.dtype:
+def record(**fields: DTypeLike) -> np.dtype:
     """A record type with these fields."""
     return np.dtype(list(fields.items()), align=True)
 
@@ -51,45 +59,79 @@ def address_of(table: np.ndarray, dtype: DTypeLike | None = None) -> int:
     """
     if not table.flags.c_contiguous:
         raise TypeError("compiled code needs a contiguous array in C order: use numpy.ascontiguousarray")
-    if dtype is not None and table.dtype is not dtype and table.dtype != dtype:
+    if dtype is not None and table.dtype is not dtype and not _holds(table, np.dtype(dtype)):
         raise TypeError(f"compiled code needs an array of {np.dtype(dtype)}, not of {table.dtype}")
     return _word_at(id(table) + _DATA_OFFSET).value  # `table.ctypes.data`, but far cheaper
 
 
-class Block(Generic[T]):
-    """Keeps a named tuple of contiguous arrays alive, and gives compiled code its `address`."""
+def _holds(table: np.ndarray, dtype: np.dtype) -> bool:
+    """Whether the items are of this type. The rows of a matrix may stand for records whose fields are all alike."""
+    if table.ndim == 2 and dtype.fields and table.dtype.fields is None:
+        return [field[0] for field in dtype.fields.values()] == [table.dtype] * table.shape[1]
+    return table.dtype == dtype
 
-    def __init__(self, tables: T) -> None:
+
+class Block(Generic[Tables]):
+    """Keeps a named tuple of contiguous arrays alive, and gives compiled code its `address`.
+
+    The arrays are checked against the types that the tuple's `opener` was given.
+    """
+
+    def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self._directory = array("q", [*map(address_of, tables), *map(len, tables)])
+        addresses = map(address_of, tables, _dtypes.get(type(tables), repeat(None)))
+        self._publish([*addresses, *map(len, tables)])
+
+    def _publish(self, words: list[int]) -> None:
+        self._directory = array("q", words)
         self.address = self._directory.buffer_info()[0]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Block, (self.tables,)  # a copy lies at other addresses
 
-    def copy(self) -> "Block[T]":
-        """A block of copies of the arrays."""
-        return Block(tuple.__new__(type(self.tables), [copy_rows(table) for table in self.tables]))
+
+class Arena(Block[Tables]):
+    """A block of zeroed tables of these lengths, in one allocation. `given` arrays stand in for the first tables.
+
+    Making arrays takes as long as a short episode does, so they are made only if Python asks for `tables`.
+    """
+
+    def __init__(self, kind: type[Tables], lengths: Sequence[int], given: Sequence[np.ndarray] = ()) -> None:
+        self._kind, self._lengths, self._given = kind, lengths, given
+        self._offsets = [0, *accumulate(map(operator.mul, lengths, _sizes[kind][len(given) :]))]
+        self._memory = np.zeros(self._offsets.pop(), np.uint8)
+        own = map(address_of(self._memory).__add__, self._offsets)
+        self._publish([*map(address_of, given, _dtypes[kind]), *own, *map(len, given), *lengths])
+
+    @cached_property
+    def tables(self) -> Tables:  # type: ignore[override]
+        dtypes = _dtypes[self._kind][len(self._given) :]
+        places = zip(self._lengths, dtypes, self._offsets, strict=True)
+        own: list[Table] = [np.ndarray(length, dtype, self._memory, offset) for length, dtype, offset in places]
+        return tuple.__new__(self._kind, [*self._given, *own])
+
+    def copy(self) -> "Arena[Tables]":
+        """A block with copies of the tables. It shares those that were given."""
+        twin = Arena(self._kind, self._lengths, self._given)
+        twin._memory[:] = self._memory
+        return twin
 
 
-def copy_rows(table: np.ndarray) -> np.ndarray:
-    """A copy of a flat table. NumPy's own copies records field by field, which takes several times as long."""
-    return np.frombuffer(bytearray(table.data), table.dtype)
-
-
-def opener(tables: type[T], *dtypes: Any) -> Callable[[int], T]:
+def opener(tables: type[Tables], *dtypes: DTypeLike | Single) -> Callable[[int], Tables]:
     """Make the compiled function that turns the address of a `Block` back into its named tuple."""
     members = [
-        numba.from_dtype(dtype.dtype) if isinstance(dtype, Single) else _TableType(numba.from_dtype(np.dtype(dtype)))
+        numba.from_dtype(dtype.dtype) if isinstance(dtype, Single) else TableType(numba.from_dtype(np.dtype(dtype)))
         for dtype in dtypes
     ]
     result = types.NamedTuple(members, tables)
+    _dtypes[tables] = [np.dtype(dtype.dtype if isinstance(dtype, Single) else dtype) for dtype in dtypes]
+    _sizes[tables] = [-(-dtype.itemsize // _ALIGNMENT) * _ALIGNMENT for dtype in _dtypes[tables]]
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        directory = builder.inttoptr(arguments[0], _WORD.as_pointer())
-        words = [builder.load(builder.gep(directory, [_WORD(index)])) for index in range(2 * len(members))]
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        directory = builder.inttoptr(arguments[0], WORD.as_pointer())
+        words = [builder.load(builder.gep(directory, [WORD(index)])) for index in range(2 * len(members))]
         values = [
-            _table_value(context, builder, member, words[index], words[len(members) + index])
+            table_value(context, builder, member, words[index], words[len(members) + index])
             for index, member in enumerate(members)
         ]
         return context.make_tuple(builder, result, values)
@@ -97,91 +139,21 @@ def opener(tables: type[T], *dtypes: Any) -> Callable[[int], T]:
     return intrinsic(lambda typing, address: (result(types.int64), generate))
 
 
-def pointer(dtype: Any) -> Callable[[int, int], Table]:
+def pointer(dtype: DTypeLike) -> Callable[[int, int], Table]:
     """Make the compiled function that turns an address and a length into a table."""
-    result = _TableType(numba.from_dtype(np.dtype(dtype)))
+    result = TableType(numba.from_dtype(np.dtype(dtype)))
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _table_value(context, builder, result, *arguments)
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        return table_value(context, builder, result, *arguments)
 
     return intrinsic(lambda typing, address, length: (result(types.int64, types.int64), generate))
 
 
 @intrinsic
-def take_ticket(typing: Any, counter: Any) -> Any:
+def take_ticket(typing: TypingContext, counter: types.Type) -> Intrinsic:
     """Atomically add one to the int64 at this address, and give its earlier value."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.atomic_rmw("add", builder.inttoptr(arguments[0], _WORD.as_pointer()), _WORD(1), "monotonic")
+    def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        return builder.atomic_rmw("add", builder.inttoptr(arguments[0], WORD.as_pointer()), WORD(1), "monotonic")
 
     return types.int64(types.int64), generate
-
-
-class _TableType(types.Type):
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        super().__init__(name=f"Table({item})")
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
-        return "Table", (self.item,)
-
-
-@register_model(_TableType)
-class _TableModel(models.StructModel):
-    def __init__(self, manager: Any, table: _TableType) -> None:
-        length = [("length", types.int64)] if numba.config.BOUNDSCHECK else []
-        super().__init__(manager, table, [("data", types.voidptr), *length])
-
-
-def _table_value(context: Any, builder: Any, member: Any, address: Any, length: Any) -> Any:
-    if isinstance(member, types.Record):
-        return builder.inttoptr(address, context.get_value_type(member))
-    table = cgutils.create_struct_proxy(member)(context, builder)
-    table.data = builder.inttoptr(address, cgutils.voidptr_t)
-    if numba.config.BOUNDSCHECK:
-        table.length = length
-    return table._getvalue()
-
-
-def row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, rows: int = 1) -> Any:
-    """Generate the address of the first of some rows. The first two arguments are the table and the index."""
-    table = cgutils.create_struct_proxy(signature.args[0])(context, builder, value=arguments[0])
-    if numba.config.BOUNDSCHECK:
-        last = builder.add(arguments[1], _WORD(rows - 1))
-        with builder.if_then(builder.icmp_unsigned(">=", last, table.length), likely=False):
-            context.call_conv.return_user_exc(builder, IndexError, (f"index outside {signature.args[0]}",))
-    items = builder.bitcast(table.data, context.get_data_type(signature.args[0].item).as_pointer())
-    return builder.gep(items, [arguments[1]], inbounds=True)
-
-
-def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return context.unpack_value(builder, signature.args[0].item, row_pointer(context, builder, signature, arguments))
-
-
-def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    place = row_pointer(context, builder, signature, arguments)
-    context.pack_value(builder, signature.args[0].item, arguments[2], place)
-    return context.get_dummy_value()
-
-
-@infer_global(operator.getitem)
-class _GetItem(AbstractTemplate):
-    def generic(self, arguments: Any, keywords: Any) -> Any:
-        table, index = arguments
-        if isinstance(table, _TableType) and isinstance(index, types.Integer):
-            return table.item(table, types.int64)
-        return None
-
-
-@infer_global(operator.setitem)
-class _SetItem(AbstractTemplate):
-    def generic(self, arguments: Any, keywords: Any) -> Any:
-        table, index, _ = arguments
-        if isinstance(table, _TableType) and isinstance(index, types.Integer):
-            return types.none(table, types.int64, table.item)
-        return None
-
-
-lower_builtin(operator.getitem, _TableType, types.int64)(_get_item)
-lower_builtin(operator.setitem, _TableType, types.int64, types.Any)(_set_item)

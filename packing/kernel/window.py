@@ -10,69 +10,91 @@ import numpy as np
 
 from .boxes import BATCH, boxes_met, highest_bit
 from .compiler import compiled, inlined
-from .hashing import mix
 from .quads import LANES, higher, highest, load_facets, lower, lowest, spread, where
 from .records import NONE, Geometry, Scratch, State
-from .regions import gather_obstacles, make_room, set_obstacle
+from .regions import first_region, gather_obstacles, make_room, note_obstacle
 from .tables import Row, Table
 
-MAX_DEPTH = 8
-KEPT_BOUNDS = 1 << 12
+MAX_DEPTH = 8  # halvings; up to 256 windows then cost about as much as the slides of a crowded bin
+KEPT_BOUNDS = 1 << 12  # they take 96 kB, and stay in the processor's second cache
 
 Box = tuple[int, int, int, int]
 """x0, y0, x1 and y1, all included."""
 
 
 @inlined
-def bound_pose(geometry: Geometry, state: State, scratch: Scratch, bin_: Row, index: int) -> tuple[int, int, int]:
-    """Gather a pose's obstacles. Give their count, or NONE if no position is free, and the least x and y of any.
+def bound_pose(
+    geometry: Geometry, state: State, scratch: Scratch, bin_: Row, index: int, most: tuple[int, int], rough: bool
+) -> tuple[int, int, int]:
+    """Gather a pose's obstacles. Give their count, or NONE if no position up to the `most` x and y is free, and
+    the least x and y of any such. `rough` is as for `_narrowed`.
 
     A piece only takes positions away, so the bounds from before the bin's newest piece are a start. Often that piece
     alone covers them, and the others need no look.
     """
-    pose, key, earlier_key = geometry.poses[index], mix(bin_.content, index), mix(bin_.earlier, index)
+    pose, key, earlier_key = geometry.poses[index], bin_.content + index, bin_.earlier + index  # neighbours in memory
     bounds, earlier = scratch.bounds[key & (KEPT_BOUNDS - 1)], scratch.bounds[earlier_key & (KEPT_BOUNDS - 1)]
     if bounds.key == key:
         count = gather_obstacles(geometry, state, scratch, bin_.newest, index) if bounds.x0 <= bounds.x1 else NONE
         return count, bounds.x0, bounds.y0
-    box: Box = 0, 0, geometry.grid.width - pose.width, geometry.grid.height - pose.height
-    count = 0
-    if bin_.newest != NONE and earlier.key == earlier_key:
-        box = earlier.x0, earlier.y0, earlier.x1, earlier.y1
-        if box[0] <= box[2]:
-            make_room(geometry, scratch)
-            set_obstacle(geometry, scratch, 0, state.spots[bin_.newest], index)
-            box = narrowed(scratch, 1, box, 0)
-    if box[0] <= box[2]:
+    inherits = bin_.newest != NONE and earlier.key == earlier_key
+    whole = (0, 0, geometry.grid.width - pose.width, geometry.grid.height - pose.height)
+    x0, y0, x1, y1 = _box_of(earlier) if inherits else whole
+    most_x, most_y = most
+    is_cut, count = most_x < x1 or most_y < y1, 0
+    x1, y1 = min(x1, most_x), min(y1, most_y)
+    if inherits and x0 <= x1 and y0 <= y1:
+        make_room(geometry, scratch)
+        note_obstacle(geometry, scratch, 0, state.spots[bin_.newest], index)
+        x0, y0, x1, y1 = _narrowed(scratch, 1, (x0, y0, x1, y1), 0, rough)
+    if x0 <= x1 and y0 <= y1:
         count = gather_obstacles(geometry, state, scratch, bin_.newest, index)
-        box = narrowed(scratch, count, box, halvings(count))
-    bounds.key = key
-    bounds.x0, bounds.y0, bounds.x1, bounds.y1 = box
-    return count if box[0] <= box[2] else NONE, box[0], box[1]
+        x0, y0, x1, y1 = _narrowed(scratch, count, (x0, y0, x1, y1), min(MAX_DEPTH, count // 2), rough)
+    if not is_cut:
+        bounds.key, bounds.x0, bounds.y0, bounds.x1, bounds.y1 = key, x0, y0, x1, y1
+    return count if x0 <= x1 and y0 <= y1 else NONE, x0, y0
+
+
+@inlined
+def _box_of(bounds: Row) -> Box:
+    """In 64 bits, or all that takes a box would be compiled twice."""
+    return np.int64(bounds.x0), np.int64(bounds.y0), np.int64(bounds.x1), np.int64(bounds.y1)  # type: ignore[return-value]
 
 
 @inlined
 def halvings(count: int) -> int:
-    """How often it pays to halve a window among this many obstacles: the slides that it saves grow with them."""
+    """How often it pays to halve a window among this many obstacles before their contours are searched.
+
+    Slides are cheaper, so `bound_pose` halves twice less.
+    """
     return min(MAX_DEPTH, count // 2 + 2)
 
 
-@compiled
+@inlined
 def narrowed(scratch: Scratch, count: int, box: Box, depth: int) -> Box:
     """A box around the free positions in `box`, with x0 > x1 if there are none. Windows are halved `depth` times."""
+    return _narrowed(scratch, count, box, depth, False)
+
+
+@compiled
+def _narrowed(scratch: Scratch, count: int, box: Box, depth: int, rough: bool) -> Box:
+    """If `rough`, all that matters is whether a position may be free, so the first window that stays open ends it."""
     window = scratch.windows[0]
     window.x0, window.y0, window.x1, window.y1 = box
     window.depth = depth
-    x0, y0, x1, y1 = box[2] + 1, box[3] + 1, -1, -1
-    top = 0
+    x0, y0, x1, y1 = window.x1 + 1, window.y1 + 1, -1, -1
+    top, settled = 0, False
     while top >= 0:
         window = scratch.windows[top]
-        if (window.x0 >= x0 and window.y0 >= y0) or _narrow(scratch, count, window):
-            if window.depth and (window.x0 < x0 or window.y0 < y0) and (window.x0, window.y0) != (window.x1, window.y1):
+        matters = not settled and (window.x0 < x0 or window.y0 < y0)
+        if not matters or _narrow(scratch, count, window):
+            is_point = window.x0 == window.x1 and window.y0 == window.y1
+            if matters and window.depth and (window.x0 < x0 or window.y0 < y0) and not is_point:
                 top += 1
                 _halve(window, scratch.windows[top])
                 continue
             x0, y0, x1, y1 = min(x0, window.x0), min(y0, window.y0), max(x1, window.x1), max(y1, window.y1)
+            settled = rough
         top -= 1
     return x0, y0, x1, y1
 
@@ -97,15 +119,22 @@ def _narrow(scratch: Scratch, count: int, window: Row) -> bool:
         while met:
             place = highest_bit(met)
             met ^= 1 << place
-            if not _narrow_by(scratch, scratch.obstacles[first + place], window):
+            obstacle = scratch.obstacles[first + place]
+            if _is_spanned(window, obstacle) and not _narrow_by(scratch, obstacle, window):
                 return False
     return True
 
 
 @inlined
+def _is_spanned(window: Row, box: Row) -> bool:
+    """Whether the box reaches past both ends of the window along an axis. If not, no region in it can cut."""
+    return ((box.x0 < window.x0) & (window.x1 < box.x1)) | ((box.y0 < window.y0) & (window.y1 < box.y1))
+
+
+@inlined
 def _narrow_by(scratch: Scratch, obstacle: Row, window: Row) -> bool:
     x0, x1, y0, y1 = window.x0 - obstacle.x, window.x1 - obstacle.x, window.y0 - obstacle.y, window.y1 - obstacle.y
-    index = obstacle.first
+    index = first_region(scratch, obstacle)
     while index < obstacle.last:
         region = scratch.regions[index]
         spans_x = (region.x0 < x0) & (x1 < region.x1) & (region.y0 < y1) & (y0 < region.y1)
@@ -125,7 +154,7 @@ def _narrow_by(scratch: Scratch, obstacle: Row, window: Row) -> bool:
 def _cut(
     facets: Table, region: Row, across0: int, across1: int, along0: int, along1: int, along_y: bool
 ) -> tuple[int, int]:
-    """Trim [v0, v1] by the open band of v in which the region holds all of [u0, u1]."""
+    """Trim [along0, along1] by the open band in which the region holds all of [across0, across1]."""
     lows, highs = spread(region.y0 if along_y else region.x0), spread(region.y1 if along_y else region.x1)
     index = np.int64(region.first)
     while index < region.last:

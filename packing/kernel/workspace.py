@@ -10,11 +10,11 @@ from . import records
 from .boxes import box_rows
 from .placement import SEEN_SIZE
 from .records import MAX_GROUP, Scratch, State
-from .regions import PAIR_BITS
-from .tables import Block, address_of
+from .regions import PAIR_BITS, PAIR_WORDS
+from .tables import Arena, Block, address_of
 from .window import KEPT_BOUNDS, MAX_DEPTH
 
-OWN_MEMO_BYTES = 1 << 20
+OWN_MEMO_BYTES = 1 << 20  # 65,536 placements: hundreds of episodes on an instance of the paper
 _SPARE_REGIONS = 1 << 20  # with the facets, 96 MB that is touched only as no-fit polygons are kept
 _SPARE_FACETS = 1 << 22
 
@@ -38,16 +38,9 @@ class Memo:
         self.address = address_of(self.entries)
 
 
-def new_state(pieces: int) -> Block[State]:
+def new_state(pieces: int) -> Arena[State]:
     """Room for an episode of up to this many pieces."""
-    return Block(
-        State(
-            np.zeros(1, records.PROGRESS),
-            np.zeros(1, records.MEASURES),
-            np.empty(pieces, records.SPOT),
-            np.empty(pieces + 1, records.BIN),
-        )
-    )
+    return Arena(State, (1, 1, pieces, pieces + 1))
 
 
 class Workspace:
@@ -59,7 +52,8 @@ class Workspace:
         tables = Scratch(
             pool=np.zeros(1, records.POOL),
             search=np.zeros(1, records.SEARCH),
-            pairs=np.zeros(1 << PAIR_BITS, records.PAIR),
+            pairs=np.empty(1 << PAIR_BITS, records.PAIR),
+            pairs_used=np.zeros(PAIR_WORDS, np.int64),
             regions=np.empty(regions, records.REGION),
             facets=np.empty(facets, records.FACET),
             obstacles=np.empty(needs.pieces, records.OBSTACLE),
@@ -76,6 +70,7 @@ class Workspace:
         )
         tables.pool["region_capacity"], tables.pool["facet_capacity"] = regions, facets
         self.scratch = Block(tables)
+        tables.pool["scratch"] = self.scratch.address
         self.state = new_state(needs.pieces)
         self.observation = np.zeros(len(RICH_FEATURE_NAMES), np.float32)
         self._own_memo = self._memo = Memo(OWN_MEMO_BYTES)
@@ -85,7 +80,8 @@ class Workspace:
         """Remember placements in `memo` from now on, or with None in this thread's own small one."""
         self._memo = memo or self._own_memo
         search = self.scratch.tables.search
-        search["memo"], search["memo_size"] = self._memo.address, len(self._memo.entries)
+        size = len(self._memo.entries)
+        search["memo"], search["memo_size"], search["memo_mask"] = self._memo.address, size, size - 1
 
     @property
     def attempts(self) -> int:

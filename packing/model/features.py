@@ -2,18 +2,20 @@
 
 from .errors import InputError
 
-FEATURE_NAMES = (
-    "pieces",
-    "mean area",
-    "area variance",
-    "mean rectangularity",
-    "rectangularity variance",
-    "mean height",
-    "width variance",
-    "huge fraction",
-    "mean concavity",
-    "remaining fraction",
-)
+FEATURE_RANGES = {
+    "pieces": (0, 500),
+    "mean area": (0.032, 0.669),
+    "area variance": (0, 0.104),
+    "mean rectangularity": (0.35, 0.993),
+    "rectangularity variance": (0, 0.075),
+    "mean height": (0.024, 4.275),
+    "width variance": (0, 0.135),
+    "huge fraction": (0, 0.78),
+    "mean concavity": (1, 1.558),
+    "remaining fraction": (0, 1),
+}
+"""Each is scaled from its range to [0, 1]. The paper gives no ranges: these reproduce its Table 10."""
+FEATURE_NAMES = tuple(FEATURE_RANGES)
 N_FEATURES = len(FEATURE_NAMES)
 
 RICH_FEATURE_NAMES = (

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 DEFAULT_GROUP = 5
 """The largest group of pieces that DJD tries, as in the paper."""
@@ -32,7 +31,7 @@ class Heuristic:
     number: int
     name: str
     time_score: float
-    apply: Callable[[Any], None] | None = field(default=None, repr=False, compare=False)
+    apply: Callable[..., None] | None = field(default=None, repr=False, compare=False)
 
     @property
     def action(self) -> int:

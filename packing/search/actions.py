@@ -10,10 +10,10 @@ from .corners import CORNER_RULES, NFP
 from .filling import fill_bin, without
 from .toolkit import EMPTY, Items, Toolkit
 
-PUSH_WORK = 1_000_000
-_PUSH_BINS = 4
+PUSH_WORK = 1_000_000  # a few milliseconds
+_PUSH_BINS = 4  # the emptiest ones; fuller bins seldom make room
 KEPT_FILLS_BYTES = 32 << 20
-_ENTRY_OVERHEAD = 400
+_ENTRY_OVERHEAD = 400  # bytes of Python objects
 
 
 def at_corners(selection: str, rule: str, episode: Episode) -> None:

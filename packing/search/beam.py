@@ -25,6 +25,9 @@ _NOISE = 0.1
 _FEW = 8  # a slanted edge's mates are counted up to this; edges along an axis come after, shortest first
 _OPEN_END = 4  # an edge with one corner counts as this much longer than one between two
 _TWO_CORNERS = CORNER_AT_START | CORNER_AT_END
+_NODE_WORK, _TRIAL_WORK, _OFFER_WORK = 300, 20, 40  # see CONTROL
+_NOISE_STEPS = 1 << 16
+SPARE_STATES = 3  # a level's edges have room for these too, since a state grows before it is checked
 
 SETTINGS = record(
     width=i8,
@@ -81,7 +84,7 @@ def search_beam(geometry_address: int, beam_address: int, tracing_address: int, 
     for level in range(1, depth + 1):
         count = sort_moves(beam.moves, settings.moves, beam.ranked)
         settings.moves, full = 0, settings.nodes + settings.width
-        free_edge = (level & 1) * (settings.width + 3) * MAX_EDGES
+        free_edge = (level & 1) * (settings.width + SPARE_STATES) * MAX_EDGES
         for with_waste in (False, True):
             for rank in range(count):
                 if settings.nodes == full or control.stop:
@@ -123,7 +126,7 @@ def _make_node(geometry: Geometry, beam: Beam, move: Row, first: int) -> Row:
     node.last = lay(
         geometry, beam.directions, beam.edges, first, first + parent.last - parent.first, pose, move.x, move.y
     )
-    beam.settings.work += 300
+    beam.settings.work += _NODE_WORK
     return node
 
 
@@ -192,14 +195,14 @@ def _try_mates(geometry: Geometry, beam: Beam, index: int, edge: Row, enough: in
             x, y = edge.x1 - side.x - side.dx, edge.y1 - side.y - side.dy
         if x < 0 or y < 0 or x + pose.width > geometry.grid.width or y + pose.height > geometry.grid.height:
             continue
-        beam.settings.work += 20
+        beam.settings.work += _TRIAL_WORK
         if is_clear(geometry, beam.edges, node.first, node.last, pose, x, y):
             ways += 1
             if ways == enough:
                 break
             if enough == 0:
-                beam.settings.work += 40
-                noise = (mix(mix(beam.settings.seed, node.key), number) & 0xFFFF) / 0x10000
+                beam.settings.work += _OFFER_WORK
+                noise = (mix(mix(beam.settings.seed, node.key), number) & (_NOISE_STEPS - 1)) / _NOISE_STEPS
                 score = node.score + _merit(geometry, beam, node, pose, x, y) + _NOISE * noise
                 beam.settings.moves = offer(
                     beam.moves, beam.settings.moves, beam.settings.capacity, score, index, mate.pose, x, y

@@ -1,10 +1,9 @@
 """Between the searches' items and an episode's state."""
 
 from ..kernel.compiler import entry
-from ..kernel.placement import encode
 from ..kernel.records import NONE, open_geometry, open_scratch, open_state
 from ..kernel.regions import is_free
-from ..kernel.state import open_bin, place, restart
+from ..kernel.state import restart
 from .contours import gather
 from .items import items_at, open_tracing
 
@@ -30,23 +29,6 @@ def keep_free(
             and is_free(scratch, gather(geometry, scratch, tracing, items, kept, 0, NONE, item.pose), item.x, item.y)
         )
     return kept
-
-
-@entry
-def put_items(geometry_address: int, state_address: int, items_address: int, count: int, index: int) -> None:
-    """Place the items in bin `index`, which is opened if it is one past the last."""
-    geometry, state = open_geometry(geometry_address), open_state(state_address)
-    if index == state.progress.bins:
-        open_bin(geometry, state)
-    for number in range(count):
-        item = items_at(items_address, count)[number]
-        place(
-            geometry,
-            state,
-            index,
-            item.piece,
-            encode(item.pose - geometry.shapes[geometry.shape_of[item.piece]].first, item.x, item.y),
-        )
 
 
 @entry

@@ -14,6 +14,12 @@ from .items import MAX_SEGMENTS, MAX_SPANS, OUTLINE_BITS, Tracing
 
 EPSILON = 1e-6
 """In cells. Regions shrink by this, so that the line or point left by an exact fit survives."""
+ON_GRID = 1e-3
+"""In cells. A point this near to a grid line is taken to lie on it."""
+BOX_SIDES = 4
+_LEFT, _BOTTOM, _RIGHT, _TOP = range(BOX_SIDES)
+_SHORTEST_EDGE = 1000 * EPSILON  # a shorter one is only what growing by EPSILON made of a corner
+_ITEMS_PER_WORK, _OBSTACLE_WORK = 8, 4  # see CONTROL
 
 
 @compiled
@@ -28,7 +34,7 @@ def gather(
             set_obstacle(geometry, scratch, count, items[index], pose)
             tracing.contours[count].item = index
             count += 1
-    tracing.control.work += size // 8 + 4 * count
+    tracing.control.work += size // _ITEMS_PER_WORK + _OBSTACLE_WORK * count
     return count
 
 
@@ -55,10 +61,10 @@ def _trace(scratch: Scratch, tracing: Tracing, obstacle: Row) -> None:
         region = scratch.regions[index]
         if region.is_group:
             continue
-        for edge in range(region.first - 4, region.last):
+        for edge in range(region.first - BOX_SIDES, region.last):
             x, y, dx, dy = _edge_line(scratch.facets, region, edge)
             low, high = _clip(scratch.facets, region, x, y, dx, dy, EPSILON)
-            if (high - low) * (abs(dx) + abs(dy)) < 1000 * EPSILON:
+            if (high - low) * (abs(dx) + abs(dy)) < _SHORTEST_EDGE:
                 continue
             x, y, dx, dy = x + low * dx, y + low * dy, (high - low) * dx, (high - low) * dy
             tracing.spans[0].low, tracing.spans[0].high = 0.0, 1.0
@@ -84,11 +90,11 @@ def _edge_line(facets: Table, region: Row, edge: int) -> tuple[float, float, flo
 @inlined
 def box_side(x0: int, y0: int, x1: int, y1: int, side: int) -> tuple[float, float, float, float]:
     """The start and the extent of the left, bottom, right or top side, going anticlockwise."""
-    if side == 0:
+    if side == _LEFT:
         return float(x0), float(y1), 0.0, float(y0 - y1)
-    if side == 1:
+    if side == _BOTTOM:
         return float(x0), float(y0), float(x1 - x0), 0.0
-    if side == 2:
+    if side == _RIGHT:
         return float(x1), float(y0), 0.0, float(y1 - y0)
     return float(x1), float(y1), float(x0 - x1), 0.0
 
@@ -134,7 +140,7 @@ def _remove(spans: Table, count: int, low: float, high: float) -> int:
 
 @inlined
 def _clip(facets: Table, region: Row, x: float, y: float, dx: float, dy: float, grow: float) -> tuple[float, float]:
-    """The range of s in which (x, y) + s·(dx, dy) lies in the region, grown by `grow`."""
+    """The range of s in which (x, y) + s·(dx, dy) lies in the region, grown by `grow` (Cyrus and Beck)."""
     lows, highs, index = spread(-np.inf), spread(np.inf), np.int64(region.first)
     while index < region.last:
         nx, ny, limit = load_facets(facets, index)

@@ -12,14 +12,16 @@ from ..kernel.records import FAR, NONE, Geometry, Scratch, open_geometry, open_s
 from ..kernel.regions import is_free
 from ..kernel.tables import Row, Table
 from ..kernel.window import halvings, narrowed
-from .contours import EPSILON, box_side, clip_to_box, gather, subtract, trace_contours
+from .contours import BOX_SIDES, EPSILON, ON_GRID, box_side, clip_to_box, gather, subtract, trace_contours
 from .items import Tracing, integers_at, items_at, open_tracing, set_item
 
 CORNER_RULES = ("NFP", "NFL")
 NFP, NFL = range(2)
 """NFP takes the corner with the longest shared boundary, and NFL the one where the piece's right edge is leftmost."""
 
-_STEPS_INWARD = 6
+_STEPS_INWARD = 6  # they double, so a sharp corner is followed for 31 cells
+_SEEN_STEPS = 4  # per cell: corners that are nearer to each other count as one
+_SEGMENT_WORK, _OBSTACLE_WORK, _REGIONS_PER_WORK = 4, 8, 8  # see CONTROL
 
 
 @entry
@@ -73,8 +75,10 @@ def _best_corner(
         trace_contours(geometry, scratch, tracing, count, index)
         forget_seen(scratch)
         for owner in range(-1, count):
-            first, last = (0, 4) if owner == NONE else (tracing.contours[owner].first, tracing.contours[owner].last)
-            tracing.control.work += 4 * (last - first)
+            first, last = (
+                (0, BOX_SIDES) if owner == NONE else (tracing.contours[owner].first, tracing.contours[owner].last)
+            )
+            tracing.control.work += _SEGMENT_WORK * (last - first)
             for number in range(first, last):
                 if owner == NONE:
                     x, y, dx, dy = box_side(x1, y1, 0, 0, number)
@@ -114,7 +118,7 @@ def _best_on_segment(
             and min(y, y + dy) < obstacle.y1
         )
         if meets and number != owner:
-            tracing.control.work += 8 + (obstacle.last - obstacle.first) // 8
+            tracing.control.work += _OBSTACLE_WORK + (obstacle.last - obstacle.first) // _REGIONS_PER_WORK
             spans = subtract(scratch, tracing, obstacle, spans, x - obstacle.x, y - obstacle.y, dx, dy)
             if spans == 0:
                 break
@@ -122,9 +126,9 @@ def _best_on_segment(
         span = tracing.spans[end >> 1]
         at, towards = (span.high, span.low) if end & 1 else (span.low, span.high)
         corner_x, corner_y = x + at * dx, y + at * dy
-        if was_seen(scratch, int(corner_x * 4 + 0.5), int(corner_y * 4 + 0.5), 1):
+        if was_seen(scratch, int(corner_x * _SEEN_STEPS + 0.5), int(corner_y * _SEEN_STEPS + 0.5), 1):
             continue
-        tracing.control.work += 8 * count
+        tracing.control.work += _OBSTACLE_WORK * count
         free_x, free_y = _free_point_near(
             geometry, scratch, count, pose, corner_x, corner_y, (towards - at) * dx, (towards - at) * dy
         )
@@ -132,10 +136,10 @@ def _best_on_segment(
             cost = (
                 free_x + pose.width if rule == NFL else -shared_boundary(geometry, scratch, count, pose, free_x, free_y)
             )
+            best_cost, best_answer = best
+            _, _, best_y = decode(best_answer)
             answer = encode(index - geometry.shapes[pose.shape].first, free_x, free_y)
-            if cost < best[0] or (
-                cost == best[0] and (free_y < decode(best[1])[2] if rule == NFL else answer < best[1])
-            ):
+            if cost < best_cost or (cost == best_cost and (free_y < best_y if rule == NFL else answer < best_answer)):
                 best = cost, answer
     return best
 
@@ -150,10 +154,11 @@ def _free_point_near(
         along = distance / length if distance else 0.0
         near_x, near_y = x + along * dx, y + along * dy
         for free_x in range(
-            max(0, math.floor(near_x + 1e-3)), min(math.ceil(near_x - 1e-3), geometry.grid.width - pose.width) + 1
+            max(0, math.floor(near_x + ON_GRID)), min(math.ceil(near_x - ON_GRID), geometry.grid.width - pose.width) + 1
         ):
             for free_y in range(
-                max(0, math.floor(near_y + 1e-3)), min(math.ceil(near_y - 1e-3), geometry.grid.height - pose.height) + 1
+                max(0, math.floor(near_y + ON_GRID)),
+                min(math.ceil(near_y - ON_GRID), geometry.grid.height - pose.height) + 1,
             ):
                 if is_free(scratch, count, free_x, free_y):
                     return free_x, free_y

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..model.heuristics import HEURISTICS, Heuristic
 
+if TYPE_CHECKING:
+    from ..kernel.episode import Episode
 
-def _search_action(function: str, *arguments: Any) -> Callable[[Any], None]:
+
+def _search_action(function: str, *arguments: object) -> Callable[["Episode"], None]:
     return partial(_run_search_action, function, *arguments)
 
 
-def _run_search_action(function: str, *arguments: Any) -> None:
+def _run_search_action(function: str, *arguments: object) -> None:
     """Pickled environments name this function and its first argument."""
     from . import actions  # late, so that naming a heuristic does not load the compiler
 

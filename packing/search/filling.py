@@ -11,9 +11,16 @@ MAX_CANDIDATES = 200
 """The beam chooses among at most this many pieces, spread over all sizes."""
 _PLAIN_SIZE = 60 * 30  # candidates × pieces in a bin; on larger problems, the beam narrows in proportion
 _MOST_MATED = 64  # pieces in a bin; the outline of more outgrows the beam's states
-_WORK_PER_EFFORT = 20_000
-_PUSH_FROM = 64
+# The rest are part of the results of BinPacking2DExtended-v0.
+_WORK_PER_EFFORT = 20_000  # about one greedy fill of a bin
+_PUSH_FROM = 64  # effort; pushing is the dearest search
+_PUSH_SHARE, _PUSH_ATTEMPTS = 4, 8  # it gets this many times the work of shuffling, for at least so many attempts
 _NEARLY_FULL = 0.95
+_WIDENING = 8  # two narrower beams run first, since they often suffice
+_LEAST_NOISE = 0.5  # a shape's area is multiplied by this plus a random fraction
+_JUMPERS, _MOST_JUMP = 3, 4  # single pieces whose place in the order is drawn again, and by what factor at most
+_CONTACT_SHARE = 0.75  # of the shuffled fills use NFP, and the others NFL
+_NEAREST_LARGER = 3  # pieces, among which the one to push in is drawn
 
 
 def fill_bin(kit: Toolkit, pieces: np.ndarray, effort: int) -> Items:
@@ -27,7 +34,7 @@ def fill_bin(kit: Toolkit, pieces: np.ndarray, effort: int) -> Items:
     if kit.area(best) < goal:
         best = max(best, _by_shuffling(kit, pieces, effort, goal), key=lambda items: _value(kit, items))
     if effort >= _PUSH_FROM and kit.area(best) < min(goal, _NEARLY_FULL * kit.capacity):
-        best = _by_pushing(kit, best, pieces, effort * _WORK_PER_EFFORT * 4)
+        best = _by_pushing(kit, best, pieces, effort * _WORK_PER_EFFORT * _PUSH_SHARE)
     return best
 
 
@@ -53,7 +60,7 @@ def _by_beam(kit: Toolkit, pieces: np.ndarray, width: int, goal: int) -> Items:
         return EMPTY
     width = max(1, width * _PLAIN_SIZE // max(_PLAIN_SIZE, len(candidates) * per_bin))
     best = EMPTY
-    for narrowed in sorted({max(1, width // 64), max(1, width // 8), width}):
+    for narrowed in sorted({max(1, width // _WIDENING**2), max(1, width // _WIDENING), width}):
         best = max(best, kit.mate(candidates, narrowed), key=kit.area)
         if len(best) == 0 or kit.area(best) >= goal:
             return best
@@ -69,11 +76,11 @@ def _by_shuffling(kit: Toolkit, pieces: np.ndarray, effort: int, goal: int) -> I
             break
         # A few pieces get their own noise, and the copies of the rest share one, so that they fail together.
         noise = {shape: kit.random() for shape in dict.fromkeys(shapes.tolist())}
-        keys = kit.areas[pieces] * (0.5 + np.array([noise[shape] for shape in shapes.tolist()]))
-        for _ in range(3):
-            keys[kit.pick(len(keys))] *= 4 * kit.random()
+        keys = kit.areas[pieces] * (_LEAST_NOISE + np.array([noise[shape] for shape in shapes.tolist()]))
+        for _ in range(_JUMPERS):
+            keys[kit.pick(len(keys))] *= _MOST_JUMP * kit.random()
         order = pieces[(-keys).argsort(kind="stable")]
-        trial = kit.add_at_corners(EMPTY, order, NFP if kit.random() < 0.75 else NFL)
+        trial = kit.add_at_corners(EMPTY, order, NFP if kit.random() < _CONTACT_SHARE else NFL)
         best = max(best, trial, key=lambda items: _value(kit, items))
     return best
 
@@ -87,6 +94,6 @@ def _by_pushing(kit: Toolkit, items: Items, pieces: np.ndarray, work: int) -> It
         larger = others[kit.areas[others] > kit.area(items) - kit.area(staying)]
         kit.spend(_WORK_PER_EFFORT)
         if len(larger):
-            piece = larger[-1 - kit.pick(min(3, len(larger)))]
-            items = (kit.squeeze([staying], [piece], work // 8) or [items])[0]
+            piece = larger[-1 - kit.pick(min(_NEAREST_LARGER, len(larger)))]
+            items = (kit.squeeze([staying], [piece], work // _PUSH_ATTEMPTS) or [items])[0]
     return items

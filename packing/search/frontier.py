@@ -7,7 +7,7 @@ from ..kernel.compiler import compiled, inlined
 from ..kernel.records import Geometry, i4
 from ..kernel.tables import Row, Table, record
 
-MAX_EDGES = 96
+MAX_EDGES = 96  # a state with a more ragged boundary is dropped
 
 EDGE = record(x0=i4, y0=i4, x1=i4, y1=i4, direction=i4, flags=i4)
 """Directions are numbered so that `direction ^ 1` is the opposite one. Those below `SLANTED` run along an axis."""

@@ -5,28 +5,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernel import snapshots
 from ..kernel.compiler import inlined
 from ..kernel.hashing import mix
-from ..kernel.records import PAIR, f8, i8
+from ..kernel.records import f8, i8
 from ..kernel.tables import Block, Row, Single, Table, opener, pointer, record
 
-ITEM = record(piece=i8, bin=i8, pose=i8, x=i8, y=i8)
+ITEM, items_at = snapshots.ITEM, snapshots.items_at
 """A placed piece, in cells. Searches take and give arrays of these."""
-items_at = pointer(ITEM)
 integers_at = pointer(i8)
 
-OUTLINE_BITS = 17
-MAX_SEGMENTS = 1 << 21
-MAX_SPANS = 32
+OUTLINE_BITS = 17  # room for every pair of 362 poses
+MAX_SEGMENTS = 1 << 21  # 64 MB
+MAX_SPANS = 32  # free stretches of one segment; any more are dropped, which only loses candidates
 
 CONTROL = record(
     owner=i8,  # of the kept outlines, as in the kernel's pool of regions
     epoch=i8,
     segments=i8,
-    work=i8,  # a count of effort that no cache affects
+    work=i8,  # a count of effort that no cache affects; each step is charged roughly by its time
     random=i8,
     stop=i8,  # another thread sets it to end a search early
 )
+PAIR = record(key=i8, epoch=i8, first=i8, last=i8)
+"""The segments of a fixed pose and a moving one."""
 SEGMENT = record(x0=f8, y0=f8, x1=f8, y1=f8)
 CONTOUR = record(first=i8, last=i8, item=i8)
 """The segments of one obstacle's no-fit polygon."""

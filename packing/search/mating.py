@@ -4,13 +4,14 @@ import numpy as np
 
 from ..kernel.geometry import Prepared
 from ..kernel.tables import Block
-from .beam import MATE, NODE, SETTINGS, Beam, search_beam
+from .beam import MATE, NODE, SETTINGS, SPARE_STATES, Beam, search_beam
 from .frontier import EAST, EDGE, MAX_EDGES, NORTH, SLANTED
 from .heap import MOVE
 from .items import ITEM, tracing
 
-_MOVES_PER_STATE = 8
-_MAX_NODES = 1 << 21
+_MOVES_PER_STATE, _SPARE_MOVES = 8, 64  # many moves turn out to be repeats or dead ends
+_SEEN_PER_MOVE = 16  # slots, so that few repeats are forgotten
+_MAX_NODES = 1 << 21  # 150 MB
 
 
 def can_mate(geometry: Prepared) -> bool:
@@ -45,7 +46,10 @@ class Mating:
         goal = min(areas[-1], tables.grid["area"][0])
         depth = int(areas.searchsorted(goal, "right"))
         width = max(1, min(width, _MAX_NODES // max(depth, 1)))
-        capacity, seen = _MOVES_PER_STATE * width + 64, 1 << (16 * _MOVES_PER_STATE * width).bit_length()
+        capacity, seen = (
+            _MOVES_PER_STATE * width + _SPARE_MOVES,
+            1 << (_SEEN_PER_MOVE * _MOVES_PER_STATE * width).bit_length(),
+        )
         beam = Beam(
             settings=np.array([(width, capacity, seed, goal, 0, 0, 0, seen - 1, 0)], SETTINGS),
             directions=self._directions,
@@ -53,7 +57,7 @@ class Mating:
             first_mate=self._directions[mates["side"]].searchsorted(np.arange(self._direction_count + 1)),
             left=left,
             nodes=np.empty(width * depth + 2, NODE),
-            edges=np.empty((2 * width + 8) * MAX_EDGES, EDGE),
+            edges=np.empty(2 * (width + SPARE_STATES + 1) * MAX_EDGES, EDGE),
             moves=np.empty(capacity, MOVE),
             ranked=np.empty(capacity, MOVE),
             seen=np.zeros(seen, np.int64),

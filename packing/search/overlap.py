@@ -1,7 +1,8 @@
 """Moving one piece to where it overlaps the others least.
 
 The cost of a position is the sum, over the pieces that it overlaps, of their weight times the distance to the no-fit
-polygon's contour. It is zero exactly where the kernel finds the position free.
+polygon's contour. It is zero exactly where the kernel finds the position free. Searching along one axis at a
+time, over no-fit polygons, follows Umetani, Yagiura, Imahori, Imamichi, Nonobe and Ibaraki.
 """
 
 import math
@@ -13,7 +14,7 @@ from ..kernel.compiler import compiled, inlined
 from ..kernel.records import NONE, Geometry, Scratch, f8, i8
 from ..kernel.regions import overlaps
 from ..kernel.tables import Row, Single, Table, opener, record
-from .contours import gather, trace_contours
+from .contours import ON_GRID, gather, trace_contours
 from .items import ITEM, Tracing, random_below
 
 COUNTS = record(items=i8, bins=i8, moving=i8)
@@ -36,8 +37,10 @@ class Crowd(NamedTuple):
 
 open_crowd = opener(Crowd, Single(COUNTS), Single(CHOICE), ITEM, LIMIT, f8, f8, i8)
 
-_SAMPLES = 12
-_LINE_SEARCHES = 4
+_SAMPLES = 12  # starts for a new pose or bin: half anywhere, half at vertices of contours
+_LINE_SEARCHES = 4  # along x and y in turn; they end early when one gains nothing
+_TINY_SQUARE = 1e-12  # keeps a segment of no length from dividing by zero
+_CALL_WORK, _BOXES_PER_WORK, _CROSSINGS_PER_WORK, _DISTANCES_PER_WORK = 2, 4, 4, 2  # see CONTROL
 _LEAST_DEPTH = 0.004  # of the bin's width, added to every overlap: few deep ones resolve sooner than many slight ones
 
 Place = tuple[float, int, int]
@@ -48,7 +51,7 @@ Place = tuple[float, int, int]
 def try_pose(
     geometry: Geometry, scratch: Scratch, tracing: Tracing, crowd: Crowd, bin_: int, index: int, from_here: bool
 ) -> None:
-    """Improve `crowd.choice` with the moving item in this bin and pose, from where it is or from the best of samples."""
+    """Improve the choice with the moving item in this bin and pose, from where it is or from the best of samples."""
     pose, item, control = geometry.poses[index], crowd.items[crowd.counts.moving], tracing.control
     most_x, most_y = crowd.limits[bin_].width - pose.width, crowd.limits[bin_].height - pose.height
     if most_x < 0 or most_y < 0 or crowd.choice.cost == 0:
@@ -107,7 +110,7 @@ def _search_line(
         if not (obstacle.y0 < level < obstacle.y1 if horizontal else obstacle.x0 < level < obstacle.x1):
             continue
         offset, across = (obstacle.x, level - obstacle.y) if horizontal else (obstacle.y, level - obstacle.x)
-        tracing.control.work += (contour.last - contour.first) // 4
+        tracing.control.work += (contour.last - contour.first) // _CROSSINGS_PER_WORK
         for index in range(contour.first, contour.last):
             segment = tracing.segments[index]
             along0, across0, along1, across1 = (
@@ -118,7 +121,9 @@ def _search_line(
             if (across0 < across) != (across1 < across):
                 crossing = along0 + (along1 - along0) * (across - across0) / (across1 - across0)
                 outside_is_beyond = (across1 > across0) == horizontal  # contours run anticlockwise
-                along = offset + (math.ceil(crossing - 1e-3) if outside_is_beyond else math.floor(crossing + 1e-3))
+                along = offset + (
+                    math.ceil(crossing - ON_GRID) if outside_is_beyond else math.floor(crossing + ON_GRID)
+                )
                 if 0 < along < most:
                     best = _better(
                         geometry,
@@ -138,7 +143,7 @@ def _better(
     geometry: Geometry, scratch: Scratch, tracing: Tracing, crowd: Crowd, count: int, x: int, y: int, best: Place
 ) -> Place:
     cost, row = 0.0, crowd.counts.moving * crowd.counts.items
-    tracing.control.work += 2 + count // 4
+    tracing.control.work += _CALL_WORK + count // _BOXES_PER_WORK
     for number in range(count):
         obstacle = scratch.obstacles[number]
         if (obstacle.x0 < x) & (x < obstacle.x1) & (obstacle.y0 < y) & (y < obstacle.y1):
@@ -153,14 +158,14 @@ def _better(
 @inlined
 def _depth(geometry: Geometry, scratch: Scratch, tracing: Tracing, number: int, x: int, y: int) -> float:
     obstacle, contour = scratch.obstacles[number], tracing.contours[number]
-    tracing.control.work += 2 + (contour.last - contour.first) // 2
+    tracing.control.work += _CALL_WORK + (contour.last - contour.first) // _DISTANCES_PER_WORK
     if not overlaps(scratch, obstacle, x, y):
         return 0.0
     px, py, least = float(x - obstacle.x), float(y - obstacle.y), float(geometry.grid.area)
     for index in range(contour.first, contour.last):
         segment = tracing.segments[index]
         dx, dy, ex, ey = segment.x1 - segment.x0, segment.y1 - segment.y0, px - segment.x0, py - segment.y0
-        at = min(1.0, max(0.0, (ex * dx + ey * dy) / (dx * dx + dy * dy + 1e-12)))
+        at = min(1.0, max(0.0, (ex * dx + ey * dy) / (dx * dx + dy * dy + _TINY_SQUARE)))
         least = min(least, (ex - at * dx) * (ex - at * dx) + (ey - at * dy) * (ey - at * dy))
     return math.sqrt(least) + _LEAST_DEPTH * geometry.grid.width
 

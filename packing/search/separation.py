@@ -2,6 +2,9 @@
 
 Each overlapping piece in turn moves to a place of least weighted overlap, in its bin or another. Then the weight of
 every pair that still overlaps grows, so that stubborn pairs are parted at the cost of others.
+
+Guided local search is Voudouris and Tsang's. The update of the weights and its three constants follow sparrow
+(Gardeyn, Vanden Berghe and Wauters, arXiv 2509.13329).
 """
 
 import numpy as np
@@ -11,10 +14,11 @@ from ..kernel.records import NONE, Geometry, Scratch, open_geometry, open_scratc
 from .items import Tracing, open_tracing, random_below
 from .overlap import Crowd, measure_depths, open_crowd, try_pose
 
-_OWN_POSES = 3
-_OTHER_BINS = 2
-_LEAST_GROWTH, _MOST_GROWTH, _DECAY = 1.2, 2.0, 0.95
-_MOST_WEIGHT = 1e12
+_OWN_POSES = 3  # tried afresh in a piece's own bin, beside the one that it has
+_OTHER_BINS = 2  # drawn at random for each move
+_LEAST_GROWTH, _MOST_GROWTH, _DECAY = 1.2, 2.0, 0.95  # for the slightest overlap, the deepest, and none
+_MOST_WEIGHT = 1e12  # beyond it, a sum of costs would lose its light terms
+_WEIGHTS_PER_WORK = 4
 
 
 @entry
@@ -44,7 +48,7 @@ def separate(geometry_address: int, scratch_address: int, tracing_address: int, 
             ):
                 return False
         _update_weights(crowd)
-        tracing.control.work += size * size // 4
+        tracing.control.work += size * size // _WEIGHTS_PER_WORK
     return False
 
 

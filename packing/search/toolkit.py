@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ..kernel.episode import Episode
 from ..kernel.geometry import prepared
 from ..kernel.records import NONE
+from ..kernel.snapshots import put_items
 from ..kernel.tables import Block, address_of
 from ..kernel.workspace import workspace
 from ..model.instance import Instance
-from .commit import clear_bins, keep_free, put_items
+from .commit import clear_bins, keep_free
 from .corners import fill_corners
 from .items import ITEM, tracing
 from .mating import Mating, can_mate
@@ -26,6 +27,7 @@ Items = np.ndarray
 EMPTY: Items = np.empty(0, ITEM)
 MAX_CROWD = 400
 """The most pieces whose overlap is resolved at once: the weights are a matrix."""
+_SEEDS, _STREAM_LENGTH = 1 << 30, 1 << 32  # each seed has its own stretch of one 62-bit counter
 
 
 class Toolkit:
@@ -40,7 +42,7 @@ class Toolkit:
         self.areas = geometry.tables.shapes["area"][geometry.tables.shape_of]
         self._tracing = tracing(len(instance))
         self._control = self._tracing.tables.control
-        self._control["random"] = (seed % (1 << 30)) << 32
+        self._control["random"] = seed % _SEEDS * _STREAM_LENGTH
         self.random = random.Random(seed).random  # the one method whose stream Python promises to keep
 
     @property
@@ -78,8 +80,9 @@ class Toolkit:
 
     def put(self, episode: Episode, index: int, items: Items) -> None:
         """Place items, which are free there, in the episode's bin `index`. One past the last bin opens another."""
-        items = np.ascontiguousarray(items)
-        put_items(self.geometry.address, episode.state.address, address_of(items), len(items), index)
+        items = items.copy()
+        items["bin"] = index
+        put_items(self.geometry.address, episode.state.address, address_of(items, ITEM), len(items))
 
     def rearrange(self, episode: Episode, bins: Sequence[Items]) -> None:
         """Make these the episode's bins."""
@@ -90,7 +93,7 @@ class Toolkit:
     def only_free(self, items: Items, trusted: int = 0) -> Items:
         """The items of a bin, less any after the first `trusted` that is outside it or overlaps an earlier one."""
         items = items.copy()
-        return items[: keep_free(*self._addresses(), address_of(items), len(items), trusted)]
+        return items[: keep_free(*self._addresses(), address_of(items, ITEM), len(items), trusted)]
 
     def area(self, items: Items) -> int:
         return int(self.areas[items["piece"]].sum())
@@ -106,7 +109,13 @@ class Toolkit:
         result[: len(items)] = items
         free = self.capacity - self.area(items)
         size = fill_corners(
-            *self._addresses(), address_of(result), len(items), free, address_of(pieces), len(pieces), rule
+            *self._addresses(),
+            address_of(result, ITEM),
+            len(items),
+            free,
+            address_of(pieces, np.int64),
+            len(pieces),
+            rule,
         )
         return result[:size].copy()
 
@@ -114,9 +123,10 @@ class Toolkit:
         """A bin filled by beam search, or an empty one where the instance's sides cannot meet exactly."""
         if not can_mate(self.geometry):
             return EMPTY
-        if Mating not in self.geometry.derived:
-            self.geometry.derived[Mating] = Mating(self.geometry)
-        return self.only_free(self.geometry.derived[Mating].fill(pieces, width, self.pick(1 << 30)))
+        mating = self.geometry.derived.get(Mating)
+        if not isinstance(mating, Mating):
+            mating = self.geometry.derived[Mating] = Mating(self.geometry)
+        return self.only_free(mating.fill(pieces, width, self.pick(_SEEDS)))
 
     def squeeze(
         self, bins: Sequence[Items], pieces: ArrayLike, work: int, last_bin: tuple[int, int] | None = None

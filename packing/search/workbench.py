@@ -87,7 +87,7 @@ class Workbench:
 
     def place(self, spot: Spot) -> None:
         """Put the piece there."""
-        self._poses(spot.item[0])
+        self._poses(np.array(spot.item, ITEM)["piece"].item())
         if not self._is_free(spot):
             raise InputError(f"the spot for piece {spot.placement.piece} is no longer free: find it again")
         self._kit.put(self._episode, spot.bin, np.array([spot.item], ITEM))
@@ -113,8 +113,10 @@ class Workbench:
 
     def _spot(self, bin_index: int, piece: int, pose: int, x: int, y: int) -> Spot:
         geometry = self._kit.geometry
-        position = (geometry.to_units(cells) + self.instance.margin for cells in (x, y))
-        placement = Placement(int(piece), *position, *geometry.orientations[geometry.tables.poses["orientation"][pose]])
+        left, bottom = (geometry.to_units(cells) + self.instance.margin for cells in (x, y))
+        placement = Placement(
+            int(piece), left, bottom, *geometry.orientations[geometry.tables.poses["orientation"][pose]]
+        )
         return Spot(int(bin_index), placement, (int(piece), 0, pose, x, y))
 
 

@@ -1,8 +1,6 @@
 """Layouts are valid on the true shapes, exact fits fit, and nothing depends on how a piece was drawn."""
 
-import os
-import subprocess
-import sys
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -13,7 +11,7 @@ from judge import assert_valid
 from polygons import CROSS, awkward_instance, box, disguised, seeds, star
 from shapely import affinity
 
-from binpack2d import HEURISTICS, InputError, Instance, RandomAgent, generate_instance, pack
+from binpack2d import HEURISTICS, InputError, Instance, Piece, RandomAgent, generate_instance, pack, verify_layout
 from binpack2d.packing.kernel.convex import convex_parts
 from binpack2d.packing.kernel.episode import Episode
 from binpack2d.packing.kernel.simplify import bridge_bays
@@ -131,12 +129,37 @@ def test_a_bad_outline_is_refused_with_its_cause(outline, cause):
         Instance.from_polygons([outline], (10, 10))
 
 
-def test_compiled_code_that_cannot_be_kept_says_so_and_runs(tmp_path):
-    """The cache folder lies under a file, so that not even root can make it."""
-    (tmp_path / "file").touch()
-    code = "import binpack2d.packing.kernel.convex as c, numpy as n; print(len(c.convex_parts([n.eye(3)[:, :2]])))"
-    environment = os.environ | {"BINPACK2D_CACHE": str(tmp_path / "file" / "cache"), "NUMBA_CACHE_DIR": ""}
-    result = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-    assert result.stdout == "1\n"
-    assert "compiling" in result.stderr
-    assert "set BINPACK2D_CACHE" in result.stderr
+@pytest.mark.parametrize("side", [1.7e5, 1.7e7, 1e9, 1.7e10, 1e11, 1.7e12, 1.7e13, 1e100])
+def test_pieces_on_a_huge_sheet_are_refused_or_do_not_overlap(side):
+    """The judge's tolerance grows with the sheet, so overlap is measured against the pieces here."""
+    rng = np.random.default_rng(0)
+    ring = shapely.Point(0, 0).buffer(90, 2).difference(shapely.Point(0, 0).buffer(60, 2))
+    sets = (
+        [box(1000, 1000), box(1000.05, 1000), box(1000, 30)],
+        [star(rng, 100, 9), star(rng, 100, 42), ring, box(30, 30)],
+        [box(side / 3, 20), shapely.Polygon([(0, 0), (side / 2, side / 2), (side / 4, side / 4 + side * 1e-10 + 40)])],
+    )
+    for polygons, agent, spacing in product(sets, ("FF+BLI", "BFD+CAD"), (0, 0.05)):
+        try:
+            layout = pack(Instance.from_polygons(polygons * 2, (side, side), spacing=spacing), agent)
+        except InputError as error:
+            assert side > 1e10
+            assert "sheet is too large" in str(error)
+            continue
+        for one, other in (pair for shapes in layout.polygons() for pair in combinations(shapes, 2)):
+            assert one.intersection(other).area <= 1e-5 * min(one.area, other.area)
+            assert one.distance(other) >= spacing * 0.99
+
+
+@pytest.mark.parametrize("agent", ["BFD+NFP", "BFD+CAD", "FILL64"])
+def test_no_piece_lies_in_a_barred_hole(agent):
+    holes = [shapely.box(left, 1, left + 4, 5).exterior for left in (1, 6)]
+    frame, plug = shapely.Polygon(shapely.box(0, 0, 11, 6).exterior, holes), Piece(box(4, 4))
+    for barred, inside in (((), 2), ((0,), 1), ((1,), 1), ((0, 1), 0)):
+        instance = Instance((plug, Piece(frame, barred_holes=barred), plug, Piece(frame, barred_holes=(0, 1))), (11, 6))
+        layout, episode = pack(instance, agent), Episode(instance)
+        verify_layout(layout)
+        plugged = sum(len(placements) - 1 for placements in layout.bins if any(p.piece % 2 for p in placements))
+        assert plugged == inside if agent != "BFD+CAD" else plugged <= inside
+        episode.finish(np.zeros((1, 10)), np.array([31]))
+        assert episode.totals.waste == pytest.approx(episode.layout.waste)

@@ -1,5 +1,7 @@
 """What compiled code is handed: addresses, convex parts and a bounded amount of work."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 import shapely
@@ -10,14 +12,42 @@ from polygons import seeds, star
 from binpack2d import Evaluator, Instance, SingleHeuristic, generate_instance, pack
 from binpack2d.packing.kernel import djd
 from binpack2d.packing.kernel.geometry import prepared
-from binpack2d.packing.kernel.records import SPOT
-from binpack2d.packing.kernel.tables import address_of
+from binpack2d.packing.kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, State
+from binpack2d.packing.kernel.tables import Arena, Block, address_of
 from binpack2d.packing.kernel.workspace import workspace
 
 
 def test_an_address_is_the_one_that_numpy_reports():
     for array in (np.zeros(3), np.zeros((4, 2), np.int32)[1:], np.empty(5, SPOT)[2:3], np.empty(0)):
         assert address_of(array) == array.ctypes.data
+
+
+def test_an_array_that_compiled_code_would_misread_is_refused():
+    points = np.zeros((3, 2), np.int64)
+    assert address_of(points, VERTEX) == address_of(points, np.int64) == points.ctypes.data
+    for wrong in (np.asfortranarray(points), points[::2], points[:, 0], points[::-1]):
+        with pytest.raises(TypeError, match="C order"):
+            address_of(wrong)
+    for dtype in (np.float64, np.int32, np.dtype(np.int64).newbyteorder(), SPOT):
+        with pytest.raises(TypeError, match="not of int64"):
+            address_of(points, dtype)
+    with pytest.raises(TypeError, match="needs an array of"):
+        Block(State(np.zeros(1, PROGRESS), np.zeros(1, MEASURES), np.zeros(1, SPOT), np.zeros(1, SPOT)))
+
+
+def test_the_tables_of_an_arena_and_of_its_copy_share_no_memory():
+    arena = Arena(State, (1, 1, 3, 4))
+    arena.tables.bins["free"] = 7
+    twin = arena.copy()
+    assert twin.tables.bins["free"].tolist() == [7] * 4
+    assert not any(np.shares_memory(*pair) for pair in combinations([*arena.tables, *twin.tables], 2))
+
+
+@given(st.lists(st.integers(1, 6), min_size=1, max_size=40))
+def test_pieces_are_ordered_by_area_with_ties_to_the_earlier(widths):
+    tables = prepared(Instance.from_polygons([shapely.box(0, 0, width, 1) for width in widths], (9, 9))).tables
+    assert tables.smallest_first.tolist() == np.argsort(widths, kind="stable").tolist()
+    assert tables.largest_first.tolist() == np.argsort(np.negative(widths), kind="stable").tolist()
 
 
 def blob(rng):
