@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from ..packing.model.errors import BinPackError
+from ._streams import patient_streams
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -49,8 +50,9 @@ for _module in pkgutil.iter_modules(__path__):
 
 def main() -> None:
     """Run the command line. What the user can put right is printed without a traceback."""
-    try:
-        app(prog_name="binpack2d")
-    except BinPackError as error:
-        typer.echo(f"error: {error}", err=True)
-        sys.exit(1)
+    with patient_streams():
+        try:
+            app(prog_name="binpack2d")
+        except BinPackError as error:
+            typer.echo(f"error: {error}", err=True)
+            sys.exit(1)

@@ -2,9 +2,14 @@
 
 import json
 import os
+import platform
+import re
+import time
 import uuid
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +17,14 @@ import platformdirs
 
 from .errors import InputError
 
+DAY = 24 * 60 * 60
+
 StrPath = str | os.PathLike[str]
+Document = dict[str, Any]
+"""A JSON object as it was read. Whoever reads it checks its values."""
+
+_SCRATCH_NAME = re.compile(r"\.[0-9a-f]{12}(-(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9}))?\.tmp(\.[^.]*)?")
+_HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 
 
 def cache_folder() -> Path:
@@ -22,11 +34,15 @@ def cache_folder() -> Path:
 
 @contextmanager
 def atomic_path(path: StrPath) -> Iterator[Path]:
-    """Give a scratch path with the same suffix, which replaces `path` if the block ends well."""
+    """Give a scratch path with the same suffix, which replaces `path` if the block ends well.
+
+    A killed process cannot remove its scratch file, so the next one to write in that folder does.
+    """
     target = Path(path)
-    scratch = target.parent / f".{uuid.uuid4().hex[:12]}.tmp{target.suffix}"
+    scratch = target.parent / f".{uuid.uuid4().hex[:12]}-{_HOST}-{os.getpid()}.tmp{target.suffix}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(target.parent.absolute())
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
@@ -38,18 +54,40 @@ def atomic_path(path: StrPath) -> Iterator[Path]:
             scratch.unlink()
 
 
+@lru_cache(maxsize=1024)  # once per folder, or writing many files there would take quadratic time
+def _remove_abandoned(folder: Path) -> None:
+    """A scratch file is abandoned if its process has ended or, where that cannot be known, after a day."""
+    with suppress(OSError):
+        for name in filter(None, map(_SCRATCH_NAME.fullmatch, os.listdir(folder))):
+            path = folder / name[0]
+            with suppress(OSError):
+                ended = name["host"] == _HOST and _has_ended(int(name["process"]))
+                if ended or time.time() - path.lstat().st_mtime > DAY:
+                    path.unlink()
+
+
+def _has_ended(process: int) -> bool:
+    if os.name != "posix":  # elsewhere, there is no harmless signal
+        return False
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
 def write_atomic(path: StrPath, content: str | bytes) -> None:
     """Write the whole file or leave the old one. Text is stored as UTF-8."""
     with atomic_path(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def write_json(path: StrPath, document: dict[str, Any], indent: int | None = 1) -> None:
+def write_json(path: StrPath, document: Mapping[str, object], indent: int | None = 1) -> None:
     """Store a JSON document atomically."""
     write_atomic(path, json.dumps(document, indent=indent, allow_nan=False) + "\n")
 
 
-def read_json(path: StrPath, what: str, newest_format: int) -> dict[str, Any]:
+def read_json(path: StrPath, what: str, newest_format: int) -> Document:
     """Load a stored JSON document and check its `format`. `what` names it in errors, such as "front"."""
     try:
         document = json.loads(Path(path).read_bytes())

@@ -1,0 +1,57 @@
+"""Standard output that may fail: a full disk, or a pipe whose reader has gone.
+
+A command's real results are its files, so it runs on without its output, and the failure sets its exit status.
+"""
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+CLOSED_PIPE_STATUS = 141
+"""What a shell reports for a program that a closed pipe ends."""
+
+
+class _PatientFile(io.FileIO):
+    """Notes the first error in writing, and drops all from there on."""
+
+    error: OSError | None = None
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        if self.error is None:
+            try:
+                return super().write(data)
+            except OSError as error:
+                self.error = error
+        return len(data)
+
+
+def _make_patient(name: str) -> _PatientFile | None:
+    """Replace `sys.stdout` or `sys.stderr`, unless it is a terminal, closed, or already another program's stand-in."""
+    stream = getattr(sys, name)
+    if stream is None or stream is not getattr(sys, f"__{name}__") or stream.isatty():
+        return None
+    stream.flush()
+    file = _PatientFile(stream.fileno(), "w", closefd=False)
+    by_line = stream.line_buffering or stream.write_through
+    setattr(sys, name, io.TextIOWrapper(io.BufferedWriter(file), stream.encoding, stream.errors, None, by_line))
+    return file
+
+
+@contextmanager
+def patient_streams() -> Iterator[None]:
+    """Run a command. If it succeeds but its output was lost, exit with a status that says so."""
+    output = _make_patient("stdout")
+    _make_patient("stderr")
+    try:
+        yield
+    except SystemExit as ending:
+        if ending.code:
+            raise
+    if output is not None:
+        sys.stdout.flush()
+        if isinstance(output.error, BrokenPipeError):
+            sys.exit(CLOSED_PIPE_STATUS)
+        if output.error is not None:
+            sys.exit(f"error: cannot write to standard output: {output.error.strerror}")
+    sys.exit(0)
