@@ -1,0 +1,1 @@
+"""The compiled part of the solver. It works in floats, on forms that cover the true parts."""

@@ -1,0 +1,55 @@
+"""Every constant that was set by trial. docs/solver.md says on which jobs."""
+
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from .engine.memory import TUNING
+
+
+class Detail(NamedTuple):
+    """How closely forms follow the true parts."""
+
+    step: float
+    """The area that dropping one vertex may add, as a share of the parts' mean area."""
+    plain: float
+    """With more reflex vertices than about this, an outline is allowed ever larger steps."""
+
+
+@dataclass(frozen=True)
+class Moves:
+    """How the engine moves one body. `engine.memory.TUNING` explains each."""
+
+    least_depth: float = 0.02
+    near_window: float = 1.5
+    far_window: float = 1.5
+    stencil_rounds: int = 3
+    stencil_shrink: float = 0.45
+    corner_rounds: int = 3
+    give_up: float = 1.5
+    scan_chance: float = 0.5
+    scan_turns: int = 2
+    scan_vectors: int = 400
+    prospects: int = 2
+    wiggles: int = 2
+    most_wiggle: float = 0.05
+    least_growth: float = 1.2
+    most_growth: float = 2.0
+    decay: float = 0.95
+    progress: float = 0.98
+
+    def record(self) -> np.ndarray:
+        return np.array([tuple(getattr(self, entry.name) for entry in fields(self))], TUNING)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    moves: Moves = field(default_factory=Moves)
+    fine: Detail = Detail(2e-5, 40)
+    coarse: Detail = Detail(4e-4, 14)
+    cells_across: float = 4.0
+    """Cells of the field in the typical part's thickness, which is twice its area over its perimeter."""
+    heft_roots: int = 2
+    """A form's overlaps count by its area, after so many square roots."""
+    X: dict = field(default_factory=dict)
