@@ -46,6 +46,11 @@ class Stock(NamedTuple):
     grain: int
     obstacles: Items
 
+    @property
+    def unit_cost(self) -> float:
+        """Of a unit of area."""
+        return self.sheet.cost / (self.sheet.size[1] if self.sheet.is_roll else self.sheet.area)
+
 
 class Job:
     """`pieces` lists, per form, the pieces that are its copies. Forms are sorted by size, and obstacles follow."""
@@ -79,6 +84,16 @@ class Job:
         self.cell = self._cell()
         self._probes = probes_of(self._coarse, self.cell)
         self.fine = self._forms(self._fine)
+        self.patterns: dict[object, tuple[list, int]] = {}
+        self._suiting: dict[tuple[Walls, int], NDArray[np.bool_]] = {}
+        count = len(self.copies)
+        self.growth = float(np.abs(shapely.bounds(self._coarse[:count]) - bounds).max())
+        """How far a form's box can exceed its true part's."""
+        self.lengths = np.sqrt((self.sizes * self.sizes).sum(axis=1))
+        spaced = shapely.length(self._coarse[:count]) * self.spacing / 2
+        self.values = self.areas + tuning.X.get("hull", 0.3) * (self.hull_areas - self.areas) + spaced
+        """The room that a part takes in practice."""
+        self.values *= (self.values / self.values.max()) ** tuning.X.get("power", 0.1)
 
     @cached_property
     def coarse(self) -> Forms:
@@ -89,6 +104,32 @@ class Job:
     @cached_property
     def transposed_turns(self) -> np.ndarray:
         return self.turns.transposed()
+
+    @cached_property
+    def ranked_values(self) -> NDArray[np.float64]:
+        """The areas, weighted so that a part of a higher priority outweighs those that could be traded for it."""
+        levels = np.unique(self.priorities, return_inverse=True)[1]
+        step = min(1e3 * float(self.areas.max() / self.areas.min()), 1e10 ** (1 / max(1, levels.max())))
+        return self.areas * step ** levels.astype(np.float64)
+
+    def suits(self, stock: Stock) -> NDArray[np.bool_]:
+        """Per turn, whether it follows the stock's grain and fits its walls."""
+        (x0, y0, x1, y1), table = stock.walls, self.turns.table
+        if (key := (stock.walls, stock.grain)) not in self._suiting:
+            fits = (table["x1"] - table["x0"] <= x1 - x0 + self.slack) & (table["y1"] - table["y0"] <= y1 - y0 + self.slack)
+            self._suiting[key] = fits & (table["grains"] & stock.grain != 0)
+        return self._suiting[key]
+
+    def fitting(self, stock: Stock) -> NDArray[np.bool_]:
+        """Per form, whether it has such a turn, and is no larger than the stock."""
+        before = np.concatenate([[0], np.cumsum(self.suits(stock))])[self.turns.starts[: len(self.copies) + 1]]
+        return (np.diff(before) > 0) & (self.areas <= stock.room * (1 + _PART_SLACK))
+
+    def least_extents(self, stock: Stock, axis: int) -> NDArray[np.float64]:
+        """Per form, the least that it can take along an axis of the stock. It is 0 for one that turns freely."""
+        table, low, high = self.turns.table, *(("x0", "x1"), ("y0", "y1"))[axis]
+        extents = np.append(np.where(self.suits(stock), table[high] - table[low], np.inf), np.inf)
+        return np.where(self._free, 0.0, np.minimum.reduceat(extents, self.turns.starts)[: len(self.copies)])
 
     def count(self, items: Items) -> Counts:
         return np.bincount(items["form"], minlength=len(self.copies))

@@ -20,7 +20,10 @@ from .engine.untangling import lay_out, untangle
 from .forms import Forms
 from .job import NO_ITEMS, Counts, Items, Job, Stock, Walls
 
+SLICE = 2_000_000
+"""The work of one call of untangling, between two looks at the budget."""
 _LINES = 4096  # of one window, beyond what the largest region needs
+_CONTACTS = 16  # room for easing, per body and per two patches
 _PADDING = 3  # cells beyond the walls, which probes may read
 _BOARD_WORK = 150_000  # stands for the Python around a board
 _CALL_WORK = 5_000
@@ -36,6 +39,7 @@ class Effort:
         self.random = random.Random(str(seed)).random  # the one method whose stream Python promises to keep
         self.halt = np.zeros(1, np.int64) if halt is None else halt
         self.work = 0
+        self.paid: set[object] = set()  # kept results whose work it has counted
 
     @property
     def halted(self) -> bool:
@@ -43,6 +47,10 @@ class Effort:
 
     def pick(self, count: int) -> int:
         return int(self.random() * count)
+
+    def shares(self, count: int) -> NDArray[np.float64]:
+        """So many random numbers in [0, 1)."""
+        return (np.random.PCG64(self.pick(1 << 30)).random_raw(count) >> 11) / float(1 << 53)
 
 
 class Site(NamedTuple):
@@ -161,6 +169,7 @@ def _allocate(
     state[["next_box", "next_vertex", "next_facet", "next_span"]] = tuple(trial)
     state[["trial", "bins", "line_capacity", "least_loss"]] = count, len(bins), lines, memory.NOWHERE
     state[["spacing", "margin", "slack", "cell"]] = job.spacing, job.margin, job.slack, job.cell
+    state["contact_capacity"] = contacts = _CONTACTS * (count + boxes // LANES) if weighs else 0
     state["random"] = effort.pick(1 << 30) << 32
     return memory.Board(
         state=state,
@@ -200,6 +209,8 @@ def _allocate(
         order=np.zeros(count + MOST_TURNS, np.int64),
         cursors=np.empty(MOST_TURNS, np.int64),
         prospects=np.empty(job.tuning.moves.prospects, memory.PROSPECT),
+        contacts=np.empty(contacts, memory.CONTACT),
+        shifts=np.empty(count, memory.SHIFT),
     )
 
 

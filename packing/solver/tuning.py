@@ -34,6 +34,11 @@ class Moves:
     prospects: int = 2
     wiggles: int = 2
     most_wiggle: float = 0.05
+    ease_window: float = 0.6
+    ease_sweeps: int = 300
+    ease_progress: float = 0.9
+    ease_rest: float = 3.0
+    overshoot: float = 1.7
     least_growth: float = 1.2
     most_growth: float = 2.0
     decay: float = 0.95

@@ -31,6 +31,13 @@ class Turns(NamedTuple):
     starts: NDArray[np.int64]  # per form, and then the end
     orientations: list[tuple[float, bool]]
     opposites: list[int]  # the turn that looks like this one's half turn, or NONE
+    likes: dict[tuple[int, float, bool], int]  # per form and orientation that was dropped, the turn that looks the same
+
+    def standing_for(self, form: int, angle: float, mirrored: bool) -> int:
+        """The turn of a form that looks like one of its listed orientations."""
+        if (form, angle, mirrored) in self.likes:
+            return self.likes[form, angle, mirrored]
+        return self.orientations.index((angle, mirrored), self.starts[form], self.starts[form + 1])
 
     def transposed(self) -> np.ndarray:
         """The table for a sheet whose x and y are swapped."""
@@ -77,7 +84,8 @@ def list_turns(polygons: Polygons, orientations: Sequence[Orientations]) -> Turn
     ranges = np.column_stack([rings.first_points[form_of], rings.first_points[form_of + 1]])
     measure_turns(rings.points, ranges, matrices, boxes, looks)
     first: dict[tuple[int, int, int], int] = {}
-    for row, key in enumerate(zip(form_of.tolist(), looks[:, 0].tolist(), grains, strict=True)):
+    keys = list(zip(form_of.tolist(), looks[:, 0].tolist(), grains, strict=True))
+    for row, key in enumerate(keys):
         first.setdefault(key, row)
     kept, numbers, halves = list(first.values()), dict(zip(first, range(len(first)), strict=True)), looks[:, 1].tolist()
     table = np.empty(len(kept), TURN)
@@ -85,4 +93,5 @@ def list_turns(polygons: Polygons, orientations: Sequence[Orientations]) -> Turn
         table[name] = column[kept]
     opposites = [numbers.get((form, halves[row], bits), NONE) for (form, _, bits), row in first.items()]
     starts = range_starts(np.bincount(form_of[kept], minlength=len(polygons)))
-    return Turns(table, starts, [listed[row] for row in kept], opposites)
+    likes = {(key[0], *listed[row]): numbers[key] for row, key in enumerate(keys) if first[key] != row}
+    return Turns(table, starts, [listed[row] for row in kept], opposites, likes)

@@ -44,7 +44,7 @@ def descend(
     """The least cost found within `reach` of (x, y), and its position. It may give up on beating `bound`."""
     tuning, numbers, bin_ = board.tuning, board.numbers, board.bins[bin_index]
     x, y = inside_walls(body, bin_, x, y)
-    if not gather(board, body, mover, bin_index, x, y, reach, bound):
+    if not gather(board, body, mover, bin_index, x, y, reach, bound, board.state.bodies):
         return NOWHERE, x, y
     window = window_at(body, bin_, x, y, reach)
     best, best_x, best_y, step = NOWHERE, 0.0, 0.0, reach

@@ -126,7 +126,7 @@ def _slide(board: Board, body: Row, x: float, y: float, reach: float, slope: flo
     best_x = best_y = NOWHERE
     x, y = inside_walls(body, board.bins[0], x, y)
     for _ in range(_SLIDES):
-        if not gather(board, body, NONE, 0, x, y, reach, 0.0):
+        if not gather(board, body, NONE, 0, x, y, reach, 0.0, board.state.bodies):
             break
         dx, dy = _best_corner(board, window_at(body, board.bins[0], x, y, reach), reach, slope)
         if dx == NOWHERE or not is_free(board, body, 0, x + dx, y + dy):

@@ -92,6 +92,10 @@ SPAN = record(start=np.int32, count=np.int32)
 LINE = record(nx=real, ny=real, depth=real)
 """A facet of a region. At the offset (x, y) from the window's centre, the depth behind it is depth + nx·x + ny·y."""
 NEIGHBOUR = record(last_region=integer, weight=real, body=integer)
+CONTACT = record(one=np.int32, other=np.int32, nx=real, ny=real, depth=real, share=real)
+"""A line that one body must get out from behind, which moves with the other. Each takes `share` of a push."""
+SHIFT = record(x=real, y=real, x0=real, y0=real, x1=real, y1=real)
+"""How far a body is eased, and may be."""
 PAIR = record(one=np.int32, other=np.int32)
 PROSPECT = record(cover=integer, turn=integer, bin=integer, x=real, y=real)
 """A place that looks promising on the field."""
@@ -110,6 +114,11 @@ TUNING = record(
     prospects=integer,
     wiggles=integer,
     most_wiggle=real,  # the tangent of half the angle
+    ease_window=real,  # in cells
+    ease_sweeps=integer,
+    ease_progress=real,
+    ease_rest=real,  # the work of single moves between two easings, over that of an easing
+    overshoot=real,
     least_growth=real,
     most_growth=real,
     decay=real,
@@ -130,6 +139,8 @@ STATE = record(
     cell=real,
     neighbours=integer,
     line_capacity=integer,
+    contact_capacity=integer,
+    next_easing=integer,  # the work until then
     lines=integer,
     pairs=integer,
     prospects=integer,
@@ -178,13 +189,15 @@ class Board(NamedTuple):
     order: Table
     cursors: Table  # per turn that a fill tries: the first tile that may be free
     prospects: Table
+    contacts: Table
+    shifts: Table
 
 
 open_board = opener(
     Board,
     *(Single(STATE), Single(TUNING), integer, FORM, PATCH, POINT, real, real, real, TURN, POINT, real, BIN, BODY, ITEM),
     *(real, real, real, POINT, real, real, np.uint16, SPAN, integer, integer, NEIGHBOUR, integer, LINE, LINE, real),
-    *(np.float32, np.float32, np.uint8, PAIR, integer, integer, PROSPECT),
+    *(np.float32, np.float32, np.uint8, PAIR, integer, integer, PROSPECT, CONTACT, SHIFT),
 )
 
 

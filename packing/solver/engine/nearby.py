@@ -173,18 +173,20 @@ def loss_of(board: Board, body: Row, other: Row, depth: float) -> float:
 
 
 @compiled
-def gather(board: Board, body: Row, mover: int, bin_index: int, x: float, y: float, reach: float, bound: float) -> bool:
+def gather(board: Board, body: Row, mover: int, bin_index: int, x: float, y: float, reach: float, bound: float, before: int) -> bool:
     """Collect the lines of the window, with the weights of body `mover`, or equal ones if that is NONE.
 
-    Give False as soon as it is known that every offset costs more than `bound`.
+    Only bodies `before` that index count. Give False as soon as it is known that every offset costs more than `bound`.
     """
     state, regions, certain = board.state, 0, 0.0
     state.lines = state.neighbours = 0
     for rank in range(find_near(board, body, mover, bin_index, x, y, reach)):
         index = board.near[rank]
-        other, before = board.bodies[index], regions
+        if index >= before:
+            break
+        other, earlier = board.bodies[index], regions
         regions, depth = _meet(board, body, other, x, y, reach, regions)
-        if regions > before:
+        if regions > earlier:
             weight = 1.0 if mover == NONE else 1.0 + board.weights[mover * state.bodies + index]
             neighbour = board.neighbours[state.neighbours]
             neighbour.last_region, neighbour.weight, neighbour.body = regions, weight * body.heft * other.heft, index

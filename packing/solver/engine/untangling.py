@@ -9,6 +9,7 @@ from ...kernel.compiler import compiled, entry, inlined
 from ...kernel.tables import Row
 from .bodies import add_body, find_near, fits_walls, locate, pose, pose_listed, suits
 from .descent import descend, inside_walls
+from .easing import ease
 from .field import COVER, paint, repaint, scan
 from .memory import NONE, NOWHERE, Board, open_board, random_index, random_share
 from .nearby import depth_between, loss_of
@@ -55,7 +56,9 @@ def untangle(address: int, work: int, patience: int) -> int:
     state, order = board.state, board.order
     end = state.work + work
     while True:
-        crowded = 0
+        start, crowded = state.work, 0
+        if state.next_easing <= 0 and state.idle == 0 and _is_shallow(board):
+            _ease_apart(board)
         for index in range(state.fixed, state.bodies):
             if board.bodies[index].overlaps or board.bodies[index].bin == NONE:
                 swap = random_index(state, crowded + 1)
@@ -71,6 +74,7 @@ def untangle(address: int, work: int, patience: int) -> int:
         loss = _update_weights(board)
         state.idle = 0 if loss < state.least_loss * board.tuning.progress else state.idle + 1
         state.work += 50 + state.bodies
+        state.next_easing -= state.work - start
         if loss < state.least_loss:
             state.least_loss = loss
             _write_items(board)
@@ -81,6 +85,32 @@ def untangle(address: int, work: int, patience: int) -> int:
             return STALLED
         if state.work >= end:
             return PAUSED
+
+
+@inlined
+def _is_shallow(board: Board) -> bool:
+    """Whether all bodies have a bin, and no overlap is deeper than easing can undo."""
+    state, deepest = board.state, board.tuning.ease_window * board.state.cell
+    for index in range(state.fixed, state.bodies):
+        if board.bodies[index].bin == NONE:
+            return False
+    for rank in range(state.pairs):
+        one, other = board.pairs[rank].one, board.pairs[rank].other
+        if board.losses[one * state.bodies + other] > loss_of(board, board.bodies[one], board.bodies[other], deepest):
+            return False
+    return state.pairs > 0
+
+
+@compiled
+def _ease_apart(board: Board) -> None:
+    state, start = board.state, board.state.work
+    if ease(board):
+        for index in range(state.fixed, state.bodies):
+            body, shift = board.bodies[index], board.shifts[index]
+            locate(board, index, body.bin, body.x + shift.x, body.y + shift.y)
+        for index in range(state.fixed, state.bodies):
+            measure(board, index)
+    state.next_easing = int((1 + board.tuning.ease_rest) * (state.work - start))
 
 
 @inlined

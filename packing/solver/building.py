@@ -1,0 +1,82 @@
+"""Building a whole plan, sheet by sheet. A sheet is repeated for as long as the quantities allow."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+from .enriching import enrich
+from .job import Counts, Job, Stock
+from .nest import Effort
+from .plan import Load, Plan, best_of
+from .sheet_filling import Recipe, fill_sheet
+
+_MOST_KINDS = 4  # that are filled on trial for one sheet, both of the cheapest and of those that could take the rest
+
+
+class Method(NamedTuple):
+    """How much is tried for each sheet."""
+
+    recipe: Recipe = Recipe()
+    trials: int = 1  # fills, of which all but the first are varied at random
+    pushing: int = 0  # work, for all sheets together
+
+
+def build(job: Job, supply: dict[int, float], method: Method, effort: Effort, copies: Counts | None = None) -> Plan:
+    """A plan for the copies, or for all. `supply` has, per number of a stock, how many sheets may be used."""
+    left, supply, loads = (job.copies if copies is None else copies).copy(), dict(supply), list[Load]()
+    complete: list[Plan] = []
+    pushing = method.pushing
+    while left.any() and not effort.halted:
+        need = float(job.areas @ left)
+        tried = [_best_fill(job, stock, left, method, effort) for stock in _kinds_to_try(job, supply, left)]
+        tried = [load for load in tried if len(load.items)]
+        complete += [Plan.of(job, [*loads, load], 0 * left) for load in tried if len(load.items) == left.sum()]
+        if not tried:
+            break
+        load = min(tried, key=_price)
+        if pushing > 0 and len(load.items) < left.sum() and not load.stock.sheet.is_roll:
+            start, share = effort.work, min(1.0, load.area * _repeats(job, load, left, supply) / max(need - load.area, 1e-300))
+            end = start + pushing * share
+            load = enrich(load, left - job.count(load.items), effort, job.tuning.X.get("epat", 20), lambda end=end: effort.work >= end or effort.halted, method.recipe.by_priority)  # type: ignore[misc]
+            pushing -= effort.work - start
+        repeats = _repeats(job, load, left, supply)
+        loads += [load] * repeats
+        left -= repeats * job.count(load.items)
+        supply[load.stock.number] -= repeats
+    return best_of([*complete, Plan.of(job, loads, left)])
+
+
+def _repeats(job: Job, load: Load, left: Counts, supply: dict[int, float]) -> int:
+    """Where several kinds could hold the last parts, the last repeat is decided anew."""
+    counts = job.count(load.items)
+    most = int(min(supply[load.stock.number], (left[counts > 0] // counts[counts > 0]).min()))
+    return max(1, most - (len(job.stock) > 1))
+
+
+def _price(load: Load) -> tuple[float, float]:
+    value = float(load.job.values[load.items["form"]].sum())
+    return load.cost / value, load.material / value
+
+
+def _kinds_to_try(job: Job, supply: dict[int, float], left: Counts) -> Sequence[Stock]:
+    kinds = [stock for stock in job.stock if supply.get(stock.number, 0) > 0 and left[job.fitting(stock)].any()]
+    if len(kinds) <= _MOST_KINDS:
+        return kinds
+    need, wanted = float(job.areas @ left), left > 0
+    holding_all = [stock for stock in kinds if stock.room >= need and job.fitting(stock)[wanted].all()]
+    chosen = sorted(kinds, key=lambda stock: (stock.unit_cost, -stock.room))[:_MOST_KINDS]
+    chosen += sorted(holding_all, key=lambda stock: (stock.sheet.cost, stock.room))[:_MOST_KINDS]
+    chosen.append(max(kinds, key=lambda stock: stock.room))
+    return list({stock.number: stock for stock in chosen}.values())
+
+
+def _best_fill(job: Job, stock: Stock, left: Counts, method: Method, effort: Effort) -> Load:
+    """The fill of most value. One that takes all is also tried along the other axis, for the larger remnant."""
+    recipes, loads = [method.recipe, *(method.recipe.varied(effort) for _ in range(method.trials - 1))], list[Load]()
+    values = job.ranked_values if method.recipe.by_priority else job.values
+    for recipe in recipes:
+        loads.append(Load(job, stock, fill_sheet(job, stock, left, recipe, effort)))
+        if len(recipes) == 1 and not stock.sheet.is_roll and (recipe.patterns or len(loads[0].items) == left.sum()):
+            recipes.append(recipe._replace(axis=1 - recipe.axis))
+    return min(loads, key=lambda load: (-round(math.fsum(values[load.items["form"]]), 12), load.used if len(load.items) else 0))

@@ -1,0 +1,102 @@
+"""Sharing a search among threads, so that its result does not depend on how many there are."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .nest import Effort
+
+T = TypeVar("T")
+
+LANES = 2
+"""Searches that run side by side where the result must repeat. More would waste the time of small machines."""
+_WORK_PER_SECOND = 4e8  # on a common processor; a wrong guess only shifts time between searches
+
+
+class Budget(Protocol):
+    """When a search ends. It runs in rounds, after each of which the lanes compare what they found."""
+
+    def progress(self) -> float:
+        """The share that is spent. From 1 on, the search ends."""
+
+    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
+        """What tells a lane that the round which starts now is over."""
+
+    def part(self, share: float) -> "Budget":
+        """A budget that starts now, with this share of what is left."""
+
+    def lane_work(self) -> float:
+        """About how much work each lane can still do."""
+
+
+class Crew:
+    """Lanes, each with its own effort, and the threads that run them. Without threads, they take turns."""
+
+    def __init__(self, seed: object, lanes: int = LANES, threads: Executor | None = None, halt: NDArray[np.int64] | None = None) -> None:
+        self.halt = np.zeros(1, np.int64) if halt is None else halt
+        self.efforts = [Effort((seed, lane), self.halt) for lane in range(lanes)]
+        self._threads = threads
+
+    @property
+    def work(self) -> int:
+        return sum(effort.work for effort in self.efforts)
+
+    @property
+    def halted(self) -> bool:
+        return bool(self.halt[0])
+
+    def run(self, tasks: Sequence[Callable[[Effort], T]]) -> list[T]:
+        """The results of at most one task for each lane."""
+        first, *others = zip(tasks, self.efforts, strict=False)
+        if self._threads is None:
+            return [task(effort) for task, effort in (first, *others)]
+        started = [self._threads.submit(*other) for other in others]
+        return [first[0](first[1]), *(future.result() for future in started)]
+
+
+class WorkBudget:
+    """An amount of counted work, for all lanes together."""
+
+    ROUND = 12_000_000
+
+    def __init__(self, crew: Crew, work: float) -> None:
+        self._crew, self._start, self._work = crew, crew.work, max(work, 1.0)
+
+    def progress(self) -> float:
+        return 1.0 if self._crew.halted else (self._crew.work - self._start) / self._work
+
+    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
+        end = effort.work + min(rounds * self.ROUND, self._work / (2 * len(self._crew.efforts)))
+        return lambda: effort.work >= end or effort.halted
+
+    def part(self, share: float) -> "WorkBudget":
+        return WorkBudget(self._crew, share * (1 - self.progress()) * self._work)
+
+    def lane_work(self) -> float:
+        return max(0.0, 1 - self.progress()) * self._work / len(self._crew.efforts)
+
+
+class TimeBudget:
+    """Seconds from now."""
+
+    ROUND = 0.025
+
+    def __init__(self, crew: Crew, seconds: float, clock: Callable[[], float] = time.monotonic) -> None:
+        self._crew, self._clock, self._start, self._seconds = crew, clock, clock(), max(seconds, 1e-9)
+
+    def progress(self) -> float:
+        return 1.0 if self._crew.halted else (self._clock() - self._start) / self._seconds
+
+    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
+        end = min(self._clock() + rounds * self.ROUND, self._start + self._seconds)
+        return lambda: self._clock() >= end or effort.halted
+
+    def part(self, share: float) -> "TimeBudget":
+        return TimeBudget(self._crew, share * (1 - self.progress()) * self._seconds, self._clock)
+
+    def lane_work(self) -> float:
+        return max(0.0, 1 - self.progress()) * self._seconds * _WORK_PER_SECOND

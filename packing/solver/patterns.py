@@ -1,0 +1,170 @@
+"""Periodic patterns for many copies of one form: finding the dense ones, and laying the best into a rectangle."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from .engine.memory import ITEM, NONE
+from .engine.stacking import SHIFTS, STACKS, find_stacks, list_regions
+from .job import Job, Stock, Walls
+from .nest import Effort, Nest, Site
+
+Vector = NDArray[np.float64]
+
+_BASE_TURNS = 2  # of a form, from which patterns are made; each brings its half turn
+_EDGE_ROWS = 3  # rows are tried along the axes, and along this many of the longest edges and diagonals of the hull
+_STRETCHES = (1.06, 1.15, 1.3, 1.6)  # of the shortest period
+_MOST_PATCHES = 40  # the cost grows with their square, and such ragged forms gain little
+_ALIGNED_WORTH, _SLANTED_WORTH = 1.35, 1.06  # patterns that take more times the least area per copy are dropped
+_MOST_PATTERNS = 40
+_MOST_PHASES = 4
+_FAR = 1e3  # a period at which copies cannot meet
+_FIT_WORK, _POINT_WORK, _ROW_WORK = 60_000, 40, 100_000
+
+
+class Pattern(NamedTuple):
+    """The turn `turns[k]` lies at `offsets[k]` plus every sum of whole multiples of the two `steps`."""
+
+    area: float  # per copy
+    turns: tuple[int, ...]
+    offsets: Vector
+    steps: Vector
+    aligned: bool  # whether its rows run along an axis
+
+
+class Block(NamedTuple):
+    """Places for copies, from left to right."""
+
+    turns: NDArray[np.int64]
+    places: Vector
+
+
+def patterns_of(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
+    """The densest patterns of a form. They are kept with the job, but their work is counted every time."""
+    key = form, stock.grain, stock.walls
+    if key not in job.patterns:
+        own = Effort(0)
+        job.patterns[key] = _search(job, stock, form, own), own.work
+    patterns, work = job.patterns[key]
+    if key not in effort.paid:
+        effort.paid.add(key)
+        effort.work += work
+    return patterns
+
+
+def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
+    forms = job.fine if np.ptp(job.fine.forms[["first_patch", "last_patch"]][form].item()) <= _MOST_PATCHES else job.coarse
+    record, table = forms.forms[form], job.turns.table
+    patches = int(record["last_patch"] - record["first_patch"])
+    bases: list[int] = []
+    for turn in range(record["first_turn"], record["last_turn"]):
+        if len(bases) < _BASE_TURNS and job.suits(stock)[turn] and job.turns.opposites[turn] not in bases:
+            bases.append(turn)
+    if not bases or patches > _MOST_PATCHES:
+        return []
+    body = np.array([(form, bases[0], 1, 0, 0, 1, 0, 0, 0)], ITEM)
+    nest = Nest(job, forms, effort, [Site(stock._replace(obstacles=body), (0, 0, 0, 0))], np.zeros_like(job.copies))
+    most_lines = 2 * patches * int(record["last_facet"] - record["first_facet"])
+    regions, lines = np.empty((3, patches * patches, 5)), np.empty((3, most_lines, 2))
+    heights, stacks, found, least = np.empty((3, SHIFTS)), np.empty((STACKS, 4)), [], math.inf
+
+    def list_contacts(turn: int, along: Vector, signs: list[tuple[float, float]]) -> None:
+        for contact, (sign, other_sign) in enumerate(signs):
+            list_regions(nest.address, form, turn, along[0], along[1], sign, other_sign, regions[contact], lines[contact])
+            regions[contact] = regions[contact][np.argsort(-regions[contact, :, 2], kind="stable")]
+
+    for turn, along in _row_directions(job, form, bases):
+        across, opposite, aligned = np.array([-along[1], along[0]]), job.turns.opposites[turn], 0 in along
+        double, worth = opposite not in (NONE, turn), _ALIGNED_WORTH if aligned else _SLANTED_WORTH
+        list_contacts(turn, -across, [(1.0, 1.0)])
+        find_stacks(nest.address, regions, lines, _FAR, 0.0, False, 0.0, heights, stacks)
+        list_contacts(turn, along, [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0)] if double else [(1.0, 1.0)])
+        low, high = np.array(table[["x0", "y0", "x1", "y1"]][turn].item()).reshape(2, 2) @ along
+        room = float(np.subtract(stock.walls[2:], stock.walls[:2]) @ along) if aligned else None
+        for period in _periods(float(stacks[0, 3]), high - low, job.spacing, room):
+            find_stacks(nest.address, regions, lines, period, low + high, double, worth * least, heights, stacks)
+            for kind, (shift, lift, total, height) in enumerate(stacks[: STACKS if double else 2].tolist()):
+                turns = (turn, opposite) if kind >= 2 else (turn,)
+                offsets = np.array([(0, 0), shift * along + lift * across])[: len(turns)]
+                steps = np.array([period * along, ((total + period / 2) % period - period / 2) * along + height * across])
+                if height > 0 and (area := period * height / len(turns)) > 0.99 * job.areas[form]:
+                    found.append(Pattern(area, turns, offsets, steps, aligned))
+                    least = min(least, area)
+        effort.work += _ROW_WORK
+    nest.settle()
+    distinct = {(p.turns, np.round(np.vstack([p.steps, p.offsets]), 6).tobytes()): p for p in found}.values()
+    kept = [p for p in distinct if p.area <= least * (_ALIGNED_WORTH if p.aligned else _SLANTED_WORTH)]
+    return sorted(kept, key=lambda p: round(p.area / least - (0.05 if p.aligned else 0), 6))[:_MOST_PATTERNS]
+
+
+def _row_directions(job: Job, form: int, bases: list[int]) -> Iterator[tuple[int, Vector]]:
+    hull = shapely.get_coordinates(job.outlines[form].convex_hull.simplify(0.02 * job.sizes[form].max()))
+    edges = np.diff(hull, axis=0)
+    sides = edges[np.argsort(-(edges * edges).sum(axis=1).round(9), kind="stable")[:_EDGE_ROWS]]
+    for turn in bases:
+        yield from ((turn, axis) for axis in np.eye(2))
+    for turn in bases:
+        xx, xy, yx, yy = job.turns.table[turn].item()[:4]
+        for x, y in [*sides.tolist(), (1.0, 1.0), (1.0, -1.0)]:
+            along = np.array([xx * x + xy * y, yx * x + yy * y]) / math.sqrt(x * x + y * y)
+            if np.abs(along).min() > 1e-6:
+                yield turn, along
+
+
+def _periods(shortest: float, size: float, spacing: float, room: float | None) -> list[float]:
+    """Along an axis, also those that spread a row, or two rows that are half a period apart, over the whole `room`."""
+    periods = [shortest]
+    if room is not None:
+        periods += [size + spacing, *(shortest * stretch for stretch in _STRETCHES)]
+        halves = int(2 * (room - size) / shortest + 1e-9)
+        periods += [2 * (room - size) / count for count in range(max(1, halves - 2), halves + 1) if halves < 60]
+    return [period for period in dict.fromkeys(periods) if period >= shortest * (1 - 1e-9) > 0]
+
+
+def best_blocks(job: Job, patterns: list[Pattern], walls: Walls, copies: int, transposed: bool, effort: Effort) -> list[Block]:
+    """Each pattern at its best offset inside the walls, best first: the most copies, in the least length.
+
+    The walls and the places are those of a board that may be `transposed`. Places to the left of the walls, which may
+    be free too, come first.
+    """
+    table, rated = job.transposed_turns if transposed else job.turns.table, []
+    for pattern in patterns:
+        boxes = np.array([table[turn].item()[4:8] for turn in pattern.turns])
+        offsets, steps = (pattern.offsets[:, ::-1], pattern.steps[:, ::-1]) if transposed else (pattern.offsets, pattern.steps)
+        size, width = float((boxes[:, 2:] - boxes[:, :2]).max()), walls[3] - walls[1]
+        length = min(walls[2] - walls[0], copies * pattern.area / max(width - size, width / 3) + 2 * size)
+        kinds, places = _lattice_points(offsets, steps, (-3 * size, -2 * size, length + 3 * size, width + 2 * size))
+        lefts, bottoms, rights, tops = (np.hstack([places, places]) + boxes[kinds]).T
+        for first in range(len(pattern.turns)):
+            floor = offsets[first, 1] + boxes[first, 1]
+            rows = np.flatnonzero((bottoms >= floor - job.slack / 2) & (tops <= floor + width + job.slack / 2))
+            rows = rows[rights[rows].argsort(kind="stable")]
+            starts = np.sort(lefts[rows][lefts[rows] >= -size])
+            for start in starts[np.diff(starts, prepend=-np.inf) > 1e-6 * size][:_MOST_PHASES].tolist():
+                inside = rows[rights[rows] <= start + walls[2] - walls[0] + job.slack / 2]
+                ends = rights[inside][lefts[inside] >= start - job.slack / 2][:copies] - start
+                if len(ends):
+                    score = -len(ends), round(float(ends[-1] + ends.mean() / 4) / size, 6), len(rated)
+                    rated.append((score, pattern.turns, kinds, places, inside, (walls[0] - start, walls[1] - floor)))
+        effort.work += _FIT_WORK * len(pattern.turns) + _POINT_WORK * len(places)
+    return [Block(np.array(turns)[kinds[rows]], places[rows] + shift) for _, turns, kinds, places, rows, shift in sorted(rated)[:_MOST_PHASES]]
+
+
+def _lattice_points(offsets: Vector, steps: Vector, box: Walls) -> tuple[NDArray[np.int64], Vector]:
+    """The index of the offset, and the place, of the pattern's points in the box and a little beyond it."""
+    (ax, ay), (bx, by) = steps.tolist()
+    corners = np.array([(x, y) for x in box[::2] for y in box[1::2]])
+    rows = (ax * corners[:, 1] - ay * corners[:, 0]) / (ax * by - ay * bx)
+    origins = np.arange(math.floor(rows.min()) - 1, math.ceil(rows.max()) + 1)[:, None] * steps[1]
+    lows, highs = np.full(len(origins), -np.inf), np.full(len(origins), np.inf)
+    for axis in np.flatnonzero(np.abs(steps[0]) > 1e-9 * np.abs(steps[0]).max()):
+        ends = (np.array(box[axis::2]) - origins[:, axis, None]) / steps[0, axis]
+        lows, highs = np.maximum(lows, ends.min(axis=1)), np.minimum(highs, ends.max(axis=1))
+    counts = np.maximum(0, np.ceil(highs) - np.floor(lows) + 1).astype(np.int64)
+    along = np.arange(counts.sum()) + np.repeat(np.floor(lows) - (counts.cumsum() - counts), counts)
+    points = np.repeat(origins, counts, axis=0) + along[:, None] * steps[0]
+    return np.repeat(np.arange(len(offsets)), len(points)), np.vstack([points + offset for offset in offsets])

@@ -1,0 +1,76 @@
+"""Emptying the last sheet into the others, and finding room for what is left over."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from .crew import Budget, Crew
+from .engine.untangling import CLEAR
+from .enriching import enrich
+from .excerpts import MOST_ITEMS
+from .job import Counts
+from .nest import Effort, Nest, Site
+from .plan import Load, Plan
+from .sheet_filling import Recipe, fill_sheet, homeless
+
+_GIVER_PATIENCE = 10
+
+
+def push(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
+    """Plans with ever less on the last sheet, or left over. Their last sheet is loose until it is compressed."""
+    chooser, X = crew.efforts[0], plan.job.tuning.X
+    while budget.progress() < 1 and (trades := _choose_sheets(plan, len(crew.efforts), chooser)):
+        patience = int(X.get("epat", 20))
+
+        def task(plan: Plan, taker: int, giver: int | None, effort: Effort) -> Load:
+            pool = plan.left if giver is None else plan.job.count(plan.loads[giver].items)
+            return enrich(plan.loads[taker], pool, effort, patience, budget.round_for(effort, 2), giver is None)
+
+        results, loads, left = crew.run([partial(task, plan, *trade) for trade in trades]), list(plan.loads), plan.left
+        for (taker, giver), richer in zip(trades, results, strict=True):
+            old = plan.loads[taker]
+            taken = plan.job.count(richer.items) - plan.job.count(old.items)
+            for index in [index for index, load in enumerate(loads) if load is old and index != giver and richer is not old]:
+                if giver is None and (left >= taken).all():
+                    loads[index], left = richer, left - taken
+                elif giver is not None and loads[giver] is not old and (poorer := _giving(loads[giver], taken, chooser)) is not None:
+                    loads[index], loads[giver] = richer, poorer
+                else:
+                    break
+        if any(new is not old for new, old in zip(loads, plan.loads, strict=True)):
+            plan = Plan.of(plan.job, loads, left)
+            yield plan
+
+
+def _choose_sheets(plan: Plan, count: int, effort: Effort) -> list[tuple[int, int | None]]:
+    """Pairs of a sheet that takes and an emptier one that gives, most often the last. None gives what is left over."""
+    loads, last = plan.loads, len(plan.loads) - 1
+    takers = [index for index, load in enumerate(loads) if not load.stock.sheet.is_roll and (plan.left.any() or index < last)]
+    takers = list({id(loads[index]): index for index in sorted(takers, key=lambda _: effort.random())}.values())
+    pairs: list[tuple[int, int | None]] = []
+    for taker in (takers * count)[:count]:
+        other = effort.pick(len(loads))
+        between = effort.random() < plan.job.tuning.X.get("between", 0.3) and loads[other].area < loads[taker].area
+        pairs.append((taker, None if plan.left.any() else other if between else last))
+    return pairs
+
+
+def _giving(load: Load, taken: Counts, effort: Effort) -> Load | None:
+    """The load without the copies that were taken, and with those that came back; or None if that cannot be done."""
+    job, items = load.job, load.items
+    if (job.count(items) < taken).any():
+        return None
+    kept, far_first = np.ones(len(items), np.bool_), np.argsort(-items["xy"[load.axis if len(items) else 0]], kind="stable")
+    for form in np.flatnonzero(taken > 0):
+        kept[far_first[items["form"][far_first] == form][: taken[form]]] = False
+    returned = np.maximum(-taken, 0)
+    items = fill_sheet(job, load.stock, returned, Recipe(axis=load.axis if len(items) else 0), effort, items[kept])
+    missing = job.count(load.items) - taken - job.count(items)
+    if not missing.any():
+        return load.holding(items)
+    if len(items) > MOST_ITEMS or load.stock.sheet.is_roll:
+        return None
+    items = np.concatenate([items, homeless(np.repeat(np.arange(len(missing)), missing), job)])
+    nest = Nest(job, job.fine, effort, [Site(load.stock, load.stock.walls, items)])
+    return load.holding(nest.items) if nest.untangle(1 << 30, _GIVER_PATIENCE) == CLEAR else None

@@ -1,0 +1,120 @@
+"""Filling one sheet greedily: form after form, each copy leftmost, or many copies in a pattern."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .engine.memory import ITEM, NONE
+from .engine.untangling import CLEAR
+from .job import NO_ITEMS, Counts, Items, Job, Stock, Walls
+from .nest import Effort, Nest, Site
+from .patterns import best_blocks, patterns_of
+
+LEAST_COPIES = 6
+"""For a pattern."""
+_LEAST_COLUMNS = 1.5  # a pattern's copies must fill so many columns across the sheet
+_PATIENCE = 30
+
+
+class Recipe(NamedTuple):
+    """How to fill. The defaults are first fit decreasing, as in the paper, with an exact leftmost placement."""
+
+    length_power: int = 0  # forms go by their hull's area times their length to this power
+    noise: float = 0.0  # by which that is multiplied at random
+    lean: float = 0.5  # see `engine.leftmost.fill_leftmost`
+    slope: float = 0.02
+    axis: int = 0  # 1 fills from the bottom up
+    patterns: bool = False
+    mixes: bool = False  # whether each sheet first gets its share of every form
+    by_priority: bool = False
+
+    def varied(self, effort: Effort) -> "Recipe":
+        """A random other one."""
+        return self._replace(
+            length_power=effort.pick(3), noise=0.6 * effort.random(), lean=effort.random(), slope=0.3 * effort.random() ** 2, axis=effort.pick(2)
+        )
+
+
+def fill_sheet(job: Job, stock: Stock, copies: Counts, recipe: Recipe, effort: Effort, items: Items = NO_ITEMS) -> Items:
+    """The items, and as many of the copies as fit beside them. A roll takes all that fit its width."""
+    copies = copies * job.fitting(stock)
+    if not copies.any():
+        return items
+    if not stock.sheet.is_roll:
+        filled = _fill(job, stock, stock.walls, copies, recipe, effort, items)
+        return filled if len(filled) or stock.sheet.is_rectangle else _force_in(job, stock, copies, effort)
+    length = job.roll_length(stock, copies) + (float(job.boxes(items)[:, 2].max()) if len(items) else job.margin)
+    while True:
+        walls, left = (*stock.walls[:2], length, stock.walls[3]), copies.copy()
+        filled = _fill(job, stock, walls, left, recipe._replace(axis=0, mixes=False), effort, items)
+        if not left.any() or effort.halted:
+            return filled
+        length *= 2
+
+
+def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, recipe: Recipe, effort: Effort, items: Items) -> Items:
+    nest = Nest(job, job.fine, effort, [Site(stock, walls, items)], copies, transposed=recipe.axis == 1)
+    order, room = _ordered(job, copies, recipe, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
+    shares = [copies]
+    if recipe.mixes and (sheets := float(job.values @ copies) / room) > 1:
+        first = (copies / sheets + effort.random()).astype(np.int64)
+        shares = [first, copies]
+        copies -= first
+    for number, share in enumerate(shares):
+        start = 0
+        if recipe.patterns and number == 0:
+            for rank in np.flatnonzero(share[order] >= LEAST_COPIES).tolist():
+                nest.fill(order[start:rank], share, room - job.area(nest.items), recipe.lean, recipe.slope)
+                _lay_pattern(job, stock, walls, nest, order[rank : rank + 1], share, recipe, effort)
+                start = rank
+        nest.fill(order[start:], share, room * (1 + 1e-9) - job.area(nest.items), recipe.lean, recipe.slope)
+        if share is not copies:
+            copies += share
+    return nest.items
+
+
+def _ordered(job: Job, copies: Counts, recipe: Recipe, effort: Effort) -> NDArray[np.int64]:
+    forms = np.flatnonzero(copies)
+    keys = job.hull_areas[forms]
+    for _ in range(recipe.length_power):
+        keys = keys * job.lengths[forms]
+    if recipe.noise:
+        keys = keys * (1 + recipe.noise * (1 + recipe.length_power) * effort.shares(len(forms)))
+    effort.work += 30 * len(forms)
+    return forms[np.lexsort((-keys, -job.priorities[forms])) if recipe.by_priority else np.argsort(-keys, kind="stable")]
+
+
+def _lay_pattern(job: Job, stock: Stock, walls: Walls, nest: Nest, form: NDArray[np.int64], copies: Counts, recipe: Recipe, effort: Effort) -> None:
+    """Put copies into the gaps behind the front of what is there, and the others in a pattern from that front on."""
+    x0, y0, x1, y1 = (walls[1], walls[0], walls[3], walls[2]) if recipe.axis else walls
+    index, front = int(form[0]), x0
+    size = float(job.sizes[index].min())
+    if len(items := nest.items):
+        front = float(job.boxes(items)[:, 2 + recipe.axis].max())
+        nest.fill(form, copies, math.inf, recipe.lean, recipe.slope, front)
+        front += job.spacing
+    enough = copies[index] * job.hull_areas[index] >= _LEAST_COLUMNS * size * min(y1 - y0, x1 - x0)
+    if copies[index] >= LEAST_COPIES and enough and front + size <= x1 + job.slack and not effort.halted:
+        patterns = patterns_of(job, stock, index, effort)
+        if blocks := best_blocks(job, patterns, (front, y0, x1, y1), int(copies[index]), recipe.axis == 1, effort):
+            turns, places = blocks[effort.pick(len(blocks)) if recipe.noise else 0]
+            nest.fill_places(index, turns, places, copies)
+
+
+def _force_in(job: Job, stock: Stock, copies: Counts, effort: Effort) -> Items:
+    """One part on an irregular sheet in which the field shows no room. It may still fit tightly."""
+    forms = np.flatnonzero(copies)
+    for form in dict.fromkeys(forms[[0, -1]].tolist()):
+        nest = Nest(job, job.fine, effort, [Site(stock, stock.walls, homeless([form], job))])
+        if nest.untangle(1 << 30, _PATIENCE) == CLEAR:
+            return nest.items
+    return NO_ITEMS
+
+
+def homeless(forms: NDArray[np.int64] | list[int], job: Job) -> Items:
+    """Items that untangling will put where it finds best."""
+    items = np.zeros(len(forms), ITEM)
+    items["form"], items["turn"], items["bin"], items["xx"], items["yy"] = forms, job.turns.starts[forms], NONE, 1, 1
+    return items
