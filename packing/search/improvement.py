@@ -31,7 +31,7 @@ class Improvement:
         self._widest = 16.0
         self._patience = 1.0
 
-    def run(self) -> bool:
+    def run(self, on_better: Callable[[list[Items]], None]) -> bool:
         """Go on until the toolkit is stopped, or the number of bins is proved least. Give whether it is."""
         kit, bound = self.kit, fewest_bins(self.kit)
         count, spent = 0, {}
@@ -42,7 +42,10 @@ class Improvement:
             move = min(spent, key=spent.__getitem__)
             before = kit.work
             self.bins.sort(key=kit.area, reverse=True)
+            merit = self._merit(self.bins)
             move()
+            if self._merit(self.bins) > merit:
+                on_better(sorted(self.bins, key=kit.area, reverse=True))
             spent[move] += (kit.work - before + _CALL_WORK) / shares[move]
         return len(self.bins) <= bound
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-
 from .enriching import enrich
 from .job import Counts, Job, Stock
 from .nest import Effort
@@ -36,9 +35,19 @@ def build(job: Job, supply: dict[int, float], method: Method, effort: Effort, co
             break
         load = min(tried, key=_price)
         if pushing > 0 and len(load.items) < left.sum() and not load.stock.sheet.is_roll:
-            start, share = effort.work, min(1.0, load.area * _repeats(job, load, left, supply) / max(need - load.area, 1e-300))
+            start, share = (
+                effort.work,
+                min(1.0, load.area * _repeats(job, load, left, supply) / max(need - load.area, 1e-300)),
+            )
             end = start + pushing * share
-            load = enrich(load, left - job.count(load.items), effort, job.tuning.X.get("epat", 20), lambda end=end: effort.work >= end or effort.halted, method.recipe.by_priority)  # type: ignore[misc]
+            load = enrich(
+                load,
+                left - job.count(load.items),
+                effort,
+                job.tuning.X.get("epat", 20),
+                lambda end=end: effort.work >= end or effort.halted,
+                method.recipe.by_priority,
+            )  # type: ignore[misc]
             pushing -= effort.work - start
         repeats = _repeats(job, load, left, supply)
         loads += [load] * repeats
@@ -79,4 +88,6 @@ def _best_fill(job: Job, stock: Stock, left: Counts, method: Method, effort: Eff
         loads.append(Load(job, stock, fill_sheet(job, stock, left, recipe, effort)))
         if len(recipes) == 1 and not stock.sheet.is_roll and (recipe.patterns or len(loads[0].items) == left.sum()):
             recipes.append(recipe._replace(axis=1 - recipe.axis))
-    return min(loads, key=lambda load: (-round(math.fsum(values[load.items["form"]]), 12), load.used if len(load.items) else 0))
+    return min(
+        loads, key=lambda load: (-round(math.fsum(values[load.items["form"]]), 12), load.used if len(load.items) else 0)
+    )

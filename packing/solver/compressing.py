@@ -5,39 +5,34 @@ it fails, it goes on from one of its near misses with two large parts swapped. T
 smaller steps. That outline is sparrow's (Gardeyn, Vanden Berghe and Wauters, arXiv 2509.13329).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from .crew import Budget, Crew
-from .engine.untangling import CLEAR, IMPOSSIBLE, PAUSED, STALLED
+from .engine.untangling import CLEAR, IMPOSSIBLE, STALLED
 from .excerpts import MOST_ITEMS, Excerpt
 from .job import Items
 from .nest import SLICE, Effort, Nest, Site
-from .plan import Load, Plan, best_of
+from .plan import Plan, best_of
 
 
-def compress(plan: Plan, crew: Crew, budget: Budget, joins: bool = False, finishes: bool = True) -> Iterator[Plan]:
+def compress(
+    plan: Plan, crew: Crew, budget: Budget, joins: bool = False, exploring_share: float | None = None
+) -> Iterator[Plan]:
     """Ever better plans. If it `joins` other sheets in, parts may also change between those and the last."""
     if not plan.loads:
         return
     lanes = [_Lane(plan, joins) for _ in crew.efforts]
     while (progress := budget.progress()) < 1 and not all(lane.is_done for lane in lanes):
-        exploring = not finishes or progress < plan.job.tuning.X.get("explore", 0.8)
+        exploring = progress < (plan.job.tuning.X.get("explore", 0.8) if exploring_share is None else exploring_share)
         best = best_of([plan, *crew.run([partial(lane.run, budget, exploring) for lane in lanes])])
         if best is not plan:
             plan, step = best, next(lane.step for lane in lanes if lane.plan is best)
             for lane in lanes:
                 lane.adopt(plan, step)
             yield plan
-
-
-def least_length(load: Load, axis: int) -> float:
-    """No layout of the load's parts ends sooner along the axis: by their area, and by the longest of them."""
-    job, walls = load.job, load.stock.walls
-    by_area = load.area / (walls[3 - axis] - walls[1 - axis])
-    return walls[axis] + max(by_area, float(job.least_extents(load.stock, axis)[load.items["form"]].max()))
 
 
 class _Lane:
@@ -55,7 +50,11 @@ class _Lane:
     def run(self, budget: Budget, exploring: bool, effort: Effort) -> Plan:
         over = budget.round_for(effort)
         if exploring != self._exploring:
-            self._exploring, self._steps, self.step = exploring, None, max(self.step, self.plan.job.tuning.X.get("cstep", 0.003))
+            self._exploring, self._steps, self.step = (
+                exploring,
+                None,
+                max(self.step, self.plan.job.tuning.X.get("cstep", 0.003)),
+            )
         self._steps = self._steps or self._search(effort)
         while not self.is_done and not over():
             next(self._steps, None)
@@ -67,30 +66,47 @@ class _Lane:
             job, last = self.plan.job, self.plan.loads[-1]
             axis, hosts = last.axis, self._hosts(effort)
             reach = last.reach[axis]
-            floor = last.stock.walls[axis] if hosts else least_length(last, axis)
+            floor = last.stock.walls[axis] if hosts else last.least_reach(axis)
             if reach - floor <= 10 * job.slack:
                 self.is_done = True
                 return
             scale = min(1.0, 100 / len(last.items)) if len(last.items) > MOST_ITEMS else 1.0
             excerpt = Excerpt.shortened(last, axis, max(floor, reach * (1 - self.step * scale)), effort)
-            sites = [*(Site(self.plan.loads[host].stock, self.plan.loads[host].stock.walls, self.plan.loads[host].items) for host in hosts), excerpt.site]
-            least = X.get("least", 0.004)
+            sites = [
+                *(
+                    Site(self.plan.loads[host].stock, self.plan.loads[host].stock.walls, self.plan.loads[host].items)
+                    for host in hosts
+                ),
+                excerpt.site,
+            ]
+            least = X.get("least", 0.003)
             persists = self._exploring and self.step <= least and excerpt.is_whole
             found = yield from self._separate(sites, persists, effort)
             if found is not None:
                 loads = {host: self.plan.loads[host].holding(items) for host, items in zip(hosts, found, strict=False)}
-                self.plan = best_of([self.plan, self.plan.replacing(loads | {len(self.plan.loads) - 1: last.holding(excerpt.merged(found[-1]))})])
+                self.plan = best_of(
+                    [
+                        self.plan,
+                        self.plan.replacing(
+                            loads | {len(self.plan.loads) - 1: last.holding(excerpt.merged(found[-1]))}
+                        ),
+                    ]
+                )
                 self.step = min(self.step * X.get("grow", 1.2), 0.05)
             elif self._exploring:
                 self.step = max(self.step * X.get("fall", 0.5), least)
             else:
-                self.step = self.step * X.get("cfall", 0.7) if self.step > X.get("cleast", 1e-4) else X.get("cstep", 0.003)
+                self.step = (
+                    self.step * X.get("cfall", 0.7) if self.step > X.get("cleast", 1e-4) else X.get("cstep", 0.003)
+                )
 
     def _hosts(self, effort: Effort) -> list[int]:
         loads, hosts = self.plan.loads, list[int]()
         if self._joins:
             room = MOST_ITEMS - len(loads[-1].items)
-            for index in sorted(range(len(loads) - 1), key=lambda _: effort.random())[: self.plan.job.tuning.X.get("hosts", 3)]:
+            for index in sorted(range(len(loads) - 1), key=lambda _: effort.random())[
+                : self.plan.job.tuning.X.get("hosts", 3)
+            ]:
                 if len(loads[index].items) <= room and not loads[index].stock.sheet.is_roll:
                     hosts, room = [*hosts, index], room - len(loads[index].items)
         return hosts

@@ -36,7 +36,9 @@ class Budget(Protocol):
 class Crew:
     """Lanes, each with its own effort, and the threads that run them. Without threads, they take turns."""
 
-    def __init__(self, seed: object, lanes: int = LANES, threads: Executor | None = None, halt: NDArray[np.int64] | None = None) -> None:
+    def __init__(
+        self, seed: object, lanes: int = LANES, threads: Executor | None = None, halt: NDArray[np.int64] | None = None
+    ) -> None:
         self.halt = np.zeros(1, np.int64) if halt is None else halt
         self.efforts = [Effort((seed, lane), self.halt) for lane in range(lanes)]
         self._threads = threads
@@ -50,7 +52,9 @@ class Crew:
         return bool(self.halt[0])
 
     def run(self, tasks: Sequence[Callable[[Effort], T]]) -> list[T]:
-        """The results of at most one task for each lane."""
+        """The tasks' results. Each lane takes one at a time."""
+        if len(tasks) > len(self.efforts):
+            return self.run(tasks[: len(self.efforts)]) + self.run(tasks[len(self.efforts) :])
         first, *others = zip(tasks, self.efforts, strict=False)
         if self._threads is None:
             return [task(effort) for task, effort in (first, *others)]

@@ -12,7 +12,9 @@ from .plan import Load
 from .sheet_filling import Recipe, fill_sheet, homeless
 
 
-def enrich(load: Load, pool: Counts, effort: Effort, patience: int, spent: Callable[[], bool], by_priority: bool = False) -> Load:
+def enrich(
+    load: Load, pool: Counts, effort: Effort, patience: int, spent: Callable[[], bool], by_priority: bool = False
+) -> Load:
     """The load after trades with the pool, each of which raised its value, until the budget is `spent`."""
     job, X = load.job, load.job.tuning.X
     values = job.ranked_values if by_priority else job.values
@@ -26,14 +28,23 @@ def enrich(load: Load, pool: Counts, effort: Effort, patience: int, spent: Calla
         effort.work += 50_000
         if job.area(items) - job.area(part) + job.area(trial) > load.stock.room * (1 + 1e-9):
             continue
-        nest = Nest(job, job.coarse if effort.random() < X.get("ecoarse", 0.0) else job.fine, effort, [excerpt.site._replace(items=trial)])
+        nest = Nest(
+            job,
+            job.coarse if effort.random() < X.get("ecoarse", 0.0) else job.fine,
+            effort,
+            [excerpt.site._replace(items=trial)],
+        )
         while (outcome := nest.untangle(SLICE, patience)) == PAUSED and not effort.halted:
             pass
         if outcome in (IMPOSSIBLE, PAUSED):
             continue
-        if outcome != CLEAR and not X.get("evict", 1):
+        if outcome != CLEAR and not X.get("evict", 0):
             continue
-        new = excerpt.merged(nest.items if outcome == CLEAR else without_overlap(job, excerpt.site._replace(items=nest.items), values, effort))
+        new = excerpt.merged(
+            nest.items
+            if outcome == CLEAR
+            else without_overlap(job, excerpt.site._replace(items=nest.items), values, effort)
+        )
         left = pool + job.count(items) - job.count(new)
         if excerpt.is_whole:
             new = fill_sheet(job, load.stock, left, Recipe(by_priority=by_priority), effort, new)
@@ -42,7 +53,9 @@ def enrich(load: Load, pool: Counts, effort: Effort, patience: int, spent: Calla
     return load if items is load.items else load.holding(items)
 
 
-def _choose_trade(job: Job, items: Items, pool: Counts, values: np.ndarray, effort: Effort) -> tuple[list[int], list[int]]:
+def _choose_trade(
+    job: Job, items: Items, pool: Counts, values: np.ndarray, effort: Effort
+) -> tuple[list[int], list[int]]:
     """Rows to take out and forms to put in. Of a few random trades that gain, it is the one that adds least area."""
     forms, held, X = np.flatnonzero(pool), items["form"].tolist(), job.tuning.X
     best: tuple[float, list[int], list[int]] = np.inf, [], [int(forms[-1])]

@@ -73,11 +73,19 @@ class Excerpt(NamedTuple):
             for values in (items[AXES[axis]], lows, highs):
                 values[side > 0] -= cut
         moving = side == 0
-        low, high = max(walls[axis], lows[moving].min() - cut), length if not (side > 0).any() else min(length, highs[moving].max())
+        low, high = (
+            max(walls[axis], lows[moving].min() - cut),
+            length if not (side > 0).any() else min(length, highs[moving].max()),
+        )
         near = ~moving & (highs > low - 2 * reach) & (lows < high + 2 * reach)
         origin = low if load.stock.sheet.is_rectangle else 0.0
         walls[axis], walls[2 + axis] = low - origin, high - origin
-        site = Site(load.stock, (walls[0], walls[1], walls[2], walls[3]), _moved(items[moving], axis, -origin), _moved(items[near], axis, -origin))
+        site = Site(
+            load.stock,
+            (walls[0], walls[1], walls[2], walls[3]),
+            _moved(items[moving], axis, -origin),
+            _moved(items[near], axis, -origin),
+        )
         return cls(site, items[~moving], axis, origin)
 
 

@@ -48,12 +48,25 @@ def make_forms(polygons: Polygons, known: np.ndarray, probes: np.ndarray, cell: 
         table[f"first_{name}"], table[f"last_{name}"] = starts[:-1] - ranges[form_of], starts[1:] - ranges[form_of]
     forms["first_probe"] = np.arange(len(forms)) * PROBES
     forms["last_probe"] = forms["first_probe"] + PROBES
-    sizes = np.maximum.reduceat(patches.points, patches.starts[:-1]) - np.minimum.reduceat(patches.points, patches.starts[:-1])
+    sizes = np.maximum.reduceat(patches.points, patches.starts[:-1]) - np.minimum.reduceat(
+        patches.points, patches.starts[:-1]
+    )
     across = ((np.sqrt((sizes * sizes).sum(axis=1)) + 2 * gap) / cell).astype(np.int64) + 2
     forms["spans"] = np.add.reduceat(across * (across // COUNT_LANES + 1), patches.first_rings[:-1])
     boxes = -(-np.diff(patches.first_rings) // LANES) * 4 * LANES
-    rows = np.column_stack([boxes, np.diff(patches.first_points), forms["last_facet"] - forms["first_facet"], forms["spans"]])
-    return Forms(forms, table, patches.points.view(POINT).ravel(), normals[:, 0].copy(), normals[:, 1].copy(), limits, probes, rows)
+    rows = np.column_stack(
+        [boxes, np.diff(patches.first_points), forms["last_facet"] - forms["first_facet"], forms["spans"]]
+    )
+    return Forms(
+        forms,
+        table,
+        patches.points.view(POINT).ravel(),
+        normals[:, 0].copy(),
+        normals[:, 1].copy(),
+        limits,
+        probes,
+        rows,
+    )
 
 
 def _patches(rings: Rings) -> Rings:
@@ -90,7 +103,9 @@ def _facets(patches: Rings, bevel: bool) -> tuple[NDArray[np.float64], NDArray[n
     return normals, _supporting(patches, owner, normals, limits), starts
 
 
-def _supporting(patches: Rings, owner: NDArray[np.int64], normals: NDArray[np.float64], limits: NDArray[np.float64]) -> NDArray[np.float64]:
+def _supporting(
+    patches: Rings, owner: NDArray[np.int64], normals: NDArray[np.float64], limits: NDArray[np.float64]
+) -> NDArray[np.float64]:
     """The limits, with that of each facet in a patch with a very short edge taken from all its vertices.
 
     Rounding can turn such an edge, so that its line would cut the patch.
@@ -98,7 +113,10 @@ def _supporting(patches: Rings, owner: NDArray[np.int64], normals: NDArray[np.fl
     lengths = np.abs(patches.points[patches.following] - patches.points).max(axis=1)
     sizes = np.maximum.reduceat(lengths, patches.starts[:-1])
     for patch in np.flatnonzero(np.minimum.reduceat(lengths, patches.starts[:-1]) < 1e-4 * sizes):
-        rows, points = slice(*owner.searchsorted([patch, patch + 1])), patches.points[patches.starts[patch] : patches.starts[patch + 1]]
+        rows, points = (
+            slice(*owner.searchsorted([patch, patch + 1])),
+            patches.points[patches.starts[patch] : patches.starts[patch + 1]],
+        )
         limits[rows] = (normals[rows, None] * points).sum(axis=2).max(axis=1)
     return limits
 

@@ -32,6 +32,7 @@ _SLACK = 1e-9  # of the sheet; a tenth of what verification allows
 _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _MOST_CELLS = 4e6  # in the field of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
+_JOB_WORK, _FORM_WORK, _VERTEX_WORK = 1_500_000, 20_000, 500  # what preparing takes
 _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the parts' boxes need
 
 
@@ -84,6 +85,11 @@ class Job:
         self.cell = self._cell()
         self._probes = probes_of(self._coarse, self.cell)
         self.fine = self._forms(self._fine)
+        self.work = (
+            _JOB_WORK
+            + _FORM_WORK * len(self.fine.patches)
+            + _VERTEX_WORK * int(shapely.get_num_coordinates(self._true).sum())
+        )
         self.patterns: dict[object, tuple[list, int]] = {}
         self._suiting: dict[tuple[Walls, int], NDArray[np.bool_]] = {}
         count = len(self.copies)
@@ -93,12 +99,14 @@ class Job:
         spaced = shapely.length(self._coarse[:count]) * self.spacing / 2
         self.values = self.areas + tuning.X.get("hull", 0.3) * (self.hull_areas - self.areas) + spaced
         """The room that a part takes in practice."""
-        self.values *= (self.values / self.values.max()) ** tuning.X.get("power", 0.1)
+        self.values *= (self.values / self.values.max()) ** tuning.X.get("power", 0.125)
 
     @cached_property
     def coarse(self) -> Forms:
         """Forms that cover the fine ones, and are quicker to move. They are the same object if they would not be."""
-        vertices = (shapely.get_num_coordinates(level[: len(self.copies)]) @ self.copies for level in (self._coarse, self._fine))
+        vertices = (
+            shapely.get_num_coordinates(level[: len(self.copies)]) @ self.copies for level in (self._coarse, self._fine)
+        )
         return self._forms(self._coarse) if next(vertices) < 0.8 * next(vertices) else self.fine
 
     @cached_property
@@ -112,11 +120,33 @@ class Job:
         step = min(1e3 * float(self.areas.max() / self.areas.min()), 1e10 ** (1 / max(1, levels.max())))
         return self.areas * step ** levels.astype(np.float64)
 
+    @property
+    def sheets_needed(self) -> float:
+        """By area alone, of the largest sheet."""
+        return float(self.areas @ self.copies) / max(1e-300, *(stock.room for stock in self.stock))
+
+    @property
+    def vertices(self) -> Counts:
+        """Of the coarse forms."""
+        return shapely.get_num_coordinates(self._coarse[: len(self.copies)]) - 1
+
+    @property
+    def hole_areas(self) -> NDArray[np.float64]:
+        """Of the holes that other parts could use."""
+        parts = self._fine[: len(self.copies)]
+        return shapely.area(shapely.polygons(shapely.get_exterior_ring(parts))) - shapely.area(parts)
+
+    @property
+    def turn_counts(self) -> Counts:
+        return np.diff(self.turns.starts)[: len(self.copies)]
+
     def suits(self, stock: Stock) -> NDArray[np.bool_]:
         """Per turn, whether it follows the stock's grain and fits its walls."""
         (x0, y0, x1, y1), table = stock.walls, self.turns.table
         if (key := (stock.walls, stock.grain)) not in self._suiting:
-            fits = (table["x1"] - table["x0"] <= x1 - x0 + self.slack) & (table["y1"] - table["y0"] <= y1 - y0 + self.slack)
+            fits = (table["x1"] - table["x0"] <= x1 - x0 + self.slack) & (
+                table["y1"] - table["y0"] <= y1 - y0 + self.slack
+            )
             self._suiting[key] = fits & (table["grains"] & stock.grain != 0)
         return self._suiting[key]
 
@@ -167,13 +197,27 @@ class Job:
         outlines = centred(np.array([piece.footprint for piece in models]), self.unit)[0]
         forms: dict[tuple[object, ...], tuple[Piece, shapely.Polygon, list[int]]] = {}
         for piece, outline, text, copies in zip(models, outlines, shapely.to_wkb(outlines), same.values(), strict=True):
-            key = text, piece.rotations, piece.free_rotation, piece.mirror, piece.grain, piece.priority, piece.barred_holes
+            key = (
+                text,
+                piece.rotations,
+                piece.free_rotation,
+                piece.mirror,
+                piece.grain,
+                piece.priority,
+                piece.barred_holes,
+            )
             forms.setdefault(key, (piece, outline, []))[2].extend(copies)
         rows = list(forms.values())
         order = np.argsort(-shapely.area([outline for _, outline, _ in rows]), kind="stable")
-        return [rows[row][0] for row in order], np.array([rows[row][1] for row in order]), [sorted(rows[row][2]) for row in order]
+        return (
+            [rows[row][0] for row in order],
+            np.array([rows[row][1] for row in order]),
+            [sorted(rows[row][2]) for row in order],
+        )
 
-    def _orientations(self, models: list[Piece], grains: list[Sheet], rooms: list[tuple[float, float]]) -> list[Orientations]:
+    def _orientations(
+        self, models: list[Piece], grains: list[Sheet], rooms: list[tuple[float, float]]
+    ) -> list[Orientations]:
         known: dict[object, Orientations] = {}
         keys = [id(piece) if piece.free_rotation else (piece.rotations, piece.mirror, piece.grain) for piece in models]
         for key, piece in zip(keys, models, strict=True):
@@ -209,7 +253,9 @@ class Job:
 
     def _coarsened(self, polygons: Polygons, detail: Detail) -> Polygons:
         mean, tolerance = float(self.areas @ self.copies / self.copies.sum()), self.instance.tolerance
-        return coarsened(polygons, detail.step * mean, detail.plain, math.inf if tolerance is None else tolerance / self.unit / 2)
+        return coarsened(
+            polygons, detail.step * mean, detail.plain, math.inf if tolerance is None else tolerance / self.unit / 2
+        )
 
     def roll_length(self, stock: Stock, copies: Counts) -> float:
         """A length that these parts very likely fit in."""
@@ -222,11 +268,16 @@ class Job:
         order = thickness.argsort(kind="stable")
         shares = np.cumsum((self.copies * np.sqrt(np.sqrt(self.areas)))[order])
         typical = float(thickness[order[shares.searchsorted(shares[-1] / 2)]]) / self.tuning.cells_across
-        largest = max(
-            (min(stock.walls[2], self.roll_length(stock, self.copies)) if stock.sheet.is_roll else stock.walls[2]) * stock.walls[3]
-            for stock in self.stock
-            if stock.room > 0
-        ) if any(stock.room > 0 for stock in self.stock) else 0.0
+        largest = (
+            max(
+                (min(stock.walls[2], self.roll_length(stock, self.copies)) if stock.sheet.is_roll else stock.walls[2])
+                * stock.walls[3]
+                for stock in self.stock
+                if stock.room > 0
+            )
+            if any(stock.room > 0 for stock in self.stock)
+            else 0.0
+        )
         return max(typical, math.sqrt(largest / _MOST_CELLS), float(self.sizes.max()) / _MOST_CELLS_ACROSS)
 
     def _forms(self, polygons: Polygons) -> Forms:

@@ -69,10 +69,20 @@ class Nest:
     """
 
     def __init__(
-        self, job: Job, forms: Forms, effort: Effort, sites: Sequence[Site], arrivals: Counts | None = None, transposed: bool = False
+        self,
+        job: Job,
+        forms: Forms,
+        effort: Effort,
+        sites: Sequence[Site],
+        arrivals: Counts | None = None,
+        transposed: bool = False,
     ) -> None:
         self._effort, self._transposed, self._sites = effort, transposed, len(sites)
-        groups = [[site.stock.obstacles for site in sites], [site.frozen for site in sites], [site.items for site in sites]]
+        groups = [
+            [site.stock.obstacles for site in sites],
+            [site.frozen for site in sites],
+            [site.items for site in sites],
+        ]
         arrays = [array for group in groups for array in group]
         items = np.concatenate(arrays, dtype=memory.ITEM)
         bins = np.repeat(np.tile(np.arange(len(sites)), len(groups)), list(map(len, arrays)))
@@ -83,8 +93,13 @@ class Nest:
         if arrivals is not None and arrivals.any():
             x0, y0, x1, y1 = sites[0].walls
             most = int(min(arrivals.sum(), (x1 - x0) * (y1 - y0) / job.areas[arrivals > 0].min() + 1))
-            count, rows = count + most, rows + np.minimum(arrivals @ forms.rows[: len(arrivals)], most * forms.rows.max(axis=0))
-        self.tables = _allocate(job, forms, effort, _bins(job, sites, transposed), count, rows, arrivals is None, transposed)
+            count, rows = (
+                count + most,
+                rows + np.minimum(arrivals @ forms.rows[: len(arrivals)], most * forms.rows.max(axis=0)),
+            )
+        self.tables = _allocate(
+            job, forms, effort, _bins(job, sites, transposed), count, rows, arrivals is None, transposed
+        )
         self.tables.items[: len(items)] = _swapped(items) if transposed else items
         self._block, self._state = Block(self.tables), self.tables.state[0]
         self.address = self._block.address
@@ -128,7 +143,9 @@ class Nest:
         self.settle()
         return outcome
 
-    def fill(self, forms: NDArray[np.int64], copies: Counts, room: float, lean: float, slope: float, front: float = math.inf) -> None:
+    def fill(
+        self, forms: NDArray[np.int64], copies: Counts, room: float, lean: float, slope: float, front: float = math.inf
+    ) -> None:
         """Add the forms in turn, and count their `copies` down. See `engine.leftmost.fill_leftmost`."""
         left = copies[forms]
         fill_leftmost(self.address, forms, left, room, lean, slope, front)
@@ -154,12 +171,21 @@ def _bins(job: Job, sites: Sequence[Site], transposed: bool) -> np.ndarray:
         columns, rows = (int(max(0.0, end) / job.cell) + _PADDING for end in (x1, y1))
         records.append((x0, y0, x1, y1, stock.grain, shift, base, columns, rows))
         base += columns * rows
-        shift += math.ceil(max(x1, 0 if stock.sheet.is_rectangle else max(stock.size)) + 8 * (1 + job.spacing + job.margin))
+        shift += math.ceil(
+            max(x1, 0 if stock.sheet.is_rectangle else max(stock.size)) + 8 * (1 + job.spacing + job.margin)
+        )
     return np.array(records, memory.BIN)
 
 
 def _allocate(
-    job: Job, forms: Forms, effort: Effort, bins: np.ndarray, count: int, rows: NDArray[np.int64], weighs: bool, transposed: bool
+    job: Job,
+    forms: Forms,
+    effort: Effort,
+    bins: np.ndarray,
+    count: int,
+    rows: NDArray[np.int64],
+    weighs: bool,
+    transposed: bool,
 ) -> memory.Board:
     """Tables for `count` bodies that take these rows, and before them for a trial body of any form."""
     trial = forms.rows.max(axis=0)
@@ -216,7 +242,9 @@ def _allocate(
 
 def _stencils() -> NDArray[np.float64]:
     """Per stencil, the x and then the y of an inner ring and an outer one. Rounding makes them the same everywhere."""
-    angles = (np.arange(STENCILS)[:, None] / STENCILS + np.r_[np.arange(LANES) + 0.5, np.arange(LANES)]) * math.tau / LANES
+    angles = (
+        (np.arange(STENCILS)[:, None] / STENCILS + np.r_[np.arange(LANES) + 0.5, np.arange(LANES)]) * math.tau / LANES
+    )
     radii = np.repeat([0.45, 1.0], LANES)
     return np.hstack([np.cos(angles) * radii, np.sin(angles) * radii]).round(6).ravel()
 

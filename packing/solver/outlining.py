@@ -25,7 +25,9 @@ class Rings(NamedTuple):
     @classmethod
     def of(cls, polygons: Polygons) -> "Rings":
         _, points, (starts, first_rings) = shapely.to_ragged_array(shapely.orient_polygons(polygons))
-        return cls(np.delete(points, starts[1:] - 1, axis=0), starts - np.arange(len(starts)), first_rings.astype(np.int64))
+        return cls(
+            np.delete(points, starts[1:] - 1, axis=0), starts - np.arange(len(starts)), first_rings.astype(np.int64)
+        )
 
     @property
     def polygons(self) -> Polygons:
@@ -65,7 +67,9 @@ def centred(polygons: Polygons, unit: float) -> tuple[Polygons, NDArray[np.float
     points = np.rint((points - bounds[index, :2]) / unit / grid[index]) * grid[index]
     rounded = shapely.normalize(shapely.set_coordinates(polygons.copy(), points))
     centres = np.rint(shapely.get_coordinates(shapely.centroid(rounded)) / grid) * grid
-    return shapely.set_coordinates(rounded, shapely.get_coordinates(rounded) - centres[index]), centres + bounds[:, :2] / unit
+    return shapely.set_coordinates(rounded, shapely.get_coordinates(rounded) - centres[index]), centres + bounds[
+        :, :2
+    ] / unit
 
 
 def without_holes(polygons: Polygons, least: float) -> Polygons:
@@ -88,7 +92,9 @@ def coarsened(polygons: Polygons, step: float, plain: float, tolerance: float) -
     """Polygons of fewer vertices that cover these. `engine.coarsening.coarsen_rings` explains the arguments."""
     result, sound = _coarsen(polygons, step, plain, tolerance)
     for index in np.flatnonzero(~sound):  # a step crossed a slit or another ring
-        mended = shapely.union(shapely.make_valid(result[index], method="structure"), shapely.make_valid(polygons[index]))
+        mended = shapely.union(
+            shapely.make_valid(result[index], method="structure"), shapely.make_valid(polygons[index])
+        )
         whole = max(shapely.get_parts(mended), key=lambda part: part.area)
         again, is_sound = _coarsen(without_holes(np.array([whole]), step), _NO_STEP * whole.area, np.inf, tolerance)
         result[index] = again[0] if is_sound[0] else polygons[index]
@@ -99,8 +105,12 @@ def _coarsen(polygons: Polygons, step: float, plain: float, tolerance: float) ->
     """Each step adds a triangle. So a result covers its polygon if it is valid and no ring has turned over."""
     points, starts, first_rings = Rings.of(polygons)
     nodes, heap, kept = np.empty(len(points), NODE), np.empty(len(points), np.int64), np.empty(len(points), np.bool_)
-    coarsen_rings(points, starts, address_of(nodes), address_of(heap), float(step), float(plain), float(tolerance), kept)
-    result = Rings(points[kept], range_starts(np.add.reduceat(kept.astype(np.int64), starts[:-1])), first_rings).polygons
+    coarsen_rings(
+        points, starts, address_of(nodes), address_of(heap), float(step), float(plain), float(tolerance), kept
+    )
+    result = Rings(
+        points[kept], range_starts(np.add.reduceat(kept.astype(np.int64), starts[:-1])), first_rings
+    ).polygons
     rings, index = shapely.get_rings(result, return_index=True)
     turned_over = shapely.is_ccw(rings) != (np.diff(index, prepend=-1) > 0)
     return result, shapely.is_valid(result) & (np.bincount(index, turned_over) == 0)

@@ -57,7 +57,9 @@ def patterns_of(job: Job, stock: Stock, form: int, effort: Effort) -> list[Patte
 
 
 def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
-    forms = job.fine if np.ptp(job.fine.forms[["first_patch", "last_patch"]][form].item()) <= _MOST_PATCHES else job.coarse
+    forms = (
+        job.fine if np.ptp(job.fine.forms[["first_patch", "last_patch"]][form].item()) <= _MOST_PATCHES else job.coarse
+    )
     record, table = forms.forms[form], job.turns.table
     patches = int(record["last_patch"] - record["first_patch"])
     bases: list[int] = []
@@ -74,7 +76,9 @@ def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
 
     def list_contacts(turn: int, along: Vector, signs: list[tuple[float, float]]) -> None:
         for contact, (sign, other_sign) in enumerate(signs):
-            list_regions(nest.address, form, turn, along[0], along[1], sign, other_sign, regions[contact], lines[contact])
+            list_regions(
+                nest.address, form, turn, along[0], along[1], sign, other_sign, regions[contact], lines[contact]
+            )
             regions[contact] = regions[contact][np.argsort(-regions[contact, :, 2], kind="stable")]
 
     for turn, along in _row_directions(job, form, bases):
@@ -90,7 +94,9 @@ def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
             for kind, (shift, lift, total, height) in enumerate(stacks[: STACKS if double else 2].tolist()):
                 turns = (turn, opposite) if kind >= 2 else (turn,)
                 offsets = np.array([(0, 0), shift * along + lift * across])[: len(turns)]
-                steps = np.array([period * along, ((total + period / 2) % period - period / 2) * along + height * across])
+                steps = np.array(
+                    [period * along, ((total + period / 2) % period - period / 2) * along + height * across]
+                )
                 if height > 0 and (area := period * height / len(turns)) > 0.99 * job.areas[form]:
                     found.append(Pattern(area, turns, offsets, steps, aligned))
                     least = min(least, area)
@@ -125,7 +131,9 @@ def _periods(shortest: float, size: float, spacing: float, room: float | None) -
     return [period for period in dict.fromkeys(periods) if period >= shortest * (1 - 1e-9) > 0]
 
 
-def best_blocks(job: Job, patterns: list[Pattern], walls: Walls, copies: int, transposed: bool, effort: Effort) -> list[Block]:
+def best_blocks(
+    job: Job, patterns: list[Pattern], walls: Walls, copies: int, transposed: bool, effort: Effort
+) -> list[Block]:
     """Each pattern at its best offset inside the walls, best first: the most copies, in the least length.
 
     The walls and the places are those of a board that may be `transposed`. Places to the left of the walls, which may
@@ -134,7 +142,9 @@ def best_blocks(job: Job, patterns: list[Pattern], walls: Walls, copies: int, tr
     table, rated = job.transposed_turns if transposed else job.turns.table, []
     for pattern in patterns:
         boxes = np.array([table[turn].item()[4:8] for turn in pattern.turns])
-        offsets, steps = (pattern.offsets[:, ::-1], pattern.steps[:, ::-1]) if transposed else (pattern.offsets, pattern.steps)
+        offsets, steps = (
+            (pattern.offsets[:, ::-1], pattern.steps[:, ::-1]) if transposed else (pattern.offsets, pattern.steps)
+        )
         size, width = float((boxes[:, 2:] - boxes[:, :2]).max()), walls[3] - walls[1]
         length = min(walls[2] - walls[0], copies * pattern.area / max(width - size, width / 3) + 2 * size)
         kinds, places = _lattice_points(offsets, steps, (-3 * size, -2 * size, length + 3 * size, width + 2 * size))
@@ -151,7 +161,10 @@ def best_blocks(job: Job, patterns: list[Pattern], walls: Walls, copies: int, tr
                     score = -len(ends), round(float(ends[-1] + ends.mean() / 4) / size, 6), len(rated)
                     rated.append((score, pattern.turns, kinds, places, inside, (walls[0] - start, walls[1] - floor)))
         effort.work += _FIT_WORK * len(pattern.turns) + _POINT_WORK * len(places)
-    return [Block(np.array(turns)[kinds[rows]], places[rows] + shift) for _, turns, kinds, places, rows, shift in sorted(rated)[:_MOST_PHASES]]
+    return [
+        Block(np.array(turns)[kinds[rows]], places[rows] + shift)
+        for _, turns, kinds, places, rows, shift in sorted(rated)[:_MOST_PHASES]
+    ]
 
 
 def _lattice_points(offsets: Vector, steps: Vector, box: Walls) -> tuple[NDArray[np.int64], Vector]:

@@ -40,7 +40,9 @@ class Load:
     def material(self) -> float:
         """The area of the sheet, or of the length of roll that is cut off."""
         sheet = self.stock.sheet
-        return (self.reach[0] + self.job.margin) * self.stock.size[1] if sheet.is_roll else sheet.area / self.job.unit**2
+        return (
+            (self.reach[0] + self.job.margin) * self.stock.size[1] if sheet.is_roll else sheet.area / self.job.unit**2
+        )
 
     @property
     def used(self) -> float:
@@ -51,6 +53,12 @@ class Load:
     def cost(self) -> float:
         sheet = self.stock.sheet
         return sheet.cost * ((self.reach[0] + self.job.margin) * self.job.unit if sheet.is_roll else 1)
+
+    def least_reach(self, axis: int) -> float:
+        """No layout of these parts ends sooner along the axis: by their area, and by the longest of them."""
+        walls = self.stock.walls
+        by_area = self.area / (walls[3 - axis] - walls[1 - axis])
+        return walls[axis] + max(by_area, float(self.job.least_extents(self.stock, axis)[self.items["form"]].max()))
 
     def holding(self, items: Items) -> "Load":
         return Load(self.job, self.stock, items)
@@ -97,6 +105,25 @@ class Plan:
             levels = np.unique(-job.priorities, return_inverse=True)[1]
             missing = tuple(rounded_sum([area]) for area in np.bincount(levels, self.left * job.areas))
         return missing, self.cost, self.material_used
+
+    @cached_property
+    def is_optimal(self) -> bool:
+        """Whether nothing can be gained: all sheets but the last are full, and that one could be no shorter."""
+        job = self.job
+        if self.left.any() or len(job.stock) > 1:
+            return not self.left[sum(job.fitting(stock) for stock in job.stock) > 0].any() and not self.loads
+        *others, last = self.loads
+        axes, (length, width) = (0,) if last.stock.sheet.is_roll else (0, 1), last.stock.size
+        shares = [(last.least_reach(axis) + 10 * job.slack) / min(last.stock.size[axis], 1e300) for axis in axes]
+        is_shortest = last.reach[last.axis] / min((length, width)[last.axis], 1e300) <= min(shares)
+        if not is_shortest or not others:
+            return is_shortest
+        apart = job.areas[job.copies > 0].min() > last.stock.room / 2  # no two parts share a sheet
+        full = all(load.area >= load.stock.room * (1 - 1e-9) for load in others)
+        by_area = last.area >= (last.reach[last.axis] - job.margin) * (
+            last.stock.size[1 - last.axis] - 2 * job.margin
+        ) * (1 - 1e-8)
+        return bool((full and by_area) or ((apart or full) and len(job.copies) == 1))
 
     def beats(self, other: "Plan") -> bool:
         return self.rank < other.rank

@@ -31,10 +31,16 @@ def push(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
         for (taker, giver), richer in zip(trades, results, strict=True):
             old = plan.loads[taker]
             taken = plan.job.count(richer.items) - plan.job.count(old.items)
-            for index in [index for index, load in enumerate(loads) if load is old and index != giver and richer is not old]:
+            for index in [
+                index for index, load in enumerate(loads) if load is old and index != giver and richer is not old
+            ]:
                 if giver is None and (left >= taken).all():
                     loads[index], left = richer, left - taken
-                elif giver is not None and loads[giver] is not old and (poorer := _giving(loads[giver], taken, chooser)) is not None:
+                elif (
+                    giver is not None
+                    and loads[giver] is not old
+                    and (poorer := _giving(loads[giver], taken, chooser)) is not None
+                ):
                     loads[index], loads[giver] = richer, poorer
                 else:
                     break
@@ -46,7 +52,9 @@ def push(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
 def _choose_sheets(plan: Plan, count: int, effort: Effort) -> list[tuple[int, int | None]]:
     """Pairs of a sheet that takes and an emptier one that gives, most often the last. None gives what is left over."""
     loads, last = plan.loads, len(plan.loads) - 1
-    takers = [index for index, load in enumerate(loads) if not load.stock.sheet.is_roll and (plan.left.any() or index < last)]
+    takers = [
+        index for index, load in enumerate(loads) if not load.stock.sheet.is_roll and (plan.left.any() or index < last)
+    ]
     takers = list({id(loads[index]): index for index in sorted(takers, key=lambda _: effort.random())}.values())
     pairs: list[tuple[int, int | None]] = []
     for taker in (takers * count)[:count]:
@@ -61,7 +69,10 @@ def _giving(load: Load, taken: Counts, effort: Effort) -> Load | None:
     job, items = load.job, load.items
     if (job.count(items) < taken).any():
         return None
-    kept, far_first = np.ones(len(items), np.bool_), np.argsort(-items["xy"[load.axis if len(items) else 0]], kind="stable")
+    kept, far_first = (
+        np.ones(len(items), np.bool_),
+        np.argsort(-items["xy"[load.axis if len(items) else 0]], kind="stable"),
+    )
     for form in np.flatnonzero(taken > 0):
         kept[far_first[items["form"][far_first] == form][: taken[form]]] = False
     returned = np.maximum(-taken, 0)

@@ -59,20 +59,33 @@ def _easiest(plan: Plan, supply: dict[int, float], freed: list[int], failures: C
     job, loads = plan.job, [plan.loads[index] for index in freed]
     area, cost = sum(load.area for load in loads), sum(load.cost for load in loads)
     wanted = sum(job.count(load.items) for load in loads) > 0
-    spare = {stock.number: supply[stock.number] - plan.uses(stock) + sum(load.stock is stock for load in loads) for stock in job.stock}
-    kinds = [stock for stock in job.stock if spare[stock.number] > 0 and not stock.sheet.is_roll and job.fitting(stock)[wanted].any()]
+    spare = {
+        stock.number: supply[stock.number] - plan.uses(stock) + sum(load.stock is stock for load in loads)
+        for stock in job.stock
+    }
+    kinds = [
+        stock
+        for stock in job.stock
+        if spare[stock.number] > 0 and not stock.sheet.is_roll and job.fitting(stock)[wanted].any()
+    ]
     kinds = sorted(sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS], key=lambda stock: -stock.room)
     reached, best = max(load.area / load.used for load in plan.loads), None
     for sheets in _cheaper_sets(kinds, spare, cost * (1 - 1e-9), area, len(loads) + 3):
         density, failed = area / sum(stock.room for stock in sheets), failures[_key(plan, freed, sheets)]
         hardness = density + _FAILURE * failed
         hopeful = failed < 2 or density < reached + _HOPELESS
-        if hopeful and (best is None or hardness < best[0]) and np.any([job.fitting(stock) for stock in sheets], axis=0)[wanted].all():
+        if (
+            hopeful
+            and (best is None or hardness < best[0])
+            and np.any([job.fitting(stock) for stock in sheets], axis=0)[wanted].all()
+        ):
             best = hardness, freed, sheets
     return best
 
 
-def _cheaper_sets(kinds: list[Stock], spare: dict[int, float], cost: float, area: float, most: int) -> Iterator[tuple[Stock, ...]]:
+def _cheaper_sets(
+    kinds: list[Stock], spare: dict[int, float], cost: float, area: float, most: int
+) -> Iterator[tuple[Stock, ...]]:
     """Sets of at most so many sheets that cost less than `cost` and have room for `area`."""
     pending: list[tuple[int, tuple[Stock, ...], float, float]] = [(0, (), 0.0, 0.0)]
     for _ in range(_MOST_SETS):
@@ -84,11 +97,17 @@ def _cheaper_sets(kinds: list[Stock], spare: dict[int, float], cost: float, area
         for index in range(len(kinds) - 1, first - 1, -1) if len(sheets) < most else ():
             stock = kinds[index]
             enough = room + (most - len(sheets)) * stock.room >= area * (1 - 1e-9)
-            if enough and paid + stock.sheet.cost < cost and sum(each is stock for each in sheets) < spare[stock.number]:
+            if (
+                enough
+                and paid + stock.sheet.cost < cost
+                and sum(each is stock for each in sheets) < spare[stock.number]
+            ):
                 pending.append((index, (*sheets, stock), paid + stock.sheet.cost, room + stock.room))
 
 
-def _attempt(plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: int, spent: Callable[[], bool], effort: Effort) -> Plan:
+def _attempt(
+    plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: int, spent: Callable[[], bool], effort: Effort
+) -> Plan:
     """Fill the sheets in turn, then push what remains in among all. Later attempts vary more, and try harder."""
     job = plan.job
     left, loads = sum(job.count(plan.loads[index].items) for index in freed), list[Load]()
@@ -105,7 +124,9 @@ def _attempt(plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: in
     return Plan.of(job, kept + loads, plan.left) if loads else plan
 
 
-def _squeezed(job: Job, loads: list[Load], forms: np.ndarray, patience: int, spent: Callable[[], bool], effort: Effort) -> list[Load]:
+def _squeezed(
+    job: Job, loads: list[Load], forms: np.ndarray, patience: int, spent: Callable[[], bool], effort: Effort
+) -> list[Load]:
     """The loads with the forms among them, or none."""
     if len(forms) + sum(len(load.items) for load in loads) > 2 * MOST_ITEMS:
         return []
@@ -114,4 +135,8 @@ def _squeezed(job: Job, loads: list[Load], forms: np.ndarray, patience: int, spe
     nest = Nest(job, job.fine, effort, sites)
     while (outcome := nest.untangle(SLICE, patience)) == PAUSED and not spent():
         pass
-    return [load.holding(items) for load, items in zip(loads, nest.items_by_site(), strict=True)] if outcome == CLEAR else []
+    return (
+        [load.holding(items) for load, items in zip(loads, nest.items_by_site(), strict=True)]
+        if outcome == CLEAR
+        else []
+    )

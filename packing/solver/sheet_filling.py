@@ -33,11 +33,17 @@ class Recipe(NamedTuple):
     def varied(self, effort: Effort) -> "Recipe":
         """A random other one."""
         return self._replace(
-            length_power=effort.pick(3), noise=0.6 * effort.random(), lean=effort.random(), slope=0.3 * effort.random() ** 2, axis=effort.pick(2)
+            length_power=effort.pick(3),
+            noise=0.6 * effort.random(),
+            lean=effort.random(),
+            slope=0.3 * effort.random() ** 2,
+            axis=effort.pick(2),
         )
 
 
-def fill_sheet(job: Job, stock: Stock, copies: Counts, recipe: Recipe, effort: Effort, items: Items = NO_ITEMS) -> Items:
+def fill_sheet(
+    job: Job, stock: Stock, copies: Counts, recipe: Recipe, effort: Effort, items: Items = NO_ITEMS
+) -> Items:
     """The items, and as many of the copies as fit beside them. A roll takes all that fit its width."""
     copies = copies * job.fitting(stock)
     if not copies.any():
@@ -83,10 +89,21 @@ def _ordered(job: Job, copies: Counts, recipe: Recipe, effort: Effort) -> NDArra
     if recipe.noise:
         keys = keys * (1 + recipe.noise * (1 + recipe.length_power) * effort.shares(len(forms)))
     effort.work += 30 * len(forms)
-    return forms[np.lexsort((-keys, -job.priorities[forms])) if recipe.by_priority else np.argsort(-keys, kind="stable")]
+    return forms[
+        np.lexsort((-keys, -job.priorities[forms])) if recipe.by_priority else np.argsort(-keys, kind="stable")
+    ]
 
 
-def _lay_pattern(job: Job, stock: Stock, walls: Walls, nest: Nest, form: NDArray[np.int64], copies: Counts, recipe: Recipe, effort: Effort) -> None:
+def _lay_pattern(
+    job: Job,
+    stock: Stock,
+    walls: Walls,
+    nest: Nest,
+    form: NDArray[np.int64],
+    copies: Counts,
+    recipe: Recipe,
+    effort: Effort,
+) -> None:
     """Put copies into the gaps behind the front of what is there, and the others in a pattern from that front on."""
     x0, y0, x1, y1 = (walls[1], walls[0], walls[3], walls[2]) if recipe.axis else walls
     index, front = int(form[0]), x0

@@ -21,17 +21,17 @@ class Detail(NamedTuple):
 class Moves:
     """How the engine moves one body. `engine.memory.TUNING` explains each."""
 
-    least_depth: float = 0.02
+    least_depth: float = 0.07
     near_window: float = 1.5
-    far_window: float = 1.5
-    stencil_rounds: int = 3
+    far_window: float = 2.2
+    stencil_rounds: int = 2
     stencil_shrink: float = 0.45
-    corner_rounds: int = 3
-    give_up: float = 1.5
-    scan_chance: float = 0.5
-    scan_turns: int = 2
-    scan_vectors: int = 400
-    prospects: int = 2
+    corner_rounds: int = 2
+    give_up: float = 3.0
+    scan_chance: float = 0.8
+    scan_turns: int = 4
+    scan_vectors: int = 500
+    prospects: int = 4
     wiggles: int = 2
     most_wiggle: float = 0.05
     ease_window: float = 0.6
@@ -39,9 +39,9 @@ class Moves:
     ease_progress: float = 0.9
     ease_rest: float = 3.0
     overshoot: float = 1.7
-    least_growth: float = 1.2
-    most_growth: float = 2.0
-    decay: float = 0.95
+    least_growth: float = 1.1
+    most_growth: float = 1.5
+    decay: float = 0.97
     progress: float = 0.98
 
     def record(self) -> np.ndarray:
@@ -53,8 +53,8 @@ class Tuning:
     moves: Moves = field(default_factory=Moves)
     fine: Detail = Detail(2e-5, 40)
     coarse: Detail = Detail(4e-4, 14)
-    cells_across: float = 4.0
+    cells_across: float = 4.5
     """Cells of the field in the typical part's thickness, which is twice its area over its perimeter."""
-    heft_roots: int = 2
+    heft_roots: int = 1
     """A form's overlaps count by its area, after so many square roots."""
     X: dict = field(default_factory=dict)

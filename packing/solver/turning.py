@@ -51,7 +51,9 @@ def turns_freely(piece: Piece, grains: Sequence[Sheet]) -> bool:
     return piece.free_rotation and (piece.grain is None or all(sheet.grain is None for sheet in grains))
 
 
-def orientations_of(piece: Piece, grains: Sequence[Sheet], tolerance: float, rooms: Sequence[tuple[float, float]]) -> Orientations:
+def orientations_of(
+    piece: Piece, grains: Sequence[Sheet], tolerance: float, rooms: Sequence[tuple[float, float]]
+) -> Orientations:
     """What to list for a piece. `grains` has a sheet of each grain, and `rooms` the sizes that it should fit."""
     if not turns_freely(piece, grains):
         found: Orientations = {}
@@ -68,7 +70,9 @@ def orientations_of(piece: Piece, grains: Sequence[Sheet], tolerance: float, roo
         if reach > max(room) or np.ptp(hull, axis=0).min() > min(room):
             best = best_fitting_angle(piece.polygon, room)
             angles += [best, best + 180]
-    aligned = [(round(sign * angle, 10) % 360, sign < 0) for sign in ((1, -1) if piece.mirror else (1,)) for angle in angles]
+    aligned = [
+        (round(sign * angle, 10) % 360, sign < 0) for sign in ((1, -1) if piece.mirror else (1,)) for angle in angles
+    ]
     return dict.fromkeys([*aligned, *piece.orientations], EVERY_GRAIN)
 
 

@@ -24,7 +24,14 @@ _CONVEX_PER_REFLEX = 5  # so many convex vertices cost as much as one reflex one
 
 @entry
 def coarsen_rings(
-    points: np.ndarray, starts: np.ndarray, room: int, order: int, step: float, plain: float, tolerance: float, kept: np.ndarray
+    points: np.ndarray,
+    starts: np.ndarray,
+    room: int,
+    order: int,
+    step: float,
+    plain: float,
+    tolerance: float,
+    kept: np.ndarray,
 ) -> None:
     """Coarsen each ring, which has its area on the left. `points` change in place, and `kept` marks those that stay.
 

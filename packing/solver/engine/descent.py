@@ -110,7 +110,10 @@ def _rank_line(board: Board, count: int, nx: float, ny: float, depth: float) -> 
     if count == _CORNER_LINES and abs(depth) >= abs(chosen[count - 1].depth):
         return count
     for rank in range(count):
-        if abs(chosen[rank].depth - depth) <= slack and abs(chosen[rank].nx - nx) + abs(chosen[rank].ny - ny) < PARALLEL:
+        if (
+            abs(chosen[rank].depth - depth) <= slack
+            and abs(chosen[rank].nx - nx) + abs(chosen[rank].ny - ny) < PARALLEL
+        ):
             return count
     rank = min(count, _CORNER_LINES - 1)
     while rank and abs(chosen[rank - 1].depth) > abs(depth):

@@ -28,8 +28,14 @@ def ease(board: Board) -> bool:
             if depth > state.slack:
                 violation += depth
                 push = depth * tuning.overshoot * contact.share
-                one.x, one.y = clamp(one.x - push * contact.nx, one.x0, one.x1), clamp(one.y - push * contact.ny, one.y0, one.y1)
-                other.x, other.y = clamp(other.x + push * contact.nx, other.x0, other.x1), clamp(other.y + push * contact.ny, other.y0, other.y1)
+                one.x, one.y = (
+                    clamp(one.x - push * contact.nx, one.x0, one.x1),
+                    clamp(one.y - push * contact.ny, one.y0, one.y1),
+                )
+                other.x, other.y = (
+                    clamp(other.x + push * contact.nx, other.x0, other.x1),
+                    clamp(other.y + push * contact.ny, other.y0, other.y1),
+                )
         state.work += 3 * count
         if violation == 0:
             return True
@@ -62,7 +68,13 @@ def _list_contacts(board: Board, reach: float) -> int:
                     nearest = row if board.lines[row].depth < board.lines[nearest].depth else nearest
                     row += 1
                 line, contact = board.lines[nearest], board.contacts[count]
-                contact.one, contact.other, contact.nx, contact.ny, contact.depth = index, neighbour.body, line.nx, line.ny, line.depth
+                contact.one, contact.other, contact.nx, contact.ny, contact.depth = (
+                    index,
+                    neighbour.body,
+                    line.nx,
+                    line.ny,
+                    line.depth,
+                )
                 contact.share = 1.0 if neighbour.body < state.fixed else 0.5
                 count += line.depth + reach * (abs(line.nx) + abs(line.ny)) > 0
                 region += 1

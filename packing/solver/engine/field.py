@@ -65,15 +65,23 @@ def repaint(board: Board, body: Row) -> None:
                 nx, ny = board.posed_x[body.facet_base + facet], board.posed_y[body.facet_base + facet]
                 if abs(ny) > _UPRIGHT:
                     inverse = 1 / ny
-                    level = multiply_add(across, splat(-nx * inverse), splat((board.limits[first_limit + facet] + body.gap) * inverse))
+                    level = multiply_add(
+                        across, splat(-nx * inverse), splat((board.limits[first_limit + facet] + body.gap) * inverse)
+                    )
                     low, high = greater(low, level if ny < 0 else low), lesser(high, level if ny > 0 else high)
             store(numbers, 0, (low + splat(body.y)) * splat(1 / cell))
             store(numbers, LANES, (high + splat(body.y)) * splat(1 / cell))
             for lane in range(min(LANES, last - start)):
-                bottom, top = math.ceil(max(0.0, numbers[lane])), min(bin_.rows, math.ceil(max(0.0, numbers[LANES + lane])))
+                bottom, top = (
+                    math.ceil(max(0.0, numbers[lane])),
+                    min(bin_.rows, math.ceil(max(0.0, numbers[LANES + lane]))),
+                )
                 while bottom < top:
                     span = board.spans[body.span_base + count]
-                    span.start, span.count = bin_.field_base + (start + lane) * bin_.rows + bottom, min(top - bottom, COUNT_LANES)
+                    span.start, span.count = (
+                        bin_.field_base + (start + lane) * bin_.rows + bottom,
+                        min(top - bottom, COUNT_LANES),
+                    )
                     bottom, count = bottom + COUNT_LANES, count + 1
             board.state.work += 40 + 3 * (patch.last_vertex - patch.first_vertex)
     body.spans, body.painted_x, body.painted_y = count, body.x, body.y

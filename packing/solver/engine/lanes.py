@@ -86,7 +86,9 @@ def _first_lanes(builder: ir.IRBuilder, count: ir.Value) -> ir.Value:
     return builder.icmp_signed("<", _COUNTS(list(range(COUNT_LANES))), limit)
 
 
-def _place(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values, vector: ir.VectorType) -> ir.Value:
+def _place(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values, vector: ir.VectorType
+) -> ir.Value:
     return builder.bitcast(row_pointer(context, builder, signature, arguments, vector.count), vector.as_pointer())
 
 
@@ -114,7 +116,9 @@ def store(typing: object, table: types.Type, index: types.Type, vector: types.Ty
 @intrinsic
 def multiply_add(typing: object, one: types.Type, other: types.Type, added: types.Type) -> _Typed:
     """one × other + added, rounded once."""
-    return _plain(_floats(_floats, _floats, _floats), lambda builder, *terms: _call(builder, "llvm.fma.v8f64", _FLOATS, *terms))
+    return _plain(
+        _floats(_floats, _floats, _floats), lambda builder, *terms: _call(builder, "llvm.fma.v8f64", _FLOATS, *terms)
+    )
 
 
 @intrinsic
@@ -146,12 +150,16 @@ def least(typing: object, vector: types.Type) -> _Typed:
 @intrinsic
 def below(typing: object, one: types.Type, other: types.Type) -> _Typed:
     """One bit per lane, set where `one` is less than `other`."""
-    return _plain(types.int64(_floats, _floats), lambda builder, *pair: _bits(builder, builder.fcmp_ordered("<", *pair)))
+    return _plain(
+        types.int64(_floats, _floats), lambda builder, *pair: _bits(builder, builder.fcmp_ordered("<", *pair))
+    )
 
 
 @intrinsic
 def at_most(typing: object, one: types.Type, other: types.Type) -> _Typed:
-    return _plain(types.int64(_floats, _floats), lambda builder, *pair: _bits(builder, builder.fcmp_ordered("<=", *pair)))
+    return _plain(
+        types.int64(_floats, _floats), lambda builder, *pair: _bits(builder, builder.fcmp_ordered("<=", *pair))
+    )
 
 
 @intrinsic

@@ -155,7 +155,12 @@ def _best_corner(board: Board, window: Window, reach: float, slope: float) -> tu
         for other in range(one):
             x, y = corner(chosen[one], chosen[other])
             numbers[XS + filled], numbers[YS + filled] = x, y
-            inside = (window[0] - slack <= x) & (x <= window[2] + slack) & (window[1] - slack <= y) & (y <= window[3] + slack)
+            inside = (
+                (window[0] - slack <= x)
+                & (x <= window[2] + slack)
+                & (window[1] - slack <= y)
+                & (y <= window[3] + slack)
+            )
             filled += inside & (x + slope * y < best)
             if filled == CANDIDATES or (filled and other == count - 2):
                 price(board)

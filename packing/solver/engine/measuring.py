@@ -17,7 +17,9 @@ _LOOK_STEPS = float(1 << 28)  # vertices that are nearer than the sheet over thi
 
 
 @entry
-def measure_turns(points: np.ndarray, ranges: np.ndarray, matrices: np.ndarray, boxes: np.ndarray, looks: np.ndarray) -> None:
+def measure_turns(
+    points: np.ndarray, ranges: np.ndarray, matrices: np.ndarray, boxes: np.ndarray, looks: np.ndarray
+) -> None:
     """For each range of points and its matrix: their box, and a hash of them and of their half turn, in any order."""
     for turn in range(len(ranges)):
         x0, y0, x1, y1, look, opposite = math.inf, math.inf, -math.inf, -math.inf, 0, 0

@@ -38,7 +38,17 @@ XS, YS, COSTS, FACETS = 0, CANDIDATES, 2 * CANDIDATES, 3 * CANDIDATES
 
 @inlined
 def _facet_depths(
-    board: Board, owner: Row, patch: Row, other: Row, other_patch: Row, x: float, y: float, gap: float, sign: float, row: int, reach: float
+    board: Board,
+    owner: Row,
+    patch: Row,
+    other: Row,
+    other_patch: Row,
+    x: float,
+    y: float,
+    gap: float,
+    sign: float,
+    row: int,
+    reach: float,
 ) -> tuple[int, Lanes]:
     """Write the depth of `other_patch`, at (x, y) from `owner`, behind each facet of `patch`.
 
@@ -79,9 +89,16 @@ def region_facets(
 
 
 @inlined
-def _patch_box(boxes: Table, body: Row, number: int, x: float, y: float, grown: float) -> tuple[float, float, float, float]:
+def _patch_box(
+    boxes: Table, body: Row, number: int, x: float, y: float, grown: float
+) -> tuple[float, float, float, float]:
     row = box_row(body.box_base, number)
-    return boxes[row] + x - grown, boxes[row + LANES] + y - grown, boxes[row + 2 * LANES] + x + grown, boxes[row + 3 * LANES] + y + grown
+    return (
+        boxes[row] + x - grown,
+        boxes[row + LANES] + y - grown,
+        boxes[row + 2 * LANES] + x + grown,
+        boxes[row + 3 * LANES] + y + grown,
+    )
 
 
 @compiled
@@ -95,17 +112,28 @@ def _meet(board: Board, body: Row, other: Row, x: float, y: float, reach: float,
     x, y, grown = x - other.x, y - other.y, other.gap + reach - state.slack
     for first in range(0, body.patches, LANES):
         row = body.box_base + first // LANES * BOX_ROWS
-        own = boxes_meeting(board.patch_boxes, row, other.left - x - grown, other.bottom - y - grown, other.right - x + grown, other.top - y + grown)
+        own = boxes_meeting(
+            board.patch_boxes,
+            row,
+            other.left - x - grown,
+            other.bottom - y - grown,
+            other.right - x + grown,
+            other.top - y + grown,
+        )
         state.work += 12
         while own:
             number = first + first_bit(own)
             own &= own - 1
             x0, y0, x1, y1 = _patch_box(board.patch_boxes, body, number, x, y, grown)
             for other_first in range(0, other.patches, LANES):
-                hits = boxes_meeting(board.patch_boxes, other.box_base + other_first // LANES * BOX_ROWS, x0, y0, x1, y1)
+                hits = boxes_meeting(
+                    board.patch_boxes, other.box_base + other_first // LANES * BOX_ROWS, x0, y0, x1, y1
+                )
                 state.work += 5
                 while hits:
-                    last, highest = region_facets(board, body, number, other, other_first + first_bit(hits), x, y, reach)
+                    last, highest = region_facets(
+                        board, body, number, other, other_first + first_bit(hits), x, y, reach
+                    )
                     hits &= hits - 1
                     if highest <= state.slack:
                         continue
@@ -160,7 +188,7 @@ def depth_between(board: Board, body: Row, other: Row, x: float, y: float) -> fl
 @compiled
 def is_free(board: Board, body: Row, bin_index: int, x: float, y: float) -> bool:
     """Whether a body that is not on the board could lie there, walls aside."""
-    for rank in range(find_near(board, body, NONE, bin_index, x, y, 0.0)):  # noqa: SIM110
+    for rank in range(find_near(board, body, NONE, bin_index, x, y, 0.0)):
         if depth_between(board, body, board.bodies[board.near[rank]], x, y) > 0:
             return False
     return True
@@ -173,7 +201,9 @@ def loss_of(board: Board, body: Row, other: Row, depth: float) -> float:
 
 
 @compiled
-def gather(board: Board, body: Row, mover: int, bin_index: int, x: float, y: float, reach: float, bound: float, before: int) -> bool:
+def gather(
+    board: Board, body: Row, mover: int, bin_index: int, x: float, y: float, reach: float, bound: float, before: int
+) -> bool:
     """Collect the lines of the window, with the weights of body `mover`, or equal ones if that is NONE.
 
     Only bodies `before` that index count. Give False as soon as it is known that every offset costs more than `bound`.

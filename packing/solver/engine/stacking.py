@@ -28,7 +28,17 @@ _UPRIGHT = 1e-9
 
 
 @entry
-def list_regions(address: int, form: int, turn: int, cos: float, sin: float, sign: float, other_sign: float, regions: np.ndarray, lines: np.ndarray) -> None:
+def list_regions(
+    address: int,
+    form: int,
+    turn: int,
+    cos: float,
+    sin: float,
+    sign: float,
+    other_sign: float,
+    regions: np.ndarray,
+    lines: np.ndarray,
+) -> None:
     """The regions that a form in this turn, times `other_sign`, forbids to itself times `sign`, in axes that are
     turned to (cos, sin). A region is x0, x1, its top, and its first and last lines. The board has one body.
     """
@@ -45,17 +55,32 @@ def list_regions(address: int, form: int, turn: int, cos: float, sin: float, sig
         regions[region, 0] = boxes[others] - boxes[own + 2 * LANES] - other.gap + board.state.slack
         regions[region, 1] = boxes[others + 2 * LANES] - boxes[own] + other.gap - board.state.slack
         regions[region, 2], regions[region, 3] = boxes[others + 3 * LANES] - boxes[own + LANES] + other.gap, count
-        for row in range(FACETS, region_facets(board, body, number, other, other_number, 0.0, 0.0, _EVERYWHERE)[0], 3 * LANES):
+        for row in range(
+            FACETS, region_facets(board, body, number, other, other_number, 0.0, 0.0, _EVERYWHERE)[0], 3 * LANES
+        ):
             for lane in range(row, row + LANES):
                 down = -board.numbers[lane + LANES]
                 if down > _UPRIGHT and (lane == row or board.numbers[lane] != board.numbers[lane - 1]):
-                    lines[count, 0], lines[count, 1] = board.numbers[lane] / down, board.numbers[lane + 2 * LANES] / down
+                    lines[count, 0], lines[count, 1] = (
+                        board.numbers[lane] / down,
+                        board.numbers[lane + 2 * LANES] / down,
+                    )
                     count += 1
         regions[region, 4] = count
 
 
 @entry
-def find_stacks(address: int, regions: np.ndarray, lines: np.ndarray, period: float, flush: float, double: bool, worth: float, heights: np.ndarray, stacks: np.ndarray) -> None:
+def find_stacks(
+    address: int,
+    regions: np.ndarray,
+    lines: np.ndarray,
+    period: float,
+    flush: float,
+    double: bool,
+    worth: float,
+    heights: np.ndarray,
+    stacks: np.ndarray,
+) -> None:
     """Write each kind of stack as the second row's shift and height, then the next first row's.
 
     `regions` and `lines` are those of the three contacts. `flush` is the shift at which the two turns' boxes are in
@@ -94,7 +119,9 @@ def find_stacks(address: int, regions: np.ndarray, lines: np.ndarray, period: fl
 
 
 @compiled
-def _stack(board: Board, regions: np.ndarray, lines: np.ndarray, period: float, first: float, total: float, double: bool) -> tuple[float, float]:
+def _stack(
+    board: Board, regions: np.ndarray, lines: np.ndarray, period: float, first: float, total: float, double: bool
+) -> tuple[float, float]:
     """The height after which the stack repeats, and that of its second row."""
     height = lift = 0.0
     for rows in range(1, 4):
@@ -103,7 +130,9 @@ def _stack(board: Board, regions: np.ndarray, lines: np.ndarray, period: float, 
         lift = _rest(board.state, regions[ON_FIRST], lines[ON_FIRST], period, first)
         height = max(height, lift + _rest(board.state, regions[ON_SECOND], lines[ON_SECOND], period, total - first))
         height = max(height, _rest(board.state, regions[ON_FIRST], lines[ON_FIRST], period, first + total) - lift)
-        height = max(height, (lift + _rest(board.state, regions[ON_SECOND], lines[ON_SECOND], period, 2 * total - first)) / 2)
+        height = max(
+            height, (lift + _rest(board.state, regions[ON_SECOND], lines[ON_SECOND], period, 2 * total - first)) / 2
+        )
     return height, lift
 
 

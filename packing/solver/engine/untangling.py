@@ -139,7 +139,9 @@ def _move(board: Board, index: int) -> bool:
         for rank in range(state.prospects):
             prospect = board.prospects[rank]
             pose_listed(board, trial, body.form, prospect.turn)
-            cost, new_x, new_y = descend(board, trial, index, prospect.bin, prospect.x, prospect.y, tuning.far_window * state.cell, best)
+            cost, new_x, new_y = descend(
+                board, trial, index, prospect.bin, prospect.x, prospect.y, tuning.far_window * state.cell, best
+            )
             if cost < best:
                 best, bin_index, x, y, turned = cost, prospect.bin, new_x, new_y, True
                 pose_listed(board, body, body.form, prospect.turn)
@@ -221,7 +223,9 @@ def measure(board: Board, index: int) -> None:
         other = board.bodies[other_index]
         depth = depth_between(board, body, other, body.x, body.y)
         if depth > state.slack * 1.5:  # more than a search allows, so that rounding cannot undo what it found
-            board.losses[index * bodies + other_index] = board.losses[other_index * bodies + index] = loss_of(board, body, other, depth)
+            board.losses[index * bodies + other_index] = board.losses[other_index * bodies + index] = loss_of(
+                board, body, other, depth
+            )
             body.overlaps += 1
             other.overlaps += 1
             one, another = min(index, other_index), max(index, other_index)

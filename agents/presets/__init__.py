@@ -1,0 +1,14 @@
+"""The presets of `pack`. Each is an evolved hyper-heuristic of the solver's moves, stored beside this file."""
+
+from typing import NamedTuple
+
+
+class Preset(NamedTuple):
+    allowance: float
+    """The time score at which its moves are cut short, so that no job makes it slow."""
+    jigsaw_fill: str
+    """The heuristic that takes its place on a jigsaw."""
+
+
+PRESETS = {"fast": Preset(0.3, "FILL8"), "balanced": Preset(2.2, "FILL64"), "best": Preset(12.0, "FILL512")}
+DEFAULT_PRESET = "balanced"
