@@ -68,7 +68,7 @@ class Setup:
                 raise changed_environment(self.env_id, f"heuristic {heuristic.number} was {heuristic.name}")
         as_host = host is not None and self.features is None and (self.blind or host.env_id == definition.env_id)
         features = host.features if host is not None and as_host else self.features
-        groups = (djd_max_group, self.djd_max_group, host and host.djd_max_group)
+        groups = (djd_max_group, self.djd_max_group, None if host is None else host.djd_max_group)
         return Conditions.of(self.env_id, features, next((size for size in groups if size is not None), None))
 
 

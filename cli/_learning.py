@@ -44,7 +44,7 @@ class ListCommand(TyperCommand):
     Use it as `app.command(cls=ListCommand)`. Positional arguments go before such an option, or after `--`.
     """
 
-    def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:  # Typer's type for `ctx` is private
         lists = [option for option in self.params if option.param_type_name == "option" and option.multiple]
         return super().parse_args(ctx, repeat_flags(args, {flag for option in lists for flag in option.opts}))
 

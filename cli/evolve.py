@@ -45,7 +45,7 @@ def evolve(
     out: learning.Out = Path("run"),
     algorithm: Annotated[str, typer.Option(metavar="NAME", help=_ALGORITHMS)] = "ehh-nsga2",
     recipe: Annotated[
-        str, typer.Option(metavar="NAME", help="tuned; thorough, which is slower; or paper, as published.")
+        str, typer.Option(metavar="NAME", help="tuned; thorough, which first trains a policy; or paper, as published.")
     ] = "tuned",
     population: Annotated[int | None, typer.Option(metavar="N", help="At least 4. Default: the recipe's.")] = None,
     generations: Annotated[int | None, typer.Option(metavar="N", help="Default: the recipe's.")] = None,

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..packing.datasets.sources import load_instances
-from ..packing.kernel.episode import Totals, checked_group
+from ..packing.kernel.episode import Episode, Totals, checked_group
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
 from ..packing.model.instance import Instance
@@ -105,7 +105,7 @@ def _numbered_features(definition: EnvDefinition, features: FeatureSet) -> tuple
 
 def _measure(features: FeatureSet, episode: AnyEpisode) -> Observation:
     assert features.function is not None
-    remaining = episode.totals.remaining
+    remaining = _remaining(episode)
     given = features.function(episode)
     try:
         values = np.array(given, np.float32, ndmin=1)
@@ -118,6 +118,11 @@ def _measure(features: FeatureSet, episode: AnyEpisode) -> Observation:
             f"the features function gave {values[outside[0]]:g} as feature {outside[0] + 1} of instance "
             f"{episode.instance.name!r}. Every feature must lie in [0, 1]: scale or clip it"
         )
-    if episode.totals.remaining != remaining:
+    if _remaining(episode) != remaining:
         raise InputError("the features function placed a piece; it may only look")
     return values
+
+
+def _remaining(episode: AnyEpisode) -> int:
+    """The kernel's totals are brought up to date only by a step."""
+    return len(episode.remaining()) if isinstance(episode, Episode) else episode.totals.remaining

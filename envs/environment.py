@@ -154,7 +154,7 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
             self.render()
         return episode.observation.copy(), gain - self.time_weight * spent, remaining == 0, False, info
 
-    def render(self) -> NDArray[np.uint8] | None:  # type: ignore[override]  # Gymnasium leaves a frame's type open
+    def render(self) -> NDArray[np.uint8] | None:
         """Draw the layout so far: an RGB array, or in a window."""
         if self.render_mode is None:
             gym.logger.warn("render() draws nothing without a render_mode: pass one to gym.make")
@@ -243,6 +243,6 @@ def _copied(rng: np.random.Generator | None) -> np.random.Generator | None:
     """A generator that goes on as this one does, made several times faster than by `deepcopy`."""
     if rng is None:
         return None
-    stream = type(rng.bit_generator)(rng.bit_generator.seed_seq)  # type: ignore[arg-type]  # NumPy's stub is too narrow
+    stream = type(rng.bit_generator)(rng.bit_generator.seed_seq)
     stream.state = rng.bit_generator.state
     return np.random.Generator(stream)

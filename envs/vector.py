@@ -103,7 +103,7 @@ class BinPacking2DVectorEnv(VectorEnv):
         info |= self._totals(np.ones(self.num_envs, np.bool_))
         return self._batch.observations.copy(), self._rewards(components), terminated, truncated, info
 
-    def render(self) -> tuple[NDArray[np.uint8], ...] | None:  # type: ignore[override]  # as in the single environment
+    def render(self) -> tuple[NDArray[np.uint8], ...] | None:
         """One RGB array per environment."""
         from ..packing.drawing.raster import layout_rgb  # late, as it loads Matplotlib
 

@@ -90,6 +90,13 @@ class Evaluator:
         """The remembered placements, which other episodes on these instances may share."""
         return self._runner.memo
 
+    def observing(self, features: str) -> Self:
+        """An evaluator that shows other features by default, and shares this one's instances and caches."""
+        twin = object.__new__(type(self))
+        self.singles()
+        vars(twin).update(vars(self), conditions=Conditions.of(self.env_id, features, self.djd_max_group))
+        return twin
+
     def run(self, agents: Sequence[Agent], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
         """Every agent on the instances with these indices (default: all). Arrays are shaped (agents, instances)."""
         indices = np.arange(len(self.instances)) if instances is None else np.asarray(instances, np.int64)

@@ -1,19 +1,24 @@
 """Running means, shared samples, racing and seeding."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from binpack2d import pretrained
 from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.evolution.bench import Bench
 from binpack2d.training.evolution.genome import Encoding, Individual, scores_of
+from binpack2d.training.evolution.imitation import imitate
 from binpack2d.training.evolution.operators import BlockVariation
 from binpack2d.training.evolution.racing import Racing, added_hypervolume
 from binpack2d.training.evolution.run import evolve
 from binpack2d.training.evolution.scoring import RunningMeans, SharedSample
 from binpack2d.training.evolution.seeding import single_seeds
 from binpack2d.training.evolution.survey import Survey
+from binpack2d.training.evolution.weighting import fitted_weights
 from binpack2d.training.metrics import front_of, hypervolume, non_dominated
 from support import SHARED, needs_shared
 
@@ -80,3 +85,34 @@ def test_the_tuned_recipe_beats_the_single_heuristics_on_unseen_real_instances()
     """All of these instances come from the training half of experiment 5."""
     training, _ = halve(load_instances([SHARED / "data" / "terashima1", SHARED / "data" / "terashima2"]), seed=0)
     assert evolve(training[::2], generations=2, workers=1).front.gain > 0.01
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("weighting", ["none", "spread"])
+def test_the_thorough_recipe_starts_from_a_policy_and_resumes_without_it(weighting, sets, tmp_path, monkeypatch):
+    pytest.importorskip("stable_baselines3")
+    monkeypatch.setattr("binpack2d.training.evolution.imitation.FIT_STEPS", 20)
+    short = {"recipe": "thorough", "policy_steps": 1, "population": 8, "weighting": weighting}
+    whole = evolve(**sets, **short, generations=2).front
+    evolve(**sets, **short, generations=1, out=tmp_path)
+    monkeypatch.setattr("binpack2d.training.evolution.trainer.policy_seeds", None)
+    assert evolve(**sets, out=tmp_path, resume=True, generations=2).front == whole
+    assert (whole.agents[0].weights is None) == (weighting == "none")
+
+
+def test_an_imitation_chooses_as_its_teacher_does(sets):
+    bench, teacher = Bench(sets["train"], Encoding()), pretrained("ppo")[20]
+    (genome,), bench.encoding.weights = imitate([teacher], bench, np.random.default_rng(0), weighted=True)
+    traces = [sets["train"].trace(teacher, index) for index in range(bench.size)]
+    actions = np.concatenate([trace.actions for trace in traces])
+    copied = bench.encoding.agent(genome).predict(np.concatenate([trace.observations[:-1] for trace in traces]))[0]
+    assert (copied == actions).mean() > 0.85 > np.bincount(actions).max() / len(actions)
+
+
+def test_fitted_weights_rise_for_the_feature_that_tells_which_heuristic_wins():
+    states = np.random.default_rng(0).random((120, 1, 4)).repeat(5, axis=1)
+    waste = np.array([states[:, 0, 2], 1 - states[:, 0, 2]])
+    survey = SimpleNamespace(states=states, instances=np.arange(120), stage_feature=0)
+    survey.singles = np.stack([waste, np.zeros_like(waste)], axis=-1)
+    weights = fitted_weights(survey)
+    assert weights[2] == 1 and np.delete(weights, 2).max() < 0.5

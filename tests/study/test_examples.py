@@ -49,3 +49,23 @@ def test_the_benchmark_fails_untrained_policies(script, capsys):
         script("benchmarks/rl.py", "--instances", "generated", "--timesteps", "1", "--workers", "1")
     printed = capsys.readouterr().out
     assert "MISSED" in printed and len(re.findall(r"^\| (ppo|dqn|a2c)-w", printed, re.MULTILINE)) == 15
+
+
+def test_the_example_of_an_own_problem(script):
+    pytest.importorskip("pygmo")
+    assert "f3 most room" in script("examples/own_problem.py")
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_to_its_report(tmp_path, monkeypatch):
+    """As in a notebook, what a block ends with is shown."""
+    pytest.importorskip("pygmo")
+    pytest.importorskip("stable_baselines3")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text("utf-8"), re.DOTALL):
+        *statements, last = block.splitlines()
+        exec("\n".join(statements), names)
+        shown = eval(last, names)
+        assert any(getattr(shown, f"_repr_{kind}_", str)() for kind in ("html", "svg", "png", "mimebundle"))
+    assert "my rule" in (tmp_path / "comparison" / "report.html").read_text("utf-8")

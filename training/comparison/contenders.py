@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast
 
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
@@ -72,7 +73,7 @@ def _checked(run: object) -> list[Agent]:
     agents = list(run) if isinstance(run, list | tuple) else [run]
     if not agents or not all(isinstance(agent, Agent) and not isinstance(agent, type) for agent in agents):
         raise InputError(f"cannot compare {run!r:.60}: give a saved run, an agent with `predict`, or a list of agents")
-    return agents
+    return cast(list[Agent], agents)
 
 
 def _from_text(text: str) -> Contender:

@@ -63,7 +63,7 @@ def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float])
     returns = {
         name: np.array([[field.test_return(w) for w in weights] for field in runs[name]]).mean(axis=0) for name in runs
     }
-    baseline, rows = next(iter(returns.values())), []
+    baseline, rows = next(iter(returns.values())), list[list[str]]()
     for name, values in returns.items():
         marks = [ON_TEST * any(field.choice(weight)[1] for field in runs[name]) for weight in weights]
         leads = [f" ({lead:+.1%})" if rows else "" for lead in (values - baseline) / np.abs(baseline).clip(1e-12)]

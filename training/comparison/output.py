@@ -50,7 +50,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
 def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
     names = [instance.name or str(number) for number, instance in enumerate(evaluator.instances, start=1)]
     keys = ("waste", "bins", "time_score", "steps")
-    records = []
+    records: list[Document] = []
     for agent in comparison.agents:
         outcomes = comparison.standings[agent["run"]].outcomes
         columns = [getattr(outcomes, key)[agent["index"]].tolist() for key in keys]

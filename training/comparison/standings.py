@@ -94,7 +94,7 @@ class Comparison:
         points = self.points()
         reference = front_of(np.concatenate(list(points.values())))
         agents = {(record["run"], record["index"]): record for record in self.agents}
-        records = []
+        records: list[Document] = []
         for name, standing in self.standings.items():
             contender, tightest = standing.contender, agents[name, standing.front[0]]
             record = {"run": name, "agents": len(contender.agents), "tightest": tightest["agent"]}
@@ -112,7 +112,8 @@ class Comparison:
             return {}
         rng = np.random.default_rng(self.seed)
         areas = [
-            list(map(hypervolume, self.points(rng.integers(count, size=count)).values())) for _ in range(RESAMPLES)
+            list(map(hypervolume, self.points(np.asarray(rng.integers(count, size=count))).values()))
+            for _ in range(RESAMPLES)
         ]
         return dict(zip(self.standings, np.transpose(areas), strict=True))
 

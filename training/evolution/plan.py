@@ -38,8 +38,10 @@ class Plan:
         lines = [
             f"Training on {describe_instances(self.train.instances)}; testing on {describe_instances(tested)}.",
             f"{settings.algorithm}, {settings.recipe} recipe: population {settings.population}, "
-            f"{settings.generations} generations, seed {settings.seed}.",
+            f"{settings.generations} generations, {settings.features} features, seed {settings.seed}.",
         ]
+        if settings.seeding == "policy" and not self.resuming:
+            lines.append(f"First a policy trains for {settings.policy_steps:,} steps, which takes minutes.")
         if seen := seen_instances(identify(self.train.instances), tested):
             lines.append(f"warning: {len(seen)} of the {len(tested)} test instances are training instances too.")
         if self.claim["resume"]:
@@ -74,7 +76,10 @@ def make_plan(
     halves = dict(zip(("train", "test"), _split(given, settings, options), strict=True))
     shared = {name: getattr(settings, name) for name in ("env_id", "features", "djd_max_group")}
     train, test = (
-        ready[role] if role in ready else Evaluator(halves[role], workers=workers, **shared) for role in halves
+        _observing(ready[role], settings.features)
+        if role in ready
+        else Evaluator(halves[role], workers=workers, **shared)
+        for role in halves
     )
     _check_evaluators(settings, train, test)
     claim = {"resume": resume, "overwrite": overwrite, "sources": _storable(given, options)}
@@ -82,15 +87,16 @@ def make_plan(
 
 
 def _shared(evaluator: Evaluator) -> dict[str, object]:
-    """The settings on which a run and its evaluators must agree."""
+    """The settings on which a run and its evaluators must agree. Default features leave the choice to the run."""
     conditions = evaluator.conditions
     if conditions.features not in conditions.definition.feature_sets:
         conditions.definition.features(conditions.features.function)  # refused, with the advice to register them
-    return {
-        "env_id": conditions.env_id,
-        "features": conditions.features.name,
-        "djd_max_group": conditions.djd_max_group,
-    }
+    chosen = {} if conditions.features == conditions.definition.features() else {"features": conditions.features.name}
+    return {"env_id": conditions.env_id, "djd_max_group": conditions.djd_max_group, **chosen}
+
+
+def _observing(evaluator: Evaluator, features: str) -> Evaluator:
+    return evaluator if evaluator.conditions.features.name == features else evaluator.observing(features)
 
 
 def _split(given: Mapping[str, Sources], settings: EvolutionSettings, options: Document) -> Split:

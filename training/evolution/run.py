@@ -19,6 +19,9 @@ from .trainer import Generation, Trainer
 
 Callback = Callable[[Generation], object]
 
+CURVE_GENERATIONS = (0, *(4**power for power in range(1, 10)))
+"""Few, since testing a front costs as much as several generations."""
+
 
 @dataclass(frozen=True)
 class EvolutionResult:
@@ -57,7 +60,7 @@ def evolve(
     With `out`, the folder gets a checkpoint every generation, and then the front. `resume` continues the run there,
     whose settings and instance files are the defaults; `overwrite` replaces it. Without `out` nothing is written.
     `callback` is given each `Generation`, and ends training early by returning True. `curve` also tests the front
-    after generations 0, 1, 2, 4, 8 and so on, for `front.curve`; that has no part in training.
+    after generations 0, 4, 16, 64 and so on, for `front.curve`; that has no part in training.
     """
     plan = make_plan(
         {"instances": instances, "train": train, "test": test},
@@ -74,6 +77,8 @@ def evolve(
 def run_plan(plan: Plan, callback: Callback | None = None, curve: bool = False) -> EvolutionResult:
     """Train and test as planned."""
     require("pygmo")
+    if plan.settings.seeding == "policy":
+        require("stable_baselines3", "rl")
     folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **plan.claim)
     start = time.perf_counter()
     trainer = Trainer(plan.train, plan.settings)
@@ -81,7 +86,7 @@ def run_plan(plan: Plan, callback: Callback | None = None, curve: bool = False) 
         start = time.perf_counter() - earlier
     while len(trainer.history) <= plan.settings.generations:
         generation = trainer.advance()
-        if curve and generation.number.bit_count() <= 1:
+        if curve and generation.number in CURVE_GENERATIONS:
             paused = time.perf_counter()
             trainer.curve.append(CurvePoint(generation.steps, hypervolume_on(plan.test, trainer.peek())))
             start += time.perf_counter() - paused

@@ -15,7 +15,7 @@ PRICES = (0.008, 6.5)
 LABELS = 12
 """A fit considers this many heuristics: those that win on most instances."""
 CANDIDATES, PASSES = 256, 3
-_REGRET_STEPS = 1024  # regrets are whole numbers, so their sums are exact in any order and on any BLAS
+REGRET_STEPS = 1024  # regrets are whole numbers, so their sums are exact in any order and on any BLAS
 
 
 def single_seeds(survey: Survey, limit: int) -> list[Genome]:
@@ -42,7 +42,7 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
         labels, regrets = regrets_at(survey, price)
         regrets = regrets.repeat(len(STAGES), axis=0)
         for _ in range(PASSES):
-            rows, columns = _improve(stretched, regrets, rows, rng)
+            rows, columns = improve_blocks(stretched, regrets, rows, rng)
         seeds.append(np.column_stack([states[rows], labels[columns]]))
     return seeds + single_seeds(survey, min(SINGLE_SEEDS, limit - len(seeds)))
 
@@ -52,10 +52,10 @@ def regrets_at(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
     costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
     labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:LABELS]
     regrets = (costs[:, labels] - costs.min(axis=1, keepdims=True)).clip(max=1)
-    return labels, np.rint(regrets * _REGRET_STEPS).astype(np.float32)
+    return labels, np.rint(regrets * REGRET_STEPS).astype(np.float32)
 
 
-def _improve(states: NDArray, regrets: NDArray, rows: NDArray, rng: Generator) -> tuple[NDArray, NDArray]:
+def improve_blocks(states: NDArray, regrets: NDArray, rows: NDArray, rng: Generator) -> tuple[NDArray, NDArray]:
     """One pass of swaps, as in k-medoids (Kaufman and Rousseeuw, 1987).
 
     Each block in turn moves to the candidate state and label that save most.

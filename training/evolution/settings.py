@@ -14,6 +14,7 @@ from ...packing.model.errors import InputError
 from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.heuristics import DEFAULT_GROUP
 from ...packing.model.storage import StrPath
+from ..rl.settings import FRONT_TIMESTEPS
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
 PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")
@@ -47,16 +48,16 @@ RECIPES: dict[str, dict[str, Any]] = {
         "weighting": "spread",
     },
 }
-RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "generations": 200}
+RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "generations": 100, "seeding": "policy"}
 
-FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none"}
-"""What the runs of release 0.1.0 had, whose records lack these settings."""
+FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": FRONT_TIMESTEPS}
+"""What stands for the settings that the records of release 0.1.0 lack."""
 
 _CHOICES = {
     "algorithm": ALGORITHMS,
     "scoring": ("running-means", "shared", "racing"),
     "blocks": ("uniform", "visited"),
-    "seeding": ("none", "singles", "fitted"),
+    "seeding": ("none", "singles", "fitted", "policy"),
     "weighting": ("none", "spread", "fitted"),
 }
 _WHOLE_RANGES = {
@@ -66,6 +67,7 @@ _WHOLE_RANGES = {
     "generations": (0, 1_000_000),
     "archive": (2, 5_000),
     "sample": (1, 1_000_000),
+    "policy_steps": (1, 10**12),
 }
 _REAL_RANGES = {"crossover": (0, 1), "mutation": (0, 1), "scale": (0, 2)}
 _FROM_RECIPE: Any = None
@@ -78,7 +80,8 @@ class EvolutionSettings:
     `heuristics` restricts the actions: numbers, names or text such as "8,21,29,32". `crossover` is also the chance of
     differential evolution, and `scale` its factor. `archive` is SPEA2's, by default as large as the population.
     `sample` is how many instances a new eHH solves first. docs/evolution.md explains those after it.
-    `features` names a feature set of the environment, by default its first.
+    `features` names a feature set of the environment, by default its first; but the thorough recipe takes the
+    rich set in place of the paper's.
     pygmo's `nsga2` and `nsga3` mate in fours, so their population is rounded up to a multiple of 4, and at least 8.
     """
 
@@ -100,6 +103,7 @@ class EvolutionSettings:
     seeding: str = _FROM_RECIPE
     prune: bool = _FROM_RECIPE
     weighting: str = _FROM_RECIPE
+    policy_steps: int = FRONT_TIMESTEPS
     features: str = _FROM_RECIPE
 
     def __post_init__(self) -> None:
@@ -115,7 +119,7 @@ class EvolutionSettings:
         if not isinstance(values["prune"], bool):
             raise InputError(f"prune must be true or false, not {self.prune!r}")
         values["env_id"] = str(self.env_id).removeprefix("MO-")
-        values["features"] = definition_of(self.env_id).features(self.features).name
+        values["features"] = _features(self.features, self.env_id, self.recipe)
         values["heuristics"] = _heuristic_numbers(self.heuristics, self.env_id)
         if self.algorithm in ("nsga2", "nsga3"):
             values["population"] = max(8, -(-self.population // 4) * 4)
@@ -159,6 +163,12 @@ def _in_range(name: str, value: Any, kind: Any, low: float, high: float) -> Any:
         why = " (breeding mixes up to four eHHs)" if name == "population" else ""
         raise InputError(f"{name} must be {what} from {low:,} to {high:,}{why}, not {value!r}")
     return value
+
+
+def _features(asked: str | None, env_id: str, recipe: str) -> str:
+    definition = definition_of(env_id)
+    richer = asked is None and recipe == "thorough" and definition.in_kernel
+    return definition.features("rich" if richer and definition.features().name == DEFAULT_FEATURES else asked).name
 
 
 def _heuristic_numbers(keys: HeuristicKeys | int, env_id: str) -> tuple[int, ...] | None:

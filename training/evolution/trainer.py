@@ -13,12 +13,13 @@ from ..evaluation import Evaluator
 from ..metrics import hypervolume, non_dominated
 from .bench import Bench
 from .genome import Encoding, Individual, scores_of
+from .imitation import policy_seeds
 from .models import EHHSPEA2, MODELS
 from .native import NativeSearch
 from .operators import BlockVariation, pruned
 from .racing import Racing
 from .scoring import RunningMeans, Scorer, SharedSample
-from .seeding import fitted_seeds, single_seeds
+from .seeding import SINGLE_SEEDS, fitted_seeds, single_seeds
 from .settings import EvolutionSettings
 from .survey import Survey
 from .visited import VisitedVariation
@@ -120,7 +121,12 @@ class Trainer:
             self._survey.charge()
         if self.settings.weighting != "none":
             self.encoding.weights = _WEIGHTINGS[self.settings.weighting](self._survey)
-        seeds = [] if seeding == "none" else (fitted_seeds if seeding == "fitted" else single_seeds)(self._survey, size)
+        seeds = []
+        if seeding == "policy":
+            seeds = policy_seeds(self.bench, self.settings, max(2, size - SINGLE_SEEDS), rng)
+        if seeding != "none":
+            limit = min(size - len(seeds), SINGLE_SEEDS) if seeds else size
+            seeds += (fitted_seeds if seeding == "fitted" else single_seeds)(self._survey, limit)
         genomes = seeds + [self._variation.random(rng) for _ in range(size - len(seeds))]
         leaders = len(seeds) or 4
         return self._scorer.score(self._scorer.score([], genomes[:leaders]), genomes[leaders:], revisit=False)

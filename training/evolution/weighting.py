@@ -22,7 +22,7 @@ _DIGITS = 4
 
 def spread_weights(survey: Survey) -> Weights:
     """One over each feature's variance in the visited states, so that all count alike."""
-    return _tidy(survey.states.std(axis=(0, 1)).clip(LEAST_DEVIATION) ** -2.0)
+    return tidy_weights(survey.states.std(axis=(0, 1)).clip(LEAST_DEVIATION) ** -2.0)
 
 
 def fitted_weights(survey: Survey) -> Weights:
@@ -48,7 +48,7 @@ def fitted_weights(survey: Survey) -> Weights:
                 least, distances = regret, trial
                 weights[feature] *= factor
                 break
-    return _tidy(weights)
+    return tidy_weights(weights)
 
 
 def _regret(distances: NDArray[np.float64], regrets: list[NDArray[np.float32]]) -> float:
@@ -58,6 +58,6 @@ def _regret(distances: NDArray[np.float64], regrets: list[NDArray[np.float32]]) 
     return sum(float(table[everyone, table[nearest].sum(axis=2).argmin(axis=-1)].sum()) for table in regrets)
 
 
-def _tidy(weights: Weights) -> Weights:
+def tidy_weights(weights: Weights) -> Weights:
     """The largest is 1, and each has few digits, so that a rule table shows them as they are."""
     return np.array([float(f"{weight:.{_DIGITS}g}") for weight in weights / weights.max()])

@@ -63,9 +63,9 @@ def figure_html(figure: Figure) -> str:
 def curve_figure(curves: Mapping[str, Sequence[ArrayLike]]) -> Figure:
     """Per series of (steps, gains, margins), the gains with their intervals."""
     figure, (axes,) = _grid(1, columns=1, height=4.2)
-    lines = [
-        axes.errorbar(*curve, capsize=3, **_line_style(index)) for index, curve in enumerate(curves.values(), start=1)
-    ]
+    for index, (steps, gains, margins) in enumerate(curves.values(), start=1):
+        axes.errorbar(steps, gains, margins, capsize=3, **_line_style(index))
+    lines = [Line2D([], [], **_line_style(index + 1)) for index in range(len(curves))]
     axes.axhline(0, color=_COLOURS[0], linewidth=0.8)
     axes.set(xlabel="Training steps", ylabel="Hypervolume above the single heuristics'", xlim=(0, None))
     axes.xaxis.set_major_formatter(EngFormatter())

@@ -58,7 +58,7 @@ class NativeVecEnv(VecEnv):
         return rewards
 
     def get_images(self) -> list[np.ndarray | None]:
-        return list(self.envs.render() or [None] * self.num_envs)
+        return [np.asarray(picture) for picture in self.envs.render() or ()]
 
     def close(self) -> None:
         self.envs.close()

@@ -48,7 +48,7 @@ class TrainingEnvs(NativeVecEnv):
         parts = [
             each["reward_components"] for each in (info, info.get("final_info", {})) if "reward_components" in each
         ]
-        paid = self._time_weight * sum(part[:, 1] for part in parts)  # each part is zero where the other holds
+        paid = self._time_weight * np.sum(parts, axis=0)[:, 1]  # each part is zero where the other holds
         for index in np.flatnonzero(ended):
             paid[index] += self._baselines.gain(self.playing[index].key, info["final_info"]["waste"][index])
         return REWARD_SCALE * paid

@@ -3,13 +3,15 @@
 import io
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...agents.front import CurvePoint, Front
-from ...agents.priced import PricedAgent, PricedNetwork
+from ...agents.priced import PricedAgent
 from ...agents.setups import Setup
 from ...envs.action_sets import select_heuristics
 from ...envs.batch import Batch
@@ -18,16 +20,18 @@ from ..evaluation import Evaluator
 from ..metrics import non_dominated
 from ..testing import Trained, hypervolume_on, mean_scores, tested_front, time_unit
 from .library import blaming_hyperparameters, logging_to, undisturbed
-from .priced_ppo import PricedLearner
+from .priced_ppo import LEAST_DEVIATION, PricedLearner
 from .settings import CHECKPOINTS, PolicySettings
 
-PRICES = (0.005, 3.0)
+PRICES = (0.003, 30.0)
 """What a unit of normalised time is worth in waste: from where the slowest heuristic pays, to nearly the quickest."""
-AGENTS = 32
+AGENTS = 40
 """The front is the policy at this many prices, evenly spaced on a logarithmic scale."""
-MOST_HEURISTICS = 11
+MOST_HEURISTICS = 10
 """Fewer actions are quicker to learn, and of the paper's 40 no more than these are ever much the best."""
-CURVE_SHARES = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
+NEIGHBOURS = 15
+"""A policy cannot tell so many like instances apart, so what suits only one of them is luck."""
+CURVE_SHARES = (1 / 16, 1 / 4)
 """After these shares of training, a curve tests the front."""
 
 
@@ -37,6 +41,33 @@ class LearnedFront(NamedTuple):
     front: Front
     model: bytes
     seconds: float
+
+
+class PricedTraining:
+    """The policy on an evaluator's instances."""
+
+    def __init__(self, settings: PolicySettings, train: Evaluator) -> None:
+        self.settings, self.train = settings, train
+        allowed = select_heuristics(settings.heuristics, train.heuristics)
+        self.heuristics = heuristics_that_matter(train) if allowed == train.heuristics else allowed
+        self.prices = PRICES[0] / time_unit(train), PRICES[1] / time_unit(train)
+
+    def run(self, tensorboard: Path | None = None, watch: Callable[[float, float], None] | None = None) -> None:
+        """Train it. `watch` is told the share of the training that was done before each batch, and after."""
+        settings, train, options = self.settings, self.train, self.settings.all_hyperparameters()
+        log = logging_to(tensorboard, "ppo-front")
+        with undisturbed(), log as logger, blaming_hyperparameters(settings.hyperparameters):
+            batch = Batch(train.conditions, self.heuristics, options["groups"] * options["rollouts"], train.memo)
+            self.learner = learner = PricedLearner(settings, batch, train.instances, self.prices, logger)
+            while (before := learner.model.num_timesteps / settings.timesteps) < 1:
+                learner.advance()
+                if watch is not None:
+                    watch(before, min(1.0, learner.model.num_timesteps / settings.timesteps))
+
+    def agents(self, count: int = AGENTS) -> list[PricedAgent]:
+        """The policy as it is now, at so many prices."""
+        network, setup = self.learner.network(), Setup.of(self.train.conditions, self.heuristics)
+        return [PricedAgent(network, float(f"{price:.4g}"), setup) for price in np.geomspace(*self.prices, count)]
 
 
 def learn_front(
@@ -49,58 +80,42 @@ def learn_front(
     progress: bool = False,
 ) -> LearnedFront:
     """Train the policy, keep the prices at which it is non-dominated on the training set, and test these."""
-    start, unit = time.perf_counter(), time_unit(train)
-    allowed = select_heuristics(settings.heuristics, train.heuristics)
-    heuristics = heuristics_that_matter(train) if allowed == train.heuristics else allowed
-    setup, prices = Setup.of(train.conditions, heuristics), (PRICES[0] / unit, PRICES[1] / unit)
-    options, singles = settings.all_hyperparameters(), train.singles().steps
-    points: list[CurvePoint] = []
+    start, points = time.perf_counter(), list[CurvePoint]()
+    training, singles = PricedTraining(settings, train), train.singles().steps
 
-    def agents(network: PricedNetwork) -> list[PricedAgent]:
-        return [PricedAgent(network, float(f"{price:.4g}"), setup) for price in np.geomspace(*prices, AGENTS)]
+    def watch(before: float, done: float) -> None:
+        nonlocal start
+        steps, waste = training.learner.steps, training.learner.batch.totals["waste"].mean()
+        if progress and int(done * CHECKPOINTS) > int(before * CHECKPOINTS):
+            print(f"ppo-front: {done:4.0%}, {steps:>10,} steps, mean waste {waste:.4f}", file=sys.stderr)
+        if curve and any(before < share <= done for share in CURVE_SHARES):
+            paused = time.perf_counter()
+            points.append(CurvePoint(int(singles.sum()) + steps, hypervolume_on(test, training.agents())))
+            start += time.perf_counter() - paused
 
-    with (
-        undisturbed(),
-        logging_to(tensorboard, "ppo-front") as logger,
-        blaming_hyperparameters(settings.hyperparameters),
-    ):
-        batch = Batch(train.conditions, heuristics, options["groups"] * options["rollouts"], train.memo)
-        learner = PricedLearner(settings, batch, train.instances, prices, logger)
-        while (before := learner.model.num_timesteps / settings.timesteps) < 1:
-            learner.advance()
-            done = min(1.0, learner.model.num_timesteps / settings.timesteps)
-            if progress and int(done * CHECKPOINTS) > int(before * CHECKPOINTS):
-                waste = batch.totals["waste"].mean()
-                print(f"ppo-front: {done:4.0%}, {learner.steps:>10,} steps, mean waste {waste:.4f}", file=sys.stderr)
-            if curve and any(before < share <= done for share in CURVE_SHARES):
-                paused = time.perf_counter()
-                points.append(
-                    CurvePoint(int(singles.sum()) + learner.steps, hypervolume_on(test, agents(learner.network())))
-                )
-                start += time.perf_counter() - paused
-        learner.model.save(model := io.BytesIO())
-    candidates = agents(learner.network())
-    outcomes = train.run(candidates)
-    scores = mean_scores(outcomes, unit)
-    trained = [
-        Trained(candidates[row], scores[row], len(train.instances)) for row in non_dominated([s[:2] for s in scores])
-    ]
-    cost = (
-        singles.size + learner.episodes + outcomes.steps.size,
-        int(singles.sum() + outcomes.steps.sum()) + learner.steps,
-    )
+    training.run(tensorboard, watch)
+    training.learner.model.save(model := io.BytesIO())
+    agents = training.agents()
+    outcomes = train.run(agents)
+    scores = mean_scores(outcomes, time_unit(train))
+    kept = non_dominated([score[:2] for score in scores])
+    trained = [Trained(agents[row], scores[row], len(train.instances)) for row in kept]
+    episodes = singles.size + training.learner.episodes + outcomes.steps.size
+    steps = int(singles.sum() + outcomes.steps.sum()) + training.learner.steps
     seconds = time.perf_counter() - start
-    return LearnedFront(
-        tested_front(trained, train.instances, test, settings.to_dict(), cost, points), model.getvalue(), seconds
-    )
+    front = tested_front(trained, train.instances, test, settings.to_dict(), (episodes, steps), points)
+    return LearnedFront(front, model.getvalue(), seconds)
 
 
 def heuristics_that_matter(train: Evaluator) -> tuple[Heuristic, ...]:
     """Chosen one at a time: each lowers most the cost of the best chosen one, over training instances and prices."""
     if len(train.heuristics) <= MOST_HEURISTICS:
         return train.heuristics
-    singles, prices = train.singles(), np.geomspace(*PRICES, AGENTS)[:, None, None]
-    costs = (singles.waste + prices * singles.time_score / time_unit(train)).transpose(1, 0, 2)
+    firsts = np.array([train.conditions.start(instance).observation for instance in train.instances], np.float64)
+    firsts /= firsts.std(axis=0).clip(LEAST_DEVIATION)
+    alike = KDTree(firsts).query(firsts, range(1, min(NEIGHBOURS, len(firsts)) + 1))[1]
+    waste, time_score = (values[:, alike].mean(axis=2) for values in train.singles()[:2])
+    costs = (waste + np.geomspace(*PRICES, AGENTS)[:, None, None] * time_score / time_unit(train)).transpose(1, 0, 2)
     least, chosen = np.full(costs.shape[1:], np.inf), list[int]()
     for _ in range(MOST_HEURISTICS):
         totals = np.minimum(costs, least).sum(axis=(1, 2))

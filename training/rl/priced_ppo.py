@@ -15,6 +15,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.buffers import RolloutBuffer
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.utils import LinearSchedule
+from torch.nn import Linear
 
 from ...agents.network import LIMIT, Standardise
 from ...agents.priced import PricedNetwork
@@ -84,7 +85,7 @@ class PricedLearner:
     def network(self) -> PricedNetwork:
         """The policy as it is now, in NumPy."""
         policy = self.model.policy
-        linear = [*policy.mlp_extractor.policy_net[::2], policy.action_net]
+        linear = [layer for layer in (*policy.mlp_extractor.policy_net, policy.action_net) if isinstance(layer, Linear)]
         layers = [
             [values.detach().numpy().astype(np.float64).round(_DIGITS) for values in (layer.weight.T, layer.bias)]
             for layer in linear

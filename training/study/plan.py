@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -133,7 +133,7 @@ class StudyPlan:
 def _among(what: str, given: Sequence[T] | T, choices: Sequence[T]) -> tuple[T, ...]:
     """The choices that `given` names, in their own order."""
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    for value in listed or [None]:
+    for value in listed or cast(list[T], [None]):
         if value not in choices:
             raise InputError(f"unknown {what} {value!r}; choose from {', '.join(map(str, choices))}")
     return tuple(choice for choice in choices if choice in listed)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...agents.base import Agent
 from ...agents.front import front_document
@@ -12,7 +13,7 @@ from ...agents.policy import policy_from_bytes
 from ...agents.rules import EHH
 from ...envs.conditions import Conditions
 from ...packing.model.errors import require
-from ..evaluation import Evaluator
+from ..evaluation import Evaluator, Outcomes
 from ..evolution.run import evolve
 from ..evolution.settings import EvolutionSettings
 from ..rl.settings import PolicySettings
@@ -20,6 +21,19 @@ from ..testing import mean_scores
 from ..workers import Parcel
 from .plan import BASELINE, Job
 from .results import Result, Solution
+
+
+class _Tester(Evaluator):
+    """An evolution tests its front, and the study then needs the same episodes with their usage: they run once."""
+
+    _last: tuple[list[Agent], Outcomes] | None = None
+
+    def run(self, agents: Sequence[Agent], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
+        if instances is not None:
+            return super().run(agents, instances, usage=usage)
+        if self._last is None or self._last[0] != list(agents):
+            self._last = list(agents), super().run(agents, usage=True)
+        return self._last[1]
 
 
 def run_job(
@@ -58,7 +72,7 @@ def run_job(
 def kept_evaluator(instances: Parcel, conditions: Conditions) -> Evaluator:
     """A process keeps the evaluators, and so the bounded caches, of its last two sets: those of one experiment."""
     features, group = conditions.features, conditions.djd_max_group
-    return Evaluator(instances.open(), env_id=conditions.env_id, features=features, djd_max_group=group, workers=1)
+    return _Tester(instances.open(), env_id=conditions.env_id, features=features, djd_max_group=group, workers=1)
 
 
 def _solutions(agents: Sequence[Agent], tester: Evaluator) -> list[Solution]:

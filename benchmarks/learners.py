@@ -1,0 +1,109 @@
+"""The figures of docs/compare.md: each learner with five seeds on the paper's experiment 5, on an equal footing.
+
+    python benchmarks/learners.py [FOLDER...] [--learners tuned thorough front] [--seeds 5] [--out learners]
+
+The folders hold the paper's 780 instances; without any, the fetched set `paper` is used. Each run starts with empty
+caches and is stored, so the same command goes on where it stopped. Times are CPU seconds of training, which include
+scoring the single heuristics on the training half. The exit status is 1 if a learner's median gain misses its target.
+"""
+
+import argparse
+import json
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from binpack2d import Evaluator
+from binpack2d.agents.front import read_front, write_front
+from binpack2d.envs.definition import SWEPT_TIME_WEIGHTS
+from binpack2d.packing.datasets.sources import halve, load_instances
+from binpack2d.training.comparison.footing import Field, curve_of, curves_table, equal_size_table, returns_table
+from binpack2d.training.evolution.run import evolve
+from binpack2d.training.rl.settings import PolicySettings
+
+TARGETS = {"tuned": 0.040, "thorough": 0.045, "front": 0.040}
+
+
+class Uncounted(Evaluator):
+    """Adds up the CPU time of testing, which is no part of training."""
+
+    seconds = 0.0
+
+    def run_pairs(self, *arguments, **keywords):
+        start = time.process_time()
+        outcomes = super().run_pairs(*arguments, **keywords)
+        Uncounted.seconds += time.process_time() - start
+        return outcomes
+
+
+def learn(learner, seed, train, test):
+    if learner != "front":
+        return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True).front
+    from binpack2d.training.rl.priced_front import learn_front  # needs the rl extra
+
+    return learn_front(PolicySettings(front=True, seed=seed), train, test, curve=True).front
+
+
+def stored_run(learner, seed, train, test, folder):
+    """The front, and the CPU seconds of its training."""
+    file, cost = folder / f"{learner}-{seed}.json", folder / f"{learner}-{seed}.seconds"
+    if not file.exists():
+        start = time.process_time() - Uncounted.seconds
+        front = learn(learner, seed, Evaluator(train, workers=test.workers), test)
+        cost.write_text(json.dumps(time.process_time() - Uncounted.seconds - start))
+        write_front(front, file)
+    return read_front(file), json.loads(cost.read_text())
+
+
+def means(scores):
+    return np.array([(score.waste, score.time_score) for score in scores])
+
+
+def print_tables(fronts, train, test):
+    singles = [
+        np.column_stack([each.singles().waste.mean(1), each.singles().time_score.mean(1)]) for each in (test, train)
+    ]
+    runs = {"single heuristics": [Field(*singles)]} | {
+        name: [Field(means(m.test for m in front.members), means(m.train for m in front.members)) for front in each]
+        for name, each in fronts.items()
+    }
+    curves = {
+        name: curve_of([[(steps, area - front.baseline_hypervolume) for steps, area in front.curve] for front in each])
+        for name, each in fronts.items()
+    }
+    for table in (
+        returns_table(runs, SWEPT_TIME_WEIGHTS),
+        equal_size_table(runs, singles[0][:, 1].max()),
+        curves_table(curves),
+    ):
+        print(table.markdown())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folders", nargs="*", default=["paper"])
+    parser.add_argument("--learners", nargs="+", choices=TARGETS, default=list(TARGETS))
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--out", type=Path, default=Path("learners"))
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    train, held_out = halve(load_instances(options.folders), seed=0)
+    test, fronts, missed = Uncounted(held_out, workers=options.workers), {}, False
+    for learner in options.learners:
+        runs = []
+        for seed in range(options.seeds):
+            runs.append(stored_run(learner, seed, train, test, options.out))
+            print(f"{learner}, seed {seed}: gain {runs[-1][0].gain:+.4f} in {runs[-1][1]:.0f} s", flush=True)
+        fronts[learner], gain = [front for front, _ in runs], median(front.gain for front, _ in runs)
+        missed |= gain < TARGETS[learner]
+        print(f"{learner}: median gain {gain:+.4f}, target {TARGETS[learner]:+.3f}; {median(s for _, s in runs):.0f} s")
+    print_tables(fronts, Evaluator(train, workers=options.workers), test)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

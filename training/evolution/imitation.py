@@ -1,0 +1,117 @@
+"""First populations that imitate a trained policy, one eHH for each of a range of prices for time.
+
+A policy gradient learns quickly when to switch heuristics within an episode, which evolution finds only slowly. The
+blocks are fitted to its choices by robust soft learning vector quantisation (Seo and Obermayer, 2003), together with a
+weight per feature in the distance (Hammer and Villmann, 2002).
+"""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from ...agents.priced import PricedAgent
+from ...agents.rules import MAX_BLOCKS
+from ...envs.batch import Batch
+from ...packing.model.errors import require
+from ..rl.settings import PolicySettings
+from .bench import Bench
+from .genome import Genome
+from .seeding import PASSES, REGRET_STEPS, improve_blocks
+from .settings import EvolutionSettings
+from .weighting import LEAST_DEVIATION, tidy_weights
+
+Floats = NDArray[np.float64]
+
+LESSON_INSTANCES = 192
+"""Each teacher shows its choices on this many training instances, which gives many states for each number fitted."""
+LESSON_STATES = 4096
+FIRST_STATES = 1024
+"""The blocks are first placed on this many of them."""
+FIT_STEPS, FIT_BATCH, FIT_RATE = 500, 256, 0.06
+"""Of Adam (Kingma and Ba, 2015), on standardised features. The rate falls to 0."""
+_MOMENTUM, _MEMORY = 0.9, 0.99
+_LEAST_CHANCE = 1e-3  # bounds the pull of a state that no near block suits
+
+
+def policy_seeds(bench: Bench, settings: EvolutionSettings, limit: int, rng: Generator) -> list[Genome]:
+    """Train a policy for all prices, and imitate it at up to `limit`. If features are weighted, set their weights."""
+    require("stable_baselines3", "rl")
+    from ..rl.priced_front import AGENTS, PricedTraining  # late, as it needs the extra
+
+    shared = {name: getattr(settings, name) for name in ("seed", "env_id", "heuristics", "djd_max_group", "features")}
+    training = PricedTraining(PolicySettings(front=True, timesteps=settings.policy_steps, **shared), bench.evaluator)
+    training.run()
+    bench.episodes += training.learner.episodes
+    bench.steps += training.learner.steps
+    genomes, bench.encoding.weights = imitate(
+        training.agents(min(limit, AGENTS)), bench, rng, settings.weighting != "none"
+    )
+    return genomes
+
+
+def imitate(
+    teachers: list[PricedAgent], bench: Bench, rng: Generator, weighted: bool
+) -> tuple[list[Genome], Floats | None]:
+    """One genome per teacher, and the weights of the features that they all share if they are `weighted`."""
+    states, chances = map(np.array, zip(*(_lesson(teacher, bench, rng) for teacher in teachers), strict=True))
+    mean, deviation = states.mean(axis=(0, 1)), states.std(axis=(0, 1)).clip(LEAST_DEVIATION)
+    deviation = deviation if weighted else np.full_like(deviation, deviation.mean())
+    scaled = (states - mean) / deviation
+    first = [_first_blocks(*lesson, rng) for lesson in zip(scaled, chances, strict=True)]
+    points, columns = map(np.array, zip(*first, strict=True))
+    suits = np.take_along_axis(chances, columns[:, None, :], axis=2) + _LEAST_CHANCE
+    points, weights = _refine(scaled, suits, points, (-mean / deviation, (1 - mean) / deviation), weighted, rng)
+    labels = np.searchsorted(bench.encoding.actions, [entry.action for entry in teachers[0].setup.heuristics])[columns]
+    genomes = np.concatenate([(points * deviation + mean).clip(0, 1), labels[..., None]], axis=2)
+    return list(genomes), tidy_weights(weights / deviation**2) if weighted else None
+
+
+def _lesson(teacher: PricedAgent, bench: Bench, rng: Generator) -> tuple[Floats, Floats]:
+    """States of the teacher's own episodes, and in each the chance that it gives each of its heuristics."""
+    evaluator, network, picks = bench.evaluator, teacher.network, rng.permutation(bench.size)[:LESSON_INSTANCES]
+    batch, seen = Batch(evaluator.conditions, evaluator.heuristics, len(picks), evaluator.memo), []
+    for place, index in enumerate(picks.tolist()):
+        batch.begin(place, evaluator.instances[index])
+    while (stepping := batch.totals["remaining"] > 0).any():
+        seen.append(batch.observations[stepping])
+        batch.advance(teacher.predict(batch.observations)[0], stepping)
+    bench.charge(batch.totals["steps"])
+    states = rng.choice(np.concatenate(seen), LESSON_STATES).astype(np.float64)
+    return states, softmax(network.scores(network.inputs(states, teacher.time_weight)), axis=1)
+
+
+def _first_blocks(states: Floats, chances: Floats, rng: Generator) -> tuple[Floats, NDArray[np.intp]]:
+    """Points on states, and their heuristics as columns of `chances`."""
+    regrets = np.rint((1 - chances[:FIRST_STATES]) * REGRET_STEPS).astype(np.float32)
+    rows = np.arange(MAX_BLOCKS)
+    for _ in range(PASSES):
+        rows, columns = improve_blocks(states[:FIRST_STATES], regrets, rows, rng)
+    return states[rows], columns
+
+
+def _refine(
+    states: Floats, suits: Floats, points: Floats, bounds: tuple[Floats, Floats], weighted: bool, rng: Generator
+) -> tuple[Floats, Floats]:
+    """Make it likely that a block, drawn by its nearness to a state, `suits` that state.
+
+    All arrays have a first axis of teachers. Gives the points, and the weights, which are all equal unless `weighted`.
+    """
+    values = [points, np.zeros(points.shape[2] if weighted else 1)]  # the second: the logarithms of the weights
+    means, squares = ([np.zeros_like(value) for value in values] for _ in range(2))
+    for step in range(1, FIT_STEPS + 1):
+        rows, (points, logarithms) = rng.integers(states.shape[1], size=FIT_BATCH), values
+        seen, weights = states[:, rows], np.exp(logarithms) * np.ones(points.shape[2])
+        drawn = softmax(2 * seen @ (weights * points).mT - (points**2 @ weights)[:, None], axis=2)
+        deserved = drawn * suits[:, rows]
+        excess = drawn - deserved / deserved.sum(axis=2, keepdims=True)
+        pull, total = excess.mT @ seen, excess.sum(axis=1)[..., None]
+        stretch = weights * (points * (2 * pull - total * points)).sum(axis=(0, 1))
+        slopes = weights * (pull - total * points), stretch if weighted else stretch.sum()
+        rate = FIT_RATE * (1 - step / FIT_STEPS) * np.sqrt(1 - _MEMORY**step) / (1 - _MOMENTUM**step)
+        for value, slope, mean, square in zip(values, slopes, means, squares, strict=True):
+            mean += (1 - _MOMENTUM) * (slope - mean)
+            square += (1 - _MEMORY) * (slope**2 - square)
+            value -= rate * mean / (np.sqrt(square) + 1e-8)
+        points.clip(*bounds, out=points)
+    return values[0], np.exp(values[1])
