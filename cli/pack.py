@@ -7,6 +7,10 @@ import typer
 
 from . import _reading as reading
 from . import _running as running
+from ._progress import progress_line
+
+LEFT_OVER = 3
+"""The exit status of a job that `--partial` left unfinished. 1 is an error, and 2 a wrong command line."""
 
 
 def register(app: typer.Typer) -> None:
@@ -18,12 +22,30 @@ def pack(
     *,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="DXF, SVG, CSV, ESICUP XML, jagua-rs JSON or Terashima text."),
+        typer.Argument(
+            metavar="FILE...",
+            help="DXF, SVG, CSV, XLSX, JSON, ESICUP XML or Terashima text. bracket.svg:12 asks for 12 sets.",
+        ),
     ],
     out: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Write the layout: .json, .svg, .png or .dxf. May be given several times."),
+        typer.Option(
+            metavar="FILE",
+            help="Write the layout: .dxf, .svg, .pdf, .csv, .json or .png. A name with {n}, as in 'sheet-{n}.svg', "
+            "gives a file to cut from for each sheet. May be given several times.",
+        ),
     ] = None,
+    save_stock: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the stock that is left, with useful offcuts, as a .csv for --stock."),
+    ] = None,
+    partial: Annotated[
+        bool,
+        typer.Option(
+            "--partial",
+            help=f"If stock is short, pack what fits, list the rest, and exit with status {LEFT_OVER}.",
+        ),
+    ] = False,
     agent: Annotated[
         str,
         typer.Option(
@@ -35,23 +57,44 @@ def pack(
         float | None,
         typer.Option(metavar="SECONDS", help="Search for up to this long. Ctrl-C keeps the best layout so far."),
     ] = None,
-    djd_max_group: running.DjdMaxGroup = 5,
+    workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to search on. Default: all.")] = None,
+    djd_max_group: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The largest group of pieces that DJD tries. Default: the agent's own."),
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the search.")] = 0,
     read_options: dict[str, Any],
 ) -> None:
-    """Pack the parts of the files onto as few sheets as possible."""
+    """Pack the parts of the files onto as little stock as possible."""
     from ..agents.choice import choose_agent
+    from ..packing.formats.base.parts import some
     from ..packing.formats.reading import read_instance
-    from ..packing.formats.summary import layout_summary
-    from ..packing.formats.writing import check_output, write_layout
+    from ..packing.formats.summary import layout_summary, progress_words
+    from ..packing.formats.targets import check_outputs, stock_inputs
+    from ..packing.formats.writing import write_layout
 
-    for path in out or ():
-        check_output(path, (*files, agent, agent.rpartition(":")[0], Path(agent.partition(":")[0], "front.json")))
-    chosen = choose_agent(agent)
-    instance = read_instance(files, **read_options)
-    from ..agents import pack as packing  # after reading, so that a bad file is refused at once
+    stock_files = stock_inputs(read_options.get("stock", ()), read_options.get("encoding"))
+    front = Path(agent.partition(":")[0], "front.json")
+    check_outputs(out or (), save_stock, (*files, *stock_files, agent, front))
+    with running.interruptible("There was no layout yet, so nothing was written."):
+        chosen = choose_agent(agent)
+        instance = read_instance(files, **read_options)
+        from ..agents import pack as packing  # after reading, so that a bad file is refused at once
 
-    layout = packing.pack(instance, chosen, djd_max_group=djd_max_group, time_limit=time_limit, seed=seed)
-    write_layout(layout, *out or ())
+        with progress_line(progress_words) as report:
+            layout = packing.pack(
+                instance,
+                chosen,
+                djd_max_group=djd_max_group,
+                time_limit=time_limit,
+                seed=seed,
+                workers=workers,
+                callback=report,
+                partial=partial,
+            )
+    with running.interruptible("Not all files were written, so some may be those of an earlier job."):
+        written = list(map(str, write_layout(layout, *out or (), stock_path=save_stock)))
     typer.echo(layout_summary(layout))
-    typer.echo(f"Wrote {', '.join(map(str, out))}" if out else "Nothing was written: --out FILE saves the layout.")
+    typer.echo(f"Wrote {some(written)}" if written else "Nothing was written: --out FILE saves the layout.")
+    if layout.left_over:
+        raise typer.Exit(LEFT_OVER)

@@ -1,7 +1,12 @@
 """`binpack2d pack`."""
 
 import json
+import os
+import re
 import runpy
+import signal
+import subprocess
+import sys
 
 import ezdxf
 import pytest
@@ -11,6 +16,7 @@ from binpack2d import InputError, load_agents, read_layout, verify_layout
 from binpack2d.agents import pack as packing
 from binpack2d.agents.choice import choose_agent
 from binpack2d.cli import app
+from binpack2d.packing.model.errors import StockError
 from support import ROOT, STORED, run_cli
 
 LIST = "name,width,height,quantity\nA,10,10,3"
@@ -39,9 +45,12 @@ def test_options_reach_the_instance_and_the_packer(save, tmp_path, monkeypatch):
     calls, real = [], packing.pack
     monkeypatch.setattr(packing, "pack", lambda *given, **named: calls.append((*given, named)) or real(given[0], 32))
     flags = "--sheet 30x30 --rotations 0,45 --mirror --no-holes --no-concavities --units cm --tolerance 1mm"
-    run(save("a.csv", LIST), *flags.split(), "--seed", 4, "--time-limit", 2, "--djd-max-group", 3)
+    run(save("a.csv", LIST), *flags.split(), "--seed", 4, "--time-limit", 2, "--djd-max-group", 3, "--workers", 1)
     ((instance, agent, named),) = calls
-    assert (agent, named) == ("balanced", {"seed": 4, "time_limit": 2, "djd_max_group": 3})
+    assert (agent, named) == (
+        "balanced",
+        {"seed": 4, "time_limit": 2, "djd_max_group": 3, "workers": 1, "callback": None, "partial": False},
+    )
     assert (instance.use_holes, instance.use_concavities, instance.units) == (False, False, "cm")
     assert (instance.tolerance, instance.pieces[0].rotations, instance.pieces[0].mirror) == (0.1, (0, 45), True)
 
@@ -72,6 +81,51 @@ def test_outputs_are_checked_before_packing_and_never_replace_an_input(save, svg
     for out, cause in (cases | {"folder.svg": "a folder", drawing / "a.svg": "not a folder"}).items():
         with pytest.raises(InputError, match=cause):
             run(drawing, "--sheet", "20x20", "--agent", f"{front}:1", "--out", tmp_path / out)
+
+
+def test_no_output_replaces_stock_or_a_file_with_a_quantity(save, svg, tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "pack", lambda *_, **__: pytest.fail("packing started"))
+    part, offcut = svg('<circle r="5"/>'), svg('<circle r="50"/>')
+    stock = save("stock.csv", f"name,drawing\nround,{offcut.name}")
+    cases = ("--save-stock", stock), ("--out", stock), ("--out", part), ("--out", tmp_path / "drawing{n}.svg")
+    for flag, path in cases:
+        with pytest.raises(InputError, match="this is an input"):
+            run(f"{part}:12", "--stock", stock, flag, path)
+
+
+def test_a_job_that_runs_out_of_stock_is_finished_from_what_it_saved(save, tmp_path):
+    parts = save("a.csv", "name,length (mm),width (mm),quantity\nA,600,400,3")
+    stock = save("stock.csv", "name,length,width,unit,quantity,price\nboard,1500,400,mm,1,20")
+    with pytest.raises(StockError):
+        run(parts, "--stock", stock)
+    result = run(
+        parts, "--stock", stock, "--partial", "--save-stock", tmp_path / "left.csv", "--out", tmp_path / "{n}.svg"
+    )
+    assert result.exit_code == 3 and "Left over: 1 part: 1 x A." in result.stdout and (tmp_path / "1.svg").exists()
+    result = run(save("b.csv", "name,length (mm),width (mm)\nB,290,390"), "--stock", tmp_path / "left.csv", "--partial")
+    assert result.exit_code == 0 and "offcut 1.1 of a, 300 x 400 mm" in result.stdout and "Cost: 0." in result.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(save, tmp_path):
+    rows = "".join(f"p{n},0,0\np{n},{30 + 3 * n},{n}\np{n},{2 * n},{70 - n}\n" for n in range(25))
+    options = ["--roll", "150", "--time-limit", "600", "--workers", "1", "--out", tmp_path / "best.json"]
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-m", "binpack2d", "pack", save("a.csv", "name,x,y\n" + rows), *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, text=True) as process:
+        os.close(theirs)
+        try:
+            shown = b""
+            while not re.search(rb"\d s  best so far: [\d.]+ of roll, density", shown):
+                shown += os.read(ours, 1000)
+            process.send_signal(signal.SIGINT)
+            summary = process.communicate(timeout=60)[0]
+        finally:
+            process.kill()
+            os.close(ours)
+    assert process.returncode == 0 and "Length used" in summary
+    verify_layout(read_layout(tmp_path / "best.json"))
 
 
 def test_an_error_is_one_line_without_a_traceback(save):
