@@ -5,12 +5,9 @@ python examples/train_policy.py [TIMESTEPS]
 
 import sys
 
-import gymnasium as gym
 from stable_baselines3 import PPO
-from stable_baselines3.common.env_util import make_vec_env
 
 import binpack2d
-from binpack2d.agents.policy import PolicyAgent
 from binpack2d.packing.datasets.sources import halve
 
 TIMESTEPS = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
@@ -18,13 +15,13 @@ HEURISTICS = ["FFD+CAD", "NFD+BLI", "BFD+BLI", "BFD+CAD"]  # few actions are qui
 
 # The same halves as `evolve`, `train` and `compare` make by default. For your own, give load_instances their paths.
 train, test = halve(binpack2d.load_instances("generated"), seed=0)
-envs = make_vec_env(lambda: gym.make("BinPacking2D-v0", instances=train, heuristics=HEURISTICS), n_envs=8, seed=0)
+envs = binpack2d.make_sb3_env("BinPacking2D-v0", 8, instances=train, heuristics=HEURISTICS)
 
 # Episodes are short and their return is not discounted, so γ is 1.
 model = PPO("MlpPolicy", envs, gamma=1.0, gae_lambda=1.0, n_steps=256, batch_size=512, seed=0, device="cpu")
 model.learn(TIMESTEPS)
 
-# The agent knows which heuristics the model's actions stand for, and stores that in the file.
-PolicyAgent(model, HEURISTICS).save("my_policy.zip")
+# The agent reads from the model's environment which heuristics its actions stand for, and stores that in the file.
+binpack2d.PolicyAgent(model).save("my_policy.zip")
 agent = binpack2d.load_agents("my_policy.zip")[0]
 print(binpack2d.pack(test[0], agent))

@@ -36,7 +36,7 @@ RECIPES: dict[str, dict[str, Any]] = {
     },
     "tuned": {
         "population": 48,
-        "generations": 20,
+        "generations": 60,
         "crossover": 0.7,
         "mutation": 0.7,
         "scale": 0.5,
@@ -45,10 +45,10 @@ RECIPES: dict[str, dict[str, Any]] = {
         "blocks": "visited",
         "seeding": "fitted",
         "prune": False,
-        "weighting": "spread",
+        "weighting": "none",
     },
 }
-RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "generations": 100, "seeding": "policy"}
+RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "seeding": "policy", "weighting": "spread"}
 
 FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": FRONT_TIMESTEPS}
 """What stands for the settings that the records of release 0.1.0 lack."""
