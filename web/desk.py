@@ -1,0 +1,194 @@
+"""The one job that a server keeps: its files, its form, how they were read, and its search."""
+
+import asyncio
+import dataclasses
+import shutil
+import time
+from collections.abc import AsyncIterable, AsyncIterator
+from contextlib import suppress
+from pathlib import Path
+
+from ..packing.model.errors import InputError
+from ..packing.model.storage import Document
+from .form import Form
+from .link import Link, WorkerError
+from .messages import encoded
+from .nesting import Nesting
+from .uploads import DOWNLOAD_FOLDER, MAX_UPLOAD_BYTES, Purpose, Upload, check_size, new_token, new_upload, store
+
+EXAMPLE = Path(__file__).with_name("example") / "gearbox.svg"
+_EXAMPLE_FORM = Form(quantity="6", rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5")
+_READING_LIMIT = 300  # seconds for all files of a job
+_WORTH_ENDING = 4  # seconds that an outdated reading gets to finish: a new worker would have to read every file again
+_OF_THE_SHOP = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")
+
+
+class Desk:
+    """Every change raises `revision`. `documents` are too large for `state`, which has only their versions."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.revision, self.is_closed = folder, 0, False
+        self.uploads: list[Upload] = []
+        self.documents: dict[str, tuple[int, bytes]] = {}
+        self.nesting: Nesting | None = None
+        self._identity, self._news, self._uploading = new_token(), asyncio.Event(), asyncio.Lock()
+        self._reader, self._packer = Link(folder, self._publish), Link(folder, self._publish)
+        self._reviewed: Document = {"review": None}
+        self._reviewing: asyncio.Task[None] | None = None
+        self._warming: asyncio.Task[None] | None = None
+        self._asking: asyncio.Task[Document] | None = None
+        self._is_outdated = self._is_compiling = False
+        self._form = Form()
+        self._publish("form", encoded(dataclasses.asdict(self._form)))
+
+    def state(self) -> Document:
+        return {
+            "server": self._identity,
+            "revision": self.revision,
+            "upload_limit": MAX_UPLOAD_BYTES,
+            "uploads": [upload._asdict() for upload in self.uploads],
+            "versions": {name: version for name, (version, _) in self.documents.items()},
+            "reading": self._reviewing is not None,
+            "compiling": self._is_compiling,
+            "review": self._reviewed["review"],
+            "search": self.nesting and self.nesting.state(),
+        }
+
+    async def wait_for_news(self, seen: int) -> None:
+        if seen == self.revision and not self.is_closed:
+            await self._news.wait()
+
+    def fill_in(self, form: Form) -> None:
+        self._form = form
+        self._publish("form", encoded(dataclasses.asdict(form)))
+        self._review_again()
+
+    async def add(self, name: str, purpose: Purpose, blocks: AsyncIterable[bytes], announced: int = 0) -> None:
+        """Take a file in. A front takes the place of the one before."""
+        async with self._uploading:  # one at a time, or the limits could be passed together
+            others = [each for each in self.uploads if not each.purpose == purpose == "front"]
+            upload = new_upload(name, purpose, others)
+            check_size(upload, announced, others)
+            upload = await store(upload, blocks, self.folder, others)
+            self._keep([*(each for each in self.uploads if each in others), upload])
+
+    def remove(self, token: str) -> None:
+        self._keep([upload for upload in self.uploads if upload.token != token])
+
+    async def clear(self) -> None:
+        """A new job. The stock and the choice of search stay, since they seldom change from job to job."""
+        await self._drop_nesting()
+        self.fill_in(Form(**{name: getattr(self._form, name) for name in _OF_THE_SHOP}))
+        self._keep([upload for upload in self.uploads if upload.purpose != "parts"])
+
+    async def load_example(self) -> None:
+        async def content() -> AsyncIterator[bytes]:
+            yield EXAMPLE.read_bytes()
+
+        await self.clear()
+        await self.add(EXAMPLE.name, "parts", content())
+        self.fill_in(_EXAMPLE_FORM)
+
+    async def start(self) -> None:
+        """Begin a search, once the newest form has been checked, unless the review has errors."""
+        while self._reviewing:
+            await asyncio.wait([self._reviewing])
+        if self.nesting and self.nesting.is_running:
+            raise InputError("a search is running: stop it first")
+        if not any(upload.purpose == "parts" for upload in self.uploads):
+            raise InputError("no file was given to read")
+        if self._reviewed["review"]["errors"]:
+            return
+        request = self._request("search") | {name: self._reviewed[name] for name in ("keys", "unit")}
+        job = self._reviewed["review"]["job"]
+        self._replace_nesting(Nesting(self._packer, request, self.uploads, job, self._changed))
+
+    async def write(self, kind: str) -> Document:
+        """Have a download written, under the name `kind` in the folder for downloads."""
+        if not (self.nesting and self.nesting.has_result):
+            raise InputError("there is no finished layout to download")
+        return await self._packer.ask({"task": "write", "kind": kind})
+
+    async def close(self) -> None:
+        self.is_closed = True
+        self._changed()
+        tasks = [task for task in (self._reviewing, self._asking, self._warming) if task]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, self._drop_nesting(), return_exceptions=True)
+        await asyncio.gather(self._reader.end(), self._packer.end())
+
+    def _changed(self) -> None:
+        self.revision += 1
+        self._news.set()
+        self._news = asyncio.Event()
+
+    def _publish(self, name: str, content: bytes) -> None:
+        self._changed()
+        self.documents[name] = self.revision, content
+
+    def _request(self, task: str) -> Document:
+        return {"task": task, "form": dataclasses.asdict(self._form), "uploads": self.uploads}
+
+    def _keep(self, uploads: list[Upload]) -> None:
+        before, self.uploads = self.uploads, uploads
+        self._delete_unused(before)
+        self._review_again()
+
+    def _delete_unused(self, uploads: list[Upload]) -> None:
+        """A search keeps its files, for the download of its inputs."""
+        for upload in set(uploads) - {*self.uploads, *(self.nesting.uploads if self.nesting else ())}:
+            with suppress(OSError):  # Windows refuses while a worker reads it; then it goes with the folder
+                (self.folder / upload.stored).unlink()
+
+    async def _drop_nesting(self) -> None:
+        if nesting := self.nesting:
+            nesting.task.cancel()
+            await asyncio.wait([nesting.task])
+            self._replace_nesting(None)
+
+    def _replace_nesting(self, nesting: Nesting | None) -> None:
+        before, self.nesting = self.nesting, nesting
+        self._delete_unused(before.uploads if before else [])
+        shutil.rmtree(self.folder / DOWNLOAD_FOLDER, ignore_errors=True)
+        self.documents = {name: entry for name, entry in self.documents.items() if name not in ("pieces", "layout")}
+        self._changed()
+
+    def _review_again(self) -> None:
+        self._is_outdated = True
+        if self._reviewing is None and not self.is_closed:
+            self._reviewing = asyncio.create_task(self._review())
+        self._changed()
+
+    async def _review(self) -> None:
+        while self._is_outdated:
+            self._is_outdated = False
+            try:
+                self._reviewed = await self._answer_of_reader() or self._reviewed
+            except WorkerError as error:
+                self._reviewed = {"review": {"errors": {"files": str(error)}, "warnings": [], "members": []}}
+        self._reviewing = None
+        if self._warming is None and any(self._reviewed.get("keys", ())):
+            self._warming = asyncio.create_task(self._warm())
+        self._changed()
+
+    async def _answer_of_reader(self) -> Document | None:
+        """None if the job has changed, and the answer was too long in coming to wait for."""
+        self._asking, start = asyncio.create_task(self._reader.ask(self._request("review"))), time.monotonic()
+        while not (await asyncio.wait([self._asking], timeout=_WORTH_ENDING))[0]:
+            if self._is_outdated or time.monotonic() > start + _READING_LIMIT:
+                self._asking.cancel()
+                await asyncio.wait([self._asking])
+                if self._is_outdated:
+                    return None
+                raise WorkerError(f"reading took over {_READING_LIMIT} s: remove a file, or use the command line")
+        return self._asking.result()
+
+    async def _warm(self) -> None:
+        def hear(news: Document) -> None:
+            self._is_compiling = news["compiling"]
+            self._changed()
+
+        with suppress(WorkerError):  # a search will meet the same error, and has a place to show it
+            await self._packer.ask({"task": "warm"}, hear)
+        hear({"compiling": False})

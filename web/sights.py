@@ -1,0 +1,153 @@
+"""What the page draws, as plain numbers and text. No markup of an uploaded file gets there."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ..packing.drawing.shapes import FILLS
+from ..packing.drawing.words import amount, counted, grain_words, material_words, printable, sheet_words
+from ..packing.formats.cutting.toolpaths import drawing_of
+from ..packing.formats.inspection.facts import FileFacts
+from ..packing.formats.lines import curves
+from ..packing.formats.lines.enclosure import curve_tolerance
+from ..packing.model.errors import BinPackError
+from ..packing.model.instance import Instance
+from ..packing.model.layout import Layout
+from ..packing.model.piece import Piece
+from ..packing.model.poses import Poses, rings_of
+from ..packing.model.storage import Document
+from ..packing.model.units import factor
+from .uploads import Names, Upload
+
+_DIGITS = 6  # of a line's extent: finer than a screen shows at any useful zoom, and a third as long as a float
+_LABEL_PRECISION = 0.02  # of a part's longer side
+
+
+def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Names) -> Document:
+    """`FileFacts` under the user's names, with each line as x, y, x, y, …"""
+    parts = [
+        {
+            **part,
+            **_outline(shapely.Polygon(part["rings"][0], part["rings"][1:])),
+            "name": printable(names.shown(part["name"])),
+            "key": key,
+        }
+        for part, key in zip(facts["parts"], keys, strict=True)
+    ]
+    return {
+        **facts,
+        "path": upload.name,
+        "token": upload.token,
+        "error": facts["error"] and names.shown(facts["error"]),
+        "warnings": [names.shown(warning.removeprefix(f"{upload.stored}: ")) for warning in facts["warnings"]],
+        "millimetres": factor(facts["units"], "mm"),
+        "parts": parts,
+        "lines": [{**line, "points": _flat(line["points"])} for line in facts["lines"]],
+        "fills": FILLS,
+    }
+
+
+def piece_sights(instance: Instance) -> list[Document]:
+    """Each distinct piece, where it was drawn."""
+    return [
+        {
+            **_outline(piece.polygon),
+            "name": printable(piece.name),
+            "size": np.ptp(shapely.get_coordinates(piece.polygon), axis=0).tolist(),
+            "fill": FILLS[number % len(FILLS)],
+            "marks": list(_marks(piece)),
+        }
+        for number, piece in enumerate(instance.distinct_pieces)
+    ]
+
+
+def layout_sight(layout: Layout) -> Document:
+    """A sheet's `placements` are pose, x, y, pose, x, y, … A pose's `matrix` is in the order that a canvas takes."""
+    numbers = {id(piece): number for number, piece in enumerate(layout.instance.distinct_pieces)}
+    poses, which, corners = Poses(layout).of([placement for placements in layout.bins for placement in placements])
+    rows = np.split(np.column_stack([which, corners]), np.cumsum([len(placements) for placements in layout.bins]))
+    return {
+        "unit": layout.instance.units,
+        "poses": [
+            {
+                "piece": numbers[id(pose.piece)],
+                "matrix": pose.transform.T.ravel().tolist(),
+                "angle": pose.placement.angle,
+                "mirrored": pose.placement.mirrored,
+            }
+            for pose in poses
+        ],
+        "sheets": [
+            {
+                "size": sheet.size,
+                "rings": [_flat(ring) for ring in rings_of(sheet.polygon)],
+                "is_roll": layout.kind(index).is_roll,
+                "caption": _caption(layout, index, used),
+                "placements": rows[index].ravel().tolist(),
+            }
+            for index, (sheet, used) in enumerate(zip(layout.sheets, layout.utilisation, strict=True))
+        ],
+    }
+
+
+def figures_of(layout: Layout) -> list[Document]:
+    """The numbers beside a layout. The first is what the search is lowering, and has the curve."""
+    instance, placed = layout.instance, sum(map(len, layout.bins))
+    is_priced = any(sheet.price is not None for sheet in instance.sheets)
+    if all(sheet.is_roll for sheet in instance.sheets):
+        used = _figure("Length of roll", layout.length, amount(layout.length, instance.units))
+    else:
+        sheets = layout.sheets_used
+        used = _figure("Sheets used", sheets, f"{sheets:.3f}", f"{counted(len(layout.bins), 'sheet')} to cut")
+    cost = _figure("Cost", layout.cost, amount(layout.cost))
+    if not is_priced:
+        cost = _figure("Cost, as area", layout.cost, _area(layout.cost, instance.units))
+    density, missing = layout.density, len(instance) - placed
+    return [
+        *([cost, used] if len(instance.sheets) > 1 else [used, cost]),
+        _figure("Density", density, f"{density:.1%}"),
+        _figure("Parts", placed, f"{placed:,}", f"{missing:,} left over" if missing else ""),
+    ]
+
+
+def _figure(label: str, value: float, text: str, note: str = "") -> Document:
+    return {"label": label, "value": value, "text": text, "note": note}
+
+
+def _area(area: float, unit: str | None) -> str:
+    if unit is None:
+        return amount(area)
+    larger = "ft" if unit in ("in", "ft") else "m"
+    return amount(float(f"{area * factor(unit, larger) ** 2:.4g}"), f"{larger}²")
+
+
+def _caption(layout: Layout, index: int, used: float) -> str:
+    stock = sheet_words(layout.kind(index), layout.instance.units)
+    material = material_words(layout, layout.bins[index][0].piece)
+    return " · ".join(filter(None, (f"Sheet {index + 1}", f"{used:.1%}", material, stock, grain_words(layout, index))))
+
+
+def _outline(polygon: shapely.Polygon) -> Document:
+    """Its rings, and for its name the centre and radius of the largest circle in it."""
+    left, bottom, right, top = polygon.bounds
+    circle = shapely.maximum_inscribed_circle(polygon, _LABEL_PRECISION * max(right - left, top - bottom))
+    return {"rings": [_flat(ring) for ring in rings_of(polygon)], "room": [*circle.coords[0], circle.length]}
+
+
+def _marks(piece: Piece) -> Iterator[list[float]]:
+    if drawing := drawing_of(piece):
+        for stroke in (*drawing.marks, *drawing.slits):
+            try:
+                points = curves.flatten(stroke.curve, curve_tolerance(stroke.curve)).points
+            except BinPackError:
+                continue
+            yield _flat(curves.coordinates(points * drawing.scale))
+
+
+def _flat(points: ArrayLike) -> list[float]:
+    line = np.asarray(points, float).reshape(-1, 2)
+    extent = np.ptp(line, axis=0).max(initial=0) if len(line) else 0
+    return (line.round(_DIGITS - math.floor(math.log10(extent))) if extent else line).ravel().tolist()

@@ -1,0 +1,96 @@
+// The inputs that are named after a field of the form, and the errors beside them.
+
+import { all, byId, make, setText } from "./dom.js";
+import { changed, edited, job, uploadsOf } from "./job.js";
+
+const named = all(":is(input, select)[name]");
+const REMEDY = /--role '([^']+)=(cut|mark|ignore|part)'|--role (@[a-z]+)=(cut|mark|ignore|part)|--skip-open|--partial/g;
+const NO_STOCK = "no sheet size is stated";
+
+for (const input of named) {
+  Object.assign(input, { autocomplete: "off", spellcheck: false });
+  const slot = document.querySelector(`[data-error="${input.name}"]`);
+  if (slot) input.setAttribute("aria-describedby", (slot.id = `error-${input.name}`));
+  input.addEventListener("input", () => {
+    job.form[input.name] = input.type === "checkbox" ? input.checked : input.value;
+    edited({ typing: input.type === "text" });
+  });
+}
+document.addEventListener("focusout", () => setTimeout(changed));
+
+export function showFields() {
+  for (const input of named) {
+    const value = job.form[input.name];
+    if (input.type === "radio") input.checked = input.value === value;
+    else if (input.type === "checkbox") input.checked = value;
+    else if (input.value !== value) input.value = value;
+  }
+}
+
+/** An input for `entries[name]`, which is a value somewhere inside the form. `field` is where its error is filed. */
+export function textInput(entries, name, field, attributes) {
+  const oninput = ({ target }) => {
+    if (target.value) entries()[name] = target.value;
+    else delete entries()[name];
+    edited({ typing: true });
+  };
+  return make("input", { autocomplete: "off", spellcheck: "false", "aria-describedby": `error-${field}`, oninput, ...attributes });
+}
+
+export const errorSlot = (field) => make("p", { "data-error": field, id: `error-${field}` });
+
+/** The errors of the last review, by field. What the user has just not come to yet is no error until Start. */
+export function currentErrors() {
+  const errors = { ...job.state.review?.errors };
+  if (!job.startTried) {
+    if (errors.stock?.includes(NO_STOCK)) delete errors.stock;
+    if (!uploadsOf("front").length) delete errors.agent;
+    job.form.sheets.forEach((sheet, number) => {
+      const isUnfinished = !sheet.length || !sheet.width;
+      if (isUnfinished && byId(`sheet-${number}`)?.matches(":focus-within")) delete errors[`sheet:${number}`];
+    });
+  }
+  return errors;
+}
+
+export function showErrors() {
+  const errors = { ...currentErrors(), ...job.errors };
+  for (const slot of all("[data-error]")) {
+    const message = errors[slot.dataset.error] ?? "";
+    if (message === slot.textContent) continue;
+    slot.setAttribute("role", "alert");
+    setText(slot, message);
+    if (message) slot.closest("details")?.setAttribute("open", "");
+    for (const input of all(`[aria-describedby="${slot.id}"]`)) input.setAttribute("aria-invalid", Boolean(message));
+  }
+  for (const length of all(".length")) {
+    const hasOwnUnit = /[^\d\s.,]/.test(length.firstElementChild.value);
+    length.dataset.unit = hasOwnUnit ? "" : (job.state.review?.unit ?? "");
+  }
+}
+
+export function setRole(pattern, role) {
+  job.form.roles = job.form.roles.filter(([other]) => other !== pattern);
+  if (role) job.form.roles.push([pattern, role]);
+  edited();
+}
+
+/** A message in the command line's words, with a button for each option in it that can be given as it stands. */
+export function notice(kind, message, title = "") {
+  return make("div", { class: kind }, title && make("b", {}, title), message, remedies(message));
+}
+
+export function remedies(message) {
+  const buttons = new Map();
+  for (const [flag, ...groups] of message.matchAll(REMEDY)) {
+    const [pattern, role] = groups.filter(Boolean);
+    const [text, field] = flag === "--partial" ? ["Pack what fits", "partial"] : ["Skip open outlines", "skip_open"];
+    const onclick = () => {
+      if (pattern) return setRole(pattern, role);
+      job.form[field] = true;
+      edited();
+    };
+    if (pattern || !job.form[field]) buttons.set(flag, make("button", { onclick }, pattern ? `Read ${pattern} as ${role}` : text));
+  }
+  return buttons.size > 0 && make("div", { class: "remedies" }, [...buttons.values()]);
+}

@@ -1,0 +1,97 @@
+// Choosing, dropping, listing and removing files.
+
+import { all, byId, counted, make, rebuild } from "./dom.js";
+import { errorSlot, textInput } from "./fields.js";
+import { attempt, changed, job, send, uploadsOf } from "./job.js";
+
+const ERROR_PLACES = { parts: "files", stock: "stock", front: "agent" };
+
+async function upload(files, purpose) {
+  const place = ERROR_PLACES[purpose];
+  delete job.errors[place];
+  delete job.errors.start;
+  job.uploading++;
+  changed();
+  for (const file of files) {
+    const refusal = tooLarge(file);
+    if (refusal) job.errors[place] = [job.errors[place], refusal].filter(Boolean).join("\n");
+    else await send(place, "POST", `uploads/${purpose}?${new URLSearchParams({ name: file.name })}`, { body: file });
+  }
+  job.uploading--;
+  if (purpose === "parts") document.dispatchEvent(new CustomEvent("show-file"));
+  changed();
+}
+
+/** The server refuses it too, but a browser that is still sending may not hear why. */
+function tooLarge({ name, size }) {
+  const limit = job.state.upload_limit;
+  return size > limit && `${name}: the file is larger than the page's limit of ${limit / 2 ** 20} MB`;
+}
+
+/** A file that is dropped on the stock or on the front, while that waits for one, is meant for it. */
+function purposeAt(target) {
+  if (target.closest?.("#stock-step") && job.form.supply === "stock") return "stock";
+  return target.closest?.("#search-step") && job.form.agent === "front" ? "front" : "parts";
+}
+
+for (const purpose of Object.keys(ERROR_PLACES)) {
+  const chooser = byId(`choose-${purpose}`);
+  for (const button of all(`[data-choose=${purpose}]`)) button.addEventListener("click", () => chooser.click());
+  chooser.addEventListener("change", () => {
+    upload([...chooser.files], purpose);
+    chooser.value = "";
+  });
+}
+addEventListener("dragover", (event) => {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  byId("dropping").hidden = false;
+  byId("dropping").textContent = `Drop to add ${{ parts: "parts", stock: "stock", front: "a front" }[purposeAt(event.target)]}`;
+});
+addEventListener("dragleave", (event) => (byId("dropping").hidden ||= !event.relatedTarget));
+addEventListener("drop", (event) => {
+  byId("dropping").hidden = true;
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  upload([...event.dataTransfer.files], purposeAt(event.target));
+});
+
+function removeButton({ token, name, purpose }) {
+  const onclick = () => {
+    document.querySelector(`[data-choose=${purpose}]`).focus();
+    attempt(ERROR_PLACES[purpose], "DELETE", `uploads/${token}`);
+  };
+  return make("button", { class: "quiet", id: `remove-${token}`, "aria-label": `Remove ${name}`, title: "Remove", onclick }, "✕");
+}
+
+function about(file) {
+  if (!file) return "reading…";
+  if (file.error) return "cannot be used yet";
+  const warnings = file.warnings.length && counted(file.warnings.length, "warning");
+  return [counted(file.parts.length, "part"), file.units ?? "no unit", warnings].filter(Boolean).join(" · ");
+}
+
+function partsEntry(upload, file) {
+  const { token, name } = upload;
+  const onclick = () => document.dispatchEvent(new CustomEvent("show-file", { detail: token }));
+  const sets = textInput(() => job.form.sets, token, `sets:${token}`, {
+    id: `sets-${token}`, value: job.form.sets[token], placeholder: "1", inputmode: "numeric", "aria-label": `Sets of ${name}`,
+  });
+  return make("li", { class: Boolean(file?.error) && "refused" },
+    make("button", { class: "about", id: `show-${token}`, title: `${name}\nUnit: ${file?.units_from ?? ""}`, onclick },
+      make("span", {}, name), make("span", { class: "hint" }, about(file))),
+    make("label", { title: "Sets of all that the file holds" }, "×", sets),
+    removeButton(upload), errorSlot(`sets:${token}`));
+}
+
+export function showFiles() {
+  const uploads = uploadsOf("parts");
+  const read = new Map(job.parts.map((file) => [file.token, file]));
+  byId("no-files").hidden = uploads.length > 0;
+  rebuild(byId("files"), [uploads, job.versions.parts, job.formsTaken], () =>
+    uploads.map((upload) => partsEntry(upload, read.get(upload.token))));
+  for (const purpose of ["stock", "front"]) {
+    rebuild(byId(`${purpose}-files`), uploadsOf(purpose), () => uploadsOf(purpose).map((upload) =>
+      make("li", {}, make("span", { class: "about" }, make("span", {}, upload.name)), removeButton(upload))));
+  }
+}

@@ -1,0 +1,123 @@
+// The layout as it improves, its figures, the downloads and the command.
+
+import { drawCurve } from "./curve.js";
+import { all, byId, make, rebuild, setText } from "./dom.js";
+import { notice } from "./fields.js";
+import { attempt, changed, isRunning, isSettled, job } from "./job.js";
+import { layoutScene } from "./scenes.js";
+import { Viewer } from "./viewer.js";
+
+const TICK = 250; // milliseconds between two steps of the clock
+const LONG_VALUE = 9; // characters that fit a tile in large type
+const WORD = /(?:--\S+ (?!--))?(?:'[^']*'|"[^"]*"|\S)+/g; // of the command, with its flag: a line does not end inside
+
+const viewer = new Viewer(byId("layout"));
+let drawn = {};
+let writersWarnings = {};
+let isOutdated = false;
+
+export const isCompiling = () => job.state.compiling || job.state.search?.compiling;
+
+for (const button of all("[data-download]")) {
+  button.addEventListener("click", async () => {
+    if (button.ariaBusy === "true") return;
+    const path = `downloads/${button.dataset.download}`;
+    button.setAttribute("aria-busy", "true");
+    const answer = await attempt("download", "POST", path);
+    button.removeAttribute("aria-busy");
+    if (!answer) return;
+    writersWarnings[path] = answer.warnings;
+    make("a", { href: `api/${path}`, download: answer.name }).click();
+    changed();
+  });
+}
+byId("copy").addEventListener("click", async ({ target }) => {
+  getSelection().selectAllChildren(byId("command"));
+  await navigator.clipboard.writeText(job.state.search.command);
+  target.textContent = "Copied";
+  setTimeout(() => (target.textContent = "Copy"), 1500);
+});
+setInterval(() => job.state?.search && isRunning() && !job.offline && showClock(job.state.search), TICK);
+
+function showClock({ phase, seconds, time_limit: limit, curve }) {
+  const now = seconds + (isRunning() ? (performance.now() - job.heardAt) / 1000 : 0);
+  const isTimed = isRunning() && phase !== "waiting";
+  byId("progress").hidden = !(isTimed && limit);
+  if (limit) Object.assign(byId("progress"), { max: limit, value: now });
+  const clock = isTimed && limit ? `${Math.floor(Math.min(now, limit))} of ${limit} s` : `${now.toFixed(isTimed ? 0 : 1)} s`;
+  if (byId("clock")) setText(byId("clock"), isTimed || (curve.length && phase !== "failed") ? clock : "");
+  if (curve.length) drawCurve(byId("curve"), curve, now, isTimed && limit ? limit : now);
+}
+
+/** What stands in place of the picture: a title, a text, and whether it is under way. */
+function placeholder(search) {
+  if (!search) return ["No layout yet", "Choose the stock, and press Start.", false];
+  if (search.phase === "failed") return ["The search failed", search.error, false];
+  if (job.layout) return job.layout.sheets.length ? null : ["No part fits the stock", "", false];
+  if (!isRunning()) return ["Stopped before the first layout", "Press Start to try again.", false];
+  if (isCompiling()) return ["Compiling the packing kernel", "This takes under a minute, and only once: later searches start at once.", true];
+  return [search.phase === "waiting" ? "Getting ready" : "Finding a first layout", "", true];
+}
+
+function outcome({ phase, summary, left_over: leftOver }) {
+  const titles = { waiting: "Starting", searching: "Searching", stopping: "Stopping", done: "Finished", stopped: "Stopped", failed: "Failed" };
+  return [
+    make("div", { class: "title" }, make("h2", {}, titles[phase]), make("span", { id: "clock", class: "hint" })),
+    summary && make("p", { class: "hint good" }, "✓ Verified on the true shapes"),
+    leftOver && notice("error", summary.split("\n\n").at(-1)),
+    isOutdated && notice("warning", "The job has changed since this search began. Start again to pack it as it is now."),
+  ];
+}
+
+function tile({ label, text, note }) {
+  return make("div", {}, make("dt", {}, label),
+    make("dd", { class: text.length > LONG_VALUE ? "value long" : "value" }, text), make("dd", { class: "hint" }, note));
+}
+
+function showPicture(search) {
+  const waiting = placeholder(search);
+  byId("waiting").hidden = !waiting;
+  byId("layout").inert = Boolean(waiting);
+  rebuild(byId("waiting"), [waiting, job.form.partial], () => waiting ? [
+    waiting[2] && make("span", { class: "spinner" }),
+    make("h2", {}, waiting[0]),
+    search?.error ? notice("error", waiting[1]) : make("p", {}, waiting[1]),
+  ] : []);
+  const { layout, pieces, versions } = job;
+  if (layout === drawn.layout) return;
+  const belongs = layout && pieces && versions.layout > versions.pieces;
+  viewer.show((aspect) => belongs && layoutScene(layout, pieces, aspect), { isNew: pieces !== drawn.pieces });
+  drawn = { layout, pieces };
+}
+
+function showDownloads(search) {
+  byId("downloads").hidden = byId("again").hidden = !search?.summary;
+  if (!search?.summary) {
+    writersWarnings = {};
+    delete job.errors.download;
+    return;
+  }
+  for (const button of all(".buttons button")) button.classList.toggle("primary", button.dataset.download === search.cut_format);
+  const warnings = Object.values(writersWarnings).flat();
+  rebuild(byId("download-warnings"), warnings, () => warnings.map((warning) => notice("warning", warning)));
+  setText(byId("summary"), search.summary);
+  rebuild(byId("command"), search.command, () => search.command.match(WORD).flatMap((word, index) => [index && " ", make("span", {}, word)]));
+  setText(byId("command-note"), [
+    search.has_table && "Its files include sheets.csv, which holds the sheets that you typed.",
+    (search.time_limit || search.phase === "stopped") && "A search that the clock or Stop ends can give another layout each time.",
+  ].filter(Boolean).join(" "));
+}
+
+export function showResult() {
+  const { search, review } = job.state;
+  if (isSettled() || !search) isOutdated = Boolean(search) && (search.job !== review?.job || Object.keys(review.errors).length > 0);
+  showPicture(search);
+  showDownloads(search);
+  const figures = search && search.phase !== "failed" ? search.figures : [];
+  rebuild(byId("outcome"), [search?.phase, search?.summary, isOutdated], () => (search ? outcome(search) : []));
+  rebuild(byId("figures"), figures, () => figures.map(tile));
+  byId("history").hidden = !figures.length;
+  setText(byId("history").firstElementChild, `${figures[0]?.label} over time`);
+  byId("progress").hidden = true;
+  if (search) showClock(search);
+}

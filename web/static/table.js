@@ -1,0 +1,138 @@
+// The list of parts, where each one's quantity, rotations and material are corrected.
+
+import { all, byId, counted, make, rebuild, rounded, setText, sizeWords } from "./dom.js";
+import { currentErrors, errorSlot, textInput } from "./fields.js";
+import { changed, edited, job } from "./job.js";
+import { paintThumbnail } from "./painter.js";
+import { shapeOf } from "./scenes.js";
+
+const PAGE = 50; // rows at a time, so that thousands of parts cost no more than a few
+const LEFT_OUT = "#9aa3ad44";
+
+let page = 0;
+let bulkEdits = 0;
+let known = { parts: null, entries: [], wanted: "", fills: new Map() };
+
+function entries() {
+  if (known.parts !== job.parts) {
+    known = { ...known, parts: job.parts, entries: job.parts.flatMap((file) => file.parts.map((part) => ({ file, part }))), wanted: "" };
+  }
+  return known.entries;
+}
+
+function listed() {
+  const wanted = byId("filter").value.trim().toLowerCase();
+  const words = ({ file, part }) => `${part.name} ${file.path} ${job.form.changes[part.key]?.material ?? part.material}`;
+  return wanted ? entries().filter((entry) => words(entry).toLowerCase().includes(wanted)) : entries();
+}
+
+function copiesOf(part) {
+  const typed = Number(job.form.changes[part.key]?.quantity?.trim() || NaN);
+  return Number.isInteger(typed) && typed >= 0 ? typed : part.quantity;
+}
+
+export const totalCopies = () => entries().reduce((sum, { part }) => sum + copiesOf(part), 0);
+
+/** By key, the colour that each part will have in the layout. It is the same object until one changes. */
+export function fillsOfParts() {
+  const wanted = entries().map(({ part }) => Number(copiesOf(part) > 0)).join("");
+  if (wanted !== known.wanted) {
+    let number = 0;
+    const fill = ({ file, part }) => (copiesOf(part) ? file.fills[number++ % file.fills.length] : LEFT_OUT);
+    Object.assign(known, { wanted, fills: new Map(entries().map((entry) => [entry.part.key, fill(entry)])) });
+  }
+  return known.fills;
+}
+
+/** Turn to a part's row, and put the focus into one of its inputs. */
+export function focusPart(key, name = "quantity") {
+  if (!listed().some(({ part }) => part.key === key)) byId("filter").value = "";
+  page = Math.floor(listed().findIndex(({ part }) => part.key === key) / PAGE);
+  changed();
+  queueMicrotask(() => byId(`${name}-${key}`)?.focus());
+}
+
+const changesOf = (part) => (job.form.changes[part.key] ??= {});
+
+function rotationsOf(part) {
+  if (part.rotations) return part.rotations === "free" ? "free" : part.rotations.map((angle) => rounded(angle)).join(",");
+  return job.form.rotations.trim() || (part.turns_freely ? "free" : part.grain === null ? "0,90,180,270" : "by grain");
+}
+
+function row({ file, part }) {
+  const { key, name } = part;
+  const input = (field, attributes) => make("td", {},
+    textInput(() => changesOf(part), field, `${field}:${key}`,
+      { id: `${field}-${key}`, value: job.form.changes[key]?.[field], "aria-label": `${field} of ${name}`, ...attributes }),
+    errorSlot(`${field}:${key}`));
+  const details = [
+    job.parts.length > 1 && file.path,
+    part.thickness !== null && `${rounded(part.thickness)} thick`,
+    part.grain !== null && `grain ${rounded(part.grain, 4)}°`,
+    part.slits && counted(part.slits, "slit"),
+    part.marks && counted(part.marks, "mark"),
+  ];
+  const pointAt = (detail) => () => document.dispatchEvent(new CustomEvent("point-at-part", { detail }));
+  return make("tr", { onpointerenter: pointAt(key), onfocusin: pointAt(key), onpointerleave: pointAt(), onfocusout: pointAt() },
+    make("th", { scope: "row" }, make("div", {}, make("canvas", { "aria-hidden": "true" }),
+      make("span", {}, name, make("span", { class: "hint" }, details.filter(Boolean).join(" · "))))),
+    make("td", {}, sizeWords(part.size, file.units)),
+    make("td", {}, String(part.holes)),
+    input("quantity", { placeholder: part.quantity, inputmode: "numeric" }),
+    input("rotations", { list: "turns", placeholder: "" }),
+    input("material", { list: "materials", placeholder: part.material || "any" }));
+}
+
+function turnPage(step) {
+  page += step;
+  byId("rows").closest(".scroll").scrollTop = 0;
+  changed();
+}
+byId("previous").addEventListener("click", () => turnPage(-1));
+byId("next").addEventListener("click", () => turnPage(1));
+byId("filter").addEventListener("input", () => turnPage(-page));
+byId("rows").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.ctrlKey || event.metaKey) return;
+  const cell = event.target.closest("td");
+  const neighbour = cell.parentElement[event.shiftKey ? "previousElementSibling" : "nextElementSibling"];
+  neighbour?.cells[cell.cellIndex].firstElementChild.focus();
+});
+for (const input of all("[data-all]")) {
+  input.addEventListener("change", () => {
+    for (const { part } of listed()) changesOf(part)[input.dataset.all] = input.value.trim();
+    input.value = "";
+    bulkEdits++;
+    edited();
+  });
+}
+
+export function showTable() {
+  const matching = listed();
+  const lastPage = Math.max(0, Math.ceil(matching.length / PAGE) - 1);
+  page = Math.max(0, Math.min(page, lastPage));
+  const shown = matching.slice(page * PAGE, (page + 1) * PAGE);
+  const keys = shown.map(({ part }) => part.key);
+  rebuild(byId("rows"), [job.versions.parts, keys, job.formsTaken, bulkEdits], () => shown.map(row));
+
+  const [fills, misfits] = [fillsOfParts(), currentErrors().stock ?? ""];
+  shown.forEach(({ part }, number) => {
+    const element = byId("rows").children[number];
+    element.classList.toggle("left-out", !copiesOf(part));
+    element.classList.toggle("blamed", misfits.includes(`'${part.name}'`));
+    byId(`rotations-${part.key}`).placeholder = rotationsOf(part);
+    const thumbnail = element.querySelector("canvas");
+    if (thumbnail.dataset.fill !== fills.get(part.key)) paintThumbnail(thumbnail, shapeOf(part), (thumbnail.dataset.fill = fills.get(part.key)));
+  });
+
+  byId("pages").hidden = !lastPage;
+  byId("previous").setAttribute("aria-disabled", page === 0);
+  byId("next").setAttribute("aria-disabled", page === lastPage);
+  setText(byId("range"), `${page * PAGE + 1}–${page * PAGE + shown.length} of ${matching.length.toLocaleString("en")}`);
+  byId("all").hidden = matching.length < 2;
+  setText(byId("all-title"), `Set for all ${counted(matching.length, "listed part")}`);
+  const typed = [...job.form.sheets, ...Object.values(job.form.changes), ...entries().map(({ part }) => part)];
+  const materials = [...new Set(typed.map((each) => each.material).filter(Boolean))];
+  if (!document.activeElement.matches("[list=materials]")) {
+    rebuild(byId("materials"), materials, () => materials.map((value) => make("option", { value })));
+  }
+}

@@ -1,0 +1,228 @@
+// A picture to zoom, pan and point at, by mouse, touch or keyboard.
+//
+// The scene is painted on a canvas out of sight. While the view moves and painting is slow, that copy is only shifted
+// and scaled, and it is painted anew when the view rests. So moving costs the same for any number of parts.
+
+import { make } from "./dom.js";
+import { itemAt, paintEmphasis, paintScene, toScreen } from "./painter.js";
+
+const QUICK_PAINT = 10; // milliseconds that fit into every frame
+const REST = 140; // milliseconds without a move, after which the picture is made sharp
+const PADDING = { side: 18, top: 30, bottom: 44 }; // pixels, with room for a caption and for the buttons
+const ZOOM_STEP = 1.4;
+const ZOOM_RANGE = [0.5, 2000]; // of the scale that shows everything
+const PAN_STEP = 60;
+const CLICK_REACH = 4;
+const STILL_FILLS = 0.8; // a layout that has shrunk to no less of the view keeps it, so that it is seen to shrink
+const KEYS = "Arrows move, + and − zoom, 0 shows all, N and P go from part to part.";
+
+export class Viewer {
+  #view = { x: 0, y: 0, scale: 1, width: 0, height: 0, ratio: 1 };
+  #copy = document.createElement("canvas");
+  #tip = make("div", { class: "tip", role: "status" });
+  #pointers = new Map();
+  #emphasis = {};
+  #cost = 0;
+  #travel = 0;
+  #canvas; #build; #scene; #copyView; #fitted; #isMoved; #pointed; #pointer; #frame; #restTimer;
+
+  /** `onPick` gets the part that is clicked. */
+  constructor(element, onPick = () => {}) {
+    const label = `${element.dataset.label}. ${KEYS}`;
+    const canvas = (this.#canvas = make("canvas", { tabindex: 0, role: "application", "aria-label": label }));
+    const button = (text, title, onclick) => make("button", { class: "quiet", title, "aria-label": title, onclick }, text);
+    element.append(canvas, this.#tip, make("div", { class: "zoom" },
+      button("−", "Zoom out", () => this.#zoom(1 / ZOOM_STEP)),
+      button("+", "Zoom in", () => this.#zoom(ZOOM_STEP)),
+      button("Fit", "Show all", () => this.fit())));
+    canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    canvas.addEventListener("keydown", (event) => this.#key(event, onPick));
+    canvas.addEventListener("pointermove", (event) => this.#move(event));
+    canvas.addEventListener("pointerdown", (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.#pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+      this.#travel = 0;
+    });
+    canvas.addEventListener("lostpointercapture", (event) => this.#pointers.delete(event.pointerId));
+    canvas.addEventListener("click", (event) => {
+      if (this.#travel > CLICK_REACH) return;
+      this.#pointAt([event.offsetX, event.offsetY]);
+      if (this.#pointed && event.pointerType !== "touch") onPick(this.#pointed);
+    });
+    for (const name of ["pointerleave", "blur"]) canvas.addEventListener(name, () => this.#pointAt(null));
+    new ResizeObserver(() => this.#resize()).observe(canvas);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#request({ afresh: true }));
+  }
+
+  /** `build(aspect)` gives the scene. The view stays where the user has put it, unless the scene `isNew`. */
+  show(build, { isNew }) {
+    this.#build = build;
+    if (isNew) this.#isMoved = this.#fitted = null;
+    this.#arrange();
+  }
+
+  /** Show everything, or the panel with this id. */
+  fit(id) {
+    const panel = id && this.#scene?.panels.find((each) => each.id === id);
+    this.#isMoved = Boolean(panel);
+    if (this.#scene) this.#fitTo((panel || this.#scene).box);
+  }
+
+  /** Outline the part with this `key`, or the lines of this `pattern`. */
+  emphasise(emphasis) {
+    this.#emphasis = emphasis;
+    this.#request();
+  }
+
+  get #room() {
+    const { width, height } = this.#view;
+    return [Math.max(1, width - 2 * PADDING.side), Math.max(1, height - PADDING.top - PADDING.bottom)];
+  }
+
+  #scaleFor([left, bottom, right, top]) {
+    return Math.min(this.#room[0] / (right - left), this.#room[1] / (top - bottom));
+  }
+
+  #fitTo(box) {
+    const scale = this.#scaleFor(box);
+    const middle = PADDING.top + this.#room[1] / 2;
+    Object.assign(this.#view, { scale, x: (this.#view.width - scale * (box[0] + box[2])) / 2, y: middle + (scale * (box[1] + box[3])) / 2 });
+    this.#fitted = box;
+    this.#request({ afresh: true });
+  }
+
+  #resize() {
+    const [{ clientWidth: width, clientHeight: height }, ratio] = [this.#canvas, devicePixelRatio];
+    Object.assign(this.#view, { width, height, ratio });
+    for (const canvas of [this.#canvas, this.#copy]) Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    this.#fitted = null;
+    this.#arrange();
+    this.#paint();
+  }
+
+  #arrange() {
+    if (!this.#view.width || !this.#view.height) return;
+    const scene = (this.#scene = this.#build?.(this.#room[0] / this.#room[1]));
+    const old = this.#fitted;
+    const share = scene && old && old[1] === scene.box[1] ? scene.box[2] / old[2] : 0;
+    if (scene && !this.#isMoved && !(share > STILL_FILLS && share <= 1)) this.#fitTo(scene.box);
+    this.#pointAt(this.#pointer);
+    this.#request({ afresh: true });
+  }
+
+  #request({ afresh = false } = {}) {
+    if (afresh) this.#copyView = null;
+    this.#frame ||= requestAnimationFrame(() => {
+      this.#frame = 0;
+      this.#paint();
+    });
+  }
+
+  #paint() {
+    const [view, scene, context] = [this.#view, this.#scene, this.#canvas.getContext("2d")];
+    context.reset();
+    if (!scene || !view.width || !view.height) return;
+    const start = performance.now();
+    const isFresh = !this.#copyView;
+    if (isFresh) {
+      this.#copy.getContext("2d").reset();
+      paintScene(this.#copy.getContext("2d"), scene, view);
+      this.#copyView = { ...view };
+    }
+    const [old, zoom] = [this.#copyView, view.scale / this.#copyView.scale];
+    context.setTransform(zoom, 0, 0, zoom, (view.x - old.x * zoom) * view.ratio, (view.y - old.y * zoom) * view.ratio);
+    context.drawImage(this.#copy, 0, 0);
+    if (isFresh) this.#cost = performance.now() - start;
+    const { key, pattern } = this.#emphasis;
+    const items = [this.#pointed, key && scene.items.find((item) => item.key === key)].filter(Boolean);
+    paintEmphasis(context, view, items, scene.lines.filter((line) => line.pattern === pattern));
+  }
+
+  #shift(across, down) {
+    this.#view.x += across;
+    this.#view.y += down;
+    this.#isMoved = true;
+    this.#point(null);
+    this.#request({ afresh: this.#cost < QUICK_PAINT });
+    clearTimeout(this.#restTimer);
+    if (this.#cost >= QUICK_PAINT) this.#restTimer = setTimeout(() => this.#request({ afresh: true }), REST);
+  }
+
+  #zoom(wanted, [across, down] = [this.#view.width / 2, this.#view.height / 2]) {
+    if (!this.#scene) return;
+    const view = this.#view;
+    const [least, most] = ZOOM_RANGE.map((share) => (share * this.#scaleFor(this.#scene.box)) / view.scale);
+    const factor = Math.min(Math.max(most, 1), Math.max(least, wanted));
+    view.scale *= factor;
+    this.#shift((view.x - across) * (factor - 1), (view.y - down) * (factor - 1));
+  }
+
+  /** Where the page itself scrolls, the wheel is left to it until the picture is clicked. */
+  #wheel(event) {
+    const pageScrolls = document.documentElement.scrollHeight > innerHeight;
+    if (pageScrolls && !event.ctrlKey && document.activeElement !== this.#canvas) return;
+    event.preventDefault();
+    const steps = event.deltaMode ? event.deltaY / 3 : event.deltaY / (event.ctrlKey ? 30 : 120);
+    this.#zoom(ZOOM_STEP ** -Math.max(-1, Math.min(1, steps)), [event.offsetX, event.offsetY]);
+  }
+
+  #move({ pointerId, offsetX: x, offsetY: y }) {
+    const before = this.#pointers.get(pointerId);
+    if (!before) return this.#pointAt([x, y]);
+    const other = [...this.#pointers].find(([id]) => id !== pointerId)?.[1];
+    this.#pointers.set(pointerId, [x, y]);
+    this.#travel += Math.hypot(x - before[0], y - before[1]);
+    this.#pointer = null;
+    if (other) this.#zoom(Math.hypot(x - other[0], y - other[1]) / Math.hypot(before[0] - other[0], before[1] - other[1]) || 1, other);
+    else if (this.#travel > CLICK_REACH) this.#shift(x - before[0], y - before[1]);
+  }
+
+  #key(event, onPick) {
+    const actions = {
+      arrowleft: () => this.#shift(PAN_STEP, 0),
+      arrowright: () => this.#shift(-PAN_STEP, 0),
+      arrowup: () => this.#shift(0, PAN_STEP),
+      arrowdown: () => this.#shift(0, -PAN_STEP),
+      "+": () => this.#zoom(ZOOM_STEP),
+      "=": () => this.#zoom(ZOOM_STEP),
+      "-": () => this.#zoom(1 / ZOOM_STEP),
+      0: () => this.fit(),
+      n: () => this.#step(1),
+      p: () => this.#step(-1),
+      enter: () => this.#pointed && onPick(this.#pointed),
+    };
+    const action = actions[event.key.toLowerCase()];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  #step(direction) {
+    const [items, view] = [this.#scene?.items ?? [], this.#view];
+    const now = items.indexOf(this.#pointed);
+    const item = items.at((now < 0 ? Math.min(direction, 0) : now + direction) % items.length);
+    if (!item) return;
+    const middle = () => toScreen(view, (item.box[0] + item.box[2]) / 2, (item.box[1] + item.box[3]) / 2);
+    const [x, y] = middle();
+    if (x < 0 || y < 0 || x > view.width || y > view.height) this.#shift(view.width / 2 - x, view.height / 2 - y);
+    this.#point(item, middle());
+  }
+
+  #pointAt(pointer) {
+    this.#pointer = pointer;
+    this.#point(pointer && this.#scene && itemAt(this.#canvas.getContext("2d"), this.#scene, this.#view, pointer), pointer);
+  }
+
+  #point(item, place) {
+    const tip = this.#tip;
+    if (item !== this.#pointed) {
+      tip.replaceChildren(...(item ? [make("b", {}, item.shape.name), make("span", {}, item.details)] : []));
+      this.#pointed = item;
+      this.#request();
+    }
+    if (!item) return;
+    const isLow = place[1] + 24 + tip.offsetHeight > this.#view.height;
+    tip.style.left = `${Math.max(4, Math.min(place[0] + 14, this.#view.width - tip.offsetWidth - 4))}px`;
+    tip.style.top = `${isLow ? place[1] - 10 - tip.offsetHeight : place[1] + 18}px`;
+  }
+}

@@ -1,0 +1,123 @@
+"""A worker process. It does the server's requests in the job's folder, and does not outlive the server."""
+
+import _thread
+import json
+import os
+import queue
+import shutil
+import signal
+import sys
+import threading
+import traceback
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..packing.model.errors import BinPackError
+from ..packing.model.storage import Document, cache_folder
+from .form import Form
+from .messages import framed
+from .uploads import Upload
+
+if TYPE_CHECKING:
+    from .live import Packer
+    from .review import Reviewer
+
+_MEMORY_SHARE = 0.5  # of the machine's, for one worker: a job that needs more fails, and the desktop goes on
+_LEAST_MEMORY = 4 * 2**30  # bytes: the limit also counts what libraries reserve and never touch
+
+
+class _Worker:
+    """The server has one for reading and one for packing, and each imports only what its own tasks need."""
+
+    def __init__(self) -> None:
+        self._replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that is printed gets among the replies
+        self._sending = threading.Lock()
+
+    @cached_property
+    def reviewer(self) -> "Reviewer":
+        from .review import Reviewer
+
+        return Reviewer(self.tell)
+
+    @cached_property
+    def packer(self) -> "Packer":
+        from .live import Packer
+
+        packer = Packer(self.tell)
+        signal.signal(signal.SIGINT, lambda *_: packer.interrupt())
+        return packer
+
+    def tell(self, news: Document, document: tuple[str, object] | None = None, is_last: bool = False) -> None:
+        message = framed(news, document, is_last)
+        with self._sending:
+            try:
+                self._replies.write(message)
+                self._replies.flush()
+            except OSError:
+                _leave()
+
+    def answer(self, request: Document) -> None:
+        try:
+            answer = self._done(request)
+        except BinPackError as error:
+            answer = {"error": str(error)}
+        except MemoryError:
+            answer = {"error": "the job needs more memory than the page allows: try it on the command line"}
+        except Exception as error:
+            traceback.print_exc()
+            answer = {"error": f"internal error ({type(error).__name__}: {error}); the terminal has the details"}
+        self.tell(answer, is_last=True)
+
+    def _done(self, request: Document) -> Document:
+        if request["task"] == "warm":
+            return self.packer.warm()
+        if request["task"] == "write":
+            return self.packer.write(request["kind"])
+        from .ticket import Ticket
+
+        ticket = Ticket(Form(**request["form"]), [Upload(*fields) for fields in request["uploads"]])
+        if request["task"] == "review":
+            return self.reviewer.review(ticket)
+        ticket.settle(request["keys"], request["unit"])
+        return self.packer.search(ticket)
+
+
+def _listen(requests: "queue.SimpleQueue[Document]") -> None:
+    for request in map(json.loads, sys.stdin.buffer):
+        if request["task"] == "stop":
+            _thread.interrupt_main()
+        else:
+            requests.put(request)
+    _leave()
+
+
+def _leave() -> None:
+    """The server was killed, and could not remove the job's files."""
+    shutil.rmtree(sys.argv[1], ignore_errors=True)
+    os._exit(0)
+
+
+def _limit_memory() -> None:
+    if sys.platform == "linux":  # other systems do not hold a process to it
+        import resource
+
+        wanted = max(_LEAST_MEMORY, int(_MEMORY_SHARE * os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")))
+        limits = resource.getrlimit(resource.RLIMIT_DATA)
+        lowest = min(limit for limit in (wanted, *limits) if limit != resource.RLIM_INFINITY)
+        resource.setrlimit(resource.RLIMIT_DATA, (lowest, limits[1]))
+
+
+def _main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ["BINPACK2D_CACHE"] = str(cache_folder().absolute())
+    os.chdir(sys.argv[1])
+    _limit_memory()
+    worker, requests = _Worker(), queue.SimpleQueue[Document]()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    while True:
+        worker.answer(requests.get())
+
+
+if __name__ == "__main__":
+    _main()
