@@ -17,7 +17,9 @@ from .nesting import Nesting
 from .uploads import DOWNLOAD_FOLDER, MAX_UPLOAD_BYTES, Purpose, Upload, check_size, new_token, new_upload, store
 
 EXAMPLE = Path(__file__).with_name("example") / "gearbox.svg"
-_EXAMPLE_FORM = Form(quantity="6", rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5")
+_EXAMPLE_FORM = Form(
+    quantity="6", rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5"
+)
 _READING_LIMIT = 300  # seconds for all files of a job
 _WORTH_ENDING = 4  # seconds that an outdated reading gets to finish: a new worker would have to read every file again
 _OF_THE_SHOP = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")

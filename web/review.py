@@ -4,9 +4,9 @@ import hashlib
 from collections import Counter
 from pathlib import Path
 
-from ..packing.formats.base.parts import collected_warnings
+from ..packing.formats.base.parts import PartFile, collected_warnings
 from ..packing.formats.inspection.facts import FileFacts, inspect_files
-from ..packing.formats.loading import working_unit
+from ..packing.formats.loading import FileOptions, load_file, working_unit
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from ..packing.model.units import parse_unit
@@ -63,7 +63,7 @@ class Reviewer:
         for upload in uploads:
             source = ticket.source(upload, upload.stored)
             key = repr((source, ticket.file_options))
-            self._facts[key] = known.get(key) or inspect_files(source, **ticket.file_options)[0]
+            self._facts[key] = known.get(key) or _facts_of(source, upload, ticket)
         files = list(zip(uploads, self._facts.values(), strict=True))
         if list(known) != list(self._facts) or not files:
             sights = [file_sight(upload, facts, part_keys(upload, facts), ticket.names) for upload, facts in files]
@@ -83,6 +83,17 @@ class Reviewer:
                 held = f"it holds agents 0 to {len(members) - 1}"
                 raise InputError(f"{ticket.front.stored}: there is no agent {ticket.member}; {held}")
         return members
+
+
+def _facts_of(source: str, upload: Upload, ticket: Ticket) -> FileFacts:
+    """With `turns_freely` on the parts of a jagua-rs file, for which that holds if nobody states rotations."""
+    facts = inspect_files(source, **ticket.file_options)[0]
+    if upload.stored.endswith(".json") and any(part["rotations"] is None for part in facts["parts"]):
+        with collected_warnings():
+            content = load_file(Path(upload.stored), FileOptions(ticket.file_options.get("encoding"))).content
+        for part in facts["parts"]:
+            part["turns_freely"] = isinstance(content, PartFile) and content.free  # type: ignore[typeddict-unknown-key]
+    return facts
 
 
 def part_keys(upload: Upload, facts: FileFacts) -> list[str]:
