@@ -71,7 +71,7 @@ def dxf(tmp_path):
 
 @pytest.fixture
 def read():
-    """read(path, **options) gives what was read: `holes` for each part, `sizes`, `pieces` and all warnings as `told`."""
+    """read(path, **options) gives `holes` for each part, `sizes`, `pieces` and all warnings as `told`."""
 
     def summary(path, **options):
         with collected_warnings() as told:

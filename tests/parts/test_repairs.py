@@ -33,15 +33,15 @@ SHARED = {
     "two whole outlines": (["M0 0h40v50H0z", "M40 10h30v30h-30z"], [900, 2000]),
     "a grid of long lines": ([f"M0 {y}h60" for y in (0, 20, 40)] + [f"M{x} 0v40" for x in (0, 20, 40, 60)], [400] * 6),
     "a grid of nine": ([f"M0 {n}h60M{n} 0v60" for n in (0, 20, 40, 60)], [400] * 9),
-    "loose lines drawn for both": (["M0 0h40M40 0v50M40 50H0M0 50V0", "M40 0h30M70 0v30M70 30H40M40 30V0"], [900, 2000]),
+    "drawn for both": (["M0 0h40M40 0v50M40 50H0M0 50V0", "M40 0h30M70 0v30M70 30H40M40 30V0"], [900, 2000]),
     "a shared arc": (["M0 0h100v40H0z", "M50 0a20 20 0 0 1 0 40"], [2000 - 628, 2000 + 628]),
     "fingers with scrap between": (
         ["M0 0h100v60H0z", "M50 0v20h3v20h-3v20", "M50 20v4h3"],
         [3000 - 60, 3000 + 48],
     ),
     "corners that touch round a scrap": (
-        ["M0 0h60M60 0L30 20M30 20L0 0", "M0 0L25 30M25 30L30 70M30 70L0 60M0 60L0 0"]
-        + ["M60 0L35 30M35 30L30 70M30 70L60 60M60 60L60 0"],
+        ["M0 0h60M60 0L30 20M30 20L0 0", "M0 0L25 30M25 30L30 70M30 70L0 60M0 60L0 0",
+         "M60 0L35 30M35 30L30 70M30 70L60 60M60 60L60 0"],
         [600, 1325, 1325],
     ),
 }  # fmt: skip
@@ -136,3 +136,7 @@ def test_a_drawing_of_hatches_or_in_paper_space_is_read(dxf, read):
     assert read(dxf.file()).sizes == [(30, 20)]
     dxf.space.add_hatch().paths.add_polyline_path([(0, 0, 1), (50, 0, 1)])
     assert read(dxf.file()).pieces[0].polygon.area == pytest.approx(math.pi * 625, rel=0.005)
+
+
+def test_the_diagonals_of_a_rectangle_part_nothing(drawn):
+    assert areas(drawn("M0 0h100v60H0z", "M0 0L100 60", "M100 0L0 60")) == [6000]

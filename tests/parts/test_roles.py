@@ -169,3 +169,30 @@ def test_what_binpack2d_wrote_is_read_as_it_says(svg, dxf, read):
         dxf.box(*box).set_xdata("BINPACK2D", [(1000, role), (1000, f"part {number}"), (1071, number)])
     found = read(dxf.file())
     assert ([piece.name for piece in found.pieces], found.holes, found.told) == (["part 1", "part 2"], [0, 0], "")
+
+
+def test_a_plate_with_holes_of_a_second_colour_is_no_frame(svg, read):
+    keys = "".join(rect(x, y, 14, 14, "#00f") for x in range(5, 280, 19) for y in range(5, 180, 19))
+    found = read(
+        svg(f'<g id="plate">{rect(0, 0, 300, 200)}{keys}</g>', 'width="300mm" height="200mm" viewBox="0 0 300 200"')
+    )
+    assert found.holes == [150]
+
+
+def test_a_plotted_frame_whose_texts_are_lines_is_left_out_with_them(svg, read):
+    ticks = "".join(f"M{x} 10v2M{x} 198v2" for x in range(60, 280, 50))
+    border = path("M10 10h277v190H10z") + path(f"M12 12h273v186H12z{ticks}M177 198v-32h108M177 180h108")
+    letters = path("M180 170h2v3h-2zM184 170l1 3l1 -3")
+    assert read(svg(border + letters + ell(30, 30, 90) + circle(40, 40, 3))).sizes == [(90, 90)]
+
+
+def test_lettering_in_a_pen_of_its_own_and_rings_round_holes_are_not_cut(svg, read):
+    caption = "".join(ell(x, 110, 4, "#f00") for x in range(0, 40, 8))
+    found = read(svg(rect(0, 0, 200, 100) + rect(9, 9, 90, 50, "#f0f") + circle(30, 30, 9) + caption))
+    assert (found.holes, found.pieces[0].polygon.area) == ([1], pytest.approx(20_000 - 254, abs=2))
+
+
+def test_boxes_py_is_read_by_its_own_colours_without_a_guess(svg, read):
+    body = rect(0, 0, 200, 100) + circle(30, 30, 12, "#00f") + circle(30, 30, 9) + circle(90, 30, 9, "#0ff")
+    found = read(svg(body, head="<!-- Created with Boxes.py -->"))
+    assert (found.holes, found.pieces[0].barred_holes) == ([1, 0], ())

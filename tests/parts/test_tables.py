@@ -112,3 +112,10 @@ def test_what_cannot_be_read_is_refused_with_its_cause(save, text, cause):
 def test_a_name_groups_its_vertices_however_its_accents_are_encoded(save):
     path = save("parts.csv", "name,x,y\nT\u00fcr,0,0\nTu\u0308r,80,0\nT\u00fcr,0,30\n")
     assert sizes(path) == [("Tür", 80, 30)]
+
+
+def test_a_stray_byte_a_nul_and_a_ruled_row_spoil_nothing(save):
+    text = CLEAN.replace("Tür,", "-,-,-,-\nTür\0,").encode() + "Süd,1,1,1\n".encode("cp1252")
+    assert sizes(save("a.csv", text.replace(b"S\xfcd", b"Sud"))) == [*PARTS, ("Sud", 1, 1)]
+    with pytest.warns(InputWarning, match="Windows-1252"):
+        assert sizes(save("a.csv", text.replace(b"\0", b""))) == [*PARTS, ("Süd", 1, 1)]

@@ -1,6 +1,7 @@
 """JSON files, with errors that name the place, and checks of what they hold."""
 
 import json
+import re
 from pathlib import Path
 
 from ...model.errors import InputError
@@ -32,6 +33,9 @@ def objects(entries: object, key: str) -> list[JsonObject]:
 
 
 def number(value: object, key: str) -> float:
+    """A number, also one that was stored as text."""
+    if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?", value):
+        value = float(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < MAX_COORDINATE:
         raise InputError(f'"{key}" must be a number, not {value!r:.40}')
     return float(value)

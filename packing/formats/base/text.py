@@ -1,12 +1,14 @@
 """The one place where input files are read and decoded."""
 
 import codecs
+import re
 
 from ...model.errors import InputError
 from ...model.storage import StrPath
 from .parts import warn
 
 MAX_FILE_BYTES = 128 * 2**20
+_STRAY_NULS = 3  # so many may end texts that a program copied from C strings; a binary file has more
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,7 +56,7 @@ def decode_text(content: bytes, path: StrPath, encoding: str | None = None) -> s
         line = _unify_lines(content[: error.start].decode(known or "utf-8", "replace")).count("\n") + 1
         if known:
             raise InputError(f"{path}, line {line}: the file is truncated or is not {known} text") from None
-        text = content.decode("cp1252", "replace")
+        text = _without_utf8(content)
         if "\0" not in text:
             warn(
                 f"{path}, line {line}",
@@ -64,9 +66,20 @@ def decode_text(content: bytes, path: StrPath, encoding: str | None = None) -> s
     except (LookupError, ValueError):
         raise InputError(f"{path}: unknown text encoding {encoding!r}; examples are utf-8 and cp1252") from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # old tools pad with NULs or end with Ctrl-Z
+    if text.count("\0") <= _STRAY_NULS and not re.search(r"[\x01-\x08]|\0\0|^\0", text):
+        text = text.replace("\0", " ")
     if "\0" in text:
         raise InputError(f"{path}: this is a binary file, not text")
     return _unify_lines(text)
+
+
+def _without_utf8(content: bytes) -> str:
+    """Windows-1252. In a file that is mostly UTF-8, only the stray bytes are read so."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        return content.decode("cp1252", "replace")
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), text)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -118,8 +119,9 @@ class Columns:
         return row.cells[self.index[role]] if role in self.index else ""
 
     def text(self, row: Row, role: str) -> str:
-        """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
-        return re.sub(r"^'(?='*[=+\-@])", "", self.cell(row, role))
+        """With plain spaces and accents, and without the apostrophe that guards against formulas."""
+        text = unicodedata.normalize("NFKC" if role == "material" else "NFC", " ".join(self.cell(row, role).split()))
+        return re.sub(r"^'(?='*[=+\-@])", "", text)
 
     def length(self, row: Row, role: str, cell: str | None = None) -> Length:
         return self.table.length(row, self.index[role], cell)

@@ -1,6 +1,5 @@
 """A table of parts: a cut list of rectangles, or one vertex per row."""
 
-import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
@@ -59,7 +58,7 @@ def _by_name(rows: list[Row], columns: Columns, default: str) -> list[tuple[str,
     groups = defaultdict(list)
     name = default
     for row in rows:
-        name = unicodedata.normalize("NFC", " ".join(columns.cell(row, "name").split())) or name
+        name = columns.text(row, "name") or name
         groups[name].append(row)
     return list(groups.items())
 

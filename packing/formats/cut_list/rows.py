@@ -26,6 +26,8 @@ _DELIMITERS = ",;\t|"
 _CELL = re.compile(r"([-+]?[\d.,][\d.,/ '’-]*?(?:e[-+]?\d+)?) ?([a-z\"″”′']*\.?)")
 _FEET_AND_INCHES = re.compile(r"(\d{1,6}) ?(?:['′]|ft)[ -]*(\d[\d./ -]{0,20}?) ?(?:[\"″”]|in)")
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)")
+_RULE = re.compile(r"[-–—=_:*\[\]() ]+")  # a row that only draws a line
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -118,6 +120,7 @@ def _table(rows: Iterator[Row], delimiter: str, is_header: IsHeader) -> Table | 
         return None
     body = [_fitted(row, len(header.cells)) for row in rows if row.cells != header.cells]
     headings = [_heading(cell) for cell in header.cells]
+    body = [row for row in body if not _RULE.fullmatch("".join(row.cells))]
     if body and any(units := _unit_row(body[0])):
         headings = [entry._replace(unit=unit or entry.unit) for entry, unit in zip(headings, units, strict=True)]
         del body[0]
@@ -138,7 +141,7 @@ def _unit_row(row: Row) -> list[str | None]:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(_COLOUR_CODE.sub("", text)), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             check_limit(reader.line_num, MAX_VERTICES, "rows")

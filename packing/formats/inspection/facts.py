@@ -13,7 +13,7 @@ from ...model.units import factor, parse_unit
 from ..base.choices import CUT, IGNORE, MARK, Roles, Sizes
 from ..base.parts import Part, collected_warnings
 from ..lines import curves
-from ..lines.enclosure import curve_tolerance
+from ..lines.enclosure import points_on
 from ..lines.sketch import Sketch, Verdict
 from ..loading import FileOptions, LoadedFile, Paths, Source, list_sources, load_file, working_unit
 from ..reading import copies_of
@@ -170,10 +170,6 @@ def _add_lines(facts: FileFacts, sketch: Sketch, scale: float) -> None:
             PenFacts(pattern=pattern, layer=first.layer, colour=colour, role=role, guess=guess, lines=len(verdicts))
         )
         for stroke, kind, guessed in verdicts:
-            try:
-                points = curves.flatten(stroke.curve, curve_tolerance(stroke.curve)).points
-            except BinPackError:
-                continue
-            line = curves.coordinates(points * scale).tolist()
+            line = curves.coordinates(points_on(stroke.curve) * scale).tolist()
             facts["lines"].append(LineFacts(points=line, role=_ROLES[kind], kind=kind, guess=guessed, pattern=pattern))
     facts["open_ends"] = [[float(end.real * scale), float(end.imag * scale)] for end in sketch.open_ends]

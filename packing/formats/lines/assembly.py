@@ -9,7 +9,7 @@ import shapely
 from ...model.errors import InputError
 from ..base.choices import IGNORE, MARK
 from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
-from . import curves, figures, frames, roles
+from . import curves, figures, markers, roles
 from .draft import Draft
 from .enclosure import RegionMaker
 from .garment import cut_pattern, is_pattern
@@ -24,6 +24,7 @@ from .stacks import keep_apart
 
 LARGEST_COORDINATE = 1e15
 """Beyond it, a float no longer holds whole numbers."""
+_TINY_DRAWING = 25  # mm: few whole drawings are smaller, but many in inches have smaller numbers
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
 
 
@@ -51,6 +52,10 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
     strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
     notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
     strokes, scale = _drawn([stroke for stroke in strokes if stroke.role != IGNORE], rules, notes)
+    if not sketch.units and rules.millimetres == 1 and scale.size < _TINY_DRAWING:
+        warn(
+            sketch.path, f"it states no unit and is only {scale.size:.3g} wide: if that is inches, give --file-units in"
+        )
     strokes, labels = keep_apart(sketch, strokes, roles.wanted_labels(labels, rules), scale, rules, notes)
 
     maker = RegionMaker(rules.tolerance, CURL * scale.millimetre)
@@ -63,7 +68,7 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
         notes.judge((stroke for stroke in strokes if stroke.role != MARK), "open")
         raise
     placer = Placer(hierarchy)
-    for stroke in hierarchy.extras:
+    for stroke in hierarchy.outermost.extras:
         placer.place_extra(stroke)
     for stroke in _marks(strokes):
         placer.place_mark(stroke)
@@ -115,7 +120,7 @@ def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -
             closed, rest = figures.join_stated(own, scale, notes)
         else:
             closed, rest = figures.join(own, scale, notes)
-            closed, rest = frames.without_targets(closed, rest, scale, rules, notes)
+            closed, rest = markers.without_targets(closed, rest, scale, rules, notes)
             chains += [chain for chain in rest if chain.strokes[0].role == MARK]
             closed, rest = figures.repair(closed, [each for each in rest if each.strokes[0].role != MARK], scale, notes)
         loops += closed

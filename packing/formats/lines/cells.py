@@ -26,7 +26,9 @@ def divide(shape: Shape, maker: RegionMaker, scale: Scale, rules: SketchRules, n
     loop, chosen = shape.loop, rules.chosen("@shared")
     if chosen == MARK or shape.first.part > 0 or rules.offcut:
         return None
-    if chosen != CUT and (_are_folds(shape) or not shape.pens & {divider.pen for divider in loop.dividers}):
+    if chosen != CUT and (
+        _are_folds(shape) or _are_diagonals(loop) or not shape.pens & {divider.pen for divider in loop.dividers}
+    ):
         return None
     cells = []
     for face in loop.cells:
@@ -65,6 +67,12 @@ def _are_folds(shape: Shape) -> bool:
     corners = ring[turns < -np.pi / 6]
     near = 2 * shape.region.tolerance
     return len(corners) > 0 and all(abs(corners - end).min() < near for line in dividers for end in line[[0, -1]])
+
+
+def _are_diagonals(loop: Loop) -> bool:
+    """CAD programs draw a rectangle from its centre with both diagonals, and some export those."""
+    corners = [curves.plane(cell.curve[:, 0]) for cell in loop.cells]
+    return len(corners) == len(loop.curve) == 4 and all(len(points) == 3 for points in corners)
 
 
 def _scraps(loop: Loop, cells: list[Shape], scale: Scale) -> set[Shape]:

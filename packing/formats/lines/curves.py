@@ -12,17 +12,19 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike, NDArray
 
 from ...model.errors import InputError
 from ..base.parts import MAX_PART_VERTICES, check_limit
+from . import turning
 
 Curve = NDArray[np.float64]
 Points = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 _Controls = TypeVar("_Controls", Reals, Points)
 MAX_DEGREE = 15
+_SHORTEST = 1e-6  # of the parameter's range: no span is cut off that is shorter
+_HUGE = 1e150  # beyond this, Python's own arithmetic raises where NumPy's gives infinity
 
 
 class Flat(NamedTuple):
@@ -71,7 +73,18 @@ def with_ends(curve: Curve, start: complex, end: complex) -> Curve:
 
 def bezier(points: Sequence[complex]) -> Curve:
     """A Bézier curve of any degree."""
-    return _convex_spans(_homogeneous(np.array(points, complex)))
+    if len(points) not in (3, 4) or not all(abs(point) < _HUGE for point in points):
+        return _convex_spans(_homogeneous(np.array(points, complex)))
+    spans: list[list[complex]] = []
+    rest, done = list(points), 0.0
+    for cut in turning.of_bezier(points):
+        if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
+            share, left, right = (cut - done) / (1 - done), [rest[0]], [rest[-1]]
+            while len(rest) > 1:
+                rest = [first * (1 - share) + second * share for first, second in itertools.pairwise(rest)]
+                left, right = [*left, rest[0]], [rest[-1], *right]
+            spans, rest, done = [*spans, left], right, cut
+    return np.array([[(point.real, point.imag, 1.0) for point in span] for span in (*spans, rest)])
 
 
 def spline(points: Sequence[complex], weights: Sequence[float], knots: Sequence[float], degree: int) -> Curve:
@@ -136,28 +149,10 @@ def is_straight(points: Points) -> bool:
     return bool(chord[0]) and bool(abs(cross(points - points[0], chord)).max() <= 1e-9 * abs(chord[0]) ** 2)
 
 
-def corner(arriving: Reals, leaving: Reals) -> complex | None:
-    """Where two straight spans meet, if that is about as near to the end of one as is the start of the other."""
-    first, second = plane(arriving), plane(leaving)
-    if not (is_straight(first) and is_straight(second)):
-        return None
-    stop, resume = complex(first[-1]), complex(second[0])
-    before, after = stop - complex(first[0]), complex(second[-1]) - resume
-    if not (turn := cross(before, after)):
-        return None
-    point = stop + before * cross(resume - stop, after) / turn
-    reach = min(1.5 * abs(resume - stop), abs(before) / 3, abs(after) / 3)
-    return point if max(abs(point - stop), abs(point - resume)) <= reach else None
-
-
-def starting_at(curve: Curve, point: complex) -> Curve:
-    """The curve with its first span, which is straight, drawn from another point."""
-    return join([polyline([point, complex(plane(curve[0, -1]))]), curve[1:]])
-
-
 def extent(points: Points) -> float:
     """The longer side of the bounding box."""
-    return float(max(np.ptp(points.real), np.ptp(points.imag)))
+    x, y = points.real, points.imag
+    return float(max(x.max() - x.min(), y.max() - y.min()))
 
 
 @overload
@@ -177,7 +172,7 @@ def signed_area(ring: Points) -> float:
 
 def coordinates(points: Points) -> NDArray[np.float64]:
     """Complex points as rows of (x, y)."""
-    return np.column_stack([points.real, points.imag])
+    return np.array([points.real, points.imag]).T
 
 
 def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
@@ -237,37 +232,20 @@ def split(controls: _Controls, at: float | Reals) -> tuple[_Controls, _Controls]
     return np.stack(left, axis=1), np.stack(right[::-1], axis=1)
 
 
-def _homogeneous(points: Points) -> NDArray[np.float64]:
+def _homogeneous(points: Points) -> Reals:
+    """Complex points as control points of weight 1."""
     return np.column_stack([points.real, points.imag, np.ones(len(points))])
 
 
 def _convex_spans(controls: NDArray[np.float64]) -> Curve:
     """One Bézier span, cut at its extremes and inflections. A monotone, convex control polygon has none."""
     points = plane(controls)
-    steps = [step for step in np.diff(points).tolist() if step]
-    turns = [cross(first, second) for first, second in itertools.pairwise(steps)]
-    signs = ([step.real for step in steps], [step.imag for step in steps], turns)
-    if not np.isfinite(controls).all() or all(min(row, default=0) * max(row, default=0) >= 0 for row in signs):
+    if not np.isfinite(controls).all() or turning.is_monotone_and_convex(np.diff(points).tolist()):
         return controls[None]
     spans, rest, done = [], controls[None], 0.0
-    for cut in _critical_parameters((points - points[0]) / extent(points), controls[:, 2]):
-        if cut - done > 1e-6 and cut < 1 - 1e-6:
+    for cut in turning.of_rational((points - points[0]) / extent(points), controls[:, 2]):
+        if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
             span, rest = split(rest, (cut - done) / (1 - done))
             spans.append(span)
             done = cut
     return np.concatenate([*spans, rest])
-
-
-def _critical_parameters(points: Points, weights: NDArray[np.float64]) -> list[float]:
-    """With P = (X, Y, W): the roots of X′W − XW′, of Y′W − YW′ and of det(P, P′, P″)."""
-    degree = len(points) - 1
-    controls = np.array([points.real * weights, points.imag * weights, weights])
-    power = np.array([math.comb(degree, k) * np.diff(controls, k)[:, 0] for k in range(degree + 1)]).T
-    orders = np.arange(1, degree + 1)
-    speed = power[:, 1:] * orders
-    bend = speed[:, 1:] * orders[:-1]
-    minors = [np.convolve(speed[a], power[b]) - np.convolve(power[a], speed[b]) for a, b in ((1, 2), (2, 0), (0, 1))]
-    roots = []
-    for terms in (minors[0], minors[1], sum(map(np.convolve, minors, bend))):
-        roots += list(polynomial.polyroots(polynomial.polytrim(terms, 1e-11 * abs(np.array(terms)).max())))
-    return sorted(float(root.real) for root in roots if abs(root.imag) < 1e-6)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from . import curves
-from .enclosure import CURVE_TOLERANCE, curve_tolerance, true_points
+from .enclosure import CURVE_TOLERANCE, curve_tolerance, points_on, true_points
 from .loops import Loop
 from .sketch import Label, Stroke
 
@@ -15,8 +15,9 @@ _ROOMY_HOLE = 0.2  # of the outline's area: such a hole is worth using on both s
 
 def lines_of(strokes: list[Stroke]) -> shapely.MultiLineString:
     """Strokes as lines through points on them."""
-    flats = [curves.flatten(stroke.curve, curve_tolerance(stroke.curve)) for stroke in strokes]
-    return shapely.multilinestrings([shapely.linestrings(curves.coordinates(flat.points)) for flat in flats])
+    lines = [points_on(stroke.curve) for stroke in strokes]
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return shapely.multilinestrings(shapely.linestrings(curves.coordinates(np.concatenate(lines)), indices=owners))
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Draft:
     marks: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     _tree: shapely.STRtree | None = None
+    _widened: dict[float, shapely.Polygon] = field(default_factory=dict)
 
     def carries(self, lines: shapely.MultiLineString, slack: float) -> bool:
         """Whether at least half of the lines are within the outline, and they do not lie loose in a large hole."""
@@ -50,7 +52,10 @@ class Draft:
         shapely.prepare(self.polygon)
         if self.polygon.covers(lines):
             return shapely.LineString()
-        return lines.difference(self.polygon.buffer(slack, join_style="mitre"))
+        if slack not in self._widened:
+            self._widened[slack] = self.polygon.buffer(slack, join_style="mitre")
+            shapely.prepare(self._widened[slack])
+        return shapely.LineString() if self._widened[slack].covers(lines) else lines.difference(self._widened[slack])
 
     def sticks_out(self, lines: shapely.MultiLineString, slack: float) -> bool:
         """Whether they do so by more than flattening explains."""
@@ -81,6 +86,7 @@ class Draft:
         outside = self.outside(lines, slack)
         grown = self.polygon.union(outside.buffer(width + 2 * slack, cap_style="square", join_style="mitre"))
         self.polygon = shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
+        self._widened.clear()
         return complex(*shapely.get_coordinates(outside)[0])
 
     def shape(self) -> shapely.Geometry:

@@ -13,6 +13,7 @@ from .curves import Curve, Flat, Points
 CURVE_TOLERANCE = 1e-3
 """How far a flattened curve may lie from the true one, as a fraction of the longer side of its outline or hole."""
 _FINEST = 1e-6
+_MOST_STEPS = 256  # for one span in `points_on`, however far its control points stray
 _CURL_SHARE = 0.1  # of a loop's size: a wider twist is no curl, however small the loop
 _TWIST_SHARE = 0.002  # of a loop's area: a smaller twist is a slip of the hand, however wide
 _STICKING_OUT = 1e-3  # of its area: a shape that sticks out no more than this is still inside
@@ -82,6 +83,22 @@ def curve_tolerance(curve: Curve, limit: float | None = None) -> float:
 def true_points(curve: Curve, limit: float | None = None) -> Points:
     """Points on the curve, for output files. Their chords lie between the two polygons, 16 times nearer to it."""
     return curves.flatten(curve, curve_tolerance(curve, limit), refine=4).points
+
+
+def points_on(curve: Curve) -> Points:
+    """Points within the curve's tolerance, quickly, by Wang's formula. For arcs it is no strict bound."""
+    controls, degree = curves.plane(curve), curve.shape[1] - 1
+    if degree == 1:
+        return np.append(controls[:, 0], controls[-1, -1])
+    bends = abs(controls[:, :-2] - 2 * controls[:, 1:-1] + controls[:, 2:]).max(axis=1)
+    counts = (
+        np.minimum(np.sqrt(degree * (degree - 1) * bends / (8 * curve_tolerance(curve))), _MOST_STEPS).astype(int) + 1
+    )
+    span = np.repeat(np.arange(len(counts)), counts)
+    at = ((np.arange(len(span)) - (np.cumsum(counts) - counts)[span]) / counts[span])[:, None]
+    powers = np.arange(degree + 1)
+    shares = np.array([math.comb(degree, power) for power in powers]) * at**powers * (1 - at) ** powers[::-1]
+    return np.append(curves.plane(np.einsum("pc,pcx->px", shares, curve[span])), controls[-1, -1])
 
 
 def region_of(curve: Curve, limit: float | None, gap: float, curl: float = 0.0) -> Region | None:

@@ -20,6 +20,7 @@ _Item = TypeVar("_Item")
 _ROUNDING = 1 / 30  # of the snap distance: ends this close differ only by how their numbers were written
 _OVERSHOOT = 10  # snap distances: a line may run this far past the one that it was meant to end on
 _LEAST_USE = 0.7  # of its lines' length must lie on a woven loop; less, and they are lettering or hatching
+_HATCH_LINES, _HATCH_LENGTH = 10, 0.15  # so many lines, shorter than this of their box's perimeter, are no grid
 _WIDE_LOOP = 5  # times its widest gap is the least size of a loop that is closed as a last resort
 _FILLED_SPANS = 2  # a filled path of fewer spans is a line to which nobody gave "fill: none"
 
@@ -137,11 +138,25 @@ def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -
         own_loops = [loops[index] for index in members if index < len(loops)]
         own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
         tangled = any(loop.cells for loop in own_loops) or (own_chains and not lines[members[-1]].is_simple)
-        if len(members) > 1 or tangled:
+        if (len(members) > 1 or tangled) and not _is_hatching(own_chains, lines[members], scale):
             own_loops, own_chains = _weave_figure(own_loops, own_chains, scale, notes)
         kept_loops += own_loops
         kept_chains += own_chains
     return kept_loops, kept_chains
+
+
+def _is_hatching(chains: list[Chain], lines: np.ndarray, scale: Scale) -> bool:
+    """Whether most ends of many lines are far from all others. Such a figure would be slow to weave, and in vain."""
+    if len(chains) < _HATCH_LINES:
+        return False
+    tips = shapely.points(curves.coordinates(np.array([end for chain in chains for end in chain.ends], complex)))
+    near = np.bincount(shapely.STRtree(lines).query(tips, "dwithin", scale.snap)[0], minlength=len(tips))
+    if (near > 1).sum() >= (1 - _LEAST_USE) * len(tips):
+        return False
+    return bool(
+        np.median(shapely.length(lines))
+        < _HATCH_LENGTH * shapely.multilinestrings(shapely.get_parts(lines)).envelope.length
+    )
 
 
 def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> np.ndarray:
@@ -167,7 +182,8 @@ def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: 
 
 def _weave_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     inner = _held(loops)
-    outer = [loop for loop in loops if not any(loop is held for held in inner)]
+    held = set(map(id, inner))
+    outer = [loop for loop in loops if id(loop) not in held]
     loose = strokes_of(chains) + [stroke for loop in outer if loop.cells for stroke in loop.members]
     strokes = [loop.stroke for loop in outer if not loop.cells] + runs(loose, scale.exact, _ROUNDING * scale.snap)
     woven, rest = weave(strokes, scale.snap)

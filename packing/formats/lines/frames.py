@@ -1,18 +1,14 @@
-"""What a drawing has around and beside its parts: the sheet's edge, a frame, origin markers and scale bars."""
+"""What a drawing has around its parts: the sheet's edge, or a frame with its title block."""
 
 import math
-import re
-from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
-from ...model.units import MILLIMETRES
 from ..base.choices import CUT, IGNORE, MARK, PART
 from . import curves
 from .layers import meaning
-from .loops import Chain, Loop
-from .notes import Note, Notes
 from .scale import Scale
 from .shapes import Shape
 from .sketch import Label, Sketch, SketchRules
@@ -30,10 +26,10 @@ _BEDS = (
 _SIZE_ERROR = 0.005  # 8 ft is 2438.4 mm, and is sold as 2440
 _BOLT_HOLE = 15  # mm: a circle up to this wide, directly inside an outline, is a sign that the outline is a part's
 _BORDER = 0.7  # of a frame's area is left to the drawing, by a second border or by the title block
-_TITLE_TEXTS = 3
-_SMALL_MARKER = 0.1  # of the drawing's size
-_KICAD_TARGET = 1.5  # its cross is this much longer than its circle is wide
-_BAR_TEXT = re.compile(r"(?<![\d.,])(1|2|4|5|10|50|100)(?:[.,]0+)? ?(mm|cm|in|inch|inches|\")(?![a-z])", re.IGNORECASE)
+_TITLE_TEXTS, _TITLE_CELLS = 3, 8  # a title block has so many texts, or with texts drawn as lines, so many fields
+_CROWDED = 0.25  # of a sheet is covered by the parts laid out on it
+_PERFORATED = 12  # so many shapes of one or two sizes are a pattern of holes
+_HOLED = 0.3  # of the area of the shapes in a frame is in those that have holes of their own
 
 
 def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, rules: SketchRules) -> bool | None:
@@ -61,42 +57,46 @@ def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, ru
     ]
     if not children or any(child.first.colour in sketch.inner_cuts for child in children):
         return False
-    titled = bool(cells) and _texts_in(shape, labels) >= _TITLE_TEXTS
-    if titled or any(is_title_block(child, shape, labels, scale) for child in children):
+    titled = len(cells) >= _TITLE_CELLS and any(child.children for child in children)
+    titled = titled or (bool(cells) and _texts_in(shape, labels) >= _TITLE_TEXTS)
+    if titled or any(_is_title_block(child, shape, labels, scale) for child in children):
         return True
     return _weigh(shape, children, sketch, scale)
 
 
 def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) -> bool | None:
     """A rectangle is a frame if what it holds looks like parts, and it has a second sign of being one."""
-    own_pen = not any(shape.pens & child.pens for child in children)
-    named = own_pen and any(meaning(name).stock for name in (shape.first.layer, shape.first.name))
-    bolted = any(
-        child.is_circle and not child.children and child.sides[0] <= _BOLT_HOLE * scale.millimetre for child in children
-    )
+    own_pen = not any(shape.pens & each.pens for child in children for each in (child, *child.children))
+    names = [meaning(name) for name in (shape.first.layer, shape.first.name) if own_pen]
+    named, hinted = any(name.stock for name in names), any(name.maybe_stock for name in names)
+    board, bed = (_has_size(shape, sizes, scale.millimetre) for sizes in (_BOARDS, _BEDS))
+    page = sketch.page is not None and _has_size(shape, [sketch.page], 1)
+    bare = [child for child in children if not child.children]
+    bolted = any(child.is_circle and child.sides[0] <= _BOLT_HOLE * scale.millimetre for child in bare)
     holed = [child for child in children if child.children and not _is_bore(child)]
-    unlike = {round(math.log(child.area), 1) for child in children if not child.is_convex}
-    cover = sum(child.area for child in children) / shape.area
-    in_mm = np.array(shape.sides) / scale.millimetre
-    board, bed = (any(np.allclose(in_mm, size, _SIZE_ERROR) for size in sizes) for sizes in (_BOARDS, _BEDS))
-    page = sketch.page is not None and np.allclose(shape.sides, sorted(sketch.page, reverse=True), _SIZE_ERROR)
-    holed_share = sum(child.area for child in holed) / (cover * shape.area)
-    if named and not all(child.is_circle for child in children):
+    kinds = len({round(math.log(child.area), 1) for child in children if not child.is_convex})
+    area = sum(child.area for child in children)
+    crowded, mostly_holed = area > _CROWDED * shape.area, sum(child.area for child in holed) > _HOLED * area
+
+    if mostly_holed and (board or named or (own_pen and (bed or hinted))):
         return True
-    if holed_share > 0.3 and (board or (own_pen and not bolted) or (bed and (own_pen or not bolted))):
+    if bolted or (not board and all(child.is_circle for child in bare) and not holed):
+        return False
+    background = shape.first.is_paint and own_pen and page and (crowded or not children[0].first.is_paint)
+    is_nest = (own_pen and (kinds > 0 or len(children) > 1)) or bed or len(holed) > 1 or bool(shape.loop.cells)
+    if named or background or (mostly_holed and is_nest):
         return True
-    if not bolted and len(children) > 1:
-        if (holed_share > 0.5 and len(holed) > 1) or (board and (own_pen or unlike or holed)):
-            return True
-        if ((bed or page) and own_pen and len(unlike) > 1 and cover > 0.2) or (
-            shape.first.is_paint and own_pen and page
-        ):
-            return True
-    return (
-        None
-        if not bolted and (board or holed or (bed and len(children) > 1) or (len(unlike) > 1 and cover > 0.3))
-        else False
-    )
+    perforated = len(children) > _PERFORATED and len({round(math.log(child.area), 1) for child in children}) <= 2
+    if len(children) > 1 and (board or (bed and page and not perforated)) and (own_pen or kinds or holed):
+        return True
+    if kinds > 1 and crowded and (bed or (own_pen and (page or hinted))):
+        return True
+    return None if board or holed or (bed and len(children) > 1) or (kinds > 1 and crowded) else False
+
+
+def _has_size(shape: Shape, sizes: Iterable[tuple[float, float]], unit: float) -> bool:
+    length, width = (side / unit for side in shape.sides)
+    return any(max(abs(length / max(size) - 1), abs(width / min(size) - 1)) < _SIZE_ERROR for size in sizes)
 
 
 def _is_bore(shape: Shape) -> bool:
@@ -112,77 +112,30 @@ def _texts_in(shape: Shape, texts: list[Label]) -> int:
     return int(shapely.contains_xy(shape.polygon, places.real, places.imag).sum())
 
 
-def is_empty_sheet(shape: Shape, others: list[Shape], sketch: Sketch, rules: SketchRules) -> bool:
-    """Whether a bare rectangle beside the parts is a sheet: it is the page, or lies alone on a layer for stock."""
+def is_empty_sheet(shape: Shape, largest: Shape, layers: set[str], sketch: Sketch, rules: SketchRules) -> bool:
+    """Whether a bare rectangle beside other outlines, which lie on `layers`, is the page or a layer's sheet."""
     if shape.children or not shape.is_rectangle or shape.first.role or shape.first.part or rules.offcut:
         return False
-    if rules.chosen("@frame") in (CUT, PART) or len(others) < 2 or shape.area < max(other.area for other in others):
+    if rules.chosen("@frame") in (CUT, PART) or shape.area < _BORDER * largest.area:
         return False
-    if sketch.page is not None and np.allclose(shape.sides, sorted(sketch.page, reverse=True), _SIZE_ERROR):
+    if sketch.page is not None and _has_size(shape, [sketch.page], 1):
         return True
-    return bool(re.fullmatch(r"(?i)stock|board|bed|material|border|bin", shape.first.layer)) and any(
-        other.first.layer != shape.first.layer for other in others
-    )
+    return meaning(shape.first.layer).stock and any(meaning(layer).cutting for layer in layers)
 
 
-def is_scale_bar(shape: Shape, labels: list[Label], scale: Scale, rules: SketchRules) -> bool:
-    """Whether it is a bare rectangle of a round length, with a text on it that states this length."""
-    if (
-        shape.children
-        or not shape.is_rectangle
-        or shape.first.role
-        or shape.first.part
-        or rules.chosen("@marker") == CUT
-    ):
-        return False
-    length, width = shape.sides
-    for label in labels:
-        if (stated := _BAR_TEXT.search(label.text)) and shape.polygon.covers(
-            shapely.Point(label.place.real, label.place.imag)
-        ):
-            millimetres = int(stated[1]) * MILLIMETRES.get(stated[2].lower(), MILLIMETRES["in"])
-            is_bar = length > 5 * width or bool(re.search(r"(?i)scale|test|check|ref|calib", label.text))
-            if is_bar and math.isclose(millimetres * scale.millimetre, length, rel_tol=0.01):
-                return True
-    return False
+def inside_of(frame: Shape, texts: list[Label], scale: Scale) -> list[Shape]:
+    """What a frame holds, without its title block and what is written there."""
+    shapes = [shape for shape in frame.children if not _is_title_block(shape, frame, texts, scale)]
+    if not frame.loop.cells:
+        return shapes
+    fields = [shapely.Polygon(curves.coordinates(curves.plane(cell.curve).ravel())) for cell in frame.loop.cells]
+    field = max(fields, key=shapely.area)
+    if field.area < _BORDER * frame.area:
+        return shapes
+    return [shape for shape in shapes if shapely.contains_xy(field, shape.centre.real, shape.centre.imag)]
 
 
-def without_targets(
-    loops: list[Loop], chains: list[Chain], scale: Scale, rules: SketchRules, notes: Notes
-) -> tuple[list[Loop], list[Chain]]:
-    """A cross through the middle of a small circle is a guide. The circle is a marker too, unless it is a hole."""
-    crosses = defaultdict(list)
-    for chain in chains if rules.chosen("@marker") != CUT else ():
-        stroke = chain.strokes[0]
-        if len(chain.strokes) == len(stroke.curve) == 1 and len(chain.ends) == 2 and not stroke.role:
-            crosses[np.round(sum(chain.ends) / 2 / scale.snap)].append(chain)
-    centres = {key: own for key, own in crosses.items() if len(own) > 1}
-    if not centres:
-        return loops, chains
-    corners = [curves.plane(loop.curve[:, 0]) for loop in loops]
-    areas = np.array([shapely.MultiPoint(curves.coordinates(points)).convex_hull for points in corners])
-    markers, guides = set(), set()
-    for index, points in enumerate(corners):
-        centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-        radii, key = abs(points - centre), np.round(centre / scale.snap)
-        cross = [chain for x in (-1, 0, 1) for y in (-1j, 0, 1j) for chain in centres.get(key + x + y, ())]
-        is_round = np.ptp(radii) < 0.05 * radii.max() and (loops[index].curve.shape[1] > 2 or len(points) > 8)
-        if cross and is_round and 2 * radii.max() < _SMALL_MARKER * scale.size:
-            reach = abs(cross[0].ends[0] - cross[0].ends[1]) / (2 * radii.max())
-            inside = shapely.contains_properly(areas, areas[index]).any()
-            guides |= set(map(id, cross))
-            if abs(reach - _KICAD_TARGET) < 0.01 or not inside:
-                markers |= {index, *map(id, cross)}
-                notes.leave_out(Note.MARKER, [*loops[index].strokes, *(chain.strokes[0] for chain in cross)])
-    kept = [
-        chain._replace(strokes=[chain.strokes[0]._replace(role=MARK, guide=True)]) if id(chain) in guides else chain
-        for chain in chains
-        if id(chain) not in markers
-    ]
-    return [loop for index, loop in enumerate(loops) if index not in markers], kept
-
-
-def is_title_block(shape: Shape, frame: Shape, texts: list[Label], scale: Scale) -> bool:
+def _is_title_block(shape: Shape, frame: Shape, texts: list[Label], scale: Scale) -> bool:
     """Whether a rectangle touches its frame, is drawn like it, and holds several texts."""
     if not (shape.is_rectangle and shape.pens & frame.pens and shape.area < (1 - _BORDER) * frame.area):
         return False

@@ -66,15 +66,18 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
             halves += [repr(block.name)] * unfolded
             texts, grain = shared | block.texts, _grain(block)
             name = f"{block.name} {block.size}" if len(wanted) > 1 and block.size else block.name
-            for is_left, count in enumerate(_quantities(texts.get("quantity", ""), block.name)):
-                if count == 0:
+            counts = _quantities(texts.get("quantity", ""), block.name)
+            for is_left, count in enumerate(counts):
+                if count == 0 and (is_left or any(counts)):
                     continue
                 number = len(sketch.stated) + 1
-                quantity = garments * count if count else garments if rules.sizes else None
+                quantity = garments * count if count is not None else garments if rules.sizes else None
                 fabric = _fabric(texts) if len(fabrics) > 1 else ""
                 sketch.stated[number] = StatedPart(name + " (mirrored)" * is_left, quantity, grain, fabric)
                 strokes += [line._replace(part=number) for line in (_flipped(lines, grain) if is_left else lines)]
                 labels += [] if is_left else [label._replace(part=number) for label in _shown(block.labels)]
+    if not sketch.units:
+        warn(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
     if halves:
         listing = some(list(dict.fromkeys(halves)))
         warn(sketch.path, f"half pieces are unfolded about their mirror line: {listing}")

@@ -10,7 +10,7 @@ _ANNOTATION = re.compile(
     r"non ?print\w*|do ?not ?cut|no ?cut|bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
 )
 _GUIDE = re.compile(
-    r"\b(?:cent(?:er|re) ?(?:line|mark)s?|cent(?:er|re)s?$|construction|guides?$|hidden|axis|axes|hilfslinien?|"
+    r"\b(?:cent(?:er|re) ?(?:line|mark)s?|cent(?:er|re)s?$|construction|guides?$|hidden|hilfslinien?|"
     r"mittellinien?|f fab|b fab|crt ?yd|courtyard|(?:dwgs|cmts) user|user (?:drawings|comments))\b"
 )
 _MARKING = re.compile(
@@ -24,22 +24,24 @@ _INNER = re.compile(r"hole|\b(?:inner|inside|interior|internal|drill|cut ?out|sl
 _CUTTING = re.compile(r"^0$|cut|profil|contour|kontur|schnitt|schneid|coupe|corte|\blaser\b|\bvisible\b")
 _THROUGH = re.compile(r"\bthr(?:ough|u)\b")
 _STOCK = re.compile(
-    r"\b(?:board|sheet|stock|plate|frame|border|material|bed|page|paper|work ?area|bounds|boundary|bin|template|"
-    r"rahmen|platte)s?\b"
+    r"\b(?:sheet|stock|border|material|bed|page|paper|work ?area|bounds|template)s?\b|"
+    r"^[\d ]*(?:board|frame|bin|rahmen)s?[\d ]*$"
 )
+_MAYBE_STOCK = re.compile(r"\b(?:board|plate|frame|boundary|platte)s?\b")
 _MADE_UP = re.compile(
     r"(?:(?:layer|ebene|calque|capa|livello|level|default|colou?r|pen|block|group|gruppe|sketch|[cglp])\b|[\d\s])*"
 )
-_DEPTH = re.compile(r'(\d+(?:[.,]\d+)?)[ _]?(mm|in|")(?![a-z])')
-_MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth)\b")
-_MILLIMETRES = {"mm": 1.0, "in": 25.4, '"': 25.4}
+_DEPTH = re.compile(r'(\d+(?:[.,]\d+)?)[ _]?(?:(mm|in|")(?![a-z])(?![ _-]*(?:dia|tool|bit))|(?<=\.\d\d\d)$)')
+_MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth|pocket|blind|inside|outside)\b")
+_MILLIMETRES = {"": 1.0, "mm": 1.0, "in": 25.4, '"': 25.4}
 
 
 class Meaning(NamedTuple):
     """`annotation` is left out, `guide` is never machined, and `marking` does not go through.
 
-    `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` may be the sheet's edge,
-    and `made_up` is a name that a program gave. `depth` is that of a router's operation, in mm.
+    `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` names the sheet's edge,
+    `maybe_stock` that or a part, and `made_up` nothing, since a program gave it.
+    `depth` is that of a router's operation, in mm.
     """
 
     annotation: bool
@@ -49,6 +51,7 @@ class Meaning(NamedTuple):
     inner: bool
     cutting: bool
     stock: bool
+    maybe_stock: bool
     made_up: bool
     depth: float | None
 
@@ -65,6 +68,7 @@ def meaning(name: str) -> Meaning:
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
     marking = bool(_MARKING.search(words)) and not _THROUGH.search(words)
     outer, inner = (bool(pattern.search(words)) and not marking for pattern in (_OUTER, _INNER))
+    cutting = outer or inner or (bool(_CUTTING.search(words)) and not marking)
     depths = _DEPTH.findall(name.casefold()) if _MACHINING.search(words) else []
     return Meaning(
         bool(_ANNOTATION.fullmatch(words)),
@@ -72,8 +76,9 @@ def meaning(name: str) -> Meaning:
         marking,
         outer,
         inner,
-        outer or inner or (bool(_CUTTING.search(words)) and not marking),
-        bool(_STOCK.search(words)),
+        cutting,
+        bool(_STOCK.search(words)) and not cutting,
+        bool(_MAYBE_STOCK.search(words)),
         bool(_MADE_UP.fullmatch(words)),
         float(depths[-1][0].replace(",", ".")) * _MILLIMETRES[depths[-1][1]] if depths else None,
     )

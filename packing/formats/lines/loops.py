@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import curves
+from .bridging import bridged
 from .curves import Curve, Points
 from .sketch import Stroke
 
@@ -112,7 +113,7 @@ def runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]:
             steps.append(_leaving(strokes, end))
             end = partner.get(end ^ 1)
         if steps:
-            joined.append(strokes[first // 2]._replace(curve=_bridged(steps, closed=False)[0]))
+            joined.append(strokes[first // 2]._replace(curve=bridged(steps, closed=False)[0]))
     return joined
 
 
@@ -123,25 +124,8 @@ def _leaving(edges: list[Stroke], end: int) -> Curve:
 
 def _loop(edges: list[Stroke], cycle: list[int]) -> Loop:
     """Walk the edges from these ends."""
-    curve, widest = _bridged([_leaving(edges, end) for end in cycle], closed=True)
+    curve, widest = bridged([_leaving(edges, end) for end in cycle], closed=True)
     return Loop(curve, [edges[end // 2] for end in cycle], widest)
-
-
-def _bridged(steps: list[Curve], closed: bool) -> tuple[Curve, tuple[float, complex]]:
-    """One curve, and its widest gap. Straight lines are trimmed or extended to their corner, and others bridged."""
-    ends = [curves.ends(step).tolist() for step in steps]
-    bridges, widest = {}, (0.0, 0j)
-    for index in range(len(steps) - (not closed)):
-        following = (index + 1) % len(steps)
-        stop, resume = ends[index][1], ends[following][0]
-        if abs(resume - stop) > 1e-13 * abs(stop):
-            widest = max(widest, (abs(resume - stop), stop), key=lambda entry: entry[0])
-            if (corner := curves.corner(steps[index][-1], steps[following][0])) is None:
-                bridges[index] = [curves.polyline([stop, resume])]
-            else:
-                steps[index] = curves.reverse(curves.starting_at(curves.reverse(steps[index]), corner))
-                steps[following] = curves.starting_at(steps[following], corner)
-    return curves.join([piece for index, step in enumerate(steps) for piece in (step, *bridges.get(index, ()))]), widest
 
 
 def _nodes(edges: list[Stroke], exact: float, gap: float) -> list[int]:

@@ -34,6 +34,9 @@ class Note(Enum):
     )
     ARTWORK = "filled shapes on a part are read as engraving, not as holes (--role '{}=cut' makes them holes)"
     CAPTION = "small filled shapes beside the outlines are left out as lettering (--role '{}=cut' makes them parts)"
+    UNCUT = (
+        "shapes beside the outlines, in a layer or colour that no part has, are left out (--role '{}=cut' keeps them)"
+    )
     COUNTERBORE = (
         "outlines around a hole are read as counterbores or pockets, which do not go through "
         "(--role @counterbore=cut cuts them, and makes parts of what they hold)"

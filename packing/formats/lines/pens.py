@@ -47,7 +47,7 @@ class Pens:
         if line.name != edge.name and meaning(line.name).marking:
             return Judgement(False, Note.SECOND_MARK)
         if line.void or (layer.cutting and line.layer != edge.layer and (layer.inner or not line.is_paint)):
-            return Judgement(True, Note.SECOND_CUT if thickness and not line.void else None)
+            return Judgement(True, Note.SECOND_CUT if thickness or layer.depth else None)
         if line.is_paint and line.entity != edge.entity:
             same_paint = edge.is_paint and line.pen == edge.pen  # it cannot be seen, so it was not meant as a picture
             return Judgement(True, Note.SECOND_CUT) if same_paint else Judgement(False, Note.ARTWORK)
@@ -69,7 +69,8 @@ class Pens:
         hue, usual = colours.hue(line.colour), _INNER_CUT_HUES.get(colours.hue(edge.colour))
         if line.pen in self.outline_pens or edge.is_paint or hue == usual:
             return True
-        if self.open_lines[line.pen] > _MOSTLY_OPEN * len(drawn):
+        rings_holes = any(edge.pen in child.pens and not child.children for each in drawn for child in each.children)
+        if rings_holes or self.open_lines[line.pen] > _MOSTLY_OPEN * len(drawn):
             return False
         if all(each.is_circle for each in drawn):
             return hue != "green" or not self.sketch.y_down

@@ -29,7 +29,7 @@ class Placer:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.sketch, self.scale, self.rules = hierarchy.sketch, hierarchy.scale, hierarchy.rules
         self.notes, self.pens, self.drafts = hierarchy.notes, hierarchy.pens, hierarchy.drafts
-        self.frames, self.shapes = hierarchy.frames, list(hierarchy.drafts)
+        self.frames, self.shapes = hierarchy.outermost.frames, list(hierarchy.drafts)
         self.tree = shapely.STRtree([shape.polygon for shape in self.shapes])
         self.by_part = {shape.first.part: shape for shape in self.shapes if shape.first.part}
         self.slack = 10 * self.scale.exact
@@ -157,6 +157,8 @@ class Placer:
 
     def _is_outline(self, chains: list[Chain], lines: shapely.MultiLineString) -> bool:
         hull, first = lines.convex_hull, chains[0].strokes[0]
+        if self.shapes and meaning(first.layer).stock and first.pen not in self.pens.outline_pens:
+            return False
         if not self.shapes or first.part > 0 or len(self.tree.query(hull, "contains")) == len(self.shapes):
             return True
         if hull.area < _FLAT * (hull.length / 2) ** 2 or lines.length < _GOES_ROUND * hull.length:

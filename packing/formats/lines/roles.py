@@ -43,11 +43,10 @@ def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> lis
         notes = set()
     if notes:
         warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, notes)))}; --role LAYER=cut keeps one")
-    depths = [meaning(layer).depth for layer in unsettled if meaning(layer).outer]
-    thickness = min(filter(None, depths), default=None)
-    if len(set(filter(None, depths))) > 1:
+    depths = sorted({depth for layer in unsettled if meaning(layer).outer and (depth := meaning(layer).depth)})
+    if depths and depths[0] < FULL_DEPTH * depths[-1]:
         warn(sketch.path, "its outlines are cut to several depths, but all share sheets; --role LAYER=ignore picks one")
-    roles = [stroke.role or (IGNORE if stroke.layer in notes else _by_look(stroke, thickness)) for stroke in settled]
+    roles = [stroke.role or (IGNORE if stroke.layer in notes else _by_look(stroke, depths)) for stroke in settled]
     if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
         roles = [stroke.role or (IGNORE if stroke.layer in notes else "") for stroke in settled]
     return [
@@ -76,11 +75,11 @@ def _by_options(layer: str, rules: SketchRules) -> str:
     return MARK if rules.cut_layers and not meaning(layer).annotation else ""
 
 
-def _by_look(stroke: Stroke, thickness: float | None) -> str:
-    """A router's operation is judged by its depth where that is stated, whatever it is called."""
+def _by_look(stroke: Stroke, depths: list[float]) -> str:
+    """A router's operation is judged by its depth where that is stated. `depths` are the outlines', least first."""
     layer = meaning(stroke.layer)
-    if layer.depth is not None and thickness and not layer.outer and not stroke.guide:
-        return MARK if layer.depth < FULL_DEPTH * thickness else ""
+    if layer.depth is not None and depths and not layer.outer and not stroke.guide:
+        return MARK if layer.depth < FULL_DEPTH * depths[-1 if layer.marking else 0] else ""
     return MARK if stroke.guide or layer.guide or layer.marking else ""
 
 

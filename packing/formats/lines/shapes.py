@@ -70,6 +70,10 @@ class Shape:
     def is_convex(self) -> bool:
         return self.area > _CONVEX * self.polygon.convex_hull.area
 
+    def all_lines(self) -> list[Stroke]:
+        """Its own, and those of all shapes inside it."""
+        return [self.loop.stroke, *self.loop.dividers, *(line for child in self.children for line in child.all_lines())]
+
 
 def arrange(shapes: list[Shape], notes: Notes) -> list[Shape]:
     """Make each shape a child of the smallest that holds it, and give those that lie in none. Repeats are left out."""
@@ -86,6 +90,7 @@ def arrange(shapes: list[Shape], notes: Notes) -> list[Shape]:
         check_limit(len(around), MAX_DEPTH, "levels of outlines inside outlines")
         parent = min(around, key=lambda other: other.area, default=None)
         if parent is not None and shape.region.repeats(parent.region) and not shape.loop.cells:
+            parent.pens.update(() if shape.first.is_paint else shape.pens)
             if shape.first.is_paint and not parent.first.is_paint:
                 notes.judge(shape.loop.members, "ignore")
             else:

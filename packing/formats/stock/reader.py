@@ -20,7 +20,7 @@ from ..loading import DRAWING_SUFFIXES, FileOptions, Paths, list_sources, load_f
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _SHAPES = ("size", "drawing", "outline")
 _ENOUGH = ("", "-", "∞", "inf", "any", "many", "enough", "unlimited")
-_ROLL = re.compile(r"roll(?:e|o)?|rouleau|∞|inf", re.IGNORECASE)
+_ROLL = re.compile(r"roll(?:e|o)?|rouleau|∞", re.IGNORECASE)
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(?:eur|usd|gbp|chf|cad|aud|kr|zł)\b\.?|[.,]-$", re.IGNORECASE)
 
 

@@ -31,6 +31,7 @@ _MADE_UP_ID = re.compile(
 _WHITE = "#ffffff"
 _BOXES_INNER_CUT, _BOXES_MARKS = "#0000ff", ("#ff0000", "#00ff00", "#00ffff")
 """Boxes.py draws outlines in black, holes in blue, annotations in red, and etching in green and cyan."""
+_KICAD_TEXT = "stroked-text"
 _SIDES = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom": "100%"}
 
 
@@ -156,7 +157,7 @@ class _Walker:
         identifier = "" if _MADE_UP_ID.fullmatch(element.get("id", "")) else element.get("id", "")
         name = (element.get(f"{INKSCAPE}label") or element.get("data-name") or title or identifier).strip()
         classes, number = element.get("class", "").split(), next(self.numbers)
-        role = CUT if CUT_CLASS in classes else MARK if MARK_CLASS in classes else context.role
+        role = CUT if CUT_CLASS in classes else MARK if {MARK_CLASS, _KICAD_TEXT} & set(classes) else context.role
         layer = "sheet" if SHEET_CLASS in classes else element.get("data-layer", context.layer)
         context = context._replace(role=role, layer=layer)
         if element is self.root:

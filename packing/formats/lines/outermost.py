@@ -1,0 +1,108 @@
+"""Which of the shapes that lie in no other are parts, and which are frames, markers, lettering or drawn on a part."""
+
+import shapely
+
+from ..base.choices import IGNORE, MARK, PART
+from . import frames, markers
+from .cells import divide
+from .enclosure import RegionMaker
+from .figures import grouped
+from .layers import meaning
+from .notes import Note, Notes
+from .scale import Scale
+from .shapes import Shape
+from .sketch import Label, Sketch, SketchRules, Stroke
+
+_EDGE_SHARE, _EDGE_OVERLAP = 0.05, 0.2  # a shape of that share of a part, with that much on it, is drawn on its edge
+_CAPTION_SHARE = 0.1  # of the outlines' area: filled shapes beside them that cover less are lettering
+_LETTERS, _LETTERS_SHARE = 4, 0.02  # so many ragged shapes in a pen of their own, that small together, are lettering
+
+
+class Outermost:
+    """`frames` are those that were left out. `extras` are closed lines that must still find the part they lie on."""
+
+    def __init__(
+        self, sketch: Sketch, labels: list[Label], maker: RegionMaker, scale: Scale, rules: SketchRules, notes: Notes
+    ) -> None:
+        self.sketch, self.maker, self.scale, self.rules, self.notes = sketch, maker, scale, rules, notes
+        self.texts = [label for label in labels if label.text]
+        self.frames: list[Shape] = []
+        self.extras: list[Stroke] = []
+
+    def outlines(self, roots: list[Shape]) -> list[Shape]:
+        return self._without_lettering(self._without_overlays(self.divided(self._unframed(roots, True))))
+
+    def divided(self, shapes: list[Shape]) -> list[Shape]:
+        """With neighbours that share cut lines taken apart."""
+        parts = []
+        for shape in shapes:
+            cells = divide(shape, self.maker, self.scale, self.rules, self.notes) if shape.loop.cells else None
+            parts += cells or [shape]
+        return parts
+
+    def _unframed(self, shapes: list[Shape], outermost: bool) -> list[Shape]:
+        """The user's word on frames holds for the outermost shapes, and what those hold is judged as ever."""
+        if not shapes:
+            return []
+        told = self.rules.chosen("@frame") in (IGNORE, MARK)
+        rules = self.rules._replace(roles=()) if told and not outermost else self.rules
+        largest, layers = max(shapes, key=lambda shape: shape.area), {stroke.layer for stroke in self.sketch.strokes}
+        kept, bar_texts = [], markers.scale_texts(self.texts)
+        for shape in shapes:
+            verdict = frames.is_frame(shape, self.sketch, self.texts, self.scale, rules)
+            if verdict or (len(shapes) > 1 and frames.is_empty_sheet(shape, largest, layers, self.sketch, rules)):
+                self.frames.append(shape)
+                inside = frames.inside_of(shape, self.texts, self.scale)
+                title = [line for child in set(shape.children) - set(inside) for line in child.all_lines()]
+                self.notes.judge([*shape.loop.members, *title], "ignore", guess=not told)
+                if not told:
+                    self.notes.add(Note.FRAME, shape.first, "{:.6g} × {:.6g}".format(*shape.sides))
+                kept += self._unframed(inside, False)
+            elif len(shapes) > 1 and markers.is_scale_bar(shape, bar_texts, self.scale, self.rules):
+                self.notes.leave_out(Note.MARKER, shape.loop.members)
+            else:
+                if verdict is None and outermost:
+                    self.notes.add(Note.MAYBE_FRAME, shape.first)
+                kept.append(shape)
+        return kept
+
+    def _without_overlays(self, shapes: list[Shape]) -> list[Shape]:
+        """Set aside what is drawn across the edge of a part."""
+        tree = shapely.STRtree([shape.polygon for shape in shapes])
+        kept = []
+        for shape in shapes:
+            near = [shapes[index] for index in tree.query(shape.polygon) if shape.first.role != PART]
+            near = [other for other in near if other.first.part == shape.first.part and other is not shape]
+            under = [other for other in near if other.area >= shape.area and shape.region.overlaps(other.region)]
+            if any(_lies_on(shape, other) for other in under if other.area > shape.area):
+                self.extras += shape.all_lines()
+            else:
+                if under:
+                    self.notes.add(Note.OVERLAP, shape.first)
+                kept.append(shape)
+        return kept
+
+    def _without_lettering(self, shapes: list[Shape]) -> list[Shape]:
+        """Leave out captions beside the outlines, and in a router's file all that is on no layer for cutting."""
+        drawn = sum(shape.area for shape in shapes if not shape.first.is_paint)
+        painted = sum(shape.area for shape in shapes if shape.first.is_paint)
+        routed = any(layer.outer and layer.depth for layer in (meaning(shape.first.layer) for shape in shapes))
+        dropped: set[Shape] = set()
+        for own in grouped((s for s in shapes if not s.first.role and not s.first.part), lambda s: s.first.pen):
+            line = own[0].first
+            cutting = meaning(line.layer).cutting and line.layer != "0"
+            ragged = sum(not shape.is_convex for shape in own) >= max(_LETTERS, len(own) / 2)
+            tiny = ragged and sum(shape.area for shape in own) < _LETTERS_SHARE * drawn
+            if painted < _CAPTION_SHARE * drawn if line.is_paint else not cutting and (routed or tiny):
+                dropped.update(own)
+                for shape in own:
+                    self.notes.leave_out(Note.CAPTION if line.is_paint else Note.UNCUT, shape.all_lines())
+        return [shape for shape in shapes if shape not in dropped]
+
+
+def _lies_on(shape: Shape, other: Shape) -> bool:
+    share = shape.polygon.intersection(other.polygon).area / shape.area
+    if shape.first.part > 0 or (share > 0.5 and shape.first.is_paint and not other.first.is_paint):
+        return True
+    small = shape.area < _EDGE_SHARE * other.area and not shape.children
+    return share > _EDGE_OVERLAP and (small or meaning(shape.first.layer).inner > meaning(other.first.layer).inner)
