@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D, Bbox, Transform
 
 from ...drawing.paths import layers, sheet_path
-from ...drawing.scene import INK
+from ...drawing.scene import SHEET_EDGE
 from ...drawing.shapes import LONGEST_LABEL, Label, Line, ShapeMaker, fitted_label
 from ...drawing.words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 from ...model.layout import Placement
@@ -113,7 +113,7 @@ class SheetPages:
                 strokes = (*drawing.marks, *drawing.slits) if drawing else ()
                 self._marks[pose] = [curves.coordinates(move.points(true_points(each.curve))) for each in strokes]
             lines += [line + np.array((placement.x, placement.y)) for line in self._marks[pose]]
-        return LineCollection(lines, linewidths=_MARK, colors=INK, transform=onto_page, zorder=2)
+        return LineCollection(lines, linewidths=_MARK, colors=SHEET_EDGE, transform=onto_page, zorder=2)
 
     def _key(self, page: Page, index: int) -> None:
         pieces = [self.layout.instance.pieces[placement.piece] for placement in self.layout.bins[index]]
