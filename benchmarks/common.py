@@ -1,4 +1,7 @@
-"""What the benchmarks share: the real instances, and reporting a figure against its target."""
+"""What the benchmarks share: the real instances, and reporting a figure against its target.
+
+The data is that of `binpack2d data fetch`, or of the folder that `BINPACK2D_DATA` names.
+"""
 
 import math
 import os
@@ -15,19 +18,40 @@ from shapely import affinity
 
 import binpack2d
 from binpack2d import Instance
+from binpack2d.packing.datasets.catalogue import data_folder as fetched_folder
+from binpack2d.packing.formats.terashima.files import paper_kind
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-TERASHIMA = [SHARED / "data" / "terashima1", SHARED / "data" / "terashima2"]
-NESTING = SHARED / "data" / "nesting"
+SHARED = Path(os.environ.get("BINPACK2D_DATA") or Path(__file__).resolve().parents[2] / "shared").expanduser()
+"""The folder that the user names, or else `shared` beside the checkout."""
 KINDS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+
+def data_folder(name: str) -> Path:
+    """Where a set such as "terashima1" or "nesting" lies: in a named folder, among fetched data, or in ../shared."""
+    own = [SHARED / name, SHARED / "data" / name]
+    places = [*own, fetched_folder() / name] if os.environ.get("BINPACK2D_DATA") else [fetched_folder() / name, *own]
+    return next(filter(Path.is_dir, places), own[0])
+
+
+NESTING = data_folder("nesting")
+TERASHIMA_FOLDERS = [data_folder("terashima1"), data_folder("terashima2")]
+TERASHIMA = ["paper"] if TERASHIMA_FOLDERS[0].parent == fetched_folder() else TERASHIMA_FOLDERS
+"""The paper's 780 instances, as `load_instances` takes them. The fetched folders hold 240 others too."""
 
 missed: list[str] = []
 
 
 def terashima_files(numbers: Iterable[int], kinds: str = KINDS) -> list[Path]:
-    """The files of the real instances with these numbers."""
-    patterns = [f"terashima?/T{kind}{number:03}*.txt" for number in numbers for kind in kinds]
-    return [next((SHARED / "data").glob(pattern)) for pattern in patterns]
+    """The files of the paper's instances with these numbers."""
+    paths = [path for folder in TERASHIMA_FOLDERS for path in folder.glob("T*.txt") if paper_kind(path.stem)]
+    found = {path.stem[: len("TA001")]: path for path in paths}
+    try:
+        return [found[f"T{kind}{number:03}"] for number in numbers for kind in kinds]
+    except KeyError as error:
+        sys.exit(
+            f"the instance {error} is missing: run `binpack2d data fetch`, "
+            "or set BINPACK2D_DATA to a folder that holds terashima1 and terashima2"
+        )
 
 
 def terashima(numbers: Iterable[int], kinds: str = KINDS) -> list[Instance]:

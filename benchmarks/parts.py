@@ -43,7 +43,7 @@ def main() -> int:
     arguments = parser.parse_args()
     files = arguments.files or sorted(NESTING.glob("*"))
     if not files:
-        parser.error(f"there are no files in {NESTING}")
+        parser.error(f"there are no files in {NESTING}: name some, or set BINPACK2D_DATA to the folder that holds it")
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "layout.json")

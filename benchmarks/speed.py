@@ -1,11 +1,13 @@
 """Every speed figure of docs/speed.md, beside libnest2d in the same run.
 
     pip install python-libnest2d
-    python benchmarks/speed.py [pack] [step] [evolve] [scale] [start]
+    python benchmarks/speed.py           # the headline figures: pack and step
+    python benchmarks/speed.py --all     # or name some of: scale pack step evolve start
 
 Run it on a quiet machine. The exit status is 1 if a target is missed.
 """
 
+import argparse
 import resource
 import sys
 import tempfile
@@ -24,7 +26,7 @@ from binpack2d.packing.datasets.sources import halve
 from binpack2d.packing.kernel.workspace import Needs, workspace
 
 ROUNDS = 3
-REFERENCE_PROGRAM = 0.38  # its time over libnest2d's
+TARGET = 450  # times libnest2d
 ATTEMPT_GROWTH = {"NF": 10, "NFD": 10}  # pieces; the other rules try pieces × bins, which grows 100 times
 
 
@@ -55,8 +57,7 @@ def packing() -> None:
     for label, first_sight in (("first sight", True), ("instance prepared", False)):
         times = pack_seconds(instances, 3, first_sight)
         report(f"pack, {label}: ms, mean of the 40 heuristics", times.mean() * 1e3)
-        report("  times faster than libnest2d", peer / times.mean(), at_least=260)
-        report("  times faster than the reference program", REFERENCE_PROGRAM * peer / times.mean())
+        report("  times faster than libnest2d", peer / times.mean(), at_least=TARGET)
     for name in ("BFD+BLI", "BFD+CAD", "DJD+CAD"):
         report(f"  {name}, ms", times[[heuristic.name for heuristic in HEURISTICS].index(name)] * 1e3)
     ratios = pack_seconds(instances, 5, False)[-4:] / times[-4:]
@@ -163,10 +164,18 @@ def starting() -> None:
 
 
 SECTIONS = {"scale": scaling, "pack": packing, "step": stepping, "evolve": evolving, "start": starting}
+HEADLINES = ["pack", "step"]
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    parser.add_argument("--all", action="store_true", help="also the sections that take minutes")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
+    wanted = SECTIONS if arguments.all else arguments.sections or HEADLINES
     pack(binpack2d.generate_instance("S", 0), 1)
-    for name in sorted(sys.argv[1:] or SECTIONS, key=list(SECTIONS).index):  # "scale" reads the peak memory so far
+    for name in sorted(wanted, key=list(SECTIONS).index):  # "scale" reads the peak memory so far
         print(name)
         SECTIONS[name]()
     sys.exit(bool(missed))

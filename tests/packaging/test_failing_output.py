@@ -10,6 +10,7 @@ import pytest
 from binpack2d.packing.model import storage
 
 COMMAND = [sys.executable, "-m", "binpack2d"]
+pytestmark = pytest.mark.slow
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX pipes and signals")
 
 
