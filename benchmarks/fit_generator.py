@@ -1,7 +1,7 @@
 """Compare the generator with the real types, or fit its styles to their summary figures.
 
-    python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2
-    python benchmarks/fit_generator.py ../shared/data/terashima1 ../shared/data/terashima2 --fit ABC
+    python benchmarks/fit_generator.py paper
+    python benchmarks/fit_generator.py paper --fit ABC
 
 The first prints the tables of docs/instances.md. The second also rewrites envs/datasets/recipes.json. That changes the
 default instances, and so the environments' results: their version must rise with it.
