@@ -3,8 +3,8 @@
     python benchmarks/fit_generator.py paper
     python benchmarks/fit_generator.py paper --fit ABC
 
-The first prints the tables of docs/instances.md. The second also rewrites envs/datasets/recipes.json. That changes the
-default instances, and so the environments' results: their version must rise with it.
+The first prints the tables of docs/instances.md. The second also rewrites packing/datasets/recipes.json. That changes
+the default instances, and so the environments' results: their version must rise with it.
 """
 
 import argparse
