@@ -31,7 +31,7 @@ from binpack2d.packing.datasets.generator import (
 from binpack2d.packing.datasets.sources import load_instances
 from binpack2d.packing.model.instance import Instance
 
-RECIPES = Path(__file__).resolve().parent.parent / "envs" / "datasets" / "recipes.json"
+RECIPES = Path(__file__).resolve().parent.parent / "packing" / "datasets" / "recipes.json"
 UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))
 SCALES = {  # differences that count as equally bad
     "area sd": 0.008,
