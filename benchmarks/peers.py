@@ -1,16 +1,23 @@
-"""Other solvers, run on our instances. Each gives the utilisation of its bins and its own solving time."""
+"""Other solvers, run on our instances. Their layouts are measured as ours are, but not verified."""
 
 import json
 import math
 import subprocess
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import affinity
 
-from binpack2d import Instance
+from binpack2d import Instance, Layout, Placement
+
+
+_OVERRUN = 3  # PackingSolver is given up after so many times its limit
+Move = tuple[int, float, float, float]
+"""The index of a distinct piece, which is turned about the origin by the last number and then moved by (x, y)."""
 
 
 class Result(NamedTuple):
@@ -39,18 +46,63 @@ def libnest2d(instance: Instance) -> Result:
     return Result(np.bincount([item.binId() for item in items], shares).tolist(), elapsed)
 
 
-def packingsolver(instance: Instance, python: str, limit: float) -> Result:
-    """PackingSolver, on all cores. `python` is an interpreter (3.12 or later) that has it installed."""
+def packingsolver(instance: Instance, python: str, limit: float, objective: str = "BinPacking", leftover: str = "") -> tuple[Layout | None, float]:
+    """PackingSolver's layout, if it has a whole one, and its seconds. It uses all cores.
+
+    `python` is an interpreter (3.12 or later) that has it installed.
+    """
     parts = [
         {
-            "outline": shapely.orient_polygons(piece.polygon.simplify(0)).exterior.coords[:-1],
+            "rings": [shapely.orient_polygons(ring).exterior.coords[:-1] for ring in shapely.polygons(shapely.get_rings(piece.polygon.simplify(0)))],
             "rotations": piece.rotations,
-            "copies": sum(piece is other for other in instance.pieces),
+            "free": piece.free_rotation,
+            "copies": len(copies),
         }
-        for piece in instance.distinct_pieces
+        for piece, copies in zip(instance.distinct_pieces, _copies(instance), strict=True)
     ]
-    request = json.dumps({"sheet": instance.sheet, "parts": parts, "limit": limit})
-    command = [python, str(Path(__file__).with_name("run_packingsolver.py"))]
-    answer = json.loads(subprocess.run(command, input=request, capture_output=True, text=True, check=True).stdout)
-    shares = [piece.polygon.area / math.prod(instance.sheet) for piece in instance.distinct_pieces]
-    return Result([sum(shares[part] for part in content) for content in answer["bins"]], answer["seconds"])
+    request = {"sheets": [(*sheet.size, sheet.price) for sheet in instance.sheets], "parts": parts, "limit": limit}
+    request |= {"spacing": instance.spacing, "margin": instance.margin, "objective": objective, "leftover": leftover}
+    command, most = [python, str(Path(__file__).with_name("run_packingsolver.py"))], _OVERRUN * limit + 2
+    try:
+        done = subprocess.run(command, input=json.dumps(request), capture_output=True, text=True, check=True, timeout=most)
+    except subprocess.TimeoutExpired:
+        return None, most
+    answer = json.loads(done.stdout)
+    if answer["bins"] is None:
+        return None, answer["seconds"]
+    stock, bins = zip(*answer["bins"], strict=True)
+    return _layout(instance, bins, stock), answer["seconds"]
+
+
+def sparrow(instance: Instance, limit: int, workers: int) -> tuple[Layout, float]:
+    """`pip install spyrrow`: a roll without margins, and the seconds. It knows no holes."""
+    import spyrrow
+
+    items = [
+        spyrrow.Item(str(number), piece.polygon.exterior.coords[:-1], len(copies), None if piece.free_rotation else piece.rotations)
+        for number, (piece, copies) in enumerate(zip(instance.distinct_pieces, _copies(instance), strict=True))
+    ]
+    config = spyrrow.StripPackingConfig(
+        early_termination=False, total_computation_time=limit, num_workers=workers, seed=0, min_items_separation=instance.spacing or None
+    )
+    start = time.perf_counter()
+    placed = spyrrow.StripPackingInstance(instance.name, instance.sheet[1], items).solve(config).placed_items
+    elapsed = time.perf_counter() - start
+    return _layout(instance, [[(int(item.id), *item.translation, item.rotation) for item in placed]]), elapsed
+
+
+def _copies(instance: Instance) -> list[list[int]]:
+    found: dict[int, list[int]] = {}
+    for index, piece in enumerate(instance.pieces):
+        found.setdefault(id(piece), []).append(index)
+    return list(found.values())
+
+
+def _layout(instance: Instance, bins: Iterable[Iterable[Move]], stock: tuple[int, ...] = ()) -> Layout:
+    copies = _copies(instance)
+
+    def placement(number: int, x: float, y: float, angle: float) -> Placement:
+        left, bottom, *_ = affinity.rotate(instance.distinct_pieces[number].polygon, angle, origin=(0, 0)).bounds
+        return Placement(copies[number].pop(), left + x, bottom + y, angle)
+
+    return Layout(instance, tuple(tuple(placement(*move) for move in moves) for moves in bins), stock)

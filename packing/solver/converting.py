@@ -40,12 +40,12 @@ def plan_of(job: Job, layout: Layout) -> Plan:
     form_of = {piece: form for form, pieces in enumerate(job.pieces) for piece in pieces}
     loads, left = [], job.copies.copy()
     for placements in layout.bins:
-        items = np.zeros(len(placements), ITEM)
-        for item, (piece, x, y, angle, mirrored) in zip(items, placements, strict=True):
-            item["form"] = form = form_of[piece]
-            item["turn"] = turn = job.turns.standing_for(form, angle, mirrored)
-            xx, xy, yx, yy, left_edge, bottom, *_ = job.turns.table[turn].item()
-            item[["xx", "xy", "yx", "yy", "x", "y"]] = xx, xy, yx, yy, x / job.unit - left_edge, y / job.unit - bottom
+        rows = []
+        for piece, x, y, angle, mirrored in placements:
+            turn = job.turns.standing_for(form_of[piece], angle, mirrored)
+            *matrix, left_edge, bottom = job.turns.table[turn].item()[:6]
+            rows.append((form_of[piece], turn, *matrix, x / job.unit - left_edge, y / job.unit - bottom, 0))
+        items = np.array(rows, ITEM)
         loads.append(Load(job, job.stock[0], items))
         left -= job.count(items)
     return Plan.of(job, loads, left)

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 LANES = 2
 """Searches that run side by side where the result must repeat. More would waste the time of small machines."""
+_ROUND_WORK = 100_000  # for the Python around a round; it also ends a search whose rounds have nothing to do
 _WORK_PER_SECOND = 4e8  # on a common processor; a wrong guess only shifts time between searches
 
 
@@ -55,6 +56,7 @@ class Crew:
         """The tasks' results. Each lane takes one at a time."""
         if len(tasks) > len(self.efforts):
             return self.run(tasks[: len(self.efforts)]) + self.run(tasks[len(self.efforts) :])
+        self.efforts[0].work += _ROUND_WORK
         first, *others = zip(tasks, self.efforts, strict=False)
         if self._threads is None:
             return [task(effort) for task, effort in (first, *others)]

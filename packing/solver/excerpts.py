@@ -50,7 +50,7 @@ class Excerpt(NamedTuple):
             return cls._stretch(load, axis, length, cut, effort.random() if load.stock.sheet.is_rectangle else 1.0)
         walls, items = list(load.stock.walls), items.copy()
         walls[2 + axis], places = length, items[AXES[axis]]
-        if load.job.tuning.X.get("scale", 1):
+        if load.job.tuning.X.get("scale", 0):
             places -= cut * (places - places.min()) / max(np.ptp(places), 1e-300)
         else:
             places[places > effort.random() * length] -= cut

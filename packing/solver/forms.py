@@ -28,6 +28,9 @@ class Forms(NamedTuple):
     probes: np.ndarray
     rows: NDArray[np.int64]
 
+    def patch_count(self, form: int) -> int:
+        return int(self.forms["last_patch"][form] - self.forms["first_patch"][form])
+
 
 def probes_of(polygons: Polygons, cell: float) -> np.ndarray:
     rings, probes = Rings.of(polygons), np.empty((len(polygons) * PROBES, 2))

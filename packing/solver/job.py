@@ -33,6 +33,7 @@ _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _MOST_CELLS = 4e6  # in the field of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
 _JOB_WORK, _FORM_WORK, _VERTEX_WORK = 1_500_000, 20_000, 500  # what preparing takes
+_FEW_FORMS = 3
 _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the parts' boxes need
 
 
@@ -108,6 +109,13 @@ class Job:
             shapely.get_num_coordinates(level[: len(self.copies)]) @ self.copies for level in (self._coarse, self._fine)
         )
         return self._forms(self._coarse) if next(vertices) < 0.8 * next(vertices) else self.fine
+
+    @cached_property
+    def finest(self) -> Forms:
+        """For patterns, in which every error adds up along a row. A job of many forms keeps to the fine ones."""
+        if len(self.copies) > _FEW_FORMS:
+            return self.fine
+        return self._forms(self._coarsened(self._solids(), self.tuning.finest))
 
     @cached_property
     def transposed_turns(self) -> np.ndarray:

@@ -57,11 +57,9 @@ def patterns_of(job: Job, stock: Stock, form: int, effort: Effort) -> list[Patte
 
 
 def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
-    forms = (
-        job.fine if np.ptp(job.fine.forms[["first_patch", "last_patch"]][form].item()) <= _MOST_PATCHES else job.coarse
-    )
+    forms = next((level for level in (job.finest, job.fine) if level.patch_count(form) <= _MOST_PATCHES), job.coarse)
     record, table = forms.forms[form], job.turns.table
-    patches = int(record["last_patch"] - record["first_patch"])
+    patches = forms.patch_count(form)
     bases: list[int] = []
     for turn in range(record["first_turn"], record["last_turn"]):
         if len(bases) < _BASE_TURNS and job.suits(stock)[turn] and job.turns.opposites[turn] not in bases:

@@ -53,7 +53,7 @@ def _choose_sheets(plan: Plan, count: int, effort: Effort) -> list[tuple[int, in
     """Pairs of a sheet that takes and an emptier one that gives, most often the last. None gives what is left over."""
     loads, last = plan.loads, len(plan.loads) - 1
     takers = [
-        index for index, load in enumerate(loads) if not load.stock.sheet.is_roll and (plan.left.any() or index < last)
+        index for index in range(len(loads)) if _can_take(plan, index)
     ]
     takers = list({id(loads[index]): index for index in sorted(takers, key=lambda _: effort.random())}.values())
     pairs: list[tuple[int, int | None]] = []
@@ -62,6 +62,13 @@ def _choose_sheets(plan: Plan, count: int, effort: Effort) -> list[tuple[int, in
         between = effort.random() < plan.job.tuning.X.get("between", 0.3) and loads[other].area < loads[taker].area
         pairs.append((taker, None if plan.left.any() else other if between else last))
     return pairs
+
+
+def _can_take(plan: Plan, index: int) -> bool:
+    """A roll has taken all that it can."""
+    stock = plan.loads[index].stock
+    offered = plan.left[plan.job.fitting(stock)].any() if plan.left.any() else index < len(plan.loads) - 1
+    return bool(offered) and not stock.sheet.is_roll
 
 
 def _giving(load: Load, taken: Counts, effort: Effort) -> Load | None:

@@ -61,7 +61,8 @@ def fill_sheet(
 
 
 def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, recipe: Recipe, effort: Effort, items: Items) -> Items:
-    nest = Nest(job, job.fine, effort, [Site(stock, walls, items)], copies, transposed=recipe.axis == 1)
+    forms = job.finest if recipe.patterns else job.fine
+    nest = Nest(job, forms, effort, [Site(stock, walls, items)], copies, transposed=recipe.axis == 1)
     order, room = _ordered(job, copies, recipe, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
     shares = [copies]
     if recipe.mixes and (sheets := float(job.values @ copies) / room) > 1:

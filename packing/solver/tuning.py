@@ -21,17 +21,17 @@ class Detail(NamedTuple):
 class Moves:
     """How the engine moves one body. `engine.memory.TUNING` explains each."""
 
-    least_depth: float = 0.07
+    least_depth: float = 0.1
     near_window: float = 1.5
     far_window: float = 2.2
-    stencil_rounds: int = 2
+    stencil_rounds: int = 3
     stencil_shrink: float = 0.45
     corner_rounds: int = 2
-    give_up: float = 3.0
-    scan_chance: float = 0.8
+    give_up: float = 2.0
+    scan_chance: float = 1.0
     scan_turns: int = 4
     scan_vectors: int = 500
-    prospects: int = 4
+    prospects: int = 3
     wiggles: int = 2
     most_wiggle: float = 0.05
     ease_window: float = 0.6
@@ -39,9 +39,9 @@ class Moves:
     ease_progress: float = 0.9
     ease_rest: float = 3.0
     overshoot: float = 1.7
-    least_growth: float = 1.1
+    least_growth: float = 1.06
     most_growth: float = 1.5
-    decay: float = 0.97
+    decay: float = 0.965
     progress: float = 0.98
 
     def record(self) -> np.ndarray:
@@ -51,9 +51,10 @@ class Moves:
 @dataclass(frozen=True)
 class Tuning:
     moves: Moves = field(default_factory=Moves)
+    finest: Detail = Detail(5e-7, 60)
     fine: Detail = Detail(2e-5, 40)
     coarse: Detail = Detail(4e-4, 14)
-    cells_across: float = 4.5
+    cells_across: float = 6.0
     """Cells of the field in the typical part's thickness, which is twice its area over its perimeter."""
     heft_roots: int = 1
     """A form's overlaps count by its area, after so many square roots."""
