@@ -12,6 +12,7 @@ from .engine.coarsening import NODE, coarsen_rings
 Polygons = NDArray[np.object_]
 
 _GRID_BITS = 36  # a polygon's coordinates are rounded to its size over 2 to this power
+_PLAIN_ENOUGH = 4  # vertices
 _NO_STEP = 1e-13  # of the area; it removes only what rounding made
 
 
@@ -24,7 +25,12 @@ class Rings(NamedTuple):
 
     @classmethod
     def of(cls, polygons: Polygons) -> "Rings":
-        _, points, (starts, first_rings) = shapely.to_ragged_array(shapely.orient_polygons(polygons))
+        polygons = shapely.orient_polygons(polygons)
+        if shapely.get_num_interior_rings(polygons).any():
+            _, points, (starts, first_rings) = shapely.to_ragged_array(polygons)
+        else:  # the same, without making an object of each ring
+            points, starts = shapely.get_coordinates(polygons), range_starts(shapely.get_num_coordinates(polygons))
+            first_rings = np.arange(len(starts))
         return cls(
             np.delete(points, starts[1:] - 1, axis=0), starts - np.arange(len(starts)), first_rings.astype(np.int64)
         )
@@ -74,9 +80,9 @@ def centred(polygons: Polygons, unit: float) -> tuple[Polygons, NDArray[np.float
 
 def without_holes(polygons: Polygons, least: float) -> Polygons:
     """The polygons with every hole filled whose area is under `least`."""
-    rings, index = shapely.get_rings(polygons, return_index=True)
-    if len(rings) == len(polygons):
+    if not shapely.get_num_interior_rings(polygons).any():
         return polygons
+    rings, index = shapely.get_rings(polygons, return_index=True)
     kept = (np.diff(index, prepend=-1) > 0) | (shapely.area(shapely.polygons(rings)) >= least)
     return shapely.polygons(rings[kept], indices=index[kept])
 
@@ -90,8 +96,11 @@ def without_bays(polygons: Polygons) -> Polygons:
 
 def coarsened(polygons: Polygons, step: float, plain: float, tolerance: float) -> Polygons:
     """Polygons of fewer vertices that cover these. `engine.coarsening.coarsen_rings` explains the arguments."""
-    result, sound = _coarsen(polygons, step, plain, tolerance)
-    for index in np.flatnonzero(~sound):  # a step crossed a slit or another ring
+    result, rows = polygons.copy(), np.flatnonzero(shapely.get_num_coordinates(polygons) > _PLAIN_ENOUGH + 1)
+    if not len(rows):
+        return result
+    result[rows], sound = _coarsen(polygons[rows], step, plain, tolerance)
+    for index in rows[~sound]:  # a step crossed a slit or another ring
         mended = shapely.union(
             shapely.make_valid(result[index], method="structure"), shapely.make_valid(polygons[index])
         )

@@ -21,8 +21,13 @@ MOST_LINES = 64
 MOST_TURNS = 24
 """That are tried for each copy."""
 _TILE = 4  # cells along each side; it divides the lanes of a vector
-_SLIDES = 8
-_FAILURES_PER_SKIP = 8  # in a long list, forms are skipped ever faster while none fits
+_TILES_PER_COLUMN = 1 << 32  # a cursor counts tiles as if every column had so many
+_SLIDES = 12
+_GRID = 8  # points along each side of a window that has too many lines for all its corners to be tried
+_SHORT_LIST = 64  # in a longer list of forms, ever more are skipped while none fits:
+_PASSED_PER_SKIP = 12  # one for every so many since the last that did
+_LOOK_BACK = 150  # in a long list, a form starts this many columns of tiles before the last one's first place,
+_FRESH_STARTS = 200  # but so many of the forms start from the wall. That keeps the time linear on a long roll
 
 
 @entry
@@ -37,16 +42,17 @@ def fill_leftmost(
     board = open_board(address)
     state, bin_ = board.state, board.bins[0]
     turns, cursors = board.order, board.cursors
-    rank = failures = 0
+    rank = last_fit = column = 0
     while rank < len(forms) and not board.halt[0]:
         form_index = forms[rank]
         form, count, before = board.forms[form_index], 0, copies[rank]
         if before == 0 or form.area > room:
             rank += 1
             continue
+        start = max(0, column - _LOOK_BACK) if rank % (len(forms) // _FRESH_STARTS + 1) else 0
         for turn_index in range(form.first_turn, form.last_turn):
             if count < MOST_TURNS and suits(board, board.turns[turn_index], bin_):
-                turns[count], cursors[count] = turn_index, 0
+                turns[count], cursors[count] = turn_index, start * _TILES_PER_COLUMN
                 count += 1
         while copies[rank] and form.area <= room and not board.halt[0]:
             best, best_turn, best_x, best_y = NOWHERE, NONE, 0.0, 0.0
@@ -59,10 +65,11 @@ def fill_leftmost(
             if best_turn == NONE:
                 break
             _put(board, form_index, best_turn, best_x, best_y)
+            if copies[rank] == before:
+                column, last_fit = int(best_x / (_TILE * state.cell)), rank
             copies[rank] -= 1
             room -= form.area
-        failures = failures + 1 if copies[rank] == before else 0
-        rank += 1 + (failures // _FAILURES_PER_SKIP if len(forms) - rank > 8 * _FAILURES_PER_SKIP else 0)
+        rank += 1 + ((rank - last_fit) // _PASSED_PER_SKIP if len(forms) - rank > _SHORT_LIST else 0)
 
 
 @entry
@@ -91,14 +98,17 @@ def _put(board: Board, form_index: int, turn_index: int, x: float, y: float) -> 
 
 @compiled
 def _first_free(board: Board, form_index: int, number: int, most_x: float, slope: float) -> tuple[float, float]:
-    """A free position in the first tile that has one, slid to rest; or NOWHERE. `number` is the turn's row in `order` and `cursors`."""
+    """A free position in the first tile that has one, slid to rest; or NOWHERE.
+
+    `number` is the turn's row in `order` and `cursors`.
+    """
     turn_index, cursors = board.order[number], board.cursors
     state, form, turn, bin_ = board.state, board.forms[form_index], board.turns[turn_index], board.bins[0]
     columns, rows = aim_probes(board, form, turn, bin_)
     trial, posed, probes = board.bodies[state.trial], False, form.last_probe - form.first_probe
-    tile_rows, reach = (rows + _TILE - 1) // _TILE, (_TILE / 2 + 0.5) * state.cell
-    while cursors[number] < tile_rows * ((columns + _TILE - 1) // _TILE):
-        column, row = cursors[number] // tile_rows * _TILE, cursors[number] % tile_rows * _TILE
+    reach = (_TILE / 2 + 0.5) * state.cell
+    while cursors[number] // _TILES_PER_COLUMN * _TILE < columns:
+        column, row = cursors[number] // _TILES_PER_COLUMN * _TILE, cursors[number] % _TILES_PER_COLUMN * _TILE
         x = bin_.x0 - turn.x0 + (column + (_TILE - 1) / 2) * state.cell
         if x - reach > most_x:
             break
@@ -116,7 +126,7 @@ def _first_free(board: Board, form_index: int, number: int, most_x: float, slope
             if found_x < NOWHERE:
                 cursors[number] = start + tile
                 return found_x, found_y
-        cursors[number] = start + min(COUNT_LANES // _TILE, tile_rows - row // _TILE)
+        cursors[number] = start + (COUNT_LANES // _TILE if row + COUNT_LANES < rows else _TILES_PER_COLUMN - row // _TILE)
     return NOWHERE, NOWHERE
 
 
@@ -128,18 +138,23 @@ def _slide(board: Board, body: Row, x: float, y: float, reach: float, slope: flo
     for _ in range(_SLIDES):
         if not gather(board, body, NONE, 0, x, y, reach, 0.0, board.state.bodies):
             break
-        dx, dy = _best_corner(board, window_at(body, board.bins[0], x, y, reach), reach, slope)
+        dx, dy, crowded = _best_corner(board, window_at(body, board.bins[0], x, y, reach), reach, slope)
         if dx == NOWHERE or not is_free(board, body, 0, x + dx, y + dy):
             break
         best_x, best_y = x, y = x + dx, y + dy
         if max(abs(dx), abs(dy)) < reach - board.state.slack:
-            break
+            if not crowded:
+                break
+            reach /= 2
     return best_x, best_y
 
 
 @inlined
-def _best_corner(board: Board, window: Window, reach: float, slope: float) -> tuple[float, float]:
-    """The free corner of the lines and the window's sides that has the least x + `slope` × y; or NOWHERE."""
+def _best_corner(board: Board, window: Window, reach: float, slope: float) -> tuple[float, float, bool]:
+    """The free corner of the lines and the window's sides that has the least x + `slope` × y, or NOWHERE.
+
+    Also whether the window is too crowded for all corners to be tried.
+    """
     state, chosen, numbers = board.state, board.chosen_lines, board.numbers
     for side in range(4):
         line = chosen[side]
@@ -150,24 +165,31 @@ def _best_corner(board: Board, window: Window, reach: float, slope: float) -> tu
         if count < MOST_LINES and abs(line.depth) <= reach * (abs(line.nx) + abs(line.ny)):
             chosen[count] = line
             count += 1
-    best, best_x, best_y, filled, slack = NOWHERE, NOWHERE, NOWHERE, 0, state.slack / 4
+    best, filled, slack = (NOWHERE, NOWHERE, NOWHERE), 0, state.slack / 4
+    x0, y0, x1, y1 = window
+    for point in range(_GRID * _GRID if count == MOST_LINES else 0):
+        numbers[XS + point % CANDIDATES] = x0 + (x1 - x0) * (point // _GRID) / (_GRID - 1)
+        numbers[YS + point % CANDIDATES] = y0 + (y1 - y0) * (point % _GRID) / (_GRID - 1)
+        if point % CANDIDATES == CANDIDATES - 1:
+            best = _best_candidate(board, CANDIDATES, slope, best)
     for one in range(1, count):
         for other in range(one):
             x, y = corner(chosen[one], chosen[other])
             numbers[XS + filled], numbers[YS + filled] = x, y
-            inside = (
-                (window[0] - slack <= x)
-                & (x <= window[2] + slack)
-                & (window[1] - slack <= y)
-                & (y <= window[3] + slack)
-            )
-            filled += inside & (x + slope * y < best)
+            inside = (x0 - slack <= x) & (x <= x1 + slack) & (y0 - slack <= y) & (y <= y1 + slack)
+            filled += inside & (x + slope * y < best[0])
             if filled == CANDIDATES or (filled and other == count - 2):
-                price(board)
-                for lane in range(filled):
-                    x, y = numbers[XS + lane], numbers[YS + lane]
-                    if numbers[COSTS + lane] == 0 and x + slope * y < best:
-                        best, best_x, best_y = x + slope * y, x, y
-                filled = 0
+                best, filled = _best_candidate(board, filled, slope, best), 0
     state.work += 2 * count * count
-    return best_x, best_y
+    return best[1], best[2], count == MOST_LINES
+
+
+@compiled
+def _best_candidate(board: Board, count: int, slope: float, best: tuple[float, float, float]) -> tuple[float, float, float]:
+    """The rating, x and y of the best free one of the first candidates, if it beats `best`."""
+    price(board)
+    for lane in range(count):
+        x, y = board.numbers[XS + lane], board.numbers[YS + lane]
+        if board.numbers[COSTS + lane] == 0 and x + slope * y < best[0]:
+            best = x + slope * y, x, y
+    return best
