@@ -72,7 +72,8 @@ def damaged(content, chance):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_damaged_file_gives_parts_or_a_clear_error(dxf, svg, save, seed):
+def test_a_damaged_file_gives_parts_or_a_clear_error(dxf, svg, save, seed, monkeypatch):
+    monkeypatch.setattr("ezdxf.options.write_fixed_meta_data_for_testing", True)  # no dates, so that runs repeat
     dxf.box(0, 0, 100, 60)
     dxf.lines((40, 0), (40, 60))
     dxf.space.add_arc((20, 20), 8, 0, 358)

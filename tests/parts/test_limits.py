@@ -51,6 +51,7 @@ def test_xml_entities_are_not_expanded(save, name):
         refused(save(name, f"<!DOCTYPE svg [{entity}]><svg><title>&b;</title></svg>"), "entities, which are never")
 
 
+@pytest.mark.slow
 def test_scribbles_and_heaps_of_outlines_are_refused(svg):
     points = np.random.default_rng(0).uniform(0, 400, 40_000).round(2)
     refused(svg(f'<polygon points="{" ".join(map(str, points))}"/>'), "crosses itself thousands of times")

@@ -140,3 +140,9 @@ def test_a_drawing_of_hatches_or_in_paper_space_is_read(dxf, read):
 
 def test_the_diagonals_of_a_rectangle_part_nothing(drawn):
     assert areas(drawn("M0 0h100v60H0z", "M0 0L100 60", "M100 0L0 60")) == [6000]
+
+
+def test_a_small_twist_is_covered_and_a_sliver_is_no_part(drawn):
+    found = drawn("M0 0H80V45h5V40H0z", "M0 60h9v.2H0z")
+    assert (len(found.pieces), "curls" in found.told, "slivers" in found.told) == (1, True, True)
+    assert found.pieces[0].polygon.covers(shapely.Point(83, -43))

@@ -1,5 +1,6 @@
 """SVG files as drawing programs save them."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -138,3 +139,9 @@ def test_a_declared_code_page_is_used(save):
     text = '<?xml version="1.0" encoding="windows-1251"?><svg width="9cm"><circle id="Шайба" r="5"/></svg>'
     for encoding in ("cp1251", "utf-8", "utf-16"):
         assert pieces(save("a.svg", text.encode(encoding)))[0].name == "Шайба"
+
+
+@pytest.mark.parametrize("radii", ["0 9", "9 1e300", "1e-300 9"])
+def test_an_arc_too_flat_to_compute_gives_no_traceback(svg, radii):
+    with contextlib.suppress(InputError):
+        assert pieces(svg(f'<path d="M0 0h30a{radii} 0 0 1 0 20H0z"/>'))[0].polygon.area > 599

@@ -15,7 +15,7 @@ CURVE_TOLERANCE = 1e-3
 _FINEST = 1e-6
 _MOST_STEPS = 256  # for one span in `points_on`, however far its control points stray
 _CURL_SHARE = 0.1  # of a loop's size: a wider twist is no curl, however small the loop
-_TWIST_SHARE = 0.002  # of a loop's area: a smaller twist is a slip of the hand, however wide
+_TWIST_SHARE = 0.03  # of a loop's area: a smaller twist is a slip of the hand, however wide
 _STICKING_OUT = 1e-3  # of its area: a shape that sticks out no more than this is still inside
 
 
@@ -132,9 +132,12 @@ def _with_spurs(outer: shapely.Polygon, flat: Flat, tolerance: float, gap: float
     if line.is_simple:
         return outer
     spurs = line.difference(outer.buffer(gap + 1e-6 * tolerance, join_style="mitre"))
+    spurs = shapely.line_merge(spurs)
     if spurs.is_empty:
         return outer
-    grown = outer.union(spurs.buffer(tolerance / 4 + gap, quad_segs=2))
+    width = tolerance / 4 + gap
+    pieces = shapely.simplify(shapely.get_parts(spurs), width / 8)  # widening many tiny pieces at once is very slow
+    grown = shapely.union_all([outer, *shapely.buffer(pieces, width, quad_segs=2)])
     return shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
 
 

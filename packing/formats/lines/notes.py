@@ -59,7 +59,7 @@ class Note(Enum):
     STRAY = "skipped because they lie on no part (--role can make a layer or a colour a cut)"
     LOOSE = "skipped open lines that lie on no part and outline nothing (--gap closes wider openings)"
     OPEN = "skipped outlines that cannot be closed, with open ends"
-    DOT = "skipped lines of no length, and specks"
+    DOT = "skipped lines of no length, and specks or slivers finer than a kerf (--gap 0 keeps these)"
 
 
 class Notes:

@@ -88,6 +88,11 @@ class Outermost:
         painted = sum(shape.area for shape in shapes if shape.first.is_paint)
         routed = any(layer.outer and layer.depth for layer in (meaning(shape.first.layer) for shape in shapes))
         dropped: set[Shape] = set()
+        for shape in shapes:  # what curls and doubled lines leave beside an outline
+            is_sliver = 2 * shape.area < self.scale.snap * shape.polygon.length and shape.region.crossing is None
+            if is_sliver and shape.area < _LETTERS_SHARE * drawn and shape.first.part <= 0:
+                dropped.add(shape)
+                self.notes.leave_out(Note.DOT, shape.all_lines())
         for own in grouped((s for s in shapes if not s.first.role and not s.first.part), lambda s: s.first.pen):
             line = own[0].first
             cutting = meaning(line.layer).cutting and line.layer != "0"

@@ -8,6 +8,7 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import svgelements
 from svgelements import Matrix
@@ -177,7 +178,8 @@ def _segment(segment: svgelements.PathSegment, matrix: Matrix) -> Curve | None:
     if len(set(points)) == 1:
         return None
     if isinstance(segment, svgelements.Arc) and segment.sweep:
-        return curves.with_ends(_elliptic(segment, matrix), *points)
+        with suppress(ArithmeticError, ValueError):  # an arc too flat or too small to compute is its chord
+            return curves.with_ends(_elliptic(segment, matrix), *points)
     return curves.bezier(points) if len(points) > 2 else curves.polyline(points)
 
 

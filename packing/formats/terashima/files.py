@@ -11,7 +11,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -184,5 +183,5 @@ def _shape_key(piece: Piece) -> frozenset[tuple[float, ...]]:
 
 def _text(head: list[int], sheet: tuple[float, float], polygons: Iterable[shapely.Polygon]) -> str:
     outlines = [shapely.get_coordinates(polygon.exterior)[:-1] for polygon in polygons]
-    rows: list[Sequence[Any]] = [head, sheet, *([len(points), *points.ravel()] for points in outlines)]
+    rows: list[Sequence[float]] = [head, sheet, *([len(points), *points.ravel()] for points in outlines)]
     return "".join(" ".join(f"{value:.17g}" for value in row) + "\n" for row in rows)
