@@ -17,9 +17,8 @@ from .nesting import Nesting
 from .uploads import DOWNLOAD_FOLDER, MAX_UPLOAD_BYTES, Purpose, Upload, check_size, new_token, new_upload, store
 
 EXAMPLE = Path(__file__).with_name("example") / "gearbox.svg"
-_EXAMPLE_FORM = Form(
-    quantity="6", rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5"
-)
+_EXAMPLE_FORM = Form(rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5")
+_EXAMPLE_SETS = "7"  # nearly two sheets
 _READING_LIMIT = 300  # seconds for all files of a job
 _WORTH_ENDING = 4  # seconds that an outdated reading gets to finish: a new worker would have to read every file again
 _OF_THE_SHOP = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")
@@ -89,7 +88,7 @@ class Desk:
 
         await self.clear()
         await self.add(EXAMPLE.name, "parts", content())
-        self.fill_in(_EXAMPLE_FORM)
+        self.fill_in(dataclasses.replace(_EXAMPLE_FORM, sets={self.uploads[-1].token: _EXAMPLE_SETS}))
 
     async def start(self) -> None:
         """Begin a search, once the newest form has been checked, unless the review has errors."""

@@ -56,7 +56,7 @@ class Nesting:
             self._start = time.monotonic()
         if "found" in news:
             curve = self._state["curve"]
-            curve.append((news.pop("found"), news["figures"][0]["value"]))
+            curve.append((news.pop("found"), *(figure["value"] for figure in news["figures"])))
             if len(curve) > _MOST_POINTS:
                 del curve[1:-1:2]
         self._state |= news

@@ -12,7 +12,7 @@ from ..packing.model.storage import Document
 from ..packing.model.units import parse_unit
 from .command import command_for
 from .messages import Tell
-from .sights import file_sight
+from .sights import file_sight, stock_words
 from .ticket import Ticket
 from .uploads import Upload
 
@@ -39,11 +39,13 @@ class Reviewer:
                 ticket.errors[f"file:{upload.token}"] = ticket.names.shown(facts["error"])
         members = self._members(ticket)
         plain_unit = ticket.file_options.get("units") or ticket.typed_unit or unit
+        stock = []
         with collected_warnings() as warnings:
             if files and not ticket.errors:
                 with ticket.blaming("stock"):
                     instance = ticket.instance()
                     plain_unit = plain_unit or instance.units
+                    stock = [stock_words(sheet, instance.units) for sheet in instance.sheets]
         told = {warning for _, facts in files for warning in facts["warnings"]}
         return {
             "keys": keys,
@@ -53,6 +55,7 @@ class Reviewer:
                 "warnings": [ticket.names.shown(each) for each in dict.fromkeys(warnings) if each not in told],
                 "unit": plain_unit,
                 "members": members,
+                "stock": stock,
                 "job": fingerprint(ticket),
             },
         }

@@ -76,7 +76,8 @@ class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Uvicorn would raise the signal again at the end, and so skip the removal of the files."""
-        wanted = [number for number in _ENDINGS if number.name != "SIGHUP" or not signal.getsignal(number)]  # nohup
+        is_immune = hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # as under nohup
+        wanted = [number for number in _ENDINGS if not (is_immune and number.name == "SIGHUP")]
         before = {number: signal.signal(number, self.handle_exit) for number in wanted}
         try:
             yield

@@ -18,6 +18,7 @@ from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.model.piece import Piece
 from ..packing.model.poses import Poses, rings_of
+from ..packing.model.sheet import Sheet
 from ..packing.model.storage import Document
 from ..packing.model.units import factor
 from .uploads import Names, Upload
@@ -94,7 +95,7 @@ def layout_sight(layout: Layout) -> Document:
 
 
 def figures_of(layout: Layout) -> list[Document]:
-    """The numbers beside a layout. The first is what the search is lowering, and has the curve."""
+    """The numbers beside a layout. The first is what the search lowers first of all."""
     instance, placed = layout.instance, sum(map(len, layout.bins))
     is_priced = any(sheet.price is not None for sheet in instance.sheets)
     if all(sheet.is_roll for sheet in instance.sheets):
@@ -111,6 +112,17 @@ def figures_of(layout: Layout) -> list[Document]:
         _figure("Density", density, f"{density:.1%}"),
         _figure("Parts", placed, f"{placed:,}", f"{missing:,} left over" if missing else ""),
     ]
+
+
+def stock_words(sheet: Sheet, unit: str | None) -> str:
+    """How a kind of stock was read."""
+    details = (
+        printable(sheet.material),
+        sheet.thickness and f"{amount(sheet.thickness, unit)} thick",
+        sheet.quantity is not None and f"{sheet.quantity:,} in stock",
+        sheet.price is not None and f"price {amount(sheet.price)}" + f" per {unit or 'unit'}" * sheet.is_roll,
+    )
+    return " · ".join([sheet_words(sheet, unit), *(detail for detail in details if isinstance(detail, str) and detail)])
 
 
 def _figure(label: str, value: float, text: str, note: str = "") -> Document:

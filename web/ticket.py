@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from ..agents.presets import PRESETS
 from ..packing.formats.base.choices import parse_roles, parse_sizes
-from ..packing.formats.base.parts import whole_number
+from ..packing.formats.base.parts import collected_warnings, whole_number
 from ..packing.formats.base.rotations import parse_rotations
 from ..packing.formats.base.spreadsheet import Cell, csv_text
+from ..packing.formats.loading import DRAWING_SUFFIXES
 from ..packing.formats.reading import PartChange, read_instance
 from ..packing.formats.stock.reader import read_stock
 from ..packing.model.errors import BinPackError, InputError
@@ -89,8 +90,9 @@ class Ticket:
         """Read it from the job's folder, which must be the current one."""
         paths, stock = [self.source(each, each.stored) for each in self.of("parts")], [s.stored for s in self.stock]
         with self._table_on_disk():
-            if stock:  # a table may name drawings, which could be any files of this machine
-                read_stock(stock, encoding=self.file_options.get("encoding"), follow_drawings=False)
+            if tables := [name for name in stock if not name.endswith(DRAWING_SUFFIXES)]:
+                with collected_warnings():  # a table may name drawings, which could be any files of this machine
+                    read_stock(tables, encoding=self.file_options.get("encoding"), follow_drawings=False)
             instance = read_instance(
                 paths, stock=stock or None, changes=self.changes, **self.file_options, **self.job_options
             )
@@ -163,6 +165,8 @@ class Ticket:
             length, width, *details = (typed.get(name, "").strip() for name in ("length", "width", *_DETAILS))
             if length or width or any(details):
                 with self.blaming(f"sheet:{number}"):
+                    parse_length(length, "the sheet's length")  # by the names that the page gives the sides
+                    parse_length(width, "the sheet's width")
                     along, across = parse_sheet(f"{length}x{width}")
                     sizes.append(f"{length}x{width}")
                     rows.append([along.to(across.unit), across.value, across.unit or unit, *details])

@@ -4,7 +4,7 @@ import { all, byId, make, setText } from "./dom.js";
 import { changed, edited, job, uploadsOf } from "./job.js";
 
 const named = all(":is(input, select)[name]");
-const REMEDY = /--role '([^']+)=(cut|mark|ignore|part)'|--role (@[a-z]+)=(cut|mark|ignore|part)|--skip-open|--partial/g;
+const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
 const NO_STOCK = "no sheet size is stated";
 
 for (const input of named) {
@@ -24,6 +24,11 @@ export function showFields() {
     if (input.type === "radio") input.checked = input.value === value;
     else if (input.type === "checkbox") input.checked = value;
     else if (input.value !== value) input.value = value;
+  }
+  for (const fold of all("details:has(input)")) {
+    const isSet = (input) => (input.type === "checkbox" ? input.checked !== input.defaultChecked : input.value);
+    const count = all("input[name]", fold).filter(isSet).length;
+    setText(fold.firstElementChild, count ? `More options (${count} set)` : "More options");
   }
 }
 
@@ -80,17 +85,20 @@ export function notice(kind, message, title = "") {
   return make("div", { class: kind }, title && make("b", {}, title), message, remedies(message));
 }
 
-export function remedies(message) {
-  const buttons = new Map();
-  for (const [flag, ...groups] of message.matchAll(REMEDY)) {
-    const [pattern, role] = groups.filter(Boolean);
-    const [text, field] = flag === "--partial" ? ["Pack what fits", "partial"] : ["Skip open outlines", "skip_open"];
-    const onclick = () => {
-      if (pattern) return setRole(pattern, role);
-      job.form[field] = true;
-      edited();
-    };
-    if (pattern || !job.form[field]) buttons.set(flag, make("button", { onclick }, pattern ? `Read ${pattern} as ${role}` : text));
+function remedies(message) {
+  const fill = (name, value) => () => {
+    job.form[name] = value;
+    edited();
+  };
+  const offers = new Map();
+  for (const [, quoted, guess] of message.matchAll(ROLE_ADVICE)) {
+    const [, pattern, role] = /(.*)=(.*)/.exec(quoted ?? guess);
+    offers.set(`Read ${pattern} as ${role}`, () => setRole(pattern, role));
   }
-  return buttons.size > 0 && make("div", { class: "remedies" }, [...buttons.values()]);
+  const gap = /--gap (\d[\d.]*[a-z]*)/.exec(message)?.[1];
+  if (gap) offers.set(`Close gaps up to ${gap}`, fill("gap", gap));
+  if (message.includes("--skip-open") && !job.form.skip_open) offers.set("Skip open outlines", fill("skip_open", true));
+  if (message.includes("--partial") && !job.form.partial) offers.set("Allow parts to be left over", fill("partial", true));
+  const buttons = [...offers].map(([text, onclick]) => make("button", { onclick }, text));
+  return buttons.length > 0 && make("div", { class: "remedies" }, buttons);
 }

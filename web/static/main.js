@@ -10,8 +10,10 @@ import { showFront, showStock } from "./stock.js";
 import { focusPart, showTable, totalCopies } from "./table.js";
 
 const narrow = matchMedia("(max-width: 939px)"); // as in page.css
+const LATE_CLICK = 700; // milliseconds after a search has ended, in which a press was still meant for Stop
 let view = null; // "parts" or "layout"
 let isStarting = false;
+let ranUntil = -Infinity;
 
 function turnTo(name) {
   view = name;
@@ -56,6 +58,7 @@ function status() {
 
 function showStart() {
   const [button, { search }] = [byId("start"), job.state];
+  if (button.classList.contains("stop")) ranUntil = search?.phase === "done" ? performance.now() : -Infinity;
   setText(byId("status"), status());
   setText(button, isRunning() ? "Stop" : search?.summary ? "Start again" : "Start");
   button.classList.toggle("stop", isRunning());
@@ -73,7 +76,7 @@ function reveal(field) {
   requestAnimationFrame(() => {
     const place = name === "file" ? byId("notices") : document.querySelector(`[data-error="${field}"]`);
     const inputs = all(name === "stock" ? "[data-supply]:not([hidden]) input" : `[aria-describedby="error-${field}"]`);
-    (inputs.find((input) => !input.value) ?? inputs[0])?.focus();
+    (inputs.slice(0, 2).find((input) => !input.value) ?? inputs[0])?.focus();
     place?.scrollIntoView({ block: "nearest" });
   });
 }
@@ -81,9 +84,11 @@ function reveal(field) {
 async function startOrStop() {
   if (isStarting || (!isRunning() && !uploadsOf("parts").length)) return;
   if (isRunning()) return attempt("start", "POST", "stop");
+  if (performance.now() < ranUntil + LATE_CLICK) return;
   isStarting = true;
   const answer = await attempt("start", "POST", "start");
-  const obstacle = Object.keys(answer?.review.errors ?? {})[0];
+  const faults = Object.keys(answer?.review.errors ?? {});
+  const obstacle = faults.find((field) => field.startsWith("file:")) ?? faults[0];
   job.startTried = Boolean(obstacle);
   if (obstacle) reveal(obstacle);
   else if (answer) turnTo("layout");

@@ -5,6 +5,7 @@ const SMALLEST_STROKED = 5; // pixels: the outline of a smaller part would hide 
 const SMALLEST_MARKED = 16;
 const LABEL_SIZES = [9, 14];
 const CAPTION_HEIGHT = 13;
+const FEWEST_LETTERS = 5;
 const DASHES = [5, 3];
 const THUMBNAIL = [40, 32];
 
@@ -64,12 +65,19 @@ function paintPanels(context, scene, view) {
     if (box[3] < scene.box[3] - scene.gap && 1.3 * scene.gap * view.scale < CAPTION_HEIGHT) continue;
     enterScreen(context, view);
     const [x, y] = toScreen(view, box[0], box[3]);
-    const words = caption.split(" · ");
-    const fits = () => context.measureText(words.join(" · ")).width <= (box[2] - box[0] + scene.gap / 2) * view.scale;
-    while (words.length && !fits()) words.pop();
     context.fillStyle = ink;
-    context.fillText(words.join(" · "), x, y - 5);
+    context.fillText(shortened(context, caption, (box[2] - box[0] + scene.gap / 2) * view.scale), x, y - 5);
   }
+}
+
+/** A caption that is too wide loses its last phrases, and then its last letters. */
+function shortened(context, caption, room) {
+  const phrases = caption.split(" · ");
+  const share = () => room / context.measureText(phrases.join(" · ")).width;
+  while (phrases.length > 1 && share() < 1) phrases.pop();
+  if (share() >= 1) return phrases.join(" · ");
+  const letters = Math.floor(phrases[0].length * share()) - 1;
+  return letters < FEWEST_LETTERS ? "" : `${phrases[0].slice(0, letters)}…`;
 }
 
 function paintLine(context, view, { path, matrix, guess }, colour, width) {

@@ -1,6 +1,6 @@
 // How the files were read: the drawing, its errors and warnings, and the role of each colour or layer.
 
-import { byId, counted, make, rebuild } from "./dom.js";
+import { byId, counted, make, rebuild, setText } from "./dom.js";
 import { notice, setRole } from "./fields.js";
 import { job } from "./job.js";
 import { readingScene } from "./scenes.js";
@@ -35,7 +35,7 @@ function pens() {
 
 function penEntry({ pattern, colour, role, guess, lines }) {
   const chosen = job.form.roles.find(([other]) => other === pattern)?.[1] ?? "";
-  const automatic = !lines ? "remove rule" : chosen ? "automatic" : `${role} (${guess ? "a guess" : "auto"})`;
+  const automatic = !lines ? "remove rule" : chosen ? "automatic" : `${role} (auto)`;
   const select = make("select",
     { id: `role-${pattern}`, class: Boolean(chosen) && "changed", "aria-label": `Role of ${pattern}`, onchange: () => setRole(pattern, select.value) },
     make("option", { value: "" }, automatic), [...new Set([...ROLES, chosen])].map((each) => each && make("option", {}, each)));
@@ -44,7 +44,7 @@ function penEntry({ pattern, colour, role, guess, lines }) {
   if (/^#[0-9a-f]{6}$/i.test(colour)) swatch.style.background = colour;
   const [point, leave] = [() => viewer.emphasise({ pattern }), () => viewer.emphasise({})];
   return make("li", { onpointerenter: point, onpointerleave: leave, onfocusin: point, onfocusout: leave }, swatch,
-    make("span", { class: "name" }, pattern, lines && make("span", { class: "hint" }, counted(lines, "line"))), select);
+    make("span", { class: "name" }, pattern, lines && make("span", { class: "hint" }, counted(lines, "line"), guess && !chosen && ", a guess")), select);
 }
 
 function notices() {
@@ -56,6 +56,14 @@ function notices() {
     ...warnings.slice(0, MOST_WARNINGS).map((entry) => notice(...entry)),
     more > 0 && notice("warning", `And ${counted(more, "more warning")}: \`binpack2d inspect\` lists them all.`),
   ];
+}
+
+/** Where the unit comes from, since a wrong one is the commonest mistake. */
+function unitNote() {
+  const silent = job.parts.filter((file) => file.parts.length && !file.units).map((file) => file.path);
+  if (silent.length) return `No unit is stated in ${silent.slice(0, 3).join(", ")}${silent.length > 3 ? " and others" : ""}. “Work in” gives one.`;
+  const [file, ...others] = job.parts;
+  return file?.units_from && !others.length && !job.form.file_units ? `Unit: ${file.units} (${file.units_from}).` : "";
 }
 
 function legend() {
@@ -76,6 +84,7 @@ function legend() {
 export function showReading() {
   const version = job.versions.parts;
   rebuild(byId("notices"), version, notices);
+  setText(byId("unit-note"), unitNote());
   rebuild(byId("legend"), version, legend);
   rebuild(byId("roles"), [version, job.form.roles], () => pens().map(penEntry));
   byId("roles-title").hidden = byId("roles").hidden = !byId("roles").children.length;

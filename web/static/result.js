@@ -39,14 +39,18 @@ byId("copy").addEventListener("click", async ({ target }) => {
 });
 setInterval(() => job.state?.search && isRunning() && !job.offline && showClock(job.state.search), TICK);
 
-function showClock({ phase, seconds, time_limit: limit, curve }) {
+function showClock({ phase, seconds, time_limit: limit, curve, figures }) {
   const now = seconds + (isRunning() ? (performance.now() - job.heardAt) / 1000 : 0);
   const isTimed = isRunning() && phase !== "waiting";
   byId("progress").hidden = !(isTimed && limit);
   if (limit) Object.assign(byId("progress"), { max: limit, value: now });
   const clock = isTimed && limit ? `${Math.floor(Math.min(now, limit))} of ${limit} s` : `${now.toFixed(isTimed ? 0 : 1)} s`;
   if (byId("clock")) setText(byId("clock"), isTimed || (curve.length && phase !== "failed") ? clock : "");
-  if (curve.length) drawCurve(byId("curve"), curve, now, isTimed && limit ? limit : now);
+  if (!curve.length) return;
+  const hasMoved = (_, index) => curve.some((point) => point[index + 1] !== curve[0][index + 1]);
+  const plotted = Math.max(0, figures.findIndex(hasMoved)); // the cost stands still until a whole sheet is saved
+  setText(byId("history").firstElementChild, `${figures[plotted].label} over time`);
+  drawCurve(byId("curve"), curve.map((point) => [point[0], point[plotted + 1]]), now, isTimed && limit ? limit : now);
 }
 
 /** What stands in place of the picture: a title, a text, and whether it is under way. */
@@ -117,7 +121,6 @@ export function showResult() {
   rebuild(byId("outcome"), [search?.phase, search?.summary, isOutdated], () => (search ? outcome(search) : []));
   rebuild(byId("figures"), figures, () => figures.map(tile));
   byId("history").hidden = !figures.length;
-  setText(byId("history").firstElementChild, `${figures[0]?.label} over time`);
   byId("progress").hidden = true;
   if (search) showClock(search);
 }

@@ -5,6 +5,7 @@
 import { counted, rounded, sizeWords } from "./dom.js";
 
 const GAP = 0.1; // between panels, of their typical side: room for a caption
+const LEAST_GAP = 0.035; // of the widest panel, for files of very different sizes
 const TRIED_WIDTHS = 40;
 const shapes = new WeakMap();
 
@@ -43,7 +44,8 @@ export function shapeOf(part) {
 
 /** The lower-left corners of boxes that flow in rows from the top, as wide as best fills a frame of this aspect. */
 function arranged(sizes, aspect, gapShare = GAP) {
-  const gap = (gapShare * sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0)) / sizes.length;
+  const widest = sizes.reduce((most, [x]) => Math.max(most, x), 0);
+  const gap = Math.max(LEAST_GAP * widest, (gapShare * sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0)) / sizes.length);
   const flow = (limit) => {
     const corners = [];
     let [x, top, height, width] = [0, 0, 0, 0];
@@ -54,7 +56,6 @@ function arranged(sizes, aspect, gapShare = GAP) {
     }
     return { corners, gap, box: [0, top - height, width, 0], extent: Math.max(width / aspect, height - top) };
   };
-  const widest = sizes.reduce((most, [x]) => Math.max(most, x), 0);
   const total = sizes.reduce((sum, [x]) => sum + x + gap, 0);
   const limits = Array.from({ length: TRIED_WIDTHS + 1 }, (_, step) => widest * (total / widest) ** (step / TRIED_WIDTHS));
   return limits.map(flow).reduce((best, each) => (each.extent < best.extent ? each : best));

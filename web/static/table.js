@@ -71,11 +71,11 @@ function row({ file, part }) {
     part.grain !== null && `grain ${rounded(part.grain, 4)}°`,
     part.slits && counted(part.slits, "slit"),
     part.marks && counted(part.marks, "mark"),
-  ];
+  ].filter(Boolean).join(" · ");
   const pointAt = (detail) => () => document.dispatchEvent(new CustomEvent("point-at-part", { detail }));
   return make("tr", { onpointerenter: pointAt(key), onfocusin: pointAt(key), onpointerleave: pointAt(), onfocusout: pointAt() },
     make("th", { scope: "row" }, make("div", {}, make("canvas", { "aria-hidden": "true" }),
-      make("span", {}, name, make("span", { class: "hint" }, details.filter(Boolean).join(" · "))))),
+      make("span", {}, name, make("span", { class: "hint", title: details }, details)))),
     make("td", {}, sizeWords(part.size, file.units)),
     make("td", {}, String(part.holes)),
     input("quantity", { placeholder: part.quantity, inputmode: "numeric" }),

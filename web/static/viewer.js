@@ -8,6 +8,7 @@ import { itemAt, paintEmphasis, paintScene, toScreen } from "./painter.js";
 
 const QUICK_PAINT = 10; // milliseconds that fit into every frame
 const REST = 140; // milliseconds without a move, after which the picture is made sharp
+const PAINT_PAUSE = 5; // times as long as the last painting took, before a newer layout is painted
 const PADDING = { side: 18, top: 30, bottom: 44 }; // pixels, with room for a caption and for the buttons
 const ZOOM_STEP = 1.4;
 const ZOOM_RANGE = [0.5, 2000]; // of the scale that shows everything
@@ -23,6 +24,8 @@ export class Viewer {
   #pointers = new Map();
   #emphasis = {};
   #cost = 0;
+  #paintedAt = 0;
+  #restsAt = 0;
   #travel = 0;
   #canvas; #build; #scene; #copyView; #fitted; #isMoved; #pointed; #pointer; #frame; #restTimer;
 
@@ -107,7 +110,15 @@ export class Viewer {
     const share = scene && old && old[1] === scene.box[1] ? scene.box[2] / old[2] : 0;
     if (scene && !this.#isMoved && !(share > STILL_FILLS && share <= 1)) this.#fitTo(scene.box);
     this.#pointAt(this.#pointer);
-    this.#request({ afresh: true });
+    this.#sharpen(this.#paintedAt + PAINT_PAUSE * this.#cost - performance.now());
+  }
+
+  /** Paint anew: at once if that is quick, or else after this delay, and not before the view rests. */
+  #sharpen(delay) {
+    if (this.#cost < QUICK_PAINT) return this.#request({ afresh: true });
+    this.#restsAt = Math.max(this.#restsAt, performance.now() + delay);
+    clearTimeout(this.#restTimer);
+    this.#restTimer = setTimeout(() => this.#request({ afresh: true }), this.#restsAt - performance.now());
   }
 
   #request({ afresh = false } = {}) {
@@ -132,7 +143,7 @@ export class Viewer {
     const [old, zoom] = [this.#copyView, view.scale / this.#copyView.scale];
     context.setTransform(zoom, 0, 0, zoom, (view.x - old.x * zoom) * view.ratio, (view.y - old.y * zoom) * view.ratio);
     context.drawImage(this.#copy, 0, 0);
-    if (isFresh) this.#cost = performance.now() - start;
+    if (isFresh) [this.#cost, this.#paintedAt] = [performance.now() - start, start];
     const { key, pattern } = this.#emphasis;
     const items = [this.#pointed, key && scene.items.find((item) => item.key === key)].filter(Boolean);
     paintEmphasis(context, view, items, scene.lines.filter((line) => line.pattern === pattern));
@@ -143,9 +154,8 @@ export class Viewer {
     this.#view.y += down;
     this.#isMoved = true;
     this.#point(null);
-    this.#request({ afresh: this.#cost < QUICK_PAINT });
-    clearTimeout(this.#restTimer);
-    if (this.#cost >= QUICK_PAINT) this.#restTimer = setTimeout(() => this.#request({ afresh: true }), REST);
+    this.#request();
+    this.#sharpen(REST);
   }
 
   #zoom(wanted, [across, down] = [this.#view.width / 2, this.#view.height / 2]) {
