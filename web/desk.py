@@ -20,7 +20,7 @@ EXAMPLE = Path(__file__).with_name("example") / "gearbox.svg"
 _EXAMPLE_FORM = Form(rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5")
 _EXAMPLE_SETS = "7"  # nearly two sheets
 _READING_LIMIT = 300  # seconds for all files of a job
-_WORTH_ENDING = 4  # seconds that an outdated reading gets to finish: a new worker would have to read every file again
+_WORTH_ENDING = 4  # seconds that an unwanted reading gets to finish: a new worker would have to read every file again
 _OF_THE_SHOP = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")
 
 
@@ -174,13 +174,15 @@ class Desk:
         self._changed()
 
     async def _answer_of_reader(self) -> Document | None:
-        """None if the job has changed, and the answer was too long in coming to wait for."""
-        self._asking, start = asyncio.create_task(self._reader.ask(self._request("review"))), time.monotonic()
+        """None if a slow reading was given up, because one of its files has been removed."""
+        uploads, start = set(self.uploads), time.monotonic()
+        self._asking = asyncio.create_task(self._reader.ask(self._request("review")))
         while not (await asyncio.wait([self._asking], timeout=_WORTH_ENDING))[0]:
-            if self._is_outdated or time.monotonic() > start + _READING_LIMIT:
+            is_wanted = uploads <= set(self.uploads)
+            if not is_wanted or time.monotonic() > start + _READING_LIMIT:
                 self._asking.cancel()
                 await asyncio.wait([self._asking])
-                if self._is_outdated:
+                if not is_wanted:
                     return None
                 raise WorkerError(f"reading took over {_READING_LIMIT} s: remove a file, or use the command line")
         return self._asking.result()

@@ -25,6 +25,7 @@ class Reviewer:
     def __init__(self, tell: Tell) -> None:
         self._tell = tell
         self._facts: dict[str, FileFacts] = {}
+        self._shown: list[str] | None = None
 
     def review(self, ticket: Ticket) -> Document:
         """Errors by field, warnings, and what `Ticket.settle` needs. The parts go to the page as soon as they can."""
@@ -33,6 +34,10 @@ class Reviewer:
         with collected_warnings():
             unit = working_unit(stated, parse_unit(ticket.file_options.get("units")))
         keys = [part_keys(upload, facts) for upload, facts in files]
+        if self._shown != list(self._facts):
+            sights = [file_sight(*file, own, ticket.names, unit) for file, own in zip(files, keys, strict=True)]
+            self._tell({}, ("parts", sights))
+            self._shown = list(self._facts)
         ticket.settle(keys, unit)
         for upload, facts in files:
             if facts["error"]:
@@ -67,11 +72,7 @@ class Reviewer:
             source = ticket.source(upload, upload.stored)
             key = repr((source, ticket.file_options))
             self._facts[key] = known.get(key) or _facts_of(source, upload, ticket)
-        files = list(zip(uploads, self._facts.values(), strict=True))
-        if list(known) != list(self._facts) or not files:
-            sights = [file_sight(upload, facts, part_keys(upload, facts), ticket.names) for upload, facts in files]
-            self._tell({}, ("parts", sights))
-        return files
+        return list(zip(uploads, self._facts.values(), strict=True))
 
     def _members(self, ticket: Ticket) -> list[str]:
         """A line for each agent of the chosen front."""

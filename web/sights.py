@@ -16,7 +16,7 @@ from ..packing.formats.lines.enclosure import curve_tolerance
 from ..packing.model.errors import BinPackError
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
-from ..packing.model.piece import Piece
+from ..packing.model.piece import MAX_COORDINATE, Piece
 from ..packing.model.poses import Poses, rings_of
 from ..packing.model.sheet import Sheet
 from ..packing.model.storage import Document
@@ -27,8 +27,8 @@ _DIGITS = 6  # of a line's extent: finer than a screen shows at any useful zoom,
 _LABEL_PRECISION = 0.02  # of a part's longer side
 
 
-def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Names) -> Document:
-    """`FileFacts` under the user's names, with each line as x, y, x, y, …"""
+def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Names, unit: str | None) -> Document:
+    """`FileFacts` under the user's names, with each line as x, y, x, y, … A file without a unit has the job's."""
     parts = [
         {
             **part,
@@ -44,9 +44,10 @@ def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Nam
         "token": upload.token,
         "error": facts["error"] and names.shown(facts["error"]),
         "warnings": [names.shown(warning.removeprefix(f"{upload.stored}: ")) for warning in facts["warnings"]],
-        "millimetres": factor(facts["units"], "mm"),
+        "millimetres": factor(facts["units"] or unit, "mm"),
         "parts": parts,
-        "lines": [{**line, "points": _flat(line["points"])} for line in facts["lines"]],
+        "lines": [{**line, "points": _flat(line["points"])} for line in facts["lines"] if _is_finite(line["points"])],
+        "open_ends": [end for end in facts["open_ends"] if _is_finite(end)],
         "fills": FILLS,
     }
 
@@ -70,6 +71,7 @@ def layout_sight(layout: Layout) -> Document:
     numbers = {id(piece): number for number, piece in enumerate(layout.instance.distinct_pieces)}
     poses, which, corners = Poses(layout).of([placement for placements in layout.bins for placement in placements])
     rows = np.split(np.column_stack([which, corners]), np.cumsum([len(placements) for placements in layout.bins]))
+    last_bins = set({layout.material(index): index for index in range(len(layout.bins))}.values())
     return {
         "unit": layout.instance.units,
         "poses": [
@@ -85,7 +87,7 @@ def layout_sight(layout: Layout) -> Document:
             {
                 "size": sheet.size,
                 "rings": [_flat(ring) for ring in rings_of(sheet.polygon)],
-                "is_roll": layout.kind(index).is_roll,
+                "remnant": _remnant(layout, index) if index in last_bins else [],
                 "caption": _caption(layout, index, used),
                 "placements": rows[index].ravel().tolist(),
             }
@@ -142,6 +144,12 @@ def _caption(layout: Layout, index: int, used: float) -> str:
     return " · ".join(filter(None, (f"Sheet {index + 1}", f"{used:.1%}", material, stock, grain_words(layout, index))))
 
 
+def _remnant(layout: Layout, index: int) -> list[list[float]]:
+    """The rings of what "sheets used" does not count."""
+    pieces = (each for each in shapely.get_parts(layout.remnant(index)) if each.area)
+    return [_flat(ring) for piece in pieces for ring in rings_of(piece)]
+
+
 def _outline(polygon: shapely.Polygon) -> Document:
     """Its rings, and for its name the centre and radius of the largest circle in it."""
     left, bottom, right, top = polygon.bounds
@@ -157,6 +165,11 @@ def _marks(piece: Piece) -> Iterator[list[float]]:
             except BinPackError:
                 continue
             yield _flat(curves.coordinates(points * drawing.scale))
+
+
+def _is_finite(points: ArrayLike) -> bool:
+    """The lines of a refused file may not be."""
+    return bool((np.abs(points) < MAX_COORDINATE).all())
 
 
 def _flat(points: ArrayLike) -> list[float]:

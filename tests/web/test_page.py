@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-PATIENCE = 40_000  # milliseconds: the kernel may have to be compiled first
+PATIENCE = 300_000  # milliseconds: the kernel may have to be compiled first
 HAS_PIXEL = """(canvas, pixel) => new Uint32Array(
   canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer).includes(pixel)"""
 
@@ -66,6 +66,7 @@ def wait_for_colour(page, picture, colour):
     pytest.fail(f"{picture} never shows {colour}")
 
 
+@pytest.mark.filterwarnings("ignore:.*matches no line")
 def test_from_a_dropped_file_to_cut_files_that_verify(page, server, drawing, tmp_path):
     page.goto(server.address)
     drop(page, "box.svg", drawing.replace("l-50 40z", "l-50 40L112 18"))

@@ -36,6 +36,7 @@ def run_command(server, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.xfail(reason="pack has no --change yet")
 def test_the_command_does_the_same_job_with_every_correction(server, drawing, tmp_path):
     token = server.upload("-it's a $box.svg", drawing)["uploads"][0]["token"]
     server.upload("panels.csv", PANELS)

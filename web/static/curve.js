@@ -12,7 +12,8 @@ function shape(tag, attributes, text = "") {
   return element;
 }
 
-const short = (value) => (value >= 1e5 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 4 }) : rounded(value, 4));
+const short = (value) =>
+  value >= 1e5 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 4 }) : rounded(value, 4);
 
 /** `points` are [seconds, value]. The line goes on to `now`, and the axis to `end`. */
 export function drawCurve(svg, points, now, end) {
@@ -34,5 +35,6 @@ export function drawCurve(svg, points, now, end) {
     shape("path", { class: "line", d: line }),
     shape("circle", { cx: x(now), cy: y(last), r: 3.5 }),
     shape("text", { x: LEFT, y: BOTTOM + 14 }, "0"),
-    shape("text", { x: RIGHT, y: BOTTOM + 14, "text-anchor": "end" }, `${rounded(end, 3)} s`));
+    shape("text", { x: RIGHT, y: BOTTOM + 14, "text-anchor": "end" }, `${rounded(end, 3)} s`),
+  );
 }

@@ -39,7 +39,13 @@ export function textInput(entries, name, field, attributes) {
     else delete entries()[name];
     edited({ typing: true });
   };
-  return make("input", { autocomplete: "off", spellcheck: "false", "aria-describedby": `error-${field}`, oninput, ...attributes });
+  return make("input", {
+    autocomplete: "off",
+    spellcheck: "false",
+    "aria-describedby": `error-${field}`,
+    oninput,
+    ...attributes,
+  });
 }
 
 export const errorSlot = (field) => make("p", { "data-error": field, id: `error-${field}` });
@@ -98,7 +104,8 @@ function remedies(message) {
   const gap = /--gap (\d[\d.]*[a-z]*)/.exec(message)?.[1];
   if (gap) offers.set(`Close gaps up to ${gap}`, fill("gap", gap));
   if (message.includes("--skip-open") && !job.form.skip_open) offers.set("Skip open outlines", fill("skip_open", true));
-  if (message.includes("--partial") && !job.form.partial) offers.set("Allow parts to be left over", fill("partial", true));
+  if (message.includes("--partial") && !job.form.partial)
+    offers.set("Allow parts to be left over", fill("partial", true));
   const buttons = [...offers].map(([text, onclick]) => make("button", { onclick }, text));
   return buttons.length > 0 && make("div", { class: "remedies" }, buttons);
 }

@@ -46,7 +46,8 @@ addEventListener("dragover", (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
   byId("dropping").hidden = false;
-  byId("dropping").textContent = `Drop to add ${{ parts: "parts", stock: "stock", front: "a front" }[purposeAt(event.target)]}`;
+  byId("dropping").textContent =
+    `Drop to add ${{ parts: "parts", stock: "stock", front: "a front" }[purposeAt(event.target)]}`;
 });
 addEventListener("dragleave", (event) => (byId("dropping").hidden ||= !event.relatedTarget));
 addEventListener("drop", (event) => {
@@ -61,11 +62,15 @@ function removeButton({ token, name, purpose }) {
     document.querySelector(`[data-choose=${purpose}]`).focus();
     attempt(ERROR_PLACES[purpose], "DELETE", `uploads/${token}`);
   };
-  return make("button", { class: "quiet", id: `remove-${token}`, "aria-label": `Remove ${name}`, title: "Remove", onclick }, "✕");
+  return make(
+    "button",
+    { class: "quiet", id: `remove-${token}`, "aria-label": `Remove ${name}`, title: "Remove", onclick },
+    "✕",
+  );
 }
 
 function about(file) {
-  if (!file) return "reading…";
+  if (!file) return job.state.reading ? "reading…" : "not read";
   if (file.error) return "cannot be used yet";
   const warnings = file.warnings.length && counted(file.warnings.length, "warning");
   return [counted(file.parts.length, "part"), file.units ?? "no unit", warnings].filter(Boolean).join(" · ");
@@ -75,23 +80,41 @@ function partsEntry(upload, file) {
   const { token, name } = upload;
   const onclick = () => document.dispatchEvent(new CustomEvent("show-file", { detail: token }));
   const sets = textInput(() => job.form.sets, token, `sets:${token}`, {
-    id: `sets-${token}`, value: job.form.sets[token], placeholder: "1", inputmode: "numeric", "aria-label": `Sets of ${name}`,
+    id: `sets-${token}`,
+    value: job.form.sets[token],
+    placeholder: "1",
+    inputmode: "numeric",
+    "aria-label": `Sets of ${name}`,
   });
-  return make("li", { class: Boolean(file?.error) && "refused" },
-    make("button", { class: "about", id: `show-${token}`, title: `${name}\nUnit: ${file?.units_from ?? ""}`, onclick },
-      make("span", {}, name), make("span", { class: "hint" }, about(file))),
+  return make(
+    "li",
+    { class: Boolean(file?.error) && "refused" },
+    make(
+      "button",
+      { class: "about", id: `show-${token}`, title: `${name}\nUnit: ${file?.units_from ?? ""}`, onclick },
+      make("span", {}, name),
+      make("span", { class: "hint" }, about(file)),
+    ),
     make("label", { title: "Sets of all that the file holds" }, "×", sets),
-    removeButton(upload), errorSlot(`sets:${token}`));
+    removeButton(upload),
+    errorSlot(`sets:${token}`),
+  );
 }
 
 export function showFiles() {
   const uploads = uploadsOf("parts");
   const read = new Map(job.parts.map((file) => [file.token, file]));
   byId("no-files").hidden = uploads.length > 0;
-  rebuild(byId("files"), [uploads, job.versions.parts, job.formsTaken], () =>
-    uploads.map((upload) => partsEntry(upload, read.get(upload.token))));
+  rebuild(
+    byId("files"),
+    [uploads, job.versions.parts, job.formsTaken, job.state.reading && read.size < uploads.length],
+    () => uploads.map((upload) => partsEntry(upload, read.get(upload.token))),
+  );
   for (const purpose of ["stock", "front"]) {
-    rebuild(byId(`${purpose}-files`), uploadsOf(purpose), () => uploadsOf(purpose).map((upload) =>
-      make("li", {}, make("span", { class: "about" }, make("span", {}, upload.name)), removeButton(upload))));
+    rebuild(byId(`${purpose}-files`), uploadsOf(purpose), () =>
+      uploadsOf(purpose).map((upload) =>
+        make("li", {}, make("span", { class: "about" }, make("span", {}, upload.name)), removeButton(upload)),
+      ),
+    );
   }
 }

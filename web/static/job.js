@@ -6,8 +6,18 @@ const LARGEST_FAREWELL = 60_000; // bytes that a browser still sends while it le
 
 /** `form`, `parts`, `pieces` and `layout` are the server's documents. `errors` are those of this page's requests. */
 export const job = {
-  state: null, form: null, parts: [], pieces: null, layout: null,
-  versions: {}, errors: {}, offline: false, uploading: 0, startTried: false, heardAt: 0, formsTaken: 0,
+  state: null,
+  form: null,
+  parts: [],
+  pieces: null,
+  layout: null,
+  versions: {},
+  errors: {},
+  offline: false,
+  uploading: 0,
+  startTried: false,
+  heardAt: 0,
+  formsTaken: 0,
 };
 
 const views = [];

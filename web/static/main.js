@@ -52,7 +52,8 @@ function status() {
   if (isRunning()) return search.curve.length ? "Searching. Stop keeps the best layout." : "Starting…";
   if (!uploadsOf("parts").length) return "Add parts to begin.";
   if (reading || !review) return "Checking the job…";
-  if (Object.keys(review.errors).length) return review.errors.stock ? "The job needs stock that holds its parts." : "Something needs correcting first.";
+  if (Object.keys(review.errors).length)
+    return review.errors.stock ? "The job needs stock that holds its parts." : "Something needs correcting first.";
   return `Ready to pack ${counted(totalCopies(), "part")}.`;
 }
 
@@ -108,8 +109,13 @@ async function beginAnew(path) {
 }
 
 byId("start").addEventListener("click", (event) => event.detail > 1 || startOrStop()); // a double click is one wish
-addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && !event.repeat && startOrStop());
-byId("example").addEventListener("click", () => beginAnew("example").then(() => byId("start").focus({ preventScroll: true })));
+addEventListener(
+  "keydown",
+  (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && !event.repeat && startOrStop(),
+);
+byId("example").addEventListener("click", () =>
+  beginAnew("example").then(() => byId("start").focus({ preventScroll: true })),
+);
 byId("clear").addEventListener("click", () => byId("confirm").showModal());
 byId("keep").addEventListener("click", () => byId("confirm").close());
 byId("discard").addEventListener("click", () => {
@@ -125,6 +131,17 @@ byId("tabs").addEventListener("keydown", ({ key }) => {
 document.addEventListener("show-file", () => turnTo("parts"));
 narrow.addEventListener("change", placeViews);
 
-[showViews, showFiles, showStock, showFront, showFields, showTable, showReading, showResult, showStart, showErrors].forEach((each) => onChange(each));
+[
+  showViews,
+  showFiles,
+  showStock,
+  showFront,
+  showFields,
+  showTable,
+  showReading,
+  showResult,
+  showStart,
+  showErrors,
+].forEach((each) => onChange(each));
 placeViews();
 follow();

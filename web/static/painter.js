@@ -16,7 +16,14 @@ export const toScreen = (view, x, y) => [view.x + x * view.scale, view.y - y * v
 /** Draw next in the coordinates of something with this matrix. The result is one pixel in those. */
 function enter(context, view, [a, b, c, d, x, y]) {
   const [scale, ratio] = [view.scale * view.ratio, view.ratio];
-  context.setTransform(a * scale, -b * scale, c * scale, -d * scale, view.x * ratio + x * scale, view.y * ratio - y * scale);
+  context.setTransform(
+    a * scale,
+    -b * scale,
+    c * scale,
+    -d * scale,
+    view.x * ratio + x * scale,
+    view.y * ratio - y * scale,
+  );
   return 1 / (view.scale * Math.hypot(a, b));
 }
 
@@ -24,7 +31,9 @@ const enterScreen = (context, view) => context.setTransform(view.ratio, 0, 0, vi
 
 function isVisible(view, [left, bottom, right, top]) {
   const { x, y, scale } = view;
-  return x + right * scale > 0 && x + left * scale < view.width && y - bottom * scale > 0 && y - top * scale < view.height;
+  return (
+    x + right * scale > 0 && x + left * scale < view.width && y - bottom * scale > 0 && y - top * scale < view.height
+  );
 }
 
 export function paintScene(context, scene, view) {
@@ -43,7 +52,8 @@ export function paintScene(context, scene, view) {
     context.lineWidth /= 2;
     if (shape.marks && pixels > SMALLEST_MARKED) context.stroke(shape.marks);
   }
-  for (const line of scene.lines) paintLine(context, view, line, colourOf(line.kind), line.kind === "open" ? 2.5 : 0.95);
+  for (const line of scene.lines)
+    paintLine(context, view, line, colourOf(line.kind), line.kind === "open" ? 2.5 : 0.95);
   enterScreen(context, view);
   paintLabels(context, items, view);
   Object.assign(context, { strokeStyle: colourOf("open"), lineWidth: 2 });
@@ -55,12 +65,14 @@ export function paintScene(context, scene, view) {
 }
 
 function paintPanels(context, scene, view) {
-  const [fill, edge, faintEdge, ink] = ["sheet", "sheet-edge", "line", "muted"].map(colourOf);
+  const [fill, spare, edge, faintEdge, ink] = ["sheet", "remnant", "sheet-edge", "line", "muted"].map(colourOf);
   Object.assign(context, { font: font(12), textAlign: "left", textBaseline: "alphabetic" });
-  for (const { box, path, caption, isFaint } of scene.panels.filter((panel) => isVisible(view, panel.box))) {
+  for (const { box, path, remnant, caption, isFaint } of scene.panels.filter((panel) => isVisible(view, panel.box))) {
     context.lineWidth = enter(context, view, [1, 0, 0, 1, box[0], box[1]]);
     Object.assign(context, { fillStyle: fill, strokeStyle: isFaint ? faintEdge : edge });
     context.fill(path, "evenodd");
+    context.fillStyle = spare;
+    if (remnant) context.fill(remnant, "evenodd");
     context.stroke(path);
     if (box[3] < scene.box[3] - scene.gap && 1.3 * scene.gap * view.scale < CAPTION_HEIGHT) continue;
     enterScreen(context, view);
@@ -93,7 +105,13 @@ function paintLabels(context, items, view) {
   const [smallest, largest] = LABEL_SIZES;
   const fonts = new Map();
   Object.assign(context, { fillStyle: PART_INK, textAlign: "center", textBaseline: "middle" });
-  for (const { shape: { room: [x, y, radius], name }, matrix: [a, b, c, d, e, f] } of items) {
+  for (const {
+    shape: {
+      room: [x, y, radius],
+      name,
+    },
+    matrix: [a, b, c, d, e, f],
+  } of items) {
     const diameter = 2 * radius * view.scale * Math.hypot(a, b);
     const size = Math.floor(Math.min(largest, diameter / Math.hypot(0.58 * name.length, 1)));
     if (size < smallest) continue;
@@ -126,7 +144,11 @@ export function paintThumbnail(canvas, { path, size }, fill) {
   const scale = Math.min((width - 2) / size[0], (height - 2) / size[1]);
   const view = { scale, ratio, x: (width - size[0] * scale) / 2, y: (height + size[1] * scale) / 2 };
   const context = canvas.getContext("2d");
-  Object.assign(context, { lineWidth: 0.6 * enter(context, view, [1, 0, 0, 1, 0, 0]), fillStyle: fill, strokeStyle: PART_INK });
+  Object.assign(context, {
+    lineWidth: 0.6 * enter(context, view, [1, 0, 0, 1, 0, 0]),
+    fillStyle: fill,
+    strokeStyle: PART_INK,
+  });
   context.fill(path, "evenodd");
   context.stroke(path);
 }

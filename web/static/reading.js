@@ -8,7 +8,14 @@ import { fillsOfParts, focusPart } from "./table.js";
 import { Viewer } from "./viewer.js";
 
 const ROLES = ["cut", "mark", "ignore", "part"];
-const KINDS = { outline: "outline", hole: "hole", slit: "open cut", mark: "mark", ignore: "ignored", open: "not closed" };
+const KINDS = {
+  outline: "outline",
+  hole: "hole",
+  slit: "open cut",
+  mark: "mark",
+  ignore: "ignored",
+  open: "not closed",
+};
 const MOST_PENS = 200;
 const MOST_WARNINGS = 100;
 
@@ -36,15 +43,33 @@ function pens() {
 function penEntry({ pattern, colour, role, guess, lines }) {
   const chosen = job.form.roles.find(([other]) => other === pattern)?.[1] ?? "";
   const automatic = !lines ? "remove rule" : chosen ? "automatic" : `${role} (auto)`;
-  const select = make("select",
-    { id: `role-${pattern}`, class: Boolean(chosen) && "changed", "aria-label": `Role of ${pattern}`, onchange: () => setRole(pattern, select.value) },
-    make("option", { value: "" }, automatic), [...new Set([...ROLES, chosen])].map((each) => each && make("option", {}, each)));
+  const select = make(
+    "select",
+    {
+      id: `role-${pattern}`,
+      class: Boolean(chosen) && "changed",
+      "aria-label": `Role of ${pattern}`,
+      onchange: () => setRole(pattern, select.value),
+    },
+    make("option", { value: "" }, automatic),
+    [...new Set([...ROLES, chosen])].map((each) => each && make("option", {}, each)),
+  );
   select.value = chosen;
   const swatch = make("span", { class: "swatch" });
   if (/^#[0-9a-f]{6}$/i.test(colour)) swatch.style.background = colour;
   const [point, leave] = [() => viewer.emphasise({ pattern }), () => viewer.emphasise({})];
-  return make("li", { onpointerenter: point, onpointerleave: leave, onfocusin: point, onfocusout: leave }, swatch,
-    make("span", { class: "name" }, pattern, lines && make("span", { class: "hint" }, counted(lines, "line"), guess && !chosen && ", a guess")), select);
+  return make(
+    "li",
+    { onpointerenter: point, onpointerleave: leave, onfocusin: point, onfocusout: leave },
+    swatch,
+    make(
+      "span",
+      { class: "name" },
+      pattern,
+      lines && make("span", { class: "hint" }, counted(lines, "line"), guess && !chosen && ", a guess"),
+    ),
+    select,
+  );
 }
 
 function notices() {
@@ -61,7 +86,8 @@ function notices() {
 /** Where the unit comes from, since a wrong one is the commonest mistake. */
 function unitNote() {
   const silent = job.parts.filter((file) => file.parts.length && !file.units).map((file) => file.path);
-  if (silent.length) return `No unit is stated in ${silent.slice(0, 3).join(", ")}${silent.length > 3 ? " and others" : ""}. “Work in” gives one.`;
+  if (silent.length)
+    return `No unit is stated in ${silent.slice(0, 3).join(", ")}${silent.length > 3 ? " and others" : ""}. “Work in” gives one.`;
   const [file, ...others] = job.parts;
   return file?.units_from && !others.length && !job.form.file_units ? `Unit: ${file.units} (${file.units_from}).` : "";
 }
@@ -83,6 +109,7 @@ function legend() {
 
 export function showReading() {
   const version = job.versions.parts;
+  byId("reading").hidden = job.parts.length > 0 || !job.state.reading;
   rebuild(byId("notices"), version, notices);
   setText(byId("unit-note"), unitNote());
   rebuild(byId("legend"), version, legend);

@@ -44,13 +44,19 @@ function showClock({ phase, seconds, time_limit: limit, curve, figures }) {
   const isTimed = isRunning() && phase !== "waiting";
   byId("progress").hidden = !(isTimed && limit);
   if (limit) Object.assign(byId("progress"), { max: limit, value: now });
-  const clock = isTimed && limit ? `${Math.floor(Math.min(now, limit))} of ${limit} s` : `${now.toFixed(isTimed ? 0 : 1)} s`;
+  const clock =
+    isTimed && limit ? `${Math.floor(Math.min(now, limit))} of ${limit} s` : `${now.toFixed(isTimed ? 0 : 1)} s`;
   if (byId("clock")) setText(byId("clock"), isTimed || (curve.length && phase !== "failed") ? clock : "");
   if (!curve.length) return;
   const hasMoved = (_, index) => curve.some((point) => point[index + 1] !== curve[0][index + 1]);
   const plotted = Math.max(0, figures.findIndex(hasMoved)); // the cost stands still until a whole sheet is saved
   setText(byId("history").firstElementChild, `${figures[plotted].label} over time`);
-  drawCurve(byId("curve"), curve.map((point) => [point[0], point[plotted + 1]]), now, isTimed && limit ? limit : now);
+  drawCurve(
+    byId("curve"),
+    curve.map((point) => [point[0], point[plotted + 1]]),
+    now,
+    isTimed && limit ? limit : now,
+  );
 }
 
 /** What stands in place of the picture: a title, a text, and whether it is under way. */
@@ -59,34 +65,56 @@ function placeholder(search) {
   if (search.phase === "failed") return ["The search failed", search.error, false];
   if (job.layout) return job.layout.sheets.length ? null : ["No part fits the stock", "", false];
   if (!isRunning()) return ["Stopped before the first layout", "Press Start to try again.", false];
-  if (isCompiling()) return ["Compiling the packing kernel", "This takes under a minute, and only once: later searches start at once.", true];
+  if (isCompiling())
+    return [
+      "Compiling the packing kernel",
+      "This takes under a minute, and only once: later searches start at once.",
+      true,
+    ];
   return [search.phase === "waiting" ? "Getting ready" : "Finding a first layout", "", true];
 }
 
 function outcome({ phase, summary, left_over: leftOver }) {
-  const titles = { waiting: "Starting", searching: "Searching", stopping: "Stopping", done: "Finished", stopped: "Stopped", failed: "Failed" };
+  const titles = {
+    waiting: "Starting",
+    searching: "Searching",
+    stopping: "Stopping",
+    done: "Finished",
+    stopped: "Stopped",
+    failed: "Failed",
+  };
   return [
     make("div", { class: "title" }, make("h2", {}, titles[phase]), make("span", { id: "clock", class: "hint" })),
     summary && make("p", { class: "hint good" }, "✓ Verified on the true shapes"),
     leftOver && notice("error", summary.split("\n\n").at(-1)),
-    isOutdated && notice("warning", "The job has changed since this search began. Start again to pack it as it is now."),
+    isOutdated &&
+      notice("warning", "The job has changed since this search began. Start again to pack it as it is now."),
   ];
 }
 
 function tile({ label, text, note }) {
-  return make("div", {}, make("dt", {}, label),
-    make("dd", { class: text.length > LONG_VALUE ? "value long" : "value" }, text), make("dd", { class: "hint" }, note));
+  return make(
+    "div",
+    {},
+    make("dt", {}, label),
+    make("dd", { class: text.length > LONG_VALUE ? "value long" : "value" }, text),
+    make("dd", { class: "hint" }, note),
+  );
 }
 
 function showPicture(search) {
   const waiting = placeholder(search);
   byId("waiting").hidden = !waiting;
   byId("layout").inert = Boolean(waiting);
-  rebuild(byId("waiting"), [waiting, job.form.partial], () => waiting ? [
-    waiting[2] && make("span", { class: "spinner" }),
-    make("h2", {}, waiting[0]),
-    search?.error ? notice("error", waiting[1]) : make("p", {}, waiting[1]),
-  ] : []);
+  rebuild(byId("waiting"), [waiting, job.form.partial], () =>
+    waiting
+      ? [
+          waiting[2] && make("span", { class: "spinner" }),
+          make("h2", {}, waiting[0]),
+          search?.error ? notice("error", waiting[1]) : make("p", {}, waiting[1]),
+        ]
+      : [],
+  );
   const { layout, pieces, versions } = job;
   if (layout === drawn.layout) return;
   const belongs = layout && pieces && versions.layout > versions.pieces;
@@ -101,20 +129,30 @@ function showDownloads(search) {
     delete job.errors.download;
     return;
   }
-  for (const button of all(".buttons button")) button.classList.toggle("primary", button.dataset.download === search.cut_format);
+  for (const button of all(".buttons button"))
+    button.classList.toggle("primary", button.dataset.download === search.cut_format);
   const warnings = Object.values(writersWarnings).flat();
   rebuild(byId("download-warnings"), warnings, () => warnings.map((warning) => notice("warning", warning)));
   setText(byId("summary"), search.summary);
-  rebuild(byId("command"), search.command, () => search.command.match(WORD).flatMap((word, index) => [index && " ", make("span", {}, word)]));
-  setText(byId("command-note"), [
-    search.has_table && "Its files include sheets.csv, which holds the sheets that you typed.",
-    (search.time_limit || search.phase === "stopped") && "A search that the clock or Stop ends can give another layout each time.",
-  ].filter(Boolean).join(" "));
+  rebuild(byId("command"), search.command, () =>
+    search.command.match(WORD).flatMap((word, index) => [index && " ", make("span", {}, word)]),
+  );
+  setText(
+    byId("command-note"),
+    [
+      search.has_table && "Its files include sheets.csv, which holds the sheets that you typed.",
+      (search.time_limit || search.phase === "stopped") &&
+        "A search that the clock or Stop ends can give another layout each time.",
+    ]
+      .filter(Boolean)
+      .join(" "),
+  );
 }
 
 export function showResult() {
   const { search, review } = job.state;
-  if (isSettled() || !search) isOutdated = Boolean(search) && (search.job !== review?.job || Object.keys(review.errors).length > 0);
+  if (isSettled() || !search)
+    isOutdated = Boolean(search) && (search.job !== review?.job || Object.keys(review.errors).length > 0);
   showPicture(search);
   showDownloads(search);
   const figures = search && search.phase !== "failed" ? search.figures : [];

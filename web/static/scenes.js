@@ -45,7 +45,10 @@ export function shapeOf(part) {
 /** The lower-left corners of boxes that flow in rows from the top, as wide as best fills a frame of this aspect. */
 function arranged(sizes, aspect, gapShare = GAP) {
   const widest = sizes.reduce((most, [x]) => Math.max(most, x), 0);
-  const gap = Math.max(LEAST_GAP * widest, (gapShare * sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0)) / sizes.length);
+  const gap = Math.max(
+    LEAST_GAP * widest,
+    (gapShare * sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0)) / sizes.length,
+  );
   const flow = (limit) => {
     const corners = [];
     let [x, top, height, width] = [0, 0, 0, 0];
@@ -57,14 +60,26 @@ function arranged(sizes, aspect, gapShare = GAP) {
     return { corners, gap, box: [0, top - height, width, 0], extent: Math.max(width / aspect, height - top) };
   };
   const total = sizes.reduce((sum, [x]) => sum + x + gap, 0);
-  const limits = Array.from({ length: TRIED_WIDTHS + 1 }, (_, step) => widest * (total / widest) ** (step / TRIED_WIDTHS));
+  const limits = Array.from(
+    { length: TRIED_WIDTHS + 1 },
+    (_, step) => widest * (total / widest) ** (step / TRIED_WIDTHS),
+  );
   return limits.map(flow).reduce((best, each) => (each.extent < best.extent ? each : best));
 }
 
 function item(shape, matrix, more) {
   const [a, b, c, d, x, y] = matrix;
   const [length, width] = shape.size;
-  const corners = [x, y, x + a * length, y + b * length, x + c * width, y + d * width, x + a * length + c * width, y + b * length + d * width];
+  const corners = [
+    x,
+    y,
+    x + a * length,
+    y + b * length,
+    x + c * width,
+    y + d * width,
+    x + a * length + c * width,
+    y + b * length + d * width,
+  ];
   return { shape, matrix, box: boxOf([corners]), ...more };
 }
 
@@ -74,7 +89,11 @@ function fileContent(file, aspect) {
   if (file.lines.length || !file.parts.length) {
     return { box: boxOf([...boxes, ...file.lines.map((line) => line.points), ...file.open_ends]), corners: boxes };
   }
-  return arranged(file.parts.map((part) => part.size), aspect, 2 * GAP);
+  return arranged(
+    file.parts.map((part) => part.size),
+    aspect,
+    2 * GAP,
+  );
 }
 
 function linesOf(file, box, matrix) {
@@ -93,14 +112,30 @@ export function readingScene(allFiles, fills, aspect) {
   if (!files.length) return null;
   const contents = files.map((file) => fileContent(file, aspect));
   const paddings = contents.map(({ box }) => 0.03 * Math.max(box[2] - box[0], box[3] - box[1]) || 1);
-  const sizes = contents.map(({ box }, n) => [0, 1].map((axis) => (box[axis + 2] - box[axis] + 2 * paddings[n]) * files[n].millimetres));
+  const sizes = contents.map(({ box }, n) =>
+    [0, 1].map((axis) => (box[axis + 2] - box[axis] + 2 * paddings[n]) * files[n].millimetres),
+  );
   const { corners, box, gap } = arranged(sizes, aspect);
   const scene = { box, gap, panels: [], items: [], lines: [], ends: [] };
   files.forEach((file, number) => {
-    const [[left, bottom], [length, width], content, scale] = [corners[number], sizes[number], contents[number], file.millimetres];
-    const place = ([x, y]) => [left + (x - content.box[0] + paddings[number]) * scale, bottom + (y - content.box[1] + paddings[number]) * scale];
+    const [[left, bottom], [length, width], content, scale] = [
+      corners[number],
+      sizes[number],
+      contents[number],
+      file.millimetres,
+    ];
+    const place = ([x, y]) => [
+      left + (x - content.box[0] + paddings[number]) * scale,
+      bottom + (y - content.box[1] + paddings[number]) * scale,
+    ];
     const path = pathOf([[0, 0, length, 0, length, width, 0, width]], [0, 0], true);
-    scene.panels.push({ id: file.token, box: [left, bottom, left + length, bottom + width], path, caption: file.path, isFaint: true });
+    scene.panels.push({
+      id: file.token,
+      box: [left, bottom, left + length, bottom + width],
+      path,
+      caption: file.path,
+      isFaint: true,
+    });
     file.parts.forEach((part, index) => {
       const details = `${sizeWords(part.size, file.units)}, ${counted(part.holes, "hole")}`;
       const more = { key: part.key, fill: fills.get(part.key), details, isBare: file.lines.length > 0 };
@@ -114,21 +149,37 @@ export function readingScene(allFiles, fills, aspect) {
 
 export function layoutScene(layout, pieces, aspect) {
   if (!layout.sheets.length) return null;
-  const { corners, box, gap } = arranged(layout.sheets.map((sheet) => sheet.size), aspect);
+  const { corners, box, gap } = arranged(
+    layout.sheets.map((sheet) => sheet.size),
+    aspect,
+  );
   const poses = layout.poses.map(({ piece, matrix: [a, b, c, d, x, y], angle, mirrored }) => {
     const shape = shapeOf(pieces[piece]);
     const turn = [angle && `turned ${rounded(angle, 4)}°`, mirrored && "mirrored"];
     const details = [sizeWords(shape.size, layout.unit), ...turn].filter(Boolean).join(", ");
     const [left, bottom] = shape.box;
-    return { shape, turn: [a, b, c, d], x: x + a * left + c * bottom, y: y + b * left + d * bottom, more: { fill: pieces[piece].fill, details } };
+    return {
+      shape,
+      turn: [a, b, c, d],
+      x: x + a * left + c * bottom,
+      y: y + b * left + d * bottom,
+      more: { fill: pieces[piece].fill, details },
+    };
   });
   const scene = { box, gap, panels: [], items: [], lines: [], ends: [] };
-  layout.sheets.forEach(({ size, rings, caption, placements }, number) => {
+  layout.sheets.forEach(({ size, rings, remnant, caption, placements }, number) => {
     const [left, bottom] = corners[number];
-    scene.panels.push({ box: [left, bottom, left + size[0], bottom + size[1]], path: pathOf(rings, [0, 0], true), caption });
+    scene.panels.push({
+      box: [left, bottom, left + size[0], bottom + size[1]],
+      path: pathOf(rings, [0, 0], true),
+      remnant: pathOf(remnant, [0, 0], true),
+      caption,
+    });
     for (let index = 0; index < placements.length; index += 3) {
       const { shape, turn, x, y, more } = poses[placements[index]];
-      scene.items.push(item(shape, [...turn, left + placements[index + 1] + x, bottom + placements[index + 2] + y], more));
+      scene.items.push(
+        item(shape, [...turn, left + placements[index + 1] + x, bottom + placements[index + 2] + y], more),
+      );
     }
   });
   return scene;

@@ -12,22 +12,36 @@ byId("add-sheet").addEventListener("click", () => {
 
 function sheetEntry(sheet, number, sheets) {
   const input = (name, field, attributes) =>
-    textInput(() => job.form.sheets[number], name, field, { id: `${name}-${number}`, value: sheet[name], ...attributes });
-  const side = (title, name) => make("label", {}, title, make("span", { class: "length" }, input(name, `sheet:${number}`)));
+    textInput(() => job.form.sheets[number], name, field, {
+      id: `${name}-${number}`,
+      value: sheet[name],
+      ...attributes,
+    });
+  const side = (title, name) =>
+    make("label", {}, title, make("span", { class: "length" }, input(name, `sheet:${number}`)));
   const detail = (title, name, attributes) => make("label", { class: "detail" }, title, input(name, "", attributes));
   const onclick = () => {
     job.form.sheets.splice(number, 1);
     byId("add-sheet").focus();
     edited();
   };
-  return make("div", { class: "sheet", id: `sheet-${number}`, role: "group", "aria-label": `Sheet size ${number + 1}` },
-    sheets.length > 1 && make("div", { class: "title" },
-      make("h3", {}, `Size ${number + 1}`), make("button", { class: "link", onclick }, "Remove")),
-    side("Length", "length"), side("Width", "width"),
+  return make(
+    "div",
+    { class: "sheet", id: `sheet-${number}`, role: "group", "aria-label": `Sheet size ${number + 1}` },
+    sheets.length > 1 &&
+      make(
+        "div",
+        { class: "title" },
+        make("h3", {}, `Size ${number + 1}`),
+        make("button", { class: "link", onclick }, "Remove"),
+      ),
+    side("Length", "length"),
+    side("Width", "width"),
     detail("In stock", "quantity", { placeholder: "enough", inputmode: "numeric" }),
     detail("Price", "price", { placeholder: "none", inputmode: "decimal" }),
     detail("Material", "material", { placeholder: "any", list: "materials" }),
-    errorSlot(`sheet:${number}`));
+    errorSlot(`sheet:${number}`),
+  );
 }
 
 export function showStock() {
@@ -35,7 +49,10 @@ export function showStock() {
   for (const block of all("[data-supply]")) block.hidden = block.dataset.supply !== form.supply;
   rebuild(byId("sheets"), [form.sheets.length, job.formsTaken], () => form.sheets.map(sheetEntry));
   const own = [...new Set(job.parts.flatMap((file) => file.stock))];
-  setText(byId("own-stock"), own.length ? `Left empty, the files' own stock holds: ${own.slice(0, 3).join(", ")}.` : "");
+  setText(
+    byId("own-stock"),
+    own.length ? `Left empty, the files' own stock holds: ${own.slice(0, 3).join(", ")}.` : "",
+  );
   const kinds = job.state.uploads.some((upload) => upload.purpose === "stock") ? (state.review?.stock ?? []) : [];
   rebuild(byId("stock-read"), kinds, () => kinds.map((kind) => make("li", {}, kind)));
   const warnings = state.review?.warnings ?? [];
@@ -46,5 +63,7 @@ export function showFront() {
   const members = job.state.review?.members ?? [];
   byId("front").hidden = job.form.agent !== "front";
   byId("member").hidden = !members.length;
-  rebuild(byId("member").lastElementChild, members, () => members.map((text, value) => make("option", { value }, text)));
+  rebuild(byId("member").lastElementChild, members, () =>
+    members.map((text, value) => make("option", { value }, text)),
+  );
 }

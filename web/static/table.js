@@ -15,14 +15,20 @@ let known = { parts: null, entries: [], wanted: "", fills: new Map() };
 
 function entries() {
   if (known.parts !== job.parts) {
-    known = { ...known, parts: job.parts, entries: job.parts.flatMap((file) => file.parts.map((part) => ({ file, part }))), wanted: "" };
+    known = {
+      ...known,
+      parts: job.parts,
+      entries: job.parts.flatMap((file) => file.parts.map((part) => ({ file, part }))),
+      wanted: "",
+    };
   }
   return known.entries;
 }
 
 function listed() {
   const wanted = byId("filter").value.trim().toLowerCase();
-  const words = ({ file, part }) => `${part.name} ${file.path} ${job.form.changes[part.key]?.material ?? part.material}`;
+  const words = ({ file, part }) =>
+    `${part.name} ${file.path} ${job.form.changes[part.key]?.material ?? part.material}`;
   return wanted ? entries().filter((entry) => words(entry).toLowerCase().includes(wanted)) : entries();
 }
 
@@ -35,7 +41,9 @@ export const totalCopies = () => entries().reduce((sum, { part }) => sum + copie
 
 /** By key, the colour that each part will have in the layout. It is the same object until one changes. */
 export function fillsOfParts() {
-  const wanted = entries().map(({ part }) => Number(copiesOf(part) > 0)).join("");
+  const wanted = entries()
+    .map(({ part }) => Number(copiesOf(part) > 0))
+    .join("");
   if (wanted !== known.wanted) {
     let number = 0;
     const fill = ({ file, part }) => (copiesOf(part) ? file.fills[number++ % file.fills.length] : LEFT_OUT);
@@ -55,32 +63,54 @@ export function focusPart(key, name = "quantity") {
 const changesOf = (part) => (job.form.changes[part.key] ??= {});
 
 function rotationsOf(part) {
-  if (part.rotations) return part.rotations === "free" ? "free" : part.rotations.map((angle) => rounded(angle)).join(",");
+  if (part.rotations)
+    return part.rotations === "free" ? "free" : part.rotations.map((angle) => rounded(angle)).join(",");
   return job.form.rotations.trim() || (part.turns_freely ? "free" : part.grain === null ? "0,90,180,270" : "by grain");
 }
 
 function row({ file, part }) {
   const { key, name } = part;
-  const input = (field, attributes) => make("td", {},
-    textInput(() => changesOf(part), field, `${field}:${key}`,
-      { id: `${field}-${key}`, value: job.form.changes[key]?.[field], "aria-label": `${field} of ${name}`, ...attributes }),
-    errorSlot(`${field}:${key}`));
+  const input = (field, attributes) =>
+    make(
+      "td",
+      {},
+      textInput(() => changesOf(part), field, `${field}:${key}`, {
+        id: `${field}-${key}`,
+        value: job.form.changes[key]?.[field],
+        "aria-label": `${field} of ${name}`,
+        ...attributes,
+      }),
+      errorSlot(`${field}:${key}`),
+    );
   const details = [
     job.parts.length > 1 && file.path,
     part.thickness !== null && `${rounded(part.thickness)} thick`,
     part.grain !== null && `grain ${rounded(part.grain, 4)}°`,
     part.slits && counted(part.slits, "slit"),
     part.marks && counted(part.marks, "mark"),
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
   const pointAt = (detail) => () => document.dispatchEvent(new CustomEvent("point-at-part", { detail }));
-  return make("tr", { onpointerenter: pointAt(key), onfocusin: pointAt(key), onpointerleave: pointAt(), onfocusout: pointAt() },
-    make("th", { scope: "row" }, make("div", {}, make("canvas", { "aria-hidden": "true" }),
-      make("span", {}, name, make("span", { class: "hint", title: details }, details)))),
+  return make(
+    "tr",
+    { onpointerenter: pointAt(key), onfocusin: pointAt(key), onpointerleave: pointAt(), onfocusout: pointAt() },
+    make(
+      "th",
+      { scope: "row" },
+      make(
+        "div",
+        {},
+        make("canvas", { "aria-hidden": "true" }),
+        make("span", {}, name, make("span", { class: "hint", title: details }, details)),
+      ),
+    ),
     make("td", {}, sizeWords(part.size, file.units)),
     make("td", {}, String(part.holes)),
     input("quantity", { placeholder: part.quantity, inputmode: "numeric" }),
     input("rotations", { list: "turns", placeholder: "" }),
-    input("material", { list: "materials", placeholder: part.material || "any" }));
+    input("material", { list: "materials", placeholder: part.material || "any" }),
+  );
 }
 
 function turnPage(step) {
@@ -121,7 +151,8 @@ export function showTable() {
     element.classList.toggle("blamed", misfits.includes(`'${part.name}'`));
     byId(`rotations-${part.key}`).placeholder = rotationsOf(part);
     const thumbnail = element.querySelector("canvas");
-    if (thumbnail.dataset.fill !== fills.get(part.key)) paintThumbnail(thumbnail, shapeOf(part), (thumbnail.dataset.fill = fills.get(part.key)));
+    if (thumbnail.dataset.fill !== fills.get(part.key))
+      paintThumbnail(thumbnail, shapeOf(part), (thumbnail.dataset.fill = fills.get(part.key)));
   });
 
   byId("pages").hidden = !lastPage;

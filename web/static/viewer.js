@@ -27,17 +27,34 @@ export class Viewer {
   #paintedAt = 0;
   #restsAt = 0;
   #travel = 0;
-  #canvas; #build; #scene; #copyView; #fitted; #isMoved; #pointed; #pointer; #frame; #restTimer;
+  #canvas;
+  #build;
+  #scene;
+  #copyView;
+  #fitted;
+  #isMoved;
+  #pointed;
+  #pointer;
+  #frame;
+  #restTimer;
 
   /** `onPick` gets the part that is clicked. */
   constructor(element, onPick = () => {}) {
     const label = `${element.dataset.label}. ${KEYS}`;
     const canvas = (this.#canvas = make("canvas", { tabindex: 0, role: "application", "aria-label": label }));
-    const button = (text, title, onclick) => make("button", { class: "quiet", title, "aria-label": title, onclick }, text);
-    element.append(canvas, this.#tip, make("div", { class: "zoom" },
-      button("−", "Zoom out", () => this.#zoom(1 / ZOOM_STEP)),
-      button("+", "Zoom in", () => this.#zoom(ZOOM_STEP)),
-      button("Fit", "Show all", () => this.fit())));
+    const button = (text, title, onclick) =>
+      make("button", { class: "quiet", title, "aria-label": title, onclick }, text);
+    element.append(
+      canvas,
+      this.#tip,
+      make(
+        "div",
+        { class: "zoom" },
+        button("−", "Zoom out", () => this.#zoom(1 / ZOOM_STEP)),
+        button("+", "Zoom in", () => this.#zoom(ZOOM_STEP)),
+        button("Fit", "Show all", () => this.fit()),
+      ),
+    );
     canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     canvas.addEventListener("keydown", (event) => this.#key(event, onPick));
     canvas.addEventListener("pointermove", (event) => this.#move(event));
@@ -89,7 +106,11 @@ export class Viewer {
   #fitTo(box) {
     const scale = this.#scaleFor(box);
     const middle = PADDING.top + this.#room[1] / 2;
-    Object.assign(this.#view, { scale, x: (this.#view.width - scale * (box[0] + box[2])) / 2, y: middle + (scale * (box[1] + box[3])) / 2 });
+    Object.assign(this.#view, {
+      scale,
+      x: (this.#view.width - scale * (box[0] + box[2])) / 2,
+      y: middle + (scale * (box[1] + box[3])) / 2,
+    });
     this.#fitted = box;
     this.#request({ afresh: true });
   }
@@ -97,7 +118,8 @@ export class Viewer {
   #resize() {
     const [{ clientWidth: width, clientHeight: height }, ratio] = [this.#canvas, devicePixelRatio];
     Object.assign(this.#view, { width, height, ratio });
-    for (const canvas of [this.#canvas, this.#copy]) Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    for (const canvas of [this.#canvas, this.#copy])
+      Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
     this.#fitted = null;
     this.#arrange();
     this.#paint();
@@ -146,7 +168,12 @@ export class Viewer {
     if (isFresh) [this.#cost, this.#paintedAt] = [performance.now() - start, start];
     const { key, pattern } = this.#emphasis;
     const items = [this.#pointed, key && scene.items.find((item) => item.key === key)].filter(Boolean);
-    paintEmphasis(context, view, items, scene.lines.filter((line) => line.pattern === pattern));
+    paintEmphasis(
+      context,
+      view,
+      items,
+      scene.lines.filter((line) => line.pattern === pattern),
+    );
   }
 
   #shift(across, down) {
@@ -183,7 +210,11 @@ export class Viewer {
     this.#pointers.set(pointerId, [x, y]);
     this.#travel += Math.hypot(x - before[0], y - before[1]);
     this.#pointer = null;
-    if (other) this.#zoom(Math.hypot(x - other[0], y - other[1]) / Math.hypot(before[0] - other[0], before[1] - other[1]) || 1, other);
+    if (other)
+      this.#zoom(
+        Math.hypot(x - other[0], y - other[1]) / Math.hypot(before[0] - other[0], before[1] - other[1]) || 1,
+        other,
+      );
     else if (this.#travel > CLICK_REACH) this.#shift(x - before[0], y - before[1]);
   }
 
@@ -220,7 +251,10 @@ export class Viewer {
 
   #pointAt(pointer) {
     this.#pointer = pointer;
-    this.#point(pointer && this.#scene && itemAt(this.#canvas.getContext("2d"), this.#scene, this.#view, pointer), pointer);
+    this.#point(
+      pointer && this.#scene && itemAt(this.#canvas.getContext("2d"), this.#scene, this.#view, pointer),
+      pointer,
+    );
   }
 
   #point(item, place) {
