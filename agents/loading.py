@@ -6,7 +6,7 @@ from ..packing.model.errors import InputError
 from ..packing.model.storage import StrPath
 from .base import Agent
 from .front import FRONT_FILE, read_front
-from .policy import load_policies
+from .policy_files import load_policies
 
 SHIPPED = {
     **{name: Path(__file__).with_name("fronts") / f"{name}.json" for name in ("ehh", "ppo")},

@@ -2,6 +2,7 @@
 
     python benchmarks/rl.py [--out study] [--instances PATH...]
 
+The paths hold the paper's 780 instances; without any, the fetched set `paper` is used.
 It trains PPO, DQN and A2C with their default settings on the paper's experiment 5. These are the runs of
 `binpack2d study --experiments 5 --rl`, stored in the same way, so either command uses what the other has finished.
 The exit status is 1 unless, at each weight, the best policy is within 2% of the best single heuristic, or better.
@@ -9,8 +10,6 @@ The exit status is 1 unless, at each weight, the best policy is within 2% of the
 
 import argparse
 import sys
-
-from common import TERASHIMA
 
 import binpack2d
 from binpack2d.training.rl.scoring import score_table
@@ -24,7 +23,7 @@ LEAST_LEAD = -0.02
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--instances", nargs="+", default=TERASHIMA)
+    parser.add_argument("--instances", nargs="+", default=["paper"])
     parser.add_argument("--out", default="study")
     parser.add_argument("--timesteps", type=int, default=DEFAULT_TIMESTEPS)
     parser.add_argument("--workers", type=int)

@@ -51,6 +51,10 @@ class Conditions:
     def feature_names(self) -> tuple[str, ...]:
         return self.features.labels or _numbered_features(self.definition, self.features)
 
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        """They never change, and may hold a large set of default instances."""
+        return self
+
     def start(self, instance: Instance, *, reuse: bool = True) -> AnyEpisode:
         """A new episode. With `reuse=False`, it uses nothing that an earlier one worked out."""
         if self.features.function is None:

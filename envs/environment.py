@@ -19,6 +19,7 @@ from ..packing.model.layout import Layout
 from .action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
 from .conditions import Conditions, Features
 from .definition import DEFAULT_TIME_WEIGHT, AnyEpisode, Observation
+from .registry import definitions
 from .supply import Supply, warn_of_unknown
 
 if TYPE_CHECKING:
@@ -204,7 +205,12 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
 
     def _upgrade(self, instances: Sources, djd_max_group: int, _history: list[Heuristic]) -> None:
         """Release 0.1.0 stored the episode as its instance and the heuristics applied."""
-        self.conditions, self.supply = Conditions.of(djd_max_group=djd_max_group), Supply(instances)
+        env_id = str(self.spec.kwargs.get("env_id", DEFAULT_ENV)) if self.spec else DEFAULT_ENV
+        known = any(entry.env_id == env_id for entry in definitions())  # if not, `heuristics` still holds all actions
+        self.conditions, self.supply = (
+            Conditions.of(env_id if known else DEFAULT_ENV, None, djd_max_group),
+            Supply(instances),
+        )
         self._time_score, instance = 0.0, vars(self)["_episode"]
         if instance is not None:
             self._episode = episode = self.conditions.start(instance)

@@ -48,6 +48,9 @@ class Supply:
         name.key = key
         return instance, name
 
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self
+
     def __getstate__(self) -> dict[str, object]:
         return {"generator": self.generator, "instances": None if self.generator else self.instances}
 

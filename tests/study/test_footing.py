@@ -49,10 +49,12 @@ def test_runs_that_differ_only_in_their_seed_make_one_curve_which_changes_no_res
     plain = binpack2d.evolve(**sets, population=8, generations=5).front
     assert (plain.members, plain.steps) == (runs["s0"].front.members, runs["s0"].front.steps)
     runs["other"] = binpack2d.evolve(**sets, population=6, generations=1)
+    runs["again"] = runs["s1"]
     comparison = binpack2d.compare(runs, instances[1::2], train=instances[::2])
     assert {name: (c.seeds, len(c.steps)) for name, c in comparison.curves.items()} == {
         "s0 to s1": (2, 3),
         "other": (1, 1),
+        "again": (1, 3),
     }
     assert comparison.curves["s0 to s1"].gains[-1] == pytest.approx((plain.gain + runs["s1"].front.gain) / 2)
     assert not any(record["chosen_on_test"] for record in comparison.returns)

@@ -158,6 +158,14 @@ def test_the_stored_sample_of_format_1_opens_whole():
     assert agent.predict(OBSERVATIONS[:12])[0].tolist() == [10, 17, 25, 6, 36, 38, 20, 38, 6, 25, 27, 38]
 
 
+def test_the_stored_sample_of_format_2_opens_whole():
+    """It has its features and its normalisation, and still chooses as it did when it was saved."""
+    (agent,) = binpack2d.load_agents(STORED / "policy-2.zip")
+    assert agent.setup.features == "rich" and agent.setup.normalisation.limit == 10
+    observations = np.random.default_rng(0).random((10, 24), np.float32)
+    assert agent.predict(observations)[0].tolist() == [31, 20, 20, 20, 20, 31, 20, 20, 20, 20]
+
+
 def rewritten(path, **members):
     with zipfile.ZipFile(SAMPLE) as old, zipfile.ZipFile(path, "w") as new:
         for name in old.namelist():

@@ -11,12 +11,14 @@ import binpack2d
 from binpack2d.agents.front import read_front
 from binpack2d.packing.datasets.sources import halve
 from binpack2d.packing.model.errors import InputError
+from binpack2d.training.evolution.settings import FIRST_RELEASE
 from binpack2d.training.study.analysis import Analysis
 from binpack2d.training.study.experiments import make_splits
 from binpack2d.training.study.output import study_tables
 from binpack2d.training.study.plan import BASELINE, Job, Model, StudyPlan
 from binpack2d.training.study.published import published
-from binpack2d.training.study.results import Result, Solution, agent_file, read_results
+from binpack2d.training.study.results import Result, Solution, agent_file, read_results, store_result
+from binpack2d.training.study.run import _missing_jobs
 from support import SHARED, STORED, needs_shared
 
 NSGA2, SPEA2 = Model("paper", "ehh-nsga2"), Model("paper", "ehh-spea2")
@@ -185,6 +187,16 @@ def test_the_command_runs_an_own_split(command, few_generated, tmp_path):
     assert "3 of 3 runs finished" in run.stderr and "tests on 8 instances that it also trains on" in run.stderr
     assert "Table 6" in run.stdout and "paper " not in run.stdout
     assert (tmp_path / "results" / "e0-paper-ehh-gde3-01.json").exists()
+
+
+def test_a_study_of_the_first_release_goes_on_with_the_tuned_recipe_that_it_began_with(tmp_path):
+    plan = StudyPlan(experiments=[5], runs=2, paper=False, ablation=False, tuned=True)
+    _, first, second = plan.jobs()
+    old = {name: value for name, value in plan.settings(first).to_dict().items() if name not in FIRST_RELEASE}
+    solutions = (Solution(0.5, 1.0, 2.0, 5, {1: 1}),)
+    store_result(tmp_path, Result(first, old | {"generations": 20, "prune": True}, 0, solutions, 0.0), b"")
+    missing = _missing_jobs(plan, tmp_path)
+    assert first not in missing and (missing[second].generations, missing[second].prune) == (20, True)
 
 
 def test_the_stored_sample_of_format_1_opens_whole():

@@ -6,10 +6,12 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
 import binpack2d
+from binpack2d.envs.user_code import import_user_code
 from binpack2d.packing.model.errors import BinPackError, InputError
 from binpack2d.training import workers
 
@@ -54,7 +56,10 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, study, instances, small, tmp_path, monkeypatch):
-    """One of two workers is killed mid-study. This process runs no job, and the workers write no file."""
+    """One of two workers is killed mid-study. This process runs no job, and the workers write no file.
+
+    The other one is then sent a user's environment, whose file it cannot import.
+    """
     address, processes, home = cluster
     monkeypatch.setattr("binpack2d.training.study.tasks.evolve", None)
     monkeypatch.chdir(tmp_path)
@@ -69,6 +74,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, study, i
     assert stored_at_kill == [2] and processes[0].wait() != 0 and processes[1].poll() is None
     assert same_runs(part, study)
     assert not list(home.iterdir())
+    import_user_code(str(Path(__file__).with_name("shelves.py")))
+    own = {"env_id": "Shelves-v0", "experiments": [5], "models": ["ehh-gde3"], "report": False}
+    assert len(binpack2d.run_study(out="own", scheduler=address, **own, **small).results) == 3
 
 
 def test_two_local_processes_give_the_results_of_one(study, instances, small, tmp_path):

@@ -138,7 +138,7 @@ class Comparison:
     @cached_property
     def curves(self) -> dict[str, Curve]:
         """Gain against training steps. Runs whose settings differ only in the seed make one curve."""
-        baseline = self.summary[0]["hypervolume"]
+        baseline, counted = self.summary[0]["hypervolume"], set[tuple[str, str]]()
         groups: dict[str, dict[str, list[tuple[float, float]]]] = {}
         for record, (name, standing) in zip(self.summary, self.standings.items(), strict=True):
             contender, front = standing.contender, standing.contender.front
@@ -148,7 +148,10 @@ class Comparison:
                     front.curve[:-1] if front is not None and known and front.baseline_hypervolume == baseline else ()
                 )
                 points = [*earlier, (contender.steps, record["hypervolume"])]
-                groups.setdefault(_recipe(contender), {})[name] = [(steps, area - baseline) for steps, area in points]
+                recipe, seed = _recipe(contender)
+                recipe = name if (recipe, seed) in counted else recipe  # a run that is given twice is no second seed
+                counted.add((recipe, seed))
+                groups.setdefault(recipe, {})[name] = [(steps, area - baseline) for steps, area in points]
         return {_group_name(list(runs)): curve_of(list(runs.values())) for runs in groups.values()}
 
     def footing_tables(self) -> list[Table]:
@@ -183,14 +186,15 @@ class Comparison:
         return Table(f"Test on {self.tested_on}", [*columns, "Training steps", "Training seconds"], rows, note)
 
 
-def _recipe(contender: Contender) -> str:
-    """Equal for runs that repeat one another with other seeds."""
+def _recipe(contender: Contender) -> tuple[str, str]:
+    """What is equal for runs that repeat one another, and their seeds."""
     records = [agent.training for agent in contender.agents if isinstance(agent, PolicyAgent)]
     settings = [{**record.settings, "weight": record.time_weight} for record in records if record is not None]
     if contender.front is not None:
         trained_on = contender.front.train_instances  # a seed may halve the instances otherwise
         settings = [{**contender.front.settings, **{key: trained_on.get(key) for key in ("count", "generated")}}]
-    return json.dumps([entry | {"seed": None} for entry in settings] or contender.name, sort_keys=True)
+    seeds = [entry.pop("seed", None) for entry in settings]
+    return json.dumps(settings or contender.name, sort_keys=True), str(seeds)
 
 
 def _group_name(names: list[str]) -> str:

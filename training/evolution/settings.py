@@ -50,7 +50,7 @@ RECIPES: dict[str, dict[str, Any]] = {
 }
 RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "seeding": "policy", "weighting": "spread"}
 
-FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": FRONT_TIMESTEPS}
+FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": 0}
 """What stands for the settings that the records of release 0.1.0 lack."""
 
 _CHOICES = {
@@ -67,7 +67,7 @@ _WHOLE_RANGES = {
     "generations": (0, 1_000_000),
     "archive": (2, 5_000),
     "sample": (1, 1_000_000),
-    "policy_steps": (1, 10**12),
+    "policy_steps": (0, 10**12),
 }
 _REAL_RANGES = {"crossover": (0, 1), "mutation": (0, 1), "scale": (0, 2)}
 _FROM_RECIPE: Any = None
@@ -103,7 +103,7 @@ class EvolutionSettings:
     seeding: str = _FROM_RECIPE
     prune: bool = _FROM_RECIPE
     weighting: str = _FROM_RECIPE
-    policy_steps: int = FRONT_TIMESTEPS
+    policy_steps: int = _FROM_RECIPE
     features: str = _FROM_RECIPE
 
     def __post_init__(self) -> None:
@@ -112,6 +112,8 @@ class EvolutionSettings:
         values |= {name: value for name, value in RECIPES[self.recipe].items() if values[name] is None}
         if values["archive"] is None:
             values["archive"] = self.population
+        if values["policy_steps"] in (None, 0):
+            values["policy_steps"] = FRONT_TIMESTEPS if self.seeding == "policy" else 0
         for name, choices in _CHOICES.items():
             _check_choice(name, values[name], choices)
         values |= {name: int(_in_range(name, values[name], Integral, *ends)) for name, ends in _WHOLE_RANGES.items()}

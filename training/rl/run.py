@@ -11,7 +11,8 @@ from typing import Any
 from ...agents.documents import Document
 from ...agents.front import FRONT_FILE, Front, read_front, write_front
 from ...agents.front_views import plot_front
-from ...agents.policy import PolicyAgent, load_policies, policy_from_bytes
+from ...agents.policy import PolicyAgent
+from ...agents.policy_files import load_policies, policy_from_bytes
 from ...agents.priced import PricedAgent
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...agents.base import Agent
 from ...agents.front import front_document
-from ...agents.policy import policy_from_bytes
+from ...agents.policy_files import policy_from_bytes
 from ...agents.rules import EHH
 from ...envs.conditions import Conditions
 from ...packing.model.errors import require
