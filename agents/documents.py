@@ -55,7 +55,12 @@ def check_features(env_id: str, features: str | None) -> None:
         raise changed_environment(env_id, f"it had the features {features!r:.60}")
 
 
+def normalisation_document(normalisation: Normalisation) -> Document:
+    """As JSON holds it."""
+    return {"mean": list(normalisation.mean), "deviation": list(normalisation.deviation), "limit": normalisation.limit}
+
+
 def parse_normalisation(entry: Document) -> Normalisation:
-    """The normalisation that `vars` made a document of."""
+    """The normalisation of such a document, checked."""
     mean, deviation = (tuple(map(float, typed(entry, key, list))) for key in ("mean", "deviation"))
     return Normalisation(mean, deviation, typed(entry, "limit", float))

@@ -20,7 +20,7 @@ from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.storage import StrPath, write_atomic
 from .base import Agent, Prediction, State, as_observations
-from .documents import Document
+from .documents import Document, normalisation_document
 from .introspection import is_model, normalisation_of, trained_normalisation, trained_setup
 from .setups import Normalisation, Recorded, Setup, features_by_count
 
@@ -164,7 +164,7 @@ def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
         "heuristic_names": [heuristic.name for heuristic in setup.heuristics],
         "features": setup.features,
         "djd_max_group": setup.djd_max_group,
-        "normalisation": setup.normalisation and vars(setup.normalisation),
+        "normalisation": setup.normalisation and normalisation_document(setup.normalisation),
         "training": agent.training and vars(agent.training),
     }
     content = io.BytesIO(model_zip)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..packing.model.errors import InputError
 from .base import Prediction, State, as_observations
-from .documents import Document, parse_normalisation, typed
+from .documents import Document, normalisation_document, parse_normalisation, typed
 from .setups import Normalisation, Recorded, Setup
 
 Floats = NDArray[np.float64]
@@ -52,7 +52,7 @@ class PricedNetwork:
     def document(self) -> Document:
         """The network as JSON holds it."""
         layers = [{"matrix": matrix.tolist(), "bias": bias.tolist()} for matrix, bias in self.layers]
-        return {"normalisation": vars(self.normalisation), "layers": layers}
+        return {"normalisation": normalisation_document(self.normalisation), "layers": layers}
 
     @classmethod
     def parse(cls, document: Document) -> "PricedNetwork":

@@ -1,9 +1,10 @@
 """The figures of docs/compare.md: each learner with five seeds on the paper's experiment 5, on an equal footing.
 
-    python benchmarks/learners.py [FOLDER...] [--learners tuned thorough front] [--seeds 5] [--out learners]
+    python benchmarks/learners.py [FOLDER...] [--learners tuned thorough front] [--seeds 5] [--share 1] [--out DIR]
 
 The folders hold the paper's 780 instances; without any, the fetched set `paper` is used. Each run starts with empty
-caches and is stored, so the same command goes on where it stopped. Times are CPU seconds of training, which include
+caches and is stored, so the same command goes on where it stopped. `--share` cuts the generations and
+the policy's steps to that share of their defaults. Times are CPU seconds of training, which include
 scoring the single heuristics on the training half. The exit status is 1 if a learner's median gain misses its target.
 """
 
@@ -22,7 +23,8 @@ from binpack2d.envs.definition import SWEPT_TIME_WEIGHTS
 from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.comparison.footing import Field, curve_of, curves_table, equal_size_table, returns_table
 from binpack2d.training.evolution.run import evolve
-from binpack2d.training.rl.settings import PolicySettings
+from binpack2d.training.evolution.settings import RECIPES
+from binpack2d.training.rl.settings import FRONT_TIMESTEPS, PolicySettings
 
 TARGETS = {"tuned": 0.040, "thorough": 0.045, "front": 0.040}
 
@@ -39,20 +41,23 @@ class Uncounted(Evaluator):
         return outcomes
 
 
-def learn(learner, seed, train, test):
+def learn(learner, seed, share, train, test):
+    steps = round(share * FRONT_TIMESTEPS)
     if learner != "front":
-        return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True).front
+        budget = {"generations": round(share * RECIPES[learner]["generations"])}
+        budget |= {"policy_steps": steps} if learner == "thorough" else {}
+        return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True, **budget).front
     from binpack2d.training.rl.priced_front import learn_front  # needs the rl extra
 
-    return learn_front(PolicySettings(front=True, seed=seed), train, test, curve=True).front
+    return learn_front(PolicySettings(front=True, seed=seed, timesteps=steps), train, test, curve=True).front
 
 
-def stored_run(learner, seed, train, test, folder):
+def stored_run(learner, seed, share, train, test, folder):
     """The front, and the CPU seconds of its training."""
-    file, cost = folder / f"{learner}-{seed}.json", folder / f"{learner}-{seed}.seconds"
+    file, cost = (folder / f"{learner}-{share:g}-{seed}.{suffix}" for suffix in ("json", "seconds"))
     if not file.exists():
         start = time.process_time() - Uncounted.seconds
-        front = learn(learner, seed, Evaluator(train, workers=test.workers), test)
+        front = learn(learner, seed, share, Evaluator(train, workers=test.workers), test)
         cost.write_text(json.dumps(time.process_time() - Uncounted.seconds - start))
         write_front(front, file)
     return read_front(file), json.loads(cost.read_text())
@@ -87,6 +92,7 @@ def main():
     parser.add_argument("folders", nargs="*", default=["paper"])
     parser.add_argument("--learners", nargs="+", choices=TARGETS, default=list(TARGETS))
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--share", type=float, default=1.0)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--out", type=Path, default=Path("learners"))
     options = parser.parse_args()
@@ -96,7 +102,7 @@ def main():
     for learner in options.learners:
         runs = []
         for seed in range(options.seeds):
-            runs.append(stored_run(learner, seed, train, test, options.out))
+            runs.append(stored_run(learner, seed, options.share, train, test, options.out))
             print(f"{learner}, seed {seed}: gain {runs[-1][0].gain:+.4f} in {runs[-1][1]:.0f} s", flush=True)
         fronts[learner], gain = [front for front, _ in runs], median(front.gain for front, _ in runs)
         missed |= gain < TARGETS[learner]

@@ -17,7 +17,7 @@ from binpack2d.packing.model.storage import write_json
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
 LEARNERS = {
-    "ehh": lambda: binpack2d.evolve(**SETS, recipe="thorough", features="paper").front,
+    "ehh": lambda: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
     "ppo": lambda: binpack2d.train(**SETS, front=True, workers=None).front,
 }
 DIGITS = 5
