@@ -84,7 +84,8 @@ def front_figure(panels: Mapping[str, Series]) -> Figure:
             axes.plot(*front_of(points).T, drawstyle="steps-post", **_line_style(names.index(name)))
         axes.set(title=title, xlabel="Waste", ylabel="Normalised time", yscale="log")
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        low, high = axes.get_ylim()
+        axes.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else NullFormatter())  # or one label may stand alone
         axes.grid(color="#e6e6e6")
     handles = [Line2D([], [], **_line_style(index)) for index in range(len(names))]
     figure.legend(handles, map(_label, names), loc="outside upper center", ncols=_COLUMNS, frameon=False)
