@@ -10,6 +10,7 @@ SLOW = (
     "evolution/test_commands.py",
     "evolution/test_runs.py",
     "packaging/test_install.py",
+    "parts/test_curves.py",
     "parts/test_nesting_files.py",
     "parts/test_pack_command.py",
     "study/test_compare.py",
@@ -19,7 +20,7 @@ SLOW = (
     "study/test_study.py",
     "study/test_workers.py",
 )
-"""Files whose tests start processes or whole runs. All of them are marked slow; mark any other test where it stands."""
+"""Files of processes, whole runs and long property tests. All their tests are slow; mark others where they stand."""
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
