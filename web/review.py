@@ -4,12 +4,13 @@ import hashlib
 from collections import Counter
 from pathlib import Path
 
+from ..packing.drawing.words import amount
 from ..packing.formats.base.parts import PartFile, collected_warnings
 from ..packing.formats.inspection.facts import FileFacts, inspect_files
 from ..packing.formats.loading import FileOptions, load_file, working_unit
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
-from ..packing.model.units import parse_unit
+from ..packing.model.units import factor, parse_unit
 from .command import command_for
 from .messages import Tell
 from .sights import file_sight, stock_words
@@ -44,13 +45,15 @@ class Reviewer:
                 ticket.errors[f"file:{upload.token}"] = ticket.names.shown(facts["error"])
         members = self._members(ticket)
         plain_unit = ticket.file_options.get("units") or ticket.typed_unit or unit
-        stock = []
+        stock, gaps = [], {}
         with collected_warnings() as warnings:
             if files and not ticket.errors:
                 with ticket.blaming("stock"):
                     instance = ticket.instance()
                     plain_unit = plain_unit or instance.units
                     stock = [stock_words(sheet, instance.units) for sheet in instance.sheets]
+                    scale = factor(instance.units, plain_unit)
+                    gaps = {"spacing": amount(instance.spacing * scale), "margin": amount(instance.margin * scale)}
         told = {warning for _, facts in files for warning in facts["warnings"]}
         return {
             "keys": keys,
@@ -61,6 +64,7 @@ class Reviewer:
                 "unit": plain_unit,
                 "members": members,
                 "stock": stock,
+                "gaps": gaps,
                 "job": fingerprint(ticket),
             },
         }

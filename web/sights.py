@@ -12,8 +12,7 @@ from ..packing.drawing.words import amount, counted, grain_words, material_words
 from ..packing.formats.cutting.toolpaths import drawing_of
 from ..packing.formats.inspection.facts import FileFacts
 from ..packing.formats.lines import curves
-from ..packing.formats.lines.enclosure import curve_tolerance
-from ..packing.model.errors import BinPackError
+from ..packing.formats.lines.enclosure import points_on
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.model.piece import MAX_COORDINATE, Piece
@@ -160,11 +159,7 @@ def _outline(polygon: shapely.Polygon) -> Document:
 def _marks(piece: Piece) -> Iterator[list[float]]:
     if drawing := drawing_of(piece):
         for stroke in (*drawing.marks, *drawing.slits):
-            try:
-                points = curves.flatten(stroke.curve, curve_tolerance(stroke.curve)).points
-            except BinPackError:
-                continue
-            yield _flat(curves.coordinates(points * drawing.scale))
+            yield _flat(curves.coordinates(points_on(stroke.curve) * drawing.scale))
 
 
 def _is_finite(points: ArrayLike) -> bool:

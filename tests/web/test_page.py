@@ -83,6 +83,8 @@ def test_from_a_dropped_file_to_cut_files_that_verify(page, server, drawing, tmp
 
     page.get_by_label("quantity of box 1").fill("5")
     page.get_by_label("material of box 2").fill("oak")
+    page.get_by_label("Length").fill("30 cm")
+    expect(page.locator(".length:has(#width-0)")).to_have_attribute("data-unit", "cm")
     page.get_by_label("Length").fill("300")
     page.locator("#width-0").fill("200")
     page.get_by_label("Spacing").fill("wide")

@@ -5,6 +5,7 @@ import { changed, edited, job, uploadsOf } from "./job.js";
 
 const named = all(":is(input, select)[name]");
 const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
+const LONGEST_UNIT = 4; // letters that fit beside a number
 const NO_STOCK = "no sheet size is stated";
 
 for (const input of named) {
@@ -64,6 +65,8 @@ export function currentErrors() {
   return errors;
 }
 
+const typedUnit = (length) => length.firstElementChild.value.replace(/^[\d\s.,]*(e[-+]?\d+)?/i, "").trim();
+
 export function showErrors() {
   const errors = { ...currentErrors(), ...job.errors };
   for (const slot of all("[data-error]")) {
@@ -74,9 +77,17 @@ export function showErrors() {
     if (message) slot.closest("details")?.setAttribute("open", "");
     for (const input of all(`[aria-describedby="${slot.id}"]`)) input.setAttribute("aria-invalid", Boolean(message));
   }
+}
+
+/** What a plain number means in each length, and the gaps that the files ask for where none is typed. */
+export function showUnits() {
   for (const length of all(".length")) {
-    const hasOwnUnit = /[^\d\s.,]/.test(length.firstElementChild.value);
-    length.dataset.unit = hasOwnUnit ? "" : (job.state.review?.unit ?? "");
+    const sides = all(".length", length.closest(".sheet") ?? length); // a unit on one side of a sheet holds for both
+    const unit = sides.map(typedUnit).find(Boolean) ?? job.state.review?.unit ?? "";
+    length.dataset.unit = typedUnit(length) ? "" : unit.slice(0, LONGEST_UNIT);
+  }
+  for (const name of ["spacing", "margin"]) {
+    document.querySelector(`[name=${name}]`).placeholder = (!job.form[name] && job.state.review?.gaps?.[name]) || "0";
   }
 }
 

@@ -1,7 +1,7 @@
 // The page as a whole: which view is shown, Start and Stop, and a new job.
 
 import { all, byId, counted, setText } from "./dom.js";
-import { showErrors, showFields } from "./fields.js";
+import { showErrors, showFields, showUnits } from "./fields.js";
 import { showFiles } from "./files.js";
 import { attempt, changed, follow, isRunning, isSettled, job, onChange, save, send, uploadsOf } from "./job.js";
 import { showReading } from "./reading.js";
@@ -142,6 +142,7 @@ narrow.addEventListener("change", placeViews);
   showResult,
   showStart,
   showErrors,
+  showUnits,
 ].forEach((each) => onChange(each));
 placeViews();
 follow();

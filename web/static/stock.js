@@ -49,10 +49,7 @@ export function showStock() {
   for (const block of all("[data-supply]")) block.hidden = block.dataset.supply !== form.supply;
   rebuild(byId("sheets"), [form.sheets.length, job.formsTaken], () => form.sheets.map(sheetEntry));
   const own = [...new Set(job.parts.flatMap((file) => file.stock))];
-  setText(
-    byId("own-stock"),
-    own.length ? `Left empty, the files' own stock holds: ${own.slice(0, 3).join(", ")}.` : "",
-  );
+  setText(byId("own-stock"), own.length ? `Leave it empty to use the files' own: ${own.slice(0, 3).join(", ")}.` : "");
   const kinds = job.state.uploads.some((upload) => upload.purpose === "stock") ? (state.review?.stock ?? []) : [];
   rebuild(byId("stock-read"), kinds, () => kinds.map((kind) => make("li", {}, kind)));
   const warnings = state.review?.warnings ?? [];

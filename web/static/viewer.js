@@ -4,29 +4,24 @@
 // and scaled, and it is painted anew when the view rests. So moving costs the same for any number of parts.
 
 import { make } from "./dom.js";
+import { KEYS, ZOOM_STEP, listenForGestures } from "./gestures.js";
 import { itemAt, paintEmphasis, paintScene, toScreen } from "./painter.js";
 
 const QUICK_PAINT = 10; // milliseconds that fit into every frame
 const REST = 140; // milliseconds without a move, after which the picture is made sharp
 const PAINT_PAUSE = 5; // times as long as the last painting took, before a newer layout is painted
 const PADDING = { side: 18, top: 30, bottom: 44 }; // pixels, with room for a caption and for the buttons
-const ZOOM_STEP = 1.4;
 const ZOOM_RANGE = [0.5, 2000]; // of the scale that shows everything
-const PAN_STEP = 60;
-const CLICK_REACH = 4;
 const STILL_FILLS = 0.8; // a layout that has shrunk to no less of the view keeps it, so that it is seen to shrink
-const KEYS = "Arrows move, + and − zoom, 0 shows all, N and P go from part to part.";
 
 export class Viewer {
   #view = { x: 0, y: 0, scale: 1, width: 0, height: 0, ratio: 1 };
   #copy = document.createElement("canvas");
   #tip = make("div", { class: "tip", role: "status" });
-  #pointers = new Map();
   #emphasis = {};
   #cost = 0;
   #paintedAt = 0;
   #restsAt = 0;
-  #travel = 0;
   #canvas;
   #build;
   #scene;
@@ -55,21 +50,14 @@ export class Viewer {
         button("Fit", "Show all", () => this.fit()),
       ),
     );
-    canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
-    canvas.addEventListener("keydown", (event) => this.#key(event, onPick));
-    canvas.addEventListener("pointermove", (event) => this.#move(event));
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      this.#pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-      this.#travel = 0;
+    listenForGestures(canvas, {
+      shift: (across, down) => this.#shift(across, down),
+      zoom: (factor, centre) => this.#zoom(factor, centre),
+      fit: () => this.fit(),
+      step: (direction) => this.#step(direction),
+      pointAt: (pointer) => this.#pointAt(pointer),
+      pick: () => this.#pointed && onPick(this.#pointed),
     });
-    canvas.addEventListener("lostpointercapture", (event) => this.#pointers.delete(event.pointerId));
-    canvas.addEventListener("click", (event) => {
-      if (this.#travel > CLICK_REACH) return;
-      this.#pointAt([event.offsetX, event.offsetY]);
-      if (this.#pointed && event.pointerType !== "touch") onPick(this.#pointed);
-    });
-    for (const name of ["pointerleave", "blur"]) canvas.addEventListener(name, () => this.#pointAt(null));
     new ResizeObserver(() => this.#resize()).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#request({ afresh: true }));
   }
@@ -180,7 +168,7 @@ export class Viewer {
     this.#view.x += across;
     this.#view.y += down;
     this.#isMoved = true;
-    this.#point(null);
+    this.#pointAt(null);
     this.#request();
     this.#sharpen(REST);
   }
@@ -192,50 +180,6 @@ export class Viewer {
     const factor = Math.min(Math.max(most, 1), Math.max(least, wanted));
     view.scale *= factor;
     this.#shift((view.x - across) * (factor - 1), (view.y - down) * (factor - 1));
-  }
-
-  /** Where the page itself scrolls, the wheel is left to it until the picture is clicked. */
-  #wheel(event) {
-    const pageScrolls = document.documentElement.scrollHeight > innerHeight;
-    if (pageScrolls && !event.ctrlKey && document.activeElement !== this.#canvas) return;
-    event.preventDefault();
-    const steps = event.deltaMode ? event.deltaY / 3 : event.deltaY / (event.ctrlKey ? 30 : 120);
-    this.#zoom(ZOOM_STEP ** -Math.max(-1, Math.min(1, steps)), [event.offsetX, event.offsetY]);
-  }
-
-  #move({ pointerId, offsetX: x, offsetY: y }) {
-    const before = this.#pointers.get(pointerId);
-    if (!before) return this.#pointAt([x, y]);
-    const other = [...this.#pointers].find(([id]) => id !== pointerId)?.[1];
-    this.#pointers.set(pointerId, [x, y]);
-    this.#travel += Math.hypot(x - before[0], y - before[1]);
-    this.#pointer = null;
-    if (other)
-      this.#zoom(
-        Math.hypot(x - other[0], y - other[1]) / Math.hypot(before[0] - other[0], before[1] - other[1]) || 1,
-        other,
-      );
-    else if (this.#travel > CLICK_REACH) this.#shift(x - before[0], y - before[1]);
-  }
-
-  #key(event, onPick) {
-    const actions = {
-      arrowleft: () => this.#shift(PAN_STEP, 0),
-      arrowright: () => this.#shift(-PAN_STEP, 0),
-      arrowup: () => this.#shift(0, PAN_STEP),
-      arrowdown: () => this.#shift(0, -PAN_STEP),
-      "+": () => this.#zoom(ZOOM_STEP),
-      "=": () => this.#zoom(ZOOM_STEP),
-      "-": () => this.#zoom(1 / ZOOM_STEP),
-      0: () => this.fit(),
-      n: () => this.#step(1),
-      p: () => this.#step(-1),
-      enter: () => this.#pointed && onPick(this.#pointed),
-    };
-    const action = actions[event.key.toLowerCase()];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
   }
 
   #step(direction) {
