@@ -62,6 +62,7 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors
     "envs.verify": "packing.model.verify",
     "training.comparison": "training.comparison.run",
     "training.contenders": "training.comparison.contenders",
+    "training.evolution.plot": "agents.front_views",
     "training.evolution.selection": "training.evolution.survival",
     "training.evolution.tables": "training.evolution.printing",
     "training.report.comparison": "training.comparison.output",

@@ -18,7 +18,7 @@ RELEASE = STORED / "release-0.1"
 BEHAVIOUR, INTERFACE, FLAGS, ENVIRONMENTS = (
     json.loads((RELEASE / f"{title}.json").read_text()) for title in ("behaviour", "interface", "flags", "environments")
 )
-RETIRED = {"envs.search.deadline", "envs.search.improvement", "envs.search.remnant"}  # internal, and never documented
+RETIRED = {"envs.search.deadline", "envs.search.remnant"}  # internal, and never documented
 MODULES = sorted(set((RELEASE / "modules.txt").read_text().split()) - RETIRED)
 DOCUMENTED = {
     "agents.policy": "PolicyAgent",
