@@ -23,7 +23,7 @@ from binpack2d.envs.definition import SWEPT_TIME_WEIGHTS
 from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.comparison.footing import Field, curve_of, curves_table, equal_size_table, returns_table
 from binpack2d.training.evolution.run import evolve
-from binpack2d.training.evolution.settings import RECIPES
+from binpack2d.training.evolution.settings import POLICY_STEPS, RECIPES
 from binpack2d.training.rl.settings import FRONT_TIMESTEPS, PolicySettings
 
 TARGETS = {"tuned": 0.040, "thorough": 0.045, "front": 0.040}
@@ -42,13 +42,13 @@ class Uncounted(Evaluator):
 
 
 def learn(learner, seed, share, train, test):
-    steps = round(share * FRONT_TIMESTEPS)
     if learner != "front":
         budget = {"generations": round(share * RECIPES[learner]["generations"])}
-        budget |= {"policy_steps": steps} if learner == "thorough" else {}
+        budget |= {"policy_steps": round(share * POLICY_STEPS)} if learner == "thorough" else {}
         return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True, **budget).front
     from binpack2d.training.rl.priced_front import learn_front  # needs the rl extra
 
+    steps = round(share * FRONT_TIMESTEPS)
     return learn_front(PolicySettings(front=True, seed=seed, timesteps=steps), train, test, curve=True).front
 
 

@@ -13,12 +13,13 @@ import binpack2d
 from binpack2d.agents.front import front_document, parse_front
 from binpack2d.packing.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances
 from binpack2d.packing.model.storage import write_json
+from binpack2d.training.evolution.settings import POLICY_STEPS
 
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
 LEARNERS = {
     "ehh": lambda: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
-    "ppo": lambda: binpack2d.train(**SETS, front=True, workers=None).front,
+    "ppo": lambda: binpack2d.train(**SETS, front=True, timesteps=POLICY_STEPS, workers=None).front,
 }
 DIGITS = 5
 """Decimals of a block's features. Rounding halves the file, and may move a score in its last digits."""

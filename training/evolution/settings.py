@@ -14,7 +14,6 @@ from ...packing.model.errors import InputError
 from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.heuristics import DEFAULT_GROUP
 from ...packing.model.storage import StrPath
-from ..rl.settings import FRONT_TIMESTEPS
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
 PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")
@@ -35,8 +34,8 @@ RECIPES: dict[str, dict[str, Any]] = {
         "weighting": "none",
     },
     "tuned": {
-        "population": 48,
-        "generations": 60,
+        "population": 64,
+        "generations": 80,
         "crossover": 0.7,
         "mutation": 0.7,
         "scale": 0.5,
@@ -48,8 +47,10 @@ RECIPES: dict[str, dict[str, Any]] = {
         "weighting": "none",
     },
 }
-RECIPES["thorough"] = RECIPES["tuned"] | {"population": 64, "seeding": "policy", "weighting": "spread"}
+RECIPES["thorough"] = RECIPES["tuned"] | {"generations": 60, "seeding": "policy", "weighting": "spread"}
 
+POLICY_STEPS = 2_000_000
+"""Less than a policy gets when it is the result, since evolution goes on from it."""
 FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": 0}
 """What stands for the settings that the records of release 0.1.0 lack."""
 
@@ -113,7 +114,7 @@ class EvolutionSettings:
         if values["archive"] is None:
             values["archive"] = self.population
         if values["policy_steps"] in (None, 0):
-            values["policy_steps"] = FRONT_TIMESTEPS if self.seeding == "policy" else 0
+            values["policy_steps"] = POLICY_STEPS if self.seeding == "policy" else 0
         for name, choices in _CHOICES.items():
             _check_choice(name, values[name], choices)
         values |= {name: int(_in_range(name, values[name], Integral, *ends)) for name, ends in _WHOLE_RANGES.items()}

@@ -17,7 +17,8 @@ N_ENVS = 32
 """Enough episodes at once that the cost of calling the network is shared."""
 CHECKPOINTS = 10
 DEFAULT_TIMESTEPS = 400_000
-FRONT_TIMESTEPS = 2_000_000
+FRONT_TIMESTEPS = 5_000_000
+"""About three minutes on one core."""
 DEFAULT_WEIGHT = DEFAULT_TIME_WEIGHT
 
 Hyperparameters = dict[str, Any]
