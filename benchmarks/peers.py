@@ -14,7 +14,6 @@ from shapely import affinity
 
 from binpack2d import Instance, Layout, Placement
 
-
 _OVERRUN = 3  # PackingSolver is given up after so many times its limit
 Move = tuple[int, float, float, float]
 """The index of a distinct piece, which is turned about the origin by the last number and then moved by (x, y)."""
@@ -46,14 +45,19 @@ def libnest2d(instance: Instance) -> Result:
     return Result(np.bincount([item.binId() for item in items], shares).tolist(), elapsed)
 
 
-def packingsolver(instance: Instance, python: str, limit: float, objective: str = "BinPacking", leftover: str = "") -> tuple[Layout | None, float]:
+def packingsolver(
+    instance: Instance, python: str, limit: float, objective: str = "BinPacking", leftover: str = ""
+) -> tuple[Layout | None, float]:
     """PackingSolver's layout, if it has a whole one, and its seconds. It uses all cores.
 
     `python` is an interpreter (3.12 or later) that has it installed.
     """
     parts = [
         {
-            "rings": [shapely.orient_polygons(ring).exterior.coords[:-1] for ring in shapely.polygons(shapely.get_rings(piece.polygon.simplify(0)))],
+            "rings": [
+                shapely.orient_polygons(ring).exterior.coords[:-1]
+                for ring in shapely.polygons(shapely.get_rings(piece.polygon.simplify(0)))
+            ],
             "rotations": piece.rotations,
             "free": piece.free_rotation,
             "copies": len(copies),
@@ -64,7 +68,9 @@ def packingsolver(instance: Instance, python: str, limit: float, objective: str 
     request |= {"spacing": instance.spacing, "margin": instance.margin, "objective": objective, "leftover": leftover}
     command, most = [python, str(Path(__file__).with_name("run_packingsolver.py"))], _OVERRUN * limit + 2
     try:
-        done = subprocess.run(command, input=json.dumps(request), capture_output=True, text=True, check=True, timeout=most)
+        done = subprocess.run(
+            command, input=json.dumps(request), capture_output=True, text=True, check=True, timeout=most
+        )
     except subprocess.TimeoutExpired:
         return None, most
     answer = json.loads(done.stdout)
@@ -79,11 +85,20 @@ def sparrow(instance: Instance, limit: int, workers: int) -> tuple[Layout, float
     import spyrrow
 
     items = [
-        spyrrow.Item(str(number), piece.polygon.exterior.coords[:-1], len(copies), None if piece.free_rotation else piece.rotations)
+        spyrrow.Item(
+            str(number),
+            piece.polygon.exterior.coords[:-1],
+            len(copies),
+            None if piece.free_rotation else piece.rotations,
+        )
         for number, (piece, copies) in enumerate(zip(instance.distinct_pieces, _copies(instance), strict=True))
     ]
     config = spyrrow.StripPackingConfig(
-        early_termination=False, total_computation_time=limit, num_workers=workers, seed=0, min_items_separation=instance.spacing or None
+        early_termination=False,
+        total_computation_time=limit,
+        num_workers=workers,
+        seed=0,
+        min_items_separation=instance.spacing or None,
     )
     start = time.perf_counter()
     placed = spyrrow.StripPackingInstance(instance.name, instance.sheet[1], items).solve(config).placed_items

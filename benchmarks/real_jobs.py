@@ -44,7 +44,9 @@ def ours(instance: Instance, **options: object) -> tuple[Layout, float, float]:
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+    print(
+        "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
 
 
 def is_held_out(instance: Instance) -> bool:
@@ -57,7 +59,10 @@ def rolls(jobs: list[Instance], limits: list[int]) -> Curves:
         row(f"Density at {limit} s", "binpack2d", "sparrow", "seconds", "sparrow's")
         results = []
         for job in jobs:
-            (layout, seconds, _), (theirs, their_seconds) = ours(job, time_limit=limit), sparrow(job, limit, worker_count(None))
+            (layout, seconds, _), (theirs, their_seconds) = (
+                ours(job, time_limit=limit),
+                sparrow(job, limit, worker_count(None)),
+            )
             results.append((layout.density, theirs.density, seconds))
             row(job.name, *results[-1], their_seconds)
         density, peer, seconds = np.array(results).T
@@ -80,7 +85,13 @@ def sheets(jobs: list[Instance], limits: list[int], python: str) -> Curves:
             layout, seconds, _ = ours(job, time_limit=limit)
             runs = [packingsolver(job, python, limit, "BinPackingWithLeftovers", mode) for mode in ("Left", "Bottom")]
             theirs = min((each for each, _ in runs if each), key=lambda each: each.sheets_used, default=None)
-            row(job.name, layout.sheets_used, theirs.sheets_used if theirs else "no layout", seconds, max(run[1] for run in runs) + 0.0)
+            row(
+                job.name,
+                layout.sheets_used,
+                theirs.sheets_used if theirs else "no layout",
+                seconds,
+                max(run[1] for run in runs) + 0.0,
+            )
             densities.setdefault(limit, []).append((layout.density, theirs.density if theirs else math.nan))
             ratios |= {job: layout.sheets_used / theirs.sheets_used} if theirs else {}
         report(f"sheets used over PackingSolver's at {limit} s, mean", np.mean(list(ratios.values())), at_most=0.97)
@@ -89,7 +100,10 @@ def sheets(jobs: list[Instance], limits: list[int], python: str) -> Curves:
             report("  mean of the jobs held out", np.mean(held))
     table = np.array(list(densities.values()))
     means = table[:, np.isfinite(table).all(axis=(0, 2))].mean(axis=1)
-    return {name: dict(zip(limits, means[:, column], strict=True)) for column, name in enumerate(("binpack2d", "PackingSolver"))}
+    return {
+        name: dict(zip(limits, means[:, column], strict=True))
+        for column, name in enumerate(("binpack2d", "PackingSolver"))
+    }
 
 
 def stock(jobs: list[Instance], python: str) -> None:
@@ -97,7 +111,9 @@ def stock(jobs: list[Instance], python: str) -> None:
     row(f"Cost at {LIMIT} s", "three sizes", "best single size", "PackingSolver")
     singles, ratios = [], []
     for job in jobs:
-        kinds = [Sheet((job.sheet[0] * along, job.sheet[1] * across), price=price) for along, across, price in OTHER_SIZES]
+        kinds = [
+            Sheet((job.sheet[0] * along, job.sheet[1] * across), price=price) for along, across, price in OTHER_SIZES
+        ]
         mixed, area = replace(job, sheet=None, stock=kinds), sum(piece.polygon.area for piece in job.pieces)
         cost, single = ours(mixed, time_limit=LIMIT)[0].cost, math.inf
         for kind in (kind for kind in kinds if math.ceil(area / kind.area) * kind.price < cost - 1e-9):
@@ -118,14 +134,23 @@ def quick(jobs: list[Instance], files: list[Path]) -> None:
     ends = []
     for job, path in zip(jobs, files, strict=True):
         layout, seconds, first = ours(job)
-        row(job.name, len(job), layout.density if job.sheets[0].is_roll else layout.sheets_used, first / unit, seconds / unit)
+        row(
+            job.name,
+            len(job),
+            layout.density if job.sheets[0].is_roll else layout.sheets_used,
+            first / unit,
+            seconds / unit,
+        )
         ends += [seconds / unit] if len(job) <= 200 else []
         if len(job) > 2000:
             report("  its first layout", first / unit, at_most=40)
             report("  its megabytes", run_alone("-m", "binpack2d", "pack", path)[1], at_most=2000)
     report("slowest default of up to 200 parts", max(ends), at_most=8)
     for job in jobs[:: max(1, len(jobs) // 6)]:
-        finer = {id(piece): Piece(_with_more_vertices(piece.polygon), piece.name, piece.rotations) for piece in job.distinct_pieces}
+        finer = {
+            id(piece): Piece(_with_more_vertices(piece.polygon), piece.name, piece.rotations)
+            for piece in job.distinct_pieces
+        }
         larger = {"parts": job.pieces * 10, "vertices": [finer[id(piece)] for piece in job.pieces]}
         for label, pieces in larger.items():
             times = [min(_first_layout(each) for _ in range(3)) for each in (job, replace(job, pieces=pieces))]
@@ -144,15 +169,23 @@ def _with_more_vertices(polygon: shapely.Polygon) -> shapely.Polygon:
     for ring in shapely.get_rings(shapely.orient_polygons(polygon)):
         points = shapely.get_coordinates(ring)
         edges = np.diff(points, axis=0)[:, None]
-        rings.append((points[:-1, None] + along * edges + 1e-3 * along * (1 - along) * edges[..., ::-1] * (-1, 1)).reshape(-1, 2))
+        rings.append(
+            (points[:-1, None] + along * edges + 1e-3 * along * (1 - along) * edges[..., ::-1] * (-1, 1)).reshape(-1, 2)
+        )
     finer = shapely.Polygon(rings[0], rings[1:])
-    return finer if finer.is_valid else shapely.segmentize(polygon, polygon.length / shapely.get_num_coordinates(polygon) / 9)
+    return (
+        finer
+        if finer.is_valid
+        else shapely.segmentize(polygon, polygon.length / shapely.get_num_coordinates(polygon) / 9)
+    )
 
 
 def plot(path: Path, panels: dict[str, Curves]) -> None:
     figure = Figure(figsize=(4.6 * len(panels), 3.8), layout="constrained")
     for axes, (title, curves) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
-        for (name, points), style in zip(curves.items(), ({"color": "#0b6fb8", "marker": "o"}, {"color": "#d1600a", "marker": "s"}), strict=True):
+        for (name, points), style in zip(
+            curves.items(), ({"color": "#0b6fb8", "marker": "o"}, {"color": "#d1600a", "marker": "s"}), strict=True
+        ):
             axes.plot(list(points), [1 / density for density in points.values()], label=name, **style)
         axes.set(xscale="log", title=title, xlabel="Time limit in seconds", ylabel="Material over the parts' area")
         axes.set_xticks(list(points), list(map(str, points)))
@@ -184,7 +217,9 @@ if __name__ == "__main__":
     if "rolls" in sections:
         panels["Rolls"] = rolls(on_rolls, options.limits)
     if "sheets" in sections:
-        panels["Sheets"] = sheets(on_sheets, [limit for limit in options.limits if limit <= LIMIT], options.packingsolver)
+        panels["Sheets"] = sheets(
+            on_sheets, [limit for limit in options.limits if limit <= LIMIT], options.packingsolver
+        )
     if "stock" in sections:
         stock(on_sheets, options.packingsolver)
     if options.plot:

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .enriching import enrich
-from .job import Counts, Job, Stock
+from .job import Counts, Job
 from .nest import Effort
 from .plan import Load, Plan, best_of
 from .sheet_filling import Recipe, fill_sheet
+from .stock_kinds import Stock
+
+Supply = dict[int, float]
+"""Per number of a stock, how many sheets a job may use."""
 
 _MOST_KINDS = 4  # that are filled on trial for one sheet, both of the cheapest and of those that could take the rest
 
@@ -21,13 +25,13 @@ class Method(NamedTuple):
     pushing: int = 0  # work, for all sheets together
 
 
-def build(job: Job, supply: dict[int, float], method: Method, effort: Effort, copies: Counts | None = None) -> Plan:
-    """A plan for the copies, or for all. `supply` has, per number of a stock, how many sheets may be used."""
+def build(job: Job, supply: Supply, method: Method, effort: Effort, copies: Counts | None = None) -> Plan:
+    """A plan for the copies, or for all."""
     left, supply, loads = (job.copies if copies is None else copies).copy(), dict(supply), list[Load]()
     complete: list[Plan] = []
-    pushing = method.pushing
+    pushing, patience = method.pushing, job.tuning.patience(method.pushing, job.tuning.most_trading_patience)
     while left.any() and not effort.halted:
-        need = float(job.areas @ left)
+        need = job.area_of(left)
         tried = [_best_fill(job, stock, left, method, effort) for stock in _kinds_to_try(job, supply, left)]
         tried = [load for load in tried if len(load.items)]
         complete += [Plan.of(job, [*loads, load], 0 * left) for load in tried if len(load.items) == left.sum()]
@@ -35,19 +39,9 @@ def build(job: Job, supply: dict[int, float], method: Method, effort: Effort, co
             break
         load = min(tried, key=_price)
         if pushing > 0 and len(load.items) < left.sum() and not load.stock.sheet.is_roll:
-            start, share = (
-                effort.work,
-                min(1.0, load.area * _repeats(job, load, left, supply) / max(need - load.area, 1e-300)),
-            )
-            end = start + pushing * share
-            load = enrich(
-                load,
-                left - job.count(load.items),
-                effort,
-                job.tuning.X.get("epat", 20),
-                lambda end=end: effort.work >= end or effort.halted,
-                method.recipe.by_priority,
-            )  # type: ignore[misc]
+            start, covered = effort.work, load.area * _repeats(job, load, left, supply)
+            spent = effort.until(pushing * covered / max(need - load.area, covered))
+            load = enrich(load, left - job.count(load.items), effort, patience, spent, method.recipe.by_priority)
             pushing -= effort.work - start
         repeats = _repeats(job, load, left, supply)
         loads += [load] * repeats
@@ -56,7 +50,7 @@ def build(job: Job, supply: dict[int, float], method: Method, effort: Effort, co
     return best_of([*complete, Plan.of(job, loads, left)])
 
 
-def _repeats(job: Job, load: Load, left: Counts, supply: dict[int, float]) -> int:
+def _repeats(job: Job, load: Load, left: Counts, supply: Supply) -> int:
     """Where several kinds could hold the last parts, the last repeat is decided anew."""
     counts = job.count(load.items)
     most = int(min(supply[load.stock.number], (left[counts > 0] // counts[counts > 0]).min()))
@@ -68,11 +62,11 @@ def _price(load: Load) -> tuple[float, float]:
     return load.cost / value, load.material / value
 
 
-def _kinds_to_try(job: Job, supply: dict[int, float], left: Counts) -> Sequence[Stock]:
+def _kinds_to_try(job: Job, supply: Supply, left: Counts) -> Sequence[Stock]:
     kinds = [stock for stock in job.stock if supply.get(stock.number, 0) > 0 and left[job.fitting(stock)].any()]
     if len(kinds) <= _MOST_KINDS:
         return kinds
-    need, wanted = float(job.areas @ left), left > 0
+    need, wanted = job.area_of(left), left > 0
     holding_all = [stock for stock in kinds if stock.room >= need and job.fitting(stock)[wanted].all()]
     chosen = sorted(kinds, key=lambda stock: (stock.unit_cost, -stock.room))[:_MOST_KINDS]
     chosen += sorted(holding_all, key=lambda stock: (stock.sheet.cost, stock.room))[:_MOST_KINDS]

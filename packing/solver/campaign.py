@@ -8,13 +8,12 @@ from typing import Self
 from ..model.instance import Instance
 from ..model.layout import Layout
 from ..model.materials import Material, serves
-from .building import Method, build
+from .building import Method, Supply, build
 from .converting import layout_of
 from .crew import Budget, Crew
 from .job import Job
 from .plan import Plan
 from .sheet_filling import Recipe
-from .strategies import Supply
 from .tuning import Tuning
 
 Search = Callable[[Plan, Supply, Crew, Budget], Iterable[Plan]]

@@ -11,12 +11,15 @@ from .engine.memory import ITEM
 from .job import Job
 from .plan import Load, Plan
 
+_Spot = tuple[int, float, float, float, bool]
+"""A form, and then the fields of a placement."""
+
 
 def layout_of(instance: Instance, plans: Sequence[Plan]) -> Layout:
     """The plans of all materials as one layout. On each sheet, the pieces go from left to right."""
     bins, stock = [], []
     for plan in plans:
-        unplaced, spots = [iter(pieces) for pieces in plan.job.pieces], dict[Load, list]()
+        unplaced, spots = [iter(pieces) for pieces in plan.job.pieces], dict[Load, list[_Spot]]()
         for load in plan.loads:
             if load not in spots:
                 spots[load] = _spots(load)
@@ -25,7 +28,7 @@ def layout_of(instance: Instance, plans: Sequence[Plan]) -> Layout:
     return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), any(plan.left.any() for plan in plans))
 
 
-def _spots(load: Load) -> list[tuple[int, float, float, float, bool]]:
+def _spots(load: Load) -> list[_Spot]:
     job, items = load.job, load.items
     corners = np.maximum(job.boxes(items)[:, :2] * job.unit, job.instance.margin)
     turns = [job.turns.orientations[turn] for turn in items["turn"].tolist()]

@@ -76,8 +76,7 @@ class WorkBudget:
         return 1.0 if self._crew.halted else (self._crew.work - self._start) / self._work
 
     def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
-        end = effort.work + min(rounds * self.ROUND, self._work / (2 * len(self._crew.efforts)))
-        return lambda: effort.work >= end or effort.halted
+        return effort.until(min(rounds * self.ROUND, self._work / (2 * len(self._crew.efforts))))
 
     def part(self, share: float) -> "WorkBudget":
         return WorkBudget(self._crew, share * (1 - self.progress()) * self._work)

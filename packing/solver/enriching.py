@@ -3,82 +3,63 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .engine.untangling import CLEAR, IMPOSSIBLE, PAUSED
+from .engine.untangling import CLEAR, PAUSED
 from .excerpts import Excerpt
-from .job import Counts, Items, Job
-from .nest import SLICE, Effort, Nest, Site
+from .job import ROUNDING, Counts, Job
+from .nest import SLICE, Effort, Nest
 from .plan import Load
 from .sheet_filling import Recipe, fill_sheet, homeless
+from .stock_kinds import Items
+
+_TRADE_WORK = 50_000  # for choosing one
+_FINE_CHANCE = 0.25  # most trades are tried on coarse forms, which are quicker but miss the tightest fits
 
 
 def enrich(
     load: Load, pool: Counts, effort: Effort, patience: int, spent: Callable[[], bool], by_priority: bool = False
 ) -> Load:
     """The load after trades with the pool, each of which raised its value, until the budget is `spent`."""
-    job, X = load.job, load.job.tuning.X
+    job, fitting = load.job, load.job.fitting(load.stock)
     values = job.ranked_values if by_priority else job.values
-    items, pool, fitting = load.items, pool.copy(), job.fitting(load.stock)
-    while (pool * fitting).any() and not spent():
-        excerpt = Excerpt.anywhere(load.holding(items), effort)
-        part = excerpt.site.items
-        leaving, entering = _choose_trade(job, part, pool * fitting, values, effort)
-        staying = np.delete(part, leaving)
-        trial = np.concatenate([staying, homeless(entering, job)])
-        effort.work += 50_000
-        if job.area(items) - job.area(part) + job.area(trial) > load.stock.room * (1 + 1e-9):
+    while pool[fitting].any() and not spent():
+        excerpt = Excerpt.anywhere(load, effort)
+        held = excerpt.site.items
+        leaving, entering = _choose_trade(job, held, pool * fitting, values, effort)
+        trial = np.concatenate([np.delete(held, leaving), homeless(entering, job)])
+        effort.work += _TRADE_WORK
+        if not excerpt.is_workable or load.area - job.area(held) + job.area(trial) > load.stock.room * (1 + ROUNDING):
             continue
-        nest = Nest(
-            job,
-            job.coarse if effort.random() < X.get("ecoarse", 0.0) else job.fine,
-            effort,
-            [excerpt.site._replace(items=trial)],
-        )
+        forms = job.fine if effort.random() < _FINE_CHANCE else job.coarse
+        nest = Nest(job, forms, effort, [excerpt.site._replace(items=trial)])
         while (outcome := nest.untangle(SLICE, patience)) == PAUSED and not effort.halted:
             pass
-        if outcome in (IMPOSSIBLE, PAUSED):
-            continue
-        if outcome != CLEAR and not X.get("evict", 0):
-            continue
-        new = excerpt.merged(
-            nest.items
-            if outcome == CLEAR
-            else without_overlap(job, excerpt.site._replace(items=nest.items), values, effort)
-        )
-        left = pool + job.count(items) - job.count(new)
-        if excerpt.is_whole:
-            new = fill_sheet(job, load.stock, left, Recipe(by_priority=by_priority), effort, new)
-        if values[new["form"]].sum() >= values[items["form"]].sum() * (1 - 1e-12):
-            items, pool = new, pool + job.count(items) - job.count(new)
-    return load if items is load.items else load.holding(items)
+        if outcome == CLEAR:
+            items, both = excerpt.merged(nest.items), pool + job.count(load.items)
+            if excerpt.is_whole:
+                items = fill_sheet(
+                    job, load.stock, both - job.count(items), Recipe(by_priority=by_priority), effort, items
+                )
+            load, pool = load.holding(items), both - job.count(items)
+    return load
 
 
 def _choose_trade(
-    job: Job, items: Items, pool: Counts, values: np.ndarray, effort: Effort
+    job: Job, items: Items, pool: Counts, values: NDArray[np.float64], effort: Effort
 ) -> tuple[list[int], list[int]]:
     """Rows to take out and forms to put in. Of a few random trades that gain, it is the one that adds least area."""
-    forms, held, X = np.flatnonzero(pool), items["form"].tolist(), job.tuning.X
-    best: tuple[float, list[int], list[int]] = np.inf, [], [int(forms[-1])]
-    for _ in range(1 + effort.pick(X.get("trades", 6))):
+    forms, held, tuning, trades = np.flatnonzero(pool), items["form"].tolist(), job.tuning, []
+    for _ in range(1 + effort.pick(tuning.trades)):
         entering = [int(forms[effort.pick(len(forms))])]
-        if effort.random() < X.get("two", 0.2):
+        if effort.random() < tuning.pair_chance:
             second = int(forms[effort.pick(len(forms))])
             entering += [second] if pool[second] > (second == entering[0]) else []
-        gain, leaving = sum(values[entering]), list[int]()
-        for _ in range(effort.pick(X.get("outs", 6)) if held else 0):
+        gain, leaving = sum(values[form] for form in entering), list[int]()
+        for _ in range(effort.pick(tuning.most_leaving) if held else 0):
             row = effort.pick(len(held))
-            if row not in leaving and held[row] not in entering and values[held[row]] < gain * (1 - 1e-9):
+            if row not in leaving and held[row] not in entering and values[held[row]] < gain * (1 - ROUNDING):
                 gain, leaving = gain - values[held[row]], [*leaving, row]
-        best = min(best, (sum(job.values[entering]) - sum(job.values[held[row]] for row in leaving), leaving, entering))
-    return best[1], best[2]
-
-
-def without_overlap(job: Job, site: Site, values: np.ndarray, effort: Effort) -> Items:
-    """The site's items, less those that overlap most for their value, until none does."""
-    nest = Nest(job, job.fine, effort, [site])
-    losses, items = (nest.losses() > 0).astype(np.float64), site.items
-    kept = np.ones(len(items), np.bool_)
-    while losses.any():
-        row = int((losses.sum(axis=1) / values[items["form"]]).argmax())
-        losses[row], losses[:, row], kept[row] = 0, 0, False
-    return items[kept]
+        added = sum(job.values[form] for form in entering) - sum(job.values[held[row]] for row in leaving)
+        trades.append((added, leaving, entering))
+    return min(trades)[1:]

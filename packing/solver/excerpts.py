@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .job import NO_ITEMS, Items
 from .nest import Effort, Site
 from .plan import Load
+from .stock_kinds import NO_ITEMS, Items
 
 AXES = ("x", "y")
 MOST_ITEMS = 260
 """A sheet with more is searched in excerpts."""
 _EXCERPT_ITEMS = 100
+_MOST_BODIES = 4000  # untangling keeps matrices over its bodies
+_ITEM_WORK = 150  # for choosing a stretch
 
 
 class Excerpt(NamedTuple):
@@ -26,6 +28,11 @@ class Excerpt(NamedTuple):
     def is_whole(self) -> bool:
         return len(self.others) == 0
 
+    @property
+    def is_workable(self) -> bool:
+        """It is not where a part that spans most of the sheet has drawn in thousands."""
+        return len(self.site.items) + len(self.site.frozen) <= _MOST_BODIES
+
     def merged(self, items: Items) -> Items:
         """All items of the sheet, with these in place of the site's."""
         return items if self.is_whole else np.concatenate([self.others, _moved(items, self.axis, self.origin)])
@@ -37,24 +44,26 @@ class Excerpt(NamedTuple):
         if len(load.items) <= MOST_ITEMS:
             return cls(Site(load.stock, walls, load.items))
         axis = int(walls[3] > walls[2])
+        effort.work += _ITEM_WORK * len(load.items)
         return cls._stretch(load, axis, walls[2 + axis], 0.0, effort.random())
 
     @classmethod
-    def shortened(cls, load: Load, axis: int, length: float, effort: Effort) -> "Excerpt":
-        """The sheet with its far wall brought in to `length`, which makes its parts overlap.
+    def shortened(cls, load: Load, axis: int, step: float, floor: float, effort: Effort) -> "Excerpt":
+        """The sheet with its far wall brought in by a share `step`, but not past `floor`. Its parts then overlap.
 
-        On a crowded sheet, all beyond a random stretch moves as one, and so only that stretch is tightened.
+        All parts beyond a random place move in with the wall. On a crowded sheet, those beyond a random stretch move
+        as one, so only that stretch is tightened, and the step is a share of it.
         """
-        items, cut = load.items, load.reach[axis] - length
-        if len(items) > MOST_ITEMS:
-            return cls._stretch(load, axis, length, cut, effort.random() if load.stock.sheet.is_rectangle else 1.0)
-        walls, items = list(load.stock.walls), items.copy()
-        walls[2 + axis], places = length, items[AXES[axis]]
-        if load.job.tuning.X.get("scale", 0):
-            places -= cut * (places - places.min()) / max(np.ptp(places), 1e-300)
-        else:
-            places[places > effort.random() * length] -= cut
-        return cls(Site(load.stock, (walls[0], walls[1], walls[2], walls[3]), items))
+        items, reach = load.items, load.reach[axis]
+        crowded = len(items) > MOST_ITEMS
+        length = max(floor, reach * (1 - step * (_EXCERPT_ITEMS / len(items) if crowded else 1)))
+        effort.work += _ITEM_WORK * len(items)
+        if crowded:
+            place = effort.random() if load.stock.sheet.is_rectangle else 1.0  # flaws would not move along
+            return cls._stretch(load, axis, length, reach - length, place)
+        (x0, y0, x1, y1), items = load.stock.walls, items.copy()
+        items[AXES[axis]][items[AXES[axis]] > effort.random() * length] -= reach - length
+        return cls(Site(load.stock, (x0, y0, x1, length) if axis else (x0, y0, length, y1), items))
 
     @classmethod
     def _stretch(cls, load: Load, axis: int, length: float, cut: float, share: float) -> "Excerpt":

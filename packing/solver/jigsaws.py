@@ -1,4 +1,4 @@
-"""Jigsaws: pieces of a few straight sides that could fill whole sheets. Matching their sides beats moving them about."""
+"""Jigsaws: pieces of few sides that could fill whole sheets. Matching their sides beats moving them about."""
 
 import math
 import threading

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from .engine.measuring import PROBES
 from .engine.nearby import FACETS
 from .engine.untangling import lay_out, untangle
 from .forms import Forms
-from .job import NO_ITEMS, Counts, Items, Job, Stock, Walls
+from .job import Counts, Job
+from .stock_kinds import NO_ITEMS, Items, Stock, Walls
 
 SLICE = 2_000_000
 """The work of one call of untangling, between two looks at the budget."""
@@ -32,7 +33,7 @@ _CALL_WORK = 5_000
 class Effort:
     """One thread's random stream and its count of work, which is the same on every machine.
 
-    A unit of work takes about a nanosecond. Setting `halt[0]`, from any thread, makes the searches return soon.
+    A unit of work takes about two nanoseconds. Setting `halt[0]`, from any thread, makes the searches return soon.
     """
 
     def __init__(self, seed: object, halt: NDArray[np.int64] | None = None) -> None:
@@ -44,6 +45,11 @@ class Effort:
     @property
     def halted(self) -> bool:
         return bool(self.halt[0])
+
+    def until(self, work: float) -> Callable[[], bool]:
+        """What tells whether so much more work is done, or the search is halted."""
+        end = self.work + work
+        return lambda: self.work >= end or self.halted
 
     def pick(self, count: int) -> int:
         return int(self.random() * count)
@@ -199,7 +205,7 @@ def _allocate(
     state["random"] = effort.pick(1 << 30) << 32
     return memory.Board(
         state=state,
-        tuning=job.tuning.moves.record(),
+        steering=job.tuning.steering.record,
         halt=effort.halt,
         forms=forms.forms,
         patches=forms.patches,
@@ -234,7 +240,7 @@ def _allocate(
         pairs=np.empty(cells // 2 + 1, memory.PAIR),
         order=np.zeros(count + MOST_TURNS, np.int64),
         cursors=np.empty(MOST_TURNS, np.int64),
-        prospects=np.empty(job.tuning.moves.prospects, memory.PROSPECT),
+        prospects=np.empty(job.tuning.steering.prospects, memory.PROSPECT),
         contacts=np.empty(contacts, memory.CONTACT),
         shifts=np.empty(count, memory.SHIFT),
     )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..kernel.tables import address_of
 from .engine.coarsening import NODE, coarsen_rings
@@ -58,7 +58,7 @@ def owners(starts: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
-def range_starts(counts: NDArray[np.int64] | list[int]) -> NDArray[np.int64]:
+def range_starts(counts: ArrayLike) -> NDArray[np.int64]:
     """The first row of each of consecutive ranges of these lengths, and then the end."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
@@ -10,16 +10,21 @@ from numpy.typing import NDArray
 
 from .engine.memory import ITEM, NONE
 from .engine.stacking import SHIFTS, STACKS, find_stacks, list_regions
-from .job import Job, Stock, Walls
+from .job import Job
 from .nest import Effort, Nest, Site
+from .stock_kinds import Stock, Walls
 
 Vector = NDArray[np.float64]
 
 _BASE_TURNS = 2  # of a form, from which patterns are made; each brings its half turn
-_EDGE_ROWS = 3  # rows are tried along the axes, and along this many of the longest edges and diagonals of the hull
+_EDGE_ROWS = 3  # rows are tried along the axes, the diagonals, and this many of the hull's longest edges
 _STRETCHES = (1.06, 1.15, 1.3, 1.6)  # of the shortest period
 _MOST_PATCHES = 40  # the cost grows with their square, and such ragged forms gain little
 _ALIGNED_WORTH, _SLANTED_WORTH = 1.35, 1.06  # patterns that take more times the least area per copy are dropped
+_ALIGNED_BONUS = 0.05  # rows along an axis lose less at the walls
+_SURELY_WRONG = 0.99  # a pattern that takes less than this share of the part's own area has a contact missing
+_ROUGH = 0.02  # of a form's size: the detail of the hull whose edges give directions
+_MOST_HALVES = 60  # a row of more half periods gains nothing from being spread
 _MOST_PATTERNS = 40
 _MOST_PHASES = 4
 _FAR = 1e3  # a period at which copies cannot meet
@@ -46,10 +51,10 @@ class Block(NamedTuple):
 def patterns_of(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
     """The densest patterns of a form. They are kept with the job, but their work is counted every time."""
     key = form, stock.grain, stock.walls
-    if key not in job.patterns:
+    if key not in job.kept_patterns:
         own = Effort(0)
-        job.patterns[key] = _search(job, stock, form, own), own.work
-    patterns, work = job.patterns[key]
+        job.kept_patterns[key] = _search(job, stock, form, own), own.work
+    patterns, work = cast(tuple[list[Pattern], int], job.kept_patterns[key])
     if key not in effort.paid:
         effort.paid.add(key)
         effort.work += work
@@ -95,18 +100,18 @@ def _search(job: Job, stock: Stock, form: int, effort: Effort) -> list[Pattern]:
                 steps = np.array(
                     [period * along, ((total + period / 2) % period - period / 2) * along + height * across]
                 )
-                if height > 0 and (area := period * height / len(turns)) > 0.99 * job.areas[form]:
+                if height > 0 and (area := period * height / len(turns)) > _SURELY_WRONG * job.areas[form]:
                     found.append(Pattern(area, turns, offsets, steps, aligned))
                     least = min(least, area)
         effort.work += _ROW_WORK
     nest.settle()
     distinct = {(p.turns, np.round(np.vstack([p.steps, p.offsets]), 6).tobytes()): p for p in found}.values()
     kept = [p for p in distinct if p.area <= least * (_ALIGNED_WORTH if p.aligned else _SLANTED_WORTH)]
-    return sorted(kept, key=lambda p: round(p.area / least - (0.05 if p.aligned else 0), 6))[:_MOST_PATTERNS]
+    return sorted(kept, key=lambda p: round(p.area / least - _ALIGNED_BONUS * p.aligned, 6))[:_MOST_PATTERNS]
 
 
 def _row_directions(job: Job, form: int, bases: list[int]) -> Iterator[tuple[int, Vector]]:
-    hull = shapely.get_coordinates(job.outlines[form].convex_hull.simplify(0.02 * job.sizes[form].max()))
+    hull = shapely.get_coordinates(job.outlines[form].convex_hull.simplify(_ROUGH * job.sizes[form].max()))
     edges = np.diff(hull, axis=0)
     sides = edges[np.argsort(-(edges * edges).sum(axis=1).round(9), kind="stable")[:_EDGE_ROWS]]
     for turn in bases:
@@ -125,7 +130,9 @@ def _periods(shortest: float, size: float, spacing: float, room: float | None) -
     if room is not None:
         periods += [size + spacing, *(shortest * stretch for stretch in _STRETCHES)]
         halves = int(2 * (room - size) / shortest + 1e-9)
-        periods += [2 * (room - size) / count for count in range(max(1, halves - 2), halves + 1) if halves < 60]
+        periods += [
+            2 * (room - size) / count for count in range(max(1, halves - 2), halves + 1) if halves < _MOST_HALVES
+        ]
     return [period for period in dict.fromkeys(periods) if period >= shortest * (1 - 1e-9) > 0]
 
 

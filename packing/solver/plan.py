@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .job import Counts, Items, Job, Stock
+from .job import ROUNDING, Counts, Job
+from .stock_kinds import Items, Stock
 
-_DIGITS = 10  # of a sum that is compared; the rest is rounding
+_SLACKS = 10  # that may add up along a row of parts
+_DIGITS = 7  # of a sum that is compared; the rest is rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,25 @@ class Load:
         sheet = self.stock.sheet
         return sheet.cost * ((self.reach[0] + self.job.margin) * self.job.unit if sheet.is_roll else 1)
 
+    @property
+    def is_shortest(self) -> bool:
+        """Whether no layout of these parts could leave a larger remnant."""
+        if self.stock.sheet.is_roll:
+            return self.ends_at(0, self.least_reach(0))
+        share = min(self.least_reach(axis) / self.stock.size[axis] for axis in (0, 1))
+        return self.ends_at(self.axis, share * self.stock.size[self.axis])
+
+    def ends_at(self, axis: int, place: float) -> bool:
+        return self.reach[axis] <= place + _SLACKS * self.job.slack
+
+    def reach_by_area(self, axis: int) -> float:
+        walls = self.stock.walls
+        return walls[axis] + self.area / (walls[3 - axis] - walls[1 - axis])
+
     def least_reach(self, axis: int) -> float:
         """No layout of these parts ends sooner along the axis: by their area, and by the longest of them."""
-        walls = self.stock.walls
-        by_area = self.area / (walls[3 - axis] - walls[1 - axis])
-        return walls[axis] + max(by_area, float(self.job.least_extents(self.stock, axis)[self.items["form"]].max()))
+        longest = float(self.job.least_extents(self.stock, axis)[self.items["form"]].max())
+        return max(self.reach_by_area(axis), self.stock.walls[axis] + longest)
 
     def holding(self, items: Items) -> "Load":
         return Load(self.job, self.stock, items)
@@ -108,22 +124,16 @@ class Plan:
 
     @cached_property
     def is_optimal(self) -> bool:
-        """Whether nothing can be gained: all sheets but the last are full, and that one could be no shorter."""
+        """Whether it is sure that nothing can be gained."""
         job = self.job
-        if self.left.any() or len(job.stock) > 1:
-            return not self.left[sum(job.fitting(stock) for stock in job.stock) > 0].any() and not self.loads
+        if not self.loads:
+            return not any(self.left[job.fitting(stock)].any() for stock in job.stock)
         *others, last = self.loads
-        axes, (length, width) = (0,) if last.stock.sheet.is_roll else (0, 1), last.stock.size
-        shares = [(last.least_reach(axis) + 10 * job.slack) / min(last.stock.size[axis], 1e300) for axis in axes]
-        is_shortest = last.reach[last.axis] / min((length, width)[last.axis], 1e300) <= min(shares)
-        if not is_shortest or not others:
-            return is_shortest
-        apart = job.areas[job.copies > 0].min() > last.stock.room / 2  # no two parts share a sheet
-        full = all(load.area >= load.stock.room * (1 - 1e-9) for load in others)
-        by_area = last.area >= (last.reach[last.axis] - job.margin) * (
-            last.stock.size[1 - last.axis] - 2 * job.margin
-        ) * (1 - 1e-8)
-        return bool((full and by_area) or ((apart or full) and len(job.copies) == 1))
+        if self.left.any() or len(job.stock) > 1 or not last.is_shortest:
+            return False
+        if all(load.area >= load.stock.room * (1 - ROUNDING) for load in others):
+            return not others or len(job.copies) == 1 or last.ends_at(last.axis, last.reach_by_area(last.axis))
+        return len(job.copies) == 1 and bool(job.areas[0] > last.stock.room / 2)
 
     def beats(self, other: "Plan") -> bool:
         return self.rank < other.rank

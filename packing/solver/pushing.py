@@ -15,51 +15,49 @@ from .plan import Load, Plan
 from .sheet_filling import Recipe, fill_sheet, homeless
 
 _GIVER_PATIENCE = 10
+_PATIENCE_FACTOR = 2  # a trade's overlap starts deep, and so needs more than a cut's
+_ROUNDS = 2  # of the budget, for one sheet at a time
 
 
 def push(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Plans with ever less on the last sheet, or left over. Their last sheet is loose until it is compressed."""
-    chooser, X = crew.efforts[0], plan.job.tuning.X
-    while budget.progress() < 1 and (trades := _choose_sheets(plan, len(crew.efforts), chooser)):
-        patience = int(X.get("epat", 20))
+    chooser, tuning = crew.efforts[0], plan.job.tuning
+    patience = tuning.patience(_PATIENCE_FACTOR * budget.lane_work(), tuning.most_trading_patience)
 
-        def task(plan: Plan, taker: int, giver: int | None, effort: Effort) -> Load:
-            pool = plan.left if giver is None else plan.job.count(plan.loads[giver].items)
-            return enrich(plan.loads[taker], pool, effort, patience, budget.round_for(effort, 2), giver is None)
+    def trade(taker: int, giver: int | None, effort: Effort) -> Load:
+        pool = plan.left if giver is None else plan.job.count(plan.loads[giver].items)
+        return enrich(plan.loads[taker], pool, effort, patience, budget.round_for(effort, _ROUNDS), giver is None)
 
-        results, loads, left = crew.run([partial(task, plan, *trade) for trade in trades]), list(plan.loads), plan.left
-        for (taker, giver), richer in zip(trades, results, strict=True):
-            old = plan.loads[taker]
-            taken = plan.job.count(richer.items) - plan.job.count(old.items)
-            for index in [
-                index for index, load in enumerate(loads) if load is old and index != giver and richer is not old
-            ]:
-                if giver is None and (left >= taken).all():
-                    loads[index], left = richer, left - taken
-                elif (
-                    giver is not None
-                    and loads[giver] is not old
-                    and (poorer := _giving(loads[giver], taken, chooser)) is not None
-                ):
-                    loads[index], loads[giver] = richer, poorer
-                else:
-                    break
+    while budget.progress() < 1 and (pairs := _choose_sheets(plan, len(crew.efforts), chooser)):
+        loads, left = list(plan.loads), plan.left
+        for (taker, giver), richer in zip(pairs, crew.run([partial(trade, *pair) for pair in pairs]), strict=True):
+            left = _settle(loads, left, plan.loads[taker], richer, giver, chooser)
         if any(new is not old for new, old in zip(loads, plan.loads, strict=True)):
-            plan = Plan.of(plan.job, loads, left)
-            yield plan
+            yield (plan := Plan.of(plan.job, loads, left))
+
+
+def _settle(loads: list[Load], left: Counts, old: Load, richer: Load, giver: int | None, effort: Effort) -> Counts:
+    """Put the richer load in place of every repeat of the old one that the giver can pay for. Give what is left."""
+    taken = old.job.count(richer.items) - old.job.count(old.items)
+    for index in [index for index, load in enumerate(loads) if load is old and richer is not old]:
+        if giver is None and (left >= taken).all():
+            loads[index], left = richer, left - taken
+        elif giver is None or loads[giver] is old or (poorer := _giving(loads[giver], taken, effort)) is None:
+            break
+        else:
+            loads[index], loads[giver] = richer, poorer
+    return left
 
 
 def _choose_sheets(plan: Plan, count: int, effort: Effort) -> list[tuple[int, int | None]]:
     """Pairs of a sheet that takes and an emptier one that gives, most often the last. None gives what is left over."""
     loads, last = plan.loads, len(plan.loads) - 1
-    takers = [
-        index for index in range(len(loads)) if _can_take(plan, index)
-    ]
+    takers = [index for index in range(len(loads)) if _can_take(plan, index)]
     takers = list({id(loads[index]): index for index in sorted(takers, key=lambda _: effort.random())}.values())
     pairs: list[tuple[int, int | None]] = []
     for taker in (takers * count)[:count]:
         other = effort.pick(len(loads))
-        between = effort.random() < plan.job.tuning.X.get("between", 0.3) and loads[other].area < loads[taker].area
+        between = effort.random() < plan.job.tuning.between_chance and loads[other].area < loads[taker].area
         pairs.append((taker, None if plan.left.any() else other if between else last))
     return pairs
 

@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from .building import Method, build
+from .building import Method, Supply, build
 from .crew import Budget, Crew
 from .engine.untangling import CLEAR, PAUSED
 from .excerpts import MOST_ITEMS
-from .job import Job, Stock
+from .job import ROUNDING, Job
 from .nest import SLICE, Effort, Nest, Site
 from .plan import Load, Plan, best_of
 from .sheet_filling import Recipe, homeless
+from .stock_kinds import Stock
 
 _ALL_AT_ONCE = 5  # a plan of more sheets gives up only some of them at a time
 _MOST_KINDS = 10
@@ -27,7 +28,7 @@ _Choice = tuple[float, list[int], tuple[Stock, ...]]
 """How hard it looks, the loads to give up, and the sheets to take."""
 
 
-def restock(plan: Plan, supply: dict[int, float], crew: Crew, budget: Budget) -> Iterator[Plan]:
+def restock(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Ever cheaper plans, until the budget is spent or no cheaper set of sheets has a chance."""
     failures: Counter[object] = Counter()
     while budget.progress() < 1 and plan.loads and not plan.left.any():
@@ -55,7 +56,7 @@ def _key(plan: Plan, freed: list[int], sheets: tuple[Stock, ...]) -> object:
     return tuple(sorted(plan.loads[index].stock.number for index in freed)), tuple(stock.number for stock in sheets)
 
 
-def _easiest(plan: Plan, supply: dict[int, float], freed: list[int], failures: Counter[object]) -> _Choice | None:
+def _easiest(plan: Plan, supply: Supply, freed: list[int], failures: Counter[object]) -> _Choice | None:
     job, loads = plan.job, [plan.loads[index] for index in freed]
     area, cost = sum(load.area for load in loads), sum(load.cost for load in loads)
     wanted = sum(job.count(load.items) for load in loads) > 0
@@ -70,7 +71,7 @@ def _easiest(plan: Plan, supply: dict[int, float], freed: list[int], failures: C
     ]
     kinds = sorted(sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS], key=lambda stock: -stock.room)
     reached, best = max(load.area / load.used for load in plan.loads), None
-    for sheets in _cheaper_sets(kinds, spare, cost * (1 - 1e-9), area, len(loads) + 3):
+    for sheets in _cheaper_sets(kinds, spare, cost * (1 - ROUNDING), area, len(loads) + 3):
         density, failed = area / sum(stock.room for stock in sheets), failures[_key(plan, freed, sheets)]
         hardness = density + _FAILURE * failed
         hopeful = failed < 2 or density < reached + _HOPELESS
@@ -84,7 +85,7 @@ def _easiest(plan: Plan, supply: dict[int, float], freed: list[int], failures: C
 
 
 def _cheaper_sets(
-    kinds: list[Stock], spare: dict[int, float], cost: float, area: float, most: int
+    kinds: list[Stock], spare: Supply, cost: float, area: float, most: int
 ) -> Iterator[tuple[Stock, ...]]:
     """Sets of at most so many sheets that cost less than `cost` and have room for `area`."""
     pending: list[tuple[int, tuple[Stock, ...], float, float]] = [(0, (), 0.0, 0.0)]
@@ -92,11 +93,11 @@ def _cheaper_sets(
         if not pending:
             return
         first, sheets, paid, room = pending.pop()
-        if room >= area * (1 - 1e-9):
+        if room >= area * (1 - ROUNDING):
             yield sheets
         for index in range(len(kinds) - 1, first - 1, -1) if len(sheets) < most else ():
             stock = kinds[index]
-            enough = room + (most - len(sheets)) * stock.room >= area * (1 - 1e-9)
+            enough = room + (most - len(sheets)) * stock.room >= area * (1 - ROUNDING)
             if (
                 enough
                 and paid + stock.sheet.cost < cost

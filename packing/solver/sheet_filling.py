@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from .engine.memory import ITEM, NONE
 from .engine.untangling import CLEAR
-from .job import NO_ITEMS, Counts, Items, Job, Stock, Walls
+from .job import Counts, Job
 from .nest import Effort, Nest, Site
 from .patterns import best_blocks, patterns_of
+from .stock_kinds import NO_ITEMS, Items, Stock, Walls
 
 LEAST_COPIES = 6
 """For a pattern."""
@@ -65,7 +66,7 @@ def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, recipe: Recipe, 
     nest = Nest(job, forms, effort, [Site(stock, walls, items)], copies, transposed=recipe.axis == 1)
     order, room = _ordered(job, copies, recipe, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
     shares = [copies]
-    if recipe.mixes and (sheets := float(job.values @ copies) / room) > 1:
+    if recipe.mixes and (sheets := float((job.values * copies).sum()) / room) > 1:
         first = (copies / sheets + effort.random()).astype(np.int64)
         shares = [first, copies]
         copies -= first

@@ -25,7 +25,7 @@ def require_enough(instance: Instance, jobs: Sequence[Job]) -> None:
     for job in jobs:
         fitting = sum(job.fitting(stock) for stock in job.stock)
         misfits = [piece for pieces, fits in zip(job.pieces, fitting, strict=True) if not fits for piece in pieces]  # type: ignore[arg-type]
-        need = float(job.areas @ job.copies)
+        need = job.area_of(job.copies)
         have = sum(stock.room * (stock.sheet.quantity or math.inf) for stock in job.stock if stock.room)
         of = _of_material(instance, job.pieces[0][0])
         if misfits:

@@ -20,7 +20,7 @@ _GRACE = 0.3  # seconds that an interrupted search gets to end
 
 
 class Watch:
-    """What the two threads share. The search ends soon once `halt[0]` is set, which happens only when it has a layout."""
+    """What the two threads share. Setting `halt[0]` ends the search soon. The clock never does so before a layout."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self.halt = np.zeros(1, np.int64)

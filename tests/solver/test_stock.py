@@ -71,7 +71,9 @@ def test_materials_never_share_a_sheet_and_share_a_limited_stock():
 def test_grain_follows_each_sheet():
     slat = Piece(box(18, 4), grain=0)
     layout = packed([slat] * 10, Sheet((20, 20), "along", 1, 1), Sheet((20, 20), "across", 1, 1, grain=90))
-    assert {(sheet.name, p.angle % 180) for sheet, held in zip(layout.sheets, layout.bins, strict=True) for p in held} == {
+    assert {
+        (sheet.name, p.angle % 180) for sheet, held in zip(layout.sheets, layout.bins, strict=True) for p in held
+    } == {
         ("along", 0),
         ("across", 90),
     }

@@ -41,8 +41,12 @@ def test_the_search_empties_a_sheet_of_another_agents_layout():
 
 def test_the_search_ends_once_nothing_can_be_gained():
     triangles = Instance.from_polygons([[(0, 0), (20, 0), (0, 20)]] * 8, (100, 100))
-    assert pack(triangles, "FF+BLI", time_limit=FOR_EVER, callback=lambda done: done.sheets_used < 0.2001).density > 0.79
-    assert pack(Instance.from_polygons([box(10, 5)] * 9, (math.inf, 15)), time_limit=FOR_EVER).length == pytest.approx(30)
+    assert (
+        pack(triangles, "FF+BLI", time_limit=FOR_EVER, callback=lambda done: done.sheets_used < 0.2001).density > 0.79
+    )
+    assert pack(Instance.from_polygons([box(10, 5)] * 9, (math.inf, 15)), time_limit=FOR_EVER).length == pytest.approx(
+        30
+    )
     assert pack(Instance.from_polygons([CROSS], (8, 9)), time_limit=FOR_EVER).sheets_used == pytest.approx(1 / 3)
 
 

@@ -42,19 +42,19 @@ def descend(
     board: Board, body: Row, mover: int, bin_index: int, x: float, y: float, reach: float, bound: float
 ) -> tuple[float, float, float]:
     """The least cost found within `reach` of (x, y), and its position. It may give up on beating `bound`."""
-    tuning, numbers, bin_ = board.tuning, board.numbers, board.bins[bin_index]
+    steering, numbers, bin_ = board.steering, board.numbers, board.bins[bin_index]
     x, y = inside_walls(body, bin_, x, y)
     if not gather(board, body, mover, bin_index, x, y, reach, bound, board.state.bodies):
         return NOWHERE, x, y
     window = window_at(body, bin_, x, y, reach)
     best, best_x, best_y, step = NOWHERE, 0.0, 0.0, reach
-    for round_ in range(tuning.stencil_rounds + tuning.corner_rounds):
-        if round_ < tuning.stencil_rounds:
+    for round_ in range(steering.stencil_rounds + steering.corner_rounds):
+        if round_ < steering.stencil_rounds:
             first = random_index(board.state, STENCILS) * 2 * CANDIDATES
             for row in range(0, 2 * CANDIDATES, LANES):
                 centre = splat(best_x if row < YS else best_y)
                 store(numbers, row, multiply_add(load(board.stencils, first + row), splat(step), centre))
-            step *= tuning.stencil_shrink
+            step *= steering.stencil_shrink
             if round_ == 0:
                 numbers[XS] = numbers[YS] = 0.0
         else:
@@ -65,9 +65,9 @@ def descend(
         cost = price(board)
         if cost < best:
             best, (best_x, best_y) = cost, cheapest(board, cost)
-        elif round_ >= tuning.stencil_rounds:
+        elif round_ >= steering.stencil_rounds:
             break
-        if best == 0 or (round_ >= 1 and best > bound * (1 + (tuning.give_up - 1) / round_)):
+        if best == 0 or (round_ >= 1 and best > bound * (1 + (steering.give_up - 1) / round_)):
             break
     return best, x + best_x, y + best_y
 

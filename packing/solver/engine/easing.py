@@ -15,11 +15,11 @@ _CHECK_EVERY = 16  # sweeps, after which the violation must have fallen
 @compiled
 def ease(board: Board) -> bool:
     """Look for small shifts that leave no overlap, and give whether there are any. They are in `shifts`."""
-    state, tuning, before = board.state, board.tuning, NOWHERE
-    count = _list_contacts(board, tuning.ease_window * state.cell)
+    state, steering, before = board.state, board.steering, NOWHERE
+    count = _list_contacts(board, steering.ease_window * state.cell)
     if count == NONE:
         return False
-    for sweep in range(1, tuning.ease_sweeps + 1):
+    for sweep in range(1, steering.ease_sweeps + 1):
         violation = 0.0
         for index in range(count):
             contact = board.contacts[index]
@@ -27,7 +27,7 @@ def ease(board: Board) -> bool:
             depth = contact.depth + contact.nx * (one.x - other.x) + contact.ny * (one.y - other.y)
             if depth > state.slack:
                 violation += depth
-                push = depth * tuning.overshoot * contact.share
+                push = depth * steering.overshoot * contact.share
                 one.x, one.y = (
                     clamp(one.x - push * contact.nx, one.x0, one.x1),
                     clamp(one.y - push * contact.ny, one.y0, one.y1),
@@ -40,7 +40,7 @@ def ease(board: Board) -> bool:
         if violation == 0:
             return True
         if sweep % _CHECK_EVERY == 0:
-            if violation > tuning.ease_progress * before:
+            if violation > steering.ease_progress * before:
                 return False
             before = violation
     return False

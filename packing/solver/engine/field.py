@@ -125,11 +125,11 @@ def scan(board: Board, body: Row, turn_index: int, bin_index: int, vectors: int)
     state, form, turn, bin_ = board.state, board.forms[body.form], board.turns[turn_index], board.bins[bin_index]
     columns, rows = aim_probes(board, form, turn, bin_)
     count = min(columns, max(1, vectors * COUNT_LANES // (rows + COUNT_LANES - 1)))
-    first, wanted = random_index(state, columns) if count < columns else 0, board.tuning.prospects
+    first, wanted = random_index(state, columns) if count < columns else 0, board.steering.prospects
     if count < columns and bin_index == body.bin and random_index(state, 2):
         first = max(0, min(columns - count, int((body.x + turn.x0 - bin_.x0) / state.cell) - count // 2))
     stays, probes = turn_index == body.turn and bin_index == body.bin, form.last_probe - form.first_probe
-    reach = board.tuning.near_window * state.cell
+    reach = board.steering.near_window * state.cell
     for step in range(first, first + count):
         column = step - columns if step >= columns else step
         for row in range(0, rows, COUNT_LANES):
@@ -149,7 +149,7 @@ def scan(board: Board, body: Row, turn_index: int, bin_index: int, vectors: int)
 def _add_prospect(board: Board, cover: int, turn_index: int, bin_index: int, x: float, y: float) -> None:
     """Keep the prospects sorted by cover, with only the better of two that one window holds."""
     state, prospects = board.state, board.prospects
-    rank, reach = min(state.prospects, board.tuning.prospects - 1), 2 * board.tuning.far_window * state.cell
+    rank, reach = min(state.prospects, board.steering.prospects - 1), 2 * board.steering.far_window * state.cell
     state.work += 20
     for index in range(state.prospects):
         known = prospects[index]

@@ -25,7 +25,7 @@ _TILES_PER_COLUMN = 1 << 32  # a cursor counts tiles as if every column had so m
 _SLIDES = 12
 _GRID = 8  # points along each side of a window that has too many lines for all its corners to be tried
 _SHORT_LIST = 64  # in a longer list of forms, ever more are skipped while none fits:
-_PASSED_PER_SKIP = 12  # one for every so many since the last that did
+_PASSED_PER_SKIP = 20  # one for every so many since the last that did
 _LOOK_BACK = 150  # in a long list, a form starts this many columns of tiles before the last one's first place,
 _FRESH_STARTS = 200  # but so many of the forms start from the wall. That keeps the time linear on a long roll
 
@@ -126,7 +126,9 @@ def _first_free(board: Board, form_index: int, number: int, most_x: float, slope
             if found_x < NOWHERE:
                 cursors[number] = start + tile
                 return found_x, found_y
-        cursors[number] = start + (COUNT_LANES // _TILE if row + COUNT_LANES < rows else _TILES_PER_COLUMN - row // _TILE)
+        cursors[number] = start + (
+            COUNT_LANES // _TILE if row + COUNT_LANES < rows else _TILES_PER_COLUMN - row // _TILE
+        )
     return NOWHERE, NOWHERE
 
 
@@ -185,7 +187,9 @@ def _best_corner(board: Board, window: Window, reach: float, slope: float) -> tu
 
 
 @compiled
-def _best_candidate(board: Board, count: int, slope: float, best: tuple[float, float, float]) -> tuple[float, float, float]:
+def _best_candidate(
+    board: Board, count: int, slope: float, best: tuple[float, float, float]
+) -> tuple[float, float, float]:
     """The rating, x and y of the best free one of the first candidates, if it beats `best`."""
     price(board)
     for lane in range(count):

@@ -100,28 +100,27 @@ PAIR = record(one=np.int32, other=np.int32)
 PROSPECT = record(cover=integer, turn=integer, bin=integer, x=real, y=real)
 """A place that looks promising on the field."""
 
-TUNING = record(
+STEERING = record(
     least_depth=real,  # in cells, added to every overlap: few deep ones resolve sooner than many slight ones
     near_window=real,  # in cells, the reach of a search from where the body is
     far_window=real,  # the same from a prospect
     stencil_rounds=integer,
-    stencil_shrink=real,
+    stencil_shrink=real,  # from one round to the next
     corner_rounds=integer,
     give_up=real,  # a prospect is dropped that is this many times dearer than the best place, after two stencils
-    scan_chance=real,
-    scan_turns=integer,
+    scan_turns=integer,  # that one move scans
     scan_vectors=integer,  # the most positions that a scan reads for one turn, in vectors
-    prospects=integer,
-    wiggles=integer,
+    prospects=integer,  # that one move searches exactly
+    wiggles=integer,  # small turns that one move of a free form tries
     most_wiggle=real,  # the tangent of half the angle
     ease_window=real,  # in cells
     ease_sweeps=integer,
-    ease_progress=real,
+    ease_progress=real,  # easing ends unless the violation keeps falling below this share
     ease_rest=real,  # the work of single moves between two easings, over that of an easing
-    overshoot=real,
-    least_growth=real,
+    overshoot=real,  # a push goes this many times as far as needed
+    least_growth=real,  # of the weight of the pair that overlaps least
     most_growth=real,
-    decay=real,
+    decay=real,  # of the weight of a pair that is apart
     progress=real,  # only a loss below this share of the least so far counts as progress
 )
 STATE = record(
@@ -147,13 +146,13 @@ STATE = record(
     least_loss=real,
     idle=integer,  # rounds without progress
     random=integer,
-    work=integer,  # counted effort; a unit takes about a nanosecond
+    work=integer,  # counted effort; a unit takes about two nanoseconds
 )
 
 
 class Board(NamedTuple):
     state: Row
-    tuning: Row
+    steering: Row
     halt: Table  # another thread sets its one row to end every search soon
     forms: Table
     patches: Table
@@ -195,7 +194,23 @@ class Board(NamedTuple):
 
 open_board = opener(
     Board,
-    *(Single(STATE), Single(TUNING), integer, FORM, PATCH, POINT, real, real, real, TURN, POINT, real, BIN, BODY, ITEM),
+    *(
+        Single(STATE),
+        Single(STEERING),
+        integer,
+        FORM,
+        PATCH,
+        POINT,
+        real,
+        real,
+        real,
+        TURN,
+        POINT,
+        real,
+        BIN,
+        BODY,
+        ITEM,
+    ),
     *(real, real, real, POINT, real, real, np.uint16, SPAN, integer, integer, NEIGHBOUR, integer, LINE, LINE, real),
     *(np.float32, np.float32, np.uint8, PAIR, integer, integer, PROSPECT, CONTACT, SHIFT),
 )

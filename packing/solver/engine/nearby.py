@@ -197,7 +197,7 @@ def is_free(board: Board, body: Row, bin_index: int, x: float, y: float) -> bool
 @inlined
 def loss_of(board: Board, body: Row, other: Row, depth: float) -> float:
     """What an overlap costs before it is weighted."""
-    return body.heft * other.heft * math.sqrt(depth + board.tuning.least_depth * board.state.cell)
+    return body.heft * other.heft * math.sqrt(depth + board.steering.least_depth * board.state.cell)
 
 
 @compiled
@@ -234,7 +234,7 @@ def price(board: Board) -> float:
     numbers, state = board.numbers, board.state
     x, y, more_x, more_y = load(numbers, XS), load(numbers, YS), load(numbers, XS + LANES), load(numbers, YS + LANES)
     cost = more_cost = splat(0.0)
-    slack, added = splat(state.slack), splat(board.tuning.least_depth * state.cell)
+    slack, added = splat(state.slack), splat(board.steering.least_depth * state.cell)
     region = row = 0
     for rank in range(state.neighbours):
         neighbour = board.neighbours[rank]

@@ -72,7 +72,7 @@ def untangle(address: int, work: int, patience: int) -> int:
             if (body.overlaps or body.bin == NONE) and not _move(board, order[rank]):
                 return IMPOSSIBLE
         loss = _update_weights(board)
-        state.idle = 0 if loss < state.least_loss * board.tuning.progress else state.idle + 1
+        state.idle = 0 if loss < state.least_loss * board.steering.progress else state.idle + 1
         state.work += 50 + state.bodies
         state.next_easing -= state.work - start
         if loss < state.least_loss:
@@ -90,7 +90,7 @@ def untangle(address: int, work: int, patience: int) -> int:
 @inlined
 def _is_shallow(board: Board) -> bool:
     """Whether all bodies have a bin, and no overlap is deeper than easing can undo."""
-    state, deepest = board.state, board.tuning.ease_window * board.state.cell
+    state, deepest = board.state, board.steering.ease_window * board.state.cell
     for index in range(state.fixed, state.bodies):
         if board.bodies[index].bin == NONE:
             return False
@@ -110,7 +110,7 @@ def _ease_apart(board: Board) -> None:
             locate(board, index, body.bin, body.x + shift.x, body.y + shift.y)
         for index in range(state.fixed, state.bodies):
             measure(board, index)
-    state.next_easing = int((1 + board.tuning.ease_rest) * (state.work - start))
+    state.next_easing = int((1 + board.steering.ease_rest) * (state.work - start))
 
 
 @inlined
@@ -130,17 +130,17 @@ def write_item(board: Board, index: int) -> None:
 @compiled
 def _move(board: Board, index: int) -> bool:
     """Move the body to the best place that a few trials find. Give False if it has no bin and fits none."""
-    state, tuning, body, trial = board.state, board.tuning, board.bodies[index], board.bodies[board.state.trial]
+    state, steering, body, trial = board.state, board.steering, board.bodies[index], board.bodies[board.state.trial]
     best, bin_index, x, y, turned = NOWHERE, body.bin, body.x, body.y, False
     if bin_index != NONE:
-        best, x, y = descend(board, body, index, bin_index, x, y, tuning.near_window * state.cell, NOWHERE)
-    if best > 0 and (bin_index == NONE or random_share(state) < tuning.scan_chance):
+        best, x, y = descend(board, body, index, bin_index, x, y, steering.near_window * state.cell, NOWHERE)
+    if best > 0:
         _find_prospects(board, index)
         for rank in range(state.prospects):
             prospect = board.prospects[rank]
             pose_listed(board, trial, body.form, prospect.turn)
             cost, new_x, new_y = descend(
-                board, trial, index, prospect.bin, prospect.x, prospect.y, tuning.far_window * state.cell, best
+                board, trial, index, prospect.bin, prospect.x, prospect.y, steering.far_window * state.cell, best
             )
             if cost < best:
                 best, bin_index, x, y, turned = cost, prospect.bin, new_x, new_y, True
@@ -149,9 +149,9 @@ def _move(board: Board, index: int) -> bool:
                 break
     if bin_index == NONE:
         return False
-    for _ in range(tuning.wiggles if board.forms[body.form].free else 0):
+    for _ in range(steering.wiggles if board.forms[body.form].free else 0):
         if best > 0 and _wiggle(board, body, trial, board.bins[bin_index]):
-            cost, new_x, new_y = descend(board, trial, index, bin_index, x, y, tuning.near_window * state.cell, best)
+            cost, new_x, new_y = descend(board, trial, index, bin_index, x, y, steering.near_window * state.cell, best)
             if cost < best:
                 best, x, y, turned = cost, new_x, new_y, True
                 pose(board, body, body.form, trial.turn, trial.xx, trial.xy, trial.yx, trial.yy)
@@ -166,7 +166,7 @@ def _move(board: Board, index: int) -> bool:
 def _wiggle(board: Board, body: Row, trial: Row, bin_: Row) -> bool:
     """Pose the trial a little turned from the body, most often by very little. Give whether it fits the walls."""
     share = 2 * random_share(board.state) - 1
-    half = board.tuning.most_wiggle * share * share * share
+    half = board.steering.most_wiggle * share * share * share
     cos, sin = (1 - half * half) / (1 + half * half), 2 * half / (1 + half * half)
     xx, xy = cos * body.xx - sin * body.yx, cos * body.xy - sin * body.yy
     pose(board, trial, body.form, body.turn, xx, xy, sin * body.xx + cos * body.yx, sin * body.xy + cos * body.yy)
@@ -176,7 +176,7 @@ def _wiggle(board: Board, body: Row, trial: Row, bin_: Row) -> bool:
 @compiled
 def _find_prospects(board: Board, index: int) -> None:
     """Scan the field, on which the body sees not itself, and the others by their weights."""
-    state, tuning, body = board.state, board.tuning, board.bodies[index]
+    state, steering, body = board.state, board.steering, board.bodies[index]
     form, homeless = board.forms[body.form], body.bin == NONE
     turns, state.prospects = form.last_turn - form.first_turn, 0
     bins = state.bins if homeless else 1 if body.pinned else min(state.bins, _MOST_BINS)
@@ -184,12 +184,12 @@ def _find_prospects(board: Board, index: int) -> None:
     _paint_weights(board, index, 1)
     for step in range(bins):
         bin_index = body.bin if step == 0 and bins < state.bins else (first_bin + step) % state.bins
-        for trial in range(turns if homeless else min(turns, tuning.scan_turns)):
+        for trial in range(turns if homeless else min(turns, steering.scan_turns)):
             number = (first_turn + trial) % turns
-            if turns > 2 * tuning.scan_turns and not homeless:  # the likelier turns come first in the list
+            if turns > 2 * steering.scan_turns and not homeless:  # the likelier turns come first in the list
                 number = int(turns * random_share(state) ** 2)
             if suits(board, board.turns[form.first_turn + number], board.bins[bin_index]):
-                scan(board, body, form.first_turn + number, bin_index, tuning.scan_vectors // bins)
+                scan(board, body, form.first_turn + number, bin_index, steering.scan_vectors // bins)
     _paint_weights(board, index, -1)
 
 
@@ -238,7 +238,7 @@ def measure(board: Board, index: int) -> None:
 @inlined
 def _update_weights(board: Board) -> float:
     """Raise the weights of the pairs that overlap, the more the worse they do, and lower the rest. Give the loss."""
-    state, tuning, bodies = board.state, board.tuning, board.state.bodies
+    state, steering, bodies = board.state, board.steering, board.state.bodies
     total = worst = 0.0
     for rank in range(state.pairs):
         loss = board.losses[board.pairs[rank].one * bodies + board.pairs[rank].other]
@@ -246,9 +246,9 @@ def _update_weights(board: Board) -> float:
     kept = 0
     for rank in range(state.pairs):
         one, other = board.pairs[rank].one, board.pairs[rank].other
-        loss, factor = board.losses[one * bodies + other], tuning.decay
+        loss, factor = board.losses[one * bodies + other], steering.decay
         if loss > 0:
-            factor = tuning.least_growth + (tuning.most_growth - tuning.least_growth) * loss / worst
+            factor = steering.least_growth + (steering.most_growth - steering.least_growth) * loss / worst
         weight = min((1 + board.weights[one * bodies + other]) * factor - 1, _MOST_WEIGHT)
         if weight < _LEAST_WEIGHT and loss == 0:
             weight, board.listed[one * bodies + other] = 0.0, 0
