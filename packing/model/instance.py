@@ -128,8 +128,9 @@ class Instance(Pictured):
     @cached_property
     def materials(self) -> tuple[Material, ...]:
         """Per piece, its material."""
-        found = {id(piece): material_of(piece, self.sheets) for piece in self.distinct_pieces}
-        return tuple(found[id(piece)] for piece in self.pieces)
+        stated = {(piece.material, piece.thickness): piece for piece in self.distinct_pieces}
+        found = {key: material_of(piece, self.sheets) for key, piece in stated.items()}
+        return tuple(found[piece.material, piece.thickness] for piece in self.pieces)
 
     @cached_property
     def beyond_identical_bins(self) -> str | None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -30,6 +31,9 @@ class Budget(Protocol):
     def part(self, share: float) -> "Budget":
         """A budget that starts now, with this share of what is left."""
 
+    def for_each_lane(self, share: float) -> Callable[["Crew"], "Budget"]:
+        """What gives a crew of one lane this share of what is left now, for a search of its own."""
+
     def lane_work(self) -> float:
         """About how much work each lane can still do."""
 
@@ -44,6 +48,12 @@ class Crew:
         self.efforts = [Effort((seed, lane), self.halt) for lane in range(lanes)]
         self._threads = threads
 
+    @classmethod
+    def of_one(cls, effort: Effort) -> "Crew":
+        crew = cls(None, 0, halt=effort.halt)
+        crew.efforts = [effort]
+        return crew
+
     @property
     def work(self) -> int:
         return sum(effort.work for effort in self.efforts)
@@ -57,6 +67,8 @@ class Crew:
         if len(tasks) > len(self.efforts):
             return self.run(tasks[: len(self.efforts)]) + self.run(tasks[len(self.efforts) :])
         self.efforts[0].work += _ROUND_WORK
+        if not tasks:
+            return []
         first, *others = zip(tasks, self.efforts, strict=False)
         if self._threads is None:
             return [task(effort) for task, effort in (first, *others)]
@@ -81,6 +93,9 @@ class WorkBudget:
     def part(self, share: float) -> "WorkBudget":
         return WorkBudget(self._crew, share * (1 - self.progress()) * self._work)
 
+    def for_each_lane(self, share: float) -> Callable[[Crew], "WorkBudget"]:
+        return partial(WorkBudget, work=share * self.lane_work())
+
     def lane_work(self) -> float:
         return max(0.0, 1 - self.progress()) * self._work / len(self._crew.efforts)
 
@@ -102,6 +117,9 @@ class TimeBudget:
 
     def part(self, share: float) -> "TimeBudget":
         return TimeBudget(self._crew, share * (1 - self.progress()) * self._seconds, self._clock)
+
+    def for_each_lane(self, share: float) -> Callable[[Crew], "TimeBudget"]:
+        return partial(TimeBudget, seconds=share * (1 - self.progress()) * self._seconds, clock=self._clock)
 
     def lane_work(self) -> float:
         return max(0.0, 1 - self.progress()) * self._seconds * _WORK_PER_SECOND

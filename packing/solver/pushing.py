@@ -15,14 +15,13 @@ from .plan import Load, Plan
 from .sheet_filling import Recipe, fill_sheet, homeless
 
 _GIVER_PATIENCE = 10
-_PATIENCE_FACTOR = 2  # a trade's overlap starts deep, and so needs more than a cut's
 _ROUNDS = 2  # of the budget, for one sheet at a time
 
 
 def push(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Plans with ever less on the last sheet, or left over. Their last sheet is loose until it is compressed."""
     chooser, tuning = crew.efforts[0], plan.job.tuning
-    patience = tuning.patience(_PATIENCE_FACTOR * budget.lane_work(), tuning.most_trading_patience)
+    patience = tuning.patience(budget.lane_work(), tuning.most_trading_patience)
 
     def trade(taker: int, giver: int | None, effort: Effort) -> Load:
         pool = plan.left if giver is None else plan.job.count(plan.loads[giver].items)

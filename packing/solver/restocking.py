@@ -22,7 +22,10 @@ _MOST_SETS = 3000  # that are looked at for one choice
 _FAILURE = 0.01  # each failure of a set counts like so much more density
 _HOPELESS = 0.12  # a set that needs this much more density than any sheet has reached is tried only twice
 _PATIENCE = 40
-_PUSHING = 5_000_000
+_PUSHING = 5_000_000  # work for each sheet, which like the patience grows with every attempt at the same set
+_MOST_EFFORT, _MOST_FILLS = 10, 4
+_ROUNDS = 20  # of the budget, for pushing in what remains
+_MORE_SHEETS = 3  # a set may have this many more than it replaces
 
 _Choice = tuple[float, list[int], tuple[Stock, ...]]
 """How hard it looks, the loads to give up, and the sheets to take."""
@@ -38,7 +41,7 @@ def restock(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[
             if found := min(filter(None, choices), key=lambda choice: choice[0], default=None):
                 _, freed, sheets = found
                 failures[key := _key(plan, freed, sheets)] += 1
-                tasks.append(partial(_attempt, plan, freed, sheets, failures[key], lambda: budget.progress() >= 1))
+                tasks.append(partial(_attempt, plan, freed, sheets, failures[key], budget))
         if not tasks:
             return
         if (best := best_of([plan, *crew.run(tasks)])) is not plan:
@@ -71,7 +74,7 @@ def _easiest(plan: Plan, supply: Supply, freed: list[int], failures: Counter[obj
     ]
     kinds = sorted(sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS], key=lambda stock: -stock.room)
     reached, best = max(load.area / load.used for load in plan.loads), None
-    for sheets in _cheaper_sets(kinds, spare, cost * (1 - ROUNDING), area, len(loads) + 3):
+    for sheets in _cheaper_sets(kinds, spare, cost * (1 - ROUNDING), area, len(loads) + _MORE_SHEETS):
         density, failed = area / sum(stock.room for stock in sheets), failures[_key(plan, freed, sheets)]
         hardness = density + _FAILURE * failed
         hopeful = failed < 2 or density < reached + _HOPELESS
@@ -107,7 +110,7 @@ def _cheaper_sets(
 
 
 def _attempt(
-    plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: int, spent: Callable[[], bool], effort: Effort
+    plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: int, budget: Budget, effort: Effort
 ) -> Plan:
     """Fill the sheets in turn, then push what remains in among all. Later attempts vary more, and try harder."""
     job = plan.job
@@ -115,12 +118,19 @@ def _attempt(
     recipe = Recipe(patterns=number % 2 == 1, mixes=number % 4 > 1)
     recipe = recipe.varied(effort) if number > 2 else recipe
     for stock in sheets if number % 3 else sheets[::-1]:
-        method = Method(recipe, min(number, 4), _PUSHING * min(number - 1, 10))
+        method = Method(recipe, min(number, _MOST_FILLS), _PUSHING * min(number - 1, _MOST_EFFORT))
         filled = build(job, {stock.number: 1}, method, effort, left)
         loads.append(filled.loads[0] if filled.loads else Load(job, stock, homeless([], job)))
         left = filled.left
     if left.any():
-        loads = _squeezed(job, loads, np.repeat(np.arange(len(left)), left), _PATIENCE * min(number, 8), spent, effort)
+        loads = _squeezed(
+            job,
+            loads,
+            np.repeat(np.arange(len(left)), left),
+            _PATIENCE * min(number, _MOST_EFFORT),
+            budget.round_for(effort, _ROUNDS),
+            effort,
+        )
     kept = [load for index, load in enumerate(plan.loads) if index not in freed]
     return Plan.of(job, kept + loads, plan.left) if loads else plan
 

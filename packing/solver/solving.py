@@ -19,6 +19,9 @@ from .strategies import choose_stock, improve, lay_patterns, tighten
 from .watch import Watch
 
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
+_LONGEST_PASS = (
+    120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped early has finished some
+)
 _DOUBT = 1.3  # a move is left to the open search only if it seems to need this many times the time that is left
 _RESTOCKING = 1.0  # work on the choice of stock, over that of the agent's moves
 _LEAST_RESTOCKING = 1e8
@@ -68,8 +71,10 @@ def solve(instance: Instance, orders: Orders, watch: Watch, start: Layout | None
             campaign.search(choose_stock, crew, WorkBudget(crew, max(_LEAST_RESTOCKING, _RESTOCKING * course.work)))
         if (seconds := watch.seconds_left) < math.inf:
             crew = Crew((orders.seed, "open"), orders.workers, threads, watch.halt)
-            while watch.seconds_left > _HANDOVER * seconds and not all(plan.is_optimal for plan in campaign.plans):
-                campaign.search(improve, crew, TimeBudget(crew, watch.seconds_left - _HANDOVER * seconds))
+            reserve = _HANDOVER * min(seconds, _LONGEST_PASS)
+            while watch.seconds_left > reserve and not all(plan.is_optimal for plan in campaign.plans):
+                left = watch.seconds_left - reserve
+                campaign.search(improve, crew, TimeBudget(crew, left / max(1, math.ceil(left / _LONGEST_PASS))))
 
 
 @cache

@@ -6,11 +6,12 @@ from functools import partial
 from .building import Method, Supply, build
 from .compressing import compress
 from .crew import Budget, Crew
+from .heats import race
 from .nest import Effort
 from .plan import Plan, best_of
 from .pushing import push
 from .restocking import restock
-from .sheet_filling import LEAST_COPIES, Recipe, fill_sheet
+from .sheet_filling import LEAST_COPIES, Recipe
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
 _FILLS, _PUSHING = 3, 0.6  # of `refill`: for each sheet, and as a share of the budget
@@ -65,7 +66,7 @@ def tighten(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[
             yield plan
     if plan.left.any():
         return
-    for found in _finish(plan, crew, budget.part(1 - tuning.joined_share if len(plan.loads) > 1 else 1)):
+    for found in race(plan, crew, budget.part(1 - tuning.joined_share if len(plan.loads) > 1 else 1)):
         yield (plan := best_of([plan, found]))
     if len(plan.loads) > 1:
         yield from compress(plan, crew, budget.part(1), tuning.exploring_share, joins=True)
@@ -97,29 +98,3 @@ def improve(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[
         for plan in restock(plan, supply, crew, budget.part(tuning.restocking_share)):  # noqa: B020
             yield plan
     yield from tighten(plan, supply, crew, budget.part(1))
-
-
-def _finish(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Compress the last sheet. It is first filled anew along each axis, and goes on from the start that does best."""
-    if not plan.loads:
-        return
-    tuning, starts = plan.job.tuning, [plan]
-    if not plan.loads[-1].stock.sheet.is_roll:
-        fresh = crew.run([partial(_refilled, plan, axis) for axis in (0, 1)])
-        by_axis = [[each for each in (plan, *fresh) if each.loads[-1].axis == axis] for axis in (0, 1)]
-        starts = [best_of(plans) for plans in by_axis if plans]
-        yield best_of(starts)
-    for index, start in enumerate(starts if len(starts) > 1 else ()):
-        for starts[index] in compress(start, crew, budget.part(tuning.axis_share), 1.0):
-            yield starts[index]
-    yield from compress(best_of(starts), crew, budget.part(1), tuning.exploring_share)
-
-
-def _refilled(plan: Plan, axis: int, effort: Effort) -> Plan:
-    job, last = plan.job, plan.loads[-1]
-    copies, plans = job.count(last.items), []
-    for patterns in (False, True) if copies.max() >= LEAST_COPIES else (False,):
-        items = fill_sheet(job, last.stock, copies, Recipe(axis=axis, patterns=patterns), effort)
-        if len(items) == len(last.items):
-            plans.append(plan.replacing({len(plan.loads) - 1: last.holding(items)}))
-    return best_of(plans or [plan])

@@ -47,8 +47,8 @@ class Steering:
     ease_rest: float = 3.0
     overshoot: float = 1.7
     least_growth: float = 1.06
-    most_growth: float = 1.5
-    decay: float = 0.965
+    most_growth: float = 1.6
+    decay: float = 0.955
     progress: float = 0.98
 
     @cached_property
@@ -64,17 +64,17 @@ class Tuning:
     cells_across: float = 6.0
     """Cells of the field in the typical part's thickness, which is twice its area over its perimeter."""
 
-    work_per_patience: float = 2.5e6
+    work_per_patience: float = 1e6
     """A search is the more patient, the more work each lane has."""
     least_patience: int = 10
-    most_patience: int = 150
+    most_patience: int = 200
     most_finishing_patience: int = 50
     most_trading_patience: int = 70
 
-    exploring_share: float = 0.8
+    exploring_share: float = 0.7
     first_step: float = 0.02
     most_step: float = 0.05
-    exploring_step: float = 0.003
+    exploring_step: float = 0.0025
     """Exploring keeps to at least this step, and then goes on from near misses."""
     finishing_step: float = 0.003
     least_step: float = 1e-4
@@ -82,7 +82,7 @@ class Tuning:
     step_growth: float = 1.2
     exploring_fall: float = 0.5
     finishing_fall: float = 0.7
-    near_misses: int = 20
+    near_misses: int = 40
     """That are tried before the cut is made elsewhere."""
     swap_chance: float = 0.7
     hosts: int = 3
@@ -107,8 +107,13 @@ class Tuning:
     pushing_share: float = 0.5
     joined_share: float = 0.5
     """Of the compressing of a last sheet, that in which other sheets take part."""
-    axis_share: float = 0.1
-    """For trying each axis of a last sheet."""
+
+    racer_work: float = 6e6
+    """Per part, of the whole budget, that pays for one racer."""
+    most_racers: int = 16
+    racing_share: float = 0.55
+    axis_share: float = 0.25
+    """In place of that, where the budget pays only for trying each axis of a sheet."""
 
     def patience(self, lane_work: float, most: float) -> int:
         return int(min(most, max(self.least_patience, lane_work / self.work_per_patience)))

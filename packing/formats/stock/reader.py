@@ -74,7 +74,7 @@ def load_stock(paths: Paths, options: FileOptions, follow_drawings: bool = True)
 def warn_of_missing_prices(sheets: tuple[Sheet, ...]) -> None:
     """An area and a price cannot be compared."""
     unpriced = [str(sheet) for sheet in sheets if sheet.price is None]
-    if 0 < len(unpriced) < len(sheets):
+    if unpriced and any(sheet.price for sheet in sheets):
         warn(
             "stock",
             f"some has a price, but not {some(unpriced)}, which therefore costs its area and is likely to be used "
