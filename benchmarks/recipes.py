@@ -14,7 +14,7 @@ from binpack2d.training.evaluation import Evaluator
 from binpack2d.training.evolution.run import evolve
 
 FOLDS = 3
-BASE = {"weighting": "none", "prune": True}
+BASE = {"population": 48, "prune": True}
 VARIANTS = {
     "base": {},
     "only the first population": {"generations": 0},
@@ -27,7 +27,7 @@ VARIANTS = {
     "no pruning, and spread weights": {"prune": False, "weighting": "spread"},
     "no pruning, and fitted weights": {"prune": False, "weighting": "fitted"},
     "no pruning, and 50 generations": {"prune": False, "generations": 50},
-    "the paper's recipe": {"recipe": "paper", "prune": False, "generations": None},
+    "the paper's recipe": {"recipe": "paper", "prune": False, "population": None, "generations": None},
 }
 
 

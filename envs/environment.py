@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self, SupportsFloat
+from typing import TYPE_CHECKING, Any, Self, SupportsFloat, cast
 
 import gymnasium as gym
 import numpy as np
@@ -233,7 +233,7 @@ class MOBinPacking2DEnv(BinPacking2DEnv):
         super().__init__(*arguments, **settings)
         self.reward_space = reward_space(self)
 
-    def step(self, action: ArrayLike) -> tuple[Observation, NDArray[np.float32], bool, bool, Info]:  # type: ignore[override]
+    def step(self, action: ArrayLike) -> tuple[Observation, NDArray[np.float32], bool, bool, Info]:
         observation, _, terminated, truncated, info = super().step(action)
         return observation, info["reward_components"].astype(np.float32), terminated, truncated, info
 
@@ -249,6 +249,6 @@ def _copied(rng: np.random.Generator | None) -> np.random.Generator | None:
     """A generator that goes on as this one does, made several times faster than by `deepcopy`."""
     if rng is None:
         return None
-    stream = type(rng.bit_generator)(rng.bit_generator.seed_seq)
+    stream = type(rng.bit_generator)(cast(np.random.SeedSequence, rng.bit_generator.seed_seq))
     stream.state = rng.bit_generator.state
     return np.random.Generator(stream)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from random import Random
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -194,7 +194,7 @@ def _is_companion(path: Path) -> bool:
     return optimal_layout or "readme" in path.name.casefold()
 
 
-def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, object]) -> Iterable[Instance]:
+def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, Any]) -> Iterable[Instance]:
     from ..formats.reading import read_instance
 
     for path in files:
