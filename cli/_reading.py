@@ -6,6 +6,7 @@ A command is decorated with `with_reading_options`, and passes its `**read_optio
 
 import functools
 import inspect
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from typing import Annotated
 
 import typer
 from typer.models import OptionInfo
+
+from ..packing.model.errors import InputError
 
 
 def _text(flag: str, metavar: str, description: str) -> OptionInfo:
@@ -84,6 +87,15 @@ SkipOpen = Annotated[bool, typer.Option("--skip-open", help="Skip outlines that 
 Encoding = Annotated[str | None, _text("--encoding", "NAME", "Encoding of the files, such as cp1251.")]
 NoHoles = Annotated[bool, typer.Option("--no-holes", help="Put no part into a hole of another.")]
 NoConcavities = Annotated[bool, typer.Option("--no-concavities", help="Put no part into a bay of another.")]
+Change = Annotated[
+    list[str] | None,
+    _text(
+        "--change",
+        "FILE.PART:WHAT=VALUE",
+        "Overrule one part's quantity, rotations or material, as in 0.2:quantity=5. Files and parts count from 0, "
+        "in the order of `inspect`. May be given several times.",
+    ),
+]
 
 
 _FILE_OPTIONS = {
@@ -120,6 +132,11 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return _with_options(command, {**_JOB_OPTIONS, **_FILE_OPTIONS})
 
 
+def with_single_job_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The same with `--change`, for a command whose files make one instance."""
+    return _with_options(command, {**_JOB_OPTIONS, **_FILE_OPTIONS, "changes": Change})
+
+
 def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
     """The same with only the options that say what a file holds, which are those of `inspect_files`."""
     return _with_options(command, _FILE_OPTIONS)
@@ -150,7 +167,22 @@ def _read_options(options: dict[str, object]) -> dict[str, object]:
     given = {name: value for name, value in options.items() if value not in (None, []) and value is not False}
     if isinstance(sheets := given.get("sheet"), list) and len(sheets) == 1:
         given["sheet"] = sheets[0]  # as the records of earlier runs have it
+    if isinstance(changes := given.get("changes"), list):
+        given["changes"] = _parse_changes(changes)
     return {_DENIED.get(name, name): False if name in _DENIED else value for name, value in given.items()}
+
+
+def _parse_changes(texts: list[str]) -> dict[tuple[int, int], dict[str, str]]:
+    """`read_instance` checks the values."""
+    changes: dict[tuple[int, int], dict[str, str]] = {}
+    for text in texts:
+        if not (match := re.fullmatch(r"(\d{1,9})\.(\d{1,9}):(quantity|rotations|material)=(.*)", text, re.DOTALL)):
+            raise InputError(
+                "--change must be FILE.PART:, then quantity, rotations or material, then = and the value, "
+                f"as in 0.2:quantity=5, not {text!r:.60}"
+            )
+        changes.setdefault((int(match[1]), int(match[2])), {})[match[3]] = match[4]
+    return changes
 
 
 @contextmanager

@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
     app.command()(pack)
 
 
-@reading.with_reading_options
+@reading.with_single_job_options
 def pack(
     *,
     files: Annotated[

@@ -18,7 +18,7 @@ def command_for(ticket: Ticket) -> str:
         **ticket.job_options,
         **ticket.file_options,
         "change": [
-            f"{file + 1}.{part + 1}:{name}={value}"
+            f"{file}.{part}:{name}={value}"
             for (file, part), change in ticket.changes.items()
             for name, value in change.items()
         ],

@@ -36,7 +36,6 @@ def run_command(server, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="pack has no --change yet")
 def test_the_command_does_the_same_job_with_every_correction(server, drawing, tmp_path):
     token = server.upload("-it's a $box.svg", drawing)["uploads"][0]["token"]
     server.upload("panels.csv", PANELS)
@@ -117,6 +116,13 @@ def test_an_error_has_its_field_and_the_command_lines_words(
         binpack2d.read_instance("box.svg", **{"sheet": "300x200", **options})
     server.upload("box.svg", drawing)
     assert server.fill_in(**{"sheets": SHEET, **form})["errors"] == {field: str(raised.value)}
+
+
+@pytest.mark.parametrize(("change", "words"), [("shelf=3", "as in 0.2:quantity=5"), ("0.2:quantity=3", "(0, 2)")])
+def test_a_change_that_names_no_part_is_refused(tmp_path, change, words):
+    (tmp_path / "panels.csv").write_text(PANELS)
+    result = run_cli("pack", "panels.csv", "--sheet", "9x9", "--change", change, cwd=tmp_path)
+    assert result.returncode == 1 and result.stderr.startswith("error: ") and words in result.stderr
 
 
 def test_a_correction_stays_with_its_part_and_never_passes_to_another(server, drawing):
