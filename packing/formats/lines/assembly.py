@@ -1,6 +1,7 @@
 """The parts of a drawing: lines get their roles, join into loops, and are sorted into outlines, holes and marks."""
 
 import math
+import re
 from collections import Counter
 
 import numpy as np
@@ -26,6 +27,9 @@ LARGEST_COORDINATE = 1e15
 """Beyond it, a float no longer holds whole numbers."""
 _TINY_DRAWING = 25  # mm: few whole drawings are smaller, but many in inches have smaller numbers
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
+_BEND_NOTE = re.compile(
+    r"\s*(?:up|down|oben|unten|nach oben|nach unten)\s+\d+(?:[.,]\d+)?\s*(?:°|%%d|deg)", re.IGNORECASE
+)
 
 
 def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
@@ -49,6 +53,9 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
         strokes, labels = cut_pattern(sketch, rules)
     elif rules.sizes:
         warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
+    if not rules.chosen("@shared") and any(_BEND_NOTE.match(label.text) for label in labels):
+        warn(sketch.path, "it has bend notes, so lines across a part are read as bends (--role @shared=cut parts it)")
+        rules = rules._replace(roles=(("@shared", MARK), *rules.roles))
     strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
     notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
     strokes, scale = _drawn([stroke for stroke in strokes if stroke.role != IGNORE], rules, notes)

@@ -23,6 +23,13 @@ _BEDS = (
     *((508, 304.8), (609.6, 304.8), (609.6, 457.2), (812.8, 457.2), (304.8, 304.8), (181, 181), (384, 384), (790, 384)),
 )
 """In mm: paper, and the beds and sheets of common lasers. Parts have such sizes too, so these prove less."""
+_PLOTTED = tuple((length - 20, width - 20) for length, width in _BEDS[:8])
+"""In mm: the frames that KiCad and other programs plot 10 mm inside the paper's edge."""
+_FULL_BOARD, _FURNITURE = 2000, 200  # mm: a board this long is no part, if it holds a shape as long as that
+_PANEL, _JOINTS, _JOINTED = 25, 12, 3  # mm wide and inner corners of a panel with finger joints; so many are no holes
+_SMALL_HOLE = 20  # mm: many shapes that are mostly shorter than this are a pattern of holes, such as a keyboard's
+_POCKET = 0.4  # of a part's length: a longer shape that has holes of its own is no pocket
+_DRILLED = 4  # so many bare shapes are more likely holes in a part than parts in a window
 _SIZE_ERROR = 0.005  # 8 ft is 2438.4 mm, and is sold as 2440
 _BOLT_HOLE = 15  # mm: a circle up to this wide, directly inside an outline, is a sign that the outline is a part's
 _BORDER = 0.7  # of a frame's area is left to the drawing, by a second border or by the title block
@@ -42,13 +49,17 @@ def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, ru
     layer, inner = meaning(shape.first.layer), [meaning(child.first.layer) for child in children]
     if shape.first.role or layer.outer:
         return False
+    if shape.first.fill and all(child.first.entity == shape.first.entity for child in children):
+        return False  # the fill shows that the material is around them
     if any(each.outer for each in inner) or (shape.first.void and any(not child.first.void for child in children)):
         return True
     cells = [abs(curves.signed_area(curves.plane(cell.curve).ravel())) for cell in shape.loop.cells]
     if not shape.is_rectangle or max(cells, default=shape.area) < _BORDER * shape.area:
         return False
     border = max(children, key=lambda child: child.area)
-    if border.is_rectangle and border.area > _BORDER * shape.area and is_frame(border, sketch, labels, scale, rules):
+    is_double = border.is_rectangle and border.area > _BORDER * shape.area and bool(border.children)
+    plotted = _has_size(shape, _PLOTTED, scale.millimetre)
+    if is_double and (plotted or (is_frame(border, sketch, labels, scale, rules) and not _is_window(border, scale))):
         return True
     children = [
         child
@@ -57,7 +68,7 @@ def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, ru
     ]
     if not children or any(child.first.colour in sketch.inner_cuts for child in children):
         return False
-    titled = len(cells) >= _TITLE_CELLS and any(child.children for child in children)
+    titled = len(cells) >= _TITLE_CELLS and (plotted or any(child.children for child in children))
     titled = titled or (bool(cells) and _texts_in(shape, labels) >= _TITLE_TEXTS)
     if titled or any(_is_title_block(child, shape, labels, scale) for child in children):
         return True
@@ -67,12 +78,13 @@ def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, ru
 def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) -> bool | None:
     """A rectangle is a frame if what it holds looks like parts, and it has a second sign of being one."""
     own_pen = not any(shape.pens & each.pens for child in children for each in (child, *child.children))
-    names = [meaning(name) for name in (shape.first.layer, shape.first.name) if own_pen]
-    named, hinted = any(name.stock for name in names), any(name.maybe_stock for name in names)
+    own_name = all(child.first.name != shape.first.name for child in children)
+    names = [meaning(name) for name, own in ((shape.first.layer, own_pen), (shape.first.name, own_name)) if own]
+    named, hinted = any(name.stock for name in names), own_pen and any(name.maybe_stock for name in names)
     board, bed = (_has_size(shape, sizes, scale.millimetre) for sizes in (_BOARDS, _BEDS))
     page = sketch.page is not None and _has_size(shape, [sketch.page], 1)
     bare = [child for child in children if not child.children]
-    bolted = any(child.is_circle and child.sides[0] <= _BOLT_HOLE * scale.millimetre for child in bare)
+    bolts = sum(is_bolt_hole(child, scale) for child in bare)
     holed = [child for child in children if child.children and not _is_bore(child)]
     kinds = len({round(math.log(child.area), 1) for child in children if not child.is_convex})
     area = sum(child.area for child in children)
@@ -80,18 +92,63 @@ def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) ->
 
     if mostly_holed and (board or named or (own_pen and (bed or hinted))):
         return True
-    if bolted or (not board and all(child.is_circle for child in bare) and not holed):
+    if board and is_full_board(shape, scale) and any(_is_furniture(child, scale) for child in children):
+        return True
+    drilled = [child for child in holed if _is_drilled(child, scale)]
+    if len(drilled) > max(1, 2 * bolts) and mostly_holed:
+        return True
+    if bolts or (not board and all(child.is_circle for child in bare) and not holed):
         return False
     background = shape.first.is_paint and own_pen and page and (crowded or not children[0].first.is_paint)
     is_nest = (own_pen and (kinds > 0 or len(children) > 1)) or bed or len(holed) > 1 or bool(shape.loop.cells)
     if named or background or (mostly_holed and is_nest):
         return True
-    perforated = len(children) > _PERFORATED and len({round(math.log(child.area), 1) for child in children}) <= 2
+    if any(child.sides[0] > _POCKET * shape.sides[0] for child in drilled):
+        return True
+    panels = [child for child in children if not child.is_convex and child.sides[1] >= _PANEL * scale.millimetre]
+    if sum(_inner_corners(panel) >= _JOINTS for panel in panels) >= _JOINTED:
+        return True
+    small = np.median([child.sides[0] for child in children]) < _SMALL_HOLE * scale.millimetre
+    alike = len({round(math.log(child.area), 1) for child in children}) <= 2
+    perforated = len(children) > _PERFORATED and (alike or small)
     if len(children) > 1 and (board or (bed and page and not perforated)) and (own_pen or kinds or holed):
         return True
-    if kinds > 1 and crowded and (bed or (own_pen and (page or hinted))):
+    if kinds > 1 and crowded and not perforated and (bed or (own_pen and (page or hinted))):
         return True
-    return None if board or holed or (bed and len(children) > 1) or (kinds > 1 and crowded) else False
+    lopsided = area > shape.area / 2 and len(children) == 1 and abs(children[0].centre - shape.centre) > scale.wide
+    is_odd = lopsided or len(panels) > 1 or (kinds > 1 and crowded)
+    return None if board or holed or (bed and len(children) > 1) or is_odd else False
+
+
+def is_bolt_hole(shape: Shape, scale: Scale) -> bool:
+    return not shape.children and shape.is_circle and shape.sides[0] <= _BOLT_HOLE * scale.millimetre
+
+
+def is_full_board(shape: Shape, scale: Scale) -> bool:
+    return shape.sides[0] >= (1 - _SIZE_ERROR) * _FULL_BOARD * scale.millimetre
+
+
+def _is_furniture(shape: Shape, scale: Scale) -> bool:
+    return shape.sides[0] >= _FURNITURE * scale.millimetre and not shape.is_circle
+
+
+def _is_drilled(shape: Shape, scale: Scale) -> bool:
+    """Whether what it holds is drawn like it, and looks more like its holes than like parts in a window."""
+    bare = [child for child in shape.children if not child.children and child.pens & shape.pens]
+    return any(is_bolt_hole(child, scale) for child in bare) or (len(bare) >= _DRILLED and not shape.is_rectangle)
+
+
+def _is_window(border: Shape, scale: Scale) -> bool:
+    """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
+    is_plain = len(border.children) == 1 and not border.loop.cells and not border.children[0].is_rectangle
+    return is_plain and not _has_size(border, (*_BOARDS, *_BEDS, *_PLOTTED), scale.millimetre)
+
+
+def _inner_corners(shape: Shape) -> int:
+    """Those of about a right angle. Dog-bones and the loops of kerf compensation are smoothed away first."""
+    outline = shapely.orient_polygons(shape.polygon.simplify(shape.sides[1] / 100))
+    ring = shapely.get_coordinates(outline.exterior)[:-1] @ (1, 1j)
+    return int((np.angle((np.roll(ring, -1) - ring) * (ring - np.roll(ring, 1)).conj()) < -0.4 * np.pi).sum())
 
 
 def _has_size(shape: Shape, sizes: Iterable[tuple[float, float]], unit: float) -> bool:

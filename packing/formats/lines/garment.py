@@ -15,15 +15,20 @@ from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
 from . import curves
+from .draft import lines_of
 from .figures import grouped
 from .sketch import Label, Sketch, SketchRules, StatedPart, Stroke
 
-_OUTLINE, _MIRROR, _GRAIN, _CUT_OUT = "1", "6", "7", "11"
+_OUTLINE, _MIRROR, _GRAIN, _CUT_OUT, _SEAM_LINE = "1", "6", "7", "11", "14"
 _NOTCHES = ("4", "80", "81", "82", "83")
 _UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
 _ON_FOLD = 1e-3  # of the piece's size
 _TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
 _UNITS = {"english": "in", "imperial": "in", "inch": "in", "inches": "in", "metric": "mm", "mm": "mm", "cm": "cm"}
+_KEYS = {"unit": "units", "qty": "quantity", "base size": "sample size", "size name": "size"}  # other spellings
+_COUNTS = re.compile(r"(?:r\W?)?(\d{1,6})(?:\.0*)?\s*r?(?:\s*[,;/]\s*(?:(?:l\W?)?(\d{1,6})\s*l?)?)?", re.IGNORECASE)
+_SMALL_GARMENT = 200  # mm: few patterns have no longer piece, but all in centimetres have smaller numbers
+_SEAM = 0.6  # of the outline's length: a second line on its layer that is longer is the seam line, not a cut-out
 _GRADED = ("quantity", "material", "fabric")  # these stand only in the block of the sample size
 
 
@@ -47,7 +52,8 @@ def is_pattern(sketch: Sketch) -> bool:
 def pattern_units(sketch: Sketch) -> tuple[str, str] | None:
     """The unit that a pattern's text states, and that text's word."""
     word = _texts(sketch.labels).get("units", "")
-    return (_UNITS[word.lower()], word) if word.lower() in _UNITS and is_pattern(sketch) else None
+    unit = _UNITS.get(re.split(r"\W", word.lower())[0])
+    return (unit, word) if unit and is_pattern(sketch) else None
 
 
 def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[Label]]:
@@ -63,6 +69,10 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
         shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
         for block, garments in _sized(sketch, piece, wanted):
             lines, unfolded = _lines(block)
+            if any(line.layer == _SEAM_LINE and line.pen == _OUTLINE for line in block.strokes):
+                warn(
+                    sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11"
+                )
             halves += [repr(block.name)] * unfolded
             texts, grain = shared | block.texts, _grain(block)
             name = f"{block.name} {block.size}" if len(wanted) > 1 and block.size else block.name
@@ -78,6 +88,8 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
                 labels += [] if is_left else [label._replace(part=number) for label in _shown(block.labels)]
     if not sketch.units:
         warn(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
+    elif "METRIC" in sketch.units_from.upper() and strokes and max(map(_length, strokes)) < _SMALL_GARMENT:
+        warn(sketch.path, "its pieces are very small in mm; if METRIC means centimetres, give --file-units cm")
     if halves:
         listing = some(list(dict.fromkeys(halves)))
         warn(sketch.path, f"half pieces are unfolded about their mirror line: {listing}")
@@ -90,7 +102,16 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
 
 def _texts(labels: list[Label]) -> dict[str, str]:
     found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
-    return {match[1].lower(): match[2] for match in found if match}
+    return {_KEYS.get(match[1].lower(), match[1].lower()): match[2] for match in found if match}
+
+
+def _length(stroke: Stroke) -> float:
+    return curves.extent(curves.plane(stroke.curve))
+
+
+def _size_key(size: str) -> str:
+    """ "08" is size 8."""
+    return size.casefold().lstrip("0") if re.fullmatch(r"0+[1-9]\d*", size) else size.casefold()
 
 
 def _fabric(texts: dict[str, str]) -> str:
@@ -107,29 +128,43 @@ def _blocks(sketch: Sketch) -> list[_Block]:
             own, title = labels.get(strokes[0].groups[0], []), strokes[0].groups[0][1] or strokes[0].name
             texts = _texts(own)
             name = texts.get("piece name") or title
-            size = texts.get("size") or texts.get("size name") or ""
+            size = texts.get("size", "")
             if not size and title.startswith(name):
                 size = title[len(name) :].strip("_- ")
             elif size and "piece name" not in texts:
                 name = name.removesuffix(size).rstrip("_- ") or name
             seen[name, size] += 1
             name += f" {seen[name, size]}" if seen[name, size] > 1 else ""
-            blocks.append(_Block(name, size, texts, strokes, own))
-    return blocks
+            blocks.append(_Block(name, size, texts, _with_seam(strokes), own))
+    stems = [block.name.removesuffix(block.size).rstrip("_- ") or block.name for block in blocks]
+    sizes, repeats = Counter(stems), Counter(zip(stems, (block.size for block in blocks), strict=True))
+    names = Counter(block.name for block in blocks)
+    return [  # some programs end each piece's name with its size
+        block._replace(name=stem) if sizes[stem] > 1 and repeats[stem, block.size] == names[block.name] == 1 else block
+        for block, stem in zip(blocks, stems, strict=True)
+    ]
+
+
+def _with_seam(strokes: list[Stroke]) -> list[Stroke]:
+    """A piece has one outline. A second that is nearly as large goes to the layer for seam lines."""
+    rings = sorted((line for line in strokes if line.layer == _OUTLINE and line.closed), key=_length)
+    large = [ring for ring in rings[:-1] if _length(ring) > _SEAM * _length(rings[-1])]
+    seams = {id(ring) for ring in large if lines_of(rings[-1:]).convex_hull.contains_properly(lines_of([ring]))}
+    return [line._replace(layer=_SEAM_LINE, pen=_OUTLINE) if id(line) in seams else line for line in strokes]
 
 
 def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[_Block]], offered: list[str]) -> dict[str, int]:
     """By default the sample size; where none is named, the size that has the quantities, or else the middle one."""
-    spelled = {size.casefold(): size for size in offered}
+    spelled = {_size_key(size): size for size in offered}
     sizes = some([size for size in offered if size], 30) or "none"
     if rules.sizes:
-        if unknown := [repr(size) for size, _ in rules.sizes if size.casefold() not in spelled]:
+        if unknown := [repr(size) for size, _ in rules.sizes if _size_key(size) not in spelled]:
             raise InputError(f"--sizes: the pattern has no size {some(unknown)}; its sizes are {sizes}")
         wanted = Counter[str]()
         for size, count in rules.sizes:
-            wanted[spelled[size.casefold()]] += count
+            wanted[spelled[_size_key(size)]] += count
         return +wanted
-    sample = spelled.get(_texts(sketch.labels).get("sample size", "\n").casefold())
+    sample = spelled.get(_size_key(_texts(sketch.labels).get("sample size", "\n")))
     graded = max(pieces, key=len)
     if sample is None:
         counted = [block for block in graded if "quantity" in block.texts]
@@ -157,7 +192,7 @@ def _quantities(text: str, name: str) -> list[int | None]:
     """How many are cut as drawn, and how many mirrored."""
     if not text:
         return [None]
-    counts = re.fullmatch(r"(\d{1,6})(?:\.0*)?(?:\s*[,;/]\s*(\d{1,6}))?", text)
+    counts = _COUNTS.fullmatch(text)
     if counts is None:
         raise InputError(
             f"piece {name!r}: the quantity must be like 2, or 1,1 for a right and a left, not {text!r:.40}"

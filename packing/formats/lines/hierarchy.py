@@ -56,7 +56,8 @@ class Hierarchy:
     def _add_inner(self, shape: Shape, outline: Shape, on_artwork: bool = False) -> None:
         draft, line = self.drafts[outline], shape.first
         through, note = self.pens.judge(shape, outline)
-        if on_artwork and line.is_paint and not line.role:
+        in_pad = self.sketch.is_circuit and line.void and shape.is_circle
+        if on_artwork and line.is_paint and not line.role and not in_pad:
             through, note = False, None
         elif through and shape.region.crossing is not None:
             draft.slits += shape.all_lines()
@@ -104,6 +105,8 @@ class Hierarchy:
             return False
         if not chosen and (shape.first.role or shape.first.is_paint or meaning(shape.first.layer).depth):
             return False
+        if not chosen and shape.first.fill and shape.first.entity == outline.first.entity == children[0].first.entity:
+            return False  # one fill paints the part and the island, and leaves the ring between them open
         if not chosen and any(self._is_drawn_as_part(child, shape) for child in children):
             return False
         if chosen or outline.area - shape.area < _THIN_WALL * millimetre * shape.polygon.length:

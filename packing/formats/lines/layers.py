@@ -7,22 +7,25 @@ from typing import NamedTuple
 _ENDINGS = r"(?:e|es|s|ed|ing|ings|lines?|up|down)?"
 _ANNOTATION = re.compile(
     r"sheets?|defpoints|dims?|annotations?|notes?|viewports?|.*\b(?:title ?block|dimensions?|no ?(?:print|plot)|"
-    r"non ?print\w*|do ?not ?cut|no ?cut|bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
+    r"bounding ?box|non ?print\w*|do ?not ?cut|no ?cut|"
+    r"bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
 )
 _GUIDE = re.compile(
     r"\b(?:cent(?:er|re) ?(?:line|mark)s?|cent(?:er|re)s?$|construction|guides?$|hidden|hilfslinien?|"
-    r"mittellinien?|f fab|b fab|crt ?yd|courtyard|(?:dwgs|cmts) user|user (?:drawings|comments))\b"
+    r"mittellinien?|f fab|b fab|crt ?yd|courtyard|(?:dwgs|cmts|eco \d) user|user (?:drawings|comments|eco))\b"
 )
 _MARKING = re.compile(
     r"engrav|gravur|grabado|biege|pocket|silk|"
     rf"\b(?:bend|fold|etch|scor|scrib|creas|mark|text|label|grain|tangent|raster|hatch|kiss ?cut){_ENDINGS}\b|"
     r"\b(?:blind|recess|rebate|rabbet|dado|groove|tasche|chamfer|counter ?(?:bore|sink)|cbore|csk|v ?carve|artwork|"
-    r"logo|feature profile|half ?(?:cut|depth))s?\b"
+    r"logo|feature profile|half ?(?:cut|depth|mill)|poche|cajeado)s?\b"
 )
 _OUTER = re.compile(r"\b(?:outside|outer|exterior|external|outlines?|perimeter|aussen|außen)")
 _INNER = re.compile(r"hole|\b(?:inner|inside|interior|internal|drill|cut ?out|slot|innen|bohr|thr(?:ough|u)\b)")
 _CUTTING = re.compile(r"^0$|cut|profil|contour|kontur|schnitt|schneid|coupe|corte|\blaser\b|\bvisible\b")
 _THROUGH = re.compile(r"\bthr(?:ough|u)\b")
+_BOTH = re.compile(r"\bcut\w*\W*(?:and|&|\+)|(?:\band|&|\+)\W*cut")
+_OPENING = re.compile(r"\b(?:screw|bolt|switch|stab|stabili[sz]er|window|opening|vent|mounting)(?:e?s)?\b")
 _STOCK = re.compile(
     r"\b(?:sheet|stock|border|material|bed|page|paper|work ?area|bounds|template)s?\b|"
     r"^[\d ]*(?:board|frame|bin|rahmen)s?[\d ]*$"
@@ -32,6 +35,7 @@ _MADE_UP = re.compile(
     r"(?:(?:layer|ebene|calque|capa|livello|level|default|colou?r|pen|block|group|gruppe|sketch|[cglp])\b|[\d\s])*"
 )
 _DEPTH = re.compile(r'(\d+(?:[.,]\d+)?)[ _]?(?:(mm|in|")(?![a-z])(?![ _-]*(?:dia|tool|bit))|(?<=\.\d\d\d)$)')
+_HEIGHT = re.compile(r"(?<![a-z])z[ =]?-?(\d+(?:[.,]\d+)?)(?![\d.,])")  # as in "INSIDE_Z-6"
 _MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth|pocket|blind|inside|outside)\b")
 _MILLIMETRES = {"": 1.0, "mm": 1.0, "in": 25.4, '"': 25.4}
 
@@ -41,7 +45,8 @@ class Meaning(NamedTuple):
 
     `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` names the sheet's edge,
     `maybe_stock` that or a part, and `made_up` nothing, since a program gave it.
-    `depth` is that of a router's operation, in mm.
+    `depth` is that of a router's operation, in mm, and `length` any that the name states. `opening` names a thing
+    that usually needs a hole.
     """
 
     annotation: bool
@@ -54,6 +59,8 @@ class Meaning(NamedTuple):
     maybe_stock: bool
     made_up: bool
     depth: float | None
+    length: float | None
+    opening: bool
 
     @property
     def names_a_part(self) -> bool:
@@ -67,9 +74,12 @@ def meaning(name: str) -> Meaning:
     name = name[:200]
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
     marking = bool(_MARKING.search(words)) and not _THROUGH.search(words)
+    marking = marking and not _BOTH.search(name.casefold().replace("_", " "))
     outer, inner = (bool(pattern.search(words)) and not marking for pattern in (_OUTER, _INNER))
     cutting = outer or inner or (bool(_CUTTING.search(words)) and not marking)
-    depths = _DEPTH.findall(name.casefold()) if _MACHINING.search(words) else []
+    heights = [(number, "") for number in _HEIGHT.findall(name.casefold())] if cutting or marking else []
+    lengths = _DEPTH.findall(name.casefold()) or heights
+    length = float(lengths[-1][0].replace(",", ".")) * _MILLIMETRES[lengths[-1][1]] if lengths else None
     return Meaning(
         bool(_ANNOTATION.fullmatch(words)),
         bool(_GUIDE.search(words)),
@@ -80,5 +90,7 @@ def meaning(name: str) -> Meaning:
         bool(_STOCK.search(words)) and not cutting,
         bool(_MAYBE_STOCK.search(words)),
         bool(_MADE_UP.fullmatch(words)),
-        float(depths[-1][0].replace(",", ".")) * _MILLIMETRES[depths[-1][1]] if depths else None,
+        length if heights or _MACHINING.search(words) else None,
+        length,
+        bool(_OPENING.search(words)),
     )

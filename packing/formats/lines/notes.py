@@ -34,6 +34,8 @@ class Note(Enum):
     )
     ARTWORK = "filled shapes on a part are read as engraving, not as holes (--role '{}=cut' makes them holes)"
     CAPTION = "small filled shapes beside the outlines are left out as lettering (--role '{}=cut' makes them parts)"
+    FILLED = "filled shapes beside the outlines are read as parts (--role '{}=ignore' leaves them out as artwork)"
+    TRIFLE = "tiny shapes beside the parts are left out as screw holes or digits (--role @scrap=part keeps them)"
     UNCUT = (
         "shapes beside the outlines, in a layer or colour that no part has, are left out (--role '{}=cut' keeps them)"
     )

@@ -16,6 +16,8 @@ from .sketch import Label, Sketch, SketchRules, Stroke
 _EDGE_SHARE, _EDGE_OVERLAP = 0.05, 0.2  # a shape of that share of a part, with that much on it, is drawn on its edge
 _CAPTION_SHARE = 0.1  # of the outlines' area: filled shapes beside them that cover less are lettering
 _LETTERS, _LETTERS_SHARE = 4, 0.02  # so many ragged shapes in a pen of their own, that small together, are lettering
+_LETTER_SHARE = 0.1  # of the largest outline's area: ragged filled shapes that are each smaller are lettering
+_FIGURE, _FIGURE_SHARE = 3.0, 0.03  # mm, and share of the longest outline: a shorter one is a digit of a dimension
 
 
 class Outermost:
@@ -30,7 +32,14 @@ class Outermost:
         self.extras: list[Stroke] = []
 
     def outlines(self, roots: list[Shape]) -> list[Shape]:
-        return self._without_lettering(self._without_overlays(self.divided(self._unframed(roots, True))))
+        shapes = self._without_overlays(self.divided(self._unframed(roots, True)))
+        shapes = self._without_trifles(self._without_lettering(shapes))
+        filled = [shape.first for shape in shapes if shape.first.is_paint]
+        if len(filled) < len(shapes):
+            for line in filled:
+                if not line.role and line.part <= 0:
+                    self.notes.add(Note.FILLED, line)
+        return shapes
 
     def divided(self, shapes: list[Shape]) -> list[Shape]:
         """With neighbours that share cut lines taken apart."""
@@ -87,6 +96,7 @@ class Outermost:
         drawn = sum(shape.area for shape in shapes if not shape.first.is_paint)
         painted = sum(shape.area for shape in shapes if shape.first.is_paint)
         routed = any(layer.outer and layer.depth for layer in (meaning(shape.first.layer) for shape in shapes))
+        largest = max((shape.area for shape in shapes if not shape.first.is_paint), default=0.0)
         dropped: set[Shape] = set()
         for shape in shapes:  # what curls and doubled lines leave beside an outline
             is_sliver = 2 * shape.area < self.scale.snap * shape.polygon.length and shape.region.crossing is None
@@ -98,11 +108,32 @@ class Outermost:
             cutting = meaning(line.layer).cutting and line.layer != "0"
             ragged = sum(not shape.is_convex for shape in own) >= max(_LETTERS, len(own) / 2)
             tiny = ragged and sum(shape.area for shape in own) < _LETTERS_SHARE * drawn
-            if painted < _CAPTION_SHARE * drawn if line.is_paint else not cutting and (routed or tiny):
+            letters = ragged and max(shape.area for shape in own) < _LETTER_SHARE * largest
+            caption = letters or painted < _CAPTION_SHARE * drawn
+            if caption if line.is_paint else not cutting and (routed or tiny):
                 dropped.update(own)
                 for shape in own:
                     self.notes.leave_out(Note.CAPTION if line.is_paint else Note.UNCUT, shape.all_lines())
         return [shape for shape in shapes if shape not in dropped]
+
+    def _without_trifles(self, shapes: list[Shape]) -> list[Shape]:
+        """Leave out the screws that hold a board down, and the digits of dimensions that are drawn as lines."""
+        if not shapes or self.rules.chosen("@scrap") == PART:
+            return shapes
+        longest = max(shapes, key=lambda shape: shape.sides[0])
+        digit = min(_FIGURE * self.scale.millimetre, _FIGURE_SHARE * longest.sides[0]) if self.sketch.y_down else 0
+        on_board = any(frames.is_full_board(frame, self.scale) for frame in self.frames)
+        kept = []
+        for shape in shapes:
+            line, layer = shape.first, meaning(shape.first.layer)
+            drilled = (layer.inner or layer.opening) and line.layer != longest.first.layer
+            is_screw = (on_board or drilled) and not layer.outer and frames.is_bolt_hole(shape, self.scale)
+            is_digit = shape.sides[0] < digit and not line.is_paint
+            if (is_screw or is_digit) and shape is not longest and not line.role and not line.part:
+                self.notes.leave_out(Note.TRIFLE, shape.all_lines())
+            else:
+                kept.append(shape)
+        return kept
 
 
 def _lies_on(shape: Shape, other: Shape) -> bool:

@@ -8,12 +8,13 @@ from . import colours
 from .layers import meaning
 from .loops import Chain
 from .notes import Note
-from .roles import FULL_DEPTH
+from .roles import FULL_DEPTH, NEARLY_THROUGH
 from .shapes import Shape
 from .sketch import Sketch
 
 _INNER_CUT_HUES = {"black": "blue", "blue": "red"}
 """By the colour of the outlines, that in which laser drawings usually have their inner cuts."""
+_ENGRAVED = ("black", "red")  # where red cuts, the drivers of most lasers engrave black
 _MOSTLY_OPEN = 0.5  # open lines for each closed one: a pen with more draws pictures or letters
 
 
@@ -35,6 +36,7 @@ class Pens:
         for shape in _descendants(outlines):
             self.inner[shape.first.pen].append(shape)
         self.hues = {colours.hue(shapes[0].first.colour) for shapes in self.inner.values()}
+        self.round_pens = {pen for pen, shapes in self.inner.items() if all(shape.is_circle for shape in shapes)}
         self.known: dict[tuple[str, str], bool] = {}
 
     def judge(self, shape: Shape, outline: Shape) -> Judgement:
@@ -43,14 +45,20 @@ class Pens:
         if line.role:
             return Judgement(True)
         if layer.depth is not None and thickness:
-            return Judgement(layer.depth >= FULL_DEPTH * thickness)
+            is_close = NEARLY_THROUGH * thickness <= layer.depth < FULL_DEPTH * thickness
+            return Judgement(layer.depth >= NEARLY_THROUGH * thickness, Note.SECOND_CUT if is_close else None)
+        if layer.cutting and layer.length and layer.length < NEARLY_THROUGH * (meaning(edge.layer).length or 0):
+            # "Cut 6mm" on "Cut 18mm" is a depth, but "Drill 6mm" may be a diameter
+            return Judgement(True, Note.SECOND_CUT) if layer.inner else Judgement(False, Note.SECOND_MARK)
         if line.name != edge.name and meaning(line.name).marking:
             return Judgement(False, Note.SECOND_MARK)
         if line.void or (layer.cutting and line.layer != edge.layer and (layer.inner or not line.is_paint)):
             return Judgement(True, Note.SECOND_CUT if thickness or layer.depth else None)
         if line.is_paint and line.entity != edge.entity:
             same_paint = edge.is_paint and line.pen == edge.pen  # it cannot be seen, so it was not meant as a picture
-            return Judgement(True, Note.SECOND_CUT) if same_paint else Judgement(False, Note.ARTWORK)
+            drilled = (edge.is_paint or self.sketch.is_circuit) and line.pen in self.round_pens
+            is_hole = same_paint or (drilled and not shape.children)
+            return Judgement(True, Note.SECOND_CUT) if is_hole else Judgement(False, Note.ARTWORK)
         if shape.pens & outline.pens or line.colour in self.sketch.inner_cuts:
             return Judgement(True)
         if (line.pen, edge.pen) not in self.known:
@@ -72,12 +80,18 @@ class Pens:
         rings_holes = any(edge.pen in child.pens and not child.children for each in drawn for child in each.children)
         if rings_holes or self.open_lines[line.pen] > _MOSTLY_OPEN * len(drawn):
             return False
-        if all(each.is_circle for each in drawn):
+        if line.pen in self.round_pens:
             return hue != "green" or not self.sketch.y_down
         if not self.sketch.y_down:
+            layer = meaning(line.layer)
             lettering = any(not each.is_convex and each.children for each in drawn)
-            return not lettering and (line.layer == edge.layer or meaning(line.layer).made_up)
-        if hue == "green" or usual in self.hues or self.inner.get(edge.pen):
+            return not lettering and (line.layer == edge.layer or layer.made_up or layer.opening)
+        if (
+            hue == "green"
+            or (hue, colours.hue(edge.colour)) == _ENGRAVED
+            or usual in self.hues
+            or self.inner.get(edge.pen)
+        ):
             return False
         return 2 * sum(each.is_convex for each in drawn) >= len(drawn)
 

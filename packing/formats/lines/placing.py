@@ -114,7 +114,10 @@ class Placer:
             self.sketch.open_ends += chain.ends
         elif cut and guess:
             self.notes.add(Note.SLIT, first)
-        self._add(chain.strokes, lines, self.drafts[shape], cut, guess)
+        strokes = chain.strokes
+        if guess and not cut and len(strokes) == 1 and curves.is_straight(curves.plane(first.curve).ravel()):
+            strokes = [first._replace(guide=self.drafts[shape].sticks_out(lines, self.slack))]  # a centre line
+        self._add(strokes, lines, self.drafts[shape], cut, guess)
 
     def _add(self, strokes: list[Stroke], lines: shapely.MultiLineString, draft: Draft, cut: bool, guess: bool) -> None:
         if strokes[0].guide and not cut and draft.sticks_out(lines, self.slack):

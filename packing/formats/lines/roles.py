@@ -4,14 +4,20 @@ import re
 from collections import defaultdict
 from fnmatch import fnmatchcase
 
+import numpy as np
+import shapely
+
 from ..base.choices import CUT, IGNORE, MARK
 from ..base.parts import some, warn
-from . import colours
+from . import colours, curves
 from .layers import meaning
 from .sketch import Label, Sketch, SketchRules, Stroke
 
 FULL_DEPTH = 0.98
 """An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
+NEARLY_THROUGH = 0.92
+"""The same for a cut or a hole, as a guess: outlines are often cut up to a millimetre into the spoilboard."""
+_SMALLEST_PART = 0.05  # of the length of the other lines: a shorter outline with a mark's name is one
 
 
 def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
@@ -39,8 +45,9 @@ def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> lis
     ]
     unsettled = {stroke.layer for stroke in settled if not stroke.role}
     notes = {layer for layer in unsettled if meaning(layer).annotation}
-    if all(stroke.role == IGNORE or stroke.layer in notes for stroke in settled):
-        notes = set()
+    rest = [stroke for stroke in settled if stroke.role != IGNORE and stroke.layer not in notes]
+    if all(not stroke.role and meaning(stroke.layer).marking for stroke in rest):  # then a "sheet" holds the parts
+        notes = {layer for layer in notes if rest and not meaning(layer).stock}
     if notes:
         warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, notes)))}; --role LAYER=cut keeps one")
     depths = sorted({depth for layer in unsettled if meaning(layer).outer and (depth := meaning(layer).depth)})
@@ -49,10 +56,42 @@ def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> lis
     roles = [stroke.role or (IGNORE if stroke.layer in notes else _by_look(stroke, depths)) for stroke in settled]
     if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
         roles = [stroke.role or (IGNORE if stroke.layer in notes else "") for stroke in settled]
+    if named := _parts_named_like_marks(settled, roles) if sketch.y_down else set():
+        listing = some(sorted(map(repr, named)))
+        warn(sketch.path, f"read as parts, since they lie on no other: {listing}; --role NAME=ignore leaves one out")
+        roles = [line.role if line.layer in named else role for line, role in zip(settled, roles, strict=True)]
     return [
         stroke._replace(role=role, guide=stroke.guide or (role == MARK and meaning(stroke.layer).guide))
         for stroke, role in zip(settled, roles, strict=True)
     ]
+
+
+def _parts_named_like_marks(strokes: list[Stroke], roles: list[str]) -> set[str]:
+    """Groups such as "card_pocket": each is one outline with what it holds, drawn like the cuts and clear of them."""
+    cuts, marks = [], defaultdict(list)
+    for stroke, role in zip(strokes, roles, strict=True):
+        if role in ("", CUT):
+            cuts.append(stroke)
+        elif role == MARK and not stroke.role and not stroke.guide and stroke.groups and stroke.groups[0][1]:
+            marks[stroke.layer].append(stroke)
+    if not cuts or not marks:
+        return set()
+    pens, by_layer = {stroke.pen for stroke in cuts}, defaultdict(list)
+    for stroke in cuts:
+        by_layer[stroke.layer].append(stroke)
+    taken = shapely.STRtree([_box(own) for own in by_layer.values()])
+    least, named = _SMALLEST_PART * _box(cuts).length, set()
+    for layer, own in marks.items():
+        box = _box(own)
+        is_clear = box.length > least and not len(taken.query(box))
+        if is_clear and any(line.closed and line.pen in pens and _box([line]).equals(box) for line in own):
+            named.add(layer)
+    return named
+
+
+def _box(strokes: list[Stroke]) -> shapely.Polygon:
+    points = np.concatenate([curves.plane(stroke.curve).ravel() for stroke in strokes])
+    return shapely.box(points.real.min(), points.imag.min(), points.real.max(), points.imag.max())
 
 
 def wanted_labels(labels: list[Label], rules: SketchRules) -> list[Label]:
@@ -79,7 +118,7 @@ def _by_look(stroke: Stroke, depths: list[float]) -> str:
     """A router's operation is judged by its depth where that is stated. `depths` are the outlines', least first."""
     layer = meaning(stroke.layer)
     if layer.depth is not None and depths and not layer.outer and not stroke.guide:
-        return MARK if layer.depth < FULL_DEPTH * depths[-1 if layer.marking else 0] else ""
+        return MARK if layer.depth < (FULL_DEPTH * depths[-1] if layer.marking else NEARLY_THROUGH * depths[0]) else ""
     return MARK if stroke.guide or layer.guide or layer.marking else ""
 
 

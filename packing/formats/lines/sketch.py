@@ -81,8 +81,9 @@ class Sketch:
     """All that a file draws, in its own unit and with y upwards. `y_down` says that the file counts the other way.
 
     `units_from` says how the unit was found. `page` is an SVG's length and width, and `origin` where its zero lies.
-    `inner_cuts` are colours in which the program that wrote the file is known to draw holes. `stated` is by
-    `Stroke.part`. `verdicts` and `open_ends` are filled in while the parts are sought.
+    `inner_cuts` are colours in which the program that wrote the file is known to draw holes. In a plot that
+    `is_circuit`, filled circles are drilled. `stated` is by `Stroke.part`.
+    `verdicts` and `open_ends` are filled in while the parts are sought.
     """
 
     path: Path
@@ -95,6 +96,7 @@ class Sketch:
     page: tuple[float, float] | None = None
     origin: complex = 0j
     inner_cuts: tuple[str, ...] = ()
+    is_circuit: bool = False
     stated: dict[int, StatedPart] = field(default_factory=dict)
     verdicts: list[Verdict] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)

@@ -18,6 +18,10 @@ from .elements import Size, fit_view, split_length, view_box
 INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
 SIGNATURE_LENGTH = 2000
 """A program that signs its files does so within so many letters."""
+_ILLUSTRATOR = re.compile(
+    r'Generator: Adobe Illustrator|\.cls-1\s*[,{]|<svg[^>]* data-name="|enable-background:\s*new \d'
+)
+"""Its "Export As" writes no comment, but names classes and layers in its own way."""
 
 
 class Page(NamedTuple):
@@ -45,6 +49,9 @@ def read_page(path: Path, root: Element, text: str, file_units: str | None) -> P
         warn(path, f"its size is in {reading}; --file-units gives them another size")
         return Page("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading)
     reason = f"the page's size in {unit}"
+    if box is None and _is_old_inkscape(root):
+        warn(path, "its lines are in pixels, read at 90 per inch as Inkscape did before 0.92 (see --file-units)")
+        matrix, size = matrix * Matrix.scale(96 / 90), (size[0] * 90 / 96, size[1] * 90 / 96)
     if unit == "pt":
         return Page("mm", matrix * Matrix.scale(factor("pt", "mm")), size, reason)
     return Page(unit, matrix, size, reason)
@@ -68,6 +75,10 @@ def _stated(root: Element, box: list[float] | None) -> tuple[str | None, Matrix,
 
 def _pixels_per_inch(root: Element, text: str) -> tuple[int, str]:
     """CSS says 96, but two programs have meant otherwise, and they sign their files."""
-    if version := root.get(f"{INKSCAPE}version"):
-        return (90, " as Inkscape did before 0.92") if re.match(r"0\.(4\d|91)", version) else (96, "")
-    return (72, " as Illustrator means them") if "Generator: Adobe Illustrator" in text[:SIGNATURE_LENGTH] else (96, "")
+    if root.get(f"{INKSCAPE}version"):
+        return (90, " as Inkscape did before 0.92") if _is_old_inkscape(root) else (96, "")
+    return (72, " as Illustrator means them") if _ILLUSTRATOR.search(text[:SIGNATURE_LENGTH]) else (96, "")
+
+
+def _is_old_inkscape(root: Element) -> bool:
+    return bool(re.match(r"0\.(4\d|91)", root.get(f"{INKSCAPE}version", "")))
