@@ -54,6 +54,43 @@ def test_sizes_multiply_the_quantities(pattern, read):
         read(pattern.file(), sizes="XL:1")
 
 
+def pieces(dxf, blocks, *header):
+    """`blocks` are (name, length, texts)."""
+    for name, length, texts in blocks:
+        dxf.box(0, 0, 200, length, dxf.document.blocks.new(name), layer="1")
+        for text in texts:
+            dxf.document.blocks[name].add_text(text, dxfattribs={"layer": "1"})
+        dxf.space.add_blockref(name, (0, 0))
+    for text in ("Style Name: top", *header):
+        dxf.space.add_text(text)
+    return dxf.file()
+
+
+@pytest.mark.parametrize("texts", [(), ("Piece Name: front_{}", "Size: {}"), ("PIECE NAME:front", "Size Name:0{}")])
+def test_sizes_are_found_however_they_are_written(dxf, read, texts):
+    blocks = [(f"front-{size}", 100 * size, [text.format(size) for text in texts]) for size in (4, 5, 6)]
+    found = read(pieces(dxf, blocks, "Base Size: 4", "Unit: Metric (mm)"))
+    assert (found.sizes, found.pieces[0].name) == ([(200, 400)], "front")
+
+
+@pytest.mark.parametrize("text", ["Quantity: R1,L1", "Quantity: 2,", "QTY: 2", "Quantity: 1R/1L"])
+def test_quantities_are_found_however_they_are_written(dxf, read, text):
+    assert len(read(pieces(dxf, [("front", 400, [text])], "Units: METRIC")).pieces) == 2
+
+
+def test_a_second_outline_is_a_seam_and_no_hole(dxf, read):
+    pieces(dxf, [("front", 400, [])], "Units: METRIC")
+    dxf.box(10, 10, 180, 380, dxf.document.blocks["front"], layer="1")
+    found = read(dxf.file())
+    assert (found.holes, "read as its seam" in found.told) == ([0], True)
+
+
+def test_a_tiny_metric_pattern_may_be_in_centimetres(dxf, read):
+    dxf.box(0, 0, 25, 60, dxf.document.blocks.new("front"), layer="1")
+    dxf.space.add_blockref("front", (0, 0))
+    assert "--file-units cm" in read(pieces(dxf, [], "Units: METRIC")).told
+
+
 def test_blocks_that_are_never_placed_are_read(pattern, read):
     for insert in pattern.space.query("INSERT"):
         pattern.space.delete_entity(insert)

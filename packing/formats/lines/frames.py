@@ -97,6 +97,9 @@ def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) ->
     drilled = [child for child in holed if _is_drilled(child, scale)]
     if len(drilled) > max(1, 2 * bolts) and mostly_holed:
         return True
+    panels = [child for child in children if not child.is_convex and child.sides[1] >= _PANEL * scale.millimetre]
+    if crowded and sum(panel.polygon.dwithin(shape.polygon.exterior, scale.snap) for panel in panels) > 1:
+        return True  # as holes, they would break through the edge
     if bolts or (not board and all(child.is_circle for child in bare) and not holed):
         return False
     background = shape.first.is_paint and own_pen and page and (crowded or not children[0].first.is_paint)
@@ -105,7 +108,6 @@ def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) ->
         return True
     if any(child.sides[0] > _POCKET * shape.sides[0] for child in drilled):
         return True
-    panels = [child for child in children if not child.is_convex and child.sides[1] >= _PANEL * scale.millimetre]
     if sum(_inner_corners(panel) >= _JOINTS for panel in panels) >= _JOINTED:
         return True
     small = np.median([child.sides[0] for child in children]) < _SMALL_HOLE * scale.millimetre
@@ -140,7 +142,7 @@ def _is_drilled(shape: Shape, scale: Scale) -> bool:
 
 def _is_window(border: Shape, scale: Scale) -> bool:
     """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
-    is_plain = len(border.children) == 1 and not border.loop.cells and not border.children[0].is_rectangle
+    is_plain = len(border.children) == 1 and not border.loop.cells and border.children[0].area < _BORDER * border.area
     return is_plain and not _has_size(border, (*_BOARDS, *_BEDS, *_PLOTTED), scale.millimetre)
 
 
@@ -178,6 +180,14 @@ def is_empty_sheet(shape: Shape, largest: Shape, layers: set[str], sketch: Sketc
     if sketch.page is not None and _has_size(shape, [sketch.page], 1):
         return True
     return meaning(shape.first.layer).stock and any(meaning(layer).cutting for layer in layers)
+
+
+def is_like_frame(shape: Shape, frame: Shape, scale: Scale) -> bool:
+    """Whether it is drawn like a known frame, and is a further sheet of that size or the inner line of its border."""
+    if not (shape.is_rectangle and shape.pens & frame.pens) or shape.first.role or shape.first.part:
+        return False
+    is_border = bool(shape.children) and shape in frame.children and _has_size(frame, _PLOTTED, scale.millimetre)
+    return shape.area > _BORDER * frame.area if is_border else _has_size(shape, [frame.sides], 1)
 
 
 def inside_of(frame: Shape, texts: list[Label], scale: Scale) -> list[Shape]:

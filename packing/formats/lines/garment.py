@@ -7,7 +7,6 @@ import cmath
 import math
 import re
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,50 +14,38 @@ from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
 from . import curves
-from .draft import lines_of
 from .figures import grouped
+from .garment_blocks import CUT_OUT, GRAIN, MIRROR, OUTLINE, SEAM_LINE, Block, blocks_of, length_of, texts_of
 from .sketch import Label, Sketch, SketchRules, StatedPart, Stroke
 
-_OUTLINE, _MIRROR, _GRAIN, _CUT_OUT, _SEAM_LINE = "1", "6", "7", "11", "14"
 _NOTCHES = ("4", "80", "81", "82", "83")
 _UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
 _ON_FOLD = 1e-3  # of the piece's size
-_TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
 _UNITS = {"english": "in", "imperial": "in", "inch": "in", "inches": "in", "metric": "mm", "mm": "mm", "cm": "cm"}
-_KEYS = {"unit": "units", "qty": "quantity", "base size": "sample size", "size name": "size"}  # other spellings
 _COUNTS = re.compile(r"(?:r\W?)?(\d{1,6})(?:\.0*)?\s*r?(?:\s*[,;/]\s*(?:(?:l\W?)?(\d{1,6})\s*l?)?)?", re.IGNORECASE)
 _SMALL_GARMENT = 200  # mm: few patterns have no longer piece, but all in centimetres have smaller numbers
-_SEAM = 0.6  # of the outline's length: a second line on its layer that is longer is the seam line, not a cut-out
 _GRADED = ("quantity", "material", "fabric")  # these stand only in the block of the sample size
-
-
-class _Block(NamedTuple):
-    name: str
-    size: str
-    texts: dict[str, str]
-    strokes: list[Stroke]
-    labels: list[Label]
 
 
 def is_pattern(sketch: Sketch) -> bool:
     """Whether blocks have outlines on layer 1, and either the standard's texts or grain lines."""
     layers = {stroke.layer for stroke in sketch.strokes if stroke.groups}
-    if sketch.y_down or _OUTLINE not in layers or any(stroke.part for stroke in sketch.strokes):
+    if sketch.y_down or OUTLINE not in layers or any(stroke.part for stroke in sketch.strokes):
         return False
-    named = _texts(sketch.labels).keys() & {"piece name", "style name", "sample size"}
-    return bool(named) or (_GRAIN in layers and all(layer.isdigit() for layer in layers))
+    named = texts_of(sketch.labels).keys() & {"piece name", "style name", "sample size"}
+    return bool(named) or (GRAIN in layers and all(layer.isdigit() for layer in layers))
 
 
 def pattern_units(sketch: Sketch) -> tuple[str, str] | None:
     """The unit that a pattern's text states, and that text's word."""
-    word = _texts(sketch.labels).get("units", "")
+    word = texts_of(sketch.labels).get("units", "")
     unit = _UNITS.get(re.split(r"\W", word.lower())[0])
     return (unit, word) if unit and is_pattern(sketch) else None
 
 
 def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[Label]]:
     """The lines and labels of the wanted pieces. `sketch.stated` gets their names, quantities, grain and material."""
-    pieces = grouped(_blocks(sketch), lambda block: block.name)
+    pieces = grouped(blocks_of(sketch), lambda block: block.name)
     offered = list(dict.fromkeys(block.size for piece in pieces for block in piece))
     wanted = _wanted_sizes(sketch, rules, pieces, offered)
     fabrics = {_fabric(block.texts) for piece in pieces for block in piece} - {""}
@@ -69,7 +56,7 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
         shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
         for block, garments in _sized(sketch, piece, wanted):
             lines, unfolded = _lines(block)
-            if any(line.layer == _SEAM_LINE and line.pen == _OUTLINE for line in block.strokes):
+            if any(line.layer == SEAM_LINE and line.pen == OUTLINE for line in block.strokes):
                 warn(
                     sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11"
                 )
@@ -88,7 +75,7 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
                 labels += [] if is_left else [label._replace(part=number) for label in _shown(block.labels)]
     if not sketch.units:
         warn(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
-    elif "METRIC" in sketch.units_from.upper() and strokes and max(map(_length, strokes)) < _SMALL_GARMENT:
+    elif "METRIC" in sketch.units_from.upper() and strokes and max(map(length_of, strokes)) < _SMALL_GARMENT:
         warn(sketch.path, "its pieces are very small in mm; if METRIC means centimetres, give --file-units cm")
     if halves:
         listing = some(list(dict.fromkeys(halves)))
@@ -100,15 +87,6 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
     return strokes, labels
 
 
-def _texts(labels: list[Label]) -> dict[str, str]:
-    found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
-    return {_KEYS.get(match[1].lower(), match[1].lower()): match[2] for match in found if match}
-
-
-def _length(stroke: Stroke) -> float:
-    return curves.extent(curves.plane(stroke.curve))
-
-
 def _size_key(size: str) -> str:
     """ "08" is size 8."""
     return size.casefold().lstrip("0") if re.fullmatch(r"0+[1-9]\d*", size) else size.casefold()
@@ -118,42 +96,7 @@ def _fabric(texts: dict[str, str]) -> str:
     return (texts.get("material") or texts.get("fabric", "")).lower()
 
 
-def _blocks(sketch: Sketch) -> list[_Block]:
-    """Without a text for it, a piece's size is the end of its block's name, after its own name."""
-    labelled = grouped((label for label in sketch.labels if label.groups), lambda label: label.groups[0])
-    labels = {own[0].groups[0]: own for own in labelled}
-    blocks, seen = [], Counter[tuple[str, str]]()
-    for strokes in grouped((stroke for stroke in sketch.strokes if stroke.groups), lambda stroke: stroke.groups[0]):
-        if any(stroke.layer == _OUTLINE for stroke in strokes):
-            own, title = labels.get(strokes[0].groups[0], []), strokes[0].groups[0][1] or strokes[0].name
-            texts = _texts(own)
-            name = texts.get("piece name") or title
-            size = texts.get("size", "")
-            if not size and title.startswith(name):
-                size = title[len(name) :].strip("_- ")
-            elif size and "piece name" not in texts:
-                name = name.removesuffix(size).rstrip("_- ") or name
-            seen[name, size] += 1
-            name += f" {seen[name, size]}" if seen[name, size] > 1 else ""
-            blocks.append(_Block(name, size, texts, _with_seam(strokes), own))
-    stems = [block.name.removesuffix(block.size).rstrip("_- ") or block.name for block in blocks]
-    sizes, repeats = Counter(stems), Counter(zip(stems, (block.size for block in blocks), strict=True))
-    names = Counter(block.name for block in blocks)
-    return [  # some programs end each piece's name with its size
-        block._replace(name=stem) if sizes[stem] > 1 and repeats[stem, block.size] == names[block.name] == 1 else block
-        for block, stem in zip(blocks, stems, strict=True)
-    ]
-
-
-def _with_seam(strokes: list[Stroke]) -> list[Stroke]:
-    """A piece has one outline. A second that is nearly as large goes to the layer for seam lines."""
-    rings = sorted((line for line in strokes if line.layer == _OUTLINE and line.closed), key=_length)
-    large = [ring for ring in rings[:-1] if _length(ring) > _SEAM * _length(rings[-1])]
-    seams = {id(ring) for ring in large if lines_of(rings[-1:]).convex_hull.contains_properly(lines_of([ring]))}
-    return [line._replace(layer=_SEAM_LINE, pen=_OUTLINE) if id(line) in seams else line for line in strokes]
-
-
-def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[_Block]], offered: list[str]) -> dict[str, int]:
+def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[Block]], offered: list[str]) -> dict[str, int]:
     """By default the sample size; where none is named, the size that has the quantities, or else the middle one."""
     spelled = {_size_key(size): size for size in offered}
     sizes = some([size for size in offered if size], 30) or "none"
@@ -164,7 +107,7 @@ def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[_Block]]
         for size, count in rules.sizes:
             wanted[spelled[_size_key(size)]] += count
         return +wanted
-    sample = spelled.get(_size_key(_texts(sketch.labels).get("sample size", "\n")))
+    sample = spelled.get(_size_key(texts_of(sketch.labels).get("sample size", "\n")))
     graded = max(pieces, key=len)
     if sample is None:
         counted = [block for block in graded if "quantity" in block.texts]
@@ -174,7 +117,7 @@ def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[_Block]]
     return {sample: 1}
 
 
-def _sized(sketch: Sketch, piece: list[_Block], wanted: dict[str, int]) -> list[tuple[_Block, int]]:
+def _sized(sketch: Sketch, piece: list[Block], wanted: dict[str, int]) -> list[tuple[Block, int]]:
     """The blocks to cut, and for how many garments. A piece that is not graded serves every size."""
     if len(piece) == 1:
         if len(wanted) > 1 and piece[0].size:
@@ -200,10 +143,10 @@ def _quantities(text: str, name: str) -> list[int | None]:
     return [int(counts[1]), int(counts[2] or 0)]
 
 
-def _grain(block: _Block) -> float | None:
+def _grain(block: Block) -> float | None:
     for stroke in block.strokes:
         start, end = curves.ends(stroke.curve)
-        if stroke.layer == _GRAIN and start != end:
+        if stroke.layer == GRAIN and start != end:
             return round(math.degrees(cmath.phase(end - start)), 6) % 180
     return None
 
@@ -213,10 +156,10 @@ def _shown(labels: list[Label]) -> list[Label]:
     return [label for label in labels if label.layer not in _UNDRAWN and not label.text.startswith("#")]
 
 
-def _lines(block: _Block) -> tuple[list[Stroke], bool]:
+def _lines(block: Block) -> tuple[list[Stroke], bool]:
     """The piece's cuts and marks, and whether it was unfolded. No mark is machined, so all are guides."""
     lines = [
-        stroke._replace(role=CUT) if stroke.layer in (_OUTLINE, _CUT_OUT) else stroke._replace(role=MARK, guide=True)
+        stroke._replace(role=CUT) if stroke.layer in (OUTLINE, CUT_OUT) else stroke._replace(role=MARK, guide=True)
         for stroke in block.strokes
         if stroke.layer not in _UNDRAWN
     ]
@@ -224,11 +167,11 @@ def _lines(block: _Block) -> tuple[list[Stroke], bool]:
         if label.layer in _NOTCHES and label.notch:  # programs differ in its sign; the half outside is trimmed off
             curve = curves.polyline([label.place - label.notch, label.place + label.notch])
             lines.append(Stroke(curve, layer=label.layer, colour=lines[0].colour, guide=True, role=MARK))
-    fold = next((curves.ends(line.curve) for line in lines if line.layer == _MIRROR), None)
+    fold = next((curves.ends(line.curve) for line in lines if line.layer == MIRROR), None)
     if fold is None or fold[0] == fold[1]:
         return lines, False
     start, along = complex(fold[0]), complex((fold[1] - fold[0]) / abs(fold[1] - fold[0]))
-    outline = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == _OUTLINE])
+    outline = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == OUTLINE])
     heights, near = ((outline - start) / along).imag, _ON_FOLD * curves.extent(outline)
     if min(heights.max(), -heights.min()) > near or abs(heights).min() > near:
         return lines, False  # it is drawn whole already
@@ -237,7 +180,7 @@ def _lines(block: _Block) -> tuple[list[Stroke], bool]:
     for line in lines:
         off_fold = (abs(((curves.plane(line.curve) - start) / along).imag) > near).any(axis=1)
         is_single = line.role == MARK and any(abs(curves.ends(line.curve) - place).min() < near for place in once)
-        if line.layer == _GRAIN or is_single or (line.role == MARK and not off_fold.any()):
+        if line.layer == GRAIN or is_single or (line.role == MARK and not off_fold.any()):
             whole.append(line)
         else:
             halves = _spans(line, np.asarray(off_fold)) if line.role == CUT else [line]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 _ENDINGS = r"(?:e|es|s|ed|ing|ings|lines?|up|down)?"
 _ANNOTATION = re.compile(
-    r"sheets?|defpoints|dims?|annotations?|notes?|viewports?|.*\b(?:title ?block|dimensions?|no ?(?:print|plot)|"
+    r"sheets?|title(?: iso| ansi)?|defpoints|dims?|annotations?|notes?|viewports?|"
+    r".*\b(?:title ?block|dimensions?|no ?(?:print|plot)|"
     r"bounding ?box|non ?print\w*|do ?not ?cut|no ?cut|"
     r"bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
 )

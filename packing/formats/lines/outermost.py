@@ -57,8 +57,11 @@ class Outermost:
         rules = self.rules._replace(roles=()) if told and not outermost else self.rules
         largest, layers = max(shapes, key=lambda shape: shape.area), {stroke.layer for stroke in self.sketch.strokes}
         kept, bar_texts = [], markers.scale_texts(self.texts)
-        for shape in shapes:
-            verdict = frames.is_frame(shape, self.sketch, self.texts, self.scale, rules)
+        verdicts = {shape: frames.is_frame(shape, self.sketch, self.texts, self.scale, rules) for shape in shapes}
+        known = {(frame.sides, frame.first.pen): frame for frame in (*self.frames, *filter(verdicts.get, shapes))}
+        for shape, verdict in verdicts.items():
+            if not told and any(frames.is_like_frame(shape, frame, self.scale) for frame in known.values()):
+                verdict = True
             if verdict or (len(shapes) > 1 and frames.is_empty_sheet(shape, largest, layers, self.sketch, rules)):
                 self.frames.append(shape)
                 inside = frames.inside_of(shape, self.texts, self.scale)

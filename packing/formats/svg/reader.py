@@ -29,6 +29,7 @@ _NOT_READ = {"text": "convert text to paths", "flowRoot": "convert text to paths
 _MADE_UP_ID = re.compile(
     rf"({'|'.join(SHAPES)}|g|p|use|svg|text|layer|ebene|calque|surface)[-_\d]*\d_?|XMLID_\d+_", re.IGNORECASE
 )
+_ESCAPED = re.compile(r"_x(?:00)?([2-7][0-9A-F])_")  # Illustrator and CorelDRAW write "_" as _x5F_, " " as _x0020_
 _WHITE = "#ffffff"
 _BOXES_INNER_CUT, _BOXES_MARKS = "#0000ff", ("#ff0000", "#00ff00", "#00ffff")
 """Boxes.py draws outlines in black, holes in blue, annotations in red, and etching in green and cyan."""
@@ -159,6 +160,7 @@ class _Walker:
         """Inkscape marks its layers; other programs write theirs as the outermost groups."""
         title = next((child.text for child in element if local_name(child.tag) == "title"), None)
         identifier = "" if _MADE_UP_ID.fullmatch(element.get("id", "")) else element.get("id", "")
+        identifier = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), identifier)
         name = (element.get(f"{INKSCAPE}label") or element.get("data-name") or title or identifier).strip()
         classes, number = element.get("class", "").split(), next(self.numbers)
         role = CUT if CUT_CLASS in classes else MARK if {MARK_CLASS, _KICAD_TEXT} & set(classes) else context.role
