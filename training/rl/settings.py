@@ -18,7 +18,7 @@ N_ENVS = 32
 CHECKPOINTS = 10
 DEFAULT_TIMESTEPS = 400_000
 FRONT_TIMESTEPS = 5_000_000
-"""About three minutes on one core."""
+"""About two minutes on one core."""
 DEFAULT_WEIGHT = DEFAULT_TIME_WEIGHT
 
 Hyperparameters = dict[str, Any]
