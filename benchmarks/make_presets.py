@@ -1,51 +1,47 @@
-"""Evolve the presets of `pack` anew, into agents/presets. The same seed gives the same files.
+"""Evolve the presets of `pack` anew, into agents/presets, from generated jobs alone. It gives the same files each time.
 
-    python benchmarks/make_presets.py [fast] [balanced] [best]
+    python benchmarks/make_presets.py
 
-Each preset is eHH 0, the one of least training waste, of one run of
-
-    binpack2d evolve --env BinPacking2DExtended-v0 --instances FILE... \\
-        --heuristics LIST --population N --generations N
-
-on Terashima instances numbered from 016, with the settings below. Runs on one set share their caches here, which
-changes no result.
+Each run is `binpack2d evolve --env BinPacking2DExtended-v1` on some of the moves. A preset is the eHH of least training
+waste among those whose mean time score in training is within its bound. The runs share the outcomes of moves.
 """
 
-import sys
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
-
-from common import terashima_files
 
 import binpack2d
-from binpack2d.agents.front import write_front
-from binpack2d.envs.action_sets import EXTENDED_ENV
-from binpack2d.packing.datasets.sources import halve
+from binpack2d.agents.front import Front, write_front
+from binpack2d.agents.loading import SHIPPED
+from binpack2d.agents.pack import JOBS_ENV
+from binpack2d.packing.datasets.jobs.generator import generate_job
 
-# Each of these actions fills a whole bin, so any mix of them is sound, also on parts unlike the training instances.
-# On jigsaws, effort beyond FILL64 seldom shows. So `best` learns on a --sheet that the pieces cannot tile.
-PRESETS = {  # heuristics, population, generations, the instances' numbers, sheet
-    "fast": ("FILL1,FILL8", 16, 8, range(16, 31), None),
-    "balanced": ("FILL8,FILL64", 16, 8, range(16, 31), None),
-    "best": ("FILL64,FILL512", 8, 2, range(16, 18), (1450, 1250)),
-}
-FOLDER = Path(__file__).resolve().parents[1] / "agents" / "presets"
+MOST_PARTS = 300
+"""Of a job to learn on. One larger job would cost as much as all the others."""
+TRAINING, VALIDATION = 30, 10
+RUNS = (  # the moves, the population, the generations, and each preset's bound on the time score
+    ("STOP,PATTERN,SHUFFLE,FILL,COMPRESS,PUSH1,PUSH4", 24, 14, {"fast": 0.3, "balanced": 1.7}),
+    ("STOP,FILL,PUSH16", 6, 1, {"best": 9.0}),
+)
 
 
-@cache
-def evaluators(numbers: range, sheet: tuple[int, int] | None) -> list[binpack2d.Evaluator]:
-    instances = binpack2d.load_instances(terashima_files(numbers), sheet=sheet)
-    return [binpack2d.Evaluator(half, env_id=EXTENDED_ENV) for half in halve(instances, seed=0)]
+def keep(name: str, bound: float, front: Front) -> None:
+    member = next(member for member in front.members if member.train.time_score <= bound)
+    write_front(replace(front, members=(member,), curve=()), SHIPPED[name])
+    print(
+        f"{name:<10} validation waste {member.test.waste:.4f}, time score {member.test.time_score:.2f}\n{member.agent}"
+    )
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PRESETS:
-        actions, population, generations, numbers, sheet = PRESETS[name]
-        train, test = evaluators(numbers, sheet)
-        settings = {"env_id": EXTENDED_ENV, "heuristics": actions, "population": population, "generations": generations}
-        front = binpack2d.evolve(train=train, test=test, **settings).front
-        write_front(replace(front, members=front.members[:1]), FOLDER / f"{name}.json")
-        scores = {name: front.members[0].test} | {s.name: s.test for s in front.singles if s.name in actions.split(",")}
-        for label, score in scores.items():
-            print(f"{label:<10} validation F {1 - score.waste:.3f}, time score {score.time_score:.0f}", flush=True)
+    jobs = [job for job in map(generate_job, range(2 * (TRAINING + VALIDATION))) if len(job) <= MOST_PARTS]
+    train, validation = jobs[:TRAINING], jobs[TRAINING : TRAINING + VALIDATION]
+    for moves, population, generations, bounds in RUNS:
+        settings = {"heuristics": moves, "population": population, "generations": generations, "sample": 6}
+        front = binpack2d.evolve(train=train, test=validation, env_id=JOBS_ENV, **settings).front
+        for single in front.singles:
+            print(
+                f"{single.name:<10} validation waste {single.test.waste:.4f}, time score {single.test.time_score:.2f}"
+            )
+        for member in front.members:
+            print(f"{'eHH':<10} validation waste {member.test.waste:.4f}, time score {member.test.time_score:.2f}")
+        for name, bound in bounds.items():
+            keep(name, bound, front)

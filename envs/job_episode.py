@@ -32,7 +32,7 @@ class JobEpisode:
     """The first step begins with the quickest fill, so from then on the layout is whole, and steps only improve it.
 
     `totals.remaining` stays at the number of pieces until the episode ends: with STOP, after two steps in a row that
-    each gain less than 0.001, after eight steps, or once nothing can be gained.
+    each gain less than 0.001, after six steps, or once nothing can be gained.
     A heuristic of your own gets the episode, and makes any moves with `move`.
     """
 

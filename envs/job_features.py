@@ -43,15 +43,19 @@ def describe_jobs(jobs: Sequence["Job"]) -> tuple[float, ...]:
 
     copies, areas = joined("copies"), joined("areas")
     shares = areas * copies / math.fsum(areas * copies)
+
+    def mean(values: np.ndarray) -> float:
+        return math.fsum(shares * values)
+
     sheets = max(max(1.0, 0.0 if job.stock[0].sheet.is_roll else job.sheets_needed) for job in jobs)
     return (
         _logged(copies.sum(), _MOST_PARTS),
-        _logged(shares @ copies, _MOST_PARTS / 10),
-        _logged(shares @ joined("vertices") / 3, _MOST_VERTICES / 3),
-        shares @ (1 - areas / (areas + joined("hole_areas"))) / _MOST_HOLES,
-        shares @ (1 - (areas + joined("hole_areas")) / joined("hull_areas")) / _MOST_BAYS,
-        shares @ (1 - areas / joined("sizes").prod(axis=1)) / _MOST_BOX_WASTE,
-        _logged(shares @ joined("turn_counts"), _MOST_TURNS),
+        _logged(mean(copies), _MOST_PARTS / 10),
+        _logged(mean(joined("vertices")) / 3, _MOST_VERTICES / 3),
+        mean(1 - areas / (areas + joined("hole_areas"))) / _MOST_HOLES,
+        mean(1 - (areas + joined("hole_areas")) / joined("hull_areas")) / _MOST_BAYS,
+        mean(1 - areas / joined("sizes").prod(axis=1)) / _MOST_BOX_WASTE,
+        _logged(mean(joined("turn_counts")), _MOST_TURNS),
         _logged(sheets, _MOST_SHEETS),
         _logged(copies.sum() / sheets, _MOST_PARTS / 5),
     )

@@ -10,10 +10,11 @@ from ..model.layout import Layout
 from ..model.materials import Material, serves
 from .building import Method, Supply, build
 from .converting import layout_of
-from .crew import Budget, Crew
-from .job import Job
+from .crew import Budget, Crew, WorkBudget
+from .job import FEW_FORMS, Job
 from .plan import Plan
 from .sheet_filling import Recipe
+from .strategies import lay_patterns
 from .tuning import Tuning
 
 Search = Callable[[Plan, Supply, Crew, Budget], Iterable[Plan]]
@@ -32,6 +33,10 @@ def make_jobs(instance: Instance, tuning: Tuning | None = None) -> tuple[Job, ..
         ]
         jobs += [Job(instance, pieces, sheets, tuning or Tuning())] if sheets else []
     return tuple(sorted(jobs, key=lambda job: len(job.stock)))
+
+
+def _lay_few_patterns(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterable[Plan]:
+    return lay_patterns(plan, supply, crew, budget) if len(plan.job.copies) <= FEW_FORMS else ()
 
 
 class Campaign:
@@ -62,7 +67,7 @@ class Campaign:
         return max(0.0, 1 - math.fsum(load.area for plan in self.plans for load in plan.loads) / used) if used else 0.0
 
     def start(self, crew: Crew) -> None:
-        """Make the first plans, by the quickest fill."""
+        """Make the first plans, by the quickest fill. For a job of a few forms, patterns are as quick, and are tried too."""
         plans: list[Plan] = []
         for job in self.jobs:
             supply = self._supply(job, plans)
@@ -73,6 +78,7 @@ class Campaign:
             plans.append(plan)
         if not crew.halted:
             self.take(plans)
+            self.search(_lay_few_patterns, crew, WorkBudget(crew, 1))
 
     def take(self, plans: Iterable[Plan]) -> None:
         self.plans = tuple(plans)

@@ -15,7 +15,7 @@ from .crew import Crew, WorkBudget
 from .moves import WORK_PER_SCORE, Move
 from .plan import Plan
 
-MOST_MOVES = 8
+MOST_MOVES = 6
 LEAST_GAIN = 0.001
 """In waste. Two moves in a row that gain less end the course."""
 

@@ -25,13 +25,15 @@ Counts = NDArray[np.int64]
 ROUNDING = 1e-9
 """Areas that differ by less than this share are equal."""
 MOST_GRAINS = 62
+"""Each takes a bit of an integer."""
+FEW_FORMS = 3
+"""In a job of no more, patterns matter most."""
 _SLACK = 1e-9  # of the sheet; a tenth of what verification allows
 _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _MOST_CELLS = 4e6  # in the field of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
 _JOB_WORK, _PATCH_WORK, _VERTEX_WORK = 1_500_000, 20_000, 500  # what preparing takes
 _WORTH_COARSENING = 0.8  # coarse forms are used only if they have less than this share of the vertices
-_FEW_FORMS = 3
 _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the parts' boxes need
 
 
@@ -80,7 +82,7 @@ class Job:
     @cached_property
     def finest(self) -> Forms:
         """For patterns, in which every error adds up along a row. A job of many forms keeps to the fine ones."""
-        if len(self.copies) > _FEW_FORMS:
+        if len(self.copies) > FEW_FORMS:
             return self.fine
         return self._forms(self._coarsened(self._solids(), FINEST))
 
