@@ -3,7 +3,10 @@ PYTHON ?= python3
 PYTEST_ARGS ?= -n 2
 QUICK = -m "not slow"
 # The kernel is compiled first, or each test process would compile it for itself.
-COMPILE = -c "import binpack2d as b; [b.pack(b.generate_instance('A', 0), agent) for agent in ('FILL64', 'best')]"
+# The solver is compiled beside it, on another core.
+KERNEL = -c "import binpack2d as b; b.pack(b.generate_instance('A', 0), time_limit=1)"
+SOLVER = -c "import binpack2d as b; b.pack(b.generate_job(0), 'STOP')"
+compile = $(1) $(KERNEL) & $(1) $(SOLVER) && wait $$!
 
 .PHONY: run test quick bounds lowest lint clean
 
@@ -12,21 +15,21 @@ run: .venv/installed
 	.venv/bin/binpack2d evolve --out run/demo --overwrite $(ARGS)
 
 test: .venv-test/installed
-	.venv-test/bin/python $(COMPILE)
+	$(call compile,.venv-test/bin/python)
 	OMP_NUM_THREADS=1 .venv-test/bin/python -m pytest $(PYTEST_ARGS)
 
 # All but the tests that are marked slow.
 quick: .venv-test/installed
-	.venv-test/bin/python $(COMPILE)
+	$(call compile,.venv-test/bin/python)
 	OMP_NUM_THREADS=1 .venv-test/bin/python -m pytest $(QUICK) $(PYTEST_ARGS)
 
 # The tests of compiled code, with every index checked. That code is kept apart from the usual one.
 bounds: .venv-test/installed
-	NUMBA_BOUNDSCHECK=1 .venv-test/bin/python -m pytest tests/kernel tests/search/test_actions.py $(QUICK)
+	NUMBA_BOUNDSCHECK=1 .venv-test/bin/python -m pytest tests/kernel tests/search/test_actions.py tests/solver/test_layouts.py $(QUICK)
 
 # The quick tests on the lowest versions that pyproject.toml allows. Those that need PyTorch are skipped.
 lowest: .venv-lowest/installed
-	BINPACK2D_CACHE=$(CURDIR)/.venv-lowest/cache .venv-lowest/bin/python $(COMPILE)
+	$(call compile,BINPACK2D_CACHE=$(CURDIR)/.venv-lowest/cache .venv-lowest/bin/python)
 	BINPACK2D_CACHE=$(CURDIR)/.venv-lowest/cache OMP_NUM_THREADS=1 .venv-lowest/bin/python -m pytest $(QUICK) $(PYTEST_ARGS)
 
 lint: .venv-test/installed

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
-from pathlib import Path
 from typing import NamedTuple
 
 from ..envs.action_sets import EXTENDED_ENV, find_heuristic
@@ -32,7 +31,6 @@ from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .rules import SingleHeuristic
 
 keep_definition(JOBS)
-PRESET_FOLDER = Path(__file__).with_name("presets")
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
 _COMPRESS = next(move for move in MOVES if move.name == "COMPRESS")
 
@@ -94,7 +92,8 @@ def pack(
 def _search(instance: Instance, player: _Player, orders: Orders, watch: Watch, start: Layout | None) -> None:
     """Agents of the solver drive it. Other agents, and the fills of a jigsaw, give it a layout to start from."""
     if start is not None:
-        watch.publish(lambda: start)
+        filled = start
+        watch.publish(lambda: filled)
     elif (player.preset or player.conditions.definition.in_kernel) and is_jigsaw(instance):
         first = (
             partial(fill_jigsaw, instance, find_heuristic(player.preset.jigsaw_fill))
@@ -165,7 +164,7 @@ def _player(agent: object, djd_max_group: int | None) -> _Player:
         return _named_player(agent, djd_max_group)
     elif not hasattr(agent, "predict"):
         raise InputError(f"the agent must be a preset, a heuristic or an object with predict(), not {agent!r:.60}")
-    known = as_agent(agent)  # type: ignore[arg-type]  # it has `predict`
+    known = as_agent(agent)
     return _Player(known, unobserved(known, conditions_for(known, None, djd_max_group)))
 
 

@@ -1,6 +1,5 @@
-"""The README's plot of F against real seconds."""
+"""The plot of F against real seconds on jigsaws."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,12 +17,12 @@ class Point(NamedTuple):
 def plot_quality(
     path: Path,
     singles: list[Point],
-    fronts: Sequence[list[Point]],
+    front: list[Point],
     presets: list[Point],
     peers: list[Point],
-    elsewhere: Point,
+    elsewhere: list[Point],
 ) -> None:
-    """`fronts` are those of the paper's actions and of the extended ones. `elsewhere` was timed on another machine."""
+    """`elsewhere` are those that were timed on another machine."""
     figure = Figure(figsize=(9, 5), layout="constrained")
     axes = figure.subplots()
 
@@ -34,12 +33,11 @@ def plot_quality(
             axes.annotate(point.label, point[1:], shift, textcoords="offset points", ha="center", fontsize=9)
 
     draw(singles, "The paper's 40 heuristics", marker="s", ms=4, color="#999999")
-    for points, name, colour in zip(fronts, ("the 40", "the extended actions"), ("#d1600a", "#0b6fb8"), strict=True):
-        kept = non_dominated([(-point.fitness, point.seconds) for point in points])
-        draw([points[index] for index in kept], f"Front evolved on {name}", marker="o", ms=4, ls="-", color=colour)
+    kept = [front[index] for index in non_dominated([(-point.fitness, point.seconds) for point in front])]
+    draw(kept, 'eHHs of the 40: pretrained("ehh")', marker="o", ms=4, ls="-", color="#d1600a")
     draw(presets, "Presets and time limits", True, marker="*", ms=11, color="#0a8754")
     draw(peers, "Other solvers, in the same run", True, marker="D", color="black")
-    draw([elsewhere], "Timed on another machine", True, marker="D", color="black", mfc="none")
+    draw(elsewhere, "Timed on another machine", True, marker="D", color="black", mfc="none")
     axes.set(xscale="log", ylim=(0.15, 1.07), xlabel="Mean seconds per instance", ylabel="F (1 is no waste)")
     axes.set_title("Terashima instances 001 to 003: shuffled, moved and turned", fontsize=11)
     axes.xaxis.set_major_formatter("{x:g}")

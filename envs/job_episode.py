@@ -84,7 +84,7 @@ class JobEpisode:
             self.move(heuristic.name)
         else:
             self.course.begin()
-            heuristic.apply(self)  # type: ignore[arg-type]  # each environment's heuristics take its own episodes
+            heuristic.apply(self)
             self._extra += heuristic.time_score
         self._steps += 1
 

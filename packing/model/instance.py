@@ -34,10 +34,10 @@ class Instance(Pictured):
     shapes, prices and quantities. `sheet` is then the size of the largest.
     `grain_tolerance` is how many degrees a piece's grain may stray from its sheet's.
     `spacing` is the least gap between pieces and `margin` the least gap to the sheet's edge.
-    `tolerance` is how far an outline of many vertices may grow when it is simplified for speed; None means 0.2% of
-    the piece's longer side, and 0 turns simplifying off.
+    `tolerance` is how far an outline of many vertices may grow when it is simplified for speed; None leaves that
+    to the packer, and 0 turns simplifying off.
     `use_holes` and `use_concavities` say whether pieces may lie in the holes and in the bays of others.
-    `units` (such as "mm"), `kind` (the paper's type, "A" to "Z"), `optimum` (the fewest bins, where known),
+    `units` (such as "mm"), `kind` (the paper's type, or a job's family), `optimum` (the fewest bins, where known),
     `generated` and `name` describe the instance; packing never reads them.
     """
 

@@ -23,7 +23,7 @@ def layout_of(instance: Instance, plans: Sequence[Plan]) -> Layout:
         for load in plan.loads:
             if load not in spots:
                 spots[load] = _spots(load)
-            bins.append(tuple(Placement(next(unplaced[form]), *spot) for form, *spot in spots[load]))
+            bins.append(tuple(Placement(next(unplaced[spot[0]]), *spot[1:]) for spot in spots[load]))
             stock.append(load.stock.number)
     return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), any(plan.left.any() for plan in plans))
 

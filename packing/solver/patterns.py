@@ -1,7 +1,8 @@
 """Periodic patterns for many copies of one form: finding the dense ones, and laying the best into a rectangle."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -144,7 +145,8 @@ def best_blocks(
     The walls and the places are those of a board that may be `transposed`. Places to the left of the walls, which may
     be free too, come first.
     """
-    table, rated = job.transposed_turns if transposed else job.turns.table, []
+    table = job.transposed_turns if transposed else job.turns.table
+    rated: list[tuple[tuple[float, ...], Callable[[], Block]]] = []
     for pattern in patterns:
         boxes = np.array([table[turn].item()[4:8] for turn in pattern.turns])
         offsets, steps = (
@@ -164,12 +166,14 @@ def best_blocks(
                 ends = rights[inside][lefts[inside] >= start - job.slack / 2][:copies] - start
                 if len(ends):
                     score = -len(ends), round(float(ends[-1] + ends.mean() / 4) / size, 6), len(rated)
-                    rated.append((score, pattern.turns, kinds, places, inside, (walls[0] - start, walls[1] - floor)))
+                    shift = walls[0] - start, walls[1] - floor
+                    rated.append((score, partial(_block, pattern, kinds, places, inside, shift)))
         effort.work += _FIT_WORK * len(pattern.turns) + _POINT_WORK * len(places)
-    return [
-        Block(np.array(turns)[kinds[rows]], places[rows] + shift)
-        for _, turns, kinds, places, rows, shift in sorted(rated)[:_MOST_PHASES]
-    ]
+    return [block() for _, block in sorted(rated)[:_MOST_PHASES]]
+
+
+def _block(pattern: Pattern, kinds: NDArray[np.int64], places: Vector, rows: NDArray[np.intp], shift: tuple[float, float]) -> Block:
+    return Block(np.array(pattern.turns)[kinds[rows]], places[rows] + shift)
 
 
 def _lattice_points(offsets: Vector, steps: Vector, box: Walls) -> tuple[NDArray[np.int64], Vector]:

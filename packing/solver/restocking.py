@@ -114,7 +114,7 @@ def _attempt(
 ) -> Plan:
     """Fill the sheets in turn, then push what remains in among all. Later attempts vary more, and try harder."""
     job = plan.job
-    left, loads = sum(job.count(plan.loads[index].items) for index in freed), list[Load]()
+    left, loads = job.count(np.concatenate([plan.loads[index].items for index in freed])), list[Load]()
     recipe = Recipe(patterns=number % 2 == 1, mixes=number % 4 > 1)
     recipe = recipe.varied(effort) if number > 2 else recipe
     for stock in sheets if number % 3 else sheets[::-1]:

@@ -101,7 +101,11 @@ def splat(typing: object, value: types.Type) -> _Typed:
 @intrinsic
 def load(typing: object, table: types.Type, index: types.Type) -> _Typed:
     """Eight rows of a table of floats."""
-    return _floats(table, types.int64), lambda *call: call[1].load(_place(*call, _FLOATS), align=8)
+
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values) -> ir.Value:
+        return builder.load(_place(context, builder, signature, arguments, _FLOATS), align=8)
+
+    return _floats(table, types.int64), generate
 
 
 @intrinsic
