@@ -1,4 +1,4 @@
-"""The presets beside each move of the solver alone, and the time score beside real seconds: the figures of docs/presets.md.
+"""The presets beside each move alone, and the time score beside real seconds: the figures of docs/presets.md.
 
     python benchmarks/presets.py JOBS... [--agent FILE]
 
