@@ -9,9 +9,8 @@ from typing import NamedTuple
 from ..envs.action_sets import EXTENDED_ENV, find_heuristic
 from ..envs.conditions import Conditions, ObservedEpisode
 from ..envs.definition import AnyEpisode
-from ..envs.job_definition import JOBS, JOBS_ENV
 from ..envs.job_episode import JobEpisode
-from ..envs.registry import definition_of, keep_definition
+from ..envs.registry import JOBS_ENV, definition_of
 from ..packing.kernel.episode import Episode
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError, is_amount, is_whole
@@ -25,12 +24,12 @@ from ..packing.solver.shortage import require_complete
 from ..packing.solver.solving import Orders, solve
 from ..packing.solver.watch import Callback, Watch
 from .base import Agent
+from .loading import pretrained
 from .playing import conditions_for, play, play_under, unobserved
 from .policy import as_agent
 from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .rules import SingleHeuristic
 
-keep_definition(JOBS)
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
 _COMPRESS = next(move for move in MOVES if move.name == "COMPRESS")
 
@@ -172,9 +171,7 @@ def _player(agent: object, djd_max_group: int | None) -> _Player:
 def _named_player(name: str | int, djd_max_group: int | None) -> _Player:
     text = str(name).strip().casefold()
     if text in PRESETS:
-        return _player(
-            SingleHeuristic({"fast": "PUSH1", "balanced": "PUSH4", "best": "PUSH16"}[text], JOBS_ENV), djd_max_group
-        )._replace(preset=PRESETS[text])
+        return _player(pretrained(text)[0], djd_max_group)._replace(preset=PRESETS[text])
     moves = [move.name for move in MOVES]
     try:
         return _player(SingleHeuristic(name, JOBS_ENV if text.upper() in moves else EXTENDED_ENV), djd_max_group)

@@ -12,11 +12,16 @@ from .envs.definition import FeatureSet as FeatureSet
 from .envs.registration import register_definition as register_definition
 from .envs.registration import register_env as register_env
 from .packing.datasets.generator import generate_instance as generate_instance
+from .packing.datasets.jobs.generator import generate_job as generate_job
 from .packing.datasets.sources import load_instances as load_instances
+from .packing.formats.inspection.facts import inspect_files as inspect_files
 from .packing.formats.layout_json.document import read_layout as read_layout
 from .packing.formats.reading import read_instance as read_instance
+from .packing.formats.stock.reader import read_stock as read_stock
+from .packing.formats.writing import write_layout as write_layout
 from .packing.model.errors import BinPackError as BinPackError
 from .packing.model.errors import InputError as InputError
+from .packing.model.errors import StockError as StockError
 from .packing.model.heuristics import HEURISTICS as HEURISTICS
 from .packing.model.heuristics import Heuristic as Heuristic
 from .packing.model.instance import Instance as Instance

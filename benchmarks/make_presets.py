@@ -11,7 +11,7 @@ from dataclasses import replace
 import binpack2d
 from binpack2d.agents.front import Front, write_front
 from binpack2d.agents.loading import SHIPPED
-from binpack2d.agents.pack import JOBS_ENV
+from binpack2d.envs.registry import JOBS_ENV
 from binpack2d.packing.datasets.jobs.generator import generate_job
 
 MOST_PARTS = 300

@@ -19,7 +19,7 @@ import binpack2d
 from binpack2d.agents.choice import choose_agent
 from binpack2d.agents.playing import play_instance
 from binpack2d.agents.presets import PRESETS
-from binpack2d.envs.job_definition import JOBS_ENV
+from binpack2d.envs.registry import JOBS_ENV
 from binpack2d.packing.solver.moves import MOVES
 
 

@@ -3,8 +3,8 @@
     pip install spyrrow python-libnest2d
     python benchmarks/real_jobs.py JOBS [rolls] [sheets] [stock] [quick] [--packingsolver PYTHON] [--plot FILE]
 
-JOBS is a folder of job files (docs/parts.md), or some such files. PYTHON is an interpreter of 3.12 or later that has
-`packingsolver`. Run it on a quiet machine. The exit status is 1 if a target is missed.
+JOBS is a folder of job files (docs/cut-lists.md), or some such files. PYTHON is an interpreter of 3.12 or later that
+has `packingsolver`. Run it on a quiet machine. The exit status is 1 if a target is missed.
 """
 
 import argparse

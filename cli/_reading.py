@@ -75,7 +75,7 @@ Tolerance = Annotated[
     _text(
         "--tolerance",
         "LENGTH",
-        "How far flattening curves, and then simplifying, may each grow a part. Default: 0.1% and 0.2% of its size.",
+        "How far flattening curves, and then simplifying, may each grow a part. Default: a fraction of a percent.",
     ),
 ]
 Gap = Annotated[str | None, _text("--gap", "LENGTH", "Widest opening to close in a drawn outline. Default: 0.3 mm.")]

@@ -65,6 +65,7 @@ def evolve(
     from ..training.evolution.plan import make_plan
     from ..training.evolution.printing import summary
     from ..training.evolution.run import run_plan
+    from ..training.evolution.savings import savings, savings_text
     from ..training.evolution.settings import read_settings
 
     changes = (read_settings(settings) if settings else {}) | learning.typed_options(ctx, *_SETTINGS)
@@ -83,6 +84,9 @@ def evolve(
         )
         raise typer.Exit(130) from None
     typer.echo(f"\n{summary(result.front)}")
+    if found := savings(result.front, plan.train, plan.test):
+        typer.echo(savings_text(found, result.front))
+        typer.echo(f"Pack with one: {running.program(ctx)} pack FILE --agent {shlex.quote(f'{out}:{found[1].member}')}")
     typer.echo(f"Training took {result.seconds:.1f} s and {result.front.episodes:,} episodes.")
     typer.echo(f"Wrote {out / 'front.json'} and {out / 'front.png'}.")
     typer.echo(f"See the rules with: {running.program(ctx)} show {shlex.quote(str(out / 'front.json'))}")

@@ -1,6 +1,6 @@
 """What makes an environment. Every environment, evaluator, learner and report gets all it needs from this record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, Self
@@ -82,6 +82,7 @@ class EnvDefinition:
     With `counted_time`, a step's time score is whatever it adds to the totals, and a heuristic's own is only typical.
     `scout` names a quick heuristic whose episodes show which states occur; by default it is the quickest.
     `ablation` is the subset of heuristics that a study also runs, if there is one.
+    `learning` has other defaults for `population`, `generations`, `sample` and `timesteps`, where steps are dear.
     """
 
     env_id: str
@@ -94,6 +95,7 @@ class EnvDefinition:
     counted_time: bool = False
     scout: str | None = None
     ablation: tuple[int, ...] = ()
+    learning: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.heuristics or [entry.action for entry in self.heuristics] != list(range(len(self.heuristics))):

@@ -1,15 +1,30 @@
 """The definition of each environment id."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..packing.model.errors import InputError
 from ..packing.model.features import FEATURE_SETS
 from ..packing.model.heuristics import HEURISTICS
 from ..packing.search.extensions import EXTENDED_HEURISTICS
-from .definition import EnvDefinition, FeatureSet
+from ..packing.solver.moves import MOVE_HEURISTICS
+from .definition import AnyEpisode, EnvDefinition, FeatureSet
+from .job_features import JOB_FEATURE_NAMES
+
+if TYPE_CHECKING:
+    from ..packing.model.instance import Instance
 
 DEFAULT_ENV = "BinPacking2D-v0"
 EXTENDED_ENV = "BinPacking2DExtended-v0"
+JOBS_ENV = "BinPacking2DExtended-v1"
+
+
+def job_episode(instance: "Instance", djd_max_group: int, features: str, *, reuse: bool) -> AnyEpisode:
+    """The episodes of the solver's moves."""
+    from .job_episode import JobEpisode  # late, as it loads the compiler
+
+    return JobEpisode.start(instance, reuse)
+
 
 _PAPER = EnvDefinition(
     DEFAULT_ENV,
@@ -18,7 +33,19 @@ _PAPER = EnvDefinition(
     scout="NFD+BLI",  # the cheapest heuristic that takes the largest piece first, as the thrifty ones all do
     ablation=(8, 21, 29, 32),  # those of the paper's Table 9
 )
-BUILT_IN = (_PAPER, replace(_PAPER, env_id=EXTENDED_ENV, heuristics=EXTENDED_HEURISTICS))
+_JOBS = EnvDefinition(
+    JOBS_ENV,
+    MOVE_HEURISTICS,
+    (FeatureSet("job", JOB_FEATURE_NAMES),),
+    job_episode,
+    instances="generated:jobs",
+    time_weight=0.01,  # a second's search is then worth a hundredth of the material, which is about what it gains
+    time_weights=(0.001, 0.003, 0.01, 0.03, 0.1),
+    counted_time=True,
+    scout="PUSH1",
+    learning={"population": 24, "generations": 12, "sample": 6, "timesteps": 4096},
+)
+BUILT_IN = (_PAPER, replace(_PAPER, env_id=EXTENDED_ENV, heuristics=EXTENDED_HEURISTICS), _JOBS)
 
 _definitions = {entry.env_id: entry for entry in BUILT_IN}
 

@@ -15,8 +15,11 @@ from ..model.instance import Instance
 from ..model.storage import StrPath
 from .catalogue import SET_NAMES, is_fetched, set_files
 from .generator import GeneratedInstances
+from .jobs.generator import GeneratedJobs
 
-GENERATED = "generated"
+GENERATED, JOBS = "generated", "jobs"
+JOB_COUNT = 60
+"""In the set of generated jobs. It is small, since one move on one job can take a second."""
 POOL_SIZE = 780
 """How many instances a generator makes for a fixed set: as many as the paper has."""
 
@@ -24,6 +27,12 @@ InstanceGenerator = Callable[[np.random.Generator], Instance]
 Source = StrPath | Instance | InstanceGenerator
 Sources = Source | Iterable[Source] | None
 Split = tuple[Sequence[Instance], Sequence[Instance]]
+
+_MADE_SETS: dict[str | None, Callable[[], Sequence[Instance]]] = {
+    GENERATED: GeneratedInstances,
+    JOBS: lambda: GeneratedJobs(JOB_COUNT),
+    f"{GENERATED}:{JOBS}": lambda: GeneratedJobs(JOB_COUNT),
+}
 
 
 class DrawnInstances(Sequence[Instance]):
@@ -65,17 +74,18 @@ def draw_from(generator: InstanceGenerator, seed: int) -> Instance:
 
 
 def load_instances(sources: Sources = None, **read_options: object) -> Sequence[Instance]:
-    """Load one or many of: a file, a folder, an `Instance`, "paper", "terashima1", "terashima2" and "generated".
+    """Load one or many of: a file, a folder, an `Instance`, "paper", "terashima1", "terashima2", "generated"
+    and "jobs".
 
     None means "generated". Each file is one instance, read by `read_instance` with `read_options`, and is taken once
     however often it is named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
     A function that makes an `Instance` from a NumPy generator gives one for each of the seeds 0 to 779.
     """
-    if isinstance(sources, GeneratedInstances | DrawnInstances):
+    if isinstance(sources, GeneratedInstances | GeneratedJobs | DrawnInstances):
         return sources
     listed = _listed(GENERATED if sources is None else sources)
-    if len(listed) == 1 and _set_name(listed[0]) == GENERATED:
-        return GeneratedInstances()
+    if len(listed) == 1 and (name := _set_name(listed[0])) in _MADE_SETS:
+        return _MADE_SETS[name]()
     if len(listed) == 1 and callable(listed[0]):
         return DrawnInstances(listed[0])
     instances: list[Instance] = []
@@ -85,8 +95,8 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
             instances.append(source)
         elif callable(source):
             instances += DrawnInstances(source)
-        elif _set_name(source) == GENERATED:
-            instances += GeneratedInstances()
+        elif (name := _set_name(source)) in _MADE_SETS:
+            instances += _MADE_SETS[name]()
         else:
             instances += _read_unseen(_files(source), seen, read_options)
     return instances
@@ -156,11 +166,16 @@ def _listed(sources: Source | Iterable[Source]) -> list[Source]:
 
 
 def _set_name(source: Source) -> str | None:
-    """The set that a source names. A path of the same name wins if it is given as a `Path`, or the set is absent."""
+    """The set that a source names. A path of the same name wins if it is given as a `Path`, or the set is absent.
+
+    A folder called jobs always wins: it is likely a workshop's own. "generated:jobs" is the set in any case.
+    """
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    if name is None or name not in (GENERATED, *SET_NAMES):
+    if name is None or name not in (*_MADE_SETS, *SET_NAMES):
         return None
-    if os.path.exists(name) and not (isinstance(source, str) and (name == GENERATED or is_fetched(name))):
+    if os.path.exists(name) and not (
+        isinstance(source, str) and (name.startswith(GENERATED) or (name != JOBS and is_fetched(name)))
+    ):
         return None
     return name
 
@@ -170,7 +185,9 @@ def _files(source: StrPath) -> list[Path]:
         return set_files(name)
     path = Path(os.path.expanduser(source))
     if not os.path.exists(path):
-        raise InputError(f"{source}: no such file or folder, nor one of the sets {', '.join(SET_NAMES)}, {GENERATED}")
+        raise InputError(
+            f"{source}: no such file or folder, nor one of the sets {', '.join(SET_NAMES)}, {GENERATED}, {JOBS}"
+        )
     return _folder_files(path) if path.is_dir() else [path]
 
 

@@ -226,8 +226,8 @@ class Instance(Pictured):
         turns = orientations_on(piece, self.sheets[0], self.grain_tolerance)
         if piece.grain is not None and not turns:
             raise InputError(
-                f"piece {piece.name!r} has its grain at {piece.grain:g}°, and none of its rotations lays that along "
-                "the sheet's: allow free rotation, or a grain tolerance"
+                f"{f'piece {piece.name!r}' if piece.name else 'a piece'} has its grain at {piece.grain:g}°, and none "
+                "of its rotations lays that along the sheet's: allow free rotation, or a grain tolerance"
             )
         if fits_turned(piece, turns, room):
             return True

@@ -67,7 +67,7 @@ class Campaign:
         return max(0.0, 1 - math.fsum(load.area for plan in self.plans for load in plan.loads) / used) if used else 0.0
 
     def start(self, crew: Crew) -> None:
-        """Make the first plans, by the quickest fill. For a job of a few forms, patterns are as quick, and are tried too."""
+        """Make the first plans, by the quickest fill. On a job of a few forms, patterns are tried too."""
         plans: list[Plan] = []
         for job in self.jobs:
             supply = self._supply(job, plans)

@@ -172,7 +172,9 @@ def best_blocks(
     return [block() for _, block in sorted(rated)[:_MOST_PHASES]]
 
 
-def _block(pattern: Pattern, kinds: NDArray[np.int64], places: Vector, rows: NDArray[np.intp], shift: tuple[float, float]) -> Block:
+def _block(
+    pattern: Pattern, kinds: NDArray[np.int64], places: Vector, rows: NDArray[np.intp], shift: tuple[float, float]
+) -> Block:
     return Block(np.array(pattern.turns)[kinds[rows]], places[rows] + shift)
 
 

@@ -31,8 +31,7 @@ def rollout(env, seed):
 
 @pytest.mark.parametrize("env_id", SCALAR_IDS)
 def test_the_checkers_pass_without_warnings(env_id, monkeypatch):
-    from stable_baselines3.common.env_checker import check_env as check_for_sb3
-
+    check_for_sb3 = pytest.importorskip("stable_baselines3.common.env_checker").check_env
     monkeypatch.setenv("MPLBACKEND", "agg")
     check_env(gym.make(env_id, instances=FEW).unwrapped)
     check_for_sb3(gym.make(env_id, instances=FEW), warn=True)

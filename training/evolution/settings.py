@@ -110,7 +110,8 @@ class EvolutionSettings:
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
         _check_choice("recipe", self.recipe, tuple(RECIPES))
-        values |= {name: value for name, value in RECIPES[self.recipe].items() if values[name] is None}
+        own = definition_of(self.env_id).learning
+        values |= {name: own.get(name, value) for name, value in RECIPES[self.recipe].items() if values[name] is None}
         if values["archive"] is None:
             values["archive"] = self.population
         if values["policy_steps"] in (None, 0):

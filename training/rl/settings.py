@@ -82,7 +82,8 @@ class PolicySettings:
         if self.front and self.algorithm != "ppo":
             raise InputError(f"a front is trained by ppo, not by {self.algorithm}")
         if values["timesteps"] is None:
-            values["timesteps"] = FRONT_TIMESTEPS if self.front else DEFAULT_TIMESTEPS
+            usual = FRONT_TIMESTEPS if self.front else DEFAULT_TIMESTEPS
+            values["timesteps"] = definition_of(self.env_id).learning.get("timesteps", usual)
         for name, least in (("timesteps", 1), ("seed", 0)):
             if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")

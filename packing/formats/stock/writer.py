@@ -34,7 +34,7 @@ def stock_left(layout: Layout) -> list[Sheet]:
 
 
 def stock_csv(sheets: list[Sheet], units: str | None) -> str:
-    """The table that docs/stock.md describes."""
+    """The table that docs/stock-files.md describes."""
     return csv_text(HEADER, (_row(sheet, units) for sheet in sheets))
 
 
