@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from binpack2d.packing.formats.inspection.facts import inspect_files
-from binpack2d.packing.formats.loading import DRAWING_SUFFIXES
+from binpack2d.packing.formats.opening import DRAWING_SUFFIXES
 
 TARGET_SECONDS = 5
 

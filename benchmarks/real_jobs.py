@@ -159,8 +159,9 @@ def quick(jobs: list[Instance], files: list[Path]) -> None:
 
 def _first_layout(instance: Instance) -> float:
     start = time.perf_counter()
-    binpack2d.pack(replace(instance), "STOP")
-    return time.perf_counter() - start
+    times: list[float] = []
+    binpack2d.pack(replace(instance), "STOP", callback=lambda _: times.append(time.perf_counter()))
+    return times[0] - start
 
 
 def _with_more_vertices(polygon: shapely.Polygon) -> shapely.Polygon:

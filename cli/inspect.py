@@ -26,9 +26,9 @@ def inspect(
     read_options: dict[str, Any],
 ) -> None:
     """List the parts, sizes, holes, quantities, units and warnings of the files, without packing."""
+    from ..packing.formats.inspection.description import describe
     from ..packing.formats.inspection.facts import inspect_files
-    from ..packing.formats.inspection.text import describe
-    from ..packing.formats.loading import list_sources
+    from ..packing.formats.opening import list_sources
     from ..packing.model.storage import write_atomic
 
     for path in out or ():

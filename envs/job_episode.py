@@ -10,7 +10,7 @@ from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.solver.campaign import Campaign, make_jobs
-from ..packing.solver.course import MOST_MOVES, Course, Outcomes
+from ..packing.solver.course import MOST_MOVES, Course, Memory
 from ..packing.solver.job import Job
 from ..packing.solver.moves import MOVES
 from .definition import Observation
@@ -23,7 +23,7 @@ MOST_OUTCOMES = 2000
 
 _PIECES_PER_JOB = 100  # that a job weighs beside its pieces
 _MOVES = {move.name: move for move in MOVES}
-_Known = tuple[tuple[Job, ...], tuple[float, ...], Outcomes]
+_Known = tuple[tuple[Job, ...], tuple[float, ...], Memory]
 _known: OrderedDict[Instance, _Known] = OrderedDict()
 _lock = threading.Lock()
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..packing.drawing.words import amount
 from ..packing.formats.base.parts import PartFile, collected_warnings
 from ..packing.formats.inspection.facts import FileFacts, inspect_files
-from ..packing.formats.loading import FileOptions, load_file, working_unit
+from ..packing.formats.opening import FileOptions, load_file, working_unit
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from ..packing.model.units import factor, parse_unit

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ..packing.drawing.shapes import FILLS
+from ..packing.drawing.portraits import FILLS
 from ..packing.drawing.words import amount, counted, grain_words, material_words, printable, sheet_words
 from ..packing.formats.cutting.toolpaths import drawing_of
 from ..packing.formats.inspection.facts import FileFacts
@@ -16,7 +16,7 @@ from ..packing.formats.lines.enclosure import points_on
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.model.piece import MAX_COORDINATE, Piece
-from ..packing.model.poses import Poses, rings_of
+from ..packing.model.placed_shapes import Poses, rings_of
 from ..packing.model.sheet import Sheet
 from ..packing.model.storage import Document
 from ..packing.model.units import factor

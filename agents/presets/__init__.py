@@ -10,5 +10,5 @@ class Preset(NamedTuple):
     """The heuristic that takes its place on a jigsaw."""
 
 
-PRESETS = {"fast": Preset(0.3, "FILL8"), "balanced": Preset(2.2, "FILL64"), "best": Preset(12.0, "FILL512")}
+PRESETS = {"fast": Preset(0.6, "FILL8"), "balanced": Preset(2.5, "FILL64"), "best": Preset(12.0, "FILL512")}
 DEFAULT_PRESET = "balanced"

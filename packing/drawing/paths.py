@@ -8,8 +8,8 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Transform
 
+from .portraits import Line, Point, Shape
 from .scene import INK, SHEET_EDGE, SHEET_FILL
-from .shapes import Line, Point, Shape
 
 
 def sheet_path(corner: Point, size: Point, rings: Sequence[Line]) -> Path:

@@ -9,9 +9,9 @@ import shapely
 
 from ..model.instance import Instance
 from ..model.layout import Layout
-from ..model.poses import rings_of
+from ..model.placed_shapes import rings_of
+from .portraits import FILLS
 from .scene import INK, PAPER, SHEET_EDGE, SHEET_FILL
-from .shapes import FILLS
 from .svg import NAMESPACE, layout_svg
 from .words import counted, printable, sheet_words, shortened, size_words
 

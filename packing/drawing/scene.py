@@ -7,9 +7,9 @@ from typing import NamedTuple
 import shapely
 
 from ..model.layout import Layout
-from ..model.poses import rings_of
+from ..model.placed_shapes import rings_of
 from ..model.sheet import Sheet
-from .shapes import GLYPH_WIDTH, LONGEST_LABEL, Label, Line, Point, Shape, ShapeMaker, name_label
+from .portraits import GLYPH_WIDTH, LONGEST_LABEL, Label, Line, Point, Shape, ShapeMaker, name_label
 from .words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 
 INK, SHEET_FILL, SHEET_EDGE, PAPER = "#27323c", "#f4f5f7", "#8893a0", "#ffffff"

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..model.layout import Layout
 from ..model.units import MILLIMETRES
+from .portraits import Label, Line, Point, Shape
 from .scene import INK, PAPER, SHEET_EDGE, SHEET_FILL, Panel, build_scene
-from .shapes import Label, Line, Point, Shape
 
 NAMESPACE = "http://www.w3.org/2000/svg"
 SHEET_CLASS = "binpack2d-sheet"

@@ -12,9 +12,9 @@ from ..model.units import parse_length, parse_unit
 from .base.choices import Roles, Sizes
 from .base.parts import Part, PartFile, check_limit, naming, some, warn, whole_number
 from .base.rotations import free_rotations, parse_rotations
-from .loading import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
-from .loading import FileOptions, Paths, list_sources, load_file, working_unit
-from .stock.supply import Rolls, Sheets, Stock, Supply, is_plain, stock_of_files
+from .opening import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
+from .opening import FileOptions, Paths, list_sources, load_file, working_unit
+from .stock.gathering import Rolls, Sheets, Stock, Supply, is_plain, stock_of_files
 
 
 class PartChange(TypedDict, total=False):

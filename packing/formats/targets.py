@@ -34,7 +34,7 @@ def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath
     """The stock files, and the drawings that their tables name."""
     if not files:
         return []
-    from .loading import FileOptions
+    from .opening import FileOptions
     from .stock.reader import load_stock
 
     with warnings.catch_warnings():

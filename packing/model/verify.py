@@ -13,7 +13,7 @@ from .errors import InputError, is_whole
 from .instance import Instance
 from .layout import Layout, Placement
 from .materials import ANGLE_TOLERANCE, grain_error, is_allowed_angle, serves
-from .poses import Pose, Poses, Shapes, equal_bins, moved
+from .placed_shapes import Pose, Poses, Shapes, equal_bins, moved
 from .sheet import Sheet
 
 TOLERANCE = 1e-8

@@ -8,17 +8,19 @@ from typing import Self
 from ..model.instance import Instance
 from ..model.layout import Layout
 from ..model.materials import Material, serves
-from .building import Method, Supply, build
+from .building import Method, Quota, build
 from .converting import layout_of
 from .crew import Budget, Crew, WorkBudget
 from .job import FEW_FORMS, Job
 from .plan import Plan
-from .sheet_filling import Recipe
+from .sheet_filling import Manner
 from .strategies import lay_patterns
 from .tuning import Tuning
 
-Search = Callable[[Plan, Supply, Crew, Budget], Iterable[Plan]]
+Search = Callable[[Plan, Quota, Crew, Budget], Iterable[Plan]]
 """It gives plans of one job, which need not be better than the one that it starts from."""
+
+_MANY_PARTS = 500  # among so many, moving parts one by one gains far less than patterns do
 
 
 def make_jobs(instance: Instance, tuning: Tuning | None = None) -> tuple[Job, ...]:
@@ -35,8 +37,9 @@ def make_jobs(instance: Instance, tuning: Tuning | None = None) -> tuple[Job, ..
     return tuple(sorted(jobs, key=lambda job: len(job.stock)))
 
 
-def _lay_few_patterns(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterable[Plan]:
-    return lay_patterns(plan, supply, crew, budget) if len(plan.job.copies) <= FEW_FORMS else ()
+def _lay_first_patterns(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterable[Plan]:
+    worthwhile = len(plan.job.copies) <= FEW_FORMS or plan.job.copies.sum() >= _MANY_PARTS
+    return lay_patterns(plan, quota, crew, budget) if worthwhile else ()
 
 
 class Campaign:
@@ -67,18 +70,18 @@ class Campaign:
         return max(0.0, 1 - math.fsum(load.area for plan in self.plans for load in plan.loads) / used) if used else 0.0
 
     def start(self, crew: Crew) -> None:
-        """Make the first plans, by the quickest fill. On a job of a few forms, patterns are tried too."""
+        """Make the first plans, by the quickest fill. Then try patterns, for few forms or many parts."""
         plans: list[Plan] = []
         for job in self.jobs:
-            supply = self._supply(job, plans)
-            plan = build(job, supply, Method(), crew.efforts[0])
+            quota = self._quota(job, plans)
+            plan = build(job, quota, Method(), crew.efforts[0])
             if plan.left.any() and len(set(job.priorities)) > 1:
-                ranked = build(job, supply, Method(Recipe(by_priority=True)), crew.efforts[0])
+                ranked = build(job, quota, Method(Manner(by_priority=True)), crew.efforts[0])
                 plan = ranked if ranked.beats(plan) else plan
             plans.append(plan)
         if not crew.halted:
             self.take(plans)
-            self.search(_lay_few_patterns, crew, WorkBudget(crew, 1))
+            self.search(_lay_first_patterns, crew, WorkBudget(crew, 1))
 
     def take(self, plans: Iterable[Plan]) -> None:
         self.plans = tuple(plans)
@@ -99,14 +102,14 @@ class Campaign:
     def _plans_of(self, search: Search, index: int, crew: Crew, budget: Budget) -> Iterator[Plan]:
         others = [*self.plans[:index], *self.plans[index + 1 :]]
         return iter(
-            () if crew.halted else search(self.plans[index], self._supply(self.jobs[index], others), crew, budget)
+            () if crew.halted else search(self.plans[index], self._quota(self.jobs[index], others), crew, budget)
         )
 
-    def _supply(self, job: Job, others: Iterable[Plan]) -> Supply:
+    def _quota(self, job: Job, others: Iterable[Plan]) -> Quota:
         """Sheets that name no material may serve several jobs."""
-        supply = {
+        quota = {
             stock.number: math.inf if stock.sheet.quantity is None else stock.sheet.quantity for stock in job.stock
         }
-        for load in (load for plan in others for load in plan.loads if load.stock.number in supply):
-            supply[load.stock.number] -= 1
-        return supply
+        for load in (load for plan in others for load in plan.loads if load.stock.number in quota):
+            quota[load.stock.number] -= 1
+        return quota

@@ -19,7 +19,7 @@ MOST_MOVES = 6
 LEAST_GAIN = 0.001
 """In waste. Two moves in a row that gain less end the course."""
 
-Outcomes = dict[object, tuple[tuple[Plan, ...], int]]
+Memory = dict[object, tuple[tuple[Plan, ...], int]]
 """The plans that moves have led to, and their work."""
 
 
@@ -36,7 +36,7 @@ class Course:
         *,
         threads: Executor | None = None,
         halt: NDArray[np.int64] | None = None,
-        outcomes: Outcomes | None = None,
+        outcomes: Memory | None = None,
     ) -> None:
         self.campaign, self._seed, self._threads, self._halt, self._outcomes = campaign, seed, threads, halt, outcomes
         self.allowance = math.inf

@@ -10,7 +10,7 @@ from .excerpts import Excerpt
 from .job import ROUNDING, Counts, Job
 from .nest import SLICE, Effort, Nest
 from .plan import Load
-from .sheet_filling import Recipe, fill_sheet, homeless
+from .sheet_filling import Manner, fill_sheet, homeless
 from .stock_kinds import Items
 
 _TRADE_WORK = 50_000  # for choosing one
@@ -39,7 +39,7 @@ def enrich(
             items, both = excerpt.merged(nest.items), pool + job.count(load.items)
             if excerpt.is_whole:
                 items = fill_sheet(
-                    job, load.stock, both - job.count(items), Recipe(by_priority=by_priority), effort, items
+                    job, load.stock, both - job.count(items), Manner(by_priority=by_priority), effort, items
                 )
             load, pool = load.holding(items), both - job.count(items)
     return load

@@ -11,7 +11,7 @@ from .compressing import compress
 from .crew import Budget, Crew
 from .nest import Effort
 from .plan import Plan, best_of
-from .sheet_filling import LEAST_COPIES, Recipe, fill_sheet
+from .sheet_filling import LEAST_COPIES, Manner, fill_sheet
 
 
 def race(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
@@ -49,11 +49,11 @@ def _refilled(plan: Plan, number: int, effort: Effort) -> Plan | None:
     """The first is along the other axis, and then the axes alternate. From the third on, the fills are random."""
     job, last = plan.job, plan.loads[-1]
     copies, plans = job.count(last.items), []
-    recipe = (Recipe().varied(effort) if number > 2 or last.stock.sheet.is_roll else Recipe())._replace(
+    manner = (Manner().varied(effort) if number > 2 or last.stock.sheet.is_roll else Manner())._replace(
         axis=(last.axis + number) % 2
     )
     for patterns in (False, True) if copies.max() >= LEAST_COPIES else (False,):
-        items = fill_sheet(job, last.stock, copies, recipe._replace(patterns=patterns), effort)
+        items = fill_sheet(job, last.stock, copies, manner._replace(patterns=patterns), effort)
         if len(items) == len(last.items):
             plans.append(plan.replacing({len(plan.loads) - 1: last.holding(items)}))
     return best_of(plans) if plans else None

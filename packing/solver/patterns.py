@@ -42,7 +42,7 @@ class Pattern(NamedTuple):
     aligned: bool  # whether its rows run along an axis
 
 
-class Block(NamedTuple):
+class Placing(NamedTuple):
     """Places for copies, from left to right."""
 
     turns: NDArray[np.int64]
@@ -139,14 +139,14 @@ def _periods(shortest: float, size: float, spacing: float, room: float | None) -
 
 def best_blocks(
     job: Job, patterns: list[Pattern], walls: Walls, copies: int, transposed: bool, effort: Effort
-) -> list[Block]:
+) -> list[Placing]:
     """Each pattern at its best offset inside the walls, best first: the most copies, in the least length.
 
     The walls and the places are those of a board that may be `transposed`. Places to the left of the walls, which may
     be free too, come first.
     """
     table = job.transposed_turns if transposed else job.turns.table
-    rated: list[tuple[tuple[float, ...], Callable[[], Block]]] = []
+    rated: list[tuple[tuple[float, ...], Callable[[], Placing]]] = []
     for pattern in patterns:
         boxes = np.array([table[turn].item()[4:8] for turn in pattern.turns])
         offsets, steps = (
@@ -174,8 +174,8 @@ def best_blocks(
 
 def _block(
     pattern: Pattern, kinds: NDArray[np.int64], places: Vector, rows: NDArray[np.intp], shift: tuple[float, float]
-) -> Block:
-    return Block(np.array(pattern.turns)[kinds[rows]], places[rows] + shift)
+) -> Placing:
+    return Placing(np.array(pattern.turns)[kinds[rows]], places[rows] + shift)
 
 
 def _lattice_points(offsets: Vector, steps: Vector, box: Walls) -> tuple[NDArray[np.int64], Vector]:

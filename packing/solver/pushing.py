@@ -12,7 +12,7 @@ from .excerpts import MOST_ITEMS
 from .job import Counts
 from .nest import Effort, Nest, Site
 from .plan import Load, Plan
-from .sheet_filling import Recipe, fill_sheet, homeless
+from .sheet_filling import Manner, fill_sheet, homeless
 
 _GIVER_PATIENCE = 10
 _ROUNDS = 2  # of the budget, for one sheet at a time
@@ -80,7 +80,7 @@ def _giving(load: Load, taken: Counts, effort: Effort) -> Load | None:
     for form in np.flatnonzero(taken > 0):
         kept[far_first[items["form"][far_first] == form][: taken[form]]] = False
     returned = np.maximum(-taken, 0)
-    items = fill_sheet(job, load.stock, returned, Recipe(axis=load.axis if len(items) else 0), effort, items[kept])
+    items = fill_sheet(job, load.stock, returned, Manner(axis=load.axis if len(items) else 0), effort, items[kept])
     missing = job.count(load.items) - taken - job.count(items)
     if not missing.any():
         return load.holding(items)

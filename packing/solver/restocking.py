@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from .building import Method, Supply, build
+from .building import Method, Quota, build
 from .crew import Budget, Crew
 from .engine.untangling import CLEAR, PAUSED
 from .excerpts import MOST_ITEMS
 from .job import ROUNDING, Job
 from .nest import SLICE, Effort, Nest, Site
 from .plan import Load, Plan, best_of
-from .sheet_filling import Recipe, homeless
+from .sheet_filling import Manner, homeless
 from .stock_kinds import Stock
 
 _ALL_AT_ONCE = 5  # a plan of more sheets gives up only some of them at a time
@@ -31,13 +31,13 @@ _Choice = tuple[float, list[int], tuple[Stock, ...]]
 """How hard it looks, the loads to give up, and the sheets to take."""
 
 
-def restock(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def restock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Ever cheaper plans, until the budget is spent or no cheaper set of sheets has a chance."""
     failures: Counter[object] = Counter()
     while budget.progress() < 1 and plan.loads and not plan.left.any():
         tasks = []
         for _ in crew.efforts:
-            choices = [_easiest(plan, supply, freed, failures) for freed in _subsets(plan, crew.efforts[0])]
+            choices = [_easiest(plan, quota, freed, failures) for freed in _subsets(plan, crew.efforts[0])]
             if found := min(filter(None, choices), key=lambda choice: choice[0], default=None):
                 _, freed, sheets = found
                 failures[key := _key(plan, freed, sheets)] += 1
@@ -59,12 +59,12 @@ def _key(plan: Plan, freed: list[int], sheets: tuple[Stock, ...]) -> object:
     return tuple(sorted(plan.loads[index].stock.number for index in freed)), tuple(stock.number for stock in sheets)
 
 
-def _easiest(plan: Plan, supply: Supply, freed: list[int], failures: Counter[object]) -> _Choice | None:
+def _easiest(plan: Plan, quota: Quota, freed: list[int], failures: Counter[object]) -> _Choice | None:
     job, loads = plan.job, [plan.loads[index] for index in freed]
     area, cost = sum(load.area for load in loads), sum(load.cost for load in loads)
     wanted = sum(job.count(load.items) for load in loads) > 0
     spare = {
-        stock.number: supply[stock.number] - plan.uses(stock) + sum(load.stock is stock for load in loads)
+        stock.number: quota[stock.number] - plan.uses(stock) + sum(load.stock is stock for load in loads)
         for stock in job.stock
     }
     kinds = [
@@ -87,9 +87,7 @@ def _easiest(plan: Plan, supply: Supply, freed: list[int], failures: Counter[obj
     return best
 
 
-def _cheaper_sets(
-    kinds: list[Stock], spare: Supply, cost: float, area: float, most: int
-) -> Iterator[tuple[Stock, ...]]:
+def _cheaper_sets(kinds: list[Stock], spare: Quota, cost: float, area: float, most: int) -> Iterator[tuple[Stock, ...]]:
     """Sets of at most so many sheets that cost less than `cost` and have room for `area`."""
     pending: list[tuple[int, tuple[Stock, ...], float, float]] = [(0, (), 0.0, 0.0)]
     for _ in range(_MOST_SETS):
@@ -115,10 +113,10 @@ def _attempt(
     """Fill the sheets in turn, then push what remains in among all. Later attempts vary more, and try harder."""
     job = plan.job
     left, loads = job.count(np.concatenate([plan.loads[index].items for index in freed])), list[Load]()
-    recipe = Recipe(patterns=number % 2 == 1, mixes=number % 4 > 1)
-    recipe = recipe.varied(effort) if number > 2 else recipe
+    manner = Manner(patterns=number % 2 == 1, mixes=number % 4 > 1)
+    manner = manner.varied(effort) if number > 2 else manner
     for stock in sheets if number % 3 else sheets[::-1]:
-        method = Method(recipe, min(number, _MOST_FILLS), _PUSHING * min(number - 1, _MOST_EFFORT))
+        method = Method(manner, min(number, _MOST_FILLS), _PUSHING * min(number - 1, _MOST_EFFORT))
         filled = build(job, {stock.number: 1}, method, effort, left)
         loads.append(filled.loads[0] if filled.loads else Load(job, stock, homeless([], job)))
         left = filled.left

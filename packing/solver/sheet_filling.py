@@ -19,7 +19,7 @@ _LEAST_COLUMNS = 1.5  # a pattern's copies must fill so many columns across the 
 _PATIENCE = 30
 
 
-class Recipe(NamedTuple):
+class Manner(NamedTuple):
     """How to fill. The defaults are first fit decreasing, as in the paper, with an exact leftmost placement."""
 
     length_power: int = 0  # forms go by their hull's area times their length to this power
@@ -31,7 +31,7 @@ class Recipe(NamedTuple):
     mixes: bool = False  # whether each sheet first gets its share of every form
     by_priority: bool = False
 
-    def varied(self, effort: Effort) -> "Recipe":
+    def varied(self, effort: Effort) -> "Manner":
         """A random other one."""
         return self._replace(
             length_power=effort.pick(3),
@@ -43,56 +43,56 @@ class Recipe(NamedTuple):
 
 
 def fill_sheet(
-    job: Job, stock: Stock, copies: Counts, recipe: Recipe, effort: Effort, items: Items = NO_ITEMS
+    job: Job, stock: Stock, copies: Counts, manner: Manner, effort: Effort, items: Items = NO_ITEMS
 ) -> Items:
     """The items, and as many of the copies as fit beside them. A roll takes all that fit its width."""
     copies = copies * job.fitting(stock)
     if not copies.any():
         return items
     if not stock.sheet.is_roll:
-        filled = _fill(job, stock, stock.walls, copies, recipe, effort, items)
+        filled = _fill(job, stock, stock.walls, copies, manner, effort, items)
         return filled if len(filled) or stock.sheet.is_rectangle else _force_in(job, stock, copies, effort)
     length = job.roll_length(stock, copies) + (float(job.boxes(items)[:, 2].max()) if len(items) else job.margin)
     while True:
         walls, left = (*stock.walls[:2], length, stock.walls[3]), copies.copy()
-        filled = _fill(job, stock, walls, left, recipe._replace(axis=0, mixes=False), effort, items)
+        filled = _fill(job, stock, walls, left, manner._replace(axis=0, mixes=False), effort, items)
         if not left.any() or effort.halted:
             return filled
         length *= 2
 
 
-def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, recipe: Recipe, effort: Effort, items: Items) -> Items:
-    forms = job.finest if recipe.patterns else job.fine
-    nest = Nest(job, forms, effort, [Site(stock, walls, items)], copies, transposed=recipe.axis == 1)
-    order, room = _ordered(job, copies, recipe, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
+def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, manner: Manner, effort: Effort, items: Items) -> Items:
+    forms = job.finest if manner.patterns else job.fine
+    nest = Nest(job, forms, effort, [Site(stock, walls, items)], copies, transposed=manner.axis == 1)
+    order, room = _ordered(job, copies, manner, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
     shares = [copies]
-    if recipe.mixes and (sheets := float((job.values * copies).sum()) / room) > 1:
+    if manner.mixes and (sheets := float((job.values * copies).sum()) / room) > 1:
         first = (copies / sheets + effort.random()).astype(np.int64)
         shares = [first, copies]
         copies -= first
     for number, share in enumerate(shares):
         start = 0
-        if recipe.patterns and number == 0:
+        if manner.patterns and number == 0:
             for rank in np.flatnonzero(share[order] >= LEAST_COPIES).tolist():
-                nest.fill(order[start:rank], share, room - job.area(nest.items), recipe.lean, recipe.slope)
-                _lay_pattern(job, stock, walls, nest, order[rank : rank + 1], share, recipe, effort)
+                nest.fill(order[start:rank], share, room - job.area(nest.items), manner.lean, manner.slope)
+                _lay_pattern(job, stock, walls, nest, order[rank : rank + 1], share, manner, effort)
                 start = rank
-        nest.fill(order[start:], share, room * (1 + 1e-9) - job.area(nest.items), recipe.lean, recipe.slope)
+        nest.fill(order[start:], share, room * (1 + 1e-9) - job.area(nest.items), manner.lean, manner.slope)
         if share is not copies:
             copies += share
     return nest.items
 
 
-def _ordered(job: Job, copies: Counts, recipe: Recipe, effort: Effort) -> NDArray[np.int64]:
+def _ordered(job: Job, copies: Counts, manner: Manner, effort: Effort) -> NDArray[np.int64]:
     forms = np.flatnonzero(copies)
     keys = job.hull_areas[forms]
-    for _ in range(recipe.length_power):
+    for _ in range(manner.length_power):
         keys = keys * job.lengths[forms]
-    if recipe.noise:
-        keys = keys * (1 + recipe.noise * (1 + recipe.length_power) * effort.shares(len(forms)))
+    if manner.noise:
+        keys = keys * (1 + manner.noise * (1 + manner.length_power) * effort.shares(len(forms)))
     effort.work += 30 * len(forms)
     return forms[
-        np.lexsort((-keys, -job.priorities[forms])) if recipe.by_priority else np.argsort(-keys, kind="stable")
+        np.lexsort((-keys, -job.priorities[forms])) if manner.by_priority else np.argsort(-keys, kind="stable")
     ]
 
 
@@ -103,22 +103,22 @@ def _lay_pattern(
     nest: Nest,
     form: NDArray[np.int64],
     copies: Counts,
-    recipe: Recipe,
+    manner: Manner,
     effort: Effort,
 ) -> None:
     """Put copies into the gaps behind the front of what is there, and the others in a pattern from that front on."""
-    x0, y0, x1, y1 = (walls[1], walls[0], walls[3], walls[2]) if recipe.axis else walls
+    x0, y0, x1, y1 = (walls[1], walls[0], walls[3], walls[2]) if manner.axis else walls
     index, front = int(form[0]), x0
     size = float(job.sizes[index].min())
     if len(items := nest.items):
-        front = float(job.boxes(items)[:, 2 + recipe.axis].max())
-        nest.fill(form, copies, math.inf, recipe.lean, recipe.slope, front)
+        front = float(job.boxes(items)[:, 2 + manner.axis].max())
+        nest.fill(form, copies, math.inf, manner.lean, manner.slope, front)
         front += job.spacing
     enough = copies[index] * job.hull_areas[index] >= _LEAST_COLUMNS * size * min(y1 - y0, x1 - x0)
     if copies[index] >= LEAST_COPIES and enough and front + size <= x1 + job.slack and not effort.halted:
         patterns = patterns_of(job, stock, index, effort)
-        if blocks := best_blocks(job, patterns, (front, y0, x1, y1), int(copies[index]), recipe.axis == 1, effort):
-            turns, places = blocks[effort.pick(len(blocks)) if recipe.noise else 0]
+        if blocks := best_blocks(job, patterns, (front, y0, x1, y1), int(copies[index]), manner.axis == 1, effort):
+            turns, places = blocks[effort.pick(len(blocks)) if manner.noise else 0]
             nest.fill_places(index, turns, places, copies)
 
 

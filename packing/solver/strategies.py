@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from .building import Method, Supply, build
+from .building import Method, Quota, build
 from .compressing import compress
 from .crew import Budget, Crew
 from .heats import race
@@ -11,14 +11,14 @@ from .nest import Effort
 from .plan import Plan, best_of
 from .pushing import push
 from .restocking import restock
-from .sheet_filling import LEAST_COPIES, Recipe
+from .sheet_filling import LEAST_COPIES, Manner
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
 _FILLS, _PUSHING = 3, 0.6  # of `refill`: for each sheet, and as a share of the budget
 
 
 def rebuild(
-    plan: Plan, supply: Supply, crew: Crew, budget: Budget, fills: int = 1, pushing: float = 0.0
+    plan: Plan, quota: Quota, crew: Crew, budget: Budget, fills: int = 1, pushing: float = 0.0
 ) -> Iterator[Plan]:
     """Plans that are built anew in random ways, at least one in each lane. `pushing` is a share of the budget."""
     job, tuning, work = plan.job, plan.job.tuning, int(pushing * budget.lane_work())
@@ -28,10 +28,10 @@ def rebuild(
         patterns, mixes = (
             repeated and effort.random() < chance for chance in (tuning.pattern_chance, tuning.mix_chance)
         )
-        recipe, kinds = Recipe(patterns=patterns, mixes=mixes, by_priority=short), supply
-        if len(supply) > 1 and effort.random() < tuning.single_kind_chance:
-            kinds = dict([list(supply.items())[effort.pick(len(supply))]])
-        return build(job, kinds, Method(recipe.varied(effort) if fills == 1 else recipe, fills, work), effort)
+        manner, kinds = Manner(patterns=patterns, mixes=mixes, by_priority=short), quota
+        if len(quota) > 1 and effort.random() < tuning.single_kind_chance:
+            kinds = dict([list(quota.items())[effort.pick(len(quota))]])
+        return build(job, kinds, Method(manner.varied(effort) if fills == 1 else manner, fills, work), effort)
 
     while True:
         start = budget.progress()
@@ -40,25 +40,25 @@ def rebuild(
             return
 
 
-def lay_patterns(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def lay_patterns(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Plans with patterns of the forms that have many copies: one form after another, and each sheet a mix of all."""
     if plan.job.copies.max() >= LEAST_COPIES:
         mixing = (False, True) if len(plan.loads) > 1 and len(plan.job.copies) > 1 else (False,)
-        recipes = [Recipe(patterns=True, mixes=mixes, by_priority=bool(plan.left.any())) for mixes in mixing]
-        yield from crew.run([partial(build, plan.job, supply, Method(recipe)) for recipe in recipes])
+        manners = [Manner(patterns=True, mixes=mixes, by_priority=bool(plan.left.any())) for mixes in mixing]
+        yield from crew.run([partial(build, plan.job, quota, Method(manner)) for manner in manners])
 
 
-def refill(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def refill(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Plans in which each sheet is the best of several fills, with more parts pushed in before the next is begun."""
-    return rebuild(plan, supply, crew, budget, _FILLS, _PUSHING)
+    return rebuild(plan, quota, crew, budget, _FILLS, _PUSHING)
 
 
-def squeeze(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def squeeze(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Close the gaps on the last sheet, as it is."""
     return compress(plan, crew, budget, 0.0)
 
 
-def tighten(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def tighten(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Push parts off the last sheet, where there are others, and then compress it."""
     tuning = plan.job.tuning
     if len(plan.loads) > 1 or plan.left.any():
@@ -72,29 +72,29 @@ def tighten(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[
         yield from compress(plan, crew, budget.part(1), tuning.exploring_share, joins=True)
 
 
-def choose_stock(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def choose_stock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Look for cheaper sheets, or for room for what is left over. A plan that results is tightened again."""
     first, tuning = plan, plan.job.tuning
     if plan.left.any():
-        for found in refill(plan, supply, crew, budget.part(tuning.rebuilding_share)):
+        for found in refill(plan, quota, crew, budget.part(tuning.rebuilding_share)):
             yield (plan := best_of([plan, found]))
-    for number in supply if 1 < len(supply) <= _MOST_SINGLE_KINDS else ():
-        yield (plan := best_of([plan, build(plan.job, {number: supply[number]}, Method(), crew.efforts[0])]))
-    for plan in restock(plan, supply, crew, budget.part(tuning.restocking_share)):  # noqa: B020
+    for number in quota if 1 < len(quota) <= _MOST_SINGLE_KINDS else ():
+        yield (plan := best_of([plan, build(plan.job, {number: quota[number]}, Method(), crew.efforts[0])]))
+    for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
         yield plan
     if plan is not first or plan.left.any():
-        yield from tighten(plan, supply, crew, budget.part(1))
+        yield from tighten(plan, quota, crew, budget.part(1))
 
 
-def improve(plan: Plan, supply: Supply, crew: Crew, budget: Budget) -> Iterator[Plan]:
+def improve(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
     """Spend an open budget in the way that suits the plan."""
     tuning = plan.job.tuning
     several = len(plan.loads) > 1 or plan.left.any()
     part = budget.part(tuning.rebuilding_share if several else tuning.lone_rebuilding_share)
     for search, share in ((partial(rebuild, fills=_FILLS), 0.5), (refill, 1.0)) if several else ((rebuild, 1.0),):
-        for found in search(plan, supply, crew, part.part(share)):
+        for found in search(plan, quota, crew, part.part(share)):
             yield (plan := best_of([plan, found]))
-    if len(supply) > 1:
-        for plan in restock(plan, supply, crew, budget.part(tuning.restocking_share)):  # noqa: B020
+    if len(quota) > 1:
+        for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
             yield plan
-    yield from tighten(plan, supply, crew, budget.part(1))
+    yield from tighten(plan, quota, crew, budget.part(1))

@@ -84,7 +84,9 @@ def pinned_results(move):
     return results
 
 
-@pytest.mark.parametrize("move", [*MOVES[:-1], pytest.param(MOVES[-1], marks=pytest.mark.slow)], ids=lambda move: move.name)
+@pytest.mark.parametrize(
+    "move", [*MOVES[:-1], pytest.param(MOVES[-1], marks=pytest.mark.slow)], ids=lambda move: move.name
+)
 def test_each_action_gives_its_released_results(move):
     assert pinned_results(move) == json.loads(PINNED.read_text())[move.name]
 

@@ -16,10 +16,10 @@ from shelves import on_shelves
 
 from binpack2d.packing.datasets.generator import generate_solved
 from binpack2d.packing.drawing.notebook import show_in_notebooks
+from binpack2d.packing.drawing.portraits import FILLS
 from binpack2d.packing.drawing.raster import layout_png, layout_rgb
 from binpack2d.packing.drawing.scene import build_scene
 from binpack2d.packing.drawing.screen import Window
-from binpack2d.packing.drawing.shapes import FILLS
 from binpack2d.packing.drawing.svg import layout_svg
 from binpack2d.packing.formats.base.parts import InputWarning
 from binpack2d.packing.formats.reading import read_instance

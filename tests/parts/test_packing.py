@@ -97,7 +97,9 @@ def test_nothing_is_mirrored_unless_allowed(save):
 
 
 def test_holes_are_left_empty_on_request(svg):
-    path = svg('<path d="M0 0h100v100h-100z M10 10h80v80h-80z"/><rect x="200" width="50" height="50"/>')
+    path = svg(
+        '<path fill-rule="evenodd" d="M0 0h100v100h-100z M10 10h80v80h-80z"/><rect x="200" width="50" height="50"/>'
+    )
     assert len(packed(read_instance(path, sheet=(100, 100))).bins) == 1
     assert len(packed(read_instance(path, sheet=(100, 100), use_holes=False)).bins) == 2
 

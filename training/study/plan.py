@@ -70,7 +70,7 @@ class StudyPlan:
     rl: bool = False
     rl_algorithms: Sequence[str] = tuple(HYPERPARAMETERS)
     time_weights: Sequence[float] = _FROM_ENVIRONMENT
-    timesteps: int = DEFAULT_TIMESTEPS
+    timesteps: int = _FROM_ENVIRONMENT
     population: int | None = None
     generations: int | None = None
     seed: int = 0
@@ -86,6 +86,8 @@ class StudyPlan:
         values["rl_algorithms"] = _among("RL algorithm", self.rl_algorithms, tuple(HYPERPARAMETERS))
         definition = definition_of(self.env_id)
         values |= {"env_id": definition.env_id, "features": definition.features(self.features).name}
+        if values["timesteps"] is None:
+            values["timesteps"] = definition.learning.get("timesteps", DEFAULT_TIMESTEPS)
         values["ablation"] = self.ablation and bool(definition.ablation)
         values["time_weights"] = checked_weights(
             definition.time_weights if values["time_weights"] is None else self.time_weights

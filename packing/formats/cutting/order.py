@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ...model.layout import Placement
-from ...model.poses import Poses, moved
-from .contours import Points
+from ...model.placed_shapes import Poses, moved
+from .tool_paths import Points
 
 _MOST_FOR_A_TOUR = 20_000  # parts on one sheet; the search for the nearest takes quadratic time
 

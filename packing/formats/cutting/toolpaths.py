@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
-from ...model.poses import Poses, rings_of
+from ...model.placed_shapes import Poses, rings_of
 from ..lines import curves
 from ..lines.sketch import Drawing, Stroke
-from .contours import Contour, Move
 from .order import cutting_order
+from .tool_paths import Contour, Move
 from .tracing import trace
 
 BLACK, WHITE = "#000000", "#ffffff"

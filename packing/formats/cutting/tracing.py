@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..lines import curves
-from .contours import Circle, Contour, Ellipse, Points, Polyline, Run, Spline, arc_centre, straight
+from .tool_paths import Circle, Contour, Ellipse, Points, Polyline, Run, Spline, arc_centre, straight
 
 _EXACT = 1e-9  # of a curve's size: only rounding makes a difference this small
 _ALIKE = 1e-6  # of its size: a page that is scaled by rounded numbers stretches a circle this much

@@ -20,7 +20,7 @@ from ..base.parts import some, warn
 from ..lines.garment import pattern_units
 from ..lines.sketch import Label, Sketch, StatedPart, Stroke
 from .entities import LABELS, Placed, flat_entities
-from .geometry import curve_of, hatch_curves, xy
+from .entity_curves import curve_of, hatch_curves, xy
 from .source import load_document, read_source, reading_errors
 
 APPLICATION = "BINPACK2D"

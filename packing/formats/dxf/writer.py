@@ -15,13 +15,13 @@ from ezdxf.upright import upright
 from ...drawing.words import printable
 from ...model.layout import Placement
 from ...model.piece import Piece
-from ...model.poses import rings_of
+from ...model.placed_shapes import rings_of
 from ...model.units import factor
-from ..cutting.contours import Contour, Move, straight
+from ..cutting.tool_paths import Contour, Move, straight
 from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
+from .flat_entities import Attributes, add_contour
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
-from .shapes import Attributes, add_contour
 
 SHEET_LAYER, CUT_LAYER, MARK_LAYER = "SHEET", "CUT", "ENGRAVE"
 SHEET_PITCH = 1.1

@@ -15,7 +15,7 @@ from ..base.parts import Part, collected_warnings
 from ..lines import curves
 from ..lines.enclosure import points_on
 from ..lines.sketch import Sketch, Verdict
-from ..loading import FileOptions, LoadedFile, Paths, Source, list_sources, load_file, working_unit
+from ..opening import FileOptions, LoadedFile, Paths, Source, list_sources, load_file, working_unit
 from ..reading import copies_of
 
 Polyline = list[list[float]]

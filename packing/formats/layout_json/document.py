@@ -7,7 +7,7 @@ import shapely
 
 from ...model.errors import InputError
 from ...model.layout import Layout, Placement
-from ...model.poses import Poses
+from ...model.placed_shapes import Poses
 from ...model.storage import StrPath, read_json
 from ...model.verify import TOLERANCE
 from .fields import NUMBER, Entry, checked_index, field, read_polygon, stored_rings

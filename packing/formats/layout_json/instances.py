@@ -9,7 +9,7 @@ import shapely
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES, Instance
 from ...model.piece import FreeRotation, Piece
-from ...model.poses import rings_of
+from ...model.placed_shapes import rings_of
 from ...model.sheet import Sheet
 from .fields import (
     NONE,

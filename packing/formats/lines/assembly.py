@@ -11,6 +11,7 @@ from ...model.errors import InputError
 from ..base.choices import IGNORE, MARK
 from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
 from . import curves, figures, markers, roles
+from .containment import Shape, arrange
 from .draft import Draft
 from .enclosure import RegionMaker
 from .garment import cut_pattern, is_pattern
@@ -19,7 +20,6 @@ from .loops import Chain, Loop
 from .notes import Note, Notes, start_of
 from .placing import Placer
 from .scale import CURL, Scale
-from .shapes import Shape, arrange
 from .sketch import Drawing, Sketch, SketchRules, StatedPart, Stroke
 from .stacks import keep_apart
 

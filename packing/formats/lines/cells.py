@@ -7,12 +7,12 @@ import shapely
 
 from ..base.choices import CUT, MARK, PART
 from . import curves
+from .containment import Shape
 from .draft import lines_of
 from .enclosure import RegionMaker
 from .loops import Loop
 from .notes import Note, Notes
 from .scale import Scale
-from .shapes import Shape
 from .sketch import SketchRules
 
 _SLIVER = 1.0  # mm: no part is thinner than this on average

@@ -8,9 +8,9 @@ import shapely
 
 from ..base.choices import CUT, IGNORE, MARK, PART
 from . import curves
+from .containment import Shape
 from .layers import meaning
 from .scale import Scale
-from .shapes import Shape
 from .sketch import Label, Sketch, SketchRules
 
 _BOARDS = (

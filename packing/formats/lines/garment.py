@@ -14,8 +14,8 @@ from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
 from . import curves
-from .figures import grouped
 from .garment_blocks import CUT_OUT, GRAIN, MIRROR, OUTLINE, SEAM_LINE, Block, blocks_of, length_of, texts_of
+from .joining import grouped
 from .sketch import Label, Sketch, SketchRules, StatedPart, Stroke
 
 _NOTCHES = ("4", "80", "81", "82", "83")

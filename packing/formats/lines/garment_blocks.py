@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import curves
 from .draft import lines_of
-from .figures import grouped
+from .joining import grouped
 from .sketch import Label, Sketch, Stroke
 
 OUTLINE, MIRROR, GRAIN, CUT_OUT, SEAM_LINE = "1", "6", "7", "11", "14"

@@ -2,6 +2,7 @@
 
 from ...model.errors import InputError
 from ..base.choices import CUT, PART
+from .containment import Shape
 from .draft import Draft, Hole
 from .enclosure import RegionMaker
 from .layers import meaning
@@ -10,7 +11,6 @@ from .notes import Note, Notes, start_of
 from .outermost import Outermost
 from .pens import Pens
 from .scale import Scale
-from .shapes import Shape
 from .sketch import Label, Sketch, SketchRules
 
 _COUNTERBORE = 60.0  # mm: the widest that is drilled

@@ -10,10 +10,10 @@ import shapely
 from ...model.units import MILLIMETRES
 from ..base.choices import CUT, MARK
 from . import curves
+from .containment import Shape
 from .loops import Chain, Loop
 from .notes import Note, Notes
 from .scale import Scale
-from .shapes import Shape
 from .sketch import Label, SketchRules
 
 _SMALL_MARKER = 0.1  # of the drawing's size

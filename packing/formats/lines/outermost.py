@@ -5,12 +5,12 @@ import shapely
 from ..base.choices import IGNORE, MARK, PART
 from . import frames, markers
 from .cells import divide
+from .containment import Shape
 from .enclosure import RegionMaker
-from .figures import grouped
+from .joining import grouped
 from .layers import meaning
 from .notes import Note, Notes
 from .scale import Scale
-from .shapes import Shape
 from .sketch import Label, Sketch, SketchRules, Stroke
 
 _EDGE_SHARE, _EDGE_OVERLAP = 0.05, 0.2  # a shape of that share of a part, with that much on it, is drawn on its edge

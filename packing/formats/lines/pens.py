@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import colours
+from .containment import Shape
 from .layers import meaning
 from .loops import Chain
 from .notes import Note
 from .roles import FULL_DEPTH, NEARLY_THROUGH
-from .shapes import Shape
 from .sketch import Sketch
 
 _INNER_CUT_HUES = {"black": "blue", "blue": "red"}

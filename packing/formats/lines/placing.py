@@ -7,13 +7,13 @@ from ...model.errors import InputError
 from ..base.choices import CUT, IGNORE, MARK
 from ..base.parts import some
 from . import curves
+from .containment import Shape
 from .draft import Draft, lines_of
-from .figures import clusters, strokes_of
 from .hierarchy import Hierarchy
+from .joining import clusters, strokes_of
 from .layers import meaning
 from .loops import Chain
 from .notes import Note, start_of
-from .shapes import Shape
 from .sketch import Label, Stroke
 
 _NEARLY_CLOSED = 0.15  # of its length: a line on a part whose ends are closer was meant as a hole

@@ -12,13 +12,13 @@ import shapely
 
 from ..base.choices import CUT, IGNORE, MARK
 from . import curves
+from .containment import MAX_PAIRS
 from .draft import lines_of
-from .figures import grouped
+from .joining import grouped
 from .layers import meaning
 from .loops import find_loops
 from .notes import Note, Notes
 from .scale import Scale
-from .shapes import MAX_PAIRS
 from .sketch import Groups, Label, Sketch, SketchRules, Stroke
 
 _CROSSING = 0.02  # of the smaller outline's area lies inside the other, and as much outside, where two cross

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...drawing.words import counted, material_words, printable, size_words
 from ...model.layout import Layout
 from ..summary import by_material, findings, headline
-from .page import BODY_FONT, BORDER, HEIGHT, LEADING, TITLE_FONT, WIDTH, Alignment, Page, Typeface, wrapped
+from .paper import BODY_FONT, BORDER, HEIGHT, LEADING, TITLE_FONT, WIDTH, Alignment, Page, Typeface, wrapped
 from .sheet_page import number_ranges
 
 _STEP = LEADING * BODY_FONT

@@ -10,16 +10,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D, Bbox, Transform
 
 from ...drawing.paths import layers, sheet_path
+from ...drawing.portraits import LONGEST_LABEL, Label, Line, ShapeMaker, fitted_label
 from ...drawing.scene import SHEET_EDGE
-from ...drawing.shapes import LONGEST_LABEL, Label, Line, ShapeMaker, fitted_label
 from ...drawing.words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 from ...model.layout import Placement
 from ...model.piece import Piece
-from ...model.poses import Pose, rings_of
+from ...model.placed_shapes import Pose, rings_of
 from ..cutting.toolpaths import CutPlan, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
-from .page import BODY_FONT, BORDER, HEIGHT, LEADING, SMALL_FONT, TITLE_FONT, WIDTH, Page, Typeface
+from .paper import BODY_FONT, BORDER, HEIGHT, LEADING, SMALL_FONT, TITLE_FONT, WIDTH, Page, Typeface
 
 # These are in points.
 _KEY_WIDTH, _GUTTER = 140, 16

@@ -8,11 +8,11 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from ...drawing.paths import missing_letters_allowed
 from ...drawing.words import printable
-from ...model.poses import equal_bins
+from ...model.placed_shapes import equal_bins
 from ...model.storage import StrPath
 from ..base.parts import some, warn
 from ..cutting.toolpaths import CutPlan
-from .page import BORDER, SMALL_FONT, WIDTH, Typeface
+from .paper import BORDER, SMALL_FONT, WIDTH, Typeface
 from .parts_list import list_pages
 from .sheet_page import SheetPages
 

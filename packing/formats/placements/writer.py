@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...drawing.words import spelled_material
-from ..base.spreadsheet import Cell, csv_text
+from ..base.safe_csv import Cell, csv_text
 from ..cutting.toolpaths import CutPlan
 
 HEADER = (

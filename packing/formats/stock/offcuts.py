@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...model.layout import Layout
-from ...model.poses import Pose, Poses, moved
+from ...model.placed_shapes import Pose, Poses, moved
 
 LEAST_WIDTH = 1 / 20
 """Of the widest stock, or 61 mm for a sheet of 1220 mm: what is narrower everywhere is scrap, and parts an offcut."""

@@ -15,7 +15,7 @@ from ...model.units import Length, factor, find_unit, parse_unit
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming, some, warn
 from ..cut_list.columns import Columns, find_columns, is_header
 from ..cut_list.rows import WORKBOOKS, Heading, Row, read_table
-from ..loading import DRAWING_SUFFIXES, FileOptions, Paths, list_sources, load_file, scaled_sheet, working_unit
+from ..opening import DRAWING_SUFFIXES, FileOptions, Paths, list_sources, load_file, scaled_sheet, working_unit
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _SHAPES = ("size", "drawing", "outline")

@@ -7,9 +7,9 @@ import shapely
 
 from ...drawing.words import spelled_material
 from ...model.layout import Layout
-from ...model.poses import equal_bins, rings_of
+from ...model.placed_shapes import equal_bins, rings_of
 from ...model.sheet import Sheet
-from ..base.spreadsheet import Cell, csv_text
+from ..base.safe_csv import Cell, csv_text
 from .offcuts import OffcutFinder
 
 HEADER = ("name", "length", "width", "unit", "quantity", "price", "material", "thickness", "grain", "outline")

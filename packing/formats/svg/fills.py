@@ -5,10 +5,10 @@ import shapely
 
 from ..base.parts import warn
 from ..lines import curves
+from ..lines.containment import MAX_PAIRS
 from ..lines.draft import lines_of
-from ..lines.figures import clusters
+from ..lines.joining import clusters
 from ..lines.loops import closed_loop
-from ..lines.shapes import MAX_PAIRS
 from ..lines.sketch import Sketch, Stroke
 from ..lines.weave import weave
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...drawing.svg import NUMBER
-from ..cutting.contours import Circle, Contour, Ellipse, Points, Polyline, Spline, arc_centre
+from ..cutting.tool_paths import Circle, Contour, Ellipse, Points, Polyline, Spline, arc_centre
 from ..lines import curves
 
 _POINT = f"{NUMBER} {NUMBER}"

@@ -21,7 +21,7 @@ from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS, Groups, Label, Ske
 from . import elements
 from .elements import SHAPES, Size, fit_view, length, view_box
 from .fills import painted_edges
-from .page import INKSCAPE, SIGNATURE_LENGTH, read_page
+from .physical_size import INKSCAPE, SIGNATURE_LENGTH, read_page
 from .style import Style, StyleSheet, is_zero, paint
 
 _GROUPS = ("svg", "g", "a", "switch")

@@ -5,14 +5,14 @@ from html import escape
 
 import shapely
 
-from ...drawing.shapes import Point, Shape
+from ...drawing.portraits import Point, Shape
 from ...drawing.svg import NAMESPACE, NUMBER, layout_svg, piece_path
 from ...drawing.words import printable
 from ...model.layout import Placement
 from ...model.piece import Piece
-from ...model.poses import Pose
+from ...model.placed_shapes import Pose
 from ...model.units import factor
-from ..cutting.contours import Move
+from ..cutting.tool_paths import Move
 from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..model.layout import Layout, Placement
 from ..model.piece import Piece
-from ..model.poses import Pose, Poses, rings_of
+from ..model.placed_shapes import Pose, Poses, rings_of
 from .words import printable, shortened
 
 FILLS = (

@@ -7,7 +7,7 @@ import numpy as np
 from ezdxf.entities import DXFGraphic
 from ezdxf.layouts import Modelspace
 
-from ..cutting.contours import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
+from ..cutting.tool_paths import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
 
 Attributes = dict[str, str | int]
 _WHOLE_TURN = math.tau - 1e-9  # or more: the rest is rounding

@@ -14,7 +14,7 @@ from ...model.sheet import Sheet
 from ...model.storage import StrPath
 from ...model.units import Length, factor, parse_length, parse_roll, parse_sheet
 from ..base.parts import some, warn
-from ..loading import FileOptions, scaled_sheet
+from ..opening import FileOptions, scaled_sheet
 from .reader import load_stock, warn_of_missing_prices
 
 Size = str | Sequence[float | str]
