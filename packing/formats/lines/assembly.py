@@ -10,7 +10,7 @@ import shapely
 from ...model.errors import InputError
 from ..base.choices import IGNORE, MARK
 from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
-from . import curves, figures, markers, roles
+from . import curves, joining, markers, roles
 from .containment import Shape, arrange
 from .draft import Draft
 from .enclosure import RegionMaker
@@ -122,14 +122,14 @@ def _drawn(strokes: list[Stroke], rules: SketchRules, notes: Notes) -> tuple[lis
 def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Where a file states its parts, their outlines are whole already, and their slits must stay as they are."""
     loops, chains = [], []
-    for own in figures.grouped(cuts, lambda stroke: stroke.part):
+    for own in joining.grouped(cuts, lambda stroke: stroke.part):
         if own[0].part > 0:
-            closed, rest = figures.join_stated(own, scale, notes)
+            closed, rest = joining.join_stated(own, scale, notes)
         else:
-            closed, rest = figures.join(own, scale, notes)
+            closed, rest = joining.join(own, scale, notes)
             closed, rest = markers.without_targets(closed, rest, scale, rules, notes)
             chains += [chain for chain in rest if chain.strokes[0].role == MARK]
-            closed, rest = figures.repair(closed, [each for each in rest if each.strokes[0].role != MARK], scale, notes)
+            closed, rest = joining.repair(closed, [each for each in rest if each.strokes[0].role != MARK], scale, notes)
         loops += closed
         chains += rest
     return sorted(loops, key=_order), chains

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...model.errors import InputError
 from ..base.parts import MAX_PART_VERTICES, check_limit
-from . import turning
+from . import inflections
 
 Curve = NDArray[np.float64]
 Points = NDArray[np.complex128]
@@ -77,7 +77,7 @@ def bezier(points: Sequence[complex]) -> Curve:
         return _convex_spans(_homogeneous(np.array(points, complex)))
     spans: list[list[complex]] = []
     rest, done = list(points), 0.0
-    for cut in turning.of_bezier(points):
+    for cut in inflections.of_bezier(points):
         if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
             share, left, right = (cut - done) / (1 - done), [rest[0]], [rest[-1]]
             while len(rest) > 1:
@@ -240,10 +240,10 @@ def _homogeneous(points: Points) -> Reals:
 def _convex_spans(controls: NDArray[np.float64]) -> Curve:
     """One Bézier span, cut at its extremes and inflections. A monotone, convex control polygon has none."""
     points = plane(controls)
-    if not np.isfinite(controls).all() or turning.is_monotone_and_convex(np.diff(points).tolist()):
+    if not np.isfinite(controls).all() or inflections.is_monotone_and_convex(np.diff(points).tolist()):
         return controls[None]
     spans, rest, done = [], controls[None], 0.0
-    for cut in turning.of_rational((points - points[0]) / extent(points), controls[:, 2]):
+    for cut in inflections.of_rational((points - points[0]) / extent(points), controls[:, 2]):
         if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
             span, rest = split(rest, (cut - done) / (1 - done))
             spans.append(span)
