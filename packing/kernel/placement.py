@@ -1,4 +1,7 @@
-"""The four placement rules. An answer is a pose and a position, packed into one integer."""
+"""The four placement rules. An answer is a pose and a position, packed into one integer.
+
+The constructive ones are after Hifi and M'Hallah (2003).
+"""
 
 from .compiler import compiled, inlined
 from .contact import shared_boundary

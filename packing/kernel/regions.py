@@ -1,4 +1,4 @@
-"""No-fit polygons: the positions that a placed piece forbids to a moving one.
+"""No-fit polygons (Art, 1966): the positions that a placed piece forbids to a moving one.
 
 Two convex parts A and B forbid the interior of A ⊕ −B. Its edges have the normals of A and of −B, and each lies as
 far out as the two parts reach along that normal. Spacing pushes every edge further out.

@@ -1,4 +1,4 @@
-"""Sliding a pose down and left among obstacles.
+"""Sliding a pose down and left among obstacles, after Jakobs (1996).
 
 One function serves both directions: `along` is the coordinate that falls and `across` the other.
 """
