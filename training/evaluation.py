@@ -19,11 +19,11 @@ from ..packing.datasets.sources import Sources, load_instances
 from ..packing.kernel.episode import checked_group
 from ..packing.kernel.stepping import JOB
 from ..packing.kernel.workspace import Memo
+from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
 from .runners import Runner, Tally
-from .threads import worker_count
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -20,9 +20,9 @@ from ..envs.definition import EnvDefinition
 from ..envs.registration import register_definition
 from ..envs.registry import DEFAULT_ENV, definition_of, is_built_in
 from ..envs.user_code import portable
+from ..packing.model.cores import worker_count
 from ..packing.model.errors import BinPackError, InputError, require
 from .runs import package_version
-from .threads import worker_count
 
 T = TypeVar("T")
 Call = tuple[object, ...]

@@ -16,6 +16,7 @@ from ...agents.policy_files import load_policies, policy_from_bytes
 from ...agents.priced import PricedAgent
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
+from ...packing.model.cores import worker_count
 from ...packing.model.errors import InputError, require
 from ...packing.model.storage import StrPath, write_atomic
 from ..evaluation import Evaluator
@@ -24,7 +25,6 @@ from ..report.spreadsheet import write_csv
 from ..report.table import Table
 from ..runs import claim_folder, identify, seen_instances, training_seconds, update_run
 from ..testing import mean_scores, time_unit
-from ..threads import worker_count
 from ..workers import Parcel, run_jobs
 from .scoring import PolicyScore, front_scores, score_policy, score_table
 from .settings import FIRST_RELEASE, PolicySettings, checked_weights
