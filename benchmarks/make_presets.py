@@ -20,7 +20,7 @@ from binpack2d.envs.registry import JOBS_ENV
 
 MOST_PARTS = 300
 """Of a job to learn on. One larger job would cost as much as all the others."""
-BOUNDS = {"fast": 0.4, "balanced": 2.3, "best": 9.0}
+BOUNDS = {"fast": 0.6, "balanced": 2.3, "best": 9.0}
 SEEN = [JOB_FEATURE_NAMES.index(name) for name in ("steps", "last gain", "time score")]
 
 

@@ -1,5 +1,6 @@
 """The Gymnasium ids. An id's version rises whenever its results change."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -27,6 +28,8 @@ OWN_FEATURES = "own"
 
 def register_environments() -> None:
     """Register the built-in environments. Their code loads on the first `gym.make`."""
+    # Gymnasium takes a higher version for a replacement. Here it is another problem, and the lower one stays.
+    warnings.filterwarnings("ignore", r".*BinPacking2DExtended-v0 is out of date", DeprecationWarning)
     for definition in BUILT_IN:
         _register_twins(definition.env_id)
 

@@ -17,7 +17,7 @@ SCALAR_IDS = ["BinPacking2D-v0", "BinPacking2DExtended-v0"]
 MO_IDS = [f"MO-{env_id}" for env_id in SCALAR_IDS]
 FEW = [generate_instance(kind, 0) for kind in "SVB"]
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*Extended-v0 is out of date")
 
 
 def rollout(env, seed):

@@ -67,5 +67,5 @@ def test_the_tutorial_runs_to_its_report(tmp_path, monkeypatch):
         *statements, last = block.splitlines()
         exec("\n".join(statements), names)
         shown = eval(last, names)
-        assert hasattr(shown, "_repr_svg_") or "<table>" in shown._repr_html_()
+        assert "<svg" in shown._repr_svg_() if hasattr(shown, "_repr_svg_") else "<table>" in shown._repr_html_()
     assert "my rule" in (tmp_path / "comparison" / "report.html").read_text("utf-8")

@@ -9,6 +9,7 @@ from .descent import window_at
 from .memory import NONE, NOWHERE, Board, clamp
 from .nearby import gather
 
+_SETTLED = 1e-3  # of the slack. Easing closes in from the overlapping side, and would else use all of it
 _CHECK_EVERY = 16  # sweeps, after which the violation must have fallen
 
 
@@ -25,7 +26,7 @@ def ease(board: Board) -> bool:
             contact = board.contacts[index]
             one, other = board.shifts[contact.one], board.shifts[contact.other]
             depth = contact.depth + contact.nx * (one.x - other.x) + contact.ny * (one.y - other.y)
-            if depth > state.slack:
+            if depth > _SETTLED * state.slack:
                 violation += depth
                 push = depth * steering.overshoot * contact.share
                 one.x, one.y = (
@@ -41,7 +42,7 @@ def ease(board: Board) -> bool:
             return True
         if sweep % _CHECK_EVERY == 0:
             if violation > steering.ease_progress * before:
-                return False
+                return violation <= state.slack
             before = violation
     return False
 
