@@ -62,6 +62,7 @@ def describe_jobs(jobs: Sequence["Job"]) -> tuple[float, ...]:
 
 
 def observe(description: tuple[float, ...], course: "Course") -> Observation:
+    """The first fill belongs to the first move, so nothing of it is seen before that, even if it is made already."""
     plans = course.campaign.plans
     lasts = [plan.loads[-1] for plan in plans if plan.loads]
     state = (
@@ -71,7 +72,8 @@ def observe(description: tuple[float, ...], course: "Course") -> Observation:
         math.sqrt(max(0.0, course.gains[-1]) / _MOST_GAIN) if course.gains else 0.0,
         _logged(1 + course.score / _SCORE_SCALE, _MOST_SCORE / _SCORE_SCALE),
     )
-    return np.array([*description, *state]).clip(0, 1).round(_DIGITS).astype(np.float32)
+    state_seen = state if course.moves else [0.0] * len(state)
+    return np.array([*description, *state_seen]).clip(0, 1).round(_DIGITS).astype(np.float32)
 
 
 def _logged(value: float, most: float) -> float:

@@ -75,6 +75,19 @@ def test_kept_outcomes_change_no_result():
     assert evaluator.trace(agent, 0).layout == pack(replace(SHEETS), agent, workers=2) == pack(SHEETS, "SHUFFLE")
 
 
+def test_pack_shows_an_agent_what_the_environment_does():
+    class Recorder:
+        env_id, seen = ENV, []  # noqa: RUF012
+
+        def predict(self, observation):
+            self.seen.append(observation.tolist())
+            return [4, 0][len(self.seen) - 1], None
+
+    pack(SHEETS, Recorder())
+    env = gym.make(ENV, instances=[SHEETS])
+    assert Recorder.seen == [env.reset()[0].tolist(), env.step(4)[0].tolist()]
+
+
 def pinned_results(move):
     env, results = gym.make(ENV), []
     for instance in (SHEETS, ROLL):
