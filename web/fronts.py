@@ -1,10 +1,6 @@
 """Uploaded fronts. They are read as plain data, and never through the loader that also takes policies."""
 
 from ..agents.front import FrontAgent, read_front
-from ..envs.job_definition import JOBS
-from ..envs.registry import keep_definition
-
-keep_definition(JOBS)
 
 
 def describe_members(path: str) -> list[str]:

@@ -154,5 +154,6 @@ def test_it_works_in_train_compare_and_study(tmp_path):
     jobs = [Instance.from_polygons([box(width, 2)], (24, 4), quantities=[6], name=str(width)) for width in range(1, 5)]
     (policy,) = binpack2d.train(jobs, env_id=ENV, algorithm="a2c", timesteps=512, workers=1).policies
     binpack2d.compare({"policy": policy, "preset": binpack2d.pretrained("fast")}, jobs, out=tmp_path / "compared")
-    binpack2d.run_study(jobs, env_id=ENV, out=tmp_path / "study", runs=1, population=4, generations=1, workers=1)
+    small = {"runs": 1, "population": 4, "generations": 1, "workers": 1}
+    binpack2d.run_study(train=jobs[:2], test=jobs[2:], env_id=ENV, out=tmp_path / "study", **small)
     assert all((tmp_path / name / "report.html").exists() for name in ("compared", "study"))
