@@ -48,6 +48,20 @@ def restock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Pl
             yield (plan := best)
 
 
+def downsized(plan: Plan, quota: Quota) -> Plan:
+    """The plan with its last parts, as they lie, on the cheapest kind of sheet that holds them."""
+    if not plan.loads:
+        return plan
+    last = plan.loads[-1]
+    kinds = [
+        stock
+        for stock in plan.job.stock
+        if stock.sheet.is_rectangle and stock.grain == last.stock.grain and plan.uses(stock) < quota[stock.number]
+        if last.reach[0] <= stock.walls[2] + plan.job.slack and last.reach[1] <= stock.walls[3] + plan.job.slack
+    ]
+    return best_of([plan, *(plan.replacing({len(plan.loads) - 1: Load(plan.job, kind, last.items)}) for kind in kinds)])
+
+
 def _subsets(plan: Plan, effort: Effort) -> list[list[int]]:
     """The last load, with none, one, two or all of the others."""
     last = len(plan.loads) - 1

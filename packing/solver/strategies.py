@@ -10,7 +10,7 @@ from .heats import race
 from .nest import Effort
 from .plan import Plan, best_of
 from .pushing import push
-from .restocking import restock
+from .restocking import downsized, restock
 from .sheet_filling import LEAST_COPIES, Manner
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
@@ -87,14 +87,33 @@ def choose_stock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterat
 
 
 def improve(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Spend an open budget in the way that suits the plan."""
-    tuning = plan.job.tuning
-    several = len(plan.loads) > 1 or plan.left.any()
+    """Spend an open budget in the way that suits the plan.
+
+    Among several kinds of stock, the one that is cheapest by area is first searched alone. Sheets of one size can
+    trade parts freely, and what ends on the last of them may then fit a cheaper one.
+    """
+    if len(quota) == 1:
+        yield from _improve_as_stocked(plan, quota, crew, budget)
+        return
+    job, tuning = plan.job, plan.job.tuning
+    usable = [
+        stock for stock in job.stock if stock.room and quota[stock.number] * stock.room >= job.area_of(job.copies)
+    ]
+    if usable := [stock for stock in usable if job.fitting(stock).all()]:
+        number = min(usable, key=lambda stock: (stock.unit_cost, -stock.room)).number
+        alone, part = {number: quota[number]}, budget.part(tuning.single_kind_share)
+        for found in _improve_as_stocked(build(job, alone, Method(), crew.efforts[0]), alone, crew, part):
+            yield (plan := best_of([plan, downsized(found, quota)]))
+    for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
+        yield plan
+    for found in _improve_as_stocked(plan, quota, crew, budget.part(1)):
+        yield downsized(found, quota)
+
+
+def _improve_as_stocked(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
+    tuning, several = plan.job.tuning, len(plan.loads) > 1 or plan.left.any()
     part = budget.part(tuning.rebuilding_share if several else tuning.lone_rebuilding_share)
     for search, share in ((partial(rebuild, fills=_FILLS), 0.5), (refill, 1.0)) if several else ((rebuild, 1.0),):
         for found in search(plan, quota, crew, part.part(share)):
             yield (plan := best_of([plan, found]))
-    if len(quota) > 1:
-        for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
-            yield plan
     yield from tighten(plan, quota, crew, budget.part(1))

@@ -103,6 +103,7 @@ class Tuning:
     rebuilding_share: float = 0.25
     lone_rebuilding_share: float = 0.05
     """The same where there is one sheet."""
+    single_kind_share: float = 0.6
     restocking_share: float = 0.6
     pushing_share: float = 0.5
     joined_share: float = 0.5

@@ -77,7 +77,7 @@ def test_kept_outcomes_change_no_result():
 
 def test_pack_shows_an_agent_what_the_environment_does():
     class Recorder:
-        env_id, seen = ENV, []  # noqa: RUF012
+        env_id, seen = ENV, []
 
         def predict(self, observation):
             self.seen.append(observation.tolist())

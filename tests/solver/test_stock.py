@@ -10,6 +10,10 @@ from stock_judge import assert_cuttable, random_stock_job
 
 from binpack2d import InputError, Instance, Piece, Sheet, pack, verify_layout
 from binpack2d.packing.model.errors import StockError
+from binpack2d.packing.solver.building import Method, build
+from binpack2d.packing.solver.campaign import make_jobs
+from binpack2d.packing.solver.nest import Effort
+from binpack2d.packing.solver.restocking import downsized
 
 
 def packed(pieces, *stock, agent="fast", partial=False, **settings):
@@ -39,6 +43,20 @@ def test_random_stock_gives_a_layout_that_can_be_cut(seed):
 def test_the_cheapest_set_of_sheets_is_found(count, cheapest):
     stock = Sheet((30, 30), "l", 8), Sheet((20, 20), "m", 4.2), Sheet((10, 10), "s", 1.5)
     assert "".join(names(packed([Piece(box(9.9, 9.9))] * count, *stock))) == cheapest
+
+
+def test_parts_that_end_within_a_cheaper_sheet_move_onto_it_as_they_lie():
+    stock = Sheet((40, 10), "long", 4), Sheet((20, 10), "short", 3), Sheet((19, 10), "too short", 1)
+    (job,) = make_jobs(Instance([Piece(box(10, 10))] * 2, stock=stock))
+    plan = build(job, {0: 1}, Method(), Effort(0))
+    assert [downsized(plan, {0: 1, 1: count, 2: 1}).cost for count in (1, 0)] == [3, 4]
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_a_time_limit_on_random_stock_gives_a_layout_that_can_be_cut(seed):
+    layout = pack(random_stock_job(seed), "STOP", partial=True, time_limit=0.6)
+    assert_cuttable(layout, complete=not layout.partial)
 
 
 def test_two_dearer_sheets_beat_a_cheap_one_and_a_remainder():
