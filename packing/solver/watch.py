@@ -5,7 +5,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -57,8 +57,9 @@ class Watch:
         except KeyboardInterrupt:
             if (latest := self._latest) is None:
                 raise
-            self._stop()
-            thread.join(_GRACE)
+            with suppress(KeyboardInterrupt):  # a second one only ends the wait
+                self._stop()
+                thread.join(_GRACE)
             return latest()
         finally:
             self._stop()

@@ -81,6 +81,14 @@ def test_ctrl_c_returns_the_best_layout_so_far(limit):
     assert pack(generate_instance("S", 0), "FILL64").fitness == pytest.approx(1), "the stop must not outlive its search"
 
 
+def test_a_second_ctrl_c_while_the_search_ends_loses_nothing(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "join", lambda thread, timeout=None: timeout and interrupt())
+    assert_valid(pack(UNPROVABLE, "best", workers=1, callback=interrupt))
+
+
 def test_the_lower_bound_counts_area_and_large_pieces():
     for polygons, bound in (([box(5, 5)] * 8, 2), ([box(5, 5)] * 9, 3), ([box(8, 7)] * 4, 4), ([box(10, 5)] * 4, 2)):
         assert fewest_bins(Toolkit(Instance.from_polygons(polygons, (10, 10)))) == bound
