@@ -56,8 +56,7 @@ class Campaign:
 
     @property
     def layout(self) -> Layout:
-        layout = layout_of(self.instance, self.plans)
-        return Layout(self.instance, layout.bins, layout.stock, bool(self.plans) and self.left_over > 0)
+        return layout_of(self.instance, self.plans, bool(self.plans) and self.left_over > 0)
 
     @property
     def left_over(self) -> int:

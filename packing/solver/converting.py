@@ -15,7 +15,7 @@ _Spot = tuple[int, float, float, float, bool]
 """A form, and then the fields of a placement."""
 
 
-def layout_of(instance: Instance, plans: Sequence[Plan]) -> Layout:
+def layout_of(instance: Instance, plans: Sequence[Plan], partial: bool) -> Layout:
     """The plans of all materials as one layout. On each sheet, the pieces go from left to right."""
     bins, stock = [], []
     for plan in plans:
@@ -25,7 +25,7 @@ def layout_of(instance: Instance, plans: Sequence[Plan]) -> Layout:
                 spots[load] = _spots(load)
             bins.append(tuple(Placement(next(unplaced[spot[0]]), *spot[1:]) for spot in spots[load]))
             stock.append(load.stock.number)
-    return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), any(plan.left.any() for plan in plans))
+    return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), partial)
 
 
 def _spots(load: Load) -> list[_Spot]:

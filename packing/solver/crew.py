@@ -105,21 +105,21 @@ class TimeBudget:
 
     ROUND = 0.025
 
-    def __init__(self, crew: Crew, seconds: float, clock: Callable[[], float] = time.monotonic) -> None:
-        self._crew, self._clock, self._start, self._seconds = crew, clock, clock(), max(seconds, 1e-9)
+    def __init__(self, crew: Crew, seconds: float) -> None:
+        self._crew, self._start, self._seconds = crew, time.monotonic(), max(seconds, 1e-9)
 
     def progress(self) -> float:
-        return 1.0 if self._crew.halted else (self._clock() - self._start) / self._seconds
+        return 1.0 if self._crew.halted else (time.monotonic() - self._start) / self._seconds
 
     def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
-        end = min(self._clock() + rounds * self.ROUND, self._start + self._seconds)
-        return lambda: self._clock() >= end or effort.halted
+        end = min(time.monotonic() + rounds * self.ROUND, self._start + self._seconds)
+        return lambda: time.monotonic() >= end or effort.halted
 
     def part(self, share: float) -> "TimeBudget":
-        return TimeBudget(self._crew, share * (1 - self.progress()) * self._seconds, self._clock)
+        return TimeBudget(self._crew, share * (1 - self.progress()) * self._seconds)
 
     def for_each_lane(self, share: float) -> Callable[[Crew], "TimeBudget"]:
-        return partial(TimeBudget, seconds=share * (1 - self.progress()) * self._seconds, clock=self._clock)
+        return partial(TimeBudget, seconds=share * (1 - self.progress()) * self._seconds)
 
     def lane_work(self) -> float:
         return max(0.0, 1 - self.progress()) * self._seconds * _WORK_PER_SECOND

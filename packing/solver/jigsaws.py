@@ -47,15 +47,15 @@ def solve_jigsaw(instance: Instance, play: Callable[[Callable[[], bool]], Episod
     with watch.compiling():
         _load_searches()
     kit = Toolkit(instance, seed)
-    watch.on_halt, timed = kit.stop, watch.seconds_left < threading.TIMEOUT_MAX
-    timer = threading.Timer(_SHARE * watch.seconds_left if timed else threading.TIMEOUT_MAX, kit.stop)
+    watch.on_halt = kit.stop
+    timer = threading.Timer(min(_SHARE * watch.seconds_left, threading.TIMEOUT_MAX), kit.stop)
     timer.daemon = True
     timer.start()
     try:
         episode = play(lambda: kit.stopped)
         while episode.totals.remaining:
             episode.apply(_FINISHER)
-        layout = episode.layout
+        layout: Layout
 
         def publish(bins: list[np.ndarray]) -> None:
             nonlocal layout
@@ -64,8 +64,7 @@ def solve_jigsaw(instance: Instance, play: Callable[[Callable[[], bool]], Episod
             watch.publish(lambda: found)
 
         publish(kit.items_of(episode))
-        if watch.seconds_left < math.inf:
-            Improvement(kit, kit.items_of(episode)).run(publish)
+        Improvement(kit, kit.items_of(episode)).run(publish)
         return layout
     finally:
         timer.cancel()

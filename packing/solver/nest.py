@@ -133,16 +133,6 @@ class Nest:
         """The least that untangling has reached."""
         return float(self._state["least_loss"])
 
-    def losses(self) -> NDArray[np.float32]:
-        """Between the items as they are now, and in a last column with all that is fixed."""
-        count = int(self._state["bodies"])
-        matrix = self.tables.losses.reshape(count, count)[self._fixed :]
-        return np.column_stack([matrix[:, self._fixed :], matrix[:, : self._fixed].sum(axis=1)])
-
-    def pin(self, rows: slice) -> None:
-        """Keep these items on their sheets."""
-        self.tables.bodies["pinned"][self._fixed : self._state["bodies"]][rows] = True
-
     def untangle(self, work: int, patience: int) -> int:
         """See `engine.untangling.untangle`."""
         outcome = untangle(self.address, int(work), int(patience))
