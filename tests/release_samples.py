@@ -1,19 +1,23 @@
 """What a release lets users store and call. Run under a release, it writes that release's samples:
 
-    python tests/release_samples.py tests/stored/release-0.1
+    python tests/release_samples.py tests/stored/release-0.2
 
-It uses only the public interface of the first release, so the same code then reads them with today's package.
+It uses only the public interface, so the same code then reads them with today's package.
 """
 
+import importlib
 import inspect
 import json
 import pickle
+import pkgutil
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
+import shapely
 import typer
 
 import binpack2d
@@ -35,6 +39,46 @@ def drawn_instances():
         drawing.saveas(Path(folder, "parts.dxf"))
         Path(folder, "parts.svg").write_text(SVG)
         return [binpack2d.read_instance(Path(folder, f"parts.{kind}"), sheet=(100, 80)) for kind in ("dxf", "svg")]
+
+
+def workshop_instances():
+    """Jobs with stock, materials, marks, texts and a garment's pieces. The files are the project's own."""
+    cases = Path(__file__).resolve().parents[2] / "shared" / "cases"
+    offcut = shapely.Polygon([(0, 0), (90, 0), (90, 40), (50, 70), (0, 70)], [[(20, 20), (25, 20), (25, 25)]])
+    stock = [binpack2d.Sheet(offcut, "offcut", 0, 1), binpack2d.Sheet((120, 80), "full", 5, material="oak")]
+    pieces = [binpack2d.Piece(shapely.box(0, 0, 30 + 4 * size, 25), material="oak") for size in range(8)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return {
+            "job-stock": binpack2d.Instance(pieces, stock=stock, spacing=1, margin=2),
+            "job-garment": binpack2d.read_instance(cases / "shop" / "pair-notches.dxf", roll=1500),
+            "job-marks": binpack2d.read_instance(cases / "files" / "e_filled_artwork.svg", sheet=(600, 400)),
+            "job-pocket": binpack2d.read_instance(cases / "files" / "d_counterbore.dxf", sheet=(2000, 1000)),
+            "job-curves": binpack2d.read_instance(cases / "shop" / "corel.svg", sheet=(300, 200)),
+        }
+
+
+def solver_samples():
+    """What came with the solver. Its layouts may get better, so only the stored ones are compared."""
+    job = binpack2d.Instance.from_polygons([[(0, 0), (4, 0), (3, 2), (0, 3)], [(0, 0), (2, 0), (0, 2)]] * 4, (9, 7))
+    env = gym.make("BinPacking2DExtended-v1", instances=[job]).unwrapped
+    env.reset(seed=0)
+    env.step(4)
+    samples = {name.replace("job", "layout"): binpack2d.pack(each) for name, each in workshop_instances().items()}
+    return samples | {
+        "env-jobs": env,
+        "env-jobs-unstarted": gym.make("BinPacking2DExtended-v1", instances=[job]).unwrapped,
+        "agent-pretrained-ehh": binpack2d.pretrained("ehh")[0],
+        "agent-pretrained-ppo": binpack2d.pretrained("ppo")[0],
+        "record-preset": binpack2d.pretrained("fast")[0],
+        "record-settings": binpack2d.EvolutionSettings(seed=3),
+        "record-setup": binpack2d.Setup("BinPacking2DExtended-v1"),
+        "record-heuristics": binpack2d.EXTENDED_HEURISTICS,
+        "record-generated": binpack2d.load_instances("generated:jobs"),
+        "record-problem": binpack2d.EHHProblem([binpack2d.generate_instance("A", 0)]),
+        "record-scores": binpack2d.Evaluator([job], workers=1).run([binpack2d.SingleHeuristic("BFD+CAD")]),
+        "record-error": binpack2d.StockError("not enough stock"),
+    }
 
 
 def make_samples():
@@ -62,7 +106,7 @@ def make_samples():
         for action in actions:
             env.step(action)
         samples[name] = env
-    return samples
+    return samples | solver_samples()
 
 
 def behaviour(name, sample):
@@ -70,6 +114,13 @@ def behaviour(name, sample):
     instance = binpack2d.generate_instance("V", 1)
     if name == "evaluator":
         return sample.run([binpack2d.SingleHeuristic("DJD+CAD")]).waste.ravel().tolist()
+    if name.startswith("record"):
+        return []  # it only has to open
+    if name.startswith("env-jobs"):
+        if name.endswith("unstarted"):
+            sample.reset(seed=1)
+        observation, reward, *_ = sample.step(2)
+        return [*observation.tolist(), reward]
     if name.startswith("env"):
         if name == "env-unstarted":
             sample.reset(seed=1)
@@ -114,11 +165,21 @@ def flags(command=None, path="binpack2d"):
     return found
 
 
+def modules():
+    """The path of every module below `binpack2d`. Its folders are mapped one by one, so they are listed too."""
+    found = []
+    for name in ("agents", "cli", "envs", "packing", "training", "web"):
+        package = importlib.import_module(f"binpack2d.{name}")
+        found += [name, *(module.name for module in pkgutil.walk_packages(package.__path__, f"binpack2d.{name}."))]
+    return sorted(name.removeprefix("binpack2d.") for name in found)
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     stored = {name: pickle.dumps(sample) for name, sample in make_samples().items()}
     for name, content in stored.items():
         (folder / f"{name}.pickle").write_bytes(content)
+    (folder / "modules.txt").write_text("\n".join(modules()) + "\n")
     tables = {
         "behaviour": {name: behaviour(name, pickle.loads(content)) for name, content in stored.items()},
         "interface": interface(),
