@@ -11,18 +11,18 @@ from ..envs.conditions import Conditions, ObservedEpisode
 from ..envs.definition import AnyEpisode
 from ..envs.job_episode import JobEpisode
 from ..envs.registry import JOBS_ENV, definition_of
-from ..packing.kernel.episode import Episode
+from ..packing.anytime import Callback, Watch
+from ..packing.jigsaw_search.solve import NO_WASTE, fill_jigsaw, is_jigsaw, solve_jigsaw
+from ..packing.job_solver.move_sequence import Course
+from ..packing.job_solver.moves import MOVES
+from ..packing.job_solver.shortage import require_complete
+from ..packing.job_solver.solve import Orders, solve
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError, is_amount, is_whole
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
-from ..packing.solver.course import Course
-from ..packing.solver.jigsaws import NO_WASTE, fill_jigsaw, is_jigsaw, solve_jigsaw
-from ..packing.solver.moves import MOVES
-from ..packing.solver.shortage import require_complete
-from ..packing.solver.solving import Orders, solve
-from ..packing.solver.watch import Callback, Watch
+from ..packing.paper_kernel.episode import Episode
 from .base import Agent
 from .loading import pretrained
 from .playing import conditions_for, play, play_under, unobserved

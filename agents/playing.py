@@ -10,9 +10,9 @@ import numpy as np
 from ..envs.action_sets import EXTENDED_ENV
 from ..envs.conditions import Conditions, ObservedEpisode
 from ..envs.definition import AnyEpisode
-from ..packing.kernel.episode import Episode, chosen
 from ..packing.model.heuristics import HEURISTICS, Heuristic
 from ..packing.model.instance import Instance
+from ..packing.paper_kernel.episode import Episode, chosen
 from .base import Agent
 from .policy import as_agent
 from .rules import RuleAgent

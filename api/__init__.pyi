@@ -19,6 +19,8 @@ from .packing.formats.layout_json.document import read_layout as read_layout
 from .packing.formats.reading import read_instance as read_instance
 from .packing.formats.stock.reader import read_stock as read_stock
 from .packing.formats.writing import write_layout as write_layout
+from .packing.jigsaw_search.extensions import EXTENDED_HEURISTICS as EXTENDED_HEURISTICS
+from .packing.jigsaw_search.workbench import Workbench as Workbench
 from .packing.model.errors import BinPackError as BinPackError
 from .packing.model.errors import InputError as InputError
 from .packing.model.errors import StockError as StockError
@@ -30,8 +32,6 @@ from .packing.model.layout import Placement as Placement
 from .packing.model.piece import Piece as Piece
 from .packing.model.sheet import Sheet as Sheet
 from .packing.model.verify import verify_layout as verify_layout
-from .packing.search.extensions import EXTENDED_HEURISTICS as EXTENDED_HEURISTICS
-from .packing.search.workbench import Workbench as Workbench
 from .training.comparison.run import compare as compare
 from .training.evaluation import Evaluator as Evaluator
 from .training.evolution.problem import EHHProblem as EHHProblem

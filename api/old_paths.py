@@ -14,14 +14,18 @@ from types import ModuleType
 
 _ROOT = "binpack2d."
 
-_FOLDERS = {  # a module in one of these that has no row of its own kept its name
+_FOLDERS = {  # what lies in one of these, and has no row of its own, kept its name
     "envs.datasets": "packing.datasets",
     "envs.drawing": "packing.drawing",
     "envs.formats": "packing.formats",
     "envs.kernel": "packing.kernel",
     "envs.search": "packing.search",
+    "packing.kernel": "packing.paper_kernel",
+    "packing.search": "packing.jigsaw_search",
+    "packing.solver": "packing.job_solver",
+    "packing.solver.engine": "packing.job_solver.engine",
 }
-MOVED = _FOLDERS | {  # a module that was split lists all its successors
+MOVED = _FOLDERS | {  # a module that was split lists all its successors, which may have moved on in turn
     "agents.packing": "agents.pack",
     "envs.datasets.lattice": "packing.datasets.exact_polygons",
     "envs.drawing.window": "packing.drawing.screen",
@@ -60,6 +64,48 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors
     "envs.search.records": "packing.search.items",
     "envs.storage": "packing.model.storage",
     "envs.verify": "packing.model.verify",
+    "packing.kernel.cache": "packing.compiler.cache",
+    "packing.kernel.compiler": "packing.compiler.decorators",
+    "packing.kernel.convex": "packing.primitives.convex",
+    "packing.kernel.hashing": "packing.primitives.hashing",
+    "packing.kernel.linking": "packing.compiler.linking",
+    "packing.kernel.regions": "packing.paper_kernel.nfp",
+    "packing.kernel.slide": "packing.paper_kernel.bottom_left",
+    "packing.kernel.table_type": "packing.compiler.table_type",
+    "packing.kernel.tables": "packing.compiler.tables",
+    "packing.search.contours": "packing.jigsaw_search.nfp_boundary",
+    "packing.solver.building": "packing.job_solver.construction.sheet_by_sheet",
+    "packing.solver.campaign": "packing.job_solver.incumbent",
+    "packing.solver.compressing": "packing.job_solver.improvement.compression",
+    "packing.solver.copies": "packing.job_solver.shapes.copies",
+    "packing.solver.course": "packing.job_solver.move_sequence",
+    "packing.solver.crew": "packing.job_solver.workers",
+    "packing.solver.engine.easing": "packing.job_solver.engine.compaction",
+    "packing.solver.engine.field": "packing.job_solver.engine.raster",
+    "packing.solver.engine.lanes": "packing.primitives.simd",
+    "packing.solver.engine.leftmost": "packing.job_solver.engine.bottom_left",
+    "packing.solver.engine.memory": "packing.job_solver.engine.workspace",
+    "packing.solver.engine.nearby": "packing.job_solver.engine.penetration",
+    "packing.solver.engine.stacking": "packing.job_solver.engine.lattices",
+    "packing.solver.engine.untangling": "packing.job_solver.engine.separation",
+    "packing.solver.enriching": "packing.job_solver.improvement.exchange",
+    "packing.solver.excerpts": "packing.job_solver.improvement.subproblem",
+    "packing.solver.forms": "packing.job_solver.shapes.decomposition",
+    "packing.solver.heats": "packing.job_solver.improvement.successive_halving",
+    "packing.solver.jigsaws": "packing.jigsaw_search.solve",
+    "packing.solver.job": "packing.job_solver.problem",
+    "packing.solver.nest": "packing.job_solver.working_layout",
+    "packing.solver.outlining": "packing.job_solver.shapes.outlines",
+    "packing.solver.patterns": "packing.job_solver.construction.lattice_search",
+    "packing.solver.plan": "packing.job_solver.solution",
+    "packing.solver.pushing": "packing.job_solver.improvement.emptying",
+    "packing.solver.restocking": "packing.job_solver.improvement.stock_choice",
+    "packing.solver.sheet_filling": "packing.job_solver.construction.bottom_left_fill",
+    "packing.solver.solving": "packing.job_solver.solve",
+    "packing.solver.stock_kinds": "packing.job_solver.shapes.stock",
+    "packing.solver.strategies": "packing.job_solver.improvement.operators",
+    "packing.solver.turning": "packing.job_solver.shapes.rotations",
+    "packing.solver.watch": "packing.anytime",
     "training.comparison": "training.comparison.run",
     "training.contenders": "training.comparison.contenders",
     "training.evolution.plot": "agents.front_views",
@@ -77,12 +123,14 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors
 def successors(path: str) -> list[str]:
     """The modules that hold today what this one held. None, if it never moved. Paths start below `binpack2d`."""
     if path in MOVED:
-        return MOVED[path].split()
+        return [final for moved in MOVED[path].split() for final in successors(moved) or [moved]]
     folder, _, name = path.rpartition(".")
-    if folder in _FOLDERS:
-        moved = f"{_FOLDERS[folder]}.{name}"
-        return [moved] if importlib.util.find_spec(_ROOT + moved) else []
-    return []
+    if folder not in _FOLDERS:
+        return []
+    moved = f"{_FOLDERS[folder]}.{name}"
+    if moved_on := successors(moved):
+        return moved_on
+    return [moved] if importlib.util.find_spec(_ROOT + moved) else []
 
 
 def _look_up(path: str, name: str) -> object:

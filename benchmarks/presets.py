@@ -20,7 +20,7 @@ from binpack2d.agents.choice import choose_agent
 from binpack2d.agents.playing import play_instance
 from binpack2d.agents.presets import PRESETS
 from binpack2d.envs.registry import JOBS_ENV
-from binpack2d.packing.solver.moves import MOVES
+from binpack2d.packing.job_solver.moves import MOVES
 
 
 def measure(job: binpack2d.Instance, name: str) -> tuple[float, float, float]:

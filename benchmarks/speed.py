@@ -23,7 +23,7 @@ from peers import libnest2d
 import binpack2d
 from binpack2d import HEURISTICS, Instance, pack
 from binpack2d.packing.datasets.sources import halve
-from binpack2d.packing.kernel.workspace import Needs, workspace
+from binpack2d.packing.paper_kernel.workspace import Needs, workspace
 
 ROUNDS = 3
 TARGET = 450  # times libnest2d

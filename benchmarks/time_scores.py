@@ -10,7 +10,7 @@ from common import scrambled, terashima
 
 from binpack2d import EXTENDED_HEURISTICS, HEURISTICS, Heuristic, Instance
 from binpack2d.envs.action_sets import find_heuristic
-from binpack2d.packing.kernel.episode import Episode
+from binpack2d.packing.paper_kernel.episode import Episode
 
 
 def seconds_per_step(heuristic: Heuristic, instances: list[Instance]) -> float:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
+from ..packing.jigsaw_search.extensions import EXTENDED_HEURISTICS
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS, Heuristic
-from ..packing.search.extensions import EXTENDED_HEURISTICS
 from .registry import DEFAULT_ENV, EXTENDED_ENV, definition_of
 
 __all__ = ["DEFAULT_ENV", "EXTENDED_ENV", "HeuristicKeys", "action_set", "find_heuristic", "select_heuristics"]

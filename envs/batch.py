@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..packing.kernel.episode import Episode
-from ..packing.kernel.records import NONE
-from ..packing.kernel.stepping import JOB, RESULTS, run_jobs
-from ..packing.kernel.tables import address_of
-from ..packing.kernel.workspace import Memo, Needs, workspace
+from ..packing.compiler.tables import address_of
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
+from ..packing.paper_kernel.episode import Episode
+from ..packing.paper_kernel.records import NONE
+from ..packing.paper_kernel.stepping import JOB, RESULTS, run_jobs
+from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .conditions import Conditions
 from .definition import AnyEpisode
 

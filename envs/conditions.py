@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from ..packing.datasets.sources import load_instances
-from ..packing.kernel.episode import Episode, Totals, checked_group
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
+from ..packing.paper_kernel.episode import Episode, Totals, checked_group
 from .definition import AnyEpisode, EnvDefinition, FeatureSet, Observation
 from .registration import FeatureFunction, feature_set
 from .registry import DEFAULT_ENV, definition_of

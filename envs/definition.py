@@ -13,9 +13,9 @@ from ..packing.model.heuristics import Heuristic
 
 if TYPE_CHECKING:  # importing the package registers the environments, and must not load the compiler or Shapely
     from ..packing.datasets.sources import Sources
-    from ..packing.kernel.episode import Totals
     from ..packing.model.instance import Instance
     from ..packing.model.layout import Layout
+    from ..packing.paper_kernel.episode import Totals
 
 Observation = NDArray[np.float32]
 
@@ -55,7 +55,7 @@ class EpisodeFactory(Protocol):
 
 def kernel_episode(instance: "Instance", djd_max_group: int, features: str, *, reuse: bool) -> AnyEpisode:
     """The episodes of the paper's method."""
-    from ..packing.kernel.episode import Episode  # late, as it loads the compiler
+    from ..packing.paper_kernel.episode import Episode  # late, as it loads the compiler
 
     return Episode(instance, djd_max_group, features, reuse=reuse)
 

@@ -11,11 +11,11 @@ from gymnasium.envs.registration import EnvSpec
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
-from ..packing.kernel.episode import chosen
 from ..packing.model.errors import EpisodeError, InputError, is_amount
 from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
+from ..packing.paper_kernel.episode import chosen
 from .action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
 from .conditions import Conditions, Features
 from .definition import DEFAULT_TIME_WEIGHT, AnyEpisode, Observation

@@ -4,15 +4,15 @@ import threading
 from collections import OrderedDict
 from typing import Self
 
-from ..packing.kernel.episode import Totals
+from ..packing.job_solver.incumbent import Campaign, make_jobs
+from ..packing.job_solver.move_sequence import MOST_MOVES, Course, Memory
+from ..packing.job_solver.moves import MOVES
+from ..packing.job_solver.problem import Job
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
-from ..packing.solver.campaign import Campaign, make_jobs
-from ..packing.solver.course import MOST_MOVES, Course, Memory
-from ..packing.solver.job import Job
-from ..packing.solver.moves import MOVES
+from ..packing.paper_kernel.episode import Totals
 from .definition import Observation
 from .job_features import describe_jobs, observe
 

@@ -9,8 +9,8 @@ import numpy as np
 from .definition import Observation
 
 if TYPE_CHECKING:  # the names are needed when the package is imported, and must not load the compiler
-    from ..packing.solver.course import Course
-    from ..packing.solver.job import Job
+    from ..packing.job_solver.move_sequence import Course
+    from ..packing.job_solver.problem import Job
 
 JOB_FEATURE_NAMES = (
     "parts",
@@ -28,7 +28,7 @@ JOB_FEATURE_NAMES = (
     "last gain",
     "time score",
 )
-_MOST_PARTS, _MOST_VERTICES, _MOST_TURNS, _MOST_SHEETS = 5000, 100, 24, 12  # from these on, a feature is 1
+_MOST_PARTS, _MOST_VERTICES, _MOST_ROTATIONS, _MOST_SHEETS = 5000, 100, 24, 12  # from these on, a feature is 1
 _MOST_HOLES, _MOST_BAYS, _MOST_BOX_WASTE, _MOST_WASTE, _MOST_GAIN = 0.25, 0.5, 0.6, 0.5, 0.04
 _FULL_STEPS = 3  # the first steps differ most
 _SCORE_SCALE, _MOST_SCORE = 0.05, 10.0
@@ -55,7 +55,7 @@ def describe_jobs(jobs: Sequence["Job"]) -> tuple[float, ...]:
         mean(1 - areas / (areas + joined("hole_areas"))) / _MOST_HOLES,
         mean(1 - (areas + joined("hole_areas")) / joined("hull_areas")) / _MOST_BAYS,
         mean(1 - areas / joined("sizes").prod(axis=1)) / _MOST_BOX_WASTE,
-        _logged(mean(joined("turn_counts")), _MOST_TURNS),
+        _logged(mean(joined("rotation_counts")), _MOST_ROTATIONS),
         _logged(sheets, _MOST_SHEETS),
         _logged(copies.sum() / sheets, _MOST_PARTS / 5),
     )

@@ -16,8 +16,8 @@ from .registry import BUILT_IN, DEFAULT_ENV, definition_of, is_built_in, keep_de
 
 if TYPE_CHECKING:
     from ..packing.datasets.sources import Sources
-    from ..packing.kernel.episode import Episode
-    from ..packing.search.workbench import Workbench
+    from ..packing.jigsaw_search.workbench import Workbench
+    from ..packing.paper_kernel.episode import Episode
 
 T = TypeVar("T")
 FeatureFunction = Callable[["Workbench"], ArrayLike]
@@ -99,7 +99,7 @@ def _of_episode(definition: EnvDefinition, function: Callable[["Workbench"], T])
 
 def _on_workbench(function: Callable[["Workbench"], T], episode: AnyEpisode) -> T:
     """Pickled environments name this function."""
-    from ..packing.search.workbench import Workbench  # late, as it loads the compiler
+    from ..packing.jigsaw_search.workbench import Workbench  # late, as it loads the compiler
 
     return function(Workbench(cast("Episode", episode)))
 

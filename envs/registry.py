@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ..packing.jigsaw_search.extensions import EXTENDED_HEURISTICS
+from ..packing.job_solver.moves import MOVE_HEURISTICS
 from ..packing.model.errors import InputError
 from ..packing.model.features import FEATURE_SETS
 from ..packing.model.heuristics import HEURISTICS
-from ..packing.search.extensions import EXTENDED_HEURISTICS
-from ..packing.solver.moves import MOVE_HEURISTICS
 from .definition import AnyEpisode, EnvDefinition, FeatureSet
 from .job_features import JOB_FEATURE_NAMES
 

@@ -9,9 +9,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
-from ..packing.kernel.episode import chosen
 from ..packing.model.errors import EpisodeError, InputError, is_whole
 from ..packing.model.layout import Layout
+from ..packing.paper_kernel.episode import chosen
 from .batch import Batch, Mask
 from .definition import Observation
 from .environment import ROUNDING, BinPacking2DEnv, Info, reward_space

@@ -16,13 +16,13 @@ from ..envs.action_sets import DEFAULT_ENV
 from ..envs.conditions import Conditions, Features
 from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definition
 from ..packing.datasets.sources import Sources, load_instances
-from ..packing.kernel.episode import checked_group
-from ..packing.kernel.stepping import JOB
-from ..packing.kernel.workspace import Memo
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
+from ..packing.paper_kernel.episode import checked_group
+from ..packing.paper_kernel.stepping import JOB
+from ..packing.paper_kernel.workspace import Memo
 from .runners import Runner, Tally
 
 Floats = NDArray[np.float64]

@@ -11,12 +11,12 @@ from ..agents.playing import play
 from ..agents.rules import RuleAgent
 from ..envs.batch import Batch
 from ..envs.conditions import Conditions
-from ..packing.kernel.geometry import Prepared, prepared
-from ..packing.kernel.records import NONE
-from ..packing.kernel.stepping import JOB, RESULTS, RULE_FIELDS, rule_fields, run_jobs
-from ..packing.kernel.tables import address_of
-from ..packing.kernel.workspace import Memo, Needs, workspace
+from ..packing.compiler.tables import address_of
 from ..packing.model.instance import Instance
+from ..packing.paper_kernel.geometry import Prepared, prepared
+from ..packing.paper_kernel.records import NONE
+from ..packing.paper_kernel.stepping import JOB, RESULTS, RULE_FIELDS, rule_fields, run_jobs
+from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .threads import run_together
 
 Integers = NDArray[np.int64]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from binpack2d import EHH, Evaluator, InputError, RandomAgent, SingleHeuristic, generate_instance, pack
-from binpack2d.packing.kernel.workspace import Needs, workspace
+from binpack2d.packing.paper_kernel.workspace import Needs, workspace
 
 INSTANCES = [generate_instance(kind, 2) for kind in "ADJNSVZ"]
 

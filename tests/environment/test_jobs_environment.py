@@ -18,7 +18,7 @@ from binpack2d import EHH, Evaluator, InputError, Instance, Sheet, SingleHeurist
 from binpack2d.agents.front import read_front
 from binpack2d.agents.loading import SHIPPED
 from binpack2d.agents.presets import PRESETS
-from binpack2d.packing.solver.moves import MOVES
+from binpack2d.packing.job_solver.moves import MOVES
 from support import STORED, run_cli
 
 ENV = "BinPacking2DExtended-v1"

@@ -8,7 +8,7 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from binpack2d.packing.kernel import cache, compiler
+from binpack2d.packing.compiler import cache, decorators
 from binpack2d.packing.model.storage import DAY
 
 
@@ -18,7 +18,7 @@ def triple(number):
 
 def compiles():
     """Whether a new dispatcher, as a new process would make, has to compile. Its result must be right."""
-    function = compiler.entry(triple)
+    function = decorators.entry(triple)
     assert function(14) == 42
     return bool(function.stats.cache_misses)
 
@@ -27,7 +27,7 @@ def compiles():
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BINPACK2D_CACHE", str(tmp_path))
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(compiler._notice, "kept", "")
+    monkeypatch.setattr(decorators._notice, "kept", "")
 
 
 def flipped(content):
@@ -50,7 +50,7 @@ def test_code_that_cannot_be_kept_says_so_and_runs(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("BINPACK2D_CACHE", str(tmp_path / "file" / "cache"))
     assert compiles()
-    assert "set BINPACK2D_CACHE" in compiler._notice.kept
+    assert "set BINPACK2D_CACHE" in decorators._notice.kept
 
 
 def test_a_full_disk_loses_only_the_cache(monkeypatch, capsys):

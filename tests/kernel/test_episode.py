@@ -9,9 +9,9 @@ import pytest
 import shapely
 
 from binpack2d import Instance, generate_instance
-from binpack2d.packing.kernel.episode import Episode
 from binpack2d.packing.model.errors import InputError
 from binpack2d.packing.model.features import N_FEATURES, RICH_FEATURE_NAMES
+from binpack2d.packing.paper_kernel.episode import Episode
 
 ACTIONS = np.random.default_rng(0).integers(40, size=200).tolist()
 

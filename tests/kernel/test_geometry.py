@@ -12,9 +12,9 @@ from polygons import CROSS, awkward_instance, box, disguised, seeds, star
 from shapely import affinity
 
 from binpack2d import HEURISTICS, InputError, Instance, Piece, RandomAgent, generate_instance, pack, verify_layout
-from binpack2d.packing.kernel.convex import convex_parts
-from binpack2d.packing.kernel.episode import Episode
-from binpack2d.packing.kernel.simplify import bridge_bays
+from binpack2d.packing.paper_kernel.episode import Episode
+from binpack2d.packing.paper_kernel.simplify import bridge_bays
+from binpack2d.packing.primitives.convex import convex_parts
 
 heuristics = st.sampled_from(HEURISTICS)
 

@@ -11,7 +11,7 @@ from polygons import box, star
 
 import binpack2d
 from binpack2d import HEURISTICS, Instance, generate_instance, pack, read_instance
-from binpack2d.packing.kernel.episode import Episode
+from binpack2d.packing.paper_kernel.episode import Episode
 from support import SHARED, needs_shared, terashima
 
 

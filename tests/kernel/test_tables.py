@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from polygons import seeds, star
 
 from binpack2d import Evaluator, Instance, SingleHeuristic, generate_instance, pack
-from binpack2d.packing.kernel import djd
-from binpack2d.packing.kernel.geometry import prepared
-from binpack2d.packing.kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, State
-from binpack2d.packing.kernel.tables import Arena, Block, address_of
-from binpack2d.packing.kernel.workspace import workspace
+from binpack2d.packing.compiler.tables import Arena, Block, address_of
+from binpack2d.packing.paper_kernel import djd
+from binpack2d.packing.paper_kernel.geometry import prepared
+from binpack2d.packing.paper_kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, State
+from binpack2d.packing.paper_kernel.workspace import workspace
 
 
 def test_an_address_is_the_one_that_numpy_reports():

@@ -1,4 +1,4 @@
-"""Programs and pickles of the first release keep working. tests/release_samples.py made the samples under it."""
+"""Programs and pickles of every release keep working. tests/release_samples.py made the samples under each."""
 
 import importlib
 import json
@@ -11,40 +11,62 @@ import pytest
 from release_samples import behaviour, flags, interface
 
 import binpack2d
-from binpack2d.old_paths import MOVED
+from binpack2d.old_paths import MOVED, successors
 from support import STORED
 
-RELEASE = STORED / "release-0.1"
-BEHAVIOUR, INTERFACE, FLAGS, ENVIRONMENTS = (
-    json.loads((RELEASE / f"{title}.json").read_text()) for title in ("behaviour", "interface", "flags", "environments")
-)
+RELEASES = sorted(folder.name for folder in STORED.glob("release-*"))
 RETIRED = {"envs.search.deadline", "envs.search.remnant"}  # internal, and never documented
-MODULES = sorted(set((RELEASE / "modules.txt").read_text().split()) - RETIRED)
 DOCUMENTED = {
     "agents.policy": "PolicyAgent",
     "envs.datasets.generator": "generate_solved",
     "envs.datasets.sources": "halve",
     "envs.formats.terashima": "read_optimal_layout",
-    "training.evolution.models": "EHHSPEA2",
+    "packing.datasets.generator": "generate_solved",
+    "packing.datasets.jobs.generator": "GeneratedJobs",
+    "packing.datasets.sources": "halve",
+    "packing.drawing.raster": "layout_png, layout_rgb",
+    "packing.drawing.screen": "Window",
+    "packing.drawing.svg": "layout_svg",
+    "packing.formats.base.parts": "InputWarning",
+    "packing.formats.terashima.files": "read_optimal_layout",
+    "packing.model.bounds": "least_sheets, least_length, least_cost",
+    "training.evolution.models": "EHHNSGA2, EHHSPEA2, EHHGDE3",
 }
 
 
-def load(name):
+def recorded(release, title):
+    return json.loads((STORED / release / f"{title}.json").read_text())
+
+
+def load(release, name):
     if name.endswith(("dxf", "svg")):
         pytest.importorskip("ezdxf")
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+    return pickle.loads((STORED / release / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("name", BEHAVIOUR)
-def test_a_stored_object_goes_on_as_it_did_and_can_be_stored_again(name):
-    for sample in (load(name), pickle.loads(pickle.dumps(load(name)))):
-        assert behaviour(name, sample) == pytest.approx(BEHAVIOUR[name], abs=1e-9)
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RELEASES for name in recorded(release, "behaviour")]
+)
+def test_a_stored_object_goes_on_as_it_did_and_can_be_stored_again(release, name):
+    for sample in (load(release, name), pickle.loads(pickle.dumps(load(release, name)))):
+        assert behaviour(name, sample) == pytest.approx(recorded(release, "behaviour")[name], abs=1e-9)
 
 
+@pytest.mark.parametrize("suffix", ["dxf", "svg"])
+@pytest.mark.parametrize("name", ["garment", "marks", "pocket", "curves", "stock"])
+def test_a_stored_layout_can_still_be_cut(name, suffix, tmp_path):
+    pytest.importorskip("ezdxf")
+    layout = load("release-0.2", f"layout-{name}")
+    files = binpack2d.write_layout(layout, tmp_path / f"cut-{{n}}.{suffix}")
+    assert len(files) == len(layout.bins)
+
+
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("suffix", ["dxf", "svg", "json"])
 @pytest.mark.parametrize("name", ["instance-dxf", "instance-svg"])
-def test_a_stored_drawing_can_still_be_written(name, suffix, tmp_path):
-    layout, path = binpack2d.pack(load(name), "BFD+CAD"), tmp_path / f"cut.{suffix}"
+def test_a_stored_drawing_can_still_be_written(release, name, suffix, tmp_path):
+    layout = binpack2d.pack(load(release, name), "BFD+CAD")
+    path = tmp_path / f"cut.{suffix}"
     layout.save(path)
     written = (
         binpack2d.read_layout(path).instance if suffix == "json" else binpack2d.read_instance(path, sheet=(200, 200))
@@ -72,23 +94,28 @@ def breaks(old, new):
     yield from (f"{name} is new" for name, kind, needed in new if needed and name not in known and "VAR_" not in kind)
 
 
-def test_every_public_name_takes_the_arguments_that_it_took():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_takes_the_arguments_that_it_took(release):
+    released = recorded(release, "interface")
     today = interface()
-    assert [name for name in INTERFACE if name not in today] == []
-    compared = {name: old for name, old in INTERFACE.items() if old is not None}
+    assert [name for name in released if name not in today] == []
+    compared = {name: old for name, old in released.items() if old is not None}
     assert [f"{name}: {why}" for name, old in compared.items() for why in breaks(old, today[name] or [])] == []
 
 
-def test_every_command_flag_and_environment_id_remains():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_command_flag_and_environment_id_remains(release):
+    released = recorded(release, "flags")
     today = flags()
-    assert [(command, flag) for command, old in FLAGS.items() for flag in old if flag not in today[command]] == []
-    assert set(ENVIRONMENTS) <= set(gym.registry)
+    assert [(command, flag) for command, old in released.items() for flag in old if flag not in today[command]] == []
+    assert set(recorded(release, "environments")) <= set(gym.registry)
 
 
 @pytest.mark.parametrize("path", MOVED)
 def test_each_row_of_the_table_serves_the_names_of_its_successors(path):
-    old, names = importlib.import_module(f"binpack2d.{path}"), {}
-    for successor in reversed(MOVED[path].split()):
+    old = importlib.import_module(f"binpack2d.{path}")
+    names = {}
+    for successor in reversed(successors(path)):
         names |= vars(importlib.import_module(f"binpack2d.{successor}"))
     for name, value in names.items():
         if not name.startswith("_") and not isinstance(value, type(sys)):
@@ -97,8 +124,9 @@ def test_each_row_of_the_table_serves_the_names_of_its_successors(path):
 
 
 @pytest.mark.slow
-def test_every_released_module_and_documented_name_can_be_imported():
-    for path in MODULES:
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_module_and_documented_name_can_be_imported(release):
+    for path in sorted(set((STORED / release / "modules.txt").read_text().split()) - RETIRED):
         importlib.import_module(f"binpack2d.{path}")
     for path, name in DOCUMENTED.items():
         exec(f"from binpack2d.{path} import {name}", {})

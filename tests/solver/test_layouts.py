@@ -12,8 +12,8 @@ from shapely import affinity
 from stock_judge import assert_cuttable
 
 from binpack2d import Instance, Piece, pack, verify_layout
-from binpack2d.packing.solver.moves import MOVES
-from binpack2d.packing.solver.outlining import coarsened
+from binpack2d.packing.job_solver.moves import MOVES
+from binpack2d.packing.job_solver.shapes.outlines import coarsened
 
 DISC = shapely.Point(0, 0).buffer(5, 32)
 RING = DISC.difference(affinity.scale(DISC, 0.8, 0.8))

@@ -9,11 +9,11 @@ from polygons import CROSS, box, seeds
 from stock_judge import assert_cuttable, random_stock_job
 
 from binpack2d import InputError, Instance, Piece, Sheet, pack, verify_layout
+from binpack2d.packing.job_solver.construction.sheet_by_sheet import Method, build
+from binpack2d.packing.job_solver.improvement.stock_choice import downsized
+from binpack2d.packing.job_solver.incumbent import make_jobs
+from binpack2d.packing.job_solver.working_layout import Effort
 from binpack2d.packing.model.errors import StockError
-from binpack2d.packing.solver.building import Method, build
-from binpack2d.packing.solver.campaign import make_jobs
-from binpack2d.packing.solver.nest import Effort
-from binpack2d.packing.solver.restocking import downsized
 
 
 def packed(pieces, *stock, agent="fast", partial=False, **settings):

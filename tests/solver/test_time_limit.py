@@ -10,8 +10,8 @@ from judge import assert_valid
 from polygons import CROSS, awkward_instance, box, seeds
 
 from binpack2d import InputError, Instance, generate_instance, pack
-from binpack2d.packing.search.improvement import fewest_bins
-from binpack2d.packing.search.toolkit import Toolkit
+from binpack2d.packing.jigsaw_search.improvement import fewest_bins
+from binpack2d.packing.jigsaw_search.toolkit import Toolkit
 
 FOR_EVER = 1e6
 UNPROVABLE = Instance.from_polygons([CROSS] * 12, (20, 20), spacing=0.1)

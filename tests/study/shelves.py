@@ -6,7 +6,7 @@ import numpy as np
 
 import binpack2d
 from binpack2d import EnvDefinition, FeatureSet, Heuristic, Instance, Layout, Placement
-from binpack2d.packing.kernel.episode import Totals
+from binpack2d.packing.paper_kernel.episode import Totals
 
 SIDE = 10
 

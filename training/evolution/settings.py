@@ -9,11 +9,11 @@ from typing import Any
 from ...envs.action_sets import DEFAULT_ENV, HeuristicKeys, action_set, select_heuristics
 from ...envs.registry import definition_of
 from ...packing.formats.base.text import read_text
-from ...packing.kernel.records import MAX_GROUP
 from ...packing.model.errors import InputError
 from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.heuristics import DEFAULT_GROUP
 from ...packing.model.storage import StrPath
+from ...packing.paper_kernel.records import MAX_GROUP
 
 PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
 PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")

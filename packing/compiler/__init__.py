@@ -1,0 +1,1 @@
+"""How the engines are compiled by Numba, how their machine code is kept, and how they reach their data."""

@@ -1,0 +1,1 @@
+"""The compiled part of the solver. It works in floats, on shapes that cover the true parts."""

@@ -1,0 +1,1 @@
+"""The third stage: better solutions, by letting parts overlap and separating them again."""

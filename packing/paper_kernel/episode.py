@@ -1,0 +1,189 @@
+"""One instance being packed. The environments, `pack` and traces all step through this class."""
+
+import itertools
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiler.tables import address_of
+from ..model.errors import InputError, is_whole
+from ..model.features import DEFAULT_FEATURES, feature_names
+from ..model.heuristics import DEFAULT_GROUP, Heuristic
+from ..model.instance import Instance
+from ..model.layout import Layout
+from .geometry import prepared
+from .readout import read_bins
+from .records import MAX_GROUP, NONE
+from .snapshots import Snapshot, load_snapshot, take_snapshot
+from .stepping import JOB, RESULTS, rule_fields, run_jobs
+from .workspace import new_state, workspace
+
+_salts = itertools.count(1)
+_BLANK_JOB = np.zeros(1, JOB)[0]
+
+
+class Totals(NamedTuple):
+    """An episode so far."""
+
+    waste: float
+    time_score: float
+    bins: int
+    steps: int
+    remaining: int
+
+
+def checked_group(djd_max_group: SupportsIndex) -> int:
+    """The largest group that DJD tries, checked."""
+    if not is_whole(djd_max_group, 1, MAX_GROUP):
+        raise InputError(f"djd_max_group must be a whole number from 1 to {MAX_GROUP}, not {djd_max_group!r}")
+    return operator.index(djd_max_group)
+
+
+def chosen(heuristics: Sequence[Heuristic], action: object) -> Heuristic:
+    """The heuristic that an action stands for."""
+    try:
+        index = operator.index(action)  # type: ignore[arg-type]
+    except TypeError:
+        if isinstance(action, np.ndarray) and action.size == 1 and action.dtype.kind in "iu":
+            return chosen(heuristics, action.item())
+        raise InputError(f"the action must be a whole number from 0 to {len(heuristics) - 1}, not {action!r}") from None
+    if not 0 <= index < len(heuristics):
+        raise InputError(f"action {index} is out of range: the actions are 0 to {len(heuristics) - 1}")
+    return heuristics[index]
+
+
+class Episode:
+    """Starts with all pieces remaining. With `reuse=False`, it uses no placement that an earlier episode worked out.
+
+    `features` says what `observation` holds: the ten of the "paper", or the "rich" set.
+    `job` and `observation` may be rows of larger arrays, so that one compiled call can step many episodes.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        djd_max_group: int = DEFAULT_GROUP,
+        features: str = DEFAULT_FEATURES,
+        *,
+        reuse: bool = True,
+        job: np.ndarray | None = None,
+        observation: NDArray[np.float32] | None = None,
+    ) -> None:
+        self.instance, self.features, self.reuse = instance, features, reuse
+        self.djd_max_group, count = checked_group(djd_max_group), len(feature_names(features))
+        self.geometry = prepared(instance)
+        self.state = new_state(len(instance))
+        self.observation = np.empty(count, np.float32) if observation is None else observation
+        if self.observation.shape != (count,):
+            raise InputError(f"the observation must have room for exactly {count} features")
+        if job is None:
+            job = np.zeros(1, JOB)
+        else:
+            job[0] = _BLANK_JOB
+        job["geometry"], job["max_group"], job["features"] = self.geometry.address, self.djd_max_group, count
+        job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
+        self._adopt(job)
+        self.step(NONE)
+        job["restart"] = False
+
+    def _adopt(self, job: np.ndarray) -> None:
+        job["state"], job["observation"] = self.state.address, address_of(self.observation, np.float32)
+        self._job, self._address, self._action = job, address_of(job, JOB), job["action"]
+
+    def copy(self) -> "Episode":
+        """An independent episode in the same state. It shares the instance and its geometry, which never change."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, state=self.state.copy(), observation=self.observation.copy())
+        twin.__dict__.pop("_results", None)
+        twin._adopt(np.frombuffer(bytearray(self._job.data), JOB))
+        return twin
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Episode":
+        return self.copy()
+
+    def snapshot(self) -> Snapshot:
+        """The state as plain data, for `restore` in this process or another."""
+        return take_snapshot(self.instance, self.geometry, self.state, self.placed()[0])
+
+    @classmethod
+    def restore(
+        cls,
+        instance: Instance,
+        djd_max_group: int,
+        snapshot: Snapshot,
+        features: str = DEFAULT_FEATURES,
+        *,
+        job: np.ndarray | None = None,
+        observation: NDArray[np.float32] | None = None,
+    ) -> "Episode":
+        """The episode of which `snapshot` was taken. No heuristic runs again."""
+        episode = cls(instance, djd_max_group, features, job=job, observation=observation)
+        load_snapshot(instance, episode.geometry, episode.state, snapshot)
+        episode.step(NONE)
+        return episode
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.restore, (self.instance, self.djd_max_group, self.snapshot(), self.features)
+
+    @cached_property
+    def _results(self) -> np.ndarray:
+        return self._job[RESULTS]
+
+    @property
+    def totals(self) -> Totals:
+        return Totals._make(self._results.item())
+
+    def step(self, action: int) -> None:
+        """Apply one of the paper's heuristics. NONE only brings the totals and the observation up to date."""
+        self._action[0] = action
+        run_jobs(self._address, 1, workspace(self.geometry.needs).scratch.address, 0, 0, 0)
+
+    def apply(self, heuristic: Heuristic) -> None:
+        """Take one step with any heuristic."""
+        if heuristic.apply is None:
+            return self.step(heuristic.number - 1)
+        remaining, progress = self.totals.remaining, self.state.tables.progress
+        heuristic.apply(self)
+        if progress["remaining"][0] >= remaining:
+            raise InputError(f"the heuristic {heuristic.name} placed no piece; every step must place at least one")
+        progress["steps"] += 1
+        progress["time_score"] += heuristic.time_score
+        return self.step(NONE)
+
+    def finish(
+        self, points: NDArray[np.float64], actions: NDArray[np.int64], weights: NDArray[np.float64] | None = None
+    ) -> None:
+        """Run to the end in compiled code, always applying the action of the nearest point.
+
+        `weights` multiply each feature's term of the squared distance.
+        """
+        job = self._job
+        points, actions = np.ascontiguousarray(points, np.float64), np.ascontiguousarray(actions, np.int64)
+        weights = None if weights is None else np.ascontiguousarray(weights, np.float64)
+        fields = rule_fields(points, actions, weights, len(self.observation))
+        job["blocks"], job["points"], job["actions"], job["weights"] = fields
+        self.step(NONE)
+        job["blocks"] = 0
+
+    def placed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The placed pieces, in the order of placing, and their spots."""
+        spots = self.state.tables.spots
+        pieces = np.flatnonzero(spots["bin"] != NONE)
+        pieces = pieces[spots["turn"][pieces].argsort()]
+        return pieces, spots.take(pieces)
+
+    def remaining(self) -> np.ndarray:
+        """The other pieces, largest first."""
+        order = self.geometry.tables.largest_first
+        return order[self.state.tables.spots["bin"][order] == NONE]
+
+    @property
+    def layout(self) -> Layout:
+        """The pieces placed so far."""
+        return Layout(self.instance, read_bins(self.geometry, self.state, self.instance.margin))
