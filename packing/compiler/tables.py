@@ -1,7 +1,7 @@
 """Named tuples of arrays that compiled code reaches through one address.
 
 Numba passes an array as seven words and counts references to it, which costs more than most kernel functions do.
-So Python owns the arrays, in a `Block`, and compiled code sees the same named tuple with bare pointers in it.
+So Python owns the arrays, in a `PinnedTables`, and compiled code sees the same named tuple with bare pointers in it.
 Set `NUMBA_BOUNDSCHECK=1` to have every index checked.
 """
 
@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import accumulate, repeat
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, get_args
 
 import numba
 import numpy as np
@@ -71,7 +71,7 @@ def _holds(table: np.ndarray, dtype: np.dtype) -> bool:
     return table.dtype == dtype
 
 
-class Block(Generic[Tables]):
+class PinnedTables(Generic[Tables]):
     """Keeps a named tuple of contiguous arrays alive, and gives compiled code its `address`.
 
     The arrays are checked against the types that the tuple's `opener` was given.
@@ -87,10 +87,10 @@ class Block(Generic[Tables]):
         self.address = self._directory.buffer_info()[0]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Block, (self.tables,)  # a copy lies at other addresses
+        return PinnedTables, (self.tables,)  # a copy lies at other addresses
 
 
-class Arena(Block[Tables]):
+class Arena(PinnedTables[Tables]):
     """A block of zeroed tables of these lengths, in one allocation. `given` arrays stand in for the first tables.
 
     Making arrays takes as long as a short episode does, so they are made only if Python asks for `tables`.
@@ -118,7 +118,13 @@ class Arena(Block[Tables]):
 
 
 def opener(tables: type[Tables], *dtypes: DTypeLike | Single) -> Callable[[int], Tables]:
-    """Make the compiled function that turns the address of a `Block` back into its named tuple."""
+    """Make the compiled function that turns the address of a `PinnedTables` back into its named tuple.
+
+    Each field is declared as `Annotated[Table, dtype]`, or as `Annotated[Row, dtype]` if it is a single record.
+    """
+    if not dtypes:
+        declared = map(get_args, tables.__annotations__.values())
+        dtypes = tuple(Single(dtype) if kind is Row else dtype for kind, dtype in declared)
     members = [
         numba.from_dtype(dtype.dtype) if isinstance(dtype, Single) else TableType(numba.from_dtype(np.dtype(dtype)))
         for dtype in dtypes

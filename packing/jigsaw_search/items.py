@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.decorators import inlined
-from ..compiler.tables import Block, Row, Single, Table, opener, pointer, record
+from ..compiler.tables import PinnedTables, Row, Single, Table, opener, pointer, record
 from ..paper_kernel import snapshots
 from ..paper_kernel.records import f8, i8
 from ..primitives.hashing import mix
@@ -48,11 +48,11 @@ open_tracing = opener(Tracing, Single(CONTROL), PAIR, SEGMENT, CONTOUR, SPAN)
 _threads = threading.local()
 
 
-def tracing(pieces: int) -> Block[Tracing]:
+def tracing(pieces: int) -> PinnedTables[Tracing]:
     """The calling thread's tables, for bins of up to this many pieces. They take at most 70 MB."""
     block = getattr(_threads, "tracing", None)
     if block is None or len(block.tables.contours) < pieces:
-        block = _threads.tracing = Block(
+        block = _threads.tracing = PinnedTables(
             Tracing(
                 np.zeros(1, CONTROL),
                 np.zeros(1 << OUTLINE_BITS, PAIR),

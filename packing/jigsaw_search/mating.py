@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiler.tables import Block
+from ..compiler.tables import PinnedTables
 from ..paper_kernel.geometry import Prepared
 from .beam import MATE, NODE, SETTINGS, SPARE_STATES, Beam, search_beam
 from .frontier import EAST, EDGE, MAX_EDGES, NORTH, SLANTED
@@ -62,7 +62,7 @@ class Mating:
             ranked=np.empty(capacity, MOVE),
             seen=np.zeros(seen, np.int64),
         )
-        block = Block(beam)
+        block = PinnedTables(beam)
         shared = tracing(len(tables.shape_of))
         index = search_beam(self._address, block.address, shared.address, depth)
         shared.tables.control["work"] += beam.settings["work"]

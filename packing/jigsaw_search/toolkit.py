@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiler.tables import Block, address_of
+from ..compiler.tables import PinnedTables, address_of
 from ..model.instance import Instance
 from ..paper_kernel.episode import Episode
 from ..paper_kernel.geometry import prepared
@@ -144,7 +144,7 @@ class Toolkit:
         items["bin"] = np.repeat([*range(len(bins)), NONE], [*map(len, bins), len(extra)])
         sizes = [(self.width, self.height)] * (len(bins) - 1) + [last_bin or (self.width, self.height)]
         limits = [(*side, 2 * math.prod(side) - self.area(held)) for side, held in zip(sizes, bins, strict=True)]
-        crowd = Block(
+        crowd = PinnedTables(
             Crowd(
                 counts=np.array([(size, len(bins), 0)], COUNTS),
                 choice=np.empty(1, CHOICE),

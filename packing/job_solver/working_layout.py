@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.tables import Block
+from ..compiler.tables import PinnedTables
 from ..primitives.simd import COUNT_LANES, LANES
 from .engine import workspace as memory
 from .engine.bodies import BOX_ROWS
@@ -107,7 +107,7 @@ class Nest:
             job, shapes, effort, _bins(job, sites, transposed), count, rows, arrivals is None, transposed
         )
         self.tables.items[: len(items)] = _swapped(items) if transposed else items
-        self._block, self._state = Block(self.tables), self.tables.state[0]
+        self._block, self._state = PinnedTables(self.tables), self.tables.state[0]
         self.address = self._block.address
         lay_out(self.address, len(items), self._fixed, obstacles, arrivals is None)
         effort.work += _WORKSPACE_WORK

@@ -5,7 +5,7 @@ from itertools import islice, repeat
 import numpy as np
 
 from ..compiler.decorators import entry
-from ..compiler.tables import Block, address_of, pointer, record
+from ..compiler.tables import PinnedTables, address_of, pointer, record
 from ..model.layout import Placement
 from .geometry import Prepared
 from .records import NONE, State, f8, i8, open_geometry, open_state
@@ -15,7 +15,7 @@ _LINE = record(piece=i8, x=f8, y=f8, orientation=i8, bin_size=i8)
 _lines_at = pointer(_LINE)
 
 
-def read_bins(geometry: Prepared, state: Block[State], margin: float) -> tuple[tuple[Placement, ...], ...]:
+def read_bins(geometry: Prepared, state: PinnedTables[State], margin: float) -> tuple[tuple[Placement, ...], ...]:
     """The placements of each bin, in the order in which they were made.
 
     A loop in Python would take as long as a cheap heuristic's whole episode, so none runs over the pieces.

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..compiler.decorators import entry, inlined
-from ..compiler.tables import Arena, Block, Row
+from ..compiler.tables import Arena, PinnedTables, Row
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.piece import Piece, list_orientations, turn_matrix
@@ -28,7 +28,7 @@ _SLOTS_PER_PIECE = 4  # a hash and an index, in a table that is at most half ful
 _polygon_of, _setting_of = attrgetter("polygon"), attrgetter("rotations", "mirror")
 
 
-def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]:
+def plan_shapes(instance: Instance) -> tuple[PinnedTables[Outlines], list[Orientation]]:
     """Choose the grid and put the instance's pieces on it. Also gives the (angle, mirrored) of each row of turns."""
     pieces = instance.distinct_pieces
     polygons = np.fromiter(map(_polygon_of, pieces), object, len(pieces))
@@ -50,7 +50,7 @@ def plan_shapes(instance: Instance) -> tuple[Block[Outlines], list[Orientation]]
     unfinished, thinnest = _plan(block.address, width, height, spacing, turned, bool(instance.use_concavities), count)
     if thinnest < THINNEST:
         raise _too_thin(instance)
-    return Block(with_intricate_parts(block.tables, instance)) if unfinished else block, orientations
+    return PinnedTables(with_intricate_parts(block.tables, instance)) if unfinished else block, orientations
 
 
 def _too_thin(instance: Instance) -> InputError:

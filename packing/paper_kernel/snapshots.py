@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 
 from ..compiler.decorators import entry
-from ..compiler.tables import Block, address_of, pointer, record
+from ..compiler.tables import PinnedTables, address_of, pointer, record
 from ..model.errors import InputError
 from ..model.instance import Instance
 from .geometry import Prepared
@@ -31,7 +31,7 @@ class Snapshot(TypedDict):
     time_score: float
 
 
-def take_snapshot(instance: Instance, geometry: Prepared, state: Block[State], pieces: np.ndarray) -> Snapshot:
+def take_snapshot(instance: Instance, geometry: Prepared, state: PinnedTables[State], pieces: np.ndarray) -> Snapshot:
     """`pieces` are the placed ones, in the order of placing."""
     spots = state.tables.spots[pieces][["bin", "pose", "x", "y"]].tolist()
     steps, time_score = state.tables.progress[["steps", "time_score"]].item()
@@ -41,7 +41,7 @@ def take_snapshot(instance: Instance, geometry: Prepared, state: Block[State], p
     )
 
 
-def load_snapshot(instance: Instance, geometry: Prepared, state: Block[State], snapshot: Snapshot) -> None:
+def load_snapshot(instance: Instance, geometry: Prepared, state: PinnedTables[State], snapshot: Snapshot) -> None:
     """Bring a state that has just been restarted to that of the snapshot."""
     try:
         if snapshot["instance"] != instance.fingerprint or list(snapshot["grid"]) != _grid(geometry):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.tables import Arena, Block, address_of
+from ..compiler.tables import Arena, PinnedTables, address_of
 from ..model.features import RICH_FEATURE_NAMES
 from . import records
 from .boxes import box_rows
@@ -69,7 +69,7 @@ class Workspace:
             trial_bins=np.empty(MAX_GROUP + 1, records.BIN),
         )
         tables.pool["region_capacity"], tables.pool["facet_capacity"] = regions, facets
-        self.scratch = Block(tables)
+        self.scratch = PinnedTables(tables)
         tables.pool["scratch"] = self.scratch.address
         self.state = new_state(needs.pieces)
         self.observation = np.zeros(len(RICH_FEATURE_NAMES), np.float32)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from polygons import seeds, star
 
 from binpack2d import Evaluator, Instance, SingleHeuristic, generate_instance, pack
-from binpack2d.packing.compiler.tables import Arena, Block, address_of
+from binpack2d.packing.compiler.tables import Arena, PinnedTables, address_of
 from binpack2d.packing.paper_kernel import djd
 from binpack2d.packing.paper_kernel.geometry import prepared
 from binpack2d.packing.paper_kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, State
@@ -32,7 +32,7 @@ def test_an_array_that_compiled_code_would_misread_is_refused():
         with pytest.raises(TypeError, match="not of int64"):
             address_of(points, dtype)
     with pytest.raises(TypeError, match="needs an array of"):
-        Block(State(np.zeros(1, PROGRESS), np.zeros(1, MEASURES), np.zeros(1, SPOT), np.zeros(1, SPOT)))
+        PinnedTables(State(np.zeros(1, PROGRESS), np.zeros(1, MEASURES), np.zeros(1, SPOT), np.zeros(1, SPOT)))
 
 
 def test_the_tables_of_an_arena_and_of_its_copy_share_no_memory():
