@@ -8,10 +8,22 @@ from ..packing.model.errors import InputError
 from ..packing.model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS, Heuristic
 from .registry import DEFAULT_ENV, EXTENDED_ENV, definition_of
 
-__all__ = ["DEFAULT_ENV", "EXTENDED_ENV", "HeuristicKeys", "action_set", "find_heuristic", "select_heuristics"]
+__all__ = [
+    "DEFAULT_ENV",
+    "EXTENDED_ENV",
+    "HeuristicKeys",
+    "UnknownHeuristicError",
+    "action_set",
+    "find_heuristic",
+    "select_heuristics",
+]
 
 HeuristicKeys = Iterable[int | str | Heuristic] | str | None
 """Numbers or names, as a list or as text such as "8,21,BFD+CAD". None means all."""
+
+
+class UnknownHeuristicError(InputError):
+    """No heuristic among those searched has this name or number."""
 
 
 def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
@@ -32,7 +44,7 @@ def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None
     if tuple(among[: len(HEURISTICS)]) == HEURISTICS:
         pattern = f"one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)}"
         names[: len(HEURISTICS)] = [f"BFD+CAD ({pattern})"]
-    raise InputError(
+    raise UnknownHeuristicError(
         f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as {', '.join(names)}"
     )
 
