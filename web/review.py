@@ -5,9 +5,10 @@ from collections import Counter
 from pathlib import Path
 
 from ..packing.drawing.words import amount
+from ..packing.formats.base.options import FileOptions
 from ..packing.formats.base.parts import PartFile, collected_warnings
 from ..packing.formats.inspection.facts import FileFacts, inspect_files
-from ..packing.formats.opening import FileOptions, load_file, working_unit
+from ..packing.formats.opening import load_file, working_unit
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from ..packing.model.units import factor, parse_unit
@@ -98,7 +99,7 @@ def _facts_of(source: str, upload: Upload, ticket: Ticket) -> FileFacts:
     facts = inspect_files(source, **ticket.file_options)[0]
     if upload.stored.endswith(".json") and any(part["rotations"] is None for part in facts["parts"]):
         with collected_warnings():
-            content = load_file(Path(upload.stored), FileOptions(ticket.file_options.get("encoding"))).content
+            content = load_file(Path(upload.stored), FileOptions(encoding=ticket.file_options.get("encoding"))).content
         for part in facts["parts"]:
             part["turns_freely"] = isinstance(content, PartFile) and content.free  # type: ignore[typeddict-unknown-key]
     return facts

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..agents.presets import PRESETS
-from ..packing.formats.base.choices import parse_roles, parse_sizes
-from ..packing.formats.base.parts import collected_warnings, whole_number
+from ..packing.formats.base.choices import parse_roles, parse_sizes, whole_number
+from ..packing.formats.base.options import PartChange
+from ..packing.formats.base.parts import collected_warnings
 from ..packing.formats.base.rotations import parse_rotations
 from ..packing.formats.base.safe_csv import Cell, csv_text
 from ..packing.formats.opening import DRAWING_SUFFIXES
-from ..packing.formats.reading import PartChange, read_instance
+from ..packing.formats.reading import read_instance
 from ..packing.formats.stock.reader import read_stock
 from ..packing.model.errors import BinPackError, InputError
 from ..packing.model.instance import Instance

@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,9 +12,9 @@ import shapely
 from ..model.errors import InputError, require
 from ..model.instance import Instance
 from ..model.sheet import Sheet
-from ..model.storage import StrPath
-from ..model.units import MILLIMETRES, WORKSHOP_UNITS, Length, factor, parse_length, parse_unit
-from .base.choices import Roles, Sizes, parse_names, parse_roles, parse_sizes
+from ..model.units import MILLIMETRES, WORKSHOP_UNITS, factor, parse_length, parse_unit
+from .base.choices import parse_names, parse_roles, parse_sizes
+from .base.options import FileOptions, Paths
 from .base.parts import MAX_VERTICES, Part, PartFile, check_limit, naming, some, warn
 from .terashima.files import read_terashima
 
@@ -25,70 +25,28 @@ DRAWING_SUFFIXES = (".dxf", ".svg")
 INSTANCE_SUFFIXES = (".txt", ".xml", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", *DRAWING_SUFFIXES)
 _SAVE_AS = {".dwg": "DXF", ".xls": "XLSX", ".ods": "XLSX", ".ai": "SVG", ".pdf": "SVG", ".svgz": "plain SVG"}
 
-Paths = StrPath | Iterable[StrPath]
 
-
-class Source(NamedTuple):
+class InputFile(NamedTuple):
     """A file, and how many sets of its parts are wanted if its name came as "bracket.svg:12"."""
 
     path: Path
     sets: int | None = None
 
 
-def list_sources(paths: Paths) -> list[Source]:
+def list_sources(paths: Paths) -> list[InputFile]:
     """The files that the user named. One that exists under a name with a colon is taken as it is."""
     sources = []
     for name in [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]:
         counted = re.fullmatch(r"(.+\.\w+):(\d{1,18})", name)
         if counted is None or os.path.exists(name):
-            sources.append(Source(Path(name)))
+            sources.append(InputFile(Path(name)))
         elif int(counted[2]) == 0:
             raise InputError(f"{name}: the quantity must be at least 1")
         else:
-            sources.append(Source(Path(counted[1]), int(counted[2])))
+            sources.append(InputFile(Path(counted[1]), int(counted[2])))
     if not sources:
         raise InputError("no file was given to read")
     return sources
-
-
-class FileOptions(NamedTuple):
-    """The user's choices for reading files, checked. `read_instance` says what each means."""
-
-    encoding: str | None = None
-    file_units: str | None = None
-    tolerance: Length | None = None
-    gap: Length | None = None
-    cut_layers: tuple[str, ...] = ()
-    ignore_layers: tuple[str, ...] = ()
-    skip_open: bool = False
-    roles: tuple[tuple[str, str], ...] = ()
-    sizes: tuple[tuple[str, int], ...] = ()
-    offcut: bool = False
-
-    @classmethod
-    def parse(
-        cls,
-        encoding: str | None,
-        file_units: str | None,
-        tolerance: float | str | None,
-        gap: float | str | None,
-        cut_layers: str | Sequence[str],
-        ignore_layers: str | Sequence[str],
-        skip_open: bool,
-        role: Roles,
-        sizes: Sizes,
-    ) -> "FileOptions":
-        return cls(
-            encoding,
-            parse_unit(file_units),
-            None if tolerance is None else parse_length(tolerance, "tolerance"),
-            None if gap is None else parse_length(gap, "gap"),
-            parse_names(cut_layers),
-            parse_names(ignore_layers),
-            skip_open,
-            parse_roles(role),
-            parse_sizes(sizes),
-        )
 
 
 class LoadedFile(NamedTuple):
@@ -100,40 +58,52 @@ class LoadedFile(NamedTuple):
 
     @property
     def units(self) -> str | None:
-        return self.options.file_units or self.content.units
+        return parse_unit(self.options.file_units) or self.content.units
 
-    def parts(self, unit: str | None, bare_unit: str | None = None) -> PartFile:
-        """Its parts in `unit`. Lengths among the options that have no unit are in `bare_unit`."""
-        content, options, scale = self.content, self.options, factor(self.units, unit)
+    def parts(self, unit: str | None, bare_unit: str | None = None, *, offcut: bool = False) -> PartFile:
+        """Its parts in `unit`. Lengths among the options that have no unit are in `bare_unit`.
+
+        With `offcut` a drawing shows stock, so its outermost outline is never a frame.
+        """
         with naming(self.path):
-            if isinstance(content, Instance):
-                parts = [Part(piece.name, piece.polygon) for piece in content.pieces]
-                content = PartFile(parts, stock=content.sheets)
-            elif not isinstance(content, PartFile):
-                from .lines.assembly import find_parts
-                from .lines.sketch import SketchRules
-
-                rules = SketchRules(
-                    None if options.tolerance is None else options.tolerance.to(unit, bare_unit) / scale,
-                    None if options.gap is None else options.gap.to(unit, bare_unit) / scale,
-                    options.cut_layers,
-                    options.ignore_layers,
-                    options.skip_open,
-                    options.roles,
-                    options.sizes,
-                    options.offcut,
-                    MILLIMETRES.get(self.units or unit or ""),
-                )
-                content = find_parts(content, rules)
-            vertices = shapely.get_num_coordinates([part.polygon for part in content.parts]).sum()
+            if isinstance(self.content, PartFile):
+                found = self.content
+            elif isinstance(self.content, Instance):
+                parts = [Part(piece.name, piece.polygon) for piece in self.content.pieces]
+                found = PartFile(parts, stock=self.content.sheets)
+            else:
+                found = self._drawn_parts(self.content, unit, bare_unit, offcut)
+            vertices = shapely.get_num_coordinates([part.polygon for part in found.parts]).sum()
             check_limit(vertices, MAX_VERTICES, "vertices")
-            return _scaled(content, scale)
+            return _scaled(found, factor(self.units, unit))
+
+    def _drawn_parts(self, sketch: "Sketch", unit: str | None, bare_unit: str | None, offcut: bool) -> PartFile:
+        from .lines.assembly import find_parts
+        from .lines.sketch import SketchRules
+
+        def in_drawing_units(length: float | str | None) -> float | None:
+            if length is None:
+                return None
+            return parse_length(length, "a length").to(unit, bare_unit) / factor(self.units, unit)
+
+        rules = SketchRules(
+            tolerance=in_drawing_units(self.options.tolerance),
+            gap=in_drawing_units(self.options.gap),
+            cut_layers=parse_names(self.options.cut_layers),
+            ignore_layers=parse_names(self.options.ignore_layers),
+            skip_open=self.options.skip_open,
+            roles=parse_roles(self.options.role),
+            sizes=parse_sizes(self.options.sizes),
+            offcut=offcut,
+            millimetres=MILLIMETRES.get(self.units or unit or ""),
+        )
+        return find_parts(sketch, rules)
 
 
 def load_file(path: Path, options: FileOptions) -> LoadedFile:
     """Read a file of any supported format."""
     with naming(path):
-        return LoadedFile(path, _read(path, options.encoding, options.file_units), options)
+        return LoadedFile(path, _read(path, options), options)
 
 
 def working_unit(stated: Mapping[Path, str | None], asked: str | None, typed: Sequence[str] = ()) -> str | None:
@@ -184,8 +154,10 @@ def _scaled(content: PartFile, scale: float) -> PartFile:
     return PartFile(parts, content.units, stock, content.free, content.spacing * scale, content.margin * scale)
 
 
-def _read(path: Path, encoding: str | None, file_units: str | None) -> "Instance | PartFile | Sketch":
+def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
     """Readers are imported when they are needed, so that the benchmark files load no CAD code."""
+    encoding = options.encoding
+    file_units = parse_unit(options.file_units)
     match path.suffix.lower():
         case ".txt":
             return _read_txt(path, encoding)

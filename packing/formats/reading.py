@@ -1,166 +1,138 @@
 """`read_instance`: one instance from one or several files of any supported format."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TypedDict
+from typing import NamedTuple
 
 from ..model.errors import InputError
 from ..model.instance import MAX_PIECES, Instance
 from ..model.piece import FREE, QUARTER_TURNS, Piece
 from ..model.units import parse_length, parse_unit
-from .base.choices import Roles, Sizes
-from .base.parts import Part, PartFile, check_limit, naming, some, warn, whole_number
+from .base.choices import whole_number
+from .base.options import InstanceOptions, PartChange, Paths, with_keywords_of
+from .base.parts import Part, PartFile, check_limit, naming, some, warn
 from .base.rotations import free_rotations, parse_rotations
 from .opening import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
-from .opening import FileOptions, Paths, list_sources, load_file, working_unit
-from .stock.gathering import Rolls, Sheets, Stock, Supply, is_plain, stock_of_files
+from .opening import InputFile, LoadedFile, list_sources, load_file, working_unit
+from .stock.gathering import Supply, is_plain, stock_of_files
 
 
-class PartChange(TypedDict, total=False):
-    """What to put in place of all that a file and the options say of one part. A quantity of 0 leaves it out."""
+class _Units(NamedTuple):
+    """The unit of the result, and that of the numbers which were typed without one."""
 
-    quantity: int
-    rotations: str | Sequence[float]
-    mirror: bool
-    material: str
-    thickness: float | None
-    grain: float | None
-    priority: float
+    result: str | None
+    bare: str | None
+
+    def convert(self, length: float | str | None) -> float | None:
+        """An option's length in the unit of the result; None if it was not given."""
+        return None if length is None else parse_length(length, "a length").to(self.result, self.bare)
 
 
-def read_instance(
-    paths: Paths,
-    *,
-    sheet: Sheets = None,
-    roll: Rolls = None,
-    stock: Stock = None,
-    spacing: float | str | None = None,
-    margin: float | str | None = None,
-    quantity: int | None = None,
-    rotations: str | Sequence[float] | None = None,
-    mirror: bool = False,
-    grain_tolerance: float = 0.0,
-    units: str | None = None,
-    file_units: str | None = None,
-    tolerance: float | str | None = None,
-    gap: float | str | None = None,
-    role: Roles = (),
-    sizes: Sizes = None,
-    cut_layers: str | Sequence[str] = (),
-    ignore_layers: str | Sequence[str] = (),
-    skip_open: bool = False,
-    encoding: str | None = None,
-    use_holes: bool = True,
-    use_concavities: bool = True,
-    changes: Mapping[tuple[int, int], PartChange] | None = None,
-) -> Instance:
+@with_keywords_of(InstanceOptions)
+def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
     """Read DXF, SVG, CSV, XLSX, a JSON job, jagua-rs JSON, ESICUP XML or Terashima text into one instance.
 
     A path such as "bracket.svg:12" asks for twelve of all that the file holds.
-    `sheet` is (length, width), text such as "96x48in", or a list of such; `roll` is a width, or a list of them;
-    `stock` is files as for `read_stock`, or `Sheet` objects. Together they replace the stock that a file states.
-    Any length may be text with a unit. `spacing` and `margin` are by default the file's, or else 0.
-    `quantity`, `rotations` and `mirror` hold for the parts whose file does not state them.
-    `grain_tolerance` is how many degrees a part's grain may stray from the sheet's.
-    `units` is the unit of the result, of plain numbers and of files that state none. By default it is the files'
-    own, or mm where they differ. `file_units` overrules what the files of parts state.
-    `tolerance` bounds how far flattening, and then simplifying, may each grow a part.
-    In drawings, `gap` is the widest opening that is closed. `role` is one or several of "#0000ff=cut" and
-    "POCKET*=mark", or a mapping of such. `sizes` picks a garment's sizes, as in "M:2,L:1". `cut_layers` and
-    `ignore_layers` name the layers with outlines and those to leave out, and `skip_open` turns the error for an open
-    outline into a warning.
-    `changes` overrules single parts. Its keys are (file, part), both counted from 0 as `inspect_files` lists them.
+    `sheet` is (length, width), text, or a list of such; `roll` is a width, or a list of them; `stock` is files as for
+    `read_stock`, or `Sheet` objects. Together they replace the stock that a file states.
+    Any length may be text with a unit. `spacing` and `margin` are by default the file's, if it states them.
+    `role` and `sizes` may be mappings. `changes` maps (file, part) to a `PartChange`, such as {"quantity": 5}.
     Whatever is skipped or assumed is reported as an `InputWarning`.
     """
-    sources, units = list_sources(paths), parse_unit(units)
-    options = FileOptions.parse(encoding, file_units, tolerance, gap, cut_layers, ignore_layers, skip_open, role, sizes)
-    turns = None if rotations is None else parse_rotations(rotations)
-    if quantity is not None and whole_number(quantity, "quantity") == 0:
+    sources = list_sources(paths)
+    rotations = None if options.rotations is None else parse_rotations(options.rotations)
+    if options.quantity is not None and whole_number(options.quantity, "quantity") == 0:
         raise InputError("quantity must be at least 1")
-    given = {"spacing": spacing, "margin": margin, "tolerance": tolerance, "gap": gap}
-    typed = {key: parse_length(value, key) for key, value in given.items() if value is not None}
-    supply = Supply(sheet, roll, stock, options._replace(file_units=None))
-
+    stock_options = dataclasses.replace(options, file_units=None)
+    supply = Supply(options.sheet, options.roll, options.stock, stock_options)
     files = [load_file(source.path, options) for source in sources]
-    hints = (supply.typed_unit, *(length.unit for length in typed.values()), *(entry.unit for entry in supply.stated))
-    unit = working_unit({file.path: file.units for file in files}, units, list(filter(None, hints)))
-    bare_unit = units or supply.typed_unit or unit
-    lengths = {key: length.to(unit, bare_unit) for key, length in typed.items()}
+    units = _choose_units(files, supply, options)
 
-    benchmark = files[0].content if len(files) == 1 and isinstance(files[0].content, Instance) else None
-    reshaped = supply or quantity or turns or mirror or file_units or sources[0].sets or changes
-    if benchmark and not (reshaped or lengths.get("spacing") or lengths.get("margin")):
+    benchmark = _benchmark(files)
+    if benchmark and not (supply or sources[0].sets or _changes_the_job(options, units)):
         with naming(files[0].path):
-            return _adjusted(benchmark, lengths.get("tolerance"), use_holes, use_concavities, unit)
+            return _adjusted(benchmark, options, units)
 
-    contents = [file.parts(unit, bare_unit) for file in files]
-    parts: list[Part] = []
-    changes = dict(changes or {})
-    for number, ((path, sets), content) in enumerate(zip(sources, contents, strict=True)):
-        own = [_completed(part, content, quantity, sets, turns, mirror) for part in content.parts]
-        _check_wanted(path, own)
-        parts += [_changed(part, changes.pop((number, index), {})) for index, part in enumerate(own)]
-    if changes:
-        raise InputError(f"changes: there is no (file, part) {some([repr(key) for key in changes])}")
-
-    names = some([str(file.path) for file in files])
-    spacing = lengths.get("spacing", max(content.spacing for content in contents))
-    margin = lengths.get("margin", max(content.margin for content in contents))
-    with naming(names):
+    contents = [file.parts(units.result, units.bare) for file in files]
+    parts = _wanted_parts(sources, contents, rotations, options)
+    with naming(_listed(files)):
         pieces = _pieces(parts)
-    stated = {file.path: content.stock for file, content in zip(files, contents, strict=True)}
-    sheets = supply.in_unit(unit, bare_unit) if supply else stock_of_files(stated, pieces)
-    if len(sheets) == 1 and not sheets[0].is_roll:
-        pieces = _with_fitting_angles(pieces, (sheets[0].size[0] - 2 * margin, sheets[0].size[1] - 2 * margin))
-    plain = is_plain(sheets) and not (supply.sheets or supply.paths)
-    try:
-        return Instance(
-            tuple(pieces),
-            sheets[0].size if plain else None,  # type: ignore[arg-type]
-            files[0].path.stem if len(files) == 1 else some([file.path.stem for file in files], 3),
-            spacing,
-            margin,
-            lengths.get("tolerance"),
-            use_holes,
-            use_concavities,
-            unit,
-            kind=benchmark.kind if benchmark else None,
-            generated=bool(benchmark and benchmark.generated),
-            stock=() if plain else sheets,
-            grain_tolerance=grain_tolerance,
-        )
-    except InputError as error:
-        hint = f". Lengths are in {unit}; if a file states the wrong unit, give --file-units" if unit else ""
-        raise InputError(f"{names}: {error}{hint}. `binpack2d inspect` shows how the files were read") from None
-
-
-def _adjusted(instance: Instance, tolerance: float | None, holes: bool, bays: bool, unit: str | None) -> Instance:
-    """A benchmark keeps its known optimum under the settings that cannot change it."""
-    if (tolerance, holes, bays, unit) == (None, instance.use_holes, instance.use_concavities, instance.units):
-        return instance
-    return dataclasses.replace(instance, tolerance=tolerance, use_holes=holes, use_concavities=bays, units=unit)
+    return _instance(files, contents, pieces, supply, options, units)
 
 
 def copies_of(part: Part, quantity: int | None, sets: int | None) -> int:
     """How many of a part are wanted: `sets` times what its file says, or else `sets`, or else `quantity`."""
-    return int(sets or quantity or 1) if part.quantity is None else part.quantity * (sets or 1)
+    if part.quantity is None:
+        return int(sets or quantity or 1)
+    return part.quantity * (sets or 1)
 
 
-def _completed(
-    part: Part, content: PartFile, quantity: int | None, sets: int | None, turns: tuple[float, ...] | None, mirror: bool
-) -> Part:
-    """The part with the options filled in where its file is silent."""
+def _choose_units(files: list[LoadedFile], supply: Supply, options: InstanceOptions) -> _Units:
+    """Where no file of parts states a unit, the first that the stock or an option came with holds."""
+    given = (options.spacing, options.margin, options.tolerance, options.gap)
+    lengths = [parse_length(length, "a length") for length in given if length is not None]
+    hints = [supply.typed_unit, *(length.unit for length in lengths), *(entry.unit for entry in supply.stated)]
+    asked = parse_unit(options.units)
+    unit = working_unit({file.path: file.units for file in files}, asked, [hint for hint in hints if hint])
+    return _Units(result=unit, bare=asked or supply.typed_unit or unit)
+
+
+def _benchmark(files: list[LoadedFile]) -> Instance | None:
+    """The instance of a single file that states a whole one, as the paper's files do."""
+    content = files[0].content
+    return content if len(files) == 1 and isinstance(content, Instance) else None
+
+
+def _changes_the_job(options: InstanceOptions, units: _Units) -> bool:
+    """Whether the options would make a benchmark's known optimum wrong."""
+    changes_parts = options.quantity or options.mirror or options.file_units or options.changes
+    keeps_distances = units.convert(options.spacing) or units.convert(options.margin)
+    return bool(changes_parts or keeps_distances or options.rotations is not None)
+
+
+def _adjusted(benchmark: Instance, options: InstanceOptions, units: _Units) -> Instance:
+    """A benchmark keeps its known optimum under the settings that cannot change it."""
+    same_use = (options.use_holes, options.use_concavities) == (benchmark.use_holes, benchmark.use_concavities)
+    if same_use and options.tolerance is None and units.result == benchmark.units:
+        return benchmark
+    return dataclasses.replace(
+        benchmark,
+        tolerance=units.convert(options.tolerance),
+        use_holes=options.use_holes,
+        use_concavities=options.use_concavities,
+        units=units.result,
+    )
+
+
+def _wanted_parts(
+    sources: list[InputFile], contents: list[PartFile], rotations: tuple[float, ...] | None, options: InstanceOptions
+) -> list[Part]:
+    """The parts of all files, with the options filled in where a file is silent, and then with the `changes`."""
+    changes = dict(options.changes or {})
+    parts = []
+    for file_number, (source, content) in enumerate(zip(sources, contents, strict=True)):
+        default_rotations = rotations or (FREE if content.free else None)
+        completed = [_completed(part, source.sets, default_rotations, options) for part in content.parts]
+        _check_wanted(source.path, completed)
+        for part_number, part in enumerate(completed):
+            parts.append(_changed(part, changes.pop((file_number, part_number), {})))
+    if changes:
+        raise InputError(f"changes: there is no (file, part) {some([repr(key) for key in changes])}")
+    return parts
+
+
+def _completed(part: Part, sets: int | None, rotations: tuple[float, ...] | None, options: InstanceOptions) -> Part:
     return dataclasses.replace(
         part,
-        quantity=copies_of(part, quantity, sets),
-        rotations=part.rotations or turns or (FREE if content.free else None),
-        mirror=mirror if part.mirror is None else part.mirror,
+        quantity=copies_of(part, options.quantity, sets),
+        rotations=part.rotations or rotations,
+        mirror=options.mirror if part.mirror is None else part.mirror,
     )
 
 
 def _check_wanted(path: Path, parts: list[Part]) -> None:
-    if unwanted := [repr(part.name) for part in parts if part.quantity == 0]:
+    unwanted = [repr(part.name) for part in parts if part.quantity == 0]
+    if unwanted:
         warn(path, f"skipped because the quantity is 0: {some(unwanted)}")
     if len(unwanted) == len(parts):
         raise InputError(f"{path}: the file holds no parts to pack")
@@ -208,10 +180,65 @@ def _pieces(parts: list[Part]) -> list[Piece]:
     return pieces
 
 
+def _instance(
+    files: list[LoadedFile],
+    contents: list[PartFile],
+    pieces: list[Piece],
+    supply: Supply,
+    options: InstanceOptions,
+    units: _Units,
+) -> Instance:
+    """The pieces on their stock. What the options leave open of stock, spacing and margin comes from the files."""
+    spacing = units.convert(options.spacing)
+    if spacing is None:
+        spacing = max(content.spacing for content in contents)
+    margin = units.convert(options.margin)
+    if margin is None:
+        margin = max(content.margin for content in contents)
+    if supply:
+        sheets = supply.in_unit(units.result, units.bare)
+    else:
+        stated = {file.path: content.stock for file, content in zip(files, contents, strict=True)}
+        sheets = stock_of_files(stated, pieces)
+
+    if len(sheets) == 1 and not sheets[0].is_roll:
+        length, width = sheets[0].size
+        pieces = _with_fitting_angles(pieces, (length - 2 * margin, width - 2 * margin))
+    plain = is_plain(sheets) and not (supply.sheets or supply.paths)
+    benchmark = _benchmark(files)
+    try:
+        return Instance(
+            tuple(pieces),
+            sheets[0].size if plain else None,  # type: ignore[arg-type]
+            name=some([file.path.stem for file in files], 3),
+            spacing=spacing,
+            margin=margin,
+            tolerance=units.convert(options.tolerance),
+            use_holes=options.use_holes,
+            use_concavities=options.use_concavities,
+            units=units.result,
+            kind=benchmark.kind if benchmark else None,
+            generated=bool(benchmark and benchmark.generated),
+            stock=() if plain else sheets,
+            grain_tolerance=options.grain_tolerance,
+        )
+    except InputError as error:
+        message = f"{_listed(files)}: {error}"
+        if units.result:
+            message += f". Lengths are in {units.result}; if a file states the wrong unit, give --file-units"
+        raise InputError(f"{message}. `binpack2d inspect` shows how the files were read") from None
+
+
 def _with_fitting_angles(pieces: list[Piece], room: tuple[float, float]) -> list[Piece]:
     """The heuristics try only listed angles, so a freely turning part must list one at which it fits."""
+    turning_freely = {id(piece): piece for piece in pieces if piece.free_rotation and piece.grain is None}
     fitted = {}
-    for key, piece in {id(piece): piece for piece in pieces if piece.free_rotation and piece.grain is None}.items():
-        if (angles := free_rotations(piece.polygon, room)) is not FREE:
+    for key, piece in turning_freely.items():
+        angles = free_rotations(piece.polygon, room)
+        if angles is not FREE:
             fitted[key] = dataclasses.replace(piece, rotations=angles)
     return [fitted.get(id(piece), piece) for piece in pieces]
+
+
+def _listed(files: list[LoadedFile]) -> str:
+    return some([str(file.path) for file in files])

@@ -34,12 +34,12 @@ def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath
     """The stock files, and the drawings that their tables name."""
     if not files:
         return []
-    from .opening import FileOptions
+    from .base.options import FileOptions
     from .stock.reader import load_stock
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # reading the instance gives them
-        return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding))}]
+        return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding=encoding))}]
 
 
 def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:

@@ -1,10 +1,9 @@
-"""The options for drawings as people type them: layers, roles and garment sizes."""
+"""Values as people type them: counts, layers, roles and garment sizes."""
 
 import re
 from collections.abc import Mapping, Sequence
 
 from ...model.errors import InputError
-from .parts import whole_number
 
 CUT, MARK, IGNORE, PART = ROLES = ("cut", "mark", "ignore", "part")
 GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", "@slits")
@@ -12,8 +11,19 @@ GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", 
 
 Roles = str | Sequence[str] | Mapping[str, str]
 """One or several "PATTERN=ROLE", or a mapping from pattern to role."""
-Sizes = str | Mapping[str, int] | None
+GarmentSizes = str | Mapping[str, int] | None
 """Text such as "M:2,L:1", or a mapping from size to the number of garments."""
+
+
+def whole_number(value: object, what: str) -> int:
+    """A count of at least 0, from a number or its text."""
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = -1.0
+    if isinstance(value, bool) or number < 0 or not number.is_integer():
+        raise InputError(f"{what} must be a whole number of at least 0, not {value!r:.40}")
+    return int(number)
 
 
 def parse_names(layers: str | Sequence[str]) -> tuple[str, ...]:
@@ -40,7 +50,7 @@ def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
     return tuple(pairs)
 
 
-def parse_sizes(given: Sizes) -> tuple[tuple[str, int], ...]:
+def parse_sizes(given: GarmentSizes) -> tuple[tuple[str, int], ...]:
     """Pairs of a size and a number of garments, which is 1 where none is given."""
     if given is None:
         return ()

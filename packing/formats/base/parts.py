@@ -101,17 +101,6 @@ def polygon_of(
     return Piece(shapely.Polygon(rings[0], rings[1:]), name).polygon
 
 
-def whole_number(value: object, what: str) -> int:
-    """A count of at least 0, from a number or its text."""
-    try:
-        number = float(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError, OverflowError):
-        number = -1.0
-    if isinstance(value, bool) or number < 0 or not number.is_integer():
-        raise InputError(f"{what} must be a whole number of at least 0, not {value!r:.40}")
-    return int(number)
-
-
 def check_limit(count: int, limit: int, what: str) -> None:
     """Refuse what is beyond a stated limit."""
     if count > limit:

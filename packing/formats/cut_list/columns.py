@@ -9,7 +9,8 @@ from pathlib import Path
 
 from ...model.errors import InputError
 from ...model.units import Length, parse_unit
-from ..base.parts import naming, some, warn, whole_number
+from ..base.choices import whole_number
+from ..base.parts import naming, some, warn
 from .rows import Heading, Row, Table
 
 _SPELLINGS = {

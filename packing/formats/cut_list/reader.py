@@ -8,7 +8,8 @@ import shapely
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.piece import QUARTER_TURNS
-from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, whole_number
+from ..base.choices import whole_number
+from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some
 from ..base.rotations import parse_rotations
 from .columns import NO, YES, Columns, common_unit, is_header
 from .rows import Row, read_table

@@ -11,7 +11,8 @@ from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.piece import Piece
 from ...model.sheet import Sheet
-from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, polygon_of, whole_number
+from ..base.choices import whole_number
+from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, polygon_of
 from ..base.rotations import FREE
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
 

@@ -1,7 +1,6 @@
 """`inspect_files`: how each file is read, as plain data that `json.dumps` takes. Nothing is packed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from typing import TypedDict
 
 import shapely
@@ -10,12 +9,13 @@ from ...model.errors import BinPackError
 from ...model.instance import Instance
 from ...model.piece import FreeRotation
 from ...model.units import factor, parse_unit
-from ..base.choices import CUT, IGNORE, MARK, Roles, Sizes
+from ..base.choices import CUT, IGNORE, MARK
+from ..base.options import FileOptions, Paths, with_keywords_of
 from ..base.parts import Part, collected_warnings
 from ..lines import curves
 from ..lines.enclosure import points_on
 from ..lines.sketch import Sketch, Verdict
-from ..opening import FileOptions, LoadedFile, Paths, Source, list_sources, load_file, working_unit
+from ..opening import InputFile, LoadedFile, list_sources, load_file, working_unit
 from ..reading import copies_of
 
 Polyline = list[list[float]]
@@ -79,27 +79,14 @@ class FileFacts(TypedDict):
     open_ends: Polyline
 
 
-def inspect_files(
-    paths: Paths,
-    *,
-    quantity: int | None = None,
-    units: str | None = None,
-    file_units: str | None = None,
-    tolerance: float | str | None = None,
-    gap: float | str | None = None,
-    role: Roles = (),
-    sizes: Sizes = None,
-    cut_layers: str | Sequence[str] = (),
-    ignore_layers: str | Sequence[str] = (),
-    skip_open: bool = False,
-    encoding: str | None = None,
-) -> list[FileFacts]:
+@with_keywords_of(FileOptions)
+def inspect_files(paths: Paths, options: FileOptions) -> list[FileFacts]:
     """One entry per file. The options are those of `read_instance`. Errors and warnings are part of the entry."""
-    options = FileOptions.parse(encoding, file_units, tolerance, gap, cut_layers, ignore_layers, skip_open, role, sizes)
-    return [_inspect(source, options, parse_unit(units), quantity) for source in list_sources(paths)]
+    return [_inspect(source, options) for source in list_sources(paths)]
 
 
-def _inspect(source: Source, options: FileOptions, units: str | None, quantity: int | None) -> FileFacts:
+def _inspect(source: InputFile, options: FileOptions) -> FileFacts:
+    units = parse_unit(options.units)
     loaded = None
     with collected_warnings() as warnings:
         facts = FileFacts(
@@ -119,7 +106,7 @@ def _inspect(source: Source, options: FileOptions, units: str | None, quantity: 
             facts["units"] = working_unit({source.path: loaded.units}, units)
             facts["units_from"] = _units_from(loaded, units)
             content = loaded.parts(facts["units"])
-            facts["parts"] = [_part(part, copies_of(part, quantity, source.sets)) for part in content.parts]
+            facts["parts"] = [_part(part, copies_of(part, options.quantity, source.sets)) for part in content.parts]
             facts["stock"] = [str(sheet) for sheet in content.stock]
         except BinPackError as error:
             facts["error"] = str(error)
@@ -130,7 +117,7 @@ def _inspect(source: Source, options: FileOptions, units: str | None, quantity: 
 
 def _units_from(loaded: LoadedFile, asked: str | None) -> str:
     if loaded.options.file_units:
-        return f"--file-units {loaded.options.file_units}"
+        return f"--file-units {loaded.units}"
     if not loaded.units:
         return "--units, since the file states none" if asked else "the file states none"
     stated = loaded.content.units_from if isinstance(loaded.content, Sketch) else ""

@@ -6,8 +6,9 @@ from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
 from ...model.units import parse_unit
+from ..base.choices import whole_number
 from ..base.json_tree import JsonObject, amount, number, objects
-from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, whole_number
+from ..base.parts import Part, PartFile, check_limit, naming, polygon_of
 from ..base.rotations import parse_rotations
 
 

@@ -11,16 +11,11 @@ import shapely
 from ...model.errors import InputError
 from ...model.piece import Piece
 from ...model.sheet import Sheet
-from ...model.storage import StrPath
 from ...model.units import Length, factor, parse_length, parse_roll, parse_sheet
+from ..base.options import FileOptions, RollWidths, SheetSizes, StockSources
 from ..base.parts import some, warn
-from ..opening import FileOptions, scaled_sheet
+from ..opening import scaled_sheet
 from .reader import load_stock, warn_of_missing_prices
-
-Size = str | Sequence[float | str]
-Sheets = Size | Sequence[Size] | None
-Rolls = float | str | Sequence[float | str] | None
-Stock = StrPath | Sheet | Iterable[StrPath | Sheet] | None
 
 _ADVICE = "give one with --sheet WIDTHxHEIGHT, --roll WIDTH or --stock FILE (sheet=, roll= or stock= in Python)"
 _AMPLE_AREA, _AMPLE_SPARE = 4, 3
@@ -30,7 +25,7 @@ _AMPLE_AREA, _AMPLE_SPARE = 4, 3
 class Supply:
     """The stock that the user gave, before the unit of the result is known."""
 
-    def __init__(self, sheet: Sheets, roll: Rolls, stock: Stock, options: FileOptions) -> None:
+    def __init__(self, sheet: SheetSizes, roll: RollWidths, stock: StockSources, options: FileOptions) -> None:
         widths = [] if roll is None else roll if isinstance(roll, list | tuple) else [roll]
         self.sizes: list[tuple[Length, Length]] = [*map(parse_sheet, _sizes(sheet)), *map(parse_roll, widths)]
         given = [] if stock is None else [stock] if isinstance(stock, str | os.PathLike | Sheet) else list(stock)
@@ -79,7 +74,7 @@ def is_plain(stock: tuple[Sheet, ...]) -> bool:
     return len(stock) == 1 and not isinstance(stock[0].shape, shapely.Polygon) and stock[0] == Sheet(stock[0].size)
 
 
-def _sizes(sheet: Sheets) -> list[object]:
+def _sizes(sheet: SheetSizes) -> list[object]:
     """One size or several: ("96in", "48in") is one, and ["96x48in", "48x48in"] two."""
     if sheet is None or (isinstance(sheet, list | tuple) and not sheet):
         return []

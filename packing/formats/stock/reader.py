@@ -12,10 +12,11 @@ from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
 from ...model.units import Length, factor, find_unit, parse_unit
+from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming, some, warn
 from ..cut_list.columns import Columns, find_columns, is_header
 from ..cut_list.rows import WORKBOOKS, Heading, Row, read_table
-from ..opening import DRAWING_SUFFIXES, FileOptions, Paths, list_sources, load_file, scaled_sheet, working_unit
+from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, working_unit
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _SHAPES = ("size", "drawing", "outline")
@@ -32,20 +33,20 @@ class StatedSheet(NamedTuple):
     path: Path
 
 
+@with_keywords_of(CommonOptions)
 def read_stock(
     paths: Paths,
     units: str | None = None,
     *,
-    file_units: str | None = None,
-    encoding: str | None = None,
     follow_drawings: bool = True,
+    options: CommonOptions,
 ) -> tuple[Sheet, ...]:
     """The sheets of stock tables (CSV or XLSX) and of drawings of offcuts (DXF or SVG), for `Instance(stock=)`.
 
     `units` is the unit of the result and of files that state none. By default it is the files' own, or mm where they
     differ. `file_units` overrules what drawings state. Without `follow_drawings`, a table may not name other files.
     """
-    stated = load_stock(paths, FileOptions(encoding, parse_unit(file_units)), follow_drawings)
+    stated = load_stock(paths, FileOptions(**vars(options)), follow_drawings)
     known = [entry.unit for entry in stated if entry.unit]
     asked = parse_unit(units) or ("mm" if len(set(known)) > 1 else None)
     unit = working_unit({entry.path: entry.unit for entry in stated}, asked, known)
@@ -86,8 +87,8 @@ def _offcuts(path: Path, options: FileOptions) -> list[StatedSheet]:
     """Each outline of the drawing is one offcut."""
     from ..lines.offcut import sure_material
 
-    loaded = load_file(path, options._replace(offcut=True, sizes=(), cut_layers=(), ignore_layers=(), roles=()))
-    parts = [(part.name, part.drawing) for part in loaded.parts(loaded.units).parts if part.drawing]
+    loaded = load_file(path, dataclasses.replace(options, sizes=None, cut_layers=(), ignore_layers=(), role=()))
+    parts = [(part.name, part.drawing) for part in loaded.parts(loaded.units, offcut=True).parts if part.drawing]
     return [StatedSheet(Sheet(sure_material(lines), name, quantity=1), loaded.units, path) for name, lines in parts]
 
 
