@@ -13,12 +13,15 @@ import gymnasium as gym
 
 import binpack2d
 
-BFD_CAD, MOST_STEPS, REPEATS = 31, 20, 2000
+BFD_CAD = 31
+MOST_STEPS = 20
+REPEATS = 2000
 
 
 def step_seconds(instances):
     """Each instance is prepared first, and then played once, so that no placement is remembered."""
-    env, steps = gym.make("BinPacking2D-v0", instances=instances), 0
+    env = gym.make("BinPacking2D-v0", instances=instances)
+    steps = 0
     for instance in instances:
         env.reset(options={"instance": instance})
     start = time.process_time()

@@ -18,7 +18,7 @@ import shapely
 from scipy.optimize import lsq_linear
 
 from binpack2d.agents.pack import pack
-from binpack2d.packing.datasets.cutting import SIDE, Style
+from binpack2d.packing.datasets.cutting import BIN_SIDE, CutStyle
 from binpack2d.packing.datasets.figures import shape_figures, type_figures
 from binpack2d.packing.datasets.generator import (
     KINDS,
@@ -32,7 +32,7 @@ from binpack2d.packing.datasets.sources import load_instances
 from binpack2d.packing.model.instance import Instance
 
 RECIPES = Path(__file__).resolve().parent.parent / "packing" / "datasets" / "recipes.json"
-UPPER = np.array(Style(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))
+UPPER = np.array(CutStyle(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))
 SCALES = {  # differences that count as equally bad
     "area sd": 0.008,
     "log area": 0.08,
@@ -55,19 +55,20 @@ SHOWN = ("rectangularity", "concavity", "area sd", "width", "width sd", "height"
 
 def misfit(recipe: Recipe, style: np.ndarray, target: dict[str, float], rng: Random, pieces: int) -> np.ndarray:
     """The scaled differences from `target` of about that many fresh pieces, cut in this style."""
-    trial = recipe._replace(style=Style(*style.tolist()))
+    trial = recipe._replace(style=CutStyle(*style.tolist()))
     shapes: list = []
     while len(shapes) < pieces:
         shapes += [shape for cut in trial.cut(rng.randrange(POOL_SEEDS), rng) for shape in cut]
     owners = np.repeat(np.arange(len(shapes)), [len(shape.points) for shape in shapes])
     rings = shapely.linearrings([point for shape in shapes for point in shape.points], indices=owners)
-    figures = shape_figures(shapely.polygons(rings), (SIDE, SIDE))
+    figures = shape_figures(shapely.polygons(rings), (BIN_SIDE, BIN_SIDE))
     return np.array([(figures[name] - target[name]) / scale for name, scale in SCALES.items()])
 
 
 def fit(recipe: Recipe, target: dict[str, float], radii: list[float], trials: int = 32) -> list[float]:
     """Damped Gauss-Newton steps, each on a linear model of styles that are sampled within a radius of the last."""
-    sampler, rng = np.random.default_rng(0), Random(0)
+    sampler = np.random.default_rng(0)
+    rng = Random(0)
     centre = np.array(recipe.style) / UPPER
     for radius in radii:
         points = np.clip(centre + radius * sampler.uniform(-1, 1, (trials, len(centre))), 0, 1)
@@ -113,7 +114,8 @@ def main() -> None:
         if kind in options.fit:
             store(kind, fit(recipes()[kind], target, options.radii))
         pool = [generate_instance(kind, seed) for seed in range(POOL_SEEDS)]
-        ours, counts = type_figures(pool), sorted(map(len, pool))
+        ours = type_figures(pool)
+        counts = sorted(map(len, pool))
         pieces = "–".join(map(str, sorted({counts[0], counts[-1]})))
         cells = (f"{ours[name]:.2f} / {target[name]:.2f}" for name in SHOWN)
         print(f"| {kind} | {pieces} | {pool[0].optimum} |", " | ".join(cells), "|", flush=True)

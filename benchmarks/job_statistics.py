@@ -51,7 +51,8 @@ class Job(NamedTuple):
 
 def shape_statistics(shape: shapely.Polygon) -> Statistics:
     """Rectangularity and aspect are by the least rectangle at any angle."""
-    filled, box = shapely.Polygon(shape.exterior), shapely.oriented_envelope(shape)
+    filled = shapely.Polygon(shape.exterior)
+    box = shapely.oriented_envelope(shape)
     sides = np.hypot(*np.diff(shapely.get_coordinates(box)[:3], axis=0).T)
     return {
         "Vertices": shapely.get_num_coordinates(shape) - 1 - len(shape.interiors),
@@ -66,7 +67,8 @@ def shape_statistics(shape: shapely.Polygon) -> Statistics:
 def job_statistics(job: Job, shapes: list[Statistics]) -> Statistics:
     """A sheet of a roll is a length of its width. Means count every copy."""
     length, width = job.sheet
-    areas, parts = shapely.area(job.shapes), sum(job.copies)
+    areas = shapely.area(job.shapes)
+    parts = sum(job.copies)
     sheets = areas @ job.copies / (width * (width if length == math.inf else length))
     means = {
         f"Mean {name.lower()}": np.average([shape[name] for shape in shapes], weights=job.copies)
@@ -106,7 +108,8 @@ def print_unlike(names: list[str], real: list[Statistics], generated: list[Stati
     )
     among_ours = np.sort(np.linalg.norm(our_ranks[:, None] - our_ranks, axis=2), axis=1)[:, 1]
     distances = np.linalg.norm(their_ranks[:, None] - our_ranks, axis=2)
-    nearest, usual = distances.min(axis=1), np.percentile(among_ours, USUAL_DISTANCE)
+    nearest = distances.min(axis=1)
+    usual = np.percentile(among_ours, USUAL_DISTANCE)
     print(f"\nDistance to the nearest generated job, in ranks: median {np.median(nearest):.2f} from a real job and")
     print(f"{np.median(among_ours):.2f} from a generated one, of which {USUAL_DISTANCE}% are within {usual:.2f}.")
     print(f"So are {(nearest <= usual).sum()} of {len(names)} real jobs. The others, and what differs most:")
@@ -129,11 +132,14 @@ def draw_samples(path: Path) -> None:
         x = top = bottom = 0.0
         for index in np.argsort(-sizes[:, 1], kind="stable"):
             if x + sizes[index, 0] > row_length:
-                x, top = 0.0, bottom - gap
-            shape, corner = shapely.geometry.polygon.orient(job.shapes[index]), (x, top - sizes[index, 1])
+                x = 0.0
+                top = bottom - gap
+            shape = shapely.geometry.polygon.orient(job.shapes[index])
+            corner = (x, top - sizes[index, 1])
             rings = [Outline(shapely.get_coordinates(ring) + corner) for ring in shapely.get_rings(shape)]
             panel.add_patch(PathPatch(Outline.make_compound_path(*rings), facecolor="#a9cce3", linewidth=0.4))
-            x, bottom = x + sizes[index, 0] + gap, min(bottom, corner[1])
+            x = x + sizes[index, 0] + gap
+            bottom = min(bottom, corner[1])
         reach = max(row_length, -bottom * PANEL_ASPECT)
         panel.set(xlim=(-gap, reach + gap), ylim=(-reach / PANEL_ASPECT - gap, gap), aspect="equal")
         panel.set_title(f"{job.name}: {sum(job.copies):,} parts", fontsize=8, loc="left")
@@ -144,7 +150,8 @@ def draw_samples(path: Path) -> None:
 
 def read_real(folders: list[Path]) -> tuple[list[Job], list[Job]]:
     """The jobs and the drawings. A file that cannot be read is named and left out."""
-    jobs, drawings = [], []
+    jobs = []
+    drawings = []
     for path in sorted(path for folder in folders for path in folder.iterdir()):
         try:
             if path.suffix.lower() == ".json":

@@ -98,13 +98,16 @@ def main():
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     train, held_out = halve(load_instances(options.folders), seed=0)
-    test, fronts, missed = Uncounted(held_out, workers=options.workers), {}, False
+    test = Uncounted(held_out, workers=options.workers)
+    fronts = {}
+    missed = False
     for learner in options.learners:
         runs = []
         for seed in range(options.seeds):
             runs.append(stored_run(learner, seed, options.share, train, test, options.out))
             print(f"{learner}, seed {seed}: gain {runs[-1][0].gain:+.4f} in {runs[-1][1]:.0f} s", flush=True)
-        fronts[learner], gain = [front for front, _ in runs], median(front.gain for front, _ in runs)
+        fronts[learner] = [front for front, _ in runs]
+        gain = median(front.gain for front, _ in runs)
         missed |= gain < TARGETS[learner]
         print(f"{learner}: median gain {gain:+.4f}, target {TARGETS[learner]:+.3f}; {median(s for _, s in runs):.0f} s")
     print_tables(fronts, Evaluator(train, workers=options.workers), test)

@@ -31,8 +31,10 @@ def jobs(first: int, count: int) -> list[binpack2d.Instance]:
 
 def widened(member: Member) -> Member:
     """The same rules for all features, with no weight on those that it never saw."""
-    points, weights = np.zeros((len(member.agent), len(JOB_FEATURE_NAMES))), np.zeros(len(JOB_FEATURE_NAMES))
-    points[:, SEEN], weights[SEEN] = member.agent.points, 1
+    points = np.zeros((len(member.agent), len(JOB_FEATURE_NAMES)))
+    weights = np.zeros(len(JOB_FEATURE_NAMES))
+    points[:, SEEN] = member.agent.points
+    weights[SEEN] = 1
     return replace(member, agent=binpack2d.EHH(points, member.agent.actions, JOBS_ENV, weights=weights))
 
 

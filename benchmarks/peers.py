@@ -36,7 +36,9 @@ def libnest2d(instance: Instance) -> Result:
     rings = [shapely.orient_polygons(piece.polygon, exterior_cw=True).exterior.coords for piece in instance.pieces]
     items = [pynest2d.Item([pynest2d.Point(round(x * scale), round(y * scale)) for x, y in ring]) for ring in rings]
     config = pynest2d.NfpConfig()
-    config.parallel, config.alignment, config.starting_point = False, pynest2d.DONT_ALIGN, pynest2d.BOTTOM_LEFT
+    config.parallel = False
+    config.alignment = pynest2d.DONT_ALIGN
+    config.starting_point = pynest2d.BOTTOM_LEFT
     config.rotations = [math.radians(angle) for angle in instance.pieces[0].rotations]
     start = time.perf_counter()
     pynest2d.nest(items, pynest2d.Box(*(round(side * scale) for side in instance.sheet)), 0, config)
@@ -66,7 +68,8 @@ def packingsolver(
     ]
     request = {"sheets": [(*sheet.size, sheet.price) for sheet in instance.sheets], "parts": parts, "limit": limit}
     request |= {"spacing": instance.spacing, "margin": instance.margin, "objective": objective, "leftover": leftover}
-    command, most = [python, str(Path(__file__).with_name("run_packingsolver.py"))], _OVERRUN * limit + 2
+    command = [python, str(Path(__file__).with_name("run_packingsolver.py"))]
+    most = _OVERRUN * limit + 2
     try:
         done = subprocess.run(
             command, input=json.dumps(request), capture_output=True, text=True, check=True, timeout=most

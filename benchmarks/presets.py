@@ -26,10 +26,12 @@ from binpack2d.packing.job_solver.moves import MOVES
 def measure(job: binpack2d.Instance, name: str) -> tuple[float, float, float]:
     """The material over the parts' area, the seconds, and for a move the time score."""
     binpack2d.pack(binpack2d.Instance(job.pieces[:1], job.sheet), "STOP")  # loads the compiled code
-    start, score = time.process_time(), np.nan
+    start = time.process_time()
+    score = np.nan
     if name in [move.name for move in MOVES]:
         episode = play_instance(binpack2d.SingleHeuristic(name, JOBS_ENV), job)
-        layout, score = episode.layout, episode.totals.time_score
+        layout = episode.layout
+        score = episode.totals.time_score
     else:
         layout = binpack2d.pack(job, choose_agent(name), workers=1)
     seconds = time.process_time() - start
@@ -44,7 +46,8 @@ if __name__ == "__main__":
         "--agent", action="append", default=[], metavar="FILE", help="a further agent, as pack takes it"
     )
     options = parser.parse_args()
-    jobs, moves = binpack2d.load_instances(options.jobs), [move.name for move in MOVES]
+    jobs = binpack2d.load_instances(options.jobs)
+    moves = [move.name for move in MOVES]
     results = {}
     print("| Agent | Material, over that of STOP | Mean seconds |\n|---|--:|--:|")
     with ProcessPoolExecutor() as pool:

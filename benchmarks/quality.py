@@ -29,7 +29,8 @@ RECORDED = [Point("PackingSolver", 8.647, 0.728), Point("MergeDJD", 1.692, 0.825
 
 def ours(instance: Instance, agent: object, **options: float) -> Result:
     """Pack an instance that no cache knows, and verify the layout."""
-    fresh, start = replace(instance), time.perf_counter()
+    fresh = replace(instance)
+    start = time.perf_counter()
     layout = binpack2d.pack(fresh, agent, **options)
     elapsed = time.perf_counter() - start
     binpack2d.verify_layout(layout)

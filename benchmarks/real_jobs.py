@@ -36,7 +36,8 @@ Curves = dict[str, dict[float, float]]
 
 def ours(instance: Instance, **options: object) -> tuple[Layout, float, float]:
     """A verified layout of an instance that no cache knows, its seconds, and those until the first layout."""
-    times, start = [], time.perf_counter()
+    times = []
+    start = time.perf_counter()
     layout = binpack2d.pack(replace(instance), callback=lambda _: times.append(time.perf_counter()), **options)
     elapsed = time.perf_counter() - start
     binpack2d.verify_layout(layout)
@@ -59,14 +60,13 @@ def rolls(jobs: list[Instance], limits: list[int]) -> Curves:
         row(f"Density at {limit} s", "binpack2d", "sparrow", "seconds", "sparrow's")
         results = []
         for job in jobs:
-            (layout, seconds, _), (theirs, their_seconds) = (
-                ours(job, time_limit=limit),
-                sparrow(job, limit, worker_count(None)),
-            )
+            layout, seconds, _ = ours(job, time_limit=limit)
+            theirs, their_seconds = sparrow(job, limit, worker_count(None))
             results.append((layout.density, theirs.density, seconds))
             row(job.name, *results[-1], their_seconds)
         density, peer, seconds = np.array(results).T
-        curves["binpack2d"][limit], curves["sparrow"][limit] = density.mean(), peer.mean()
+        curves["binpack2d"][limit] = density.mean()
+        curves["sparrow"][limit] = peer.mean()
         row("Mean", density.mean(), peer.mean())
         report(f"density above sparrow's at {limit} s", (density - peer).mean(), at_least=0.01 if limit <= LIMIT else 0)
         if any(held := [is_held_out(job) for job in jobs]):
@@ -109,13 +109,16 @@ def sheets(jobs: list[Instance], limits: list[int], python: str) -> Curves:
 def stock(jobs: list[Instance], python: str) -> None:
     """A single size is tried only if the area leaves it a chance of being cheaper."""
     row(f"Cost at {LIMIT} s", "three sizes", "best single size", "PackingSolver")
-    singles, ratios = [], []
+    singles = []
+    ratios = []
     for job in jobs:
         kinds = [
             Sheet((job.sheet[0] * along, job.sheet[1] * across), price=price) for along, across, price in OTHER_SIZES
         ]
-        mixed, area = replace(job, sheet=None, stock=kinds), sum(piece.polygon.area for piece in job.pieces)
-        cost, single = ours(mixed, time_limit=LIMIT)[0].cost, math.inf
+        mixed = replace(job, sheet=None, stock=kinds)
+        area = sum(piece.polygon.area for piece in job.pieces)
+        cost = ours(mixed, time_limit=LIMIT)[0].cost
+        single = math.inf
         for kind in (kind for kind in kinds if math.ceil(area / kind.area) * kind.price < cost - 1e-9):
             layout = ours(replace(job, sheet=None, stock=[kind]), time_limit=LIMIT, partial=True)[0]
             single = min(single, math.inf if layout.partial else layout.cost)
@@ -166,7 +169,8 @@ def _first_layout(instance: Instance) -> float:
 
 def _with_more_vertices(polygon: shapely.Polygon) -> shapely.Polygon:
     """Each edge becomes a shallow arc of ten."""
-    rings, along = [], np.arange(10)[:, None] / 10
+    rings = []
+    along = np.arange(10)[:, None] / 10
     for ring in shapely.get_rings(shapely.orient_polygons(polygon)):
         points = shapely.get_coordinates(ring)
         edges = np.diff(points, axis=0)[:, None]

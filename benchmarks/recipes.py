@@ -44,7 +44,8 @@ def main():
     for name, changes in VARIANTS.items():
         settings = BASE | {"generations": options.generations} | changes
         fronts = [evolve(train=fit, test=held, seed=k, **settings).front for k, (fit, held) in enumerate(folds)]
-        gains, episodes = [front.gain for front in fronts], round(mean(front.episodes for front in fronts), -3)
+        gains = [front.gain for front in fronts]
+        episodes = round(mean(front.episodes for front in fronts), -3)
         print(
             f"| {name} | {mean(gains):+.4f} | {', '.join(f'{g:+.3f}' for g in gains)} | {episodes:,.0f} |", flush=True
         )

@@ -22,7 +22,8 @@ for part in request["parts"]:
     turns = [(0, 360, False)] if part["free"] else [(angle, angle, False) for angle in part["rotations"]]
     builder.add_item_type(solver.ShapeWithHoles(outline, holes), copies=part["copies"], allowed_rotations=turns)
 parameters = solver.OptimizeParameters()
-parameters.time_limit, parameters.verbosity_level = request["limit"], 0
+parameters.time_limit = request["limit"]
+parameters.verbosity_level = 0
 start = time.perf_counter()
 solution = solver.optimize(builder.build(), parameters).solution
 seconds = time.perf_counter() - start

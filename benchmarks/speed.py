@@ -51,7 +51,8 @@ def pack_seconds(instances: list[Instance], group: int, first_sight: bool) -> np
 
 
 def packing() -> None:
-    instances, peer = terashima([1]), peer_seconds()
+    instances = terashima([1])
+    peer = peer_seconds()
     for instance in instances:
         pack(instance, 1)
     for label, first_sight in (("first sight", True), ("instance prepared", False)):
@@ -66,20 +67,26 @@ def packing() -> None:
 
 def step_seconds(env: gym.Env, actions: list[int], instances: list[Instance] | None = None) -> float:
     """The mean time of `step`, resets not counted. With `instances`, every episode has a new one."""
-    total, steps, episode = 0.0, 0, 0
+    total = 0.0
+    steps = 0
+    episode = 0
     env.reset(seed=0)
     while steps < 30_000:
         env.reset(options=instances and {"instance": replace(instances[episode % len(instances)])})
-        ended, start = False, time.perf_counter()
+        ended = False
+        start = time.perf_counter()
         while not ended:
             _, _, terminated, truncated, _ = env.step(actions[(episode if len(actions) > 2 else steps) % len(actions)])
-            ended, steps = terminated or truncated, steps + 1
-        total, episode = total + time.perf_counter() - start, episode + 1
+            ended = terminated or truncated
+            steps = steps + 1
+        total = total + time.perf_counter() - start
+        episode = episode + 1
     return total / steps
 
 
 def stepping() -> None:
-    instances, actions = terashima([1]), list(range(0, 40, 4))
+    instances = terashima([1])
+    actions = list(range(0, 40, 4))
     env = gym.make("BinPacking2D-v0", instances=instances)
     rounds = [
         (
@@ -127,7 +134,8 @@ def scaling() -> None:
     own = workspace(Needs(600, 10**5, 10**6))
 
     def cost(instances: list[Instance], number: int) -> tuple[float, float]:
-        before, rounds = own.attempts, [sum(seconds(pack, replace(i), number) for i in instances)]
+        before = own.attempts
+        rounds = [sum(seconds(pack, replace(i), number) for i in instances)]
         attempts = own.attempts - before
         while len(rounds) < 7 and sum(rounds) < 0.2:
             rounds.append(sum(seconds(pack, replace(instance), number) for instance in instances))

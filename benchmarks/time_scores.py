@@ -14,12 +14,15 @@ from binpack2d.packing.paper_kernel.episode import Episode
 
 
 def seconds_per_step(heuristic: Heuristic, instances: list[Instance]) -> float:
-    total, steps = 0.0, 0
+    total = 0.0
+    steps = 0
     for instance in instances:
-        episode, start = Episode(instance, reuse=False), time.perf_counter()
+        episode = Episode(instance, reuse=False)
+        start = time.perf_counter()
         while episode.totals.remaining:
             episode.apply(heuristic)
-        total, steps = total + time.perf_counter() - start, steps + episode.totals.steps
+        total = total + time.perf_counter() - start
+        steps = steps + episode.totals.steps
     return total / steps
 
 

@@ -61,4 +61,5 @@ def generate(
     from ..packing.datasets.export import write_generated
 
     written = write_generated(out, types, range(seed, seed + count))
-    typer.echo(f"Wrote {written:,} generated instance{'s' * (written > 1)} to {out}, each with its optimal layout.")
+    noun = "instance" if written == 1 else "instances"
+    typer.echo(f"Wrote {written:,} generated {noun} to {out}, each with its optimal layout.")

@@ -12,4 +12,5 @@ for algorithm in (pg.nsga2(gen=5, seed=0), EHHSPEA2(gen=5, seed=0)):
     population = pg.algorithm(algorithm).evolve(population)
     print(pg.algorithm(algorithm).get_name(), pg.hypervolume(population.get_f()).compute([1, 1]))
 
-print(problem.decode(population.get_x()[population.get_f()[:, 0].argmin()]))
+least_waste = population.get_f()[:, 0].argmin()
+print(problem.decode(population.get_x()[least_waste]))

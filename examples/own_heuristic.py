@@ -8,7 +8,9 @@ import binpack2d
 def longest_first(bench: binpack2d.Workbench) -> None:
     """Put the piece with the longest outline into the fullest bin that takes it."""
     piece = max(bench.remaining, key=lambda index: bench.instance.pieces[index].polygon.length)
-    for index in [*sorted(range(bench.bin_count), key=bench.free_area), bench.bin_count]:
+    fullest_first = sorted(range(bench.bin_count), key=bench.free_area)
+    new_bin = bench.bin_count
+    for index in [*fullest_first, new_bin]:
         spot = bench.find(piece, index, "CAD")
         if spot is not None:
             bench.place(spot)

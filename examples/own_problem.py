@@ -5,7 +5,8 @@ binpack2d --import examples/own_problem.py evolve --env Offcuts-v0
 
 import binpack2d
 
-SIDE, PIECES = 100, 20
+SIDE = 100
+PIECES = 20
 
 
 def make_instance(rng) -> binpack2d.Instance:
@@ -17,7 +18,8 @@ def make_instance(rng) -> binpack2d.Instance:
 
 def observe(bench: binpack2d.Workbench) -> list[float]:
     """Each feature lies in [0, 1]."""
-    pieces, area = bench.instance.pieces, bench.instance.sheet[0] * bench.instance.sheet[1]
+    pieces = bench.instance.pieces
+    area = bench.instance.sheet[0] * bench.instance.sheet[1]
     room = max(map(bench.free_area, range(bench.bin_count)), default=0.0)
     return [len(bench.remaining) / len(pieces), pieces[bench.remaining[0]].polygon.area / area, room / area]
 

@@ -11,17 +11,17 @@ from math import gcd
 from random import Random
 from typing import NamedTuple
 
-from .exact_polygons import Point, Shape, holds_path, is_convex, shape_of, split
+from .exact_polygons import LatticePoint, LatticePolygon, holds_path, is_convex, shape_of, split
 
-SIDE = 1000
-LEAST_AREA = 300
-LEAST_SIDE = 10
+BIN_SIDE = 1000
+LEAST_PIECE_AREA = 300
+LEAST_PIECE_SIDE = 10
 _TRIES = 12  # on one piece, before another is chosen
 _RELAXATION = 0.96
 """What remains of a style's demands after each cut that missed them. It makes every search end."""
 
 
-class Style(NamedTuple):
+class CutStyle(NamedTuple):
     """How a type's bins are cut. All values lie in [0, 1]."""
 
     upright: float = 0.3  # the share of straight cuts that are axis-parallel
@@ -39,17 +39,17 @@ class Style(NamedTuple):
     recut: float = 0.3  # the chance that a non-convex piece is cut when it is chosen
 
 
-Cut = Callable[[Shape, Style, Random], tuple[Shape, Shape] | None]
+Cut = Callable[[LatticePolygon, CutStyle, Random], tuple[LatticePolygon, LatticePolygon] | None]
 
 
 def cut_bins(
-    convex_counts: Sequence[int], bent_cuts: int, halved: bool, style: Style, rng: Random
-) -> list[list[Shape]]:
+    convex_counts: Sequence[int], bent_cuts: int, halved: bool, style: CutStyle, rng: Random
+) -> list[list[LatticePolygon]]:
     """Cut one bin into each number of convex pieces, then make `bent_cuts` more cuts anywhere among them.
 
     If `halved`, the first cut of each bin runs exactly through its middle.
     """
-    shapes: list[Shape] = []
+    shapes: list[LatticePolygon] = []
     homes: list[int] = []
     for home, count in enumerate(convex_counts):
         shapes += _cut_convex(count, halved, style, rng)
@@ -62,17 +62,18 @@ def cut_bins(
         aspect=0.0,
     )
     for _ in range(bent_cuts):
-        homes.append(homes[_cut_one(shapes, _bent_cut, bent_style, rng)])
-    bins: list[list[Shape]] = [[] for _ in convex_counts]
+        parent = _cut_one(shapes, _bent_cut, bent_style, rng)
+        homes.append(homes[parent])
+    bins: list[list[LatticePolygon]] = [[] for _ in convex_counts]
     for home, shape in zip(homes, shapes, strict=True):
         bins[home].append(shape)
     return bins
 
 
-def _cut_convex(count: int, halved: bool, style: Style, rng: Random) -> list[Shape]:
-    shapes = [shape_of([(0, 0), (SIDE, 0), (SIDE, SIDE), (0, SIDE)])]
+def _cut_convex(count: int, halved: bool, style: CutStyle, rng: Random) -> list[LatticePolygon]:
+    shapes = [shape_of([(0, 0), (BIN_SIDE, 0), (BIN_SIDE, BIN_SIDE), (0, BIN_SIDE)])]
     if halved:
-        _cut_one(shapes, _upright_cut, Style(margin=0.5), rng)
+        _cut_one(shapes, _upright_cut, CutStyle(margin=0.5), rng)
     cuts = count - len(shapes)
     upright_cuts = int(style.upright * cuts + rng.random())
     for done in range(cuts):
@@ -80,13 +81,15 @@ def _cut_convex(count: int, halved: bool, style: Style, rng: Random) -> list[Sha
     return shapes
 
 
-def _cut_one(shapes: list[Shape], cut: Cut, style: Style, rng: Random) -> int:
+def _cut_one(shapes: list[LatticePolygon], cut: Cut, style: CutStyle, rng: Random) -> int:
     """Replace one shape by its first part and append the second. Return that shape's index."""
     strictness = 1.0
     while True:
         index = _choose(shapes, style.greed * strictness, rng)
-        spared = not is_convex(shapes[index]) and rng.random() >= style.recut
-        for _ in range(0 if spared else _TRIES):
+        if not is_convex(shapes[index]) and rng.random() >= style.recut:
+            strictness *= _RELAXATION
+            continue
+        for _ in range(_TRIES):
             parts = cut(shapes[index], style, rng)
             if parts is None:
                 continue
@@ -98,24 +101,26 @@ def _cut_one(shapes: list[Shape], cut: Cut, style: Style, rng: Random) -> int:
         strictness *= _RELAXATION
 
 
-def _choose(shapes: list[Shape], greed: float, rng: Random) -> int:
+def _choose(shapes: list[LatticePolygon], greed: float, rng: Random) -> int:
     areas = [shape.area for shape in shapes]
     mode = 2 * greed + rng.random()
     if mode >= 2:
         return areas.index(max(areas))
-    return _weighted(areas, rng) if mode >= 1 else _below(len(shapes), rng)
+    if mode >= 1:
+        return _weighted(areas, rng)
+    return _below(len(shapes), rng)
 
 
-def _acceptable(part: Shape, whole: Shape, style: Style, strictness: float) -> bool:
+def _acceptable(part: LatticePolygon, whole: LatticePolygon, style: CutStyle, strictness: float) -> bool:
     shorter, longer = sorted((part.width, part.height))
     return (
-        shorter >= max(LEAST_SIDE, strictness * style.aspect * longer)
-        and part.area >= max(LEAST_AREA, strictness * style.balance * whole.area)
+        shorter >= max(LEAST_PIECE_SIDE, strictness * style.aspect * longer)
+        and part.area >= max(LEAST_PIECE_AREA, strictness * style.balance * whole.area)
         and part.area >= strictness * style.rectangularity * shorter * longer
     )
 
 
-def _upright_cut(shape: Shape, style: Style, rng: Random) -> tuple[Shape, Shape] | None:
+def _upright_cut(shape: LatticePolygon, style: CutStyle, rng: Random) -> tuple[LatticePolygon, LatticePolygon] | None:
     """Cut a rectangle into two, more often across its longer side."""
     edge = _weighted(_edge_weights(shape)[:2], rng)
     start = _point_on(shape, edge, style.margin, rng)
@@ -123,12 +128,12 @@ def _upright_cut(shape: Shape, style: Style, rng: Random) -> tuple[Shape, Shape]
     return split(shape, edge, edge + 2, [start, (start[0] + x1 - x0, start[1] + y1 - y0)])
 
 
-def _slanted_cut(shape: Shape, style: Style, rng: Random) -> tuple[Shape, Shape] | None:
+def _slanted_cut(shape: LatticePolygon, style: CutStyle, rng: Random) -> tuple[LatticePolygon, LatticePolygon] | None:
     (first, start), (second, end) = _cut_ends(shape, style, rng)
     return split(shape, first, second, [start, end]) if first != second else None
 
 
-def _bent_cut(shape: Shape, style: Style, rng: Random) -> tuple[Shape, Shape] | None:
+def _bent_cut(shape: LatticePolygon, style: CutStyle, rng: Random) -> tuple[LatticePolygon, LatticePolygon] | None:
     """Cut along two segments that meet at a knee, between the straight line and a random point of the box."""
     (first, start), (second, end) = _cut_ends(shape, style, rng)
     along = 0.2 + 0.6 * rng.random()
@@ -140,9 +145,10 @@ def _bent_cut(shape: Shape, style: Style, rng: Random) -> tuple[Shape, Shape] | 
     return split(shape, first, second, [start, knee, end])
 
 
-def _cut_ends(shape: Shape, style: Style, rng: Random) -> list[tuple[int, Point]]:
+def _cut_ends(shape: LatticePolygon, style: CutStyle, rng: Random) -> list[tuple[int, LatticePoint]]:
     """Two points of the outline, each with the edge that it lies on or starts."""
-    weights, ends = _edge_weights(shape), []
+    weights = _edge_weights(shape)
+    ends = []
     for _ in range(2):
         if rng.random() < style.corner:
             edge = _below(len(weights), rng)
@@ -153,14 +159,15 @@ def _cut_ends(shape: Shape, style: Style, rng: Random) -> list[tuple[int, Point]
     return ends
 
 
-def _edge_weights(shape: Shape) -> list[int]:
+def _edge_weights(shape: LatticePolygon) -> list[int]:
     points = shape.points
     return [abs(x1 - x0) + abs(y1 - y0) for (x0, y0), (x1, y1) in zip(points, points[1:] + points[:1], strict=True)]
 
 
-def _point_on(shape: Shape, edge: int, margin: float, rng: Random) -> Point:
+def _point_on(shape: LatticePolygon, edge: int, margin: float, rng: Random) -> LatticePoint:
     """A lattice point of an edge, short of its end. Many slanted edges have none but their start."""
-    (x0, y0), (x1, y1) = shape.points[edge], shape.points[(edge + 1) % len(shape.points)]
+    x0, y0 = shape.points[edge]
+    x1, y1 = shape.points[(edge + 1) % len(shape.points)]
     steps = gcd(x1 - x0, y1 - y0)
     step = min(round(steps * (margin + (1 - 2 * margin) * rng.random())), steps - 1)
     return x0 + (x1 - x0) // steps * step, y0 + (y1 - y0) // steps * step

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-Point = tuple[int, int]
+LatticePoint = tuple[int, int]
 
 
-class Shape(NamedTuple):
+class LatticePolygon(NamedTuple):
     """An anticlockwise outline without repeated or collinear vertices, with its area and box."""
 
-    points: list[Point]
+    points: list[LatticePoint]
     area: float
     left: int
     bottom: int
@@ -16,21 +16,23 @@ class Shape(NamedTuple):
     height: int
 
 
-def shape_of(points: list[Point]) -> Shape:
+def shape_of(points: list[LatticePoint]) -> LatticePolygon:
     """Measure an outline. The area is the shoelace sum, which is exact in halves."""
     xs, ys = zip(*points, strict=True)
     doubled = sum(xs[i - 1] * ys[i] - xs[i] * ys[i - 1] for i in range(len(points)))
     left, bottom = min(xs), min(ys)
-    return Shape(points, doubled / 2, left, bottom, max(xs) - left, max(ys) - bottom)
+    return LatticePolygon(points, doubled / 2, left, bottom, max(xs) - left, max(ys) - bottom)
 
 
-def is_convex(shape: Shape) -> bool:
+def is_convex(shape: LatticePolygon) -> bool:
     """Whether the outline turns left at every vertex."""
     points = shape.points
     return all(_turn(points[i - 2], points[i - 1], points[i]) > 0 for i in range(len(points)))
 
 
-def split(shape: Shape, first: int, second: int, path: list[Point]) -> tuple[Shape, Shape] | None:
+def split(
+    shape: LatticePolygon, first: int, second: int, path: list[LatticePoint]
+) -> tuple[LatticePolygon, LatticePolygon] | None:
     """The two sides of an inner path from edge `first` to edge `second`, or None if one side is empty."""
     count = len(shape.points)
     twice = shape.points * 2
@@ -39,7 +41,7 @@ def split(shape: Shape, first: int, second: int, path: list[Point]) -> tuple[Sha
     return (shape_of(one), shape_of(other)) if min(len(one), len(other)) >= 3 else None
 
 
-def holds_path(shape: Shape, start: Point, knee: Point, end: Point) -> bool:
+def holds_path(shape: LatticePolygon, start: LatticePoint, knee: LatticePoint, end: LatticePoint) -> bool:
     """Whether a path between two points of the outline bends at `knee` and meets the outline nowhere else."""
     if _turn(start, knee, end) == 0:
         return False
@@ -56,11 +58,11 @@ def holds_path(shape: Shape, start: Point, knee: Point, end: Point) -> bool:
     return inside
 
 
-def _turn(a: Point, b: Point, c: Point) -> int:
+def _turn(a: LatticePoint, b: LatticePoint, c: LatticePoint) -> int:
     """Twice the signed area of a triangle: positive if it runs anticlockwise."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 
 
-def _corners(points: list[Point]) -> list[Point]:
+def _corners(points: list[LatticePoint]) -> list[LatticePoint]:
     points = [point for i, point in enumerate(points) if point != points[i - 1]]
     return [points[i - 1] for i in range(len(points)) if _turn(points[i - 2], points[i - 1], points[i])]

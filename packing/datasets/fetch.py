@@ -51,7 +51,8 @@ def fetch(source: StrPath | None = None, progress: Progress | None = None) -> Fe
     if source is None and all(map(is_cached, checksums())):
         return Fetched(0, [])
     source = PUBLIC_URL if source is None else os.fspath(source)
-    good, bad = {}, set()
+    good = {}
+    bad = set()
     for entry, content in _find(source, progress):
         if intact(entry, content):
             good[entry] = content

@@ -20,7 +20,8 @@ def shape_figures(polygons: ArrayLike, sheet: tuple[float, float]) -> dict[str, 
     bounds = shapely.bounds(polygons)
     widths, heights = ((bounds[:, 2:] - bounds[:, :2]) / sheet).T
     areas = shapely.area(polygons) / (sheet[0] * sheet[1])
-    rectangularity, concavity = areas / (widths * heights), _concavities(polygons)
+    rectangularity = areas / (widths * heights)
+    concavity = _concavities(polygons)
     columns = {
         "area": areas,
         "log area": np.log(areas),
@@ -39,8 +40,9 @@ def shape_figures(polygons: ArrayLike, sheet: tuple[float, float]) -> dict[str, 
 def _concavities(polygons: ArrayLike) -> NDArray[np.float64]:
     """1 if convex; else, at the widest interior angle, its two edges' lengths over the distance of their far ends."""
     points, owners = shapely.get_coordinates(shapely.orient_polygons(polygons), return_index=True)
-    within = owners[1:] == owners[:-1]
-    edges, owners = np.diff(points @ (1, 1j))[within], owners[1:][within]
+    within = owners[1:] == owners[:-1]  # the steps that stay on one polygon
+    edges = np.diff(points @ (1, 1j))[within]  # as complex numbers
+    owners = owners[1:][within]
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))
     lasts = np.append(firsts[1:], len(edges)) - 1
     before = np.roll(edges, 1)

@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import resources
-from itertools import islice
+from itertools import islice, product
 from random import Random
 from typing import NamedTuple, overload
 
@@ -16,8 +16,8 @@ from ..model.errors import InputError, is_whole
 from ..model.instance import Instance
 from ..model.layout import Layout, Placement
 from ..model.piece import Piece
-from .cutting import SIDE, Style, cut_bins
-from .exact_polygons import Point, Shape
+from .cutting import BIN_SIDE, CutStyle, cut_bins
+from .exact_polygons import LatticePoint, LatticePolygon
 
 KINDS = tuple(string.ascii_uppercase)
 POOL_SEEDS = 30
@@ -29,10 +29,10 @@ class Recipe(NamedTuple):
 
     convex_counts: list[int]
     piece_counts: list[int]
-    style: Style
+    style: CutStyle
     halved: bool  # every bin is first cut in the middle, so that all pieces share a side of 500
 
-    def cut(self, seed: int, rng: Random) -> list[list[Shape]]:
+    def cut(self, seed: int, rng: Random) -> list[list[LatticePolygon]]:
         """Per bin, its pieces where they lie."""
         bent_cuts = self.piece_counts[seed % len(self.piece_counts)] - sum(self.convex_counts)
         return cut_bins(self.convex_counts, bent_cuts, self.halved, self.style, rng)
@@ -43,7 +43,7 @@ def recipes() -> dict[str, Recipe]:
     """The recipe of each type. `benchmarks/fit_generator.py` fits the styles to summary figures of the real types."""
     stored = json.loads(resources.files("binpack2d.packing.datasets").joinpath("recipes.json").read_bytes())["types"]
     return {
-        kind: Recipe(row["convex"], row["pieces"], Style(*row["style"]), row.get("halved", False))
+        kind: Recipe(row["convex"], row["pieces"], CutStyle(*row["style"]), row.get("halved", False))
         for kind, row in stored.items()
     }
 
@@ -65,9 +65,11 @@ def generate_solved(kind: str, seed: int = 0) -> Layout:
     order = sorted(range(len(shapes)), key=lambda _: rng.random())
     outlines = [_at_origin(shapes[index]) for index in order]
     owners = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
-    polygons = shapely.polygons(shapely.linearrings([point for line in outlines for point in line], indices=owners))
+    points = [point for outline in outlines for point in outline]
+    polygons = shapely.polygons(shapely.linearrings(points, indices=owners))
     pieces = tuple(Piece(polygon, str(number)) for number, polygon in enumerate(polygons, 1))
-    instance = Instance(pieces, (SIDE, SIDE), f"Gen{kind}{seed:03d}", kind=kind, optimum=len(bins), generated=True)
+    name = f"Gen{kind}{seed:03d}"
+    instance = Instance(pieces, (BIN_SIDE, BIN_SIDE), name, kind=kind, optimum=len(bins), generated=True)
     placements = (
         Placement(int(piece), float(shape.left), float(shape.bottom))
         for piece, shape in zip(np.argsort(order), shapes, strict=True)
@@ -79,7 +81,9 @@ class GeneratedInstances(Sequence[Instance]):
     """Generated instances, each made on first use and then kept. `keys` are (type, seed); None is the default pool."""
 
     def __init__(self, keys: Iterable[tuple[str, int]] | None = None) -> None:
-        self.keys = tuple(((kind, seed) for kind in KINDS for seed in range(POOL_SEEDS)) if keys is None else keys)
+        if keys is None:
+            keys = product(KINDS, range(POOL_SEEDS))
+        self.keys = tuple(keys)
         self._made: dict[tuple[str, int], Instance] = {}
 
     def __len__(self) -> int:
@@ -113,7 +117,7 @@ def checked_key(kind: str, seed: int) -> tuple[str, int]:
     return kind.upper(), int(seed)
 
 
-def _at_origin(shape: Shape) -> list[Point]:
+def _at_origin(shape: LatticePolygon) -> list[LatticePoint]:
     points = [(x - shape.left, y - shape.bottom) for x, y in shape.points]
     first = points.index(min(points))
     return points[first:] + points[:first]

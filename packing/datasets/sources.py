@@ -17,16 +17,17 @@ from .catalogue import SET_NAMES, is_fetched, set_files
 from .generator import GeneratedInstances
 from .jobs.generator import GeneratedJobs
 
-GENERATED, JOBS = "generated", "jobs"
+GENERATED = "generated"
+JOBS = "jobs"
 JOB_COUNT = 60
 """In the set of generated jobs. It is small, since one move on one job can take a second."""
 POOL_SIZE = 780
 """How many instances a generator makes for a fixed set: as many as the paper has."""
 
 InstanceGenerator = Callable[[np.random.Generator], Instance]
-Source = StrPath | Instance | InstanceGenerator
-Sources = Source | Iterable[Source] | None
-Split = tuple[Sequence[Instance], Sequence[Instance]]
+InstanceSource = StrPath | Instance | InstanceGenerator
+Sources = InstanceSource | Iterable[InstanceSource] | None
+TrainAndTest = tuple[Sequence[Instance], Sequence[Instance]]
 
 _MADE_SETS: dict[str | None, Callable[[], Sequence[Instance]]] = {
     GENERATED: GeneratedInstances,
@@ -39,7 +40,8 @@ class DrawnInstances(Sequence[Instance]):
     """A fixed set from a user's generator: one instance per seed, each made on first use and then kept."""
 
     def __init__(self, generator: InstanceGenerator, seeds: Iterable[int] = range(POOL_SIZE)) -> None:
-        self.generator, self.seeds = generator, tuple(seeds)
+        self.generator = generator
+        self.seeds = tuple(seeds)
         self._made: dict[int, Instance] = {}
 
     def __len__(self) -> int:
@@ -84,25 +86,26 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
     if isinstance(sources, GeneratedInstances | GeneratedJobs | DrawnInstances):
         return sources
     listed = _listed(GENERATED if sources is None else sources)
-    if len(listed) == 1 and (name := _set_name(listed[0])) in _MADE_SETS:
-        return _MADE_SETS[name]()
+    if len(listed) == 1 and _set_name(listed[0]) in _MADE_SETS:
+        return _MADE_SETS[_set_name(listed[0])]()
     if len(listed) == 1 and callable(listed[0]):
         return DrawnInstances(listed[0])
     instances: list[Instance] = []
     seen: set[str] = set()
     for source in listed:
+        name = _set_name(source)
         if isinstance(source, Instance):
             instances.append(source)
         elif callable(source):
             instances += DrawnInstances(source)
-        elif (name := _set_name(source)) in _MADE_SETS:
+        elif name in _MADE_SETS:
             instances += _MADE_SETS[name]()
         else:
             instances += _read_unseen(_files(source), seen, read_options)
     return instances
 
 
-def halve(instances: Sequence[Instance], seed: int = 0) -> Split:
+def halve(instances: Sequence[Instance], seed: int = 0) -> TrainAndTest:
     """Split into (train, test) at random, so that each type, and the whole, is halved to within one instance."""
     if len(instances) < 2:
         raise InputError("one instance cannot be halved for training and testing: give more, or --train and --test")
@@ -110,7 +113,9 @@ def halve(instances: Sequence[Instance], seed: int = 0) -> Split:
     groups = defaultdict(list)
     for index, kind in enumerate(_kinds(instances)):
         groups[kind or ""].append(index)
-    dealt = [index for kind in sorted(groups) for index in sorted(groups[kind], key=lambda _: rng.random())]
+    dealt = []
+    for kind in sorted(groups):
+        dealt += sorted(groups[kind], key=lambda _: rng.random())
     return _subset(instances, sorted(dealt[0::2])), _subset(instances, sorted(dealt[1::2]))
 
 
@@ -121,7 +126,7 @@ def split_instances(
     seed: int = 0,
     default: Sources = None,
     **read_options: object,
-) -> Split:
+) -> TrainAndTest:
     """The (train, test) sets that the options --instances, --train and --test ask for.
 
     `instances` is halved by `seed`. Of `train` and `test`, one that is not given is that half of the `default`
@@ -135,11 +140,13 @@ def split_instances(
         train = DrawnInstances(train, range(POOL_SIZE // 2))
     if train and test:
         return load_instances(train, **read_options), load_instances(test, **read_options)
-    halves = halve(load_instances(instances, **read_options) if instances else load_instances(default), seed)
-    return (
-        load_instances(train, **read_options) if train else halves[0],
-        load_instances(test, **read_options) if test else halves[1],
-    )
+    whole = load_instances(instances, **read_options) if instances else load_instances(default)
+    train_set, test_set = halve(whole, seed)
+    if train:
+        train_set = load_instances(train, **read_options)
+    if test:
+        test_set = load_instances(test, **read_options)
+    return train_set, test_set
 
 
 def describe_instances(instances: Sequence[Instance]) -> str:
@@ -147,13 +154,16 @@ def describe_instances(instances: Sequence[Instance]) -> str:
     total = len(instances)
     generated = total if isinstance(instances, GeneratedInstances) else sum(item.generated for item in instances)
     kinds = set(_kinds(instances))
-    phrase = f"{total:,} {'generated ' if generated == total > 0 else ''}instance{'' if total == 1 else 's'}"
+    noun = "instance" if total == 1 else "instances"
+    phrase = f"{total:,} generated {noun}" if generated == total > 0 else f"{total:,} {noun}"
     if kinds and None not in kinds:
         phrase += f" of {len(kinds)} types" if len(kinds) > 1 else f" of type {kinds.pop()}"
-    return phrase + (f" ({generated:,} generated)" if 0 < generated < total else "")
+    if 0 < generated < total:
+        phrase += f" ({generated:,} generated)"
+    return phrase
 
 
-def _listed(sources: Source | Iterable[Source]) -> list[Source]:
+def _listed(sources: InstanceSource | Iterable[InstanceSource]) -> list[InstanceSource]:
     listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str) else [sources]
     if not listed:
         raise InputError("no instances were given: the list is empty")
@@ -165,7 +175,7 @@ def _listed(sources: Source | Iterable[Source]) -> list[Source]:
     return listed
 
 
-def _set_name(source: Source) -> str | None:
+def _set_name(source: InstanceSource) -> str | None:
     """The set that a source names. A path of the same name wins if it is given as a `Path`, or the set is absent.
 
     A folder called jobs always wins: it is likely a workshop's own. "generated:jobs" is the set in any case.
@@ -173,11 +183,11 @@ def _set_name(source: Source) -> str | None:
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     if name is None or name not in (*_MADE_SETS, *SET_NAMES):
         return None
-    if os.path.exists(name) and not (
-        isinstance(source, str) and (name.startswith(GENERATED) or (name != JOBS and is_fetched(name)))
-    ):
+    if not os.path.exists(name):
+        return name
+    if not isinstance(source, str) or name == JOBS:
         return None
-    return name
+    return name if name in _MADE_SETS or is_fetched(name) else None
 
 
 def _files(source: StrPath) -> list[Path]:
@@ -199,7 +209,8 @@ def _folder_files(folder: Path) -> list[Path]:
     except OSError as error:
         raise InputError(f"{folder}: cannot read the folder: {error.strerror or error}") from None
     named = [path for path in entries if path.suffix.lower() in INSTANCE_SUFFIXES and not _is_companion(path)]
-    if files := [path for path in named if not path.is_dir()]:
+    files = [path for path in named if not path.is_dir()]
+    if files:
         return files
     inner = ", ".join([path.name for path in entries if path.is_dir()][:5])
     advice = f"; folders inside it are not searched, so name them: {inner}" if inner else ""
@@ -215,7 +226,8 @@ def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, A
     from ..formats.reading import read_instance
 
     for path in files:
-        if (identity := os.path.realpath(path)) not in seen:
+        identity = os.path.realpath(path)
+        if identity not in seen:
             seen.add(identity)
             yield read_instance(path, **read_options)
 

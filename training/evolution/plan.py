@@ -8,7 +8,7 @@ from typing import Any
 
 from ...agents.documents import Document, corruption_in, typed
 from ...envs.registry import definition_of
-from ...packing.datasets.sources import Sources, Split, describe_instances, split_instances
+from ...packing.datasets.sources import Sources, TrainAndTest, describe_instances, split_instances
 from ...packing.model.errors import InputError
 from ...packing.model.storage import StrPath
 from ..evaluation import Evaluator
@@ -99,7 +99,7 @@ def _observing(evaluator: Evaluator, features: str) -> Evaluator:
     return evaluator if evaluator.conditions.features.name == features else evaluator.observing(features)
 
 
-def _split(given: Mapping[str, Sources], settings: EvolutionSettings, options: Document) -> Split:
+def _split(given: Mapping[str, Sources], settings: EvolutionSettings, options: Document) -> TrainAndTest:
     for role, source in given.items():
         if not source:
             raise InputError(f"no instances were given: {role} is empty")

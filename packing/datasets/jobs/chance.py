@@ -28,7 +28,8 @@ class Chance:
 
     def size(self, low: float, high: float) -> float:
         """Log-uniform: low × (high / low)^u, with the power taken bit by bit of u, through square roots."""
-        bits, root = self.whole(0, (1 << _EXPONENT_BITS) - 1), high / low
+        bits = self.whole(0, (1 << _EXPONENT_BITS) - 1)
+        root = high / low
         for bit in reversed(range(_EXPONENT_BITS)):
             root = math.sqrt(root)
             if bits >> bit & 1:

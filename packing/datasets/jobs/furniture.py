@@ -44,11 +44,16 @@ def furniture_kit(chance: Chance) -> Kit:
 
 
 def _stool(chance: Chance, router: Router) -> list[Design]:
-    pen, radius, height, legs = router.pen, chance.between(150, 210), chance.between(400, 740), chance.pick(3, 4, 4)
+    pen = router.pen
+    radius = chance.between(150, 210)
+    height = chance.between(400, 740)
+    legs = chance.pick(3, 4, 4)
     seat = chance.pick(pen.circle(radius), pen.box(2 * radius, 2 * radius, chance.between(20, 110)))
     mortises = [router.mortise(60, *polar(0.55 * radius, 360 * share), 360 * share) for share in centres(legs)]
-    splay, width = chance.between(20, 90), chance.between(55, 80)
-    outer, inner = (height, 0), (height, 0.85 * radius)
+    splay = chance.between(20, 90)
+    width = chance.between(55, 80)
+    outer = (height, 0)
+    inner = (height, 0.85 * radius)
     leg = [(0, -splay, 8), outer, *router.tabs(outer, inner, 1, 60), inner, (height - width, inner[1])]
     leg += [(height - width, width, chance.between(10, 70)), (0, 0.6 * width - splay, 8)]
     designs = [Design("seat", 1, seat, mortises), Design("leg", legs, pen.outline(leg))]
@@ -58,9 +63,15 @@ def _stool(chance: Chance, router: Router) -> list[Design]:
 
 
 def _table(chance: Chance, router: Router) -> list[Design]:
-    pen, length, width = router.pen, chance.between(800, 2000), chance.between(500, 900)
-    height, leg, tabs = chance.pick(420, 720, 720), chance.between(60, 100), chance.whole(2, 4)
-    span, splay, bend = width - 120, chance.between(0, 60), chance.between(20, 160)
+    pen = router.pen
+    length = chance.between(800, 2000)
+    width = chance.between(500, 900)
+    height = chance.pick(420, 720, 720)
+    leg = chance.between(60, 100)
+    tabs = chance.whole(2, 4)
+    span = width - 120
+    splay = chance.between(0, 60)
+    bend = chance.between(20, 160)
     mortises = [
         router.mortise(60, side * (length / 2 - 90), (share - 0.5) * span, 90)
         for side in (-1, 1)
@@ -87,8 +98,11 @@ def _table(chance: Chance, router: Router) -> list[Design]:
 
 
 def _shelves(chance: Chance, router: Router) -> list[Design]:
-    pen, height, depth = router.pen, chance.between(700, 2000), chance.between(250, 480)
-    levels, top = max(2, int(height / chance.between(280, 420))), depth * chance.pick(1, 1, 0.7)
+    pen = router.pen
+    height = chance.between(700, 2000)
+    depth = chance.between(250, 480)
+    levels = max(2, int(height / chance.between(280, 420)))
+    top = depth * chance.pick(1, 1, 0.7)
     side = [(0, 0), (height, 0, 20), (height, top, chance.between(20, 120)), (0, depth)]
     side += [(0, depth - 60), (45, depth - 70, 35), (45, 70, 35), (0, 60)]
     pitch = (height - 160) / (levels - 1)
@@ -100,20 +114,29 @@ def _shelves(chance: Chance, router: Router) -> list[Design]:
     wedge = pen.outline([(0, 0, 5), (90, 0, 5), (90, 32, 10), (0, 18, 5)])
     designs = [Design("side", 2, pen.outline(side), holes), router.rail("shelf", levels, length, top, tabs=2)]
     designs.append(router.rail("back rail", 2, length, chance.between(70, 140)))
-    return designs + ([Design("wedge", 2 * levels, wedge)] if chance.happens(0.5) else [])
+    if chance.happens(0.5):
+        designs.append(Design("wedge", 2 * levels, wedge))
+    return designs
 
 
 def _bench(chance: Chance, router: Router) -> list[Design]:
     """Hollow sections that change along the seat, bent ribs for its back, and the spacers between them."""
-    pen, length, height = router.pen, chance.between(650, 1700), chance.between(380, 480)
-    wall, bend, dip = chance.between(45, 75), chance.between(110, 170), chance.between(0, 130)
-    sections, copies = chance.count(2, 10), chance.pick(1, 2)
+    pen = router.pen
+    length = chance.between(650, 1700)
+    height = chance.between(380, 480)
+    wall = chance.between(45, 75)
+    bend = chance.between(110, 170)
+    dip = chance.between(0, 130)
+    sections = chance.count(2, 10)
+    copies = chance.pick(1, 2)
     designs = []
     for number, share in enumerate(centres(sections), 1):
         reach = length * (1 - 0.25 * share)
         rings = []
         for inset in (0, wall):
-            low, high, near, far, radius = inset, height - inset, inset, reach - inset, bend - inset
+            low, high = inset, height - inset
+            near, far = inset, reach - inset
+            radius = bend - inset
             corners = [(near, low, radius), (far, low, radius), (far, high, radius)]
             corners += [(reach / 2, high - dip * (1 - share), reach / 5), (near, high, radius)]
             rings.append(pen.outline(corners))
@@ -130,17 +153,23 @@ def _bench(chance: Chance, router: Router) -> list[Design]:
 
 def _sculpture(chance: Chance, router: Router) -> list[Design]:
     """Slices of a rounded body that slot into a pair of combs, and branches."""
-    pen, size, slices = router.pen, chance.between(300, 750), chance.whole(7, 20)
-    slim, waist = chance.between(0.3, 0.45), chance.between(0.3, 0.7)
-    half, designs = router.thickness / 2, []
+    pen = router.pen
+    size = chance.between(300, 750)
+    slices = chance.whole(7, 20)
+    slim = chance.between(0.3, 0.45)
+    waist = chance.between(0.3, 0.7)
+    half = router.thickness / 2
+    designs = []
     for number, share in enumerate(centres(slices), 1):
         length = size * (1 - 0.7 * share) * chance.between(0.92, 1.08)
-        width, slot = length * slim + 20, 0.4 * length
+        width = length * slim + 20
+        slot = 0.4 * length
         egg = [(slot, half, -router.relief), (0, half), (0, 0.7 * width, CURVE), (waist * length, 1.1 * width, CURVE)]
         corners = symmetric([*egg, (length, width * chance.between(0.3, 0.7), CURVE)])
         designs.append(Design(f"slice {number}", 1, pen.outline(corners)))
     length = slices * router.thickness * chance.between(2.4, 3.2)
-    nose, neck = (length, 0.25 * size), (0, 0.25 * size)
+    nose = (length, 0.25 * size)
+    neck = (0, 0.25 * size)
     comb = [(0, -0.4 * size), (0.4 * length, -0.1 * size, CURVE), (length, -0.15 * size, 40), nose]
     designs.append(Design("comb", 2, pen.outline([*comb, *router.slots(nose, neck, slices, 0.2 * size), neck])))
     for number in range(1, chance.whole(1, 4)):
@@ -153,12 +182,17 @@ def _sculpture(chance: Chance, router: Router) -> list[Design]:
 
 def _vault(chance: Chance, router: Router) -> list[Design]:
     """The frame of a dome or a hull: notched arcs, drawn where they stand, and the stringers that cross them."""
-    pen, depth, copies = router.pen, chance.between(50, 150), chance.pick(2, 2, 4)
-    in_place, designs = chance.happens(0.5), []
+    pen = router.pen
+    depth = chance.between(50, 150)
+    copies = chance.pick(2, 2, 4)
+    in_place = chance.happens(0.5)
+    designs = []
     for number in range(1, chance.count(3, 12) + 1):
-        radius, notches = chance.between(600, 1500), chance.whole(2, 6)
+        radius = chance.between(600, 1500)
+        notches = chance.whole(2, 6)
         angle = min(chance.between(700, 1500) / radius * DEGREES_PER_RADIAN, 110)
-        start, gap = 90 - angle / 2, router.thickness / radius * DEGREES_PER_RADIAN / 2
+        start = 90 - angle / 2
+        gap = router.thickness / radius * DEGREES_PER_RADIAN / 2
         edge: list[Corner] = []
         bolts = []
         for share in centres(notches):
@@ -176,7 +210,9 @@ def _vault(chance: Chance, router: Router) -> list[Design]:
 
 def _knee(chance: Chance, router: Router, name: str, copies: int) -> Design:
     size = chance.between(130, 300)
-    corner, foot, head = (0, 0), (size, 0), (0, size)
+    corner = (0, 0)
+    foot = (size, 0)
+    head = (0, size)
     hollow = (*along(foot, head, 0.5, size * chance.between(0.05, 0.35)), CURVE)
     corners = [corner, *router.tabs(corner, foot, 1, size / 3), foot, (size, 30), hollow, (30, size), head]
     return Design(name, copies, router.pen.outline([*corners, *router.tabs(head, corner, 1, size / 3)]))

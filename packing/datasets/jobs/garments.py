@@ -9,10 +9,11 @@ from .kit import HALF_TURNS, NO_TURNS, Design, Kit, pick_gaps
 from .pen import CURVE, Corner, Pen, along, rectangle, symmetric
 
 ROLLS = [(math.inf, width) for width in (1120.0, 1400.0, 1500.0, 1600.0, 1800.0)]  # usual widths of cloth
-GIRTH_STEP, LENGTH_STEP = 0.05, 0.02  # from one size to the next: people differ more in girth than in height
+GIRTH_STEP = 0.05  # from one size to the next
+LENGTH_STEP = 0.02  # people differ less in height than in girth
 SMALLEST_SIZE = 34  # only names the sizes, which go up in twos
 
-Pattern = list[tuple[str, int, list[Corner]]]
+SewingPattern = list[tuple[str, int, list[Corner]]]
 """The name, copies and corners of each piece, in the smallest size."""
 
 
@@ -26,7 +27,7 @@ def garment_kit(chance: Chance) -> Kit:
         for name, copies, corners in pattern:
             graded = [(x * (1 + LENGTH_STEP * size), y * (1 + GIRTH_STEP * size), *reach) for x, y, *reach in corners]
             design = Design(f"{name} {SMALLEST_SIZE + 2 * size}", copies * garments, pen.outline(graded))
-            if handed and copies == 2 and {(x, -y, *reach) for x, y, *reach in corners} != set(corners):
+            if handed and copies == 2 and not _is_symmetric(corners):
                 design = design._replace(copies=garments)
                 designs.append(design.mirrored())
             designs.append(design)
@@ -34,13 +35,18 @@ def garment_kit(chance: Chance) -> Kit:
     return Kit(designs, ROLLS, rotations, pick_gaps(chance, 0.25, 2, 8)[0])
 
 
-def _shirt(chance: Chance) -> Pattern:
-    length, chest = chance.between(640, 820), chance.between(240, 310)
+def _is_symmetric(corners: list[Corner]) -> bool:
+    return {(x, -y, *reach) for x, y, *reach in corners} == set(corners)
+
+
+def _shirt(chance: Chance) -> SewingPattern:
+    length = chance.between(640, 820)
+    chest = chance.between(240, 310)
     body = _body(chance, length, chest)
     pattern = [("back", 1, symmetric(body(25))), ("front", 2, [(0, -30), *body(85), (length - 85, -30)])]
     pattern += [("sleeve", 2, _sleeve(chance, chance.pick(250, 560, 620), 0.75 * chest))]
     yoke = [(0, 0.85 * chest), (60, 0.88 * chest), (110, 75), (75, 60, CURVE), (75, 0)]
-    trims: Pattern = [
+    trims: SewingPattern = [
         ("yoke", 2, [(y, x, *reach) for x, y, *reach in symmetric(yoke)]),
         ("cuff", chance.pick(2, 4), [(0, 0), (250, 0), (250, 75, 25), (0, 75, 25)]),
         ("placket", 2, [(0, 0), (150, 0), (170, 22), (150, 44), (0, 44)]),
@@ -49,8 +55,9 @@ def _shirt(chance: Chance) -> Pattern:
     return pattern + _collar(chance, 1.6 * chest) + [trim for trim in trims if chance.happens(0.75)]
 
 
-def _top(chance: Chance) -> Pattern:
-    length, chest = chance.between(520, 780), chance.between(200, 300)
+def _top(chance: Chance) -> SewingPattern:
+    length = chance.between(520, 780)
+    chest = chance.between(200, 300)
     sleeved = chance.happens(0.7)
     body = _body(chance, length, chest, 0.82 if sleeved else 0.55)
     pattern = [("back", 1, symmetric(body(30))), ("front", 1, symmetric(body(chance.between(80, 170))))]
@@ -63,9 +70,12 @@ def _top(chance: Chance) -> Pattern:
     return [*pattern, ("binding", 1 if sleeved else 3, [*rectangle(1.9 * chest, 40)])]
 
 
-def _jacket(chance: Chance) -> Pattern:
-    length, chest = chance.between(650, 1050), chance.between(250, 320)
-    body, arm, lapel = _body(chance, length, chest), chance.between(580, 660), chance.between(50, 90)
+def _jacket(chance: Chance) -> SewingPattern:
+    length = chance.between(650, 1050)
+    chest = chance.between(250, 320)
+    body = _body(chance, length, chest)
+    arm = chance.between(580, 660)
+    lapel = chance.between(50, 90)
     front = [(0, -20, 70), *body(70)[:-1], (length - 110, -lapel), (0.5 * length, -20)]
     facing = [(0, -20, 70), (0, 70), (0.6 * length, 70, CURVE), (length - 20, 130), (length, 80), *front[-2:]]
     upper = [(0, 0), (0.5 * arm, -40, CURVE), (arm - 90, 0), (arm + 50, 170, CURVE), (arm - 160, 270)]
@@ -83,19 +93,25 @@ def _jacket(chance: Chance) -> Pattern:
     ]
 
 
-def _trousers(chance: Chance) -> Pattern:
+def _trousers(chance: Chance) -> SewingPattern:
     length = chance.pick(chance.between(450, 620), chance.between(920, 1100), chance.between(920, 1100))
-    hip, rise, darted = chance.between(115, 155), chance.between(230, 300), chance.happens(0.5)
+    hip = chance.between(115, 155)
+    rise = chance.between(230, 300)
+    darted = chance.happens(0.5)
     hem = hip * (chance.between(0.6, 1) if length > 700 else 1)
 
     def leg(extra: float, crotch: float, tilt: float) -> list[Corner]:
-        knee, side, centre = 0.6 * (length - rise), (length, 20 - hip - extra), (length + tilt, hip - 15 - tilt)
-        dart = [along(side, centre, 0.44), along(side, centre, 0.5, 90), along(side, centre, 0.56)]
+        knee = 0.6 * (length - rise)
+        side = (length, 20 - hip - extra)
+        centre = (length + tilt, hip - 15 - tilt)
+        dart = []
+        if darted and tilt:
+            dart = [along(side, centre, 0.44), along(side, centre, 0.5, 90), along(side, centre, 0.56)]
         outseam = [(0, -hem - extra), (knee, -hem - extra, CURVE), (length - 0.7 * rise, -hip - extra - 20, CURVE)]
         inseam = [(length - 0.95 * rise, hip, CURVE), (length - rise, hip + crotch), (knee, hem + extra, CURVE)]
-        return [*outseam, side, *(dart if darted and tilt else []), centre, *inseam, (0, hem + extra)]
+        return [*outseam, side, *dart, centre, *inseam, (0, hem + extra)]
 
-    trims: Pattern = [
+    trims: SewingPattern = [
         ("fly", 2, [(0, 0), (190, 0), (190, 55), (0, 55, 50)]),
         ("pocket", 2, _pocket(chance, 160)),
         ("pocket bag", 2, [(0, 0, 60), (270, 0), (270, 90), (190, 100, CURVE), (180, 170), (0, 170, 90)]),
@@ -107,8 +123,10 @@ def _trousers(chance: Chance) -> Pattern:
     return pattern + [trim for trim in trims if chance.happens(0.7)]
 
 
-def _dress(chance: Chance) -> Pattern:
-    chest, length, gores = chance.between(210, 270), chance.between(450, 950), chance.pick(2, 4, 6, 8)
+def _dress(chance: Chance) -> SewingPattern:
+    chest = chance.between(210, 270)
+    length = chance.between(450, 950)
+    gores = chance.pick(2, 4, 6, 8)
     waist = 1.7 * chest / gores
     hem = min(waist * chance.between(1.5, 3.2), 400)
     sweep = hem * (hem - waist) / length
@@ -120,8 +138,10 @@ def _dress(chance: Chance) -> Pattern:
     return pattern + [trim for trim in trims if chance.happens(0.5)]
 
 
-def _swimwear(chance: Chance) -> Pattern:
-    hip, rise, cup = chance.between(170, 230), chance.between(220, 290), chance.between(130, 180)
+def _swimwear(chance: Chance) -> SewingPattern:
+    hip = chance.between(170, 230)
+    rise = chance.between(220, 290)
+    cup = chance.between(130, 180)
 
     def brief(cover: float) -> list[Corner]:
         return [(0, 40), (0.35 * rise, 35, CURVE), (0.6 * rise, cover * hip, CURVE), (0.75 * rise, hip)]
@@ -132,7 +152,7 @@ def _swimwear(chance: Chance) -> Pattern:
         return symmetric([*brief(cover), (rise + 90, 0.72 * hip, CURVE), *strap, (top - neck, 0)])
 
     waist: list[Corner] = [(rise, hip - 12), (rise - 25, hip / 2, CURVE)]
-    pattern: Pattern = [
+    pattern: SewingPattern = [
         ("brief front", 1, symmetric([*brief(0.35), *waist])),
         ("brief back", 1, symmetric([*brief(0.8), *waist])),
         ("gusset", 1, symmetric([(0, 42), (70, 28, CURVE), (150, 55), (165, 25, CURVE)])),
@@ -140,13 +160,17 @@ def _swimwear(chance: Chance) -> Pattern:
         ("wing", 2, [(0, 0), (140, 15, CURVE), (270, -10), (250, 100), (150, 45, CURVE), (0, 35)]),
     ]
     suits = [("suit front", 1, suit(0.35, 150)), ("suit back", 1, suit(0.8, chance.between(200, 330)))]
-    return pattern + (suits if chance.happens(0.65) else [])
+    if chance.happens(0.65):
+        pattern += suits
+    return pattern
 
 
 def _body(chance: Chance, length: float, chest: float, shoulder: float = 0.85) -> Callable[[float], list[Corner]]:
     """Half a bodice from hem to neck, for any depth of neck, so that the seams of front and back agree."""
-    hem, waist = chest * chance.between(0.95, 1.12), chest * chance.between(0.8, 1)
-    tail, armpit = chance.pick(0, 0, 25, 60), length - chest * chance.between(0.8, 0.95)
+    hem = chest * chance.between(0.95, 1.12)
+    waist = chest * chance.between(0.8, 1)
+    tail = chance.pick(0, 0, 25, 60)
+    armpit = length - chest * chance.between(0.8, 0.95)
     side: list[Corner] = [(0, 0.6 * hem, CURVE), (tail, hem)] if tail else [(0, hem)]
     side += [(0.6 * armpit, waist, CURVE), (armpit, chest), (armpit + 15, (shoulder - 0.1) * chest, CURVE)]
     side += [(length - 45 * shoulder, shoulder * chest), (length, 0.32 * chest)]
@@ -154,13 +178,15 @@ def _body(chance: Chance, length: float, chest: float, shoulder: float = 0.85) -
 
 
 def _sleeve(chance: Chance, length: float, width: float) -> list[Corner]:
-    cap, cuff = chance.between(80, 150), width * (1 - length / chance.between(1300, 2000))
+    cap = chance.between(80, 150)
+    cuff = width * (1 - length / chance.between(1300, 2000))
     crown = [(length - 0.85 * cap, 0.65 * width, CURVE), (length, 0.35 * width, CURVE), (length, 0)]
     return symmetric([(0, cuff), (length - cap, width), *crown])
 
 
-def _collar(chance: Chance, neck: float) -> Pattern:
-    point, height = chance.between(10, 35), chance.between(60, 90)
+def _collar(chance: Chance, neck: float) -> SewingPattern:
+    point = chance.between(10, 35)
+    height = chance.between(60, 90)
     leaf = [(0, 0), (neck / 2, 25, CURVE), (neck, 0), (neck + point, height + 12), (neck / 2, height - 5, CURVE)]
     stand = [(0, 18), (neck / 2, -18, CURVE), (neck + 40, 18), (neck + 35, 55, 25), (neck / 2, 30, 150), (5, 55, 25)]
     return [("collar", 2, [*leaf, (-point, height + 12)]), ("collar stand", 2, stand)]

@@ -14,7 +14,7 @@ from ...model.piece import QUARTER_TURNS, Piece
 from .chance import Chance
 from .furniture import furniture_kit
 from .garments import garment_kit
-from .kit import Design, Kit, Size
+from .kit import Design, Kit, SheetSize
 from .laser import laser_kit
 from .metal import metal_kit
 from .pen import Ring
@@ -30,7 +30,8 @@ FAMILIES: dict[str, Callable[[Chance], Kit]] = {
 JOB_KINDS = tuple(FAMILIES)
 
 LEAST_PARTS = 10  # fewer leave little to choose
-USUAL_PARTS, BATCH_PARTS = 190, 700  # the most in a usual job, which keeps learning cheap, and in a large batch
+USUAL_PARTS = 190  # the most in a usual job, which keeps learning cheap
+BATCH_PARTS = 700  # the most in a large batch
 BATCH_SHARE = 0.15  # of jobs that may be a large batch
 SCATTERED_SHARE = 0.3  # of jobs whose parts are drawn facing any side, as in a user's file; cloth has a grain
 LEAST_PER_SHEET = 3  # with fewer parts to a sheet, every method gives the same layout
@@ -50,7 +51,9 @@ def generate_job(seed: int, kind: str | None = None) -> Instance:
     scattered = kind != "garment" and chance.happens(SCATTERED_SHARE)
     while True:  # a kit is drawn again if no sheet suits it
         kit = FAMILIES[kind](chance)
-        designs = [design.turned(chance.pick(*QUARTER_TURNS)) for design in kit.designs] if scattered else kit.designs
+        designs = kit.designs
+        if scattered:
+            designs = [design.turned(chance.pick(*QUARTER_TURNS)) for design in designs]
         shapes = [_Shape.of(design) for design in designs]
         order = _order(chance, kit, shapes, most_parts)
         if order and all(shape.polygon.is_valid for shape in shapes):
@@ -92,7 +95,8 @@ class GeneratedJobs(Sequence[Instance]):
     def __getitem__(self, index: int | slice) -> "Instance | GeneratedJobs":
         if isinstance(index, slice):
             return self.from_keys(self.keys[index])
-        kind, seed = key = self.keys[index]
+        key = self.keys[index]
+        kind, seed = key
         if key not in self._made:
             self._made.setdefault(key, generate_job(seed, kind))  # of two racing threads, the first wins
         return self._made[key]
@@ -133,17 +137,23 @@ def _on_grid(ring: Ring) -> np.ndarray:
     return points[(abs(points - previous) > 1).any(axis=1)]
 
 
-def _order(chance: Chance, kit: Kit, shapes: list[_Shape], most_parts: int) -> tuple[Size, int] | None:
+def _order(chance: Chance, kit: Kit, shapes: list[_Shape], most_parts: int) -> tuple[SheetSize, int] | None:
     """A sheet that every part fits as drawn, and a number of batches that keeps the job within its limits."""
     parts = sum(design.copies for design in kit.designs)
     bulk = math.fsum(design.copies * shape.bulk for design, shape in zip(kit.designs, shapes, strict=True))
-    longest, widest = max(shape.length for shape in shapes), max(shape.width for shape in shapes)
+    longest = max(shape.length for shape in shapes)
+    widest = max(shape.width for shape in shapes)
     border = 2 * kit.margin + kit.spacing
     least_parts = kit.most_parts // 2 if kit.most_parts else LEAST_PARTS
     for length, width in chance.shuffled(kit.sheets):
         if longest + border > length or widest + border > width:
             continue
-        (least, most), area = (ROLL_WIDTHS, width * width) if length == math.inf else (SHEETS, length * width)
+        if length == math.inf:
+            least, most = ROLL_WIDTHS
+            area = width * width
+        else:
+            least, most = SHEETS
+            area = length * width
         fewest = math.ceil(max(least * area / bulk, least_parts / parts))
         greatest = min(int(most * area / bulk), (kit.most_parts or most_parts) // parts)
         if fewest <= greatest and parts * area >= LEAST_PER_SHEET * bulk:

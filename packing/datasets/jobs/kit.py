@@ -7,7 +7,7 @@ from ...model.piece import FREE, QUARTER_TURNS
 from .chance import Chance
 from .pen import Pen, Ring, turned
 
-Size = tuple[float, float]
+SheetSize = tuple[float, float]
 NO_TURNS = (0.0,)
 HALF_TURNS = (0.0, 180.0)
 FIXED_SIDES_SHARE = 0.2  # of drawings from programs that give the smallest arc as many chords as the largest
@@ -35,7 +35,7 @@ class Kit(NamedTuple):
     """A job is some batches of `designs` on one of `sheets`. `most_parts` replaces the usual limit on its size."""
 
     designs: Sequence[Design]
-    sheets: Sequence[Size]
+    sheets: Sequence[SheetSize]
     rotations: tuple[float, ...]
     spacing: float = 0.0
     margin: float = 0.0
@@ -44,7 +44,9 @@ class Kit(NamedTuple):
 
 def pick_pen(chance: Chance, finest: float, coarsest: float) -> Pen:
     tolerance = chance.size(finest, coarsest)
-    return Pen(tolerance, chance.pick(36, 72, 144)) if chance.happens(FIXED_SIDES_SHARE) else Pen(tolerance)
+    if chance.happens(FIXED_SIDES_SHARE):
+        return Pen(tolerance, least_sides=chance.pick(36, 72, 144))
+    return Pen(tolerance)
 
 
 def pick_rotations(chance: Chance, none: int, half: int, quarter: int, free: int) -> tuple[float, ...]:

@@ -6,7 +6,8 @@ from .metal import gear, hook, lever, link
 from .pen import CURVE, Corner, Pen, Ring, centres, distance, joint, moved, rectangle, turned
 
 BEDS = ((300.0, 200.0), (400.0, 300.0), (500.0, 300.0), (600.0, 400.0), (900.0, 600.0), (1200.0, 900.0))  # usual
-KEY_PITCH, KEY_HOLE = 19.0, 14.0  # of a keyboard's switches
+KEY_PITCH = 19.0  # of a keyboard's switches
+KEY_HOLE = 14.0  # the square cut-out of one
 
 _STROKES: dict[str, list[Corner]] = {
     "C": [(0.7, 0.9), (0.4, 1.05, CURVE), (0, 0.9, CURVE), (0, 0.1, CURVE), (0.4, -0.05, CURVE), (0.7, 0.1)],
@@ -23,18 +24,22 @@ _STROKES: dict[str, list[Corner]] = {
 
 
 def laser_kit(chance: Chance) -> Kit:
-    pen, thickness = pick_pen(chance, 0.01, 0.15), chance.pick(3, 3, 4, 6)
+    pen = pick_pen(chance, 0.01, 0.15)
+    thickness = chance.pick(3, 3, 4, 6)
     product = chance.pick(_box, _box, _box, _box, _box, _case, _case, _mechanism, _sign)
+    count = chance.count(1, 4) if product is _box else 1
     designs = []
-    for number in range(1, (chance.count(1, 4) if product is _box else 1) + 1):
+    for number in range(1, count + 1):
         designs += [design._replace(name=f"{design.name} {number}") for design in product(chance, pen, thickness)]
     return Kit(designs, BEDS, pick_rotations(chance, 1, 2, 5, 2), *pick_gaps(chance, 0.7, 0.5, 4))
 
 
 def _box(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
     length = thickness * chance.size(22, 95)
-    width, height = (max(length * chance.between(*limits), 12 * thickness) for limits in ((0.45, 1), (0.2, 0.7)))
-    finger, closed = thickness * chance.between(1.8, 4), chance.happens(0.5)
+    width = max(length * chance.between(0.45, 1), 12 * thickness)
+    height = max(length * chance.between(0.2, 0.7), 12 * thickness)
+    finger = thickness * chance.between(1.8, 4)
+    closed = chance.happens(0.5)
     relief = chance.pick(0, 0, 0, thickness / 10)  # eases the inner corners, where acrylic would crack
 
     def panel(across: float, up: float, *edges: int) -> Ring:
@@ -43,10 +48,13 @@ def _box(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
         corners: list[Corner] = []
         for start, end, edge in zip(ends, ends[1:] + ends[:1], edges, strict=True):
             count = max(1, int(distance(start, end) / (2 * finger + 2 * thickness)))
-            corners += [start, *(joint(start, end, count, finger, edge * thickness, relief) if edge else [])]
+            corners.append(start)
+            if edge:
+                corners += joint(start, end, count, finger, edge * thickness, relief)
         return pen.outline(corners)
 
-    dividers, top = chance.pick(0, 0, 1, 2, 4), -1 if closed else 0
+    dividers = chance.pick(0, 0, 1, 2, 4)
+    top = -1 if closed else 0
     slots = [pen.box(thickness, height / 6, 0, x * length, y * height) for x in centres(dividers) for y in (0.3, 0.7)]
     handle = [pen.box(0.4 * width, height / 5, height / 10, width / 2, 0.68 * height)] if chance.happens(0.4) else []
     designs = [
@@ -68,13 +76,20 @@ def _box(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
 
 def _case(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
     """The layers of a keyboard: a plate full of switch holes, hollow spacers, a bottom and feet."""
-    columns, rows, wall = chance.whole(5, 14), chance.whole(3, 5), chance.between(7, 12)
+    columns = chance.whole(5, 14)
+    rows = chance.whole(3, 5)
+    wall = chance.between(7, 12)
     length, width = columns * KEY_PITCH, rows * KEY_PITCH + 8
-    thumb, reach = chance.pick(0, chance.between(20, 45)), chance.between(2, 8)
+    thumb = chance.pick(0, chance.between(20, 45))
+    reach = chance.between(2, 8)
 
     def edge(out: float) -> Ring:
-        bottom = [(0.55 * length, -out), (length, -thumb - 1.5 * out), (length + 25 + 1.4 * out, -thumb / 2)]
-        corners = [(-out, -out), *(bottom if thumb else []), (length + out, 15 if thumb else -out)]
+        corners = [(-out, -out)]
+        if thumb:
+            corners += [(0.55 * length, -out), (length, -thumb - 1.5 * out), (length + 25 + 1.4 * out, -thumb / 2)]
+            corners.append((length + out, 15))
+        else:
+            corners.append((length + out, -out))
         corners += [(length + out, width + out), (-out, width + out)]
         return pen.outline([(*corner, reach) for corner in corners])
 
@@ -93,7 +108,8 @@ def _case(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
         Design("spacer", chance.whole(1, 3), edge(wall), [edge(0), *screws]),
         Design("bottom", 1, edge(wall), screws),
     ]
-    designs += [design.mirrored() for design in designs] if thumb else []
+    if thumb:
+        designs += [design.mirrored() for design in designs]
     return [*designs, Design("foot", chance.pick(2, 4), pen.circle(3 * thickness), [pen.circle(1.3)])]
 
 
@@ -105,7 +121,8 @@ def _mechanism(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
     holes += [pen.box(size / 12, thickness, 0, x * size, y * size) for x in (0.2, 0.45, 0.7) for y in (-0.17, 0.17)]
     designs = [Design("chassis", 2, pen.outline([(*corner, size / 6) for corner in corners]), holes)]
     for letter in "abcdefghijklmnopqrstuvwx"[: chance.whole(8, 24)]:
-        length, copies = size * chance.size(0.2, 0.9), chance.pick(1, 1, 2)
+        length = size * chance.size(0.2, 0.9)
+        copies = chance.pick(1, 1, 2)
         if chance.happens(0.25):
             teeth = gear(pen, length / 3, max(9, int(length / 4)))
             designs.append(Design(f"gear {letter}", copies, teeth, [pen.circle(length / 30)]))
@@ -121,7 +138,8 @@ def _mechanism(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
 
 def _sign(chance: Chance, pen: Pen, thickness: float) -> list[Design]:
     """Lines of cut-out letters, each line of its own height."""
-    weight, slant = chance.between(0.12, 0.22), chance.pick(0, 0, 0.2)
+    weight = chance.between(0.12, 0.22)
+    slant = chance.pick(0, 0, 0.2)
     designs = []
     for line in "abc"[: chance.whole(1, 3)]:
         height = thickness * chance.size(14, 50)

@@ -15,8 +15,12 @@ Drawn = tuple[Ring, list[Ring]]
 
 def metal_kit(chance: Chance) -> Kit:
     """A production run of one to three shapes, a mixed order, or a day's one-off parts."""
-    pen, drilled = pick_pen(chance, 0.01, 0.8), chance.happens(0.65)
-    run, mixed, one_offs = (1, 3, 2, 0.5), (4, 30, 8, 0.18), (25, 140, 1, 0.12)
+    pen = pick_pen(chance, 0.01, 0.8)
+    drilled = chance.happens(0.65)
+    # The least and most shapes, the most copies of one, and the smallest as a share of the largest.
+    run = (1, 3, 2, 0.5)
+    mixed = (4, 30, 8, 0.18)
+    one_offs = (25, 140, 1, 0.12)
     least_shapes, most_shapes, most_copies, smallest = chance.pick(*[run] * 3, *[mixed] * 4, one_offs)
     largest = chance.size(220, 1100)
     designs = []
@@ -25,14 +29,17 @@ def metal_kit(chance: Chance) -> Kit:
         outline, holes = shape(chance, pen, largest * chance.size(smallest, 1))
         name = f"{shape.__name__.strip('_').replace('_', ' ')} {number}"
         copies = chance.count(1, most_copies)
-        designs.append(Design(name, copies, outline, holes if drilled or shape in (_flange, _frame) else []))
+        if not drilled and shape not in (_flange, _frame):
+            holes = []
+        designs.append(Design(name, copies, outline, holes))
     stock = COILS if chance.happens(0.25) else PLATES
     return Kit(designs, stock, pick_rotations(chance, 1, 1, 5, 3), *pick_gaps(chance, 0.6, 2, 12))
 
 
 def gear(pen: Pen, radius: float, teeth: int) -> Ring:
     """`radius` is that of the tips."""
-    pitch, root = 360 / teeth, radius * (1 - 4.2 / (teeth + 2))
+    pitch = 360 / teeth
+    root = radius * (1 - 4.2 / (teeth + 2))
     flank = ((root, 0), (radius, 0.27), (radius, 0.5), (root, 0.77))
     reach = (radius - root) / 5
     return pen.outline([(*polar(at, (tooth + share) * pitch), reach) for tooth in range(teeth) for at, share in flank])
@@ -41,21 +48,25 @@ def gear(pen: Pen, radius: float, teeth: int) -> Ring:
 def link(chance: Chance, pen: Pen, size: float) -> Drawn:
     """A bar with an eye at each end, which may have a waist."""
     big = size * chance.between(0.07, 0.17)
-    small, waist = big * chance.pick(1, 0.6), chance.pick(1, 0.3)
+    small = big * chance.pick(1, 0.6)
+    waist = chance.pick(1, 0.3)
     half = [(0, big, big), (2 * big, big, big / 2), (size / 2, waist * small, size / 5)]
     half += [(size - 2 * small, small, small / 2), (size, small, small)]
     return pen.outline(symmetric(half)), [pen.circle(0.45 * big, big), pen.circle(0.45 * small, size - small)]
 
 
 def hook(chance: Chance, pen: Pen, size: float) -> Drawn:
-    width, throat = size * chance.between(0.08, 0.15), size * chance.between(0.3, 0.5)
+    width = size * chance.between(0.08, 0.15)
+    throat = size * chance.between(0.3, 0.5)
     path = [(0, 0), (size, 0, throat / 2), (size, throat, throat / 2), (size * chance.between(0.45, 0.7), throat)]
     return pen.stroke(path, width, 0.6 * width), [pen.circle(width / 5, x * width) for x in (0.6, 1.8)]
 
 
 def lever(chance: Chance, pen: Pen, size: float) -> Drawn:
     """A bell crank: two arms at an obtuse angle."""
-    half, rise, knee = size * chance.between(0.05, 0.09), size * chance.between(0.15, 0.4), chance.between(0.3, 0.6)
+    half = size * chance.between(0.05, 0.09)
+    rise = size * chance.between(0.15, 0.4)
+    knee = chance.between(0.3, 0.6)
     corners = [(0, -half, half), (knee * size, -2 * half, 3 * half), (size, rise - half, half)]
     corners += [(size - half, rise + half, half), (knee * size - half, 1.5 * half, 3 * half), (0, half, half)]
     return pen.outline(corners), [pen.circle(0.4 * half, 1.2 * half), pen.circle(0.6 * half, knee * size - half / 2)]
@@ -64,7 +75,8 @@ def lever(chance: Chance, pen: Pen, size: float) -> Drawn:
 def _angle_bracket(chance: Chance, pen: Pen, size: float) -> Drawn:
     height = size * chance.between(0.45, 1)
     arm = height * chance.between(0.1, 0.42)
-    reach, inner = arm * chance.pick(0, 0.15, 0.5), arm * chance.pick(0, 0.3, 0.8)
+    reach = arm * chance.pick(0, 0.15, 0.5)
+    inner = arm * chance.pick(0, 0.3, 0.8)
     corners = [(0, 0, reach), (size, 0, reach), (size, arm, reach), (arm, arm, inner), (arm, height, reach)]
     places = ((arm / 2, arm / 2), (size - arm / 2, arm / 2), (size / 2, arm / 2), (arm / 2, height - arm / 2))
     return pen.outline([*corners, (0, height, reach)]), [pen.circle(_bolt(arm), *place) for place in places]
@@ -72,8 +84,10 @@ def _angle_bracket(chance: Chance, pen: Pen, size: float) -> Drawn:
 
 def _channel(chance: Chance, pen: Pen, size: float) -> Drawn:
     """A U, an E or a comb."""
-    height, bays = size * chance.between(0.25, 0.7), chance.pick(1, 1, 2, 3)
-    web, reach = height * chance.between(0.25, 0.45), size * chance.pick(0, 0.015)
+    height = size * chance.between(0.25, 0.7)
+    bays = chance.pick(1, 1, 2, 3)
+    web = height * chance.between(0.25, 0.45)
+    reach = size * chance.pick(0, 0.015)
     first, second, third, fourth = rectangle(size, height)
     notches = joint(third, fourth, bays, size / bays * chance.between(0.5, 0.75), web - height)
     corners = [(x, y, reach) for x, y, *_ in (first, second, third, *notches, fourth)]
@@ -82,10 +96,14 @@ def _channel(chance: Chance, pen: Pen, size: float) -> Drawn:
 
 def _tee(chance: Chance, pen: Pen, size: float) -> Drawn:
     """A T or a cross."""
-    stem, bar, span = (size * chance.between(*limits) for limits in ((0.1, 0.2), (0.2, 0.4), (0.3, 0.5)))
-    at, reach = chance.pick(0, (size - bar) / 2), size * chance.pick(0, 0.03)
+    stem = size * chance.between(0.1, 0.2)
+    bar = size * chance.between(0.2, 0.4)
+    span = size * chance.between(0.3, 0.5)
+    at = chance.pick(0, (size - bar) / 2)
+    reach = size * chance.pick(0, 0.03)
     half = [(at, span), (at + bar, span), (at + bar, stem), (size, stem)]
-    half = [(0, stem), (at, stem), *half] if at else half
+    if at:
+        half = [(0, stem), (at, stem), *half]
     places = ((at + bar / 2, span - bar / 2), (at + bar / 2, bar / 2 - span), (size - stem, 0))
     outline = pen.outline(symmetric([(*corner, reach) for corner in half]))
     return outline, [pen.circle(_bolt(bar / 2), *place) for place in places]
@@ -93,7 +111,8 @@ def _tee(chance: Chance, pen: Pen, size: float) -> Drawn:
 
 def _gusset(chance: Chance, pen: Pen, size: float) -> Drawn:
     height = size * chance.between(0.5, 1)
-    toe, snipe = height * chance.between(0.08, 0.25), height * chance.between(0.04, 0.12)
+    toe = height * chance.between(0.08, 0.25)
+    snipe = height * chance.between(0.04, 0.12)
     hollow = [(0.4 * size, 0.4 * height, CURVE)] if chance.happens(0.3) else []
     corners = [(snipe, 0), (size, 0), (size, toe), *hollow, (toe, height), (0, height), (0, snipe)]
     holes = [pen.circle(_bolt(height / 6), x * size, y * height) for x, y in ((0.65, 0.1), (0.1, 0.65))]
@@ -127,7 +146,8 @@ def _ring_segment(chance: Chance, pen: Pen, size: float) -> Drawn:
 
 def _saddle(chance: Chance, pen: Pen, size: float) -> Drawn:
     """The cradle of a pipe."""
-    radius, base = size * chance.between(0.3, 0.46), size * chance.between(0.12, 0.3)
+    radius = size * chance.between(0.3, 0.46)
+    base = size * chance.between(0.12, 0.3)
     foot = size / 2 * chance.pick(1, 0.75)
     outline = [(-size / 2, 0), (-foot, -radius - base), (foot, -radius - base), (size / 2, 0)]
     holes = [pen.circle(_bolt(base), side * 0.6 * foot, -radius - base / 2) for side in (-1, 1)]
@@ -145,7 +165,8 @@ def _cover(chance: Chance, pen: Pen, size: float) -> Drawn:
     fold = width * chance.between(0.08, 0.2)
     half = [(0, width / 2 - fold), (fold, width / 2 - fold), (fold, width / 2)]
     corners: list[Corner] = [*half, *((size - x, y) for x, y in reversed(half))]
-    count, inside = chance.pick(1, 2, 3, 8, 14), size - 3 * fold
+    count = chance.pick(1, 2, 3, 8, 14)
+    inside = size - 3 * fold
     opening = min(0.7 * inside / count, width - 3 * fold)
     height = opening if count <= 3 else (width - 3 * fold) / 2
     holes = [pen.box(opening, height, opening / 2, 1.5 * fold + share * inside) for share in centres(count)]
@@ -164,7 +185,8 @@ def _frame(chance: Chance, pen: Pen, size: float) -> Drawn:
 
 def _base_plate(chance: Chance, pen: Pen, size: float) -> Drawn:
     width = size * chance.between(0.25, 1)
-    edge, stretch = width / 6, chance.pick(1, 2)
+    edge = width / 6
+    stretch = chance.pick(1, 2)
     bolt = _bolt(edge)
     places = [(x * (size / 2 - edge), y * (width / 2 - edge)) for x in (-1, 1) for y in (-1, 1)]
     slots = [pen.box(2 * bolt * stretch, 2 * bolt, bolt, *place) for place in places]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-Point = tuple[float, float]
-Ring = list[Point]
+Vertex = tuple[float, float]
+Ring = list[Vertex]
 Corner = tuple[float, ...]
 """(x, y) is sharp. (x, y, reach) is rounded from `reach` before it to `reach` after; a negative reach is a dog-bone."""
 
@@ -17,7 +17,7 @@ _TAYLOR_TERMS = 14  # exact to 1e-15 within half a turn
 
 
 @lru_cache(maxsize=1 << 14)
-def direction(degrees: float) -> Point:
+def direction(degrees: float) -> Vertex:
     """The cosine and sine, by their series: the last digit of `math.cos` differs between C libraries."""
     angle = ((degrees + 180) % 360 - 180) * math.pi / 180
     cos = sin = 1.0
@@ -27,7 +27,7 @@ def direction(degrees: float) -> Point:
     return cos, sin * angle
 
 
-def polar(radius: float, degrees: float) -> Point:
+def polar(radius: float, degrees: float) -> Vertex:
     cos, sin = direction(degrees)
     return radius * cos, radius * sin
 
@@ -37,10 +37,10 @@ def distance(start: Corner, end: Corner) -> float:
     return math.sqrt(across * across + up * up)
 
 
-def along(start: Corner, end: Corner, share: float, left: float = 0.0) -> Point:
+def along(start: Corner, end: Corner, share: float, left: float = 0.0) -> Vertex:
     """The point at this share of the way, moved `left` mm to the side."""
     across, up = end[0] - start[0], end[1] - start[1]
-    aside = left and left / distance(start, end)
+    aside = left / distance(start, end) if left else 0.0
     return start[0] + share * across - aside * up, start[1] + share * up + aside * across
 
 
@@ -75,9 +75,10 @@ def joint(start: Corner, end: Corner, count: int, width: float, depth: float, re
     half = width / distance(start, end) / 2
     foot, tip = (-relief, 0.0) if depth > 0 else (0.0, -relief)
     steps = ((-half, 0.0, foot), (-half, -depth, tip), (half, -depth, tip), (half, 0.0, foot))
-    return [
-        (*along(start, end, centre + offset, left), reach) for centre in centres(count) for offset, left, reach in steps
-    ]
+    corners: list[Corner] = []
+    for centre in centres(count):
+        corners += [(*along(start, end, centre + offset, left), reach) for offset, left, reach in steps]
+    return corners
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,15 @@ class Pen:
     def outline(self, corners: Sequence[Corner]) -> Ring:
         ring: Ring = []
         for index, corner in enumerate(corners):
-            if not (reach := _reach(corner)):
+            reach = _reach(corner)
+            if not reach:
                 ring.append((corner[0], corner[1]))
                 continue
             start, end = _leave(corner, corners[index - 1]), _leave(corner, corners[(index + 1) % len(corners)])
-            ring += (self._round if reach > 0 else self._dog_bone)(start, (corner[0], corner[1]), end)
+            if reach > 0:
+                ring += self._round(start, (corner[0], corner[1]), end)
+            else:
+                ring += self._dog_bone(start, (corner[0], corner[1]), end)
         return ring
 
     def arc(self, radius: float, start: float, end: float) -> Ring:
@@ -134,7 +139,7 @@ class Pen:
             left.append((point[0] + half * x, point[1] + half * y))
         return right + left[::-1]
 
-    def _round(self, start: Point, corner: Point, end: Point) -> Ring:
+    def _round(self, start: Vertex, corner: Vertex, end: Vertex) -> Ring:
         """A rational quadratic Bézier curve, which is an arc of a circle where both legs are equal."""
         weight = distance(start, end) / (distance(start, corner) + distance(corner, end))
         bulge = distance(along(start, end, 0.5), corner) * weight / (1 + weight)
@@ -142,41 +147,46 @@ class Pen:
         points = []
         for step in range(steps + 1):
             share = step / steps
-            first, middle, last = (1 - share) * (1 - share), 2 * weight * share * (1 - share), share * share
+            first = (1 - share) * (1 - share)
+            middle = 2 * weight * share * (1 - share)
+            last = share * share
             total = first + middle + last
             x = first * start[0] + middle * corner[0] + last * end[0]
             y = first * start[1] + middle * corner[1] + last * end[1]
             points.append((x / total, y / total))
         return points
 
-    def _dog_bone(self, start: Point, corner: Point, end: Point) -> Ring:
+    def _dog_bone(self, start: Vertex, corner: Vertex, end: Vertex) -> Ring:
         """The half circle through a square inner corner that a round cutter leaves when it clears it."""
-        x, y = centre = along(start, end, 0.5)
-        radius = distance(centre, corner)
-        return [
-            (
-                x + ((start[0] - x) * first + (corner[0] - x) * second) / radius,
-                y + ((start[1] - y) * first + (corner[1] - y) * second) / radius,
-            )
-            for first, second in self.arc(radius, 0, 180)
-        ]
+        x, y = along(start, end, 0.5)
+        radius = distance((x, y), corner)
+        points = []
+        for to_start, to_corner in self.arc(radius, 0, 180):
+            across = ((start[0] - x) * to_start + (corner[0] - x) * to_corner) / radius
+            up = ((start[1] - y) * to_start + (corner[1] - y) * to_corner) / radius
+            points.append((x + across, y + up))
+        return points
 
 
 def _reach(corner: Corner) -> float:
     return corner[2] if len(corner) > 2 else 0.0
 
 
-def _leave(corner: Corner, neighbour: Corner) -> Point:
+def _leave(corner: Corner, neighbour: Corner) -> Vertex:
     """Where the corner's curve meets the edge. Two corners that want more than the edge share it in proportion."""
-    own, other = abs(_reach(corner)), abs(_reach(neighbour))
+    own = abs(_reach(corner))
+    other = abs(_reach(neighbour))
     return along(corner, neighbour, own / max(distance(corner, neighbour), own + other))
 
 
-def _mitre(points: Ring) -> Point:
+def _left_normal(start: Vertex, end: Vertex) -> Vertex:
+    length = distance(start, end)
+    return (start[1] - end[1]) / length, (end[0] - start[0]) / length
+
+
+def _mitre(points: Ring) -> Vertex:
     """The offset that moves both edges of a path of three points, or the one edge of two, 1 mm to the left."""
-    (x, y), (next_x, next_y) = (
-        ((start[1] - end[1]) / distance(start, end), (end[0] - start[0]) / distance(start, end))
-        for start, end in (points[:2], points[-2:])
-    )
+    x, y = _left_normal(points[0], points[1])
+    next_x, next_y = _left_normal(points[-2], points[-1])
     scale = 1 + x * next_x + y * next_y
     return (x + next_x) / scale, (y + next_y) / scale

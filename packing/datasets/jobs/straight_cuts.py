@@ -15,12 +15,15 @@ def cut_list_kit(chance: Chance) -> Kit:
 
 def _cabinets(chance: Chance) -> Kit:
     """Units of one depth and a few heights, so that many panels share a side. Some stand under a sloping roof."""
-    depth, board = chance.pick(300, 400, 560, 600), chance.pick(16, 18, 19)
+    depth = chance.pick(300, 400, 560, 600)
+    board = chance.pick(16, 18, 19)
     heights = [chance.pick(360, 600, 720, 900, 1400, 2000) for _ in range(2)]
     designs = []
     for unit in range(1, chance.count(1, 8) + 1):
-        height, width = chance.pick(*heights), 50 * chance.whole(6, 20)
-        inside, drawers = width - 2 * board, chance.pick(0, 0, 2, 3, 4)
+        height = chance.pick(*heights)
+        width = 50 * chance.whole(6, 20)
+        inside = width - 2 * board
+        drawers = chance.pick(0, 0, 2, 3, 4)
         side = rectangle(height, depth)
         if chance.happens(0.2):
             side[2] = (round(height * chance.between(0.55, 0.85)), depth)
@@ -38,7 +41,8 @@ def _cabinets(chance: Chance) -> Kit:
 
 
 def _facets(chance: Chance) -> Kit:
-    largest, designs = chance.size(500, 1800), []
+    largest = chance.size(500, 1800)
+    designs = []
     for number in range(1, chance.count(8, 60) + 1):
         length = largest * chance.size(0.15, 1)
         width = min(length, largest * chance.size(0.06, 0.35))
@@ -58,8 +62,10 @@ def _stiffeners(chance: Chance) -> Kit:
     designs = []
     for number in range(1, chance.count(3, 36) + 1):
         length = 5 * chance.count(24, 130)
-        width, snipe = 5 * round(length * chance.between(0.1, 0.2)), chance.pick(15, 20)
-        toe, stem = width * chance.between(0.1, 0.4), width * chance.between(0.25, 0.35)
+        width = 5 * round(length * chance.between(0.1, 0.2))
+        snipe = chance.pick(15, 20)
+        toe = width * chance.between(0.1, 0.4)
+        stem = width * chance.between(0.25, 0.35)
         sniped: Ring = [(0, 0), (length - snipe, 0), (length, snipe), (length, width)]
         tee: Ring = [(0, stem), (length / 2, stem), (length / 2, 0), (length, 0), (length, width), (length / 2, width)]
         outline: Ring = chance.pick(

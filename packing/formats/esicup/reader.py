@@ -49,7 +49,8 @@ def read_esicup(path: Path, encoding: str | None = None) -> PartFile:
 
     stock = []
     for board in root.iterfind("{*}problem/{*}boards/{*}piece"):
-        name, quantity = board.get("id", ""), whole_number(board.get("quantity", 1), "the quantity of a board")
+        name = board.get("id", "")
+        quantity = whole_number(board.get("quantity", 1), "the quantity of a board")
         stock.append(Sheet(shape(board, name), name, quantity=quantity))
     if len(stock) == 1 and stock[0].quantity == 1 and stock[0].is_rectangle:
         stock = [Sheet((math.inf, stock[0].size[1]))]
@@ -66,16 +67,22 @@ def _shape(piece: Element, name: str, polygons: dict[str | None, Element]) -> sh
             raise InputError(f"piece {name!r} uses the polygon {key!r}, which the file does not define")
         offset = [_number(component, axis, name, "0") for axis in ("xOffset", "yOffset")]
         shape = shapely.affinity.translate(polygon_of(name, _vertices(polygons[key], name)), *offset)
-        (holes if _number(component, "type", name, "0") < 0 else solid).append(shape)
+        if _number(component, "type", name, "0") < 0:
+            holes.append(shape)
+        else:
+            solid.append(shape)
     if not solid:
         raise InputError(f"piece {name!r} has no outline")
     whole = solid[0] if len(solid) == 1 else shapely.union_all(solid)
-    return Piece(whole.difference(shapely.union_all(holes)) if holes else whole, name).polygon
+    if holes:
+        whole = whole.difference(shapely.union_all(holes))
+    return Piece(whole, name).polygon
 
 
 def _vertices(polygon: Element, name: str) -> list[tuple[float, float]]:
     label = f"piece {name!r}, polygon {polygon.get('id')!r}"
-    if others := {local_name(line.tag) for line in polygon.iterfind("{*}lines/*")} - {"segment"}:
+    others = {local_name(line.tag) for line in polygon.iterfind("{*}lines/*")} - {"segment"}
+    if others:
         raise InputError(f"{label}: only <segment> is supported, not <{min(others)}>")
     segments = sorted(polygon.iterfind("{*}lines/{*}segment"), key=lambda segment: _number(segment, "n", name, "0"))
     starts = [(_number(segment, "x0", name), _number(segment, "y0", name)) for segment in segments]
@@ -102,8 +109,9 @@ def _rotations(piece: Element, name: str, sense: int) -> tuple[float, ...] | Non
 def _number(element: Element, attribute: str, name: str, default: str = "") -> float:
     text = element.get(attribute, default)
     try:
-        if math.isfinite(number := float(text)):
-            return number
+        number = float(text)
     except ValueError:
-        pass
-    raise InputError(f"piece {name!r}: {attribute} of a <{local_name(element.tag)}> is not a number: {text!r:.40}")
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"piece {name!r}: {attribute} of a <{local_name(element.tag)}> is not a number: {text!r:.40}")
+    return number

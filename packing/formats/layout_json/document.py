@@ -10,17 +10,19 @@ from ...model.layout import Layout, Placement
 from ...model.placed_shapes import Poses
 from ...model.storage import StrPath, read_json
 from ...model.verify import TOLERANCE
-from .fields import NUMBER, Entry, checked_index, field, read_polygon, stored_rings
+from ..base.json_tree import JsonObject
+from .fields import NUMBER_TYPES, checked_index, field, read_polygon, stored_rings
 from .instances import needs_format_2, read_stored_instance, stored_instance
 
 FORMAT = 2
 """The newest. A layout that format 1 can hold is still written in that, so that earlier releases open it."""
 
 
-def layout_document(layout: Layout) -> Entry:
+def layout_document(layout: Layout) -> JsonObject:
     """The JSON document of a layout; docs/layouts.md describes it."""
-    version, poses = FORMAT if layout.partial or needs_format_2(layout.instance) else 1, Poses(layout)
-    document: Entry = {"format": version, "summary": _summary(layout, version)}
+    version = FORMAT if layout.partial or needs_format_2(layout.instance) else 1
+    poses = Poses(layout)
+    document: JsonObject = {"format": version, "summary": _summary(layout, version)}
     if version > 1:
         stock = layout.stock or (0,) * len(layout.bins)
         sheets = [{"stock": int(n), "size": list(sheet.size)} for n, sheet in zip(stock, layout.sheets, strict=True)]
@@ -39,7 +41,8 @@ def read_layout(path: StrPath) -> Layout:
         bins = tuple(_bin(placements, number, poses) for number, placements in enumerate(entries, 1))
         if document["format"] == 1:
             return Layout(instance, bins)
-        kinds, sheets = len(instance.sheets), field(document, "sheets", list)
+        kinds = len(instance.sheets)
+        sheets = field(document, "sheets", list)
         stock = tuple(checked_index(field(sheet, "stock", int), kinds, "stock") for sheet in sheets)
         if len(stock) != len(bins):
             raise InputError(f'"sheets" has {len(stock)} entries for {len(bins)} bins')
@@ -48,8 +51,8 @@ def read_layout(path: StrPath) -> Layout:
         raise InputError(f"{path}: not a usable layout: {error}") from None
 
 
-def _summary(layout: Layout, version: int) -> Entry:
-    summary: Entry = {
+def _summary(layout: Layout, version: int) -> JsonObject:
+    summary: JsonObject = {
         "sheets": len(layout.bins),
         "pieces": sum(map(len, layout.bins)),
         "utilisation": layout.mean_utilisation,
@@ -58,11 +61,14 @@ def _summary(layout: Layout, version: int) -> Entry:
         "sheets_used": layout.sheets_used,
         "density": layout.density,
     }
-    return summary if version == 1 else summary | {"length": layout.length, "cost": layout.cost}
+    if version > 1:
+        summary |= {"length": layout.length, "cost": layout.cost}
+    return summary
 
 
-def _stored_placement(poses: Poses, placement: Placement) -> Entry:
-    pose, corner = poses[placement], np.array((placement.x, placement.y))
+def _stored_placement(poses: Poses, placement: Placement) -> JsonObject:
+    pose = poses[placement]
+    corner = np.array((placement.x, placement.y))
     return {
         "name": pose.piece.name,
         "piece": int(placement.piece),
@@ -89,7 +95,7 @@ def _bin(entries: object, number: int, poses: Poses) -> tuple[Placement, ...]:
 def _placement(entry: object, poses: Poses) -> Placement:
     """A placement, whose stored outline must be where it says: other programs cut from that outline."""
     instance = poses.layout.instance
-    x, y, angle = (float(field(entry, key, *NUMBER)) for key in ("x", "y", "angle"))
+    x, y, angle = (float(field(entry, key, *NUMBER_TYPES)) for key in ("x", "y", "angle"))
     if not all(map(math.isfinite, (x, y, angle))):
         raise InputError("x, y and angle must be finite numbers")
     piece = checked_index(field(entry, "piece", int), len(instance), "piece")

@@ -7,10 +7,10 @@ import shapely
 from numpy.typing import NDArray
 
 from ...model.errors import InputError
+from ..base.json_tree import JsonObject
 
-NUMBER, NONE = (int, float), type(None)
-Entry = dict[str, object]
-Fields = dict[str, tuple[type, ...]]
+NUMBER_TYPES = (int, float)
+FieldTypes = dict[str, tuple[type, ...]]
 """The names of attributes that are stored as they are, and the types that each may have."""
 
 
@@ -23,11 +23,11 @@ def field(entry: object, key: str, *kinds: type) -> Any:
     return entry[key]
 
 
-def read_fields(entry: object, fields: Fields) -> dict[str, Any]:
+def read_fields(entry: object, fields: FieldTypes) -> dict[str, Any]:
     return {key: field(entry, key, *kinds) for key, kinds in fields.items()}
 
 
-def stored_fields(holder: object, fields: Fields) -> Entry:
+def stored_fields(holder: object, fields: FieldTypes) -> JsonObject:
     return {key: np.asarray(getattr(holder, key)).item() for key in fields}  # NumPy numbers become plain
 
 
@@ -37,16 +37,18 @@ def checked_index(value: object, count: int, what: str) -> int:
     return value
 
 
-def stored_rings(rings: list[NDArray[np.float64]]) -> Entry:
+def stored_rings(rings: list[NDArray[np.float64]]) -> JsonObject:
     """Of a closed outline and its holes."""
     outline, *holes = (ring[:-1].tolist() for ring in rings)
     return {"outline": outline, "holes": holes}
 
 
 def read_polygon(entry: object) -> shapely.Polygon:
-    outline, holes = field(entry, "outline", list), field(entry, "holes", list)
+    outline = field(entry, "outline", list)
+    holes = field(entry, "holes", list)
     try:
         with np.errstate(invalid="ignore"):
-            return shapely.polygons(shapely.linearrings(outline), [shapely.linearrings(ring) for ring in holes] or None)
+            inner = [shapely.linearrings(ring) for ring in holes]
+            return shapely.polygons(shapely.linearrings(outline), inner or None)
     except (TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError("an outline or a hole is not a list of at least three [x, y]") from None

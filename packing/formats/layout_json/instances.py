@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from types import NoneType
 from typing import TypeVar
 
 import shapely
@@ -11,11 +12,10 @@ from ...model.instance import MAX_PIECES, Instance
 from ...model.piece import FreeRotation, Piece
 from ...model.placed_shapes import rings_of
 from ...model.sheet import Sheet
+from ..base.json_tree import JsonObject
 from .fields import (
-    NONE,
-    NUMBER,
-    Entry,
-    Fields,
+    NUMBER_TYPES,
+    FieldTypes,
     checked_index,
     field,
     read_fields,
@@ -24,51 +24,57 @@ from .fields import (
     stored_rings,
 )
 
-_SETTINGS: Fields = {
+_SETTINGS: FieldTypes = {
     "name": (str,),
-    "units": (str, NONE),
-    "spacing": NUMBER,
-    "margin": NUMBER,
-    "tolerance": (*NUMBER, NONE),
+    "units": (str, NoneType),
+    "spacing": NUMBER_TYPES,
+    "margin": NUMBER_TYPES,
+    "tolerance": (*NUMBER_TYPES, NoneType),
     "use_holes": (bool,),
     "use_concavities": (bool,),
-    "kind": (str, NONE),
-    "optimum": (int, NONE),
+    "kind": (str, NoneType),
+    "optimum": (int, NoneType),
     "generated": (bool,),
 }
-_SETTINGS_2: Fields = {**_SETTINGS, "grain_tolerance": NUMBER}
-_MATERIAL: Fields = {"material": (str,), "thickness": (*NUMBER, NONE), "grain": (*NUMBER, NONE)}
-_PART_2: Fields = {**_MATERIAL, "priority": NUMBER}
-_SHEET: Fields = {"name": (str,), "price": (*NUMBER, NONE), "quantity": (int, NONE), **_MATERIAL}
+_SETTINGS_2: FieldTypes = {**_SETTINGS, "grain_tolerance": NUMBER_TYPES}
+_MATERIAL: FieldTypes = {"material": (str,), "thickness": (*NUMBER_TYPES, NoneType), "grain": (*NUMBER_TYPES, NoneType)}
+_PART_2: FieldTypes = {**_MATERIAL, "priority": NUMBER_TYPES}
+_SHEET: FieldTypes = {"name": (str,), "price": (*NUMBER_TYPES, NoneType), "quantity": (int, NoneType), **_MATERIAL}
 
 _Item = TypeVar("_Item")
 
 
 def needs_format_2(instance: Instance) -> bool:
-    return bool(instance.stock or instance.sheets[0].is_roll or instance.grain_tolerance) or any(
-        any((piece.material, piece.thickness, piece.priority, piece.barred_holes, piece.free_rotation))
-        or piece.grain is not None
-        for piece in instance.distinct_pieces
-    )
+    if instance.stock or instance.sheets[0].is_roll or instance.grain_tolerance:
+        return True
+    return any(map(_part_needs_format_2, instance.distinct_pieces))
 
 
-def stored_instance(instance: Instance, version: int) -> Entry:
+def _part_needs_format_2(piece: Piece) -> bool:
+    stated = (piece.material, piece.thickness, piece.priority, piece.barred_holes, piece.free_rotation)
+    return any(stated) or piece.grain is not None
+
+
+def stored_instance(instance: Instance, version: int) -> JsonObject:
     numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces)}
-    return {
-        "sheet": stored_size(instance.sheet),
-        **stored_fields(instance, _SETTINGS if version == 1 else _SETTINGS_2),
-        **({} if version == 1 else {"stock": [_stored_sheet(sheet) for sheet in instance.stock]}),
-        "parts": [_stored_part(piece, version) for piece in instance.distinct_pieces],
-        "pieces": [numbers[id(piece)] for piece in instance.pieces],
-    }
+    stored: JsonObject = {"sheet": stored_size(instance.sheet)}
+    if version == 1:
+        stored |= stored_fields(instance, _SETTINGS)
+    else:
+        stored |= stored_fields(instance, _SETTINGS_2)
+        stored["stock"] = [_stored_sheet(sheet) for sheet in instance.stock]
+    stored["parts"] = [_stored_part(piece, version) for piece in instance.distinct_pieces]
+    stored["pieces"] = [numbers[id(piece)] for piece in instance.pieces]
+    return stored
 
 
 def read_stored_instance(document: object, version: int) -> Instance:
     parts = list(_each(field(document, "parts", list), "part", lambda entry: _part(entry, version)))
     pieces = tuple(parts[checked_index(index, len(parts), "part")] for index in field(document, "pieces", list))
-    stock = () if version == 1 else tuple(_each(field(document, "stock", list), "stock", _sheet))
-    settings = read_fields(document, _SETTINGS if version == 1 else _SETTINGS_2)
-    return Instance(pieces, _size(document, "sheet"), stock=stock, **settings)
+    if version == 1:
+        return Instance(pieces, _size(document, "sheet"), **read_fields(document, _SETTINGS))
+    stock = tuple(_each(field(document, "stock", list), "stock", _sheet))
+    return Instance(pieces, _size(document, "sheet"), stock=stock, **read_fields(document, _SETTINGS_2))
 
 
 def stored_size(size: tuple[float, float]) -> list[float | None]:
@@ -91,8 +97,8 @@ def _each(entries: list[object], what: str, read: Callable[[object], _Item]) -> 
             raise InputError(f"{what} {number}: {error}") from None
 
 
-def _stored_part(piece: Piece, version: int) -> Entry:
-    entry: Entry = {"name": piece.name, "rotations": list(piece.rotations), "mirror": bool(piece.mirror)}
+def _stored_part(piece: Piece, version: int) -> JsonObject:
+    entry: JsonObject = {"name": piece.name, "rotations": list(piece.rotations), "mirror": bool(piece.mirror)}
     if version > 1:
         entry |= stored_fields(piece, _PART_2)
         entry |= {"free_rotation": piece.free_rotation, "barred_holes": list(piece.barred_holes)}
@@ -100,7 +106,8 @@ def _stored_part(piece: Piece, version: int) -> Entry:
 
 
 def _part(entry: object, version: int) -> Piece:
-    polygon, name = read_polygon(entry), field(entry, "name", str)
+    polygon = read_polygon(entry)
+    name = field(entry, "name", str)
     listed = Piece(polygon, name, field(entry, "rotations", list), field(entry, "mirror", bool))
     if version == 1:
         return listed
@@ -109,7 +116,7 @@ def _part(entry: object, version: int) -> Piece:
     return Piece(polygon, name, rotations, listed.mirror, barred_holes=barred_holes, **read_fields(entry, _PART_2))
 
 
-def _stored_sheet(sheet: Sheet) -> Entry:
+def _stored_sheet(sheet: Sheet) -> JsonObject:
     if isinstance(sheet.shape, shapely.Polygon):
         return stored_fields(sheet, _SHEET) | stored_rings(rings_of(sheet.shape))
     return stored_fields(sheet, _SHEET) | {"size": stored_size(sheet.size)}

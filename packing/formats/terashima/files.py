@@ -30,7 +30,9 @@ _TYPED_NAME = re.compile(r"T([A-R])\d{3}|T([S-Z])\d{3}(?:C\d+)+|Gen([A-Z])\d{3,}
 def paper_kind(name: str) -> str | None:
     """The paper's type of the instance with this name. The non-convex TA001C5 to TO030C15 belong to none."""
     match = _TYPED_NAME.fullmatch(name)
-    return match[match.lastindex or 0] if match else None
+    if match is None:
+        return None
+    return next(letter for letter in match.groups() if letter)
 
 
 def read_terashima(path: StrPath, encoding: str | None = None) -> Instance:
@@ -39,7 +41,8 @@ def read_terashima(path: StrPath, encoding: str | None = None) -> Instance:
     numbers = _Numbers(path, encoding)
     try:
         count = numbers.count("the number of pieces", 1, MAX_PIECES)
-        sheet, pieces = numbers.sheet(), numbers.pieces(count)
+        sheet = numbers.sheet()
+        pieces = numbers.pieces(count)
     except InputError as error:
         if path.name.startswith(OPTIMUM_PREFIX):
             raise InputError(f"{error}. An Op* file is an optimal layout, not an instance") from None
@@ -53,7 +56,8 @@ def read_optimal_layout(path: StrPath) -> Layout:
     numbers = _Numbers(path)
     n_bins = numbers.count("the number of bins", 1, MAX_PIECES)
     counts = [numbers.count(f"the number of pieces in bin {n + 1}", 1, MAX_PIECES) for n in range(n_bins)]
-    sheet, placed = numbers.sheet(), numbers.pieces(sum(counts))
+    sheet = numbers.sheet()
+    placed = numbers.pieces(sum(counts))
     source = path.with_name(path.name.removeprefix(OPTIMUM_PREFIX) or path.name)
     if source != path and source.is_file():
         instance = read_terashima(source)
@@ -80,7 +84,9 @@ class _Numbers:
     """A cursor over the numbers of a file, whose errors name the line."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.path, self.text, self.position = path, read_text(path, encoding), 0
+        self.path = path
+        self.text = read_text(path, encoding)
+        self.position = 0
         self.words = self.text.split(maxsplit=MAX_NUMBERS)
         if len(self.words) > MAX_NUMBERS:
             raise InputError(f"{path}: the file has more than the limit of {MAX_NUMBERS:,} numbers")
@@ -119,7 +125,9 @@ class _Numbers:
 
     def pieces(self, count: int) -> list[Piece]:
         """The rest of the file, which must be `count` outlines."""
-        starts, sizes, coordinates = [], [], []
+        starts = []
+        sizes = []
+        coordinates = []
         for number in range(1, count + 1):
             what = f"piece {number} of {count}"
             starts.append(self.position)
