@@ -14,7 +14,7 @@ from .base.parts import Part, PartFile, check_limit, naming, some, warn
 from .base.rotations import free_rotations, parse_rotations
 from .opening import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
 from .opening import InputFile, LoadedFile, list_sources, load_file, working_unit
-from .stock.gathering import Supply, is_plain, stock_of_files
+from .stock.gathering import GivenStock, is_plain, stock_of_files
 
 
 class _Units(NamedTuple):
@@ -44,7 +44,7 @@ def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
     if options.quantity is not None and whole_number(options.quantity, "quantity") == 0:
         raise InputError("quantity must be at least 1")
     stock_options = dataclasses.replace(options, file_units=None)
-    supply = Supply(options.sheet, options.roll, options.stock, stock_options)
+    supply = GivenStock(options.sheet, options.roll, options.stock, stock_options)
     files = [load_file(source.path, options) for source in sources]
     units = _choose_units(files, supply, options)
 
@@ -67,7 +67,7 @@ def copies_of(part: Part, quantity: int | None, sets: int | None) -> int:
     return part.quantity * (sets or 1)
 
 
-def _choose_units(files: list[LoadedFile], supply: Supply, options: InstanceOptions) -> _Units:
+def _choose_units(files: list[LoadedFile], supply: GivenStock, options: InstanceOptions) -> _Units:
     """Where no file of parts states a unit, the first that the stock or an option came with holds."""
     given = (options.spacing, options.margin, options.tolerance, options.gap)
     lengths = [parse_length(length, "a length") for length in given if length is not None]
@@ -184,7 +184,7 @@ def _instance(
     files: list[LoadedFile],
     contents: list[PartFile],
     pieces: list[Piece],
-    supply: Supply,
+    supply: GivenStock,
     options: InstanceOptions,
     units: _Units,
 ) -> Instance:

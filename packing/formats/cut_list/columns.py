@@ -11,7 +11,7 @@ from ...model.errors import InputError
 from ...model.units import Length, parse_unit
 from ..base.choices import whole_number
 from ..base.parts import naming, some, warn
-from .rows import Heading, Row, Table
+from .rows import HeadedTable, Heading, TableRow
 
 _SPELLINGS = {
     "name": "name partname piecename sheetname part piece label item polyno polygon poly polygonid shape partid "
@@ -73,7 +73,7 @@ def common_unit(lengths: Mapping[int, Length], more: Iterable[Length] = ()) -> s
 class Columns:
     """A table's cells by role. `axes` are the roles that give a size: two sides, x and y, or "size" alone."""
 
-    def __init__(self, path: Path, table: Table) -> None:
+    def __init__(self, path: Path, table: HeadedTable) -> None:
         self.path, self.index = path, find_columns(table.headings)
         sides = tuple(role for role in _SIDES if role in self.index)
         if len(sides) == len(_SIDES):
@@ -94,7 +94,7 @@ class Columns:
             names = [repr(headings[index].text or f"column {index + 1}") for index in filled]
             warn(self.path, f"these columns are ignored: {some(names)}")
 
-    def rows(self, shapes: Iterable[str] = ()) -> list[Row]:
+    def rows(self, shapes: Iterable[str] = ()) -> list[TableRow]:
         """Without totals, and without rows that have no size unless a quantity or a name shows that it is missing.
 
         `shapes` are more roles that can stand for a size.
@@ -103,7 +103,7 @@ class Columns:
         blank = {row.line for row in rows if not any(self._has_size(row, role) for role in roles)}
         names = {self.cell(row, "name") for row in rows if row.line not in blank} - {""} if blank else set()
 
-        def is_remark(row: Row) -> bool:
+        def is_remark(row: TableRow) -> bool:
             if _TOTAL.fullmatch(self.cell(row, "name")) or _TOTAL.fullmatch(next(filter(None, row.cells))):
                 return True
             return row.line in blank and not (self.cell(row, "quantity") or self.cell(row, "name") in names)
@@ -116,22 +116,22 @@ class Columns:
     def heading(self, role: str) -> Heading:
         return self.table.headings[self.index[role]]
 
-    def cell(self, row: Row, role: str) -> str:
+    def cell(self, row: TableRow, role: str) -> str:
         return row.cells[self.index[role]] if role in self.index else ""
 
-    def text(self, row: Row, role: str) -> str:
+    def text(self, row: TableRow, role: str) -> str:
         """With plain spaces and accents, and without the apostrophe that guards against formulas."""
         text = unicodedata.normalize("NFKC" if role == "material" else "NFC", " ".join(self.cell(row, role).split()))
         return re.sub(r"^'(?='*[=+\-@])", "", text)
 
-    def length(self, row: Row, role: str, cell: str | None = None) -> Length:
+    def length(self, row: TableRow, role: str, cell: str | None = None) -> Length:
         return self.table.length(row, self.index[role], cell)
 
-    def unit(self, row: Row) -> str | None:
+    def unit(self, row: TableRow) -> str | None:
         with naming(f"line {row.line}"):
             return parse_unit(self.cell(row, "unit") or None)
 
-    def size(self, row: Row) -> tuple[Length, Length]:
+    def size(self, row: TableRow) -> tuple[Length, Length]:
         """The row's two numbers, each with its own unit, or else the row's, or else the other's."""
         if len(self.axes) == 2:
             x, y = (self.length(row, role) for role in self.axes)
@@ -142,14 +142,14 @@ class Columns:
         own = self.unit(row)
         return x._replace(unit=x.unit or own or y.unit), y._replace(unit=y.unit or own or x.unit)
 
-    def quantity(self, row: Row) -> int | None:
+    def quantity(self, row: TableRow) -> int | None:
         text = self.cell(row, "quantity")
         if not text:
             return None
         count = re.sub(r"^[x×] ?(?=\d)|(?<=\d) ?([x×]|pcs?\.?|pieces?|stk\.?|off)$", "", text, flags=re.IGNORECASE)
         return whole_number(self.length(row, "quantity", count).value, f"line {row.line}: the quantity")
 
-    def thickness(self, row: Row, unit: str | None) -> float | None:
+    def thickness(self, row: TableRow, unit: str | None) -> float | None:
         """In `unit`, which is also that of a bare number in a row without one."""
         if self.cell(row, "thickness").lower() in _NOTHING:
             return None
@@ -158,7 +158,7 @@ class Columns:
             raise InputError(f"line {row.line}: the thickness must be above 0, not {thickness.value:g}")
         return thickness.to(unit, self.unit(row)) or None
 
-    def grain(self, row: Row, size: tuple[float, float], default: float | None) -> float | None:
+    def grain(self, row: TableRow, size: tuple[float, float], default: float | None) -> float | None:
         """In degrees from the x axis. "Along" is the length column, or else the longer side."""
         text = self.cell(row, "grain").lower().removesuffix("°").strip()
         text = _GRAIN_CODES.get(text, text) if self._grain_is_coded else text
@@ -185,7 +185,7 @@ class Columns:
             warn(self.path, "the grain is read as 0 for none, 1 for along and 2 for across; write 1.0 for one degree")
         return coded
 
-    def _has_size(self, row: Row, role: str) -> bool:
+    def _has_size(self, row: TableRow, role: str) -> bool:
         """Words in the first column are a remark, whatever its heading, unless it may hold words."""
         text = self.cell(row, role)
         wordy = role in ("drawing", "outline") or text.lower().startswith("roll")

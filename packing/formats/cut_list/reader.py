@@ -12,7 +12,7 @@ from ..base.choices import whole_number
 from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some
 from ..base.rotations import parse_rotations
 from .columns import NO, YES, Columns, common_unit, is_header
-from .rows import Row, read_table
+from .rows import TableRow, read_table
 
 _OPTIONS = ("quantity", "rotations", "mirror", "material", "thickness", "grain", "priority")
 _PRIORITIES = {"urgent": 2, "high": 1, "normal": 0, "medium": 0, "low": -1}
@@ -48,13 +48,13 @@ def read_part_list(path: Path, encoding: str | None = None) -> PartFile:
     return PartFile(parts, unit)
 
 
-def _rectangle(row: Row, size: tuple[float, float]) -> shapely.Polygon:
+def _rectangle(row: TableRow, size: tuple[float, float]) -> shapely.Polygon:
     if min(size) <= 0:
         raise InputError(f"line {row.line}: both sides must be above 0, not {size[0]:g} × {size[1]:g}")
     return shapely.box(0, 0, *size)
 
 
-def _by_name(rows: list[Row], columns: Columns, default: str) -> list[tuple[str, list[Row]]]:
+def _by_name(rows: list[TableRow], columns: Columns, default: str) -> list[tuple[str, list[TableRow]]]:
     """The rows of each part. A row without a name continues the part above it."""
     groups = defaultdict(list)
     name = default
@@ -64,7 +64,7 @@ def _by_name(rows: list[Row], columns: Columns, default: str) -> list[tuple[str,
     return list(groups.items())
 
 
-def _polygon(name: str, rows: list[Row], columns: Columns, points: _Points) -> shapely.Polygon:
+def _polygon(name: str, rows: list[TableRow], columns: Columns, points: _Points) -> shapely.Polygon:
     """Of the part's rings, the one with the largest box is the outline."""
     rings = defaultdict(list)
     for row in rows:
@@ -75,11 +75,11 @@ def _polygon(name: str, rows: list[Row], columns: Columns, points: _Points) -> s
         return polygon_of(name, outlines[0], outlines[1:])
 
 
-def _in_order(rows: list[Row], columns: Columns) -> list[Row]:
+def _in_order(rows: list[TableRow], columns: Columns) -> list[TableRow]:
     """By point number where every row has one, so that a sorted sheet reads the same."""
     if not all(columns.cell(row, "order") for row in rows):
         return rows
-    numbered: dict[int, Row] = {}
+    numbered: dict[int, TableRow] = {}
     for row in rows:
         number = whole_number(columns.cell(row, "order").replace(",", "."), f"line {row.line}: the point number")
         if (first := numbered.setdefault(number, row)).cells != row.cells:
@@ -87,7 +87,7 @@ def _in_order(rows: list[Row], columns: Columns) -> list[Row]:
     return [numbered[number] for number in sorted(numbered)]
 
 
-def _part(name: str, polygon: shapely.Polygon, rows: list[Row], columns: Columns, unit: str | None) -> Part:
+def _part(name: str, polygon: shapely.Polygon, rows: list[TableRow], columns: Columns, unit: str | None) -> Part:
     """A part with the options that its rows state."""
     stating = dict.fromkeys(_OPTIONS, rows[0])
     for role in _OPTIONS if len(rows) > 1 else ():
@@ -110,7 +110,7 @@ def _part(name: str, polygon: shapely.Polygon, rows: list[Row], columns: Columns
     )
 
 
-def _rotations(row: Row, columns: Columns) -> tuple[float, ...] | None:
+def _rotations(row: TableRow, columns: Columns) -> tuple[float, ...] | None:
     """A list of angles, or whether the part may take quarter turns."""
     text = columns.cell(row, "rotations").lower()
     if not text:
@@ -121,13 +121,13 @@ def _rotations(row: Row, columns: Columns) -> tuple[float, ...] | None:
         return parse_rotations("none" if text in NO else text)
 
 
-def _mirror(row: Row, columns: Columns) -> bool | None:
+def _mirror(row: TableRow, columns: Columns) -> bool | None:
     text = columns.cell(row, "mirror").lower()
     if text not in (*YES, *NO, "1", "0", "x", ""):
         raise InputError(f"line {row.line}: mirror must be yes or no, not {text!r:.40}")
     return text not in (*NO, "0") if text else None
 
 
-def _priority(row: Row, columns: Columns) -> float:
+def _priority(row: TableRow, columns: Columns) -> float:
     text = columns.cell(row, "priority").lower() or "normal"
     return _PRIORITIES[text] if text in _PRIORITIES else columns.length(row, "priority").value

@@ -39,28 +39,28 @@ class Heading(NamedTuple):
     unit: str | None
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """The trimmed cells of a row, as many as there are headings, and its line in the file."""
 
     line: int
     cells: list[str]
 
 
-class Table(NamedTuple):
+class HeadedTable(NamedTuple):
     """The rows under the header. `decimal` is the decimal mark, or None where nothing in the file settles it."""
 
     headings: list[Heading]
-    rows: list[Row]
+    rows: list[TableRow]
     delimiter: str
     decimal: str | None = None
 
-    def with_decimal_mark(self, columns: list[int]) -> "Table":
+    def with_decimal_mark(self, columns: list[int]) -> "HeadedTable":
         """Take the decimal mark from the numbers in `columns` that can be read in one way only."""
         texts = (_split(row.cells[column])[0] for row in self.rows for column in columns)
         marks = {_decimal_mark(text) for text in texts if not _AMBIGUOUS.fullmatch(text)} - {None}
         return self._replace(decimal=marks.pop() if len(marks) == 1 else None)
 
-    def length(self, row: Row, column: int, cell: str | None = None) -> Length:
+    def length(self, row: TableRow, column: int, cell: str | None = None) -> Length:
         """A cell such as "12,5", "1 200", "600 mm" or "23 5/8", in its own unit or else its column's.
 
         `cell` is a piece of the cell, to be read in its place.
@@ -82,14 +82,14 @@ class Table(NamedTuple):
             raise InputError(f"{place}: {cell!r:.60} is not a number" if cell else f"{place}: the cell is empty")
         return Length(value, unit or self.headings[column].unit)
 
-    def place(self, row: Row, column: int) -> str:
+    def place(self, row: TableRow, column: int) -> str:
         return f"line {row.line}, column {self.headings[column].text!r}"
 
 
 IsHeader = Callable[[list[Heading]], bool]
 
 
-def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: bool = False) -> Table | None:
+def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: bool = False) -> HeadedTable | None:
     """The table of a text file or a workbook. Of several worksheets, those named like stock go first or last."""
     if path.suffix.lower() not in WORKBOOKS:
         return find_table(read_text(path, encoding), is_header)
@@ -98,7 +98,7 @@ def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: boo
 
     tables = {}
     for name, lines in read_worksheets(path, MAX_COLUMNS).items():
-        if table := _table((Row(*line) for line in lines), ",", is_header):
+        if table := _table((TableRow(*line) for line in lines), ",", is_header):
             tables[name] = table
     names = [name for name in tables if bool(_STOCK_PAGE.search(name)) == stock] or list(tables)
     if len(names) > 1:
@@ -107,14 +107,14 @@ def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: boo
     return tables[names[0]] if names else None
 
 
-def find_table(text: str, is_header: IsHeader) -> Table | None:
+def find_table(text: str, is_header: IsHeader) -> HeadedTable | None:
     """The table under the first row that, split by some delimiter, is a header."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))  # an offcut's outline is one long cell
     tables = (_table(_rows(text, delimiter), delimiter, is_header) for delimiter in _DELIMITERS)
     return next(filter(None, tables), None)
 
 
-def _table(rows: Iterator[Row], delimiter: str, is_header: IsHeader) -> Table | None:
+def _table(rows: Iterator[TableRow], delimiter: str, is_header: IsHeader) -> HeadedTable | None:
     header = _header(rows, is_header)
     if header is None:
         return None
@@ -124,10 +124,10 @@ def _table(rows: Iterator[Row], delimiter: str, is_header: IsHeader) -> Table | 
     if body and any(units := _unit_row(body[0])):
         headings = [entry._replace(unit=unit or entry.unit) for entry, unit in zip(headings, units, strict=True)]
         del body[0]
-    return Table(headings, body, delimiter)
+    return HeadedTable(headings, body, delimiter)
 
 
-def _header(rows: Iterator[Row], is_header: IsHeader) -> Row | None:
+def _header(rows: Iterator[TableRow], is_header: IsHeader) -> TableRow | None:
     with contextlib.suppress(InputError):  # what one delimiter cannot split, another may
         for row in itertools.islice(rows, HEADER_ROWS):
             if len(row.cells) <= MAX_COLUMNS and is_header([_heading(cell) for cell in row.cells]):
@@ -135,29 +135,29 @@ def _header(rows: Iterator[Row], is_header: IsHeader) -> Row | None:
     return None
 
 
-def _unit_row(row: Row) -> list[str | None]:
+def _unit_row(row: TableRow) -> list[str | None]:
     """The units in a second header row, which has no digits."""
     return [] if re.search(r"\d", "".join(row.cells)) else [find_unit(cell.strip("[]()")) for cell in row.cells]
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str) -> Iterator[TableRow]:
     reader = csv.reader(io.StringIO(_COLOUR_CODE.sub("", text)), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             check_limit(reader.line_num, MAX_VERTICES, "rows")
             if any(trimmed := [cell.strip() for cell in cells]):
-                yield Row(reader.line_num, trimmed)
+                yield TableRow(reader.line_num, trimmed)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: the table cannot be read ({error})") from None
 
 
-def _fitted(row: Row, width: int) -> Row:
+def _fitted(row: TableRow, width: int) -> TableRow:
     if any(row.cells[width:]):
         raise InputError(
             f"line {row.line} has {len(row.cells)} cells, but the header has {width}: "
             "put quotes around a name or a number that contains the delimiter"
         )
-    return Row(row.line, (row.cells + [""] * width)[:width])
+    return TableRow(row.line, (row.cells + [""] * width)[:width])
 
 
 def _heading(text: str) -> Heading:

@@ -15,8 +15,8 @@ from ..base.text import read_bytes
 
 MAX_UNPACKED_BYTES = 32 * 2**20
 """A list of 100,000 parts unpacks to about this much, and takes some seconds to read."""
-MAX_ROWS = 200_000
-MAX_CELLS = 5_000_000
+MAX_WORKSHEET_ROWS = 200_000
+MAX_WORKBOOK_CELLS = 5_000_000
 """Empty ones included: a value far to the right makes every cell before it."""
 _LEGACY_MARK = b"\xd0\xcf\x11\xe0"  # of the container that holds both .xls files and encrypted workbooks
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
@@ -65,8 +65,8 @@ def _worksheets(data: bytes, max_columns: int, formulas: bool) -> Iterator[tuple
                 for row in sheet.iter_rows():
                     rows.append([_value(cell.value, cell.data_type, formulas) for cell in row])
                     cells += len(row) + 1
-                    check_limit(len(rows), MAX_ROWS, "rows in a worksheet")
-                    check_limit(cells, MAX_CELLS, "cells in the workbook")
+                    check_limit(len(rows), MAX_WORKSHEET_ROWS, "rows in a worksheet")
+                    check_limit(cells, MAX_WORKBOOK_CELLS, "cells in the workbook")
                     if any(value is not None for value in rows[-1][max_columns:]):
                         check_limit(len(row), max_columns, "columns in a worksheet")
                 yield sheet.title, [row[:max_columns] for row in rows]

@@ -11,6 +11,7 @@ import shapely
 from ...model.errors import InputError
 from ...model.piece import Piece
 from ...model.sheet import Sheet
+from ...model.storage import StrPath
 from ...model.units import Length, factor, parse_length, parse_roll, parse_sheet
 from ..base.options import FileOptions, RollWidths, SheetSizes, StockSources
 from ..base.parts import some, warn
@@ -18,17 +19,17 @@ from ..opening import scaled_sheet
 from .reader import load_stock, warn_of_missing_prices
 
 _ADVICE = "give one with --sheet WIDTHxHEIGHT, --roll WIDTH or --stock FILE (sheet=, roll= or stock= in Python)"
-_AMPLE_AREA, _AMPLE_SPARE = 4, 3
-"""Shelf packing of the parts' boxes needs at most so many times their area, and so many sheets more."""
+_AMPLE_AREA = 4
+"""Shelf packing of the parts' boxes needs at most so many times their area, and `_AMPLE_SPARE` sheets more."""
+_AMPLE_SPARE = 3
 
 
-class Supply:
+class GivenStock:
     """The stock that the user gave, before the unit of the result is known."""
 
     def __init__(self, sheet: SheetSizes, roll: RollWidths, stock: StockSources, options: FileOptions) -> None:
-        widths = [] if roll is None else roll if isinstance(roll, list | tuple) else [roll]
-        self.sizes: list[tuple[Length, Length]] = [*map(parse_sheet, _sizes(sheet)), *map(parse_roll, widths)]
-        given = [] if stock is None else [stock] if isinstance(stock, str | os.PathLike | Sheet) else list(stock)
+        self.sizes: list[tuple[Length, Length]] = [*map(parse_sheet, _sizes(sheet)), *map(parse_roll, _widths(roll))]
+        given = _sources(stock)
         self.sheets = [entry for entry in given if isinstance(entry, Sheet)]
         self.paths = [entry for entry in given if not isinstance(entry, Sheet)]
         if not all(isinstance(path, str | os.PathLike) for path in self.paths):
@@ -47,11 +48,13 @@ class Supply:
         """All of it. Sizes without a unit are in `bare_unit`, as are those of files that state none."""
         typed = dict.fromkeys(Sheet((x.to(unit, bare_unit), y.to(unit, bare_unit))) for x, y in self.sizes)
         read = [scaled_sheet(entry.sheet, factor(entry.unit or bare_unit, unit)) for entry in self.stated]
-        if bare_unit not in (None, "mm") and (silent := {str(entry.path) for entry in self.stated if not entry.unit}):
+        silent = {str(entry.path) for entry in self.stated if not entry.unit}
+        if silent and bare_unit not in (None, "mm"):
             warn(some(sorted(silent)), f"no unit is stated, so {bare_unit} is assumed; a column 'unit' names another")
         sheets = (*typed, *self.sheets, *read)
         if all(sheet.quantity == 0 for sheet in sheets):
-            raise InputError(f"{some(list(map(str, self.paths))) or 'stock'}: there is no stock left in it: {_ADVICE}")
+            files = some([str(path) for path in self.paths])
+            raise InputError(f"{files or 'stock'}: there is no stock left in it: {_ADVICE}")
         warn_of_missing_prices(sheets)
         return sheets
 
@@ -72,6 +75,18 @@ def stock_of_files(stated: Mapping[Path, tuple[Sheet, ...]], pieces: Sequence[Pi
 def is_plain(stock: tuple[Sheet, ...]) -> bool:
     """Whether its size says all about it."""
     return len(stock) == 1 and not isinstance(stock[0].shape, shapely.Polygon) and stock[0] == Sheet(stock[0].size)
+
+
+def _widths(roll: RollWidths) -> list[object]:
+    if roll is None:
+        return []
+    return list(roll) if isinstance(roll, list | tuple) else [roll]
+
+
+def _sources(stock: StockSources) -> list[StrPath | Sheet]:
+    if stock is None:
+        return []
+    return [stock] if isinstance(stock, str | os.PathLike | Sheet) else list(stock)
 
 
 def _sizes(sheet: SheetSizes) -> list[object]:
@@ -106,5 +121,6 @@ def _simplified(stock: tuple[Sheet, ...], pieces: Sequence[Piece]) -> tuple[Shee
     bounds = shapely.bounds([piece.polygon for piece in pieces])
     boxes = np.prod(bounds[:, 2:] - bounds[:, :2], axis=1).sum()
     quantity = sum(sheet.quantity or 0 for sheet in stock)
-    enough = quantity >= min(len(pieces), _AMPLE_AREA * boxes / plain.area + _AMPLE_SPARE)
-    return (plain if enough else dataclasses.replace(plain, name=stock[0].name, price=price, quantity=quantity),)
+    if quantity >= min(len(pieces), _AMPLE_AREA * boxes / plain.area + _AMPLE_SPARE):
+        return (plain,)
+    return (dataclasses.replace(plain, name=stock[0].name, price=price, quantity=quantity),)

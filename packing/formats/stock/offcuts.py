@@ -9,9 +9,9 @@ import shapely
 from ...model.layout import Layout
 from ...model.placed_shapes import Pose, Poses, moved
 
-LEAST_WIDTH = 1 / 20
+LEAST_OFFCUT_WIDTH = 1 / 20
 """Of the widest stock, or 61 mm for a sheet of 1220 mm: what is narrower everywhere is scrap, and parts an offcut."""
-LEAST_SIDE = 1 / 5
+LEAST_OFFCUT_SIDE = 1 / 5
 """Of the widest stock, or 244 mm: an offcut with less area than a square of this side is not worth keeping."""
 MOST_VERTICES = 1000
 """So that an offcut's outline fits a spreadsheet's cell, which holds 32,767 characters."""
@@ -24,9 +24,11 @@ class OffcutFinder:
     """Finds what is left of each sheet: the regions that are clear of the parts by the spacing, without narrow bits."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.poses = layout, Poses(layout)
+        self.layout = layout
+        self.poses = Poses(layout)
         side = max(min(sheet.size) for sheet in layout.instance.sheets)
-        self.reach, self.least_area = LEAST_WIDTH * side / 2, (LEAST_SIDE * side) ** 2
+        self.reach = LEAST_OFFCUT_WIDTH * side / 2
+        self.least_area = (LEAST_OFFCUT_SIDE * side) ** 2
         self.grid = 10.0 ** (math.floor(math.log10(side)) - _DIGITS)
         self._covers: dict[Pose, tuple[shapely.Polygon, shapely.Polygon]] = {}
 
@@ -36,9 +38,12 @@ class OffcutFinder:
         if sheet.area * (1 - self.layout.utilisation[index]) < self.least_area:
             return []
         poses, which, corners = self.poses.of(self.layout.bins[index])
-        covers, surroundings = (moved(shapes[which], corners) for shapes in np.array(list(map(self._cover, poses))).T)
+        shapes = np.array([self._cover(pose) for pose in poses])
+        covers = moved(shapes[which, 0], corners)
+        surroundings = moved(shapes[which, 1], corners)
         roomy = _grown(sheet, -self.reach).difference(shapely.union_all(surroundings))
-        tree, found = shapely.STRtree(covers), list[shapely.Polygon]()
+        tree = shapely.STRtree(covers)
+        found: list[shapely.Polygon] = []
         for core in sorted(_polygons(roomy), key=lambda core: -core.area):
             region = _grown(core, self.reach).intersection(sheet)
             if region.area >= self.least_area:
@@ -49,7 +54,8 @@ class OffcutFinder:
     def _cover(self, pose: Pose) -> tuple[shapely.Polygon, shapely.Polygon]:
         """A polygon that holds the part and its spacing, and one that holds all within reach of that."""
         if pose not in self._covers:
-            shape, gap = pose.footprint, self.layout.instance.spacing
+            shape = pose.footprint
+            gap = self.layout.instance.spacing
             if shapely.get_num_coordinates(shape) > _FEW_VERTICES:
                 tolerance = _DETAIL * self.reach
                 cover = _grown(shape.simplify(tolerance), gap + tolerance).intersection(_grown(shape.envelope, gap))
@@ -59,7 +65,9 @@ class OffcutFinder:
         return self._covers[pose]
 
     def _useful(self, region: shapely.Geometry) -> Iterator[shapely.Polygon]:
-        tidy, tolerance = region, _DETAIL * self.reach
+        """The pieces of a region that are large enough, with few vertices and short coordinates."""
+        tidy = region
+        tolerance = _DETAIL * self.reach
         while shapely.get_num_coordinates(tidy) > MOST_VERTICES:
             tidy = _grown(region, -2 * tolerance).simplify(tolerance)
             tolerance *= 2

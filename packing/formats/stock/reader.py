@@ -15,7 +15,7 @@ from ...model.units import Length, factor, find_unit, parse_unit
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming, some, warn
 from ..cut_list.columns import Columns, find_columns, is_header
-from ..cut_list.rows import WORKBOOKS, Heading, Row, read_table
+from ..cut_list.rows import WORKBOOKS, Heading, TableRow, read_table
 from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, working_unit
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
@@ -124,7 +124,7 @@ def _named_drawing(path: Path, unit: str | None, options: FileOptions) -> list[S
         return [entry._replace(unit=entry.unit or unit) for entry in _offcuts(path, options)]
 
 
-def _shape(row: Row, columns: Columns) -> tuple[Sheet, str | None]:
+def _shape(row: TableRow, columns: Columns) -> tuple[Sheet, str | None]:
     """The bare sheet of a row, and its unit."""
     if text := columns.cell(row, "outline"):
         check_limit(text.count(","), MAX_PART_VERTICES, "vertices in an outline")
@@ -146,7 +146,7 @@ def _shape(row: Row, columns: Columns) -> tuple[Sheet, str | None]:
     return Sheet((math.inf, width.value)), width.unit or columns.unit(row)
 
 
-def _described(entry: StatedSheet, row: Row, columns: Columns) -> Sheet:
+def _described(entry: StatedSheet, row: TableRow, columns: Columns) -> Sheet:
     """The sheet with all else that its row says. A drawn offcut exists once, unless the row says otherwise."""
     sheet, count = entry.sheet, columns.cell(row, "quantity").lower()
     return Sheet(
@@ -160,7 +160,7 @@ def _described(entry: StatedSheet, row: Row, columns: Columns) -> Sheet:
     )
 
 
-def _price(entry: StatedSheet, row: Row, columns: Columns) -> float | None:
+def _price(entry: StatedSheet, row: TableRow, columns: Columns) -> float | None:
     """Of one sheet, or of one unit of a roll's length. "12/m" names another length."""
     text, *per = re.split(r"/|\bper\b", columns.cell(row, "price"), maxsplit=1)
     text = _CURRENCY.sub("", text).strip()

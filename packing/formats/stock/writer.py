@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import Counter
+from collections.abc import Iterator
 
 import shapely
 
@@ -12,46 +13,58 @@ from ...model.sheet import Sheet
 from ..base.safe_csv import Cell, csv_text
 from .offcuts import OffcutFinder
 
-HEADER = ("name", "length", "width", "unit", "quantity", "price", "material", "thickness", "grain", "outline")
+_SAVED_COLUMNS = ("name", "length", "width", "unit", "quantity", "price", "material", "thickness", "grain", "outline")
 
 
 def stock_left(layout: Layout) -> list[Sheet]:
     """The stock less the sheets that the layout uses, then its useful offcuts at a price of 0. A roll never ends."""
-    used, left = Counter(layout.stock or [0] * len(layout.bins)), []
+    return [*_unused_sheets(layout), *_offcuts(layout)]
+
+
+def _unused_sheets(layout: Layout) -> Iterator[Sheet]:
+    used = Counter(layout.stock or [0] * len(layout.bins))
     for number, sheet in enumerate(layout.instance.sheets):
         if sheet.quantity is None or sheet.is_roll:
-            left.append(sheet)
+            yield sheet
         elif sheet.quantity > used[number]:
-            left.append(dataclasses.replace(sheet, quantity=sheet.quantity - used[number]))
-    finder, job = OffcutFinder(layout), layout.instance.name
+            yield dataclasses.replace(sheet, quantity=sheet.quantity - used[number])
+
+
+def _offcuts(layout: Layout) -> Iterator[Sheet]:
+    finder = OffcutFinder(layout)
+    of_job = f" of {layout.instance.name}" if layout.instance.name else ""
     for index, *repeats in equal_bins(layout):
         material, thickness = spelled_material(layout, layout.bins[index][0].piece)
         for number, offcut in enumerate(finder.offcuts(index), 1):
-            name = f"offcut {index + 1}.{number}" + (f" of {job}" if job else "")
-            grain, quantity = layout.kind(index).grain, 1 + len(repeats)
-            left.append(Sheet(offcut, name, 0, quantity, material=material, thickness=thickness, grain=grain))
-    return left
+            yield Sheet(
+                offcut,
+                f"offcut {index + 1}.{number}{of_job}",
+                price=0,
+                quantity=1 + len(repeats),
+                material=material,
+                thickness=thickness,
+                grain=layout.kind(index).grain,
+            )
 
 
 def stock_csv(sheets: list[Sheet], units: str | None) -> str:
     """The table that docs/stock-files.md describes."""
-    return csv_text(HEADER, (_row(sheet, units) for sheet in sheets))
+    return csv_text(_SAVED_COLUMNS, (_row(sheet, units) for sheet in sheets))
 
 
 def _row(sheet: Sheet, units: str | None) -> list[Cell]:
-    length, width = "roll" if sheet.is_roll else sheet.size[0], sheet.size[1]
-    grain, outline = "none" if sheet.grain is None else sheet.grain, "" if sheet.is_rectangle else _wkt(sheet.polygon)
+    length, width = sheet.size
     return [
         sheet.name,
-        length,
+        "roll" if sheet.is_roll else length,
         width,
         units,
         sheet.quantity,
         sheet.price,
         sheet.material,
         sheet.thickness,
-        grain,
-        outline,
+        "none" if sheet.grain is None else sheet.grain,
+        "" if sheet.is_rectangle else _wkt(sheet.polygon),
     ]
 
 
