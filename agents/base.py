@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..packing.model.errors import InputError
 
-State = Any
+AgentState = Any
 """Whatever a recurrent agent hands to itself from one step to the next, and None for any other."""
-Prediction = tuple[NDArray[np.int64], State]
+Prediction = tuple[NDArray[np.int64], AgentState]
 
 
 @runtime_checkable
@@ -19,7 +19,7 @@ class Agent(Protocol):
     def predict(
         self,
         observation: ArrayLike,
-        state: State = None,
+        state: AgentState = None,
         episode_start: ArrayLike | None = None,
         deterministic: bool = True,
     ) -> Prediction:
@@ -30,7 +30,7 @@ class Agent(Protocol):
 def as_observations(observation: ArrayLike, count: int | None = None) -> NDArray[np.float64]:
     """One observation or a batch, checked for its shape. `count` is the number of features, if that matters."""
     values = np.asarray(observation, dtype=np.float64)
-    if values.ndim not in (1, 2) or count not in (None, values.shape[-1]):
+    if values.ndim not in (1, 2) or (count is not None and values.shape[-1] != count):
         features = "a list of" if count is None else count
         raise InputError(f"an observation has {features} features; got an array of shape {values.shape}")
     return values

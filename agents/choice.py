@@ -6,21 +6,25 @@ from pathlib import Path
 
 from ..packing.model.errors import InputError
 from .base import Agent
+from .presets import PRESETS
+from .shipped import SHIPPED_FRONTS
+
+_INDEXED = re.compile(r"(.+):(-?\d{1,9})")
+_HEURISTIC = re.compile(r"\d+|\w+\+\w+")
 
 
 def choose_agent(text: str) -> Agent | str:
     """The saved agent that "PATH" or "PATH:INDEX" names. Other text is left for `pack`: a heuristic or a preset.
 
-    Indices start at 0, which in a front is the agent of least training waste. "ehh" and "ppo" are the
-    pretrained fronts. A folder is written with a slash where
-    its name is also that of a preset or a heuristic.
+    Indices start at 0, which in a front is the agent of least training waste. "ehh" and "ppo" are the pretrained
+    fronts. A folder is written with a slash where its name is also that of a preset or a heuristic.
     """
-    indexed = re.fullmatch(r"(.+):(-?\d{1,9})", text)
-    name, index = (indexed[1], int(indexed[2])) if indexed and not os.path.exists(text) else (text, 0)
-    if name.casefold() in ("ehh", "ppo") and not os.path.exists(name):
-        name = str(Path(__file__).with_name("fronts") / f"{name.casefold()}.json")
-    is_run = os.path.isdir(name) and not re.fullmatch(r"fast|balanced|best|\d+|\w+\+\w+", text, re.IGNORECASE)
-    if not (is_run or Path(name).suffix.lower() in (".json", ".zip") or "/" in name or os.sep in name):
+    name, index = _split_index(text)
+    if name.casefold() in SHIPPED_FRONTS and not os.path.exists(name):
+        name = str(SHIPPED_FRONTS[name.casefold()])
+    is_built_in = text.casefold() in PRESETS or _HEURISTIC.fullmatch(text)
+    is_run_folder = os.path.isdir(name) and not is_built_in
+    if not (is_run_folder or _looks_like_a_path(name)):
         return text
     from .loading import load_agents  # late, so that a bad file of parts is refused at once
 
@@ -28,3 +32,14 @@ def choose_agent(text: str) -> Agent | str:
     if not 0 <= index < len(agents):
         raise InputError(f"{name}: there is no agent {index}; it holds agents 0 to {len(agents) - 1}")
     return agents[index]
+
+
+def _split_index(text: str) -> tuple[str, int]:
+    indexed = _INDEXED.fullmatch(text)
+    if indexed is None or os.path.exists(text):
+        return text, 0
+    return indexed[1], int(indexed[2])
+
+
+def _looks_like_a_path(name: str) -> bool:
+    return Path(name).suffix.lower() in (".json", ".zip") or "/" in name or os.sep in name

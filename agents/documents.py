@@ -1,18 +1,16 @@
 """Checking the stored documents that describe agents."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..envs.registry import UnknownEnvironmentError, definition_of
 from ..packing.model.errors import InputError
+from ..packing.model.storage import Document
 from .setups import Normalisation, changed_environment
 
-T = TypeVar("T")
-
-Document = Mapping[str, Any]
-"""A JSON object. Its values are known only once `typed` has checked them."""
+_T = TypeVar("_T")
 
 
 @contextmanager
@@ -31,7 +29,7 @@ def corruption_in(place: str, source: object = None) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def typed(document: Document, key: str, kind: type[T]) -> T:
+def typed(document: Document, key: str, kind: type[_T]) -> _T:
     """`document[key]`, which must be of this type. A float must be finite, and may be written as a whole number."""
     value = document[key]
     if kind is float and type(value) is int:
@@ -62,5 +60,6 @@ def normalisation_document(normalisation: Normalisation) -> Document:
 
 def parse_normalisation(entry: Document) -> Normalisation:
     """The normalisation of such a document, checked."""
-    mean, deviation = (tuple(map(float, typed(entry, key, list))) for key in ("mean", "deviation"))
+    mean = tuple(map(float, typed(entry, "mean", list)))
+    deviation = tuple(map(float, typed(entry, "deviation", list)))
     return Normalisation(mean, deviation, typed(entry, "limit", float))

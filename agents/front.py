@@ -9,8 +9,8 @@ from ..envs.action_sets import DEFAULT_ENV, select_heuristics
 from ..envs.conditions import Conditions
 from ..packing.model.errors import InputError
 from ..packing.model.features import DEFAULT_FEATURES
-from ..packing.model.storage import StrPath, read_json, write_json
-from .documents import Document, check_features, check_names, corruption_in, typed
+from ..packing.model.storage import Document, StrPath, read_json, write_json
+from .documents import check_features, check_names, corruption_in, typed
 from .front_views import front_html
 from .priced import PricedAgent, PricedNetwork
 from .rules import EHH
@@ -119,19 +119,10 @@ class Front:
         return front_html(self)
 
 
-def front_document(front: Front) -> dict[str, object]:
+def front_document(front: Front) -> Document:
     """The front as JSON holds it. Blocks name their heuristic by its number, which counts from 1."""
-    first, additions = front.members[0].agent, dict[str, object]()
-    if first.setup.features != DEFAULT_FEATURES:
-        additions["features"] = first.setup.features
-    if isinstance(first, PricedAgent):
-        additions["network"] = {
-            "heuristics": [entry.number for entry in first.setup.heuristics],
-            **first.network.document(),
-        }
-    weighted = any(isinstance(agent, EHH) and agent.weights is not None for agent in front.agents)
-    return {
-        "format": FRONT_FORMAT if additions or weighted else 1,
+    document = {
+        "format": 1,
         "kind": "front",
         "version": front.version,
         "env_id": front.env_id,
@@ -145,9 +136,19 @@ def front_document(front: Front) -> dict[str, object]:
         "singles": [vars(single) | {"test": single.test._asdict()} for single in front.singles],
         "train_instances": dict(front.train_instances),
         "test_instances": dict(front.test_instances),
-        **({"curve": [point._asdict() for point in front.curve]} if front.curve else {}),
-        **additions,
     }
+    if front.curve:
+        document["curve"] = [point._asdict() for point in front.curve]
+    first = front.members[0].agent
+    if first.setup.features != DEFAULT_FEATURES:
+        document["features"] = first.setup.features
+    if isinstance(first, PricedAgent):
+        numbers = [entry.number for entry in first.setup.heuristics]
+        document["network"] = {"heuristics": numbers, **first.network.document()}
+    is_weighted = any(isinstance(agent, EHH) and agent.weights is not None for agent in front.agents)
+    if is_weighted or "features" in document or "network" in document:
+        document["format"] = FRONT_FORMAT
+    return document
 
 
 def write_front(front: Front, path: StrPath) -> None:
@@ -171,23 +172,17 @@ def read_front(path: StrPath) -> Front:
 
 def parse_front(document: Document) -> Front:
     """The front of a `front_document`, with every value checked."""
-    env_id, settings = typed(document, "env_id", str), typed(document, "settings", dict)
-    check_features(env_id, features := document.get("features", DEFAULT_FEATURES))
+    env_id = typed(document, "env_id", str)
+    settings = typed(document, "settings", dict)
+    features = document.get("features", DEFAULT_FEATURES)
+    check_features(env_id, features)
     conditions = Conditions.of(env_id, features, settings.get("djd_max_group"))
     singles = tuple(_parse_single(entry) for entry in typed(document, "singles", list))
-    entries = typed(document, "members", list)
-    if not entries:
+    if not typed(document, "members", list):
         raise InputError("it has no members")
     _check_heuristics(document, singles)
-    priced = _parse_network(typed(document, "network", dict), conditions) if "network" in document else None
-    members = []
-    for index, entry in enumerate(entries):
-        with corruption_in(f"member {index}"):
-            agent = priced.at(typed(entry, "time_weight", float)) if priced else _parse_rules(entry, conditions)
-            train, test = _parse_score(entry["train"]), _parse_score(entry["test"])
-            members.append(Member(agent, train, typed(entry, "solved", int), test, typed(entry, "kept", bool)))
     return Front(
-        tuple(members),
+        _parse_members(document, conditions),
         singles,
         hypervolume=typed(document, "hypervolume", float),
         baseline_hypervolume=typed(document, "baseline_hypervolume", float),
@@ -199,26 +194,26 @@ def parse_front(document: Document) -> Front:
         episodes=typed(document, "episodes", int),
         steps=typed(document, "steps", int),
         version=typed(document, "version", str),
-        curve=tuple(
-            CurvePoint(typed(point, "steps", int), typed(point, "hypervolume", float))
-            for point in document.get("curve", ())
-        ),
+        curve=tuple(_parse_curve_point(point) for point in document.get("curve", ())),
     )
 
 
 def _member_document(member: Member) -> Document:
-    agent = member.agent
-    scores = {
+    document: Document = {
         "train": member.train._asdict(),
         "solved": member.solved,
         "test": member.test._asdict(),
         "kept": member.kept,
     }
+    agent = member.agent
     if isinstance(agent, PricedAgent):
-        return scores | {"time_weight": agent.time_weight}
+        document["time_weight"] = agent.time_weight
+        return document
+    if agent.weights is not None:
+        document["weights"] = agent.weights.tolist()
     blocks = zip(agent.points.tolist(), agent.actions.tolist(), strict=True)
-    weights = {} if agent.weights is None else {"weights": agent.weights.tolist()}
-    return scores | weights | {"blocks": [{"heuristic": action + 1, "features": point} for point, action in blocks]}
+    document["blocks"] = [{"heuristic": action + 1, "features": point} for point, action in blocks]
+    return document
 
 
 def _check_heuristics(document: Document, singles: Sequence[Single]) -> None:
@@ -227,6 +222,25 @@ def _check_heuristics(document: Document, singles: Sequence[Single]) -> None:
     used |= {block.get("heuristic") for entry in document["members"] for block in entry.get("blocks", ())}
     named = [single for single in singles if single.number in used]
     check_names(document["env_id"], [single.number for single in named], [single.name for single in named])
+
+
+def _parse_members(document: Document, conditions: Conditions) -> tuple[Member, ...]:
+    """Each is the front's one network at its own price of time or, if there is no network, an eHH."""
+    network = None
+    if "network" in document:
+        network = _parse_network(typed(document, "network", dict), conditions)
+    members = []
+    for index, entry in enumerate(document["members"]):
+        with corruption_in(f"member {index}"):
+            agent: FrontAgent
+            if network is None:
+                agent = _parse_rules(entry, conditions)
+            else:
+                agent = network.at(typed(entry, "time_weight", float))
+            train = _parse_score(entry["train"])
+            test = _parse_score(entry["test"])
+            members.append(Member(agent, train, typed(entry, "solved", int), test, typed(entry, "kept", bool)))
+    return tuple(members)
 
 
 def _parse_rules(entry: Document, conditions: Conditions) -> EHH:
@@ -253,6 +267,10 @@ def _parse_single(entry: Document) -> Single:
 
 def _parse_score(entry: Document) -> Score:
     return Score(*(typed(entry, name, float) for name in Score._fields))
+
+
+def _parse_curve_point(entry: Document) -> CurvePoint:
+    return CurvePoint(typed(entry, "steps", int), typed(entry, "hypervolume", float))
 
 
 def _parse_identity(entry: Document) -> Document:

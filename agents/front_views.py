@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Sequence
-from html import escape
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -11,12 +10,14 @@ from numpy.typing import NDArray
 
 from ..packing.model.errors import InputError
 from ..packing.model.storage import StrPath, atomic_path
+from .rule_table import html_row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-EVOLVED, BASELINE = "#0b6fb8", "#d1600a"
+_TRAINED_COLOUR = "#0b6fb8"
+_SINGLE_COLOUR = "#d1600a"
 
 
 class Tested(Protocol):
@@ -59,9 +60,11 @@ def front_figure(front: TestedFront) -> "Figure":
 
     figure = Figure(figsize=(11, 4.6), layout="constrained")
     panels = figure.subplots(1, 2, sharex=True)
+    singles_label = f"single heuristics: hypervolume {front.baseline_hypervolume:.3f}"
+    members_label = f"trained {front.noun}s: hypervolume {front.hypervolume:.3f}"
     for axes in panels:
-        _draw(axes, front.singles, BASELINE, "s", f"single heuristics: hypervolume {front.baseline_hypervolume:.3f}")
-        _draw(axes, front.members, EVOLVED, "o", f"trained {front.noun}s: hypervolume {front.hypervolume:.3f}")
+        _draw(axes, front.singles, _SINGLE_COLOUR, "s", singles_label)
+        _draw(axes, front.members, _TRAINED_COLOUR, "o", members_label)
         axes.grid(alpha=0.25)
     panels[0].set(xlabel="Waste", ylabel="Normalised time")
     panels[1].set(xlabel="Waste", ylabel="Normalised time (logarithmic)", yscale="log")
@@ -76,11 +79,10 @@ def front_html(front: TestedFront) -> str:
     front_figure(front).savefig(picture, format="png", dpi=80)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
     rows = [[front.noun, "Test waste", "Normalised time", "Time score", "Bins", "On the test front"]]
-    rows += [
-        [str(index), *(f"{value:.4g}" for value in member.test), "yes" if member.kept else ""]
-        for index, member in enumerate(front.members)
-    ]
-    table = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    for index, member in enumerate(front.members):
+        scores = [f"{value:.4g}" for value in member.test]
+        rows.append([str(index), *scores, "yes" if member.kept else ""])
+    table = "".join(html_row(row) for row in rows)
     title = f"{len(front.members)} {front.noun}s; gain {front.hypervolume - front.baseline_hypervolume:+.4f}"
     return f'<img src="{source}" alt="{title}"><details><summary>{title}</summary><table>{table}</table></details>'
 

@@ -12,7 +12,7 @@ from .setups import Normalisation, Setup
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
     from stable_baselines3.common.running_mean_std import RunningMeanStd
-    from stable_baselines3.common.vec_env import VecNormalize
+    from stable_baselines3.common.vec_env import VecEnv, VecNormalize
 
 
 def is_model(agent: object) -> bool:
@@ -22,15 +22,15 @@ def is_model(agent: object) -> bool:
 
 def trained_setup(model: object) -> Setup | None:
     """That of the environment which the model still holds. None if it holds none of ours, as after loading."""
-    envs = cast("BaseAlgorithm", model).get_env() if is_model(model) else None
+    if not is_model(model):
+        return None
+    envs = cast("BaseAlgorithm", model).get_env()
     try:
         if envs is None or not envs.has_attr("conditions"):
             return None
-        conditions, heuristics = envs.get_attr("conditions")[0], envs.get_attr("heuristics")
-        changed = any(envs.env_is_wrapped(gym.ActionWrapper)) or (
-            any(envs.env_is_wrapped(gym.ObservationWrapper))
-            and not any(envs.env_is_wrapped(gym.wrappers.FlattenObservation))
-        )
+        conditions = envs.get_attr("conditions")[0]
+        heuristics = envs.get_attr("heuristics")
+        changed = _is_changed_by_a_wrapper(envs)
     except (EOFError, OSError):  # its processes are closed
         return None
     if changed:
@@ -48,14 +48,16 @@ def normalisation_of(scaler: "VecNormalize") -> Normalisation | None:
     if not scaler.norm_obs:
         return None
     seen = cast("RunningMeanStd", scaler.obs_rms)
-    return Normalisation(tuple(seen.mean.tolist()), tuple(np.sqrt(seen.var + scaler.epsilon).tolist()), scaler.clip_obs)
+    deviation = np.sqrt(seen.var + scaler.epsilon)
+    return Normalisation(tuple(seen.mean.tolist()), tuple(deviation.tolist()), scaler.clip_obs)
 
 
 def trained_normalisation(model: object) -> Normalisation | None:
     """That of the model's `VecNormalize`. A model that was saved without it cannot act as it was trained to."""
     if not is_model(model):
         return None
-    if (scaler := cast("BaseAlgorithm", model).get_vec_normalize_env()) is not None:
+    scaler = cast("BaseAlgorithm", model).get_vec_normalize_env()
+    if scaler is not None:
         return normalisation_of(scaler)
     seen = getattr(model, "_last_obs", None)
     if isinstance(seen, np.ndarray) and not (0 <= seen.min() <= seen.max() <= 1):  # no environment here shows that
@@ -64,3 +66,11 @@ def trained_normalisation(model: object) -> Normalisation | None:
             "Add them: PolicyAgent(model, normalisation=VecNormalize.load(...)).save(path)"
         )
     return None
+
+
+def _is_changed_by_a_wrapper(envs: "VecEnv") -> bool:
+    """Flattening is harmless, since the observations are flat already."""
+    if any(envs.env_is_wrapped(gym.ActionWrapper)):
+        return True
+    is_flattened = any(envs.env_is_wrapped(gym.wrappers.FlattenObservation))
+    return any(envs.env_is_wrapped(gym.ObservationWrapper)) and not is_flattened

@@ -7,12 +7,7 @@ from ..packing.model.storage import StrPath
 from .base import Agent
 from .front import FRONT_FILE, read_front
 from .policy_files import load_policies
-
-SHIPPED = {
-    **{name: Path(__file__).with_name("fronts") / f"{name}.json" for name in ("ehh", "ppo")},
-    **{name: Path(__file__).with_name("presets") / f"{name}.json" for name in ("fast", "balanced", "best")},
-}
-"""The file of each name that `pretrained` knows."""
+from .shipped import SHIPPED
 
 
 def pretrained(name: str) -> list[Agent]:

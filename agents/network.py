@@ -6,12 +6,12 @@ import torch
 from gymnasium import spaces
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
-LIMIT = 5.0
+INPUT_LIMIT = 5.0
 """In deviations. It keeps an instance unlike any in training from saturating the network."""
 
 
 class Standardise(BaseFeaturesExtractor):
-    """(observation − mean) / deviation, clipped to ± `LIMIT`.
+    """(observation − mean) / deviation, clipped to ± `INPUT_LIMIT`.
 
     Most features use a small part of [0, 1]. Scaling them inside the network, and not in a wrapper of the environment,
     makes the saved policy complete: it takes the environment's own observations.
@@ -23,4 +23,4 @@ class Standardise(BaseFeaturesExtractor):
         self.deviation = torch.nn.Buffer(torch.tensor(deviation, dtype=torch.float32))
 
     def forward(self, observations: torch.Tensor) -> torch.Tensor:
-        return ((observations - self.mean) / self.deviation).clamp(-LIMIT, LIMIT)
+        return ((observations - self.mean) / self.deviation).clamp(-INPUT_LIMIT, INPUT_LIMIT)

@@ -28,8 +28,9 @@ def conditions_for(agent: object, host: Conditions | None = None, djd_max_group:
 def unobserved(agent: object, conditions: Conditions) -> Conditions:
     """The same conditions, but without the cost of a user's features if the agent ignores them."""
     setup = setup_of(agent)
-    blind = setup is not None and setup.blind
-    return replace(conditions, features=conditions.definition.plain_features) if blind else conditions
+    if setup is not None and setup.blind:
+        return replace(conditions, features=conditions.definition.plain_features)
+    return conditions
 
 
 def runs_compiled(agent: object, conditions: Conditions) -> TypeGuard[RuleAgent]:
@@ -73,7 +74,8 @@ def play(agent: Agent, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> 
 
     A recurrent agent, which returns a state, gets that state back with each later observation.
     """
-    state, greedy = None, _greedy(agent)
+    state = None
+    greedy = _greedy(agent)
     while episode.totals.remaining:
         observation = episode.observation.copy()
         if state is None:
@@ -88,5 +90,6 @@ def play(agent: Agent, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> 
 def _greedy(agent: Agent) -> dict[str, bool]:
     """A stable-baselines3 model samples its action unless told not to, and a user's agent may lack the argument."""
     code = getattr(agent.predict, "__code__", None)
-    plain = code is not None and "deterministic" not in code.co_varnames and not code.co_flags & inspect.CO_VARKEYWORDS
-    return {} if plain else {"deterministic": True}
+    if code is None or "deterministic" in code.co_varnames or code.co_flags & inspect.CO_VARKEYWORDS:
+        return {"deterministic": True}
+    return {}

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, HeuristicKeys, action_set, select_heuristics
-from ..envs.conditions import Conditions, Features
+from ..envs.conditions import Conditions, FeatureChoice
 from ..packing.model.errors import InputError
 from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.heuristics import Heuristic
-from ..packing.model.storage import StrPath, write_atomic
-from .base import Agent, Prediction, State, as_observations
-from .documents import Document, normalisation_document
+from ..packing.model.storage import Document, StrPath, write_atomic
+from .base import Agent, AgentState, Prediction, as_observations
+from .documents import normalisation_document
 from .introspection import is_model, normalisation_of, trained_normalisation, trained_setup
 from .setups import Normalisation, Recorded, Setup, features_by_count
 
@@ -66,31 +66,40 @@ class PolicyAgent(Recorded):
         name: str = "policy",
         training: Training | None = None,
         *,
-        features: Features = None,
+        features: FeatureChoice = None,
         djd_max_group: int | None = None,
         normalisation: "Normalisation | VecNormalize | None" = None,
     ) -> None:
-        self.model, self.name, self.training = model, name, training
-        trained, shape = trained_setup(model), model.observation_space.shape or (0,)
+        self.model = model
+        self.name = name
+        self.training = training
+        trained = trained_setup(model)
         known = trained or Setup()
+        shape = _observation_shape(model)
         env_id = env_id or known.env_id
-        group = known.djd_max_group if djd_max_group is None else djd_max_group
-        conditions = Conditions.of(env_id, features or known.features or features_by_count(env_id, shape[0]), group)
-        choices = select_heuristics(
-            known.heuristics or None if heuristics is None else heuristics, conditions.heuristics
-        )
+        features = features or known.features or features_by_count(env_id, shape[0])
+        if djd_max_group is None:
+            djd_max_group = known.djd_max_group
+        if heuristics is None and known.heuristics:
+            heuristics = known.heuristics
+        conditions = Conditions.of(env_id, features, djd_max_group)
+        choices = select_heuristics(heuristics, conditions.heuristics)
+
         if trained is not None and choices != trained.heuristics:
             names = ", ".join(heuristic.name for heuristic in trained.heuristics)
             raise InputError(f"the model's environment has other heuristics than the PolicyAgent is given: {names}")
-        if shape != (len(conditions.feature_names),) or getattr(model.action_space, "n", 0) != len(choices):
+        if shape != (len(conditions.feature_names),) or _action_count(model) != len(choices):
             raise InputError(
                 f"the policy maps observations of shape {shape} to {model.action_space}, not "
                 f"{len(conditions.feature_names)} features to {len(choices)} heuristics of {env_id}. If it was trained "
                 "on other heuristics, name them: PolicyAgent(model, heuristics, env_id).save(path)"
             )
-        if not isinstance(normalisation, Normalisation):
-            normalisation = trained_normalisation(model) if normalisation is None else normalisation_of(normalisation)
-        self.setup = replace(Setup.of(conditions, choices), djd_max_group=group, normalisation=normalisation)
+
+        if normalisation is None:
+            normalisation = trained_normalisation(model)
+        elif not isinstance(normalisation, Normalisation):
+            normalisation = normalisation_of(normalisation)
+        self.setup = replace(Setup.of(conditions, choices), djd_max_group=djd_max_group, normalisation=normalisation)
         self._actions = np.array([heuristic.action for heuristic in choices])
 
     @property
@@ -100,12 +109,12 @@ class PolicyAgent(Recorded):
     def predict(
         self,
         observation: ArrayLike,
-        state: State = None,
+        state: AgentState = None,
         episode_start: ArrayLike | None = None,
         deterministic: bool = True,
     ) -> Prediction:
         """The policy's action, as a heuristic's number minus one."""
-        observations = as_observations(observation, (self.model.observation_space.shape or (0,))[0])
+        observations = as_observations(observation, _observation_shape(self.model)[0])
         if self.setup.normalisation is not None:
             observations = self.setup.normalisation.apply(observations)
         starts = None if episode_start is None else np.asarray(episode_start)
@@ -124,7 +133,8 @@ class PolicyAgent(Recorded):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "setup" not in state:  # release 0.1.0
-            group = state["training"] and state["training"].settings.get("djd_max_group")
+            training = state["training"]
+            group = training.settings.get("djd_max_group") if training else None
             state["setup"] = Setup(state.pop("env_id"), DEFAULT_FEATURES, group, state.pop("heuristics"))
         vars(self).update(state)
 
@@ -139,12 +149,10 @@ def as_agent(agent: Agent, host: Conditions | None = None) -> Agent:
     model = cast("BaseAlgorithm", agent)
     if trained_setup(model) is not None:
         return PolicyAgent(model, name=type(model).__name__)
-    homes = [host.env_id] if host else []
-    homes += [DEFAULT_ENV, EXTENDED_ENV] if host is None or host.definition.in_kernel else []
-    home = next((env_id for env_id in homes if len(action_set(env_id)) == getattr(model.action_space, "n", 0)), None)
-    fits = host is not None and model.observation_space.shape == (len(host.feature_names),)
-    features = host.features if host is not None and fits else None
-    return PolicyAgent(model, None, home or homes[0], type(model).__name__, features=features)
+    features = None
+    if host is not None and model.observation_space.shape == (len(host.feature_names),):
+        features = host.features
+    return PolicyAgent(model, None, _likely_env_id(model, host), type(model).__name__, features=features)
 
 
 def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
@@ -164,10 +172,32 @@ def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
         "heuristic_names": [heuristic.name for heuristic in setup.heuristics],
         "features": setup.features,
         "djd_max_group": setup.djd_max_group,
-        "normalisation": setup.normalisation and normalisation_document(setup.normalisation),
-        "training": agent.training and vars(agent.training),
+        "normalisation": normalisation_document(setup.normalisation) if setup.normalisation else None,
+        "training": vars(agent.training) if agent.training else None,
     }
     content = io.BytesIO(model_zip)
     with zipfile.ZipFile(content, "a") as archive:
         archive.writestr(RECORD_MEMBER, json.dumps(record))
     return content.getvalue()
+
+
+def _likely_env_id(model: "BaseAlgorithm", host: Conditions | None) -> str:
+    """The first environment with as many actions as the model: the host's, or a built-in one that measures alike."""
+    candidates = []
+    if host is not None:
+        candidates.append(host.env_id)
+    if host is None or host.definition.in_kernel:
+        candidates += [DEFAULT_ENV, EXTENDED_ENV]
+    for env_id in candidates:
+        if len(action_set(env_id)) == _action_count(model):
+            return env_id
+    return candidates[0]
+
+
+def _observation_shape(model: "BaseAlgorithm") -> tuple[int, ...]:
+    return model.observation_space.shape or (0,)
+
+
+def _action_count(model: "BaseAlgorithm") -> int:
+    """0, unless its actions are discrete."""
+    return getattr(model.action_space, "n", 0)

@@ -3,17 +3,18 @@
 import io
 import json
 import zipfile
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..packing.model.errors import BinPackError, InputError, require
 from ..packing.model.features import DEFAULT_FEATURES
-from ..packing.model.storage import StrPath
-from .documents import Document, check_features, check_names, corruption_in, parse_normalisation, typed
+from ..packing.model.storage import Document, StrPath
+from .documents import check_features, check_names, corruption_in, parse_normalisation, typed
 from .policy import POLICY_FORMAT, RECORD_MEMBER, PolicyAgent, Training
 
-_OWN_ALGORITHMS = ("PPO", "DQN", "A2C")
+if TYPE_CHECKING:
+    from stable_baselines3.common.base_class import BaseAlgorithm
+
 _POLICY_MODULES = {"maskable": "MaskablePPO", "recurrent": "RecurrentPPO", "qrdqn": "QRDQN"}  # of sb3-contrib
 _MARKS = {  # settings that only this algorithm stores, tried in this order
     "n_quantiles": "QRDQN",
@@ -43,21 +44,45 @@ def policy_from_bytes(content: bytes, name: str) -> PolicyAgent:
     with corruption_in(f"its {RECORD_MEMBER} cannot be used"):
         described = {} if record is None else _parse_record(record)
     algorithm = _algorithm(stored, record or {})
-    library = require("stable_baselines3", "rl") if algorithm in _OWN_ALGORITHMS else require("sb3_contrib")
-    unset = {"seed": None} | ({"n_steps": 1} if "DQN" in algorithm else {})  # with more, a DQN warns as it loads
+    model_class = algorithm_class(algorithm)
+    overrides: dict[str, object] = {"seed": None}
+    if algorithm in ("DQN", "QRDQN"):
+        overrides["n_steps"] = 1  # with more, it warns as it loads
     with require("torch", "rl").random.fork_rng(devices=[]):  # loading leaves the caller's random streams alone
-        model = getattr(library, algorithm).load(io.BytesIO(content), device="cpu", custom_objects=unset)
+        model = model_class.load(io.BytesIO(content), device="cpu", custom_objects=overrides)
     return PolicyAgent(model, name=name, **described)
 
 
+def algorithm_class(name: str) -> "type[BaseAlgorithm]":
+    """The class of stable-baselines3 or of sb3-contrib. Only the library that has it needs to be installed."""
+    library = require("stable_baselines3", "rl")
+    classes = {"PPO": library.PPO, "DQN": library.DQN, "A2C": library.A2C}
+    if name in classes:
+        return classes[name]
+    contrib = require("sb3_contrib")
+    classes = {
+        "MaskablePPO": contrib.MaskablePPO,
+        "RecurrentPPO": contrib.RecurrentPPO,
+        "QRDQN": contrib.QRDQN,
+        "TRPO": contrib.TRPO,
+        "ARS": contrib.ARS,
+    }
+    return classes[name]
+
+
 def _algorithm(stored: Document, record: Document) -> str:
+    """The name that our record gives, or else that which the library's own data betrays."""
     module = str(stored.get("policy_class", {}).get("__module__"))
-    clues = [record.get("algorithm")]
-    clues += [kind for part, kind in _POLICY_MODULES.items() if module.startswith("sb3_contrib") and part in module]
-    clues += [kind for mark, kind in _MARKS.items() if mark in stored]
-    if (algorithm := next((clue for clue in clues if clue in _ALGORITHMS), None)) is None:
-        raise InputError("not a PPO, DQN or A2C policy of stable-baselines3, nor one of sb3-contrib")
-    return algorithm
+    if record.get("algorithm") in _ALGORITHMS:
+        return record["algorithm"]
+    if module.startswith("sb3_contrib"):
+        for part, algorithm in _POLICY_MODULES.items():
+            if part in module:
+                return algorithm
+    for mark, algorithm in _MARKS.items():
+        if mark in stored:
+            return algorithm
+    raise InputError("not a PPO, DQN or A2C policy of stable-baselines3, nor one of sb3-contrib")
 
 
 def _load_file(file: Path) -> PolicyAgent:
@@ -77,20 +102,32 @@ def _parse_record(record: Document) -> Document:
     """The keywords of `PolicyAgent`."""
     if typed(record, "format", int) > POLICY_FORMAT:
         raise InputError(f"format {record['format']} is newer than this release reads. Upgrade binpack2d")
-    training = None
-    if (stored := record["training"]) is not None:
-        kinds = (float, dict, int, float, list, dict, str)
-        values: list[Any] = [typed(stored, f.name, kind) for f, kind in zip(fields(Training), kinds, strict=True)]
-        training = Training(*values)
-    env_id, numbers = typed(record, "env_id", str), typed(record, "heuristics", list)
-    check_features(env_id, features := record.get("features", DEFAULT_FEATURES))
+    training = None if record["training"] is None else _parse_training(record["training"])
+    env_id = typed(record, "env_id", str)
+    numbers = typed(record, "heuristics", list)
+    features = record.get("features", DEFAULT_FEATURES)
+    check_features(env_id, features)
     if "heuristic_names" in record:
         check_names(env_id, numbers, typed(record, "heuristic_names", list))
+    trained_group = training.settings.get("djd_max_group") if training else None
+    normalisation = record.get("normalisation")
     return {
         "env_id": env_id,
         "heuristics": numbers,
         "training": training,
         "features": features,
-        "djd_max_group": record.get("djd_max_group", training and training.settings.get("djd_max_group")),
-        "normalisation": record.get("normalisation") and parse_normalisation(record["normalisation"]),
+        "djd_max_group": record.get("djd_max_group", trained_group),
+        "normalisation": None if normalisation is None else parse_normalisation(normalisation),
     }
+
+
+def _parse_training(entry: Document) -> Training:
+    return Training(
+        time_weight=typed(entry, "time_weight", float),
+        settings=typed(entry, "settings", dict),
+        steps=typed(entry, "steps", int),
+        seconds=typed(entry, "seconds", float),
+        history=typed(entry, "history", list),
+        instances=typed(entry, "instances", dict),
+        version=typed(entry, "version", str),
+    )

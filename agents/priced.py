@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..packing.model.arrays import Floats
 from ..packing.model.errors import InputError
-from .base import Prediction, State, as_observations
-from .documents import Document, normalisation_document, parse_normalisation, typed
+from ..packing.model.storage import Document
+from .base import AgentState, Prediction, as_observations
+from .documents import normalisation_document, parse_normalisation, typed
 from .setups import Normalisation, Recorded, Setup
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,8 @@ class PricedNetwork:
         """The logits of the heuristics."""
         for matrix, bias in self.layers[:-1]:
             inputs = np.tanh(inputs @ matrix + bias)
-        return inputs @ self.layers[-1][0] + self.layers[-1][1]
+        matrix, bias = self.layers[-1]
+        return inputs @ matrix + bias
 
     def __eq__(self, other: object) -> bool:
         return other is self or (isinstance(other, PricedNetwork) and other.document() == self.document())
@@ -74,7 +75,9 @@ class PricedAgent(Recorded):
             raise InputError(f"the network must give a score for each of the {len(setup.heuristics)} heuristics")
         if len(network.normalisation.mean) != len(setup.feature_names) + 1:
             raise InputError(f"the network must take the {len(setup.feature_names)} features and the price")
-        self.network, self.time_weight, self.setup = network, time_weight, setup
+        self.network = network
+        self.time_weight = time_weight
+        self.setup = setup
         self._actions = np.array([heuristic.action for heuristic in setup.heuristics])
 
     @property
@@ -88,7 +91,7 @@ class PricedAgent(Recorded):
     def predict(
         self,
         observation: ArrayLike,
-        state: State = None,
+        state: AgentState = None,
         episode_start: ArrayLike | None = None,
         deterministic: bool = True,
     ) -> Prediction:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..envs.action_sets import DEFAULT_ENV, HeuristicKeys, action_set, select_heuristics
-from .base import Prediction, State, as_observations
+from .base import AgentState, Prediction, as_observations
 from .setups import Recorded, Setup
 
 
@@ -20,7 +20,7 @@ class RandomAgent(Recorded):
     def predict(
         self,
         observation: ArrayLike,
-        state: State = None,
+        state: AgentState = None,
         episode_start: ArrayLike | None = None,
         deterministic: bool = True,
     ) -> Prediction:

@@ -1,26 +1,24 @@
 """Agents that act by their nearest block. Only these run wholly in compiled code."""
 
 from dataclasses import replace
-from html import escape
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, find_heuristic
 from ..envs.conditions import Conditions
-from ..envs.definition import FeatureSet
+from ..envs.definition import EnvDefinition, FeatureSet
 from ..envs.registry import definition_of, definitions
 from ..packing.model.errors import InputError
-from ..packing.model.features import FEATURE_NAMES, N_FEATURES
+from ..packing.model.features import N_FEATURES
 from ..packing.model.heuristics import HEURISTICS, Heuristic
-from .base import Prediction, State, as_observations
+from .base import AgentState, Prediction, as_observations
+from .rule_table import RuleTable
 from .setups import Recorded, Setup, features_by_count
 
 MIN_BLOCKS = 5
 MAX_BLOCKS = 20
 """The paper's limits on the size of an eHH."""
-
-_SHORT_NAMES = ("count", "area", "area~", "rect", "rect~", "height", "width~", "huge", "concav", "left")
 
 
 class RuleAgent(Recorded):
@@ -34,7 +32,9 @@ class RuleAgent(Recorded):
     def __init__(
         self, points: ArrayLike, actions: ArrayLike, weights: ArrayLike | None = None, setup: Setup | None = None
     ) -> None:
-        self.points, self.actions, self.weights = points, actions, weights
+        self.points = points
+        self.actions = actions
+        self.weights = weights
         if setup is not None:
             self.setup = setup
 
@@ -65,7 +65,7 @@ class RuleAgent(Recorded):
     def predict(
         self,
         observation: ArrayLike,
-        state: State = None,
+        state: AgentState = None,
         episode_start: ArrayLike | None = None,
         deterministic: bool = True,
     ) -> Prediction:
@@ -98,7 +98,8 @@ class RuleAgent(Recorded):
         """Equal blocks are not enough: heuristic 41 of one environment is not that of another."""
         known = action_set(self.env_id) if hasattr(self, "setup") else ()
         names = tuple(known[action].name if action < len(known) else "" for action in self.actions.tolist())
-        return self.points.tobytes(), self.actions.tobytes(), self.weights is None or self.weights.tobytes(), names
+        weights = None if self.weights is None else self.weights.tobytes()
+        return self.points.tobytes(), self.actions.tobytes(), weights, names
 
 
 class SingleHeuristic(RuleAgent):
@@ -109,10 +110,7 @@ class SingleHeuristic(RuleAgent):
         if not isinstance(heuristic, Heuristic):
             heuristic = find_heuristic(heuristic, definition.heuristics)
         elif heuristic not in definition.heuristics:
-            holders = [entry for entry in definitions() if heuristic in entry.heuristics]
-            if not holders:
-                raise InputError(f"no environment has the heuristic {heuristic.name}: add it with register_env")
-            definition = max(holders, key=lambda entry: entry.heuristics[heuristic.action] is heuristic)
+            definition = _definition_with(heuristic)
         self.heuristic = heuristic
         env_id = DEFAULT_ENV if definition.in_kernel and heuristic in HEURISTICS else definition.env_id
         setup = Setup(env_id, heuristics=(heuristic,), blind=True)
@@ -164,10 +162,8 @@ class EHH(RuleAgent):
             )
         if not (self.points.min() >= 0 and self.points.max() <= 1):
             raise InputError("the features of an eHH's blocks must lie in [0, 1]")
-        if (given := self.weights) is not None and not (
-            given.shape == (width,) and 0 <= given.min() <= given.max() < np.inf
-        ):
-            raise InputError(f"an eHH's weights are {width} numbers of at least 0, one per feature")
+        if self.weights is not None:
+            _check_weights(self.weights, width)
         count = len(conditions.heuristics)
         if labels.dtype.kind not in "iu" or labels.min() < 0 or labels.max() >= count:
             raise InputError(f"an eHH's actions are whole numbers from 0 to {count - 1} (heuristics 1 to {count})")
@@ -192,34 +188,30 @@ class EHH(RuleAgent):
 
     def __str__(self) -> str:
         """The rule table: one line per block."""
-        names = self.setup.feature_names
-        papers = len(_SHORT_NAMES) if names[:N_FEATURES] == FEATURE_NAMES else 0
-        columns = [*_SHORT_NAMES[:papers], *(f"f{number}" for number in range(papers + 1, len(names) + 1))]
-        lines = ["block " + " ".join(f"{column:>6}" for column in columns) + "  heuristic"]
-        for label, values, heuristic in self._rows():
-            lines.append(f"{label:>5} {' '.join(f'{value:>6}' for value in values)}  {heuristic}".rstrip())
-        if key := [
-            f"{column} {name}" for column, name in zip(columns[papers:], names[papers:], strict=True) if column != name
-        ]:
-            lines.append(f"({', '.join(key)})")
-        notes = ["~ is a variance"] * bool(papers) + ["× is a feature's weight"] * (self.weights is not None)
-        return "\n".join([*lines, f"({'; '.join([*notes, 'the block nearest to the observation acts'])})"])
+        return self._table().text()
 
     def _repr_html_(self) -> str:
         """The rule table, for a notebook."""
-        head = "".join(f"<th>{escape(name)}</th>" for name in ("block", *self.setup.feature_names, "heuristic"))
-        cells = ([label, *values, heuristic] for label, values, heuristic in self._rows())
-        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in cells)
-        return (
-            f"<table><caption>An eHH: the block nearest to the observation acts</caption><tr>{head}</tr>{body}</table>"
-        )
+        return self._table().html()
 
-    def _rows(self) -> list[tuple[str, list[str], str]]:
-        rows = [
-            (str(number), [f"{value:.3f}" for value in point], f"{heuristic.number:>2} {heuristic.name}")
-            for number, (point, heuristic) in enumerate(zip(self.points, self.heuristics, strict=True), start=1)
-        ]
-        return rows if self.weights is None else [*rows, ("×", [f"{value:.3f}" for value in self.weights], "")]
+    def _table(self) -> RuleTable:
+        return RuleTable(self.setup.feature_names, self.points, self.heuristics, self.weights)
+
+
+def _definition_with(heuristic: Heuristic) -> EnvDefinition:
+    """The environment that holds this very heuristic, or else the first that holds an equal one."""
+    holders = [entry for entry in definitions() if heuristic in entry.heuristics]
+    if not holders:
+        raise InputError(f"no environment has the heuristic {heuristic.name}: add it with register_env")
+    for holder in holders:
+        if holder.heuristics[heuristic.action] is heuristic:
+            return holder
+    return holders[0]
+
+
+def _check_weights(weights: NDArray[np.float64], count: int) -> None:
+    if weights.shape != (count,) or not 0 <= weights.min() <= weights.max() < np.inf:
+        raise InputError(f"an eHH's weights are {count} numbers of at least 0, one per feature")
 
 
 def _frozen(values: ArrayLike, dtype: DTypeLike) -> np.ndarray:

@@ -63,13 +63,19 @@ class Setup:
             raise InputError(
                 f"the agent was made for {self.env_id}, whose waste and time score are not those of {host.env_id}"
             )
+        today = definition.heuristics
         for heuristic in self.heuristics:
-            if [entry.name for entry in definition.heuristics[heuristic.action :][:1]] != [heuristic.name]:
+            if heuristic.action >= len(today) or today[heuristic.action].name != heuristic.name:
                 raise changed_environment(self.env_id, f"heuristic {heuristic.number} was {heuristic.name}")
-        as_host = host is not None and self.features is None and (self.blind or host.env_id == definition.env_id)
-        features = host.features if host is not None and as_host else self.features
-        groups = (djd_max_group, self.djd_max_group, None if host is None else host.djd_max_group)
-        return Conditions.of(self.env_id, features, next((size for size in groups if size is not None), None))
+        features = self.features
+        if djd_max_group is None:
+            djd_max_group = self.djd_max_group
+        if host is not None:
+            if features is None and (self.blind or host.env_id == definition.env_id):
+                features = host.features
+            if djd_max_group is None:
+                djd_max_group = host.djd_max_group
+        return Conditions.of(self.env_id, features, djd_max_group)
 
 
 class Recorded:
@@ -93,7 +99,8 @@ class Recorded:
 
 def setup_of(agent: object) -> Setup | None:
     """An agent's record. A user's own may name just its `env_id`, or nothing, and then plays where it is put."""
-    if isinstance(setup := getattr(agent, "setup", None), Setup):
+    setup = getattr(agent, "setup", None)
+    if isinstance(setup, Setup):
         return setup
     env_id = getattr(agent, "env_id", None)
     return Setup(env_id) if isinstance(env_id, str) else None
@@ -101,8 +108,10 @@ def setup_of(agent: object) -> Setup | None:
 
 def features_by_count(env_id: str, count: int) -> str | None:
     """The name of the environment's first feature set of this size. The default one comes first."""
-    sets = definition_of(env_id).feature_sets
-    return next((entry.name for entry in sets if len(Conditions.of(env_id, entry).feature_names) == count), None)
+    for entry in definition_of(env_id).feature_sets:
+        if len(Conditions.of(env_id, entry).feature_names) == count:
+            return entry.name
+    return None
 
 
 def changed_environment(env_id: str, difference: str) -> UnknownEnvironmentError:

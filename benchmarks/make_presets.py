@@ -14,7 +14,7 @@ import numpy as np
 
 import binpack2d
 from binpack2d.agents.front import Front, Member, write_front
-from binpack2d.agents.loading import SHIPPED
+from binpack2d.agents.shipped import SHIPPED
 from binpack2d.envs.job_features import JOB_FEATURE_NAMES
 from binpack2d.envs.registry import JOBS_ENV
 

@@ -21,7 +21,7 @@ def show(
     """Print the rule tables and scores of a front."""
     from ..agents.front import read_front
     from ..agents.front_views import plot_front
-    from ..agents.loading import SHIPPED
+    from ..agents.shipped import SHIPPED
     from ..training.evolution.printing import rule_table, summary
 
     front = read_front(path if path.exists() else SHIPPED.get(str(path), path))

@@ -33,19 +33,17 @@ def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
 
 def find_heuristic(key: int | str | Heuristic, among: Sequence[Heuristic] | None = None) -> Heuristic:
     """The heuristic with this number or name, in any letter case. By default, every built-in one is searched."""
-    among = EXTENDED_HEURISTICS if among is None else among
+    if among is None:
+        among = EXTENDED_HEURISTICS
     if isinstance(key, Heuristic):
         key = key.name
-    text = str(key).replace(" ", "").casefold() if isinstance(key, str | Integral) else None
-    for heuristic in among:
-        if text in (str(heuristic.number), heuristic.name.replace(" ", "").casefold()):
-            return heuristic
-    names = [heuristic.name for heuristic in among]
-    if tuple(among[: len(HEURISTICS)]) == HEURISTICS:
-        pattern = f"one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)}"
-        names[: len(HEURISTICS)] = [f"BFD+CAD ({pattern})"]
+    if isinstance(key, str | Integral):
+        wanted = _plain(str(key))
+        for heuristic in among:
+            if wanted in (str(heuristic.number), _plain(heuristic.name)):
+                return heuristic
     raise UnknownHeuristicError(
-        f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as {', '.join(names)}"
+        f"unknown heuristic {key!r}: give a number from 1 to {len(among)} or a name such as {_examples(among)}"
     )
 
 
@@ -53,7 +51,22 @@ def select_heuristics(keys: HeuristicKeys, among: Sequence[Heuristic] = HEURISTI
     """The subset that `keys` names, in that order."""
     if keys is None:
         return tuple(among)
-    chosen = tuple(find_heuristic(key, among) for key in (keys.split(",") if isinstance(keys, str) else keys))
+    if isinstance(keys, str):
+        keys = keys.split(",")
+    chosen = tuple(find_heuristic(key, among) for key in keys)
     if not chosen or len(set(chosen)) < len(chosen):
         raise InputError("heuristics must name at least one heuristic, and none twice")
     return chosen
+
+
+def _plain(name: str) -> str:
+    return name.replace(" ", "").casefold()
+
+
+def _examples(heuristics: Sequence[Heuristic]) -> str:
+    """Their names, with one pattern in place of the paper's 40."""
+    names = [heuristic.name for heuristic in heuristics]
+    if tuple(heuristics[: len(HEURISTICS)]) == HEURISTICS:
+        pattern = f"one of {', '.join(SELECTIONS)}, then +, then one of {', '.join(PLACEMENTS)}"
+        names[: len(HEURISTICS)] = [f"BFD+CAD ({pattern})"]
+    return ", ".join(names)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..packing.compiler.tables import address_of
+from ..packing.model.arrays import Mask
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.episode import Episode
@@ -15,8 +16,6 @@ from ..packing.paper_kernel.stepping import JOB, RESULTS, run_jobs
 from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .conditions import Conditions
 from .definition import AnyEpisode
-
-Mask = NDArray[np.bool_]
 
 
 class Batch:
@@ -29,7 +28,9 @@ class Batch:
     def __init__(
         self, conditions: Conditions, heuristics: Sequence[Heuristic], size: int, memo: Memo | None = None
     ) -> None:
-        self.conditions, self.heuristics, self.memo = conditions, heuristics, memo
+        self.conditions = conditions
+        self.heuristics = heuristics
+        self.memo = memo
         self.episodes: dict[int, AnyEpisode] = {}
         self.observations = np.zeros((size, len(conditions.feature_names)), np.float32)
         self.totals = np.zeros(size, JOB)
@@ -42,26 +43,29 @@ class Batch:
         if not self.conditions.in_kernel:
             self._note(index, self.conditions.start(instance))
             return
-        group, features = self.conditions.djd_max_group, self.conditions.features.name
-        job, observation = self.totals[index : index + 1], self.observations[index]
-        self.episodes[index] = episode = Episode(instance, group, features, job=job, observation=observation)
-        self._needs = self._needs.joined(episode.geometry.needs)
+        episode = Episode(
+            instance,
+            self.conditions.djd_max_group,
+            self.conditions.features.name,
+            job=self.totals[index : index + 1],
+            observation=self.observations[index],
+        )
+        self._hold(index, episode)
 
     def resume(self, index: int, episode: AnyEpisode) -> None:
         """Go on with a copy of this episode at this place."""
         if not isinstance(episode, Episode):
             self._note(index, episode.copy())
             return
-        job, observation = self.totals[index : index + 1], self.observations[index]
-        self.episodes[index] = episode = Episode.restore(
+        restored = Episode.restore(
             episode.instance,
             episode.djd_max_group,
             episode.snapshot(),
             episode.features,
-            job=job,
-            observation=observation,
+            job=self.totals[index : index + 1],
+            observation=self.observations[index],
         )
-        self._needs = self._needs.joined(episode.geometry.needs)
+        self._hold(index, restored)
 
     def advance(self, actions: NDArray[np.integer], stepping: Mask) -> None:
         """Apply its action to each episode that is `stepping`. Every place must hold an episode."""
@@ -92,6 +96,13 @@ class Batch:
             batch.resume(index, episode)
         return batch
 
+    def _hold(self, index: int, episode: Episode) -> None:
+        """Take in an episode of the kernel, which writes to its rows by itself."""
+        self.episodes[index] = episode
+        self._needs = self._needs.joined(episode.geometry.needs)
+
     def _note(self, index: int, episode: AnyEpisode) -> None:
-        self.episodes[index], self.observations[index] = episode, episode.observation
+        """Take in any other episode, and copy its present state to its rows."""
+        self.episodes[index] = episode
+        self.observations[index] = episode.observation
         self.totals[RESULTS][index] = tuple(episode.totals)

@@ -1,5 +1,6 @@
 """All that decides how an episode runs and what it shows: the environment, the features and DJD's largest group."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Self
@@ -16,7 +17,8 @@ from .definition import AnyEpisode, EnvDefinition, FeatureSet, Observation
 from .registration import FeatureFunction, feature_set
 from .registry import DEFAULT_ENV, definition_of
 
-Features = str | FeatureSet | FeatureFunction | None
+FeatureChoice = str | FeatureSet | FeatureFunction | None
+"""What a user may give as `features`. None means the environment's default."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Conditions:
     djd_max_group: int = DEFAULT_GROUP
 
     @classmethod
-    def of(cls, env_id: str = DEFAULT_ENV, features: Features = None, djd_max_group: int | None = None) -> Self:
+    def of(cls, env_id: str = DEFAULT_ENV, features: FeatureChoice = None, djd_max_group: int | None = None) -> Self:
         """The conditions that a user's arguments ask for, checked. None means the default."""
         definition = definition_of(env_id)
         group = DEFAULT_GROUP if djd_max_group is None else checked_group(djd_max_group)
@@ -68,7 +70,9 @@ class ObservedEpisode:
     """An episode as a user's function observes it. Once no piece remains, the observation is all zeros."""
 
     def __init__(self, inner: AnyEpisode, features: FeatureSet, count: int) -> None:
-        self.inner, self._features, self._count = inner, features, count
+        self.inner = inner
+        self._features = features
+        self._count = count
         self._observe()
 
     @property
@@ -88,8 +92,9 @@ class ObservedEpisode:
         self._observe()
 
     def copy(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), inner=self.inner.copy(), observation=self.observation.copy())
+        twin = copy.copy(self)
+        twin.inner = self.inner.copy()
+        twin.observation = self.observation.copy()
         return twin
 
     def _observe(self) -> None:
@@ -117,7 +122,9 @@ def _measure(features: FeatureSet, episode: AnyEpisode) -> Observation:
         values = np.empty(0, np.float32)
     if values.ndim != 1 or not len(values):
         raise InputError(f"the features function must give a list of numbers, not {given!r:.60}")
-    if len(outside := np.flatnonzero(~((values >= 0) & (values <= 1)))):
+    in_range = (values >= 0) & (values <= 1)
+    outside = np.flatnonzero(~in_range)
+    if len(outside):
         raise InputError(
             f"the features function gave {values[outside[0]]:g} as feature {outside[0] + 1} of instance "
             f"{episode.instance.name!r}. Every feature must lie in [0, 1]: scale or clip it"

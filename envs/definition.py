@@ -98,7 +98,8 @@ class EnvDefinition:
     learning: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not self.heuristics or [entry.action for entry in self.heuristics] != list(range(len(self.heuristics))):
+        actions = [entry.action for entry in self.heuristics]
+        if not actions or actions != list(range(len(actions))):
             raise InputError(f"the heuristics of {self.env_id} must be numbered 1, 2, 3 and so on, in order")
         if not any(entry.function is None and entry.labels for entry in self.feature_sets):
             raise InputError(f"{self.env_id} needs a feature set, with labels, that its episodes work out themselves")

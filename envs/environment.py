@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
 from ..packing.model.errors import EpisodeError, InputError, is_amount
-from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
+from ..packing.model.heuristics import DEFAULT_GROUP
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import chosen
 from .action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
-from .conditions import Conditions, Features
+from .conditions import Conditions, FeatureChoice
 from .definition import DEFAULT_TIME_WEIGHT, AnyEpisode, Observation
 from .registry import definitions
 from .supply import Supply, warn_of_unknown
@@ -29,7 +29,7 @@ __all__ = ["DEFAULT_TIME_WEIGHT", "BinPacking2DEnv", "Info", "MOBinPacking2DEnv"
 
 Info = dict[str, Any]  # as Gymnasium types it
 
-ROUNDING = 1e-15
+TOTALS_ROUNDING = 1e-15
 """The difference of two totals is off by less than this share of the larger one."""
 
 
@@ -59,7 +59,7 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
         heuristics: HeuristicKeys = None,
         render_mode: str | None = None,
         env_id: str = DEFAULT_ENV,
-        features: Features = None,
+        features: FeatureChoice = None,
     ) -> None:
         if time_weight is not None and not is_amount(time_weight):
             raise InputError(f"time_weight must be a number of at least 0, not {time_weight!r}")
@@ -140,10 +140,13 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
         heuristic = chosen(self.heuristics, action)
         episode.apply(heuristic)
         waste, time_score, bins, _, remaining = episode.totals
-        gain, spent = self._waste - waste, time_score - self._time_score
-        if abs(spent - heuristic.time_score) <= ROUNDING * time_score:
+        gain = self._waste - waste
+        spent = time_score - self._time_score
+        if abs(spent - heuristic.time_score) <= TOTALS_ROUNDING * time_score:
             spent = heuristic.time_score
-        self._waste, self._time_score, self._running = waste, time_score, remaining > 0
+        self._waste = waste
+        self._time_score = time_score
+        self._running = remaining > 0
         info = {
             "waste": waste,
             "time_score": time_score,
@@ -153,7 +156,8 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
         }
         if self.render_mode == "human":
             self.render()
-        return episode.observation.copy(), gain - self.time_weight * spent, remaining == 0, False, info
+        reward = gain - self.time_weight * spent
+        return episode.observation.copy(), reward, remaining == 0, False, info
 
     def render(self) -> NDArray[np.uint8] | None:
         """Draw the layout so far: an RGB array, or in a window."""
@@ -189,10 +193,11 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
             elif name == "_window":
                 state[name] = None
             elif isinstance(value, gym.spaces.Box | gym.spaces.Discrete):
-                state[name] = space = memo[id(value)] = object.__new__(type(value))
-                vars(space).update(vars(value), _np_random=_copied(value._np_random))
+                state[name] = memo[id(value)] = _copied_space(value)
+            elif name == "_np_random":
+                state[name] = _copied_generator(value)
             else:
-                state[name] = _copied(value) if name == "_np_random" else copy.deepcopy(value, memo)
+                state[name] = copy.deepcopy(value, memo)
         return twin
 
     def __getstate__(self) -> dict[str, object]:
@@ -201,21 +206,24 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
     def __setstate__(self, state: Info) -> None:
         vars(self).update(state)
         if "conditions" not in state:
-            self._upgrade(**{name: vars(self).pop(name) for name in ("instances", "djd_max_group", "_history")})
+            self._upgrade()
 
-    def _upgrade(self, instances: Sources, djd_max_group: int, _history: list[Heuristic]) -> None:
+    def _upgrade(self) -> None:
         """Release 0.1.0 stored the episode as its instance and the heuristics applied."""
+        stored = vars(self)
         env_id = str(self.spec.kwargs.get("env_id", DEFAULT_ENV)) if self.spec else DEFAULT_ENV
-        known = any(entry.env_id == env_id for entry in definitions())  # if not, `heuristics` still holds all actions
-        self.conditions, self.supply = (
-            Conditions.of(env_id if known else DEFAULT_ENV, None, djd_max_group),
-            Supply(instances),
-        )
-        self._time_score, instance = 0.0, vars(self)["_episode"]
+        if all(entry.env_id != env_id for entry in definitions()):
+            env_id = DEFAULT_ENV  # `heuristics` still holds all actions
+        self.conditions = Conditions.of(env_id, None, stored.pop("djd_max_group"))
+        self.supply = Supply(stored.pop("instances"))
+        self._time_score = 0.0
+        history = stored.pop("_history")
+        instance = stored["_episode"]
         if instance is not None:
-            self._episode = episode = self.conditions.start(instance)
-            for heuristic in _history:
+            episode = self.conditions.start(instance)
+            for heuristic in history:
                 episode.apply(heuristic)
+            self._episode = episode
             self._time_score = episode.totals.time_score
 
     def _current(self) -> AnyEpisode:
@@ -245,7 +253,14 @@ def reward_space(env: BinPacking2DEnv) -> gym.spaces.Box:
     return gym.spaces.Box(np.array([-1, -dearest], np.float32), np.array([1, 0], np.float32))
 
 
-def _copied(rng: np.random.Generator | None) -> np.random.Generator | None:
+def _copied_space(space: gym.Space) -> gym.Space:
+    """A space with the same bounds, and a random stream of its own."""
+    twin = object.__new__(type(space))
+    vars(twin).update(vars(space), _np_random=_copied_generator(space._np_random))
+    return twin
+
+
+def _copied_generator(rng: np.random.Generator | None) -> np.random.Generator | None:
     """A generator that goes on as this one does, made several times faster than by `deepcopy`."""
     if rng is None:
         return None

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..packing.jigsaw_search.workbench import Workbench
     from ..packing.paper_kernel.episode import Episode
 
-T = TypeVar("T")
+_T = TypeVar("_T")
 FeatureFunction = Callable[["Workbench"], ArrayLike]
 
 OWN_FEATURES = "own"
@@ -53,7 +53,8 @@ def register_env(
     parent = definition_of(base)
     actions = list(parent.heuristics)
     for name, time_score, function in heuristics:
-        if name.isdigit() or "," in name or name.casefold() in ("", *(known.name.casefold() for known in actions)):
+        is_taken = any(name.casefold() == known.name.casefold() for known in actions)
+        if not name or is_taken or name.isdigit() or "," in name:
             raise InputError(f"{name!r} cannot name a heuristic: it must be new, hold no comma and not be a number")
         if not (is_amount(time_score) and time_score > 0 and callable(function)):
             raise InputError(f"heuristic {name!r} needs a positive time score and a function")
@@ -61,15 +62,15 @@ def register_env(
     if feature_names and not callable(features):
         raise InputError("feature_names label the values of a function: give that as features")
     first = feature_set(parent, features, feature_names)
-    register_definition(
-        replace(
-            parent,
-            env_id=env_id,
-            heuristics=tuple(actions),
-            feature_sets=(first, *(entry for entry in parent.feature_sets if entry.name != first.name)),
-            instances=parent.instances if instances is None else instances,
-        )
+    others = [entry for entry in parent.feature_sets if entry.name != first.name]
+    definition = replace(
+        parent,
+        env_id=env_id,
+        heuristics=tuple(actions),
+        feature_sets=(first, *others),
+        instances=parent.instances if instances is None else instances,
     )
+    register_definition(definition)
 
 
 def register_definition(definition: EnvDefinition) -> None:
@@ -93,11 +94,14 @@ def feature_set(
     return definition.features(features)
 
 
-def _of_episode(definition: EnvDefinition, function: Callable[["Workbench"], T]) -> Callable[[AnyEpisode], T]:
-    return partial(_on_workbench, function) if definition.in_kernel else cast(Callable[[AnyEpisode], T], function)
+def _of_episode(definition: EnvDefinition, function: Callable[["Workbench"], _T]) -> Callable[[AnyEpisode], _T]:
+    """A user's function as one of the episode. Only the kernel's episodes are shown to it through a `Workbench`."""
+    if definition.in_kernel:
+        return partial(_on_workbench, function)
+    return cast(Callable[[AnyEpisode], _T], function)
 
 
-def _on_workbench(function: Callable[["Workbench"], T], episode: AnyEpisode) -> T:
+def _on_workbench(function: Callable[["Workbench"], _T], episode: AnyEpisode) -> _T:
     """Pickled environments name this function."""
     from ..packing.jigsaw_search.workbench import Workbench  # late, as it loads the compiler
 
@@ -109,11 +113,16 @@ def _register_twins(env_id: str) -> None:
         if gym.registry[env_id].kwargs.get("env_id") != env_id:
             raise InputError(f"{env_id!r} is the id of another package's environment; choose another")
         return
-    for prefix in ("", "MO"):
-        gym.register(
-            f"MO-{env_id}" if prefix else env_id,
-            entry_point=f"binpack2d.envs.environment:{prefix}BinPacking2DEnv",
-            vector_entry_point=f"binpack2d.envs.vector:{prefix}BinPacking2DVectorEnv",
-            kwargs={"env_id": env_id},
-            disable_env_checker=bool(prefix),  # the checker insists on a scalar reward
-        )
+    gym.register(
+        env_id,
+        entry_point="binpack2d.envs.environment:BinPacking2DEnv",
+        vector_entry_point="binpack2d.envs.vector:BinPacking2DVectorEnv",
+        kwargs={"env_id": env_id},
+    )
+    gym.register(
+        f"MO-{env_id}",
+        entry_point="binpack2d.envs.environment:MOBinPacking2DEnv",
+        vector_entry_point="binpack2d.envs.vector:MOBinPacking2DVectorEnv",
+        kwargs={"env_id": env_id},
+        disable_env_checker=True,  # the checker insists on a scalar reward
+    )

@@ -11,7 +11,7 @@ from ..packing.datasets.sources import Sources, draw_from, load_instances
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
 
-Options = Mapping[str, object] | None
+ResetOptions = Mapping[str, object] | None
 
 _SEEDS = 2**63
 
@@ -33,20 +33,20 @@ class Supply:
         self.instances: Sequence[Instance] = load_instances(sources)
 
     def draw(
-        self, rng: np.random.Generator, options: Options, last: Instance | None = None
+        self, rng: np.random.Generator, options: ResetOptions, last: Instance | None = None
     ) -> tuple[Instance, InstanceName]:
         """The instance that the options name, or else a random one. `last` is that of the episode before."""
-        asked, key = (options or {}).get("instance"), None
+        asked = (options or {}).get("instance")
         if asked is None:
             key = int(rng.integers(_SEEDS if self.generator else len(self.instances)))
-            instance = self._at(key)
-        elif isinstance(asked, InstanceName) and (known := self._by_key(asked)) is not None:
-            instance, key = known, asked.key
-        else:
-            instance = asked if isinstance(asked, Instance) else self._find(asked, last)
-        name = InstanceName(instance.name)
-        name.key = key
-        return instance, name
+            return _with_name(self._at(key), key)
+        if isinstance(asked, Instance):
+            return _with_name(asked)
+        if isinstance(asked, InstanceName):
+            known = self._by_key(asked)
+            if known is not None:
+                return _with_name(known, asked.key)
+        return _with_name(self._find(asked, last))
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
@@ -83,8 +83,15 @@ class Supply:
         return found[0]
 
 
-def warn_of_unknown(options: Options, *known: str) -> None:
+def warn_of_unknown(options: ResetOptions, *known: str) -> None:
     """Options that a reset does not know are no error, since they may be meant for a wrapper."""
-    if unknown := [repr(key) for key in options or () if key not in known]:
+    unknown = [repr(key) for key in options or {} if key not in known]
+    if unknown:
         text = f"reset() ignores the option {', '.join(unknown)}; it knows {', '.join(map(repr, known))}"
         warnings.warn(text, stacklevel=3)
+
+
+def _with_name(instance: Instance, key: int | None = None) -> tuple[Instance, InstanceName]:
+    name = InstanceName(instance.name)
+    name.key = key
+    return instance, name

@@ -9,15 +9,14 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
+from ..packing.model.arrays import Floats, Mask
 from ..packing.model.errors import EpisodeError, InputError, is_whole
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import chosen
-from .batch import Batch, Mask
+from .batch import Batch
 from .definition import Observation
-from .environment import ROUNDING, BinPacking2DEnv, Info, reward_space
+from .environment import TOTALS_ROUNDING, BinPacking2DEnv, Info, reward_space
 from .supply import warn_of_unknown
-
-Floats = NDArray[np.float64]
 
 _TOTALS = ("waste", "time_score", "bins", "remaining")
 
@@ -41,12 +40,16 @@ class BinPacking2DVectorEnv(VectorEnv):
             raise InputError(f"max_episode_steps must be a whole number of at least 1, not {max_episode_steps!r}")
         if settings.get("render_mode") == "human":
             raise InputError("a vector environment renders only as 'rgb_array'")
-        self._single = single = BinPacking2DEnv(**settings)
-        self.num_envs, self.render_mode, self.heuristics = num_envs, single.render_mode, single.heuristics
+        single = BinPacking2DEnv(**settings)
+        self._single = single
+        self.num_envs = num_envs
+        self.render_mode = single.render_mode
+        self.heuristics = single.heuristics
         self.max_episode_steps = None if max_episode_steps == -1 else max_episode_steps
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
-        self.single_observation_space, self.single_action_space = single.observation_space, single.action_space
+        self.single_observation_space = single.observation_space
+        self.single_action_space = single.action_space
         self.observation_space = batch_space(single.observation_space, num_envs)
         self.action_space = batch_space(single.action_space, num_envs)
         self._time_scores = np.array([entry.time_score for entry in self.heuristics])
@@ -81,21 +84,21 @@ class BinPacking2DVectorEnv(VectorEnv):
     def step(self, actions: ArrayLike) -> tuple[Observation, NDArray[np.floating], Mask, Mask, Info]:
         """Apply one action in each environment."""
         self._check_started()
-        totals, indices = self._batch.totals, self._checked(actions)
+        indices = self._checked(actions)
+        totals = self._batch.totals
         stepping = (totals["remaining"] > 0) & ~self._out_of_steps()
         if self.autoreset_mode is AutoresetMode.DISABLED and not stepping.all():
             raise EpisodeError(f"the episode of environment {stepping.argmin()} has ended: reset it before step()")
-        waste, time_score = totals["waste"].copy(), totals["time_score"].copy()
-        self._batch.advance(indices, stepping)
-        spent, usual = totals["time_score"] - time_score, self._time_scores[indices]
-        spent = np.where(np.abs(spent - usual) <= ROUNDING * totals["time_score"], usual, spent)
-        components = np.column_stack([waste - totals["waste"], -spent])
-        components[~stepping] = 0.0
-        terminated, truncated = stepping & (totals["remaining"] == 0), stepping & self._out_of_steps()
+
+        components = self._advance(indices, stepping)
+        terminated = stepping & (totals["remaining"] == 0)
+        truncated = stepping & self._out_of_steps()
+
         info: Info = {}
-        restarting = terminated | truncated if self.autoreset_mode is AutoresetMode.SAME_STEP else ~stepping
+        in_same_step = self.autoreset_mode is AutoresetMode.SAME_STEP
+        restarting = (terminated | truncated) if in_same_step else ~stepping
         if restarting.any():
-            if self.autoreset_mode is AutoresetMode.SAME_STEP:
+            if in_same_step:
                 info |= self._finals(restarting, components)
             info |= self._restart(restarting, None)
         if not restarting.all():
@@ -112,12 +115,26 @@ class BinPacking2DVectorEnv(VectorEnv):
     def __setstate__(self, state: Info) -> None:
         vars(self).update(state)
         if "_batch" not in state:  # release 0.1.0 stored each episode as its instance and actions
-            self.conditions, self.max_episode_steps = self._single.conditions, None
+            self.conditions = self._single.conditions
+            self.max_episode_steps = None
             self._batch = Batch(self.conditions, self.heuristics, self.num_envs)
             for index, instance in state["_episodes"].items():
                 self._batch.begin(index, instance)
                 for action in state["_histories"][index]:
                     self._batch.episodes[index].apply(self.heuristics[action])
+
+    def _advance(self, actions: NDArray[np.int64], stepping: Mask) -> Floats:
+        """Step these environments, and give the two parts of each one's reward."""
+        totals = self._batch.totals
+        waste_before = totals["waste"].copy()
+        time_before = totals["time_score"].copy()
+        self._batch.advance(actions, stepping)
+        spent = totals["time_score"] - time_before
+        usual = self._time_scores[actions]
+        spent = np.where(np.abs(spent - usual) <= TOTALS_ROUNDING * totals["time_score"], usual, spent)
+        components = np.column_stack([waste_before - totals["waste"], -spent])
+        components[~stepping] = 0.0
+        return components
 
     def _rewards(self, components: Floats) -> NDArray[np.floating]:
         return components[:, 0] + self._single.time_weight * components[:, 1]
@@ -127,19 +144,24 @@ class BinPacking2DVectorEnv(VectorEnv):
 
     def _restart(self, mask: Mask, options: Info | None) -> Info:
         """The option "instance" may also be what a reset gave as `info["instance"]`: one name per environment."""
-        names, asked = np.full(self.num_envs, None, object), (options or {}).get("instance")
-        each = isinstance(asked, np.ndarray) and asked.shape == names.shape
+        names = np.full(self.num_envs, None, object)
+        asked = (options or {}).get("instance")
         for index in np.flatnonzero(mask).tolist():
-            last, own = self._batch.episodes.get(index), {"instance": np.asarray(asked)[index] if each else asked}
-            before = None if last is None else last.instance
-            instance, names[index] = self._single.supply.draw(self._generators[index], own, before)
+            if isinstance(asked, np.ndarray) and asked.shape == names.shape:
+                own_options = {"instance": asked[index]}
+            else:
+                own_options = {"instance": asked}
+            episode = self._batch.episodes.get(index)
+            last = None if episode is None else episode.instance
+            instance, names[index] = self._single.supply.draw(self._generators[index], own_options, last)
             self._batch.begin(index, instance)
         return _masked("instance", names, mask)
 
     def _totals(self, mask: Mask) -> Info:
         info: Info = {}
         for key in _TOTALS:
-            info[key], info[f"_{key}"] = self._batch.totals[key] * mask, mask.copy()
+            info[key] = self._batch.totals[key] * mask
+            info[f"_{key}"] = mask.copy()
         return info
 
     def _finals(self, ended: Mask, components: Floats) -> Info:

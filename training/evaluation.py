@@ -13,7 +13,7 @@ from ..agents.priced import PricedAgent
 from ..agents.rules import SingleHeuristic
 from ..agents.setups import setup_of
 from ..envs.action_sets import DEFAULT_ENV
-from ..envs.conditions import Conditions, Features
+from ..envs.conditions import Conditions, FeatureChoice
 from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definition
 from ..packing.datasets.sources import Sources, load_instances
 from ..packing.model.cores import worker_count
@@ -69,7 +69,7 @@ class Evaluator:
         instances: Sources = None,
         *,
         env_id: str = DEFAULT_ENV,
-        features: Features = None,
+        features: FeatureChoice = None,
         djd_max_group: int | None = None,
         workers: int | None = None,
         cache_bytes: int = DEFAULT_CACHE_BYTES,

@@ -7,10 +7,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..agents.documents import Document
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
-from ..packing.model.storage import StrPath, read_json, write_json
+from ..packing.model.storage import Document, StrPath, read_json, write_json
 
 RUN_FILE = "run.json"
 RUN_FORMAT = 1

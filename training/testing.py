@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..agents.base import Agent
-from ..agents.documents import Document
 from ..agents.front import CurvePoint, Front, FrontAgent, Member, Score, Single
 from ..packing.model.instance import Instance
+from ..packing.model.storage import Document
 from .evaluation import Evaluator, Outcomes
 from .metrics import hypervolume, non_dominated
 from .runs import identify, package_version

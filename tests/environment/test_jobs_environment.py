@@ -16,8 +16,8 @@ from polygons import CROSS, box
 import binpack2d
 from binpack2d import EHH, Evaluator, InputError, Instance, Sheet, SingleHeuristic, generate_job, pack
 from binpack2d.agents.front import read_front
-from binpack2d.agents.loading import SHIPPED
 from binpack2d.agents.presets import PRESETS
+from binpack2d.agents.shipped import SHIPPED
 from binpack2d.packing.job_solver.moves import MOVES
 from support import STORED, run_cli
 

@@ -10,7 +10,7 @@ import pytest
 import binpack2d
 from binpack2d import Evaluator, InputError
 from binpack2d.agents.front import read_front
-from binpack2d.agents.loading import SHIPPED
+from binpack2d.agents.shipped import SHIPPED
 from binpack2d.training.testing import hypervolume_on
 from support import SHARED, STORED, needs_shared
 

@@ -9,10 +9,11 @@ from typing import cast
 
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
-from ...agents.loading import SHIPPED, load_agents
+from ...agents.loading import load_agents
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ...agents.rules import EHH, SingleHeuristic
+from ...agents.shipped import SHIPPED
 from ...envs.user_code import import_user_code
 from ...packing.model.errors import InputError
 from ..runs import training_seconds

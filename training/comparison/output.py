@@ -4,10 +4,9 @@ from collections import Counter
 from pathlib import Path
 
 from ...agents.base import Agent
-from ...agents.documents import Document
 from ...agents.rules import EHH
 from ...packing.model.heuristics import Heuristic
-from ...packing.model.storage import write_json
+from ...packing.model.storage import Document, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
 from ..report.figures import Series, box_figure, curve_figure, front_figure, usage_figure

@@ -14,7 +14,7 @@ from ...agents.random_agent import RandomAgent
 from ...agents.rules import SingleHeuristic
 from ...agents.setups import Setup, setup_of
 from ...envs.action_sets import DEFAULT_ENV
-from ...envs.conditions import Conditions, Features
+from ...envs.conditions import Conditions, FeatureChoice
 from ...envs.definition import EnvDefinition
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
@@ -42,7 +42,7 @@ def compare(
     out: StrPath | None = None,
     overwrite: bool = False,
     env_id: str | None = None,
-    features: Features = None,
+    features: FeatureChoice = None,
     djd_max_group: int | None = None,
     time_weights: Sequence[float] | None = None,
     seed: int = 0,

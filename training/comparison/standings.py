@@ -9,9 +9,9 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
-from ...agents.documents import Document
 from ...agents.policy import PolicyAgent
 from ...envs.definition import SWEPT_TIME_WEIGHTS
+from ...packing.model.storage import Document
 from ..evaluation import Outcomes
 from ..metrics import Points, front_of, hypervolume, measure_front, non_dominated
 from ..report.figures import figure_html, front_figure

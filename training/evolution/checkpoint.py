@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...agents.documents import Document, corruption_in, typed
+from ...agents.documents import corruption_in, typed
 from ...agents.front import CurvePoint
 from ...agents.rules import EHH
 from ...packing.model.errors import InputError
-from ...packing.model.storage import read_json, write_json
+from ...packing.model.storage import Document, read_json, write_json
 from .genome import Encoding, Individual
 from .trainer import Generation, Trainer
 

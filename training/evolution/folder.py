@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from ...agents.documents import Document, corruption_in
+from ...agents.documents import corruption_in
 from ...agents.front import FRONT_FILE, Front, write_front
 from ...agents.front_views import plot_front
 from ...packing.model.errors import InputError
-from ...packing.model.storage import StrPath, write_atomic
+from ...packing.model.storage import Document, StrPath, write_atomic
 from ..runs import RUN_FILE, claim_folder, read_run, update_run
 from .checkpoint import digest, read_checkpoint, write_checkpoint
 from .settings import FIRST_RELEASE, EvolutionSettings

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...agents.documents import Document
 from ...packing.model.errors import InputError, require
+from ...packing.model.storage import Document
 from .genome import Encoding, Individual, scores_of
 from .problem import VectorSpace
 from .scoring import Scorer

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...agents.documents import Document, corruption_in, typed
+from ...agents.documents import corruption_in, typed
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, TrainAndTest, describe_instances, split_instances
 from ...packing.model.errors import InputError
-from ...packing.model.storage import StrPath
+from ...packing.model.storage import Document, StrPath
 from ..evaluation import Evaluator
 from ..runs import RUN_FILE, check_free, identify, seen_instances
 from .folder import OUTPUTS, stored_run

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...agents.documents import Document
 from ...agents.front import CurvePoint
 from ...agents.rules import EHH
+from ...packing.model.storage import Document
 from ..evaluation import Evaluator
 from ..metrics import hypervolume, non_dominated
 from .bench import Bench

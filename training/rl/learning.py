@@ -13,11 +13,10 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
-from ...agents.documents import Document
 from ...agents.network import Standardise
 from ...agents.policy import PolicyAgent, Training, with_record
 from ...packing.model.instance import Instance
-from ...packing.model.storage import write_atomic
+from ...packing.model.storage import Document, write_atomic
 from ..evaluation import Evaluator
 from ..runs import identify, package_version
 from .environments import TrainingEnvs

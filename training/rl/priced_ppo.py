@@ -17,7 +17,7 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.utils import LinearSchedule
 from torch.nn import Linear
 
-from ...agents.network import LIMIT, Standardise
+from ...agents.network import INPUT_LIMIT, Standardise
 from ...agents.priced import PricedNetwork
 from ...agents.setups import Normalisation
 from ...envs.batch import Batch
@@ -148,7 +148,7 @@ class PricedLearner:
         """The mean and deviation of each input under random actions."""
         inputs = self._play(None, self._prices(self._begin())).inputs.astype(np.float64)
         mean, deviation = inputs.mean(axis=0).round(_DIGITS), inputs.std(axis=0).clip(LEAST_DEVIATION).round(_DIGITS)
-        return Normalisation(tuple(mean.tolist()), tuple(deviation.tolist()), LIMIT)
+        return Normalisation(tuple(mean.tolist()), tuple(deviation.tolist()), INPUT_LIMIT)
 
 
 def advantages(returns: Floats, shares: Floats, rollouts: int) -> Floats:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...agents.documents import Document
 from ...agents.front import FRONT_FILE, Front, read_front, write_front
 from ...agents.front_views import plot_front
 from ...agents.policy import PolicyAgent
@@ -18,7 +17,7 @@ from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
 from ...packing.model.cores import worker_count
 from ...packing.model.errors import InputError, require
-from ...packing.model.storage import StrPath, write_atomic
+from ...packing.model.storage import Document, StrPath, write_atomic
 from ..evaluation import Evaluator
 from ..metrics import hypervolume
 from ..report.spreadsheet import write_csv

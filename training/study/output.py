@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import cast
 
 from ...agents.base import Agent
-from ...agents.documents import Document
 from ...agents.front import read_front
 from ...agents.rules import EHH, SingleHeuristic
 from ...envs.action_sets import DEFAULT_ENV, action_set
 from ...envs.registry import definition_of
 from ...packing.model.features import DEFAULT_FEATURES
-from ...packing.model.storage import write_atomic, write_json
+from ...packing.model.storage import Document, write_atomic, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
 from ..report.figures import box_figure, curve_figure, front_figure, usage_figure

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ...agents.documents import Document, corruption_in, typed
+from ...agents.documents import corruption_in, typed
 from ...packing.model.errors import InputError
-from ...packing.model.storage import read_json, write_atomic, write_json
+from ...packing.model.storage import Document, read_json, write_atomic, write_json
 from .experiments import TITLES
 from .plan import MODEL_NAMES, VARIANTS, Job, Model
 

@@ -7,13 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...agents.documents import Document
 from ...envs.registry import DEFAULT_ENV, definition_of
 from ...packing.datasets.sources import POOL_SIZE, Sources, describe_instances, load_instances, split_instances
 from ...packing.model.errors import InputError, require
 from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.instance import Instance
-from ...packing.model.storage import StrPath
+from ...packing.model.storage import Document, StrPath
 from ..evolution import settings as evolution
 from ..rl import settings as rl
 from ..runs import claim_folder, identify, seen_instances
