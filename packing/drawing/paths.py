@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Transform
 
-from .portraits import Line, Point, Shape
+from .portraits import Line, PieceShape, Point
 from .scene import INK, SHEET_EDGE, SHEET_FILL
 
 
@@ -20,14 +21,17 @@ def sheet_path(corner: Point, size: Point, rings: Sequence[Line]) -> Path:
 
 
 def layers(
-    sheets: list[Path], shapes: Sequence[Shape], transform: Transform, line_width: float
+    sheets: list[Path], shapes: Sequence[PieceShape], transform: Transform, line_width: float
 ) -> list[PathCollection]:
     """The sheets, the pieces and their grain arrows, from the bottom up. `line_width` is in points."""
-    pieces, fills = [_region(shape.rings) for shape in shapes], [shape.fill for shape in shapes]
+    pieces = [_region(shape.rings) for shape in shapes]
+    fills = [shape.fill for shape in shapes]
     arrows = [Path(shape.arrow) for shape in shapes if shape.arrow is not None]
+    layer = partial(PathCollection, transform=transform, linewidths=line_width)
     return [
-        PathCollection(paths, facecolors=fill, edgecolors=edge, transform=transform, linewidths=line_width)
-        for paths, fill, edge in ((sheets, SHEET_FILL, SHEET_EDGE), (pieces, fills, INK), (arrows, "none", SHEET_EDGE))
+        layer(sheets, facecolors=SHEET_FILL, edgecolors=SHEET_EDGE),
+        layer(pieces, facecolors=fills, edgecolors=INK),
+        layer(arrows, facecolors="none", edgecolors=SHEET_EDGE),
     ]
 
 

@@ -43,7 +43,7 @@ Point = tuple[float, float]
 Line = NDArray[np.float64]
 
 
-class Label(NamedTuple):
+class TextLabel(NamedTuple):
     """Text of font size `size`, centred on a point."""
 
     text: str
@@ -52,58 +52,58 @@ class Label(NamedTuple):
     size: float
 
 
-class Shape(NamedTuple):
+class PieceShape(NamedTuple):
     """`rings` are the closed outline, anticlockwise, then the holes, clockwise. `arrow` shows the grain."""
 
     rings: list[Line]
     fill: str
     name: str
-    label: Label | None
+    label: TextLabel | None
     arrow: Line | None
     placement: Placement
 
 
-Labeller = Callable[[shapely.Polygon, Piece], Label | None]
+Labeller = Callable[[shapely.Polygon, Piece], TextLabel | None]
 
 
 class ShapeMaker:
     """Makes the shapes of one layout. Copies that lie the same way share the work."""
 
     def __init__(self, layout: Layout, labeller: Labeller) -> None:
-        self.poses, self.labeller = Poses(layout), labeller
+        self.poses = Poses(layout)
+        self.labeller = labeller
         self.fills = {id(piece): FILLS[n % len(FILLS)] for n, piece in enumerate(layout.instance.distinct_pieces)}
-        self._known: dict[Pose, Shape] = {}
+        self._known: dict[Pose, PieceShape] = {}
 
-    def shape(self, placement: Placement, corner: Point = (0.0, 0.0)) -> Shape:
+    def shape(self, placement: Placement, corner: Point = (0.0, 0.0)) -> PieceShape:
         """`corner` is where the picture has the sheet's origin."""
         pose = self.poses[placement]
         if pose not in self._known:
             self._known[pose] = self._at_origin(pose)
         rings, fill, name, label, arrow, _ = self._known[pose]
         x, y = placement.x, placement.y
-        return Shape(
-            [ring + np.array((x, y)) + corner for ring in rings],
-            fill,
-            name,
-            label and label._replace(x=label.x + x + corner[0], y=label.y + y + corner[1]),
-            None if arrow is None else arrow + np.add((x, y), corner),
-            placement,
-        )
+        rings = [ring + np.array((x, y)) + corner for ring in rings]
+        if label is not None:
+            label = label._replace(x=label.x + x + corner[0], y=label.y + y + corner[1])
+        if arrow is not None:
+            arrow = arrow + np.add((x, y), corner)
+        return PieceShape(rings, fill, name, label, arrow, placement)
 
-    def _at_origin(self, pose: Pose) -> Shape:
-        polygon, piece = shapely.orient_polygons(pose.polygon), pose.piece
+    def _at_origin(self, pose: Pose) -> PieceShape:
+        polygon = shapely.orient_polygons(pose.polygon)
+        piece = pose.piece
         rough = polygon.simplify(_ROUGH * polygon.area / polygon.length)
         label = self.labeller(rough, piece)
         arrow = _grain_arrow(rough, pose, label)
-        return Shape(rings_of(polygon), self.fills[id(piece)], printable(piece.name), label, arrow, pose.placement)
+        return PieceShape(rings_of(polygon), self.fills[id(piece)], printable(piece.name), label, arrow, pose.placement)
 
 
-def name_label(polygon: shapely.Polygon, piece: Piece, largest_font: float, smallest_font: float) -> Label | None:
+def name_label(polygon: shapely.Polygon, piece: Piece, largest_font: float, smallest_font: float) -> TextLabel | None:
     """The piece's name, where it fits best."""
     return fitted_label(polygon, shortened(printable(piece.name), LONGEST_LABEL), largest_font, smallest_font)
 
 
-def fitted_label(polygon: shapely.Polygon, text: str, largest_font: float, smallest_font: float) -> Label | None:
+def fitted_label(polygon: shapely.Polygon, text: str, largest_font: float, smallest_font: float) -> TextLabel | None:
     """The text at the polygon's roomiest point, as large as fits there. None if that is too small."""
     stretch = GLYPH_WIDTH * len(text) + _PADDING
     at_best = min(largest_font, _FONT_PER_RADIUS * math.sqrt(polygon.area / stretch / math.pi))
@@ -112,7 +112,7 @@ def fitted_label(polygon: shapely.Polygon, text: str, largest_font: float, small
     squeezed = shapely.transform(polygon, lambda points: points / (stretch, 1))  # here the text's box is a square
     centre, radius = _roomiest(squeezed)
     size = min(largest_font, _FONT_PER_RADIUS * radius)
-    return Label(text, centre.x * stretch, centre.y, size) if size > smallest_font else None
+    return TextLabel(text, centre.x * stretch, centre.y, size) if size > smallest_font else None
 
 
 def _roomiest(polygon: shapely.Polygon) -> tuple[shapely.Point, float]:
@@ -124,13 +124,17 @@ def _roomiest(polygon: shapely.Polygon) -> tuple[shapely.Point, float]:
     return centre, circle.length
 
 
-def _grain_arrow(polygon: shapely.Polygon, pose: Pose, label: Label | None) -> Line | None:
+def _grain_arrow(polygon: shapely.Polygon, pose: Pose, label: TextLabel | None) -> Line | None:
     if pose.piece.grain is None:
         return None
-    degrees = pose.placement.angle + (-pose.piece.grain if pose.placement.mirrored else pose.piece.grain)
+    grain = -pose.piece.grain if pose.placement.mirrored else pose.piece.grain
+    degrees = pose.placement.angle + grain
     centre, radius = _roomiest(polygon)
-    middle, along = complex(centre.x, centre.y), cmath.rect(radius, math.radians((degrees + 45) % 180 - 45))
-    if label and ((complex(label.x, label.y) - middle) / along).imag < _ARROW[1].imag / 4:  # the label is on that side
-        along = -along
+    middle = complex(centre.x, centre.y)
+    along = cmath.rect(radius, math.radians((degrees + 45) % 180 - 45))
+    if label is not None:
+        label_offset = ((complex(label.x, label.y) - middle) / along).imag
+        if label_offset < _ARROW[1].imag / 4:  # the label is on the arrow's side
+            along = -along
     points = middle + along * _ARROW
     return np.column_stack([points.real, points.imag])

@@ -18,20 +18,23 @@ FRAME = (960, 608)
 _DPI = 64  # a power of two, so that pixel counts survive the division by it
 _POINTS_PER_PIXEL = 72 / _DPI
 # These are in pixels.
-_SMALLEST_FONT, _THINNEST_LINE = 7, 0.6  # anything less is a smudge
+_SMALLEST_FONT = 7  # anything less is a smudge
+_THINNEST_LINE = 0.6
 _SHEET_SIDE = 400  # enough to tell the pieces of a sheet apart
 _PNG_SIDES = (1600, 4000)  # from filling a screen to what viewers still open at once
 
 
 def layout_rgb(layout: Layout) -> NDArray[np.uint8]:
     """A frame of shape (608, 960, 3), whatever the number of bins."""
-    return _draw(build_scene(layout, FRAME[0] / FRAME[1], legible=_SMALLEST_FONT / max(FRAME), label_each=True), FRAME)
+    scene = build_scene(layout, FRAME[0] / FRAME[1], legible=_SMALLEST_FONT / max(FRAME), label_each=True)
+    return _draw(scene, FRAME)
 
 
 def layout_png(layout: Layout) -> bytes:
     """A PNG file whose longer side grows with the number of bins or the roll's length, from 1,600 to 4,000 pixels."""
     scene = build_scene(layout, legible=_SMALLEST_FONT / max(_PNG_SIDES))
-    longer, side = max(scene.size), scene.sheet_size[1] if layout.length else max(scene.sheet_size)
+    longer = max(scene.size)
+    side = scene.sheet_size[1] if layout.length else max(scene.sheet_size)
     scale = float(np.clip(_SHEET_SIDE * longer / side, *_PNG_SIDES)) / longer
     pixels = _draw(scene, (round(scene.size[0] * scale), max(round(scene.size[1] * scale), 1)))
     file = io.BytesIO()
@@ -48,7 +51,8 @@ def _draw(scene: Scene, frame: tuple[int, int]) -> NDArray[np.uint8]:
     to_pixels = Affine2D().scale(scale).translate(*(np.array(frame) - scale * np.array(scene.size)) / 2)
     sheets = [sheet_path(panel.corner, panel.size, panel.rings) for panel in scene.sheets]
     shapes = [shape for panel in scene.sheets for shape in panel.shapes]
-    for layer in layers(sheets, shapes, to_pixels, max(scale * scene.stroke, _THINNEST_LINE) * _POINTS_PER_PIXEL):
+    line_width = max(scale * scene.stroke, _THINNEST_LINE) * _POINTS_PER_PIXEL
+    for layer in layers(sheets, shapes, to_pixels, line_width):
         figure.add_artist(layer)
     for label in (scene.title, *(panel.caption for panel in scene.sheets), *(shape.label for shape in shapes)):
         if label and label.size * scale >= _SMALLEST_FONT:

@@ -7,17 +7,23 @@ from typing import NamedTuple
 import shapely
 
 from ..model.layout import Layout
+from ..model.piece import Piece
 from ..model.placed_shapes import rings_of
 from ..model.sheet import Sheet
-from .portraits import GLYPH_WIDTH, LONGEST_LABEL, Label, Line, Point, Shape, ShapeMaker, name_label
+from .portraits import GLYPH_WIDTH, LONGEST_LABEL, Labeller, Line, PieceShape, Point, ShapeMaker, TextLabel, name_label
 from .words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 
-INK, SHEET_FILL, SHEET_EDGE, PAPER = "#27323c", "#f4f5f7", "#8893a0", "#ffffff"
+INK = "#27323c"
+SHEET_FILL = "#f4f5f7"
+SHEET_EDGE = "#8893a0"
+PAPER = "#ffffff"
 ASPECT = 1.6
 """The width over the height of the frame that a picture is arranged for, unless it has its own: that of a screen."""
 
 # These are in a typical side of the largest sheet, so that a picture looks the same at any scale.
-_GAP, _LARGEST_FONT, _STROKE = 0.06, 0.045, 0.002
+_GAP = 0.06
+_LARGEST_FONT = 0.045
+_STROKE = 0.002
 _FONT_RANGE = 20  # a label that would be this many times smaller than the largest is left out
 _CAPTION = 0.8  # a caption's font size, and its distance from the sheet, in gaps
 _TITLE = 0.021  # the title's font size, in the picture's width
@@ -35,8 +41,8 @@ class Panel(NamedTuple):
     corner: Point
     size: Point
     rings: list[Line]
-    caption: Label
-    shapes: list[Shape]
+    caption: TextLabel
+    shapes: list[PieceShape]
 
 
 class Scene(NamedTuple):
@@ -45,7 +51,7 @@ class Scene(NamedTuple):
     size: Point
     sheet_size: Point
     stroke: float
-    title: Label
+    title: TextLabel
     sheets: list[Panel]
 
 
@@ -56,31 +62,52 @@ def build_scene(layout: Layout, aspect: float = ASPECT, *, legible: float = 0.0,
     Copies share the search for a label's place, unless `label_each`, which the environments' frames are defined by.
     """
     sheets = layout.sheets or (_empty_sheet(layout),)
+    bins = layout.bins or ((),)
     width, height = (max(sheet.size[axis] for sheet in sheets) for axis in (0, 1))
     unit = math.sqrt(width * height)
     if not any(kind.is_roll for kind in layout.instance.sheets):
         unit = max(unit, max(width, height) / 3)
     gap = _GAP * unit
     corners, (total_width, top) = _arrange([sheet.size for sheet in sheets], (width, height), gap, aspect)
-    heading = printable(_heading(layout))
-    title_size = min(max(_TITLE * total_width, _CAPTION * gap), (total_width - gap) / (GLYPH_WIDTH * len(heading)))
-    title = Label(heading, total_width / 2, top + _TITLE_ROOM * title_size, title_size)
+    title = _title(printable(_heading(layout)), total_width, top, gap)
+
     smallest_font = max(_LARGEST_FONT * unit / _FONT_RANGE, legible * max(total_width, top))
     labeller = partial(name_label, largest_font=_LARGEST_FONT * unit, smallest_font=smallest_font)
-    maker, panels = ShapeMaker(layout, (lambda *_: None) if label_each else labeller), []
-    for sheet, corner, text, placements in zip(sheets, corners, _captions(layout), layout.bins or [()], strict=True):
-        size = min(_CAPTION * gap, (sheet.size[0] + gap) / (len(text) * (GLYPH_WIDTH if "," in text else 1)))
-        caption = Label(text, corner[0] + sheet.size[0] / 2, corner[1] - _CAPTION * gap, size)
+    maker = ShapeMaker(layout, _no_label if label_each else labeller)
+    panels = []
+    for sheet, corner, caption, placements in zip(sheets, corners, _captions(layout), bins, strict=True):
         shapes = [maker.shape(placement, corner) for placement in placements]
         if label_each:
-            pieces = (layout.instance.pieces[placement.piece] for placement in placements)
-            shapes = [
-                shape._replace(label=labeller(shapely.Polygon(shape.rings[0], shape.rings[1:]), piece))
-                for shape, piece in zip(shapes, pieces, strict=True)
-            ]
-        rings = [] if sheet.is_rectangle else rings_of(shapely.orient_polygons(sheet.polygon))
-        panels.append(Panel(corner, sheet.size, [ring + corner for ring in rings], caption, shapes))
-    return Scene((total_width, title.y + _TITLE_ROOM * title_size), (width, height), _STROKE * unit, title, panels)
+            shapes = [_labelled(shape, layout, labeller) for shape in shapes]
+        panels.append(_panel(sheet, corner, caption, shapes, gap))
+    total_height = title.y + _TITLE_ROOM * title.size
+    return Scene((total_width, total_height), (width, height), _STROKE * unit, title, panels)
+
+
+def _title(text: str, picture_width: float, top: float, gap: float) -> TextLabel:
+    wanted = max(_TITLE * picture_width, _CAPTION * gap)
+    fitting = (picture_width - gap) / (GLYPH_WIDTH * len(text))
+    size = min(wanted, fitting)
+    return TextLabel(text, picture_width / 2, top + _TITLE_ROOM * size, size)
+
+
+def _panel(sheet: Sheet, corner: Point, text: str, shapes: list[PieceShape], gap: float) -> Panel:
+    letter_width = GLYPH_WIDTH if "," in text else 1  # a caption with details is set tighter
+    size = min(_CAPTION * gap, (sheet.size[0] + gap) / (len(text) * letter_width))
+    caption = TextLabel(text, corner[0] + sheet.size[0] / 2, corner[1] - _CAPTION * gap, size)
+    rings = []
+    if not sheet.is_rectangle:
+        rings = [ring + corner for ring in rings_of(shapely.orient_polygons(sheet.polygon))]
+    return Panel(corner, sheet.size, rings, caption, shapes)
+
+
+def _no_label(polygon: shapely.Polygon, piece: Piece) -> None:
+    return None
+
+
+def _labelled(shape: PieceShape, layout: Layout, labeller: Labeller) -> PieceShape:
+    polygon = shapely.Polygon(shape.rings[0], shape.rings[1:])
+    return shape._replace(label=labeller(polygon, layout.instance.pieces[shape.placement.piece]))
 
 
 def _empty_sheet(layout: Layout) -> Sheet:
@@ -90,10 +117,15 @@ def _empty_sheet(layout: Layout) -> Sheet:
 
 def _arrange(sizes: list[Point], largest: Point, gap: float, aspect: float) -> tuple[list[Point], Point]:
     """The corners of boxes that flow in rows from the top left, and the size of it all. They are counted in cells."""
-    cell = largest[0] + gap, largest[1] + 2 * gap
-    spans = [((width + gap) / cell[0], (height + 2 * gap) / cell[1]) for width, height in sizes]
+    cell_width = largest[0] + gap
+    cell_height = largest[1] + 2 * gap
+    spans = [((width + gap) / cell_width, (height + 2 * gap) / cell_height) for width, height in sizes]
     count = math.ceil(sum(across for across, _ in spans))
-    columns = min(range(1, count + 1), key=lambda n: max(n * cell[0] / aspect, math.ceil(count / n) * cell[1]))
+
+    def frame_height(columns: int) -> float:
+        return max(columns * cell_width / aspect, math.ceil(count / columns) * cell_height)
+
+    columns = min(range(1, count + 1), key=frame_height)
     rows: list[list[tuple[float, float]]] = [[]]  # per box, where it starts and its height
     used = widest = 0.0
     for across, up in spans:
@@ -104,15 +136,18 @@ def _arrange(sizes: list[Point], largest: Point, gap: float, aspect: float) -> t
         used += across
         widest = max(widest, used)
     heights = [max(up for _, up in row) for row in rows]
-    below, corners = sum(heights), []
+    below = sum(heights)
+    corners = []
     for row, height in zip(rows, heights, strict=True):
         below -= height
-        corners += [(gap + start * cell[0], 2 * gap + below * cell[1]) for start, _ in row]
-    return corners, (widest * cell[0] + gap, sum(heights) * cell[1])
+        corners += [(gap + start * cell_width, 2 * gap + below * cell_height) for start, _ in row]
+    return corners, (widest * cell_width + gap, sum(heights) * cell_height)
 
 
 def _heading(layout: Layout) -> str:
-    instance, count, first = layout.instance, len(layout.bins), layout.instance.sheets[0]
+    instance = layout.instance
+    count = len(layout.bins)
+    first = layout.instance.sheets[0]
     if len(instance.sheets) > 1:
         stock = counted(count, "sheet")
     elif first.is_roll:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.layout import Layout
 from ..model.units import MILLIMETRES
-from .portraits import Label, Line, Point, Shape
+from .portraits import Line, PieceShape, Point, TextLabel
 from .scene import INK, PAPER, SHEET_EDGE, SHEET_FILL, Panel, build_scene
 
 NAMESPACE = "http://www.w3.org/2000/svg"
@@ -18,7 +18,7 @@ NUMBER = "%.13g"
 _FONT_SIZE = 16
 _BASELINE = 0.35  # font sizes below the middle of a line of text
 
-ShapeWriter = Callable[[Shape, Point], str]
+ShapeWriter = Callable[[PieceShape, Point], str]
 """Gives the elements of a shape. The point is where the page has its sheet's origin, with y down."""
 
 
@@ -30,8 +30,11 @@ def layout_svg(layout: Layout, *, write_shape: ShapeWriter | None = None, pixels
     """
     scene = build_scene(layout)
     width, top = scene.size
-    scale, unit = (pixels / width, "") if pixels else (MILLIMETRES.get(layout.instance.units or ""), "mm")
-    size = f' width="{NUMBER % (width * scale)}{unit}" height="{NUMBER % (top * scale)}{unit}"' if scale else ""
+    size = ""
+    if pixels:
+        size = _size_attributes(scene.size, pixels / width, "")
+    elif layout.instance.units in MILLIMETRES:
+        size = _size_attributes(scene.size, MILLIMETRES[layout.instance.units], "mm")
     lines = [
         f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % width} {NUMBER % top}" role="img" '
         f'font-family="sans-serif" font-size="{_FONT_SIZE}" text-anchor="middle" fill="{INK}" '
@@ -53,27 +56,34 @@ def layout_svg(layout: Layout, *, write_shape: ShapeWriter | None = None, pixels
     return "\n".join([*lines, "</svg>\n"])
 
 
-def piece_path(shape: Shape, data: str, attributes: str = "") -> str:
+def piece_path(shape: PieceShape, data: str, attributes: str = "") -> str:
     """The element of a piece whose outline and holes are this path data."""
     style = f'fill="{shape.fill}" fill-rule="evenodd" stroke="{INK}"'
     return f'<path{attributes} d="{data}" {style}><title>{escape(shape.name)}</title></path>'
 
 
+def _size_attributes(size: Point, scale: float, unit: str) -> str:
+    width, height = size
+    return f' width="{NUMBER % (width * scale)}{unit}" height="{NUMBER % (height * scale)}{unit}"'
+
+
 def _sheet(panel: Panel, top: float) -> list[str]:
     if panel.rings:
-        return [
-            f'<polygon class="{SHEET_CLASS}" points="{_points(ring[:-1], top)}" '
-            f'fill="{PAPER if is_flaw else SHEET_FILL}" stroke="{SHEET_EDGE}"/>'
-            for is_flaw, ring in enumerate(panel.rings)
-        ]
-    (x, y), (width, height) = panel.corner, panel.size
+        outline, *flaws = panel.rings
+        return [_sheet_ring(outline, SHEET_FILL, top), *(_sheet_ring(flaw, PAPER, top) for flaw in flaws)]
+    x, y = panel.corner
+    width, height = panel.size
     return [
         f'<rect class="{SHEET_CLASS}" x="{NUMBER % x}" y="{NUMBER % (top - y - height)}" width="{NUMBER % width}" '
         f'height="{NUMBER % height}" fill="{SHEET_FILL}" stroke="{SHEET_EDGE}"/>'
     ]
 
 
-def _outline(shape: Shape, top: float) -> str:
+def _sheet_ring(ring: Line, fill: str, top: float) -> str:
+    return f'<polygon class="{SHEET_CLASS}" points="{_points(ring[:-1], top)}" fill="{fill}" stroke="{SHEET_EDGE}"/>'
+
+
+def _outline(shape: PieceShape, top: float) -> str:
     return piece_path(shape, "".join(f"M{_points(ring[:-1], top, 'L')}Z" for ring in shape.rings))
 
 
@@ -83,10 +93,11 @@ def _arrow(line: Line, top: float) -> str:
 
 def _points(line: Line, top: float, separator: str = " ") -> str:
     flipped = np.array((0, top)) + line * (1, -1)
-    return separator.join([f"{NUMBER} {NUMBER}"] * len(line)) % tuple(flipped.ravel().tolist())
+    template = separator.join([f"{NUMBER} {NUMBER}"] * len(line))  # formatting all at once is quickest
+    return template % tuple(flipped.ravel().tolist())
 
 
-def _text(label: Label, top: float) -> str:
+def _text(label: TextLabel, top: float) -> str:
     """Text is scaled from an ordinary size, since viewers draw tiny and huge font sizes badly."""
     place = f"translate({label.x:.7g} {top - label.y + _BASELINE * label.size:.7g})"
     return f'<text transform="{place} scale({label.size / _FONT_SIZE:.4g})">{escape(label.text)}</text>'

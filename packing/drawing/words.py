@@ -52,7 +52,8 @@ def material_words(layout: Layout, piece: int) -> str:
 
 def grain_words(layout: Layout, index: int) -> str:
     """The direction of a bin's grain, if one of its pieces must follow it."""
-    grain, pieces = layout.kind(index).grain, layout.instance.pieces
+    grain = layout.kind(index).grain
+    pieces = layout.instance.pieces
     if grain is None or all(pieces[placement.piece].grain is None for placement in layout.bins[index]):
         return ""
     return {0.0: "grain ↔", 90.0: "grain ↕"}.get(grain % 180, f"grain at {grain:g}°")

@@ -49,17 +49,22 @@ def least_cost(instance: Instance, pieces: Iterable[int] | None = None) -> float
 
 def _demands(instance: Instance, pieces: Iterable[int] | None) -> Iterator[list[_Demand]]:
     """Per material that has stock, its demand without the spacing and with it. Either may give the higher bound."""
+    if pieces is None:
+        pieces = range(len(instance))
     groups: dict[Material, list[Piece]] = {}
-    for index in range(len(instance)) if pieces is None else pieces:
+    for index in pieces:
         groups.setdefault(instance.materials[index], []).append(instance.pieces[index])
     for material, members in groups.items():
-        if sheets := [sheet for sheet in instance.sheets if serves(sheet, material) and sheet.quantity != 0]:
-            roots = np.sqrt(shapely.area([piece.polygon for piece in members]))
+        sheets = [sheet for sheet in instance.sheets if serves(sheet, material) and sheet.quantity != 0]
+        if not sheets:
+            continue
+        roots = np.sqrt(shapely.area([piece.polygon for piece in members]))
+        demands = []
+        for gap in {0.0, instance.spacing}:
             # By the Brunn–Minkowski inequality, no shape gains less from growing than a disc of its area.
-            yield [
-                _Demand(members, (roots + math.sqrt(math.pi) * gap / 2) ** 2, sheets, gap)
-                for gap in {0.0, instance.spacing}
-            ]
+            grown_areas = (roots + math.sqrt(math.pi) * gap / 2) ** 2
+            demands.append(_Demand(members, grown_areas, sheets, gap))
+        yield demands
 
 
 def _usable(instance: Instance, side: float, gap: float) -> float:
@@ -86,12 +91,20 @@ def _length(instance: Instance, demand: _Demand) -> float:
     room = max(_room(instance, sheet, demand.gap) for sheet in demand.sheets)
     if room == 0 or not all(sheet.is_roll for sheet in demand.sheets):
         return 0.0
-    distinct = {id(piece): piece for piece in demand.pieces if not piece.free_rotation and not demand.gap}.values()
-    longest = max((min(_shortest(instance, piece, roll) for roll in demand.sheets) for piece in distinct), default=0.0)
     by_area = float(demand.areas.sum()) / room - demand.gap
     if len(demand.sheets) > 1 and demand.gap > 2 * instance.margin:
         by_area = 0.0  # each further roll would save a gap
-    return max(by_area, longest if longest < math.inf else 0.0) + 2 * instance.margin
+    by_piece = 0.0 if demand.gap else _longest_piece(instance, demand)
+    return max(by_area, by_piece) + 2 * instance.margin
+
+
+def _longest_piece(instance: Instance, demand: _Demand) -> float:
+    """The most length that one piece of listed angles needs, on the roll that suits it best. 0 if one fits none."""
+    distinct = {id(piece): piece for piece in demand.pieces if not piece.free_rotation}
+    longest = 0.0
+    for piece in distinct.values():
+        longest = max(longest, min(_shortest(instance, piece, roll) for roll in demand.sheets))
+    return longest if longest < math.inf else 0.0
 
 
 def _shortest(instance: Instance, piece: Piece, roll: Sheet) -> float:
@@ -102,15 +115,26 @@ def _shortest(instance: Instance, piece: Piece, roll: Sheet) -> float:
 
 
 def _cost(instance: Instance, demand: _Demand) -> float:
-    """The pieces are poured like a liquid into the stock. Where that is too little, the bound is the cost of it all."""
-    rooms = [(sheet, room) for sheet in demand.sheets if (room := _room(instance, sheet, demand.gap)) > 0]
-    rest, poured = float(demand.areas.sum()), 0.0
-    for sheet, room in sorted(rooms, key=lambda entry: entry[0].cost / entry[1]):
-        amount = min(rest / room, math.inf if sheet.is_roll or sheet.quantity is None else sheet.quantity)
-        rest, poured = rest - amount * room, poured + amount * sheet.cost
+    poured = _poured_cost(instance, demand)
     if any(sheet.is_roll for sheet in demand.sheets):
         by_length = _length(instance, demand) * min(sheet.cost for sheet in demand.sheets)
         return by_length if demand.gap else max(poured, by_length)  # grown pieces reach beyond a roll's cut ends
     count = _count(instance, demand)
-    prices = sorted(sheet.cost for sheet in demand.sheets for _ in range(min(sheet.quantity or count, count)))
-    return max(poured, math.fsum(prices[:count]))
+    prices = []
+    for sheet in demand.sheets:
+        prices += [sheet.cost] * min(sheet.quantity or count, count)
+    return max(poured, math.fsum(sorted(prices)[:count]))
+
+
+def _poured_cost(instance: Instance, demand: _Demand) -> float:
+    """The pieces are poured like a liquid into the stock. Where that is too little, the bound is the cost of it all."""
+    rooms = [(sheet, _room(instance, sheet, demand.gap)) for sheet in demand.sheets]
+    usable = [(sheet, room) for sheet, room in rooms if room > 0]
+    area_left = float(demand.areas.sum())
+    cost = 0.0
+    for sheet, room in sorted(usable, key=lambda entry: entry[0].cost / entry[1]):
+        available = math.inf if sheet.is_roll or sheet.quantity is None else sheet.quantity
+        amount = min(area_left / room, available)
+        area_left -= amount * room
+        cost += amount * sheet.cost
+    return cost

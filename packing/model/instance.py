@@ -60,12 +60,11 @@ class Instance(Pictured):
         object.__setattr__(self, "pieces", tuple(self.pieces))
         object.__setattr__(self, "stock", _checked_stock(self.stock))
         object.__setattr__(self, "sheet", _checked_sheet(self.sheet, self.stock))
-        for label in ("spacing", "margin", "tolerance", "grain_tolerance"):
-            value = getattr(self, label)
-            if value is None and label == "tolerance":
-                continue
-            if not is_amount(value):
-                raise InputError(f"{label} must be a number of at least 0, not {value!r}")
+        _check_amount("spacing", self.spacing)
+        _check_amount("margin", self.margin)
+        if self.tolerance is not None:
+            _check_amount("tolerance", self.tolerance)
+        _check_amount("grain_tolerance", self.grain_tolerance)
         if max(min(size) for size in [self.sheet, *(sheet.size for sheet in self.stock)]) <= 2 * self.margin:
             raise InputError(f"a margin of {self.margin:g} leaves nothing of the {_size(self.sheet)} sheet")
         _check_count(len(self.pieces))
@@ -88,8 +87,10 @@ class Instance(Pictured):
         Pieces are named "1", "2", … unless `names` is given. For rotations per piece, build `Piece` objects.
         """
         shapes = list(polygons)
-        names = [str(number + 1) for number in range(len(shapes))] if names is None else names
-        quantities = [1] * len(shapes) if quantities is None else quantities
+        if names is None:
+            names = [str(number + 1) for number in range(len(shapes))]
+        if quantities is None:
+            quantities = [1] * len(shapes)
         if not len(shapes) == len(names) == len(quantities):
             raise InputError(f"{len(shapes)} polygons need as many names and quantities")
         if not all(isinstance(count, int | np.integer) and count >= 0 for count in quantities):
@@ -137,25 +138,30 @@ class Instance(Pictured):
         """What this instance has that packing into identical rectangles cannot honour, or None."""
         if not self.stock and self.sheet[0] < math.inf and not any(map(_is_particular, self.distinct_pieces)):
             return None
-        sheet, room = self.sheets[0], self._room()
-        kinds = {
-            "several kinds of stock": lambda: len(self.sheets) > 1,
-            "a roll": lambda: sheet.is_roll,
-            "a sheet that is not a plain rectangle": lambda: not sheet.is_rectangle,
-            "a limited quantity of stock": lambda: sheet.quantity is not None,
-            "several materials": lambda: len(set(self.materials)) > 1 or not serves(sheet, self.materials[0]),
-            "grain": lambda: sheet.grain is not None and any(p.grain is not None for p in self.distinct_pieces),
-            "a piece that fits at none of its listed angles": lambda: (
-                not all(fits_turned(piece, piece.orientations, room) for piece in self.distinct_pieces)
-            ),
-        }
-        return next((kind for kind, holds in kinds.items() if holds()), None)
+        if len(self.sheets) > 1:
+            return "several kinds of stock"
+        sheet = self.sheets[0]
+        if sheet.is_roll:
+            return "a roll"
+        if not sheet.is_rectangle:
+            return "a sheet that is not a plain rectangle"
+        if sheet.quantity is not None:
+            return "a limited quantity of stock"
+        if len(set(self.materials)) > 1 or not serves(sheet, self.materials[0]):
+            return "several materials"
+        if sheet.grain is not None and self._has_grain():
+            return "grain"
+        room = self._room()
+        if not all(fits_turned(piece, piece.orientations, room) for piece in self.distinct_pieces):
+            return "a piece that fits at none of its listed angles"
+        return None
 
     def require_identical_bins(self) -> None:
         """Refuse an instance that the paper's heuristics, and the environments made of them, would get wrong."""
-        if kind := self.beyond_identical_bins:
+        if self.beyond_identical_bins:
+            subject = f"instance {self.name!r}" if self.name else "the instance"
             raise InputError(
-                f"{f'instance {self.name!r}' if self.name else 'the instance'} has {kind}, but the heuristics of "
+                f"{subject} has {self.beyond_identical_bins}, but the heuristics of "
                 "BinPacking2D-v0 and BinPacking2DExtended-v0 fill only identical rectangular sheets of one material, "
                 "without grain: pack it with a preset, such as the default"
             )
@@ -170,15 +176,7 @@ class Instance(Pictured):
         """A hash of all that packing reads. It ignores names and where each piece was drawn."""
         settings = (self.spacing, self.margin, -1 if self.tolerance is None else self.tolerance)
         digest = hashlib.sha256(np.array([*self.sheet, *settings, self.use_holes, self.use_concavities], "<f8").data)
-        hashes = {}
-        for piece in self.distinct_pieces:
-            points = shapely.get_coordinates(piece.polygon)
-            outline = np.rint((points - points.min(axis=0)) * (1e9 / self.extent)).astype("<i8")
-            turns = np.array([*piece.rotations, piece.mirror], "<f8")
-            more = (piece.material, piece.thickness, piece.grain, piece.priority, piece.barred_holes)
-            tolerance = None if piece.grain is None else self.grain_tolerance
-            stated = repr((*more, tolerance)).encode() if any(more) or piece.grain is not None else b""
-            hashes[id(piece)] = hashlib.sha256(outline.tobytes() + turns.tobytes() + stated).digest()
+        hashes = {id(piece): self._piece_hash(piece) for piece in self.distinct_pieces}
         for sheet in self.stock:
             shape = repr(sheet.size).encode() if sheet.is_rectangle else sheet.polygon.wkb
             kind = (sheet.price, sheet.quantity, sheet.material, sheet.thickness, sheet.grain)
@@ -195,12 +193,29 @@ class Instance(Pictured):
     def _room(self) -> NDArray[np.float64]:
         return np.array(self.usable_sheet) + FIT_SLACK * self.extent
 
+    def _has_grain(self) -> bool:
+        return any(piece.grain is not None for piece in self.distinct_pieces)
+
+    def _piece_hash(self, piece: Piece) -> bytes:
+        """Material, grain and the like count only where they are stated, so stored fingerprints stay valid."""
+        points = shapely.get_coordinates(piece.polygon)
+        outline = np.rint((points - points.min(axis=0)) * (1e9 / self.extent)).astype("<i8")
+        turns = np.array([*piece.rotations, piece.mirror], "<f8")
+        digest = hashlib.sha256(outline.tobytes() + turns.tobytes())
+        stated = (piece.material, piece.thickness, piece.grain, piece.priority, piece.barred_holes)
+        if any(stated) or piece.grain is not None:
+            tolerance = None if piece.grain is None else self.grain_tolerance
+            digest.update(repr((*stated, tolerance)).encode())
+        return digest.digest()
+
     def _check_fit(self) -> None:
         """With `stock`, what fits nowhere is for `pack` to report, since it may be asked to leave that over."""
         if not all(isinstance(piece, Piece) for piece in self.distinct_pieces):
             raise InputError("pieces must be Piece objects; Instance.from_polygons takes polygons")
-        sizes, room = self._sizes, self._room()
-        if (shortest := sizes.max(axis=1).min()) < LEAST_PIECE * self.extent:
+        sizes = self._sizes
+        room = self._room()
+        shortest = sizes.max(axis=1).min()
+        if shortest < LEAST_PIECE * self.extent:
             raise InputError(
                 f"the {_size(self.sheet)} sheet is too large for a piece that is {shortest:g} long: "
                 f"it may be at most {1 / LEAST_PIECE:g} times as long. For a sheet without an end, use a roll"
@@ -208,15 +223,16 @@ class Instance(Pictured):
         if self.stock:
             return
         upright = np.asarray((sizes <= room).all(axis=1))
-        misfits = [
-            f"{piece.name or f'piece {number + 1}'!r} ({_size(sizes[number])})"
-            for number, piece in enumerate(self.distinct_pieces)
-            if not (upright[number] and 0 in piece.rotations and piece.grain is None) and not self._fits(piece, room)
-        ]
+        misfits = []
+        for number, piece in enumerate(self.distinct_pieces):
+            fits_as_drawn = upright[number] and 0 in piece.rotations and piece.grain is None
+            if not fits_as_drawn and not self._fits(piece, room):
+                name = piece.name or f"piece {number + 1}"
+                misfits.append(f"{name!r} ({_size(sizes[number])})")
         if misfits:
             subject = "1 piece is" if len(misfits) == 1 else f"{len(misfits)} pieces are"
             inside = f" inside a margin of {self.margin:g}" if self.margin else ""
-            grain = " that follows the grain" if any(p.grain is not None for p in self.distinct_pieces) else ""
+            grain = " that follows the grain" if self._has_grain() else ""
             raise InputError(
                 f"{subject} larger than the bin and cannot fit the {self.sheets[0]}{inside} "
                 f"in any allowed rotation{grain}: {', '.join(misfits)}"
@@ -225,8 +241,9 @@ class Instance(Pictured):
     def _fits(self, piece: Piece, room: NDArray[np.float64]) -> bool:
         turns = orientations_on(piece, self.sheets[0], self.grain_tolerance)
         if piece.grain is not None and not turns:
+            subject = f"piece {piece.name!r}" if piece.name else "a piece"
             raise InputError(
-                f"{f'piece {piece.name!r}' if piece.name else 'a piece'} has its grain at {piece.grain:g}°, and none "
+                f"{subject} has its grain at {piece.grain:g}°, and none "
                 "of its rotations lays that along the sheet's: allow free rotation, or a grain tolerance"
             )
         if fits_turned(piece, turns, room):
@@ -240,6 +257,11 @@ def _is_particular(piece: Piece) -> bool:
     return bool(piece.material or piece.thickness or piece.grain is not None or piece.free_rotation)
 
 
+def _check_amount(name: str, value: object) -> None:
+    if not is_amount(value):
+        raise InputError(f"{name} must be a number of at least 0, not {value!r}")
+
+
 def _check_count(count: int) -> None:
     if count == 0:
         raise InputError("there are no pieces to pack")
@@ -248,10 +270,11 @@ def _check_count(count: int) -> None:
 
 
 def _checked_stock(stock: object) -> tuple[Sheet, ...]:
-    sheets = tuple(stock) if isinstance(stock, Iterable) else (None,)
-    if not all(isinstance(sheet, Sheet) for sheet in sheets):
-        raise InputError(f"stock must be a list of Sheet objects, not {stock!r:.60}")
-    return sheets
+    if isinstance(stock, Iterable):
+        sheets = tuple(stock)
+        if all(isinstance(sheet, Sheet) for sheet in sheets):
+            return sheets
+    raise InputError(f"stock must be a list of Sheet objects, not {stock!r:.60}")
 
 
 def _checked_sheet(sheet: object, stock: tuple[Sheet, ...]) -> tuple[float, float]:

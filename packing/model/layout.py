@@ -77,19 +77,25 @@ class Layout(Pictured):
         boxes = []
         for number, x, y, angle, mirrored in self.bins[index]:
             piece = self.instance.pieces[number]
-            if (key := (id(piece), angle, mirrored)) not in sizes:
-                sizes[key] = next(turned_sizes(piece, [(angle, mirrored)])).tolist()
-            boxes.append((x, y, x + sizes[key][0], y + sizes[key][1]))
+            pose = (id(piece), angle, mirrored)
+            if pose not in sizes:
+                sizes[pose] = next(turned_sizes(piece, [(angle, mirrored)])).tolist()
+            width, height = sizes[pose]
+            boxes.append((x, y, x + width, y + height))
         lefts, bottoms, rights, tops = zip(*boxes, strict=True)
         return float(min(lefts)), float(min(bottoms)), float(max(rights)), float(max(tops))
 
     @cached_property
     def sheets(self) -> tuple[Sheet, ...]:
         """Per bin, its sheet. A roll is cut off behind its last piece and the margin."""
-        kinds, margin = map(self.kind, range(len(self.bins))), self.instance.margin
-        return tuple(
-            kind.cut_off(self.bounds(index)[2] + margin) if kind.is_roll else kind for index, kind in enumerate(kinds)
-        )
+        sheets = []
+        for index in range(len(self.bins)):
+            sheet = self.kind(index)
+            if sheet.is_roll:
+                _, _, right, _ = self.bounds(index)
+                sheet = sheet.cut_off(right + self.instance.margin)
+            sheets.append(sheet)
+        return tuple(sheets)
 
     @property
     def left_over(self) -> list[int]:
@@ -112,13 +118,12 @@ class Layout(Pictured):
         sheet = self.kind(index)
         if sheet.is_roll:
             return shapely.Polygon()
-        (length, width), (left, bottom, right, top) = sheet.size, self.bounds(index)
-        strips = shapely.box(
-            *np.array(
-                [(right, 0, length, width), (0, top, length, width), (0, 0, left, width), (0, 0, length, bottom)]
-            ).T
-        )
-        strips = strips if sheet.is_rectangle else shapely.intersection(strips, sheet.polygon)
+        length, width = sheet.size
+        left, bottom, right, top = self.bounds(index)
+        boxes = [(right, 0, length, width), (0, top, length, width), (0, 0, left, width), (0, 0, length, bottom)]
+        strips = shapely.box(*np.transpose(boxes))
+        if not sheet.is_rectangle:
+            strips = shapely.intersection(strips, sheet.polygon)
         return strips[shapely.area(strips).argmax()]
 
     @property

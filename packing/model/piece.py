@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 
@@ -42,7 +43,10 @@ def turn_matrix(angle: float, mirrored: bool = False) -> NDArray[np.float64]:
 
 def list_orientations(rotations: tuple[float, ...], mirror: bool) -> list[tuple[float, bool]]:
     """The (angle, mirrored) pairs that these settings allow."""
-    return [(angle, mirrored) for mirrored in ((False, True) if mirror else (False,)) for angle in rotations]
+    orientations = [(angle, False) for angle in rotations]
+    if mirror:
+        orientations += [(angle, True) for angle in rotations]
+    return orientations
 
 
 @dataclass(frozen=True)
@@ -142,10 +146,11 @@ def _defect(shape: shapely.Polygon) -> str:
 
 
 def _checked_holes(holes: object, polygon: shapely.Polygon) -> tuple[int, ...]:
-    indices = tuple(holes) if isinstance(holes, Iterable) else (-1,)
-    if not all(is_whole(index, 0, len(polygon.interiors) - 1) for index in indices):
-        raise InputError(f"barred_holes must be indices of its holes, not {holes!r:.40}")
-    return tuple(map(int, indices))
+    if isinstance(holes, Iterable):
+        indices = tuple(holes)
+        if all(is_whole(index, 0, len(polygon.interiors) - 1) for index in indices):
+            return tuple(map(int, indices))
+    raise InputError(f"barred_holes must be indices of its holes, not {holes!r:.40}")
 
 
 def _checked_rotations(rotations: object) -> tuple[float, ...]:
@@ -153,11 +158,10 @@ def _checked_rotations(rotations: object) -> tuple[float, ...]:
         return rotations
     if isinstance(rotations, str) and rotations == "free":
         return FREE
-    try:
-        listed = rotations if isinstance(rotations, Iterable) and not isinstance(rotations, str) else ()
-        angles = [float(angle) for angle in listed]
-    except (TypeError, ValueError, OverflowError):
-        angles = []
+    angles = []
+    if isinstance(rotations, Iterable) and not isinstance(rotations, str):
+        with suppress(TypeError, ValueError, OverflowError):
+            angles = [float(angle) for angle in rotations]
     if not 0 < len(angles) <= MAX_ROTATIONS or not all(map(math.isfinite, angles)):
         raise InputError(
             f'rotations must be a list of 1 to {MAX_ROTATIONS} angles in degrees, or "free", not {rotations!r:.60}'

@@ -18,7 +18,8 @@ class Pose:
     """A piece, turned and perhaps mirrored, with the lower-left corner of its box at the origin."""
 
     def __init__(self, layout: Layout, placement: Placement) -> None:
-        self.layout, self.placement = layout, placement._replace(x=0.0, y=0.0)
+        self.layout = layout
+        self.placement = placement._replace(x=0.0, y=0.0)
         self.piece: Piece = layout.instance.pieces[placement.piece]
 
     @cached_property

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D, Bbox, Transform
 
 from ...drawing.paths import layers, sheet_path
-from ...drawing.portraits import LONGEST_LABEL, Label, Line, ShapeMaker, fitted_label
+from ...drawing.portraits import LONGEST_LABEL, Line, ShapeMaker, TextLabel, fitted_label
 from ...drawing.scene import SHEET_EDGE
 from ...drawing.words import amount, counted, grain_words, material_words, printable, sheet_words, shortened
 from ...model.layout import Placement
@@ -94,7 +94,7 @@ class SheetPages:
     def _length(self, placement: Placement) -> float:
         return self.plan.poses[placement].size[0]
 
-    def _label(self, polygon: shapely.Polygon, piece: Piece, scale: float) -> Label | None:
+    def _label(self, polygon: shapely.Polygon, piece: Piece, scale: float) -> TextLabel | None:
         """The part's number and name, or its number alone where the name would be too small."""
         number, name = f"#{self.numbers[id(piece)]}", shortened(printable(piece.name), LONGEST_LABEL)
         named = "" if self.typeface.missing & set(name) else f"{number} {name}".strip()

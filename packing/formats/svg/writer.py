@@ -5,7 +5,7 @@ from html import escape
 
 import shapely
 
-from ...drawing.portraits import Point, Shape
+from ...drawing.portraits import PieceShape, Point
 from ...drawing.svg import NAMESPACE, NUMBER, layout_svg, piece_path
 from ...drawing.words import printable
 from ...model.layout import Placement
@@ -61,7 +61,7 @@ class SvgWriter:
         drawn = any(map(drawing_of, self.layout.instance.distinct_pieces))
         return layout_svg(self.layout, write_shape=self._pictured if drawn else None)
 
-    def _pictured(self, shape: Shape, origin: Point) -> str:
+    def _pictured(self, shape: PieceShape, origin: Point) -> str:
         """A part as one filled path, with its marks and slits as polylines."""
         placement = shape.placement
         pose, shift = self.plan.poses[placement], complex(origin[0] + placement.x, origin[1] - placement.y)
