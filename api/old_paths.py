@@ -117,6 +117,13 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors, which 
     "training.standings": "training.comparison.standings",
     "training.study.jobs": "training.study.tasks",
     "training.study.tables": "training.study.tabulation",
+    "web.desk": "web.session",
+    "web.link": "web.worker_client",
+    "web.live": "web.pack_worker",
+    "web.nesting": "web.search_run",
+    "web.review": "web.review_worker",
+    "web.sights": "web.view_data",
+    "web.ticket": "web.job_options",
 }
 
 

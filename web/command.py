@@ -1,48 +1,66 @@
-"""The command that does the job of a ticket."""
+"""The command that does the same job as the page."""
 
 import os
 import shlex
 
 from ..agents.presets import DEFAULT_PRESET
-from .ticket import Ticket
+from .job_options import JobOptions
 
-_DENIED = {"use_holes": "--no-holes", "use_concavities": "--no-concavities"}
+_NEGATIVE_FLAGS = {"use_holes": "--no-holes", "use_concavities": "--no-concavities"}
 
 
-def command_for(ticket: Ticket) -> str:
-    """Run in a folder with the ticket's `inputs`, it reads the same instance and packs it with the same arguments."""
-    files, front = ticket.of("parts"), ticket.front
-    agent = f"{_argument(front.name)}:{ticket.member}" if front else ticket.form.agent
+def command_for(job: JobOptions) -> str:
+    """Run in a folder with the job's `inputs`, it reads the same instance and packs it with the same arguments."""
     options = {
-        "stock": [_argument(upload.name) for upload in ticket.stock],
-        **ticket.job_options,
-        **ticket.file_options,
-        "change": [
-            f"{file}.{part}:{name}={value}"
-            for (file, part), change in ticket.changes.items()
-            for name, value in change.items()
-        ],
-        "agent": None if agent == DEFAULT_PRESET else agent,
-        "time_limit": ticket.time_limit,
-        "seed": ticket.seed or None,
-        "partial": ticket.form.partial or None,
-        "out": [f"out/sheet-{{n}}.{cut_format(ticket)}", "out/layout.pdf", "out/layout.json"],
+        "stock": [_argument(upload.name) for upload in job.stock],
+        **job.instance_options,
+        **job.file_options,
+        "change": _changes(job),
+        "agent": _agent(job),
+        "time_limit": job.time_limit,
+        "seed": job.seed or None,
+        "partial": job.form.partial or None,
+        "out": [f"out/sheet-{{n}}.{cut_format(job)}", "out/layout.pdf", "out/layout.json"],
     }
-    words = ["binpack2d", "pack", *(ticket.source(upload, _argument(upload.name)) for upload in files)]
-    for name, given in options.items():
-        flag = _DENIED.get(name, "--" + name.replace("_", "-"))
-        for value in given if isinstance(given, list) else [] if given is None else [given]:
-            words += [flag] if isinstance(value, bool) else [flag, _word(value)]
+    words = ["binpack2d", "pack"]
+    words += [job.source(upload, _argument(upload.name)) for upload in job.uploads_for("parts")]
+    for name, value in options.items():
+        words += _option_words(name, value)
     return " ".join(map(_quoted, words))
 
 
-def cut_format(ticket: Ticket) -> str:
+def cut_format(job: JobOptions) -> str:
     """Cut files are offered first in the format that the parts came in."""
-    return "dxf" if any(upload.stored.endswith(".dxf") for upload in ticket.of("parts")) else "svg"
+    return "dxf" if any(upload.stored.endswith(".dxf") for upload in job.uploads_for("parts")) else "svg"
 
 
-def _word(value: object) -> str:
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+def _changes(job: JobOptions) -> list[str]:
+    return [
+        f"{file}.{part}:{name}={value}"
+        for (file, part), change in job.changes.items()
+        for name, value in change.items()
+    ]
+
+
+def _agent(job: JobOptions) -> str | None:
+    if job.front:
+        return f"{_argument(job.front.name)}:{job.member}"
+    return None if job.form.agent == DEFAULT_PRESET else job.form.agent
+
+
+def _option_words(name: str, value: object) -> list[str]:
+    """A keyword argument as words of the command. A list repeats its flag, and None gives nothing."""
+    flag = _NEGATIVE_FLAGS.get(name, "--" + name.replace("_", "-"))
+    match value:
+        case None:
+            return []
+        case bool():
+            return [flag]
+        case list():
+            return [word for entry in value for word in _option_words(name, entry)]
+        case float():
+            return [flag, str(value).removesuffix(".0")]
+    return [flag, str(value)]
 
 
 def _argument(name: str) -> str:

@@ -1,4 +1,4 @@
-"""All that the user has entered in the page, as it was typed. What it means is settled in `ticket`."""
+"""All that the user has entered in the page, as it was typed. What it means is settled in `job_options`."""
 
 from dataclasses import dataclass, field
 from typing import Self, get_args, get_origin, get_type_hints
@@ -9,7 +9,7 @@ from ..packing.model.errors import InputError
 FRONT = "front"
 """In place of a preset's name, it chooses the uploaded front."""
 _LONGEST_TEXT = 20_000  # characters: a list of as many angles as a part may have
-_WATCHABLE = "20"  # seconds: enough to see the layout improve, and short enough to wait for
+_DEFAULT_SECONDS = "20"  # enough to see the layout improve, and short enough to wait for
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Form:
     agent: str = DEFAULT_PRESET
     member: str = "0"
     """The index of an agent in the front."""
-    time_limit: str = _WATCHABLE
+    time_limit: str = _DEFAULT_SECONDS
     seed: str = ""
 
     @classmethod

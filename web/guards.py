@@ -24,8 +24,10 @@ class Guard:
     """Refuses every request that is not for this server or not from its page, and puts the policy on each answer."""
 
     def __init__(self, app: ASGIApp, port: int) -> None:
-        self._app, self._port = app, port
-        self._hosts = {name + ("" if port == _HTTP_PORT else f":{port}") for name in (LOOPBACK, "localhost")}
+        self._app = app
+        self._port = port
+        suffix = "" if port == _HTTP_PORT else f":{port}"
+        self._hosts = {LOOPBACK + suffix, "localhost" + suffix}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_policy(message: Message) -> None:
@@ -34,7 +36,8 @@ class Guard:
             await send(message)
 
         refusal = self._refusal(scope)
-        await (PlainTextResponse(refusal, 403) if refusal else self._app)(scope, receive, send_with_policy)
+        respond = PlainTextResponse(refusal, 403) if refusal else self._app
+        await respond(scope, receive, send_with_policy)
 
     def _refusal(self, scope: Scope) -> str | None:
         """Host exposes a site whose name was pointed at loopback; the other two, a site that sends the browser here."""

@@ -9,7 +9,7 @@ from typing import Protocol
 from ..packing.model.storage import Document
 
 
-class Tell(Protocol):
+class Notify(Protocol):
     """How a worker reports before its answer. `document` is the name and the content of one for the page."""
 
     def __call__(self, news: Document, document: tuple[str, object] | None = None) -> None: ...
@@ -20,5 +20,10 @@ def encoded(value: object) -> bytes:
 
 
 def framed(news: Document, document: tuple[str, object] | None = None, is_last: bool = False) -> bytes:
-    name, content = (document[0], encoded(document[1])) if document else (None, b"")
-    return encoded({"news": news, "document": name, "size": len(content), "is_last": is_last}) + b"\n" + content
+    name = None
+    content = b""
+    if document:
+        name = document[0]
+        content = encoded(document[1])
+    header = {"news": news, "document": name, "size": len(content), "is_last": is_last}
+    return encoded(header) + b"\n" + content

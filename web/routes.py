@@ -14,9 +14,9 @@ from starlette.routing import Route
 
 from ..packing.model.errors import BinPackError, InputError
 from ..packing.model.storage import Document
-from .desk import Desk
 from .form import Form
 from .messages import encoded
+from .session import Session
 from .uploads import DOWNLOAD_FOLDER, MEGABYTE, PURPOSES, TooLargeError
 
 MAX_FORM_BYTES = 16 * MEGABYTE
@@ -28,62 +28,64 @@ _LONGEST_WAIT = 25  # seconds that a page waits for news, before it asks again
 _Handler = Callable[[Request], Awaitable[Response | Document | None]]
 
 
-def application(desk: Desk) -> Starlette:
+def application(session: Session) -> Starlette:
     """Nothing that a request names is joined to a folder: files are looked up in tables."""
     pages = {file.name: file for file in _STATIC.iterdir() if file.suffix in _TYPES}
     written: dict[str, tuple[Path, str]] = {}
     routes = []
 
     def route(method: str, path: str) -> Callable[[_Handler], None]:
-        return lambda handler: routes.append(Route(path, _endpoint(handler, desk), methods=[method]))
+        return lambda handler: routes.append(Route(path, _endpoint(handler, session), methods=[method]))
 
     @route("GET", "/api/state")
     async def state(request: Request) -> None:
+        seen = _whole(request.query_params.get("seen"), -1)
         with suppress(TimeoutError):
-            await asyncio.wait_for(desk.wait_for_news(_whole(request.query_params.get("seen"), -1)), _LONGEST_WAIT)
+            await asyncio.wait_for(session.wait_for_news(seen), _LONGEST_WAIT)
 
     @route("GET", "/api/documents/{name}")
     async def document(request: Request) -> Response:
-        version, content = desk.documents.get(request.path_params["name"], (0, b"null"))
+        version, content = session.documents.get(request.path_params["name"], (0, b"null"))
         return Response(content, headers={"Version": str(version)}, media_type="application/json")
 
     @route("PUT", "/api/form")
     async def form(request: Request) -> None:
-        desk.fill_in(Form.parse(await _json_of(request)))
+        session.fill_in(Form.parse(await _json_of(request)))
 
     @route("POST", "/api/uploads/{purpose}")
     async def upload(request: Request) -> None:
-        if (purpose := request.path_params["purpose"]) not in PURPOSES:
+        purpose = request.path_params["purpose"]
+        if purpose not in PURPOSES:
             raise HTTPException(404)
         announced = _whole(request.headers.get("content-length"), 0)
-        await desk.add(request.query_params.get("name", ""), purpose, request.stream(), announced)
+        await session.add(request.query_params.get("name", ""), purpose, request.stream(), announced)
 
     @route("DELETE", "/api/uploads/{token}")
     async def remove(request: Request) -> None:
-        desk.remove(request.path_params["token"])
+        session.remove(request.path_params["token"])
 
     @route("POST", "/api/example")
     async def example(request: Request) -> None:
-        await desk.load_example()
+        await session.load_example()
 
     @route("POST", "/api/clear")
     async def clear(request: Request) -> None:
-        await desk.clear()
+        await session.clear()
 
     @route("POST", "/api/start")
     async def start(request: Request) -> None:
-        await desk.start()
+        await session.start()
 
     @route("POST", "/api/stop")
     async def stop(request: Request) -> None:
-        if desk.nesting:
-            desk.nesting.stop()
+        if session.search:
+            session.search.stop()
 
     @route("POST", "/api/downloads/{kind}")
     async def write(request: Request) -> Document:
         kind = request.path_params["kind"]
-        answer = await desk.write(kind)  # which refuses all but a few kinds
-        written[kind] = desk.folder / DOWNLOAD_FOLDER / kind, answer["name"]
+        answer = await session.write(kind)  # which refuses all but a few kinds
+        written[kind] = session.folder / DOWNLOAD_FOLDER / kind, answer["name"]
         return answer
 
     @route("GET", "/api/downloads/{kind}")
@@ -94,26 +96,35 @@ def application(desk: Desk) -> Starlette:
         return FileResponse(path, media_type="application/octet-stream", filename=name)
 
     async def page(request: Request) -> Response:
-        if (file := pages.get(request.path_params.get("name", "index.html"))) is None:
+        file = pages.get(request.path_params.get("name", "index.html"))
+        if file is None:
             raise HTTPException(404)
         return FileResponse(file, media_type=_TYPES[file.suffix])
 
     return Starlette(routes=[*routes, Route("/", page), Route("/{name}", page)])
 
 
-def _endpoint(handler: _Handler, desk: Desk) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(handler: _Handler, session: Session) -> Callable[[Request], Awaitable[Response]]:
     """A handler that gives nothing answers with the state, and one that fails with the error's words."""
 
     async def endpoint(request: Request) -> Response:
         try:
-            answer, status = await handler(request) or desk.state(), 200
+            answer = await handler(request)
+        except TooLargeError as error:
+            return _json_response({"error": str(error)}, 413)
         except BinPackError as error:
-            answer, status = {"error": str(error)}, 413 if isinstance(error, TooLargeError) else 400
+            return _json_response({"error": str(error)}, 400)
         except ClientDisconnect:
-            answer, status = {"error": "the request was cut short"}, 400
-        return answer if isinstance(answer, Response) else Response(encoded(answer), status, None, "application/json")
+            return _json_response({"error": "the request was cut short"}, 400)
+        if isinstance(answer, Response):
+            return answer
+        return _json_response(answer or session.state())
 
     return endpoint
+
+
+def _json_response(document: Document, status: int = 200) -> Response:
+    return Response(encoded(document), status, media_type="application/json")
 
 
 async def _json_of(request: Request) -> object:

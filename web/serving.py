@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import socket
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -14,12 +15,11 @@ from pathlib import Path
 import uvicorn
 
 from ..packing.model.errors import InputError
-from .desk import Desk
 from .guards import LOOPBACK, Guard
 from .routes import application
+from .session import Session
 
 _GRACE = 2  # seconds that a download under way gets after Ctrl-C
-_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
 def listen(ports: Sequence[int]) -> socket.socket:
@@ -39,17 +39,27 @@ def serve_page(listener: socket.socket, open_browser: bool) -> None:
 
 
 async def _serve(listener: socket.socket, folder: Path, open_browser: bool) -> None:
-    desk, port = Desk(folder), listener.getsockname()[1]
+    session = Session(folder)
+    port = listener.getsockname()[1]
     address = f"http://{LOOPBACK}:{port}/"
-    server = _Server(Guard(application(desk), port), desk, address, open_browser)
+    server = _Server(Guard(application(session), port), session, address, open_browser)
     try:
         await server.serve([listener])
     finally:
-        await desk.close()
+        await session.close()
+
+
+def _ending_signals() -> list[signal.Signals]:
+    endings = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform == "win32":
+        endings.append(signal.SIGBREAK)
+    elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup has it ignored
+        endings.append(signal.SIGHUP)
+    return endings
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, app: Guard, desk: Desk, address: str, open_browser: bool) -> None:
+    def __init__(self, app: Guard, session: Session, address: str, open_browser: bool) -> None:
         super().__init__(
             uvicorn.Config(
                 app,
@@ -61,7 +71,9 @@ class _Server(uvicorn.Server):
                 timeout_graceful_shutdown=_GRACE,
             )
         )
-        self._desk, self._address, self._open_browser = desk, address, open_browser
+        self._session = session
+        self._address = address
+        self._open_browser = open_browser
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
@@ -70,15 +82,13 @@ class _Server(uvicorn.Server):
             threading.Thread(target=webbrowser.open, args=(self._address,), daemon=True).start()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        await self._desk.close()  # first, since open pages are waiting for its news
+        await self._session.close()  # first, since open pages are waiting for its news
         await super().shutdown(sockets)
 
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Uvicorn would raise the signal again at the end, and so skip the removal of the files."""
-        is_immune = hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # as under nohup
-        wanted = [number for number in _ENDINGS if not (is_immune and number.name == "SIGHUP")]
-        before = {number: signal.signal(number, self.handle_exit) for number in wanted}
+        before = {number: signal.signal(number, self.handle_exit) for number in _ending_signals()}
         try:
             yield
         finally:

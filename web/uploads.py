@@ -37,12 +37,14 @@ class Upload(NamedTuple):
     @property
     def stored(self) -> str:
         """Its name in the job's folder. The suffix chooses the reader, and a front is JSON whatever it is called."""
-        return self.token + (".json" if self.purpose == "front" else _split(self.name)[1].lower())
+        _, suffix = _split(self.name)
+        return self.token + (".json" if self.purpose == "front" else suffix.lower())
 
 
 def new_upload(name: str, purpose: Purpose, others: Sequence[Upload]) -> Upload:
     """An entry whose name has no folder in it, and differs from the others'."""
-    stem, suffix = _split("".join(filter(str.isprintable, re.split(r"[/\\]", name)[-1])).strip())
+    without_folder = re.split(r"[/\\]", name)[-1]
+    stem, suffix = _split("".join(filter(str.isprintable, without_folder)).strip())
     stem = stem[:_LONGEST_STEM].replace(":", "-") or "file"
     if suffix.lower() == ".zip":
         raise InputError(
@@ -52,8 +54,12 @@ def new_upload(name: str, purpose: Purpose, others: Sequence[Upload]) -> Upload:
     if len(others) >= MAX_UPLOADS:
         raise TooLargeError(f"{stem}{suffix}: there are more files than the limit of {MAX_UPLOADS}")
     taken = {SHEET_TABLE, *(other.name.casefold() for other in others)}
-    names = (f"{stem} ({number}){suffix}" if number > 1 else stem + suffix for number in range(1, len(taken) + 2))
-    return Upload(new_token(), next(name for name in names if name.casefold() not in taken), purpose)
+    free_name = stem + suffix
+    number = 1
+    while free_name.casefold() in taken:
+        number += 1
+        free_name = f"{stem} ({number}){suffix}"
+    return Upload(new_token(), free_name, purpose)
 
 
 def new_token() -> str:
@@ -72,7 +78,8 @@ def check_size(upload: Upload, size: int, others: Sequence[Upload]) -> None:
 
 async def store(upload: Upload, blocks: AsyncIterable[bytes], folder: Path, others: Sequence[Upload]) -> Upload:
     """Write the whole file, or leave nothing."""
-    path, size = folder / upload.stored, 0
+    path = folder / upload.stored
+    size = 0
     try:
         with path.open("xb") as file:
             async for block in blocks:
@@ -87,7 +94,7 @@ async def store(upload: Upload, blocks: AsyncIterable[bytes], folder: Path, othe
     return upload._replace(size=size)
 
 
-class Names:
+class UploadNames:
     """Readers name messages and parts after the stored file. This puts the user's name in its place."""
 
     _TOKEN = re.compile(rf"(u[0-9a-f]{{{2 * _TOKEN_BYTES}}})(\.[a-z0-9]+)?")
@@ -99,7 +106,8 @@ class Names:
         return self._TOKEN.sub(self._name, text)
 
     def _name(self, match: re.Match[str]) -> str:
-        if (name := self._names.get(match[1])) is None:
+        name = self._names.get(match[1])
+        if name is None:
             return match[0]
         return name if match[2] else _split(name)[0]
 

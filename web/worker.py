@@ -19,8 +19,8 @@ from .messages import framed
 from .uploads import Upload
 
 if TYPE_CHECKING:
-    from .live import Packer
-    from .review import Reviewer
+    from .pack_worker import PackWorker
+    from .review_worker import ReviewWorker
 
 _MEMORY_SHARE = 0.5  # of the machine's, for one worker: a job that needs more fails, and the desktop goes on
 _LEAST_MEMORY = 4 * 2**30  # bytes: the limit also counts what libraries reserve and never touch
@@ -35,20 +35,20 @@ class _Worker:
         self._sending = threading.Lock()
 
     @cached_property
-    def reviewer(self) -> "Reviewer":
-        from .review import Reviewer
+    def reviewer(self) -> "ReviewWorker":
+        from .review_worker import ReviewWorker
 
-        return Reviewer(self.tell)
+        return ReviewWorker(self.notify)
 
     @cached_property
-    def packer(self) -> "Packer":
-        from .live import Packer
+    def packer(self) -> "PackWorker":
+        from .pack_worker import PackWorker
 
-        packer = Packer(self.tell)
+        packer = PackWorker(self.notify)
         signal.signal(signal.SIGINT, lambda *_: packer.interrupt())
         return packer
 
-    def tell(self, news: Document, document: tuple[str, object] | None = None, is_last: bool = False) -> None:
+    def notify(self, news: Document, document: tuple[str, object] | None = None, is_last: bool = False) -> None:
         message = framed(news, document, is_last)
         with self._sending:
             try:
@@ -59,7 +59,7 @@ class _Worker:
 
     def answer(self, request: Document) -> None:
         try:
-            answer = self._done(request)
+            answer = self._carry_out(request)
         except BinPackError as error:
             answer = {"error": str(error)}
         except MemoryError:
@@ -67,20 +67,20 @@ class _Worker:
         except Exception as error:
             traceback.print_exc()
             answer = {"error": f"internal error ({type(error).__name__}: {error}); the terminal has the details"}
-        self.tell(answer, is_last=True)
+        self.notify(answer, is_last=True)
 
-    def _done(self, request: Document) -> Document:
+    def _carry_out(self, request: Document) -> Document:
         if request["task"] == "warm":
             return self.packer.warm()
         if request["task"] == "write":
             return self.packer.write(request["kind"])
-        from .ticket import Ticket
+        from .job_options import JobOptions
 
-        ticket = Ticket(Form(**request["form"]), [Upload(*fields) for fields in request["uploads"]])
+        job = JobOptions(Form(**request["form"]), [Upload(*fields) for fields in request["uploads"]])
         if request["task"] == "review":
-            return self.reviewer.review(ticket)
-        ticket.settle(request["keys"], request["unit"])
-        return self.packer.search(ticket)
+            return self.reviewer.review(job)
+        job.complete(request["keys"], request["unit"])
+        return self.packer.search(job)
 
 
 def _listen(requests: "queue.SimpleQueue[Document]") -> None:
@@ -113,7 +113,8 @@ def _main() -> None:
     os.environ["BINPACK2D_CACHE"] = str(cache_folder().absolute())
     os.chdir(sys.argv[1])
     _limit_memory()
-    worker, requests = _Worker(), queue.SimpleQueue[Document]()
+    worker = _Worker()
+    requests = queue.SimpleQueue[Document]()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     while True:
         worker.answer(requests.get())

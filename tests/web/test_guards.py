@@ -61,8 +61,8 @@ def test_every_answer_has_the_policy(server, path):
 def test_only_the_page_and_written_downloads_are_served(server):
     token = server.upload("panels.csv", PANELS)["uploads"][0]["token"]
     for path in (
-        "/../desk.py",
-        "/..%2Fdesk.py",
+        "/../session.py",
+        "/..%2Fsession.py",
         f"/{token}.csv",
         f"/api/downloads/..%2F{token}.csv",
         "/api/downloads/..",

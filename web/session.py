@@ -7,38 +7,45 @@ import time
 from collections.abc import AsyncIterable, AsyncIterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from .form import Form
-from .link import Link, WorkerError
 from .messages import encoded
-from .nesting import Nesting
+from .search_run import SearchRun
 from .uploads import DOWNLOAD_FOLDER, MAX_UPLOAD_BYTES, Purpose, Upload, check_size, new_token, new_upload, store
+from .worker_client import WorkerClient, WorkerError
 
 EXAMPLE = Path(__file__).with_name("example") / "gearbox.svg"
 _EXAMPLE_FORM = Form(rotations="free", sheets=[{"length": "600", "width": "400"}], spacing="2", margin="5")
 _EXAMPLE_SETS = "7"  # nearly two sheets
 _READING_LIMIT = 300  # seconds for all files of a job
 _WORTH_ENDING = 4  # seconds that an unwanted reading gets to finish: a new worker would have to read every file again
-_OF_THE_SHOP = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")
+_KEPT_FOR_NEXT_JOB = ("supply", "sheets", "roll", "spacing", "margin", "agent", "member", "time_limit")
 
 
-class Desk:
+class Session:
     """Every change raises `revision`. `documents` are too large for `state`, which has only their versions."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.revision, self.is_closed = folder, 0, False
+        self.folder = folder
+        self.revision = 0
+        self.is_closed = False
         self.uploads: list[Upload] = []
         self.documents: dict[str, tuple[int, bytes]] = {}
-        self.nesting: Nesting | None = None
-        self._identity, self._news, self._uploading = new_token(), asyncio.Event(), asyncio.Lock()
-        self._reader, self._packer = Link(folder, self._publish), Link(folder, self._publish)
+        self.search: SearchRun | None = None
+        self._identity = new_token()
+        self._news = asyncio.Event()
+        self._uploading = asyncio.Lock()
+        self._reader = WorkerClient(folder, self._publish)
+        self._packer = WorkerClient(folder, self._publish)
         self._reviewed: Document = {"review": None}
         self._reviewing: asyncio.Task[None] | None = None
         self._warming: asyncio.Task[None] | None = None
         self._asking: asyncio.Task[Document] | None = None
-        self._is_outdated = self._is_compiling = False
+        self._is_outdated = False
+        self._is_compiling = False
         self._form = Form()
         self._publish("form", encoded(dataclasses.asdict(self._form)))
 
@@ -52,7 +59,7 @@ class Desk:
             "reading": self._reviewing is not None,
             "compiling": self._is_compiling,
             "review": self._reviewed["review"],
-            "search": self.nesting and self.nesting.state(),
+            "search": self.search and self.search.state(),
         }
 
     async def wait_for_news(self, seen: int) -> None:
@@ -67,19 +74,22 @@ class Desk:
     async def add(self, name: str, purpose: Purpose, blocks: AsyncIterable[bytes], announced: int = 0) -> None:
         """Take a file in. A front takes the place of the one before."""
         async with self._uploading:  # one at a time, or the limits could be passed together
-            others = [each for each in self.uploads if not each.purpose == purpose == "front"]
+            others = list(self.uploads)
+            if purpose == "front":
+                others = [each for each in others if each.purpose != "front"]
             upload = new_upload(name, purpose, others)
             check_size(upload, announced, others)
             upload = await store(upload, blocks, self.folder, others)
-            self._keep([*(each for each in self.uploads if each in others), upload])
+            remaining = [each for each in others if each in self.uploads]  # some may have been removed meanwhile
+            self._keep([*remaining, upload])
 
     def remove(self, token: str) -> None:
         self._keep([upload for upload in self.uploads if upload.token != token])
 
     async def clear(self) -> None:
         """A new job. The stock and the choice of search stay, since they seldom change from job to job."""
-        await self._drop_nesting()
-        self.fill_in(Form(**{name: getattr(self._form, name) for name in _OF_THE_SHOP}))
+        await self._drop_search()
+        self.fill_in(Form(**{name: getattr(self._form, name) for name in _KEPT_FOR_NEXT_JOB}))
         self._keep([upload for upload in self.uploads if upload.purpose != "parts"])
 
     async def load_example(self) -> None:
@@ -94,7 +104,7 @@ class Desk:
         """Begin a search, once the newest form has been checked, unless the review has errors."""
         while self._reviewing:
             await asyncio.wait([self._reviewing])
-        if self.nesting and self.nesting.is_running:
+        if self.search and self.search.is_running:
             raise InputError("a search is running: stop it first")
         if not any(upload.purpose == "parts" for upload in self.uploads):
             raise InputError("no file was given to read")
@@ -102,11 +112,11 @@ class Desk:
             return
         request = self._request("search") | {name: self._reviewed[name] for name in ("keys", "unit")}
         job = self._reviewed["review"]["job"]
-        self._replace_nesting(Nesting(self._packer, request, self.uploads, job, self._changed))
+        self._replace_search(SearchRun(self._packer, request, self.uploads, job, self._changed))
 
     async def write(self, kind: str) -> Document:
         """Have a download written, under the name `kind` in the folder for downloads."""
-        if not (self.nesting and self.nesting.has_result):
+        if not (self.search and self.search.has_result):
             raise InputError("there is no finished layout to download")
         return await self._packer.ask({"task": "write", "kind": kind})
 
@@ -116,7 +126,7 @@ class Desk:
         tasks = [task for task in (self._reviewing, self._asking, self._warming) if task]
         for task in tasks:
             task.cancel()
-        await asyncio.gather(*tasks, self._drop_nesting(), return_exceptions=True)
+        await asyncio.gather(*tasks, self._drop_search(), return_exceptions=True)
         await asyncio.gather(self._reader.end(), self._packer.end())
 
     def _changed(self) -> None:
@@ -132,25 +142,30 @@ class Desk:
         return {"task": task, "form": dataclasses.asdict(self._form), "uploads": self.uploads}
 
     def _keep(self, uploads: list[Upload]) -> None:
-        before, self.uploads = self.uploads, uploads
+        before = self.uploads
+        self.uploads = uploads
         self._delete_unused(before)
         self._review_again()
 
     def _delete_unused(self, uploads: list[Upload]) -> None:
         """A search keeps its files, for the download of its inputs."""
-        for upload in set(uploads) - {*self.uploads, *(self.nesting.uploads if self.nesting else ())}:
+        used = set(self.uploads)
+        if self.search:
+            used.update(self.search.uploads)
+        for upload in set(uploads) - used:
             with suppress(OSError):  # Windows refuses while a worker reads it; then it goes with the folder
                 (self.folder / upload.stored).unlink()
 
-    async def _drop_nesting(self) -> None:
-        if nesting := self.nesting:
-            nesting.task.cancel()
-            await asyncio.wait([nesting.task])
-            self._replace_nesting(None)
+    async def _drop_search(self) -> None:
+        if self.search:
+            await _cancel(self.search.task)
+            self._replace_search(None)
 
-    def _replace_nesting(self, nesting: Nesting | None) -> None:
-        before, self.nesting = self.nesting, nesting
-        self._delete_unused(before.uploads if before else [])
+    def _replace_search(self, search: SearchRun | None) -> None:
+        before = self.search
+        self.search = search
+        if before:
+            self._delete_unused(before.uploads)
         shutil.rmtree(self.folder / DOWNLOAD_FOLDER, ignore_errors=True)
         self.documents = {name: entry for name, entry in self.documents.items() if name not in ("pieces", "layout")}
         self._changed()
@@ -175,23 +190,31 @@ class Desk:
 
     async def _answer_of_reader(self) -> Document | None:
         """None if a slow reading was given up, because one of its files has been removed."""
-        uploads, start = set(self.uploads), time.monotonic()
+        uploads = set(self.uploads)
+        deadline = time.monotonic() + _READING_LIMIT
         self._asking = asyncio.create_task(self._reader.ask(self._request("review")))
-        while not (await asyncio.wait([self._asking], timeout=_WORTH_ENDING))[0]:
-            is_wanted = uploads <= set(self.uploads)
-            if not is_wanted or time.monotonic() > start + _READING_LIMIT:
-                self._asking.cancel()
-                await asyncio.wait([self._asking])
-                if not is_wanted:
-                    return None
+        while True:
+            await asyncio.wait([self._asking], timeout=_WORTH_ENDING)
+            if self._asking.done():
+                return self._asking.result()
+            if not uploads <= set(self.uploads):
+                await _cancel(self._asking)
+                return None
+            if time.monotonic() > deadline:
+                await _cancel(self._asking)
                 raise WorkerError(f"reading took over {_READING_LIMIT} s: remove a file, or use the command line")
-        return self._asking.result()
 
     async def _warm(self) -> None:
-        def hear(news: Document) -> None:
+        def on_news(news: Document) -> None:
             self._is_compiling = news["compiling"]
             self._changed()
 
         with suppress(WorkerError):  # a search will meet the same error, and has a place to show it
-            await self._packer.ask({"task": "warm"}, hear)
-        hear({"compiling": False})
+            await self._packer.ask({"task": "warm"}, on_news)
+        on_news({"compiling": False})
+
+
+async def _cancel(task: asyncio.Task[Any]) -> None:
+    """Return once it has ended."""
+    task.cancel()
+    await asyncio.wait([task])

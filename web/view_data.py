@@ -20,13 +20,13 @@ from ..packing.model.placed_shapes import Poses, rings_of
 from ..packing.model.sheet import Sheet
 from ..packing.model.storage import Document
 from ..packing.model.units import factor
-from .uploads import Names, Upload
+from .uploads import Upload, UploadNames
 
 _DIGITS = 6  # of a line's extent: finer than a screen shows at any useful zoom, and a third as long as a float
 _LABEL_PRECISION = 0.02  # of a part's longer side
 
 
-def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Names, unit: str | None) -> Document:
+def file_view(upload: Upload, facts: FileFacts, keys: Sequence[str], names: UploadNames, unit: str | None) -> Document:
     """`FileFacts` under the user's names, with each line as x, y, x, y, … A file without a unit has the job's."""
     parts = [
         {
@@ -51,7 +51,7 @@ def file_sight(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Nam
     }
 
 
-def piece_sights(instance: Instance) -> list[Document]:
+def piece_views(instance: Instance) -> list[Document]:
     """Each distinct piece, where it was drawn."""
     return [
         {
@@ -65,12 +65,15 @@ def piece_sights(instance: Instance) -> list[Document]:
     ]
 
 
-def layout_sight(layout: Layout) -> Document:
+def layout_view(layout: Layout) -> Document:
     """A sheet's `placements` are pose, x, y, pose, x, y, … A pose's `matrix` is in the order that a canvas takes."""
     numbers = {id(piece): number for number, piece in enumerate(layout.instance.distinct_pieces)}
-    poses, which, corners = Poses(layout).of([placement for placements in layout.bins for placement in placements])
-    rows = np.split(np.column_stack([which, corners]), np.cumsum([len(placements) for placements in layout.bins]))
-    last_bins = set({layout.material(index): index for index in range(len(layout.bins))}.values())
+    all_placements = [placement for placements in layout.bins for placement in placements]
+    poses, pose_numbers, corners = Poses(layout).of(all_placements)
+    sheet_ends = np.cumsum([len(placements) for placements in layout.bins])
+    rows = np.split(np.column_stack([pose_numbers, corners]), sheet_ends)
+    last_of_material = {layout.material(index): index for index in range(len(layout.bins))}
+    last_bins = set(last_of_material.values())
     return {
         "unit": layout.instance.units,
         "poses": [
@@ -97,33 +100,42 @@ def layout_sight(layout: Layout) -> Document:
 
 def figures_of(layout: Layout) -> list[Document]:
     """The numbers beside a layout. The first is what the search lowers first of all."""
-    instance, placed = layout.instance, sum(map(len, layout.bins))
-    is_priced = any(sheet.price is not None for sheet in instance.sheets)
-    if all(sheet.is_roll for sheet in instance.sheets):
-        used = _figure("Length of roll", layout.length, amount(layout.length, instance.units))
-    else:
-        sheets = layout.sheets_used
-        used = _figure("Sheets used", sheets, f"{sheets:.3f}", f"{counted(len(layout.bins), 'sheet')} to cut")
-    cost = _figure("Cost", layout.cost, amount(layout.cost))
-    if not is_priced:
-        cost = _figure("Cost, as area", layout.cost, _area(layout.cost, instance.units))
-    density, missing = layout.density, len(instance) - placed
+    used = _used_figure(layout)
+    cost = _cost_figure(layout)
+    leading = [cost, used] if len(layout.instance.sheets) > 1 else [used, cost]
+    placed = sum(map(len, layout.bins))
+    missing = len(layout.instance) - placed
     return [
-        *([cost, used] if len(instance.sheets) > 1 else [used, cost]),
-        _figure("Density", density, f"{density:.1%}"),
+        *leading,
+        _figure("Density", layout.density, f"{layout.density:.1%}"),
         _figure("Parts", placed, f"{placed:,}", f"{missing:,} left over" if missing else ""),
     ]
 
 
 def stock_words(sheet: Sheet, unit: str | None) -> str:
     """How a kind of stock was read."""
-    details = (
-        printable(sheet.material),
-        sheet.thickness and f"{amount(sheet.thickness, unit)} thick",
-        sheet.quantity is not None and f"{sheet.quantity:,} in stock",
-        sheet.price is not None and f"price {amount(sheet.price)}" + f" per {unit or 'unit'}" * sheet.is_roll,
-    )
-    return " · ".join([sheet_words(sheet, unit), *(detail for detail in details if isinstance(detail, str) and detail)])
+    phrases = [sheet_words(sheet, unit), printable(sheet.material)]
+    if sheet.thickness:
+        phrases.append(f"{amount(sheet.thickness, unit)} thick")
+    if sheet.quantity is not None:
+        phrases.append(f"{sheet.quantity:,} in stock")
+    if sheet.price is not None:
+        per_length = f" per {unit or 'unit'}" if sheet.is_roll else ""
+        phrases.append(f"price {amount(sheet.price)}{per_length}")
+    return " · ".join(filter(None, phrases))
+
+
+def _used_figure(layout: Layout) -> Document:
+    if all(sheet.is_roll for sheet in layout.instance.sheets):
+        return _figure("Length of roll", layout.length, amount(layout.length, layout.instance.units))
+    sheets = layout.sheets_used
+    return _figure("Sheets used", sheets, f"{sheets:.3f}", f"{counted(len(layout.bins), 'sheet')} to cut")
+
+
+def _cost_figure(layout: Layout) -> Document:
+    if any(sheet.price is not None for sheet in layout.instance.sheets):
+        return _figure("Cost", layout.cost, amount(layout.cost))
+    return _figure("Cost, as area", layout.cost, _area(layout.cost, layout.instance.units))
 
 
 def _figure(label: str, value: float, text: str, note: str = "") -> Document:
@@ -170,4 +182,6 @@ def _is_finite(points: ArrayLike) -> bool:
 def _flat(points: ArrayLike) -> list[float]:
     line = np.asarray(points, float).reshape(-1, 2)
     extent = np.ptp(line, axis=0).max(initial=0) if len(line) else 0
-    return (line.round(_DIGITS - math.floor(math.log10(extent))) if extent else line).ravel().tolist()
+    if extent:
+        line = line.round(_DIGITS - math.floor(math.log10(extent)))
+    return line.ravel().tolist()

@@ -18,19 +18,20 @@ class WorkerError(BinPackError):
     """A worker refused a request, or ended before its answer."""
 
 
-class Link:
+class WorkerClient:
     """A worker that starts when it is needed and takes one request at a time. `publish` gets its documents."""
 
     def __init__(self, folder: Path, publish: Callable[[str, bytes], None]) -> None:
-        self._folder, self._publish = folder, publish
+        self._folder = folder
+        self._publish = publish
         self._process: asyncio.subprocess.Process | None = None
-        self._turn = asyncio.Lock()
+        self._one_at_a_time = asyncio.Lock()
 
-    async def ask(self, request: Document, hear: Callable[[Document], None] = lambda _: None) -> Document:
-        """The answer. `hear` gets the news before it. Cancelling a request that is under way ends the process."""
-        async with self._turn:
+    async def ask(self, request: Document, on_news: Callable[[Document], None] = lambda _: None) -> Document:
+        """The answer. `on_news` gets the news before it. Cancelling a request that is under way ends the process."""
+        async with self._one_at_a_time:
             try:
-                answer = await self._exchange(request, hear)
+                answer = await self._exchange(request, on_news)
             except (asyncio.IncompleteReadError, OSError):
                 await self.end()
                 raise WorkerError("the worker process ended unexpectedly, perhaps for want of memory") from None
@@ -53,16 +54,11 @@ class Link:
                 process.kill()
             await process.communicate()
 
-    async def _exchange(self, request: Document, hear: Callable[[Document], None]) -> Document:
+    async def _exchange(self, request: Document, on_news: Callable[[Document], None]) -> Document:
         if self._process is None or self._process.returncode is not None:
-            self._process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", f"{__package__}.worker", self._folder),
-                stdin=asyncio.subprocess.PIPE,
-                stdout=asyncio.subprocess.PIPE,
-                limit=_LONGEST_LINE,
-                start_new_session=True,  # Ctrl-C in the terminal is for the server
-            )
-        requests, replies = self._process.stdin, self._process.stdout
+            self._process = await self._start_process()
+        requests = self._process.stdin
+        replies = self._process.stdout
         assert requests and replies
         requests.write(encoded(request) + b"\n")
         while True:
@@ -71,4 +67,14 @@ class Link:
                 self._publish(header["document"], await replies.readexactly(header["size"]))
             if header["is_last"]:
                 return header["news"]
-            hear(header["news"])
+            on_news(header["news"])
+
+    async def _start_process(self) -> asyncio.subprocess.Process:
+        command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(self._folder)]
+        return await asyncio.create_subprocess_exec(
+            *command,
+            stdin=asyncio.subprocess.PIPE,
+            stdout=asyncio.subprocess.PIPE,
+            limit=_LONGEST_LINE,
+            start_new_session=True,  # Ctrl-C in the terminal is for the server
+        )

@@ -5,19 +5,21 @@ import time
 from collections.abc import Callable, Sequence
 
 from ..packing.model.storage import Document
-from .link import Link, WorkerError
 from .uploads import Upload
+from .worker_client import WorkerClient, WorkerError
 
 _MOST_POINTS = 600  # of the curve: more than it has pixels
 
 
-class Nesting:
+class SearchRun:
     """Its `phase` goes through waiting, searching and perhaps stopping, and ends as done, stopped or failed."""
 
     def __init__(
-        self, packer: Link, request: Document, uploads: Sequence[Upload], job: str, changed: Callable[[], None]
+        self, packer: WorkerClient, request: Document, uploads: Sequence[Upload], job: str, changed: Callable[[], None]
     ) -> None:
-        self.uploads, self._packer, self._changed = list(uploads), packer, changed
+        self.uploads = list(uploads)
+        self._packer = packer
+        self._changed = changed
         self._state: Document = {"phase": "waiting", "job": job, "curve": [], "figures": [], "compiling": False}
         self._start = time.monotonic()
         self.task = asyncio.create_task(self._run(request))
@@ -45,19 +47,22 @@ class Nesting:
 
     async def _run(self, request: Document) -> None:
         try:
-            answer = await self._packer.ask(request, self._hear)
-            self._state |= {**answer, "phase": "stopped" if self._state["phase"] == "stopping" else "done"}
+            answer = await self._packer.ask(request, self._take_news)
+            was_stopped = self._state["phase"] == "stopping"
+            self._state |= {**answer, "phase": "stopped" if was_stopped else "done"}
         except WorkerError as error:
             self._state |= {"phase": "failed", "error": str(error), "compiling": False}
         self._changed()
 
-    def _hear(self, news: Document) -> None:
+    def _take_news(self, news: Document) -> None:
         if "phase" in news:
             self._start = time.monotonic()
         if "found" in news:
             curve = self._state["curve"]
-            curve.append((news.pop("found"), *(figure["value"] for figure in news["figures"])))
+            seconds = news.pop("found")
+            values = [figure["value"] for figure in news["figures"]]
+            curve.append((seconds, *values))
             if len(curve) > _MOST_POINTS:
-                del curve[1:-1:2]
+                del curve[1:-1:2]  # every other point, but never the first or the last
         self._state |= news
         self._changed()
