@@ -25,11 +25,13 @@ Workers = Annotated[
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The output folder.")]
 Env = Annotated[str, typer.Option("--env", metavar="ID", help="The environment, which sets the actions.")]
-Features = Annotated[
+FeaturesName = Annotated[
     str | None,
     typer.Option("--features", metavar="NAME", help="What agents observe: paper or rich. Default: the environment's."),
 ]
-Curve = Annotated[bool, typer.Option("--curve", help="Also test during training, for compare's gain against steps.")]
+CurveFlag = Annotated[
+    bool, typer.Option("--curve", help="Also test during training, for compare's gain against steps.")
+]
 Heuristics = Annotated[
     str | None,
     typer.Option("--heuristics", metavar="LIST", help="Use only these heuristics, such as 8,21,29,BFD+CAD."),

@@ -23,13 +23,15 @@ def progress_line(describe: Callable[[_Result], str]) -> Iterator[Callable[[_Res
         yield None
         return
     news: list[_Result] = []
-    start, done = time.monotonic(), threading.Event()
+    start = time.monotonic()
+    done = threading.Event()
 
     def report(result: _Result) -> None:
         news[:] = [result]
 
     def draw() -> None:
-        state, width = "packing", 0
+        state = "packing"
+        width = 0
         while not done.wait(_TICK):
             if news:
                 state = f"best so far: {describe(news.pop())} (Ctrl-C keeps it)"

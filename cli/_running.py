@@ -20,10 +20,12 @@ Timesteps = Annotated[
 ]
 
 
-def program(ctx: typer.Context) -> str:
-    """How a command that follows this one must start, to know the same environments."""
-    imports = ctx.find_root().params.get("imports") or ()
-    return shlex.join(["binpack2d", *(word for text in imports for word in ("--import", text))])
+def command_line(ctx: typer.Context, *arguments: object) -> str:
+    """A command to type after this one. It has the same `--import`s, so that it knows the same environments."""
+    words = ["binpack2d"]
+    for text in ctx.find_root().params.get("imports") or ():
+        words += ["--import", text]
+    return shlex.join([*words, *map(str, arguments)])
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TextIO, TypeGuard
 
 CLOSED_PIPE_STATUS = 141
 """What a shell reports for a program that a closed pipe ends."""
@@ -26,23 +27,27 @@ class _PatientFile(io.FileIO):
         return len(data)
 
 
-def _make_patient(name: str) -> _PatientFile | None:
-    """Replace `sys.stdout` or `sys.stderr`, unless it is a terminal, closed, or already another program's stand-in."""
-    stream = getattr(sys, name)
-    if stream is None or stream is not getattr(sys, f"__{name}__") or stream.isatty():
-        return None
+def _is_redirected(stream: TextIO | None, original: TextIO | None) -> TypeGuard[io.TextIOWrapper]:
+    """Not if it is a terminal, closed, or already another program's stand-in."""
+    return stream is not None and stream is original and not stream.isatty()
+
+
+def _patient(stream: io.TextIOWrapper) -> tuple[io.TextIOWrapper, _PatientFile]:
+    """A stream to put in its place, and the file under that."""
     stream.flush()
     file = _PatientFile(stream.fileno(), "w", closefd=False)
     by_line = stream.line_buffering or stream.write_through
-    setattr(sys, name, io.TextIOWrapper(io.BufferedWriter(file), stream.encoding, stream.errors, None, by_line))
-    return file
+    return io.TextIOWrapper(io.BufferedWriter(file), stream.encoding, stream.errors, line_buffering=by_line), file
 
 
 @contextmanager
 def patient_streams() -> Iterator[None]:
     """Run a command. If it succeeds but its output was lost, exit with a status that says so."""
-    output = _make_patient("stdout")
-    _make_patient("stderr")
+    output = None
+    if _is_redirected(sys.stdout, sys.__stdout__):
+        sys.stdout, output = _patient(sys.stdout)
+    if _is_redirected(sys.stderr, sys.__stderr__):
+        sys.stderr, _ = _patient(sys.stderr)
     try:
         yield
     except SystemExit as ending:

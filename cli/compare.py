@@ -33,7 +33,7 @@ def compare(
     out: learning.Out = Path("comparison"),
     seed: learning.Seed = 0,
     env_id: Annotated[str | None, typer.Option("--env", metavar="ID", help=_ENV)] = None,
-    features: learning.Features = None,
+    features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
     workers: learning.Workers = None,
     overwrite: learning.Overwrite = False,

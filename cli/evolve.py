@@ -1,6 +1,5 @@
 """`binpack2d evolve`."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -53,9 +52,9 @@ def evolve(
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of settings; flags win.")] = None,
     seed: learning.Seed = 0,
     env_id: learning.Env = DEFAULT_ENV,
-    features: learning.Features = None,
+    features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
-    curve: learning.Curve = False,
+    curve: learning.CurveFlag = False,
     workers: learning.Workers = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
@@ -74,22 +73,17 @@ def evolve(
         sources, changes, read_options=read_options, out=out, resume=resume, overwrite=overwrite, workers=workers
     )
     typer.echo("\n".join(plan.describe()))
-    try:
-        with _progress(plan.settings.generations) as report:
-            result = run_plan(plan, report, curve)
-    except KeyboardInterrupt:
-        typer.echo(
-            f"\nInterrupted. Continue with: {running.program(ctx)} evolve --resume --out {shlex.quote(str(out))}",
-            err=True,
-        )
-        raise typer.Exit(130) from None
+    advice = f"Continue with: {running.command_line(ctx, 'evolve', '--resume', '--out', out)}"
+    with running.interruptible(advice), _progress(plan.settings.generations) as report:
+        result = run_plan(plan, report, curve)
     typer.echo(f"\n{summary(result.front)}")
     if found := savings(result.front, plan.train, plan.test):
         typer.echo(savings_text(found, result.front))
-        typer.echo(f"Pack with one: {running.program(ctx)} pack FILE --agent {shlex.quote(f'{out}:{found[1].member}')}")
+        agent = f"{out}:{found[1].member}"
+        typer.echo(f"Pack with one: {running.command_line(ctx, 'pack', 'FILE', '--agent', agent)}")
     typer.echo(f"Training took {result.seconds:.1f} s and {result.front.episodes:,} episodes.")
     typer.echo(f"Wrote {out / 'front.json'} and {out / 'front.png'}.")
-    typer.echo(f"See the rules with: {running.program(ctx)} show {shlex.quote(str(out / 'front.json'))}")
+    typer.echo(f"See the rules with: {running.command_line(ctx, 'show', out / 'front.json')}")
 
 
 @contextmanager

@@ -25,7 +25,13 @@ def show(
     from ..training.evolution.printing import rule_table, summary
 
     front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
-    parts = [rule_table(front, index) for index in ehh or range(len(front.members) if rules else 0)]
+    if ehh:
+        blocks = [rule_table(front, index) for index in ehh]
+    elif rules:
+        blocks = [rule_table(front, index) for index in range(len(front.members))]
+        blocks.append(summary(front))
+    else:
+        blocks = [summary(front)]
     if plot is not None:
         plot_front(front, plot)
-    typer.echo("\n\n".join(parts if ehh else [*parts, summary(front)]))
+    typer.echo("\n\n".join(blocks))

@@ -54,7 +54,7 @@ def study(
     test: learning.Test = None,
     seed: learning.Seed = 0,
     env_id: learning.Env = DEFAULT_ENV,
-    features: learning.Features = None,
+    features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
     workers: learning.Workers = None,
     scheduler: Annotated[str | None, _option(shape="ADDRESS", text="Run on this Dask cluster.")] = None,

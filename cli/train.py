@@ -2,7 +2,6 @@
 
 import ast
 import json
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -38,11 +37,11 @@ def train(
     heuristics: learning.Heuristics = None,
     seed: learning.Seed = 0,
     env_id: learning.Env = DEFAULT_ENV,
-    features: learning.Features = None,
+    features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
     hyperparameter: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE...", help=_HYPERPARAMETERS)] = None,
     tensorboard: Annotated[Path | None, typer.Option(metavar="DIR", help="Log to TensorBoard in this folder.")] = None,
-    curve: learning.Curve = False,
+    curve: learning.CurveFlag = False,
     workers: learning.Workers = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
@@ -86,7 +85,7 @@ def train(
     running.warn(sweep.warnings)
     files = ["front.json", "front.png"] if front else [f"{policy.name}.zip" for policy in sweep.policies]
     typer.echo(f"Wrote {', '.join(files)} in {out}.")
-    typer.echo(f"Compare with other runs: {running.program(ctx)} compare {shlex.quote(str(out))} RUN... --test PATH...")
+    typer.echo(f"Compare with other runs: {running.command_line(ctx, 'compare', out)} RUN... --test PATH...")
 
 
 def _name_and_value(text: str) -> tuple[str, object]:

@@ -64,7 +64,8 @@ def _write(plan: CutPlan, path: Path) -> list[Path]:
 def _write_svg(plan: CutPlan, path: Path) -> list[Path]:
     from .svg.writer import SvgWriter
 
-    writer, instance = SvgWriter(plan), plan.layout.instance
+    writer = SvgWriter(plan)
+    instance = plan.layout.instance
     written = list(_write_sheets(writer, plan.layout, path))
     pieces = (instance.pieces[placement.piece] for placements in plan.layout.bins for placement in placements)
     if count := sum(drawing.labels for drawing in filter(None, map(drawing_of, pieces))):
@@ -80,7 +81,8 @@ def _write_dxf(plan: CutPlan, path: Path) -> list[Path]:
 
     writer = DxfWriter(plan)
     written = list(_write_sheets(writer, plan.layout, path))
-    _tell_of_clashes(path, "layer and colour", writer.clashes if is_per_sheet(path) else set())
+    if is_per_sheet(path):
+        _tell_of_clashes(path, "layer and colour", writer.clashes)
     return written
 
 

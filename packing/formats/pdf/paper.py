@@ -15,11 +15,13 @@ from matplotlib.lines import Line2D
 from ...drawing.scene import INK, PAPER, SHEET_EDGE
 
 POINTS_PER_INCH = 72
-WIDTH, HEIGHT = 842, 595
+PAGE_WIDTH, PAGE_HEIGHT = 842, 595
 """A4, lying."""
 BORDER = 36
 """Half an inch, which any printer reaches."""
-TITLE_FONT, BODY_FONT, SMALL_FONT = 16, 9.5, 8
+TITLE_FONT = 16
+BODY_FONT = 9.5
+SMALL_FONT = 8
 LEADING = 1.45
 """From one line to the next, in font sizes."""
 _FAMILY = "DejaVu Sans"  # Matplotlib brings it along
@@ -36,12 +38,14 @@ class Typeface:
         self.families = [_FAMILY]
         usual = font_manager.findfont(FontProperties(family=[_FAMILY]))
         self.missing = _lacking(usual, {letter for text in texts for letter in text})
-        for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname) if self.missing else ():
-            regular = font.style == "normal" and font.weight == 400 and font.fname.lower().endswith(".ttf")
-            if regular and "last resort" not in font.name.lower():  # that one has a box for every letter
-                rest = _lacking(font.fname, self.missing)
-                self.families += [font.name] if rest != self.missing else []
-                self.missing = rest
+        installed = filter(_is_plain_true_type, font_manager.fontManager.ttflist)
+        for font in sorted(installed, key=lambda font: font.fname):
+            if not self.missing:
+                break
+            still_missing = _lacking(font.fname, self.missing)
+            if still_missing != self.missing:
+                self.families.append(font.name)
+                self.missing = still_missing
 
     def font(self, size: float, bold: bool) -> FontProperties:
         return _font(tuple(self.families), size, bold)
@@ -52,7 +56,8 @@ class Typeface:
             return text
         used = text_width("…", size, bold)
         for count, letter in enumerate(text):
-            if (used := used + text_width(letter, size, bold)) > room:
+            used += text_width(letter, size, bold)
+            if used > room:
                 return text[:count] + "…"
         return text
 
@@ -63,12 +68,17 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
 
 def wrapped(text: str, size: float, room: float) -> list[str]:
     """Lines that fit the room, broken at spaces where there are any."""
-    lines, start, used = [], 0, 0.0
+    lines = []
+    start = 0
+    used = 0.0
     for end, letter in enumerate(text):
-        if (used := used + text_width(letter, size)) > room and end > start:
-            stop = text.rfind(" ", start, end) + 1 or end
+        used += text_width(letter, size)
+        if used > room and end > start:
+            space = text.rfind(" ", start, end)
+            stop = end if space < 0 else space + 1
             lines.append(text[start:stop].rstrip())
-            start, used = stop, text_width(text[stop : end + 1], size)
+            start = stop
+            used = text_width(text[stop : end + 1], size)
     return [*lines, text[start:]]
 
 
@@ -85,6 +95,12 @@ def _advance(letter: str, bold: bool) -> float:
         return 1.0
     font.set_size(BODY_FONT, POINTS_PER_INCH)
     return font.load_char(ord(letter), LoadFlags.NO_HINTING).linearHoriAdvance / 2**16 / BODY_FONT  # it is fixed-point
+
+
+def _is_plain_true_type(font: font_manager.FontEntry) -> bool:
+    if "last resort" in font.name.lower():  # it has a box for every letter
+        return False
+    return font.style == "normal" and font.weight == 400 and font.fname.lower().endswith(".ttf")
 
 
 def _lacking(font_file: str, letters: set[str]) -> set[str]:
@@ -119,12 +135,14 @@ class _Words(Artist):
         context.restore()
 
 
-class Page:
+class PdfPage:
     """A figure, with words and rules on it."""
 
     def __init__(self, typeface: Typeface) -> None:
-        self.typeface, self._words = typeface, _Words()
-        self.figure = Figure((WIDTH / POINTS_PER_INCH, HEIGHT / POINTS_PER_INCH), POINTS_PER_INCH, facecolor=PAPER)
+        self.typeface = typeface
+        self._words = _Words()
+        inches = PAGE_WIDTH / POINTS_PER_INCH, PAGE_HEIGHT / POINTS_PER_INCH
+        self.figure = Figure(inches, POINTS_PER_INCH, facecolor=PAPER)
         self.figure.set_layout_engine("none")  # whatever the user's matplotlib settings say
         self.figure.add_artist(self._words)
 
@@ -137,7 +155,7 @@ class Page:
         *,
         align: Alignment = "left",
         bold: bool = False,
-        room: float = WIDTH - 2 * BORDER,
+        room: float = PAGE_WIDTH - 2 * BORDER,
     ) -> None:
         """`y` is that of the baseline."""
         if text := self.typeface.fitting(text, size, room, bold):
@@ -145,5 +163,5 @@ class Page:
             self._words.words.append(_Word(text, left, y, self.typeface.font(size, bold)))
 
     def rule(self, left: float, right: float, y: float) -> None:
-        line = Line2D([left / WIDTH, right / WIDTH], [y / HEIGHT] * 2, linewidth=_RULE, color=SHEET_EDGE)
+        line = Line2D([left / PAGE_WIDTH, right / PAGE_WIDTH], [y / PAGE_HEIGHT] * 2, linewidth=_RULE, color=SHEET_EDGE)
         self.figure.add_artist(line)

@@ -7,7 +7,18 @@ from typing import NamedTuple
 from ...drawing.words import counted, material_words, printable, size_words
 from ...model.layout import Layout
 from ..summary import by_material, findings, headline
-from .paper import BODY_FONT, BORDER, HEIGHT, LEADING, TITLE_FONT, WIDTH, Alignment, Page, Typeface, wrapped
+from .paper import (
+    BODY_FONT,
+    BORDER,
+    LEADING,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    TITLE_FONT,
+    Alignment,
+    PdfPage,
+    Typeface,
+    wrapped,
+)
 from .sheet_page import number_ranges
 
 _STEP = LEADING * BODY_FONT
@@ -32,7 +43,7 @@ _COLUMNS = (
 )
 
 
-def list_pages(layout: Layout, typeface: Typeface) -> Iterator[Page]:
+def list_pages(layout: Layout, typeface: Typeface) -> Iterator[PdfPage]:
     """Parts are numbered from 1, in the order of `instance.distinct_pieces`."""
     flow = _Flow(typeface)
     for bins, part in by_material(layout):
@@ -45,7 +56,8 @@ def list_pages(layout: Layout, typeface: Typeface) -> Iterator[Page]:
 
 def _rows(layout: Layout) -> Iterator[list[str]]:
     instance = layout.instance
-    copies, example = Counter(map(id, instance.pieces)), {id(piece): n for n, piece in enumerate(instance.pieces)}
+    copies = Counter(map(id, instance.pieces))
+    example = {id(piece): index for index, piece in enumerate(instance.pieces)}
     left_over = Counter(id(instance.pieces[index]) for index in layout.left_over)
     sheets: dict[int, set[int]] = defaultdict(set)
     for index, placements in enumerate(layout.bins):
@@ -64,6 +76,14 @@ def _rows(layout: Layout) -> Iterator[list[str]]:
         ]
 
 
+def _cell_lines(text: str, width: float) -> list[str]:
+    """The last line takes all that remains, and is cut short when it is written."""
+    lines = wrapped(text, BODY_FONT, width)
+    if len(lines) <= _MOST_LINES:
+        return lines
+    return [*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])]
+
+
 class _Flow:
     """Lines that run down a page and on to the next. Its methods give each page that they fill."""
 
@@ -71,42 +91,44 @@ class _Flow:
         self.typeface = typeface
         self._start("Parts list")
 
-    def paragraph(self, heading: str, text: str) -> Iterator[Page]:
-        lines = wrapped(text, BODY_FONT, WIDTH - 2 * BORDER) if text else []
+    def paragraph(self, heading: str, text: str) -> Iterator[PdfPage]:
+        lines = wrapped(text, BODY_FONT, PAGE_WIDTH - 2 * BORDER) if text else []
         yield from self._make_room(1 + len(lines))
         for number, line in enumerate([heading, *lines]):
             self.page.write(line, BORDER, self.y, bold=number == 0)
             self.y -= _STEP
         self.y -= _STEP / 2
 
-    def table(self, rows: list[list[str]]) -> Iterator[Page]:
+    def table(self, rows: list[list[str]]) -> Iterator[PdfPage]:
         """Columns that would be empty are left out."""
         used = [index for index in range(len(_COLUMNS)) if any(row[index] for row in rows)]
-        columns, headed = [_COLUMNS[index] for index in used], None
+        columns = [_COLUMNS[index] for index in used]
+        page_with_header = None
         for row in rows:
-            cells = [wrapped(row[index], BODY_FONT, _COLUMNS[index].width) for index in used]
-            cells = [[*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])][: len(lines)] for lines in cells]
-            yield from self._make_room(max(map(len, cells)) + (headed is None))
-            if headed is not self.page:
-                headed = self.page
+            cells = [_cell_lines(row[index], _COLUMNS[index].width) for index in used]
+            header_lines = 1 if page_with_header is None else 0
+            yield from self._make_room(header_lines + max(map(len, cells)))
+            if page_with_header is not self.page:
+                page_with_header = self.page
                 self._row(columns, [[column.title] for column in columns], bold=True)
-                self.page.rule(BORDER, WIDTH - BORDER, self.y + BODY_FONT)
+                self.page.rule(BORDER, PAGE_WIDTH - BORDER, self.y + BODY_FONT)
             self._row(columns, cells, bold=False)
 
     def _row(self, columns: list[_Column], cells: list[list[str]], bold: bool) -> None:
         left = float(BORDER)
         for (_, width, align), lines in zip(columns, cells, strict=True):
-            x = left + width * (align == "right")
+            x = left + width if align == "right" else left
             for number, line in enumerate(lines):
                 self.page.write(line, x, self.y - number * _STEP, align=align, bold=bold, room=width)
             left += width + _GUTTER
         self.y -= _STEP * max(map(len, cells))
 
-    def _make_room(self, lines: int) -> Iterator[Page]:
+    def _make_room(self, lines: int) -> Iterator[PdfPage]:
         if self.y - (lines - 1) * _STEP < BORDER:
             yield self.page
             self._start("Parts list, continued")
 
     def _start(self, title: str) -> None:
-        self.page, self.y = Page(self.typeface), HEIGHT - BORDER - TITLE_FONT - 2 * _STEP
-        self.page.write(title, BORDER, HEIGHT - BORDER - TITLE_FONT, TITLE_FONT, bold=True)
+        self.page = PdfPage(self.typeface)
+        self.y = PAGE_HEIGHT - BORDER - TITLE_FONT - 2 * _STEP
+        self.page.write(title, BORDER, PAGE_HEIGHT - BORDER - TITLE_FONT, TITLE_FONT, bold=True)

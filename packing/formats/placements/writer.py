@@ -6,7 +6,7 @@ from ...drawing.words import spelled_material
 from ..base.safe_csv import Cell, csv_text
 from ..cutting.toolpaths import CutPlan
 
-HEADER = (
+_HEADER = (
     "sheet",
     "piece",
     "name",
@@ -25,11 +25,12 @@ HEADER = (
 
 def placements_csv(plan: CutPlan) -> str:
     """Sheets and pieces count from 1. The length and width are those of the placed piece's box."""
-    return csv_text(HEADER, ([row.get(column) for column in HEADER] for row in _rows(plan)))
+    return csv_text(_HEADER, ([row.get(column) for column in _HEADER] for row in _rows(plan)))
 
 
 def _rows(plan: CutPlan) -> Iterator[dict[str, Cell]]:
-    layout, instance = plan.layout, plan.layout.instance
+    layout = plan.layout
+    instance = layout.instance
 
     def piece_cells(piece: int) -> dict[str, Cell]:
         material, thickness = spelled_material(layout, piece)
