@@ -166,13 +166,9 @@ def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
 
             return read_esicup(path, encoding)
         case ".json":
-            from .base.json_tree import read_json
-            from .jagua.reader import read_jagua
-            from .job_json.reader import read_job
+            from .json_files import read_json_parts
 
-            document = read_json(path, encoding)
-            is_job = "parts" in document and not document.keys() & {"items", "format"}
-            return read_job(document) if is_job else read_jagua(document)
+            return read_json_parts(path, encoding)
         case ".csv" | ".tsv" | ".xlsx" | ".xlsm":
             from .cut_list.reader import read_part_list
 

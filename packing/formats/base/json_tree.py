@@ -32,6 +32,31 @@ def objects(entries: object, key: str) -> list[JsonObject]:
     return entries
 
 
+def member(entry: JsonObject, key: str, *, optional: bool = False) -> JsonObject:
+    """The object under a key. One that is `optional` and absent is empty."""
+    value = entry.get(key)
+    if value is None and optional:
+        return JsonObject()
+    if not isinstance(value, dict):
+        raise InputError(f'"{key}" must be an object, not {value!r:.40}')
+    return value
+
+
+def flag(entry: JsonObject, key: str) -> bool | None:
+    """True or false; None where the key is absent."""
+    value = entry.get(key)
+    if not isinstance(value, bool | None):
+        raise InputError(f'"{key}" must be true or false, not {value!r:.40}')
+    return value
+
+
+def label(entry: JsonObject, index: int) -> str:
+    """What to call an entry: its `name`, or else its `id`, or else its place in the list."""
+    identifier = entry.get("id", index)
+    stated = entry.get("name") or identifier
+    return f"{stated:.15g}" if isinstance(stated, float) else str(stated)
+
+
 def number(value: object, key: str) -> float:
     """A number, also one that was stored as text."""
     if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?", value):

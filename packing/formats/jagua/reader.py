@@ -15,12 +15,9 @@ from ..base.rotations import parse_rotations
 
 def read_jagua(document: JsonObject) -> PartFile:
     """The items and the bins. An item without `allowed_orientations` turns freely, and one with an empty list not."""
-    items = document.get("items")
-    if not isinstance(items, list):
-        found = "a binpack2d result" if "format" in document else "neither a job nor a jagua-rs instance"
-        raise InputError(f'this is {found}: it has no list of "parts" or "items" to pack')
+    items = objects(document.get("items"), "items")
     check_limit(len(items), MAX_PIECES, "pieces")
-    parts = [_part(item, number) for number, item in enumerate(objects(items, "items"))]
+    parts = [_part(item, number) for number, item in enumerate(items)]
     stock = [_bin(entry, number) for number, entry in enumerate(objects(document.get("bins") or [], "bins"))]
     if not stock and "strip_height" in document:
         stock = [Sheet((math.inf, amount(document["strip_height"], "strip_height")))]

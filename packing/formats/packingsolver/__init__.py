@@ -1,0 +1,1 @@
+"""PackingSolver's JSON for irregular shapes."""
