@@ -1,5 +1,6 @@
 """`binpack2d data`: fetch, list and generate benchmark instances."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -15,12 +16,18 @@ def register(app: typer.Typer) -> None:
 
 
 def fetch(
+    sets: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SET]...", help="Such as real-jobs or paper. Default: all.", show_default=False),
+    ] = None,
     source: Annotated[
         str | None,
-        typer.Option("--from", metavar="FOLDER|ZIP|URL", help="Default: the pinned commit of the ESICUP collection."),
+        typer.Option(
+            "--from", metavar="FOLDER|ZIP|URL", help="Default: their authors' repositories, at pinned commits."
+        ),
     ] = None,
 ) -> None:
-    """Cache the public Terashima sets, verified by checksum."""
+    """Cache the public Terashima sets and the real jobs, verified by checksum."""
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress
 
@@ -31,23 +38,39 @@ def fetch(
     columns = "Fetching", BarColumn(), DownloadColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=None)
-        added, rejected = fetching.fetch(source, lambda done, total: bar.update(task, completed=done, total=total))
+
+        def show_progress(done: int, total: int | None) -> None:
+            bar.update(task, completed=done, total=total)
+
+        added, rejected = fetching.fetch(source, show_progress, sets or ())
     typer.echo(f"Added {added:,} files, verified by checksum." if added else "There was nothing new to add.")
-    list_sets()
+    _print_sets()
     if rejected:
         raise InputError(f"files that fail their checksum were left out: {len(rejected)}, the first {rejected[0]}")
 
 
 def list_sets() -> None:
-    """Show the named sets and whether they are ready."""
-    from ..packing.datasets.catalogue import SET_NAMES, data_folder, set_status
-    from ..packing.datasets.generator import GeneratedInstances
+    """Show the named sets and whether they are ready, and the names of the real jobs."""
+    from ..packing.datasets.catalogue import real_jobs
 
-    typer.echo(f"{'generated':<12}{len(GeneratedInstances()):>4} instances  built in")
+    _print_sets()
+    typer.echo(textwrap.fill(f"Each real job has a name too: {', '.join(real_jobs())}", width=100))
+
+
+def _print_sets() -> None:
+    from ..packing.datasets.catalogue import SET_NAMES, data_folder, fetch_command, set_status
+    from ..packing.datasets.sources import GENERATED, JOBS, load_instances
+
+    for name in (GENERATED, f"{GENERATED}:{JOBS}"):
+        typer.echo(f"{name:<15}{len(load_instances(name)):>4} instances  built in")
     for name, present, total in map(set_status, SET_NAMES):
-        incomplete = f"incomplete: {total - present} are missing or damaged"
-        state = "ready" if present == total else incomplete if present else "not fetched: run binpack2d data fetch"
-        typer.echo(f"{name:<12}{total:>4} instances  {state}")
+        if present == total:
+            state = "ready"
+        elif present:
+            state = f"incomplete: {total - present} are missing or damaged"
+        else:
+            state = f"not fetched: run {fetch_command(name)}"
+        typer.echo(f"{name:<15}{total:>4} instances  {state}")
     typer.echo(f"Cache: {data_folder()}")
 
 

@@ -1,1 +1,1 @@
-"""Generated instances and the public Terashima sets."""
+"""Generated instances and jobs, and the public sets of real ones."""

@@ -13,7 +13,7 @@ from ..formats.terashima.files import OPTIMUM_PREFIX
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.storage import StrPath
-from .catalogue import SET_NAMES, is_fetched, set_files
+from .catalogue import SET_NAMES, is_fetched, jobs_named, real_jobs, set_files
 from .generator import GeneratedInstances
 from .jobs.generator import GeneratedJobs
 
@@ -76,9 +76,9 @@ def draw_from(generator: InstanceGenerator, seed: int) -> Instance:
 
 
 def load_instances(sources: Sources = None, **read_options: object) -> Sequence[Instance]:
-    """Load one or many of: a file, a folder, an `Instance`, "paper", "terashima1", "terashima2", "generated"
-    and "jobs".
+    """Load one or many of: a file, a folder, an `Instance`, a set's name, or a real job's, such as "roll_shirts".
 
+    The sets are "generated", "jobs", "paper", "terashima1", "terashima2", "real-jobs", "real-rolls" and "real-sheets".
     None means "generated". Each file is one instance, read by `read_instance` with `read_options`, and is taken once
     however often it is named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
     A function that makes an `Instance` from a NumPy generator gives one for each of the seeds 0 to 779.
@@ -100,6 +100,8 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
             instances += DrawnInstances(source)
         elif name in _MADE_SETS:
             instances += _MADE_SETS[name]()
+        elif name and jobs_named(name):
+            instances += _unseen_jobs(name, seen, read_options)
         else:
             instances += _read_unseen(_files(source), seen, read_options)
     return instances
@@ -181,7 +183,7 @@ def _set_name(source: InstanceSource) -> str | None:
     A folder called jobs always wins: it is likely a workshop's own. "generated:jobs" is the set in any case.
     """
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    if name is None or name not in (*_MADE_SETS, *SET_NAMES):
+    if name is None or name not in (*_MADE_SETS, *SET_NAMES, *real_jobs()):
         return None
     if not os.path.exists(name):
         return name
@@ -230,6 +232,17 @@ def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, A
         if identity not in seen:
             seen.add(identity)
             yield read_instance(path, **read_options)
+
+
+def _unseen_jobs(name: str, seen: set[str], read_options: Mapping[str, Any]) -> Iterable[Instance]:
+    """Jobs are told apart by name, since a batch has the file of another job."""
+    from .real_jobs import read_real_job
+
+    set_files(name)  # refuses what is not wholly fetched
+    for job in jobs_named(name):
+        if job.name not in seen:
+            seen.add(job.name)
+            yield read_real_job(job, read_options)
 
 
 def _kinds(instances: Sequence[Instance]) -> list[str | None]:

@@ -2,15 +2,18 @@
 
 import hashlib
 import io
+import json
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+import shapely
 from typer.testing import CliRunner
 
+from binpack2d import read_instance
 from binpack2d.cli import app
-from binpack2d.packing.datasets import catalogue, fetch
+from binpack2d.packing.datasets import catalogue, fetch, sources
 from binpack2d.packing.datasets.sources import load_instances
 from binpack2d.packing.model.errors import InputError
 from support import SHARED, needs_shared
@@ -29,11 +32,23 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
 
 ARCHIVE = zipped({f"datasets-0/2d_irregular/{entry}": data for entry, data in FILES.items()} | {"README.md": b"x"})
 
+TRIANGLE = [{"x": 0, "y": 0}, {"x": 4, "y": 0}, {"x": 0, "y": 3}]
+STRIP = {"strip_height": 9, "items": [{"demand": 2, "shape": {"type": "rectangle", "data": {"width": 2, "height": 1}}}]}
+BOARD = {
+    "bin_types": [{"type": "rectangle", "width": 20, "height": 10}],
+    "item_types": [{"type": "polygon", "vertices": TRIANGLE, "copies": 3, "allow_mirroring": True}],
+}
+JOB_FILES = {
+    "/a/b/c0/data/strip.json": json.dumps(STRIP).encode(),
+    "/a/b/c0/data/table.json": json.dumps(BOARD).encode(),
+}
+JOBS = {"roll_strip": ("strip", 1), "sheet_table": ("table", 1), "sheet_table_batch": ("table", 4)}
+
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         status = {"/moved": 302, "/absent": 404}.get(self.path, 200)
-        body = b"<html>Sign in</html>" if self.path == "/page" else ARCHIVE
+        body = {"/page": b"<html>Sign in</html>", **JOB_FILES}.get(self.path, ARCHIVE)
         self.send_response(status)
         self.send_header("Location", "/sets.zip")
         if self.path != "/unsized":
@@ -57,14 +72,32 @@ def server():
 def only_loopback(server, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setattr(fetch, "PUBLIC_URL", f"{server}/moved")
+    monkeypatch.setattr(fetch, "PUBLIC_JOB_URL", server + "/{job.repository}/{job.commit}/{job.path}")
+
+
+def stand_in(monkeypatch, jobs):
+    digests = {entry: hashlib.sha256(data).hexdigest() for entry, data in FILES.items()}
+    digests |= {job.entry: job.sha256 for job in jobs.values()}
+    for module in (catalogue, fetch):
+        monkeypatch.setattr(module, "checksums", lambda: digests)
+    for module in (catalogue, fetch, sources):
+        monkeypatch.setattr(module, "real_jobs", lambda: jobs)
 
 
 @pytest.fixture
 def small_sets(monkeypatch):
     """Four made-up files stand in for the public ones."""
-    digests = {entry: hashlib.sha256(data).hexdigest() for entry, data in FILES.items()}
-    for module in (catalogue, fetch):
-        monkeypatch.setattr(module, "checksums", lambda: digests)
+    stand_in(monkeypatch, {})
+
+
+@pytest.fixture
+def small_jobs(monkeypatch):
+    """So do they, and three jobs of two files."""
+    jobs = {}
+    for name, (stem, batch) in JOBS.items():
+        digest = hashlib.sha256(JOB_FILES[f"/a/b/c0/data/{stem}.json"]).hexdigest()
+        jobs[name] = catalogue.RealJob(name, "a/b", "c0", f"data/{stem}.json", digest, batch)
+    stand_in(monkeypatch, jobs)
 
 
 def stored(cache):
@@ -75,19 +108,70 @@ def data(*arguments):
     return CliRunner().invoke(app, ["data", *map(str, arguments)])
 
 
-def test_the_shipped_checksums_define_the_three_sets():
-    assert [catalogue.set_status(name)[1:] for name in catalogue.SET_NAMES] == [(0, 780), (0, 540), (0, 480)]
+def test_the_shipped_checksums_define_the_sets():
+    assert [catalogue.set_status(name).total for name in catalogue.SET_NAMES] == [780, 540, 480, 22, 10, 12]
 
 
-def test_the_default_download_makes_the_sets_usable(small_sets, cache, server, monkeypatch):
+def test_the_default_download_makes_the_sets_usable(small_jobs, cache, server, monkeypatch):
     """It follows a redirect. Once all is there, nothing is downloaded again."""
-    assert data("list").output.count("not fetched") == 3
-    assert data("fetch").output.count("ready") == 3
-    assert stored(cache) == FILES
+    assert data("list").output.count("not fetched") == 6
+    assert data("fetch").output.count("ready") == 6
+    assert stored(cache).keys() == {*FILES, "real-jobs/strip.json", "real-jobs/table.json"}
     assert [instance.name for instance in load_instances("paper")] == ["TA001", "TS001C5"]
     assert [instance.name for instance in load_instances("terashima2")] == ["TA001C5", "TS001C5"]
     monkeypatch.setattr(fetch, "PUBLIC_URL", f"{server}/absent")
+    monkeypatch.setattr(fetch, "PUBLIC_JOB_URL", f"{server}/absent")
     assert fetch.fetch() == (0, [])
+
+
+def test_real_jobs_load_by_name_with_their_batches_and_unlimited_sheets(small_jobs):
+    with pytest.raises(InputError, match="Run: binpack2d data fetch real-jobs"):
+        load_instances("sheet_table")
+    assert "Added 2 files" in data("fetch", "real-jobs").output
+    assert "sheet_table_batch" in data("list").output
+    jobs = load_instances(["real-sheets", "roll_strip", "real-jobs"])
+    assert [(job.name, len(job)) for job in jobs] == [("sheet_table", 3), ("sheet_table_batch", 12), ("roll_strip", 2)]
+    assert (jobs[1].sheet, jobs[1].beyond_identical_bins, jobs[1].pieces[0].mirror) == ((20, 10), None, False)
+    (other,) = load_instances("sheet_table", sheet=["30x30", "10x10"], mirror=True)
+    assert (len(other.stock), other.pieces[0].mirror) == (2, True)
+    assert "cannot be fetched" in str(data("fetch", "generated").exception)
+
+
+@pytest.mark.parametrize(
+    ("address", "path", "cause", "ready"),
+    [
+        ("PUBLIC_URL", "absent", "404", "real-jobs"),
+        ("PUBLIC_JOB_URL", "absent", "404", "paper"),
+        ("PUBLIC_JOB_URL", "page", "fail their checksums", "paper"),
+    ],
+)
+def test_one_address_that_fails_does_not_stop_the_other(small_jobs, server, monkeypatch, address, path, cause, ready):
+    monkeypatch.setattr(fetch, address, f"{server}/{path}")
+    with pytest.raises(InputError, match=cause):
+        fetch.fetch()
+    assert [name for name in ("paper", "real-jobs") if catalogue.is_fetched(name)] == [ready]
+
+
+def test_a_file_that_only_has_a_jobs_name_fails_only_a_source_of_jobs(small_jobs, tmp_path):
+    (tmp_path / "other.zip").write_bytes(zipped(FILES | {"table.json": b"{}"}))
+    assert fetch.fetch(tmp_path / "other.zip") == (4, [])
+    (tmp_path / "jobs.zip").write_bytes(zipped(JOB_FILES | {"/a/b/c0/data/table.json": b"{}"}))
+    assert fetch.fetch(tmp_path / "jobs.zip") == (1, ["real-jobs/table.json"])
+    with pytest.raises(InputError, match="2 of its 3 instances are missing"):
+        load_instances("real-jobs")
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_authors_files_give_the_jobs_of_the_published_figures():
+    """Those were measured on copies whose coordinates have six decimals."""
+    assert fetch.fetch(SHARED / "job_sources") == (19, [])
+    for job in load_instances("real-jobs"):
+        copy = read_instance(SHARED / "jobs" / f"{job.name}.json")
+        assert (job.sheets, job.spacing, job.margin) == (copy.sheets, copy.spacing, copy.margin)
+        assert [piece.orientations for piece in job.pieces] == [piece.orientations for piece in copy.pieces]
+        ours, theirs = ([piece.polygon for piece in each.pieces] for each in (job, copy))
+        assert shapely.equals_exact(ours, theirs, 1e-6).all()
 
 
 def test_a_download_of_unstated_size_reports_progress(small_sets, server):
@@ -133,7 +217,7 @@ def test_names_in_a_zip_never_decide_where_a_file_goes(small_sets, tmp_path, cac
         (ARCHIVE[:-30], "truncated"),
         (zipped(FILES, zipfile.ZIP_STORED).replace(b"3 0 0 4", b"3 0 0 5"), "Bad CRC"),
         (zipped(FILES, zipfile.ZIP_BZIP2), "unpack the zip"),
-        (zipped({"other.txt": b"x"}), "no Terashima files"),
+        (zipped({"other.txt": b"x"}), "none of the files"),
         (zipped({"TA001.txt": b"x"}), "fail their checksums"),
         (zipped({f"{copy}/TA001.txt": b"x" for copy in range(40)}), "too many copies"),
     ],
@@ -166,7 +250,7 @@ def test_a_damaged_cache_is_noticed_and_mended(small_sets, cache, tmp_path):
 
 @needs_shared
 def test_the_papers_files_give_two_of_the_three_sets():
-    assert "Added 1,530 files" in data("fetch", "--from", SHARED / "data").output
+    assert "Added 1,530 files" in data("fetch", "paper", "--from", SHARED / "data").output
     assert [len(catalogue.set_files(name)) for name in ("paper", "terashima1")] == [780, 540]
     with pytest.raises(InputError, match=r"240 of its 480 instances are missing .*TA001C5 to TO030C15"):
         load_instances("terashima2")

@@ -14,7 +14,7 @@ from ...model.piece import QUARTER_TURNS, Piece
 from .chance import Chance
 from .furniture import furniture_kit
 from .garments import garment_kit
-from .kit import Design, Kit, SheetSize
+from .kit import Design, Kit, StockSize
 from .laser import laser_kit
 from .metal import metal_kit
 from .pen import Ring
@@ -137,7 +137,7 @@ def _on_grid(ring: Ring) -> np.ndarray:
     return points[(abs(points - previous) > 1).any(axis=1)]
 
 
-def _order(chance: Chance, kit: Kit, shapes: list[_Shape], most_parts: int) -> tuple[SheetSize, int] | None:
+def _order(chance: Chance, kit: Kit, shapes: list[_Shape], most_parts: int) -> tuple[StockSize, int] | None:
     """A sheet that every part fits as drawn, and a number of batches that keeps the job within its limits."""
     parts = sum(design.copies for design in kit.designs)
     bulk = math.fsum(design.copies * shape.bulk for design, shape in zip(kit.designs, shapes, strict=True))

@@ -7,7 +7,7 @@ from ...model.piece import FREE, QUARTER_TURNS
 from .chance import Chance
 from .pen import Pen, Ring, turned
 
-SheetSize = tuple[float, float]
+StockSize = tuple[float, float]
 NO_TURNS = (0.0,)
 HALF_TURNS = (0.0, 180.0)
 FIXED_SIDES_SHARE = 0.2  # of drawings from programs that give the smallest arc as many chords as the largest
@@ -35,7 +35,7 @@ class Kit(NamedTuple):
     """A job is some batches of `designs` on one of `sheets`. `most_parts` replaces the usual limit on its size."""
 
     designs: Sequence[Design]
-    sheets: Sequence[SheetSize]
+    sheets: Sequence[StockSize]
     rotations: tuple[float, ...]
     spacing: float = 0.0
     margin: float = 0.0
