@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..packing.drawing.portraits import FILLS
 from ..packing.drawing.words import amount, counted, grain_words, material_words, printable, sheet_words
-from ..packing.formats.cutting.toolpaths import drawing_of
+from ..packing.formats.cutting.cut_plan import drawing_of
 from ..packing.formats.inspection.facts import FileFacts
 from ..packing.formats.lines import curves
 from ..packing.formats.lines.enclosure import points_on

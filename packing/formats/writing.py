@@ -8,7 +8,7 @@ from ..model.layout import Layout
 from ..model.storage import StrPath, write_atomic, write_json
 from ..model.verify import verify_layout
 from .base.parts import some, warn
-from .cutting.toolpaths import CutPlan, drawing_of
+from .cutting.cut_plan import CutPlan, drawing_of
 from .stock.writer import stock_csv, stock_left
 from .targets import check_output as check_output
 from .targets import check_outputs, existing_sheets, is_per_sheet, sheet_path

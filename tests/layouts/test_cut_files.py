@@ -14,8 +14,8 @@ from shelves import on_shelves
 
 from binpack2d import InputError, Instance, Layout, Piece, Placement
 from binpack2d.packing.formats.base.parts import InputWarning
+from binpack2d.packing.formats.base.strokes import Drawing, Stroke
 from binpack2d.packing.formats.lines import curves
-from binpack2d.packing.formats.lines.sketch import Drawing, Stroke
 from binpack2d.packing.formats.targets import check_output
 from binpack2d.packing.formats.writing import write_layout
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from binpack2d import InputError, read_instance
-from binpack2d.packing.formats.base.text import MAX_FILE_BYTES
+from binpack2d.packing.formats.base.text import MAX_INPUT_BYTES
 
 
 def refused(path, cause, **options):
@@ -17,7 +17,7 @@ def refused(path, cause, **options):
 @pytest.mark.parametrize("suffix", ["csv", "dxf", "svg", "xml", "json", "txt"])
 def test_a_huge_file_is_refused(tmp_path, suffix):
     with (tmp_path / f"a.{suffix}").open("wb") as file:
-        file.truncate(MAX_FILE_BYTES + 1)
+        file.truncate(MAX_INPUT_BYTES + 1)
     refused(tmp_path / f"a.{suffix}", "larger than the limit")
 
 

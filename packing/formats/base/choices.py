@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ...model.errors import InputError
 
-CUT, MARK, IGNORE, PART = ROLES = ("cut", "mark", "ignore", "part")
+CUT, MARK, IGNORE, OWN_PART = ROLES = ("cut", "mark", "ignore", "part")
 GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", "@slits")
 """Patterns that name no lines, but a kind of guess."""
 

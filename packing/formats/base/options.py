@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from ...model.sheet import Sheet
 
 Paths = StrPath | Iterable[StrPath]
-SheetSize = str | Sequence[float | str]
-SheetSizes = SheetSize | Sequence[SheetSize] | None
+_OneSize = str | Sequence[float | str]
+SheetSizes = _OneSize | Sequence[_OneSize] | None
 RollWidths = float | str | Sequence[float | str] | None
 StockSources: TypeAlias = "StrPath | Sheet | Iterable[StrPath | Sheet] | None"
 

@@ -5,23 +5,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import shapely
 
 from ...model.errors import InputError
 from ...model.piece import Piece
 from ...model.sheet import Sheet
-
-if TYPE_CHECKING:
-    from ..lines.sketch import Drawing
+from .strokes import Drawing
 
 MAX_VERTICES = 2_000_000
 """In one file, after curves are flattened."""
 MAX_PART_VERTICES = 200_000
 MAX_ENTITIES = 200_000
 """In one drawing, after blocks and clones are expanded."""
-MAX_DEPTH = 100
+MAX_LEVELS = 100
 """Of XML elements, of blocks in blocks, and of outlines in outlines."""
 
 
@@ -69,7 +66,7 @@ class Part:
     quantity: int | None = None
     rotations: tuple[float, ...] | None = None
     mirror: bool | None = None
-    drawing: "Drawing | None" = None
+    drawing: Drawing | None = None
     material: str = ""
     thickness: float | None = None
     grain: float | None = None

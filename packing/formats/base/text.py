@@ -7,7 +7,7 @@ from ...model.errors import InputError
 from ...model.storage import StrPath
 from .parts import warn
 
-MAX_FILE_BYTES = 128 * 2**20
+MAX_INPUT_BYTES = 128 * 2**20
 _STRAY_NULS = 3  # so many may end texts that a program copied from C strings; a binary file has more
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,7 +18,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 )
 
 
-def read_bytes(path: StrPath, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(path: StrPath, limit: int = MAX_INPUT_BYTES) -> bytes:
     """The content of a file that is neither empty nor longer than `limit` bytes."""
     content = bytearray()
     try:

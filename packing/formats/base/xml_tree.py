@@ -9,8 +9,8 @@ import defusedxml
 from defusedxml.ElementTree import iterparse
 
 from ...model.errors import InputError
-from .parts import MAX_DEPTH, MAX_VERTICES, check_limit
-from .text import MAX_FILE_BYTES, decode_text, read_bytes
+from .parts import MAX_LEVELS, MAX_VERTICES, check_limit
+from .text import MAX_INPUT_BYTES, decode_text, read_bytes
 
 MAX_LITERAL_ENTITIES, MAX_ENTITY_LENGTH = 1000, 500
 """Illustrator declares an entity for each namespace, and may declare one for each style."""
@@ -49,7 +49,7 @@ def parse_xml(text: str) -> Element:
         for event, _ in events:
             depth += 1 if event == "start" else -1
             count += event == "start"
-            check_limit(depth, MAX_DEPTH, "levels of nested elements")
+            check_limit(depth, MAX_LEVELS, "levels of nested elements")
             check_limit(count, MAX_VERTICES, "elements")
     except ParseError as error:
         line = error.position[0] + text.count("\n", 0, len(text) - len(body))
@@ -71,7 +71,7 @@ def _with_literal_entities(text: str) -> str:
         return text
     text = _LITERAL_ENTITY.sub(lambda declaration: "\n" * declaration[0].count("\n"), head) + rest
     growth = sum(len(values.get(reference[1], "")) for reference in _REFERENCE.finditer(text))
-    check_limit(growth, MAX_FILE_BYTES // 8, "letters in expanded XML entities")
+    check_limit(growth, MAX_INPUT_BYTES // 8, "letters in expanded XML entities")
     escaped = {name: value.replace('"', "&quot;").replace("'", "&apos;") for name, value in values.items()}
     return _REFERENCE.sub(lambda reference: escaped.get(reference[1], reference[0]), text)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...model.errors import InputError, require
 from ...model.units import Length, find_unit
 from ..base.parts import MAX_VERTICES, check_limit, some, warn
-from ..base.text import MAX_FILE_BYTES, read_text
+from ..base.text import MAX_INPUT_BYTES, read_text
 
 HEADER_ROWS = 50
 """The header is sought among this many rows that are not empty."""
@@ -109,7 +109,7 @@ def read_table(path: Path, encoding: str | None, is_header: IsHeader, stock: boo
 
 def find_table(text: str, is_header: IsHeader) -> HeadedTable | None:
     """The table under the first row that, split by some delimiter, is a header."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))  # an offcut's outline is one long cell
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_INPUT_BYTES))  # an offcut's outline is one long cell
     tables = (_table(_rows(text, delimiter), delimiter, is_header) for delimiter in _DELIMITERS)
     return next(filter(None, tables), None)
 

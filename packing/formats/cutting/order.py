@@ -8,7 +8,7 @@ import shapely
 
 from ...model.layout import Placement
 from ...model.placed_shapes import Poses, moved
-from .tool_paths import Points
+from ..lines.curves import ComplexPoints
 
 _MOST_FOR_A_TOUR = 20_000  # parts on one sheet; the search for the nearest takes quadratic time
 
@@ -28,7 +28,7 @@ def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placeme
     return [placements[index] for index in reversed(backwards)]
 
 
-def _tour(centres: Points) -> list[int]:
+def _tour(centres: ComplexPoints) -> list[int]:
     if len(centres) > _MOST_FOR_A_TOUR:
         return np.lexsort((centres.imag, centres.real)).tolist()
     x, y, rest, tour = centres.real.copy(), centres.imag.copy(), np.arange(len(centres)), []

@@ -11,8 +11,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.strokes import Curve
 from ..lines import curves
-from .tool_paths import Circle, Contour, Ellipse, Points, Polyline, Run, Spline, arc_centre, straight
+from ..lines.curves import ComplexPoints
+from .contours import Circle, Contour, Ellipse, Polyline, Primitive, Spline, arc_centre, straight
 
 _EXACT = 1e-9  # of a curve's size: only rounding makes a difference this small
 _ALIKE = 1e-6  # of its size: a page that is scaled by rounded numbers stretches a circle this much
@@ -28,26 +30,26 @@ class _Kind(IntEnum):
     GENERAL = 3
 
 
-def trace(curve: curves.Curve, closed: bool) -> Contour:
+def trace(curve: Curve, closed: bool) -> Contour:
     """The curve in the simplest forms that are exact."""
     spans = _Spans(curve)
-    runs: list[Run] = []
+    primitives: list[Primitive] = []
     for first, last in itertools.pairwise([0, *(np.flatnonzero(np.diff(spans.kinds)) + 1), len(curve)]):
-        runs += spans.runs(slice(first, last))
+        primitives += spans.primitives(slice(first, last))
     start, end = spans.corners[[0, -1]]
     if closed and abs(end - start) > spans.exact:
         bridge = straight(np.array([end, start]))
-        if isinstance(before := runs[-1], Polyline):
-            runs[-1] = Polyline(np.append(before.points, start), np.append(before.bulges, 0))
+        if isinstance(before := primitives[-1], Polyline):
+            primitives[-1] = Polyline(np.append(before.points, start), np.append(before.bulges, 0))
         else:
-            runs.append(bridge)
-    return Contour(tuple(runs), closed or isinstance(runs[0], Circle))
+            primitives.append(bridge)
+    return Contour(tuple(primitives), closed or isinstance(primitives[0], Circle))
 
 
 class _Spans:
     """What each span of a curve is. `local` are its control points, measured from its start."""
 
-    def __init__(self, curve: curves.Curve) -> None:
+    def __init__(self, curve: Curve) -> None:
         self.controls, self.degree = curves.plane(curve), curve.shape[1] - 1
         self.corners = np.append(self.controls[:, 0], self.controls[-1, -1])
         size, noise = curves.extent(self.controls.ravel()), _NOISE * abs(self.corners).max()
@@ -82,7 +84,7 @@ class _Spans:
         points, weights = (abs(np.diff(each, degree + 1)) for each in (self.local * self.weights, self.weights))
         return (points < self.alike).all(axis=1) & (weights < _ALIKE).all(axis=1)
 
-    def runs(self, spans: slice) -> list[Run]:
+    def primitives(self, spans: slice) -> list[Primitive]:
         """Of spans that are all of one kind."""
         corners = self.corners[spans.start : spans.stop + 1]
         match self.kinds[spans.start]:
@@ -99,7 +101,7 @@ class _Spans:
             controls = np.column_stack([ends[:, 0], handles, ends[:, 1]])
         return [Spline(controls)]
 
-    def _polyline(self, corners: Points, bulges: NDArray[np.float64]) -> Polyline | Circle:
+    def _polyline(self, corners: ComplexPoints, bulges: NDArray[np.float64]) -> Polyline | Circle:
         """Readers cut an arc wherever x or y is extreme. Here it becomes one again."""
         arcs = np.flatnonzero(bulges).tolist()
         centres = [arc_centre(corners[index], corners[index + 1], bulges[index]) for index in arcs]
@@ -118,7 +120,7 @@ class _Spans:
         keep[0] |= keep.sum() < 2  # a line of no length still has two ends
         return Polyline(corners[keep], np.tan(sweeps[keep[:-1]] / 4))
 
-    def _ellipses(self, spans: range) -> list[Run]:
+    def _ellipses(self, spans: range) -> list[Primitive]:
         found: list[Ellipse] = []
         for span in spans:
             arc = self._ellipse(span)

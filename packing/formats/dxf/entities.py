@@ -16,16 +16,16 @@ from ezdxf.lldxf.const import BYBLOCK, BYLAYER
 from ezdxf.math import Matrix44
 
 from ...model.errors import InputError
-from ..base.parts import MAX_DEPTH, MAX_ENTITIES, MAX_VERTICES, check_limit
-from ..lines.sketch import Groups
+from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit
+from ..base.strokes import Groups
 from .source import load_document as load_document
 
-CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
-LABELS = ("TEXT", "MTEXT", "POINT", "HATCH", "SOLID", "TRACE")
+CURVE_TYPES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
+LABEL_TYPES = ("TEXT", "MTEXT", "POINT", "HATCH", "SOLID", "TRACE")
 _SHEARED = 1e-9  # the cosine between a transform's axes, beyond which a circle is no longer one
 
 
-class Placed(NamedTuple):
+class PlacedEntity(NamedTuple):
     """An entity, the name of the innermost named block that it came from, and all references around it."""
 
     entity: DXFGraphic
@@ -54,7 +54,7 @@ class _Size(NamedTuple):
     depth: int
 
 
-def flat_entities(document: Drawing, skipped: Counter[str]) -> list[Placed]:
+def flat_entities(document: Drawing, skipped: Counter[str]) -> list[PlacedEntity]:
     """All that is visible, with block references resolved. `skipped` counts what is left out, by reason."""
     entities = _drawn(document)
     _measure(entities, document, {}, ())
@@ -67,7 +67,7 @@ def flat_entities(document: Drawing, skipped: Counter[str]) -> list[Placed]:
 
 
 def _is_line(entity: DXFGraphic) -> bool:
-    return entity.dxftype() in (*CURVES, "INSERT", "HATCH")
+    return entity.dxftype() in (*CURVE_TYPES, "INSERT", "HATCH")
 
 
 def _drawn(document: Drawing) -> list[DXFGraphic]:
@@ -87,7 +87,7 @@ def _measure(
 ) -> _Size:
     """The size after expansion, checked before any block is expanded."""
     count = vertices = depth = 0
-    check_limit(len(trail), MAX_DEPTH, "levels of blocks in blocks")
+    check_limit(len(trail), MAX_LEVELS, "levels of blocks in blocks")
     for entity in entities:
         count += 1
         if isinstance(entity, LWPolyline | Polyline):
@@ -106,7 +106,7 @@ def _measure(
             count += copies * (known[block.name].entities + len(entity.attribs) + 1) - 1
             vertices += copies * known[block.name].vertices
             depth = max(depth, known[block.name].depth + 1)
-    check_limit(depth, MAX_DEPTH, "levels of blocks in blocks")
+    check_limit(depth, MAX_LEVELS, "levels of blocks in blocks")
     check_limit(count, MAX_ENTITIES, "entities, with blocks expanded,")
     check_limit(vertices, MAX_VERTICES, "vertices")
     return _Size(count, vertices, depth)
@@ -116,13 +116,13 @@ class _Walker:
     def __init__(self, document: Drawing, skipped: Counter[str]) -> None:
         self.document, self.skipped, self.numbers = document, skipped, itertools.count(1)
 
-    def walk(self, entities: Iterable[DXFGraphic], outer: _Reference) -> Iterator[Placed]:
+    def walk(self, entities: Iterable[DXFGraphic], outer: _Reference) -> Iterator[PlacedEntity]:
         for entity in entities:
             kind = entity.dxftype()
             if kind == "ATTDEF":
                 continue  # a template: the block reference holds the text
             is_mesh = isinstance(entity, Polyline) and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
-            if kind not in (*CURVES, *LABELS, "INSERT", "ATTRIB") or is_mesh:
+            if kind not in (*CURVE_TYPES, *LABEL_TYPES, "INSERT", "ATTRIB") or is_mesh:
                 self.skipped[f"{kind} (not supported)"] += 1
                 continue
             look = _look(entity, outer.look)
@@ -134,9 +134,9 @@ class _Walker:
                 for moved in _moved(attrib_to_text(entity) if isinstance(entity, Attrib) else entity, outer.matrix):
                     if outer.look:
                         moved.update_dxf_attribs(look._asdict())
-                    yield Placed(moved, outer.block, outer.groups)
+                    yield PlacedEntity(moved, outer.block, outer.groups)
 
-    def _expand(self, insert: Insert, outer: _Reference) -> Iterator[Placed]:
+    def _expand(self, insert: Insert, outer: _Reference) -> Iterator[PlacedEntity]:
         name = "" if insert.dxf.name.startswith("*") else insert.dxf.name
         look = outer.look
         if look and look.color == BYLAYER and look.layer in self.document.layers:  # what BYBLOCK then stands for

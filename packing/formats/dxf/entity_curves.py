@@ -10,8 +10,8 @@ from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span
 from ezdxf.path import from_hatch
 
 from ...model.errors import InputError
+from ..base.strokes import Curve
 from ..lines import curves
-from ..lines.curves import Curve
 
 _FLAT = 1 - 1e-6  # the least upward share of a plane's normal; it shortens nothing by more than a millionth
 _PATH_POINTS = ("ctrl", "ctrl1", "ctrl2", "end")

@@ -9,7 +9,7 @@ from ezdxf.document import Drawing as Document
 from ezdxf.entities import DXFGraphic
 from ezdxf.lldxf.const import LINEWEIGHT_DEFAULT
 
-from .entities import LABELS, flat_entities, load_document
+from .entities import LABEL_TYPES, flat_entities, load_document
 
 SOLID = "Continuous"
 FOREGROUND = 7
@@ -46,7 +46,7 @@ class Original:
 
     def labels(self, numbers: tuple[int, ...]) -> list[DXFGraphic]:
         """The texts, points and hatches among these entities."""
-        return [self.entities[number] for number in numbers if self.entities[number].dxftype() in LABELS]
+        return [self.entities[number] for number in numbers if self.entities[number].dxftype() in LABEL_TYPES]
 
     def layer_look(self, name: str) -> Look:
         if name not in self.document.layers:

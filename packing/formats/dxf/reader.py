@@ -17,9 +17,10 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
+from ..base.strokes import Stroke
 from ..lines.garment import pattern_units
-from ..lines.sketch import Label, Sketch, StatedPart, Stroke
-from .entities import LABELS, Placed, flat_entities
+from ..lines.sketch import DrawnLabel, Sketch, StatedPart
+from .entities import LABEL_TYPES, PlacedEntity, flat_entities
 from .entity_curves import curve_of, hatch_curves, xy
 from .source import load_document, read_source, reading_errors
 
@@ -44,12 +45,12 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
         document = load_document(source, path)
         sketch = Sketch(path, file_units, source=source)
         entities = flat_entities(document, skipped)
-        only_labels = all(placed.entity.dxftype() in LABELS for placed in entities)
+        only_labels = all(placed.entity.dxftype() in LABEL_TYPES for placed in entities)
         for number, placed in enumerate(entities):
             entity, line = placed.entity, _blank_stroke(placed, number, document, sketch)
             if only_labels and isinstance(entity, Hatch):
                 sketch.strokes += [line._replace(curve=curve, closed=True) for curve in hatch_curves(entity)]
-            elif entity.dxftype() in LABELS:
+            elif entity.dxftype() in LABEL_TYPES:
                 sketch.labels.append(_label(entity, line))
             elif (curve := curve_of(entity)) is None:
                 skipped[f"{entity.dxftype()} (empty)"] += 1
@@ -74,7 +75,7 @@ def _units(document: Drawing, sketch: Sketch, source: str | bytes) -> tuple[str 
     return (_UNITS[int(code) - 1], f"$INSUNITS {code} ({_UNITS[int(code) - 1]})") if code else (None, "")
 
 
-def _blank_stroke(placed: Placed, number: int, document: Drawing, sketch: Sketch) -> Stroke:
+def _blank_stroke(placed: PlacedEntity, number: int, document: Drawing, sketch: Sketch) -> Stroke:
     """All that is known of an entity but its curve."""
     entity = placed.entity
     layer = document.layers.get(entity.dxf.layer) if entity.dxf.layer in document.layers else None
@@ -111,7 +112,7 @@ def _stated(entity: DXFGraphic, sketch: Sketch) -> tuple[str, int]:
     return texts[0], numbers[0] + 1
 
 
-def _label(entity: DXFGraphic, line: Stroke) -> Label:
+def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
     """A text lies at its anchor, which needs no font. A garment's notch is a point whose z is its depth."""
     text, notch = "", 0j
     if isinstance(entity, Text):
@@ -127,6 +128,6 @@ def _label(entity: DXFGraphic, line: Stroke) -> Label:
         place = xy(box.center) if box.has_data else 0j
     if not (cmath.isfinite(place) and cmath.isfinite(notch)):
         raise InputError(f"a {entity.dxftype()} on layer {line.layer!r} has a coordinate that is not a finite number")
-    return Label(
+    return DrawnLabel(
         place, entity.dxftype(), line.layer, line.entity, decode_dxf_unicode(text), line.groups, line.part, notch
     )

@@ -17,9 +17,9 @@ from ...model.layout import Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import rings_of
 from ...model.units import factor
-from ..cutting.tool_paths import Contour, Move, straight
-from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
-from .flat_entities import Attributes, add_contour
+from ..cutting.contours import Contour, Similarity, straight
+from ..cutting.cut_plan import CutPlan, Operation, Toolpath, drawing_of
+from .contour_entities import Attributes, add_contour
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
 
@@ -79,26 +79,28 @@ class DxfWriter:
         file = _File(_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
         left = right = top = 0.0
         for index in indices:
-            sheet, onto_page = self.layout.sheets[index], Move(self.scale, left)
+            sheet, onto_page = self.layout.sheets[index], Similarity(self.scale, left)
             for ring in rings_of(sheet.polygon) if with_edges else ():
                 edge = Contour((straight(ring.view(complex).ravel()),), closed=True).moved(onto_page)
                 add_contour(file.space, edge, file.attributes(_Pen(SHEET_LAYER, _SHEET_LOOK, _SHEET_LOOK)))
             for placement in self.plan.order(index):
-                self._add_part(file, placement, self.plan.move(placement).then(onto_page))
+                self._add_part(file, placement, self.plan.transform(placement).then(onto_page))
             length, width = (side * self.scale for side in sheet.size)
             left, right, top = left + SHEET_PITCH * length, left + length, max(top, width)
         return file.finish(right, top)
 
-    def _add_part(self, file: "_File", placement: Placement, move: Move) -> None:
+    def _add_part(self, file: "_File", placement: Placement, transform: Similarity) -> None:
         piece = self.layout.instance.pieces[placement.piece]
         toolpaths, drawing = self.plan.toolpaths(piece), drawing_of(piece)
         if id(piece) not in self._pens:
             self._pens[id(piece)] = [self._pen(toolpath, piece) for toolpath in toolpaths]
         added: list[tuple[Operation, DXFGraphic]] = []
         if drawing and drawing.labels and (original := self._original(piece)):
-            added += [(Operation.MARK, file.copy(label, original, move)) for label in original.labels(drawing.entities)]
+            added += [
+                (Operation.MARK, file.copy(label, original, transform)) for label in original.labels(drawing.entities)
+            ]
         for toolpath, pen in zip(toolpaths, self._pens[id(piece)], strict=True):
-            entities = add_contour(file.space, toolpath.contour.moved(move), file.attributes(pen))
+            entities = add_contour(file.space, toolpath.contour.moved(transform), file.attributes(pen))
             added += [(toolpath.operation, entity) for entity in entities]
         name = _fitting(piece.name)
         for operation, entity in added:
@@ -154,11 +156,11 @@ class _File:
             self.known[pen] = {"layer": pen.layer} | {key: value for key, value in own.items() if value is not None}
         return self.known[pen]
 
-    def copy(self, entity: DXFGraphic, original: Original, move: Move) -> DXFGraphic:
+    def copy(self, entity: DXFGraphic, original: Original, transform: Similarity) -> DXFGraphic:
         """Add a moved copy of a text, point or hatch."""
         self._importer(original).import_entity(entity, self.space)
         copied = self.space[-1]
-        x_axis, y_axis, shift = move.vector(1), move.vector(1j), move.shift
+        x_axis, y_axis, shift = transform.vector(1), transform.vector(1j), transform.shift
         axes = (x_axis.real, x_axis.imag, 0), (y_axis.real, y_axis.imag, 0), (0, 0, abs(x_axis))
         copied.transform(Matrix44([value for axis in axes for value in (*axis, 0)] + [shift.real, shift.imag, 0, 1]))
         upright(copied)

@@ -14,11 +14,11 @@ from ..base.options import FileOptions, Paths, with_keywords_of
 from ..base.parts import Part, collected_warnings
 from ..lines import curves
 from ..lines.enclosure import points_on
-from ..lines.sketch import Sketch, Verdict
+from ..lines.sketch import LineVerdict, Sketch
 from ..opening import InputFile, LoadedFile, list_sources, load_file, working_unit
 from ..reading import copies_of
 
-Polyline = list[list[float]]
+PointList = list[list[float]]
 _ROLES = {"outline": CUT, "hole": CUT, "slit": CUT, "open": CUT, "mark": MARK, "ignore": IGNORE}
 
 
@@ -37,7 +37,7 @@ class PartFacts(TypedDict):
     material: str
     thickness: float | None
     grain: float | None
-    rings: list[Polyline]
+    rings: list[PointList]
 
 
 class PenFacts(TypedDict):
@@ -57,7 +57,7 @@ class PenFacts(TypedDict):
 class LineFacts(TypedDict):
     """`role` is cut, mark or ignore. `kind` tells cuts apart: outline, hole, slit, or open where it stayed so."""
 
-    points: Polyline
+    points: PointList
     role: str
     kind: str
     guess: bool
@@ -76,7 +76,7 @@ class FileFacts(TypedDict):
     stock: list[str]
     pens: list[PenFacts]
     lines: list[LineFacts]
-    open_ends: Polyline
+    open_ends: PointList
 
 
 @with_keywords_of(FileOptions)
@@ -145,7 +145,7 @@ def _part(part: Part, copies: int) -> PartFacts:
 
 
 def _add_lines(facts: FileFacts, sketch: Sketch, scale: float) -> None:
-    pens: dict[str, list[Verdict]] = defaultdict(list)
+    pens: dict[str, list[LineVerdict]] = defaultdict(list)
     for verdict in sketch.verdicts:
         pens[verdict.stroke.pen].append(verdict)
     for pattern, verdicts in pens.items():

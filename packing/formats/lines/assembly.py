@@ -10,18 +10,19 @@ import shapely
 from ...model.errors import InputError
 from ..base.choices import IGNORE, MARK
 from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
+from ..base.strokes import Drawing, Stroke
 from . import curves, joining, markers, roles
-from .containment import Shape, arrange
-from .draft import Draft
+from .attaching import Attacher
+from .containment import ClosedShape, arrange
 from .enclosure import RegionMaker
 from .garment import cut_pattern, is_pattern
 from .hierarchy import Hierarchy
 from .loops import Chain, Loop
 from .notes import Note, Notes, start_of
-from .placing import Placer
+from .part_builder import PartBuilder
 from .scale import CURL, Scale
-from .sketch import Drawing, Sketch, SketchRules, StatedPart, Stroke
-from .stacks import keep_apart
+from .sketch import Sketch, SketchRules, StatedPart
+from .stacked_groups import keep_apart
 
 LARGEST_COORDINATE = 1e15
 """Beyond it, a float no longer holds whole numbers."""
@@ -74,23 +75,23 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
         sketch.verdicts = []
         notes.judge((stroke for stroke in strokes if stroke.role != MARK), "open")
         raise
-    placer = Placer(hierarchy)
-    for stroke in hierarchy.outermost.extras:
-        placer.place_extra(stroke)
+    attacher = Attacher(hierarchy)
+    for stroke in hierarchy.part_rules.overlays:
+        attacher.attach_overlay(stroke)
     for stroke in _marks(strokes):
-        placer.place_mark(stroke)
-    placer.place_chains(chains)
-    if not hierarchy.drafts:
+        attacher.attach_mark(stroke)
+    attacher.attach_chains(chains)
+    if not hierarchy.builders:
         raise InputError("the drawing has no closed outline, so there is nothing to pack")
     for label in labels if sketch.source else ():
-        placer.place_label(label)
+        attacher.attach_label(label)
 
     width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0])
     if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
         warn(sketch.path, f"gaps were closed; the widest is {width:.3g}, at {sketch.position(place)} (see --gap)")
-    drafts = sorted(hierarchy.drafts.values(), key=lambda draft: _order(draft.outline))
-    stated = _stated(sketch, drafts)
-    return [_part(draft, own, sketch, rules, notes) for draft, own in zip(drafts, stated, strict=True)]
+    builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
+    stated = _stated(sketch, builders)
+    return [_part(builder, own, sketch, rules, notes) for builder, own in zip(builders, stated, strict=True)]
 
 
 def _check_numbers(strokes: list[Stroke]) -> None:
@@ -100,7 +101,7 @@ def _check_numbers(strokes: list[Stroke]) -> None:
             raise InputError("a coordinate is not a finite number of usable size")
 
 
-def _points(strokes: list[Stroke]) -> curves.Points:
+def _points(strokes: list[Stroke]) -> curves.ComplexPoints:
     return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
 
 
@@ -150,7 +151,9 @@ def _returns(stroke: Stroke) -> bool:
     return len(stroke.curve) > 2 and bool(abs(end - start) <= 1e-9 * curves.extent(curves.plane(stroke.curve)))
 
 
-def _shapes(loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: Scale, notes: Notes) -> list[Shape]:
+def _shapes(
+    loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: Scale, notes: Notes
+) -> list[ClosedShape]:
     """The loops that enclose something. The others join `chains`."""
     shapes, vertices = [], 0
     for loop in loops:
@@ -158,7 +161,7 @@ def _shapes(loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: S
         if region is None:
             chains.append(Chain(loop.members, [start_of(loop.strokes[0])]))
             continue
-        shape = Shape(loop, region)
+        shape = ClosedShape(loop, region)
         if region.crossing is None and shape.sides[0] < scale.snap:
             notes.leave_out(Note.DOT, loop.members)
             continue
@@ -170,9 +173,9 @@ def _shapes(loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: S
     return shapes
 
 
-def _stated(sketch: Sketch, drafts: list[Draft]) -> list[StatedPart]:
+def _stated(sketch: Sketch, builders: list[PartBuilder]) -> list[StatedPart]:
     """A part has the name of its block or element, or else of the file, numbered if that names several."""
-    firsts = [draft.outline.strokes[0] for draft in drafts]
+    firsts = [builder.outline.strokes[0] for builder in builders]
     stated = [sketch.stated.get(first.part) or StatedPart(first.name) for first in firsts]
     unnamed, number = sum(not each.name for each in stated), Counter[str]()
     for index, each in enumerate(stated):
@@ -181,20 +184,20 @@ def _stated(sketch: Sketch, drafts: list[Draft]) -> list[StatedPart]:
     return stated
 
 
-def _part(draft: Draft, stated: StatedPart, sketch: Sketch, rules: SketchRules, notes: Notes) -> Part:
-    polygon = _whole(draft, notes)
+def _part(builder: PartBuilder, stated: StatedPart, sketch: Sketch, rules: SketchRules, notes: Notes) -> Part:
+    polygon = _whole(builder, notes)
     check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {stated.name!r}")
-    loops = [draft.outline, *(hole.loop for hole in draft.holes)]
-    lines = [*(stroke for loop in loops for stroke in loop.strokes), *draft.slits, *draft.marks]
-    entities = {line.entity for line in lines} | {label.entity for label in draft.labels} if sketch.source else set()
+    loops = [builder.outline, *(hole.loop for hole in builder.holes)]
+    lines = [*(stroke for loop in loops for stroke in loop.strokes), *builder.slits, *builder.marks]
+    entities = {line.entity for line in lines} | {label.entity for label in builder.labels} if sketch.source else set()
     drawing = Drawing(
         tuple(loop.stroke for loop in loops),
-        tuple(draft.marks),
+        tuple(builder.marks),
         tuple(sorted(entities - {-1})),
         sketch.source,
         rules.tolerance,
-        len(draft.labels),
-        slits=tuple(draft.slits),
+        len(builder.labels),
+        slits=tuple(builder.slits),
     )
     return Part(
         stated.name,
@@ -203,23 +206,23 @@ def _part(draft: Draft, stated: StatedPart, sketch: Sketch, rules: SketchRules, 
         drawing=drawing,
         material=stated.material,
         grain=stated.grain,
-        barred_holes=draft.barred_holes(polygon),
+        barred_holes=builder.barred_holes(polygon),
     )
 
 
-def _whole(draft: Draft, notes: Notes) -> shapely.Polygon:
+def _whole(builder: PartBuilder, notes: Notes) -> shapely.Polygon:
     """One polygon. Holes that would cut the part apart are kept as cuts, with the material between them."""
-    polygon = draft.shape()
+    polygon = builder.shape()
     if polygon.geom_type != "Polygon" or polygon.is_empty:
-        edge, reach = draft.polygon.exterior, math.sqrt(draft.polygon.area) * 1e-6
-        merged = shapely.get_parts(shapely.union_all([hole.inside for hole in draft.holes]))
+        edge, reach = builder.polygon.exterior, math.sqrt(builder.polygon.area) * 1e-6
+        merged = shapely.get_parts(shapely.union_all([hole.inside for hole in builder.holes]))
         parting = shapely.union_all([piece for piece in merged if piece.dwithin(edge, reach)] or list(merged))
-        slits = [hole.loop.stroke for hole in draft.holes if hole.inside.intersects(parting)]
-        draft.holes = [hole for hole in draft.holes if not hole.inside.intersects(parting)]
-        draft.slits += slits
-        notes.add(Note.EDGE_CUT, slits[0] if slits else draft.outline.stroke)
-        polygon = draft.shape()
+        slits = [hole.loop.stroke for hole in builder.holes if hole.inside.intersects(parting)]
+        builder.holes = [hole for hole in builder.holes if not hole.inside.intersects(parting)]
+        builder.slits += slits
+        notes.add(Note.EDGE_CUT, slits[0] if slits else builder.outline.stroke)
+        polygon = builder.shape()
     if polygon.geom_type != "Polygon" or polygon.is_empty:
-        place = notes.sketch.position(start_of(draft.outline.stroke))
+        place = notes.sketch.position(start_of(builder.outline.stroke))
         raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
     return polygon

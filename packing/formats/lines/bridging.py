@@ -1,7 +1,8 @@
 """Curves in a row whose ends do not quite meet."""
 
+from ..base.strokes import Curve
 from . import curves
-from .curves import Curve, Reals, cross, is_straight, join, plane, polyline
+from .curves import Reals, cross, is_straight, join, plane, polyline
 
 
 def bridged(steps: list[Curve], closed: bool) -> tuple[Curve, tuple[float, complex]]:

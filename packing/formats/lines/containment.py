@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..base.choices import PART
-from ..base.parts import MAX_DEPTH, check_limit
+from ..base.choices import OWN_PART
+from ..base.parts import MAX_LEVELS, check_limit
+from ..base.strokes import Stroke
 from .enclosure import Region
 from .loops import Loop
 from .notes import Note, Notes
-from .sketch import Stroke
 
 MAX_PAIRS = 500_000
 """Of loops whose boxes meet; it bounds the work of finding what lies in what."""
@@ -23,12 +23,12 @@ _STROKE_FIRST = 1.001  # a line goes before the filled area that it was drawn ar
 
 
 @dataclass(eq=False)
-class Shape:
+class ClosedShape:
     """`children` are the shapes directly inside it."""
 
     loop: Loop
     region: Region
-    children: list["Shape"] = field(default_factory=list)
+    children: list["ClosedShape"] = field(default_factory=list)
 
     @property
     def first(self) -> Stroke:
@@ -75,19 +75,19 @@ class Shape:
         return [self.loop.stroke, *self.loop.dividers, *(line for child in self.children for line in child.all_lines())]
 
 
-def arrange(shapes: list[Shape], notes: Notes) -> list[Shape]:
+def arrange(shapes: list[ClosedShape], notes: Notes) -> list[ClosedShape]:
     """Make each shape a child of the smallest that holds it, and give those that lie in none. Repeats are left out."""
     tree = shapely.STRtree([shape.polygon for shape in shapes])
     weights = [shape.area * (1 if shape.first.is_paint else _STROKE_FIRST) for shape in shapes]
     settled, pairs = np.zeros(len(shapes), bool), 0
-    parents: dict[int, Shape | None] = {}
+    parents: dict[int, ClosedShape | None] = {}
     for index in sorted(range(len(shapes)), key=lambda index: -weights[index]):
         shape, hits = shapes[index], tree.query(shapes[index].polygon)
         near = [shapes[other] for other in hits[settled[hits]].tolist()]
         pairs += len(hits) + 10 * len(near)  # testing a pair costs about ten times as much as finding it
         check_limit(pairs // 10, MAX_PAIRS, "pairs of outlines on top of each other")
         around = [other for other in near if _may_hold(other, shape) and other.region.holds(shape.region)]
-        check_limit(len(around), MAX_DEPTH, "levels of outlines inside outlines")
+        check_limit(len(around), MAX_LEVELS, "levels of outlines inside outlines")
         parent = min(around, key=lambda other: other.area, default=None)
         if parent is not None and shape.region.repeats(parent.region) and not shape.loop.cells:
             parent.pens.update(() if shape.first.is_paint else shape.pens)
@@ -97,13 +97,13 @@ def arrange(shapes: list[Shape], notes: Notes) -> list[Shape]:
                 notes.leave_out(Note.REPEAT, shape.loop.members)
         else:
             settled[index], parents[index] = True, parent
-    roots: list[Shape] = []
+    roots: list[ClosedShape] = []
     for index, parent in sorted(parents.items()):
         (roots if parent is None else parent.children).append(shapes[index])
     return roots
 
 
-def _may_hold(outer: Shape, inner: Shape) -> bool:
-    if outer.region.crossing is not None or inner.first.role == PART:
+def _may_hold(outer: ClosedShape, inner: ClosedShape) -> bool:
+    if outer.region.crossing is not None or inner.first.role == OWN_PART:
         return False
     return inner.first.part == outer.first.part or (inner.first.part == 0 and outer.first.part < 0)

@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...model.errors import InputError
 from ..base.parts import MAX_PART_VERTICES, check_limit
+from ..base.strokes import Curve
 from . import inflections
 
-Curve = NDArray[np.float64]
-Points = NDArray[np.complex128]
+ComplexPoints = NDArray[np.complex128]
 Reals = NDArray[np.float64]
-_Controls = TypeVar("_Controls", Reals, Points)
+_Controls = TypeVar("_Controls", Reals, ComplexPoints)
 MAX_DEGREE = 15
 _SHORTEST = 1e-6  # of the parameter's range: no span is cut off that is shorter
 _HUGE = 1e150  # beyond this, Python's own arithmetic raises where NumPy's gives infinity
@@ -30,8 +30,8 @@ _HUGE = 1e150  # beyond this, Python's own arithmetic raises where NumPy's gives
 class Flat(NamedTuple):
     """Points on a curve. For each step: the apex of the triangle that holds it, its height to the left, its span."""
 
-    points: Points
-    apexes: Points
+    points: ComplexPoints
+    apexes: ComplexPoints
     heights: Reals
     spans: NDArray[np.int_]
 
@@ -126,12 +126,12 @@ def reverse(curve: Curve) -> Curve:
     return curve[::-1, ::-1]
 
 
-def plane(controls: Reals) -> Points:
+def plane(controls: Reals) -> ComplexPoints:
     """Homogeneous points as complex ones."""
     return controls[..., 0] / controls[..., 2] + 1j * (controls[..., 1] / controls[..., 2])
 
 
-def ends(curve: Curve) -> Points:
+def ends(curve: Curve) -> ComplexPoints:
     """Its first and its last point."""
     return plane(curve[(0, -1), (0, -1)])
 
@@ -143,13 +143,13 @@ def transformed(curve: Curve, turn: complex, shift: complex, mirror: bool) -> Cu
     return np.stack([moved.real, moved.imag, curve[..., 2]], axis=-1)
 
 
-def is_straight(points: Points) -> bool:
+def is_straight(points: ComplexPoints) -> bool:
     """Whether the points lie on the line from the first to the last."""
     chord = points[-1:] - points[:1]
     return bool(chord[0]) and bool(abs(cross(points - points[0], chord)).max() <= 1e-9 * abs(chord[0]) ** 2)
 
 
-def extent(points: Points) -> float:
+def extent(points: ComplexPoints) -> float:
     """The longer side of the bounding box."""
     x, y = points.real, points.imag
     return float(max(x.max() - x.min(), y.max() - y.min()))
@@ -158,19 +158,19 @@ def extent(points: Points) -> float:
 @overload
 def cross(first: complex, second: complex) -> float: ...
 @overload
-def cross(first: Points, second: Points) -> Reals: ...
-def cross(first: complex | Points, second: complex | Points) -> float | Reals:
+def cross(first: ComplexPoints, second: ComplexPoints) -> Reals: ...
+def cross(first: complex | ComplexPoints, second: complex | ComplexPoints) -> float | Reals:
     """The cross product of plane vectors."""
     return first.real * second.imag - first.imag * second.real
 
 
-def signed_area(ring: Points) -> float:
+def signed_area(ring: ComplexPoints) -> float:
     """The shoelace formula: positive for an anticlockwise ring."""
     local = ring - ring[0]
     return float(cross(local[:-1], local[1:]).sum() / 2)
 
 
-def coordinates(points: Points) -> NDArray[np.float64]:
+def coordinates(points: ComplexPoints) -> NDArray[np.float64]:
     """Complex points as rows of (x, y)."""
     return np.array([points.real, points.imag]).T
 
@@ -195,8 +195,8 @@ def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
 
 
 def _triangles(
-    local: Points, weights: NDArray[np.float64], counts: NDArray[np.int_]
-) -> tuple[NDArray[np.int_], Points, Points, Reals]:
+    local: ComplexPoints, weights: NDArray[np.float64], counts: NDArray[np.int_]
+) -> tuple[NDArray[np.int_], ComplexPoints, ComplexPoints, Reals]:
     """For `counts` equal steps of each span's parameter: the span, the first point, the apex and its height."""
     span = np.repeat(np.arange(len(counts)), counts)
     step = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
@@ -216,7 +216,7 @@ def _triangles(
     return span, first, first + x + 1j * y, np.where(abs(heights) > 1e-9 * abs(chord), heights, 0)
 
 
-def _first_step(steps: Points, chord: Points) -> Points:
+def _first_step(steps: ComplexPoints, chord: ComplexPoints) -> ComplexPoints:
     """Per row, the first step that is not zero: a control point may lie on its end point."""
     return steps[np.arange(len(steps)), (abs(steps) > 1e-7 * abs(chord)[:, None]).argmax(axis=1)]
 
@@ -232,7 +232,7 @@ def split(controls: _Controls, at: float | Reals) -> tuple[_Controls, _Controls]
     return np.stack(left, axis=1), np.stack(right[::-1], axis=1)
 
 
-def _homogeneous(points: Points) -> Reals:
+def _homogeneous(points: ComplexPoints) -> Reals:
     """Complex points as control points of weight 1."""
     return np.column_stack([points.real, points.imag, np.ones(len(points))])
 

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from ...model.errors import InputError
+from ..base.strokes import Curve
 from . import curves
-from .curves import Curve, Flat, Points
+from .curves import ComplexPoints, Flat
 
 CURVE_TOLERANCE = 1e-3
 """How far a flattened curve may lie from the true one, as a fraction of the longer side of its outline or hole."""
@@ -80,12 +81,12 @@ def curve_tolerance(curve: Curve, limit: float | None = None) -> float:
     return max(min(CURVE_TOLERANCE * size, limit or size), _FINEST * size)
 
 
-def true_points(curve: Curve, limit: float | None = None) -> Points:
+def true_points(curve: Curve, limit: float | None = None) -> ComplexPoints:
     """Points on the curve, for output files. Their chords lie between the two polygons, 16 times nearer to it."""
     return curves.flatten(curve, curve_tolerance(curve, limit), refine=4).points
 
 
-def points_on(curve: Curve) -> Points:
+def points_on(curve: Curve) -> ComplexPoints:
     """Points within the curve's tolerance, quickly, by Wang's formula. For arcs it is no strict bound."""
     controls, degree = curves.plane(curve), curve.shape[1] - 1
     if degree == 1:
@@ -141,7 +142,7 @@ def _with_spurs(outer: shapely.Polygon, flat: Flat, tolerance: float, gap: float
     return shapely.Polygon(grown.exterior) if grown.geom_type == "Polygon" else grown.convex_hull
 
 
-def _bound(flat: Flat, use_apex: np.ndarray) -> Points:
+def _bound(flat: Flat, use_apex: np.ndarray) -> ComplexPoints:
     """The ring through the chosen apexes. A point between two of them lies on their line, and is left out."""
     starts = flat.points[:-1]
     before, after = starts - np.roll(flat.apexes, 1), flat.apexes - starts
@@ -150,7 +151,7 @@ def _bound(flat: Flat, use_apex: np.ndarray) -> Points:
     return np.column_stack([starts, flat.apexes])[keep]
 
 
-def _enclosed(ring: Points, side: int) -> tuple[shapely.Geometry, list[shapely.Polygon]]:
+def _enclosed(ring: ComplexPoints, side: int) -> tuple[shapely.Geometry, list[shapely.Polygon]]:
     """What the ring winds round in its own direction, and the faces that it winds round otherwise than once."""
     if len(ring) < 3:
         return shapely.Polygon(), []
@@ -172,7 +173,7 @@ def _enclosed(ring: Points, side: int) -> tuple[shapely.Geometry, list[shapely.P
     return shapely.union_all(inside) if inside else shapely.Polygon(), twists
 
 
-def _check_no_scribble(ring: Points) -> None:
+def _check_no_scribble(ring: ComplexPoints) -> None:
     """Finding every crossing of a scribble takes quadratic time, so their number is first estimated from a sample."""
     ends = np.column_stack([ring, np.roll(ring, -1)])[ring != np.roll(ring, -1)]
     edges = shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))
@@ -181,7 +182,7 @@ def _check_no_scribble(ring: Points) -> None:
         raise InputError("a closed line crosses itself thousands of times: leave it out with --role LAYER=ignore")
 
 
-def _crossing(ring: Points, twist: shapely.Polygon) -> complex:
+def _crossing(ring: ComplexPoints, twist: shapely.Polygon) -> complex:
     """The corner of the twisted face that is farthest from every drawn point: a crossing is not drawn."""
     corners = (shapely.get_coordinates(twist) @ (1, 1j))[:2000]
     return complex(max(corners, key=lambda corner: abs(ring - corner).min()))

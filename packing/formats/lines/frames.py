@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, IGNORE, MARK, PART
+from ..base.choices import CUT, IGNORE, MARK, OWN_PART
 from . import curves
-from .containment import Shape
-from .layers import meaning
+from .containment import ClosedShape
+from .layer_names import meaning
 from .scale import Scale
-from .sketch import Label, Sketch, SketchRules
+from .sketch import DrawnLabel, Sketch, SketchRules
 
 _BOARDS = (
     *((2440, 1220), (2400, 1200), (2500, 1250), (2500, 1220), (2800, 2070), (3050, 1220), (3050, 1525), (3050, 2050)),
@@ -39,10 +39,12 @@ _PERFORATED = 12  # so many shapes of one or two sizes are a pattern of holes
 _HOLED = 0.3  # of the area of the shapes in a frame is in those that have holes of their own
 
 
-def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, rules: SketchRules) -> bool | None:
+def is_frame(
+    shape: ClosedShape, sketch: Sketch, labels: list[DrawnLabel], scale: Scale, rules: SketchRules
+) -> bool | None:
     """Whether an outermost outline is the edge of the sheet or of the drawing. None means: it might be."""
     children, chosen = shape.children, rules.chosen("@frame")
-    if rules.offcut or chosen in (CUT, PART) or shape.first.part or not children:
+    if rules.offcut or chosen in (CUT, OWN_PART) or shape.first.part or not children:
         return False
     if chosen in (IGNORE, MARK):
         return True
@@ -75,7 +77,7 @@ def is_frame(shape: Shape, sketch: Sketch, labels: list[Label], scale: Scale, ru
     return _weigh(shape, children, sketch, scale)
 
 
-def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) -> bool | None:
+def _weigh(shape: ClosedShape, children: list[ClosedShape], sketch: Sketch, scale: Scale) -> bool | None:
     """A rectangle is a frame if what it holds looks like parts, and it has a second sign of being one."""
     own_pen = not any(shape.pens & each.pens for child in children for each in (child, *child.children))
     own_name = all(child.first.name != shape.first.name for child in children)
@@ -122,43 +124,43 @@ def _weigh(shape: Shape, children: list[Shape], sketch: Sketch, scale: Scale) ->
     return None if board or holed or (bed and len(children) > 1) or is_odd else False
 
 
-def is_bolt_hole(shape: Shape, scale: Scale) -> bool:
+def is_bolt_hole(shape: ClosedShape, scale: Scale) -> bool:
     return not shape.children and shape.is_circle and shape.sides[0] <= _BOLT_HOLE * scale.millimetre
 
 
-def is_full_board(shape: Shape, scale: Scale) -> bool:
+def is_full_board(shape: ClosedShape, scale: Scale) -> bool:
     return shape.sides[0] >= (1 - _SIZE_ERROR) * _FULL_BOARD * scale.millimetre
 
 
-def _is_furniture(shape: Shape, scale: Scale) -> bool:
+def _is_furniture(shape: ClosedShape, scale: Scale) -> bool:
     return shape.sides[0] >= _FURNITURE * scale.millimetre and not shape.is_circle
 
 
-def _is_drilled(shape: Shape, scale: Scale) -> bool:
+def _is_drilled(shape: ClosedShape, scale: Scale) -> bool:
     """Whether what it holds is drawn like it, and looks more like its holes than like parts in a window."""
     bare = [child for child in shape.children if not child.children and child.pens & shape.pens]
     return any(is_bolt_hole(child, scale) for child in bare) or (len(bare) >= _DRILLED and not shape.is_rectangle)
 
 
-def _is_window(border: Shape, scale: Scale) -> bool:
+def _is_window(border: ClosedShape, scale: Scale) -> bool:
     """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
     is_plain = len(border.children) == 1 and not border.loop.cells and border.children[0].area < _BORDER * border.area
     return is_plain and not _has_size(border, (*_BOARDS, *_BEDS, *_PLOTTED), scale.millimetre)
 
 
-def _inner_corners(shape: Shape) -> int:
+def _inner_corners(shape: ClosedShape) -> int:
     """Those of about a right angle. Dog-bones and the loops of kerf compensation are smoothed away first."""
     outline = shapely.orient_polygons(shape.polygon.simplify(shape.sides[1] / 100))
     ring = shapely.get_coordinates(outline.exterior)[:-1] @ (1, 1j)
     return int((np.angle((np.roll(ring, -1) - ring) * (ring - np.roll(ring, 1)).conj()) < -0.4 * np.pi).sum())
 
 
-def _has_size(shape: Shape, sizes: Iterable[tuple[float, float]], unit: float) -> bool:
+def _has_size(shape: ClosedShape, sizes: Iterable[tuple[float, float]], unit: float) -> bool:
     length, width = (side / unit for side in shape.sides)
     return any(max(abs(length / max(size) - 1), abs(width / min(size) - 1)) < _SIZE_ERROR for size in sizes)
 
 
-def _is_bore(shape: Shape) -> bool:
+def _is_bore(shape: ClosedShape) -> bool:
     return (
         shape.is_convex
         and len(shape.children) == 1
@@ -166,23 +168,25 @@ def _is_bore(shape: Shape) -> bool:
     )
 
 
-def _texts_in(shape: Shape, texts: list[Label]) -> int:
+def _texts_in(shape: ClosedShape, texts: list[DrawnLabel]) -> int:
     places = np.array([label.place for label in texts], complex)
     return int(shapely.contains_xy(shape.polygon, places.real, places.imag).sum())
 
 
-def is_empty_sheet(shape: Shape, largest: Shape, layers: set[str], sketch: Sketch, rules: SketchRules) -> bool:
+def is_empty_sheet(
+    shape: ClosedShape, largest: ClosedShape, layers: set[str], sketch: Sketch, rules: SketchRules
+) -> bool:
     """Whether a bare rectangle beside other outlines, which lie on `layers`, is the page or a layer's sheet."""
     if shape.children or not shape.is_rectangle or shape.first.role or shape.first.part or rules.offcut:
         return False
-    if rules.chosen("@frame") in (CUT, PART) or shape.area < _BORDER * largest.area:
+    if rules.chosen("@frame") in (CUT, OWN_PART) or shape.area < _BORDER * largest.area:
         return False
     if sketch.page is not None and _has_size(shape, [sketch.page], 1):
         return True
     return meaning(shape.first.layer).stock and any(meaning(layer).cutting for layer in layers)
 
 
-def is_like_frame(shape: Shape, frame: Shape, scale: Scale) -> bool:
+def is_like_frame(shape: ClosedShape, frame: ClosedShape, scale: Scale) -> bool:
     """Whether it is drawn like a known frame, and is a further sheet of that size or the inner line of its border."""
     if not (shape.is_rectangle and shape.pens & frame.pens) or shape.first.role or shape.first.part:
         return False
@@ -190,7 +194,7 @@ def is_like_frame(shape: Shape, frame: Shape, scale: Scale) -> bool:
     return shape.area > _BORDER * frame.area if is_border else _has_size(shape, [frame.sides], 1)
 
 
-def inside_of(frame: Shape, texts: list[Label], scale: Scale) -> list[Shape]:
+def inside_of(frame: ClosedShape, texts: list[DrawnLabel], scale: Scale) -> list[ClosedShape]:
     """What a frame holds, without its title block and what is written there."""
     shapes = [shape for shape in frame.children if not _is_title_block(shape, frame, texts, scale)]
     if not frame.loop.cells:
@@ -202,7 +206,7 @@ def inside_of(frame: Shape, texts: list[Label], scale: Scale) -> list[Shape]:
     return [shape for shape in shapes if shapely.contains_xy(field, shape.centre.real, shape.centre.imag)]
 
 
-def _is_title_block(shape: Shape, frame: Shape, texts: list[Label], scale: Scale) -> bool:
+def _is_title_block(shape: ClosedShape, frame: ClosedShape, texts: list[DrawnLabel], scale: Scale) -> bool:
     """Whether a rectangle touches its frame, is drawn like it, and holds several texts."""
     if not (shape.is_rectangle and shape.pens & frame.pens and shape.area < (1 - _BORDER) * frame.area):
         return False

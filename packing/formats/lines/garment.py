@@ -13,10 +13,11 @@ import numpy as np
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
+from ..base.strokes import Stroke
 from . import curves
-from .garment_blocks import CUT_OUT, GRAIN, MIRROR, OUTLINE, SEAM_LINE, Block, blocks_of, length_of, texts_of
+from .garment_blocks import CUT_OUT, GRAIN, MIRROR, OUTLINE, SEAM_LINE, PatternBlock, blocks_of, length_of, texts_of
 from .joining import grouped
-from .sketch import Label, Sketch, SketchRules, StatedPart, Stroke
+from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
 
 _NOTCHES = ("4", "80", "81", "82", "83")
 _UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
@@ -43,14 +44,14 @@ def pattern_units(sketch: Sketch) -> tuple[str, str] | None:
     return (unit, word) if unit and is_pattern(sketch) else None
 
 
-def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[Label]]:
+def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
     """The lines and labels of the wanted pieces. `sketch.stated` gets their names, quantities, grain and material."""
     pieces = grouped(blocks_of(sketch), lambda block: block.name)
     offered = list(dict.fromkeys(block.size for piece in pieces for block in piece))
     wanted = _wanted_sizes(sketch, rules, pieces, offered)
     fabrics = {_fabric(block.texts) for piece in pieces for block in piece} - {""}
     strokes: list[Stroke] = []
-    labels: list[Label] = []
+    labels: list[DrawnLabel] = []
     sketch.stated, halves = {}, []
     for piece in pieces:
         shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
@@ -96,7 +97,9 @@ def _fabric(texts: dict[str, str]) -> str:
     return (texts.get("material") or texts.get("fabric", "")).lower()
 
 
-def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[Block]], offered: list[str]) -> dict[str, int]:
+def _wanted_sizes(
+    sketch: Sketch, rules: SketchRules, pieces: list[list[PatternBlock]], offered: list[str]
+) -> dict[str, int]:
     """By default the sample size; where none is named, the size that has the quantities, or else the middle one."""
     spelled = {_size_key(size): size for size in offered}
     sizes = some([size for size in offered if size], 30) or "none"
@@ -117,7 +120,7 @@ def _wanted_sizes(sketch: Sketch, rules: SketchRules, pieces: list[list[Block]],
     return {sample: 1}
 
 
-def _sized(sketch: Sketch, piece: list[Block], wanted: dict[str, int]) -> list[tuple[Block, int]]:
+def _sized(sketch: Sketch, piece: list[PatternBlock], wanted: dict[str, int]) -> list[tuple[PatternBlock, int]]:
     """The blocks to cut, and for how many garments. A piece that is not graded serves every size."""
     if len(piece) == 1:
         if len(wanted) > 1 and piece[0].size:
@@ -143,7 +146,7 @@ def _quantities(text: str, name: str) -> list[int | None]:
     return [int(counts[1]), int(counts[2] or 0)]
 
 
-def _grain(block: Block) -> float | None:
+def _grain(block: PatternBlock) -> float | None:
     for stroke in block.strokes:
         start, end = curves.ends(stroke.curve)
         if stroke.layer == GRAIN and start != end:
@@ -151,12 +154,12 @@ def _grain(block: Block) -> float | None:
     return None
 
 
-def _shown(labels: list[Label]) -> list[Label]:
+def _shown(labels: list[DrawnLabel]) -> list[DrawnLabel]:
     """Without the points and numbers that only serve grading."""
     return [label for label in labels if label.layer not in _UNDRAWN and not label.text.startswith("#")]
 
 
-def _lines(block: Block) -> tuple[list[Stroke], bool]:
+def _lines(block: PatternBlock) -> tuple[list[Stroke], bool]:
     """The piece's cuts and marks, and whether it was unfolded. No mark is machined, so all are guides."""
     lines = [
         stroke._replace(role=CUT) if stroke.layer in (OUTLINE, CUT_OUT) else stroke._replace(role=MARK, guide=True)

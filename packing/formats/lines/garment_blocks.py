@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from ..base.strokes import Stroke
 from . import curves
-from .draft import lines_of
 from .joining import grouped
-from .sketch import Label, Sketch, Stroke
+from .part_builder import lines_of
+from .sketch import DrawnLabel, Sketch
 
 OUTLINE, MIRROR, GRAIN, CUT_OUT, SEAM_LINE = "1", "6", "7", "11", "14"
 _TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
@@ -16,15 +17,15 @@ _SEAM = 0.6  # of the outline's length: a second line on its layer that is longe
 _SUFFIXED = re.compile(r"(.+)[_ -]([^_ -]+)")
 
 
-class Block(NamedTuple):
+class PatternBlock(NamedTuple):
     name: str
     size: str
     texts: dict[str, str]
     strokes: list[Stroke]
-    labels: list[Label]
+    labels: list[DrawnLabel]
 
 
-def texts_of(labels: list[Label]) -> dict[str, str]:
+def texts_of(labels: list[DrawnLabel]) -> dict[str, str]:
     found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
     return {_KEYS.get(match[1].lower(), match[1].lower()): match[2] for match in found if match}
 
@@ -33,7 +34,7 @@ def length_of(stroke: Stroke) -> float:
     return curves.extent(curves.plane(stroke.curve))
 
 
-def blocks_of(sketch: Sketch) -> list[Block]:
+def blocks_of(sketch: Sketch) -> list[PatternBlock]:
     """Without a text for it, a piece's size is the end of its block's name, after its own name."""
     labelled = grouped((label for label in sketch.labels if label.groups), lambda label: label.groups[0])
     labels = {own[0].groups[0]: own for own in labelled}
@@ -54,7 +55,7 @@ def blocks_of(sketch: Sketch) -> list[Block]:
                 name = name.removesuffix(size).rstrip("_- ") or name
             seen[name, size] += 1
             name += f" {seen[name, size]}" if seen[name, size] > 1 else ""
-            blocks.append(Block(name, size, texts, _with_seam(strokes), own))
+            blocks.append(PatternBlock(name, size, texts, _with_seam(strokes), own))
     stems = [block.name.removesuffix(block.size).rstrip("_- ") or block.name for block in blocks]
     sizes, repeats = Counter(stems), Counter(zip(stems, (block.size for block in blocks), strict=True))
     names = Counter(block.name for block in blocks)

@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
+from ..base.strokes import Stroke
 from . import curves
-from .draft import lines_of
-from .loops import Chain, Loop, closed_loop, find_loops, runs
+from .loops import Chain, Loop, closed_loop, find_loops, joined_runs
+from .noding import node_lines
 from .notes import Note, Notes
+from .part_builder import lines_of
 from .scale import Scale
-from .sketch import Stroke
-from .weave import weave
 
 _Item = TypeVar("_Item")
 _ROUNDING = 1 / 30  # of the snap distance: ends this close differ only by how their numbers were written
@@ -80,7 +80,7 @@ def _extent(strokes: list[Stroke]) -> float:
 
 def repair(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Close what does not meet end to end: by splitting lines where they touch, across wide gaps, or by its fill."""
-    loops, chains = _woven(loops, chains, scale, notes)
+    loops, chains = _noded(loops, chains, scale, notes)
     if chains and scale.wide > scale.gap:
         closed, _ = find_loops(strokes_of(chains), scale.exact, scale.wide)
         closed = [loop for loop in closed if not loop.cells and _is_roomy(loop)]
@@ -128,7 +128,7 @@ def _without_repeats(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[
     return list(kept.values())
 
 
-def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _noded(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Weave each figure of chains and of the loops that they end on. It is kept as it was unless that closes more."""
     if not chains and not any(loop.cells for loop in loops):
         return loops, chains
@@ -139,7 +139,7 @@ def _woven(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -
         own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
         tangled = any(loop.cells for loop in own_loops) or (own_chains and not lines[members[-1]].is_simple)
         if (len(members) > 1 or tangled) and not _is_hatching(own_chains, lines[members], scale):
-            own_loops, own_chains = _weave_figure(own_loops, own_chains, scale, notes)
+            own_loops, own_chains = _node_figure(own_loops, own_chains, scale, notes)
         kept_loops += own_loops
         kept_chains += own_chains
     return kept_loops, kept_chains
@@ -180,25 +180,27 @@ def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: 
     return np.array(pairs, int).reshape(-1, 2).T
 
 
-def _weave_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     inner = _held(loops)
     held = set(map(id, inner))
     outer = [loop for loop in loops if id(loop) not in held]
     loose = strokes_of(chains) + [stroke for loop in outer if loop.cells for stroke in loop.members]
-    strokes = [loop.stroke for loop in outer if not loop.cells] + runs(loose, scale.exact, _ROUNDING * scale.snap)
-    woven, rest = weave(strokes, scale.snap)
-    before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, woven))
+    strokes = [loop.stroke for loop in outer if not loop.cells] + joined_runs(
+        loose, scale.exact, _ROUNDING * scale.snap
+    )
+    noded, rest = node_lines(strokes, scale.snap)
+    before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, noded))
     spare, whole = sum(lines_of(chain.strokes).length for chain in rest), lines_of(strokes).length
     if not any(loop.cells for loop in outer) and (after <= before or spare > (1 - _LEAST_USE) * whole):
         return loops, chains
-    if not woven:
+    if not noded:
         return loops, chains
     stubs = [lines_of(chain.strokes).length <= _OVERSHOOT * scale.snap for chain in rest]
     for chain in itertools.compress(rest, stubs):
         notes.leave_out(Note.OVERSHOOT, chain.strokes)
-    if not any(stubs) and not any(loop.cells for loop in woven):
-        notes.add(Note.OVERSHOOT, woven[0].strokes[0])
-    return woven + inner, [chain for chain, stub in zip(rest, stubs, strict=True) if not stub]
+    if not any(stubs) and not any(loop.cells for loop in noded):
+        notes.add(Note.OVERSHOOT, noded[0].strokes[0])
+    return noded + inner, [chain for chain, stub in zip(rest, stubs, strict=True) if not stub]
 
 
 def _held(loops: list[Loop]) -> list[Loop]:

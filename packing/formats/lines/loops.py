@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.strokes import Curve, Stroke
 from . import curves
 from .bridging import bridged
-from .curves import Curve, Points
-from .sketch import Stroke
+from .curves import ComplexPoints
 
 _NEIGHBOURS = 8  # more ends than this seldom lie within one gap
 
@@ -31,7 +31,7 @@ class Loop(NamedTuple):
     gap: tuple[float, complex] = (0.0, 0j)
     cells: tuple["Loop", ...] = ()
     dividers: tuple[Stroke, ...] = ()
-    woven: bool = False
+    noded: bool = False
 
     @property
     def stroke(self) -> Stroke:
@@ -60,7 +60,7 @@ def find_loops(strokes: list[Stroke], exact: float, gap: float) -> tuple[list[Lo
             edges.append(stroke)
     if not edges:
         return loops, []
-    traced, chains = trace(edges, _nodes(edges, exact, gap), lambda end: _direction(_leaving(edges, end)))
+    traced, chains = trace_faces(edges, _nodes(edges, exact, gap), lambda end: _direction(_leaving(edges, end)))
     return loops + traced, chains
 
 
@@ -69,7 +69,9 @@ def closed_loop(stroke: Stroke) -> Loop:
     return _loop([stroke], [0])
 
 
-def trace(edges: list[Stroke], nodes: list[int], direction: Callable[[int], float]) -> tuple[list[Loop], list[Chain]]:
+def trace_faces(
+    edges: list[Stroke], nodes: list[int], direction: Callable[[int], float]
+) -> tuple[list[Loop], list[Chain]]:
     """The loops and chains of a plane graph. Edge e runs from end 2e to end 2e + 1, and `nodes` is by end.
 
     `direction` is the angle at which an edge leaves from an end.
@@ -93,7 +95,7 @@ def trace(edges: list[Stroke], nodes: list[int], direction: Callable[[int], floa
     return loops, chains
 
 
-def runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]:
+def joined_runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]:
     """The open strokes, joined wherever just two of one pen meet."""
     if len(strokes) < 2:
         return strokes
@@ -130,7 +132,7 @@ def _loop(edges: list[Stroke], cycle: list[int]) -> Loop:
 
 def _nodes(edges: list[Stroke], exact: float, gap: float) -> list[int]:
     """For each end, the number of the point at which it meets others."""
-    ends: Points = np.concatenate([curves.ends(edge.curve) for edge in edges])
+    ends: ComplexPoints = np.concatenate([curves.ends(edge.curve) for edge in edges])
     _, nodes, degree = np.unique(np.round(ends / exact), return_inverse=True, return_counts=True)
     free = np.flatnonzero(degree[nodes] == 1)
     if not len(free):

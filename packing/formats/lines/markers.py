@@ -10,22 +10,22 @@ import shapely
 from ...model.units import MILLIMETRES
 from ..base.choices import CUT, MARK
 from . import curves
-from .containment import Shape
+from .containment import ClosedShape
 from .loops import Chain, Loop
 from .notes import Note, Notes
 from .scale import Scale
-from .sketch import Label, SketchRules
+from .sketch import DrawnLabel, SketchRules
 
 _SMALL_MARKER = 0.1  # of the drawing's size
 _KICAD_TARGET = 1.5  # its cross is this much longer than its circle is wide
 _BAR_TEXT = re.compile(r"(?<![\d.,])(1|2|4|5|10|50|100)(?:[.,]0+)? ?(mm|cm|in|inch|inches|\")(?![a-z])", re.IGNORECASE)
 
 
-def scale_texts(labels: list[Label]) -> list[Label]:
+def scale_texts(labels: list[DrawnLabel]) -> list[DrawnLabel]:
     return [label for label in labels if _BAR_TEXT.search(label.text)]
 
 
-def is_scale_bar(shape: Shape, labels: list[Label], scale: Scale, rules: SketchRules) -> bool:
+def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale, rules: SketchRules) -> bool:
     """Whether it is a bare rectangle of a round length, with a text on it that states this length."""
     if (
         shape.children

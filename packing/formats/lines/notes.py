@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from enum import Enum
 
 from ..base.parts import some, warn
+from ..base.strokes import Stroke
 from . import curves
-from .sketch import Sketch, Stroke, Verdict
+from .sketch import LineVerdict, Sketch
 
 
 class Note(Enum):
@@ -79,7 +80,7 @@ class Notes:
         self.places[note].append(f"{what} at {self.sketch.position(place)}".lstrip())
 
     def judge(self, strokes: Iterable[Stroke], kind: str, guess: bool = False) -> None:
-        self.sketch.verdicts += [Verdict(stroke, kind, guess) for stroke in strokes]
+        self.sketch.verdicts += [LineVerdict(stroke, kind, guess) for stroke in strokes]
 
     def leave_out(self, note: Note, strokes: list[Stroke], what: str = "") -> None:
         self.add(note, strokes[0], what)

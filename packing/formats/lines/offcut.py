@@ -5,9 +5,9 @@ import math
 import shapely
 
 from ...model.errors import InputError
-from .draft import lines_of
+from ..base.strokes import Drawing
 from .enclosure import curve_tolerance, region_of
-from .sketch import Drawing
+from .part_builder import lines_of
 
 
 def sure_material(drawing: Drawing) -> shapely.Polygon:

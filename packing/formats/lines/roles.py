@@ -9,9 +9,10 @@ import shapely
 
 from ..base.choices import CUT, IGNORE, MARK
 from ..base.parts import some, warn
+from ..base.strokes import Stroke
 from . import colours, curves
-from .layers import meaning
-from .sketch import Label, Sketch, SketchRules, Stroke
+from .layer_names import meaning
+from .sketch import DrawnLabel, Sketch, SketchRules
 
 FULL_DEPTH = 0.98
 """An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
@@ -94,7 +95,7 @@ def _box(strokes: list[Stroke]) -> shapely.Polygon:
     return shapely.box(points.real.min(), points.imag.min(), points.real.max(), points.imag.max())
 
 
-def wanted_labels(labels: list[Label], rules: SketchRules) -> list[Label]:
+def wanted_labels(labels: list[DrawnLabel], rules: SketchRules) -> list[DrawnLabel]:
     """Without those on the layers that are left out."""
 
     def is_wanted(layer: str) -> bool:

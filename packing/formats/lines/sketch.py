@@ -1,49 +1,17 @@
-"""A drawing before its outlines are found, and what a part keeps of it for the writers."""
+"""A drawing before its outlines are found, and the user's choices for reading it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from .curves import Curve
+from ..base.strokes import Drawing as Drawing  # pickles of earlier releases look for it here, as for Stroke
+from ..base.strokes import Groups, Stroke
 
 CUT_CLASS, MARK_CLASS, PART_CLASS = "binpack2d-cut", "binpack2d-mark", "binpack2d-part"
 """The classes of cuts, of marks and of a part's group in an SVG that binpack2d writes."""
 
-Groups = tuple[tuple[int, str], ...]
-"""The groups or block references around something, outermost first: each one's number, and its name if it has one."""
 
-
-class Stroke(NamedTuple):
-    """One connected line. `pen` tells operations apart: by layer and colour in DXF, by colour in SVG.
-
-    `guide` marks a dashed line, which is never cut, and `void` a shape that is painted as a hole.
-    `entity` counts the entities or elements of the file. `name` is that of the block or element that it came from.
-    `colour` and `fill` are how the line and its inside were painted, as "#rrggbb"; empty where they were not.
-    `role` is "cut", "mark", "ignore" or "part" where that is settled. Lines of different `part` never join: the number
-    is positive where the file states it, negative where it is inferred, and otherwise 0.
-    """
-
-    curve: Curve
-    closed: bool = False
-    layer: str = "0"
-    pen: str = "0"
-    name: str = ""
-    guide: bool = False
-    void: bool = False
-    entity: int = -1
-    colour: str = ""
-    fill: str = ""
-    groups: Groups = ()
-    role: str = ""
-    part: int = 0
-
-    @property
-    def is_paint(self) -> bool:
-        """Whether it is only the edge of a filled area."""
-        return bool(self.fill) and not self.colour
-
-
-class Label(NamedTuple):
+class DrawnLabel(NamedTuple):
     """A text, a point or a hatch: no outline, but it travels with the part that lies at `place`.
 
     `notch` is how far, and which way, a garment's notch reaches from there.
@@ -68,7 +36,7 @@ class StatedPart(NamedTuple):
     material: str = ""
 
 
-class Verdict(NamedTuple):
+class LineVerdict(NamedTuple):
     """How a line was read: as "outline", "hole", "slit", "mark", "ignore" or "open", and whether that is a guess."""
 
     stroke: Stroke
@@ -89,7 +57,7 @@ class Sketch:
     path: Path
     units: str | None
     strokes: list[Stroke] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
+    labels: list[DrawnLabel] = field(default_factory=list)
     source: str | bytes | None = None
     y_down: bool = False
     units_from: str = ""
@@ -98,7 +66,7 @@ class Sketch:
     inner_cuts: tuple[str, ...] = ()
     is_circuit: bool = False
     stated: dict[int, StatedPart] = field(default_factory=dict)
-    verdicts: list[Verdict] = field(default_factory=list)
+    verdicts: list[LineVerdict] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)
 
     def position(self, point: complex) -> str:
@@ -127,22 +95,3 @@ class SketchRules(NamedTuple):
     def chosen(self, keyword: str) -> str:
         """The role that the user gave to a kind of guess, such as "@frame"; empty if none."""
         return dict(self.roles).get(keyword, "")
-
-
-class Drawing(NamedTuple):
-    """`Piece.drawing`: a part's true lines. Multiplied by `scale`, they lie on `Piece.polygon`.
-
-    `cuts` are the closed outline and holes, the outline first, and `marks` the engraving and bend lines.
-    `slits` are cuts that bound nothing, such as those of a living hinge.
-    For a DXF file, `source` is its content, which all its parts share, and `entities` says which are this part's.
-    `tolerance` is the user's limit for flattening, and `labels` counts the texts, points and hatches.
-    """
-
-    cuts: tuple[Stroke, ...]
-    marks: tuple[Stroke, ...]
-    entities: tuple[int, ...] = ()
-    source: str | bytes | None = None
-    tolerance: float | None = None
-    labels: int = 0
-    scale: float = 1.0
-    slits: tuple[Stroke, ...] = ()

@@ -15,7 +15,7 @@ from ...drawing.words import amount, counted, grain_words, material_words, print
 from ...model.layout import Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Pose, rings_of
-from ..cutting.toolpaths import CutPlan, drawing_of
+from ..cutting.cut_plan import CutPlan, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
 from .paper import BODY_FONT, BORDER, LEADING, PAGE_HEIGHT, PAGE_WIDTH, SMALL_FONT, TITLE_FONT, PdfPage, Typeface
@@ -138,7 +138,7 @@ class SheetPages:
             pose = self.plan.poses[placement]
             if pose not in self._marks:
                 drawing = drawing_of(pose.piece)
-                move = self.plan.move(pose.placement)
+                move = self.plan.transform(pose.placement)
                 strokes = (*drawing.marks, *drawing.slits) if drawing else ()
                 self._marks[pose] = [curves.coordinates(move.points(true_points(each.curve))) for each in strokes]
             lines += [line + np.array((placement.x, placement.y)) for line in self._marks[pose]]

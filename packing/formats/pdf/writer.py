@@ -11,7 +11,7 @@ from ...drawing.words import printable
 from ...model.placed_shapes import equal_bins
 from ...model.storage import StrPath
 from ..base.parts import some, warn
-from ..cutting.toolpaths import CutPlan
+from ..cutting.cut_plan import CutPlan
 from .paper import BORDER, PAGE_WIDTH, SMALL_FONT, Typeface
 from .parts_list import list_pages
 from .sheet_page import SheetPages

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...drawing.words import spelled_material
 from ..base.safe_csv import Cell, csv_text
-from ..cutting.toolpaths import CutPlan
+from ..cutting.cut_plan import CutPlan
 
 _HEADER = (
     "sheet",

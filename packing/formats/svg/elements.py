@@ -15,8 +15,8 @@ from svgelements import Matrix
 
 from ...model.errors import InputError
 from ...model.units import factor
+from ..base.strokes import Curve
 from ..lines import curves
-from ..lines.curves import Curve
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"

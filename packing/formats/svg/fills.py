@@ -4,13 +4,14 @@ import numpy as np
 import shapely
 
 from ..base.parts import warn
+from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.containment import MAX_PAIRS
-from ..lines.draft import lines_of
 from ..lines.joining import clusters
 from ..lines.loops import closed_loop
-from ..lines.sketch import Sketch, Stroke
-from ..lines.weave import weave
+from ..lines.noding import node_lines
+from ..lines.part_builder import lines_of
+from ..lines.sketch import Sketch
 
 _SNAP = 1e-5  # of the path's size: overlapping rings are merged as they are, not repaired
 _OVERLAP = 1e-3  # of the smaller ring's area: rings that share less only touch
@@ -60,7 +61,7 @@ def _merged(rings: list[Stroke], areas: np.ndarray, signs: np.ndarray) -> list[S
         own = [rings[index] for index in members]
         if len(own) > 1:
             whole = shapely.union_all(areas[members])
-            loops = weave(own, _SNAP * whole.length)[0]
+            loops = node_lines(own, _SNAP * whole.length)[0]
             gaps = [cell for loop in loops for cell in loop.cells if not whole.intersects(_inside(cell.stroke))]
             own = [loop.stroke for loop in (*loops, *gaps)] or own
         edges += own

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...drawing.svg import NUMBER
-from ..cutting.tool_paths import Circle, Contour, Ellipse, Points, Polyline, Spline, arc_centre
+from ..cutting.contours import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
 from ..lines import curves
+from ..lines.curves import ComplexPoints
 
 _POINT = f"{NUMBER} {NUMBER}"
 _WIDEST_ARC = 0.6 * math.pi  # SVG finds an arc's centre from its radius, which is unstable near a half turn
 _FLATNESS = 1e-5  # of a spline's size, where SVG has no form for it: 0.01 mm on a metre
 
-_Step = tuple[str, Points]
+_Step = tuple[str, ComplexPoints]
 """Commands, with a placeholder for each coordinate, and their points."""
 
 
@@ -30,7 +31,7 @@ class PathData:
         return self.template % tuple(numbers.tolist())
 
 
-def _spline_points(spline: Spline) -> Points:
+def _spline_points(spline: Spline) -> ComplexPoints:
     """Points on a spline of any degree."""
     weights = np.ones(spline.controls.shape) if spline.weights is None else spline.weights
     curve = np.stack([spline.controls.real * weights, spline.controls.imag * weights, weights], axis=-1)
@@ -38,28 +39,30 @@ def _spline_points(spline: Spline) -> Points:
 
 
 def _steps(contour: Contour) -> Iterator[_Step]:
-    runs = [
-        Ellipse(run.centre, run.radius, 1j * run.radius, 0, math.tau) if isinstance(run, Circle) else run
-        for run in contour.runs
+    primitives = [
+        Ellipse(primitive.centre, primitive.radius, 1j * primitive.radius, 0, math.tau)
+        if isinstance(primitive, Circle)
+        else primitive
+        for primitive in contour.primitives
     ]
-    if contour.closed and isinstance(last := runs[-1], Polyline) and not last.bulges[-1]:
-        runs[-1] = Polyline(last.points[:-1], last.bulges[:-1])  # Z draws that line
-    yield f"M{_POINT}", np.array([_start(runs[0])])
-    for run in runs:
-        if isinstance(run, Polyline):
-            yield from _polyline(run)
-        elif isinstance(run, Ellipse):
-            yield _arc(run)
+    if contour.closed and isinstance(last := primitives[-1], Polyline) and not last.bulges[-1]:
+        primitives[-1] = Polyline(last.points[:-1], last.bulges[:-1])  # Z draws that line
+    yield f"M{_POINT}", np.array([_start(primitives[0])])
+    for primitive in primitives:
+        if isinstance(primitive, Polyline):
+            yield from _polyline(primitive)
+        elif isinstance(primitive, Ellipse):
+            yield _arc(primitive)
         else:
-            yield _spline(run)
+            yield _spline(primitive)
     if contour.closed:
         yield "Z", np.zeros(0, complex)
 
 
-def _start(run: Polyline | Ellipse | Spline) -> complex:
-    if isinstance(run, Ellipse):
-        return run.at(run.start)
-    return complex(run.points[0] if isinstance(run, Polyline) else run.controls[0, 0])
+def _start(primitive: Polyline | Ellipse | Spline) -> complex:
+    if isinstance(primitive, Ellipse):
+        return primitive.at(primitive.start)
+    return complex(primitive.points[0] if isinstance(primitive, Polyline) else primitive.controls[0, 0])
 
 
 def _polyline(line: Polyline) -> Iterator[_Step]:

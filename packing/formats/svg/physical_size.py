@@ -24,7 +24,7 @@ _ILLUSTRATOR = re.compile(
 """Its "Export As" writes no comment, but names classes and layers in its own way."""
 
 
-class Page(NamedTuple):
+class SvgPage(NamedTuple):
     """`matrix` takes user units to `unit`, and `size` is in user units. `reason` says how the unit was found."""
 
     unit: str | None
@@ -33,28 +33,28 @@ class Page(NamedTuple):
     reason: str
 
 
-def read_page(path: Path, root: Element, text: str, file_units: str | None) -> Page:
+def read_page(path: Path, root: Element, text: str, file_units: str | None) -> SvgPage:
     """`file_units` is the size of a user unit, in place of what the page's size implies."""
     box = view_box(root.attrib)
     unit, matrix, pixels = _stated(root, box)
     size = (box[2], box[3]) if box else pixels
     if file_units or (unit == "px" and re.search(f'class="({SHEET_CLASS}|{PART_CLASS})"', text)):
-        return Page(file_units, Matrix(), size, "")  # a layout without a unit stays so
+        return SvgPage(file_units, Matrix(), size, "")  # a layout without a unit stays so
     if unit == "px" and root.findtext("{*}title") == "OpenSCAD Model":
         warn(path, "its size is in bare numbers, read as mm as OpenSCAD means them; --file-units gives another unit")
-        return Page("mm", matrix, size, "bare numbers, which OpenSCAD means as mm")
+        return SvgPage("mm", matrix, size, "bare numbers, which OpenSCAD means as mm")
     if unit == "px":
         per_inch, reason = _pixels_per_inch(root, text)
         reading = f"pixels, read at {per_inch} per inch{reason}"
         warn(path, f"its size is in {reading}; --file-units gives them another size")
-        return Page("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading)
+        return SvgPage("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading)
     reason = f"the page's size in {unit}"
     if box is None and _is_old_inkscape(root):
         warn(path, "its lines are in pixels, read at 90 per inch as Inkscape did before 0.92 (see --file-units)")
         matrix, size = matrix * Matrix.scale(96 / 90), (size[0] * 90 / 96, size[1] * 90 / 96)
     if unit == "pt":
-        return Page("mm", matrix * Matrix.scale(factor("pt", "mm")), size, reason)
-    return Page(unit, matrix, size, reason)
+        return SvgPage("mm", matrix * Matrix.scale(factor("pt", "mm")), size, reason)
+    return SvgPage(unit, matrix, size, reason)
 
 
 def _stated(root: Element, box: list[float] | None) -> tuple[str | None, Matrix, Size]:

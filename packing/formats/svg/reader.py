@@ -14,10 +14,11 @@ from svgelements import Matrix
 from ...drawing.svg import SHEET_CLASS
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
-from ..base.parts import MAX_DEPTH, MAX_ENTITIES, MAX_VERTICES, check_limit, some, warn
+from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit, some, warn
+from ..base.strokes import Groups, Stroke
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
-from ..lines.layers import meaning
-from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS, Groups, Label, Sketch, StatedPart, Stroke
+from ..lines.layer_names import meaning
+from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS, DrawnLabel, Sketch, StatedPart
 from . import elements
 from .elements import SHAPES, Size, fit_view, length, view_box
 from .fills import painted_edges
@@ -104,7 +105,7 @@ class _Walker:
         """The elements, vertices (from the length of the data) and depth after expansion, before any is expanded."""
         if element in trail:
             raise InputError(f"the element {element.get('id')!r} contains itself through <use>")
-        check_limit(len(trail), MAX_DEPTH, "levels of nested elements")
+        check_limit(len(trail), MAX_LEVELS, "levels of nested elements")
         if element not in self.sizes:
             inner = [self.measure(child, (*trail, element)) for child in self.children(element)]
             numbers = len(re.findall(r"\d+\.?\d*", element.get("d") or element.get("points") or ""))
@@ -112,7 +113,7 @@ class _Walker:
             depth = 1 + max((size[2] for size in inner), default=0)
             check_limit(count, MAX_ENTITIES, "elements, with clones expanded,")
             check_limit(vertices, MAX_VERTICES, "vertices")
-            check_limit(depth, MAX_DEPTH, "levels of nested elements")
+            check_limit(depth, MAX_LEVELS, "levels of nested elements")
             self.sizes[element] = count, vertices, depth
         return self.sizes[element]
 
@@ -193,7 +194,7 @@ class _Walker:
             return
         place, text = elements.apply(matrix, complex(x, y)), "".join(element.itertext())
         if math.isfinite(place.real + place.imag):
-            self.sketch.labels.append(Label(place, "text", context.layer, -1, text, context.groups))
+            self.sketch.labels.append(DrawnLabel(place, "text", context.layer, -1, text, context.groups))
 
     def _add_shape(self, element: Element, context: _Context) -> None:
         tag, style = local_name(element.tag), context.style

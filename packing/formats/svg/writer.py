@@ -12,8 +12,8 @@ from ...model.layout import Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Pose
 from ...model.units import factor
-from ..cutting.tool_paths import Move
-from ..cutting.toolpaths import CutPlan, Operation, Toolpath, drawing_of
+from ..cutting.contours import Similarity
+from ..cutting.cut_plan import CutPlan, Operation, Toolpath, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
 from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS
@@ -25,7 +25,7 @@ _PAGE_UNITS = ("mm", "cm", "in")  # those that SVG has too
 _USUAL_SIDE = 1000  # mm: what a sheet without a unit is taken for, to give its lines a width
 _DIGITS = 11  # of the sheet's size: a thousandth of verification's tolerance
 _DASH = 20  # line widths
-_Y_DOWN = Move(flipped=True)
+_Y_DOWN = Similarity(flipped=True)
 
 
 class SvgWriter:
@@ -65,18 +65,18 @@ class SvgWriter:
         """A part as one filled path, with its marks and slits as polylines."""
         placement = shape.placement
         pose, shift = self.plan.poses[placement], complex(origin[0] + placement.x, origin[1] - placement.y)
-        move, toolpaths = self._move(pose), self.plan.toolpaths(pose.piece)
+        transform, toolpaths = self._transform(pose), self.plan.toolpaths(pose.piece)
         drawing = drawing_of(pose.piece)
         open_lines = len(drawing.marks) + len(drawing.slits) if drawing else 0
         if pose not in self._outlines:
-            contours = (each.contour.moved(move) for each in reversed(toolpaths[open_lines:]))
+            contours = (each.contour.moved(transform) for each in reversed(toolpaths[open_lines:]))
             self._outlines[pose] = PathData(contours, self.decimals)
         lines = [
             self._group(placement),
             piece_path(shape, self._outlines[pose].at(shift), f" {_marking(toolpaths[-1])}"),
         ]
         for each in toolpaths[:open_lines]:
-            points = (move.points(true_points(each.stroke.curve)) + shift).tolist()
+            points = (transform.points(true_points(each.stroke.curve)) + shift).tolist()
             listing = " ".join(f"{NUMBER},{NUMBER}" % (point.real, point.imag) for point in points)
             paint = f' stroke="{self.plan.mark_colour}"' if each.operation is Operation.MARK else ' stroke="#000000"'
             lines.append(f'<polyline {_marking(each)} points="{listing}" fill="none"{paint}/>')
@@ -86,18 +86,18 @@ class SvgWriter:
         name = self.layout.instance.pieces[placement.piece].name
         return f'<g class="{PART_CLASS}"><title>{escape(printable(name))}</title>'
 
-    def _move(self, pose: Pose) -> Move:
-        return self.plan.move(pose.placement).then(_Y_DOWN)
+    def _transform(self, pose: Pose) -> Similarity:
+        return self.plan.transform(pose.placement).then(_Y_DOWN)
 
     def _paths(self, placement: Placement) -> list[tuple[str, PathData]]:
         """The attributes and data of a part's elements."""
         pose = self.plan.poses[placement]
         if pose not in self._elements:
-            move = self._move(pose)
+            transform = self._transform(pose)
             self._elements[pose] = [
                 (
                     self._style(group[0], pose.piece),
-                    PathData((each.contour.moved(move) for each in group), self.decimals),
+                    PathData((each.contour.moved(transform) for each in group), self.decimals),
                 )
                 for group in _with_counters(self.plan.toolpaths(pose.piece))
             ]

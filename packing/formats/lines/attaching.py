@@ -6,15 +6,16 @@ import shapely
 from ...model.errors import InputError
 from ..base.choices import CUT, IGNORE, MARK
 from ..base.parts import some
+from ..base.strokes import Stroke
 from . import curves
-from .containment import Shape
-from .draft import Draft, lines_of
+from .containment import ClosedShape
 from .hierarchy import Hierarchy
 from .joining import clusters, strokes_of
-from .layers import meaning
+from .layer_names import meaning
 from .loops import Chain
 from .notes import Note, start_of
-from .sketch import Label, Stroke
+from .part_builder import PartBuilder, lines_of
+from .sketch import DrawnLabel
 
 _NEARLY_CLOSED = 0.15  # of its length: a line on a part whose ends are closer was meant as a hole
 _LINKED = 0.1  # of its length: open lines whose ends are closer belong to one broken outline
@@ -23,23 +24,23 @@ _FLAT = 0.01  # of the square of its length: a line that spans less area outline
 _SMALL = 0.05  # of the largest part's length: a smaller open figure is an arrow or a letter
 
 
-class Placer:
+class Attacher:
     """Works on the drafts of a finished hierarchy."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.sketch, self.scale, self.rules = hierarchy.sketch, hierarchy.scale, hierarchy.rules
-        self.notes, self.pens, self.drafts = hierarchy.notes, hierarchy.pens, hierarchy.drafts
-        self.frames, self.shapes = hierarchy.outermost.frames, list(hierarchy.drafts)
+        self.notes, self.hole_rules, self.builders = hierarchy.notes, hierarchy.hole_rules, hierarchy.builders
+        self.frames, self.shapes = hierarchy.part_rules.frames, list(hierarchy.builders)
         self.tree = shapely.STRtree([shape.polygon for shape in self.shapes])
         self.by_part = {shape.first.part: shape for shape in self.shapes if shape.first.part}
         self.slack = 10 * self.scale.exact
 
-    def place_chains(self, chains: list[Chain]) -> None:
+    def attach_chains(self, chains: list[Chain]) -> None:
         loose = []
         for chain in chains:
             lines, first = lines_of(chain.strokes), chain.strokes[0]
             if first.role == MARK:
-                self.place_mark(first)
+                self.attach_mark(first)
             elif (shape := self._owner(first, lines)) is None:
                 loose.append(chain)
             elif first.part <= 0 and self._retraces(shape, lines):
@@ -48,7 +49,7 @@ class Placer:
                 self._add_open(chain, lines, shape)
         self._refuse_or_skip(loose)
 
-    def place_extra(self, stroke: Stroke) -> None:
+    def attach_overlay(self, stroke: Stroke) -> None:
         """A closed line across a part's edge."""
         lines = lines_of([stroke])
         near = [self.shapes[index] for index in self.tree.query(lines, "intersects")]
@@ -56,27 +57,27 @@ class Placer:
         if shape is None:
             self.notes.leave_out(Note.STRAY, [stroke], f"a line of {stroke.pen!r}")
             return
-        cut = bool(stroke.role) or (self.pens.cuts_open_lines(stroke.pen, shape) and not stroke.is_paint)
-        self._add([stroke._replace(guide=stroke.is_paint)], lines, self.drafts[shape], cut, guess=stroke.part <= 0)
+        cut = bool(stroke.role) or (self.hole_rules.cuts_open_lines(stroke.pen, shape) and not stroke.is_paint)
+        self._add([stroke._replace(guide=stroke.is_paint)], lines, self.builders[shape], cut, guess=stroke.part <= 0)
         if stroke.part <= 0:
             self.notes.add(Note.ARTWORK if stroke.is_paint else Note.EDGE_CUT, stroke)
 
-    def place_mark(self, stroke: Stroke) -> None:
+    def attach_mark(self, stroke: Stroke) -> None:
         lines = lines_of([stroke])
         if (shape := self._owner(stroke, lines)) is None:
             self.notes.leave_out(Note.STRAY, [stroke], f"a line of layer {stroke.layer!r}")
         else:
-            self._add([stroke], lines, self.drafts[shape], cut=False, guess=False)
+            self._add([stroke], lines, self.builders[shape], cut=False, guess=False)
 
-    def place_label(self, label: Label) -> None:
+    def attach_label(self, label: DrawnLabel) -> None:
         hits = self.tree.query(shapely.Point(label.place.real, label.place.imag), "intersects")
         shape = self.by_part.get(label.part) or min((self.shapes[i] for i in hits), key=lambda s: s.area, default=None)
         if shape is None:
             self.notes.add(Note.STRAY, label.place, label.kind)
         else:
-            self.drafts[shape].labels.append(label)
+            self.builders[shape].labels.append(label)
 
-    def _owner(self, stroke: Stroke, lines: shapely.MultiLineString) -> Shape | None:
+    def _owner(self, stroke: Stroke, lines: shapely.MultiLineString) -> ClosedShape | None:
         """The smallest part that the lines lie on. Where the file says whose they are, they need not lie on it."""
         if stroke.part > 0:
             return self.by_part.get(stroke.part)
@@ -84,25 +85,25 @@ class Placer:
         near = [shape for shape in near if stroke.part in (0, shape.first.part)]
         for slack in (self.slack, self.scale.snap):
             for shape in sorted(near, key=lambda shape: shape.area):
-                if self.drafts[shape].carries(lines, slack):
+                if self.builders[shape].carries(lines, slack):
                     return shape
         if stroke.role == MARK:  # a centre mark lies in its hole, and a pocket may be mostly beyond the edge
             touched = [shape for shape in near if lines.intersection(shape.polygon).length > self.scale.snap]
             return min(touched, key=lambda shape: shape.area, default=None)
         return None
 
-    def _retraces(self, shape: Shape, lines: shapely.MultiLineString) -> bool:
+    def _retraces(self, shape: ClosedShape, lines: shapely.MultiLineString) -> bool:
         """Whether the lines only run along the outline or a hole."""
-        draft, reach = self.drafts[shape], shape.region.tolerance + self.scale.snap / 4
+        builder, reach = self.builders[shape], shape.region.tolerance + self.scale.snap / 4
         points = shapely.line_interpolate_point(lines, [0.5, 0.02, 0.25, 0.75, 0.98], normalized=True)
-        edges = [shape.polygon, *(hole.inside for hole in draft.holes_at(points[0].buffer(reach, 1)))]
+        edges = [shape.polygon, *(hole.inside for hole in builder.holes_at(points[0].buffer(reach, 1)))]
         return lines.length > 4 * reach and any(shapely.dwithin(edge.boundary, points, reach).all() for edge in edges)
 
-    def _add_open(self, chain: Chain, lines: shapely.MultiLineString, shape: Shape) -> None:
+    def _add_open(self, chain: Chain, lines: shapely.MultiLineString, shape: ClosedShape) -> None:
         first, chosen = chain.strokes[0], self.rules.chosen("@slits")
         layer = meaning(first.layer)
         named = layer.cutting and first.layer not in ("0", shape.first.layer)
-        cut = named or self.pens.cuts_open_lines(first.pen, shape) or first.colour in self.sketch.inner_cuts
+        cut = named or self.hole_rules.cuts_open_lines(first.pen, shape) or first.colour in self.sketch.inner_cuts
         cut = chosen == CUT or (not chosen and (bool(first.role) or cut))
         if chosen == IGNORE:
             self.notes.judge(chain.strokes, "ignore")
@@ -116,19 +117,21 @@ class Placer:
             self.notes.add(Note.SLIT, first)
         strokes = chain.strokes
         if guess and not cut and len(strokes) == 1 and curves.is_straight(curves.plane(first.curve).ravel()):
-            strokes = [first._replace(guide=self.drafts[shape].sticks_out(lines, self.slack))]  # a centre line
-        self._add(strokes, lines, self.drafts[shape], cut, guess)
+            strokes = [first._replace(guide=self.builders[shape].sticks_out(lines, self.slack))]  # a centre line
+        self._add(strokes, lines, self.builders[shape], cut, guess)
 
-    def _add(self, strokes: list[Stroke], lines: shapely.MultiLineString, draft: Draft, cut: bool, guess: bool) -> None:
-        if strokes[0].guide and not cut and draft.sticks_out(lines, self.slack):
+    def _add(
+        self, strokes: list[Stroke], lines: shapely.MultiLineString, builder: PartBuilder, cut: bool, guess: bool
+    ) -> None:
+        if strokes[0].guide and not cut and builder.sticks_out(lines, self.slack):
             if strokes[0].part <= 0:
                 self.notes.add(Note.TRIMMED, strokes[0])
-            if not (strokes := draft.trimmed(strokes)):
+            if not (strokes := builder.trimmed(strokes)):
                 return
             lines = lines_of(strokes)
-        (draft.slits if cut else draft.marks).extend(strokes)
+        (builder.slits if cut else builder.marks).extend(strokes)
         self.notes.judge(strokes, "slit" if cut else "mark", guess)
-        if (place := draft.keep_clear(strokes, lines, self.slack)) is not None:
+        if (place := builder.keep_clear(strokes, lines, self.slack)) is not None:
             self.notes.add(Note.PROTRUDE, place)
 
     def _refuse_or_skip(self, chains: list[Chain]) -> None:
@@ -160,7 +163,7 @@ class Placer:
 
     def _is_outline(self, chains: list[Chain], lines: shapely.MultiLineString) -> bool:
         hull, first = lines.convex_hull, chains[0].strokes[0]
-        if self.shapes and meaning(first.layer).stock and first.pen not in self.pens.outline_pens:
+        if self.shapes and meaning(first.layer).stock and first.pen not in self.hole_rules.outline_pens:
             return False
         if not self.shapes or first.part > 0 or len(self.tree.query(hull, "contains")) == len(self.shapes):
             return True
@@ -169,7 +172,7 @@ class Placer:
         if any(lines.dwithin(frame.polygon.exterior, self.scale.snap) for frame in self.frames):
             return False
         is_large = hull.length / 2 > _SMALL * max(shape.sides[0] for shape in self.shapes)
-        return len(self.tree.query(hull, "contains")) > 0 or (is_large and first.pen in self.pens.outline_pens)
+        return len(self.tree.query(hull, "contains")) > 0 or (is_large and first.pen in self.hole_rules.outline_pens)
 
 
 def _ends(chain: Chain) -> list[complex]:

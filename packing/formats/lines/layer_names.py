@@ -41,7 +41,7 @@ _MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth|pocket|blind|i
 _MILLIMETRES = {"": 1.0, "mm": 1.0, "in": 25.4, '"': 25.4}
 
 
-class Meaning(NamedTuple):
+class NameMeaning(NamedTuple):
     """`annotation` is left out, `guide` is never machined, and `marking` does not go through.
 
     `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` names the sheet's edge,
@@ -70,7 +70,7 @@ class Meaning(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def meaning(name: str) -> Meaning:
+def meaning(name: str) -> NameMeaning:
     """Words are found in any case, and also where they are joined, as in "TopPocketInside"."""
     name = name[:200]
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
@@ -81,7 +81,7 @@ def meaning(name: str) -> Meaning:
     heights = [(number, "") for number in _HEIGHT.findall(name.casefold())] if cutting or marking else []
     lengths = _DEPTH.findall(name.casefold()) or heights
     length = float(lengths[-1][0].replace(",", ".")) * _MILLIMETRES[lengths[-1][1]] if lengths else None
-    return Meaning(
+    return NameMeaning(
         bool(_ANNOTATION.fullmatch(words)),
         bool(_GUIDE.search(words)),
         marking,

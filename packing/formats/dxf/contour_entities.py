@@ -7,7 +7,7 @@ import numpy as np
 from ezdxf.entities import DXFGraphic
 from ezdxf.layouts import Modelspace
 
-from ..cutting.tool_paths import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
+from ..cutting.contours import Circle, Contour, Ellipse, Polyline, Spline, arc_centre
 
 Attributes = dict[str, str | int]
 _WHOLE_TURN = math.tau - 1e-9  # or more: the rest is rounding
@@ -15,17 +15,17 @@ _WHOLE_TURN = math.tau - 1e-9  # or more: the rest is rounding
 
 def add_contour(space: Modelspace, contour: Contour, attributes: Attributes) -> list[DXFGraphic]:
     """One entity per run. A contour of lines and arcs alone is one polyline."""
-    closed = contour.closed and len(contour.runs) == 1
+    closed = contour.closed and len(contour.primitives) == 1
     entities = []
-    for run in contour.runs:
-        if isinstance(run, Polyline):
-            entities.append(_polyline(space, run, closed, attributes))
-        elif isinstance(run, Circle):
-            entities.append(space.add_circle(_xy(run.centre), run.radius, attributes))
-        elif isinstance(run, Ellipse):
-            entities.append(_ellipse(space, run, attributes))
+    for primitive in contour.primitives:
+        if isinstance(primitive, Polyline):
+            entities.append(_polyline(space, primitive, closed, attributes))
+        elif isinstance(primitive, Circle):
+            entities.append(space.add_circle(_xy(primitive.centre), primitive.radius, attributes))
+        elif isinstance(primitive, Ellipse):
+            entities.append(_ellipse(space, primitive, attributes))
         else:
-            entities.append(_spline(space, run, attributes))
+            entities.append(_spline(space, primitive, attributes))
     return entities
 
 

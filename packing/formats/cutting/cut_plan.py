@@ -6,10 +6,10 @@ from typing import NamedTuple
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Poses, rings_of
+from ..base.strokes import Drawing, Stroke
 from ..lines import curves
-from ..lines.sketch import Drawing, Stroke
+from .contours import Contour, Similarity
 from .order import cutting_order
-from .tool_paths import Contour, Move
 from .tracing import trace
 
 BLACK, WHITE = "#000000", "#ffffff"
@@ -71,12 +71,12 @@ class CutPlan:
             ]
         return self._toolpaths[id(piece)]
 
-    def move(self, placement: Placement) -> Move:
+    def transform(self, placement: Placement) -> Similarity:
         """From the coordinates of a part's toolpaths to those of its sheet."""
         pose = self.poses[placement]
         drawing = drawing_of(pose.piece)
-        turn, shift, flipped = Move.of(pose.transform)
-        return Move(turn * (drawing.scale if drawing else 1), shift + complex(placement.x, placement.y), flipped)
+        turn, shift, flipped = Similarity.of(pose.transform)
+        return Similarity(turn * (drawing.scale if drawing else 1), shift + complex(placement.x, placement.y), flipped)
 
     def _plain_drawing(self, piece: Piece) -> Drawing:
         rings = (curves.polyline(ring @ (1, 1j)) for ring in rings_of(piece.polygon))

@@ -5,13 +5,13 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, MARK, PART
+from ..base.choices import CUT, MARK, OWN_PART
 from . import curves
-from .containment import Shape
-from .draft import lines_of
+from .containment import ClosedShape
 from .enclosure import RegionMaker
 from .loops import Loop
 from .notes import Note, Notes
+from .part_builder import lines_of
 from .scale import Scale
 from .sketch import SketchRules
 
@@ -21,7 +21,9 @@ _NOTCH_AREA, _NOTCH_EDGE = 0.05, 0.45  # a notch has at most this of its neighbo
 _ENCLOSED_AREA = 0.3  # of its smallest neighbour's: a bare cell that is shut in by larger ones is the gap between them
 
 
-def divide(shape: Shape, maker: RegionMaker, scale: Scale, rules: SketchRules, notes: Notes) -> list[Shape] | None:
+def divide(
+    shape: ClosedShape, maker: RegionMaker, scale: Scale, rules: SketchRules, notes: Notes
+) -> list[ClosedShape] | None:
     """The parts among the cells, each with the shapes that lie in it. None if the outline is one part."""
     loop, chosen = shape.loop, rules.chosen("@shared")
     if chosen == MARK or shape.first.part > 0 or rules.offcut:
@@ -36,14 +38,14 @@ def divide(shape: Shape, maker: RegionMaker, scale: Scale, rules: SketchRules, n
         if region is not None and region.crossing is not None:
             return None
         if region is not None:
-            cells.append(Shape(face, region))
+            cells.append(ClosedShape(face, region))
     tree = shapely.STRtree([cell.polygon for cell in cells])
     for child in shape.children:
         holders = [cells[index] for index in tree.query(child.polygon) if cells[index].region.holds(child.region)]
         if not holders:  # no cut runs through a hole: the dividers are centre lines
             return None
         holders[0].children.append(child)
-    scraps = set() if rules.chosen("@scrap") == PART else _scraps(loop, cells, scale)
+    scraps = set() if rules.chosen("@scrap") == OWN_PART else _scraps(loop, cells, scale)
     parts = [cell for cell in cells if cell not in scraps]
     if not parts:
         return None
@@ -57,7 +59,7 @@ def divide(shape: Shape, maker: RegionMaker, scale: Scale, rules: SketchRules, n
     return parts
 
 
-def _are_folds(shape: Shape) -> bool:
+def _are_folds(shape: ClosedShape) -> bool:
     """In the flat pattern of a box, several straight lines each run from one inner corner of the outline to another."""
     dividers = [curves.plane(divider.curve).ravel() for divider in shape.loop.dividers]
     if len(dividers) < 2 or not all(map(curves.is_straight, dividers)):
@@ -75,7 +77,7 @@ def _are_diagonals(loop: Loop) -> bool:
     return len(corners) == len(loop.curve) == 4 and all(len(points) == 3 for points in corners)
 
 
-def _scraps(loop: Loop, cells: list[Shape], scale: Scale) -> set[Shape]:
+def _scraps(loop: Loop, cells: list[ClosedShape], scale: Scale) -> set[ClosedShape]:
     """A cell with anything in it is a part. A bare one is judged by its size and by what it borders."""
     sides = defaultdict(list)
     for cell in cells:

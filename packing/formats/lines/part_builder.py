@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from ..base.strokes import Stroke
 from . import curves
 from .enclosure import CURVE_TOLERANCE, curve_tolerance, points_on, true_points
 from .loops import Loop
-from .sketch import Label, Stroke
+from .sketch import DrawnLabel
 
 _ROOMY_HOLE = 0.2  # of the outline's area: such a hole is worth using on both sides of a mark that crosses it
 
@@ -30,7 +31,7 @@ class Hole:
 
 
 @dataclass
-class Draft:
+class PartBuilder:
     """`polygon` covers the outline."""
 
     polygon: shapely.Polygon
@@ -38,7 +39,7 @@ class Draft:
     holes: list[Hole] = field(default_factory=list)
     slits: list[Stroke] = field(default_factory=list)
     marks: list[Stroke] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
+    labels: list[DrawnLabel] = field(default_factory=list)
     _tree: shapely.STRtree | None = None
     _widened: dict[float, shapely.Polygon] = field(default_factory=dict)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import colours
-from .containment import Shape
-from .layers import meaning
+from .containment import ClosedShape
+from .layer_names import meaning
 from .loops import Chain
 from .notes import Note
 from .roles import FULL_DEPTH, NEARLY_THROUGH
@@ -25,21 +25,21 @@ class Judgement(NamedTuple):
     note: Note | None = None
 
 
-class Pens:
+class HoleRules:
     """How each pen is used in the whole drawing."""
 
-    def __init__(self, sketch: Sketch, outlines: list[Shape], chains: list[Chain]) -> None:
+    def __init__(self, sketch: Sketch, outlines: list[ClosedShape], chains: list[Chain]) -> None:
         self.sketch = sketch
         self.outline_pens = {pen for shape in outlines for pen in shape.pens}
         self.open_lines = Counter(chain.strokes[0].pen for chain in chains)
-        self.inner: dict[str, list[Shape]] = defaultdict(list)
+        self.inner: dict[str, list[ClosedShape]] = defaultdict(list)
         for shape in _descendants(outlines):
             self.inner[shape.first.pen].append(shape)
         self.hues = {colours.hue(shapes[0].first.colour) for shapes in self.inner.values()}
         self.round_pens = {pen for pen, shapes in self.inner.items() if all(shape.is_circle for shape in shapes)}
         self.known: dict[tuple[str, str], bool] = {}
 
-    def judge(self, shape: Shape, outline: Shape) -> Judgement:
+    def judge(self, shape: ClosedShape, outline: ClosedShape) -> Judgement:
         line, edge = shape.first, outline.first
         layer, thickness = meaning(line.layer), meaning(edge.layer).depth
         if line.role:
@@ -67,11 +67,11 @@ class Pens:
             Judgement(True, Note.SECOND_CUT) if self.known[line.pen, edge.pen] else Judgement(False, Note.SECOND_MARK)
         )
 
-    def cuts_open_lines(self, pen: str, outline: Shape) -> bool:
+    def cuts_open_lines(self, pen: str, outline: ClosedShape) -> bool:
         """Whether an open line of this pen, on this part, is a cut."""
         return pen in outline.pens or self.known.get((pen, outline.first.pen), False)
 
-    def _cuts_inside(self, shape: Shape, outline: Shape) -> bool:
+    def _cuts_inside(self, shape: ClosedShape, outline: ClosedShape) -> bool:
         """Whether the pen of this shape, which is not the outline's, is one for inner cuts."""
         line, edge, drawn = shape.first, outline.first, self.inner[shape.first.pen]
         hue, usual = colours.hue(line.colour), _INNER_CUT_HUES.get(colours.hue(edge.colour))
@@ -96,7 +96,7 @@ class Pens:
         return 2 * sum(each.is_convex for each in drawn) >= len(drawn)
 
 
-def _descendants(shapes: list[Shape]) -> Iterator[Shape]:
+def _descendants(shapes: list[ClosedShape]) -> Iterator[ClosedShape]:
     for shape in shapes:
         yield from shape.children
         yield from _descendants(shape.children)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.complex128]
+from ..lines.curves import ComplexPoints
 
 
-class Move(NamedTuple):
+class Similarity(NamedTuple):
     """A similarity: y → −y if `flipped`, then a product with `turn`, which also scales, then a `shift`."""
 
     turn: complex = 1
@@ -20,7 +20,7 @@ class Move(NamedTuple):
     flipped: bool = False
 
     @classmethod
-    def of(cls, matrix: NDArray[np.float64]) -> "Move":
+    def of(cls, matrix: NDArray[np.float64]) -> "Similarity":
         """From a 2 × 3 affine matrix."""
         (a, b, x), (c, d, y) = matrix.tolist()
         return cls(complex(a, c), complex(x, y), a * d < b * c)
@@ -31,29 +31,29 @@ class Move(NamedTuple):
     def point(self, place: complex) -> complex:
         return self.vector(place) + self.shift
 
-    def points(self, places: Points) -> Points:
+    def points(self, places: ComplexPoints) -> ComplexPoints:
         return self.turn * (places.conj() if self.flipped else places) + self.shift
 
-    def then(self, other: "Move") -> "Move":
-        return Move(other.vector(self.turn), other.point(self.shift), self.flipped != other.flipped)
+    def then(self, other: "Similarity") -> "Similarity":
+        return Similarity(other.vector(self.turn), other.point(self.shift), self.flipped != other.flipped)
 
 
 class Polyline(NamedTuple):
     """`bulges` has tan(sweep / 4) of the circular arc from each point to the next. Anticlockwise is positive."""
 
-    points: Points
+    points: ComplexPoints
     bulges: NDArray[np.float64]
 
-    def moved(self, move: Move) -> "Polyline":
-        return Polyline(move.points(self.points), -self.bulges if move.flipped else self.bulges)
+    def moved(self, transform: Similarity) -> "Polyline":
+        return Polyline(transform.points(self.points), -self.bulges if transform.flipped else self.bulges)
 
 
 class Circle(NamedTuple):
     centre: complex
     radius: float
 
-    def moved(self, move: Move) -> "Circle":
-        return Circle(move.point(self.centre), self.radius * abs(move.turn))
+    def moved(self, transform: Similarity) -> "Circle":
+        return Circle(transform.point(self.centre), self.radius * abs(transform.turn))
 
 
 class Ellipse(NamedTuple):
@@ -72,36 +72,36 @@ class Ellipse(NamedTuple):
     def at(self, parameter: float) -> complex:
         return self.centre + self.major * math.cos(parameter) + self.minor * math.sin(parameter)
 
-    def moved(self, move: Move) -> "Ellipse":
+    def moved(self, transform: Similarity) -> "Ellipse":
         return self._replace(
-            centre=move.point(self.centre), major=move.vector(self.major), minor=move.vector(self.minor)
+            centre=transform.point(self.centre), major=transform.vector(self.major), minor=transform.vector(self.minor)
         )
 
 
 class Spline(NamedTuple):
     """Bézier spans in a row, with a row of `controls` for each. Only rational ones have `weights`."""
 
-    controls: Points
+    controls: ComplexPoints
     weights: NDArray[np.float64] | None = None
 
-    def moved(self, move: Move) -> "Spline":
-        return Spline(move.points(self.controls), self.weights)
+    def moved(self, transform: Similarity) -> "Spline":
+        return Spline(transform.points(self.controls), self.weights)
 
 
-Run = Polyline | Circle | Ellipse | Spline
+Primitive = Polyline | Circle | Ellipse | Spline
 
 
 class Contour(NamedTuple):
     """Runs, each of which starts where the last ends. A closed contour ends at its start."""
 
-    runs: tuple[Run, ...]
+    primitives: tuple[Primitive, ...]
     closed: bool
 
-    def moved(self, move: Move) -> "Contour":
-        return Contour(tuple(run.moved(move) for run in self.runs), self.closed)
+    def moved(self, transform: Similarity) -> "Contour":
+        return Contour(tuple(primitive.moved(transform) for primitive in self.primitives), self.closed)
 
 
-def straight(points: Points) -> Polyline:
+def straight(points: ComplexPoints) -> Polyline:
     return Polyline(points, np.zeros(len(points) - 1))
 
 

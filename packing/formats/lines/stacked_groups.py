@@ -11,15 +11,16 @@ import numpy as np
 import shapely
 
 from ..base.choices import CUT, IGNORE, MARK
+from ..base.strokes import Groups, Stroke
 from . import curves
 from .containment import MAX_PAIRS
-from .draft import lines_of
 from .joining import grouped
-from .layers import meaning
+from .layer_names import meaning
 from .loops import find_loops
 from .notes import Note, Notes
+from .part_builder import lines_of
 from .scale import Scale
-from .sketch import Groups, Label, Sketch, SketchRules, Stroke
+from .sketch import DrawnLabel, Sketch, SketchRules
 
 _CROSSING = 0.02  # of the smaller outline's area lies inside the other, and as much outside, where two cross
 _SMALLEST = 0.02  # of the other's area: a smaller shape across its edge is a notch, and one in its middle a hole
@@ -32,8 +33,8 @@ class _Group(NamedTuple):
 
 
 def keep_apart(
-    sketch: Sketch, strokes: list[Stroke], labels: list[Label], scale: Scale, rules: SketchRules, notes: Notes
-) -> tuple[list[Stroke], list[Label]]:
+    sketch: Sketch, strokes: list[Stroke], labels: list[DrawnLabel], scale: Scale, rules: SketchRules, notes: Notes
+) -> tuple[list[Stroke], list[DrawnLabel]]:
     """The strokes and labels, of which those in a stacked group have its number, negated, as their `part`."""
     if rules.chosen("@groups") == CUT:
         return strokes, labels

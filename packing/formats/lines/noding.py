@@ -13,11 +13,11 @@ import shapely
 from numpy.typing import NDArray
 
 from ..base.parts import check_limit
+from ..base.strokes import Curve, Stroke
 from . import curves
-from .curves import Curve, Points, Reals
+from .curves import ComplexPoints, Reals
 from .enclosure import curve_tolerance
-from .loops import Chain, Loop, trace
-from .sketch import Stroke
+from .loops import Chain, Loop, trace_faces
 
 MAX_CONTACTS = 100_000
 """Of lines that touch or cross in one figure."""
@@ -30,8 +30,8 @@ _SAMPLE = 50  # segments, from which the number of crossings is estimated before
 class _Segments(NamedTuple):
     """Of all polylines. `lines` says whose each is. `since` and `until` count spans along that curve."""
 
-    starts: Points
-    stops: Points
+    starts: ComplexPoints
+    stops: ComplexPoints
     lines: NDArray[np.int_]
     since: Reals
     until: Reals
@@ -43,7 +43,7 @@ class _Piece(NamedTuple):
     line: shapely.LineString
 
 
-def weave(strokes: list[Stroke], snap: float) -> tuple[list[Loop], list[Chain]]:
+def node_lines(strokes: list[Stroke], snap: float) -> tuple[list[Loop], list[Chain]]:
     """The loops and chains of these strokes, where all that comes within `snap` touches. Overlaps count once."""
     segments = _segments(strokes, snap)
     ends = np.column_stack([segments.starts, segments.stops])
@@ -58,11 +58,13 @@ def weave(strokes: list[Stroke], snap: float) -> tuple[list[Loop], list[Chain]]:
         ahead = line.interpolate(line.length - step if end % 2 else step)
         return cmath.phase(complex(ahead.x, ahead.y) - places[pieces[end // 2].nodes[end % 2]])
 
-    loops, chains = trace([piece.stroke for piece in pieces], [n for piece in pieces for n in piece.nodes], direction)
-    return [loop._replace(woven=True) for loop in loops], chains
+    loops, chains = trace_faces(
+        [piece.stroke for piece in pieces], [n for piece in pieces for n in piece.nodes], direction
+    )
+    return [loop._replace(noded=True) for loop in loops], chains
 
 
-def _points(places: Points) -> NDArray[np.object_]:
+def _points(places: ComplexPoints) -> NDArray[np.object_]:
     return shapely.points(curves.coordinates(places))
 
 
@@ -78,7 +80,7 @@ def _segments(strokes: list[Stroke], snap: float) -> _Segments:
     return _Segments(*map(np.concatenate, zip(*rows, strict=True)))
 
 
-def _crossings(segments: _Segments, tree: shapely.STRtree) -> Points:
+def _crossings(segments: _Segments, tree: shapely.STRtree) -> ComplexPoints:
     step = len(segments.starts) // _SAMPLE + 1
     what = "crossings of open lines (--role LAYER=mark makes them engraving)"
     check_limit(step * tree.query(tree.geometries[::step], "crosses").shape[1] // 2, MAX_CONTACTS, what)
@@ -91,10 +93,10 @@ def _crossings(segments: _Segments, tree: shapely.STRtree) -> Points:
     return segments.starts[first] + share * along[first]
 
 
-def _partings(segments: _Segments, tree: shapely.STRtree, snap: float) -> Points:
+def _partings(segments: _Segments, tree: shapely.STRtree, snap: float) -> ComplexPoints:
     """The vertices at which a line touches another, but for those in the middle of a stretch that they share."""
 
-    def touches(places: Points) -> NDArray[np.bool_]:
+    def touches(places: ComplexPoints) -> NDArray[np.bool_]:
         own, other = tree.query(_points(places), "dwithin", _ALONG * snap)
         return np.isin(np.arange(len(places)), own[segments.lines[own] != segments.lines[other]])
 
@@ -102,7 +104,7 @@ def _partings(segments: _Segments, tree: shapely.STRtree, snap: float) -> Points
     return segments.starts[touches(segments.starts) & ~(along & np.roll(along, 1))]
 
 
-def _merged(places: Points, snap: float) -> Points:
+def _merged(places: ComplexPoints, snap: float) -> ComplexPoints:
     """The places without those that lie within `snap` of an earlier one."""
     from scipy.spatial import KDTree
 
@@ -115,7 +117,7 @@ def _merged(places: Points, snap: float) -> Points:
 
 
 def _cuts(
-    places: Points, segments: _Segments, tree: shapely.STRtree, snap: float
+    places: ComplexPoints, segments: _Segments, tree: shapely.STRtree, snap: float
 ) -> dict[int, list[tuple[float, int]]]:
     """For each line, where along it each place lies that it passes. It may pass one place several times."""
     nodes, near = tree.query(_points(places), "dwithin", snap * (1 + 2 * _FINE))

@@ -2,16 +2,17 @@
 
 import shapely
 
-from ..base.choices import IGNORE, MARK, PART
+from ..base.choices import IGNORE, MARK, OWN_PART
+from ..base.strokes import Stroke
 from . import frames, markers
-from .cells import divide
-from .containment import Shape
+from .containment import ClosedShape
 from .enclosure import RegionMaker
 from .joining import grouped
-from .layers import meaning
+from .layer_names import meaning
 from .notes import Note, Notes
 from .scale import Scale
-from .sketch import Label, Sketch, SketchRules, Stroke
+from .shared_lines import divide
+from .sketch import DrawnLabel, Sketch, SketchRules
 
 _EDGE_SHARE, _EDGE_OVERLAP = 0.05, 0.2  # a shape of that share of a part, with that much on it, is drawn on its edge
 _CAPTION_SHARE = 0.1  # of the outlines' area: filled shapes beside them that cover less are lettering
@@ -20,18 +21,24 @@ _LETTER_SHARE = 0.1  # of the largest outline's area: ragged filled shapes that 
 _FIGURE, _FIGURE_SHARE = 3.0, 0.03  # mm, and share of the longest outline: a shorter one is a digit of a dimension
 
 
-class Outermost:
+class PartRules:
     """`frames` are those that were left out. `extras` are closed lines that must still find the part they lie on."""
 
     def __init__(
-        self, sketch: Sketch, labels: list[Label], maker: RegionMaker, scale: Scale, rules: SketchRules, notes: Notes
+        self,
+        sketch: Sketch,
+        labels: list[DrawnLabel],
+        maker: RegionMaker,
+        scale: Scale,
+        rules: SketchRules,
+        notes: Notes,
     ) -> None:
         self.sketch, self.maker, self.scale, self.rules, self.notes = sketch, maker, scale, rules, notes
         self.texts = [label for label in labels if label.text]
-        self.frames: list[Shape] = []
-        self.extras: list[Stroke] = []
+        self.frames: list[ClosedShape] = []
+        self.overlays: list[Stroke] = []
 
-    def outlines(self, roots: list[Shape]) -> list[Shape]:
+    def outlines(self, roots: list[ClosedShape]) -> list[ClosedShape]:
         shapes = self._without_overlays(self.divided(self._unframed(roots, True)))
         shapes = self._without_trifles(self._without_lettering(shapes))
         filled = [shape.first for shape in shapes if shape.first.is_paint]
@@ -41,7 +48,7 @@ class Outermost:
                     self.notes.add(Note.FILLED, line)
         return shapes
 
-    def divided(self, shapes: list[Shape]) -> list[Shape]:
+    def divided(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """With neighbours that share cut lines taken apart."""
         parts = []
         for shape in shapes:
@@ -49,7 +56,7 @@ class Outermost:
             parts += cells or [shape]
         return parts
 
-    def _unframed(self, shapes: list[Shape], outermost: bool) -> list[Shape]:
+    def _unframed(self, shapes: list[ClosedShape], outermost: bool) -> list[ClosedShape]:
         """The user's word on frames holds for the outermost shapes, and what those hold is judged as ever."""
         if not shapes:
             return []
@@ -78,29 +85,29 @@ class Outermost:
                 kept.append(shape)
         return kept
 
-    def _without_overlays(self, shapes: list[Shape]) -> list[Shape]:
+    def _without_overlays(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Set aside what is drawn across the edge of a part."""
         tree = shapely.STRtree([shape.polygon for shape in shapes])
         kept = []
         for shape in shapes:
-            near = [shapes[index] for index in tree.query(shape.polygon) if shape.first.role != PART]
+            near = [shapes[index] for index in tree.query(shape.polygon) if shape.first.role != OWN_PART]
             near = [other for other in near if other.first.part == shape.first.part and other is not shape]
             under = [other for other in near if other.area >= shape.area and shape.region.overlaps(other.region)]
             if any(_lies_on(shape, other) for other in under if other.area > shape.area):
-                self.extras += shape.all_lines()
+                self.overlays += shape.all_lines()
             else:
                 if under:
                     self.notes.add(Note.OVERLAP, shape.first)
                 kept.append(shape)
         return kept
 
-    def _without_lettering(self, shapes: list[Shape]) -> list[Shape]:
+    def _without_lettering(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Leave out captions beside the outlines, and in a router's file all that is on no layer for cutting."""
         drawn = sum(shape.area for shape in shapes if not shape.first.is_paint)
         painted = sum(shape.area for shape in shapes if shape.first.is_paint)
         routed = any(layer.outer and layer.depth for layer in (meaning(shape.first.layer) for shape in shapes))
         largest = max((shape.area for shape in shapes if not shape.first.is_paint), default=0.0)
-        dropped: set[Shape] = set()
+        dropped: set[ClosedShape] = set()
         for shape in shapes:  # what curls and doubled lines leave beside an outline
             is_sliver = 2 * shape.area < self.scale.snap * shape.polygon.length and shape.region.crossing is None
             if is_sliver and shape.area < _LETTERS_SHARE * drawn and shape.first.part <= 0:
@@ -119,9 +126,9 @@ class Outermost:
                     self.notes.leave_out(Note.CAPTION if line.is_paint else Note.UNCUT, shape.all_lines())
         return [shape for shape in shapes if shape not in dropped]
 
-    def _without_trifles(self, shapes: list[Shape]) -> list[Shape]:
+    def _without_trifles(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Leave out the screws that hold a board down, and the digits of dimensions that are drawn as lines."""
-        if not shapes or self.rules.chosen("@scrap") == PART:
+        if not shapes or self.rules.chosen("@scrap") == OWN_PART:
             return shapes
         longest = max(shapes, key=lambda shape: shape.sides[0])
         digit = min(_FIGURE * self.scale.millimetre, _FIGURE_SHARE * longest.sides[0]) if self.sketch.y_down else 0
@@ -139,7 +146,7 @@ class Outermost:
         return kept
 
 
-def _lies_on(shape: Shape, other: Shape) -> bool:
+def _lies_on(shape: ClosedShape, other: ClosedShape) -> bool:
     share = shape.polygon.intersection(other.polygon).area / shape.area
     if shape.first.part > 0 or (share > 0.5 and shape.first.is_paint and not other.first.is_paint):
         return True
