@@ -3,7 +3,6 @@
 The data is that of `binpack2d data fetch`, or of the folder that `BINPACK2D_DATA` names.
 """
 
-import math
 import os
 import subprocess
 import sys
@@ -11,9 +10,9 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 from shapely import affinity
 
 import binpack2d
@@ -27,13 +26,12 @@ KINDS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
 def data_folder(name: str) -> Path:
-    """Where a set such as "terashima1" or "nesting" lies: in a named folder, among fetched data, or in ../shared."""
+    """Where a set such as "terashima1" lies: in a named folder, among fetched data, or in ../shared."""
     own = [SHARED / name, SHARED / "data" / name]
     places = [*own, fetched_folder() / name] if os.environ.get("BINPACK2D_DATA") else [fetched_folder() / name, *own]
     return next(filter(Path.is_dir, places), own[0])
 
 
-NESTING = data_folder("nesting")
 TERASHIMA_FOLDERS = [data_folder("terashima1"), data_folder("terashima2")]
 TERASHIMA = ["paper"] if TERASHIMA_FOLDERS[0].parent == fetched_folder() else TERASHIMA_FOLDERS
 """The paper's 780 instances, as `load_instances` takes them. The fetched folders hold 240 others too."""
@@ -67,26 +65,19 @@ def scrambled(instance: Instance, seed: int = 0) -> Instance:
     return replace(Instance.from_polygons(polygons, instance.sheet), name=instance.name, kind=instance.kind)
 
 
-def square_side(path: Path, factor: float = 1.5) -> int:
-    """The sheet for a strip-packing file: `factor` times the longest side of any piece's box, rounded up."""
-    pieces = binpack2d.read_instance(path, sheet=(1e9, 1e9)).distinct_pieces
-    bounds = shapely.bounds([piece.polygon for piece in pieces])
-    return math.ceil(factor * (bounds[:, 2:] - bounds[:, :2]).max())
-
-
-def nesting(path: Path, factor: float = 1.5) -> Instance:
-    side = square_side(path, factor)
-    return binpack2d.read_instance(path, sheet=(side, side))
-
-
 def seconds(function: Callable[..., object], *arguments: object, **keywords: object) -> float:
     start = time.perf_counter()
     function(*arguments, **keywords)
     return time.perf_counter() - start
 
 
-def run_alone(*command: object, **environment: str) -> tuple[float, float]:
-    """The seconds and peak megabytes of a new Python process."""
+class ProcessCost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def run_alone(*command: object, **environment: str) -> ProcessCost:
+    """The time and the peak memory of a new Python process. It needs Linux or macOS."""
     start = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, *map(str, command)],
@@ -97,7 +88,8 @@ def run_alone(*command: object, **environment: str) -> tuple[float, float]:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
+    units_per_megabyte = 1024**2 if sys.platform == "darwin" else 1024
+    return ProcessCost(time.perf_counter() - start, usage.ru_maxrss / units_per_megabyte)
 
 
 def report(label: str, value: float, *, at_least: float | None = None, at_most: float | None = None) -> None:
@@ -105,7 +97,8 @@ def report(label: str, value: float, *, at_least: float | None = None, at_most: 
     verdict = ""
     if at_least is not None or at_most is not None:
         met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
-        verdict = f"≥ {at_least:.4g}" if at_least is not None else f"≤ {at_most:.4g}"
-        verdict = f"target {verdict}: {'met' if met else 'MISSED'}"
-        missed.extend([] if met else [label])
+        target = f"at least {at_least:.4g}" if at_least is not None else f"at most {at_most:.4g}"
+        verdict = f"target {target}: {'met' if met else 'MISSED'}"
+        if not met:
+            missed.append(label)
     print(f"  {label:<72}{value:>10.4g}  {verdict}", flush=True)

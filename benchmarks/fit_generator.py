@@ -31,7 +31,7 @@ from binpack2d.packing.datasets.generator import (
 from binpack2d.packing.datasets.sources import load_instances
 from binpack2d.packing.model.instance import Instance
 
-RECIPES = Path(__file__).resolve().parent.parent / "packing" / "datasets" / "recipes.json"
+RECIPES_FILE = Path(__file__).resolve().parent.parent / "packing" / "datasets" / "recipes.json"
 UPPER = np.array(CutStyle(1, 0.45, 1, 0.9, 0.45, 0.9, 0.8, 1, 1, 0.9, 0.45, 0.7, 1))
 SCALES = {  # differences that count as equally bad
     "area sd": 0.008,
@@ -81,22 +81,30 @@ def fit(recipe: Recipe, target: dict[str, float], radii: list[float], trials: in
     return (centre * UPPER).round(3).tolist()
 
 
+def waste_by_type(instances: Sequence[Instance], heuristic: str) -> np.ndarray:
+    """The mean of each type. The instances are in order of type, with as many of each."""
+    wastes = [pack(instance, heuristic).waste for instance in instances]
+    return np.reshape(wastes, (len(KINDS), -1)).mean(axis=1)
+
+
 def print_waste(real: Sequence[Instance]) -> None:
     """How hard the generated and the real instances are for some heuristics."""
     print("\n| Heuristic | Mean waste | Largest difference for a type |\n|---|---|---|")
-    sets = GeneratedInstances(), sorted((one for one in real if one.kind), key=lambda one: one.kind or "")
+    generated = GeneratedInstances()
+    by_type = sorted((one for one in real if one.kind), key=lambda one: one.kind or "")
     for name in ("NFD+BLI", "BFD+BLI", "FFD+CAD", "BFD+CAD"):
-        ours, theirs = (np.reshape([pack(one, name).waste for one in each], (len(KINDS), -1)).mean(1) for each in sets)
+        ours = waste_by_type(generated, name)
+        theirs = waste_by_type(by_type, name)
         gaps = abs(ours - theirs)
         print(f"| {name} | {ours.mean():.3f} / {theirs.mean():.3f} | {gaps.max():.3f} ({KINDS[gaps.argmax()]}) |")
 
 
 def store(kind: str, style: list[float]) -> None:
     """Rewrite one type's style, keeping one type a line."""
-    types = json.loads(RECIPES.read_text())["types"]
+    types = json.loads(RECIPES_FILE.read_text())["types"]
     types[kind]["style"] = style
     rows = ",\n".join(f' "{name}": {json.dumps(row)}' for name, row in types.items())
-    RECIPES.write_text(f'{{"format": 1, "types": {{\n{rows}\n}}}}\n')
+    RECIPES_FILE.write_text(f'{{"format": 1, "types": {{\n{rows}\n}}}}\n')
     recipes.cache_clear()
 
 

@@ -1,9 +1,9 @@
 """Statistics of real jobs and drawings beside those of `generate_job`, as the tables of docs/jobs.md.
 
-    python benchmarks/job_statistics.py FOLDER... [--count 1000] [--picture docs/jobs.png]
+    python benchmarks/job_statistics.py [real-jobs] [FOLDER...] [--count 1000] [--picture docs/jobs.png]
 
-A job is a JSON file that states its sheet. A DXF or SVG drawing states none, so it counts for the statistics of shapes
-alone. Nothing is packed.
+`real-jobs` is the fetched set, and the default. In a folder, a job is a JSON file that states its sheet. A DXF or SVG
+drawing states none, so it counts for the statistics of shapes alone. Nothing is packed.
 """
 
 import argparse
@@ -19,13 +19,14 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path as Outline
+from matplotlib.path import Path as PlotPath
 from PIL import Image
 
-from binpack2d import InputError, Instance, read_instance
+from binpack2d import InputError, Instance, load_instances, read_instance
 from binpack2d.packing.datasets.jobs.generator import JOB_KINDS, GeneratedJobs, generate_job
 from binpack2d.packing.formats.base.parts import InputWarning
 
+FETCHED = Path("real-jobs")
 ANY_SHEET = (1e5, 1e5)  # holds any drawing
 USUAL_DISTANCE = 95  # the percentile of distances among generated jobs beyond which a real job is unlike them
 PICTURE_SEEDS = (0, 1, 2)
@@ -35,7 +36,7 @@ PANEL_ASPECT = 1.3  # of each job in the picture
 Statistics = dict[str, float]
 
 
-class Job(NamedTuple):
+class CountedShapes(NamedTuple):
     name: str
     shapes: Sequence[shapely.Polygon]
     copies: Sequence[int]
@@ -43,7 +44,7 @@ class Job(NamedTuple):
     spacing: float
 
     @classmethod
-    def of(cls, instance: Instance) -> "Job":
+    def of(cls, instance: Instance) -> "CountedShapes":
         copies = Counter(map(id, instance.pieces))
         shapes = [piece.polygon for piece in instance.distinct_pieces]
         return cls(instance.name, shapes, list(copies.values()), instance.sheet, instance.spacing)
@@ -64,7 +65,7 @@ def shape_statistics(shape: shapely.Polygon) -> Statistics:
     }
 
 
-def job_statistics(job: Job, shapes: list[Statistics]) -> Statistics:
+def job_statistics(job: CountedShapes, shapes: list[Statistics]) -> Statistics:
     """A sheet of a roll is a length of its width. Means count every copy."""
     length, width = job.sheet
     areas = shapely.area(job.shapes)
@@ -86,7 +87,7 @@ def job_statistics(job: Job, shapes: list[Statistics]) -> Statistics:
     }
 
 
-def measure(jobs: Sequence[Job]) -> tuple[list[Statistics], list[Statistics]]:
+def measure(jobs: Sequence[CountedShapes]) -> tuple[list[Statistics], list[Statistics]]:
     """The statistics of each job, and of each of their shapes."""
     shapes = [[shape_statistics(shape) for shape in job.shapes] for job in jobs]
     return list(map(job_statistics, jobs, shapes)), [shape for group in shapes for shape in group]
@@ -103,9 +104,8 @@ def print_table(title: str, real: list[Statistics], generated: list[Statistics])
 def print_unlike(names: list[str], real: list[Statistics], generated: list[Statistics]) -> None:
     """Ranges can overlap where no job is alike, so seek each real job's nearest in all statistics at once."""
     theirs, ours = (np.round([list(row.values()) for row in rows], 6) for rows in (real, generated))
-    their_ranks, our_ranks = (
-        ((rows[:, None] > ours).mean(axis=1) + (rows[:, None] >= ours).mean(axis=1)) / 2 for rows in (theirs, ours)
-    )
+    their_ranks = _ranks(theirs, ours)
+    our_ranks = _ranks(ours, ours)
     among_ours = np.sort(np.linalg.norm(our_ranks[:, None] - our_ranks, axis=2), axis=1)[:, 1]
     distances = np.linalg.norm(their_ranks[:, None] - our_ranks, axis=2)
     nearest = distances.min(axis=1)
@@ -124,7 +124,7 @@ def draw_samples(path: Path) -> None:
     """One of each shape of the first jobs of every kind, in rows."""
     figure = Figure(figsize=(2 * len(JOB_KINDS), 1.75 * len(PICTURE_SEEDS)), layout="constrained")
     panels = figure.subplots(len(PICTURE_SEEDS), len(JOB_KINDS)).flat
-    jobs = [Job.of(generate_job(seed, kind)) for seed in PICTURE_SEEDS for kind in JOB_KINDS]
+    jobs = [CountedShapes.of(generate_job(seed, kind)) for seed in PICTURE_SEEDS for kind in JOB_KINDS]
     for panel, job in zip(panels, jobs, strict=True):
         sizes = shapely.bounds(job.shapes)[:, 2:]
         gap = sizes.max() / 30
@@ -132,12 +132,11 @@ def draw_samples(path: Path) -> None:
         x = top = bottom = 0.0
         for index in np.argsort(-sizes[:, 1], kind="stable"):
             if x + sizes[index, 0] > row_length:
-                x = 0.0
-                top = bottom - gap
+                x, top = 0.0, bottom - gap
             shape = shapely.geometry.polygon.orient(job.shapes[index])
             corner = (x, top - sizes[index, 1])
-            rings = [Outline(shapely.get_coordinates(ring) + corner) for ring in shapely.get_rings(shape)]
-            panel.add_patch(PathPatch(Outline.make_compound_path(*rings), facecolor="#a9cce3", linewidth=0.4))
+            rings = [PlotPath(shapely.get_coordinates(ring) + corner) for ring in shapely.get_rings(shape)]
+            panel.add_patch(PathPatch(PlotPath.make_compound_path(*rings), facecolor="#a9cce3", linewidth=0.4))
             x = x + sizes[index, 0] + gap
             bottom = min(bottom, corner[1])
         reach = max(row_length, -bottom * PANEL_ASPECT)
@@ -148,19 +147,24 @@ def draw_samples(path: Path) -> None:
     Image.open(path).convert("RGB").quantize(PICTURE_COLOURS).save(path)
 
 
-def read_real(folders: list[Path]) -> tuple[list[Job], list[Job]]:
+def read_real(folders: list[Path]) -> tuple[list[CountedShapes], list[CountedShapes]]:
     """The jobs and the drawings. A file that cannot be read is named and left out."""
     jobs = []
     drawings = []
     for path in sorted(path for folder in folders for path in folder.iterdir()):
         try:
             if path.suffix.lower() == ".json":
-                jobs.append(Job.of(read_instance(path)))
+                jobs.append(CountedShapes.of(read_instance(path)))
             elif path.suffix.lower() in (".dxf", ".svg"):
-                drawings.append(Job.of(read_instance(path, sheet=ANY_SHEET)))
+                drawings.append(CountedShapes.of(read_instance(path, sheet=ANY_SHEET)))
         except InputError as error:
             print(f"Left out: {error}")
     return jobs, drawings
+
+
+def _ranks(rows: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Per statistic, the share of `among` that lies below each row. Ties count half."""
+    return ((rows[:, None] > among).mean(axis=1) + (rows[:, None] >= among).mean(axis=1)) / 2
 
 
 def _five_numbers(values: np.ndarray) -> str:
@@ -173,16 +177,23 @@ def _five_numbers(values: np.ndarray) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folders", nargs="+", type=Path, help="of job files and drawings")
+    parser.add_argument("folders", nargs="*", type=Path, default=[FETCHED], help="of job files and drawings")
     parser.add_argument("--count", type=int, default=1000, help="of generated jobs (default: %(default)s)")
     parser.add_argument("--picture", type=Path, help="also draw sample jobs into this PNG file")
     options = parser.parse_args()
-    if missing := [str(folder) for folder in options.folders if not folder.is_dir()]:
+    folders = [folder for folder in options.folders if folder != FETCHED]
+    missing = [str(folder) for folder in folders if not folder.is_dir()]
+    if missing:
         parser.error(f"no such folder: {', '.join(missing)}")
     if options.count < 2:
         parser.error("--count must be at least 2")
     warnings.simplefilter("ignore", InputWarning)
-    jobs, drawings = read_real(options.folders)
+    jobs, drawings = read_real(folders)
+    if FETCHED in options.folders:
+        try:
+            jobs += map(CountedShapes.of, load_instances(str(FETCHED)))
+        except InputError as error:
+            parser.error(str(error))
     if not jobs and not drawings:
         parser.error("the folders hold no job file or drawing that can be read")
 
@@ -191,7 +202,7 @@ def main() -> None:
     print(f"A job takes {1000 * (time.process_time() - start) / options.count:.1f} ms of CPU time to make, on average.")
     print(f"{np.mean([len(job) < 200 for job in generated]):.0%} have under 200 parts.")
     print(f"Read {len(jobs)} jobs and {len(drawings)} drawings. Cells: least · quartile · median · quartile · most.")
-    our_jobs, our_shapes = measure([Job.of(instance) for instance in generated])
+    our_jobs, our_shapes = measure([CountedShapes.of(instance) for instance in generated])
     real_jobs, real_shapes = measure(jobs)
     if jobs:
         print_table("Per job", real_jobs, our_jobs)

@@ -44,7 +44,8 @@ class Uncounted(Evaluator):
 def learn(learner, seed, share, train, test):
     if learner != "front":
         budget = {"generations": round(share * RECIPES[learner]["generations"])}
-        budget |= {"policy_steps": round(share * POLICY_STEPS)} if learner == "thorough" else {}
+        if learner == "thorough":
+            budget["policy_steps"] = round(share * POLICY_STEPS)
         return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True, **budget).front
     from binpack2d.training.rl.priced_front import learn_front  # needs the rl extra
 
@@ -54,7 +55,8 @@ def learn(learner, seed, share, train, test):
 
 def stored_run(learner, seed, share, train, test, folder):
     """The front, and the CPU seconds of its training."""
-    file, cost = (folder / f"{learner}-{share:g}-{seed}.{suffix}" for suffix in ("json", "seconds"))
+    file = folder / f"{learner}-{share:g}-{seed}.json"
+    cost = file.with_suffix(".seconds")
     if not file.exists():
         start = time.process_time() - Uncounted.seconds
         front = learn(learner, seed, share, Evaluator(train, workers=test.workers), test)
@@ -67,24 +69,29 @@ def means(scores):
     return np.array([(score.waste, score.time_score) for score in scores])
 
 
+def means_of_singles(evaluator):
+    outcomes = evaluator.singles()
+    return np.column_stack([outcomes.waste.mean(1), outcomes.time_score.mean(1)])
+
+
+def field_of(front):
+    return Field(means(member.test for member in front.members), means(member.train for member in front.members))
+
+
+def gains_of(front):
+    return [(steps, area - front.baseline_hypervolume) for steps, area in front.curve]
+
+
 def print_tables(fronts, train, test):
-    singles = [
-        np.column_stack([each.singles().waste.mean(1), each.singles().time_score.mean(1)]) for each in (test, train)
-    ]
-    runs = {"single heuristics": [Field(*singles)]} | {
-        name: [Field(means(m.test for m in front.members), means(m.train for m in front.members)) for front in each]
-        for name, each in fronts.items()
-    }
-    curves = {
-        name: curve_of([[(steps, area - front.baseline_hypervolume) for steps, area in front.curve] for front in each])
-        for name, each in fronts.items()
-    }
-    for table in (
-        returns_table(runs, SWEPT_TIME_WEIGHTS),
-        equal_size_table(runs, singles[0][:, 1].max()),
-        curves_table(curves),
-    ):
-        print(table.markdown())
+    singles_on_test = means_of_singles(test)
+    runs = {"single heuristics": [Field(singles_on_test, means_of_singles(train))]}
+    curves = {}
+    for learner, of_seeds in fronts.items():
+        runs[learner] = [field_of(front) for front in of_seeds]
+        curves[learner] = curve_of([gains_of(front) for front in of_seeds])
+    print(returns_table(runs, SWEPT_TIME_WEIGHTS).markdown())
+    print(equal_size_table(runs, singles_on_test[:, 1].max()).markdown())
+    print(curves_table(curves).markdown())
 
 
 def main():

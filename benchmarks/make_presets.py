@@ -63,6 +63,5 @@ if __name__ == "__main__":
     for name, bound in BOUNDS.items():
         member = widened(next(member for member in front.members if member.train.time_score <= bound))
         write_front(replace(front, members=(member,), env_id=JOBS_ENV, settings=stored), SHIPPED[name])
-        print(
-            f"{name}: training waste {member.train.waste:.4f}, time score {member.train.time_score:.2f}\n{member.agent}"
-        )
+        print(f"{name}: training waste {member.train.waste:.4f}, time score {member.train.time_score:.2f}")
+        print(member.agent)

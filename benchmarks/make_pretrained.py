@@ -27,7 +27,8 @@ DIGITS = 5
 if __name__ == "__main__":
     for name in sys.argv[1:] or LEARNERS:
         document = front_document(LEARNERS[name]())
-        for block in (block for member in document["members"] for block in member.get("blocks", ())):
-            block["features"] = [round(value, DIGITS) for value in block["features"]]
+        for member in document["members"]:
+            for block in member.get("blocks", ()):
+                block["features"] = [round(value, DIGITS) for value in block["features"]]
         write_json(FOLDER / f"{name}.json", document, indent=None)
         print(f"{name}: {len(document['members'])} agents, gain {parse_front(document).gain:+.4f}", flush=True)

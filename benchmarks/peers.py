@@ -3,6 +3,7 @@
 import json
 import math
 import subprocess
+import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,11 +16,11 @@ from shapely import affinity
 from binpack2d import Instance, Layout, Placement
 
 _OVERRUN = 3  # PackingSolver is given up after so many times its limit
-Move = tuple[int, float, float, float]
+PeerPlacement = tuple[int, float, float, float]
 """The index of a distinct piece, which is turned about the origin by the last number and then moved by (x, y)."""
 
 
-class Result(NamedTuple):
+class TimedUtilisation(NamedTuple):
     utilisation: list[float]
     seconds: float
 
@@ -28,7 +29,7 @@ class Result(NamedTuple):
         return float(np.mean(np.square(self.utilisation)))
 
 
-def libnest2d(instance: Instance) -> Result:
+def libnest2d(instance: Instance) -> TimedUtilisation:
     """`pip install python-libnest2d`: one thread, bottom-left start, no alignment. It wants closed, clockwise rings."""
     import pynest2d
 
@@ -44,7 +45,7 @@ def libnest2d(instance: Instance) -> Result:
     pynest2d.nest(items, pynest2d.Box(*(round(side * scale) for side in instance.sheet)), 0, config)
     elapsed = time.perf_counter() - start
     shares = [piece.polygon.area / math.prod(instance.sheet) for piece in instance.pieces]
-    return Result(np.bincount([item.binId() for item in items], shares).tolist(), elapsed)
+    return TimedUtilisation(np.bincount([item.binId() for item in items], shares).tolist(), elapsed)
 
 
 def packingsolver(
@@ -54,28 +55,28 @@ def packingsolver(
 
     `python` is an interpreter (3.12 or later) that has it installed.
     """
-    parts = [
-        {
-            "rings": [
-                shapely.orient_polygons(ring).exterior.coords[:-1]
-                for ring in shapely.polygons(shapely.get_rings(piece.polygon.simplify(0)))
-            ],
-            "rotations": piece.rotations,
-            "free": piece.free_rotation,
-            "copies": len(copies),
-        }
-        for piece, copies in zip(instance.distinct_pieces, _copies(instance), strict=True)
-    ]
-    request = {"sheets": [(*sheet.size, sheet.price) for sheet in instance.sheets], "parts": parts, "limit": limit}
-    request |= {"spacing": instance.spacing, "margin": instance.margin, "objective": objective, "leftover": leftover}
+    parts = []
+    for piece, copies in zip(instance.distinct_pieces, _copies(instance), strict=True):
+        loops = shapely.polygons(shapely.get_rings(piece.polygon.simplify(0)))
+        rings = [shapely.orient_polygons(loop).exterior.coords[:-1] for loop in loops]
+        parts.append({"rings": rings, "rotations": piece.rotations, "free": piece.free_rotation, "copies": len(copies)})
+    request = {
+        "parts": parts,
+        "sheets": [(*sheet.size, sheet.price) for sheet in instance.sheets],
+        "spacing": instance.spacing,
+        "margin": instance.margin,
+        "objective": objective,
+        "leftover": leftover,
+        "limit": limit,
+    }
     command = [python, str(Path(__file__).with_name("run_packingsolver.py"))]
-    most = _OVERRUN * limit + 2
+    timeout = _OVERRUN * limit + 2
     try:
-        done = subprocess.run(
-            command, input=json.dumps(request), capture_output=True, text=True, check=True, timeout=most
-        )
+        done = subprocess.run(command, input=json.dumps(request).encode(), capture_output=True, timeout=timeout)
     except subprocess.TimeoutExpired:
-        return None, most
+        return None, timeout
+    if done.returncode:
+        sys.exit(f"PackingSolver failed on {instance.name}:\n{done.stderr.decode(errors='replace')}")
     answer = json.loads(done.stdout)
     if answer["bins"] is None:
         return None, answer["seconds"]
@@ -87,15 +88,10 @@ def sparrow(instance: Instance, limit: int, workers: int) -> tuple[Layout, float
     """`pip install spyrrow`: a roll without margins, and the seconds. It knows no holes."""
     import spyrrow
 
-    items = [
-        spyrrow.Item(
-            str(number),
-            piece.polygon.exterior.coords[:-1],
-            len(copies),
-            None if piece.free_rotation else piece.rotations,
-        )
-        for number, (piece, copies) in enumerate(zip(instance.distinct_pieces, _copies(instance), strict=True))
-    ]
+    items = []
+    for number, (piece, copies) in enumerate(zip(instance.distinct_pieces, _copies(instance), strict=True)):
+        rotations = None if piece.free_rotation else piece.rotations
+        items.append(spyrrow.Item(str(number), piece.polygon.exterior.coords[:-1], len(copies), rotations))
     config = spyrrow.StripPackingConfig(
         early_termination=False,
         total_computation_time=limit,
@@ -116,7 +112,7 @@ def _copies(instance: Instance) -> list[list[int]]:
     return list(found.values())
 
 
-def _layout(instance: Instance, bins: Iterable[Iterable[Move]], stock: tuple[int, ...] = ()) -> Layout:
+def _layout(instance: Instance, bins: Iterable[Iterable[PeerPlacement]], stock: tuple[int, ...] = ()) -> Layout:
     copies = _copies(instance)
 
     def placement(number: int, x: float, y: float, angle: float) -> Placement:

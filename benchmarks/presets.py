@@ -1,15 +1,18 @@
 """The presets beside each move alone, and the time score beside real seconds: the figures of docs/presets.md.
 
-    python benchmarks/presets.py JOBS... [--agent FILE]
+    binpack2d data fetch real-jobs
+    python benchmarks/presets.py [JOB...] [--agent FILE]
 
-JOBS are job files or folders. Each agent plays each job once, on one thread and with nothing kept, and the seconds are
-those of the processor. The exit status is 1 if a target is missed.
+The jobs are the 22 real ones, unless some of them, or files or folders, are named. Each agent plays each job once, on
+one thread and with nothing kept, and the seconds are those of the processor.
+The exit status is 1 if a target is missed.
 """
 
 import argparse
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 from common import missed, report
@@ -41,10 +44,8 @@ def measure(job: binpack2d.Instance, name: str) -> tuple[float, float, float]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("jobs", nargs="+")
-    parser.add_argument(
-        "--agent", action="append", default=[], metavar="FILE", help="a further agent, as pack takes it"
-    )
+    parser.add_argument("jobs", nargs="*", default=["real-jobs"], metavar="JOB")
+    parser.add_argument("--agent", action="append", default=[], metavar="FILE", help="one more, as pack takes it")
     options = parser.parse_args()
     jobs = binpack2d.load_instances(options.jobs)
     moves = [move.name for move in MOVES]
@@ -63,8 +64,9 @@ if __name__ == "__main__":
         as_quick = [move for move in moves if results[move][:, 1].mean() <= results[name][:, 1].mean()] or ["STOP"]
         rival = min(as_quick, key=lambda move: saving(name, move))
         report(f"material that {name} saves over {rival}, the best move as quick", saving(name, rival), at_least=0.02)
-    for slower, quicker in zip(list(PRESETS)[1:], PRESETS, strict=False):
+    for quicker, slower in pairwise(PRESETS):
         report(f"material that {slower} saves over {quicker}", saving(slower, quicker), at_least=1e-9)
     _, seconds, scores = np.vstack([results[move] for move in moves]).T
     report("rank correlation of time score and seconds", spearmanr(scores, seconds).statistic, at_least=0.95)
+    report("seconds for a time score of 1", seconds.sum() / scores.sum())
     sys.exit(bool(missed))

@@ -15,33 +15,33 @@ from pathlib import Path
 
 import numpy as np
 from common import missed, report, scrambled, terashima
-from peers import Result, libnest2d, packingsolver
-from quality_plot import Point, plot_quality
+from peers import TimedUtilisation, libnest2d, packingsolver
+from quality_plot import QualityPoint, plot_quality
 
 import binpack2d
 from binpack2d import EXTENDED_HEURISTICS, HEURISTICS, Instance
 from binpack2d.agents.presets import PRESETS
 
 LIMIT = 10
-RECORDED = [Point("PackingSolver", 8.647, 0.728), Point("MergeDJD", 1.692, 0.825)]
+RECORDED = [QualityPoint("PackingSolver", 8.647, 0.728), QualityPoint("MergeDJD", 1.692, 0.825)]
 """Seconds and F on an AMD EPYC (Zen 2). docs/extended.md says on which instances."""
 
 
-def ours(instance: Instance, agent: object, **options: float) -> Result:
+def ours(instance: Instance, agent: object, **options: float) -> TimedUtilisation:
     """Pack an instance that no cache knows, and verify the layout."""
     fresh = replace(instance)
     start = time.perf_counter()
     layout = binpack2d.pack(fresh, agent, **options)
     elapsed = time.perf_counter() - start
     binpack2d.verify_layout(layout)
-    return Result(layout.utilisation, elapsed)
+    return TimedUtilisation(layout.utilisation, elapsed)
 
 
-def point(label: str, results: list[Result], show: bool = True) -> Point:
+def point(label: str, results: list[TimedUtilisation], show: bool = True) -> QualityPoint:
     seconds, fitness, bins = np.mean([(r.seconds, r.fitness, len(r.utilisation)) for r in results], axis=0)
     if show:
         print(f"| {label} | {len(results)} | {fitness:.3f} | {bins:.2f} | {seconds * 1e3:,.1f} |", flush=True)
-    return Point(label, seconds, fitness)
+    return QualityPoint(label, seconds, fitness)
 
 
 def jigsaws(python: str | None, plot: Path | None) -> None:
@@ -50,13 +50,18 @@ def jigsaws(python: str | None, plot: Path | None) -> None:
     peers = [point("libnest2d", [libnest2d(instance) for instance in instances])]
     if python:
         runs = [packingsolver(instance, python, LIMIT) for instance in instances[:26]]
-        peers.append(point("PackingSolver", [Result(layout.utilisation, seconds) for layout, seconds in runs]))
-    singles = [
-        point(entry.name, [ours(i, entry) for i in instances], entry.number in (32, 40) or entry.apply is not None)
-        for entry in EXTENDED_HEURISTICS
-    ]
+        peers.append(
+            point("PackingSolver", [TimedUtilisation(layout.utilisation, seconds) for layout, seconds in runs])
+        )
+    singles = []
+    for heuristic in EXTENDED_HEURISTICS:
+        show = heuristic.name in ("BFD+CAD", "DJD+CAD") or heuristic not in HEURISTICS
+        singles.append(point(heuristic.name, [ours(instance, heuristic) for instance in instances], show))
     presets = [point(name, [ours(instance, name) for instance in instances]) for name in PRESETS]
-    limits = [point(f"{s} s limit", [ours(i, "balanced", time_limit=s) for i in instances]) for s in (1, LIMIT)]
+    limits = []
+    for limit in (1, LIMIT):
+        results = [ours(instance, "balanced", time_limit=limit) for instance in instances]
+        limits.append(point(f"{limit} s limit", results))
     report("F with time_limit=1", limits[0].fitness, at_least=0.97)
     report("F with time_limit=10", limits[1].fitness, at_least=0.99)
     for preset, fitness, share in ((presets[0], 0.70, 0.1), (presets[1], 0.83, 1)):
@@ -64,10 +69,10 @@ def jigsaws(python: str | None, plot: Path | None) -> None:
         report("  its time over libnest2d's", preset.seconds / peers[0].seconds, at_most=share)
     if plot:
         agents = binpack2d.pretrained("ehh")
-        front = [
-            point("", [ours(i, agent) for i in instances], show=False) for agent in agents[:: len(agents) // 12 + 1]
-        ]
-        plot_quality(plot, singles[: len(HEURISTICS)], front, presets + limits, peers, RECORDED[bool(python) :])
+        dozen = agents[:: len(agents) // 12 + 1]
+        front = [point("", [ours(instance, agent) for instance in instances], show=False) for agent in dozen]
+        elsewhere = [recorded for recorded in RECORDED if all(recorded.label != peer.label for peer in peers)]
+        plot_quality(plot, singles[: len(HEURISTICS)], front, presets + limits, peers, elsewhere)
 
 
 if __name__ == "__main__":

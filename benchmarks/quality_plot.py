@@ -7,8 +7,10 @@ from matplotlib.figure import Figure
 
 from binpack2d.training.metrics import non_dominated
 
+_NAMED_BELOW = ("1 s limit",)  # where the name above would cover that of a neighbour
 
-class Point(NamedTuple):
+
+class QualityPoint(NamedTuple):
     label: str
     seconds: float
     fitness: float
@@ -16,20 +18,22 @@ class Point(NamedTuple):
 
 def plot_quality(
     path: Path,
-    singles: list[Point],
-    front: list[Point],
-    presets: list[Point],
-    peers: list[Point],
-    elsewhere: list[Point],
+    singles: list[QualityPoint],
+    front: list[QualityPoint],
+    presets: list[QualityPoint],
+    peers: list[QualityPoint],
+    elsewhere: list[QualityPoint],
 ) -> None:
     """`elsewhere` are those that were timed on another machine."""
     figure = Figure(figsize=(9, 5), layout="constrained")
     axes = figure.subplots()
 
-    def draw(points: list[Point], label: str, named: bool = False, **style: object) -> None:
+    def draw(points: list[QualityPoint], label: str, named: bool = False, **style: object) -> None:
         axes.plot([p.seconds for p in points], [p.fitness for p in points], label=label, **{"ls": ""} | style)
-        for index, point in enumerate(points if named else ()):
-            shift = (0, -14 if label.startswith("Presets") and index > 2 and index % 2 else 7)
+        if not named:
+            return
+        for point in points:
+            shift = (0, -14) if point.label in _NAMED_BELOW else (0, 7)
             axes.annotate(point.label, point[1:], shift, textcoords="offset points", ha="center", fontsize=9)
 
     draw(singles, "The paper's 40 heuristics", marker="s", ms=4, color="#999999")

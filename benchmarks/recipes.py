@@ -38,17 +38,18 @@ def main():
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     train, _ = halve(load_instances(options.folders), seed=0)
-    parts = [([x for row, x in enumerate(train) if row % FOLDS != k], train[k::FOLDS]) for k in range(FOLDS)]
-    folds = [[Evaluator(part, workers=options.workers) for part in fold] for fold in parts]
+    folds = []
+    for fold in range(FOLDS):
+        rest = [instance for row, instance in enumerate(train) if row % FOLDS != fold]
+        folds.append([Evaluator(part, workers=options.workers) for part in (rest, train[fold::FOLDS])])
     print("| Variant | Mean gain | Folds | Episodes |\n|---|--:|---|--:|")
     for name, changes in VARIANTS.items():
         settings = BASE | {"generations": options.generations} | changes
         fronts = [evolve(train=fit, test=held, seed=k, **settings).front for k, (fit, held) in enumerate(folds)]
         gains = [front.gain for front in fronts]
         episodes = round(mean(front.episodes for front in fronts), -3)
-        print(
-            f"| {name} | {mean(gains):+.4f} | {', '.join(f'{g:+.3f}' for g in gains)} | {episodes:,.0f} |", flush=True
-        )
+        listed = ", ".join(f"{gain:+.3f}" for gain in gains)
+        print(f"| {name} | {mean(gains):+.4f} | {listed} | {episodes:,.0f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,10 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import count, cycle, repeat
 
 import gymnasium as gym
 import numpy as np
@@ -26,6 +28,8 @@ from binpack2d.packing.datasets.sources import halve
 from binpack2d.packing.paper_kernel.workspace import Needs, workspace
 
 ROUNDS = 3
+STEPS = 30_000
+BLI_ACTIONS = range(0, 40, 4)
 TARGET = 450  # times libnest2d
 ATTEMPT_GROWTH = {"NF": 10, "NFD": 10}  # pieces; the other rules try pieces × bins, which grows 100 times
 
@@ -45,8 +49,9 @@ def pack_seconds(instances: list[Instance], group: int, first_sight: bool) -> np
     """
     rounds = np.zeros((ROUNDS, len(HEURISTICS)))
     for number, action in np.ndindex(rounds.shape):
-        for instance in map(replace, instances) if first_sight else instances:
-            rounds[number, action] += seconds(pack, instance, action + 1, djd_max_group=group)
+        for instance in instances:
+            given = replace(instance) if first_sight else instance
+            rounds[number, action] += seconds(pack, given, action + 1, djd_max_group=group)
     return np.median(rounds, axis=0) / len(instances)
 
 
@@ -65,37 +70,41 @@ def packing() -> None:
     report("djd_max_group 5 over 3, the worst DJD heuristic", ratios.max(), at_most=2)
 
 
-def step_seconds(env: gym.Env, actions: list[int], instances: list[Instance] | None = None) -> float:
-    """The mean time of `step`, resets not counted. With `instances`, every episode has a new one."""
+def cartpole_seconds() -> float:
+    """The mean time of `step`, resets not counted."""
+    env = gym.make("CartPole-v1")
+    env.reset(seed=0)
+    return step_seconds(env, ((None, cycle([0, 1])) for _ in count()))
+
+
+def bli_seconds(env: gym.Env, fresh: list[Instance] | None = None) -> float:
+    """The same with the BLI heuristics, one to an episode. With `fresh` instances, each is met at first sight."""
+    env.reset(seed=0)
+    options = ({"instance": replace(instance)} for instance in cycle(fresh)) if fresh else repeat(None)
+    return step_seconds(env, zip(options, map(repeat, cycle(BLI_ACTIONS)), strict=False))
+
+
+def step_seconds(env: gym.Env, episodes: Iterator[tuple[dict | None, Iterator[int]]]) -> float:
+    """Each episode is given as the options of its reset, and its actions."""
     total = 0.0
     steps = 0
-    episode = 0
-    env.reset(seed=0)
-    while steps < 30_000:
-        env.reset(options=instances and {"instance": replace(instances[episode % len(instances)])})
-        ended = False
+    while steps < STEPS:
+        options, actions = next(episodes)
+        env.reset(options=options)
         start = time.perf_counter()
-        while not ended:
-            _, _, terminated, truncated, _ = env.step(actions[(episode if len(actions) > 2 else steps) % len(actions)])
-            ended = terminated or truncated
-            steps = steps + 1
-        total = total + time.perf_counter() - start
-        episode = episode + 1
+        for action in actions:
+            _, _, terminated, truncated, _ = env.step(action)
+            steps += 1
+            if terminated or truncated:
+                break
+        total += time.perf_counter() - start
     return total / steps
 
 
 def stepping() -> None:
     instances = terashima([1])
-    actions = list(range(0, 40, 4))
     env = gym.make("BinPacking2D-v0", instances=instances)
-    rounds = [
-        (
-            step_seconds(gym.make("CartPole-v1"), [0, 1]),
-            step_seconds(env, actions, instances),
-            step_seconds(env, actions),
-        )
-        for _ in range(ROUNDS)
-    ]
+    rounds = [(cartpole_seconds(), bli_seconds(env, instances), bli_seconds(env)) for _ in range(ROUNDS)]
     cartpole, first, repeated = np.median(rounds, axis=0)
     report("CartPole-v1, µs per step", cartpole * 1e6)
     report("BLI step over CartPole's, first sight", first / cartpole, at_most=3)
@@ -150,11 +159,8 @@ def scaling() -> None:
         rule = HEURISTICS[first].name.split("+")[0]
         small_cost, large_cost = costs[:, first : first + 4].sum(axis=(0, 1))
         growth, worked = large_cost / small_cost
-        report(
-            f"{rule}: growth in time (attempts worked out: {worked:.0f}×)",
-            growth,
-            at_most=ATTEMPT_GROWTH.get(rule, 100),
-        )
+        label = f"{rule}: growth in time (attempts worked out: {worked:.0f} times)"
+        report(label, growth, at_most=ATTEMPT_GROWTH.get(rule, 100))
     report("the slowest heuristic on 600 pieces: s", costs[:, :, 1, 0].max(), at_most=10)
     report("peak MB of this process", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, at_most=1000)
 
@@ -162,13 +168,19 @@ def scaling() -> None:
 def starting() -> None:
     first_observation = "-c", "import gymnasium as gym, binpack2d; gym.make('BinPacking2D-v0').reset(seed=0)"
     default_pack = "-c", "import binpack2d as b; b.pack(b.generate_instance('S', 0), time_limit=0.01)"
+    real_job = "-c", "import binpack2d as b; b.pack(b.generate_job(0), 'STOP')"
     with tempfile.TemporaryDirectory() as folder:
-        kernel, searches = (run_alone(*code, BINPACK2D_CACHE=folder)[0] for code in (first_observation, default_pack))
-        later = [run_alone(*first_observation, BINPACK2D_CACHE=folder)[0] for _ in range(5)]
+        kernel = run_alone(*first_observation, BINPACK2D_CACHE=folder).seconds
+        searches = run_alone(*default_pack, BINPACK2D_CACHE=folder).seconds
+        later = [run_alone(*first_observation, BINPACK2D_CACHE=folder).seconds for _ in range(5)]
+    with tempfile.TemporaryDirectory() as folder:
+        solver = run_alone(*real_job, BINPACK2D_CACHE=folder).seconds
+    helps = [run_alone("-m", "binpack2d", "--help").seconds for _ in range(5)]
     report("first compilation, the kernel: s", kernel, at_most=60)
     report("  with the searches: s", kernel + searches, at_most=60)
+    report("first compilation, the solver: s", solver, at_most=60)
     report("a later process, to its first observation and exit: s", np.median(later), at_most=2)
-    report("binpack2d --help: s", np.median([run_alone("-m", "binpack2d", "--help")[0] for _ in range(5)]), at_most=0.5)
+    report("binpack2d --help: s", np.median(helps), at_most=0.5)
 
 
 SECTIONS = {"scale": scaling, "pack": packing, "step": stepping, "evolve": evolving, "start": starting}
@@ -179,11 +191,12 @@ if __name__ == "__main__":
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--all", action="store_true", help="also the sections that take minutes")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(SECTIONS):
+    unknown = set(arguments.sections) - set(SECTIONS)
+    if unknown:
         parser.error(f"there is no section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
-    wanted = SECTIONS if arguments.all else arguments.sections or HEADLINES
+    wanted = list(SECTIONS) if arguments.all else arguments.sections
     pack(binpack2d.generate_instance("S", 0), 1)
-    for name in sorted(wanted, key=list(SECTIONS).index):  # "scale" reads the peak memory so far
+    for name in sorted(wanted or HEADLINES, key=list(SECTIONS).index):  # "scale" reads the peak memory so far
         print(name)
         SECTIONS[name]()
     sys.exit(bool(missed))
