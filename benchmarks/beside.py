@@ -26,7 +26,7 @@ from binpack2d import Instance
 
 MOST_RATIO = 1.1
 JOBS = 5  # generated ones: one of each kind
-STEPS = 30_000
+STEPS = 100_000
 BLI_ACTIONS = range(0, 40, 4)
 
 

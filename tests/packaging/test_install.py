@@ -69,6 +69,11 @@ def install(requirement, home):
     return packages, scripts
 
 
+def test_the_citation_has_the_version_of_the_package():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"version: {version}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+
+
 def test_the_package_list_is_complete():
     """Every folder with code is listed, and nothing else."""
     assert sorted(SETUP["packages"]) == sorted({".".join(p.parent.parts) for p in source_files() if p.suffix == ".py"})
