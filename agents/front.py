@@ -17,6 +17,7 @@ from .rules import EHH
 from .setups import Setup
 
 FRONT_FILE = "front.json"
+PLOT_FILE = "front.png"
 FRONT_FORMAT = 2
 """Format 2 adds other features, their weights, and networks. A front that needs none is written as format 1."""
 
@@ -51,7 +52,7 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Single:
+class ScoredHeuristic:
     """A single heuristic on the test instances. `kept` says that it is on the front of the single heuristics."""
 
     number: int
@@ -70,7 +71,7 @@ class Front:
     """
 
     members: tuple[Member, ...] = field(repr=False)
-    singles: tuple[Single, ...] = field(repr=False)
+    singles: tuple[ScoredHeuristic, ...] = field(repr=False)
     hypervolume: float
     baseline_hypervolume: float
     train_hypervolume: float
@@ -94,7 +95,7 @@ class Front:
         return sorted((member for member in self.members if member.kept), key=lambda member: member.test)
 
     @property
-    def baseline_front(self) -> list[Single]:
+    def baseline_front(self) -> list[ScoredHeuristic]:
         """The single heuristics that no other dominates on the test instances, least waste first."""
         return sorted((single for single in self.singles if single.kept), key=lambda single: single.test)
 
@@ -216,7 +217,7 @@ def _member_document(member: Member) -> Document:
     return document
 
 
-def _check_heuristics(document: Document, singles: Sequence[Single]) -> None:
+def _check_heuristics(document: Document, singles: Sequence[ScoredHeuristic]) -> None:
     """The single heuristics tell what each number stood for. Only those that a member uses must still do so."""
     used = set(document["network"]["heuristics"]) if "network" in document else set()
     used |= {block.get("heuristic") for entry in document["members"] for block in entry.get("blocks", ())}
@@ -260,9 +261,9 @@ def _parse_network(entry: Document, conditions: Conditions) -> PricedAgent:
     return PricedAgent(PricedNetwork.parse(entry), 1.0, Setup.of(conditions, heuristics))
 
 
-def _parse_single(entry: Document) -> Single:
+def _parse_single(entry: Document) -> ScoredHeuristic:
     score = _parse_score(entry["test"])
-    return Single(typed(entry, "number", int), typed(entry, "name", str), score, typed(entry, "kept", bool))
+    return ScoredHeuristic(typed(entry, "number", int), typed(entry, "name", str), score, typed(entry, "kept", bool))
 
 
 def _parse_score(entry: Document) -> Score:

@@ -1,6 +1,7 @@
 """The module paths of earlier releases, which programs import and pickles name.
 
-Each is served as a module that looks its names up in the modules that hold them today.
+Each is served as a module that looks its names up in the modules that hold them today. A class that was renamed
+answers to its old name too.
 """
 
 import importlib
@@ -9,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
 _ROOT = "binpack2d."
@@ -136,6 +137,16 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors, which 
     "web.sights": "web.view_data",
     "web.ticket": "web.job_options",
 }
+RENAMED = {  # by today's module: the old and the new name of each class that a pickle or a program may name
+    "agents.front": {"Single": "ScoredHeuristic"},
+    "training.comparison.footing": {"Curve": "GainCurve"},
+    "training.comparison.significance": {"Verdict": "PairVerdict"},
+    "training.evolution.models": {"Model": "EvolutionModel"},
+    "training.report.table": {"Table": "ReportTable"},
+    "training.study.analysis": {"Entry": "StudyAgent", "Run": "StudyRun"},
+    "training.study.plan": {"Job": "StudyJob"},
+    "training.study.results": {"Solution": "AgentScores"},
+}
 
 
 def successors(path: str) -> list[str]:
@@ -165,6 +176,26 @@ def _look_up(path: str, name: str) -> object:
     raise AttributeError(f"module {_ROOT + path!r} has no attribute {name!r}")
 
 
+class _WithOldNames(SourceFileLoader):
+    """Loads a module of `RENAMED` as usual, and then gives its classes their old names too."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        names = vars(module)
+        for old, new in RENAMED[module.__name__.removeprefix(_ROOT)].items():
+            names[old] = names[new]
+
+
+class _OldNames(MetaPathFinder):
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if not name.startswith(_ROOT) or name.removeprefix(_ROOT) not in RENAMED:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is not None and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _WithOldNames(name, spec.loader.path)
+        return spec
+
+
 class _OldPaths(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if not name.startswith(_ROOT) or not successors(name.removeprefix(_ROOT)):
@@ -180,5 +211,5 @@ class _OldPaths(MetaPathFinder, Loader):
 
 
 def serve_old_paths() -> None:
-    """Make every path of `MOVED` importable."""
-    sys.meta_path.insert(0, _OldPaths())
+    """Make every path of `MOVED` and every name of `RENAMED` importable."""
+    sys.meta_path[:0] = [_OldPaths(), _OldNames()]

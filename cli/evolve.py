@@ -13,7 +13,7 @@ from . import _reading as reading
 from . import _running as running
 
 if TYPE_CHECKING:
-    from ..training.evolution.run import Callback
+    from ..training.evolution.run import GenerationCallback
     from ..training.evolution.trainer import Generation
 
 _SETTINGS = (
@@ -87,7 +87,7 @@ def evolve(
 
 
 @contextmanager
-def _progress(generations: int) -> Iterator["Callback"]:
+def _progress(generations: int) -> Iterator["GenerationCallback"]:
     """A bar on a terminal, and about ten lines in a log."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn

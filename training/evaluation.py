@@ -16,6 +16,7 @@ from ..envs.action_sets import DEFAULT_ENV
 from ..envs.conditions import Conditions, FeatureChoice
 from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definition
 from ..packing.datasets.sources import Sources, load_instances
+from ..packing.model.arrays import Floats, Integers
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
@@ -24,9 +25,6 @@ from ..packing.paper_kernel.episode import checked_group
 from ..packing.paper_kernel.stepping import JOB
 from ..packing.paper_kernel.workspace import Memo
 from .runners import Runner, Tally
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 DEFAULT_CACHE_BYTES = 256 << 20
 """Room for the placements of a whole evolution on the paper's instances."""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..packing.model.errors import InputError
 
-Points = NDArray[np.float64]
+FrontPoints = NDArray[np.float64]
 
 
 class FrontMetrics(NamedTuple):
@@ -33,7 +33,7 @@ def non_dominated(points: ArrayLike) -> NDArray[np.intp]:
     return order[times < best_before]
 
 
-def front_of(points: ArrayLike) -> Points:
+def front_of(points: ArrayLike) -> FrontPoints:
     """The distinct non-dominated points themselves, by rising waste."""
     values = _checked(points)
     return values[non_dominated(values)]
@@ -103,7 +103,7 @@ def measure_front(points: ArrayLike, reference: ArrayLike) -> FrontMetrics:
     )
 
 
-def _checked(points: ArrayLike) -> Points:
+def _checked(points: ArrayLike) -> FrontPoints:
     try:
         values = np.asarray(points, dtype=np.float64)
     except (TypeError, ValueError):
@@ -117,12 +117,12 @@ def _checked(points: ArrayLike) -> Points:
     return values
 
 
-def _two_fronts(points: ArrayLike, reference: ArrayLike) -> tuple[Points, Points]:
+def _two_fronts(points: ArrayLike, reference: ArrayLike) -> tuple[FrontPoints, FrontPoints]:
     front, target = front_of(points), front_of(reference)
     if not (len(front) and len(target)):
         raise InputError("GD and Δ need at least one point in the front and one in the reference")
     return front, target
 
 
-def _distances(first: Points, second: Points) -> NDArray[np.float64]:
+def _distances(first: FrontPoints, second: FrontPoints) -> NDArray[np.float64]:
     return np.linalg.norm(first[:, None] - second, axis=-1)

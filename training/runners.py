@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..agents.base import Agent
 from ..agents.playing import play
@@ -12,14 +11,13 @@ from ..agents.rules import RuleAgent
 from ..envs.batch import Batch
 from ..envs.conditions import Conditions
 from ..packing.compiler.tables import address_of
+from ..packing.model.arrays import Integers
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.geometry import Prepared, prepared
 from ..packing.paper_kernel.records import NONE
 from ..packing.paper_kernel.stepping import JOB, RESULTS, RULE_FIELDS, rule_fields, run_jobs
 from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .threads import run_together
-
-Integers = NDArray[np.int64]
 
 _CACHE_PER_INSTANCE = 2 << 20  # more placements than this are seldom asked for again
 _SHARES_PER_WORKER = 16  # enough that no thread waits long for the last one

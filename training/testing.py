@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..agents.base import Agent
-from ..agents.front import CurvePoint, Front, FrontAgent, Member, Score, Single
+from ..agents.front import CurvePoint, Front, FrontAgent, Member, Score, ScoredHeuristic
 from ..packing.model.instance import Instance
 from ..packing.model.storage import Document
 from .evaluation import Evaluator, Outcomes
@@ -52,7 +52,7 @@ def tested_front(
     members = [Member(*entry, score, keep) for entry, score, keep in zip(trained, scores, kept, strict=True)]
     scores, kept, baseline = _filtered(mean_scores(test.singles(), unit))
     singles = [
-        Single(heuristic.number, heuristic.name, score, keep)
+        ScoredHeuristic(heuristic.number, heuristic.name, score, keep)
         for heuristic, score, keep in zip(test.heuristics, scores, kept, strict=True)
     ]
     earlier = [point for point in curve if point.steps < cost[1]]

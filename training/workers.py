@@ -24,7 +24,7 @@ from ..packing.model.cores import worker_count
 from ..packing.model.errors import BinPackError, InputError, require
 from .runs import package_version
 
-T = TypeVar("T")
+_T = TypeVar("_T")
 Call = tuple[object, ...]
 
 CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
@@ -48,12 +48,12 @@ class Parcel:
 
 
 def run_jobs(
-    function: Callable[..., T],
+    function: Callable[..., _T],
     calls: Sequence[Call],
     workers: int | None = None,
     scheduler: str | None = None,
     env_id: str = DEFAULT_ENV,
-) -> Generator[T, None, None]:
+) -> Generator[_T, None, None]:
     """Yield `function(*call)` for each call as it finishes. Calls start in order. Closing the iterator stops them.
 
     `workers` is the number of local processes (default: all cores); with one, this process does the work.
@@ -71,7 +71,7 @@ def run_jobs(
         yield from (function(*call) for call in calls)
 
 
-def _in_environment(environment: Parcel, function: Callable[..., T], *call: object) -> T:
+def _in_environment(environment: Parcel, function: Callable[..., _T], *call: object) -> _T:
     register_definition(_opened(environment))
     return function(*call)
 
@@ -84,7 +84,7 @@ def _opened(environment: Parcel) -> EnvDefinition:
         raise BinPackError(f"a worker cannot load your environment: {error}. Install what it needs there") from None
 
 
-def _on_processes(function: Callable[..., T], calls: Sequence[Call], processes: int) -> Iterator[T]:
+def _on_processes(function: Callable[..., _T], calls: Sequence[Call], processes: int) -> Iterator[_T]:
     context = multiprocessing.get_context("spawn")  # forking is unsafe once torch or the kernel has threads
     lifeline, held = context.Pipe(duplex=False)
     with held, lifeline, ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
@@ -113,7 +113,7 @@ def _start_worker(lifeline: Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(function: Callable[..., T], calls: Sequence[Call], address: str) -> Iterator[T]:
+def _on_cluster(function: Callable[..., _T], calls: Sequence[Call], address: str) -> Iterator[_T]:
     distributed = require("distributed", "cluster")
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -136,7 +136,7 @@ def _on_cluster(function: Callable[..., T], calls: Sequence[Call], address: str)
             raise BinPackError(f"the cluster at {address} failed; finished runs are kept: {error}") from None
 
 
-def _on_worker(release: str, function: Callable[..., T], *call: object) -> T:
+def _on_worker(release: str, function: Callable[..., _T], *call: object) -> _T:
     """Jobs share a process's caches and torch's global seed, so a worker with several threads runs one at a time."""
     if release != package_version():
         raise BinPackError(f"a worker has binpack2d {package_version()}, but this is {release}; install the same")

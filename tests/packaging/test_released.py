@@ -11,7 +11,7 @@ import pytest
 from release_samples import behaviour, flags, interface
 
 import binpack2d
-from binpack2d.old_paths import MOVED, successors
+from binpack2d.old_paths import MOVED, RENAMED, successors
 from support import STORED
 
 RELEASES = sorted(folder.name for folder in STORED.glob("release-*"))
@@ -121,6 +121,12 @@ def test_each_row_of_the_table_serves_the_names_of_its_successors(path):
         if not name.startswith("_") and not isinstance(value, type(sys)):
             assert getattr(old, name) is value
     assert not hasattr(old, "no_such_name")
+
+
+@pytest.mark.parametrize(("path", "old"), [(path, old) for path, names in RENAMED.items() for old in names])
+def test_a_pickle_finds_a_renamed_class_by_its_old_name(path, old):
+    found = pickle.loads(f"cbinpack2d.{path}\n{old}\n.".encode())
+    assert (found.__module__, found.__name__) == (f"binpack2d.{path}", RENAMED[path][old])
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ import pytest
 
 import binpack2d
 from binpack2d.training.report.exhibits import samples_section
-from binpack2d.training.report.table import Table
+from binpack2d.training.report.table import ReportTable
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = [
@@ -101,4 +101,4 @@ def test_a_trace_shows_the_state_after_each_step(instances):
 
 def test_markdown_keeps_a_name_in_its_cell():
     """Bars, tags and line ends do not break the table."""
-    assert Table("T", ["a", "b"], [["x|<i>\n", "1"]]).markdown().splitlines()[-1] == r"| x\|\<i\>? | 1 |"
+    assert ReportTable("T", ["a", "b"], [["x|<i>\n", "1"]]).markdown().splitlines()[-1] == r"| x\|\<i\>? | 1 |"

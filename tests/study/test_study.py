@@ -11,13 +11,13 @@ import binpack2d
 from binpack2d.agents.front import read_front
 from binpack2d.packing.datasets.sources import halve
 from binpack2d.packing.model.errors import InputError
-from binpack2d.training.evolution.settings import FIRST_RELEASE
+from binpack2d.training.evolution.settings import IMPLIED_EVOLUTION_SETTINGS
 from binpack2d.training.study.analysis import Analysis
 from binpack2d.training.study.experiments import make_splits
 from binpack2d.training.study.output import study_tables
-from binpack2d.training.study.plan import BASELINE, Job, Model, StudyPlan
+from binpack2d.training.study.plan import BASELINE, Model, StudyJob, StudyPlan
 from binpack2d.training.study.published import published
-from binpack2d.training.study.results import Result, Solution, agent_file, read_results, store_result
+from binpack2d.training.study.results import AgentScores, Result, agent_file, read_results, store_result
 from binpack2d.training.study.run import _missing_jobs
 from support import SHARED, STORED, needs_shared
 
@@ -26,8 +26,10 @@ ONE_PART = {"experiments": [5], "models": ["ehh-gde3"], "ablation": False, "repo
 
 
 def result(model, run, *points, experiment=5):
-    solutions = tuple(Solution(waste, time, 1.0, 0 if model == BASELINE else 5 + run, {1: 1}) for waste, time in points)
-    return Result(Job(experiment, model, run), {}, 0, solutions, 0.0)
+    solutions = tuple(
+        AgentScores(waste, time, 1.0, 0 if model == BASELINE else 5 + run, {1: 1}) for waste, time in points
+    )
+    return Result(StudyJob(experiment, model, run), {}, 0, solutions, 0.0)
 
 
 def table(tables, title):
@@ -108,7 +110,7 @@ def test_the_papers_figures_have_the_papers_means(study):
 
 def test_a_run_of_the_study_is_an_ordinary_evolution(study, instances):
     """`evolve` alone, with fresh caches, gives the stored front, and the study measures the same hypervolume."""
-    stored = next(entry for entry in study.results if entry.job == Job(6, SPEA2, 2))
+    stored = next(entry for entry in study.results if entry.job == StudyJob(6, SPEA2, 2))
     test, train = halve(instances, seed=0)
     front = binpack2d.evolve(train=train, test=test, settings=binpack2d.EvolutionSettings(**stored.settings)).front
     assert front == read_front(agent_file(study.folder, stored.job))
@@ -192,8 +194,10 @@ def test_the_command_runs_an_own_split(command, few_generated, tmp_path):
 def test_a_study_of_the_first_release_goes_on_with_the_tuned_recipe_that_it_began_with(tmp_path):
     plan = StudyPlan(experiments=[5], runs=2, paper=False, ablation=False, tuned=True)
     _, first, second = plan.jobs()
-    old = {name: value for name, value in plan.settings(first).to_dict().items() if name not in FIRST_RELEASE}
-    solutions = (Solution(0.5, 1.0, 2.0, 5, {1: 1}),)
+    old = {
+        name: value for name, value in plan.settings(first).to_dict().items() if name not in IMPLIED_EVOLUTION_SETTINGS
+    }
+    solutions = (AgentScores(0.5, 1.0, 2.0, 5, {1: 1}),)
     store_result(tmp_path, Result(first, old | {"generations": 20, "prune": True}, 0, solutions, 0.0), b"")
     missing = _missing_jobs(plan, tmp_path)
     assert first not in missing and (missing[second].generations, missing[second].prune) == (20, True)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from ..metrics import Points, best_subset, hypervolume
-from ..report.table import MISSING, Table
+from ..metrics import FrontPoints, best_subset, hypervolume
+from ..report.table import MISSING, ReportTable
 
 FRONT_SIZES = (1, 3, 5, 10)
 """Five is the size of a sweep of policies, and ten is where a front has most of its hypervolume."""
@@ -27,8 +27,8 @@ class Field(NamedTuple):
     `train` is None where that is not known. `weights` are the time weights that policies were each trained for.
     """
 
-    test: Points
-    train: Points | None = None
+    test: FrontPoints
+    train: FrontPoints | None = None
     weights: Sequence[float] | None = None
 
     def choice(self, weight: float) -> tuple[int, bool]:
@@ -49,7 +49,7 @@ class Field(NamedTuple):
         return hypervolume(self.test[rows] / (1, unit)), self.train is None and size < len(points)
 
 
-class Curve(NamedTuple):
+class GainCurve(NamedTuple):
     """The gain of a group of runs that differ only in their seed, at each of the mean training `steps`."""
 
     seeds: int
@@ -58,7 +58,7 @@ class Curve(NamedTuple):
     margins: NDArray[np.float64]  # half of each interval; 0 for one seed
 
 
-def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float]) -> Table:
+def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float]) -> ReportTable:
     """Each run's return at each time weight, and its lead over the first, which is the single heuristics."""
     returns = {
         name: np.array([[field.test_return(w) for w in weights] for field in runs[name]]).mean(axis=0) for name in runs
@@ -74,10 +74,12 @@ def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float])
         "The return is −(waste + weight × time score) on the test instances, of the agent that was best at that weight "
         "in training. In brackets is the lead over the single heuristics."
     )
-    return Table("Return at each time weight", ["Run", *(f"Weight {w:g}" for w in weights)], rows, _noted(note, rows))
+    return ReportTable(
+        "Return at each time weight", ["Run", *(f"Weight {w:g}" for w in weights)], rows, _noted(note, rows)
+    )
 
 
-def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> Table:
+def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> ReportTable:
     """Each run's hypervolume when it may keep only so many agents. `unit` is the time score that counts as 1."""
     rows = []
     for name, fields in runs.items():
@@ -90,20 +92,20 @@ def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> Table:
         "hypervolume in training."
     )
     columns = ["Run", *(f"Best {size}" for size in FRONT_SIZES), "All", "Agents"]
-    return Table("Hypervolume at equal front size", columns, rows, _noted(note, rows))
+    return ReportTable("Hypervolume at equal front size", columns, rows, _noted(note, rows))
 
 
-def curve_of(runs: Sequence[Sequence[tuple[float, float]]]) -> Curve:
+def curve_of(runs: Sequence[Sequence[tuple[float, float]]]) -> GainCurve:
     """From each run's (steps, gain), with Student's intervals. Curves of unequal length keep their last points."""
     length = min(map(len, runs))
     steps, gains = np.array([run[-length:] for run in runs]).transpose(2, 0, 1)
     margins = np.zeros(length)
     if len(runs) > 1:
         margins = stats.t.ppf((1 + CONFIDENCE) / 2, len(runs) - 1) * stats.sem(gains, axis=0)
-    return Curve(len(runs), steps.mean(axis=0), gains.mean(axis=0), margins)
+    return GainCurve(len(runs), steps.mean(axis=0), gains.mean(axis=0), margins)
 
 
-def curves_table(curves: Mapping[str, Curve]) -> Table:
+def curves_table(curves: Mapping[str, GainCurve]) -> ReportTable:
     """One row per point of each curve."""
     rows = [
         [name, str(curve.seeds), f"{steps:,.0f}", f"{gain:+.4f}", f"± {margin:.4f}" if curve.seeds > 1 else MISSING]
@@ -115,7 +117,9 @@ def curves_table(curves: Mapping[str, Curve]) -> Table:
     )
     if few := [name for name, curve in curves.items() if curve.seeds < LEAST_SEEDS]:
         note += f" Fewer than {LEAST_SEEDS} seeds say little of the next one: {', '.join(few)}."
-    return Table("Gain against training steps", ["Run", "Seeds", "Training steps", "Gain", "Interval"], rows, note)
+    return ReportTable(
+        "Gain against training steps", ["Run", "Seeds", "Training steps", "Gain", "Interval"], rows, note
+    )
 
 
 def _noted(note: str, rows: Sequence[Sequence[str]]) -> str:

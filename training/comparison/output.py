@@ -10,17 +10,25 @@ from ...packing.model.storage import Document, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
 from ..report.figures import Series, box_figure, curve_figure, front_figure, usage_figure
-from ..report.page import Fold, Item, Page, Picture, Section, write_page
+from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
-from ..report.table import Table
+from ..report.table import ReportTable
 from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison
 
-OUTPUTS = ("report.html", "figures", "comparison.json", "summary.csv", "agents.csv", "episodes.csv", "returns.csv")
+COMPARISON_OUTPUTS = (
+    "report.html",
+    "figures",
+    "comparison.json",
+    "summary.csv",
+    "agents.csv",
+    "episodes.csv",
+    "returns.csv",
+)
 COMPARISON_FORMAT = 1
 
 
 def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Document, folder: Path) -> None:
-    """Write `OUTPUTS` into `folder`."""
+    """Write `COMPARISON_OUTPUTS` into `folder`."""
     write_csv(folder / "summary.csv", comparison.summary)
     write_csv(folder / "agents.csv", comparison.agents)
     write_csv(folder / "episodes.csv", _episodes(comparison, evaluator))
@@ -43,7 +51,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
         samples_section(evaluator, sample_indices(len(evaluator.instances)), _tightest(comparison)),
     ]
     subtitle = f"{comparison.tested_on}; {settings['env_id']}; seed {settings['seed']}."
-    write_page(Page("Comparison of packing agents", subtitle, sections, comparison.warnings), folder)
+    write_page(ReportPage("Comparison of packing agents", subtitle, sections, comparison.warnings), folder)
 
 
 def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
@@ -75,7 +83,7 @@ def _agents_fold(comparison: Comparison, name: str) -> Fold:
         for r in records
     ]
     columns = ["Agent", "On front", "Waste", "Bins", "Time score", "Normalised time", "Real ms"]
-    return Fold(f"{name}: every agent", [Table("Means per instance", columns, rows, text_columns=(0, 1))])
+    return Fold(f"{name}: every agent", [ReportTable("Means per instance", columns, rows, text_columns=(0, 1))])
 
 
 def _footing(comparison: Comparison) -> list[Item]:
@@ -117,7 +125,9 @@ def _significance(comparison: Comparison) -> Item:
         "A paired bootstrap over the test instances, with Bonferroni's correction, at 0.05. It says whether the "
         "difference would hold on other such instances, not whether it would with another training seed."
     )
-    return Table("Differences in hypervolume", ["Ahead", "Behind", "By", "p", "Significant"], rows, note, (0, 1, 4))
+    return ReportTable(
+        "Differences in hypervolume", ["Ahead", "Behind", "By", "p", "Significant"], rows, note, (0, 1, 4)
+    )
 
 
 def _usage(comparison: Comparison, evaluator: Evaluator) -> Picture:
@@ -137,7 +147,7 @@ def _usage(comparison: Comparison, evaluator: Evaluator) -> Picture:
 
 
 def _rules(comparison: Comparison) -> list[Fold]:
-    tables: dict[str, list[Table]] = {}
+    tables: dict[str, list[ReportTable]] = {}
     for record in sorted(comparison.agents, key=lambda record: record["waste"]):
         agent = comparison.standings[record["run"]].contender.agents[record["index"]]
         if record["on_front"] and isinstance(agent, EHH):

@@ -21,11 +21,11 @@ from ...packing.datasets.sources import Sources, describe_instances, split_insta
 from ...packing.model.errors import InputError
 from ...packing.model.storage import StrPath
 from ..evaluation import Evaluator
-from ..metrics import Points
+from ..metrics import FrontPoints
 from ..rl.settings import checked_weights
 from ..runs import RUN_FILE, claim_folder, identify, read_run
 from .contenders import Contender, load_contenders
-from .output import OUTPUTS, write_comparison
+from .output import COMPARISON_OUTPUTS, write_comparison
 from .standings import RANDOM, SINGLES, Comparison, Standing
 
 TIMED_INSTANCES = 13
@@ -80,7 +80,7 @@ def compare(
     if out is not None:
         settings = {"runs": list(standings), "env_id": homes[0].env_id, "djd_max_group": evaluator.djd_max_group}
         settings |= {"seed": seed}
-        claim_folder(out, "compare", settings, {"test": identity}, outputs=OUTPUTS, overwrite=overwrite)
+        claim_folder(out, "compare", settings, {"test": identity}, outputs=COMPARISON_OUTPUTS, overwrite=overwrite)
         write_comparison(comparison, evaluator, settings, Path(out))
     return comparison
 
@@ -90,7 +90,7 @@ def _check_folder(folder: Path, overwrite: bool) -> None:
     record = read_run(folder)
     if record is not None and record["command"] != "compare":
         raise InputError(f"{folder} holds a run of {record['command']!r}. Choose another --out")
-    if not overwrite and (held := [name for name in (*OUTPUTS, RUN_FILE) if (folder / name).exists()]):
+    if not overwrite and (held := [name for name in (*COMPARISON_OUTPUTS, RUN_FILE) if (folder / name).exists()]):
         raise InputError(f"{folder} already holds {held[0]}. Choose another --out, or replace it with --overwrite")
 
 
@@ -137,7 +137,7 @@ def _standing(contender: Contender, evaluator: Evaluator, chooser: Evaluator | N
     return Standing(contender, outcomes, seconds, seen, trained)
 
 
-def _training_points(contender: Contender, chooser: Evaluator | None) -> Points | None:
+def _training_points(contender: Contender, chooser: Evaluator | None) -> FrontPoints | None:
     """Each agent's mean waste and time score on training instances, if there is a choice to make and a way to know."""
     if contender.front is not None and contender.front.agents == list(contender.agents):
         return np.array([(member.train.waste, member.train.time_score) for member in contender.front.members])

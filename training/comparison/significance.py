@@ -11,7 +11,7 @@ from scipy import stats
 ALPHA = 0.05
 
 
-class Verdict(NamedTuple):
+class PairVerdict(NamedTuple):
     """`better` is ahead of `worse` by `difference`. `p` is already multiplied by the number of pairs."""
 
     better: str
@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
         return self.p < ALPHA
 
 
-def kruskal_pairs(samples: Mapping[str, Sequence[float]], larger_is_better: bool) -> list[Verdict]:
+def kruskal_pairs(samples: Mapping[str, Sequence[float]], larger_is_better: bool) -> list[PairVerdict]:
     """The Kruskal-Wallis test on every pair of samples. The better one has the better mean rank.
 
     The difference is that of the medians. A pair whose values are all equal has p = 1.
@@ -41,7 +41,7 @@ def kruskal_pairs(samples: Mapping[str, Sequence[float]], larger_is_better: bool
     return verdicts
 
 
-def bootstrap_pairs(values: Mapping[str, float], replicates: Mapping[str, NDArray[np.float64]]) -> list[Verdict]:
+def bootstrap_pairs(values: Mapping[str, float], replicates: Mapping[str, NDArray[np.float64]]) -> list[PairVerdict]:
     """A two-sided z-test on every pair of values, of which the larger is better.
 
     `replicates` hold each value again on the same resamples, and give the standard error of a pair's difference.
@@ -56,7 +56,7 @@ def bootstrap_pairs(values: Mapping[str, float], replicates: Mapping[str, NDArra
     return verdicts
 
 
-def _verdict(first: str, second: str, lead: float, difference: float, p: float) -> Verdict:
+def _verdict(first: str, second: str, lead: float, difference: float, p: float) -> PairVerdict:
     if lead < 0:
         first, second, difference = second, first, -difference
-    return Verdict(first, second, float(difference), min(1.0, float(p)))
+    return PairVerdict(first, second, float(difference), min(1.0, float(p)))

@@ -13,14 +13,14 @@ from ...agents.policy import PolicyAgent
 from ...envs.definition import SWEPT_TIME_WEIGHTS
 from ...packing.model.storage import Document
 from ..evaluation import Outcomes
-from ..metrics import Points, front_of, hypervolume, measure_front, non_dominated
+from ..metrics import FrontPoints, front_of, hypervolume, measure_front, non_dominated
 from ..report.figures import figure_html, front_figure
-from ..report.table import Table, number
+from ..report.table import ReportTable, number
 from .contenders import Contender
-from .footing import Curve, Field, curve_of, curves_table, equal_size_table, returns_table
-from .significance import Verdict, bootstrap_pairs
+from .footing import Field, GainCurve, curve_of, curves_table, equal_size_table, returns_table
+from .significance import PairVerdict, bootstrap_pairs
 
-Indices = slice | NDArray[np.integer]
+InstanceChoice = slice | NDArray[np.integer]
 
 SINGLES = "single heuristics"
 RANDOM = "random"
@@ -41,9 +41,9 @@ class Standing:
     outcomes: Outcomes = field(repr=False)
     real_seconds: list[float] = field(repr=False)
     seen: int | None
-    trained: Points | None = field(default=None, repr=False)
+    trained: FrontPoints | None = field(default=None, repr=False)
 
-    def points(self, scale: float, instances: Indices = slice(None)) -> Points:
+    def points(self, scale: float, instances: InstanceChoice = slice(None)) -> FrontPoints:
         """Each agent's mean waste and mean time score over `scale`."""
         waste, time = (values[:, instances].mean(axis=1) for values in (self.outcomes.waste, self.outcomes.time_score))
         return np.column_stack([waste, time / scale])
@@ -71,7 +71,7 @@ class Comparison:
     time_weights: Sequence[float] = SWEPT_TIME_WEIGHTS
     fingerprints: Sequence[str] = field(default=(), repr=False)
 
-    def points(self, instances: Indices = slice(None)) -> dict[str, Points]:
+    def points(self, instances: InstanceChoice = slice(None)) -> dict[str, FrontPoints]:
         """Every agent's waste and normalised time, on all instances or on those with these indices."""
         scale = self.standings[SINGLES].points(1.0, instances)[:, 1].max()
         return {name: standing.points(scale, instances) for name, standing in self.standings.items()}
@@ -118,7 +118,7 @@ class Comparison:
         return dict(zip(self.standings, np.transpose(areas), strict=True))
 
     @cached_property
-    def verdicts(self) -> list[Verdict]:
+    def verdicts(self) -> list[PairVerdict]:
         """For each pair of contenders, whether their hypervolumes differ by more than the choice of instances would."""
         values = {record["run"]: record["hypervolume"] for record in self.summary}
         return bootstrap_pairs(values, self.resampled_hypervolumes) if self.resampled_hypervolumes else []
@@ -136,7 +136,7 @@ class Comparison:
         ]
 
     @cached_property
-    def curves(self) -> dict[str, Curve]:
+    def curves(self) -> dict[str, GainCurve]:
         """Gain against training steps. Runs whose settings differ only in the seed make one curve."""
         baseline, counted = self.summary[0]["hypervolume"], set[tuple[str, str]]()
         groups: dict[str, dict[str, list[tuple[float, float]]]] = {}
@@ -154,7 +154,7 @@ class Comparison:
                 groups.setdefault(recipe, {})[name] = [(steps, area - baseline) for steps, area in points]
         return {_group_name(list(runs)): curve_of(list(runs.values())) for runs in groups.values()}
 
-    def footing_tables(self) -> list[Table]:
+    def footing_tables(self) -> list[ReportTable]:
         """The return at each time weight, hypervolume at equal front size, and gain against training steps."""
         runs = {name: [standing.as_field()] for name, standing in self.standings.items() if name != RANDOM}
         tables = [returns_table(runs, self.time_weights), equal_size_table(runs, runs[SINGLES][0].test[:, 1].max())]
@@ -166,7 +166,7 @@ class Comparison:
         warnings = "".join(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings)
         return warnings + figure_html(front_figure({"": self.points()})) + "".join(t._repr_html_() for t in tables)
 
-    def table(self) -> Table:
+    def table(self) -> ReportTable:
         """The summary, for people."""
         columns = ["Run", "Front", "Waste", "Bins", "Time score", "Real ms", "HV", "GD", "Δ"]
         rows = [
@@ -183,7 +183,7 @@ class Comparison:
             "of its tightest agent. HV (larger is better), GD and Δ (smaller is better) measure the whole front. "
             "HV is taken up to (1, 1), and GD and Δ against the front of all rows together."
         )
-        return Table(f"Test on {self.tested_on}", [*columns, "Training steps", "Training seconds"], rows, note)
+        return ReportTable(f"Test on {self.tested_on}", [*columns, "Training steps", "Training seconds"], rows, note)
 
 
 def _recipe(contender: Contender) -> tuple[str, str]:

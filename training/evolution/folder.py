@@ -4,17 +4,17 @@ from pathlib import Path
 from typing import Any
 
 from ...agents.documents import corruption_in
-from ...agents.front import FRONT_FILE, Front, write_front
+from ...agents.front import FRONT_FILE, PLOT_FILE, Front, write_front
 from ...agents.front_views import plot_front
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath, write_atomic
 from ..runs import RUN_FILE, claim_folder, read_run, update_run
 from .checkpoint import digest, read_checkpoint, write_checkpoint
-from .settings import FIRST_RELEASE, EvolutionSettings
+from .settings import IMPLIED_EVOLUTION_SETTINGS, EvolutionSettings
 from .trainer import Generation, Trainer
 
-CHECKPOINT_FILE, HISTORY_FILE, PLOT_FILE = "checkpoint.json", "history.csv", "front.png"
-OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
+CHECKPOINT_FILE, HISTORY_FILE = "checkpoint.json", "history.csv"
+EVOLUTION_OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
 
 
 def stored_run(out: StrPath) -> Document:
@@ -22,7 +22,7 @@ def stored_run(out: StrPath) -> Document:
     record = read_run(out)
     if record is None or record["command"] != "evolve":
         return {}
-    record["settings"] = FIRST_RELEASE | record["settings"]
+    record["settings"] = IMPLIED_EVOLUTION_SETTINGS | record["settings"]
     with corruption_in(f"{Path(out) / RUN_FILE}: the run record is corrupt", out):
         EvolutionSettings.from_dict(record["settings"])
     return record
@@ -40,12 +40,14 @@ class RunFolder:
             "evolve",
             values,
             instances,
-            outputs=OUTPUTS,
+            outputs=EVOLUTION_OUTPUTS,
             may_change=["generations"],
-            implied=FIRST_RELEASE,
+            implied=IMPLIED_EVOLUTION_SETTINGS,
             **claim,
         )
-        values = {name: value for name, value in values.items() if (name, value) not in FIRST_RELEASE.items()}
+        values = {
+            name: value for name, value in values.items() if (name, value) not in IMPLIED_EVOLUTION_SETTINGS.items()
+        }
         self._run = digest([values | {"generations": None}, instances["train"]["fingerprints"]])
 
     def restore(self, trainer: Trainer) -> float:

@@ -13,15 +13,14 @@ from scipy.special import softmax
 from ...agents.priced import PricedAgent
 from ...agents.rules import MAX_BLOCKS
 from ...envs.batch import Batch
+from ...packing.model.arrays import Floats
 from ...packing.model.errors import require
 from ..rl.settings import PolicySettings
 from .bench import Bench
 from .genome import Genome
-from .seeding import PASSES, REGRET_STEPS, improve_blocks
+from .seeding import REGRET_STEPS, SWAP_PASSES, improve_blocks
 from .settings import EvolutionSettings
-from .weighting import LEAST_DEVIATION, tidy_weights
-
-Floats = NDArray[np.float64]
+from .weighting import LEAST_STATE_DEVIATION, tidy_weights
 
 LESSON_INSTANCES = 192
 """Each teacher shows its choices on this many training instances, which gives many states for each number fitted."""
@@ -55,7 +54,7 @@ def imitate(
 ) -> tuple[list[Genome], Floats | None]:
     """One genome per teacher, and the weights of the features that they all share if they are `weighted`."""
     states, chances = map(np.array, zip(*(_lesson(teacher, bench, rng) for teacher in teachers), strict=True))
-    mean, deviation = states.mean(axis=(0, 1)), states.std(axis=(0, 1)).clip(LEAST_DEVIATION)
+    mean, deviation = states.mean(axis=(0, 1)), states.std(axis=(0, 1)).clip(LEAST_STATE_DEVIATION)
     deviation = deviation if weighted else np.full_like(deviation, deviation.mean())
     scaled = (states - mean) / deviation
     first = [_first_blocks(*lesson, rng) for lesson in zip(scaled, chances, strict=True)]
@@ -85,7 +84,7 @@ def _first_blocks(states: Floats, chances: Floats, rng: Generator) -> tuple[Floa
     """Points on states, and their heuristics as columns of `chances`."""
     regrets = np.rint((1 - chances[:FIRST_STATES]) * REGRET_STEPS).astype(np.float32)
     rows = np.arange(MAX_BLOCKS)
-    for _ in range(PASSES):
+    for _ in range(SWAP_PASSES):
         rows, columns = improve_blocks(states[:FIRST_STATES], regrets, rows, rng)
     return states[rows], columns
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pygmo
 
 
-class Model(ABC):
+class EvolutionModel(ABC):
     """What the three share. Wrap one in `pygmo.algorithm`; each `evolve` runs `gen` generations.
 
     The defaults are the paper's. On an `EHHProblem` the six block operators breed, and `sample` switches from the
@@ -88,7 +88,7 @@ class Model(ABC):
         return [variation.mutate(child, rng) if rng.random() < self.mutation else child for child in children[:count]]
 
 
-class EHHNSGA2(Model):
+class EHHNSGA2(EvolutionModel):
     """eHH-NSGAII: parents and children compete by front and crowding distance."""
 
     name = "ehh-nsga2"
@@ -101,7 +101,7 @@ class EHHNSGA2(Model):
         return [rivals[row] for row in survival.nsga2_survivors(scores_of(rivals), size)]
 
 
-class EHHSPEA2(Model):
+class EHHSPEA2(EvolutionModel):
     """eHH-SPEA2: an archive, chosen by strength and density, breeds. Its members are the archive and the children."""
 
     name = "ehh-spea2"
@@ -120,7 +120,7 @@ class EHHSPEA2(Model):
         return [members[row] for row in survival.spea2_survivors(scores, survival.spea2_fitness(scores), size)]
 
 
-class EHHGDE3(Model):
+class EHHGDE3(EvolutionModel):
     """eHH-GDE3: each member meets its own trial, mixed from three others with chance `crossover`. None mutates."""
 
     name = "ehh-gde3"
@@ -138,4 +138,4 @@ class EHHGDE3(Model):
         return [rivals[row] for row in survival.gde3_survivors(scores[:size], scores[size:])]
 
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (EHHNSGA2, EHHSPEA2, EHHGDE3)}
+MODELS: dict[str, type[EvolutionModel]] = {model.name: model for model in (EHHNSGA2, EHHSPEA2, EHHGDE3)}

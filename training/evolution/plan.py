@@ -13,12 +13,12 @@ from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath
 from ..evaluation import Evaluator
 from ..runs import RUN_FILE, check_free, identify, seen_instances
-from .folder import OUTPUTS, stored_run
+from .folder import EVOLUTION_OUTPUTS, stored_run
 from .settings import EvolutionSettings
 
 
 @dataclass(frozen=True)
-class Plan:
+class EvolutionPlan:
     """`claim` holds the keywords with which `out` is claimed, and `resuming` says that it holds this run already."""
 
     settings: EvolutionSettings
@@ -58,12 +58,12 @@ def make_plan(
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
-) -> Plan:
+) -> EvolutionPlan:
     """Check the request and load its instances. `sources` has the keys "instances", "train" and "test"."""
     if out is None and resume:
         raise InputError("resume needs `out`, the folder of the run")
     if out is not None and not (resume or overwrite):
-        check_free(out, OUTPUTS)
+        check_free(out, EVOLUTION_OUTPUTS)
     stored = stored_run(out) if out is not None and resume else {}
     given: Document = {role: source for role, source in sources.items() if source is not None}
     ready = {role: source for role, source in given.items() if isinstance(source, Evaluator)}
@@ -83,7 +83,7 @@ def make_plan(
     )
     _check_evaluators(settings, train, test)
     claim = {"resume": resume, "overwrite": overwrite, "sources": _storable(given, options)}
-    return Plan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
+    return EvolutionPlan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
 
 
 def _shared(evaluator: Evaluator) -> dict[str, object]:

@@ -13,11 +13,11 @@ from ..evaluation import Evaluator
 from ..testing import hypervolume_on
 from .assessment import assess
 from .folder import RunFolder
-from .plan import Plan, make_plan
+from .plan import EvolutionPlan, make_plan
 from .settings import EvolutionSettings
 from .trainer import Generation, Trainer
 
-Callback = Callable[[Generation], object]
+GenerationCallback = Callable[[Generation], object]
 
 CURVE_GENERATIONS = (0, *(4**power for power in range(1, 10)))
 """Few, since testing a front costs as much as several generations."""
@@ -47,7 +47,7 @@ def evolve(
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
-    callback: Callback | None = None,
+    callback: GenerationCallback | None = None,
     curve: bool = False,
     read_options: Mapping[str, object] | None = None,
     **changes: object,
@@ -74,7 +74,7 @@ def evolve(
     return run_plan(plan, callback, curve)
 
 
-def run_plan(plan: Plan, callback: Callback | None = None, curve: bool = False) -> EvolutionResult:
+def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, curve: bool = False) -> EvolutionResult:
     """Train and test as planned."""
     require("pygmo")
     if plan.settings.seeding == "policy":

@@ -10,11 +10,11 @@ from .genome import Genome
 from .survey import STAGES, Survey
 
 FITTED_SEEDS, SINGLE_SEEDS = 12, 6
-PRICES = (0.008, 6.5)
+SEED_PRICES = (0.008, 6.5)
 """The range of what a unit of normalised time is worth in waste."""
-LABELS = 12
+FITTED_LABELS = 12
 """A fit considers this many heuristics: those that win on most instances."""
-CANDIDATES, PASSES = 256, 3
+SWAP_CANDIDATES, SWAP_PASSES = 256, 3
 REGRET_STEPS = 1024  # regrets are whole numbers, so their sums are exact in any order and on any BLAS
 
 
@@ -38,10 +38,10 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
     stretched = states if weights is None else states * np.sqrt(weights)
     rows = rng.integers(len(states), size=MAX_BLOCKS)
     seeds = []
-    for price in np.geomspace(*PRICES, 2 * min(FITTED_SEEDS, limit - 2) + 1)[1::2]:
+    for price in np.geomspace(*SEED_PRICES, 2 * min(FITTED_SEEDS, limit - 2) + 1)[1::2]:
         labels, regrets = regrets_at(survey, price)
         regrets = regrets.repeat(len(STAGES), axis=0)
-        for _ in range(PASSES):
+        for _ in range(SWAP_PASSES):
             rows, columns = improve_blocks(stretched, regrets, rows, rng)
         seeds.append(np.column_stack([states[rows], labels[columns]]))
     return seeds + single_seeds(survey, min(SINGLE_SEEDS, limit - len(seeds)))
@@ -50,7 +50,7 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
 def regrets_at(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
     """The labels worth considering, and their regrets, shaped (surveyed instances, labels)."""
     costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
-    labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:LABELS]
+    labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:FITTED_LABELS]
     regrets = (costs[:, labels] - costs.min(axis=1, keepdims=True)).clip(max=1)
     return labels, np.rint(regrets * REGRET_STEPS).astype(np.float32)
 
@@ -63,7 +63,7 @@ def improve_blocks(states: NDArray, regrets: NDArray, rows: NDArray, rng: Genera
     """
     from scipy.spatial.distance import cdist  # late, to save start-up time
 
-    candidates = np.append(rows, rng.integers(len(states), size=CANDIDATES))
+    candidates = np.append(rows, rng.integers(len(states), size=SWAP_CANDIDATES))
     distances = cdist(states[candidates], states, "sqeuclidean").astype(np.float32)
     blocks, everyone = np.arange(len(rows)), np.arange(len(states))
     rows, reach = rows.copy(), distances[blocks]

@@ -51,7 +51,7 @@ RECIPES["thorough"] = RECIPES["tuned"] | {"generations": 60, "seeding": "policy"
 
 POLICY_STEPS = 2_000_000
 """Less than a policy gets when it is the result, since evolution goes on from it."""
-FIRST_RELEASE = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": 0}
+IMPLIED_EVOLUTION_SETTINGS = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": 0}
 """What stands for the settings that the records of release 0.1.0 lack."""
 
 _CHOICES = {

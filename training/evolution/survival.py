@@ -6,10 +6,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ...packing.model.arrays import Indices
 from ...packing.model.errors import require
 
 Scores = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 def tournament(fitness: NDArray[np.generic], count: int, rng: Generator) -> Indices:

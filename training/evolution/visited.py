@@ -10,7 +10,7 @@ from .survey import Survey
 
 EXPLORATION = 0.1
 """The share of new blocks whose heuristic is drawn without regard to merit."""
-MOVES = {"sweep": 0.3, "add": 0.2, "drop": 0.075, "relabel": 0.25, "shift": 0.175}
+MUTATION_CHANCES = {"sweep": 0.3, "add": 0.2, "drop": 0.075, "relabel": 0.25, "shift": 0.175}
 """The chance of each kind of mutation."""
 LONGEST_SHIFT = 0.3
 """How much of the way to a visited state a block moves at most: little enough to keep most of its neighbourhood."""
@@ -47,7 +47,7 @@ class VisitedVariation(BlockVariation):
         A sweep replaces one heuristic by another in all blocks from some stage of the episode on, or up to it.
         """
         fresh, row = self.blocks(1, rng), rng.integers(len(genome))
-        move = list(MOVES)[rng.choice(len(MOVES), p=list(MOVES.values()))]
+        move = list(MUTATION_CHANCES)[rng.choice(len(MUTATION_CHANCES), p=list(MUTATION_CHANCES.values()))]
         if move == "add" and len(genome) < MAX_BLOCKS:
             return np.concatenate([genome, fresh])
         if move in ("add", "drop") and len(genome) > MIN_BLOCKS:

@@ -8,21 +8,21 @@ from .survey import Survey
 
 Weights = NDArray[np.float64]
 
-LEAST_DEVIATION = 0.02
+LEAST_STATE_DEVIATION = 0.02
 """A feature that hardly varies in training is not stretched beyond this, since it may vary elsewhere."""
-PRICES = (0.02, 0.06, 0.2, 0.6)
+JUDGED_PRICES = (0.02, 0.06, 0.2, 0.6)
 """Prices of normalised time at which the weights are judged. Most of a front's hypervolume lies between them."""
-NEIGHBOURS = 12
+GUIDING_NEIGHBOURS = 12
 """A block serves about a twentieth of the instances, and so do this many neighbours in a set of the paper's size."""
-FACTORS = (0.25, 4.0)
-PASSES = 2
+WEIGHT_FACTORS = (0.25, 4.0)
+WEIGHT_PASSES = 2
 JUDGED_STAGES = [0, 2]
 _DIGITS = 4
 
 
 def spread_weights(survey: Survey) -> Weights:
     """One over each feature's variance in the visited states, so that all count alike."""
-    return tidy_weights(survey.states.std(axis=(0, 1)).clip(LEAST_DEVIATION) ** -2.0)
+    return tidy_weights(survey.states.std(axis=(0, 1)).clip(LEAST_STATE_DEVIATION) ** -2.0)
 
 
 def fitted_weights(survey: Survey) -> Weights:
@@ -33,16 +33,16 @@ def fitted_weights(survey: Survey) -> Weights:
     episode. Regrets are per instance, so they say nothing of the feature that tells the stage, whose weight stays.
     """
     weights = spread_weights(survey)
-    if len(survey.instances) <= 2 * NEIGHBOURS:
+    if len(survey.instances) <= 2 * GUIDING_NEIGHBOURS:
         return weights
-    regrets = [regrets_at(survey, price)[1] for price in PRICES]
+    regrets = [regrets_at(survey, price)[1] for price in JUDGED_PRICES]
     states = survey.states[:, JUDGED_STAGES].transpose(2, 1, 0)
     squares = (states[..., None] - states[..., None, :]) ** 2
     distances = sum(weight * square for weight, square in zip(weights, squares, strict=True))
     distances = distances + np.diag(np.full(len(survey.instances), np.inf))
     least = _regret(distances, regrets)
-    for feature in [*range(len(weights))] * PASSES:
-        for factor in FACTORS if feature != survey.stage_feature else ():
+    for feature in [*range(len(weights))] * WEIGHT_PASSES:
+        for factor in WEIGHT_FACTORS if feature != survey.stage_feature else ():
             trial = distances + (factor - 1) * weights[feature] * squares[feature]
             if (regret := _regret(trial, regrets)) < least:
                 least, distances = regret, trial
@@ -53,7 +53,7 @@ def fitted_weights(survey: Survey) -> Weights:
 
 def _regret(distances: NDArray[np.float64], regrets: list[NDArray[np.float32]]) -> float:
     """Of following the neighbours. `distances` are shaped (stages, instances, instances)."""
-    nearest = np.argpartition(distances, NEIGHBOURS, axis=-1)[..., :NEIGHBOURS]
+    nearest = np.argpartition(distances, GUIDING_NEIGHBOURS, axis=-1)[..., :GUIDING_NEIGHBOURS]
     everyone = np.arange(distances.shape[1])
     return sum(float(table[everyone, table[nearest].sum(axis=2).argmin(axis=-1)].sum()) for table in regrets)
 

@@ -7,12 +7,12 @@ from ...agents.rules import EHH
 from ...packing.drawing.svg import layout_svg
 from ..evaluation import Evaluator
 from .page import Fold, Item, Picture, Section
-from .table import Table
+from .table import ReportTable
 
 _TRACE_ROWS = 100  # a longer trace is thinned, to keep the page small
 
 
-def rule_table(title: str, agent: EHH) -> Table:
+def rule_table(title: str, agent: EHH) -> ReportTable:
     """One row per block."""
     rows = [
         [str(number), f"{heuristic.number} {heuristic.name}", *(f"{value:.2f}" for value in point)]
@@ -21,7 +21,7 @@ def rule_table(title: str, agent: EHH) -> Table:
     if agent.weights is not None:
         rows.append(["", "Weight in the distance", *(f"{weight:.2g}" for weight in agent.weights)])
     columns, key = _features(agent.setup.feature_names)
-    return Table(title, ["Block", "Heuristic", *columns], rows, key, text_columns=[1])
+    return ReportTable(title, ["Block", "Heuristic", *columns], rows, key, text_columns=[1])
 
 
 def rules_section(folds: list[Fold]) -> Section:
@@ -63,7 +63,7 @@ def _episode(evaluator: Evaluator, index: int, name: str, agent: Agent) -> list[
     caption = f"{name}: {trace.bins[-1]} bins, waste {trace.waste[-1]:.3f}, time score {trace.time_score[-1]:.3f}"
     return [
         Picture(layout_svg(trace.layout), caption),
-        Fold(f"Trace of {steps} steps", [Table(name, columns, rows, note, text_columns=[1])]),
+        Fold(f"Trace of {steps} steps", [ReportTable(name, columns, rows, note, text_columns=[1])]),
     ]
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ...packing.model.storage import write_atomic
 from ..runs import package_version
 from .figures import figure_bytes
-from .table import Table
+from .table import ReportTable
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Fold:
     open: bool = False
 
 
-Item = str | Table | Picture | Fold
+Item = str | ReportTable | Picture | Fold
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Page:
+class ReportPage:
     title: str
     subtitle: str
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
 
 
-def write_page(page: Page, folder: Path) -> None:
+def write_page(page: ReportPage, folder: Path) -> None:
     """Write `report.html` and `figures/` into `folder`."""
 
     def image(picture: Picture) -> str:
@@ -68,7 +68,8 @@ def write_page(page: Page, folder: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for kind in (Table, Picture, Fold):
-        templates.tests[kind.__name__.lower()] = lambda item, kind=kind: isinstance(item, kind)
+    templates.tests["table"] = lambda item: isinstance(item, ReportTable)
+    templates.tests["picture"] = lambda item: isinstance(item, Picture)
+    templates.tests["fold"] = lambda item: isinstance(item, Fold)
     html = templates.get_template("page.html.j2").render(page=page, image=image, version=package_version())
     write_atomic(folder / "report.html", html)

@@ -14,7 +14,7 @@ MISSING = "–"
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`text_columns` are aligned left; the others hold numbers."""
 
     title: str

@@ -21,7 +21,7 @@ from ..evaluation import Evaluator
 from ..runs import identify, package_version
 from .environments import TrainingEnvs
 from .library import blaming_hyperparameters, logging_to, undisturbed
-from .priced_ppo import LEAST_DEVIATION
+from .priced_ppo import LEAST_INPUT_DEVIATION
 from .scoring import mean_returns
 from .settings import CHECKPOINTS, N_ENVS, Hyperparameters, PolicySettings
 
@@ -82,7 +82,7 @@ def _survey(envs: VecEnv, n_actions: int, seed: int) -> dict[str, list[float]]:
     envs.reset()
     actions = np.random.default_rng(seed).integers(n_actions, size=(_SURVEY_STEPS, N_ENVS))
     seen = np.concatenate([envs.step(row)[0] for row in actions])
-    return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(LEAST_DEVIATION).tolist()}
+    return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(LEAST_INPUT_DEVIATION).tolist()}
 
 
 class _Keeper(BaseCallback):

@@ -20,16 +20,16 @@ from ..evaluation import Evaluator
 from ..metrics import non_dominated
 from ..testing import Trained, hypervolume_on, mean_scores, tested_front, time_unit
 from .library import blaming_hyperparameters, logging_to, undisturbed
-from .priced_ppo import LEAST_DEVIATION, PricedLearner
+from .priced_ppo import LEAST_INPUT_DEVIATION, PricedLearner
 from .settings import CHECKPOINTS, PolicySettings
 
-PRICES = (0.003, 30.0)
+FRONT_PRICES = (0.003, 30.0)
 """What a unit of normalised time is worth in waste: from where the slowest heuristic pays, to nearly the quickest."""
 AGENTS = 40
 """The front is the policy at this many prices, evenly spaced on a logarithmic scale."""
 MOST_HEURISTICS = 10
 """Fewer actions are quicker to learn, and of the paper's 40 no more than these are ever much the best."""
-NEIGHBOURS = 15
+LIKE_INSTANCES = 15
 """A policy cannot tell so many like instances apart, so what suits only one of them is luck."""
 CURVE_SHARES = (1 / 16, 1 / 4)
 """After these shares of training, a curve tests the front."""
@@ -50,7 +50,7 @@ class PricedTraining:
         self.settings, self.train = settings, train
         allowed = select_heuristics(settings.heuristics, train.heuristics)
         self.heuristics = heuristics_that_matter(train) if allowed == train.heuristics else allowed
-        self.prices = PRICES[0] / time_unit(train), PRICES[1] / time_unit(train)
+        self.prices = FRONT_PRICES[0] / time_unit(train), FRONT_PRICES[1] / time_unit(train)
 
     def run(self, tensorboard: Path | None = None, watch: Callable[[float, float], None] | None = None) -> None:
         """Train it. `watch` is told the share of the training that was done before each batch, and after."""
@@ -112,10 +112,12 @@ def heuristics_that_matter(train: Evaluator) -> tuple[Heuristic, ...]:
     if len(train.heuristics) <= MOST_HEURISTICS:
         return train.heuristics
     firsts = np.array([train.conditions.start(instance).observation for instance in train.instances], np.float64)
-    firsts /= firsts.std(axis=0).clip(LEAST_DEVIATION)
-    alike = KDTree(firsts).query(firsts, range(1, min(NEIGHBOURS, len(firsts)) + 1))[1]
+    firsts /= firsts.std(axis=0).clip(LEAST_INPUT_DEVIATION)
+    alike = KDTree(firsts).query(firsts, range(1, min(LIKE_INSTANCES, len(firsts)) + 1))[1]
     waste, time_score = (values[:, alike].mean(axis=2) for values in train.singles()[:2])
-    costs = (waste + np.geomspace(*PRICES, AGENTS)[:, None, None] * time_score / time_unit(train)).transpose(1, 0, 2)
+    costs = (waste + np.geomspace(*FRONT_PRICES, AGENTS)[:, None, None] * time_score / time_unit(train)).transpose(
+        1, 0, 2
+    )
     least, chosen = np.full(costs.shape[1:], np.inf), list[int]()
     for _ in range(MOST_HEURISTICS):
         totals = np.minimum(costs, least).sum(axis=(1, 2))

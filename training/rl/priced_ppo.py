@@ -21,12 +21,11 @@ from ...agents.network import INPUT_LIMIT, Standardise
 from ...agents.priced import PricedNetwork
 from ...agents.setups import Normalisation
 from ...envs.batch import Batch
+from ...packing.model.arrays import Floats
 from ...packing.model.instance import Instance
 from .settings import PolicySettings
 
-Floats = NDArray[np.float64]
-
-LEAST_DEVIATION = 0.01
+LEAST_INPUT_DEVIATION = 0.01
 """A feature that hardly varies in training is not stretched beyond this."""
 PRICE_BANDS = 8
 """Advantages are scaled within this many bands of price, or dear time would drown all else."""
@@ -147,7 +146,10 @@ class PricedLearner:
     def _survey(self) -> Normalisation:
         """The mean and deviation of each input under random actions."""
         inputs = self._play(None, self._prices(self._begin())).inputs.astype(np.float64)
-        mean, deviation = inputs.mean(axis=0).round(_DIGITS), inputs.std(axis=0).clip(LEAST_DEVIATION).round(_DIGITS)
+        mean, deviation = (
+            inputs.mean(axis=0).round(_DIGITS),
+            inputs.std(axis=0).clip(LEAST_INPUT_DEVIATION).round(_DIGITS),
+        )
         return Normalisation(tuple(mean.tolist()), tuple(deviation.tolist()), INPUT_LIMIT)
 
 

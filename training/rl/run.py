@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...agents.front import FRONT_FILE, Front, read_front, write_front
+from ...agents.front import FRONT_FILE, PLOT_FILE, Front, read_front, write_front
 from ...agents.front_views import plot_front
 from ...agents.policy import PolicyAgent
 from ...agents.policy_files import load_policies, policy_from_bytes
@@ -21,14 +21,14 @@ from ...packing.model.storage import Document, StrPath, write_atomic
 from ..evaluation import Evaluator
 from ..metrics import hypervolume
 from ..report.spreadsheet import write_csv
-from ..report.table import Table
+from ..report.table import ReportTable
 from ..runs import claim_folder, identify, seen_instances, training_seconds, update_run
 from ..testing import mean_scores, time_unit
 from ..workers import Parcel, run_jobs
 from .scoring import PolicyScore, front_scores, score_policy, score_table
-from .settings import FIRST_RELEASE, PolicySettings, checked_weights
+from .settings import IMPLIED_POLICY_SETTINGS, PolicySettings, checked_weights
 
-SCORES_FILE, PLOT_FILE, MODEL_FILE = "scores.csv", "front.png", "model.zip"
+SCORES_FILE, MODEL_FILE = "scores.csv", "model.zip"
 _SET_BY_TRAIN = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
 
 
@@ -52,7 +52,7 @@ class Sweep:
         """Test hypervolume above that of the single heuristics."""
         return self.hypervolume - self.baseline_hypervolume
 
-    def table(self) -> Table:
+    def table(self) -> ReportTable:
         return score_table(self.scores, f"Test on {self.tested_on}")
 
     def _repr_html_(self) -> str:
@@ -137,7 +137,14 @@ def _claim(
         stored["time_weights"] = weights
         outputs = [*(f"{settings.policy_name(weight)}.zip" for weight in weights), "checkpoints", SCORES_FILE]
     claim_folder(
-        folder, "train", stored, identities, outputs=outputs, resume=resume, overwrite=overwrite, implied=FIRST_RELEASE
+        folder,
+        "train",
+        stored,
+        identities,
+        outputs=outputs,
+        resume=resume,
+        overwrite=overwrite,
+        implied=IMPLIED_POLICY_SETTINGS,
     )
 
 

@@ -10,7 +10,7 @@ from ...agents.front import Front
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ..evaluation import Evaluator, Outcomes
-from ..report.table import Table
+from ..report.table import ReportTable
 
 
 class PolicyScore(NamedTuple):
@@ -69,7 +69,7 @@ def front_scores(front: Front, seconds: float) -> list[PolicyScore]:
     return scores
 
 
-def score_table(scores: Sequence[PolicyScore], title: str) -> Table:
+def score_table(scores: Sequence[PolicyScore], title: str) -> ReportTable:
     """One row per policy."""
     columns = ["Policy", "Waste", "Bins", "Time score", "Return", "Best single", "Its return", "Lead"]
     rows = [
@@ -81,4 +81,4 @@ def score_table(scores: Sequence[PolicyScore], title: str) -> Table:
         for score in scores
     ]
     note = "The return is −(waste + weight × time score). The best single heuristic is chosen on the test instances."
-    return Table(title, [*columns, "Training steps", "Training seconds"], rows, note, text_columns=(0, 5))
+    return ReportTable(title, [*columns, "Training steps", "Training seconds"], rows, note, text_columns=(0, 5))

@@ -51,7 +51,7 @@ FRONT_HYPERPARAMETERS: Hyperparameters = {
     "max_grad_norm": 0.5,
 }
 """All that the policy of a front takes. Its learning rate and its entropy bonus fall to 0."""
-FIRST_RELEASE = {"features": DEFAULT_FEATURES, "front": False}
+IMPLIED_POLICY_SETTINGS = {"features": DEFAULT_FEATURES, "front": False}
 """What the runs of release 0.1.0 had, whose records lack these settings."""
 _FROM_DEFAULTS: Any = None
 

@@ -10,29 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ..comparison.significance import kruskal_pairs
-from ..metrics import FrontMetrics, Points, front_of, measure_front, non_dominated
-from .plan import BASELINE, VARIANTS, Job, Model
-from .results import Result, Solution
+from ..metrics import FrontMetrics, FrontPoints, front_of, measure_front, non_dominated
+from .plan import BASELINE, VARIANTS, Model, StudyJob
+from .results import AgentScores, Result
 
 METRICS = {"gd": "GD", "hypervolume": "HV", "spread": "Δ"}
 _REFERENCE_VARIANTS = {"baseline": VARIANTS[:2], "paper": VARIANTS[:2], "ablation": VARIANTS[:3]}
 """As in the paper, the ablation is no part of the others' reference front. Our additions are part of neither's."""
 
 
-class Entry(NamedTuple):
+class StudyAgent(NamedTuple):
     """Agent number `place` of a job, at its normalised `point`."""
 
-    job: Job
+    job: StudyJob
     place: int
-    solution: Solution
+    solution: AgentScores
     point: tuple[float, float]
 
 
-class Run(NamedTuple):
+class StudyRun(NamedTuple):
     """The agents of one run as they left training, and its cost."""
 
     number: int
-    entries: list[Entry]
+    entries: list[StudyAgent]
     steps: int
     seconds: float
 
@@ -55,7 +55,7 @@ class Findings(NamedTuple):
     wins: Mapping[tuple[Model, Model, str], Sequence[int]]
 
 
-def points_of(entries: Iterable[Entry]) -> Points:
+def points_of(entries: Iterable[StudyAgent]) -> FrontPoints:
     return np.array([entry.point for entry in entries])
 
 
@@ -63,7 +63,7 @@ def points_of(entries: Iterable[Entry]) -> Points:
 class Analysis:
     """The runs of a study by (experiment, model). With `pooled`, all experiments share one reference front."""
 
-    runs: Mapping[tuple[int, Model], list[Run]]
+    runs: Mapping[tuple[int, Model], list[StudyRun]]
     pooled: bool = False
 
     @classmethod
@@ -77,12 +77,12 @@ class Analysis:
                 continue
             parts = list(group)
             entries = [
-                Entry(part.job, place, solution, (solution.waste, solution.time_score / scales[experiment]))
+                StudyAgent(part.job, place, solution, (solution.waste, solution.time_score / scales[experiment]))
                 for part in parts
                 for place, solution in enumerate(part.solutions)
             ]
             cost = sum(part.steps for part in parts), sum(part.seconds for part in parts)
-            runs[experiment, model].append(Run(number, entries, *cost))
+            runs[experiment, model].append(StudyRun(number, entries, *cost))
         return cls(dict(runs))
 
     def models(self, *variants: str, experiment: int | None = None) -> list[Model]:
@@ -94,12 +94,12 @@ class Analysis:
         """The experiments with runs of these variants (default: any)."""
         return sorted({number for number, model in self.runs if model.variant in (variants or VARIANTS)})
 
-    def merged_front(self, experiment: int, model: Model) -> list[Entry]:
+    def merged_front(self, experiment: int, model: Model) -> list[StudyAgent]:
         """The agents of all runs that no other of them dominates on the test set, least waste first."""
         entries = [entry for run in self.runs[experiment, model] for entry in run.entries]
         return [entries[index] for index in non_dominated(points_of(entries))]
 
-    def reference(self, experiment: int, variants: Sequence[str]) -> Points:
+    def reference(self, experiment: int, variants: Sequence[str]) -> FrontPoints:
         """The front of all runs of these variants."""
         keys = [key for key in self.runs if key[1].variant in variants and (self.pooled or key[0] == experiment)]
         return front_of(np.concatenate([self._fronts[key] for key in keys]))
@@ -135,10 +135,10 @@ class Analysis:
         return samples
 
     @cached_property
-    def _fronts(self) -> dict[tuple[int, Model], Points]:
+    def _fronts(self) -> dict[tuple[int, Model], FrontPoints]:
         return {key: points_of(self.merged_front(*key)) for key in self.runs}
 
-    def _own_reference(self, experiment: int, model: Model) -> Points:
+    def _own_reference(self, experiment: int, model: Model) -> FrontPoints:
         return self.reference(experiment, _REFERENCE_VARIANTS.get(model.variant, VARIANTS))
 
     def _merge(self, experiment: int, model: Model) -> Merged:

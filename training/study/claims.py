@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 
-from ..report.table import MISSING, Table
+from ..report.table import MISSING, ReportTable
 from .analysis import METRICS, Findings, Merged
 from .plan import BASELINE, Model
 
 _SPEA2 = Model("paper", "ehh-spea2")
 
 
-def claims_table(ours: Findings, theirs: Findings) -> Table:
+def claims_table(ours: Findings, theirs: Findings) -> ReportTable:
     """In how many cases each claim holds."""
     paper = _counts(theirs)
     rows = [[claim, count, paper[claim]] for claim, count in _counts(ours).items() if count != MISSING]
     note = "A case is one model in one experiment, with its runs merged, but where the claim is about SPEA2 alone."
-    return Table("The paper's claims, counted", ["Claim", "Ours", "Paper"], rows, note)
+    return ReportTable("The paper's claims, counted", ["Claim", "Ours", "Paper"], rows, note)
 
 
 def _counts(findings: Findings) -> dict[str, str]:

@@ -16,19 +16,19 @@ from ...packing.model.storage import Document, write_atomic, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
 from ..report.figures import box_figure, curve_figure, front_figure, usage_figure
-from ..report.page import Fold, Page, Picture, Section, write_page
+from ..report.page import Fold, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
-from ..report.table import Table
+from ..report.table import ReportTable
 from ..rl.scoring import score_table
 from . import tabulation
-from .analysis import METRICS, Analysis, Entry, points_of
+from .analysis import METRICS, Analysis, StudyAgent, points_of
 from .claims import claims_table
 from .experiments import OWN_SPLIT, TITLES, Split
 from .plan import BASELINE
 from .published import published
 from .results import Result, agent_file
 
-OUTPUTS = ("report.html", "figures", "tables.md", "runs.csv", "study.json")
+STUDY_OUTPUTS = ("report.html", "figures", "tables.md", "runs.csv", "study.json")
 SUMMARY_FORMAT = 1
 _EVOLVED = ("paper", "ablation", "tuned")
 
@@ -40,7 +40,7 @@ class Study:
     folder: Path
     results: list[Result] = field(repr=False)
     analysis: Analysis = field(repr=False)
-    tables: list[Table] = field(repr=False)
+    tables: list[ReportTable] = field(repr=False)
     summary: str
     warnings: list[str]
 
@@ -48,7 +48,7 @@ class Study:
         return "".join(table._repr_html_() for table in self.tables)
 
 
-def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[Table]:
+def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[ReportTable]:
     """The tables for which the study has runs."""
     definition = definition_of(results[0].settings.get("env_id", DEFAULT_ENV))
     as_in_paper = definition.env_id == DEFAULT_ENV and OWN_SPLIT not in analysis.experiments()
@@ -69,7 +69,7 @@ def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[Table]:
 
 
 def write_study(study: Study, splits: Mapping[int, Split]) -> None:
-    """Write `OUTPUTS` into the study's folder."""
+    """Write `STUDY_OUTPUTS` into the study's folder."""
     analysis, folder = study.analysis, study.folder
     runs = _run_records(analysis)
     write_csv(folder / "runs.csv", runs)
@@ -91,7 +91,7 @@ def write_study(study: Study, splits: Mapping[int, Split]) -> None:
         _samples(analysis, folder, splits[_featured(analysis)], settings),
     ]
     subtitle = f"{study.summary}; {settings['env_id']}. SH is the front of the single heuristics."
-    write_page(Page("Study of evolved hyper-heuristics", subtitle, sections, study.warnings), folder)
+    write_page(ReportPage("Study of evolved hyper-heuristics", subtitle, sections, study.warnings), folder)
 
 
 def _featured(analysis: Analysis) -> int:
@@ -109,9 +109,9 @@ def _run_records(analysis: Analysis) -> list[Document]:
     ]
 
 
-def _experiments_table(splits: Mapping[int, Split]) -> Table:
+def _experiments_table(splits: Mapping[int, Split]) -> ReportTable:
     rows = [[str(n), TITLES[n], str(len(split.train)), str(len(split.test))] for n, split in splits.items()]
-    return Table("Experiments", ["Exp.", "Instances", "Training", "Test"], rows, text_columns=(0, 1))
+    return ReportTable("Experiments", ["Exp.", "Instances", "Training", "Test"], rows, text_columns=(0, 1))
 
 
 def _fronts(analysis: Analysis) -> list[Picture]:
@@ -199,9 +199,9 @@ def _samples(analysis: Analysis, folder: Path, split: Split, settings: Document)
     return samples_section(evaluator, list(range(len(shown))), agents)
 
 
-def _agent(folder: Path, entry: Entry) -> EHH:
+def _agent(folder: Path, entry: StudyAgent) -> EHH:
     return cast(EHH, read_front(agent_file(folder, entry.job)).agents[entry.place])
 
 
-def _describe(entry: Entry) -> str:
+def _describe(entry: StudyAgent) -> str:
     return f"eHH {entry.place} of {entry.job.name}: waste {entry.point[0]:.3f}, normalised time {entry.point[1]:.4f}"

@@ -15,7 +15,7 @@ from ..evolution.settings import PAPER_MODELS, EvolutionSettings
 from ..rl.settings import DEFAULT_TIMESTEPS, HYPERPARAMETERS, PolicySettings, checked_weights
 from .experiments import EXPERIMENTS, OWN_SPLIT
 
-T = TypeVar("T", int, str)
+_T = TypeVar("_T", int, str)
 
 RL_WEIGHTS = SWEPT_TIME_WEIGHTS
 VARIANTS = ("baseline", "paper", "ablation", "tuned", "rl")
@@ -38,7 +38,7 @@ class Model(NamedTuple):
 BASELINE = Model("baseline", "sh")
 
 
-class Job(NamedTuple):
+class StudyJob(NamedTuple):
     """What one worker does in one go. A run of RL is a sweep, with one job per `time_weight`."""
 
     experiment: int
@@ -98,7 +98,7 @@ class StudyPlan:
         for job in self.jobs():
             self.settings(job)
 
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[StudyJob]:
         """Experiment by experiment, so that a worker's caches stay useful, and the longest jobs of each first."""
         models = [Model("tuned", EvolutionSettings().algorithm)] if self.tuned else []
         for variant, wanted in (("paper", self.paper), ("ablation", self.ablation)):
@@ -106,12 +106,12 @@ class StudyPlan:
         learners = [Model("rl", algorithm) for algorithm in self.rl_algorithms if self.rl]
         jobs = []
         for experiment in self.experiments:
-            jobs.append(Job(experiment, BASELINE))
-            jobs += [Job(experiment, model, 1, weight) for weight in self.time_weights for model in learners]
-            jobs += [Job(experiment, model, run) for model in models for run in range(1, self.runs + 1)]
+            jobs.append(StudyJob(experiment, BASELINE))
+            jobs += [StudyJob(experiment, model, 1, weight) for weight in self.time_weights for model in learners]
+            jobs += [StudyJob(experiment, model, run) for model in models for run in range(1, self.runs + 1)]
         return jobs
 
-    def settings(self, job: Job) -> EvolutionSettings | PolicySettings:
+    def settings(self, job: StudyJob) -> EvolutionSettings | PolicySettings:
         """The job's settings. Its seed depends on the study's and on the job, not on what else is run."""
         variant, algorithm = job.model
         entropy = [self.seed, job.experiment, job.run, *f"{variant} {algorithm}".encode()]
@@ -132,10 +132,10 @@ class StudyPlan:
         return {name: getattr(self, name) for name in names}
 
 
-def _among(what: str, given: Sequence[T] | T, choices: Sequence[T]) -> tuple[T, ...]:
+def _among(what: str, given: Sequence[_T] | _T, choices: Sequence[_T]) -> tuple[_T, ...]:
     """The choices that `given` names, in their own order."""
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    for value in listed or cast(list[T], [None]):
+    for value in listed or cast(list[_T], [None]):
         if value not in choices:
             raise InputError(f"unknown {what} {value!r}; choose from {', '.join(map(str, choices))}")
     return tuple(choice for choice in choices if choice in listed)

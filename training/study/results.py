@@ -9,12 +9,12 @@ from ...agents.documents import corruption_in, typed
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, read_json, write_atomic, write_json
 from .experiments import TITLES
-from .plan import MODEL_NAMES, VARIANTS, Job, Model
+from .plan import MODEL_NAMES, VARIANTS, Model, StudyJob
 
 RESULT_FORMAT = 1
 
 
-class Solution(NamedTuple):
+class AgentScores(NamedTuple):
     """One agent's means on the test set. `usage` counts its steps by heuristic number; `blocks` is 0 but for eHHs.
 
     `trained` is its mean waste and time score in training, where that is known.
@@ -32,14 +32,14 @@ class Solution(NamedTuple):
 class Result:
     """Every agent as it left training, in the order of its agent file, and what training cost."""
 
-    job: Job
+    job: StudyJob
     settings: Document
     steps: int
-    solutions: tuple[Solution, ...] = field(repr=False)
+    solutions: tuple[AgentScores, ...] = field(repr=False)
     seconds: float = field(compare=False)
 
 
-def agent_file(folder: Path, job: Job) -> Path:
+def agent_file(folder: Path, job: StudyJob) -> Path:
     """Where the job's front or policy lies. The policies of a sweep share a folder, which `compare` reads."""
     stem, _, last = job.name.rpartition("-")
     if job.time_weight is None:
@@ -64,7 +64,7 @@ def read_results(folder: Path) -> list[Result]:
     return sorted(results, key=lambda result: _order(result.job))
 
 
-def _order(job: Job) -> tuple[int, tuple[int, int], int, float]:
+def _order(job: StudyJob) -> tuple[int, tuple[int, int], int, float]:
     model = VARIANTS.index(job.model.variant), list(MODEL_NAMES).index(job.model.algorithm)
     return job.experiment, model, job.run, job.time_weight or 0
 
@@ -84,7 +84,7 @@ def _read_result(file: Path) -> Result:
 def _parse_result(document: Document) -> Result:
     weight = None if document["time_weight"] is None else typed(document, "time_weight", float)
     model = Model(typed(document, "variant", str), typed(document, "algorithm", str))
-    job = Job(typed(document, "experiment", int), model, typed(document, "run", int), weight)
+    job = StudyJob(typed(document, "experiment", int), model, typed(document, "run", int), weight)
     solutions = tuple(_parse_solution(entry) for entry in typed(document, "solutions", list))
     if not (job.experiment in TITLES and model.variant in VARIANTS and model.algorithm in MODEL_NAMES and solutions):
         raise InputError("its job is unknown, or it has no solutions")
@@ -92,11 +92,11 @@ def _parse_result(document: Document) -> Result:
     return Result(job, settings, typed(document, "steps", int), solutions, typed(document, "seconds", float))
 
 
-def _parse_solution(entry: Document) -> Solution:
+def _parse_solution(entry: Document) -> AgentScores:
     usage = {int(number): typed(entry["usage"], number, int) for number in typed(entry, "usage", dict)}
     waste, time_score, bins = (typed(entry, name, float) for name in ("waste", "time_score", "bins"))
     trained = None
     if entry.get("trained") is not None:
         first, second = map(float, typed(entry, "trained", list))
         trained = first, second
-    return Solution(waste, time_score, bins, typed(entry, "blocks", int), usage, trained)
+    return AgentScores(waste, time_score, bins, typed(entry, "blocks", int), usage, trained)

@@ -19,12 +19,12 @@ from ..runs import claim_folder, identify, seen_instances
 from ..workers import Parcel, run_jobs
 from .analysis import Analysis
 from .experiments import OWN_SPLIT, Split, make_splits
-from .output import OUTPUTS, Study, study_tables, write_study
-from .plan import Job, StudyPlan
+from .output import STUDY_OUTPUTS, Study, study_tables, write_study
+from .plan import StudyJob, StudyPlan
 from .results import read_results, store_result
 from .tasks import kept_evaluator, run_job
 
-Callback = Callable[[int, int], object]
+ProgressCallback = Callable[[int, int], object]
 
 
 def run_study(
@@ -38,7 +38,7 @@ def run_study(
     scheduler: str | None = None,
     overwrite: bool = False,
     report: bool = True,
-    callback: Callback | None = None,
+    callback: ProgressCallback | None = None,
     **choices: Any,  # each has the type of its field
 ) -> Study:
     """Run the part of the study that `choices`, the fields of `StudyPlan`, ask for, unless `out` has it already.
@@ -66,7 +66,7 @@ def run_study(
         }
     splits = _splits(sets, plan.seed, plan.experiments)
     identities = {role: identify(members) for role, members in sets.items()}
-    outputs = ["results", "agents", *OUTPUTS]
+    outputs = ["results", "agents", *STUDY_OUTPUTS]
     settings = plan.shared_settings()
     implied = {"features": DEFAULT_FEATURES}  # in the studies of release 0.1.0
     claim_folder(
@@ -106,7 +106,12 @@ def _splits(sets: Mapping[str, list[Instance]], seed: int, experiments: Sequence
 
 
 def _run_missing(
-    plan: StudyPlan, splits: dict[int, Split], folder: Path, workers: int | None, scheduler: str | None, tell: Callback
+    plan: StudyPlan,
+    splits: dict[int, Split],
+    folder: Path,
+    workers: int | None,
+    scheduler: str | None,
+    tell: ProgressCallback,
 ) -> None:
     missing, total = _missing_jobs(plan, folder), len(plan.jobs())
     halves = {id(half): half for job in missing for half in splits[job.experiment]}  # swapped experiments share theirs
@@ -122,12 +127,13 @@ def _run_missing(
         kept_evaluator.cache_clear()
 
 
-def _missing_jobs(plan: StudyPlan, folder: Path) -> dict[Job, evolution.EvolutionSettings | rl.PolicySettings]:
+def _missing_jobs(plan: StudyPlan, folder: Path) -> dict[StudyJob, evolution.EvolutionSettings | rl.PolicySettings]:
     """With their settings. A study goes on with the tuned recipe that it began with, so that its runs are alike."""
-    stored: dict[Job, Document] = {
-        result.job: {**(rl if result.job.model.variant == "rl" else evolution).FIRST_RELEASE, **result.settings}
-        for result in read_results(folder)
-    }
+    stored: dict[StudyJob, Document] = {}
+    for result in read_results(folder):
+        is_policy = result.job.model.variant == "rl"
+        implied = rl.IMPLIED_POLICY_SETTINGS if is_policy else evolution.IMPLIED_EVOLUTION_SETTINGS
+        stored[result.job] = implied | result.settings
     begun = next((settings for job, settings in stored.items() if job.model.variant == "tuned"), None)
     wanted = {job: plan.settings(job) for job in plan.jobs()}
     for job, settings in wanted.items():

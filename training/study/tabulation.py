@@ -8,11 +8,11 @@ from statistics import fmean, median
 import numpy as np
 
 from ...envs.action_sets import action_set
-from ..comparison.footing import Curve, Field, curve_of, curves_table, equal_size_table, returns_table
+from ..comparison.footing import Field, GainCurve, curve_of, curves_table, equal_size_table, returns_table
 from ..metrics import hypervolume, measure_front
-from ..report.table import MISSING, Table
+from ..report.table import MISSING, ReportTable
 from ..rl.scoring import PolicyScore
-from .analysis import METRICS, Analysis, Findings, Merged, Run, points_of
+from .analysis import METRICS, Analysis, Findings, Merged, StudyRun, points_of
 from .plan import BASELINE, MODEL_NAMES, VARIANTS, Model
 from .results import Result
 
@@ -20,7 +20,7 @@ Column = tuple[str, Model]
 _HEADINGS = METRICS | {"solutions": "Solutions", "blocks": "Blocks"}
 
 
-def significance_table(analysis: Analysis, theirs: Findings | None) -> Table:
+def significance_table(analysis: Analysis, theirs: Findings | None) -> ReportTable:
     """The paper's Table 5. Pairs with no significant result are left out."""
     sources = _sources(analysis, theirs)
     columns = [f"{label}, {source}" if theirs else label for label in METRICS.values() for source in sources]
@@ -35,10 +35,10 @@ def significance_table(analysis: Analysis, theirs: Findings | None) -> Table:
         "difference from SH look surer than it is. GD and Δ are measured as in Table 6."
     )
     columns = ["Pair", *columns]
-    return Table("Significant differences between runs (Table 5)", columns, rows, note, range(len(columns)))
+    return ReportTable("Significant differences between runs (Table 5)", columns, rows, note, range(len(columns)))
 
 
-def metrics_table(analysis: Analysis, theirs: Findings | None) -> Table:
+def metrics_table(analysis: Analysis, theirs: Findings | None) -> ReportTable:
     """The paper's Table 6, and our means again with one reference front for all experiments."""
     columns = [(metric, model) for metric in METRICS for model in _paper_order(analysis)]
     experiments = analysis.experiments("paper") or analysis.experiments()
@@ -47,28 +47,28 @@ def metrics_table(analysis: Analysis, theirs: Findings | None) -> Table:
     if len(experiments) > 1:
         rows += _merged_rows(columns, experiments, {"pooled": Analysis(analysis.runs, pooled=True).findings})[-1:]
         note += " The pooled row measures our runs against one front of all experiments."
-    return Table("Fronts with all runs merged (Table 6)", _headings(columns), rows, note, (0, 1))
+    return ReportTable("Fronts with all runs merged (Table 6)", _headings(columns), rows, note, (0, 1))
 
 
-def sizes_table(analysis: Analysis, theirs: Findings | None) -> Table:
+def sizes_table(analysis: Analysis, theirs: Findings | None) -> ReportTable:
     """The paper's Table 7."""
     columns = [("solutions", model) for model in _paper_order(analysis)]
     columns += [("blocks", model) for model in analysis.models("paper")]
     rows = _merged_rows(columns, analysis.experiments("paper"), _sources(analysis, theirs))
     note = "Agents that score alike count as one solution. Blocks are the mean ± the standard deviation."
-    return Table("Sizes of the merged fronts and of their eHHs (Table 7)", _headings(columns), rows, note, (0, 1))
+    return ReportTable("Sizes of the merged fronts and of their eHHs (Table 7)", _headings(columns), rows, note, (0, 1))
 
 
-def ablation_table(analysis: Analysis, theirs: Findings | None, heuristics: Sequence[int]) -> Table:
+def ablation_table(analysis: Analysis, theirs: Findings | None, heuristics: Sequence[int]) -> ReportTable:
     """The paper's Table 9."""
     columns = [(metric, model) for metric in (*METRICS, "solutions") for model in analysis.models("ablation")]
     rows = _merged_rows(columns, analysis.experiments("ablation"), _sources(analysis, theirs))
     note = "The reference front of GD and Δ holds SH, these runs and those with all heuristics."
     numbers = " and ".join(", ".join(map(str, heuristics)).rsplit(", ", 1))
-    return Table(f"Heuristics {numbers} alone (Table 9)", _headings(columns), rows, note, (0, 1))
+    return ReportTable(f"Heuristics {numbers} alone (Table 9)", _headings(columns), rows, note, (0, 1))
 
 
-def budget_table(analysis: Analysis, experiment: int) -> Table:
+def budget_table(analysis: Analysis, experiment: int) -> ReportTable:
     """What one run of each model gains and costs in an experiment."""
     reference = analysis.reference(experiment, VARIANTS)
     baseline = analysis.findings.merged[experiment, BASELINE].hypervolume
@@ -89,10 +89,10 @@ def budget_table(analysis: Analysis, experiment: int) -> Table:
         "GD and Δ are measured against the front of all rows together."
     )
     title = f"One run of each model in experiment {experiment}, and its budget"
-    return Table(title, [*columns, "Training steps", "Training seconds"], rows, note)
+    return ReportTable(title, [*columns, "Training steps", "Training seconds"], rows, note)
 
 
-def footing_tables(analysis: Analysis, experiment: int, weights: Sequence[float]) -> list[Table]:
+def footing_tables(analysis: Analysis, experiment: int, weights: Sequence[float]) -> list[ReportTable]:
     """The models of an experiment on an equal footing. Each figure is the mean over single runs."""
     models = analysis.models(experiment=experiment)
     runs = {model.label: [_field(run) for run in analysis.runs[experiment, model]] for model in models}
@@ -101,7 +101,7 @@ def footing_tables(analysis: Analysis, experiment: int, weights: Sequence[float]
     return [replace(table, title=f"{table.title} in experiment {experiment}") for table in tables]
 
 
-def gain_curves(analysis: Analysis, experiment: int) -> dict[str, Curve]:
+def gain_curves(analysis: Analysis, experiment: int) -> dict[str, GainCurve]:
     """Each model's mean gain and training steps over its runs."""
     baseline = analysis.findings.merged[experiment, BASELINE].hypervolume
     return {
@@ -111,7 +111,7 @@ def gain_curves(analysis: Analysis, experiment: int) -> dict[str, Curve]:
     }
 
 
-def _field(run: Run) -> Field:
+def _field(run: StudyRun) -> Field:
     test = np.array([entry.solution[:2] for entry in run.entries])
     trained = [entry.solution.trained for entry in run.entries]
     weights = [entry.job.time_weight for entry in run.entries if entry.job.time_weight is not None]

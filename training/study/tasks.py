@@ -19,8 +19,8 @@ from ..evolution.settings import EvolutionSettings
 from ..rl.settings import PolicySettings
 from ..testing import mean_scores
 from ..workers import Parcel
-from .plan import BASELINE, Job
-from .results import Result, Solution
+from .plan import BASELINE, StudyJob
+from .results import AgentScores, Result
 
 
 class _Tester(Evaluator):
@@ -37,7 +37,7 @@ class _Tester(Evaluator):
 
 
 def run_job(
-    job: Job, settings: EvolutionSettings | PolicySettings, train: Parcel, test: Parcel
+    job: StudyJob, settings: EvolutionSettings | PolicySettings, train: Parcel, test: Parcel
 ) -> tuple[Result, bytes]:
     """Train and test. The bytes are the agent file: a front, a policy, or nothing for the baseline."""
     conditions = Conditions.of(settings.env_id, settings.features, settings.djd_max_group)
@@ -75,12 +75,12 @@ def kept_evaluator(instances: Parcel, conditions: Conditions) -> Evaluator:
     return _Tester(instances.open(), env_id=conditions.env_id, features=features, djd_max_group=group, workers=1)
 
 
-def _solutions(agents: Sequence[Agent], tester: Evaluator) -> list[Solution]:
+def _solutions(agents: Sequence[Agent], tester: Evaluator) -> list[AgentScores]:
     outcomes = tester.run(agents, usage=True)
     assert outcomes.usage is not None
     means = np.stack([outcomes.waste, outcomes.time_score, outcomes.bins]).mean(axis=2).T.tolist()
     usage = [{n: steps for n, steps in enumerate(row, start=1) if steps} for row in outcomes.usage.sum(axis=1).tolist()]
     return [
-        Solution(waste, time_score, bins, len(agent) if isinstance(agent, EHH) else 0, used)
+        AgentScores(waste, time_score, bins, len(agent) if isinstance(agent, EHH) else 0, used)
         for agent, (waste, time_score, bins), used in zip(agents, means, usage, strict=True)
     ]
