@@ -2,7 +2,11 @@
 
 import { rounded } from "./dom.js";
 
-const [LEFT, RIGHT, TOP, BOTTOM] = [46, 276, 10, 102]; // within the viewBox
+// The edges of the plot, within the viewBox.
+const LEFT = 46;
+const RIGHT = 276;
+const TOP = 10;
+const BOTTOM = 102;
 const FLOOR = BOTTOM - 10; // where the best value lies
 
 function shape(tag, attributes, text = "") {
@@ -18,7 +22,9 @@ const short = (value) =>
 /** `points` are [seconds, value]. The line goes on to `now`, and the axis to `end`. */
 export function drawCurve(svg, points, now, end) {
   const values = points.map(([, value]) => value);
-  const [least, most, last] = [Math.min(...values), Math.max(...values), values.at(-1)];
+  const least = Math.min(...values);
+  const most = Math.max(...values);
+  const last = values.at(-1);
   const x = (seconds) => LEFT + (RIGHT - LEFT) * Math.min(1, seconds / end);
   const y = (value) => (most > least ? FLOOR - ((FLOOR - TOP) * (value - least)) / (most - least) : (TOP + BOTTOM) / 2);
   const steps = points.map(([seconds, value]) => `H${x(seconds)}V${y(value)}`).join("");

@@ -26,11 +26,13 @@ export function rebuild(element, shown, build) {
   const signature = JSON.stringify(shown);
   if (builtFrom.get(element) === signature) return;
   builtFrom.set(element, signature);
-  const { id, selectionStart, selectionEnd } = element.contains(document.activeElement) ? document.activeElement : {};
+  const focused = element.contains(document.activeElement) ? document.activeElement : {};
+  const { id, selectionStart, selectionEnd } = focused;
   element.replaceChildren(...build().filter(Boolean));
   const successor = id && byId(id);
-  if (successor) successor.focus({ preventScroll: true });
-  if (successor && selectionStart != null) successor.setSelectionRange(selectionStart, selectionEnd);
+  if (!successor) return;
+  successor.focus({ preventScroll: true });
+  if (selectionStart != null) successor.setSelectionRange(selectionStart, selectionEnd);
 }
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -6,12 +6,15 @@ import { changed, edited, job, uploadsOf } from "./job.js";
 const named = all(":is(input, select)[name]");
 const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
 const LONGEST_UNIT = 4; // letters that fit beside a number
-const NO_STOCK = "no sheet size is stated";
 
 for (const input of named) {
-  Object.assign(input, { autocomplete: "off", spellcheck: false });
+  input.autocomplete = "off";
+  input.spellcheck = false;
   const slot = document.querySelector(`[data-error="${input.name}"]`);
-  if (slot) input.setAttribute("aria-describedby", (slot.id = `error-${input.name}`));
+  if (slot) {
+    slot.id = `error-${input.name}`;
+    input.setAttribute("aria-describedby", slot.id);
+  }
   input.addEventListener("input", () => {
     job.form[input.name] = input.type === "checkbox" ? input.checked : input.value;
     edited({ typing: input.type === "text" });
@@ -51,11 +54,20 @@ export function textInput(entries, name, field, attributes) {
 
 export const errorSlot = (field) => make("p", { "data-error": field, id: `error-${field}` });
 
+/** Whether the form or any file names some. */
+function hasStock() {
+  const { supply, sheets, roll } = job.form;
+  if (job.parts.some((file) => file.stock.length)) return true;
+  if (supply === "sheets") return sheets.some((sheet) => sheet.length || sheet.width);
+  if (supply === "roll") return Boolean(roll.trim());
+  return uploadsOf("stock").length > 0;
+}
+
 /** The errors of the last review, by field. What the user has just not come to yet is no error until Start. */
 export function currentErrors() {
   const errors = { ...job.state.review?.errors };
   if (!job.startTried) {
-    if (errors.stock?.includes(NO_STOCK)) delete errors.stock;
+    if (!hasStock()) delete errors.stock;
     if (!uploadsOf("front").length) delete errors.agent;
     job.form.sheets.forEach((sheet, number) => {
       const isUnfinished = !sheet.length || !sheet.width;
@@ -87,7 +99,8 @@ export function showUnits() {
     length.dataset.unit = typedUnit(length) ? "" : unit.slice(0, LONGEST_UNIT);
   }
   for (const name of ["spacing", "margin"]) {
-    document.querySelector(`[name=${name}]`).placeholder = (!job.form[name] && job.state.review?.gaps?.[name]) || "0";
+    const fromFiles = job.form[name] ? null : job.state.review?.gaps?.[name];
+    document.querySelector(`[name=${name}]`).placeholder = fromFiles || "0";
   }
 }
 
@@ -114,9 +127,12 @@ function remedies(message) {
   }
   const gap = /--gap (\d[\d.]*[a-z]*)/.exec(message)?.[1];
   if (gap) offers.set(`Close gaps up to ${gap}`, fill("gap", gap));
-  if (message.includes("--skip-open") && !job.form.skip_open) offers.set("Skip open outlines", fill("skip_open", true));
-  if (message.includes("--partial") && !job.form.partial)
+  if (message.includes("--skip-open") && !job.form.skip_open) {
+    offers.set("Skip open outlines", fill("skip_open", true));
+  }
+  if (message.includes("--partial") && !job.form.partial) {
     offers.set("Allow parts to be left over", fill("partial", true));
+  }
   const buttons = [...offers].map(([text, onclick]) => make("button", { onclick }, text));
   return buttons.length > 0 && make("div", { class: "remedies" }, buttons);
 }

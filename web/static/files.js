@@ -2,9 +2,10 @@
 
 import { all, byId, counted, make, rebuild } from "./dom.js";
 import { errorSlot, textInput } from "./fields.js";
-import { attempt, changed, job, send, uploadsOf } from "./job.js";
+import { addError, attempt, changed, job, send, uploadsOf } from "./job.js";
 
 const ERROR_PLACES = { parts: "files", stock: "stock", front: "agent" };
+const DROP_NOUNS = { parts: "parts", stock: "stock", front: "a front" };
 
 async function upload(files, purpose) {
   const place = ERROR_PLACES[purpose];
@@ -14,8 +15,9 @@ async function upload(files, purpose) {
   changed();
   for (const file of files) {
     const refusal = tooLarge(file);
-    if (refusal) job.errors[place] = [job.errors[place], refusal].filter(Boolean).join("\n");
-    else await send(place, "POST", `uploads/${purpose}?${new URLSearchParams({ name: file.name })}`, { body: file });
+    const query = new URLSearchParams({ name: file.name });
+    if (refusal) addError(place, refusal);
+    else await send(place, "POST", `uploads/${purpose}?${query}`, { body: file });
   }
   job.uploading--;
   if (purpose === "parts") document.dispatchEvent(new CustomEvent("show-file"));
@@ -46,10 +48,12 @@ addEventListener("dragover", (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
   byId("dropping").hidden = false;
-  byId("dropping").textContent =
-    `Drop to add ${{ parts: "parts", stock: "stock", front: "a front" }[purposeAt(event.target)]}`;
+  byId("dropping").textContent = `Drop to add ${DROP_NOUNS[purposeAt(event.target)]}`;
 });
-addEventListener("dragleave", (event) => (byId("dropping").hidden ||= !event.relatedTarget));
+addEventListener("dragleave", (event) => {
+  const hasLeftWindow = !event.relatedTarget;
+  if (hasLeftWindow) byId("dropping").hidden = true;
+});
 addEventListener("drop", (event) => {
   byId("dropping").hidden = true;
   if (!event.dataTransfer.files.length) return;
@@ -62,11 +66,14 @@ function removeButton({ token, name, purpose }) {
     document.querySelector(`[data-choose=${purpose}]`).focus();
     attempt(ERROR_PLACES[purpose], "DELETE", `uploads/${token}`);
   };
-  return make(
-    "button",
-    { class: "quiet", id: `remove-${token}`, "aria-label": `Remove ${name}`, title: "Remove", onclick },
-    "✕",
-  );
+  const attributes = {
+    class: "quiet",
+    id: `remove-${token}`,
+    "aria-label": `Remove ${name}`,
+    title: "Remove",
+    onclick,
+  };
+  return make("button", attributes, "✕");
 }
 
 function about(file) {
@@ -105,16 +112,15 @@ export function showFiles() {
   const uploads = uploadsOf("parts");
   const read = new Map(job.parts.map((file) => [file.token, file]));
   byId("no-files").hidden = uploads.length > 0;
-  rebuild(
-    byId("files"),
-    [uploads, job.versions.parts, job.formsTaken, job.state.reading && read.size < uploads.length],
-    () => uploads.map((upload) => partsEntry(upload, read.get(upload.token))),
-  );
+  const isWaiting = job.state.reading && read.size < uploads.length;
+  const shown = [uploads, job.versions.parts, job.formsTaken, isWaiting];
+  rebuild(byId("files"), shown, () => uploads.map((upload) => partsEntry(upload, read.get(upload.token))));
   for (const purpose of ["stock", "front"]) {
-    rebuild(byId(`${purpose}-files`), uploadsOf(purpose), () =>
-      uploadsOf(purpose).map((upload) =>
-        make("li", {}, make("span", { class: "about" }, make("span", {}, upload.name)), removeButton(upload)),
-      ),
-    );
+    rebuild(byId(`${purpose}-files`), uploadsOf(purpose), () => uploadsOf(purpose).map(plainEntry));
   }
+}
+
+function plainEntry(upload) {
+  const name = make("span", { class: "about" }, make("span", {}, upload.name));
+  return make("li", {}, name, removeButton(upload));
 }

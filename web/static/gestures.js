@@ -14,10 +14,15 @@ export function listenForGestures(canvas, picture) {
     const pageScrolls = document.documentElement.scrollHeight > innerHeight; // then it keeps the wheel until a click
     if (pageScrolls && !event.ctrlKey && document.activeElement !== canvas) return;
     event.preventDefault();
-    const steps = event.deltaY / (event.deltaMode ? NOTCH.lines : event.ctrlKey ? NOTCH.pinch : NOTCH.pixels);
+    const steps = event.deltaY / notchOf(event);
     picture.zoom(ZOOM_STEP ** -Math.max(-1, Math.min(1, steps)), [event.offsetX, event.offsetY]);
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });
+}
+
+function notchOf(wheelEvent) {
+  if (wheelEvent.deltaMode !== WheelEvent.DOM_DELTA_PIXEL) return NOTCH.lines;
+  return wheelEvent.ctrlKey ? NOTCH.pinch : NOTCH.pixels;
 }
 
 function listenToPointers(canvas, picture) {
@@ -30,7 +35,8 @@ function listenToPointers(canvas, picture) {
     travel = 0;
   });
   canvas.addEventListener("pointermove", ({ pointerId, offsetX, offsetY }) => {
-    const [before, now] = [pressed.get(pointerId), [offsetX, offsetY]];
+    const before = pressed.get(pointerId);
+    const now = [offsetX, offsetY];
     if (!before) return picture.pointAt(now);
     const other = [...pressed].find(([id]) => id !== pointerId)?.[1];
     pressed.set(pointerId, now);

@@ -27,8 +27,8 @@ let isUnsaved = false;
 let saving = Promise.resolve();
 let savesUnderWay = 0;
 
-/** `view` brings a part of the page up to date, and is cheap when nothing that it shows has changed. */
-export const onChange = (view) => views.push(view);
+/** Each view brings a part of the page up to date, and is cheap when nothing that it shows has changed. */
+export const onChange = (...added) => views.push(...added);
 
 export function changed() {
   if (isDue) return;
@@ -61,12 +61,16 @@ export function save() {
       const body = JSON.stringify(job.form);
       const state = await send("start", "PUT", "form", { body, keepalive: body.length < LARGEST_FAREWELL });
       if (state) job.versions.form = state.versions.form;
-      isUnsaved ||= !state;
+      else isUnsaved = true;
       savesUnderWay--;
       changed();
     });
   }
   return saving;
+}
+
+export function addError(place, message) {
+  job.errors[place] = [job.errors[place], message].filter(Boolean).join("\n");
 }
 
 /** The server's answer; or null, with the error shown at `place`. */
@@ -75,7 +79,7 @@ export async function send(place, method, path, options = {}) {
     const response = await fetch(`api/${path}`, { method, ...options });
     const answer = await response.json();
     if (response.ok) return answer;
-    job.errors[place] = [job.errors[place], answer.error].filter(Boolean).join("\n");
+    addError(place, answer.error);
   } catch {
     job.errors[place] = "The server did not answer.";
   }
@@ -96,9 +100,12 @@ export async function follow() {
   for (;;) {
     try {
       const seen = job.offline ? "" : (job.state?.revision ?? "");
-      await takeIn(await (await fetch(`api/state?seen=${seen}`)).json());
-      if (job.offline) job.errors = {};
-      if (job.offline) save();
+      const response = await fetch(`api/state?seen=${seen}`);
+      await takeIn(await response.json());
+      if (job.offline) {
+        job.errors = {};
+        save();
+      }
       job.offline = false;
     } catch {
       job.offline = true;
@@ -115,18 +122,30 @@ async function takeIn(state) {
     isUnsaved = true; // a new server has no files, but it gets what was entered
   }
   await saving;
+  const news = await newerDocuments(state.versions);
+  const hasNewerForm = isUnsaved || savesUnderWay || news.form?.version <= job.versions.form;
+  if (hasNewerForm) delete news.form;
+  if (news.form) job.formsTaken++;
+  for (const [name, { version, content }] of Object.entries(news)) {
+    job.versions[name] = version;
+    job[name] = content;
+  }
+  job.state = state;
+  job.heardAt = heardAt;
+}
+
+/** By name, the `version` and `content` of each document that has changed. One that the server lacks is empty. */
+async function newerDocuments(versions) {
   const news = {};
   for (const name of ["form", "parts", "pieces", "layout"]) {
-    if (!(name in state.versions)) news[name] = [0, name === "parts" ? [] : null];
-    else if (state.versions[name] > (job.versions[name] ?? 0)) {
+    if (!(name in versions)) {
+      news[name] = { version: 0, content: name === "parts" ? [] : null };
+    } else if (versions[name] > (job.versions[name] ?? 0)) {
       const response = await fetch(`api/documents/${name}`);
-      news[name] = [Number(response.headers.get("Version")), await response.json()];
+      news[name] = { version: Number(response.headers.get("Version")), content: await response.json() };
     }
   }
-  if (isUnsaved || savesUnderWay || news.form?.[0] <= job.versions.form) delete news.form;
-  if (news.form) job.formsTaken++;
-  for (const [name, [version, content]] of Object.entries(news)) [job.versions[name], job[name]] = [version, content];
-  Object.assign(job, { state, heardAt });
+  return news;
 }
 
 addEventListener("pagehide", save);

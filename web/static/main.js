@@ -26,19 +26,24 @@ function placeViews() {
   if (narrow.matches) {
     byId("files-step").after(welcome, parts);
     byId("search-step").after(layout);
-  } else byId("stage").append(welcome, tabs, parts, layout);
+  } else {
+    byId("stage").append(welcome, tabs, parts, layout);
+  }
   changed();
 }
 
 function showViews() {
   const hasSearch = Boolean(job.state.search);
   const isEmpty = !uploadsOf("parts").length && !hasSearch;
-  view = isEmpty ? "parts" : (view ?? (hasSearch ? "layout" : "parts"));
+  if (isEmpty) view = "parts";
+  view ??= hasSearch ? "layout" : "parts";
   byId("offline").hidden = !job.offline;
   byId("welcome").hidden = !isEmpty;
-  byId("tabs").hidden = byId("clear").hidden = isEmpty;
+  byId("tabs").hidden = isEmpty;
+  byId("clear").hidden = isEmpty;
   for (const name of ["parts", "layout"]) {
-    byId(`${name}-view`).hidden = isEmpty || (narrow.matches ? name === "layout" && !hasSearch : name !== view);
+    const isShown = narrow.matches ? name === "parts" || hasSearch : name === view;
+    byId(`${name}-view`).hidden = isEmpty || !isShown;
     byId(`${name}-tab`).setAttribute("aria-selected", name === view);
     byId(`${name}-tab`).tabIndex = name === view ? 0 : -1;
   }
@@ -52,16 +57,22 @@ function status() {
   if (isRunning()) return search.curve.length ? "Searching. Stop keeps the best layout." : "Starting…";
   if (!uploadsOf("parts").length) return "Add parts to begin.";
   if (reading || !review) return "Checking the job…";
-  if (Object.keys(review.errors).length)
-    return review.errors.stock ? "The job needs stock that holds its parts." : "Something needs correcting first.";
+  if (review.errors.stock) return "The job needs stock that holds its parts.";
+  if (Object.keys(review.errors).length) return "Something needs correcting first.";
   return `Ready to pack ${counted(totalCopies(), "part")}.`;
 }
 
+function startLabel() {
+  if (isRunning()) return "Stop";
+  return job.state.search?.summary ? "Start again" : "Start";
+}
+
 function showStart() {
-  const [button, { search }] = [byId("start"), job.state];
+  const button = byId("start");
+  const { search } = job.state;
   if (button.classList.contains("stop")) ranUntil = search?.phase === "done" ? performance.now() : -Infinity;
   setText(byId("status"), status());
-  setText(button, isRunning() ? "Stop" : search?.summary ? "Start again" : "Start");
+  setText(button, startLabel());
   button.classList.toggle("stop", isRunning());
   button.setAttribute("aria-busy", isStarting || search?.phase === "stopping");
   button.setAttribute("aria-disabled", !isRunning() && !uploadsOf("parts").length);
@@ -77,7 +88,8 @@ function reveal(field) {
   requestAnimationFrame(() => {
     const place = name === "file" ? byId("notices") : document.querySelector(`[data-error="${field}"]`);
     const inputs = all(name === "stock" ? "[data-supply]:not([hidden]) input" : `[aria-describedby="error-${field}"]`);
-    (inputs.slice(0, 2).find((input) => !input.value) ?? inputs[0])?.focus();
+    const emptySide = inputs.slice(0, 2).find((input) => !input.value);
+    (emptySide ?? inputs[0])?.focus();
     place?.scrollIntoView({ block: "nearest" });
   });
 }
@@ -103,19 +115,23 @@ async function startOrStop() {
 
 async function beginAnew(path) {
   await save();
-  Object.assign(job, { errors: {}, startTried: false });
+  job.errors = {};
+  job.startTried = false;
   await send("files", "POST", path);
   turnTo("parts");
 }
 
-byId("start").addEventListener("click", (event) => event.detail > 1 || startOrStop()); // a double click is one wish
-addEventListener(
-  "keydown",
-  (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && !event.repeat && startOrStop(),
-);
-byId("example").addEventListener("click", () =>
-  beginAnew("example").then(() => byId("start").focus({ preventScroll: true })),
-);
+byId("start").addEventListener("click", (event) => {
+  const isSecondClick = event.detail > 1; // a double click is one wish
+  if (!isSecondClick) startOrStop();
+});
+addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && !event.repeat) startOrStop();
+});
+byId("example").addEventListener("click", async () => {
+  await beginAnew("example");
+  byId("start").focus({ preventScroll: true });
+});
 byId("clear").addEventListener("click", () => byId("confirm").showModal());
 byId("keep").addEventListener("click", () => byId("confirm").close());
 byId("discard").addEventListener("click", () => {
@@ -131,7 +147,7 @@ byId("tabs").addEventListener("keydown", ({ key }) => {
 document.addEventListener("show-file", () => turnTo("parts"));
 narrow.addEventListener("change", placeViews);
 
-[
+onChange(
   showViews,
   showFiles,
   showStock,
@@ -143,6 +159,6 @@ narrow.addEventListener("change", placeViews);
   showStart,
   showErrors,
   showUnits,
-].forEach((each) => onChange(each));
+);
 placeViews();
 follow();

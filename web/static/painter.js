@@ -1,9 +1,12 @@
 // Painting a scene on a canvas. A view puts the point (x, y) at (view.x + x * view.scale, view.y - y * view.scale).
 
+import { ROW_GAP } from "./scenes.js";
+
 const PART_INK = "#27323c"; // on the parts' own colours, which are light in either theme
 const SMALLEST_STROKED = 5; // pixels: the outline of a smaller part would hide it
 const SMALLEST_MARKED = 16;
 const LABEL_SIZES = [9, 14];
+const LETTER_WIDTH = 0.58; // of the font's size, on average
 const CAPTION_HEIGHT = 13;
 const FEWEST_LETTERS = 5;
 const DASHES = [5, 3];
@@ -15,7 +18,8 @@ export const toScreen = (view, x, y) => [view.x + x * view.scale, view.y - y * v
 
 /** Draw next in the coordinates of something with this matrix. The result is one pixel in those. */
 function enter(context, view, [a, b, c, d, x, y]) {
-  const [scale, ratio] = [view.scale * view.ratio, view.ratio];
+  const ratio = view.ratio;
+  const scale = view.scale * ratio;
   context.setTransform(
     a * scale,
     -b * scale,
@@ -40,6 +44,16 @@ export function paintScene(context, scene, view) {
   const items = scene.items.filter((item) => isVisible(view, item.box));
   context.lineJoin = "round";
   paintPanels(context, scene, view);
+  paintParts(context, items, view);
+  for (const line of scene.lines) {
+    paintLine(context, view, line, colourOf(line.kind), line.kind === "open" ? 2.5 : 0.95);
+  }
+  enterScreen(context, view);
+  paintLabels(context, items, view);
+  paintOpenEnds(context, scene.ends, view);
+}
+
+function paintParts(context, items, view) {
   context.strokeStyle = PART_INK;
   for (const { shape, matrix, fill, isBare } of items) {
     const pixel = enter(context, view, matrix);
@@ -52,12 +66,12 @@ export function paintScene(context, scene, view) {
     context.lineWidth /= 2;
     if (shape.marks && pixels > SMALLEST_MARKED) context.stroke(shape.marks);
   }
-  for (const line of scene.lines)
-    paintLine(context, view, line, colourOf(line.kind), line.kind === "open" ? 2.5 : 0.95);
-  enterScreen(context, view);
-  paintLabels(context, items, view);
-  Object.assign(context, { strokeStyle: colourOf("open"), lineWidth: 2 });
-  for (const end of scene.ends) {
+}
+
+function paintOpenEnds(context, ends, view) {
+  context.strokeStyle = colourOf("open");
+  context.lineWidth = 2;
+  for (const end of ends) {
     context.beginPath();
     context.arc(...toScreen(view, ...end), 8, 0, 2 * Math.PI);
     context.stroke();
@@ -65,7 +79,11 @@ export function paintScene(context, scene, view) {
 }
 
 function paintPanels(context, scene, view) {
-  const [fill, spare, edge, faintEdge, ink] = ["sheet", "remnant", "sheet-edge", "line", "muted"].map(colourOf);
+  const fill = colourOf("sheet");
+  const spare = colourOf("remnant");
+  const edge = colourOf("sheet-edge");
+  const faintEdge = colourOf("line");
+  const ink = colourOf("muted");
   Object.assign(context, { font: font(12), textAlign: "left", textBaseline: "alphabetic" });
   for (const { box, path, remnant, caption, isFaint } of scene.panels.filter((panel) => isVisible(view, panel.box))) {
     context.lineWidth = enter(context, view, [1, 0, 0, 1, box[0], box[1]]);
@@ -74,7 +92,9 @@ function paintPanels(context, scene, view) {
     context.fillStyle = spare;
     if (remnant) context.fill(remnant, "evenodd");
     context.stroke(path);
-    if (box[3] < scene.box[3] - scene.gap && 1.3 * scene.gap * view.scale < CAPTION_HEIGHT) continue;
+    const isInTopRow = box[3] >= scene.box[3] - scene.gap;
+    const roomAbove = ROW_GAP * scene.gap * view.scale;
+    if (!isInTopRow && roomAbove < CAPTION_HEIGHT) continue;
     enterScreen(context, view);
     const [x, y] = toScreen(view, box[0], box[3]);
     context.fillStyle = ink;
@@ -105,19 +125,15 @@ function paintLabels(context, items, view) {
   const [smallest, largest] = LABEL_SIZES;
   const fonts = new Map();
   Object.assign(context, { fillStyle: PART_INK, textAlign: "center", textBaseline: "middle" });
-  for (const {
-    shape: {
-      room: [x, y, radius],
-      name,
-    },
-    matrix: [a, b, c, d, e, f],
-  } of items) {
+  for (const { shape, matrix } of items) {
+    const [x, y, radius] = shape.room;
+    const [a, b, c, d, e, f] = matrix;
     const diameter = 2 * radius * view.scale * Math.hypot(a, b);
-    const size = Math.floor(Math.min(largest, diameter / Math.hypot(0.58 * name.length, 1)));
+    const size = Math.floor(Math.min(largest, diameter / Math.hypot(LETTER_WIDTH * shape.name.length, 1)));
     if (size < smallest) continue;
     if (!fonts.has(size)) fonts.set(size, font(size));
     context.font = fonts.get(size);
-    context.fillText(name, ...toScreen(view, a * x + c * y + e, b * x + d * y + f));
+    context.fillText(shape.name, ...toScreen(view, a * x + c * y + e, b * x + d * y + f));
   }
 }
 
@@ -139,16 +155,17 @@ export function itemAt(context, scene, view, [across, down]) {
 }
 
 export function paintThumbnail(canvas, { path, size }, fill) {
-  const [[width, height], ratio] = [THUMBNAIL, devicePixelRatio];
-  Object.assign(canvas, { width: width * ratio, height: height * ratio });
+  const [width, height] = THUMBNAIL;
+  const ratio = devicePixelRatio;
+  canvas.width = width * ratio;
+  canvas.height = height * ratio;
   const scale = Math.min((width - 2) / size[0], (height - 2) / size[1]);
   const view = { scale, ratio, x: (width - size[0] * scale) / 2, y: (height + size[1] * scale) / 2 };
   const context = canvas.getContext("2d");
-  Object.assign(context, {
-    lineWidth: 0.6 * enter(context, view, [1, 0, 0, 1, 0, 0]),
-    fillStyle: fill,
-    strokeStyle: PART_INK,
-  });
+  const pixel = enter(context, view, [1, 0, 0, 1, 0, 0]);
+  context.lineWidth = 0.6 * pixel;
+  context.fillStyle = fill;
+  context.strokeStyle = PART_INK;
   context.fill(path, "evenodd");
   context.stroke(path);
 }

@@ -40,9 +40,15 @@ function pens() {
   return [...[...found.values()].slice(0, MOST_PENS), ...rules];
 }
 
-function penEntry({ pattern, colour, role, guess, lines }) {
+/** The text of the choice that sets no role. */
+function automaticLabel({ role, lines }, chosen) {
+  if (!lines) return "remove rule";
+  return chosen ? "automatic" : `${role} (auto)`;
+}
+
+function penEntry(pen) {
+  const { pattern, colour, guess, lines } = pen;
   const chosen = job.form.roles.find(([other]) => other === pattern)?.[1] ?? "";
-  const automatic = !lines ? "remove rule" : chosen ? "automatic" : `${role} (auto)`;
   const select = make(
     "select",
     {
@@ -51,25 +57,18 @@ function penEntry({ pattern, colour, role, guess, lines }) {
       "aria-label": `Role of ${pattern}`,
       onchange: () => setRole(pattern, select.value),
     },
-    make("option", { value: "" }, automatic),
+    make("option", { value: "" }, automaticLabel(pen, chosen)),
     [...new Set([...ROLES, chosen])].map((each) => each && make("option", {}, each)),
   );
   select.value = chosen;
   const swatch = make("span", { class: "swatch" });
   if (/^#[0-9a-f]{6}$/i.test(colour)) swatch.style.background = colour;
-  const [point, leave] = [() => viewer.emphasise({ pattern }), () => viewer.emphasise({})];
-  return make(
-    "li",
-    { onpointerenter: point, onpointerleave: leave, onfocusin: point, onfocusout: leave },
-    swatch,
-    make(
-      "span",
-      { class: "name" },
-      pattern,
-      lines && make("span", { class: "hint" }, counted(lines, "line"), guess && !chosen && ", a guess"),
-    ),
-    select,
-  );
+  const point = () => viewer.emphasise({ pattern });
+  const leave = () => viewer.emphasise({});
+  const hint = lines && make("span", { class: "hint" }, counted(lines, "line"), guess && !chosen && ", a guess");
+  const name = make("span", { class: "name" }, pattern, hint);
+  const listeners = { onpointerenter: point, onpointerleave: leave, onfocusin: point, onfocusout: leave };
+  return make("li", listeners, swatch, name, select);
 }
 
 function notices() {
@@ -86,8 +85,10 @@ function notices() {
 /** Where the unit comes from, since a wrong one is the commonest mistake. */
 function unitNote() {
   const silent = job.parts.filter((file) => file.parts.length && !file.units).map((file) => file.path);
-  if (silent.length)
-    return `No unit is stated in ${silent.slice(0, 3).join(", ")}${silent.length > 3 ? " and others" : ""}. “Work in” gives one.`;
+  if (silent.length) {
+    const more = silent.length > 3 ? " and others" : "";
+    return `No unit is stated in ${silent.slice(0, 3).join(", ")}${more}. “Work in” gives one.`;
+  }
   const [file, ...others] = job.parts;
   return file?.units_from && !others.length && !job.form.file_units ? `Unit: ${file.units} (${file.units_from}).` : "";
 }
@@ -114,7 +115,9 @@ export function showReading() {
   setText(byId("unit-note"), unitNote());
   rebuild(byId("legend"), version, legend);
   rebuild(byId("roles"), [version, job.form.roles], () => pens().map(penEntry));
-  byId("roles-title").hidden = byId("roles").hidden = !byId("roles").children.length;
+  const hasRoles = byId("roles").children.length > 0;
+  byId("roles-title").hidden = !hasRoles;
+  byId("roles").hidden = !hasRoles;
 
   const fills = fillsOfParts();
   if (version === drawn.version && fills === drawn.fills) return;

@@ -37,41 +37,59 @@ byId("copy").addEventListener("click", async ({ target }) => {
   target.textContent = "Copied";
   setTimeout(() => (target.textContent = "Copy"), 1500);
 });
-setInterval(() => job.state?.search && isRunning() && !job.offline && showClock(job.state.search), TICK);
+setInterval(() => {
+  if (job.state?.search && isRunning() && !job.offline) showClock(job.state.search);
+}, TICK);
 
-function showClock({ phase, seconds, time_limit: limit, curve, figures }) {
-  const now = seconds + (isRunning() ? (performance.now() - job.heardAt) / 1000 : 0);
-  const isTimed = isRunning() && phase !== "waiting";
-  byId("progress").hidden = !(isTimed && limit);
-  if (limit) Object.assign(byId("progress"), { max: limit, value: now });
-  const clock =
-    isTimed && limit ? `${Math.floor(Math.min(now, limit))} of ${limit} s` : `${now.toFixed(isTimed ? 0 : 1)} s`;
-  if (byId("clock")) setText(byId("clock"), isTimed || (curve.length && phase !== "failed") ? clock : "");
-  if (!curve.length) return;
-  const hasMoved = (_, index) => curve.some((point) => point[index + 1] !== curve[0][index + 1]);
-  const plotted = Math.max(0, figures.findIndex(hasMoved)); // the cost stands still until a whole sheet is saved
-  setText(byId("history").firstElementChild, `${figures[plotted].label} over time`);
-  drawCurve(
-    byId("curve"),
-    curve.map((point) => [point[0], point[plotted + 1]]),
-    now,
-    isTimed && limit ? limit : now,
-  );
+function clockWords({ phase, time_limit: limit, curve }, now, isTimed) {
+  if (isTimed && limit) return `${Math.floor(Math.min(now, limit))} of ${limit} s`;
+  if (isTimed) return `${now.toFixed(0)} s`;
+  return curve.length && phase !== "failed" ? `${now.toFixed(1)} s` : "";
 }
 
-/** What stands in place of the picture: a title, a text, and whether it is under way. */
+function showClock(search) {
+  const limit = search.time_limit;
+  const sinceNews = isRunning() ? (performance.now() - job.heardAt) / 1000 : 0;
+  const now = search.seconds + sinceNews;
+  const isTimed = isRunning() && search.phase !== "waiting";
+  const progress = byId("progress");
+  progress.hidden = !(isTimed && limit);
+  if (limit) {
+    progress.max = limit;
+    progress.value = now;
+  }
+  if (byId("clock")) setText(byId("clock"), clockWords(search, now, isTimed));
+  if (search.curve.length) showCurve(search, now, isTimed && limit ? limit : now);
+}
+
+/** A point of the curve is the seconds, and then the value of each figure. */
+function showCurve({ curve, figures }, now, end) {
+  const hasMoved = (_, index) => curve.some((point) => point[index + 1] !== curve[0][index + 1]);
+  const plotted = Math.max(0, figures.findIndex(hasMoved)); // the cost stands still until a whole sheet is saved
+  const points = curve.map((point) => [point[0], point[plotted + 1]]);
+  setText(byId("history").firstElementChild, `${figures[plotted].label} over time`);
+  drawCurve(byId("curve"), points, now, end);
+}
+
+/** What stands in place of the picture, if anything: a `title`, a `text` or an `error`, and whether it `isBusy`. */
 function placeholder(search) {
-  if (!search) return ["No layout yet", "Choose the stock, and press Start.", false];
-  if (search.phase === "failed") return ["The search failed", search.error, false];
-  if (job.layout) return job.layout.sheets.length ? null : ["No part fits the stock", "", false];
-  if (!isRunning()) return ["Stopped before the first layout", "Press Start to try again.", false];
-  if (isCompiling())
-    return [
-      "Compiling the packing kernel",
-      "This takes under a minute, and only once: later searches start at once.",
-      true,
-    ];
-  return [search.phase === "waiting" ? "Getting ready" : "Finding a first layout", "", true];
+  if (!search) return { title: "No layout yet", text: "Choose the stock, and press Start." };
+  if (search.phase === "failed") return { title: "The search failed", error: search.error };
+  if (job.layout) return job.layout.sheets.length ? null : { title: "No part fits the stock" };
+  if (!isRunning()) return { title: "Stopped before the first layout", text: "Press Start to try again." };
+  if (isCompiling()) {
+    const text = "This takes under a minute, and only once: later searches start at once.";
+    return { title: "Compiling the packing kernel", text, isBusy: true };
+  }
+  return { title: search.phase === "waiting" ? "Getting ready" : "Finding a first layout", isBusy: true };
+}
+
+function placeholderElements({ title, text, error, isBusy }) {
+  return [
+    isBusy && make("span", { class: "spinner" }),
+    make("h2", {}, title),
+    error ? notice("error", error) : make("p", {}, text),
+  ];
 }
 
 function outcome({ phase, summary, left_over: leftOver }) {
@@ -106,15 +124,7 @@ function showPicture(search) {
   const waiting = placeholder(search);
   byId("waiting").hidden = !waiting;
   byId("layout").inert = Boolean(waiting);
-  rebuild(byId("waiting"), [waiting, job.form.partial], () =>
-    waiting
-      ? [
-          waiting[2] && make("span", { class: "spinner" }),
-          make("h2", {}, waiting[0]),
-          search?.error ? notice("error", waiting[1]) : make("p", {}, waiting[1]),
-        ]
-      : [],
-  );
+  rebuild(byId("waiting"), [waiting, job.form.partial], () => (waiting ? placeholderElements(waiting) : []));
   const { layout, pieces, versions } = job;
   if (layout === drawn.layout) return;
   const belongs = layout && pieces && versions.layout > versions.pieces;
@@ -123,36 +133,38 @@ function showPicture(search) {
 }
 
 function showDownloads(search) {
-  byId("downloads").hidden = byId("again").hidden = !search?.summary;
+  byId("downloads").hidden = !search?.summary;
+  byId("again").hidden = !search?.summary;
   if (!search?.summary) {
     writersWarnings = {};
     delete job.errors.download;
     return;
   }
-  for (const button of all(".buttons button"))
+  for (const button of all(".buttons button")) {
     button.classList.toggle("primary", button.dataset.download === search.cut_format);
+  }
   const warnings = Object.values(writersWarnings).flat();
   rebuild(byId("download-warnings"), warnings, () => warnings.map((warning) => notice("warning", warning)));
   setText(byId("summary"), search.summary);
-  rebuild(byId("command"), search.command, () =>
-    search.command.match(WORD).flatMap((word, index) => [index && " ", make("span", {}, word)]),
-  );
-  setText(
-    byId("command-note"),
-    [
-      search.has_table && "Its files include sheets.csv, which holds the sheets that you typed.",
-      (search.time_limit || search.phase === "stopped") &&
-        "A search that the clock or Stop ends can give another layout each time.",
-    ]
-      .filter(Boolean)
-      .join(" "),
-  );
+  showCommand(search);
+}
+
+function showCommand(search) {
+  const spans = () => search.command.match(WORD).map((word) => make("span", {}, word));
+  const withSpaces = () => spans().flatMap((span) => [" ", span]);
+  rebuild(byId("command"), search.command, () => withSpaces().slice(1));
+  const notes = [];
+  if (search.has_table) notes.push("Its files include sheets.csv, which holds the sheets that you typed.");
+  if (search.time_limit || search.phase === "stopped") {
+    notes.push("A search that the clock or Stop ends can give another layout each time.");
+  }
+  setText(byId("command-note"), notes.join(" "));
 }
 
 export function showResult() {
   const { search, review } = job.state;
-  if (isSettled() || !search)
-    isOutdated = Boolean(search) && (search.job !== review?.job || Object.keys(review.errors).length > 0);
+  if (!search) isOutdated = false;
+  else if (isSettled()) isOutdated = search.job !== review?.job || Object.keys(review.errors).length > 0;
   showPicture(search);
   showDownloads(search);
   const figures = search && search.phase !== "failed" ? search.figures : [];

@@ -6,6 +6,8 @@ import { counted, rounded, sizeWords } from "./dom.js";
 
 const GAP = 0.1; // between panels, of their typical side: room for a caption
 const LEAST_GAP = 0.035; // of the widest panel, for files of very different sizes
+export const ROW_GAP = 1.3; // between rows, in gaps
+const PADDING = 0.03; // around a file's content, of its longer side
 const TRIED_WIDTHS = 40;
 const shapes = new WeakMap();
 
@@ -42,46 +44,51 @@ export function shapeOf(part) {
   return shapes.get(part);
 }
 
-/** The lower-left corners of boxes that flow in rows from the top, as wide as best fills a frame of this aspect. */
+/** Boxes of these sizes in rows from the top, no wider than `limit`: their lower-left `corners`, and the `box` of all. */
+function inRows(sizes, gap, limit) {
+  const corners = [];
+  let x = 0;
+  let top = 0;
+  let rowHeight = 0;
+  let width = 0;
+  for (const [across, up] of sizes) {
+    if (x > 0 && x + across > limit) {
+      x = 0;
+      top -= rowHeight + ROW_GAP * gap;
+      rowHeight = 0;
+    }
+    corners.push([x, top - up]);
+    rowHeight = Math.max(rowHeight, up);
+    width = Math.max(width, x + across);
+    x += across + gap;
+  }
+  return { corners, gap, box: [0, top - rowHeight, width, 0] };
+}
+
+/** `inRows`, as wide as best fills a frame of this aspect. */
 function arranged(sizes, aspect, gapShare = GAP) {
   const widest = sizes.reduce((most, [x]) => Math.max(most, x), 0);
-  const gap = Math.max(
-    LEAST_GAP * widest,
-    (gapShare * sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0)) / sizes.length,
-  );
-  const flow = (limit) => {
-    const corners = [];
-    let [x, top, height, width] = [0, 0, 0, 0];
-    for (const [across, up] of sizes) {
-      if (x && x + across > limit) [x, top, height] = [0, top - height - 1.3 * gap, 0];
-      corners.push([x, top - up]);
-      [x, height, width] = [x + across + gap, Math.max(height, up), Math.max(width, x + across)];
-    }
-    return { corners, gap, box: [0, top - height, width, 0], extent: Math.max(width / aspect, height - top) };
-  };
+  const typicalSide = sizes.reduce((sum, [x, y]) => sum + Math.sqrt(x * y), 0) / sizes.length;
+  const gap = Math.max(LEAST_GAP * widest, gapShare * typicalSide);
   const total = sizes.reduce((sum, [x]) => sum + x + gap, 0);
-  const limits = Array.from(
-    { length: TRIED_WIDTHS + 1 },
-    (_, step) => widest * (total / widest) ** (step / TRIED_WIDTHS),
-  );
-  return limits.map(flow).reduce((best, each) => (each.extent < best.extent ? each : best));
+  const frameHeight = ({ box: [, bottom, right] }) => Math.max(right / aspect, -bottom);
+  let best = null;
+  for (let step = 0; step <= TRIED_WIDTHS; step++) {
+    const rows = inRows(sizes, gap, widest * (total / widest) ** (step / TRIED_WIDTHS));
+    if (!best || frameHeight(rows) < frameHeight(best)) best = rows;
+  }
+  return best;
 }
 
 function item(shape, matrix, more) {
   const [a, b, c, d, x, y] = matrix;
   const [length, width] = shape.size;
-  const corners = [
-    x,
-    y,
-    x + a * length,
-    y + b * length,
-    x + c * width,
-    y + d * width,
-    x + a * length + c * width,
-    y + b * length + d * width,
-  ];
-  return { shape, matrix, box: boxOf([corners]), ...more };
+  const corner = (along, across) => [x + a * along + c * across, y + b * along + d * across];
+  const box = boxOf([corner(0, 0), corner(length, 0), corner(0, width), corner(length, width)]);
+  return { shape, matrix, box, ...more };
 }
+
+const emptyScene = ({ box, gap }) => ({ box, gap, panels: [], items: [], lines: [], ends: [] });
 
 /** A drawing's parts stay where they were drawn. Those of a table all start at the origin, so they are put into rows. */
 function fileContent(file, aspect) {
@@ -89,11 +96,17 @@ function fileContent(file, aspect) {
   if (file.lines.length || !file.parts.length) {
     return { box: boxOf([...boxes, ...file.lines.map((line) => line.points), ...file.open_ends]), corners: boxes };
   }
-  return arranged(
-    file.parts.map((part) => part.size),
-    aspect,
-    2 * GAP,
-  );
+  const sizes = file.parts.map((part) => part.size);
+  return arranged(sizes, aspect, 2 * GAP);
+}
+
+/** A file's content with its `padding`, and the `size` of both in millimetres. */
+function filePanel(file, aspect) {
+  const content = fileContent(file, aspect);
+  const [left, bottom, right, top] = content.box;
+  const padding = PADDING * Math.max(right - left, top - bottom) || 1;
+  const size = [right - left, top - bottom].map((side) => (side + 2 * padding) * file.millimetres);
+  return { file, content, padding, size };
 }
 
 function linesOf(file, box, matrix) {
@@ -110,77 +123,74 @@ function linesOf(file, box, matrix) {
 export function readingScene(allFiles, fills, aspect) {
   const files = allFiles.filter((file) => file.parts.length || file.lines.length);
   if (!files.length) return null;
-  const contents = files.map((file) => fileContent(file, aspect));
-  const paddings = contents.map(({ box }) => 0.03 * Math.max(box[2] - box[0], box[3] - box[1]) || 1);
-  const sizes = contents.map(({ box }, n) =>
-    [0, 1].map((axis) => (box[axis + 2] - box[axis] + 2 * paddings[n]) * files[n].millimetres),
-  );
-  const { corners, box, gap } = arranged(sizes, aspect);
-  const scene = { box, gap, panels: [], items: [], lines: [], ends: [] };
-  files.forEach((file, number) => {
-    const [[left, bottom], [length, width], content, scale] = [
-      corners[number],
-      sizes[number],
-      contents[number],
-      file.millimetres,
-    ];
-    const place = ([x, y]) => [
-      left + (x - content.box[0] + paddings[number]) * scale,
-      bottom + (y - content.box[1] + paddings[number]) * scale,
-    ];
-    const path = pathOf([[0, 0, length, 0, length, width, 0, width]], [0, 0], true);
-    scene.panels.push({
-      id: file.token,
-      box: [left, bottom, left + length, bottom + width],
-      path,
-      caption: file.path,
-      isFaint: true,
-    });
-    file.parts.forEach((part, index) => {
-      const details = `${sizeWords(part.size, file.units)}, ${counted(part.holes, "hole")}`;
-      const more = { key: part.key, fill: fills.get(part.key), details, isBare: file.lines.length > 0 };
-      scene.items.push(item(shapeOf(part), [scale, 0, 0, scale, ...place(content.corners[index])], more));
-    });
-    scene.lines.push(...linesOf(file, content.box, [scale, 0, 0, scale, ...place(content.box)]));
-    for (const end of file.open_ends) scene.ends.push(place(end));
-  });
+  const panels = files.map((file) => filePanel(file, aspect));
+  const sizes = panels.map((panel) => panel.size);
+  const rows = arranged(sizes, aspect);
+  const scene = emptyScene(rows);
+  panels.forEach((panel, number) => addFile(scene, panel, rows.corners[number], fills));
   return scene;
+}
+
+function addFile(scene, { file, content, padding, size }, [left, bottom], fills) {
+  const [length, width] = size;
+  const scale = file.millimetres;
+  const place = ([x, y]) => [
+    left + (x - content.box[0] + padding) * scale,
+    bottom + (y - content.box[1] + padding) * scale,
+  ];
+  const matrixAt = (corner) => [scale, 0, 0, scale, ...place(corner)];
+  scene.panels.push({
+    id: file.token,
+    box: [left, bottom, left + length, bottom + width],
+    path: pathOf([[0, 0, length, 0, length, width, 0, width]], [0, 0], true),
+    caption: file.path,
+    isFaint: true,
+  });
+  file.parts.forEach((part, index) => {
+    const details = `${sizeWords(part.size, file.units)}, ${counted(part.holes, "hole")}`;
+    const more = { key: part.key, fill: fills.get(part.key), details, isBare: file.lines.length > 0 };
+    scene.items.push(item(shapeOf(part), matrixAt(content.corners[index]), more));
+  });
+  scene.lines.push(...linesOf(file, content.box, matrixAt(content.box)));
+  for (const end of file.open_ends) scene.ends.push(place(end));
 }
 
 export function layoutScene(layout, pieces, aspect) {
   if (!layout.sheets.length) return null;
-  const { corners, box, gap } = arranged(
-    layout.sheets.map((sheet) => sheet.size),
-    aspect,
-  );
-  const poses = layout.poses.map(({ piece, matrix: [a, b, c, d, x, y], angle, mirrored }) => {
-    const shape = shapeOf(pieces[piece]);
-    const turn = [angle && `turned ${rounded(angle, 4)}°`, mirrored && "mirrored"];
-    const details = [sizeWords(shape.size, layout.unit), ...turn].filter(Boolean).join(", ");
-    const [left, bottom] = shape.box;
-    return {
-      shape,
-      turn: [a, b, c, d],
-      x: x + a * left + c * bottom,
-      y: y + b * left + d * bottom,
-      more: { fill: pieces[piece].fill, details },
-    };
-  });
-  const scene = { box, gap, panels: [], items: [], lines: [], ends: [] };
-  layout.sheets.forEach(({ size, rings, remnant, caption, placements }, number) => {
-    const [left, bottom] = corners[number];
-    scene.panels.push({
-      box: [left, bottom, left + size[0], bottom + size[1]],
-      path: pathOf(rings, [0, 0], true),
-      remnant: pathOf(remnant, [0, 0], true),
-      caption,
-    });
-    for (let index = 0; index < placements.length; index += 3) {
-      const { shape, turn, x, y, more } = poses[placements[index]];
-      scene.items.push(
-        item(shape, [...turn, left + placements[index + 1] + x, bottom + placements[index + 2] + y], more),
-      );
-    }
-  });
+  const sizes = layout.sheets.map((sheet) => sheet.size);
+  const rows = arranged(sizes, aspect);
+  const poses = layout.poses.map((pose) => posedShape(pose, pieces[pose.piece], layout.unit));
+  const scene = emptyScene(rows);
+  layout.sheets.forEach((sheet, number) => addSheet(scene, sheet, rows.corners[number], poses));
   return scene;
+}
+
+/** A shape's path counts from the corner of its box, so `x` and `y` are where the pose takes that corner. */
+function posedShape({ matrix, angle, mirrored }, piece, unit) {
+  const [a, b, c, d, x, y] = matrix;
+  const shape = shapeOf(piece);
+  const [left, bottom] = shape.box;
+  const phrases = [sizeWords(shape.size, unit), angle && `turned ${rounded(angle, 4)}°`, mirrored && "mirrored"];
+  return {
+    shape,
+    turn: [a, b, c, d],
+    x: x + a * left + c * bottom,
+    y: y + b * left + d * bottom,
+    more: { fill: piece.fill, details: phrases.filter(Boolean).join(", ") },
+  };
+}
+
+function addSheet(scene, { size, rings, remnant, caption, placements }, [left, bottom], poses) {
+  scene.panels.push({
+    box: [left, bottom, left + size[0], bottom + size[1]],
+    path: pathOf(rings, [0, 0], true),
+    remnant: pathOf(remnant, [0, 0], true),
+    caption,
+  });
+  for (let index = 0; index < placements.length; index += 3) {
+    const pose = poses[placements[index]];
+    const x = left + placements[index + 1] + pose.x;
+    const y = bottom + placements[index + 2] + pose.y;
+    scene.items.push(item(pose.shape, [...pose.turn, x, y], pose.more));
+  }
 }

@@ -25,16 +25,12 @@ function sheetEntry(sheet, number, sheets) {
     byId("add-sheet").focus();
     edited();
   };
+  const title = make("h3", {}, `Size ${number + 1}`);
+  const remove = make("button", { class: "link", onclick }, "Remove");
   return make(
     "div",
     { class: "sheet", id: `sheet-${number}`, role: "group", "aria-label": `Sheet size ${number + 1}` },
-    sheets.length > 1 &&
-      make(
-        "div",
-        { class: "title" },
-        make("h3", {}, `Size ${number + 1}`),
-        make("button", { class: "link", onclick }, "Remove"),
-      ),
+    sheets.length > 1 && make("div", { class: "title" }, title, remove),
     side("Length", "length"),
     side("Width", "width"),
     detail("In stock", "quantity", { placeholder: "enough", inputmode: "numeric" }),

@@ -41,13 +41,18 @@ export const totalCopies = () => entries().reduce((sum, { part }) => sum + copie
 
 /** By key, the colour that each part will have in the layout. It is the same object until one changes. */
 export function fillsOfParts() {
-  const wanted = entries()
-    .map(({ part }) => Number(copiesOf(part) > 0))
-    .join("");
-  if (wanted !== known.wanted) {
-    let number = 0;
-    const fill = ({ file, part }) => (copiesOf(part) ? file.fills[number++ % file.fills.length] : LEFT_OUT);
-    Object.assign(known, { wanted, fills: new Map(entries().map((entry) => [entry.part.key, fill(entry)])) });
+  const wanted = JSON.stringify(entries().map(({ part }) => copiesOf(part) > 0));
+  if (wanted === known.wanted) return known.fills;
+  known.wanted = wanted;
+  known.fills = new Map();
+  let number = 0;
+  for (const { file, part } of entries()) {
+    if (copiesOf(part)) {
+      known.fills.set(part.key, file.fills[number % file.fills.length]);
+      number++;
+    } else {
+      known.fills.set(part.key, LEFT_OUT);
+    }
   }
   return known.fills;
 }
@@ -60,56 +65,56 @@ export function focusPart(key, name = "quantity") {
   queueMicrotask(() => byId(`${name}-${key}`)?.focus());
 }
 
-const changesOf = (part) => (job.form.changes[part.key] ??= {});
-
-function rotationsOf(part) {
-  if (part.rotations)
-    return part.rotations === "free" ? "free" : part.rotations.map((angle) => rounded(angle)).join(",");
-  return job.form.rotations.trim() || (part.turns_freely ? "free" : part.grain === null ? "0,90,180,270" : "by grain");
+function changesOf(part) {
+  job.form.changes[part.key] ??= {};
+  return job.form.changes[part.key];
 }
 
-function row({ file, part }) {
-  const { key, name } = part;
-  const input = (field, attributes) =>
-    make(
-      "td",
-      {},
-      textInput(() => changesOf(part), field, `${field}:${key}`, {
-        id: `${field}-${key}`,
-        value: job.form.changes[key]?.[field],
-        "aria-label": `${field} of ${name}`,
-        ...attributes,
-      }),
-      errorSlot(`${field}:${key}`),
-    );
-  const details = [
+function rotationsOf(part) {
+  if (part.rotations === "free") return "free";
+  if (part.rotations) return part.rotations.map((angle) => rounded(angle)).join(",");
+  if (job.form.rotations.trim()) return job.form.rotations.trim();
+  if (part.turns_freely) return "free";
+  return part.grain === null ? "0,90,180,270" : "by grain";
+}
+
+function nameCell(file, part) {
+  const phrases = [
     job.parts.length > 1 && file.path,
     part.thickness !== null && `${rounded(part.thickness)} thick`,
     part.grain !== null && `grain ${rounded(part.grain, 4)}°`,
     part.slits && counted(part.slits, "slit"),
     part.marks && counted(part.marks, "mark"),
-  ]
-    .filter(Boolean)
-    .join(" · ");
-  const pointAt = (detail) => () => document.dispatchEvent(new CustomEvent("point-at-part", { detail }));
+  ];
+  const details = phrases.filter(Boolean).join(" · ");
+  const thumbnail = make("canvas", { "aria-hidden": "true" });
+  const words = make("span", {}, part.name, make("span", { class: "hint", title: details }, details));
+  return make("th", { scope: "row" }, make("div", {}, thumbnail, words));
+}
+
+function inputCell(part, name, attributes) {
+  const field = `${name}:${part.key}`;
+  const input = textInput(() => changesOf(part), name, field, {
+    id: `${name}-${part.key}`,
+    value: job.form.changes[part.key]?.[name],
+    "aria-label": `${name} of ${part.name}`,
+    ...attributes,
+  });
+  return make("td", {}, input, errorSlot(field));
+}
+
+function row({ file, part }) {
+  const point = () => document.dispatchEvent(new CustomEvent("point-at-part", { detail: part.key }));
+  const leave = () => document.dispatchEvent(new CustomEvent("point-at-part"));
   return make(
     "tr",
-    { onpointerenter: pointAt(key), onfocusin: pointAt(key), onpointerleave: pointAt(), onfocusout: pointAt() },
-    make(
-      "th",
-      { scope: "row" },
-      make(
-        "div",
-        {},
-        make("canvas", { "aria-hidden": "true" }),
-        make("span", {}, name, make("span", { class: "hint", title: details }, details)),
-      ),
-    ),
+    { onpointerenter: point, onfocusin: point, onpointerleave: leave, onfocusout: leave },
+    nameCell(file, part),
     make("td", {}, sizeWords(part.size, file.units)),
     make("td", {}, String(part.holes)),
-    input("quantity", { placeholder: part.quantity, inputmode: "numeric" }),
-    input("rotations", { list: "turns", placeholder: "" }),
-    input("material", { list: "materials", placeholder: part.material || "any" }),
+    inputCell(part, "quantity", { placeholder: part.quantity, inputmode: "numeric" }),
+    inputCell(part, "rotations", { list: "turns", placeholder: "" }),
+    inputCell(part, "material", { list: "materials", placeholder: part.material || "any" }),
   );
 }
 
@@ -124,7 +129,7 @@ byId("filter").addEventListener("input", () => turnPage(-page));
 byId("rows").addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || event.ctrlKey || event.metaKey) return;
   const cell = event.target.closest("td");
-  const neighbour = cell.parentElement[event.shiftKey ? "previousElementSibling" : "nextElementSibling"];
+  const neighbour = event.shiftKey ? cell.parentElement.previousElementSibling : cell.parentElement.nextElementSibling;
   neighbour?.cells[cell.cellIndex].firstElementChild.focus();
 });
 for (const input of all("[data-all]")) {
@@ -143,27 +148,42 @@ export function showTable() {
   const shown = matching.slice(page * PAGE, (page + 1) * PAGE);
   const keys = shown.map(({ part }) => part.key);
   rebuild(byId("rows"), [job.versions.parts, keys, job.formsTaken, bulkEdits], () => shown.map(row));
+  refreshRows(shown);
+  showPages(matching.length, shown.length, lastPage);
+  offerMaterials();
+}
 
-  const [fills, misfits] = [fillsOfParts(), currentErrors().stock ?? ""];
+/** What can change without the rows being built anew. */
+function refreshRows(shown) {
+  const fills = fillsOfParts();
+  const stockError = currentErrors().stock ?? "";
   shown.forEach(({ part }, number) => {
     const element = byId("rows").children[number];
     element.classList.toggle("left-out", !copiesOf(part));
-    element.classList.toggle("blamed", misfits.includes(`'${part.name}'`));
+    element.classList.toggle("blamed", stockError.includes(`'${part.name}'`));
     byId(`rotations-${part.key}`).placeholder = rotationsOf(part);
     const thumbnail = element.querySelector("canvas");
-    if (thumbnail.dataset.fill !== fills.get(part.key))
-      paintThumbnail(thumbnail, shapeOf(part), (thumbnail.dataset.fill = fills.get(part.key)));
+    const fill = fills.get(part.key);
+    if (thumbnail.dataset.fill !== fill) {
+      thumbnail.dataset.fill = fill;
+      paintThumbnail(thumbnail, shapeOf(part), fill);
+    }
   });
+}
 
+function showPages(listedCount, shownCount, lastPage) {
   byId("pages").hidden = !lastPage;
   byId("previous").setAttribute("aria-disabled", page === 0);
   byId("next").setAttribute("aria-disabled", page === lastPage);
-  setText(byId("range"), `${page * PAGE + 1}–${page * PAGE + shown.length} of ${matching.length.toLocaleString("en")}`);
-  byId("all").hidden = matching.length < 2;
-  setText(byId("all-title"), `Set for all ${counted(matching.length, "listed part")}`);
+  setText(byId("range"), `${page * PAGE + 1}–${page * PAGE + shownCount} of ${listedCount.toLocaleString("en")}`);
+  byId("all").hidden = listedCount < 2;
+  setText(byId("all-title"), `Set for all ${counted(listedCount, "listed part")}`);
+}
+
+/** The suggestions stand still while one is being typed. */
+function offerMaterials() {
+  if (document.activeElement.matches("[list=materials]")) return;
   const typed = [...job.form.sheets, ...Object.values(job.form.changes), ...entries().map(({ part }) => part)];
   const materials = [...new Set(typed.map((each) => each.material).filter(Boolean))];
-  if (!document.activeElement.matches("[list=materials]")) {
-    rebuild(byId("materials"), materials, () => materials.map((value) => make("option", { value })));
-  }
+  rebuild(byId("materials"), materials, () => materials.map((value) => make("option", { value })));
 }

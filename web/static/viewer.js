@@ -36,20 +36,16 @@ export class Viewer {
   /** `onPick` gets the part that is clicked. */
   constructor(element, onPick = () => {}) {
     const label = `${element.dataset.label}. ${KEYS}`;
-    const canvas = (this.#canvas = make("canvas", { tabindex: 0, role: "application", "aria-label": label }));
+    const canvas = make("canvas", { tabindex: 0, role: "application", "aria-label": label });
+    this.#canvas = canvas;
     const button = (text, title, onclick) =>
       make("button", { class: "quiet", title, "aria-label": title, onclick }, text);
-    element.append(
-      canvas,
-      this.#tip,
-      make(
-        "div",
-        { class: "zoom" },
-        button("−", "Zoom out", () => this.#zoom(1 / ZOOM_STEP)),
-        button("+", "Zoom in", () => this.#zoom(ZOOM_STEP)),
-        button("Fit", "Show all", () => this.fit()),
-      ),
-    );
+    const buttons = [
+      button("−", "Zoom out", () => this.#zoom(1 / ZOOM_STEP)),
+      button("+", "Zoom in", () => this.#zoom(ZOOM_STEP)),
+      button("Fit", "Show all", () => this.fit()),
+    ];
+    element.append(canvas, this.#tip, make("div", { class: "zoom" }, buttons));
     listenForGestures(canvas, {
       shift: (across, down) => this.#shift(across, down),
       zoom: (factor, centre) => this.#zoom(factor, centre),
@@ -65,7 +61,10 @@ export class Viewer {
   /** `build(aspect)` gives the scene. The view stays where the user has put it, unless the scene `isNew`. */
   show(build, { isNew }) {
     this.#build = build;
-    if (isNew) this.#isMoved = this.#fitted = null;
+    if (isNew) {
+      this.#isMoved = false;
+      this.#fitted = null;
+    }
     this.#arrange();
   }
 
@@ -104,10 +103,13 @@ export class Viewer {
   }
 
   #resize() {
-    const [{ clientWidth: width, clientHeight: height }, ratio] = [this.#canvas, devicePixelRatio];
+    const { clientWidth: width, clientHeight: height } = this.#canvas;
+    const ratio = devicePixelRatio;
     Object.assign(this.#view, { width, height, ratio });
-    for (const canvas of [this.#canvas, this.#copy])
-      Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    for (const canvas of [this.#canvas, this.#copy]) {
+      canvas.width = Math.round(width * ratio);
+      canvas.height = Math.round(height * ratio);
+    }
     this.#fitted = null;
     this.#arrange();
     this.#paint();
@@ -115,12 +117,18 @@ export class Viewer {
 
   #arrange() {
     if (!this.#view.width || !this.#view.height) return;
-    const scene = (this.#scene = this.#build?.(this.#room[0] / this.#room[1]));
-    const old = this.#fitted;
-    const share = scene && old && old[1] === scene.box[1] ? scene.box[2] / old[2] : 0;
-    if (scene && !this.#isMoved && !(share > STILL_FILLS && share <= 1)) this.#fitTo(scene.box);
+    this.#scene = this.#build?.(this.#room[0] / this.#room[1]);
+    if (this.#scene && !this.#isMoved && !this.#stillFills(this.#scene.box)) this.#fitTo(this.#scene.box);
     this.#pointAt(this.#pointer);
     this.#sharpen(this.#paintedAt + PAINT_PAUSE * this.#cost - performance.now());
+  }
+
+  /** Whether a box is as high as the one that the view was fitted to, and only a little narrower. */
+  #stillFills([, bottom, right]) {
+    if (!this.#fitted) return false;
+    const [, fittedBottom, fittedRight] = this.#fitted;
+    const share = right / fittedRight;
+    return bottom === fittedBottom && share > STILL_FILLS && share <= 1;
   }
 
   /** Paint anew: at once if that is quick, or else after this delay, and not before the view rests. */
@@ -133,14 +141,17 @@ export class Viewer {
 
   #request({ afresh = false } = {}) {
     if (afresh) this.#copyView = null;
-    this.#frame ||= requestAnimationFrame(() => {
+    if (this.#frame) return;
+    this.#frame = requestAnimationFrame(() => {
       this.#frame = 0;
       this.#paint();
     });
   }
 
   #paint() {
-    const [view, scene, context] = [this.#view, this.#scene, this.#canvas.getContext("2d")];
+    const view = this.#view;
+    const scene = this.#scene;
+    const context = this.#canvas.getContext("2d");
     context.reset();
     if (!scene || !view.width || !view.height) return;
     const start = performance.now();
@@ -150,18 +161,18 @@ export class Viewer {
       paintScene(this.#copy.getContext("2d"), scene, view);
       this.#copyView = { ...view };
     }
-    const [old, zoom] = [this.#copyView, view.scale / this.#copyView.scale];
+    const old = this.#copyView;
+    const zoom = view.scale / old.scale;
     context.setTransform(zoom, 0, 0, zoom, (view.x - old.x * zoom) * view.ratio, (view.y - old.y * zoom) * view.ratio);
     context.drawImage(this.#copy, 0, 0);
-    if (isFresh) [this.#cost, this.#paintedAt] = [performance.now() - start, start];
+    if (isFresh) {
+      this.#cost = performance.now() - start;
+      this.#paintedAt = start;
+    }
     const { key, pattern } = this.#emphasis;
     const items = [this.#pointed, key && scene.items.find((item) => item.key === key)].filter(Boolean);
-    paintEmphasis(
-      context,
-      view,
-      items,
-      scene.lines.filter((line) => line.pattern === pattern),
-    );
+    const lines = scene.lines.filter((line) => line.pattern === pattern);
+    paintEmphasis(context, view, items, lines);
   }
 
   #shift(across, down) {
@@ -183,9 +194,12 @@ export class Viewer {
   }
 
   #step(direction) {
-    const [items, view] = [this.#scene?.items ?? [], this.#view];
+    const items = this.#scene?.items ?? [];
+    const view = this.#view;
     const now = items.indexOf(this.#pointed);
-    const item = items.at((now < 0 ? Math.min(direction, 0) : now + direction) % items.length);
+    const firstOrLast = direction > 0 ? 0 : -1;
+    const next = now < 0 ? firstOrLast : now + direction;
+    const item = items.at(next % items.length);
     if (!item) return;
     const middle = () => toScreen(view, (item.box[0] + item.box[2]) / 2, (item.box[1] + item.box[3]) / 2);
     const [x, y] = middle();
@@ -195,16 +209,15 @@ export class Viewer {
 
   #pointAt(pointer) {
     this.#pointer = pointer;
-    this.#point(
-      pointer && this.#scene && itemAt(this.#canvas.getContext("2d"), this.#scene, this.#view, pointer),
-      pointer,
-    );
+    const item = pointer && this.#scene && itemAt(this.#canvas.getContext("2d"), this.#scene, this.#view, pointer);
+    this.#point(item, pointer);
   }
 
   #point(item, place) {
     const tip = this.#tip;
     if (item !== this.#pointed) {
-      tip.replaceChildren(...(item ? [make("b", {}, item.shape.name), make("span", {}, item.details)] : []));
+      tip.replaceChildren();
+      if (item) tip.append(make("b", {}, item.shape.name), make("span", {}, item.details));
       this.#pointed = item;
       this.#request();
     }
