@@ -39,7 +39,7 @@ class TypedSheet(NamedTuple):
 def stock_table(sheets: Sequence[TypedSheet], plain_unit: str | None) -> bytes:
     """The content of a stock file. Sides without a unit are in `plain_unit`."""
     rows = [_row(sheet, plain_unit) for sheet in sheets]
-    return csv_text(_COLUMNS, rows).encode("utf-8-sig", "replace")
+    return csv_text(_COLUMNS, rows).encode(errors="replace")
 
 
 def _row(sheet: TypedSheet, plain_unit: str | None) -> list[Cell]:

@@ -22,7 +22,7 @@ needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftot
 
 
 def rows_of(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def pages_of(layout, folder):
@@ -68,11 +68,17 @@ def test_the_placements_give_back_the_layout(workshop, tmp_path):
     assert (left_over["sheet"], left_over["name"]) == ("", "door")
 
 
+def test_tables_start_with_one_byte_order_mark_for_excel(workshop, tmp_path):
+    placements, stock = write_layout(workshop, tmp_path / "job.csv", stock_path=tmp_path / "left.csv")
+    assert placements.read_bytes().startswith(b"\xef\xbb\xbfsheet,")
+    assert stock.read_bytes().startswith(b"\xef\xbb\xbfname,")
+
+
 def test_the_stock_that_is_left_has_no_used_sheet_and_has_the_offcuts(workshop, tmp_path):
     more = (dataclasses.replace(workshop.instance.stock[0], name="-full", quantity=5), *workshop.instance.stock[1:])
     layout = dataclasses.replace(workshop, instance=dataclasses.replace(workshop.instance, stock=more))
     write_layout(layout, stock_path=tmp_path / "left.csv")
-    assert (tmp_path / "left.csv").read_text().splitlines()[:3] == [
+    assert (tmp_path / "left.csv").read_text("utf-8-sig").splitlines()[:3] == [
         "name,length,width,unit,quantity,price,material,thickness,grain,outline",
         "'-full,1000,700,mm,3,80,birch,18,0,",
         "bolt,roll,600,mm,,0.02,canvas,,0,",

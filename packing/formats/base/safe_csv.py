@@ -8,11 +8,16 @@ from ...drawing.words import printable
 
 Cell = str | float | None
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_BYTE_ORDER_MARK = "\ufeff"  # without it, Excel takes UTF-8 for the local code page
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    """None is an empty cell. Text that would be taken for a formula gets an apostrophe in front."""
+    """The text starts with a byte order mark, and is to be stored as plain UTF-8.
+
+    None is an empty cell. Text that would be taken for a formula gets an apostrophe in front.
+    """
     file = io.StringIO()
+    file.write(_BYTE_ORDER_MARK)
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
     writer.writerows(map(_cell, row) for row in rows)
