@@ -115,7 +115,8 @@ def working_unit(stated: Mapping[Path, str | None], asked: str | None, typed: Se
     if len(known) > 1:
         listing = some([f"{path} ({own})" for path, own in stated.items() if own])
         warn(listing, "the files differ in unit, so the result is in mm; --units chooses another")
-    if unit and (silent := [str(path) for path, own in stated.items() if not own]):
+    silent = [str(path) for path, own in stated.items() if not own]
+    if unit and silent:
         warn(some(silent), f"no unit is stated, so {unit} is assumed; --units chooses another")
     return unit
 
@@ -124,14 +125,12 @@ def scaled_sheet(sheet: Sheet, scale: float) -> Sheet:
     """The same stock in another unit. A roll's price is that of one unit of its length."""
     if scale == 1:
         return sheet
-    return dataclasses.replace(
-        sheet,
-        shape=_scaled_polygon(sheet.shape, scale)
-        if isinstance(sheet.shape, shapely.Polygon)
-        else (sheet.size[0] * scale, sheet.size[1] * scale),
-        price=sheet.price / scale if sheet.price and sheet.is_roll else sheet.price,
-        thickness=sheet.thickness and sheet.thickness * scale,
-    )
+    if isinstance(sheet.shape, shapely.Polygon):
+        shape = _scaled_polygon(sheet.shape, scale)
+    else:
+        shape = (sheet.size[0] * scale, sheet.size[1] * scale)
+    price = sheet.price / scale if sheet.price and sheet.is_roll else sheet.price
+    return dataclasses.replace(sheet, shape=shape, price=price, thickness=sheet.thickness and sheet.thickness * scale)
 
 
 def _scaled_polygon(polygon: shapely.Polygon, scale: float) -> shapely.Polygon:

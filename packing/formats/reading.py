@@ -30,7 +30,7 @@ class _Units(NamedTuple):
 
 @with_keywords_of(InstanceOptions)
 def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
-    """Read DXF, SVG, CSV, XLSX, JSON (also of jagua-rs and PackingSolver), ESICUP XML or Terashima text into one instance.
+    """One instance from DXF, SVG, CSV, XLSX, JSON (also of jagua-rs and PackingSolver), ESICUP XML or Terashima text.
 
     A path such as "bracket.svg:12" asks for twelve of all that the file holds.
     `sheet` is (length, width), text, or a list of such; `roll` is a width, or a list of them; `stock` is files as for

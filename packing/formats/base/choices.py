@@ -5,7 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from ...model.errors import InputError
 
-CUT, MARK, IGNORE, OWN_PART = ROLES = ("cut", "mark", "ignore", "part")
+CUT = "cut"
+MARK = "mark"
+IGNORE = "ignore"
+OWN_PART = "part"
+ROLES = (CUT, MARK, IGNORE, OWN_PART)
 GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", "@slits")
 """Patterns that name no lines, but a kind of guess."""
 
@@ -36,8 +40,10 @@ def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
     """Pairs of a case-folded pattern and a role."""
     if isinstance(given, Mapping):
         given = [f"{pattern}={role}" for pattern, role in given.items()]
+    elif isinstance(given, str):
+        given = [given]
     pairs = []
-    for text in [given] if isinstance(given, str) else given:
+    for text in given:
         pattern, _, role = (word.strip().casefold() for word in str(text).rpartition("="))
         if not pattern or role not in ROLES:
             raise InputError(
@@ -58,7 +64,8 @@ def parse_sizes(given: GarmentSizes) -> tuple[tuple[str, int], ...]:
     if isinstance(given, Mapping):
         entries += given.items()
     else:
-        for entry in filter(str.strip, re.split("[,;]", given if isinstance(given, str) else ",".join(given))):
+        text = given if isinstance(given, str) else ",".join(given)
+        for entry in filter(str.strip, re.split("[,;]", text)):
             size, colon, count = entry.partition(":")
             entries.append((size, count if colon else 1))
     sizes = [(str(size).strip(), whole_number(count, f"sizes: the number of size {size!r}")) for size, count in entries]

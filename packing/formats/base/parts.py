@@ -1,7 +1,7 @@
 """What a reader hands over: the parts of one file in the file's own unit. Also the limits that all readers share."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -31,10 +31,17 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 def warn(path: object, message: str) -> None:
     """Tell the user about a file that is read all the same."""
-    if (collected := _collected.get()) is not None:
+    collected = _collected.get()
+    if collected is not None:
         collected.append(f"{path}: {message}")
     else:
         warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+def warn_of_skipped(path: object, skipped: Mapping[str, int]) -> None:
+    """One warning for all that a reader passed over, which it counted by kind and reason."""
+    if skipped:
+        warn(path, "skipped " + some([f"{count} × {what}" for what, count in skipped.items()], 20))
 
 
 @contextmanager
@@ -54,7 +61,9 @@ def naming(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise (error if str(error).startswith(str(place)) else InputError(f"{place}: {error}")) from None
+        if str(error).startswith(str(place)):
+            raise
+        raise InputError(f"{place}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -106,4 +115,5 @@ def check_limit(count: int, limit: int, what: str) -> None:
 
 def some(items: list[str], most: int = 8) -> str:
     """The first few of a list, for a message."""
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    listing = ", ".join(items[:most])
+    return f"{listing} and {len(items) - most:,} more" if len(items) > most else listing

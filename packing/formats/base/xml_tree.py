@@ -12,7 +12,8 @@ from ...model.errors import InputError
 from .parts import MAX_LEVELS, MAX_VERTICES, check_limit
 from .text import MAX_INPUT_BYTES, decode_text, read_bytes
 
-MAX_LITERAL_ENTITIES, MAX_ENTITY_LENGTH = 1000, 500
+MAX_LITERAL_ENTITIES = 1000
+MAX_ENTITY_LENGTH = 500
 """Illustrator declares an entity for each namespace, and may declare one for each style."""
 _DOCTYPE_LENGTH = 2**18  # the declarations are sought among so many letters at the start
 _LITERAL_ENTITY = re.compile(

@@ -13,7 +13,7 @@ from ..lines.curves import ComplexPoints
 
 
 class Similarity(NamedTuple):
-    """A similarity: y → −y if `flipped`, then a product with `turn`, which also scales, then a `shift`."""
+    """Takes y to −y if `flipped`, then multiplies by `turn`, which also scales, and then adds `shift`."""
 
     turn: complex = 1
     shift: complex = 0
@@ -23,7 +23,7 @@ class Similarity(NamedTuple):
     def of(cls, matrix: NDArray[np.float64]) -> "Similarity":
         """From a 2 × 3 affine matrix."""
         (a, b, x), (c, d, y) = matrix.tolist()
-        return cls(complex(a, c), complex(x, y), a * d < b * c)
+        return cls(complex(a, c), complex(x, y), flipped=a * d < b * c)
 
     def vector(self, step: complex) -> complex:
         return self.turn * (step.conjugate() if self.flipped else step)
@@ -92,7 +92,7 @@ Primitive = Polyline | Circle | Ellipse | Spline
 
 
 class Contour(NamedTuple):
-    """Runs, each of which starts where the last ends. A closed contour ends at its start."""
+    """Primitives, each of which starts where the last ends. A closed contour ends at its start."""
 
     primitives: tuple[Primitive, ...]
     closed: bool

@@ -1,4 +1,4 @@
-"""The lines of each part, in the order in which they are made, and the move that takes them to their place."""
+"""The lines of each part, in the order in which they are made, and the transform that takes them to their place."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -12,7 +12,8 @@ from .contours import Contour, Similarity
 from .order import cutting_order
 from .tracing import trace
 
-BLACK, WHITE = "#000000", "#ffffff"
+BLACK = "#000000"
+WHITE = "#ffffff"
 _MARK_COLOURS = ("#0000ff", "#00a000", "#ff00ff", "#ff8000", "#00c0c0", "#808080")  # the first that no cut has is used
 
 
@@ -41,15 +42,17 @@ class CutPlan:
     """What all cut files of a layout share. `mark_colour` is one that no cut of the job has."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.poses = layout, Poses(layout)
+        self.layout = layout
+        self.poses = Poses(layout)
         drawings = list(filter(None, map(drawing_of, layout.instance.distinct_pieces)))
         self.plain_colour = _cut_colour(drawings[0].cuts[0], BLACK) if drawings else BLACK
-        cuts = [(line, drawing.cuts[0]) for drawing in drawings for line in (*drawing.cuts, *drawing.slits)]
-        self.cut_colours = {
-            self.plain_colour,
-            *(_cut_colour(cut, _cut_colour(outline, BLACK)) for cut, outline in cuts),
-        }
-        self.cut_layers = {cut.layer.casefold() for cut, _ in cuts}
+        self.cut_colours = {self.plain_colour}
+        self.cut_layers = set()
+        for drawing in drawings:
+            outline_colour = _cut_colour(drawing.cuts[0], BLACK)
+            for cut in (*drawing.cuts, *drawing.slits):
+                self.cut_colours.add(_cut_colour(cut, outline_colour))
+                self.cut_layers.add(cut.layer.casefold())
         self.mark_colour = next((each for each in _MARK_COLOURS if each not in self.cut_colours), _MARK_COLOURS[0])
         self._toolpaths: dict[int, list[Toolpath]] = {}
         self._orders: dict[int, list[Placement]] = {}
@@ -65,10 +68,10 @@ class CutPlan:
         if id(piece) not in self._toolpaths:
             drawing = drawing_of(piece) or self._plain_drawing(piece)
             colour = _cut_colour(drawing.cuts[0], BLACK)
-            self._toolpaths[id(piece)] = [self._mark(mark) for mark in drawing.marks] + [
-                Toolpath(Operation.CUT, trace(cut.curve, cut.closed), cut, _cut_colour(cut, colour))
-                for cut in (*drawing.slits, *drawing.cuts[1:], drawing.cuts[0])
-            ]
+            toolpaths = [self._mark(mark) for mark in drawing.marks]
+            for cut in (*drawing.slits, *drawing.cuts[1:], drawing.cuts[0]):
+                toolpaths.append(Toolpath(Operation.CUT, trace(cut.curve, cut.closed), cut, _cut_colour(cut, colour)))
+            self._toolpaths[id(piece)] = toolpaths
         return self._toolpaths[id(piece)]
 
     def transform(self, placement: Placement) -> Similarity:
@@ -83,7 +86,9 @@ class CutPlan:
         return Drawing(tuple(Stroke(ring, closed=True, colour=self.plain_colour) for ring in rings), ())
 
     def _mark(self, mark: Stroke) -> Toolpath:
-        colour = BLACK if mark.colour == WHITE else mark.colour or ("" if mark.fill else self.mark_colour)
+        colour = BLACK if mark.colour == WHITE else mark.colour
+        if not colour and not mark.fill:
+            colour = self.mark_colour
         return Toolpath(Operation.MARK, trace(mark.curve, mark.closed), mark, colour, mark.fill)
 
 

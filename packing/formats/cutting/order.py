@@ -21,7 +21,8 @@ def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placeme
     hosts = _hosts(poses, placements)
     for index in _tour(centres):
         inside[hosts.get(index)].append(index)
-    backwards, waiting = [], list(inside[None])
+    backwards = []
+    waiting = list(inside[None])
     while waiting:
         backwards.append(waiting.pop())
         waiting += inside[backwards[-1]]
@@ -31,13 +32,17 @@ def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placeme
 def _tour(centres: ComplexPoints) -> list[int]:
     if len(centres) > _MOST_FOR_A_TOUR:
         return np.lexsort((centres.imag, centres.real)).tolist()
-    x, y, rest, tour = centres.real.copy(), centres.imag.copy(), np.arange(len(centres)), []
+    x, y = centres.real.copy(), centres.imag.copy()
+    rest = np.arange(len(centres))
+    tour = []
     here = 0.0, 0.0
     for count in range(len(centres), 0, -1):
         nearest = ((x[:count] - here[0]) ** 2 + (y[:count] - here[1]) ** 2).argmin()
         tour.append(int(rest[nearest]))
         here = x[nearest], y[nearest]
-        x[nearest], y[nearest], rest[nearest] = x[count - 1], y[count - 1], rest[count - 1]
+        last = count - 1  # it takes the place of the one that was visited
+        x[nearest], y[nearest] = x[last], y[last]
+        rest[nearest] = rest[last]
     return tour
 
 
@@ -48,10 +53,10 @@ def _hosts(poses: Poses, placements: Sequence[Placement]) -> dict[int, int]:
     if not len(holed):
         return {}
     filled = np.array([pose.filled for pose in distinct])
-    areas, spots = shapely.area(filled)[which], shapely.point_on_surface([pose.polygon for pose in distinct])
+    areas = shapely.area(filled)[which]
+    spots = shapely.point_on_surface([pose.polygon for pose in distinct])
     tree = shapely.STRtree(moved(spots[which], corners))
     around, guests = tree.query(moved(filled[which[holed]], corners[holed]), "contains")
-    pairs = [
-        pair for pair in zip(guests.tolist(), holed[around].tolist(), strict=True) if areas[pair[0]] < areas[pair[1]]
-    ]
-    return dict(sorted(pairs, key=lambda pair: -areas[pair[1]]))
+    pairs = zip(guests.tolist(), holed[around].tolist(), strict=True)
+    largest_host_first = sorted(pairs, key=lambda pair: -areas[pair[1]])
+    return {guest: host for guest, host in largest_host_first if areas[guest] < areas[host]}

@@ -38,11 +38,11 @@ def trace(curve: Curve, closed: bool) -> Contour:
         primitives += spans.primitives(slice(first, last))
     start, end = spans.corners[[0, -1]]
     if closed and abs(end - start) > spans.exact:
-        bridge = straight(np.array([end, start]))
-        if isinstance(before := primitives[-1], Polyline):
+        before = primitives[-1]
+        if isinstance(before, Polyline):
             primitives[-1] = Polyline(np.append(before.points, start), np.append(before.bulges, 0))
         else:
-            primitives.append(bridge)
+            primitives.append(straight(np.array([end, start])))
     return Contour(tuple(primitives), closed or isinstance(primitives[0], Circle))
 
 
@@ -50,12 +50,17 @@ class _Spans:
     """What each span of a curve is. `local` are its control points, measured from its start."""
 
     def __init__(self, curve: Curve) -> None:
-        self.controls, self.degree = curves.plane(curve), curve.shape[1] - 1
+        self.controls = curves.plane(curve)
+        self.degree = curve.shape[1] - 1
         self.corners = np.append(self.controls[:, 0], self.controls[-1, -1])
-        size, noise = curves.extent(self.controls.ravel()), _NOISE * abs(self.corners).max()
-        self.exact, self.alike = _EXACT * size + noise, _ALIKE * size + noise
-        self.kinds, self.bulges = np.full(len(curve), _Kind.POLYLINE), np.zeros(len(curve))
-        self.local, self.weights = self.controls - self.controls[:, :1], curve[..., 2] / curve[:, :1, 2]
+        size = curves.extent(self.controls.ravel())
+        noise = _NOISE * abs(self.corners).max()
+        self.exact = _EXACT * size + noise
+        self.alike = _ALIKE * size + noise
+        self.kinds = np.full(len(curve), _Kind.POLYLINE)
+        self.bulges = np.zeros(len(curve))
+        self.local = self.controls - self.controls[:, :1]
+        self.weights = curve[..., 2] / curve[:, :1, 2]
         if self.degree > 1:
             with np.errstate(divide="ignore", invalid="ignore"):
                 self._classify()
@@ -105,7 +110,8 @@ class _Spans:
         """Readers cut an arc wherever x or y is extreme. Here it becomes one again."""
         arcs = np.flatnonzero(bulges).tolist()
         centres = [arc_centre(corners[index], corners[index + 1], bulges[index]) for index in arcs]
-        sweeps, keep = 4 * np.arctan(bulges), np.append(abs(np.diff(corners)) > 0, True)
+        sweeps = 4 * np.arctan(bulges)
+        keep = np.append(abs(np.diff(corners)) > 0, True)
         whole = len(arcs) == len(self.kinds) and abs(abs(sweeps.sum()) - math.tau) < _ALIKE
         if whole and abs(np.array(centres) - centres[0]).max() < self.alike:
             return Circle(complex(centres[0]), float(abs(corners[0] - centres[0])))
@@ -117,7 +123,8 @@ class _Spans:
                 keep[index] = False
             else:
                 first = index
-        keep[0] |= keep.sum() < 2  # a line of no length still has two ends
+        if keep.sum() < 2:  # a line of no length still has two ends
+            keep[0] = True
         return Polyline(corners[keep], np.tan(sweeps[keep[:-1]] / 4))
 
     def _ellipses(self, spans: range) -> list[Primitive]:
@@ -139,7 +146,9 @@ class _Spans:
 
     def _ellipse(self, span: int) -> Ellipse:
         """From two conjugate half-diameters, the first of which ends at the span's middle."""
-        chord, apex, cosine = complex(self.local[span, -1]), complex(self.apexes[span]), float(self.cosines[span])
+        chord = complex(self.local[span, -1])
+        apex = complex(self.apexes[span])
+        cosine = float(self.cosines[span])
         half = math.acos(cosine)
         centre = (chord / 2 - cosine**2 * apex) / (1 - cosine**2)
         first, second = (chord / 2 - centre) / cosine, chord / (2 * math.sin(half))

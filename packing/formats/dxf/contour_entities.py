@@ -14,7 +14,7 @@ _WHOLE_TURN = math.tau - 1e-9  # or more: the rest is rounding
 
 
 def add_contour(space: Modelspace, contour: Contour, attributes: Attributes) -> list[DXFGraphic]:
-    """One entity per run. A contour of lines and arcs alone is one polyline."""
+    """One entity per primitive. A contour of lines and arcs alone is one polyline."""
     closed = contour.closed and len(contour.primitives) == 1
     entities = []
     for primitive in contour.primitives:
@@ -35,14 +35,17 @@ def _xy(point: complex) -> tuple[float, float]:
 
 def _polyline(space: Modelspace, line: Polyline, closed: bool, attributes: Attributes) -> DXFGraphic:
     if len(line.points) == 2 and not closed:
-        (start, end), bulge = line.points.tolist(), float(line.bulges[0])
+        (start, end) = line.points.tolist()
+        bulge = float(line.bulges[0])
         if not bulge:
             return space.add_line(_xy(start), _xy(end), attributes)
         centre = arc_centre(start, end, bulge)
         first, last = (math.degrees(cmath.phase(point - centre)) % 360 for point in (start, end))
         return space.add_arc(_xy(centre), abs(start - centre), first, last, bulge > 0, attributes)
     rows = np.zeros((len(line.points), 5))  # x, y, two widths and the bulge
-    rows[:, 0], rows[:, 1], rows[:-1, -1] = line.points.real, line.points.imag, line.bulges
+    rows[:, 0] = line.points.real
+    rows[:, 1] = line.points.imag
+    rows[:-1, -1] = line.bulges
     entity = space.add_lwpolyline([], close=closed, dxfattribs=attributes)
     entity.lwpoints.set(rows[:-1] if closed else rows)
     return entity
@@ -58,7 +61,8 @@ def _ellipse(space: Modelspace, arc: Ellipse, attributes: Attributes) -> DXFGrap
 
 def _spline(space: Modelspace, spline: Spline, attributes: Attributes) -> DXFGraphic:
     """Knots that are repeated as often as the degree make each span a Bézier curve."""
-    spans, degree = len(spline.controls), spline.controls.shape[1] - 1
+    spans = len(spline.controls)
+    degree = spline.controls.shape[1] - 1
     entity = space.add_spline(degree=degree, dxfattribs=attributes)
     controls = np.append(spline.controls[0, 0], spline.controls[:, 1:])
     entity.control_points = [(point.real, point.imag, 0) for point in controls.tolist()]

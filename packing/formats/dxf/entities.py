@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ezdxf.document import Drawing
+from ezdxf.document import Drawing as Document
 from ezdxf.entities import Arc, Attrib, Circle, DXFGraphic, Ellipse, Insert, LWPolyline, Polyline, Spline
 from ezdxf.explode import attrib_to_text
 from ezdxf.lldxf.const import BYBLOCK, BYLAYER
@@ -18,7 +18,6 @@ from ezdxf.math import Matrix44
 from ...model.errors import InputError
 from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit
 from ..base.strokes import Groups
-from .source import load_document as load_document
 
 CURVE_TYPES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
 LABEL_TYPES = ("TEXT", "MTEXT", "POINT", "HATCH", "SOLID", "TRACE")
@@ -33,7 +32,7 @@ class PlacedEntity(NamedTuple):
     groups: Groups = ()
 
 
-class _Look(NamedTuple):
+class _Inherited(NamedTuple):
     layer: str
     color: int
     linetype: str
@@ -43,26 +42,26 @@ class _Reference(NamedTuple):
     """What the entities of a block take from the reference to it."""
 
     matrix: Matrix44 | None = None
-    look: _Look | None = None
+    look: _Inherited | None = None
     block: str = ""
     groups: Groups = ()
 
 
-class _Size(NamedTuple):
+class _ExpandedSize(NamedTuple):
     entities: int
     vertices: int
     depth: int
 
 
-def flat_entities(document: Drawing, skipped: Counter[str]) -> list[PlacedEntity]:
+def flat_entities(document: Document, skipped: Counter[str]) -> list[PlacedEntity]:
     """All that is visible, with block references resolved. `skipped` counts what is left out, by reason."""
     entities = _drawn(document)
     _measure(entities, document, {}, ())
-    on_paper = {
-        id(entity) for page in document.layouts if not page.is_modelspace for entity in page if _is_line(entity)
-    }
-    if count := len(on_paper - set(map(id, entities))):
-        skipped["entity (in paper space)"] = count
+    pages = [page for page in document.layouts if not page.is_modelspace]
+    on_paper = {id(entity) for page in pages for entity in page if _is_line(entity)}
+    unread = on_paper - set(map(id, entities))
+    if unread:
+        skipped["entity (in paper space)"] = len(unread)
     return list(_Walker(document, skipped).walk(entities, _Reference()))
 
 
@@ -70,7 +69,7 @@ def _is_line(entity: DXFGraphic) -> bool:
     return entity.dxftype() in (*CURVE_TYPES, "INSERT", "HATCH")
 
 
-def _drawn(document: Drawing) -> list[DXFGraphic]:
+def _drawn(document: Document) -> list[DXFGraphic]:
     """The model space. If that has no lines, a page that has; or else the blocks of a pattern that places none."""
     model = list(document.modelspace())
     if any(map(_is_line, model)):
@@ -79,12 +78,13 @@ def _drawn(document: Drawing) -> list[DXFGraphic]:
         if any(map(_is_line, page)):
             return [entity for entity in page if entity.dxftype() != "VIEWPORT"]
     pieces = [block for block in document.blocks if any(entity.dxf.layer == "1" for entity in block)]
-    return model + [Insert.new(dxfattribs={"name": b.name}, doc=document) for b in pieces if b.name[:1] not in "*_$"]
+    names = [block.name for block in pieces if block.name[:1] not in "*_$"]
+    return model + [Insert.new(dxfattribs={"name": name}, doc=document) for name in names]
 
 
 def _measure(
-    entities: Iterable[DXFGraphic], document: Drawing, known: dict[str, _Size], trail: tuple[str, ...]
-) -> _Size:
+    entities: Iterable[DXFGraphic], document: Document, known: dict[str, _ExpandedSize], trail: tuple[str, ...]
+) -> _ExpandedSize:
     """The size after expansion, checked before any block is expanded."""
     count = vertices = depth = 0
     check_limit(len(trail), MAX_LEVELS, "levels of blocks in blocks")
@@ -109,12 +109,14 @@ def _measure(
     check_limit(depth, MAX_LEVELS, "levels of blocks in blocks")
     check_limit(count, MAX_ENTITIES, "entities, with blocks expanded,")
     check_limit(vertices, MAX_VERTICES, "vertices")
-    return _Size(count, vertices, depth)
+    return _ExpandedSize(count, vertices, depth)
 
 
 class _Walker:
-    def __init__(self, document: Drawing, skipped: Counter[str]) -> None:
-        self.document, self.skipped, self.numbers = document, skipped, itertools.count(1)
+    def __init__(self, document: Document, skipped: Counter[str]) -> None:
+        self.document = document
+        self.skipped = skipped
+        self.numbers = itertools.count(1)
 
     def walk(self, entities: Iterable[DXFGraphic], outer: _Reference) -> Iterator[PlacedEntity]:
         for entity in entities:
@@ -157,12 +159,12 @@ class _Walker:
         return layer.is_frozen() or (layer.is_off() and not isinstance(entity, Insert))
 
 
-def _look(entity: DXFGraphic, parent: _Look | None) -> _Look:
+def _look(entity: DXFGraphic, parent: _Inherited | None) -> _Inherited:
     """In a block, layer 0 and BYBLOCK mean those of the reference."""
-    own = _Look(entity.dxf.layer, entity.dxf.color, entity.dxf.linetype)
+    own = _Inherited(entity.dxf.layer, entity.dxf.color, entity.dxf.linetype)
     if parent is None:
         return own
-    return _Look(
+    return _Inherited(
         parent.layer if own.layer == "0" else own.layer,
         parent.color if own.color == BYBLOCK else own.color,
         parent.linetype if own.linetype.upper() == "BYBLOCK" else own.linetype,

@@ -7,14 +7,13 @@ import numpy as np
 from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Hatch, Line, LWPolyline, Polyline, Spline
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span
-from ezdxf.path import from_hatch
+from ezdxf.path import Curve3To, Curve4To, from_hatch
 
 from ...model.errors import InputError
 from ..base.strokes import Curve
 from ..lines import curves
 
 _FLAT = 1 - 1e-6  # the least upward share of a plane's normal; it shortens nothing by more than a millionth
-_PATH_POINTS = ("ctrl", "ctrl1", "ctrl2", "end")
 
 
 def xy(point: UVec) -> complex:
@@ -30,7 +29,8 @@ def curve_of(entity: DXFGraphic) -> Curve | None:
         case Circle():
             centre, across, up = _plane(entity, dxf.center)
             start, stop = (dxf.start_angle, dxf.end_angle) if isinstance(entity, Arc) else (0, 360)
-            radius, sweep = abs(dxf.radius), math.radians(arc_angle_span_deg(start, stop))
+            radius = abs(dxf.radius)
+            sweep = math.radians(arc_angle_span_deg(start, stop))
             return curves.arc(centre, across * radius, up * radius, math.radians(start), sweep)
         case Ellipse():
             sweep = ellipse_param_span(dxf.start_param, dxf.end_param)
@@ -51,12 +51,19 @@ def hatch_curves(hatch: Hatch) -> list[Curve]:
     """The boundaries of a hatch."""
     found = []
     for boundary in (part for whole in from_hatch(hatch) for part in whole.sub_paths()):
-        pieces, start = [], xy(boundary.start)
+        pieces = []
+        start = xy(boundary.start)
         for command in boundary:
-            points = [start, *(xy(getattr(command, key)) for key in _PATH_POINTS if hasattr(command, key))]
-            pieces.append(curves.bezier(points))
-            start = points[-1]
-        found += [curves.join(pieces)] if pieces else []
+            end = xy(command.end)
+            if isinstance(command, Curve4To):
+                pieces.append(curves.bezier([start, xy(command.ctrl1), xy(command.ctrl2), end]))
+            elif isinstance(command, Curve3To):
+                pieces.append(curves.bezier([start, xy(command.ctrl), end]))
+            else:
+                pieces.append(curves.polyline([start, end]))
+            start = end
+        if pieces:
+            found.append(curves.join(pieces))
     return found
 
 

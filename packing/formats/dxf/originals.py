@@ -9,7 +9,8 @@ from ezdxf.document import Drawing as Document
 from ezdxf.entities import DXFGraphic
 from ezdxf.lldxf.const import LINEWEIGHT_DEFAULT
 
-from .entities import LABEL_TYPES, flat_entities, load_document
+from .entities import LABEL_TYPES, flat_entities
+from .source import load_document
 
 SOLID = "Continuous"
 FOREGROUND = 7

@@ -9,19 +9,20 @@ from pathlib import Path
 import numpy as np
 from ezdxf import bbox
 from ezdxf.colors import aci2rgb, int2rgb
-from ezdxf.document import Drawing
-from ezdxf.entities import DXFGraphic, Hatch, LWPolyline, MText, Point, Polyline, Text
+from ezdxf.document import Drawing as Document
+from ezdxf.entities import DXFGraphic, Hatch, Layer, LWPolyline, MText, Point, Polyline, Text
 from ezdxf.lldxf.const import BYLAYER
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
-from ..base.parts import some, warn
+from ..base.parts import warn_of_skipped
 from ..base.strokes import Stroke
 from ..lines.garment import pattern_units
 from ..lines.sketch import DrawnLabel, Sketch, StatedPart
 from .entities import LABEL_TYPES, PlacedEntity, flat_entities
 from .entity_curves import curve_of, hatch_curves, xy
+from .originals import FOREGROUND
 from .source import load_document, read_source, reading_errors
 
 APPLICATION = "BINPACK2D"
@@ -33,8 +34,8 @@ _UNITS = (
 UNIT_CODES = {unit: code for code, unit in enumerate(_UNITS, 1)}
 """The values of $INSUNITS."""
 _DASHED = re.compile(r"dash|dot|cent(er|re)|hidden|phantom|divide|border|acad_iso(?!01)", re.IGNORECASE)
-_BLACK, _INK = "#000000", 7  # that index is white on the screen and black on paper
-_TEXT_CODE, _NUMBER_CODE = 1000, 1071
+_TEXT_CODE = 1000  # of a text in extended data
+_NUMBER_CODE = 1071  # of a whole number there
 
 
 def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = None) -> Sketch:
@@ -47,47 +48,52 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
         entities = flat_entities(document, skipped)
         only_labels = all(placed.entity.dxftype() in LABEL_TYPES for placed in entities)
         for number, placed in enumerate(entities):
-            entity, line = placed.entity, _blank_stroke(placed, number, document, sketch)
+            entity = placed.entity
+            line = _blank_stroke(placed, number, document, sketch)
             if only_labels and isinstance(entity, Hatch):
                 sketch.strokes += [line._replace(curve=curve, closed=True) for curve in hatch_curves(entity)]
             elif entity.dxftype() in LABEL_TYPES:
                 sketch.labels.append(_label(entity, line))
-            elif (curve := curve_of(entity)) is None:
-                skipped[f"{entity.dxftype()} (empty)"] += 1
             else:
-                closed = entity.is_closed if isinstance(entity, LWPolyline | Polyline) else entity.dxftype() == "CIRCLE"
-                sketch.strokes.append(line._replace(curve=curve, closed=closed))
+                curve = curve_of(entity)
+                if curve is None:
+                    skipped[f"{entity.dxftype()} (empty)"] += 1
+                else:
+                    sketch.strokes.append(line._replace(curve=curve, closed=_is_closed(entity)))
         if not file_units:
             sketch.units, sketch.units_from = _units(document, sketch, source)
-    if skipped:
-        warn(path, f"skipped {some([f'{count} × {what}' for what, count in skipped.items()], 20)}")
+    warn_of_skipped(path, skipped)
     return sketch
 
 
-def _units(document: Drawing, sketch: Sketch, source: str | bytes) -> tuple[str | None, str]:
+def _is_closed(entity: DXFGraphic) -> bool:
+    if isinstance(entity, LWPolyline | Polyline):
+        return entity.is_closed
+    return entity.dxftype() == "CIRCLE"
+
+
+def _units(document: Document, sketch: Sketch, source: str | bytes) -> tuple[str | None, str]:
     """A garment's text goes first. ezdxf fills in a header that the file lacks, so the file itself is asked."""
-    if stated := pattern_units(sketch):
+    stated = pattern_units(sketch)
+    if stated:
         return stated[0], f"the text 'Units: {stated[1]}'"
     in_header = b"$INSUNITS" in source if isinstance(source, bytes) else "$INSUNITS" in source
     code = document.header.get("$INSUNITS", 0) if in_header else 0
     if code not in range(len(_UNITS) + 1):
         raise InputError(f"$INSUNITS {code} is no unit that DXF defines: name one with --file-units")
-    return (_UNITS[int(code) - 1], f"$INSUNITS {code} ({_UNITS[int(code) - 1]})") if code else (None, "")
+    if not code:
+        return None, ""
+    unit = _UNITS[int(code) - 1]
+    return unit, f"$INSUNITS {code} ({unit})"
 
 
-def _blank_stroke(placed: PlacedEntity, number: int, document: Drawing, sketch: Sketch) -> Stroke:
+def _blank_stroke(placed: PlacedEntity, number: int, document: Document, sketch: Sketch) -> Stroke:
     """All that is known of an entity but its curve."""
     entity = placed.entity
     layer = document.layers.get(entity.dxf.layer) if entity.dxf.layer in document.layers else None
-    linetype, index, true_colour = entity.dxf.linetype, entity.dxf.color, entity.dxf.get("true_color")
+    linetype = entity.dxf.linetype
     if layer is not None and linetype.upper() == "BYLAYER":
         linetype = layer.dxf.linetype
-    if layer is not None and index == BYLAYER and true_colour is None:
-        index, true_colour = abs(layer.dxf.color), layer.dxf.get("true_color")
-    if true_colour is not None:
-        colour = "#{:02x}{:02x}{:02x}".format(*int2rgb(true_colour))
-    else:
-        colour = "#{:02x}{:02x}{:02x}".format(*aci2rgb(index)) if 0 < index < BYLAYER and index != _INK else _BLACK
     role, part = _stated(entity, sketch)
     return Stroke(
         np.empty((0, 2, 3)),
@@ -95,11 +101,23 @@ def _blank_stroke(placed: PlacedEntity, number: int, document: Drawing, sketch: 
         name=decode_dxf_unicode(placed.block),
         guide=bool(_DASHED.search(linetype)),
         entity=number,
-        colour=colour,
+        colour=_colour(entity, layer),
         groups=placed.groups,
         role=role,
         part=part,
     )
+
+
+def _colour(entity: DXFGraphic, layer: Layer | None) -> str:
+    """As "#rrggbb", on paper."""
+    index = entity.dxf.color
+    true_colour = entity.dxf.get("true_color")
+    if layer is not None and index == BYLAYER and true_colour is None:
+        index = abs(layer.dxf.color)
+        true_colour = layer.dxf.get("true_color")
+    if true_colour is not None:
+        return int2rgb(true_colour).to_hex()
+    return aci2rgb(index).to_hex() if 0 < index < BYLAYER and index != FOREGROUND else "#000000"
 
 
 def _stated(entity: DXFGraphic, sketch: Sketch) -> tuple[str, int]:
@@ -114,11 +132,14 @@ def _stated(entity: DXFGraphic, sketch: Sketch) -> tuple[str, int]:
 
 def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
     """A text lies at its anchor, which needs no font. A garment's notch is a point whose z is its depth."""
-    text, notch = "", 0j
+    text = ""
+    notch = 0j
     if isinstance(entity, Text):
-        place, text = xy(entity.ocs().to_wcs(entity.get_placement()[1])), entity.dxf.text
+        place = xy(entity.ocs().to_wcs(entity.get_placement()[1]))
+        text = entity.dxf.text
     elif isinstance(entity, MText):
-        place, text = xy(entity.dxf.insert), str(entity.plain_text())
+        place = xy(entity.dxf.insert)
+        text = str(entity.plain_text())
     elif isinstance(entity, Point):
         place = xy(entity.dxf.location)
         if entity.dxf.hasattr("angle"):
@@ -128,6 +149,5 @@ def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
         place = xy(box.center) if box.has_data else 0j
     if not (cmath.isfinite(place) and cmath.isfinite(notch)):
         raise InputError(f"a {entity.dxftype()} on layer {line.layer!r} has a coordinate that is not a finite number")
-    return DrawnLabel(
-        place, entity.dxftype(), line.layer, line.entity, decode_dxf_unicode(text), line.groups, line.part, notch
-    )
+    text = decode_dxf_unicode(text)
+    return DrawnLabel(place, entity.dxftype(), line.layer, line.entity, text, line.groups, line.part, notch)

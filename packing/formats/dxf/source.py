@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ezdxf import recover
-from ezdxf.document import Drawing
+from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
@@ -49,18 +49,19 @@ def read_source(path: Path, encoding: str | None) -> str | bytes:
             data.decode(encoding)
         except UnicodeDecodeError:
             warn(path, f"some bytes of its texts are not {encoding}, and were replaced; --encoding names another")
-            data, encoding = data.decode(encoding, "replace").encode(), "utf-8"
+            data = data.decode(encoding, "replace").encode()
+            encoding = "utf-8"
     text = decode_text(data, path, encoding).strip() + "\n"
     padded = re.search(r"\n(SECTION|ENDSEC)[ \t]+\n", text)  # elsewhere, a space at a line's end may belong to a text
     return "\n".join(line.rstrip(" \t") for line in text.split("\n")) if padded else text
 
 
-def load_document(source: str | bytes, path: Path | None = None) -> Drawing:
+def load_document(source: str | bytes, path: Path | None = None) -> Document:
     """Parse what `read_source` gave. With the file's `path`, repairs are told."""
     if isinstance(source, bytes):
-        return Drawing.load(binary_tags_loader(source))
+        return Document.load(binary_tags_loader(source))
     try:
-        return Drawing.read(io.StringIO(source))
+        return Document.read(io.StringIO(source))
     except Exception as error:
         with suppress(Exception):
             document, losses = _recovered(source)
@@ -71,7 +72,7 @@ def load_document(source: str | bytes, path: Path | None = None) -> Drawing:
         raise
 
 
-def _recovered(source: str) -> tuple[Drawing, list[str]]:
+def _recovered(source: str) -> tuple[Document, list[str]]:
     """The document, and what was dropped from it. A file that ends early or has garbled numbers would be misread."""
     if not _WHOLE.search(source):
         raise InputError("the file ends early")

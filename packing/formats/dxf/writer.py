@@ -8,7 +8,7 @@ from typing import NamedTuple
 import ezdxf
 from ezdxf.addons.importer import Importer
 from ezdxf.entities import DXFGraphic
-from ezdxf.math import Matrix44
+from ezdxf.math import Matrix44, Vec3
 from ezdxf.units import InsertUnits
 from ezdxf.upright import upright
 
@@ -23,7 +23,9 @@ from .contour_entities import Attributes, add_contour
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
 
-SHEET_LAYER, CUT_LAYER, MARK_LAYER = "SHEET", "CUT", "ENGRAVE"
+SHEET_LAYER = "SHEET"
+CUT_LAYER = "CUT"
+MARK_LAYER = "ENGRAVE"
 SHEET_PITCH = 1.1
 """Side by side, each sheet starts this many of its own lengths before the next."""
 _UNITS = {
@@ -34,10 +36,12 @@ _UNITS = {
     "ft": InsertUnits.Feet,
 }
 _SHEET_LOOK = Look(color=8)  # grey
-_DASHED, _DASH = "DASHED", 0.002  # the length is in the sheet's
+_DASHED = "DASHED"
+_DASH = 0.002  # of the sheet's length
 _LONGEST_TEXT = 255  # bytes, in a name or in extended data
 _NOT_IN_NAMES = re.compile(r'[<>/\\":;?*|=`]')
-_VIEW_ASPECT, _VIEW_ZOOM = 1.5, 1.1  # a window of that shape opens on the whole drawing, with a border
+_VIEW_ASPECT = 1.5  # a window of that shape opens on the whole drawing
+_VIEW_ZOOM = 1.1  # which leaves a border
 
 
 class _Pen(NamedTuple):
@@ -56,7 +60,8 @@ class DxfWriter:
     """
 
     def __init__(self, plan: CutPlan) -> None:
-        self.plan, self.layout = plan, plan.layout
+        self.plan = plan
+        self.layout = plan.layout
         units = plan.layout.instance.units
         self.unit = "mm" if units in ("px", "pt") else units
         self.scale = 1.0 if self.unit == units else factor(units, self.unit)
@@ -79,26 +84,31 @@ class DxfWriter:
         file = _File(_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
         left = right = top = 0.0
         for index in indices:
-            sheet, onto_page = self.layout.sheets[index], Similarity(self.scale, left)
-            for ring in rings_of(sheet.polygon) if with_edges else ():
-                edge = Contour((straight(ring.view(complex).ravel()),), closed=True).moved(onto_page)
-                add_contour(file.space, edge, file.attributes(_Pen(SHEET_LAYER, _SHEET_LOOK, _SHEET_LOOK)))
+            sheet = self.layout.sheets[index]
+            onto_page = Similarity(self.scale, left)
+            if with_edges:
+                for ring in rings_of(sheet.polygon):
+                    edge = Contour((straight(ring.view(complex).ravel()),), closed=True).moved(onto_page)
+                    add_contour(file.space, edge, file.attributes(_Pen(SHEET_LAYER, _SHEET_LOOK, _SHEET_LOOK)))
             for placement in self.plan.order(index):
                 self._add_part(file, placement, self.plan.transform(placement).then(onto_page))
             length, width = (side * self.scale for side in sheet.size)
-            left, right, top = left + SHEET_PITCH * length, left + length, max(top, width)
+            right = left + length
+            top = max(top, width)
+            left += SHEET_PITCH * length
         return file.finish(right, top)
 
     def _add_part(self, file: "_File", placement: Placement, transform: Similarity) -> None:
         piece = self.layout.instance.pieces[placement.piece]
-        toolpaths, drawing = self.plan.toolpaths(piece), drawing_of(piece)
+        toolpaths = self.plan.toolpaths(piece)
+        drawing = drawing_of(piece)
         if id(piece) not in self._pens:
             self._pens[id(piece)] = [self._pen(toolpath, piece) for toolpath in toolpaths]
         added: list[tuple[Operation, DXFGraphic]] = []
-        if drawing and drawing.labels and (original := self._original(piece)):
-            added += [
-                (Operation.MARK, file.copy(label, original, transform)) for label in original.labels(drawing.entities)
-            ]
+        original = self._original(piece)
+        if drawing and drawing.labels and original:
+            for label in original.labels(drawing.entities):
+                added.append((Operation.MARK, file.copy(label, original, transform)))
         for toolpath, pen in zip(toolpaths, self._pens[id(piece)], strict=True):
             entities = add_contour(file.space, toolpath.contour.moved(transform), file.attributes(pen))
             added += [(toolpath.operation, entity) for entity in entities]
@@ -107,7 +117,8 @@ class DxfWriter:
             entity.set_xdata(APPLICATION, [(1000, operation.value), (1000, name), (1071, int(placement.piece) + 1)])
 
     def _original(self, piece: Piece) -> Original | None:
-        if not (drawing := drawing_of(piece)) or drawing.source is None:
+        drawing = drawing_of(piece)
+        if drawing is None or drawing.source is None:
             return None
         if drawing.source not in self._originals:
             self._originals[drawing.source] = Original(drawing.source)
@@ -115,7 +126,9 @@ class DxfWriter:
 
     def _pen(self, toolpath: Toolpath, piece: Piece) -> _Pen:
         """An SVG tells marks from cuts by colour, but most programs that read DXF go by layer."""
-        stroke, original, is_mark = toolpath.stroke, self._original(piece), toolpath.operation is Operation.MARK
+        stroke = toolpath.stroke
+        original = self._original(piece)
+        is_mark = toolpath.operation is Operation.MARK
         layer = _NOT_IN_NAMES.sub("_", _fitting(stroke.layer)).strip() or "0"
         if original and stroke.entity >= 0:
             own_layer = original.entities[stroke.entity].dxf.layer
@@ -135,7 +148,8 @@ class _File:
     def __init__(self, units: int, extent: float) -> None:
         self.document = ezdxf.new("R2010", units=units)
         self.document.appids.add(APPLICATION)
-        self.space, self.dash = self.document.modelspace(), _DASH * extent
+        self.space = self.document.modelspace()
+        self.dash = _DASH * extent
         self.layers: dict[str, Look] = {}
         self.known: dict[_Pen, Attributes] = {}
         self.importers: dict[Original, Importer] = {}
@@ -146,7 +160,8 @@ class _File:
             for linetype in (pen.layer_look.linetype, pen.look.linetype):
                 self._define_linetype(linetype, pen.original)
             if pen.layer.lower() not in self.layers:
-                self.layers[pen.layer.lower()], table = pen.layer_look, self.document.layers
+                self.layers[pen.layer.lower()] = pen.layer_look
+                table = self.document.layers
                 layer = table.get(pen.layer) if pen.layer in table else table.add(pen.layer)
                 layer.update_dxf_attribs({key: value for key, value in pen.layer_look._asdict().items() if value})
             usual = self.layers[pen.layer.lower()]._asdict()
@@ -160,9 +175,10 @@ class _File:
         """Add a moved copy of a text, point or hatch."""
         self._importer(original).import_entity(entity, self.space)
         copied = self.space[-1]
-        x_axis, y_axis, shift = transform.vector(1), transform.vector(1j), transform.shift
-        axes = (x_axis.real, x_axis.imag, 0), (y_axis.real, y_axis.imag, 0), (0, 0, abs(x_axis))
-        copied.transform(Matrix44([value for axis in axes for value in (*axis, 0)] + [shift.real, shift.imag, 0, 1]))
+        x_axis, y_axis = transform.vector(1), transform.vector(1j)
+        matrix = Matrix44.ucs(Vec3(x_axis.real, x_axis.imag), Vec3(y_axis.real, y_axis.imag), Vec3(0, 0, abs(x_axis)))
+        matrix.set_row(3, (transform.shift.real, transform.shift.imag, 0, 1))
+        copied.transform(matrix)
         upright(copied)
         return copied
 

@@ -11,7 +11,8 @@ _USUAL_SIZES = 5, 3200  # mm: a file whose longest part is outside these may sta
 
 def describe(facts: FileFacts) -> str:
     """The parts, the unit, the role of each colour or layer, and all warnings of one file."""
-    parts, unit = facts["parts"], facts["units"]
+    parts = facts["parts"]
+    unit = facts["units"]
     pieces = sum(part["quantity"] for part in parts)
     holes = sum(part["holes"] * part["quantity"] for part in parts)
     summary = "refused" if facts["error"] else f"{_counted(pieces, 'part')}, {_counted(holes, 'hole')}"
@@ -22,28 +23,30 @@ def describe(facts: FileFacts) -> str:
     if longest and not _USUAL_SIZES[0] < longest < _USUAL_SIZES[1]:
         lines.append(f"  The longest part measures {longest:,.5g} mm. If the file's unit is wrong, give --file-units.")
     lines += [f"  Stock: {sheet}" for sheet in facts["stock"]]
-    rows = [
-        [part["name"], "{:.6g} × {:.6g}".format(*part["size"]), str(part["holes"]), str(part["quantity"]), _more(part)]
-        for part in parts
-    ]
-    lines += _table(["Part", "Size", "Holes", "Quantity", ""], rows)
-    kinds = Counter((line["pattern"], line["kind"]) for line in facts["lines"])
-    rows = [
-        [
-            pen["pattern"],
-            pen["role"] + " (a guess)" * pen["guess"],
-            ", ".join(f"{count} {kind}" for (pattern, kind), count in kinds.items() if pattern == pen["pattern"]),
-        ]
-        for pen in facts["pens"][:_MOST_ROWS]
-    ]
-    lines += _table(["Colour or layer", "Role", "Lines"], rows)
+    lines += _table(["Part", "Size", "Holes", "Quantity", ""], [_part_row(part) for part in parts])
+    lines += _table(["Colour or layer", "Role", "Lines"], _pen_rows(facts))
     prefix = f"{facts['path']}: "
     lines += [f"  warning: {warning.removeprefix(prefix)}" for warning in facts["warnings"]]
     return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _part_row(part: PartFacts) -> list[str]:
+    size = "{:.6g} × {:.6g}".format(*part["size"])
+    return [part["name"], size, str(part["holes"]), str(part["quantity"]), _more(part)]
+
+
+def _pen_rows(facts: FileFacts) -> list[list[str]]:
+    kinds = Counter((line["pattern"], line["kind"]) for line in facts["lines"])
+    rows = []
+    for pen in facts["pens"][:_MOST_ROWS]:
+        role = f"{pen['role']} (a guess)" if pen["guess"] else pen["role"]
+        counts = [f"{count} {kind}" for (pattern, kind), count in kinds.items() if pattern == pen["pattern"]]
+        rows.append([pen["pattern"], role, ", ".join(counts)])
+    return rows
 
 
 def _more(part: PartFacts) -> str:
@@ -64,4 +67,6 @@ def _table(header: list[str], rows: list[list[str]]) -> list[str]:
     shown = [header, *rows[:_MOST_ROWS]]
     widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in shown]
-    return lines + [f"  and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"  and {len(rows) - _MOST_ROWS:,} more")
+    return lines

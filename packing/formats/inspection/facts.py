@@ -120,13 +120,16 @@ def _units_from(loaded: LoadedFile, asked: str | None) -> str:
         return f"--file-units {loaded.units}"
     if not loaded.units:
         return "--units, since the file states none" if asked else "the file states none"
-    stated = loaded.content.units_from if isinstance(loaded.content, Sketch) else ""
-    return stated or ("the benchmark" if isinstance(loaded.content, Instance) else f"the file states {loaded.units}")
+    if isinstance(loaded.content, Sketch) and loaded.content.units_from:
+        return loaded.content.units_from
+    return "the benchmark" if isinstance(loaded.content, Instance) else f"the file states {loaded.units}"
 
 
 def _part(part: Part, copies: int) -> PartFacts:
     left, bottom, right, top = part.polygon.bounds
-    turns = part.rotations
+    rotations: list[float] | str | None = None
+    if part.rotations is not None:
+        rotations = "free" if isinstance(part.rotations, FreeRotation) else list(part.rotations)
     return PartFacts(
         name=part.name,
         size=[right - left, top - bottom],
@@ -136,7 +139,7 @@ def _part(part: Part, copies: int) -> PartFacts:
         slits=len(part.drawing.slits) if part.drawing else 0,
         marks=len(part.drawing.marks) if part.drawing else 0,
         quantity=copies,
-        rotations=None if turns is None else "free" if isinstance(turns, FreeRotation) else list(turns),
+        rotations=rotations,
         material=part.material,
         thickness=part.thickness,
         grain=part.grain,

@@ -26,15 +26,20 @@ _LOOKS = {  # Okabe and Ito's colours, which the colour-blind can tell apart
     "ignore": ("#a0a0a0", "ignored"),
     "open": ("#d55e00", "not closed"),
 }
-_MATERIAL, _DASHES = "#f5e6c8", (0, (3, 1.5))
-_PANEL, _WIDEST, _DOTS_PER_INCH = 9.0, 22.0, 110  # inches: one file's picture, and a row of them
-_MOST_NAMES, _NAME_LENGTH = 60, 24
+_MATERIAL = "#f5e6c8"
+_DASHES = (0, (3, 1.5))
+_PANEL = 9.0  # inches: the width of one file's picture
+_WIDEST = 22.0  # inches: that of a row of them
+_DOTS_PER_INCH = 110
+_MOST_NAMES = 60
+_NAME_LENGTH = 24
 
 
 def draw(files: Sequence[FileFacts], suffix: str) -> bytes:
     """One panel for each file, as the content of a file with this suffix."""
     columns = math.ceil(math.sqrt(len(files)))
-    rows, side = math.ceil(len(files) / columns), min(_PANEL, _WIDEST / columns)
+    rows = math.ceil(len(files) / columns)
+    side = min(_PANEL, _WIDEST / columns)
     figure = Figure((columns * side, rows * side * 0.8 + 0.5), _DOTS_PER_INCH, layout="constrained")
     for number, facts in enumerate(files, 1):
         _panel(figure.add_subplot(rows, columns, number), facts)
@@ -50,29 +55,11 @@ def draw(files: Sequence[FileFacts], suffix: str) -> bytes:
 
 
 def _panel(axes: Axes, facts: FileFacts) -> None:
-    parts = facts["parts"]
-    shifts = [0j] * len(parts) if facts["lines"] else _side_by_side(parts)
-    for part, shift in zip(parts, shifts, strict=True):
-        rings = [np.array(ring) @ (1, 1j) + shift for ring in part["rings"]]
-        turned = [ring if (curves.signed_area(ring) > 0) == (n == 0) else ring[::-1] for n, ring in enumerate(rings)]
-        outline = Outline.make_compound_path(*(Outline(curves.coordinates(ring), closed=True) for ring in turned))
-        axes.add_artist(PathPatch(outline, facecolor=_MATERIAL, edgecolor="none" if facts["lines"] else "#000000"))
-        axes.update_datalim(outline.vertices)
-        if len(parts) <= _MOST_NAMES:
-            name = part["name"].removeprefix(f"{Path(facts['path']).stem} ")
-            name = "".join(filter(str.isprintable, name))[-_NAME_LENGTH:]
-            name += f" ×{part['quantity']}" * (part["quantity"] != 1)
-            x, y = shapely.Polygon(curves.coordinates(rings[0])).point_on_surface().coords[0]
-            axes.text(x, y, name, fontsize=7, ha="center", va="center", color="#6b5327", parse_math=False, clip_on=True)
-    for kind, (colour, _) in reversed(_LOOKS.items()):
-        for guess in (False, True):
-            if lines := [line["points"] for line in facts["lines"] if (line["kind"], line["guess"]) == (kind, guess)]:
-                axes.add_collection(
-                    LineCollection(lines, colors=colour, linewidths=1, linestyles=[_DASHES if guess else "-"])
-                )
+    _draw_parts(axes, facts)
+    _draw_lines(axes, facts)
     if facts["open_ends"]:
         axes.plot(*np.array(facts["open_ends"]).T, "o", color=_LOOKS["open"][0], fillstyle="none", markersize=10)
-    count = "refused" if facts["error"] else f"parts: {sum(part['quantity'] for part in parts)}"
+    count = "refused" if facts["error"] else f"parts: {sum(part['quantity'] for part in facts['parts'])}"
     axes.set_title(f"{Path(facts['path']).name} ({count})", fontsize=10, parse_math=False)
     axes.set_xlabel(facts["units"] or "no unit", fontsize=8)
     axes.tick_params(labelsize=7)
@@ -80,14 +67,52 @@ def _panel(axes: Axes, facts: FileFacts) -> None:
     axes.set_aspect("equal", "datalim")
 
 
+def _draw_parts(axes: Axes, facts: FileFacts) -> None:
+    """Their material and their names. A table has no lines, so its parts get an edge."""
+    parts = facts["parts"]
+    shifts = [0j] * len(parts) if facts["lines"] else _side_by_side(parts)
+    for part, shift in zip(parts, shifts, strict=True):
+        outer, *holes = (np.array(ring) @ (1, 1j) + shift for ring in part["rings"])
+        rings = [_wound(outer, anticlockwise=True), *(_wound(hole, anticlockwise=False) for hole in holes)]
+        outline = Outline.make_compound_path(*(Outline(curves.coordinates(ring), closed=True) for ring in rings))
+        axes.add_artist(PathPatch(outline, facecolor=_MATERIAL, edgecolor="none" if facts["lines"] else "#000000"))
+        axes.update_datalim(outline.vertices)
+        if len(parts) <= _MOST_NAMES:
+            name = _short_name(part, Path(facts["path"]))
+            x, y = shapely.Polygon(curves.coordinates(outer)).point_on_surface().coords[0]
+            axes.text(x, y, name, fontsize=7, ha="center", va="center", color="#6b5327", parse_math=False, clip_on=True)
+
+
+def _wound(ring: curves.ComplexPoints, anticlockwise: bool) -> curves.ComplexPoints:
+    return ring if (curves.signed_area(ring) > 0) == anticlockwise else ring[::-1]
+
+
+def _short_name(part: PartFacts, path: Path) -> str:
+    name = part["name"].removeprefix(f"{path.stem} ")
+    name = "".join(filter(str.isprintable, name))[-_NAME_LENGTH:]
+    return name if part["quantity"] == 1 else f"{name} ×{part['quantity']}"
+
+
+def _draw_lines(axes: Axes, facts: FileFacts) -> None:
+    for kind, (colour, _) in reversed(_LOOKS.items()):
+        for guess in (False, True):
+            lines = [line["points"] for line in facts["lines"] if line["kind"] == kind and line["guess"] == guess]
+            if lines:
+                style = _DASHES if guess else "-"
+                axes.add_collection(LineCollection(lines, colors=colour, linewidths=1, linestyles=[style]))
+
+
 def _side_by_side(parts: list[PartFacts]) -> list[complex]:
     """A table's parts all start at the origin, so they are moved into rows."""
     gap = 0.05 * max((max(part["size"]) for part in parts), default=0)
     width = math.sqrt(sum((part["size"][0] + gap) * (part["size"][1] + gap) for part in parts))
-    shifts, x, y, height = [], 0.0, 0.0, 0.0
+    shifts = []
+    x = y = height = 0.0
     for part in parts:
         if x > width:
-            x, y, height = 0.0, y + height + gap, 0.0
+            x, y = 0.0, y + height + gap
+            height = 0.0
         shifts.append(complex(x, y) - complex(*np.min(part["rings"][0], axis=0)))
-        x, height = x + part["size"][0] + gap, max(height, part["size"][1])
+        x += part["size"][0] + gap
+        height = max(height, part["size"][1])
     return shifts

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 
 import numpy as np
 import shapely
@@ -21,7 +20,7 @@ from .loops import Chain, Loop
 from .notes import Note, Notes, start_of
 from .part_builder import PartBuilder
 from .scale import CURL, Scale
-from .sketch import Sketch, SketchRules, StatedPart
+from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
 from .stacked_groups import keep_apart
 
 LARGEST_COORDINATE = 1e15
@@ -35,7 +34,8 @@ _BEND_NOTE = re.compile(
 
 def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
     """Assemble the parts of a drawing, in the order of the file. `sketch.verdicts` then says how each line was read."""
-    sketch.verdicts, sketch.open_ends = [], []
+    sketch.verdicts = []
+    sketch.open_ends = []
     notes = Notes(sketch)
     try:
         parts = _assemble(sketch, rules, notes)
@@ -48,50 +48,73 @@ def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
 
 
 def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
+    """The stages that the package's docstring lists."""
     _check_numbers(sketch.strokes)
-    strokes, labels = sketch.strokes, sketch.labels
-    if is_pattern(sketch):
-        strokes, labels = cut_pattern(sketch, rules)
-    elif rules.sizes:
-        warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
-    if not rules.chosen("@shared") and any(_BEND_NOTE.match(label.text) for label in labels):
-        warn(sketch.path, "it has bend notes, so lines across a part are read as bends (--role @shared=cut parts it)")
-        rules = rules._replace(roles=(("@shared", MARK), *rules.roles))
+    strokes, labels = _wanted_lines(sketch, rules)
+    rules = _with_bends(sketch, labels, rules)
+
     strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
     notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
-    strokes, scale = _drawn([stroke for stroke in strokes if stroke.role != IGNORE], rules, notes)
-    if not sketch.units and rules.millimetres == 1 and scale.size < _TINY_DRAWING:
-        warn(
-            sketch.path, f"it states no unit and is only {scale.size:.3g} wide: if that is inches, give --file-units in"
-        )
+    strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
+    scale = _scale_of(sketch, strokes, rules)
+    strokes = _without_dots(strokes, scale, notes)
     strokes, labels = keep_apart(sketch, strokes, roles.wanted_labels(labels, rules), scale, rules, notes)
 
+    cuts = [stroke for stroke in strokes if stroke.role != MARK]
+    loops, chains = _loops(cuts, scale, rules, notes)
     maker = RegionMaker(rules.tolerance, CURL * scale.millimetre)
-    loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], scale, rules, notes)
     hierarchy = Hierarchy(sketch, labels, maker, scale, rules, notes)
     try:
-        hierarchy.build(arrange(_shapes(loops, chains, maker, scale, notes), notes), chains)
+        roots = arrange(_shapes(loops, chains, maker, scale, notes), notes)
+        hierarchy.build(roots, chains)
     except InputError:
         sketch.verdicts = []
-        notes.judge((stroke for stroke in strokes if stroke.role != MARK), "open")
+        notes.judge(cuts, "open")
         raise
+    _attach(hierarchy, _marks(strokes), chains, labels)
+
+    _tell_of_gaps(sketch, loops, scale)
+    builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
+    stated = _stated(sketch, builders)
+    return [_part(builder, own, sketch, rules, notes) for builder, own in zip(builders, stated, strict=True)]
+
+
+def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
+    """All that is drawn; of a garment pattern, the pieces of the wanted sizes."""
+    if is_pattern(sketch):
+        return cut_pattern(sketch, rules)
+    if rules.sizes:
+        warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
+    return sketch.strokes, sketch.labels
+
+
+def _with_bends(sketch: Sketch, labels: list[DrawnLabel], rules: SketchRules) -> SketchRules:
+    """The rules for a flat pattern of sheet metal, if notes show that it is one."""
+    if rules.chosen("@shared") or not any(_BEND_NOTE.match(label.text) for label in labels):
+        return rules
+    warn(sketch.path, "it has bend notes, so lines across a part are read as bends (--role @shared=cut parts it)")
+    return rules._replace(roles=(("@shared", MARK), *rules.roles))
+
+
+def _attach(hierarchy: Hierarchy, marks: list[Stroke], chains: list[Chain], labels: list[DrawnLabel]) -> None:
+    """Give the parts all that is neither an outline nor a hole. Only the labels of a DXF can be written again."""
     attacher = Attacher(hierarchy)
     for stroke in hierarchy.part_rules.overlays:
         attacher.attach_overlay(stroke)
-    for stroke in _marks(strokes):
+    for stroke in marks:
         attacher.attach_mark(stroke)
     attacher.attach_chains(chains)
     if not hierarchy.builders:
         raise InputError("the drawing has no closed outline, so there is nothing to pack")
-    for label in labels if sketch.source else ():
-        attacher.attach_label(label)
+    if hierarchy.sketch.source:
+        for label in labels:
+            attacher.attach_label(label)
 
+
+def _tell_of_gaps(sketch: Sketch, loops: list[Loop], scale: Scale) -> None:
     width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0])
     if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
         warn(sketch.path, f"gaps were closed; the widest is {width:.3g}, at {sketch.position(place)} (see --gap)")
-    builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
-    stated = _stated(sketch, builders)
-    return [_part(builder, own, sketch, rules, notes) for builder, own in zip(builders, stated, strict=True)]
 
 
 def _check_numbers(strokes: list[Stroke]) -> None:
@@ -105,24 +128,35 @@ def _points(strokes: list[Stroke]) -> curves.ComplexPoints:
     return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
 
 
-def _drawn(strokes: list[Stroke], rules: SketchRules, notes: Notes) -> tuple[list[Stroke], Scale]:
-    """The strokes that have a length, and the scale of the drawing."""
+def _scale_of(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> Scale:
     if not strokes:
         raise InputError("the drawing has no lines, so there is nothing to pack")
     points = _points(strokes)
-    scale = Scale.of(max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0, rules)
+    size = max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0
+    if not sketch.units and rules.millimetres == 1 and size < _TINY_DRAWING:
+        warn(sketch.path, f"it states no unit and is only {size:.3g} wide: if that is inches, give --file-units in")
+    return Scale.of(size, rules)
+
+
+def _without_dots(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[Stroke]:
+    """The strokes that have a length."""
+    points = _points(strokes)
     counts = np.array([stroke.curve.size // 3 for stroke in strokes])
     starts = np.cumsum(counts) - counts
-    long = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts) > scale.exact
-    for index in np.flatnonzero(~long):
-        if not strokes[index].part:
-            notes.add(Note.DOT, strokes[index])
-    return [stroke for stroke, kept in zip(strokes, long, strict=True) if kept], scale
+    reaches = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts)
+    kept = []
+    for stroke, reach in zip(strokes, reaches.tolist(), strict=True):
+        if reach > scale.exact:
+            kept.append(stroke)
+        elif not stroke.part:
+            notes.add(Note.DOT, stroke)
+    return kept
 
 
 def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Where a file states its parts, their outlines are whole already, and their slits must stay as they are."""
-    loops, chains = [], []
+    loops: list[Loop] = []
+    chains: list[Chain] = []
     for own in joining.grouped(cuts, lambda stroke: stroke.part):
         if own[0].part > 0:
             closed, rest = joining.join_stated(own, scale, notes)
@@ -130,7 +164,8 @@ def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -
             closed, rest = joining.join(own, scale, notes)
             closed, rest = markers.without_targets(closed, rest, scale, rules, notes)
             chains += [chain for chain in rest if chain.strokes[0].role == MARK]
-            closed, rest = joining.repair(closed, [each for each in rest if each.strokes[0].role != MARK], scale, notes)
+            open_cuts = [chain for chain in rest if chain.strokes[0].role != MARK]
+            closed, rest = joining.repair(closed, open_cuts, scale, notes)
         loops += closed
         chains += rest
     return sorted(loops, key=_order), chains
@@ -155,7 +190,8 @@ def _shapes(
     loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: Scale, notes: Notes
 ) -> list[ClosedShape]:
     """The loops that enclose something. The others join `chains`."""
-    shapes, vertices = [], 0
+    shapes = []
+    vertices = 0
     for loop in loops:
         region = maker.region(loop.curve, 2 * loop.gap[0] + scale.exact)
         if region is None:
@@ -177,10 +213,10 @@ def _stated(sketch: Sketch, builders: list[PartBuilder]) -> list[StatedPart]:
     """A part has the name of its block or element, or else of the file, numbered if that names several."""
     firsts = [builder.outline.strokes[0] for builder in builders]
     stated = [sketch.stated.get(first.part) or StatedPart(first.name) for first in firsts]
-    unnamed, number = sum(not each.name for each in stated), Counter[str]()
-    for index, each in enumerate(stated):
-        number[each.name] += 1
-        stated[index] = each._replace(name=each.name or sketch.path.stem + (f" {number['']}" if unnamed > 1 else ""))
+    unnamed = [index for index, each in enumerate(stated) if not each.name]
+    for number, index in enumerate(unnamed, 1):
+        name = f"{sketch.path.stem} {number}" if len(unnamed) > 1 else sketch.path.stem
+        stated[index] = stated[index]._replace(name=name)
     return stated
 
 
@@ -189,14 +225,16 @@ def _part(builder: PartBuilder, stated: StatedPart, sketch: Sketch, rules: Sketc
     check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {stated.name!r}")
     loops = [builder.outline, *(hole.loop for hole in builder.holes)]
     lines = [*(stroke for loop in loops for stroke in loop.strokes), *builder.slits, *builder.marks]
-    entities = {line.entity for line in lines} | {label.entity for label in builder.labels} if sketch.source else set()
+    entities: set[int] = set()
+    if sketch.source:
+        entities = {line.entity for line in lines} | {label.entity for label in builder.labels}
     drawing = Drawing(
-        tuple(loop.stroke for loop in loops),
-        tuple(builder.marks),
-        tuple(sorted(entities - {-1})),
-        sketch.source,
-        rules.tolerance,
-        len(builder.labels),
+        cuts=tuple(loop.stroke for loop in loops),
+        marks=tuple(builder.marks),
+        entities=tuple(sorted(entities - {-1})),
+        source=sketch.source,
+        tolerance=rules.tolerance,
+        labels=len(builder.labels),
         slits=tuple(builder.slits),
     )
     return Part(
@@ -214,7 +252,8 @@ def _whole(builder: PartBuilder, notes: Notes) -> shapely.Polygon:
     """One polygon. Holes that would cut the part apart are kept as cuts, with the material between them."""
     polygon = builder.shape()
     if polygon.geom_type != "Polygon" or polygon.is_empty:
-        edge, reach = builder.polygon.exterior, math.sqrt(builder.polygon.area) * 1e-6
+        edge = builder.polygon.exterior
+        reach = math.sqrt(builder.polygon.area) * 1e-6
         merged = shapely.get_parts(shapely.union_all([hole.inside for hole in builder.holes]))
         parting = shapely.union_all([piece for piece in merged if piece.dwithin(edge, reach)] or list(merged))
         slits = [hole.loop.stroke for hole in builder.holes if hole.inside.intersects(parting)]

@@ -9,12 +9,13 @@ from ..base.parts import some
 from ..base.strokes import Stroke
 from . import curves
 from .containment import ClosedShape
+from .enclosure import lines_of
 from .hierarchy import Hierarchy
 from .joining import clusters, strokes_of
 from .layer_names import meaning
 from .loops import Chain
 from .notes import Note, start_of
-from .part_builder import PartBuilder, lines_of
+from .part_builder import PartBuilder
 from .sketch import DrawnLabel
 
 _NEARLY_CLOSED = 0.15  # of its length: a line on a part whose ends are closer was meant as a hole
@@ -25,12 +26,17 @@ _SMALL = 0.05  # of the largest part's length: a smaller open figure is an arrow
 
 
 class Attacher:
-    """Works on the drafts of a finished hierarchy."""
+    """Adds to the parts of a finished hierarchy."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
-        self.sketch, self.scale, self.rules = hierarchy.sketch, hierarchy.scale, hierarchy.rules
-        self.notes, self.hole_rules, self.builders = hierarchy.notes, hierarchy.hole_rules, hierarchy.builders
-        self.frames, self.shapes = hierarchy.part_rules.frames, list(hierarchy.builders)
+        self.sketch = hierarchy.sketch
+        self.scale = hierarchy.scale
+        self.rules = hierarchy.rules
+        self.notes = hierarchy.notes
+        self.hole_rules = hierarchy.hole_rules
+        self.builders = hierarchy.builders
+        self.frames = hierarchy.part_rules.frames
+        self.shapes = list(hierarchy.builders)
         self.tree = shapely.STRtree([shape.polygon for shape in self.shapes])
         self.by_part = {shape.first.part: shape for shape in self.shapes if shape.first.part}
         self.slack = 10 * self.scale.exact
@@ -38,10 +44,13 @@ class Attacher:
     def attach_chains(self, chains: list[Chain]) -> None:
         loose = []
         for chain in chains:
-            lines, first = lines_of(chain.strokes), chain.strokes[0]
+            first = chain.strokes[0]
             if first.role == MARK:
                 self.attach_mark(first)
-            elif (shape := self._owner(first, lines)) is None:
+                continue
+            lines = lines_of(chain.strokes)
+            shape = self._owner(first, lines)
+            if shape is None:
                 loose.append(chain)
             elif first.part <= 0 and self._retraces(shape, lines):
                 self.notes.leave_out(Note.RETRACED, chain.strokes)
@@ -64,14 +73,16 @@ class Attacher:
 
     def attach_mark(self, stroke: Stroke) -> None:
         lines = lines_of([stroke])
-        if (shape := self._owner(stroke, lines)) is None:
+        shape = self._owner(stroke, lines)
+        if shape is None:
             self.notes.leave_out(Note.STRAY, [stroke], f"a line of layer {stroke.layer!r}")
         else:
             self._add([stroke], lines, self.builders[shape], cut=False, guess=False)
 
     def attach_label(self, label: DrawnLabel) -> None:
-        hits = self.tree.query(shapely.Point(label.place.real, label.place.imag), "intersects")
-        shape = self.by_part.get(label.part) or min((self.shapes[i] for i in hits), key=lambda s: s.area, default=None)
+        point = shapely.Point(label.place.real, label.place.imag)
+        under = [self.shapes[index] for index in self.tree.query(point, "intersects")]
+        shape = self.by_part.get(label.part) or min(under, key=lambda each: each.area, default=None)
         if shape is None:
             self.notes.add(Note.STRAY, label.place, label.kind)
         else:
@@ -94,21 +105,27 @@ class Attacher:
 
     def _retraces(self, shape: ClosedShape, lines: shapely.MultiLineString) -> bool:
         """Whether the lines only run along the outline or a hole."""
-        builder, reach = self.builders[shape], shape.region.tolerance + self.scale.snap / 4
+        builder = self.builders[shape]
+        reach = shape.region.tolerance + self.scale.snap / 4
         points = shapely.line_interpolate_point(lines, [0.5, 0.02, 0.25, 0.75, 0.98], normalized=True)
         edges = [shape.polygon, *(hole.inside for hole in builder.holes_at(points[0].buffer(reach, 1)))]
         return lines.length > 4 * reach and any(shapely.dwithin(edge.boundary, points, reach).all() for edge in edges)
 
     def _add_open(self, chain: Chain, lines: shapely.MultiLineString, shape: ClosedShape) -> None:
-        first, chosen = chain.strokes[0], self.rules.chosen("@slits")
-        layer = meaning(first.layer)
-        named = layer.cutting and first.layer not in ("0", shape.first.layer)
-        cut = named or self.hole_rules.cuts_open_lines(first.pen, shape) or first.colour in self.sketch.inner_cuts
-        cut = chosen == CUT or (not chosen and (bool(first.role) or cut))
+        """An open line on a part is a slit or a mark."""
+        first = chain.strokes[0]
+        builder = self.builders[shape]
+        chosen = self.rules.chosen("@slits")
         if chosen == IGNORE:
             self.notes.judge(chain.strokes, "ignore")
             return
-        guess = not (first.role or chosen or named)
+        is_named_cut = meaning(first.layer).cutting and first.layer not in ("0", shape.first.layer)
+        guess = not (chosen or first.role or is_named_cut)
+        if guess:
+            cut = self.hole_rules.cuts_open_lines(first.pen, shape) or first.colour in self.sketch.inner_cuts
+        else:
+            cut = chosen in ("", CUT)
+
         opening = abs(chain.ends[0] - chain.ends[1]) if len(chain.ends) == 2 else np.inf
         if cut and first.part <= 0 and opening < _NEARLY_CLOSED * lines.length:
             self.notes.add(Note.OPEN_HOLE, chain.ends[0], f"a gap of {opening:.3g}")
@@ -117,8 +134,8 @@ class Attacher:
             self.notes.add(Note.SLIT, first)
         strokes = chain.strokes
         if guess and not cut and len(strokes) == 1 and curves.is_straight(curves.plane(first.curve).ravel()):
-            strokes = [first._replace(guide=self.builders[shape].sticks_out(lines, self.slack))]  # a centre line
-        self._add(strokes, lines, self.builders[shape], cut, guess)
+            strokes = [first._replace(guide=builder.sticks_out(lines, self.slack))]  # a centre line
+        self._add(strokes, lines, builder, cut, guess)
 
     def _add(
         self, strokes: list[Stroke], lines: shapely.MultiLineString, builder: PartBuilder, cut: bool, guess: bool
@@ -126,13 +143,15 @@ class Attacher:
         if strokes[0].guide and not cut and builder.sticks_out(lines, self.slack):
             if strokes[0].part <= 0:
                 self.notes.add(Note.TRIMMED, strokes[0])
-            if not (strokes := builder.trimmed(strokes)):
+            strokes = builder.trimmed(strokes)
+            if not strokes:
                 return
             lines = lines_of(strokes)
-        (builder.slits if cut else builder.marks).extend(strokes)
+        builder.add_lines(strokes, cut)
         self.notes.judge(strokes, "slit" if cut else "mark", guess)
-        if (place := builder.keep_clear(strokes, lines, self.slack)) is not None:
-            self.notes.add(Note.PROTRUDE, place)
+        protruding = builder.keep_clear(strokes, lines, self.slack)
+        if protruding is not None:
+            self.notes.add(Note.PROTRUDE, protruding)
 
     def _refuse_or_skip(self, chains: list[Chain]) -> None:
         """Of the open lines on no part, those that go most of the way round an area are broken outlines."""
@@ -153,16 +172,18 @@ class Attacher:
         self.sketch.open_ends += ends
         if ends and not self.rules.skip_open:
             gap = max(map(_widest_gap, broken))
+            places = some([self.sketch.position(end) for end in ends], 12)
+            closing_gap = f"{1.01 * gap:.3g}{self.sketch.units or ''}"
             raise InputError(
-                f"an outline cannot be closed: there are open ends at {some(list(map(self.sketch.position, ends)), 12)}"
-                f". The widest gap is {gap:.3g}. Mend the drawing, close it with --gap {1.01 * gap:.3g}"
-                f"{self.sketch.units or ''}, or leave such lines out with --skip-open"
+                f"an outline cannot be closed: there are open ends at {places}. The widest gap is {gap:.3g}. "
+                f"Mend the drawing, close it with --gap {closing_gap}, or leave such lines out with --skip-open"
             )
         for end in ends:
             self.notes.add(Note.OPEN, end)
 
     def _is_outline(self, chains: list[Chain], lines: shapely.MultiLineString) -> bool:
-        hull, first = lines.convex_hull, chains[0].strokes[0]
+        hull = lines.convex_hull
+        first = chains[0].strokes[0]
         if self.shapes and meaning(first.layer).stock and first.pen not in self.hole_rules.outline_pens:
             return False
         if not self.shapes or first.part > 0 or len(self.tree.query(hull, "contains")) == len(self.shapes):

@@ -8,14 +8,22 @@ ALIKE = 40
 """Of 255, in each channel. Illustrator's print black is #231f20 and its red #ed1c24."""
 _MOST_PENS = 256  # a picture that was traced has more colours, and comparing them all would take long
 _NAMES = {
-    **{"black": "#000000", "white": "#ffffff", "red": "#ff0000", "green": "#00ff00", "blue": "#0000ff"},
-    **{"cyan": "#00ffff", "magenta": "#ff00ff", "yellow": "#ffff00", "grey": "#808080", "gray": "#808080"},
+    "black": "#000000",
+    "white": "#ffffff",
+    "red": "#ff0000",
+    "green": "#00ff00",
+    "blue": "#0000ff",
+    "cyan": "#00ffff",
+    "magenta": "#ff00ff",
+    "yellow": "#ffff00",
+    "grey": "#808080",
+    "gray": "#808080",
 }
 _HEX = re.compile(r"#[0-9a-f]{6}")
 
 
 def parse_colour(text: str) -> str | None:
-    """ "#rrggbb" from that, from "#rgb" or from a plain name."""
+    """A colour as "#rrggbb", from that, from "#rgb" or from a plain name."""
     if re.fullmatch(r"#[0-9a-f]{3}", text):
         return "#" + "".join(digit * 2 for digit in text[1:])
     return text if _HEX.fullmatch(text) else _NAMES.get(text)
@@ -39,7 +47,7 @@ def merged(colours: Iterable[str]) -> dict[str, str]:
 
 
 def hue(colour: str) -> str:
-    """ "black", "red", "green" or "blue" where it plainly is one of these, and otherwise empty."""
+    """The word "black", "red", "green" or "blue" where it plainly is one of these, and otherwise empty."""
     if not _HEX.fullmatch(colour):
         return ""
     channels = _channels(colour)

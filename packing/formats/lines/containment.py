@@ -10,6 +10,7 @@ import shapely
 from ..base.choices import OWN_PART
 from ..base.parts import MAX_LEVELS, check_limit
 from ..base.strokes import Stroke
+from .curves import ComplexPoints
 from .enclosure import Region
 from .loops import Loop
 from .notes import Note, Notes
@@ -75,32 +76,52 @@ class ClosedShape:
         return [self.loop.stroke, *self.loop.dividers, *(line for child in self.children for line in child.all_lines())]
 
 
+def inner_corners(polygon: shapely.Polygon, least_turn: float) -> ComplexPoints:
+    """The vertices at which its outline turns inwards by more than this angle, in radians."""
+    ring = shapely.get_coordinates(shapely.orient_polygons(polygon).exterior)[:-1] @ (1, 1j)
+    arriving = ring - np.roll(ring, 1)
+    leaving = np.roll(ring, -1) - ring
+    return ring[np.angle(leaving * arriving.conj()) < -least_turn]
+
+
 def arrange(shapes: list[ClosedShape], notes: Notes) -> list[ClosedShape]:
     """Make each shape a child of the smallest that holds it, and give those that lie in none. Repeats are left out."""
     tree = shapely.STRtree([shape.polygon for shape in shapes])
     weights = [shape.area * (1 if shape.first.is_paint else _STROKE_FIRST) for shape in shapes]
-    settled, pairs = np.zeros(len(shapes), bool), 0
+    settled = np.zeros(len(shapes), bool)
     parents: dict[int, ClosedShape | None] = {}
+    work = 0
     for index in sorted(range(len(shapes)), key=lambda index: -weights[index]):
-        shape, hits = shapes[index], tree.query(shapes[index].polygon)
+        shape = shapes[index]
+        hits = tree.query(shape.polygon)
         near = [shapes[other] for other in hits[settled[hits]].tolist()]
-        pairs += len(hits) + 10 * len(near)  # testing a pair costs about ten times as much as finding it
-        check_limit(pairs // 10, MAX_PAIRS, "pairs of outlines on top of each other")
+        work += len(hits) + 10 * len(near)  # testing a pair costs about ten times as much as finding it
+        check_limit(work // 10, MAX_PAIRS, "pairs of outlines on top of each other")
         around = [other for other in near if _may_hold(other, shape) and other.region.holds(shape.region)]
         check_limit(len(around), MAX_LEVELS, "levels of outlines inside outlines")
         parent = min(around, key=lambda other: other.area, default=None)
         if parent is not None and shape.region.repeats(parent.region) and not shape.loop.cells:
-            parent.pens.update(() if shape.first.is_paint else shape.pens)
-            if shape.first.is_paint and not parent.first.is_paint:
-                notes.judge(shape.loop.members, "ignore")
-            else:
-                notes.leave_out(Note.REPEAT, shape.loop.members)
+            _drop_repeat(shape, parent, notes)
         else:
-            settled[index], parents[index] = True, parent
-    roots: list[ClosedShape] = []
+            settled[index] = True
+            parents[index] = parent
+    roots = []
     for index, parent in sorted(parents.items()):
-        (roots if parent is None else parent.children).append(shapes[index])
+        if parent is None:
+            roots.append(shapes[index])
+        else:
+            parent.children.append(shapes[index])
     return roots
+
+
+def _drop_repeat(repeat: ClosedShape, kept: ClosedShape, notes: Notes) -> None:
+    """The fill of a drawn line is dropped without a word."""
+    if not repeat.first.is_paint:
+        kept.pens.update(repeat.pens)
+    if repeat.first.is_paint and not kept.first.is_paint:
+        notes.judge(repeat.loop.members, "ignore")
+    else:
+        notes.leave_out(Note.REPEAT, repeat.loop.members)
 
 
 def _may_hold(outer: ClosedShape, inner: ClosedShape) -> bool:

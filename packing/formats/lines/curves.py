@@ -8,7 +8,7 @@ The constructions are those of Piegl and Tiller, The NURBS Book.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
@@ -67,7 +67,8 @@ def bulge(start: complex, end: complex, amount: float) -> Curve:
 
 def with_ends(curve: Curve, start: complex, end: complex) -> Curve:
     """An arc with rounding removed from its ends."""
-    curve[0, 0], curve[-1, -1] = (start.real, start.imag, 1), (end.real, end.imag, 1)
+    curve[0, 0] = (start.real, start.imag, 1)
+    curve[-1, -1] = (end.real, end.imag, 1)
     return curve
 
 
@@ -75,16 +76,31 @@ def bezier(points: Sequence[complex]) -> Curve:
     """A Bézier curve of any degree."""
     if len(points) not in (3, 4) or not all(abs(point) < _HUGE for point in points):
         return _convex_spans(_homogeneous(np.array(points, complex)))
-    spans: list[list[complex]] = []
-    rest, done = list(points), 0.0
-    for cut in inflections.of_bezier(points):
-        if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
-            share, left, right = (cut - done) / (1 - done), [rest[0]], [rest[-1]]
-            while len(rest) > 1:
-                rest = [first * (1 - share) + second * share for first, second in itertools.pairwise(rest)]
-                left, right = [*left, rest[0]], [rest[-1], *right]
-            spans, rest, done = [*spans, left], right, cut
+    spans = []
+    rest = list(points)
+    for share in _cut_shares(inflections.of_bezier(points)):
+        span, rest = _split_points(rest, share)
+        spans.append(span)
     return np.array([[(point.real, point.imag, 1.0) for point in span] for span in (*spans, rest)])
+
+
+def _cut_shares(cuts: list[float]) -> Iterator[float]:
+    """Each parameter to cut a span at, as a share of what the cuts before it have left."""
+    done = 0.0
+    for cut in cuts:
+        if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
+            yield (cut - done) / (1 - done)
+            done = cut
+
+
+def _split_points(points: list[complex], share: float) -> tuple[list[complex], list[complex]]:
+    """`split` for one plain span, without the cost of arrays."""
+    left, right = [points[0]], [points[-1]]
+    while len(points) > 1:
+        points = [first * (1 - share) + second * share for first, second in itertools.pairwise(points)]
+        left.append(points[0])
+        right.append(points[-1])
+    return left, right[::-1]
 
 
 def spline(points: Sequence[complex], weights: Sequence[float], knots: Sequence[float], degree: int) -> Curve:
@@ -113,7 +129,7 @@ def join(curves: Sequence[Curve]) -> Curve:
     size = max(curve.shape[1] for curve in curves)
     raised = []
     for curve in curves:
-        while (count := curve.shape[1]) < size:
+        for count in range(curve.shape[1], size):
             share = (np.arange(1, count) / count)[:, None]
             inner = curve[:, 1:] + share * (curve[:, :-1] - curve[:, 1:])
             curve = np.concatenate([curve[:, :1], inner, curve[:, -1:]], axis=1)
@@ -177,7 +193,8 @@ def coordinates(points: ComplexPoints) -> NDArray[np.float64]:
 
 def flatten(curve: Curve, tolerance: float, refine: int = 1) -> Flat:
     """Cut the spans until no triangle is higher than `tolerance`, then each piece into `refine` more."""
-    starts, end = plane(curve[:, 0]), plane(curve[-1:, -1])
+    starts = plane(curve[:, 0])
+    end = plane(curve[-1:, -1])
     if curve.shape[1] == 2:
         return Flat(np.append(starts, end), starts, np.zeros(len(starts)), np.arange(len(starts)))
     local = (plane(curve) - starts[:, None]) * curve[..., 2]  # from each span's start, to keep the digits
@@ -204,7 +221,8 @@ def _triangles(
     controls = split(controls, (step + 1) / counts[span])[0]
     controls = split(controls, step / (step + 1))[1]
     points = np.asarray(controls[..., 0] / controls[..., 1].real, complex)
-    first, chord = points[:, 0], points[:, -1] - points[:, 0]
+    first = points[:, 0]
+    chord = points[:, -1] - points[:, 0]
     leaving = _first_step(points[:, 1:] - points[:, :1], chord)
     arriving = _first_step(points[:, -1:] - points[:, -2::-1], chord)
     turn = cross(leaving, arriving)
@@ -242,10 +260,10 @@ def _convex_spans(controls: NDArray[np.float64]) -> Curve:
     points = plane(controls)
     if not np.isfinite(controls).all() or inflections.is_monotone_and_convex(np.diff(points).tolist()):
         return controls[None]
-    spans, rest, done = [], controls[None], 0.0
-    for cut in inflections.of_rational((points - points[0]) / extent(points), controls[:, 2]):
-        if cut - done > _SHORTEST and cut < 1 - _SHORTEST:
-            span, rest = split(rest, (cut - done) / (1 - done))
-            spans.append(span)
-            done = cut
+    cuts = inflections.of_rational((points - points[0]) / extent(points), controls[:, 2])
+    spans = []
+    rest = controls[None]
+    for share in _cut_shares(cuts):
+        span, rest = split(rest, share)
+        spans.append(span)
     return np.concatenate([*spans, rest])

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ..base.strokes import Curve
+from ..base.strokes import Curve, Stroke
 from . import curves
 from .curves import ComplexPoints, Flat
 
@@ -53,14 +53,16 @@ class RegionMaker:
     """`region_of` for the loops of one drawing. A curve that was met before, such as a bolt hole, is only moved."""
 
     def __init__(self, limit: float | None, curl: float) -> None:
-        self.limit, self.curl = limit, curl
+        self.limit = limit
+        self.curl = curl
         self.known: dict[bytes, tuple[complex, Region]] = {}
 
     def region(self, curve: Curve, gap: float) -> Region | None:
         if curve.shape[1] == 2:
             return region_of(curve, self.limit, gap, self.curl)
         points = curves.plane(curve)
-        start, digits = points[0, 0], 11 - math.floor(math.log10(curves.extent(points)))
+        start = points[0, 0]
+        digits = 11 - math.floor(math.log10(curves.extent(points)))
         key = (np.round(points - start, digits) + 0.0).tobytes() + np.round(curve[..., 2], 11).tobytes()
         if key not in self.known:
             region = region_of(curve, self.limit, gap, self.curl)
@@ -88,18 +90,25 @@ def true_points(curve: Curve, limit: float | None = None) -> ComplexPoints:
 
 def points_on(curve: Curve) -> ComplexPoints:
     """Points within the curve's tolerance, quickly, by Wang's formula. For arcs it is no strict bound."""
-    controls, degree = curves.plane(curve), curve.shape[1] - 1
+    controls = curves.plane(curve)
+    degree = curve.shape[1] - 1
     if degree == 1:
         return np.append(controls[:, 0], controls[-1, -1])
     bends = abs(controls[:, :-2] - 2 * controls[:, 1:-1] + controls[:, 2:]).max(axis=1)
-    counts = (
-        np.minimum(np.sqrt(degree * (degree - 1) * bends / (8 * curve_tolerance(curve))), _MOST_STEPS).astype(int) + 1
-    )
+    needed = np.sqrt(degree * (degree - 1) * bends / (8 * curve_tolerance(curve)))
+    counts = np.minimum(needed, _MOST_STEPS).astype(int) + 1
     span = np.repeat(np.arange(len(counts)), counts)
     at = ((np.arange(len(span)) - (np.cumsum(counts) - counts)[span]) / counts[span])[:, None]
     powers = np.arange(degree + 1)
     shares = np.array([math.comb(degree, power) for power in powers]) * at**powers * (1 - at) ** powers[::-1]
     return np.append(curves.plane(np.einsum("pc,pcx->px", shares, curve[span])), controls[-1, -1])
+
+
+def lines_of(strokes: list[Stroke]) -> shapely.MultiLineString:
+    """Strokes as lines through points on them."""
+    lines = [points_on(stroke.curve) for stroke in strokes]
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return shapely.multilinestrings(shapely.linestrings(curves.coordinates(np.concatenate(lines)), indices=owners))
 
 
 def region_of(curve: Curve, limit: float | None, gap: float, curl: float = 0.0) -> Region | None:
@@ -115,7 +124,7 @@ def region_of(curve: Curve, limit: float | None, gap: float, curl: float = 0.0) 
     if outer.area <= 1e-9 * outer.length**2 and not twists:
         return None
     lobes = sorted(shapely.get_parts(outer), key=lambda lobe: -lobe.area)
-    allowance = gap + 2 * tolerance * flat.heights.any()
+    allowance = gap + 2 * tolerance if flat.heights.any() else gap
     curl = max(allowance, min(curl, _CURL_SHARE * curves.extent(flat.points)))
     curled = False
     for twist in (*twists, *lobes[1:]):
@@ -160,7 +169,8 @@ def _enclosed(ring: ComplexPoints, side: int) -> tuple[shapely.Geometry, list[sh
         return (polygon if curves.signed_area(ring) * side > 0 else shapely.Polygon()), []
     _check_no_scribble(ring)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(polygon.exterior))))
-    inside, twists = [], []
+    inside = []
+    twists = []
     for face in faces:
         spokes = ring - complex(*face.point_on_surface().coords[0])
         winding = side * round(np.angle(np.roll(spokes, -1) * spokes.conj()).sum() / (2 * np.pi))

@@ -1,135 +1,236 @@
 """What a drawing has around its parts: the sheet's edge, or a frame with its title block."""
 
 import math
-from collections.abc import Iterable
+from enum import Enum, auto
 
 import numpy as np
 import shapely
 
 from ..base.choices import CUT, IGNORE, MARK, OWN_PART
 from . import curves
-from .containment import ClosedShape
+from .containment import ClosedShape, inner_corners
 from .layer_names import meaning
 from .scale import Scale
+from .sheet_sizes import BEDS, BOARDS, PLOTTED, has_size, is_full_board
 from .sketch import DrawnLabel, Sketch, SketchRules
 
-_BOARDS = (
-    *((2440, 1220), (2400, 1200), (2500, 1250), (2500, 1220), (2800, 2070), (3050, 1220), (3050, 1525), (3050, 2050)),
-    *((3000, 1500), (2000, 1000), (4000, 2000), (1525, 1525), (1220, 1220), (1220, 610), (1200, 600)),
-)
-_BEDS = (
-    *((297, 210), (420, 297), (594, 420), (841, 594), (1189, 841), (279.4, 215.9), (431.8, 279.4), (863.6, 558.8)),
-    *((300, 200), (400, 300), (500, 300), (600, 300), (600, 400), (700, 500), (800, 600), (900, 600), (1000, 600)),
-    *((508, 304.8), (609.6, 304.8), (609.6, 457.2), (812.8, 457.2), (304.8, 304.8), (181, 181), (384, 384), (790, 384)),
-)
-"""In mm: paper, and the beds and sheets of common lasers. Parts have such sizes too, so these prove less."""
-_PLOTTED = tuple((length - 20, width - 20) for length, width in _BEDS[:8])
-"""In mm: the frames that KiCad and other programs plot 10 mm inside the paper's edge."""
-_FULL_BOARD, _FURNITURE = 2000, 200  # mm: a board this long is no part, if it holds a shape as long as that
-_PANEL, _JOINTS, _JOINTED = 25, 12, 3  # mm wide and inner corners of a panel with finger joints; so many are no holes
+_FURNITURE = 200  # mm: the least length of a piece of furniture
+_PANEL = 25  # mm: the least width of a panel with finger joints
+_JOINTS = 12  # inner corners of such a panel
+_JOINTED = 3  # so many such panels are no holes
 _SMALL_HOLE = 20  # mm: many shapes that are mostly shorter than this are a pattern of holes, such as a keyboard's
 _POCKET = 0.4  # of a part's length: a longer shape that has holes of its own is no pocket
 _DRILLED = 4  # so many bare shapes are more likely holes in a part than parts in a window
-_SIZE_ERROR = 0.005  # 8 ft is 2438.4 mm, and is sold as 2440
 _BOLT_HOLE = 15  # mm: a circle up to this wide, directly inside an outline, is a sign that the outline is a part's
 _BORDER = 0.7  # of a frame's area is left to the drawing, by a second border or by the title block
-_TITLE_TEXTS, _TITLE_CELLS = 3, 8  # a title block has so many texts, or with texts drawn as lines, so many fields
+_TITLE_TEXTS = 3  # a title block has so many texts
+_TITLE_CELLS = 8  # or, with texts drawn as lines, so many fields
 _CROWDED = 0.25  # of a sheet is covered by the parts laid out on it
 _PERFORATED = 12  # so many shapes of one or two sizes are a pattern of holes
 _HOLED = 0.3  # of the area of the shapes in a frame is in those that have holes of their own
 
 
-def is_frame(
-    shape: ClosedShape, sketch: Sketch, labels: list[DrawnLabel], scale: Scale, rules: SketchRules
-) -> bool | None:
-    """Whether an outermost outline is the edge of the sheet or of the drawing. None means: it might be."""
-    children, chosen = shape.children, rules.chosen("@frame")
-    if rules.offcut or chosen in (CUT, OWN_PART) or shape.first.part or not children:
-        return False
+class Framing(Enum):
+    """Whether an outermost outline is the edge of the sheet or of the drawing."""
+
+    FRAME = auto()
+    PART = auto()
+    DOUBTFUL = auto()
+    """It is read as a part, with a warning."""
+
+
+def judge_frame(
+    shape: ClosedShape, sketch: Sketch, texts: list[DrawnLabel], scale: Scale, rules: SketchRules
+) -> Framing:
+    """By what the user or the file states, then by a border or a title block, then by what the shape holds."""
+    stated = _stated_framing(shape, rules)
+    if stated is not None:
+        return stated
+    if not _is_open_rectangle(shape):
+        return Framing.PART
+    if _has_second_border(shape, sketch, texts, scale, rules):
+        return Framing.FRAME
+    contents = [child for child in shape.children if _may_be_part(child, shape)]
+    if not contents or any(child.first.colour in sketch.inner_cuts for child in contents):
+        return Framing.PART
+    if _has_title_block(shape, contents, texts, scale):
+        return Framing.FRAME
+    return _Signs(shape, contents, sketch, scale).weigh()
+
+
+def _stated_framing(shape: ClosedShape, rules: SketchRules) -> Framing | None:
+    """What the options, the layers' names or the fills settle. None if they are silent."""
+    line = shape.first
+    chosen = rules.chosen("@frame")
+    if rules.offcut or chosen in (CUT, OWN_PART) or line.part or not shape.children:
+        return Framing.PART
     if chosen in (IGNORE, MARK):
-        return True
-    layer, inner = meaning(shape.first.layer), [meaning(child.first.layer) for child in children]
-    if shape.first.role or layer.outer:
-        return False
-    if shape.first.fill and all(child.first.entity == shape.first.entity for child in children):
-        return False  # the fill shows that the material is around them
-    if any(each.outer for each in inner) or (shape.first.void and any(not child.first.void for child in children)):
-        return True
-    cells = [abs(curves.signed_area(curves.plane(cell.curve).ravel())) for cell in shape.loop.cells]
-    if not shape.is_rectangle or max(cells, default=shape.area) < _BORDER * shape.area:
-        return False
-    border = max(children, key=lambda child: child.area)
-    is_double = border.is_rectangle and border.area > _BORDER * shape.area and bool(border.children)
-    plotted = _has_size(shape, _PLOTTED, scale.millimetre)
-    if is_double and (plotted or (is_frame(border, sketch, labels, scale, rules) and not _is_window(border, scale))):
-        return True
-    children = [
-        child
-        for child, each in zip(children, inner, strict=True)
-        if (shape.first.is_paint or not child.first.is_paint) and not (each.inner or child.first.void)
-    ]
-    if not children or any(child.first.colour in sketch.inner_cuts for child in children):
-        return False
-    titled = len(cells) >= _TITLE_CELLS and (plotted or any(child.children for child in children))
-    titled = titled or (bool(cells) and _texts_in(shape, labels) >= _TITLE_TEXTS)
-    if titled or any(_is_title_block(child, shape, labels, scale) for child in children):
-        return True
-    return _weigh(shape, children, sketch, scale)
+        return Framing.FRAME
+    if line.role or meaning(line.layer).outer:
+        return Framing.PART
+    inner_lines = [child.first for child in shape.children]
+    if line.fill and all(inner.entity == line.entity for inner in inner_lines):
+        return Framing.PART  # the fill shows that the material is around them
+    if any(meaning(inner.layer).outer for inner in inner_lines):
+        return Framing.FRAME
+    if line.void and not all(inner.void for inner in inner_lines):
+        return Framing.FRAME
+    return None
 
 
-def _weigh(shape: ClosedShape, children: list[ClosedShape], sketch: Sketch, scale: Scale) -> bool | None:
-    """A rectangle is a frame if what it holds looks like parts, and it has a second sign of being one."""
-    own_pen = not any(shape.pens & each.pens for child in children for each in (child, *child.children))
-    own_name = all(child.first.name != shape.first.name for child in children)
-    names = [meaning(name) for name, own in ((shape.first.layer, own_pen), (shape.first.name, own_name)) if own]
-    named, hinted = any(name.stock for name in names), own_pen and any(name.maybe_stock for name in names)
-    board, bed = (_has_size(shape, sizes, scale.millimetre) for sizes in (_BOARDS, _BEDS))
-    page = sketch.page is not None and _has_size(shape, [sketch.page], 1)
-    bare = [child for child in children if not child.children]
-    bolts = sum(is_bolt_hole(child, scale) for child in bare)
-    holed = [child for child in children if child.children and not _is_bore(child)]
-    kinds = len({round(math.log(child.area), 1) for child in children if not child.is_convex})
-    area = sum(child.area for child in children)
-    crowded, mostly_holed = area > _CROWDED * shape.area, sum(child.area for child in holed) > _HOLED * area
+def _is_open_rectangle(shape: ClosedShape) -> bool:
+    """Whether it is a rectangle, of which the lines that divide it leave most in one field."""
+    fields = [abs(curves.signed_area(curves.plane(cell.curve).ravel())) for cell in shape.loop.cells]
+    return shape.is_rectangle and max(fields, default=shape.area) >= _BORDER * shape.area
 
-    if mostly_holed and (board or named or (own_pen and (bed or hinted))):
-        return True
-    if board and is_full_board(shape, scale) and any(_is_furniture(child, scale) for child in children):
-        return True
-    drilled = [child for child in holed if _is_drilled(child, scale)]
-    if len(drilled) > max(1, 2 * bolts) and mostly_holed:
-        return True
-    panels = [child for child in children if not child.is_convex and child.sides[1] >= _PANEL * scale.millimetre]
-    if crowded and sum(panel.polygon.dwithin(shape.polygon.exterior, scale.snap) for panel in panels) > 1:
-        return True  # as holes, they would break through the edge
-    if bolts or (not board and all(child.is_circle for child in bare) and not holed):
+
+def _has_second_border(
+    shape: ClosedShape, sketch: Sketch, texts: list[DrawnLabel], scale: Scale, rules: SketchRules
+) -> bool:
+    border = max(shape.children, key=lambda child: child.area)
+    if not (border.is_rectangle and border.area > _BORDER * shape.area and border.children):
         return False
-    background = shape.first.is_paint and own_pen and page and (crowded or not children[0].first.is_paint)
-    is_nest = (own_pen and (kinds > 0 or len(children) > 1)) or bed or len(holed) > 1 or bool(shape.loop.cells)
-    if named or background or (mostly_holed and is_nest):
+    if has_size(shape, PLOTTED, scale.millimetre):
         return True
-    if any(child.sides[0] > _POCKET * shape.sides[0] for child in drilled):
+    return judge_frame(border, sketch, texts, scale, rules) is Framing.FRAME and not _is_window(border, scale)
+
+
+def _may_be_part(child: ClosedShape, around: ClosedShape) -> bool:
+    """Not so artwork on a drawn outline, or what is named or painted as a hole."""
+    is_artwork = child.first.is_paint and not around.first.is_paint
+    return not (is_artwork or meaning(child.first.layer).inner or child.first.void)
+
+
+def _has_title_block(shape: ClosedShape, contents: list[ClosedShape], texts: list[DrawnLabel], scale: Scale) -> bool:
+    """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
+    fields = len(shape.loop.cells)
+    is_plotted = has_size(shape, PLOTTED, scale.millimetre)
+    if fields >= _TITLE_CELLS and (is_plotted or any(child.children for child in contents)):
         return True
-    if sum(_inner_corners(panel) >= _JOINTS for panel in panels) >= _JOINTED:
+    if fields and _texts_in(shape, texts) >= _TITLE_TEXTS:
         return True
-    small = np.median([child.sides[0] for child in children]) < _SMALL_HOLE * scale.millimetre
-    alike = len({round(math.log(child.area), 1) for child in children}) <= 2
-    perforated = len(children) > _PERFORATED and (alike or small)
-    if len(children) > 1 and (board or (bed and page and not perforated)) and (own_pen or kinds or holed):
-        return True
-    if kinds > 1 and crowded and not perforated and (bed or (own_pen and (page or hinted))):
-        return True
-    lopsided = area > shape.area / 2 and len(children) == 1 and abs(children[0].centre - shape.centre) > scale.wide
-    is_odd = lopsided or len(panels) > 1 or (kinds > 1 and crowded)
-    return None if board or holed or (bed and len(children) > 1) or is_odd else False
+    return any(_is_title_block(child, shape, texts, scale) for child in contents)
+
+
+class _Signs:
+    """What speaks for and against a rectangle being a sheet, on which its `contents` are laid out as parts."""
+
+    def __init__(self, shape: ClosedShape, contents: list[ClosedShape], sketch: Sketch, scale: Scale) -> None:
+        self.shape = shape
+        self.contents = contents
+        self.scale = scale
+
+        # The rectangle itself.
+        layer = meaning(shape.first.layer)
+        name = meaning(shape.first.name)
+        has_own_name = all(child.first.name != shape.first.name for child in contents)
+        self.has_own_pen = not any(shape.pens & each.pens for child in contents for each in (child, *child.children))
+        self.is_named_stock = (self.has_own_pen and layer.stock) or (has_own_name and name.stock)
+        self.may_be_named_stock = self.has_own_pen and (layer.maybe_stock or (has_own_name and name.maybe_stock))
+        self.has_board_size = has_size(shape, BOARDS, scale.millimetre)
+        self.has_bed_size = has_size(shape, BEDS, scale.millimetre)
+        self.has_page_size = sketch.page is not None and has_size(shape, [sketch.page], 1)
+
+        # What it holds.
+        self.bolt_holes = sum(is_bolt_hole(child, scale) for child in contents)
+        self.holed = [child for child in contents if child.children and not _is_bore(child)]
+        self.drilled = [child for child in self.holed if _is_drilled(child, scale)]
+        concave = [child for child in contents if not child.is_convex]
+        self.concave_kinds = _count_sizes(concave)
+        self.panels = [child for child in concave if child.sides[1] >= _PANEL * scale.millimetre]
+        self.covered_area = sum(child.area for child in contents)
+        self.is_crowded = self.covered_area > _CROWDED * shape.area
+        self.is_mostly_holed = sum(child.area for child in self.holed) > _HOLED * self.covered_area
+        self.holds_several = len(contents) > 1
+
+    def weigh(self) -> Framing:
+        """Strong signs of a sheet go before signs of a part, and those before the weaker signs of a sheet."""
+        if self._is_stock_with_holed_parts() or self._is_board_with_furniture():
+            return Framing.FRAME
+        if self._holds_many_drilled_parts() or self._has_panels_on_its_edge():
+            return Framing.FRAME
+        if self._is_drilled_itself():
+            return Framing.PART
+        if self.is_named_stock or self._is_background() or self._is_nest_of_holed_parts():
+            return Framing.FRAME
+        if self._holds_a_long_drilled_part() or self._holds_jointed_panels() or self._is_stock_with_plain_parts():
+            return Framing.FRAME
+        return Framing.DOUBTFUL if self._is_odd_for_a_part() else Framing.PART
+
+    def _is_stock_with_holed_parts(self) -> bool:
+        is_own_bed = self.has_own_pen and self.has_bed_size
+        is_stock = self.has_board_size or self.is_named_stock or self.may_be_named_stock or is_own_bed
+        return is_stock and self.is_mostly_holed
+
+    def _is_board_with_furniture(self) -> bool:
+        is_board = self.has_board_size and is_full_board(self.shape, self.scale)
+        return is_board and any(_is_furniture(child, self.scale) for child in self.contents)
+
+    def _holds_many_drilled_parts(self) -> bool:
+        return self.is_mostly_holed and len(self.drilled) > max(1, 2 * self.bolt_holes)
+
+    def _has_panels_on_its_edge(self) -> bool:
+        """As holes, they would break through the edge."""
+        edge = self.shape.polygon.exterior
+        return self.is_crowded and sum(panel.polygon.dwithin(edge, self.scale.snap) for panel in self.panels) > 1
+
+    def _is_drilled_itself(self) -> bool:
+        only_round_holes = not self.holed and all(child.is_circle for child in self.contents if not child.children)
+        return self.bolt_holes > 0 or (only_round_holes and not self.has_board_size)
+
+    def _is_background(self) -> bool:
+        is_painted_page = self.shape.first.is_paint and self.has_own_pen and self.has_page_size
+        return is_painted_page and (self.is_crowded or not self.contents[0].first.is_paint)
+
+    def _is_nest_of_holed_parts(self) -> bool:
+        if not self.is_mostly_holed:
+            return False
+        if self.has_own_pen and (self.concave_kinds > 0 or self.holds_several):
+            return True
+        return self.has_bed_size or len(self.holed) > 1 or bool(self.shape.loop.cells)
+
+    def _holds_a_long_drilled_part(self) -> bool:
+        return any(child.sides[0] > _POCKET * self.shape.sides[0] for child in self.drilled)
+
+    def _holds_jointed_panels(self) -> bool:
+        return sum(_count_joint_corners(panel) >= _JOINTS for panel in self.panels) >= _JOINTED
+
+    def _is_stock_with_plain_parts(self) -> bool:
+        """The parts need no holes here, so both the rectangle's size and what it holds must fit."""
+        is_perforated = self._is_perforated()
+        has_sheet_size = self.has_board_size or (self.has_bed_size and self.has_page_size and not is_perforated)
+        if has_sheet_size and self.holds_several and (self.has_own_pen or self.concave_kinds or self.holed):
+            return True
+        is_own_page = self.has_own_pen and self.has_page_size
+        may_be_stock = self.has_bed_size or is_own_page or self.may_be_named_stock
+        return may_be_stock and self._is_crowded_with_unlike_shapes() and not is_perforated
+
+    def _is_crowded_with_unlike_shapes(self) -> bool:
+        return self.is_crowded and self.concave_kinds > 1
+
+    def _is_perforated(self) -> bool:
+        """Whether it holds a pattern of many holes, which are small or alike."""
+        if len(self.contents) <= _PERFORATED:
+            return False
+        usual_length = float(np.median([child.sides[0] for child in self.contents]))
+        return usual_length < _SMALL_HOLE * self.scale.millimetre or _count_sizes(self.contents) <= 2
+
+    def _is_odd_for_a_part(self) -> bool:
+        if self.has_board_size or self.holed or (self.has_bed_size and self.holds_several):
+            return True
+        if len(self.panels) > 1 or self._is_crowded_with_unlike_shapes():
+            return True
+        is_one_window = not self.holds_several and self.covered_area > self.shape.area / 2
+        return is_one_window and abs(self.contents[0].centre - self.shape.centre) > self.scale.wide
+
+
+def _count_sizes(shapes: list[ClosedShape]) -> int:
+    """Areas within about a tenth count as one."""
+    return len({round(math.log(shape.area), 1) for shape in shapes})
 
 
 def is_bolt_hole(shape: ClosedShape, scale: Scale) -> bool:
     return not shape.children and shape.is_circle and shape.sides[0] <= _BOLT_HOLE * scale.millimetre
-
-
-def is_full_board(shape: ClosedShape, scale: Scale) -> bool:
-    return shape.sides[0] >= (1 - _SIZE_ERROR) * _FULL_BOARD * scale.millimetre
 
 
 def _is_furniture(shape: ClosedShape, scale: Scale) -> bool:
@@ -145,27 +246,19 @@ def _is_drilled(shape: ClosedShape, scale: Scale) -> bool:
 def _is_window(border: ClosedShape, scale: Scale) -> bool:
     """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
     is_plain = len(border.children) == 1 and not border.loop.cells and border.children[0].area < _BORDER * border.area
-    return is_plain and not _has_size(border, (*_BOARDS, *_BEDS, *_PLOTTED), scale.millimetre)
+    return is_plain and not has_size(border, (*BOARDS, *BEDS, *PLOTTED), scale.millimetre)
 
 
-def _inner_corners(shape: ClosedShape) -> int:
+def _count_joint_corners(shape: ClosedShape) -> int:
     """Those of about a right angle. Dog-bones and the loops of kerf compensation are smoothed away first."""
-    outline = shapely.orient_polygons(shape.polygon.simplify(shape.sides[1] / 100))
-    ring = shapely.get_coordinates(outline.exterior)[:-1] @ (1, 1j)
-    return int((np.angle((np.roll(ring, -1) - ring) * (ring - np.roll(ring, 1)).conj()) < -0.4 * np.pi).sum())
-
-
-def _has_size(shape: ClosedShape, sizes: Iterable[tuple[float, float]], unit: float) -> bool:
-    length, width = (side / unit for side in shape.sides)
-    return any(max(abs(length / max(size) - 1), abs(width / min(size) - 1)) < _SIZE_ERROR for size in sizes)
+    return len(inner_corners(shape.polygon.simplify(shape.sides[1] / 100), 0.4 * math.pi))
 
 
 def _is_bore(shape: ClosedShape) -> bool:
-    return (
-        shape.is_convex
-        and len(shape.children) == 1
-        and abs(shape.children[0].centre - shape.centre) < 0.05 * shape.sides[0]
-    )
+    """Whether it is convex, and has one shape at its centre."""
+    if not shape.is_convex or len(shape.children) != 1:
+        return False
+    return abs(shape.children[0].centre - shape.centre) < 0.05 * shape.sides[0]
 
 
 def _texts_in(shape: ClosedShape, texts: list[DrawnLabel]) -> int:
@@ -181,7 +274,7 @@ def is_empty_sheet(
         return False
     if rules.chosen("@frame") in (CUT, OWN_PART) or shape.area < _BORDER * largest.area:
         return False
-    if sketch.page is not None and _has_size(shape, [sketch.page], 1):
+    if sketch.page is not None and has_size(shape, [sketch.page], 1):
         return True
     return meaning(shape.first.layer).stock and any(meaning(layer).cutting for layer in layers)
 
@@ -190,8 +283,10 @@ def is_like_frame(shape: ClosedShape, frame: ClosedShape, scale: Scale) -> bool:
     """Whether it is drawn like a known frame, and is a further sheet of that size or the inner line of its border."""
     if not (shape.is_rectangle and shape.pens & frame.pens) or shape.first.role or shape.first.part:
         return False
-    is_border = bool(shape.children) and shape in frame.children and _has_size(frame, _PLOTTED, scale.millimetre)
-    return shape.area > _BORDER * frame.area if is_border else _has_size(shape, [frame.sides], 1)
+    is_border = bool(shape.children) and shape in frame.children and has_size(frame, PLOTTED, scale.millimetre)
+    if is_border:
+        return shape.area > _BORDER * frame.area
+    return has_size(shape, [frame.sides], 1)
 
 
 def inside_of(frame: ClosedShape, texts: list[DrawnLabel], scale: Scale) -> list[ClosedShape]:

@@ -31,7 +31,7 @@ _GRADED = ("quantity", "material", "fabric")  # these stand only in the block of
 def is_pattern(sketch: Sketch) -> bool:
     """Whether blocks have outlines on layer 1, and either the standard's texts or grain lines."""
     layers = {stroke.layer for stroke in sketch.strokes if stroke.groups}
-    if sketch.y_down or OUTLINE not in layers or any(stroke.part for stroke in sketch.strokes):
+    if sketch.is_svg or OUTLINE not in layers or any(stroke.part for stroke in sketch.strokes):
         return False
     named = texts_of(sketch.labels).keys() & {"piece name", "style name", "sample size"}
     return bool(named) or (GRAIN in layers and all(layer.isdigit() for layer in layers))
@@ -52,44 +52,53 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
     fabrics = {_fabric(block.texts) for piece in pieces for block in piece} - {""}
     strokes: list[Stroke] = []
     labels: list[DrawnLabel] = []
-    sketch.stated, halves = {}, []
+    sketch.stated = {}
+    halves = []
     for piece in pieces:
         shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
         for block, garments in _sized(sketch, piece, wanted):
             lines, unfolded = _lines(block)
-            if any(line.layer == SEAM_LINE and line.pen == OUTLINE for line in block.strokes):
-                warn(
-                    sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11"
-                )
-            halves += [repr(block.name)] * unfolded
-            texts, grain = shared | block.texts, _grain(block)
-            name = f"{block.name} {block.size}" if len(wanted) > 1 and block.size else block.name
-            counts = _quantities(texts.get("quantity", ""), block.name)
-            for is_left, count in enumerate(counts):
-                if count == 0 and (is_left or any(counts)):
-                    continue
+            if unfolded:
+                halves.append(repr(block.name))
+            _tell_of_seam(sketch, block)
+            texts = shared | block.texts
+            stated = StatedPart(
+                name=f"{block.name} {block.size}" if len(wanted) > 1 and block.size else block.name,
+                quantity=garments if rules.sizes else None,
+                grain=_grain(block),
+                material=_fabric(texts) if len(fabrics) > 1 else "",
+            )
+            for part, mirrored in _right_and_left(stated, texts.get("quantity", ""), garments, block.name):
                 number = len(sketch.stated) + 1
-                quantity = garments * count if count is not None else garments if rules.sizes else None
-                fabric = _fabric(texts) if len(fabrics) > 1 else ""
-                sketch.stated[number] = StatedPart(name + " (mirrored)" * is_left, quantity, grain, fabric)
-                strokes += [line._replace(part=number) for line in (_flipped(lines, grain) if is_left else lines)]
-                labels += [] if is_left else [label._replace(part=number) for label in _shown(block.labels)]
+                sketch.stated[number] = part
+                if mirrored:
+                    strokes += [line._replace(part=number) for line in _flipped(lines, part.grain)]
+                else:
+                    strokes += [line._replace(part=number) for line in lines]
+                    labels += [label._replace(part=number) for label in _shown(block.labels)]
+    _tell_of_unit(sketch, strokes)
+    if halves:
+        warn(sketch.path, f"half pieces are unfolded about their mirror line: {some(list(dict.fromkeys(halves)))}")
+    if len(fabrics) > 1:
+        listing = some(sorted(map(repr, fabrics)))
+        warn(sketch.path, f"its pieces are of several fabrics, which share no sheet: {listing}")
+    return strokes, labels
+
+
+def _tell_of_seam(sketch: Sketch, block: PatternBlock) -> None:
+    if any(line.layer == SEAM_LINE and line.pen == OUTLINE for line in block.strokes):
+        warn(sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11")
+
+
+def _tell_of_unit(sketch: Sketch, strokes: list[Stroke]) -> None:
     if not sketch.units:
         warn(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
     elif "METRIC" in sketch.units_from.upper() and strokes and max(map(length_of, strokes)) < _SMALL_GARMENT:
         warn(sketch.path, "its pieces are very small in mm; if METRIC means centimetres, give --file-units cm")
-    if halves:
-        listing = some(list(dict.fromkeys(halves)))
-        warn(sketch.path, f"half pieces are unfolded about their mirror line: {listing}")
-    if len(fabrics) > 1:
-        warn(
-            sketch.path, f"its pieces are of several fabrics, which share no sheet: {some(sorted(map(repr, fabrics)))}"
-        )
-    return strokes, labels
 
 
 def _size_key(size: str) -> str:
-    """ "08" is size 8."""
+    """Size "08" is size 8."""
     return size.casefold().lstrip("0") if re.fullmatch(r"0+[1-9]\d*", size) else size.casefold()
 
 
@@ -104,13 +113,15 @@ def _wanted_sizes(
     spelled = {_size_key(size): size for size in offered}
     sizes = some([size for size in offered if size], 30) or "none"
     if rules.sizes:
-        if unknown := [repr(size) for size, _ in rules.sizes if _size_key(size) not in spelled]:
+        unknown = [repr(size) for size, _ in rules.sizes if _size_key(size) not in spelled]
+        if unknown:
             raise InputError(f"--sizes: the pattern has no size {some(unknown)}; its sizes are {sizes}")
         wanted = Counter[str]()
         for size, count in rules.sizes:
             wanted[spelled[_size_key(size)]] += count
-        return +wanted
-    sample = spelled.get(_size_key(texts_of(sketch.labels).get("sample size", "\n")))
+        return {size: count for size, count in wanted.items() if count > 0}
+    named = texts_of(sketch.labels).get("sample size")
+    sample = None if named is None else spelled.get(_size_key(named))
     graded = max(pieces, key=len)
     if sample is None:
         counted = [block for block in graded if "quantity" in block.texts]
@@ -126,24 +137,27 @@ def _sized(sketch: Sketch, piece: list[PatternBlock], wanted: dict[str, int]) ->
         if len(wanted) > 1 and piece[0].size:
             warn(sketch.path, f"piece {piece[0].name!r} has only size {piece[0].size}, which is cut for all --sizes")
         return [(piece[0], sum(wanted.values()))]
-    if missing := wanted.keys() - {block.size for block in piece}:
-        warn(
-            sketch.path,
-            f"piece {piece[0].name!r} is left out of size {some(sorted(missing))}, which it lacks (--sizes)",
-        )
+    missing = sorted(wanted.keys() - {block.size for block in piece})
+    if missing:
+        warn(sketch.path, f"piece {piece[0].name!r} is left out of size {some(missing)}, which it lacks (--sizes)")
     return [(block, wanted[block.size]) for block in piece if block.size in wanted]
 
 
-def _quantities(text: str, name: str) -> list[int | None]:
-    """How many are cut as drawn, and how many mirrored."""
-    if not text:
-        return [None]
-    counts = _COUNTS.fullmatch(text)
+def _right_and_left(part: StatedPart, quantity: str, garments: int, piece: str) -> list[tuple[StatedPart, bool]]:
+    """The parts that a piece's text "Quantity" asks for, and whether each is the mirror image of what is drawn."""
+    if not quantity:
+        return [(part, False)]
+    counts = _COUNTS.fullmatch(quantity)
     if counts is None:
-        raise InputError(
-            f"piece {name!r}: the quantity must be like 2, or 1,1 for a right and a left, not {text!r:.40}"
-        )
-    return [int(counts[1]), int(counts[2] or 0)]
+        examples = "like 2, or 1,1 for a right and a left"
+        raise InputError(f"piece {piece!r}: the quantity must be {examples}, not {quantity!r:.40}")
+    right, left = int(counts[1]), int(counts[2] or 0)
+    parts = []
+    if right or not left:
+        parts.append((part._replace(quantity=garments * right), False))
+    if left:
+        parts.append((part._replace(name=f"{part.name} (mirrored)", quantity=garments * left), True))
+    return parts
 
 
 def _grain(block: PatternBlock) -> float | None:
@@ -170,15 +184,23 @@ def _lines(block: PatternBlock) -> tuple[list[Stroke], bool]:
         if label.layer in _NOTCHES and label.notch:  # programs differ in its sign; the half outside is trimmed off
             curve = curves.polyline([label.place - label.notch, label.place + label.notch])
             lines.append(Stroke(curve, layer=label.layer, colour=lines[0].colour, guide=True, role=MARK))
+    whole = _unfolded(lines, block.labels)
+    return whole or lines, whole is not None
+
+
+def _unfolded(lines: list[Stroke], labels: list[DrawnLabel]) -> list[Stroke] | None:
+    """A half piece with its image in its mirror line. None if it has no such line, or is drawn whole."""
     fold = next((curves.ends(line.curve) for line in lines if line.layer == MIRROR), None)
     if fold is None or fold[0] == fold[1]:
-        return lines, False
-    start, along = complex(fold[0]), complex((fold[1] - fold[0]) / abs(fold[1] - fold[0]))
+        return None
+    start = complex(fold[0])
+    along = complex((fold[1] - fold[0]) / abs(fold[1] - fold[0]))
     outline = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == OUTLINE])
-    heights, near = ((outline - start) / along).imag, _ON_FOLD * curves.extent(outline)
+    heights = ((outline - start) / along).imag
+    near = _ON_FOLD * curves.extent(outline)
     if min(heights.max(), -heights.min()) > near or abs(heights).min() > near:
-        return lines, False  # it is drawn whole already
-    once = [label.place for label in block.labels if label.text.strip().upper() == "NM"]  # "not mirrored"
+        return None
+    once = [label.place for label in labels if label.text.strip().upper() == "NM"]  # "not mirrored"
     whole = []
     for line in lines:
         off_fold = (abs(((curves.plane(line.curve) - start) / along).imag) > near).any(axis=1)
@@ -188,7 +210,7 @@ def _lines(block: PatternBlock) -> tuple[list[Stroke], bool]:
         else:
             halves = _spans(line, np.asarray(off_fold)) if line.role == CUT else [line]
             whole += halves + [_mirrored(half, start, along) for half in halves]
-    return whole, True
+    return whole
 
 
 def _spans(line: Stroke, kept: np.ndarray) -> list[Stroke]:

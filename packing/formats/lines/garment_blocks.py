@@ -1,16 +1,22 @@
 """The blocks of a garment pattern: which piece and size each is, by its texts or its name."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from ..base.strokes import Stroke
 from . import curves
+from .enclosure import lines_of
 from .joining import grouped
-from .part_builder import lines_of
 from .sketch import DrawnLabel, Sketch
 
-OUTLINE, MIRROR, GRAIN, CUT_OUT, SEAM_LINE = "1", "6", "7", "11", "14"
+# The standard's layers.
+OUTLINE = "1"
+MIRROR = "6"
+GRAIN = "7"
+CUT_OUT = "11"
+SEAM_LINE = "14"
+
 _TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
 _KEYS = {"unit": "units", "qty": "quantity", "base size": "sample size", "size name": "size"}  # other spellings
 _SEAM = 0.6  # of the outline's length: a second line on its layer that is longer is the seam line, not a cut-out
@@ -18,6 +24,8 @@ _SUFFIXED = re.compile(r"(.+)[_ -]([^_ -]+)")
 
 
 class PatternBlock(NamedTuple):
+    """One piece in one size."""
+
     name: str
     size: str
     texts: dict[str, str]
@@ -26,6 +34,7 @@ class PatternBlock(NamedTuple):
 
 
 def texts_of(labels: list[DrawnLabel]) -> dict[str, str]:
+    """Texts such as "Size: M", by their keys in lower case. Of two with one key, the first holds."""
     found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
     return {_KEYS.get(match[1].lower(), match[1].lower()): match[2] for match in found if match}
 
@@ -35,34 +44,58 @@ def length_of(stroke: Stroke) -> float:
 
 
 def blocks_of(sketch: Sketch) -> list[PatternBlock]:
-    """Without a text for it, a piece's size is the end of its block's name, after its own name."""
-    labelled = grouped((label for label in sketch.labels if label.groups), lambda label: label.groups[0])
-    labels = {own[0].groups[0]: own for own in labelled}
-    titles = [_SUFFIXED.fullmatch(stroke.groups[0][1]) for stroke in sketch.strokes if stroke.groups]
-    suffixed = texts_of(sketch.labels).get("sample size") in {title[2] for title in titles if title}
-    blocks, seen = [], Counter[tuple[str, str]]()
-    for strokes in grouped((stroke for stroke in sketch.strokes if stroke.groups), lambda stroke: stroke.groups[0]):
+    """The blocks that have an outline. A second block of the same name and size is numbered."""
+    labels = defaultdict(list)
+    for label in sketch.labels:
+        if label.groups:
+            labels[label.groups[0]].append(label)
+    in_blocks = [stroke for stroke in sketch.strokes if stroke.groups]
+    titles = [_SUFFIXED.fullmatch(stroke.groups[0][1]) for stroke in in_blocks]
+    titles_end_in_sizes = texts_of(sketch.labels).get("sample size") in {title[2] for title in titles if title}
+    blocks = []
+    seen = Counter[tuple[str, str]]()
+    for strokes in grouped(in_blocks, lambda stroke: stroke.groups[0]):
         if any(stroke.layer == OUTLINE for stroke in strokes):
-            own, title = labels.get(strokes[0].groups[0], []), strokes[0].groups[0][1] or strokes[0].name
-            texts = texts_of(own)
-            name = texts.get("piece name") or title
-            size = texts.get("size", "")
-            if not size and title.startswith(name):
-                size = title[len(name) :].strip("_- ")
-                if not size and suffixed and "piece name" not in texts and (parts := _SUFFIXED.fullmatch(title)):
-                    name, size = parts.groups()
-            elif size and "piece name" not in texts:
-                name = name.removesuffix(size).rstrip("_- ") or name
+            group = strokes[0].groups[0]
+            texts = texts_of(labels[group])
+            name, size = _name_and_size(group[1] or strokes[0].name, texts, titles_end_in_sizes)
             seen[name, size] += 1
-            name += f" {seen[name, size]}" if seen[name, size] > 1 else ""
-            blocks.append(PatternBlock(name, size, texts, _with_seam(strokes), own))
-    stems = [block.name.removesuffix(block.size).rstrip("_- ") or block.name for block in blocks]
-    sizes, repeats = Counter(stems), Counter(zip(stems, (block.size for block in blocks), strict=True))
-    names = Counter(block.name for block in blocks)
-    return [  # some programs end each piece's name with its size
-        block._replace(name=stem) if sizes[stem] > 1 and repeats[stem, block.size] == names[block.name] == 1 else block
-        for block, stem in zip(blocks, stems, strict=True)
-    ]
+            if seen[name, size] > 1:
+                name += f" {seen[name, size]}"
+            blocks.append(PatternBlock(name, size, texts, _with_seam(strokes), labels[group]))
+    return _without_sizes_in_names(blocks)
+
+
+def _name_and_size(title: str, texts: dict[str, str], titles_end_in_sizes: bool) -> tuple[str, str]:
+    """Without a text for it, a piece's size is the end of its block's title, after its own name."""
+    name = texts.get("piece name") or title
+    size = texts.get("size", "")
+    is_named = "piece name" in texts
+    if size:
+        return name if is_named else _stem(name, size), size
+    suffixed = _SUFFIXED.fullmatch(title)
+    if suffixed and titles_end_in_sizes and not is_named:
+        return suffixed[1], suffixed[2]
+    if title.startswith(name):
+        size = title.removeprefix(name).strip("_- ")
+    return name, size
+
+
+def _stem(name: str, size: str) -> str:
+    return name.removesuffix(size).rstrip("_- ") or name
+
+
+def _without_sizes_in_names(blocks: list[PatternBlock]) -> list[PatternBlock]:
+    """Some programs end each piece's name with its size."""
+    stems = [_stem(block.name, block.size) for block in blocks]
+    with_stem = Counter(stems)
+    with_stem_and_size = Counter((stem, block.size) for stem, block in zip(stems, blocks, strict=True))
+    with_name = Counter(block.name for block in blocks)
+    renamed = []
+    for block, stem in zip(blocks, stems, strict=True):
+        is_one_of_its_sizes = with_stem[stem] > 1 and with_stem_and_size[stem, block.size] == with_name[block.name] == 1
+        renamed.append(block._replace(name=stem) if is_one_of_its_sizes else block)
+    return renamed
 
 
 def _with_seam(strokes: list[Stroke]) -> list[Stroke]:

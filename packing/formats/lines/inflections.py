@@ -15,9 +15,9 @@ def of_bezier(points: Sequence[complex]) -> list[float]:
     if is_monotone_and_convex(steps):
         return []
     size = max(map(abs, steps))
-    first, second, third = (
-        step / size for step in (steps if len(steps) == 3 else (steps[0], sum(steps) / 2, steps[1]))
-    )
+    if len(steps) == 2:  # as a cubic
+        steps = [steps[0], sum(steps) / 2, steps[1]]
+    first, second, third = (step / size for step in steps)
     a, b, c = first - 2 * second + third, 2 * (second - first), first  # the derivative is a·t² + b·t + c
     roots = []
     for square, linear, constant in (

@@ -10,17 +10,18 @@ import shapely
 
 from ..base.strokes import Stroke
 from . import curves
+from .enclosure import lines_of
 from .loops import Chain, Loop, closed_loop, find_loops, joined_runs
 from .noding import node_lines
 from .notes import Note, Notes
-from .part_builder import lines_of
 from .scale import Scale
 
 _Item = TypeVar("_Item")
 _ROUNDING = 1 / 30  # of the snap distance: ends this close differ only by how their numbers were written
 _OVERSHOOT = 10  # snap distances: a line may run this far past the one that it was meant to end on
-_LEAST_USE = 0.7  # of its lines' length must lie on a woven loop; less, and they are lettering or hatching
-_HATCH_LINES, _HATCH_LENGTH = 10, 0.15  # so many lines, shorter than this of their box's perimeter, are no grid
+_LEAST_USE = 0.7  # of its lines' length must lie on a noded loop; less, and they are lettering or hatching
+_HATCH_LINES = 10  # so many short lines are hatching, and no grid
+_HATCH_LENGTH = 0.15  # of their box's perimeter: they are shorter
 _WIDE_LOOP = 5  # times its widest gap is the least size of a loop that is closed as a last resort
 _FILLED_SPANS = 2  # a filled path of fewer spans is a line to which nobody gave "fill: none"
 
@@ -43,7 +44,8 @@ def clusters(count: int, pairs: np.ndarray) -> list[list[int]]:
 
 def join(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """End to end: each pen by itself first, so that engraving which meets an outline is not taken into it."""
-    loops, rest = [], []
+    loops = []
+    rest = []
     for own in grouped(_without_repeats(strokes, scale, notes), lambda stroke: stroke.pen):
         closed, chains = find_loops(own, scale.exact, _ROUNDING * scale.snap)
         loops += closed
@@ -75,7 +77,9 @@ def _in_sequence(strokes: list[Stroke], near: float) -> list[Stroke]:
 
 
 def _extent(strokes: list[Stroke]) -> float:
-    return curves.extent(np.concatenate([curves.plane(each.curve).ravel() for each in strokes])) if strokes else 0.0
+    if not strokes:
+        return 0.0
+    return curves.extent(np.concatenate([curves.plane(stroke.curve).ravel() for stroke in strokes]))
 
 
 def repair(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
@@ -129,11 +133,12 @@ def _without_repeats(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[
 
 
 def _noded(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
-    """Weave each figure of chains and of the loops that they end on. It is kept as it was unless that closes more."""
+    """Split the lines of each figure of chains, and of the loops that they end on, where they touch or cross."""
     if not chains and not any(loop.cells for loop in loops):
         return loops, chains
     lines = np.array([lines_of(loop.members) for loop in loops] + [lines_of(chain.strokes) for chain in chains])
-    kept_loops, kept_chains = [], []
+    kept_loops = []
+    kept_chains = []
     for members in clusters(len(lines), _contacts(loops, chains, lines, scale)):
         own_loops = [loops[index] for index in members if index < len(loops)]
         own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
@@ -146,41 +151,40 @@ def _noded(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -
 
 
 def _is_hatching(chains: list[Chain], lines: np.ndarray, scale: Scale) -> bool:
-    """Whether most ends of many lines are far from all others. Such a figure would be slow to weave, and in vain."""
+    """Whether most ends of many lines are far from all others. Such a figure would be slow to node, and in vain."""
     if len(chains) < _HATCH_LINES:
         return False
     tips = shapely.points(curves.coordinates(np.array([end for chain in chains for end in chain.ends], complex)))
     near = np.bincount(shapely.STRtree(lines).query(tips, "dwithin", scale.snap)[0], minlength=len(tips))
     if (near > 1).sum() >= (1 - _LEAST_USE) * len(tips):
         return False
-    return bool(
-        np.median(shapely.length(lines))
-        < _HATCH_LENGTH * shapely.multilinestrings(shapely.get_parts(lines)).envelope.length
-    )
+    box = shapely.multilinestrings(shapely.get_parts(lines)).envelope
+    return bool(np.median(shapely.length(lines)) < _HATCH_LENGTH * box.length)
 
 
 def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> np.ndarray:
     """Pairs of figures of one pen that may close something together. A chain that touches at one place cannot."""
     members = [loop.strokes for loop in loops] + [chain.strokes for chain in chains]
     pens = [{stroke.pen for stroke in strokes} for strokes in members]
-    tree, pairs = shapely.STRtree(lines), []
+    tree = shapely.STRtree(lines)
+    pairs = []
     shapely.prepare(lines)
+    reach = _OVERSHOOT * scale.snap
     for index, chain in enumerate(chains, len(loops)):
         near = [other for other in tree.query(lines[index], "dwithin", scale.snap).tolist() if other != index]
         near = [other for other in near if pens[other] & pens[index]]
         tips = shapely.points(curves.coordinates(np.concatenate([curves.ends(each.curve) for each in chain.strokes])))
-        touching = {
-            other: shapely.dwithin(lines[other], tips, _OVERSHOOT * scale.snap) for other in near if other < len(loops)
-        }
+        touching = {other: shapely.dwithin(lines[other], tips, reach) for other in near if other < len(loops)}
         ended = [other for other, touches in touching.items() if touches.any()]
         others = [other for other in near if other >= len(loops)]
-        far_apart = lines[index].length > 2 * _OVERSHOOT * scale.snap or len(chain.ends) < 2
+        far_apart = lines[index].length > 2 * reach or len(chain.ends) < 2
         if others or (ended and far_apart and np.any([touching[other] for other in ended], axis=0).sum() > 1):
             pairs += [(index, other) for other in (*ended, *others)]
     return np.array(pairs, int).reshape(-1, 2).T
 
 
 def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+    """The figure is kept as it was, unless noding closes more loops and uses most of its lines."""
     inner = _held(loops)
     held = set(map(id, inner))
     outer = [loop for loop in loops if id(loop) not in held]
@@ -190,7 +194,8 @@ def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: No
     )
     noded, rest = node_lines(strokes, scale.snap)
     before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, noded))
-    spare, whole = sum(lines_of(chain.strokes).length for chain in rest), lines_of(strokes).length
+    spare = sum(lines_of(chain.strokes).length for chain in rest)
+    whole = lines_of(strokes).length
     if not any(loop.cells for loop in outer) and (after <= before or spare > (1 - _LEAST_USE) * whole):
         return loops, chains
     if not noded:
@@ -204,7 +209,7 @@ def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: No
 
 
 def _held(loops: list[Loop]) -> list[Loop]:
-    """Those that lie inside another, clear of its edge. A slit may link a hole to its outline, but not weave it in."""
+    """Those that lie inside another, clear of its edge. A slit may link a hole to its outline, but not merge them."""
     if len(loops) < 2:
         return []
     rings = [shapely.get_coordinates(lines_of([loop.stroke])) for loop in loops]

@@ -73,25 +73,35 @@ class NameMeaning(NamedTuple):
 def meaning(name: str) -> NameMeaning:
     """Words are found in any case, and also where they are joined, as in "TopPocketInside"."""
     name = name[:200]
-    words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
-    marking = bool(_MARKING.search(words)) and not _THROUGH.search(words)
-    marking = marking and not _BOTH.search(name.casefold().replace("_", " "))
-    outer, inner = (bool(pattern.search(words)) and not marking for pattern in (_OUTER, _INNER))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
+    also_cuts = _THROUGH.search(words) or _BOTH.search(name.casefold().replace("_", " "))
+    marking = bool(_MARKING.search(words)) and not also_cuts
+    outer = bool(_OUTER.search(words)) and not marking
+    inner = bool(_INNER.search(words)) and not marking
     cutting = outer or inner or (bool(_CUTTING.search(words)) and not marking)
     heights = [(number, "") for number in _HEIGHT.findall(name.casefold())] if cutting or marking else []
     lengths = _DEPTH.findall(name.casefold()) or heights
-    length = float(lengths[-1][0].replace(",", ".")) * _MILLIMETRES[lengths[-1][1]] if lengths else None
+    length = None
+    if lengths:
+        number, unit = lengths[-1]
+        length = float(number.replace(",", ".")) * _MILLIMETRES[unit]
     return NameMeaning(
-        bool(_ANNOTATION.fullmatch(words)),
-        bool(_GUIDE.search(words)),
-        marking,
-        outer,
-        inner,
-        cutting,
-        bool(_STOCK.search(words)) and not cutting,
-        bool(_MAYBE_STOCK.search(words)),
-        bool(_MADE_UP.fullmatch(words)),
-        length if heights or _MACHINING.search(words) else None,
-        length,
-        bool(_OPENING.search(words)),
+        annotation=bool(_ANNOTATION.fullmatch(words)),
+        guide=bool(_GUIDE.search(words)),
+        marking=marking,
+        outer=outer,
+        inner=inner,
+        cutting=cutting,
+        stock=bool(_STOCK.search(words)) and not cutting,
+        maybe_stock=bool(_MAYBE_STOCK.search(words)),
+        made_up=bool(_MADE_UP.fullmatch(words)),
+        depth=length if heights or _MACHINING.search(words) else None,
+        length=length,
+        opening=bool(_OPENING.search(words)),
     )
+
+
+def name_two_parts(first: str, second: str) -> bool:
+    """Whether the names differ, and are both like those of parts."""
+    return first != second and meaning(first).names_a_part and meaning(second).names_a_part

@@ -3,6 +3,9 @@
 Ends that coincide are joined first; only those left over are joined across a gap, nearest first. A wide allowance
 therefore cannot spoil an exact drawing. The strokes then form a plane graph, whose faces are traced. Faces that share
 lines give one loop, their outer boundary, which lists them as its cells.
+
+The ends of the edges are numbered: edge e runs from end 2e to end 2e + 1. So `end // 2` is an end's edge, and `end ^ 1`
+the other end of that edge.
 """
 
 import cmath
@@ -23,7 +26,7 @@ _NEIGHBOURS = 8  # more ends than this seldom lie within one gap
 class Loop(NamedTuple):
     """A closed curve, the strokes that it was made of, and the widest gap in it with its place.
 
-    `dividers` are the strokes inside it that part it into `cells`. `woven` says that strokes were split to close it.
+    `dividers` are the strokes inside it that part it into `cells`. `noded` says that strokes were split to close it.
     """
 
     curve: Curve
@@ -52,7 +55,8 @@ class Chain(NamedTuple):
 
 def find_loops(strokes: list[Stroke], exact: float, gap: float) -> tuple[list[Loop], list[Chain]]:
     """The loops, and what is left. Points closer than `exact` are the same."""
-    loops, edges = [], []
+    loops = []
+    edges = []
     for stroke in strokes:
         if stroke.closed or abs(np.subtract(*curves.ends(stroke.curve))) <= exact:
             loops.append(closed_loop(stroke))
@@ -72,21 +76,22 @@ def closed_loop(stroke: Stroke) -> Loop:
 def trace_faces(
     edges: list[Stroke], nodes: list[int], direction: Callable[[int], float]
 ) -> tuple[list[Loop], list[Chain]]:
-    """The loops and chains of a plane graph. Edge e runs from end 2e to end 2e + 1, and `nodes` is by end.
+    """The loops and chains of a plane graph. `nodes` has, for each end, the number of the point at which it lies.
 
     `direction` is the angle at which an edge leaves from an end.
     """
     cycles = [cycle for face in _faces(nodes, direction) for cycle in _cycles(face, nodes)]
     loops = []
-    for block in _blocks(cycles):
-        if len(block) <= 2:
-            loops.append(_loop(edges, min(block)))
+    for mesh in _meshes(cycles):
+        if len(mesh) <= 2:
+            loops.append(_loop(edges, min(mesh)))
             continue
-        outer = min(block, key=lambda cycle: _area(edges, cycle))
-        inner = {end // 2 for cycle in block for end in cycle} - {end // 2 for end in outer}
-        cells = tuple(_loop(edges, cycle) for cycle in block if cycle is not outer)
+        outer = min(mesh, key=lambda cycle: _area(edges, cycle))
+        inner = {end // 2 for cycle in mesh for end in cycle} - {end // 2 for end in outer}
+        cells = tuple(_loop(edges, cycle) for cycle in mesh if cycle is not outer)
         loops.append(_loop(edges, outer)._replace(cells=cells, dividers=tuple(edges[edge] for edge in sorted(inner))))
-    degree, chains = Counter(nodes), []
+    degree = Counter(nodes)
+    chains = []
     rest = sorted(set(range(len(edges))) - {end // 2 for cycle in cycles for end in cycle})
     for group in _connected(rest, nodes):
         free = [end for edge in group for end in (2 * edge, 2 * edge + 1) if degree[nodes[end]] == 1]
@@ -106,7 +111,8 @@ def joined_runs(strokes: list[Stroke], exact: float, gap: float) -> list[Stroke]
     for ends in meeting.values():
         if len(ends) == 2 and strokes[ends[0] // 2].pen == strokes[ends[1] // 2].pen:
             partner[ends[0]], partner[ends[1]] = ends[1], ends[0]
-    joined, seen = [], set()
+    joined = []
+    seen = set()
     for first in sorted(range(2 * len(strokes)), key=lambda end: end in partner):
         steps: list[Curve] = []
         end: int | None = first
@@ -142,13 +148,14 @@ def _nodes(edges: list[Stroke], exact: float, gap: float) -> list[int]:
     tree = KDTree(np.column_stack([ends.real, ends.imag]))
     distances, neighbours = tree.query(tree.data[free], k=_NEIGHBOURS, distance_upper_bound=gap + 2 * exact)
     waiting = set(free.tolist())
-    pairs = [
-        (edges[end // 2].pen != edges[other // 2].pen, distance, end, other)
-        for end, row, others in zip(free.tolist(), distances.tolist(), neighbours.tolist(), strict=True)
-        for distance, other in zip(row, others, strict=True)
-        if other < len(ends) and other != end and (other != end ^ 1 or _encloses(edges[end // 2].curve, distance))
-    ]
-    pairs.sort()
+    pairs = []
+    for end, row, others in zip(free.tolist(), distances.tolist(), neighbours.tolist(), strict=True):
+        edge = edges[end // 2]
+        for distance, other in zip(row, others, strict=True):
+            if other < len(ends) and other != end and (other != end ^ 1 or _encloses(edge.curve, distance)):
+                changes_pen = edge.pen != edges[other // 2].pen
+                pairs.append((changes_pen, distance, end, other))
+    pairs.sort()  # within one pen first, and then nearest first
     for *_, end, other in pairs:
         if end in waiting and other in waiting:
             nodes[end] = nodes[other]
@@ -170,7 +177,8 @@ def _connected(members: list[int], nodes: list[int]) -> list[list[int]]:
     for edge in members:
         meeting[nodes[2 * edge]].append(edge)
         meeting[nodes[2 * edge + 1]].append(edge)
-    groups, seen = [], set()
+    groups = []
+    seen = set()
     for first in members:
         if first not in seen:
             group = [first]
@@ -204,20 +212,21 @@ def _faces(nodes: list[int], direction: Callable[[int], float]) -> list[list[int
     return faces
 
 
-def _blocks(cycles: list[list[int]]) -> list[list[list[int]]]:
+def _meshes(cycles: list[list[int]]) -> list[list[list[int]]]:
     """The cycles, grouped by whether they hang together through shared edges."""
     owner = {end: number for number, cycle in enumerate(cycles) for end in cycle}
-    blocks, seen = [], set()
+    meshes = []
+    seen = set()
     for first in range(len(cycles)):
         if first not in seen:
-            block = [first]
+            mesh = [first]
             seen.add(first)
-            for number in block:
+            for number in mesh:
                 found = {owner.get(end ^ 1, number) for end in cycles[number]} - seen
-                block += sorted(found)
+                mesh += sorted(found)
                 seen |= found
-            blocks.append([cycles[number] for number in block])
-    return blocks
+            meshes.append([cycles[number] for number in mesh])
+    return meshes
 
 
 def _direction(curve: Curve) -> float:
@@ -242,7 +251,8 @@ def _cycles(face: list[int], nodes: list[int]) -> list[list[int]]:
     for end in face:
         visited[nodes[end]] = len(path)
         path.append(end)
-        if (start := visited.get(nodes[end ^ 1])) is not None:
+        start = visited.get(nodes[end ^ 1])
+        if start is not None:
             cycle = path[start:]
             del path[start:]
             for passed in cycle:

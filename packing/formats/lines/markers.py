@@ -27,19 +27,14 @@ def scale_texts(labels: list[DrawnLabel]) -> list[DrawnLabel]:
 
 def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale, rules: SketchRules) -> bool:
     """Whether it is a bare rectangle of a round length, with a text on it that states this length."""
-    if (
-        shape.children
-        or not shape.is_rectangle
-        or shape.first.role
-        or shape.first.part
-        or rules.chosen("@marker") == CUT
-    ):
+    if rules.chosen("@marker") == CUT or shape.first.role or shape.first.part:
+        return False
+    if shape.children or not shape.is_rectangle:
         return False
     length, width = shape.sides
     for label in labels:
-        if (stated := _BAR_TEXT.search(label.text)) and shape.polygon.covers(
-            shapely.Point(label.place.real, label.place.imag)
-        ):
+        stated = _BAR_TEXT.search(label.text)
+        if stated and shape.polygon.covers(shapely.Point(label.place.real, label.place.imag)):
             millimetres = int(stated[1]) * MILLIMETRES.get(stated[2].lower(), MILLIMETRES["in"])
             is_bar = length > 5 * width or bool(re.search(r"(?i)scale|test|check|ref|calib", label.text))
             if is_bar and math.isclose(millimetres * scale.millimetre, length, rel_tol=0.01):
@@ -51,32 +46,42 @@ def without_targets(
     loops: list[Loop], chains: list[Chain], scale: Scale, rules: SketchRules, notes: Notes
 ) -> tuple[list[Loop], list[Chain]]:
     """A cross through the middle of a small circle is a guide. The circle is a marker too, unless it is a hole."""
-    crosses = defaultdict(list)
-    for chain in chains if rules.chosen("@marker") != CUT else ():
-        stroke = chain.strokes[0]
-        if len(chain.strokes) == len(stroke.curve) == 1 and len(chain.ends) == 2 and not stroke.role:
-            crosses[np.round(sum(chain.ends) / 2 / scale.snap)].append(chain)
-    centres = {key: own for key, own in crosses.items() if len(own) > 1}
-    if not centres:
+    crosses = _crosses(chains, scale)
+    if not crosses or rules.chosen("@marker") == CUT:
         return loops, chains
     corners = [curves.plane(loop.curve[:, 0]) for loop in loops]
-    areas = np.array([shapely.MultiPoint(curves.coordinates(points)).convex_hull for points in corners])
-    markers, guides = set(), set()
-    for index, points in enumerate(corners):
+    hulls = np.array([shapely.MultiPoint(curves.coordinates(points)).convex_hull for points in corners])
+    kept_loops = []
+    guides: set[int] = set()
+    dropped: set[int] = set()
+    for loop, points, hull in zip(loops, corners, hulls, strict=True):
         centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-        radii, key = abs(points - centre), np.round(centre / scale.snap)
-        cross = [chain for x in (-1, 0, 1) for y in (-1j, 0, 1j) for chain in centres.get(key + x + y, ())]
-        is_round = np.ptp(radii) < 0.05 * radii.max() and (loops[index].curve.shape[1] > 2 or len(points) > 8)
-        if cross and is_round and 2 * radii.max() < _SMALL_MARKER * scale.size:
-            reach = abs(cross[0].ends[0] - cross[0].ends[1]) / (2 * radii.max())
-            inside = shapely.contains_properly(areas, areas[index]).any()
-            guides |= set(map(id, cross))
-            if abs(reach - _KICAD_TARGET) < 0.01 or not inside:
-                markers |= {index, *map(id, cross)}
-                notes.leave_out(Note.MARKER, [*loops[index].strokes, *(chain.strokes[0] for chain in cross)])
-    kept = [
-        chain._replace(strokes=[chain.strokes[0]._replace(role=MARK, guide=True)]) if id(chain) in guides else chain
-        for chain in chains
-        if id(chain) not in markers
-    ]
-    return [loop for index, loop in enumerate(loops) if index not in markers], kept
+        radii = abs(points - centre)
+        diameter = 2 * radii.max()
+        is_round = np.ptp(radii) < 0.05 * radii.max() and (loop.curve.shape[1] > 2 or len(points) > 8)
+        cell = np.round(centre / scale.snap)
+        arms = [chain for x in (-1, 0, 1) for y in (-1j, 0, 1j) for chain in crosses.get(cell + x + y, ())]
+        if arms and is_round and diameter < _SMALL_MARKER * scale.size:
+            guides.update(map(id, arms))
+            reach = abs(arms[0].ends[0] - arms[0].ends[1]) / diameter
+            if abs(reach - _KICAD_TARGET) < 0.01 or not shapely.contains_properly(hulls, hull).any():
+                dropped.update(map(id, arms))
+                notes.leave_out(Note.MARKER, [*loop.strokes, *(arm.strokes[0] for arm in arms)])
+                continue
+        kept_loops.append(loop)
+    kept_chains = [_as_guide(chain) if id(chain) in guides else chain for chain in chains if id(chain) not in dropped]
+    return kept_loops, kept_chains
+
+
+def _crosses(chains: list[Chain], scale: Scale) -> dict[complex, list[Chain]]:
+    """Single lines that share their middle, by where that lies on a grid of the snap distance."""
+    by_middle = defaultdict(list)
+    for chain in chains:
+        stroke = chain.strokes[0]
+        if len(chain.strokes) == len(stroke.curve) == 1 and len(chain.ends) == 2 and not stroke.role:
+            by_middle[np.round(sum(chain.ends) / 2 / scale.snap)].append(chain)
+    return {middle: arms for middle, arms in by_middle.items() if len(arms) > 1}
+
+
+def _as_guide(line: Chain) -> Chain:
+    return line._replace(strokes=[line.strokes[0]._replace(role=MARK, guide=True)])

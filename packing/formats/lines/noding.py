@@ -1,4 +1,4 @@
-"""Lines that touch or cross away from their ends: they are split there, so that the faces between them can be traced.
+"""Noding: lines that touch or cross away from their ends are split there, so that the faces between can be traced.
 
 The places are found on fine polylines, and the true curves are then cut at those places.
 """
@@ -58,9 +58,8 @@ def node_lines(strokes: list[Stroke], snap: float) -> tuple[list[Loop], list[Cha
         ahead = line.interpolate(line.length - step if end % 2 else step)
         return cmath.phase(complex(ahead.x, ahead.y) - places[pieces[end // 2].nodes[end % 2]])
 
-    loops, chains = trace_faces(
-        [piece.stroke for piece in pieces], [n for piece in pieces for n in piece.nodes], direction
-    )
+    nodes = [node for piece in pieces for node in piece.nodes]
+    loops, chains = trace_faces([piece.stroke for piece in pieces], nodes, direction)
     return [loop._replace(noded=True) for loop in loops], chains
 
 
@@ -108,7 +107,9 @@ def _merged(places: ComplexPoints, snap: float) -> ComplexPoints:
     """The places without those that lie within `snap` of an earlier one."""
     from scipy.spatial import KDTree
 
-    tree, free, kept = KDTree(curves.coordinates(places)), np.ones(len(places), bool), []
+    tree = KDTree(curves.coordinates(places))
+    free = np.ones(len(places), bool)
+    kept = []
     for index in range(len(places)):
         if free[index]:
             kept.append(index)
@@ -121,6 +122,8 @@ def _cuts(
 ) -> dict[int, list[tuple[float, int]]]:
     """For each line, where along it each place lies that it passes. It may pass one place several times."""
     nodes, near = tree.query(_points(places), "dwithin", snap * (1 + 2 * _FINE))
+    if not len(nodes):
+        return {}
     order = np.lexsort((near, nodes))
     nodes, near = nodes[order], near[order]
     along = (segments.stops - segments.starts)[near]
@@ -130,7 +133,7 @@ def _cuts(
     lines = segments.lines[near]
     passes = np.flatnonzero((np.diff(nodes) != 0) | (np.diff(near) != 1) | (np.diff(lines) != 0)) + 1
     cuts = defaultdict(list)
-    for first, last in itertools.pairwise([0, *passes.tolist(), len(nodes)] if len(nodes) else []):
+    for first, last in itertools.pairwise([0, *passes.tolist(), len(nodes)]):
         nearest = first + int(distances[first:last].argmin())
         cuts[int(lines[nearest])].append((float(at[nearest]), int(nodes[nearest])))
     return cuts
@@ -163,7 +166,8 @@ def _section(curve: Curve, since: float, until: float) -> Curve:
     first, last = int(since + 1e-10), int(np.ceil(until - 1e-10))
     spans = curve[first:last].copy()
     for index in {0, len(spans) - 1}:
-        if curves.is_straight(points := curves.plane(spans[index])):
+        points = curves.plane(spans[index])
+        if curves.is_straight(points):
             spans[index] = curves.join([curves.polyline(points[[0, -1]]), spans[:0]])[0]
     reach = until - (last - 1)
     spans[-1] = curves.split(spans[-1:], reach)[0][0]

@@ -88,8 +88,9 @@ class Notes:
 
     def report(self) -> None:
         for note in Note:
-            if places := self.places.get(note):
-                warn(self.sketch.path, f"{note.value.replace('{}', self.pens.get(note, ''))}: {some(places, 4)}")
+            if note in self.places:
+                message = note.value.replace("{}", self.pens.get(note, ""))
+                warn(self.sketch.path, f"{message}: {some(self.places[note], 4)}")
 
 
 def start_of(stroke: Stroke) -> complex:

@@ -6,8 +6,7 @@ import shapely
 
 from ...model.errors import InputError
 from ..base.strokes import Drawing
-from .enclosure import curve_tolerance, region_of
-from .part_builder import lines_of
+from .enclosure import curve_tolerance, lines_of, region_of
 
 
 def sure_material(drawing: Drawing) -> shapely.Polygon:
@@ -22,6 +21,7 @@ def sure_material(drawing: Drawing) -> shapely.Polygon:
         else:
             lines = lines_of([stroke])
             flaws.append((lines.convex_hull if stroke.closed else lines).buffer(curve_tolerance(stroke.curve), 2))
-    if inside is None or (material := inside.inner.difference(shapely.union_all(flaws))).is_empty:
+    material = inside.inner.difference(shapely.union_all(flaws)) if inside else shapely.Polygon()
+    if material.is_empty:
         raise InputError("the offcut has no material left between its flaws")
     return max(shapely.get_parts(material), key=shapely.area)

@@ -7,18 +7,11 @@ import shapely
 
 from ..base.strokes import Stroke
 from . import curves
-from .enclosure import CURVE_TOLERANCE, curve_tolerance, points_on, true_points
+from .enclosure import CURVE_TOLERANCE, curve_tolerance, true_points
 from .loops import Loop
 from .sketch import DrawnLabel
 
 _ROOMY_HOLE = 0.2  # of the outline's area: such a hole is worth using on both sides of a mark that crosses it
-
-
-def lines_of(strokes: list[Stroke]) -> shapely.MultiLineString:
-    """Strokes as lines through points on them."""
-    lines = [points_on(stroke.curve) for stroke in strokes]
-    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    return shapely.multilinestrings(shapely.linestrings(curves.coordinates(np.concatenate(lines)), indices=owners))
 
 
 @dataclass
@@ -43,6 +36,13 @@ class PartBuilder:
     _tree: shapely.STRtree | None = None
     _widened: dict[float, shapely.Polygon] = field(default_factory=dict)
 
+    def add_lines(self, strokes: list[Stroke], cut: bool) -> None:
+        """As slits if they are cut, or else as marks."""
+        if cut:
+            self.slits += strokes
+        else:
+            self.marks += strokes
+
     def carries(self, lines: shapely.MultiLineString, slack: float) -> bool:
         """Whether at least half of the lines are within the outline, and they do not lie loose in a large hole."""
         if any(hole.inside.contains_properly(lines) and not hole.barred for hole in self.holes_at(lines)):
@@ -50,13 +50,15 @@ class PartBuilder:
         return self.outside(lines, slack).length <= lines.length / 2
 
     def outside(self, lines: shapely.MultiLineString, slack: float) -> shapely.Geometry:
+        """What lies of the lines farther than `slack` beyond the outline."""
         shapely.prepare(self.polygon)
         if self.polygon.covers(lines):
             return shapely.LineString()
         if slack not in self._widened:
             self._widened[slack] = self.polygon.buffer(slack, join_style="mitre")
             shapely.prepare(self._widened[slack])
-        return shapely.LineString() if self._widened[slack].covers(lines) else lines.difference(self._widened[slack])
+        widened = self._widened[slack]
+        return shapely.LineString() if widened.covers(lines) else lines.difference(widened)
 
     def sticks_out(self, lines: shapely.MultiLineString, slack: float) -> bool:
         """Whether they do so by more than flattening explains."""

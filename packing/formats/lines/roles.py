@@ -29,65 +29,93 @@ def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
         on_layer[stroke.layer].add(same[stroke.colour or stroke.fill])
 
     def pen(stroke: Stroke) -> str:
-        if sketch.y_down:
-            return f"fill{same[stroke.fill]}" if stroke.is_paint else same[stroke.colour]
-        return stroke.layer + (same[stroke.colour or stroke.fill] if len(on_layer[stroke.layer]) > 1 else "")
+        colour = same[stroke.colour or stroke.fill]
+        if sketch.is_svg:
+            return f"fill{colour}" if stroke.is_paint else colour
+        return stroke.layer + colour if len(on_layer[stroke.layer]) > 1 else stroke.layer
 
     return [stroke._replace(pen=pen(stroke)) for stroke in strokes]
 
 
 def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
     """`--role` comes first, then the two options for layers, then what the file states, then the layer's name."""
+    strokes = _with_given_roles(sketch, strokes, rules)
+    open_layers = {stroke.layer for stroke in strokes if not stroke.role}
+    annotation = _annotation_layers(sketch, strokes, open_layers)
+    depths = _outline_depths(sketch, open_layers)
+    strokes = [
+        stroke._replace(role=IGNORE) if stroke.layer in annotation and not stroke.role else stroke for stroke in strokes
+    ]
+    roles = [stroke.role or _by_look(stroke, depths) for stroke in strokes]
+    if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
+        roles = [stroke.role for stroke in strokes]
+    if sketch.is_svg:
+        part_layers = _parts_named_like_marks(sketch, strokes, roles)
+        roles = [line.role if line.layer in part_layers else role for line, role in zip(strokes, roles, strict=True)]
+    return [_with_role(stroke, role) for stroke, role in zip(strokes, roles, strict=True)]
+
+
+def _with_role(stroke: Stroke, role: str) -> Stroke:
+    is_guide = stroke.guide or (role == MARK and meaning(stroke.layer).guide)
+    return stroke._replace(role=role, guide=is_guide)
+
+
+def _with_given_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
+    """Those that the user or the file states. The other strokes have none yet."""
     _check_layers(sketch, rules)
     chosen = _chosen_roles(sketch, strokes, rules)
-    settled = [
+    return [
         stroke._replace(role=role or _by_options(stroke.layer, rules) or stroke.role)
         for stroke, role in zip(strokes, chosen, strict=True)
     ]
-    unsettled = {stroke.layer for stroke in settled if not stroke.role}
-    notes = {layer for layer in unsettled if meaning(layer).annotation}
-    rest = [stroke for stroke in settled if stroke.role != IGNORE and stroke.layer not in notes]
+
+
+def _annotation_layers(sketch: Sketch, strokes: list[Stroke], open_layers: set[str]) -> set[str]:
+    """Those that are left out for their names, unless nothing else would be left to cut."""
+    layers = {layer for layer in open_layers if meaning(layer).annotation}
+    rest = [stroke for stroke in strokes if stroke.role != IGNORE and stroke.layer not in layers]
+    if not rest:
+        return set()
     if all(not stroke.role and meaning(stroke.layer).marking for stroke in rest):  # then a "sheet" holds the parts
-        notes = {layer for layer in notes if rest and not meaning(layer).stock}
-    if notes:
-        warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, notes)))}; --role LAYER=cut keeps one")
-    depths = sorted({depth for layer in unsettled if meaning(layer).outer and (depth := meaning(layer).depth)})
+        layers = {layer for layer in layers if not meaning(layer).stock}
+    if layers:
+        warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, layers)))}; --role LAYER=cut keeps one")
+    return layers
+
+
+def _outline_depths(sketch: Sketch, layers: set[str]) -> list[float]:
+    """How deep a router cuts the outlines, as far as their layers say. The least comes first."""
+    depths = sorted({layer.depth for layer in map(meaning, layers) if layer.outer and layer.depth})
     if depths and depths[0] < FULL_DEPTH * depths[-1]:
         warn(sketch.path, "its outlines are cut to several depths, but all share sheets; --role LAYER=ignore picks one")
-    roles = [stroke.role or (IGNORE if stroke.layer in notes else _by_look(stroke, depths)) for stroke in settled]
-    if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
-        roles = [stroke.role or (IGNORE if stroke.layer in notes else "") for stroke in settled]
-    if named := _parts_named_like_marks(settled, roles) if sketch.y_down else set():
-        listing = some(sorted(map(repr, named)))
-        warn(sketch.path, f"read as parts, since they lie on no other: {listing}; --role NAME=ignore leaves one out")
-        roles = [line.role if line.layer in named else role for line, role in zip(settled, roles, strict=True)]
-    return [
-        stroke._replace(role=role, guide=stroke.guide or (role == MARK and meaning(stroke.layer).guide))
-        for stroke, role in zip(settled, roles, strict=True)
-    ]
+    return depths
 
 
-def _parts_named_like_marks(strokes: list[Stroke], roles: list[str]) -> set[str]:
+def _parts_named_like_marks(sketch: Sketch, strokes: list[Stroke], roles: list[str]) -> set[str]:
     """Groups such as "card_pocket": each is one outline with what it holds, drawn like the cuts and clear of them."""
-    cuts, marks = [], defaultdict(list)
+    cuts_by_layer = defaultdict(list)
+    marks_by_layer = defaultdict(list)
     for stroke, role in zip(strokes, roles, strict=True):
         if role in ("", CUT):
-            cuts.append(stroke)
+            cuts_by_layer[stroke.layer].append(stroke)
         elif role == MARK and not stroke.role and not stroke.guide and stroke.groups and stroke.groups[0][1]:
-            marks[stroke.layer].append(stroke)
-    if not cuts or not marks:
+            marks_by_layer[stroke.layer].append(stroke)
+    if not cuts_by_layer or not marks_by_layer:
         return set()
-    pens, by_layer = {stroke.pen for stroke in cuts}, defaultdict(list)
-    for stroke in cuts:
-        by_layer[stroke.layer].append(stroke)
-    taken = shapely.STRtree([_box(own) for own in by_layer.values()])
-    least, named = _SMALLEST_PART * _box(cuts).length, set()
-    for layer, own in marks.items():
-        box = _box(own)
-        is_clear = box.length > least and not len(taken.query(box))
-        if is_clear and any(line.closed and line.pen in pens and _box([line]).equals(box) for line in own):
-            named.add(layer)
-    return named
+    cuts = [stroke for own in cuts_by_layer.values() for stroke in own]
+    cutting_pens = {stroke.pen for stroke in cuts}
+    taken = shapely.STRtree([_box(own) for own in cuts_by_layer.values()])
+    least_length = _SMALLEST_PART * _box(cuts).length
+    layers = set()
+    for layer, marks in marks_by_layer.items():
+        box = _box(marks)
+        is_clear = box.length > least_length and not len(taken.query(box))
+        if is_clear and any(line.closed and line.pen in cutting_pens and _box([line]).equals(box) for line in marks):
+            layers.add(layer)
+    if layers:
+        listing = some(sorted(map(repr, layers)))
+        warn(sketch.path, f"read as parts, since they lie on no other: {listing}; --role NAME=ignore leaves one out")
+    return layers
 
 
 def _box(strokes: list[Stroke]) -> shapely.Polygon:
@@ -119,45 +147,54 @@ def _by_look(stroke: Stroke, depths: list[float]) -> str:
     """A router's operation is judged by its depth where that is stated. `depths` are the outlines', least first."""
     layer = meaning(stroke.layer)
     if layer.depth is not None and depths and not layer.outer and not stroke.guide:
-        return MARK if layer.depth < (FULL_DEPTH * depths[-1] if layer.marking else NEARLY_THROUGH * depths[0]) else ""
+        through = FULL_DEPTH * depths[-1] if layer.marking else NEARLY_THROUGH * depths[0]
+        return MARK if layer.depth < through else ""
     return MARK if stroke.guide or layer.guide or layer.marking else ""
 
 
 def _check_layers(sketch: Sketch, rules: SketchRules) -> None:
     present = {stroke.layer.casefold() for stroke in sketch.strokes} | {each.layer.casefold() for each in sketch.labels}
-    if unknown := [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]:
+    unknown = [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]
+    if unknown:
         warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
 
 
 def _chosen_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[str]:
-    """The last pattern that matches holds. A colour also matches those like it, unless they are named themselves."""
+    """For each stroke, the role of the last `--role` that matches it; empty if none does."""
     patterns = [(pattern, role) for pattern, role in reversed(rules.roles) if not pattern.startswith("@")]
     if not patterns:
         return [""] * len(strokes)
-    used: set[str] = set()
-    known: dict[tuple[str, ...], str] = {}
-    roles = []
-    for stroke in strokes:
-        colour = stroke.colour or stroke.fill
-        pen = "" if stroke.pen.startswith("#") else stroke.pen  # that of a merged colour is matched as a colour
-        key = (colour, pen, stroke.layer, stroke.layer + colour, stroke.name, *(name for _, name in stroke.groups))
-        if key not in known:
-            exact = any(colours.parse_colour(pattern) == colour for pattern, _ in patterns)
-            found = [
-                (pattern, role)
-                for pattern, role in patterns
-                if any(_matches(name, pattern) for name in key[1:] if name)
-                or (colours.parse_colour(pattern) == colour if exact else _is_like(colour, pattern))
-            ]
-            used.update(pattern for pattern, _ in found)
-            known[key] = found[0][1] if found else ""
-        roles.append(known[key])
-    layers = {label.layer for label in sketch.labels}
-    used.update(pattern for pattern, _ in patterns if any(_matches(layer, pattern) for layer in layers))
-    if unused := [repr(pattern) for pattern, _ in patterns if pattern not in used]:
+    looks = [(stroke.colour or stroke.fill, _names_of(stroke)) for stroke in strokes]
+    matching = {look: _matching(patterns, *look) for look in set(looks)}
+
+    used = {pattern for found in matching.values() for pattern, _ in found}
+    label_layers = {label.layer for label in sketch.labels}
+    used.update(pattern for pattern, _ in patterns if any(_matches(layer, pattern) for layer in label_layers))
+    unused = [repr(pattern) for pattern, _ in patterns if pattern not in used]
+    if unused:
         pens = some(sorted({repr(stroke.pen) for stroke in strokes}), 20)
         warn(sketch.path, f"--role {some(unused)} matches no line; there are {pens}")
-    return roles
+    return [matching[look][0][1] if matching[look] else "" for look in looks]
+
+
+def _names_of(stroke: Stroke) -> tuple[str, ...]:
+    """All that a pattern may call it. A pen that is only a colour is matched as a colour."""
+    names = [stroke.layer, stroke.layer + (stroke.colour or stroke.fill), stroke.name]
+    names += [name for _, name in stroke.groups]
+    if not stroke.pen.startswith("#"):
+        names.append(stroke.pen)
+    return tuple(name for name in names if name)
+
+
+def _matching(patterns: list[tuple[str, str]], colour: str, names: tuple[str, ...]) -> list[tuple[str, str]]:
+    """The (pattern, role) that match a line. A colour also matches those like it, unless they are named themselves."""
+    is_named_itself = any(colours.parse_colour(pattern) == colour for pattern, _ in patterns)
+    found = []
+    for pattern, role in patterns:
+        by_colour = colours.parse_colour(pattern) == colour if is_named_itself else _is_like(colour, pattern)
+        if by_colour or any(_matches(name, pattern) for name in names):
+            found.append((pattern, role))
+    return found
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -13,7 +13,8 @@ WIDE_GAP_UNITS = 0.1
 CURL = 1.0
 """In mm. Kerf compensation leaves loops up to about this wide at corners."""
 _INCH_DRAWING = 50  # a drawing without a unit that is smaller than this is more likely in inches than in mm
-_GAP_SHARE, _WIDE_SHARE = 0.005, 0.02  # of the drawing's size, so that a tiny drawing is not closed up altogether
+_GAP_SHARE = 0.005  # of the drawing's size, so that a tiny drawing is not closed up altogether
+_WIDE_SHARE = 0.02  # the same for wide gaps
 _EXACT_SHARE = 1e-9
 
 
@@ -32,9 +33,11 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, size: float, rules: SketchRules) -> "Scale":
-        millimetre = 1 / (rules.millimetres or (25.4 if size < _INCH_DRAWING else 1.0))
-        exact, kerf = _EXACT_SHARE * size, min(KERF * millimetre, _GAP_SHARE * size)
+        likely_unit = 25.4 if size < _INCH_DRAWING else 1.0
+        millimetre = 1 / (rules.millimetres or likely_unit)
+        exact = _EXACT_SHARE * size
+        kerf = min(KERF * millimetre, _GAP_SHARE * size)
         if rules.gap is not None:
-            return cls(size, millimetre, exact, max(min(kerf, rules.gap), exact), rules.gap, rules.gap)
+            return cls(size, millimetre, exact, snap=max(min(kerf, rules.gap), exact), gap=rules.gap, wide=rules.gap)
         wide = min(max(WIDE_GAP * millimetre, WIDE_GAP_UNITS), _WIDE_SHARE * size)
-        return cls(size, millimetre, exact, max(kerf, exact), kerf, wide)
+        return cls(size, millimetre, exact, snap=max(kerf, exact), gap=kerf, wide=wide)

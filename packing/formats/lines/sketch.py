@@ -7,7 +7,9 @@ from typing import NamedTuple
 from ..base.strokes import Drawing as Drawing  # pickles of earlier releases look for it here, as for Stroke
 from ..base.strokes import Groups, Stroke
 
-CUT_CLASS, MARK_CLASS, PART_CLASS = "binpack2d-cut", "binpack2d-mark", "binpack2d-part"
+CUT_CLASS = "binpack2d-cut"
+MARK_CLASS = "binpack2d-mark"
+PART_CLASS = "binpack2d-part"
 """The classes of cuts, of marks and of a part's group in an SVG that binpack2d writes."""
 
 
@@ -69,9 +71,16 @@ class Sketch:
     verdicts: list[LineVerdict] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)
 
+    @property
+    def is_svg(self) -> bool:
+        """Whether colours tell its operations apart, and its layers may be mere groups. Only SVG counts y downwards."""
+        return self.y_down
+
     def position(self, point: complex) -> str:
         """A point as the program that drew it would show it."""
-        x, y = round(point.real, 6) + 0.0, round(-point.imag if self.y_down else point.imag, 6) + 0.0
+        if self.y_down:
+            point = point.conjugate()
+        x, y = round(point.real, 6) + 0.0, round(point.imag, 6) + 0.0  # adding 0 drops the sign of −0
         return f"({x:.8g}, {y:.8g})"
 
 

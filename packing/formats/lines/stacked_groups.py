@@ -5,6 +5,7 @@ file's tree are kept apart if each is one outline with what it holds, and either
 drawn from one point and have names of their own.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,11 @@ from ..base.choices import CUT, IGNORE, MARK
 from ..base.strokes import Groups, Stroke
 from . import curves
 from .containment import MAX_PAIRS
+from .enclosure import lines_of
 from .joining import grouped
-from .layer_names import meaning
+from .layer_names import meaning, name_two_parts
 from .loops import find_loops
 from .notes import Note, Notes
-from .part_builder import lines_of
 from .scale import Scale
 from .sketch import DrawnLabel, Sketch, SketchRules
 
@@ -27,7 +28,8 @@ _SMALLEST = 0.02  # of the other's area: a smaller shape across its edge is a no
 
 
 class _Group(NamedTuple):
-    key: tuple[int, str]
+    number: int
+    name: str
     strokes: list[Stroke]
     box: np.ndarray
 
@@ -47,10 +49,10 @@ def keep_apart(
         siblings = _by_group(members, depth)
         levels += [(own, depth + 1) for own in siblings]
         if len(siblings) > 1:
-            groups = [_Group(own[0].groups[depth], own, _box(own)) for own in siblings]
+            groups = [_Group(*own[0].groups[depth], own, _box(own)) for own in siblings]
             for group in _stacked(groups, sketch.origin, scale):
-                apart.add(group.key[0])
-                notes.add(Note.GROUPS, group.strokes[0], repr(group.key[1]) if group.key[1] else "")
+                apart.add(group.number)
+                notes.add(Note.GROUPS, group.strokes[0], repr(group.name) if group.name else "")
     if not apart:
         return strokes, labels
 
@@ -73,44 +75,52 @@ def _box(strokes: list[Stroke]) -> np.ndarray:
 
 
 def _stacked(groups: list[_Group], origin: complex, scale: Scale) -> list[_Group]:
-    boxes = shapely.box(*np.array([group.box for group in groups]).T)
-    areas, tree = shapely.area(boxes), shapely.STRtree(boxes)
-    outlines: dict[int, shapely.Polygon | None] = {}
-    crossing, anchored, pairs = set(), [], 0
-    for small in range(len(groups)):
-        hits = tree.query(boxes[small])
-        if (pairs := pairs + len(hits)) > MAX_PAIRS // 10:
-            return []  # a heap that large is artwork
-        for large in hits[(areas[hits] >= areas[small]) & (hits != small)].tolist():
-            inner, outer = groups[small], groups[large]
-            from_one_point = _share_a_point(inner.box, outer.box, origin, scale.snap)
-            if not from_one_point and areas[small] < _SMALLEST * areas[large]:
-                continue
-            for index in {small, large} - outlines.keys():
-                outlines[index] = _outline(groups[index], scale)
-            first, second = outlines[small], outlines[large]
-            if first is None or second is None or inner.strokes[0].is_paint != outer.strokes[0].is_paint:
-                continue
-            share = first.intersection(second).area / first.area
-            if _CROSSING < share < 1 - _CROSSING and first.area > _SMALLEST * second.area:
-                if from_one_point or all(map(_is_a_whole, (inner, outer))):
-                    crossing |= {small, large}
-            elif share > _CROSSING and from_one_point:
-                anchored.append((small, large))
+    """Those of some groups side by side that are parts of their own."""
+    crossing, anchored = _overlaps(groups, origin, scale)
     apart = set(crossing)
     for small, large in anchored:
-        names = [groups[index].key[1] for index in (small, large)]
-        named = names[0] != names[1] and all(meaning(name).names_a_part for name in names)
-        if named or (large in crossing and not meaning(names[0]).inner):
+        are_named = name_two_parts(groups[small].name, groups[large].name)
+        if are_named or (large in crossing and not meaning(groups[small].name).inner):
             apart |= {small, large}
     return [groups[index] for index in sorted(apart)]
 
 
+def _overlaps(groups: list[_Group], origin: complex, scale: Scale) -> tuple[set[int], list[tuple[int, int]]]:
+    """The groups whose outlines cross, and the other pairs (smaller, larger) that overlap and start from one point."""
+    boxes = shapely.box(*np.array([group.box for group in groups]).T)
+    areas = shapely.area(boxes)
+    tree = shapely.STRtree(boxes)
+    outline_of = cache(lambda index: _outline(groups[index], scale))
+    crossing = set()
+    anchored = []
+    pairs = 0
+    for small, inner in enumerate(groups):
+        hits = tree.query(boxes[small])
+        pairs += len(hits)
+        if pairs > MAX_PAIRS // 10:
+            return set(), []  # a heap that large is artwork
+        for large in hits[(areas[hits] >= areas[small]) & (hits != small)].tolist():
+            outer = groups[large]
+            from_one_point = _share_a_point(inner.box, outer.box, origin, scale.snap)
+            if not from_one_point and areas[small] < _SMALLEST * areas[large]:
+                continue
+            first, second = outline_of(small), outline_of(large)
+            if first is None or second is None or inner.strokes[0].is_paint != outer.strokes[0].is_paint:
+                continue
+            share = first.intersection(second).area / first.area
+            if _CROSSING < share < 1 - _CROSSING and first.area > _SMALLEST * second.area:
+                if from_one_point or (_is_a_whole(inner) and _is_a_whole(outer)):
+                    crossing |= {small, large}
+            elif share > _CROSSING and from_one_point:
+                anchored.append((small, large))
+    return crossing, anchored
+
+
 def _is_a_whole(group: _Group) -> bool:
     """Shapes that overlap by chance may be artwork, or make one hole. A part has a name, or lines inside it."""
-    return meaning(group.key[1]).names_a_part or (
-        not group.strokes[0].is_paint and sum(stroke.closed for stroke in group.strokes) > 1
-    )
+    if meaning(group.name).names_a_part:
+        return True
+    return not group.strokes[0].is_paint and sum(stroke.closed for stroke in group.strokes) > 1
 
 
 def _share_a_point(inner: np.ndarray, outer: np.ndarray, origin: complex, snap: float) -> bool:
@@ -126,6 +136,7 @@ def _outline(group: _Group, scale: Scale) -> shapely.Polygon | None:
     for loop in find_loops(group.strokes, scale.exact, scale.gap)[0]:
         if abs(_box([loop.stroke]) - group.box).max() <= scale.wide + scale.exact:
             ring = shapely.get_coordinates(lines_of([loop.stroke]))
-            if len(ring) > 3 and (outline := shapely.Polygon(ring).buffer(0)).area > 0:
+            outline = shapely.Polygon(ring if len(ring) > 3 else None).buffer(0)
+            if outline.area > 0:
                 return outline
     return None

@@ -34,7 +34,10 @@ def split_length(text: str) -> tuple[float, str]:
     match = re.fullmatch(rf"({_NUMBER})\s*(mm|cm|in|pt|pc|px|%|)", text.strip().lower())
     if not match:
         raise InputError(f"{text!r:.40} is not a length in mm, cm, in, pt, pc, px or %")
-    return (float(match[1]) * 12, "pt") if match[2] == "pc" else (float(match[1]), match[2] or "px")
+    value = float(match[1])
+    if match[2] == "pc":
+        return value * 12, "pt"
+    return value, match[2] or "px"
 
 
 def length(text: str, whole: float) -> float:
@@ -55,12 +58,20 @@ def view_box(attributes: Mapping[str, str]) -> list[float] | None:
 
 def fit_view(box: list[float], size: Size, aspect: str) -> Matrix:
     """The transform from a view box to a viewport, by the rule of preserveAspectRatio."""
-    scales = [size[0] / box[2], size[1] / box[3]]
+    left, top, width, height = box
+    scale_x, scale_y = size[0] / width, size[1] / height
     if "none" not in aspect:
-        scales = [max(scales) if "slice" in aspect else min(scales)] * 2
-    shares = [0 if f"{axis}Min" in aspect else 1 if f"{axis}Max" in aspect else 0.5 for axis in "xY"]
-    shift = [shares[i] * (size[i] - scales[i] * box[i + 2]) - scales[i] * box[i] for i in (0, 1)]
-    return Matrix(scales[0], 0, 0, scales[1], *shift)
+        scale_x = scale_y = max(scale_x, scale_y) if "slice" in aspect else min(scale_x, scale_y)
+    shift_x = _alignment("x", aspect) * (size[0] - scale_x * width) - scale_x * left
+    shift_y = _alignment("Y", aspect) * (size[1] - scale_y * height) - scale_y * top
+    return Matrix(scale_x, 0, 0, scale_y, shift_x, shift_y)
+
+
+def _alignment(axis: str, aspect: str) -> float:
+    """The share of the spare room that lies before the view box, by a word such as "xMinYMax"."""
+    if f"{axis}Min" in aspect:
+        return 0
+    return 1 if f"{axis}Max" in aspect else 0.5
 
 
 def parse_transform(text: str) -> Matrix:
@@ -76,14 +87,12 @@ def parse_transform(text: str) -> Matrix:
 
 def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: Size) -> list[tuple[Curve, bool]]:
     """Each subpath of a shape, transformed, and whether it is closed."""
-    if tag in ("path", "polyline", "polygon"):
+    if tag == "path":
+        return list(_subpaths(attributes.get("d", "").removeprefix("none"), matrix))
+    if tag in ("polyline", "polygon"):
         points = attributes.get("points", "").strip()
-        data = (
-            attributes.get("d", "").removeprefix("none")
-            if tag == "path"
-            else points and f"M{points}{'z' * (tag == 'polygon')}"
-        )
-        return list(_subpaths(data, matrix))
+        closing = "z" if tag == "polygon" else ""
+        return list(_subpaths(f"M{points}{closing}", matrix)) if points else []
 
     def pair(first: str, second: str) -> complex:
         return complex(length(attributes.get(first, "0"), size[0]), length(attributes.get(second, "0"), size[1]))
@@ -129,7 +138,8 @@ def _rectangle(corner: complex, size: complex, radii: complex, matrix: Matrix) -
 def _subpaths(data: str, matrix: Matrix) -> Iterator[tuple[Curve, bool]]:
     pieces: list[Curve] = []
     for segment in _segments(data):
-        if not isinstance(segment, svgelements.Move) and (curve := _segment(segment, matrix)) is not None:
+        curve = None if isinstance(segment, svgelements.Move) else _segment(segment, matrix)
+        if curve is not None:
             pieces.append(curve)
         if pieces and isinstance(segment, svgelements.Move | svgelements.Close):
             yield curves.join(pieces), isinstance(segment, svgelements.Close)
@@ -167,14 +177,17 @@ def _segments(data: str) -> svgelements.Path:
                 return path
     except (ValueError, TypeError, AttributeError, ArithmeticError):
         pass
-    raise InputError(
-        f"the path data is corrupt or truncated: {data[max(stray.start() - 20, 0) if stray else -40 :]!r:.60}"
-    )
+    excerpt = data[max(stray.start() - 20, 0) :] if stray else data[-40:]
+    raise InputError(f"the path data is corrupt or truncated: {excerpt!r:.60}")
 
 
 def _segment(segment: svgelements.PathSegment, matrix: Matrix) -> Curve | None:
-    keys = ("start", "control", "control1", "control2", "end")
-    points = [apply(matrix, complex(getattr(segment, key))) for key in keys if hasattr(segment, key)]
+    handles = []
+    if isinstance(segment, svgelements.CubicBezier):
+        handles = [segment.control1, segment.control2]
+    elif isinstance(segment, svgelements.QuadraticBezier):
+        handles = [segment.control]
+    points = [apply(matrix, complex(point)) for point in (segment.start, *handles, segment.end)]
     if len(set(points)) == 1:
         return None
     if isinstance(segment, svgelements.Arc) and segment.sweep:
@@ -185,7 +198,8 @@ def _segment(segment: svgelements.PathSegment, matrix: Matrix) -> Curve | None:
 
 def _elliptic(segment: svgelements.Arc, matrix: Matrix) -> Curve:
     """The centre is found again where the ellipse is a unit circle, so that a half circle is exactly one."""
-    radii, turn = complex(segment.rx, segment.ry), cmath.rect(1, segment.get_rotation())
+    radii = complex(segment.rx, segment.ry)
+    turn = cmath.rect(1, segment.get_rotation())
     start = complex(segment.start)
     chord = (complex(segment.end) - start) / turn
     half = complex(chord.real / radii.real, chord.imag / radii.imag) / 2

@@ -7,10 +7,11 @@ from ..base.parts import warn
 from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.containment import MAX_PAIRS
+from ..lines.enclosure import lines_of
 from ..lines.joining import clusters
 from ..lines.loops import closed_loop
 from ..lines.noding import node_lines
-from ..lines.part_builder import lines_of
+from ..lines.notes import start_of
 from ..lines.sketch import Sketch
 
 _SNAP = 1e-5  # of the path's size: overlapping rings are merged as they are, not repaired
@@ -37,11 +38,9 @@ def painted_edges(lines: list[Stroke], even_odd: bool, sketch: Sketch) -> list[S
     shown = np.flatnonzero((around == 0) | (around + signs == 0))
     if len(shown) < len(rings):
         hidden = next(ring for index, ring in enumerate(rings) if index not in shown)
-        warn(
-            sketch.path,
-            f"by fill-rule nonzero, the ring at {sketch.position(complex(curves.ends(hidden.curve)[0]))} is painted "
-            'over and is no hole; fill-rule="evenodd" or a stroke makes it one',
-        )
+        place = sketch.position(start_of(hidden))
+        advice = 'fill-rule="evenodd" or a stroke makes it one'
+        warn(sketch.path, f"by fill-rule nonzero, the ring at {place} is painted over and is no hole; {advice}")
     return _merged([rings[index] for index in shown], areas[shown], signs[shown])
 
 

@@ -24,7 +24,8 @@ class PathData:
     def __init__(self, contours: Iterable[Contour], decimals: int) -> None:
         steps = [step for contour in contours for step in _steps(contour)]
         self.template = "".join(commands for commands, _ in steps)
-        self.points, self.decimals = np.concatenate([points for _, points in steps]), decimals
+        self.points = np.concatenate([points for _, points in steps])
+        self.decimals = decimals
 
     def at(self, shift: complex) -> str:
         numbers = np.round((self.points + shift).view(np.float64), self.decimals) + 0.0  # which drops the sign of −0
@@ -39,13 +40,9 @@ def _spline_points(spline: Spline) -> ComplexPoints:
 
 
 def _steps(contour: Contour) -> Iterator[_Step]:
-    primitives = [
-        Ellipse(primitive.centre, primitive.radius, 1j * primitive.radius, 0, math.tau)
-        if isinstance(primitive, Circle)
-        else primitive
-        for primitive in contour.primitives
-    ]
-    if contour.closed and isinstance(last := primitives[-1], Polyline) and not last.bulges[-1]:
+    primitives = [_as_ellipse(each) if isinstance(each, Circle) else each for each in contour.primitives]
+    last = primitives[-1]
+    if contour.closed and isinstance(last, Polyline) and not last.bulges[-1]:
         primitives[-1] = Polyline(last.points[:-1], last.bulges[:-1])  # Z draws that line
     yield f"M{_POINT}", np.array([_start(primitives[0])])
     for primitive in primitives:
@@ -59,6 +56,10 @@ def _steps(contour: Contour) -> Iterator[_Step]:
         yield "Z", np.zeros(0, complex)
 
 
+def _as_ellipse(circle: Circle) -> Ellipse:
+    return Ellipse(circle.centre, circle.radius, 1j * circle.radius, 0, math.tau)
+
+
 def _start(primitive: Polyline | Ellipse | Spline) -> complex:
     if isinstance(primitive, Ellipse):
         return primitive.at(primitive.start)
@@ -69,12 +70,13 @@ def _polyline(line: Polyline) -> Iterator[_Step]:
     done = 0
     for index in np.flatnonzero(line.bulges).tolist():
         yield f"L{_POINT}" * (index - done), line.points[done + 1 : index + 1]
-        start, end, bulge = complex(line.points[index]), complex(line.points[index + 1]), float(line.bulges[index])
+        start = complex(line.points[index])
+        end = complex(line.points[index + 1])
+        bulge = float(line.bulges[index])
         centre = arc_centre(start, end, bulge)
         spoke = start - centre
-        commands, points = _arc(
-            Ellipse(centre, spoke, spoke * math.copysign(1, bulge) * 1j, 0, 4 * math.atan(abs(bulge)))
-        )
+        quarter_on = spoke * math.copysign(1, bulge) * 1j
+        commands, points = _arc(Ellipse(centre, spoke, quarter_on, 0, 4 * math.atan(abs(bulge))))
         yield commands, np.append(points[:-1], end)
         done = index + 1
     yield f"L{_POINT}" * (len(line.bulges) - done), line.points[done + 1 :]
@@ -89,8 +91,10 @@ def _arc(arc: Ellipse) -> _Step:
 
 
 def _spline(spline: Spline) -> _Step:
-    spans, degree = len(spline.controls), spline.controls.shape[1] - 1
+    spans = len(spline.controls)
+    degree = spline.controls.shape[1] - 1
     if spline.weights is None:
-        return ("QC"[degree - 2] + " ".join([_POINT] * degree)) * spans, spline.controls[:, 1:].ravel()
+        command = "Q" if degree == 2 else "C"
+        return (command + " ".join([_POINT] * degree)) * spans, spline.controls[:, 1:].ravel()
     points = _spline_points(spline)[1:]
     return f"L{_POINT}" * len(points), points

@@ -51,7 +51,8 @@ def read_page(path: Path, root: Element, text: str, file_units: str | None) -> S
     reason = f"the page's size in {unit}"
     if box is None and _is_old_inkscape(root):
         warn(path, "its lines are in pixels, read at 90 per inch as Inkscape did before 0.92 (see --file-units)")
-        matrix, size = matrix * Matrix.scale(96 / 90), (size[0] * 90 / 96, size[1] * 90 / 96)
+        matrix = matrix * Matrix.scale(96 / 90)
+        size = (size[0] * 90 / 96, size[1] * 90 / 96)
     if unit == "pt":
         return SvgPage("mm", matrix * Matrix.scale(factor("pt", "mm")), size, reason)
     return SvgPage(unit, matrix, size, reason)

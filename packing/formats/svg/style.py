@@ -42,18 +42,17 @@ class StyleSheet:
         wrappers = list(cssselect2.ElementWrapper.from_xml_root(root).iter_subtree())
         depth = max(len(wrapper.ancestors) for wrapper in wrappers)
         widest = max(len(wrapper.etree_element) for wrapper in wrappers)
-        matcher, steps = cssselect2.Matcher(), 0
+        matcher = cssselect2.Matcher()
+        steps = 0
         for rule in _rules(tinycss2.parse_stylesheet(text, skip_comments=True, skip_whitespace=True)):
             try:
                 selectors = cssselect2.compile_selector_list(rule.prelude)
             except cssselect2.SelectorError:
                 continue  # as a browser does
             for written in tinycss2.serialize(rule.prelude).split(","):
-                hops = len(re.findall(r"[^\s>+~]\s+[^\s>+~]", written))
-                tries = math.comb(depth, min(hops, depth // 2)) * widest ** min(
-                    written.count("~") + written.count(":has"), 9
-                )
-                steps += tries * len(wrappers) if tries > 1 else 0
+                tries = _most_tries(written, depth, widest)
+                if tries > 1:
+                    steps += tries * len(wrappers)
             check_limit(steps, MAX_MATCHING_STEPS, "steps in matching its style sheet")
             declared = _declarations(tinycss2.serialize(rule.content))
             for selector in selectors:
@@ -72,6 +71,13 @@ class StyleSheet:
         return {key: _resolved(value, style) if "var(" in value else value for key, value in style.items()}
 
 
+def _most_tries(selector: str, depth: int, widest: int) -> int:
+    """How many choices of ancestors and siblings a selector may try for one element, in a tree of this size."""
+    ancestors = len(re.findall(r"[^\s>+~]\s+[^\s>+~]", selector))
+    siblings = selector.count("~") + selector.count(":has")
+    return math.comb(depth, min(ancestors, depth // 2)) * widest ** min(siblings, 9)
+
+
 def paint(style: Style, key: str) -> str:
     """The "fill" or the "stroke" as "#rrggbb"; empty if nothing is painted. A gradient or a pattern counts as grey."""
     value = style.get(key, "black" if key == "fill" else "none").lower()
@@ -86,11 +92,14 @@ def is_zero(opacity: str) -> bool:
 @lru_cache(maxsize=1024)
 def _colour(value: str) -> str:
     colour = parse_color(re.sub(r"\s+icc-color.*", "", value))
-    if not isinstance(colour, RGBA) and (plain := re.fullmatch(r"rgba?\(([\d.]+)[ ,]+([\d.]+)[ ,]+([\d.]+).*", value)):
+    plain = re.fullmatch(r"rgba?\(([\d.]+)[ ,]+([\d.]+)[ ,]+([\d.]+).*", value)
+    if plain and not isinstance(colour, RGBA):
         colour = parse_color(f"rgb({','.join(channel.partition('.')[0] for channel in plain.groups())})")
     if not isinstance(colour, RGBA):
         return "#808080"
-    return "#" + "".join(f"{round(255 * min(max(share, 0), 1)):02x}" for share in colour[:3]) if colour.alpha else ""
+    if not colour.alpha:
+        return ""
+    return "#" + "".join(f"{round(255 * min(max(share, 0), 1)):02x}" for share in colour[:3])
 
 
 def _resolved(value: str, style: Style) -> str:
@@ -110,11 +119,13 @@ def _rules(nodes: Iterable[ast.Node]) -> Iterator[ast.QualifiedRule]:
 
 @lru_cache(maxsize=1024)
 def _declarations(text: str) -> _Declared:
-    declared: _Declared = {}, {}
+    normal: Style = {}
+    important: Style = {}
     try:
         for node in tinycss2.parse_declaration_list(text, skip_comments=True, skip_whitespace=True):
             if isinstance(node, ast.Declaration):
-                declared[node.important][node.lower_name] = tinycss2.serialize(node.value).strip()
+                declared = important if node.important else normal
+                declared[node.lower_name] = tinycss2.serialize(node.value).strip()
     except RecursionError:
         raise InputError("a style is nested too deeply") from None
-    return declared
+    return normal, important

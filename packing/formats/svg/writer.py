@@ -32,8 +32,10 @@ class SvgWriter:
     """`clashes` gathers the colours that both a cut and a mark were written in."""
 
     def __init__(self, plan: CutPlan) -> None:
-        self.plan, self.layout = plan, plan.layout
-        extent, units = plan.layout.instance.extent, plan.layout.instance.units
+        self.plan = plan
+        self.layout = plan.layout
+        extent = plan.layout.instance.extent
+        units = plan.layout.instance.units
         self.decimals = _DIGITS - math.ceil(math.log10(extent))
         self.line_width = LINE_WIDTH * (factor("mm", units) if units else extent / _USUAL_SIDE)
         self.clashes: set[str] = set()
@@ -42,7 +44,8 @@ class SvgWriter:
 
     def sheet(self, index: int) -> str:
         """The page is the sheet's box, and holds only the parts. One user unit is one unit of the input."""
-        (length, width), units = self.layout.sheets[index].size, self.layout.instance.units
+        length, width = self.layout.sheets[index].size
+        units = self.layout.instance.units
         page = units if units in _PAGE_UNITS else "mm"
         sides = (NUMBER % (side * factor(units, page)) + page for side in (length, width))
         size = ' width="{}" height="{}"'.format(*sides) if units else ""
@@ -64,8 +67,10 @@ class SvgWriter:
     def _pictured(self, shape: PieceShape, origin: Point) -> str:
         """A part as one filled path, with its marks and slits as polylines."""
         placement = shape.placement
-        pose, shift = self.plan.poses[placement], complex(origin[0] + placement.x, origin[1] - placement.y)
-        transform, toolpaths = self._transform(pose), self.plan.toolpaths(pose.piece)
+        pose = self.plan.poses[placement]
+        shift = complex(origin[0] + placement.x, origin[1] - placement.y)
+        transform = self._transform(pose)
+        toolpaths = self.plan.toolpaths(pose.piece)
         drawing = drawing_of(pose.piece)
         open_lines = len(drawing.marks) + len(drawing.slits) if drawing else 0
         if pose not in self._outlines:
@@ -94,27 +99,26 @@ class SvgWriter:
         pose = self.plan.poses[placement]
         if pose not in self._elements:
             transform = self._transform(pose)
-            self._elements[pose] = [
-                (
-                    self._style(group[0], pose.piece),
-                    PathData((each.contour.moved(transform) for each in group), self.decimals),
-                )
-                for group in _with_counters(self.plan.toolpaths(pose.piece))
-            ]
+            self._elements[pose] = []
+            for group in _with_counters(self.plan.toolpaths(pose.piece)):
+                data = PathData((toolpath.contour.moved(transform) for toolpath in group), self.decimals)
+                self._elements[pose].append((self._style(group[0], pose.piece), data))
         return self._elements[pose]
 
     def _style(self, toolpath: Toolpath, piece: Piece) -> str:
         """A DXF tells marks from cuts by layer, but programs that read SVG go by colour."""
         colour = toolpath.colour
         if toolpath.operation is Operation.MARK and colour in self.plan.cut_colours:
-            if (drawing := drawing_of(piece)) and drawing.source is not None:
+            drawing = drawing_of(piece)
+            if drawing and drawing.source is not None:
                 colour = self.plan.mark_colour
             else:
                 self.clashes.add(colour)
         fill = f'fill="{escape(toolpath.fill)}" fill-rule="evenodd"' if toolpath.fill else 'fill="none"'
         line = f'stroke="{escape(colour)}" stroke-width="{self.line_width:.3g}"' if colour else 'stroke="none"'
-        dashed = toolpath.operation is Operation.MARK and toolpath.stroke.guide
-        return f"{_marking(toolpath)} {fill} {line}" + f' stroke-dasharray="{_DASH * self.line_width:.3g}"' * dashed
+        if toolpath.operation is Operation.MARK and toolpath.stroke.guide:
+            line += f' stroke-dasharray="{_DASH * self.line_width:.3g}"'
+        return f"{_marking(toolpath)} {fill} {line}"
 
 
 def _marking(toolpath: Toolpath) -> str:
@@ -131,7 +135,8 @@ def _with_counters(toolpaths: list[Toolpath]) -> list[list[Toolpath]]:
     shapes = [shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else None for ring in rings]
     pairs = shapely.STRtree(shapes).query(shapes, "contains_properly").T.tolist() if filled else []
     for outer, inner in sorted(pairs, key=lambda pair: -shapely.area(shapes[pair[0]])):
-        around, counter = toolpaths[filled[outer]], toolpaths[filled[inner]]
+        around = toolpaths[filled[outer]]
+        counter = toolpaths[filled[inner]]
         alike = around.stroke.entity == counter.stroke.entity and around.fill == counter.fill
         if alike and filled[outer] in groups and filled[inner] in groups:
             groups[filled[outer]] += groups.pop(filled[inner])
