@@ -12,9 +12,9 @@ import argparse
 import sys
 
 import binpack2d
+from binpack2d.envs.definition import SWEPT_TIME_WEIGHTS
 from binpack2d.training.rl.scoring import score_table
 from binpack2d.training.rl.settings import DEFAULT_TIMESTEPS
-from binpack2d.training.study.plan import RL_WEIGHTS
 from binpack2d.training.study.tabulation import policy_scores
 
 EXPERIMENT = 5
@@ -38,7 +38,7 @@ def main() -> int:
     )
     scores = policy_scores(study.results, EXPERIMENT)
     print(score_table(scores, f"RL policies in experiment {EXPERIMENT}: {study.summary}").markdown())
-    best = [max((s for s in scores if s.time_weight == weight), key=lambda s: s.lead) for weight in RL_WEIGHTS]
+    best = [max((s for s in scores if s.time_weight == weight), key=lambda s: s.lead) for weight in SWEPT_TIME_WEIGHTS]
     for score in best:
         verdict = "met" if score.lead >= LEAST_LEAD else "MISSED"
         print(f"weight {score.time_weight:g}: {score.policy} is {score.lead:+.1%} from {score.single}: {verdict}")

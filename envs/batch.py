@@ -1,6 +1,6 @@
 """Many episodes side by side. Where the kernel can, it steps them all in one call."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import numpy as np
@@ -66,6 +66,14 @@ class Batch:
             observation=self.observations[index],
         )
         self._hold(index, restored)
+
+    def until_done(self) -> Iterator[Mask]:
+        """Which episodes still run, again after each `advance`, until none does."""
+        while True:
+            running = self.totals["remaining"] > 0
+            if not running.any():
+                return
+            yield running
 
     def advance(self, actions: NDArray[np.integer], stepping: Mask) -> None:
         """Apply its action to each episode that is `stepping`. Every place must hold an episode."""

@@ -74,7 +74,8 @@ class Evaluator:
     ) -> None:
         self.conditions = Conditions.of(env_id, features, djd_max_group)
         self.instances = load_instances(self.conditions.definition.instances if instances is None else instances)
-        self.env_id, self.heuristics = env_id, self.conditions.heuristics
+        self.env_id = env_id
+        self.heuristics = self.conditions.heuristics
         self.djd_max_group = self.conditions.djd_max_group
         self.workers = worker_count(workers)
         self.cache_bytes = cache_bytes
@@ -98,34 +99,43 @@ class Evaluator:
     def run(self, agents: Sequence[Agent], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
         """Every agent on the instances with these indices (default: all). Arrays are shaped (agents, instances)."""
         indices = np.arange(len(self.instances)) if instances is None else np.asarray(instances, np.int64)
+        agent_indices = np.arange(len(agents)).repeat(len(indices))
+        flat = self.run_pairs(agents, agent_indices, np.tile(indices, len(agents)), usage=usage)
         shape = len(agents), len(indices)
-        flat = self.run_pairs(agents, np.arange(shape[0]).repeat(shape[1]), np.tile(indices, shape[0]), usage=usage)
         return Outcomes._make(None if column is None else column.reshape(shape + column.shape[1:]) for column in flat)
 
     def run_pairs(
         self, agents: Sequence[Agent], agent_indices: ArrayLike, instance_indices: ArrayLike, *, usage: bool = False
     ) -> Outcomes:
         """`agents[agent_indices[i]]` on instance `instance_indices[i]`, for each i."""
-        who, where = np.asarray(agent_indices, np.int64), np.asarray(instance_indices, np.int64)
+        who = np.asarray(agent_indices, np.int64)
+        where = np.asarray(instance_indices, np.int64)
         if who.ndim != 1 or who.shape != where.shape:
             raise InputError("agent_indices and instance_indices must be lists of one length")
-        if len(who) and (
-            min(who.min(), where.min()) < 0 or who.max() >= len(agents) or where.max() >= len(self.instances)
-        ):
+        if not (_are_indices(who, len(agents)) and _are_indices(where, len(self.instances))):
             raise InputError(f"an index is outside the {len(agents)} agents or the {len(self.instances)} instances")
         agents = [as_agent(agent, self.conditions) for agent in agents]
-        terms = self._conditions_of_all(agents)
-        actions = max(len(each.heuristics) for each in [self.conditions, *terms]) if usage else 0
-        tally = Tally(agents, terms, who, where, np.zeros(len(who), JOB), np.zeros((len(who), actions), np.int64))
-        compiled = np.array([runs_compiled(*pair) for pair in zip(agents, terms, strict=True)], np.bool_)[who]
+        conditions = self._conditions_of_all(agents)
+        actions = max(len(each.heuristics) for each in [self.conditions, *conditions]) if usage else 0
+        tally = Tally(agents, conditions, who, where, np.zeros(len(who), JOB), np.zeros((len(who), actions), np.int64))
+
+        compiled = np.array([runs_compiled(*pair) for pair in zip(agents, conditions, strict=True)], np.bool_)[who]
         priced = np.array([type(agent) is PricedAgent for agent in agents], np.bool_)[who]
         self._runner.run_compiled(tally, np.flatnonzero(compiled), self.workers)
         self._runner.run_side_by_side(tally, np.flatnonzero(priced))
         self._runner.run_stepped(tally, np.flatnonzero(~compiled & ~priced), self.workers)
+
+        results = tally.results
         self.episodes += len(who)
-        self.steps += int(tally.results["steps"].sum())
-        columns = (tally.results[name].copy() for name in Outcomes._fields[:-1])
-        return Outcomes._make([*columns, tally.usage if usage else None])
+        self.steps += int(results["steps"].sum())
+        return Outcomes(
+            waste=results["waste"].copy(),
+            time_score=results["time_score"].copy(),
+            bins=results["bins"].copy(),
+            steps=results["steps"].copy(),
+            fired=results["fired"].copy(),
+            usage=tally.usage if usage else None,
+        )
 
     def single_agents(self) -> list[SingleHeuristic]:
         """Each heuristic of the environment as an agent."""
@@ -150,7 +160,9 @@ class Evaluator:
         agent = as_agent(agent, self.conditions)
         conditions = self.conditions_of(agent)
         episode = conditions.start(self.instances[instance_index])
-        observations, actions, totals = [episode.observation.copy()], [], []
+        observations = [episode.observation.copy()]
+        actions = []
+        totals = []
         for heuristic in play(agent, episode, conditions.heuristics):
             observations.append(episode.observation.copy())
             actions.append(heuristic.action)
@@ -182,3 +194,7 @@ class Evaluator:
         one_of_each = {id(setup): agent for setup, agent in zip(setups, agents, strict=True)}
         found = {key: unobserved(agent, self.conditions_of(agent)) for key, agent in one_of_each.items()}
         return [found[id(setup)] for setup in setups]
+
+
+def _are_indices(values: Integers, count: int) -> bool:
+    return bool(((values >= 0) & (values < count)).all())

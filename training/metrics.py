@@ -57,10 +57,10 @@ def best_subset(points: ArrayLike, size: int) -> NDArray[np.intp]:
     if len(front) <= size:
         return front
     waste, time = np.minimum(_checked(points)[front], 1).T
-    slabs = np.where(
-        np.triu(np.ones((len(front),) * 2, bool), 1), (waste - waste[:, None]) * (1 - time[:, None]), -np.inf
-    )
-    areas, followers = (1 - waste) * (1 - time), []  # of the best so many points that start at each
+    comes_later = np.triu(np.ones((len(front), len(front)), bool), 1)
+    slabs = np.where(comes_later, (waste - waste[:, None]) * (1 - time[:, None]), -np.inf)  # from one point to the next
+    areas = (1 - waste) * (1 - time)  # of the best so many points that start at each
+    followers = []
     for _ in range(size - 1):
         followers.append((slabs + areas).argmax(axis=1))
         areas = (slabs + areas).max(axis=1)
@@ -118,7 +118,8 @@ def _checked(points: ArrayLike) -> FrontPoints:
 
 
 def _two_fronts(points: ArrayLike, reference: ArrayLike) -> tuple[FrontPoints, FrontPoints]:
-    front, target = front_of(points), front_of(reference)
+    front = front_of(points)
+    target = front_of(reference)
     if not (len(front) and len(target)):
         raise InputError("GD and Δ need at least one point in the front and one in the reference")
     return front, target

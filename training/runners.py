@@ -55,7 +55,8 @@ class Runner:
         if not len(rows):
             return
         rows = rows[tally.where[rows].argsort(kind="stable")]
-        jobs, tickets = self._jobs(tally, rows, workers), np.zeros(1, np.int64)
+        jobs = self._jobs(tally, rows, workers)
+        tickets = np.zeros(1, np.int64)
 
         def work() -> None:
             own = workspace(self._needs)
@@ -75,19 +76,9 @@ class Runner:
     def run_side_by_side(self, tally: Tally, rows: Integers) -> None:
         """For agents without a state, which answer many observations about as quickly as one."""
         for index in np.unique(tally.who[rows]).tolist():
-            agent, conditions, own = tally.agents[index], tally.conditions[index], rows[tally.who[rows] == index]
-            for start in range(0, len(own), _SIDE_BY_SIDE):
-                part = own[start : start + _SIDE_BY_SIDE]
-                batch = Batch(conditions, conditions.heuristics, len(part), self.memo)
-                for place, instance in enumerate(tally.where[part].tolist()):
-                    batch.begin(place, self.instances[instance])
-                actions = np.zeros(len(part), np.int64)
-                while (stepping := batch.totals["remaining"] > 0).any():
-                    actions[stepping] = agent.predict(batch.observations[stepping])[0]
-                    batch.advance(actions, stepping)
-                    if tally.usage.size:
-                        tally.usage[part[stepping], actions[stepping]] += 1
-                tally.results[RESULTS][part] = batch.totals[RESULTS]
+            own_rows = rows[tally.who[rows] == index]
+            for start in range(0, len(own_rows), _SIDE_BY_SIDE):
+                self._play_batch(tally, index, own_rows[start : start + _SIDE_BY_SIDE])
 
     def run_stepped(self, tally: Tally, rows: Integers, workers: int) -> None:
         """Rule agents hold no state, so threads can share them. Other agents play in order, on this thread."""
@@ -110,8 +101,23 @@ class Runner:
         if shared:
             run_together(work, workers, stop=shared.clear)
 
+    def _play_batch(self, tally: Tally, agent_index: int, rows: Integers) -> None:
+        agent = tally.agents[agent_index]
+        conditions = tally.conditions[agent_index]
+        batch = Batch(conditions, conditions.heuristics, len(rows), self.memo)
+        for place, instance in enumerate(tally.where[rows].tolist()):
+            batch.begin(place, self.instances[instance])
+        actions = np.zeros(len(rows), np.int64)
+        for stepping in batch.until_done():
+            actions[stepping] = agent.predict(batch.observations[stepping])[0]
+            batch.advance(actions, stepping)
+            if tally.usage.size:
+                tally.usage[rows[stepping], actions[stepping]] += 1
+        tally.results[RESULTS][rows] = batch.totals[RESULTS]
+
     def _step_through(self, tally: Tally, row: int) -> None:
-        agent, conditions = tally.agents[tally.who[row]], tally.conditions[tally.who[row]]
+        agent = tally.agents[tally.who[row]]
+        conditions = tally.conditions[tally.who[row]]
         episode = conditions.start(self.instances[int(tally.where[row])])
         observations = [episode.observation.copy()]
         for heuristic in play(agent, episode, conditions.heuristics):
@@ -125,22 +131,27 @@ class Runner:
 
     def _jobs(self, tally: Tally, rows: Integers, workers: int) -> np.ndarray:
         """Jobs for rows that are sorted by instance. One thread takes an instance's, unless they are very many."""
-        who, where = tally.who[rows], tally.where[rows]
+        who = tally.who[rows]
+        where = tally.where[rows]
         for index in np.unique(where[self._addresses[where] == 0]).tolist():
-            self._geometries[index] = geometry = prepared(self.instances[index])
+            geometry = prepared(self.instances[index])
+            self._geometries[index] = geometry
             self._needs = self._needs.joined(geometry.needs)
             self._addresses[index] = geometry.address
         names = [*RULE_FIELDS, "features", "max_group"]
         fields = np.zeros((len(tally.agents), len(names)), np.int64)
         for index in np.unique(who).tolist():
-            agent, conditions = cast(RuleAgent, tally.agents[index]), tally.conditions[index]
+            agent = cast(RuleAgent, tally.agents[index])
+            conditions = tally.conditions[index]
             count = len(conditions.feature_names)
             rules = rule_fields(agent.points, agent.actions, agent.weights, count)
             fields[index] = *rules, count, conditions.djd_max_group
         jobs = np.zeros(len(rows), JOB)
         for name, column in zip(names, fields[who].T, strict=True):
             jobs[name] = column
-        jobs["geometry"], jobs["restart"], jobs["action"] = self._addresses[where], True, NONE
+        jobs["geometry"] = self._addresses[where]
+        jobs["restart"] = True
+        jobs["action"] = NONE
         if tally.usage.size:
             jobs["usage"] = address_of(tally.usage, np.int64) + rows * tally.usage.strides[0]
         jobs["follows"][1:] = where[1:] == where[:-1]

@@ -100,8 +100,15 @@ def claim_folder(
         raise InputError("give --resume or --overwrite, not both")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; --out names a folder")
-    record = {"format": RUN_FORMAT, "command": command, "version": package_version(), "settings": dict(settings)}
-    record |= {"outputs": list(outputs), **notes, "instances": dict(instances)}
+    record = {
+        "format": RUN_FORMAT,
+        "command": command,
+        "version": package_version(),
+        "settings": dict(settings),
+        "outputs": list(outputs),
+        **notes,
+        "instances": dict(instances),
+    }
     earlier = read_run(folder) if resume else None
     if earlier is not None:
         earlier["settings"] = {**(implied or {}), **earlier["settings"]}
@@ -148,8 +155,10 @@ def _stored_outputs(folder: Path) -> list[object]:
 
 def _remove(folder: Path, names: list[object]) -> None:
     """Only entries of the folder itself can match, whatever a stored record names."""
+    if not folder.is_dir():
+        return
     try:
-        for entry in folder.iterdir() if folder.is_dir() else ():
+        for entry in folder.iterdir():
             if entry.name not in names:
                 continue
             if entry.is_dir() and not entry.is_symlink():

@@ -29,7 +29,9 @@ def time_unit(evaluator: Evaluator) -> float:
 
 def mean_scores(outcomes: Outcomes, unit: float) -> list[Score]:
     """Of each agent of an evaluator's `run`."""
-    waste, time_score, bins = (values.mean(axis=1) for values in (outcomes.waste, outcomes.time_score, outcomes.bins))
+    waste = outcomes.waste.mean(axis=1)
+    time_score = outcomes.time_score.mean(axis=1)
+    bins = outcomes.bins.mean(axis=1)
     return [Score(*row) for row in np.column_stack([waste, time_score / unit, time_score, bins]).tolist()]
 
 
@@ -47,6 +49,7 @@ def tested_front(
     curve: Sequence[CurvePoint] = (),
 ) -> Front:
     """Score these agents and the single heuristics on the test set. `cost` is the episodes and steps of training."""
+    episodes, steps = cost
     unit = time_unit(test)
     scores, kept, volume = _filtered(mean_scores(test.run([entry.agent for entry in trained]), unit))
     members = [Member(*entry, score, keep) for entry, score, keep in zip(trained, scores, kept, strict=True)]
@@ -55,7 +58,9 @@ def tested_front(
         ScoredHeuristic(heuristic.number, heuristic.name, score, keep)
         for heuristic, score, keep in zip(test.heuristics, scores, kept, strict=True)
     ]
-    earlier = [point for point in curve if point.steps < cost[1]]
+    if curve:
+        earlier = [point for point in curve if point.steps < steps]
+        curve = [*earlier, CurvePoint(steps, volume)]
     return Front(
         tuple(members),
         tuple(singles),
@@ -66,14 +71,15 @@ def tested_front(
         settings=settings,
         train_instances=identify(training_set),
         test_instances=identify(test.instances),
-        episodes=cost[0],
-        steps=cost[1],
+        episodes=episodes,
+        steps=steps,
         version=package_version(),
-        curve=(*earlier, CurvePoint(cost[1], volume)) if curve else (),
+        curve=tuple(curve),
     )
 
 
 def _filtered(scores: list[Score]) -> tuple[list[Score], list[bool], float]:
     """The scores, whether each is on the front, and that front's hypervolume."""
     points = [score[:2] for score in scores]
-    return scores, np.isin(np.arange(len(points)), non_dominated(points)).tolist(), hypervolume(points)
+    on_front = np.isin(np.arange(len(points)), non_dominated(points))
+    return scores, on_front.tolist(), hypervolume(points)

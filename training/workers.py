@@ -62,7 +62,8 @@ def run_jobs(
     processes = min(worker_count(workers), len(calls))
     if calls and (scheduler is not None or processes > 1) and not is_built_in(env_id):
         environment = Parcel.of(definition_of(env_id), portable)
-        function, calls = _in_environment, [(environment, function, *call) for call in calls]
+        calls = [(environment, function, *call) for call in calls]
+        function = _in_environment
     if scheduler is not None and calls:
         yield from _on_cluster(function, calls, scheduler)
     elif processes > 1:
@@ -122,9 +123,9 @@ def _on_cluster(function: Callable[..., _T], calls: Sequence[Call], address: str
     with client:
         # A parcel is a task's result, not scattered data, so the scheduler remakes it when its worker is lost.
         parcels = {part for call in calls for part in call if isinstance(part, Parcel)}
-        sent = {
-            parcel: client.submit(Parcel, parcel.key, parcel.data, key=f"parcel-{parcel.key}") for parcel in parcels
-        }
+        sent = {}
+        for parcel in parcels:
+            sent[parcel] = client.submit(Parcel, parcel.key, parcel.data, key=f"parcel-{parcel.key}")
         futures = []
         for place, call in enumerate(calls):
             parts = [sent[part] if isinstance(part, Parcel) else part for part in call]

@@ -36,8 +36,10 @@ class Contender:
     def label(self, index: int) -> str:
         """What to call one of its agents."""
         agent = self.agents[index]
-        if isinstance(agent, SingleHeuristic | PolicyAgent | PricedAgent):
-            return agent.heuristic.name if isinstance(agent, SingleHeuristic) else agent.name
+        if isinstance(agent, SingleHeuristic):
+            return agent.heuristic.name
+        if isinstance(agent, PolicyAgent | PricedAgent):
+            return agent.name
         kind = "eHH" if isinstance(agent, EHH) else type(agent).__name__
         return f"{kind} {index}" if len(self.agents) > 1 else kind
 
@@ -46,14 +48,26 @@ def load_contenders(runs: object, taken: Iterable[str] = ()) -> list[Contender]:
     """One contender per run, under distinct names that are not `taken`. `runs` is one, a list, or a dict by name."""
     if isinstance(runs, Mapping):
         contenders = [replace(_contender(run), name=str(name)) for name, run in runs.items()]
+    elif isinstance(runs, list | tuple):
+        contenders = [_contender(run) for run in runs]
     else:
-        contenders = [_contender(run) for run in (runs if isinstance(runs, list | tuple) else [runs])]
-    names = list(taken)
-    for place, contender in enumerate(contenders):
-        candidates = [contender.name, *(f"{contender.name} ({number})" for number in range(2, len(names) + 2))]
-        names.append(next(name for name in candidates if name not in names))
-        contenders[place] = replace(contender, name=names[-1])
-    return contenders
+        contenders = [_contender(runs)]
+    names = set(taken)
+    named = []
+    for contender in contenders:
+        name = _free_name(contender.name, names)
+        names.add(name)
+        named.append(replace(contender, name=name))
+    return named
+
+
+def _free_name(wanted: str, taken: Collection[str]) -> str:
+    name = wanted
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{wanted} ({number})"
+    return name
 
 
 def _contender(run: object) -> Contender:
@@ -63,7 +77,8 @@ def _contender(run: object) -> Contender:
         return replace(run, agents=_checked(run.agents))
     if isinstance(run, Front):
         return _from_front("front", run, None)
-    if isinstance(front := getattr(run, "front", None), Front):  # what `evolve` or `train` returns
+    front = getattr(run, "front", None)
+    if isinstance(front, Front):  # what `evolve` or `train` returns
         timed = run if hasattr(run, "seconds") else getattr(run, "scores", [None])[0]
         return _from_front("front", front, getattr(timed, "seconds", None))
     agents = _checked(getattr(run, "policies", run))  # what `train` returns, or agents
@@ -78,18 +93,28 @@ def _checked(run: object) -> list[Agent]:
 
 
 def _from_text(text: str) -> Contender:
-    if not os.path.exists(text) and (match := _PYTHON_NAME.fullmatch(text)):
+    match = _PYTHON_NAME.fullmatch(text)
+    if match and not os.path.exists(text):
         found = _imported(match["module"], match["name"])
         return _contender(found) if isinstance(found, Contender) else replace(_contender(found), name=match["name"])
     if text.endswith(".py"):
         raise InputError(f"{text}: name the agent in it too, as in {text}:MyAgent")
     if text in SHIPPED and not os.path.exists(text):
         return _from_front(text, read_front(SHIPPED[text]), None)
-    agents, path = load_agents(text), Path(os.path.abspath(text))
-    name = path.name if path.is_dir() else path.parent.name if path.name == FRONT_FILE else path.stem
+    agents = load_agents(text)
+    name = _name_of(Path(os.path.abspath(text)))
     if isinstance(agents[0], EHH | PricedAgent):
         return _from_front(name, read_front(text), training_seconds(text))
     return _from_agents(name, agents)
+
+
+def _name_of(path: Path) -> str:
+    """A run is called after its folder, and any other file after itself."""
+    if path.is_dir():
+        return path.name
+    if path.name == FRONT_FILE:
+        return path.parent.name
+    return path.stem
 
 
 def _from_front(name: str, front: Front, seconds: float | None) -> Contender:
@@ -105,7 +130,9 @@ def _from_agents(name: str, agents: list[Agent]) -> Contender:
     known = Contender(name, agents, trained_on=trained_on, djd_max_group=records[0].settings.get("djd_max_group"))
     if len(records) < len(agents):
         return known
-    return replace(known, steps=sum(r.steps for r in records), seconds=sum(r.seconds for r in records))
+    steps = sum(record.steps for record in records)
+    seconds = sum(record.seconds for record in records)
+    return replace(known, steps=steps, seconds=seconds)
 
 
 def _imported(source: str, name: str) -> object:
@@ -113,6 +140,7 @@ def _imported(source: str, name: str) -> object:
     module = import_user_code(source)
     try:
         found = getattr(module, name)
-        return found() if isinstance(found, type) or (callable(found) and not isinstance(found, Agent)) else found
+        is_maker = isinstance(found, type) or (callable(found) and not isinstance(found, Agent))
+        return found() if is_maker else found
     except Exception as error:  # it is the user's code
         raise InputError(f"{source}: cannot get the agent {name!r}: {type(error).__name__}: {error}") from error

@@ -34,7 +34,8 @@ class Field(NamedTuple):
     def choice(self, weight: float) -> tuple[int, bool]:
         """The agent to use at this time weight, and whether test results had a part in choosing it."""
         if self.train is None and self.weights is not None:
-            return int(np.abs(np.log((np.array(self.weights) + 1e-9) / (weight + 1e-9))).argmin()), False
+            ratios = (np.array(self.weights) + 1e-9) / (weight + 1e-9)
+            return int(np.abs(np.log(ratios)).argmin()), False
         points = self.test if self.train is None else self.train
         return int((points @ (1, weight)).argmin()), self.train is None and len(points) > 1
 
@@ -60,23 +61,23 @@ class GainCurve(NamedTuple):
 
 def returns_table(runs: Mapping[str, Sequence[Field]], weights: Sequence[float]) -> ReportTable:
     """Each run's return at each time weight, and its lead over the first, which is the single heuristics."""
-    returns = {
-        name: np.array([[field.test_return(w) for w in weights] for field in runs[name]]).mean(axis=0) for name in runs
-    }
-    baseline, rows = next(iter(returns.values())), list[list[str]]()
-    for name, values in returns.items():
-        marks = [ON_TEST * any(field.choice(weight)[1] for field in runs[name]) for weight in weights]
-        leads = [f" ({lead:+.1%})" if rows else "" for lead in (values - baseline) / np.abs(baseline).clip(1e-12)]
-        rows.append(
-            [name, *(f"{value:.4f}{lead}{mark}" for value, lead, mark in zip(values, leads, marks, strict=True))]
-        )
+    first = next(iter(runs))
+    baseline = _mean_returns(runs[first], weights)
+    rows = []
+    for name, fields in runs.items():
+        returns = _mean_returns(fields, weights)
+        leads = (returns - baseline) / np.abs(baseline).clip(1e-12)
+        row = [name]
+        for weight, value, lead in zip(weights, returns, leads, strict=True):
+            cell = f"{value:.4f}" if name == first else f"{value:.4f} ({lead:+.1%})"
+            row.append(_marked(cell, any(field.choice(weight)[1] for field in fields)))
+        rows.append(row)
     note = (
         "The return is −(waste + weight × time score) on the test instances, of the agent that was best at that weight "
         "in training. In brackets is the lead over the single heuristics."
     )
-    return ReportTable(
-        "Return at each time weight", ["Run", *(f"Weight {w:g}" for w in weights)], rows, _noted(note, rows)
-    )
+    columns = ["Run", *(f"Weight {weight:g}" for weight in weights)]
+    return ReportTable("Return at each time weight", columns, rows, _noted(note, rows))
 
 
 def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> ReportTable:
@@ -84,8 +85,10 @@ def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> Report
     rows = []
     for name, fields in runs.items():
         most = max(len(field.test) for field in fields)
-        found = [[field.hypervolume(size, unit) for field in fields] for size in (*FRONT_SIZES, most)]
-        cells = [f"{np.mean([area for area, _ in each]):.3f}{ON_TEST * any(on for _, on in each)}" for each in found]
+        cells = []
+        for size in (*FRONT_SIZES, most):
+            areas, chosen_on_test = zip(*(field.hypervolume(size, unit) for field in fields), strict=True)
+            cells.append(_marked(f"{np.mean(areas):.3f}", any(chosen_on_test)))
         rows.append([name, *cells, str(most)])
     note = (
         "More points alone give more hypervolume. Here a run keeps at most so many agents: those with the most "
@@ -115,12 +118,22 @@ def curves_table(curves: Mapping[str, GainCurve]) -> ReportTable:
     note = (
         f"Gain is test hypervolume above the single heuristics': the mean of the seeds, ± a {CONFIDENCE:.0%} interval."
     )
-    if few := [name for name, curve in curves.items() if curve.seeds < LEAST_SEEDS]:
+    few = [name for name, curve in curves.items() if curve.seeds < LEAST_SEEDS]
+    if few:
         note += f" Fewer than {LEAST_SEEDS} seeds say little of the next one: {', '.join(few)}."
-    return ReportTable(
-        "Gain against training steps", ["Run", "Seeds", "Training steps", "Gain", "Interval"], rows, note
-    )
+    columns = ["Run", "Seeds", "Training steps", "Gain", "Interval"]
+    return ReportTable("Gain against training steps", columns, rows, note)
+
+
+def _mean_returns(fields: Sequence[Field], weights: Sequence[float]) -> NDArray[np.float64]:
+    return np.array([[field.test_return(weight) for weight in weights] for field in fields]).mean(axis=0)
+
+
+def _marked(cell: str, chosen_on_test: bool) -> str:
+    return cell + ON_TEST if chosen_on_test else cell
 
 
 def _noted(note: str, rows: Sequence[Sequence[str]]) -> str:
-    return note + _ON_TEST_NOTE * any(cell.endswith(ON_TEST) for row in rows for cell in row[1:])
+    if any(cell.endswith(ON_TEST) for row in rows for cell in row[1:]):
+        return note + _ON_TEST_NOTE
+    return note

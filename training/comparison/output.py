@@ -13,7 +13,7 @@ from ..report.figures import Series, box_figure, curve_figure, front_figure, usa
 from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import ReportTable
-from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison
+from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison, Standing
 
 COMPARISON_OUTPUTS = (
     "report.html",
@@ -33,10 +33,17 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     write_csv(folder / "agents.csv", comparison.agents)
     write_csv(folder / "episodes.csv", _episodes(comparison, evaluator))
     write_csv(folder / "returns.csv", comparison.returns)
-    document = {"format": COMPARISON_FORMAT, "settings": settings, "tested_on": comparison.tested_on}
-    document |= {"warnings": comparison.warnings, "summary": comparison.summary, "agents": comparison.agents}
-    document |= {"returns": comparison.returns}
-    write_json(folder / "comparison.json", document | {"significance": [v._asdict() for v in comparison.verdicts]})
+    document = {
+        "format": COMPARISON_FORMAT,
+        "settings": settings,
+        "tested_on": comparison.tested_on,
+        "warnings": comparison.warnings,
+        "summary": comparison.summary,
+        "agents": comparison.agents,
+        "returns": comparison.returns,
+        "significance": [verdict._asdict() for verdict in comparison.verdicts],
+    }
+    write_json(folder / "comparison.json", document)
 
     caption = "Each run's front. Lower and further left is better."
     fronts = Picture(front_figure({"": comparison.points()}), caption, "fronts")
@@ -55,16 +62,24 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
 
 
 def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
+    """One record per agent and instance."""
     names = [instance.name or str(number) for number, instance in enumerate(evaluator.instances, start=1)]
-    keys = ("waste", "bins", "time_score", "steps")
-    records: list[Document] = []
+    records = []
     for agent in comparison.agents:
         outcomes = comparison.standings[agent["run"]].outcomes
-        columns = [getattr(outcomes, key)[agent["index"]].tolist() for key in keys]
-        start = {key: agent[key] for key in ("run", "index", "agent")}
-        records += [
-            start | dict(zip(("instance", *keys), row, strict=True)) for row in zip(names, *columns, strict=True)
-        ]
+        row = agent["index"]
+        for column, name in enumerate(names):
+            record = {
+                "run": agent["run"],
+                "index": row,
+                "agent": agent["agent"],
+                "instance": name,
+                "waste": outcomes.waste[row, column].item(),
+                "bins": outcomes.bins[row, column].item(),
+                "time_score": outcomes.time_score[row, column].item(),
+                "steps": outcomes.steps[row, column].item(),
+            }
+            records.append(record)
     return records
 
 
@@ -74,32 +89,38 @@ def _unchecked(comparison: Comparison) -> list[str]:
 
 
 def _agents_fold(comparison: Comparison, name: str) -> Fold:
-    records = sorted((record for record in comparison.agents if record["run"] == name), key=lambda r: r["waste"])
-    rows = [
-        [
-            *(r["agent"], "yes" if r["on_front"] else "", f"{r['waste']:.3f}", f"{r['bins']:.2f}"),
-            *(f"{r['time_score']:.3f}", f"{r['normalised_time']:.4f}", f"{1000 * r['real_seconds']:.2f}"),
-        ]
-        for r in records
-    ]
+    records = [record for record in comparison.agents if record["run"] == name]
+    rows = [_agent_row(record) for record in sorted(records, key=lambda record: record["waste"])]
     columns = ["Agent", "On front", "Waste", "Bins", "Time score", "Normalised time", "Real ms"]
     return Fold(f"{name}: every agent", [ReportTable("Means per instance", columns, rows, text_columns=(0, 1))])
+
+
+def _agent_row(record: Document) -> list[str]:
+    return [
+        record["agent"],
+        "yes" if record["on_front"] else "",
+        f"{record['waste']:.3f}",
+        f"{record['bins']:.2f}",
+        f"{record['time_score']:.3f}",
+        f"{record['normalised_time']:.4f}",
+        f"{1000 * record['real_seconds']:.2f}",
+    ]
 
 
 def _footing(comparison: Comparison) -> list[Item]:
     items: list[Item] = [*comparison.footing_tables()]
     if comparison.curves:
         caption = "Gain against training steps: the mean over seeds, with its interval."
-        items.append(
-            Picture(curve_figure({name: curve[1:] for name, curve in comparison.curves.items()}), caption, "curves")
-        )
+        series = {name: (curve.steps, curve.gains, curve.margins) for name, curve in comparison.curves.items()}
+        items.append(Picture(curve_figure(series), caption, "curves"))
     return items
 
 
 def _boxes(comparison: Comparison) -> Picture:
+    standings = comparison.standings.items()
     panels: dict[str, Series] = {
-        title: {name: getattr(s.outcomes, key)[s.front[0]] for name, s in comparison.standings.items()}
-        for title, key in (("Waste", "waste"), ("Time score", "time_score"))
+        "Waste": {name: standing.outcomes.waste[standing.front[0]] for name, standing in standings},
+        "Time score": {name: standing.outcomes.time_score[standing.front[0]] for name, standing in standings},
     }
     caption = "Each run's tightest agent, over the test instances."
     if comparison.resampled_hypervolumes:
@@ -111,16 +132,11 @@ def _boxes(comparison: Comparison) -> Picture:
 def _significance(comparison: Comparison) -> Item:
     if not comparison.verdicts:
         return f"A test needs at least {LEAST_TO_RESAMPLE} test instances."
-    rows = [
-        [
-            v.better,
-            v.worse,
-            f"{v.difference:.4f}",
-            "< 0.001" if v.p < 0.001 else f"{v.p:.3f}",
-            ("no", "yes")[v.significant],
-        ]
-        for v in comparison.verdicts
-    ]
+    rows = []
+    for verdict in comparison.verdicts:
+        p = "< 0.001" if verdict.p < 0.001 else f"{verdict.p:.3f}"
+        significant = "yes" if verdict.significant else "no"
+        rows.append([verdict.better, verdict.worse, f"{verdict.difference:.4f}", p, significant])
     note = (
         "A paired bootstrap over the test instances, with Bonferroni's correction, at 0.05. It says whether the "
         "difference would hold on other such instances, not whether it would with another training seed."
@@ -131,19 +147,23 @@ def _significance(comparison: Comparison) -> Item:
 
 
 def _usage(comparison: Comparison, evaluator: Evaluator) -> Picture:
-    counts: dict[str, Counter[Heuristic]] = {}
-    for name in [name for name in comparison.standings if name not in (SINGLES, RANDOM)] or [SINGLES]:
-        standing, counts[name] = comparison.standings[name], Counter()
-        assert standing.outcomes.usage is not None
-        for index in standing.front:
-            steps = standing.outcomes.usage[index].sum(axis=0).tolist()
-            counts[name].update(
-                dict(zip(evaluator.heuristics_of(standing.contender.agents[index]), steps, strict=False))
-            )
+    names = [name for name in comparison.standings if name not in (SINGLES, RANDOM)] or [SINGLES]
+    counts = {name: _steps_by_heuristic(comparison.standings[name], evaluator) for name in names}
     heuristics = list(dict.fromkeys([*evaluator.heuristics, *(entry for used in counts.values() for entry in used)]))
     shares = {name: [used[entry] / used.total() for entry in heuristics] for name, used in counts.items()}
     caption = "The heuristics that the agents on each run's front apply to the test instances."
     return Picture(usage_figure(shares, heuristics), caption, "usage")
+
+
+def _steps_by_heuristic(standing: Standing, evaluator: Evaluator) -> Counter[Heuristic]:
+    """Of all the agents on its front together."""
+    assert standing.outcomes.usage is not None
+    counts: Counter[Heuristic] = Counter()
+    for index in standing.front:
+        heuristics = evaluator.heuristics_of(standing.contender.agents[index])
+        steps = standing.outcomes.usage[index].sum(axis=0).tolist()
+        counts.update(dict(zip(heuristics, steps, strict=False)))
+    return counts
 
 
 def _rules(comparison: Comparison) -> list[Fold]:

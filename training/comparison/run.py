@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -62,24 +63,27 @@ def compare(
     host = None if env_id is None else Conditions.of(env_id, features)
     given = [_with_records(entry, host) for entry in load_contenders(runs, taken=(SINGLES, RANDOM))]
     homes = _environments(given, env_id)
-    weights = checked_weights(homes[0].time_weights if time_weights is None else time_weights)
-    halves = split_instances(instances, train, test, seed, homes[0].instances, **read_options or {})
+    home = homes[0]
+    weights = checked_weights(home.time_weights if time_weights is None else time_weights)
+    training_set, test_set = split_instances(instances, train, test, seed, home.instances, **read_options or {})
     group = _shared_group(given) if djd_max_group is None else djd_max_group
-    evaluator, trainer = (
-        Evaluator(half, env_id=homes[0].env_id, features=features, djd_max_group=group, workers=workers)
-        for half in (list(halves[1]), halves[0])
-    )
-    agents = {id(h): SingleHeuristic(h, home.env_id) for home in homes for h in home.heuristics}
-    singles = Contender(SINGLES, list(agents.values()), 0, 0.0, ())
-    chance = Contender(RANDOM, [RandomAgent(seed, env_id=homes[0].env_id)], 0, 0.0, ())
-    chooser = trainer if train or not test else None
+    evaluator_of = partial(Evaluator, env_id=home.env_id, features=features, djd_max_group=group, workers=workers)
+    evaluator = evaluator_of(list(test_set))
+    chooser = evaluator_of(training_set) if train or not test else None
+
+    singles = _untrained(SINGLES, _single_agents(homes))
+    chance = _untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)])
     standings = {entry.name: _standing(entry, evaluator, chooser) for entry in [singles, *given, chance]}
     warnings = [text for standing in standings.values() for text in _warnings(standing, evaluator)]
     identity = identify(evaluator.instances)
-    comparison = Comparison(standings, describe_instances(halves[1]), seed, warnings, weights, identity["fingerprints"])
+    comparison = Comparison(standings, describe_instances(test_set), seed, warnings, weights, identity["fingerprints"])
     if out is not None:
-        settings = {"runs": list(standings), "env_id": homes[0].env_id, "djd_max_group": evaluator.djd_max_group}
-        settings |= {"seed": seed}
+        settings = {
+            "runs": list(standings),
+            "env_id": home.env_id,
+            "djd_max_group": evaluator.djd_max_group,
+            "seed": seed,
+        }
         claim_folder(out, "compare", settings, {"test": identity}, outputs=COMPARISON_OUTPUTS, overwrite=overwrite)
         write_comparison(comparison, evaluator, settings, Path(out))
     return comparison
@@ -90,7 +94,8 @@ def _check_folder(folder: Path, overwrite: bool) -> None:
     record = read_run(folder)
     if record is not None and record["command"] != "compare":
         raise InputError(f"{folder} holds a run of {record['command']!r}. Choose another --out")
-    if not overwrite and (held := [name for name in (*COMPARISON_OUTPUTS, RUN_FILE) if (folder / name).exists()]):
+    held = [name for name in (*COMPARISON_OUTPUTS, RUN_FILE) if (folder / name).exists()]
+    if held and not overwrite:
         raise InputError(f"{folder} already holds {held[0]}. Choose another --out, or replace it with --overwrite")
 
 
@@ -111,12 +116,26 @@ def _environments(contenders: Sequence[Contender], asked: str | None) -> list[En
         return [definition_of(asked)]
     needed = dict.fromkeys(setup.env_id for setup in _setups(contenders)) or [DEFAULT_ENV]
     homes = sorted(map(definition_of, needed), key=lambda home: (-len(home.heuristics), home.env_id == DEFAULT_ENV))
-    if strangers := [home.env_id for home in homes if not home.measures_like(homes[0])]:
+    strangers = [home.env_id for home in homes if not home.measures_like(homes[0])]
+    if strangers:
         raise InputError(
             f"the runs were made for {homes[0].env_id} and {strangers[0]}, which measure waste and time differently: "
             "compare those of each apart"
         )
     return homes
+
+
+def _single_agents(homes: Sequence[EnvDefinition]) -> list[SingleHeuristic]:
+    """Each heuristic of these environments, once."""
+    agents = {}
+    for home in homes:
+        for heuristic in home.heuristics:
+            agents[id(heuristic)] = SingleHeuristic(heuristic, home.env_id)
+    return list(agents.values())
+
+
+def _untrained(name: str, agents: Sequence[Agent]) -> Contender:
+    return Contender(name, agents, steps=0, seconds=0.0, trained_on=())
 
 
 def _shared_group(contenders: Sequence[Contender]) -> int | None:
@@ -151,17 +170,21 @@ def _real_seconds(agents: Sequence[Agent], evaluator: Evaluator) -> list[float]:
     """Each agent's mean time for a layout as `pack` makes it, which reuses nothing: on one core, after a warm-up."""
     total = len(evaluator.instances)
     count = min(total, TIMED_INSTANCES)
-    timed, seconds = [evaluator.instances[place * total // count] for place in range(count)], []
+    timed = [evaluator.instances[place * total // count] for place in range(count)]
+    seconds = []
     for agent in [agents[0], *agents]:
-        conditions, start = unobserved(agent, evaluator.conditions_of(agent)), time.perf_counter()
+        conditions = unobserved(agent, evaluator.conditions_of(agent))
+        start = time.perf_counter()
         layouts = [play_under(conditions, agent, instance).layout for instance in timed]
         seconds.append((time.perf_counter() - start) / len(layouts))
     return seconds[1:]
 
 
 def _warnings(standing: Standing, evaluator: Evaluator) -> list[str]:
-    contender, total = standing.contender, len(evaluator.instances)
-    name, first = contender.name, contender.agents[0]
+    contender = standing.contender
+    total = len(evaluator.instances)
+    name = contender.name
+    first = contender.agents[0]
     trained_with = contender.djd_max_group or (setup_of(first) or Setup()).djd_max_group
     played_with = evaluator.conditions_of(first).djd_max_group
     warnings = []

@@ -57,6 +57,7 @@ def bootstrap_pairs(values: Mapping[str, float], replicates: Mapping[str, NDArra
 
 
 def _verdict(first: str, second: str, lead: float, difference: float, p: float) -> PairVerdict:
+    p = min(1.0, float(p))
     if lead < 0:
-        first, second, difference = second, first, -difference
-    return PairVerdict(first, second, float(difference), min(1.0, float(p)))
+        return PairVerdict(second, first, float(-difference), p)
+    return PairVerdict(first, second, float(difference), p)

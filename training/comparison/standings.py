@@ -9,6 +9,7 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.front import CurvePoint, Front
 from ...agents.policy import PolicyAgent
 from ...envs.definition import SWEPT_TIME_WEIGHTS
 from ...packing.model.storage import Document
@@ -45,7 +46,8 @@ class Standing:
 
     def points(self, scale: float, instances: InstanceChoice = slice(None)) -> FrontPoints:
         """Each agent's mean waste and mean time score over `scale`."""
-        waste, time = (values[:, instances].mean(axis=1) for values in (self.outcomes.waste, self.outcomes.time_score))
+        waste = self.outcomes.waste[:, instances].mean(axis=1)
+        time = self.outcomes.time_score[:, instances].mean(axis=1)
         return np.column_stack([waste, time / scale])
 
     @cached_property
@@ -80,13 +82,22 @@ class Comparison:
     def agents(self) -> list[Document]:
         """One record per agent: its means over the instances."""
         points = self.points()
-        return [
-            {"run": name, "index": index, "agent": standing.contender.label(index), "on_front": index in standing.front}
-            | {key: float(getattr(standing.outcomes, key)[index].mean()) for key in ("waste", "bins", "time_score")}
-            | {"normalised_time": float(points[name][index, 1]), "real_seconds": seconds}
-            for name, standing in self.standings.items()
-            for index, seconds in enumerate(standing.real_seconds)
-        ]
+        records = []
+        for name, standing in self.standings.items():
+            for index, seconds in enumerate(standing.real_seconds):
+                record = {
+                    "run": name,
+                    "index": index,
+                    "agent": standing.contender.label(index),
+                    "on_front": index in standing.front,
+                    "waste": float(standing.outcomes.waste[index].mean()),
+                    "bins": float(standing.outcomes.bins[index].mean()),
+                    "time_score": float(standing.outcomes.time_score[index].mean()),
+                    "normalised_time": float(points[name][index, 1]),
+                    "real_seconds": seconds,
+                }
+                records.append(record)
+        return records
 
     @cached_property
     def summary(self) -> list[Document]:
@@ -96,12 +107,22 @@ class Comparison:
         agents = {(record["run"], record["index"]): record for record in self.agents}
         records: list[Document] = []
         for name, standing in self.standings.items():
-            contender, tightest = standing.contender, agents[name, standing.front[0]]
-            record = {"run": name, "agents": len(contender.agents), "tightest": tightest["agent"]}
-            record |= {key: tightest[key] for key in ("waste", "bins", "time_score", "real_seconds")}
-            record |= measure_front(points[name], reference)._asdict()
-            record |= {"training_steps": contender.steps, "training_seconds": contender.seconds}
-            records.append(record | {"test_instances_trained_on": standing.seen})
+            contender = standing.contender
+            tightest = agents[name, standing.front[0]]
+            record = {
+                "run": name,
+                "agents": len(contender.agents),
+                "tightest": tightest["agent"],
+                "waste": tightest["waste"],
+                "bins": tightest["bins"],
+                "time_score": tightest["time_score"],
+                "real_seconds": tightest["real_seconds"],
+                **measure_front(points[name], reference)._asdict(),
+                "training_steps": contender.steps,
+                "training_seconds": contender.seconds,
+                "test_instances_trained_on": standing.seen,
+            }
+            records.append(record)
         return records
 
     @cached_property
@@ -111,10 +132,10 @@ class Comparison:
         if count < LEAST_TO_RESAMPLE:
             return {}
         rng = np.random.default_rng(self.seed)
-        areas = [
-            list(map(hypervolume, self.points(np.asarray(rng.integers(count, size=count))).values()))
-            for _ in range(RESAMPLES)
-        ]
+        areas = []
+        for _ in range(RESAMPLES):
+            resample = np.asarray(rng.integers(count, size=count))
+            areas.append([hypervolume(points) for points in self.points(resample).values()])
         return dict(zip(self.standings, np.transpose(areas), strict=True))
 
     @cached_property
@@ -126,64 +147,89 @@ class Comparison:
     @cached_property
     def returns(self) -> list[Document]:
         """One record per contender and time weight: the agent chosen for it, and that agent's test return."""
-        return [
-            {"run": name, "time_weight": weight, "agent": standing.contender.label(index), "chosen_on_test": on_test}
-            | {"return": entries.test_return(weight)}
-            for name, standing in self.standings.items()
-            for entries in [standing.as_field()]
-            for weight in self.time_weights
-            for index, on_test in [entries.choice(weight)]
-        ]
+        records = []
+        for name, standing in self.standings.items():
+            entries = standing.as_field()
+            for weight in self.time_weights:
+                index, on_test = entries.choice(weight)
+                record = {
+                    "run": name,
+                    "time_weight": weight,
+                    "agent": standing.contender.label(index),
+                    "chosen_on_test": on_test,
+                    "return": entries.test_return(weight),
+                }
+                records.append(record)
+        return records
 
     @cached_property
     def curves(self) -> dict[str, GainCurve]:
         """Gain against training steps. Runs whose settings differ only in the seed make one curve."""
-        baseline, counted = self.summary[0]["hypervolume"], set[tuple[str, str]]()
+        baseline = self.summary[0]["hypervolume"]
+        counted: set[tuple[str, str]] = set()
         groups: dict[str, dict[str, list[tuple[float, float]]]] = {}
         for record, (name, standing) in zip(self.summary, self.standings.items(), strict=True):
-            contender, front = standing.contender, standing.contender.front
-            if contender.steps:
-                known = front is not None and front.test_instances.get("fingerprints") == list(self.fingerprints)
-                earlier = (
-                    front.curve[:-1] if front is not None and known and front.baseline_hypervolume == baseline else ()
-                )
-                points = [*earlier, (contender.steps, record["hypervolume"])]
-                recipe, seed = _recipe(contender)
-                recipe = name if (recipe, seed) in counted else recipe  # a run that is given twice is no second seed
-                counted.add((recipe, seed))
-                groups.setdefault(recipe, {})[name] = [(steps, area - baseline) for steps, area in points]
+            contender = standing.contender
+            if not contender.steps:
+                continue
+            points = [*self._earlier_points(contender.front, baseline), (contender.steps, record["hypervolume"])]
+            recipe, seed = _recipe(contender)
+            if (recipe, seed) in counted:  # a run that is given twice is no second seed
+                recipe = name
+            counted.add((recipe, seed))
+            groups.setdefault(recipe, {})[name] = [(steps, area - baseline) for steps, area in points]
         return {_group_name(list(runs)): curve_of(list(runs.values())) for runs in groups.values()}
+
+    def _earlier_points(self, front: Front | None, baseline: float) -> Sequence[CurvePoint]:
+        """A front's own curve before its end, if that was measured as this comparison measures."""
+        if front is None or front.baseline_hypervolume != baseline:
+            return ()
+        if front.test_instances.get("fingerprints") != list(self.fingerprints):
+            return ()
+        return front.curve[:-1]
 
     def footing_tables(self) -> list[ReportTable]:
         """The return at each time weight, hypervolume at equal front size, and gain against training steps."""
         runs = {name: [standing.as_field()] for name, standing in self.standings.items() if name != RANDOM}
-        tables = [returns_table(runs, self.time_weights), equal_size_table(runs, runs[SINGLES][0].test[:, 1].max())]
-        return [*tables, curves_table(self.curves)] if self.curves else tables
+        time_unit = runs[SINGLES][0].test[:, 1].max()
+        tables = [returns_table(runs, self.time_weights), equal_size_table(runs, time_unit)]
+        if self.curves:
+            tables.append(curves_table(self.curves))
+        return tables
 
     def _repr_html_(self) -> str:
         """Its fronts and tables, for a notebook."""
         tables = [self.table(), *self.footing_tables()]
         warnings = "".join(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings)
-        return warnings + figure_html(front_figure({"": self.points()})) + "".join(t._repr_html_() for t in tables)
+        picture = figure_html(front_figure({"": self.points()}))
+        return warnings + picture + "".join(table._repr_html_() for table in tables)
 
     def table(self) -> ReportTable:
         """The summary, for people."""
         columns = ["Run", "Front", "Waste", "Bins", "Time score", "Real ms", "HV", "GD", "Δ"]
-        rows = [
-            [
-                *(r["run"], f"{r['solutions']}/{r['agents']}", f"{r['waste']:.3f}", f"{r['bins']:.2f}"),
-                *(f"{r['time_score']:.2f}", f"{1000 * r['real_seconds']:.1f}"),
-                *(f"{r['hypervolume']:.3f}", f"{r['gd']:.4f}", f"{r['spread']:.2f}"),
-                *(number(r["training_steps"], ","), number(r["training_seconds"], ".0f")),
-            ]
-            for r in self.summary
-        ]
+        rows = [_summary_row(record) for record in self.summary]
         note = (
             "Front: a run's non-dominated agents, of all its agents. Waste, bins and both times are means per instance "
             "of its tightest agent. HV (larger is better), GD and Δ (smaller is better) measure the whole front. "
             "HV is taken up to (1, 1), and GD and Δ against the front of all rows together."
         )
         return ReportTable(f"Test on {self.tested_on}", [*columns, "Training steps", "Training seconds"], rows, note)
+
+
+def _summary_row(record: Document) -> list[str]:
+    return [
+        record["run"],
+        f"{record['solutions']}/{record['agents']}",
+        f"{record['waste']:.3f}",
+        f"{record['bins']:.2f}",
+        f"{record['time_score']:.2f}",
+        f"{1000 * record['real_seconds']:.1f}",
+        f"{record['hypervolume']:.3f}",
+        f"{record['gd']:.4f}",
+        f"{record['spread']:.2f}",
+        number(record["training_steps"], ","),
+        number(record["training_seconds"], ".0f"),
+    ]
 
 
 def _recipe(contender: Contender) -> tuple[str, str]:

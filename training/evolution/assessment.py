@@ -10,14 +10,10 @@ from .trainer import Trainer
 def assess(trainer: Trainer, trained: list[Individual], test: Evaluator) -> Front:
     """Score the `trained` front and the single heuristics on the test instances."""
     bench = trainer.bench
-    members = [
-        Trained(
-            trainer.encoding.agent(member.genome),
-            Score(waste, time, time * bench.time_unit, member.bins),
-            member.solved,
-        )
-        for member in trained
-        for waste, time in [member.score]
-    ]
+    members = []
+    for member in trained:
+        waste, time = member.score
+        score = Score(waste, time, time * bench.time_unit, member.bins)
+        members.append(Trained(trainer.encoding.agent(member.genome), score, member.solved))
     cost = bench.episodes, bench.steps
     return tested_front(members, bench.evaluator.instances, test, trainer.settings.to_dict(), cost, trainer.curve)

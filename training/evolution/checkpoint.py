@@ -20,6 +20,7 @@ CHECKPOINT_FORMAT = 1
 def write_checkpoint(path: Path, trainer: Trainer, run: str, seconds: float) -> None:
     """Store the trainer's state. `run` is the `digest` of what makes it this run, and `seconds` the time so far."""
     native = trainer.native
+    weights = trainer.encoding.weights
     state = {
         "run": run,
         "seconds": seconds,
@@ -27,7 +28,7 @@ def write_checkpoint(path: Path, trainer: Trainer, run: str, seconds: float) -> 
         "members": [_entry(member, trainer.encoding) for member in trainer.members],
         "first": [_entry(member, trainer.encoding) for member in native.first] if native else [],
         "journal": native.journal if native else [],
-        "weights": None if (weights := trainer.encoding.weights) is None else weights.tolist(),
+        "weights": None if weights is None else weights.tolist(),
         "curve": trainer.curve,
     }
     document = {"format": CHECKPOINT_FORMAT, "kind": "checkpoint", "digest": digest(state), "state": state}
@@ -46,8 +47,10 @@ def read_checkpoint(path: Path, trainer: Trainer, run: str) -> float:
             raise InputError("it belongs to a run with other settings or instances")
         trainer.encoding.weights = None if state.get("weights") is None else np.array(state["weights"], np.float64)
         trainer.curve = [CurvePoint(*point) for point in state.get("curve", ())]
-        members, first = ([_member(entry, trainer.encoding) for entry in state[key]] for key in ("members", "first"))
-        trainer.restore(members, [Generation(*line) for line in state["history"]], first, state["journal"])
+        members = [_member(entry, trainer.encoding) for entry in state["members"]]
+        first = [_member(entry, trainer.encoding) for entry in state["first"]]
+        history = [Generation(*line) for line in state["history"]]
+        trainer.restore(members, history, first, state["journal"])
         return typed(state, "seconds", float)
 
 
@@ -58,8 +61,14 @@ def digest(value: object) -> str:
 
 def _entry(member: Individual, encoding: Encoding) -> Document:
     rules = encoding.rules(member.genome)
-    blocks = {"features": rules.points.tolist(), "heuristics": (rules.actions + 1).tolist()}
-    return blocks | {"score": member.score, "bins": member.bins, "solved": member.solved, "fired": member.fired}
+    return {
+        "features": rules.points.tolist(),
+        "heuristics": (rules.actions + 1).tolist(),
+        "score": member.score,
+        "bins": member.bins,
+        "solved": member.solved,
+        "fired": member.fired,
+    }
 
 
 def _member(entry: Document, encoding: Encoding) -> Individual:

@@ -13,7 +13,8 @@ from .checkpoint import digest, read_checkpoint, write_checkpoint
 from .settings import IMPLIED_EVOLUTION_SETTINGS, EvolutionSettings
 from .trainer import Generation, Trainer
 
-CHECKPOINT_FILE, HISTORY_FILE = "checkpoint.json", "history.csv"
+CHECKPOINT_FILE = "checkpoint.json"
+HISTORY_FILE = "history.csv"
 EVOLUTION_OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
 
 
@@ -45,16 +46,14 @@ class RunFolder:
             implied=IMPLIED_EVOLUTION_SETTINGS,
             **claim,
         )
-        values = {
-            name: value for name, value in values.items() if (name, value) not in IMPLIED_EVOLUTION_SETTINGS.items()
-        }
-        self._run = digest([values | {"generations": None}, instances["train"]["fingerprints"]])
+        self._run = _run_digest(values, instances)
 
     def restore(self, trainer: Trainer) -> float:
         """Load the checkpoint, if there is one yet, and give the seconds that it took."""
         checkpoint = self.path / CHECKPOINT_FILE
         seconds = read_checkpoint(checkpoint, trainer, self._run) if checkpoint.exists() else 0.0
-        done, asked = len(trainer.history) - 1, trainer.settings.generations
+        done = len(trainer.history) - 1
+        asked = trainer.settings.generations
         if done > asked:
             update_run(self.path, settings=self._earlier["settings"])
             raise InputError(f"cannot resume {self.path} for {asked} generations: it has run {done} already")
@@ -75,3 +74,10 @@ class RunFolder:
     def _write_history(self, trainer: Trainer) -> None:
         lines = [("generation", *Generation._fields[1:]), *trainer.history]
         write_atomic(self.path / HISTORY_FILE, "".join(",".join(map(str, line)) + "\n" for line in lines))
+
+
+def _run_digest(settings: Document, instances: Document) -> str:
+    """What ties a checkpoint to its run. Implied settings are left out, as older checkpoints were made without them."""
+    implied = IMPLIED_EVOLUTION_SETTINGS.items()
+    stated = {name: value for name, value in settings.items() if (name, value) not in implied}
+    return digest([stated | {"generations": None}, instances["train"]["fingerprints"]])

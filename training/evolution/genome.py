@@ -20,7 +20,8 @@ LABEL = -1
 """The label's column in a genome. Those before it are the features."""
 N_GENES = MAX_BLOCKS * (N_FEATURES + 2)
 """The length of a vector with the paper's ten features."""
-_HEURISTIC, _SWITCH = -2, -1  # columns of a vector's slot
+_HEURISTIC = -2  # the last two columns of a vector's slot
+_SWITCH = -1
 
 
 class Individual(NamedTuple):
@@ -53,7 +54,8 @@ class Encoding:
     ) -> None:
         self.conditions = conditions or Conditions.of(env_id)
         allowed = sorted(select_heuristics(heuristics, self.conditions.heuristics), key=lambda entry: entry.number)
-        self.env_id, self.features = self.conditions.env_id, len(self.conditions.feature_names)
+        self.env_id = self.conditions.env_id
+        self.features = len(self.conditions.feature_names)
         self.genes = MAX_BLOCKS * (self.features + 2)
         self.weights: NDArray[np.float64] | None = None
         self.actions = np.array([entry.action for entry in allowed])
@@ -67,9 +69,14 @@ class Encoding:
 
     def agent(self, genome: Genome) -> EHH:
         """The genome as an eHH."""
-        rules, features, group = self.rules(genome), self.conditions.features, self.conditions.djd_max_group
+        rules = self.rules(genome)
         return EHH(
-            rules.points, rules.actions, self.env_id, features=features, weights=self.weights, djd_max_group=group
+            rules.points,
+            rules.actions,
+            self.env_id,
+            features=self.conditions.features,
+            weights=self.weights,
+            djd_max_group=self.conditions.djd_max_group,
         )
 
     def genome(self, agent: EHH) -> Genome:

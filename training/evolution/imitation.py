@@ -27,9 +27,12 @@ LESSON_INSTANCES = 192
 LESSON_STATES = 4096
 FIRST_STATES = 1024
 """The blocks are first placed on this many of them."""
-FIT_STEPS, FIT_BATCH, FIT_RATE = 500, 256, 0.06
-"""Of Adam (Kingma and Ba, 2015), on standardised features. The rate falls to 0."""
-_MOMENTUM, _MEMORY = 0.9, 0.99
+FIT_STEPS = 500
+FIT_BATCH = 256
+FIT_RATE = 0.06
+"""Of Adam, on standardised features. The rate falls to 0."""
+_MOMENTUM = 0.9
+_MEMORY = 0.99
 _LEAST_CHANCE = 1e-3  # bounds the pull of a state that no near block suits
 
 
@@ -38,14 +41,22 @@ def policy_seeds(bench: Bench, settings: EvolutionSettings, limit: int, rng: Gen
     require("stable_baselines3", "rl")
     from ..rl.priced_front import AGENTS, PricedTraining  # late, as it needs the extra
 
-    shared = {name: getattr(settings, name) for name in ("seed", "env_id", "heuristics", "djd_max_group", "features")}
-    training = PricedTraining(PolicySettings(front=True, timesteps=settings.policy_steps, **shared), bench.evaluator)
+    policy_settings = PolicySettings(
+        front=True,
+        timesteps=settings.policy_steps,
+        seed=settings.seed,
+        env_id=settings.env_id,
+        heuristics=settings.heuristics,
+        djd_max_group=settings.djd_max_group,
+        features=settings.features,
+    )
+    training = PricedTraining(policy_settings, bench.evaluator)
     training.run()
     bench.episodes += training.learner.episodes
     bench.steps += training.learner.steps
-    genomes, bench.encoding.weights = imitate(
-        training.agents(min(limit, AGENTS)), bench, rng, settings.weighting != "none"
-    )
+    teachers = training.agents(min(limit, AGENTS))
+    genomes, weights = imitate(teachers, bench, rng, weighted=settings.weighting != "none")
+    bench.encoding.weights = weights
     return genomes
 
 
@@ -53,26 +64,36 @@ def imitate(
     teachers: list[PricedAgent], bench: Bench, rng: Generator, weighted: bool
 ) -> tuple[list[Genome], Floats | None]:
     """One genome per teacher, and the weights of the features that they all share if they are `weighted`."""
-    states, chances = map(np.array, zip(*(_lesson(teacher, bench, rng) for teacher in teachers), strict=True))
-    mean, deviation = states.mean(axis=(0, 1)), states.std(axis=(0, 1)).clip(LEAST_STATE_DEVIATION)
-    deviation = deviation if weighted else np.full_like(deviation, deviation.mean())
+    lessons = [_lesson(teacher, bench, rng) for teacher in teachers]
+    states, chances = map(np.array, zip(*lessons, strict=True))
+    mean = states.mean(axis=(0, 1))
+    deviation = states.std(axis=(0, 1)).clip(LEAST_STATE_DEVIATION)
+    if not weighted:
+        deviation = np.full_like(deviation, deviation.mean())
     scaled = (states - mean) / deviation
+    bounds = (-mean / deviation, (1 - mean) / deviation)
+
     first = [_first_blocks(*lesson, rng) for lesson in zip(scaled, chances, strict=True)]
     points, columns = map(np.array, zip(*first, strict=True))
     suits = np.take_along_axis(chances, columns[:, None, :], axis=2) + _LEAST_CHANCE
-    points, weights = _refine(scaled, suits, points, (-mean / deviation, (1 - mean) / deviation), weighted, rng)
-    labels = np.searchsorted(bench.encoding.actions, [entry.action for entry in teachers[0].setup.heuristics])[columns]
+    points, weights = _refine(scaled, suits, points, bounds, weighted, rng)
+
+    actions = [entry.action for entry in teachers[0].setup.heuristics]
+    labels = np.searchsorted(bench.encoding.actions, actions)[columns]
     genomes = np.concatenate([(points * deviation + mean).clip(0, 1), labels[..., None]], axis=2)
     return list(genomes), tidy_weights(weights / deviation**2) if weighted else None
 
 
 def _lesson(teacher: PricedAgent, bench: Bench, rng: Generator) -> tuple[Floats, Floats]:
     """States of the teacher's own episodes, and in each the chance that it gives each of its heuristics."""
-    evaluator, network, picks = bench.evaluator, teacher.network, rng.permutation(bench.size)[:LESSON_INSTANCES]
-    batch, seen = Batch(evaluator.conditions, evaluator.heuristics, len(picks), evaluator.memo), []
+    evaluator = bench.evaluator
+    network = teacher.network
+    picks = rng.permutation(bench.size)[:LESSON_INSTANCES]
+    batch = Batch(evaluator.conditions, evaluator.heuristics, len(picks), evaluator.memo)
+    seen = []
     for place, index in enumerate(picks.tolist()):
         batch.begin(place, evaluator.instances[index])
-    while (stepping := batch.totals["remaining"] > 0).any():
+    for stepping in batch.until_done():
         seen.append(batch.observations[stepping])
         batch.advance(teacher.predict(batch.observations)[0], stepping)
     bench.charge(batch.totals["steps"])
@@ -89,6 +110,21 @@ def _first_blocks(states: Floats, chances: Floats, rng: Generator) -> tuple[Floa
     return states[rows], columns
 
 
+class _Adam:
+    """Descent by Adam (Kingma and Ba, 2015). It changes `values` in place."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self._mean = np.zeros_like(values)
+        self._square = np.zeros_like(values)
+
+    def descend(self, slope: Floats, step: int) -> None:
+        rate = FIT_RATE * (1 - step / FIT_STEPS) * np.sqrt(1 - _MEMORY**step) / (1 - _MOMENTUM**step)
+        self._mean += (1 - _MOMENTUM) * (slope - self._mean)
+        self._square += (1 - _MEMORY) * (slope**2 - self._square)
+        self.values -= rate * self._mean / (np.sqrt(self._square) + 1e-8)
+
+
 def _refine(
     states: Floats, suits: Floats, points: Floats, bounds: tuple[Floats, Floats], weighted: bool, rng: Generator
 ) -> tuple[Floats, Floats]:
@@ -96,21 +132,22 @@ def _refine(
 
     All arrays have a first axis of teachers. Gives the points, and the weights, which are all equal unless `weighted`.
     """
-    values = [points, np.zeros(points.shape[2] if weighted else 1)]  # the second: the logarithms of the weights
-    means, squares = ([np.zeros_like(value) for value in values] for _ in range(2))
+    features = points.shape[2]
+    log_weights = np.zeros(features if weighted else 1)
+    point_descent = _Adam(points)
+    weight_descent = _Adam(log_weights)
     for step in range(1, FIT_STEPS + 1):
-        rows, (points, logarithms) = rng.integers(states.shape[1], size=FIT_BATCH), values
-        seen, weights = states[:, rows], np.exp(logarithms) * np.ones(points.shape[2])
+        rows = rng.integers(states.shape[1], size=FIT_BATCH)
+        seen = states[:, rows]
+        weights = np.exp(log_weights) * np.ones(features)
         drawn = softmax(2 * seen @ (weights * points).mT - (points**2 @ weights)[:, None], axis=2)
         deserved = drawn * suits[:, rows]
         excess = drawn - deserved / deserved.sum(axis=2, keepdims=True)
-        pull, total = excess.mT @ seen, excess.sum(axis=1)[..., None]
-        stretch = weights * (points * (2 * pull - total * points)).sum(axis=(0, 1))
-        slopes = weights * (pull - total * points), stretch if weighted else stretch.sum()
-        rate = FIT_RATE * (1 - step / FIT_STEPS) * np.sqrt(1 - _MEMORY**step) / (1 - _MOMENTUM**step)
-        for value, slope, mean, square in zip(values, slopes, means, squares, strict=True):
-            mean += (1 - _MOMENTUM) * (slope - mean)
-            square += (1 - _MEMORY) * (slope**2 - square)
-            value -= rate * mean / (np.sqrt(square) + 1e-8)
+        pull = excess.mT @ seen
+        total = excess.sum(axis=1)[..., None]
+        point_slope = weights * (pull - total * points)
+        weight_slope = weights * (points * (2 * pull - total * points)).sum(axis=(0, 1))
+        point_descent.descend(point_slope, step)
+        weight_descent.descend(weight_slope if weighted else weight_slope.sum(), step)
         points.clip(*bounds, out=points)
-    return values[0], np.exp(values[1])
+    return points, np.exp(log_weights)

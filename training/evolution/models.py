@@ -41,10 +41,22 @@ class EvolutionModel(ABC):
         sample: int | None = None,
         seed: int = 0,
     ) -> None:
-        chances: dict[str, object] = {"crossover": crossover, "mutation": mutation, "scale": scale}
-        EvolutionSettings.from_dict({"generations": gen, "archive": archive, "sample": sample, "seed": seed} | chances)
-        self.gen, self.archive, self.sample = gen, archive, sample
-        self.crossover, self.mutation, self.scale = crossover, mutation, scale
+        given = {
+            "generations": gen,
+            "crossover": crossover,
+            "mutation": mutation,
+            "scale": scale,
+            "archive": archive,
+            "sample": sample,
+            "seed": seed,
+        }
+        EvolutionSettings.from_dict(given)  # which refuses a value that is out of range
+        self.gen = gen
+        self.archive = archive
+        self.sample = sample
+        self.crossover = crossover
+        self.mutation = mutation
+        self.scale = scale
         self._solved: dict[bytes, int] = {}
         self.set_seed(seed)
 
@@ -81,10 +93,14 @@ class EvolutionModel(ABC):
         self, members: list[Individual], fitness: NDArray[np.generic], count: int, variation: Variation, rng: Generator
     ) -> list[Genome]:
         """Children of tournament winners, by crossover and then mutation."""
-        parents = [variation.parent(members[row]) for row in survival.tournament(fitness, count + count % 2, rng)]
+        winners = survival.tournament(fitness, count + count % 2, rng)
+        parents = [variation.parent(members[row]) for row in winners]
         children: list[Genome] = []
         for first, second in zip(parents[::2], parents[1::2], strict=True):
-            children += variation.cross(first, second, rng) if rng.random() < self.crossover else (first, second)
+            if rng.random() < self.crossover:
+                children += variation.cross(first, second, rng)
+            else:
+                children += [first, second]
         return [variation.mutate(child, rng) if rng.random() < self.mutation else child for child in children[:count]]
 
 
@@ -131,7 +147,8 @@ class EHHGDE3(EvolutionModel):
         parents = [variation.parent(member) for member in members]
         trials = []
         for row, parent in enumerate(parents):
-            donors = [parents[other + (other >= row)] for other in rng.permutation(size - 1)[:3].tolist()]
+            others = parents[:row] + parents[row + 1 :]
+            donors = [others[place] for place in rng.permutation(size - 1)[:3].tolist()]
             trials.append(variation.mix(parent, donors, self.crossover, self.scale, rng))
         rivals = scorer.score(members, trials)
         scores = scores_of(rivals)

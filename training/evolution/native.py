@@ -25,14 +25,20 @@ GENE_MUTATION = 0.02
 def build_algorithm(name: str, size: int, seed: int) -> "pygmo.algorithm":
     """One generation of a pygmo algorithm, with its defaults but for what must fit the population and so many genes."""
     pygmo = require("pygmo")
-    options: dict[str, dict[str, object]] = {
-        "nsga2": {"m": GENE_MUTATION},
-        "nsga3": {"mut": GENE_MUTATION, "divisions": size - 1, "use_memory": True},
-        "moead": {"neighbours": max(2, min(20, size // 2))},
-        "nspso": {"leader_selection_range": 50, "memory": True},
-        "maco": {"ker": min(63, size), "memory": True},
-    }
-    algorithm = getattr(pygmo, name)(gen=1, seed=seed % 2**32, **options[name])
+    common = {"gen": 1, "seed": seed % 2**32}
+    match name:
+        case "nsga2":
+            algorithm = pygmo.nsga2(m=GENE_MUTATION, **common)
+        case "nsga3":
+            algorithm = pygmo.nsga3(mut=GENE_MUTATION, divisions=size - 1, use_memory=True, **common)
+        case "moead":
+            algorithm = pygmo.moead(neighbours=max(2, min(20, size // 2)), **common)
+        case "nspso":
+            algorithm = pygmo.nspso(leader_selection_range=50, memory=True, **common)
+        case "maco":
+            algorithm = pygmo.maco(ker=min(63, size), memory=True, **common)
+        case _:
+            raise InputError(f"unknown algorithm {name!r}")
     if hasattr(algorithm, "set_bfe"):  # moead has none: it scores each child before it breeds the next
         algorithm.set_bfe(pygmo.bfe(pygmo.member_bfe()))
     return pygmo.algorithm(algorithm)
@@ -95,12 +101,7 @@ class NativeSearch:
     def replay(self, journal: list[Document]) -> None:
         """Bring the algorithm to where it was after these generations. No episode is run."""
         for entry in journal:
-            told = list(entry["children"])
-
-            def answer(vectors: NDArray[np.float64], told: list[list[float]] = told) -> list[list[float]]:
-                return [told.pop(0) for _ in vectors]
-
-            if self._advance(entry["population"], answer) != entry["digest"]:
+            if self._advance(entry["population"], _recorded(entry["children"])) != entry["digest"]:
                 raise InputError("pygmo does not repeat it; it may have been written with another release of pygmo")
             self.journal.append(entry)
 
@@ -110,3 +111,9 @@ class NativeSearch:
         self._relay.answer = answer
         self._population = self._algorithm.evolve(self._population)
         return hashlib.sha256(self._population.get_x().tobytes()).hexdigest()[:16]
+
+
+def _recorded(scores: list[list[float]]) -> Answer:
+    """Answers with these scores, in order, whatever is asked."""
+    untold = list(scores)
+    return lambda vectors: [untold.pop(0) for _ in vectors]

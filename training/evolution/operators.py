@@ -50,7 +50,9 @@ class BlockVariation:
         return pruned(individual.genome, individual.fired) if self.prune else individual.genome
 
     def cross(self, first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
-        return (block_crossover if rng.random() < 0.5 else internal_crossover)(first, second, rng)
+        if rng.random() < 0.5:
+            return block_crossover(first, second, rng)
+        return internal_crossover(first, second, rng)
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome:
         if rng.random() < 0.5:
@@ -59,7 +61,9 @@ class BlockVariation:
 
     def mix(self, parent: Genome, donors: Sequence[Genome], chance: float, scale: float, rng: Generator) -> Genome:
         mixed = mixture(donors, len(parent), scale, self.labels, rng)
-        return (block_differential if rng.random() < 0.5 else internal_differential)(parent, mixed, chance, rng)
+        if rng.random() < 0.5:
+            return block_differential(parent, mixed, chance, rng)
+        return internal_differential(parent, mixed, chance, rng)
 
 
 def block_crossover(first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
@@ -129,8 +133,11 @@ def _some_values(blocks: int, width: int, rng: Generator) -> NDArray[np.bool_]:
 
 
 def _exchange(first: Genome, second: Genome, mask: NDArray[np.bool_], rng: Generator) -> tuple[Genome, Genome]:
-    rows, partners = rng.permutation(len(first))[: len(mask)], rng.permutation(len(second))[: len(mask)]
-    ours, theirs = first[rows], second[partners]
+    rows = rng.permutation(len(first))[: len(mask)]
+    partners = rng.permutation(len(second))[: len(mask)]
+    ours = first[rows]
+    theirs = second[partners]
     left, right = first.copy(), second.copy()
-    left[rows], right[partners] = np.where(mask, theirs, ours), np.where(mask, ours, theirs)
+    left[rows] = np.where(mask, theirs, ours)
+    right[partners] = np.where(mask, ours, theirs)
     return left, right

@@ -34,7 +34,8 @@ class EvolutionPlan:
 
     def describe(self) -> list[str]:
         """What is about to happen, in a few lines."""
-        settings, tested = self.settings, self.test.instances
+        settings = self.settings
+        tested = self.test.instances
         lines = [
             f"Training on {describe_instances(self.train.instances)}; testing on {describe_instances(tested)}.",
             f"{settings.algorithm}, {settings.recipe} recipe: population {settings.population}, "
@@ -42,7 +43,8 @@ class EvolutionPlan:
         ]
         if settings.seeding == "policy" and not self.resuming:
             lines.append(f"First a policy trains for {settings.policy_steps:,} steps, which takes minutes.")
-        if seen := seen_instances(identify(self.train.instances), tested):
+        seen = seen_instances(identify(self.train.instances), tested)
+        if seen:
             lines.append(f"warning: {len(seen)} of the {len(tested)} test instances are training instances too.")
         if self.claim["resume"]:
             lines.append(f"Resuming {self.out}." if self.resuming else f"{self.out} holds no evolution yet.")
@@ -67,21 +69,18 @@ def make_plan(
     stored = stored_run(out) if out is not None and resume else {}
     given: Document = {role: source for role, source in sources.items() if source is not None}
     ready = {role: source for role, source in given.items() if isinstance(source, Evaluator)}
-    inherited = {name: value for source in ready.values() for name, value in _shared(source).items()}
+    inherited: Document = {}
+    for evaluator in ready.values():
+        inherited |= _shared(evaluator)
     settings = EvolutionSettings.from_dict(inherited | stored.get("settings", {}) | dict(changes))
+
     options = dict(read_options or {})
     if stored and not given:
         given, options = _stored_sources(stored, Path(out or "") / RUN_FILE, options)
     given = {role: ready[role].instances if role in ready else _listed(source) for role, source in given.items()}
-    halves = dict(zip(("train", "test"), _split(given, settings, options), strict=True))
-    shared = {name: getattr(settings, name) for name in ("env_id", "features", "djd_max_group")}
-    train, test = (
-        _observing(ready[role], settings.features)
-        if role in ready
-        else Evaluator(halves[role], workers=workers, **shared)
-        for role in halves
-    )
-    _check_evaluators(settings, train, test)
+    training_set, test_set = _split(given, settings, options)
+    train = _evaluator(ready.get("train"), training_set, settings, workers)
+    test = _evaluator(ready.get("test"), test_set, settings, workers)
     claim = {"resume": resume, "overwrite": overwrite, "sources": _storable(given, options)}
     return EvolutionPlan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
 
@@ -91,12 +90,31 @@ def _shared(evaluator: Evaluator) -> dict[str, object]:
     conditions = evaluator.conditions
     if conditions.features not in conditions.definition.feature_sets:
         conditions.definition.features(conditions.features.function)  # refused, with the advice to register them
-    chosen = {} if conditions.features == conditions.definition.features() else {"features": conditions.features.name}
-    return {"env_id": conditions.env_id, "djd_max_group": conditions.djd_max_group, **chosen}
+    shared: dict[str, object] = {"env_id": conditions.env_id, "djd_max_group": conditions.djd_max_group}
+    if conditions.features != conditions.definition.features():
+        shared["features"] = conditions.features.name
+    return shared
 
 
-def _observing(evaluator: Evaluator, features: str) -> Evaluator:
-    return evaluator if evaluator.conditions.features.name == features else evaluator.observing(features)
+def _evaluator(
+    ready: Evaluator | None, instances: Sources, settings: EvolutionSettings, workers: int | None
+) -> Evaluator:
+    """The user's own, if it is `ready` and agrees with the settings, or else a new one of these instances."""
+    if ready is None:
+        return Evaluator(
+            instances,
+            env_id=settings.env_id,
+            features=settings.features,
+            djd_max_group=settings.djd_max_group,
+            workers=workers,
+        )
+    if ready.conditions.features.name != settings.features:
+        ready = ready.observing(settings.features)
+    ours = settings.to_dict()
+    for name, theirs in _shared(ready).items():
+        if theirs != ours[name]:
+            raise InputError(f"an Evaluator has {name} {theirs!r}, but the run has {ours[name]!r}")
+    return ready
 
 
 def _split(given: Mapping[str, Sources], settings: EvolutionSettings, options: Document) -> TrainAndTest:
@@ -115,13 +133,6 @@ def _listed(source: Sources) -> Sources:
     return list(source) if isinstance(source, Iterator) else source
 
 
-def _check_evaluators(settings: EvolutionSettings, *evaluators: Evaluator) -> None:
-    for evaluator in evaluators:
-        for name, theirs in _shared(evaluator).items():
-            if theirs != (ours := getattr(settings, name)):
-                raise InputError(f"an Evaluator has {name} {theirs!r}, but the run has {ours!r}")
-
-
 def _storable(given: Document, options: Document) -> Document | None:
     """Where a resumed run finds its instances from any working folder. None unless all came from files or names."""
     paths = {}
@@ -129,9 +140,15 @@ def _storable(given: Document, options: Document) -> Document | None:
         if not isinstance(listed, list | tuple) or not all(isinstance(entry, str | os.PathLike) for entry in listed):
             return None
         paths[role] = [os.path.abspath(entry) if os.path.exists(entry) else os.fspath(entry) for entry in listed]
-    values = (value if isinstance(value, list | tuple) else [value] for value in options.values())
-    plain = all(isinstance(entry, str | int | float | None) for value in values for entry in value)
-    return {"paths": paths, "read_options": options} if plain else None
+    if not all(_is_plain(value) for value in options.values()):
+        return None
+    return {"paths": paths, "read_options": options}
+
+
+def _is_plain(value: object) -> bool:
+    """Whether JSON holds it as it is: a number, text or None, or a list of these."""
+    entries = value if isinstance(value, list | tuple) else [value]
+    return all(isinstance(entry, str | int | float | None) for entry in entries)
 
 
 def _stored_sources(stored: Document, file: Path, options: dict[str, object]) -> tuple[Document, dict[str, object]]:

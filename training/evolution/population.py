@@ -39,16 +39,18 @@ class PopulationBridge:
     def read(self, solved: dict[bytes, int]) -> list[Individual]:
         """The individuals. `solved` comes from the last `write`; a newcomer has the problem's own fitness."""
         usual = len(self._ehh.sample) if self._ehh else 0
-        return [
-            Individual(self._genome(vector), tuple(score), solved=solved.get(vector.tobytes() + score.tobytes(), usual))
-            for vector, score in zip(self._pop.get_x(), self._pop.get_f(), strict=True)
-        ]
+        members = []
+        for vector, score in zip(self._pop.get_x(), self._pop.get_f(), strict=True):
+            count = solved.get(vector.tobytes() + score.tobytes(), usual)
+            members.append(Individual(self._genome(vector), tuple(score), solved=count))
+        return members
 
     def write(self, members: Sequence[Individual]) -> dict[bytes, int]:
         """Replace the population, without scoring again. Gives what pygmo cannot hold: how many each has solved."""
         solved = {}
         for row, member in enumerate(members):
-            vector, score = self._vector(member.genome), np.array(member.score)
+            vector = self._vector(member.genome)
+            score = np.array(member.score)
             self._pop.set_xf(row, vector, score)
             solved[vector.tobytes() + score.tobytes()] = member.solved
         return solved

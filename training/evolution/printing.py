@@ -17,10 +17,9 @@ def summary(front: Front) -> str:
 
 def rule_table(front: Front, index: int) -> str:
     """The scores and blocks of the eHH at `index` in `front.members`."""
-    if not 0 <= index < len(front.members):
-        raise InputError(
-            f"there is no {front.noun} {index}: this front has {front.noun}s 0 to {len(front.members) - 1}"
-        )
+    last = len(front.members) - 1
+    if not 0 <= index <= last:
+        raise InputError(f"there is no {front.noun} {index}: this front has {front.noun}s 0 to {last}")
     member = front.members[index]
     waste, time, _, bins = member.test
     note = "" if member.kept else " (dominated)"
@@ -52,15 +51,10 @@ def _test_table(front: Front) -> str:
     left += [f"{index:>3}{_cells(score)}" for score, index in kept]
     right = [f"Single heuristics: {len(singles)} of {len(front.singles)}", f"{'':3}{'heuristic':<{width}}{_HEADINGS}"]
     right += [f"{number:>2} {name:<{width}}{_cells(score)}" for number, name, score in singles]
-    return "\n".join(
-        [
-            f"The fronts on {front.tested_on} (time 1 is the slowest of the single heuristics)",
-            *(f"{ours:<26}  |  {theirs}".rstrip() for ours, theirs in zip_longest(left, right, fillvalue="")),
-            "",
-            f"Hypervolume: {made.lower()} {front.hypervolume:.4f}, single heuristics {front.baseline_hypervolume:.4f}, "
-            f"gain {front.gain:+.4f}",
-        ]
-    )
+    title = f"The fronts on {front.tested_on} (time 1 is the slowest of the single heuristics)"
+    rows = [f"{ours:<26}  |  {theirs}".rstrip() for ours, theirs in zip_longest(left, right, fillvalue="")]
+    areas = f"{made.lower()} {front.hypervolume:.4f}, single heuristics {front.baseline_hypervolume:.4f}"
+    return "\n".join([title, *rows, "", f"Hypervolume: {areas}, gain {front.gain:+.4f}"])
 
 
 def _cells(score: Score) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
@@ -40,11 +41,13 @@ class Racing:
         values = np.zeros((len(genomes), self.bench.size, 3))
         fired = np.zeros(len(genomes), dtype=np.int64)
         children: dict[int, Individual] = {}
-        running, done = np.arange(len(genomes)), 0
-        for reach in self._heats() if len(pacers) else [self.bench.size]:
+        running = np.arange(len(genomes))
+        reaches = self._heats() if len(pacers) else [self.bench.size]
+        for done, reach in pairwise([0, *reaches]):
             if not len(running):
                 break
-            heat, seen, done = self._order[done:reach], self._order[:reach], reach
+            heat = self._order[done:reach]
+            seen = self._order[:reach]
             values[running[:, None], heat], masks = self.bench.table([genomes[row] for row in running.tolist()], heat)
             fired[running] |= masks.astype(np.int64)
             if reach < self.bench.size:
@@ -83,7 +86,8 @@ class Racing:
 
 def _judge(values: NDArray, pacers: NDArray, seen: NDArray[np.intp]) -> tuple[NDArray, NDArray]:
     """For each child, the hypervolume that it may add, and the means that it keeps if it drops out."""
-    exact, paced = pacers.mean(axis=1), pacers[:, seen]
+    exact = pacers.mean(axis=1)
+    paced = pacers[:, seen]
     nearest = np.array([((child - paced)[..., :BINS] ** 2).sum(axis=(1, 2)).argmin() for child in values])
     differences = values - paced[nearest]
     estimates = exact[nearest] + differences.mean(axis=1)

@@ -25,8 +25,10 @@ class RealVariation:
     def cross(self, first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
         draw, crossed, swapped = rng.random((3, len(first)))
         spread = np.where(draw < 0.5, 2 * draw, 1 / (2 - 2 * draw)) ** (1 / (DISTRIBUTION_INDEX + 1))
-        spread = np.where(crossed < 0.5, np.where(swapped < 0.5, -spread, spread), 1)
-        middle, reach = (first + second) / 2, spread * (first - second) / 2
+        spread = np.where(swapped < 0.5, -spread, spread)
+        spread = np.where(crossed < 0.5, spread, 1)
+        middle = (first + second) / 2
+        reach = spread * (first - second) / 2
         return (middle + reach).clip(self.low, self.high), (middle - reach).clip(self.low, self.high)
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome:

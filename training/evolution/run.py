@@ -82,8 +82,9 @@ def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, cu
     folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **plan.claim)
     start = time.perf_counter()
     trainer = Trainer(plan.train, plan.settings)
-    if folder is not None and (earlier := folder.restore(trainer)):
-        start = time.perf_counter() - earlier
+    earlier_seconds = 0.0 if folder is None else folder.restore(trainer)
+    if earlier_seconds:
+        start = time.perf_counter() - earlier_seconds
     while len(trainer.history) <= plan.settings.generations:
         generation = trainer.advance()
         if curve and generation.number in CURVE_GENERATIONS:

@@ -27,9 +27,9 @@ def savings(front: Front, train: Evaluator, test: Evaluator) -> list[Saving]:
     presets = [pretrained(name)[0] for name in PRESETS]
     if any(getattr(agent, "env_id", None) != front.env_id for agent in presets):
         return []
-    bounds, times = train.run(presets).time_score.mean(axis=1), [member.train.time_score for member in front.members]
-    chosen = [next((row for row, time in enumerate(times) if time <= bound), int(np.argmin(times))) for bound in bounds]
-    ours, theirs = test.run([front.members[row].agent for row in chosen]), test.run(presets)
+    chosen = [_tightest_within(front, limit) for limit in train.run(presets).time_score.mean(axis=1)]
+    ours = test.run([front.members[row].agent for row in chosen])
+    theirs = test.run(presets)
     material = 1 - ((1 - theirs.waste) / (1 - ours.waste)).mean(axis=1)
     time = 1 - ours.time_score.mean(axis=1) / theirs.time_score.mean(axis=1)
     return [Saving(*row) for row in zip(PRESETS, chosen, material.tolist(), time.tolist(), strict=True)]
@@ -44,3 +44,12 @@ def savings_text(found: list[Saving], front: Front) -> str:
         for each in found
     ]
     return "\n".join([f"On {front.tested_on}, each eHH chosen by its training scores alone:", *rows])
+
+
+def _tightest_within(front: Front, limit: float) -> int:
+    """The first member whose training time score is at most `limit`, or else the quickest."""
+    times = [member.train.time_score for member in front.members]
+    for row, time in enumerate(times):
+        if time <= limit:
+            return row
+    return int(np.argmin(times))

@@ -37,7 +37,7 @@ class RunningMeans:
         self._rng = rng
 
     def score(self, members: list[Individual], genomes: Sequence[Genome], revisit: bool = True) -> list[Individual]:
-        resting, solving = ([], members) if revisit else (members, [])
+        resting, solving = _resting_and_solving(members, revisit)
         counts = np.array([1] * len(solving) + [self.sample] * len(genomes))
         solving = solving + [Individual(genome, (0.0, 0.0)) for genome in genomes]
         if not solving:
@@ -48,12 +48,13 @@ class RunningMeans:
         starts = counts.cumsum() - counts
         before = np.array([old.solved for old in solving])
         totals = np.array([(*old.score, old.bins) for old in solving]) * before[:, None]
-        means = (totals + np.add.reduceat(values, starts)) / (before + counts)[:, None]
-        updates = (means.tolist(), (before + counts).tolist(), np.bitwise_or.reduceat(fired, starts).tolist())
-        return resting + [
-            individual(old.genome, mean, solved, old.fired | mask)
-            for old, mean, solved, mask in zip(solving, *updates, strict=True)
-        ]
+        after = before + counts
+        means = (totals + np.add.reduceat(values, starts)) / after[:, None]
+        masks = np.bitwise_or.reduceat(fired, starts)
+        scored = []
+        for old, mean, solved, mask in zip(solving, means.tolist(), after.tolist(), masks.tolist(), strict=True):
+            scored.append(individual(old.genome, mean, solved, old.fired | mask))
+        return resting + scored
 
     def finish(self, members: list[Individual]) -> list[Individual]:
         return members
@@ -73,9 +74,17 @@ class SharedSample:
         self._instances = rng.permutation(self.bench.size)[: self.sample]
 
     def score(self, members: list[Individual], genomes: Sequence[Genome], revisit: bool = True) -> list[Individual]:
-        resting, solving = ([], members) if revisit else (members, [])
+        resting, solving = _resting_and_solving(members, revisit)
         batch = [*(member.genome for member in solving), *genomes]
-        return resting + (self.bench.individuals(batch, self._instances) if batch else [])
+        if not batch:
+            return resting
+        return resting + self.bench.individuals(batch, self._instances)
 
     def finish(self, members: list[Individual]) -> list[Individual]:
         return self.bench.individuals([member.genome for member in members], np.arange(self.bench.size))
+
+
+def _resting_and_solving(members: list[Individual], revisit: bool) -> tuple[list[Individual], list[Individual]]:
+    if revisit:
+        return [], list(members)
+    return list(members), []

@@ -9,12 +9,14 @@ from ..metrics import non_dominated
 from .genome import Genome
 from .survey import STAGES, Survey
 
-FITTED_SEEDS, SINGLE_SEEDS = 12, 6
+FITTED_SEEDS = 12
+SINGLE_SEEDS = 6
 SEED_PRICES = (0.008, 6.5)
 """The range of what a unit of normalised time is worth in waste."""
 FITTED_LABELS = 12
 """A fit considers this many heuristics: those that win on most instances."""
-SWAP_CANDIDATES, SWAP_PASSES = 256, 3
+SWAP_CANDIDATES = 256
+SWAP_PASSES = 3
 REGRET_STEPS = 1024  # regrets are whole numbers, so their sums are exact in any order and on any BLAS
 
 
@@ -34,11 +36,14 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
     is small. That runs no episode. It ignores how heuristics interact within one, which is left to evolution.
     """
     rng = np.random.default_rng([survey.seed, 0, 1])
-    states, weights = np.concatenate(survey.states), survey.bench.encoding.weights
+    states = np.concatenate(survey.states)
+    weights = survey.bench.encoding.weights
     stretched = states if weights is None else states * np.sqrt(weights)
     rows = rng.integers(len(states), size=MAX_BLOCKS)
     seeds = []
-    for price in np.geomspace(*SEED_PRICES, 2 * min(FITTED_SEEDS, limit - 2) + 1)[1::2]:
+    count = min(FITTED_SEEDS, limit - 2)
+    prices = np.geomspace(*SEED_PRICES, 2 * count + 1)[1::2]  # the middles of so many equal bands
+    for price in prices:
         labels, regrets = regrets_at(survey, price)
         regrets = regrets.repeat(len(STAGES), axis=0)
         for _ in range(SWAP_PASSES):
@@ -50,7 +55,8 @@ def fitted_seeds(survey: Survey, limit: int) -> list[Genome]:
 def regrets_at(survey: Survey, price: float) -> tuple[NDArray, NDArray]:
     """The labels worth considering, and their regrets, shaped (surveyed instances, labels)."""
     costs = (survey.singles[..., 0] + price * survey.singles[..., 1])[:, survey.instances].T
-    labels = np.argsort(-np.bincount(costs.argmin(axis=1), minlength=costs.shape[1]), kind="stable")[:FITTED_LABELS]
+    wins = np.bincount(costs.argmin(axis=1), minlength=costs.shape[1])
+    labels = np.argsort(-wins, kind="stable")[:FITTED_LABELS]
     regrets = (costs[:, labels] - costs.min(axis=1, keepdims=True)).clip(max=1)
     return labels, np.rint(regrets * REGRET_STEPS).astype(np.float32)
 
@@ -65,8 +71,10 @@ def improve_blocks(states: NDArray, regrets: NDArray, rows: NDArray, rng: Genera
 
     candidates = np.append(rows, rng.integers(len(states), size=SWAP_CANDIDATES))
     distances = cdist(states[candidates], states, "sqeuclidean").astype(np.float32)
-    blocks, everyone = np.arange(len(rows)), np.arange(len(states))
-    rows, reach = rows.copy(), distances[blocks]
+    blocks = np.arange(len(rows))
+    everyone = np.arange(len(states))
+    rows = rows.copy()
+    reach = distances[blocks]
     columns = ((reach.argmin(axis=0) == blocks[:, None]) @ regrets).argmin(axis=1)
     for block in blocks:
         reach[block] = np.inf
@@ -74,5 +82,6 @@ def improve_blocks(states: NDArray, regrets: NDArray, rows: NDArray, rng: Genera
         captured = distances < reach[nearest, everyone]
         savings = captured.astype(np.float32) @ (regrets[everyone, columns[nearest], None] - regrets)
         best, columns[block] = np.unravel_index(savings.argmax(), savings.shape)
-        rows[block], reach[block] = candidates[best], distances[best]
+        rows[block] = candidates[best]
+        reach[block] = distances[best]
     return rows, columns

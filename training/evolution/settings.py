@@ -1,5 +1,6 @@
 """What decides the result of an evolution, the recipes, and the TOML settings file."""
 
+import math
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
@@ -19,35 +20,37 @@ PAPER_MODELS = ("ehh-nsga2", "ehh-spea2", "ehh-gde3")
 PYGMO_ALGORITHMS = ("nsga2", "nsga3", "moead", "nspso", "maco")
 ALGORITHMS = PAPER_MODELS + PYGMO_ALGORITHMS
 
-RECIPES: dict[str, dict[str, Any]] = {
-    "paper": {
-        "population": 60,
-        "generations": 100,
-        "crossover": 0.9,
-        "mutation": 0.1,
-        "scale": 0.5,
-        "sample": 5,
-        "scoring": "running-means",
-        "blocks": "uniform",
-        "seeding": "none",
-        "prune": False,
-        "weighting": "none",
-    },
-    "tuned": {
-        "population": 64,
-        "generations": 80,
-        "crossover": 0.7,
-        "mutation": 0.7,
-        "scale": 0.5,
-        "sample": 12,
-        "scoring": "racing",
-        "blocks": "visited",
-        "seeding": "fitted",
-        "prune": False,
-        "weighting": "none",
-    },
+_PAPER_RECIPE: dict[str, Any] = {
+    "population": 60,
+    "generations": 100,
+    "crossover": 0.9,
+    "mutation": 0.1,
+    "scale": 0.5,
+    "sample": 5,
+    "scoring": "running-means",
+    "blocks": "uniform",
+    "seeding": "none",
+    "prune": False,
+    "weighting": "none",
 }
-RECIPES["thorough"] = RECIPES["tuned"] | {"generations": 60, "seeding": "policy", "weighting": "spread"}
+_TUNED_RECIPE: dict[str, Any] = {
+    "population": 64,
+    "generations": 80,
+    "crossover": 0.7,
+    "mutation": 0.7,
+    "scale": 0.5,
+    "sample": 12,
+    "scoring": "racing",
+    "blocks": "visited",
+    "seeding": "fitted",
+    "prune": False,
+    "weighting": "none",
+}
+RECIPES = {
+    "paper": _PAPER_RECIPE,
+    "tuned": _TUNED_RECIPE,
+    "thorough": _TUNED_RECIPE | {"generations": 60, "seeding": "policy", "weighting": "spread"},
+}
 
 POLICY_STEPS = 2_000_000
 """Less than a policy gets when it is the result, since evolution goes on from it."""
@@ -110,23 +113,27 @@ class EvolutionSettings:
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
         _check_choice("recipe", self.recipe, tuple(RECIPES))
-        own = definition_of(self.env_id).learning
-        values |= {name: own.get(name, value) for name, value in RECIPES[self.recipe].items() if values[name] is None}
+        environment_defaults = definition_of(self.env_id).learning
+        for name, default in RECIPES[self.recipe].items():
+            if values[name] is None:
+                values[name] = environment_defaults.get(name, default)
         if values["archive"] is None:
             values["archive"] = self.population
         if values["policy_steps"] in (None, 0):
             values["policy_steps"] = POLICY_STEPS if self.seeding == "policy" else 0
         for name, choices in _CHOICES.items():
             _check_choice(name, values[name], choices)
-        values |= {name: int(_in_range(name, values[name], Integral, *ends)) for name, ends in _WHOLE_RANGES.items()}
-        values |= {name: float(_in_range(name, values[name], Real, *ends)) for name, ends in _REAL_RANGES.items()}
+        for name, (low, high) in _WHOLE_RANGES.items():
+            values[name] = int(_in_range(name, values[name], Integral, low, high))
+        for name, (low, high) in _REAL_RANGES.items():
+            values[name] = float(_in_range(name, values[name], Real, low, high))
         if not isinstance(values["prune"], bool):
             raise InputError(f"prune must be true or false, not {self.prune!r}")
         values["env_id"] = str(self.env_id).removeprefix("MO-")
         values["features"] = _features(self.features, self.env_id, self.recipe)
         values["heuristics"] = _heuristic_numbers(self.heuristics, self.env_id)
         if self.algorithm in ("nsga2", "nsga3"):
-            values["population"] = max(8, -(-self.population // 4) * 4)
+            values["population"] = max(8, 4 * math.ceil(self.population / 4))
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "EvolutionSettings":
@@ -139,7 +146,7 @@ class EvolutionSettings:
 
     def to_dict(self) -> dict[str, Any]:
         """Every setting, as JSON holds it."""
-        return asdict(self) | {"heuristics": self.heuristics and list(self.heuristics)}
+        return asdict(self) | {"heuristics": None if self.heuristics is None else list(self.heuristics)}
 
 
 def read_settings(path: StrPath) -> dict[str, Any]:
@@ -171,8 +178,10 @@ def _in_range(name: str, value: Any, kind: Any, low: float, high: float) -> Any:
 
 def _features(asked: str | None, env_id: str, recipe: str) -> str:
     definition = definition_of(env_id)
-    richer = asked is None and recipe == "thorough" and definition.in_kernel
-    return definition.features("rich" if richer and definition.features().name == DEFAULT_FEATURES else asked).name
+    has_papers = definition.in_kernel and definition.features().name == DEFAULT_FEATURES
+    if asked is None and recipe == "thorough" and has_papers:
+        asked = "rich"
+    return definition.features(asked).name
 
 
 def _heuristic_numbers(keys: HeuristicKeys | int, env_id: str) -> tuple[int, ...] | None:

@@ -36,7 +36,8 @@ class Survey:
     def scout(self) -> Heuristic:
         """The heuristic whose episodes show which states occur."""
         evaluator = self.bench.evaluator
-        if (name := evaluator.conditions.definition.scout) is not None:
+        name = evaluator.conditions.definition.scout
+        if name is not None:
             return find_heuristic(name, evaluator.heuristics)
         return evaluator.heuristics[evaluator.singles().time_score.mean(axis=1).argmin()]
 
@@ -46,7 +47,9 @@ class Survey:
         names = self.bench.encoding.conditions.feature_names
         if FEATURE_NAMES[-1] in names:
             return names.index(FEATURE_NAMES[-1])
-        return int((self.states.mean(axis=0).var(axis=0) / (self.states.var(axis=(0, 1)) + 1e-12)).argmax())
+        between_stages = self.states.mean(axis=0).var(axis=0)
+        overall = self.states.var(axis=(0, 1))
+        return int((between_stages / (overall + 1e-12)).argmax())
 
     @cached_property
     def states(self) -> NDArray[np.float64]:

@@ -12,9 +12,9 @@ from ...packing.model.storage import Document
 from ..evaluation import Evaluator
 from ..metrics import hypervolume, non_dominated
 from .bench import Bench
-from .genome import Encoding, Individual, scores_of
+from .genome import Encoding, Genome, Individual, scores_of
 from .imitation import policy_seeds
-from .models import EHHSPEA2, MODELS
+from .models import EHHSPEA2, MODELS, EvolutionModel
 from .native import NativeSearch
 from .operators import BlockVariation, pruned
 from .racing import Racing
@@ -25,6 +25,7 @@ from .survey import Survey
 from .visited import VisitedVariation
 from .weighting import fitted_weights, spread_weights
 
+_LEADERS_WITHOUT_SEEDS = 4  # the smallest population
 _WEIGHTINGS = {"spread": spread_weights, "fitted": fitted_weights}
 _SCORERS: dict[str, Callable[[Bench, int], Scorer]] = {
     "running-means": RunningMeans,
@@ -67,8 +68,14 @@ class Trainer:
         self._variation = BlockVariation(len(self.encoding.actions), settings.prune, self.encoding.features)
         if settings.blocks == "visited":
             self._variation = VisitedVariation(self._survey, settings.prune)
-        chances = {name: getattr(settings, name) for name in ("crossover", "mutation", "scale")}
-        self._model = MODELS[settings.algorithm](archive=settings.archive, **chances) if self._is_model() else None
+        self._model: EvolutionModel | None = None  # None with pygmo's own algorithms
+        if settings.algorithm in MODELS:
+            self._model = MODELS[settings.algorithm](
+                crossover=settings.crossover,
+                mutation=settings.mutation,
+                scale=settings.scale,
+                archive=settings.archive,
+            )
 
     def advance(self) -> Generation:
         """Run the next generation."""
@@ -82,16 +89,25 @@ class Trainer:
         elif self.native is not None:
             self.members = self.native.step(self.members, self._scorer)
         scores = scores_of(self.members)
-        measures = hypervolume(scores), len(non_dominated(scores)), float(scores[:, 0].min())
-        self.history.append(Generation(len(self.history), *measures, self.bench.episodes, self.bench.steps))
-        return self.history[-1]
+        generation = Generation(
+            number=len(self.history),
+            hypervolume=hypervolume(scores),
+            front_size=len(non_dominated(scores)),
+            least_waste=float(scores[:, 0].min()),
+            episodes=self.bench.episodes,
+            steps=self.bench.steps,
+        )
+        self.history.append(generation)
+        return generation
 
     def restore(
         self, members: list[Individual], history: list[Generation], first: list[Individual], journal: list[Document]
     ) -> None:
         """Go on from a checkpoint."""
-        self.members, self.history = members, history
-        self.bench.episodes, self.bench.steps = history[-1].episodes, history[-1].steps
+        self.members = members
+        self.history = history
+        self.bench.episodes = history[-1].episodes
+        self.bench.steps = history[-1].steps
         self._start_native(first)
         if self.native is not None:
             self.native.replay(journal)
@@ -116,24 +132,30 @@ class Trainer:
 
     def _first_members(self, rng: Generator) -> list[Individual]:
         """The seeds, then random eHHs. They are scored apart, so that a race has its pacers."""
-        size, seeding = self.settings.population, self.settings.seeding
-        if seeding != "none" or self.settings.blocks == "visited" or self.settings.weighting != "none":
+        settings = self.settings
+        if settings.seeding != "none" or settings.blocks == "visited" or settings.weighting != "none":
             self._survey.charge()
-        if self.settings.weighting != "none":
-            self.encoding.weights = _WEIGHTINGS[self.settings.weighting](self._survey)
-        seeds = []
-        if seeding == "policy":
-            seeds = policy_seeds(self.bench, self.settings, max(2, size - SINGLE_SEEDS), rng)
-        if seeding != "none":
-            limit = min(size - len(seeds), SINGLE_SEEDS) if seeds else size
-            seeds += (fitted_seeds if seeding == "fitted" else single_seeds)(self._survey, limit)
-        genomes = seeds + [self._variation.random(rng) for _ in range(size - len(seeds))]
-        leaders = len(seeds) or 4
-        return self._scorer.score(self._scorer.score([], genomes[:leaders]), genomes[leaders:], revisit=False)
+        if settings.weighting != "none":
+            self.encoding.weights = _WEIGHTINGS[settings.weighting](self._survey)
+        seeds = self._seeds(rng)
+        genomes = seeds + [self._variation.random(rng) for _ in range(settings.population - len(seeds))]
+        count = len(seeds) or _LEADERS_WITHOUT_SEEDS
+        leaders = self._scorer.score([], genomes[:count])
+        return self._scorer.score(leaders, genomes[count:], revisit=False)
 
-    def _is_model(self) -> bool:
-        return self.settings.algorithm in MODELS
+    def _seeds(self, rng: Generator) -> list[Genome]:
+        size = self.settings.population
+        match self.settings.seeding:
+            case "singles":
+                return single_seeds(self._survey, size)
+            case "fitted":
+                return fitted_seeds(self._survey, size)
+            case "policy":
+                imitations = policy_seeds(self.bench, self.settings, max(2, size - SINGLE_SEEDS), rng)
+                return imitations + single_seeds(self._survey, min(size - len(imitations), SINGLE_SEEDS))
+            case _:
+                return []
 
     def _start_native(self, first: list[Individual]) -> None:
-        if not self._is_model():
+        if self._model is None:
             self.native = NativeSearch(self.settings.algorithm, self.encoding, first, self.settings.seed)

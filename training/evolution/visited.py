@@ -25,7 +25,8 @@ class VisitedVariation(BlockVariation):
 
     def blocks(self, count: int, rng: Generator) -> Genome:
         states = self.survey.states.reshape(-1, self.features)
-        labels = rng.choice(self.labels, count, p=(1 - EXPLORATION) * self.survey.merit + EXPLORATION / self.labels)
+        chances = (1 - EXPLORATION) * self.survey.merit + EXPLORATION / self.labels
+        labels = rng.choice(self.labels, count, p=chances)
         return np.column_stack([states[rng.integers(len(states), size=count)], labels])
 
     def cross(self, first: Genome, second: Genome, rng: Generator) -> tuple[Genome, Genome]:
@@ -36,9 +37,9 @@ class VisitedVariation(BlockVariation):
         """
         ends = self.blocks(2, rng)[:, :LABEL]
         normal = ends[0] - ends[1] if rng.random() < 0.5 else np.eye(self.features)[self.survey.stage_feature]
-        ours, theirs = (
-            ((genome[:, :LABEL] - ends.mean(axis=0)) * normal).sum(axis=1) >= 0 for genome in (first, second)
-        )
+        middle = ends.mean(axis=0)
+        ours = ((first[:, :LABEL] - middle) * normal).sum(axis=1) >= 0
+        theirs = ((second[:, :LABEL] - middle) * normal).sum(axis=1) >= 0
         return _joined(first[ours], second[~theirs], first, rng), _joined(second[theirs], first[~ours], second, rng)
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome:
@@ -46,7 +47,8 @@ class VisitedVariation(BlockVariation):
 
         A sweep replaces one heuristic by another in all blocks from some stage of the episode on, or up to it.
         """
-        fresh, row = self.blocks(1, rng), rng.integers(len(genome))
+        fresh = self.blocks(1, rng)
+        row = rng.integers(len(genome))
         move = list(MUTATION_CHANCES)[rng.choice(len(MUTATION_CHANCES), p=list(MUTATION_CHANCES.values()))]
         if move == "add" and len(genome) < MAX_BLOCKS:
             return np.concatenate([genome, fresh])
@@ -56,9 +58,9 @@ class VisitedVariation(BlockVariation):
         if move == "shift" or genome[row, LABEL] == fresh[0, LABEL]:
             child[row, :LABEL] += LONGEST_SHIFT * rng.random() * (fresh[0, :LABEL] - genome[row, :LABEL])
         elif move == "sweep":
-            side = (genome[:, self.survey.stage_feature] - genome[row, self.survey.stage_feature]) * rng.choice(
-                (-1, 1)
-            ) >= 0
+            stages = genome[:, self.survey.stage_feature]
+            direction = rng.choice((-1, 1))
+            side = (stages - stages[row]) * direction >= 0
             child[side & (genome[:, LABEL] == genome[row, LABEL]), LABEL] = fresh[0, LABEL]
         else:
             child[row, LABEL] = fresh[0, LABEL]
@@ -68,4 +70,7 @@ class VisitedVariation(BlockVariation):
 def _joined(ours: Genome, theirs: Genome, parent: Genome, rng: Generator) -> Genome:
     """Both sets of blocks, less random ones beyond 20. If they are fewer than 5, the parent."""
     child = np.concatenate([ours, theirs])
-    return child[np.sort(rng.permutation(len(child))[:MAX_BLOCKS])] if len(child) >= MIN_BLOCKS else parent
+    if len(child) < MIN_BLOCKS:
+        return parent
+    kept = np.sort(rng.permutation(len(child))[:MAX_BLOCKS])
+    return child[kept]

@@ -1,5 +1,7 @@
 """A weight per feature in an eHH's distance, which the paper leaves to future work."""
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,11 +43,14 @@ def fitted_weights(survey: Survey) -> Weights:
     distances = sum(weight * square for weight, square in zip(weights, squares, strict=True))
     distances = distances + np.diag(np.full(len(survey.instances), np.inf))
     least = _regret(distances, regrets)
-    for feature in [*range(len(weights))] * WEIGHT_PASSES:
-        for factor in WEIGHT_FACTORS if feature != survey.stage_feature else ():
+    features = [feature for feature in range(len(weights)) if feature != survey.stage_feature]
+    for _, feature in product(range(WEIGHT_PASSES), features):
+        for factor in WEIGHT_FACTORS:
             trial = distances + (factor - 1) * weights[feature] * squares[feature]
-            if (regret := _regret(trial, regrets)) < least:
-                least, distances = regret, trial
+            regret = _regret(trial, regrets)
+            if regret < least:
+                least = regret
+                distances = trial
                 weights[feature] *= factor
                 break
     return tidy_weights(weights)
@@ -55,7 +60,11 @@ def _regret(distances: NDArray[np.float64], regrets: list[NDArray[np.float32]]) 
     """Of following the neighbours. `distances` are shaped (stages, instances, instances)."""
     nearest = np.argpartition(distances, GUIDING_NEIGHBOURS, axis=-1)[..., :GUIDING_NEIGHBOURS]
     everyone = np.arange(distances.shape[1])
-    return sum(float(table[everyone, table[nearest].sum(axis=2).argmin(axis=-1)].sum()) for table in regrets)
+    total = 0.0
+    for table in regrets:
+        followed = table[nearest].sum(axis=2).argmin(axis=-1)
+        total += float(table[everyone, followed].sum())
+    return total
 
 
 def tidy_weights(weights: Weights) -> Weights:

@@ -1,5 +1,6 @@
 """Parts of a report that show one agent: its rules, and how it packs an instance."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ...agents.base import Agent
@@ -47,10 +48,11 @@ def sample_indices(count: int) -> list[int]:
 
 
 def _episode(evaluator: Evaluator, index: int, name: str, agent: Agent) -> list[Item]:
-    trace, conditions = evaluator.trace(agent, index), evaluator.conditions_of(agent)
+    trace = evaluator.trace(agent, index)
+    conditions = evaluator.conditions_of(agent)
     feature_columns, key = _features(conditions.feature_names)
     steps = len(trace.actions)
-    stride = -(-steps // _TRACE_ROWS)
+    stride = math.ceil(steps / _TRACE_ROWS)
     rows = []
     for step in sorted({*range(0, steps, stride), steps - 1}):
         heuristic = conditions.heuristics[trace.actions[step]]

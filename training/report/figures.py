@@ -54,9 +54,8 @@ def figure_bytes(figure: Figure, suffix: str) -> bytes:
 @matplotlib.rc_context(_STYLE)
 def figure_html(figure: Figure) -> str:
     """The figure as a notebook shows it."""
-    return (
-        f'<img src="data:image/svg+xml;base64,{base64.b64encode(figure_bytes(figure, "svg")).decode()}" alt="Fronts">'
-    )
+    encoded = base64.b64encode(figure_bytes(figure, "svg")).decode()
+    return f'<img src="data:image/svg+xml;base64,{encoded}" alt="Fronts">'
 
 
 @matplotlib.rc_context(_STYLE)
@@ -112,7 +111,8 @@ def box_figure(panels: Mapping[str, Series], label: str = "") -> Figure:
                 medianprops={"color": colour, "linewidth": 1.8},
                 flierprops={"markersize": 2.5, "markeredgecolor": colour},
             )
-        axes.set_yticks(range(len(names)), ["" if place % _COLUMNS else _label(name) for name in names])
+        is_leftmost = place % _COLUMNS == 0
+        axes.set_yticks(range(len(names)), [_label(name) if is_leftmost else "" for name in names])
         axes.set(title=title, xlabel=label, ylim=(len(names) - 0.5, -0.5))
         axes.xaxis.set_major_locator(MaxNLocator(3 if len(panels) > 2 else 6))
     return figure
@@ -144,7 +144,8 @@ def _series_names(panels: Mapping[str, Series]) -> list[str]:
 
 
 def _line_style(index: int) -> dict[str, Any]:
-    colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
+    colour = _COLOURS[index % len(_COLOURS)]
+    marker = _MARKERS[index % len(_MARKERS)]
     return {"color": colour, "marker": marker, "markersize": 4, "markerfacecolor": "none", "linewidth": 0.9}
 
 

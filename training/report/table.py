@@ -10,6 +10,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
+from ...agents.rule_table import html_row
+
 MISSING = "–"
 
 
@@ -32,9 +34,9 @@ class ReportTable:
 
     def _repr_html_(self) -> str:
         """For a notebook."""
-        head = "".join(f"<th>{escape(column)}</th>" for column in self.columns)
-        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows)
-        return f"<table><caption>{escape(self.title)}</caption><tr>{head}</tr>{body}</table><p>{escape(self.note)}</p>"
+        head = html_row(self.columns, "th")
+        body = "".join(html_row(row) for row in self.rows)
+        return f"<table><caption>{escape(self.title)}</caption>{head}{body}</table><p>{escape(self.note)}</p>"
 
     def print(self) -> None:
         """Show it on standard output. Headings break at spaces, and no cell is ever cut short."""

@@ -31,7 +31,8 @@ class NativeVecEnv(VecEnv):
         self._reset_seeds()
         self._reset_options()
         self.playing = info["instance"]
-        self._returns, self._lengths = np.zeros(self.num_envs), np.zeros(self.num_envs, int)
+        self._returns = np.zeros(self.num_envs)
+        self._lengths = np.zeros(self.num_envs, int)
         return observations
 
     def step_async(self, actions: np.ndarray) -> None:
@@ -45,12 +46,15 @@ class NativeVecEnv(VecEnv):
         paid = self.pay(rewards, ended, info)
         infos: list[Info] = [{} for _ in range(self.num_envs)]
         for index in np.flatnonzero(ended).tolist():
-            infos[index] = {key: info["final_info"][key][index].item() for key in _TOTALS} | {
+            totals = {key: info["final_info"][key][index].item() for key in _TOTALS}
+            infos[index] = totals | {
                 "terminal_observation": info["final_obs"][index],
                 "TimeLimit.truncated": not terminated[index],
                 "episode": {"r": float(self._returns[index]), "l": int(self._lengths[index])},
             }
-            self.playing[index], self._returns[index], self._lengths[index] = info["instance"][index], 0, 0
+            self.playing[index] = info["instance"][index]
+            self._returns[index] = 0
+            self._lengths[index] = 0
         return observations, paid.astype(np.float32), ended, infos
 
     def pay(self, rewards: NDArray[np.float64], ended: NDArray[np.bool_], info: Info) -> NDArray[np.float64]:

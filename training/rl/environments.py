@@ -40,14 +40,21 @@ class TrainingEnvs(NativeVecEnv):
     """
 
     def __init__(self, settings: PolicySettings, time_weight: float, instances: Sequence[Instance]) -> None:
-        options = {name: getattr(settings, name) for name in ("djd_max_group", "heuristics", "features")}
-        super().__init__(settings.env_id, N_ENVS, instances=instances, time_weight=time_weight, **options)
-        self._time_weight, self._baselines = time_weight, Baselines()
+        super().__init__(
+            settings.env_id,
+            N_ENVS,
+            instances=instances,
+            time_weight=time_weight,
+            djd_max_group=settings.djd_max_group,
+            heuristics=settings.heuristics,
+            features=settings.features,
+        )
+        self._time_weight = time_weight
+        self._baselines = Baselines()
 
     def pay(self, rewards: NDArray[np.float64], ended: NDArray[np.bool_], info: Info) -> NDArray[np.float64]:
-        parts = [
-            each["reward_components"] for each in (info, info.get("final_info", {})) if "reward_components" in each
-        ]
+        infos = (info, info.get("final_info", {}))  # of the episodes that go on, and of those that ended
+        parts = [each["reward_components"] for each in infos if "reward_components" in each]
         paid = self._time_weight * np.sum(parts, axis=0)[:, 1]  # each part is zero where the other holds
         for index in np.flatnonzero(ended):
             paid[index] += self._baselines.gain(self.playing[index].key, info["final_info"]["waste"][index])

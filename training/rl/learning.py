@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import stable_baselines3
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.utils import LinearSchedule
@@ -15,6 +14,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 from ...agents.network import Standardise
 from ...agents.policy import PolicyAgent, Training, with_record
+from ...agents.policy_files import algorithm_class
 from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, write_atomic
 from ..evaluation import Evaluator
@@ -56,16 +56,19 @@ def hold_out(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], 
     count = min(len(shuffled) // 5, _MOST_VALIDATION)
     held = {(2 * place + 1) * len(shuffled) // (2 * count) for place in range(count)}
     learning = [instance for index, instance in enumerate(shuffled) if index not in held]
-    return learning, [shuffled[index] for index in sorted(held)] or learning
+    validation = [shuffled[index] for index in sorted(held)]
+    return learning, validation or learning
 
 
 def _new_model(settings: PolicySettings, envs: VecEnv) -> BaseAlgorithm:
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])  # its environments take seed, seed + 1, …
     scaling = _survey(envs, len(envs.get_attr("heuristics")[0]), seed)
     options: Hyperparameters = {"gamma": 1.0} | settings.all_hyperparameters()
-    rate, network = options.pop("learning_rate"), options.pop("policy_kwargs", {})
-    network |= {"net_arch": options.pop("net_arch")} if "net_arch" in options else {}
-    return getattr(stable_baselines3, settings.algorithm.upper())(
+    rate = options.pop("learning_rate")
+    network = options.pop("policy_kwargs", {})
+    if "net_arch" in options:
+        network["net_arch"] = options.pop("net_arch")
+    return algorithm_class(settings.algorithm.upper())(
         "MlpPolicy",
         envs,
         learning_rate=LinearSchedule(rate, rate / 10, 1.0),
@@ -98,8 +101,11 @@ class _Keeper(BaseCallback):
         progress: bool,
     ) -> None:
         super().__init__()
-        self.settings, self.time_weight, self.identity = settings, time_weight, identity
-        self.folder, self.progress = folder, progress
+        self.settings = settings
+        self.time_weight = time_weight
+        self.identity = identity
+        self.folder = folder
+        self.progress = progress
         self.evaluator = Evaluator(validation, env_id=settings.env_id, djd_max_group=settings.djd_max_group, workers=1)
         self.history: list[tuple[int, float]] = []
         self.best = b""
@@ -108,9 +114,14 @@ class _Keeper(BaseCallback):
     def policy_file(self, model_zip: bytes) -> bytes:
         """A saved model with the record of the run so far."""
         steps = self.model.num_timesteps + _SURVEY_STEPS * N_ENVS + int(self.evaluator.steps)
-        seconds = time.perf_counter() - self.start
         training = Training(
-            self.time_weight, self.settings.to_dict(), steps, seconds, self.history, self.identity, package_version()
+            time_weight=self.time_weight,
+            settings=self.settings.to_dict(),
+            steps=steps,
+            seconds=time.perf_counter() - self.start,
+            history=self.history,
+            instances=self.identity,
+            version=package_version(),
         )
         return with_record(model_zip, self._agent(training))
 
@@ -128,7 +139,8 @@ class _Keeper(BaseCallback):
         return PolicyAgent(self.model, training=training)
 
     def _checkpoint(self) -> None:
-        steps, name = self.model.num_timesteps, self.settings.policy_name(self.time_weight)
+        steps = self.model.num_timesteps
+        name = self.settings.policy_name(self.time_weight)
         value = float(mean_returns(self.evaluator.run([self._agent()]), self.time_weight)[0])
         self.history.append((steps, value))
         self.logger.record("validation/return", value)

@@ -29,27 +29,30 @@ def make_sb3_env(env_id: str = DEFAULT_ENV, num_envs: int = N_ENVS, **settings: 
 def undisturbed() -> Iterator[None]:
     """Train on one thread, and leave the caller's global random streams, which the library seeds, as they were."""
     torch = require("torch", "rl")
-    threads, ours, numpys = torch.get_num_threads(), random.getstate(), np.random.get_state()  # noqa: NPY002
+    threads = torch.get_num_threads()
+    python_state = random.getstate()
+    numpy_state = np.random.get_state()  # noqa: NPY002
     torch.set_num_threads(1)  # more are no faster for so small a network, and would change the rounding
     try:
         with torch.random.fork_rng(devices=[]):
             yield
     finally:
         torch.set_num_threads(threads)
-        random.setstate(ours)
-        np.random.set_state(numpys)  # noqa: NPY002
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)  # noqa: NPY002
 
 
 @contextmanager
 def logging_to(tensorboard: Path | None, name: str) -> Iterator["Logger"]:
     """A logger that writes into `tensorboard/name`, or nowhere."""
     logs = require("stable_baselines3.common.logger", "rl")
-    try:
-        logger = logs.Logger(
-            None, [] if tensorboard is None else [logs.TensorBoardOutputFormat(str(tensorboard / name))]
-        )
-    except OSError as error:
-        raise InputError(f"{tensorboard}: cannot write the TensorBoard log: {error.strerror or error}") from None
+    outputs = []
+    if tensorboard is not None:
+        try:
+            outputs.append(logs.TensorBoardOutputFormat(str(tensorboard / name)))
+        except OSError as error:
+            raise InputError(f"{tensorboard}: cannot write the TensorBoard log: {error.strerror or error}") from None
+    logger = logs.Logger(None, outputs)
     try:
         yield logger
     finally:

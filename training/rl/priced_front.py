@@ -47,26 +47,31 @@ class PricedTraining:
     """The policy on an evaluator's instances."""
 
     def __init__(self, settings: PolicySettings, train: Evaluator) -> None:
-        self.settings, self.train = settings, train
+        self.settings = settings
+        self.train = train
         allowed = select_heuristics(settings.heuristics, train.heuristics)
         self.heuristics = heuristics_that_matter(train) if allowed == train.heuristics else allowed
         self.prices = FRONT_PRICES[0] / time_unit(train), FRONT_PRICES[1] / time_unit(train)
 
     def run(self, tensorboard: Path | None = None, watch: Callable[[float, float], None] | None = None) -> None:
         """Train it. `watch` is told the share of the training that was done before each batch, and after."""
-        settings, train, options = self.settings, self.train, self.settings.all_hyperparameters()
+        settings = self.settings
+        train = self.train
+        options = self.settings.all_hyperparameters()
         log = logging_to(tensorboard, "ppo-front")
         with undisturbed(), log as logger, blaming_hyperparameters(settings.hyperparameters):
             batch = Batch(train.conditions, self.heuristics, options["groups"] * options["rollouts"], train.memo)
-            self.learner = learner = PricedLearner(settings, batch, train.instances, self.prices, logger)
-            while (before := learner.model.num_timesteps / settings.timesteps) < 1:
-                learner.advance()
+            self.learner = PricedLearner(settings, batch, train.instances, self.prices, logger)
+            while self.learner.share_done < 1:
+                before = self.learner.share_done
+                self.learner.advance()
                 if watch is not None:
-                    watch(before, min(1.0, learner.model.num_timesteps / settings.timesteps))
+                    watch(before, self.learner.share_done)
 
     def agents(self, count: int = AGENTS) -> list[PricedAgent]:
         """The policy as it is now, at so many prices."""
-        network, setup = self.learner.network(), Setup.of(self.train.conditions, self.heuristics)
+        network = self.learner.network()
+        setup = Setup.of(self.train.conditions, self.heuristics)
         return [PricedAgent(network, float(f"{price:.4g}"), setup) for price in np.geomspace(*self.prices, count)]
 
 
@@ -80,12 +85,15 @@ def learn_front(
     progress: bool = False,
 ) -> LearnedFront:
     """Train the policy, keep the prices at which it is non-dominated on the training set, and test these."""
-    start, points = time.perf_counter(), list[CurvePoint]()
-    training, singles = PricedTraining(settings, train), train.singles().steps
+    start = time.perf_counter()
+    points: list[CurvePoint] = []
+    training = PricedTraining(settings, train)
+    singles = train.singles().steps
 
     def watch(before: float, done: float) -> None:
         nonlocal start
-        steps, waste = training.learner.steps, training.learner.batch.totals["waste"].mean()
+        steps = training.learner.steps
+        waste = training.learner.batch.totals["waste"].mean()
         if progress and int(done * CHECKPOINTS) > int(before * CHECKPOINTS):
             print(f"ppo-front: {done:4.0%}, {steps:>10,} steps, mean waste {waste:.4f}", file=sys.stderr)
         if curve and any(before < share <= done for share in CURVE_SHARES):
@@ -94,7 +102,8 @@ def learn_front(
             start += time.perf_counter() - paused
 
     training.run(tensorboard, watch)
-    training.learner.model.save(model := io.BytesIO())
+    model = io.BytesIO()
+    training.learner.model.save(model)
     agents = training.agents()
     outcomes = train.run(agents)
     scores = mean_scores(outcomes, time_unit(train))
@@ -114,11 +123,12 @@ def heuristics_that_matter(train: Evaluator) -> tuple[Heuristic, ...]:
     firsts = np.array([train.conditions.start(instance).observation for instance in train.instances], np.float64)
     firsts /= firsts.std(axis=0).clip(LEAST_INPUT_DEVIATION)
     alike = KDTree(firsts).query(firsts, range(1, min(LIKE_INSTANCES, len(firsts)) + 1))[1]
-    waste, time_score = (values[:, alike].mean(axis=2) for values in train.singles()[:2])
-    costs = (waste + np.geomspace(*FRONT_PRICES, AGENTS)[:, None, None] * time_score / time_unit(train)).transpose(
-        1, 0, 2
-    )
-    least, chosen = np.full(costs.shape[1:], np.inf), list[int]()
+    waste = train.singles().waste[:, alike].mean(axis=2)
+    time_score = train.singles().time_score[:, alike].mean(axis=2)
+    prices = np.geomspace(*FRONT_PRICES, AGENTS)[:, None, None]
+    costs = (waste + prices * time_score / time_unit(train)).transpose(1, 0, 2)
+    least = np.full(costs.shape[1:], np.inf)
+    chosen: list[int] = []
     for _ in range(MOST_HEURISTICS):
         totals = np.minimum(costs, least).sum(axis=(1, 2))
         totals[chosen] = np.inf

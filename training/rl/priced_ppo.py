@@ -15,6 +15,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.buffers import RolloutBuffer
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.utils import LinearSchedule
+from torch import Tensor
 from torch.nn import Linear
 
 from ...agents.network import INPUT_LIMIT, Standardise
@@ -52,13 +53,19 @@ class PricedLearner:
         prices: tuple[float, float],
         logger: Logger,
     ) -> None:
-        self.batch, self.instances, self.prices, self.timesteps = batch, instances, prices, settings.timesteps
+        self.batch = batch
+        self.instances = instances
+        self.prices = prices
+        self.timesteps = settings.timesteps
         self.steps = self.episodes = 0
         self._rng = np.random.default_rng([settings.seed, 1])
         options = settings.all_hyperparameters()
-        self._groups, self._rollouts = options.pop("groups"), options.pop("rollouts")
+        self._groups = options.pop("groups")
+        self._rollouts = options.pop("rollouts")
         self._normalisation = self._survey()
-        rate, entropy, widths = options.pop("learning_rate"), options.pop("ent_coef"), options.pop("net_arch")
+        rate = options.pop("learning_rate")
+        entropy = options.pop("ent_coef")
+        widths = options.pop("net_arch")
         self._entropy = LinearSchedule(entropy, 0.0, 1.0)
         scaling = {"mean": list(self._normalisation.mean), "deviation": list(self._normalisation.deviation)}
         self.model = model = PPO(
@@ -77,34 +84,41 @@ class PricedLearner:
             **options,
         )
         model.observation_space = gym.spaces.Box(-np.inf, np.inf, (len(scaling["mean"]),), np.float32)
-        model.action_space, model.n_envs = gym.spaces.Discrete(len(batch.heuristics)), 1
+        model.action_space = gym.spaces.Discrete(len(batch.heuristics))
+        model.n_envs = 1
         model._setup_model()
         model.set_logger(logger)
+
+    @property
+    def share_done(self) -> float:
+        """How far training has come, from 0 to 1."""
+        return min(1.0, self.model.num_timesteps / self.timesteps)
 
     def network(self) -> PricedNetwork:
         """The policy as it is now, in NumPy."""
         policy = self.model.policy
         linear = [layer for layer in (*policy.mlp_extractor.policy_net, policy.action_net) if isinstance(layer, Linear)]
-        layers = [
-            [values.detach().numpy().astype(np.float64).round(_DIGITS) for values in (layer.weight.T, layer.bias)]
-            for layer in linear
-        ]
-        return PricedNetwork(self._normalisation, [(np.ascontiguousarray(matrix), bias) for matrix, bias in layers])
+        layers = [(_rounded(layer.weight.T), _rounded(layer.bias)) for layer in linear]
+        return PricedNetwork(self._normalisation, layers)
 
     def advance(self) -> None:
         """Play one batch of episodes, and learn from it."""
-        model, left = self.model, max(0.0, 1 - self.model.num_timesteps / self.timesteps)
+        model = self.model
+        left = 1 - self.share_done
         shares = self._begin()
         prices = self._prices(shares)
         rollouts = self._play(self.network(), prices)
         totals = self.batch.totals
         returns = -(totals["waste"] + prices * totals["time_score"])
         buffer = RolloutBuffer(len(rollouts.actions), model.observation_space, model.action_space, "cpu")
-        buffer.observations[:, 0], buffer.actions[:, 0, 0] = rollouts.inputs, rollouts.actions
+        buffer.observations[:, 0] = rollouts.inputs
+        buffer.actions[:, 0, 0] = rollouts.actions
         buffer.log_probs[:, 0] = rollouts.log_chances
         buffer.advantages[:, 0] = advantages(returns, shares, self._rollouts)[rollouts.episodes]
-        buffer.full, model.rollout_buffer = True, buffer
-        model._current_progress_remaining, model.ent_coef = left, self._entropy(left)
+        buffer.full = True
+        model.rollout_buffer = buffer
+        model._current_progress_remaining = left
+        model.ent_coef = self._entropy(left)
         model.num_timesteps += len(rollouts.actions)
         model.train()
         for name, values in (("return", returns), ("waste", totals["waste"]), ("time_score", totals["time_score"])):
@@ -124,32 +138,38 @@ class PricedLearner:
 
     def _play(self, network: PricedNetwork | None, prices: Floats) -> Rollouts:
         """Sample the episodes to their ends. Without a network, all actions are equally likely."""
-        batch, actions, steps = self.batch, np.zeros(len(prices), np.int64), []
-        while (stepping := batch.totals["remaining"] > 0).any():
+        batch = self.batch
+        actions = np.zeros(len(prices), np.int64)
+        steps = []
+        for stepping in batch.until_done():
             live = np.flatnonzero(stepping)
             seen = batch.observations[live]
-            scores = (
-                np.zeros((len(live), len(batch.heuristics)))
-                if network is None
-                else network.scores(network.inputs(seen, prices[live]))
-            )
-            scores -= scores.max(axis=1, keepdims=True)
-            sums = np.exp(scores).cumsum(axis=1)
-            actions[live] = chosen = (sums < self._rng.random((len(live), 1)) * sums[:, -1:]).sum(axis=1)
-            log_chances = scores[np.arange(len(live)), chosen] - np.log(sums[:, -1])
-            steps.append((np.column_stack([seen, np.log(prices[live])]).astype(np.float32), chosen, log_chances, live))
+            if network is None:
+                scores = np.zeros((len(live), len(batch.heuristics)))
+            else:
+                scores = network.scores(network.inputs(seen, prices[live]))
+            chosen, log_chances = self._sample(scores)
+            inputs = np.column_stack([seen, np.log(prices[live])]).astype(np.float32)
+            steps.append(Rollouts(inputs, chosen, log_chances, live))
+            actions[live] = chosen
             batch.advance(actions, stepping)
         rollouts = Rollouts._make(map(np.concatenate, zip(*steps, strict=True)))
         self.steps += len(rollouts.actions)
         return rollouts
 
+    def _sample(self, scores: Floats) -> tuple[NDArray[np.int64], Floats]:
+        """For each row of logits, an action drawn by their softmax, and the logarithm of its chance."""
+        scores = scores - scores.max(axis=1, keepdims=True)
+        sums = np.exp(scores).cumsum(axis=1)
+        draws = self._rng.random((len(scores), 1)) * sums[:, -1:]
+        chosen = (sums < draws).sum(axis=1)
+        return chosen, scores[np.arange(len(scores)), chosen] - np.log(sums[:, -1])
+
     def _survey(self) -> Normalisation:
         """The mean and deviation of each input under random actions."""
         inputs = self._play(None, self._prices(self._begin())).inputs.astype(np.float64)
-        mean, deviation = (
-            inputs.mean(axis=0).round(_DIGITS),
-            inputs.std(axis=0).clip(LEAST_INPUT_DEVIATION).round(_DIGITS),
-        )
+        mean = inputs.mean(axis=0).round(_DIGITS)
+        deviation = inputs.std(axis=0).clip(LEAST_INPUT_DEVIATION).round(_DIGITS)
         return Normalisation(tuple(mean.tolist()), tuple(deviation.tolist()), INPUT_LIMIT)
 
 
@@ -160,3 +180,7 @@ def advantages(returns: Floats, shares: Floats, rollouts: int) -> Floats:
     bands = (shares * PRICE_BANDS).astype(np.intp)
     spreads = np.sqrt(np.bincount(bands, leads**2) / np.bincount(bands).clip(1))
     return leads / (spreads[bands] + 1e-8)
+
+
+def _rounded(values: Tensor) -> Floats:
+    return np.ascontiguousarray(values.detach().numpy().astype(np.float64).round(_DIGITS))

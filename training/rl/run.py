@@ -11,12 +11,13 @@ from typing import Any
 from ...agents.front import FRONT_FILE, PLOT_FILE, Front, read_front, write_front
 from ...agents.front_views import plot_front
 from ...agents.policy import PolicyAgent
-from ...agents.policy_files import load_policies, policy_from_bytes
+from ...agents.policy_files import algorithm_class, load_policies, policy_from_bytes
 from ...agents.priced import PricedAgent
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
 from ...packing.model.cores import worker_count
 from ...packing.model.errors import InputError, require
+from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, StrPath, write_atomic
 from ..evaluation import Evaluator
 from ..metrics import hypervolume
@@ -28,7 +29,8 @@ from ..workers import Parcel, run_jobs
 from .scoring import PolicyScore, front_scores, score_policy, score_table
 from .settings import IMPLIED_POLICY_SETTINGS, PolicySettings, checked_weights
 
-SCORES_FILE, MODEL_FILE = "scores.csv", "model.zip"
+SCORES_FILE = "scores.csv"
+MODEL_FILE = "model.zip"
 _SET_BY_TRAIN = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
 
 
@@ -84,22 +86,28 @@ def train(
     each checkpoint, and `tensorboard` is a folder for logs.
     """
     chosen = PolicySettings(**settings)
-    definition, workers = definition_of(chosen.env_id), worker_count(workers)
+    definition = definition_of(chosen.env_id)
+    workers = worker_count(workers)
     weights = checked_weights(definition.time_weight if time_weights is None else time_weights)
     if chosen.front and time_weights is not None:
         raise InputError("a front covers all prices of time: give either front or time weights")
     if curve and not chosen.front:
         raise InputError("a curve follows a front; a single policy's progress is in its `training.history`")
     _check_library(chosen, tensorboard)
-    halves = split_instances(instances, train, test, chosen.seed, definition.instances, **read_options or {})
-    shared = {name: getattr(chosen, name) for name in ("env_id", "features", "djd_max_group")}
-    trainer, tester = (Evaluator(list(half), workers=workers, **shared) for half in halves)
+
+    options = read_options or {}
+    training_set, test_set = split_instances(instances, train, test, chosen.seed, definition.instances, **options)
+    trainer = _evaluator(training_set, chosen, workers)
+    tester = _evaluator(test_set, chosen, workers)
     identities = {"train": identify(trainer.instances), "test": identify(tester.instances)}
-    folder, logs = (None if path is None else Path(path) for path in (out, tensorboard))
+    folder = None if out is None else Path(out)
+    logs = None if tensorboard is None else Path(tensorboard)
     if folder is not None:
         _claim(folder, chosen, weights, identities, resume, overwrite)
     if progress:
-        print(f"Training {chosen.algorithm} on {describe_instances(halves[0])}, seed {chosen.seed}.", file=sys.stderr)
+        trained_on = describe_instances(training_set)
+        print(f"Training {chosen.algorithm} on {trained_on}, seed {chosen.seed}.", file=sys.stderr)
+
     front = None
     policies: Sequence[PolicyAgent | PricedAgent]
     if chosen.front:
@@ -107,20 +115,34 @@ def train(
         policies = [agent for agent in front.agents if isinstance(agent, PricedAgent)]
         scores = front_scores(front, seconds)
     else:
-        policies = trained = _policies(chosen, weights, trainer, folder, logs, progress)
-        scores = [score_policy(policy, tester) for policy in trained]
+        policies = _policies(chosen, weights, trainer, folder, logs, progress)
+        scores = [score_policy(policy, tester) for policy in policies]
     if folder is not None:
         write_csv(folder / SCORES_FILE, [score._asdict() for score in scores])
-    unit, seen = time_unit(tester), len(seen_instances(identities["train"], tester.instances))
+
+    unit = time_unit(tester)
     area = hypervolume([(score.waste, score.time_score / unit) for score in scores])
     baseline = hypervolume([score[:2] for score in mean_scores(tester.singles(), unit)])
-    warnings = [f"{seen} of the test instances are training instances too, which flatters the scores"] if seen else []
+    warnings = []
+    seen = seen_instances(identities["train"], tester.instances)
+    if seen:
+        warnings.append(f"{len(seen)} of the test instances are training instances too, which flatters the scores")
     return Sweep(policies, scores, area, baseline, describe_instances(tester.instances), warnings, front)
+
+
+def _evaluator(instances: Sequence[Instance], settings: PolicySettings, workers: int) -> Evaluator:
+    return Evaluator(
+        list(instances),
+        env_id=settings.env_id,
+        features=settings.features,
+        djd_max_group=settings.djd_max_group,
+        workers=workers,
+    )
 
 
 def _check_library(settings: PolicySettings, tensorboard: StrPath | None) -> None:
     """Say what is missing or unknown before any work starts."""
-    algorithm = getattr(require("stable_baselines3", "rl"), settings.algorithm.upper())
+    algorithm = algorithm_class(settings.algorithm.upper())
     if tensorboard is not None:
         require("tensorboard")
     known = [*(name for name in inspect.signature(algorithm).parameters if name not in _SET_BY_TRAIN), "net_arch"]
@@ -132,7 +154,8 @@ def _check_library(settings: PolicySettings, tensorboard: StrPath | None) -> Non
 def _claim(
     folder: Path, settings: PolicySettings, weights: list[float], identities: Document, resume: bool, overwrite: bool
 ) -> None:
-    stored, outputs = settings.to_dict(), [FRONT_FILE, PLOT_FILE, MODEL_FILE, SCORES_FILE]
+    stored = settings.to_dict()
+    outputs = [FRONT_FILE, PLOT_FILE, MODEL_FILE, SCORES_FILE]
     if not settings.front:
         stored["time_weights"] = weights
         outputs = [*(f"{settings.policy_name(weight)}.zip" for weight in weights), "checkpoints", SCORES_FILE]
@@ -182,7 +205,8 @@ def _policies(
     """One per weight: those that are finished in the folder, and the others newly trained."""
     files = {} if folder is None else {weight: folder / f"{settings.policy_name(weight)}.zip" for weight in weights}
     policies = {weight: load_policies(file)[0] for weight, file in files.items() if file.exists()}
-    parcel, checkpoints = Parcel.of(train.instances), folder and folder / "checkpoints"
+    parcel = Parcel.of(train.instances)
+    checkpoints = None if folder is None else folder / "checkpoints"
     calls = [(settings, weight, parcel, checkpoints, progress, logs) for weight in weights if weight not in policies]
     with closing(run_jobs(_learn, calls, train.workers, env_id=settings.env_id)) as finished:
         for weight, content in finished:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...agents.front import Front
+from ...agents.front import Front, Score
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ..evaluation import Evaluator, Outcomes
@@ -40,7 +40,8 @@ def mean_returns(outcomes: Outcomes, time_weight: float) -> NDArray[np.float64]:
 
 def score_policy(policy: PolicyAgent, evaluator: Evaluator) -> PolicyScore:
     """Test a `PolicyAgent` that `train` made on the instances of an `Evaluator`."""
-    training, outcomes = policy.training, evaluator.run([policy])
+    training = policy.training
+    outcomes = evaluator.run([policy])
     assert training is not None
     singles = mean_returns(evaluator.singles(), training.time_weight)
     return PolicyScore(
@@ -62,23 +63,46 @@ def front_scores(front: Front, seconds: float) -> list[PolicyScore]:
     scores = []
     for member in front.members:
         assert isinstance(member.agent, PricedAgent)
-        weight, (waste, _, time_score, bins) = member.agent.time_weight, member.test
-        best, name = max((-(s.test.waste + weight * s.test.time_score), s.name) for s in front.singles)
-        means = waste, bins, time_score, -(waste + weight * time_score)
-        scores.append(PolicyScore(member.agent.name, weight, *means, name, best, front.steps, seconds))
+        weight = member.agent.time_weight
+        single_return, single = max((_return_of(single.test, weight), single.name) for single in front.singles)
+        score = PolicyScore(
+            policy=member.agent.name,
+            time_weight=weight,
+            waste=member.test.waste,
+            bins=member.test.bins,
+            time_score=member.test.time_score,
+            test_return=_return_of(member.test, weight),
+            single=single,
+            single_return=single_return,
+            steps=front.steps,
+            seconds=seconds,
+        )
+        scores.append(score)
     return scores
 
 
 def score_table(scores: Sequence[PolicyScore], title: str) -> ReportTable:
     """One row per policy."""
     columns = ["Policy", "Waste", "Bins", "Time score", "Return", "Best single", "Its return", "Lead"]
-    rows = [
-        [
-            *(score.policy, f"{score.waste:.3f}", f"{score.bins:.2f}", f"{score.time_score:.3f}"),
-            *(f"{score.test_return:.4f}", score.single, f"{score.single_return:.4f}", f"{score.lead:+.1%}"),
-            *(f"{score.steps:,}", f"{score.seconds:.0f}"),
-        ]
-        for score in scores
-    ]
+    rows = [_score_row(score) for score in scores]
     note = "The return is −(waste + weight × time score). The best single heuristic is chosen on the test instances."
     return ReportTable(title, [*columns, "Training steps", "Training seconds"], rows, note, text_columns=(0, 5))
+
+
+def _score_row(score: PolicyScore) -> list[str]:
+    return [
+        score.policy,
+        f"{score.waste:.3f}",
+        f"{score.bins:.2f}",
+        f"{score.time_score:.3f}",
+        f"{score.test_return:.4f}",
+        score.single,
+        f"{score.single_return:.4f}",
+        f"{score.lead:+.1%}",
+        f"{score.steps:,}",
+        f"{score.seconds:.0f}",
+    ]
+
+
+def _return_of(score: Score, time_weight: float) -> float:
+    return -(score.waste + time_weight * score.time_score)

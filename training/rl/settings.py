@@ -7,7 +7,6 @@ from typing import Any
 
 from ...envs.action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
 from ...envs.conditions import Conditions
-from ...envs.definition import DEFAULT_TIME_WEIGHT
 from ...envs.registry import definition_of
 from ...packing.model.errors import InputError, is_amount, is_whole
 from ...packing.model.features import DEFAULT_FEATURES
@@ -19,7 +18,6 @@ CHECKPOINTS = 10
 DEFAULT_TIMESTEPS = 400_000
 FRONT_TIMESTEPS = 5_000_000
 """About two minutes on one core."""
-DEFAULT_WEIGHT = DEFAULT_TIME_WEIGHT
 
 Hyperparameters = dict[str, Any]
 """Keywords of the library's algorithms, each of a type of its own."""
@@ -89,16 +87,19 @@ class PolicySettings:
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
             values[name] = int(values[name])
         conditions = Conditions.of(self.env_id, definition_of(self.env_id).features(self.features), self.djd_max_group)
-        values |= {"env_id": conditions.env_id, "features": conditions.features.name}
+        values["env_id"] = conditions.env_id
+        values["features"] = conditions.features.name
         values["djd_max_group"] = conditions.djd_max_group
-        values["heuristics"] = tuple(h.number for h in select_heuristics(self.heuristics, conditions.heuristics))
+        heuristics = select_heuristics(self.heuristics, conditions.heuristics)
+        values["heuristics"] = tuple(heuristic.number for heuristic in heuristics)
         values["hyperparameters"] = _plain(self.hyperparameters)
         if self.front:
             _check_front(self.all_hyperparameters())
 
     def all_hyperparameters(self) -> Hyperparameters:
         """The defaults, with those that were given."""
-        return (FRONT_HYPERPARAMETERS if self.front else HYPERPARAMETERS[self.algorithm]) | dict(self.hyperparameters)
+        defaults = FRONT_HYPERPARAMETERS if self.front else HYPERPARAMETERS[self.algorithm]
+        return defaults | dict(self.hyperparameters)
 
     def to_dict(self) -> dict[str, object]:
         """Every setting, as JSON holds it."""

@@ -70,7 +70,7 @@ class Analysis:
     def of(cls, results: Sequence[Result]) -> "Analysis":
         """Group sorted results. An experiment counts once its baseline, which scales time, is finished."""
         baselines = [result for result in results if result.job.model == BASELINE]
-        scales = {result.job.experiment: max(s.time_score for s in result.solutions) for result in baselines}
+        scales = {result.job.experiment: max(single.time_score for single in result.solutions) for result in baselines}
         runs = defaultdict(list)
         for (experiment, model, number), group in groupby(results, lambda result: result.job[:3]):
             if experiment not in scales:
@@ -81,8 +81,9 @@ class Analysis:
                 for part in parts
                 for place, solution in enumerate(part.solutions)
             ]
-            cost = sum(part.steps for part in parts), sum(part.seconds for part in parts)
-            runs[experiment, model].append(StudyRun(number, entries, *cost))
+            steps = sum(part.steps for part in parts)
+            seconds = sum(part.seconds for part in parts)
+            runs[experiment, model].append(StudyRun(number, entries, steps, seconds))
         return cls(dict(runs))
 
     def models(self, *variants: str, experiment: int | None = None) -> list[Model]:
@@ -101,8 +102,12 @@ class Analysis:
 
     def reference(self, experiment: int, variants: Sequence[str]) -> FrontPoints:
         """The front of all runs of these variants."""
-        keys = [key for key in self.runs if key[1].variant in variants and (self.pooled or key[0] == experiment)]
-        return front_of(np.concatenate([self._fronts[key] for key in keys]))
+        fronts = [
+            front
+            for (number, model), front in self._fronts.items()
+            if model.variant in variants and (self.pooled or number == experiment)
+        ]
+        return front_of(np.concatenate(fronts))
 
     @cached_property
     def run_metrics(self) -> dict[tuple[int, Model], list[FrontMetrics]]:
@@ -125,10 +130,14 @@ class Analysis:
                         wins[models[verdict.better], models[verdict.worse], metric].append(experiment)
         return Findings({key: self._merge(*key) for key in self.runs}, dict(wins))
 
+    def measures(self, experiment: int, model: Model, metric: str) -> list[float]:
+        """One of the `METRICS` for each run."""
+        return [metrics._asdict()[metric] for metrics in self.run_metrics[experiment, model]]
+
     def samples(self, experiment: int, metric: str) -> dict[str, list[float]]:
         """A measure of each run of the paper's models. SH, which never varies, is repeated as often as they ran."""
         samples = {
-            model.label: [getattr(metrics, metric) for metrics in self.run_metrics[experiment, model]]
+            model.label: self.measures(experiment, model, metric)
             for model in self.models("baseline", "paper", experiment=experiment)
         }
         samples[BASELINE.label] *= max(map(len, samples.values()))
@@ -144,5 +153,8 @@ class Analysis:
     def _merge(self, experiment: int, model: Model) -> Merged:
         metrics = measure_front(self._fronts[experiment, model], self._own_reference(experiment, model))
         blocks = [entry.solution.blocks for entry in self.merged_front(experiment, model)]
-        sizes = [float(np.mean(blocks)), float(np.std(blocks, ddof=len(blocks) > 1))] if any(blocks) else []
-        return Merged(metrics.gd, metrics.hypervolume, metrics.spread, metrics.solutions, *sizes)
+        merged = Merged(metrics.gd, metrics.hypervolume, metrics.spread, metrics.solutions)
+        if not any(blocks):
+            return merged
+        deviation = float(np.std(blocks, ddof=1)) if len(blocks) > 1 else 0.0
+        return merged._replace(blocks=float(np.mean(blocks)), blocks_deviation=deviation)

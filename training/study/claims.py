@@ -7,6 +7,7 @@ from .analysis import METRICS, Findings, Merged
 from .plan import BASELINE, Model
 
 _SPEA2 = Model("paper", "ehh-spea2")
+_MergedFronts = dict[tuple[int, Model], Merged]  # by experiment and model
 
 
 def claims_table(ours: Findings, theirs: Findings) -> ReportTable:
@@ -18,54 +19,65 @@ def claims_table(ours: Findings, theirs: Findings) -> ReportTable:
 
 
 def _counts(findings: Findings) -> dict[str, str]:
-    full = {key: value for key, value in findings.merged.items() if key[1].variant == "paper"}
-    cases = [(number, value, findings.merged[number, BASELINE]) for (number, _), value in full.items()]
-    counts = {
-        "Hypervolume is above SH's": _share(a.hypervolume > b.hypervolume for _, a, b in cases),
-        "The same in experiments 7 and 8, on unseen kinds": _share(
-            a.hypervolume > b.hypervolume for number, a, b in cases if number >= 7
-        ),
-        "GD is below SH's": _share(a.gd < b.gd for _, a, b in cases),
-        "Δ is above SH's, which is worse": _share(a.spread > b.spread for _, a, b in cases),
-        "There are over twice as many solutions as SH has": _share(a.solutions > 2 * b.solutions for _, a, b in cases),
-    }
-    for metric, label in METRICS.items():
-        counts[f"Single runs beat SH significantly in {label}"] = _share(
-            number in findings.wins.get((model, BASELINE, metric), ()) for number, model in full
-        )
-        counts[f"Single runs never lose to SH significantly in {label}"] = _share(
-            number not in findings.wins.get((BASELINE, model, metric), ()) for number, model in full
-        )
-    return counts | _spea2_counts(full) | _ablation_counts(findings)
+    full = {(number, model): merged for (number, model), merged in findings.merged.items() if model.variant == "paper"}
+    return (
+        _baseline_counts(full, findings)
+        | _significance_counts(full, findings)
+        | _spea2_counts(full)
+        | _ablation_counts(findings)
+    )
 
 
-def _spea2_counts(full: dict[tuple[int, Model], Merged]) -> dict[str, str]:
-    contests = [
-        (value, rivals)
-        for (number, model), value in full.items()
-        if model == _SPEA2 and (rivals := [full[key] for key in full if key[0] == number and key[1] != model])
-    ]
+def _baseline_counts(full: _MergedFronts, findings: Findings) -> dict[str, str]:
+    cases = [(number, ehh, findings.merged[number, BASELINE]) for (number, _), ehh in full.items()]
+    larger = [ehh.hypervolume > sh.hypervolume for _, ehh, sh in cases]
+    larger_on_unseen = [ehh.hypervolume > sh.hypervolume for number, ehh, sh in cases if number >= 7]
+    twice_as_many = [ehh.solutions > 2 * sh.solutions for _, ehh, sh in cases]
     return {
-        "SPEA2 has the most solutions": _share(all(a.solutions > b.solutions for b in rest) for a, rest in contests),
-        "SPEA2 has the largest hypervolume": _share(
-            all(a.hypervolume > b.hypervolume for b in rest) for a, rest in contests
-        ),
+        "Hypervolume is above SH's": _share(larger),
+        "The same in experiments 7 and 8, on unseen kinds": _share(larger_on_unseen),
+        "GD is below SH's": _share(ehh.gd < sh.gd for _, ehh, sh in cases),
+        "Δ is above SH's, which is worse": _share(ehh.spread > sh.spread for _, ehh, sh in cases),
+        "There are over twice as many solutions as SH has": _share(twice_as_many),
+    }
+
+
+def _significance_counts(full: _MergedFronts, findings: Findings) -> dict[str, str]:
+    counts = {}
+    for metric, label in METRICS.items():
+        wins = [number in findings.wins.get((model, BASELINE, metric), ()) for number, model in full]
+        unbeaten = [number not in findings.wins.get((BASELINE, model, metric), ()) for number, model in full]
+        counts[f"Single runs beat SH significantly in {label}"] = _share(wins)
+        counts[f"Single runs never lose to SH significantly in {label}"] = _share(unbeaten)
+    return counts
+
+
+def _spea2_counts(full: _MergedFronts) -> dict[str, str]:
+    most_solutions = []
+    largest_hypervolume = []
+    for (experiment, model), spea2 in full.items():
+        rivals = [merged for (number, other), merged in full.items() if number == experiment and other != _SPEA2]
+        if model == _SPEA2 and rivals:
+            most_solutions.append(all(spea2.solutions > rival.solutions for rival in rivals))
+            largest_hypervolume.append(all(spea2.hypervolume > rival.hypervolume for rival in rivals))
+    return {
+        "SPEA2 has the most solutions": _share(most_solutions),
+        "SPEA2 has the largest hypervolume": _share(largest_hypervolume),
     }
 
 
 def _ablation_counts(findings: Findings) -> dict[str, str]:
-    pairs = [
-        (value, findings.merged[key])
-        for (number, model), value in findings.merged.items()
-        if model.variant == "ablation" and (key := (number, Model("paper", model.algorithm))) in findings.merged
-    ]
+    pairs = []
+    for (number, model), four in findings.merged.items():
+        full = findings.merged.get((number, Model("paper", model.algorithm)))
+        if model.variant == "ablation" and full is not None:
+            pairs.append((four, full))
+    lose_little = [full.hypervolume - four.hypervolume < 0.01 for four, full in pairs]
     return {
-        "Four heuristics lose under 0.01 of hypervolume": _share(
-            b.hypervolume - a.hypervolume < 0.01 for a, b in pairs
-        ),
-        "Four heuristics give a lower GD": _share(a.gd < b.gd for a, b in pairs),
-        "Four heuristics give a lower Δ": _share(a.spread < b.spread for a, b in pairs),
-        "Four heuristics give more solutions": _share(a.solutions > b.solutions for a, b in pairs),
+        "Four heuristics lose under 0.01 of hypervolume": _share(lose_little),
+        "Four heuristics give a lower GD": _share(four.gd < full.gd for four, full in pairs),
+        "Four heuristics give a lower Δ": _share(four.spread < full.spread for four, full in pairs),
+        "Four heuristics give more solutions": _share(four.solutions > full.solutions for four, full in pairs),
     }
 
 

@@ -42,7 +42,10 @@ def make_splits(instances: Sequence[Instance], seed: int, experiments: Iterable[
     convex: list[Instance] = []
     others: list[Instance] = []
     for instance in listed:
-        (convex if is_convex(instance) else others).append(instance)
+        if is_convex(instance):
+            convex.append(instance)
+        else:
+            others.append(instance)
     balanced = halve(listed, seed) if len(listed) > 1 else ([], [])
     pairs = [_shuffled_halves(others, seed), _shuffled_halves(convex, seed), balanced, (others, convex)]
     splits = {}

@@ -55,9 +55,11 @@ def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[ReportTa
     theirs = published(analysis.findings) if as_in_paper else None
     found = []
     if analysis.models("paper"):
-        found += [claims_table(analysis.findings, theirs)] if theirs else []
-        makers = (tabulation.significance_table, tabulation.metrics_table, tabulation.sizes_table)
-        found += [make(analysis, theirs) for make in makers]
+        if theirs:
+            found.append(claims_table(analysis.findings, theirs))
+        found.append(tabulation.significance_table(analysis, theirs))
+        found.append(tabulation.metrics_table(analysis, theirs))
+        found.append(tabulation.sizes_table(analysis, theirs))
     if analysis.models("ablation"):
         found.append(tabulation.ablation_table(analysis, theirs, definition.ablation))
     for number in analysis.experiments("tuned", "rl") or [_featured(analysis)]:
@@ -70,10 +72,14 @@ def study_tables(analysis: Analysis, results: Sequence[Result]) -> list[ReportTa
 
 def write_study(study: Study, splits: Mapping[int, Split]) -> None:
     """Write `STUDY_OUTPUTS` into the study's folder."""
-    analysis, folder = study.analysis, study.folder
+    analysis = study.analysis
+    folder = study.folder
     runs = _run_records(analysis)
     write_csv(folder / "runs.csv", runs)
-    merged = [{"experiment": n, **m._asdict(), **row._asdict()} for (n, m), row in analysis.findings.merged.items()]
+    merged = [
+        {"experiment": number, **model._asdict(), **measures._asdict()}
+        for (number, model), measures in analysis.findings.merged.items()
+    ]
     wins = [
         {"better": better.algorithm, "worse": worse.algorithm, "metric": metric, "experiments": numbers}
         for (better, worse, metric), numbers in analysis.findings.wins.items()
@@ -101,12 +107,20 @@ def _featured(analysis: Analysis) -> int:
 
 
 def _run_records(analysis: Analysis) -> list[Document]:
-    return [
-        {"experiment": number, **model._asdict(), "run": run.number, "agents": len(run.entries), **metrics._asdict()}
-        | {"training_steps": run.steps, "training_seconds": run.seconds}
-        for (number, model), runs in analysis.runs.items()
-        for run, metrics in zip(runs, analysis.run_metrics[number, model], strict=True)
-    ]
+    records = []
+    for (number, model), runs in analysis.runs.items():
+        for run, metrics in zip(runs, analysis.run_metrics[number, model], strict=True):
+            record = {
+                "experiment": number,
+                **model._asdict(),
+                "run": run.number,
+                "agents": len(run.entries),
+                **metrics._asdict(),
+                "training_steps": run.steps,
+                "training_seconds": run.seconds,
+            }
+            records.append(record)
+    return records
 
 
 def _experiments_table(splits: Mapping[int, Split]) -> ReportTable:
@@ -137,36 +151,35 @@ def _fronts(analysis: Analysis) -> list[Picture]:
 
 def _curves(analysis: Analysis) -> Picture | str:
     number = _featured(analysis)
-    curves = {name: curve[1:] for name, curve in tabulation.gain_curves(analysis, number).items()}
+    curves = tabulation.gain_curves(analysis, number)
+    if not curves:
+        return "No run has trained yet."
+    series = {name: (curve.steps, curve.gains, curve.margins) for name, curve in curves.items()}
     caption = f"Experiment {number}: the mean gain of single runs, with its interval."
-    return Picture(curve_figure(curves), caption, "curves") if curves else "No run has trained yet."
+    return Picture(curve_figure(series), caption, "curves")
 
 
 def _boxes(analysis: Analysis) -> list[Picture]:
+    """The other variants have other reference fronts, so they are drawn only in place of the paper's."""
+    variants = ["paper"] if analysis.models("paper") else ["ablation", "tuned", "rl"]
     pictures = []
     for metric, label in METRICS.items():
-        panels = {
-            f"Experiment {number}": {
-                model.label: [getattr(run, metric) for run in analysis.run_metrics[number, model]]
-                for model in analysis.models(*_shown_in_boxes(analysis), experiment=number)
-            }
-            for number in analysis.experiments(*_shown_in_boxes(analysis)[1:])
-        }
-        caption = f"{label} of single runs. {'Larger' if metric == 'hypervolume' else 'Smaller'} is better."
-        pictures += [Picture(box_figure(panels, label), caption, f"boxes-{metric}")] if panels else []
+        panels = {}
+        for number in analysis.experiments(*variants):
+            models = analysis.models("baseline", *variants, experiment=number)
+            panels[f"Experiment {number}"] = {model.label: analysis.measures(number, model, metric) for model in models}
+        if panels:
+            caption = f"{label} of single runs. {'Larger' if metric == 'hypervolume' else 'Smaller'} is better."
+            pictures.append(Picture(box_figure(panels, label), caption, f"boxes-{metric}"))
     return pictures
 
 
-def _shown_in_boxes(analysis: Analysis) -> tuple[str, ...]:
-    """The other variants have other reference fronts, so they are drawn only in place of the paper's."""
-    return ("baseline", "paper") if analysis.models("paper") else ("baseline", "ablation", "tuned", "rl")
-
-
 def _usage(analysis: Analysis, env_id: str) -> list[Picture]:
-    heuristics, shares = action_set(env_id), {}
+    heuristics = action_set(env_id)
+    shares = {}
     for model in analysis.models("paper", "tuned", "rl") or analysis.models():
         steps: Counter[int] = Counter()
-        for number in (number for number, other in analysis.runs if other == model):
+        for number in [number for number, other in analysis.runs if other == model]:
             for entry in analysis.merged_front(number, model):
                 steps.update(entry.solution.usage)
         shares[model.label] = [steps[heuristic.number] / steps.total() for heuristic in heuristics]
@@ -175,7 +188,8 @@ def _usage(analysis: Analysis, env_id: str) -> list[Picture]:
 
 
 def _rules(analysis: Analysis, folder: Path) -> list[Fold]:
-    number, folds = _featured(analysis), []
+    number = _featured(analysis)
+    folds = []
     for model in analysis.models(*_EVOLVED, experiment=number):
         front = analysis.merged_front(number, model)
         chosen = [front[place] for place in sorted({0, len(front) // 2, len(front) - 1})]
@@ -190,11 +204,15 @@ def _samples(analysis: Analysis, folder: Path, split: Split, settings: Document)
     single = min(analysis.merged_front(number, BASELINE), key=lambda entry: sum(entry.point))
     heuristic = action_set(settings["env_id"])[single.place]
     agents: dict[str, Agent] = {f"Single heuristic {heuristic.name}": SingleHeuristic(heuristic, settings["env_id"])}
-    evolved = [e for m in analysis.models(*_EVOLVED, experiment=number) for e in analysis.merged_front(number, m)]
-    if best := min(evolved, key=lambda entry: sum(entry.point), default=None):
+    evolved = []
+    for model in analysis.models(*_EVOLVED, experiment=number):
+        evolved += analysis.merged_front(number, model)
+    if evolved:
+        best = min(evolved, key=lambda entry: sum(entry.point))
         agents[f"eHH {best.place} of {best.job.name}"] = _agent(folder, best)
     shown = [split.test[index] for index in sample_indices(len(split.test))]
-    features, group = settings.get("features", DEFAULT_FEATURES), settings["djd_max_group"]
+    features = settings.get("features", DEFAULT_FEATURES)
+    group = settings["djd_max_group"]
     evaluator = Evaluator(shown, env_id=settings["env_id"], features=features, djd_max_group=group, workers=1)
     return samples_section(evaluator, list(range(len(shown))), agents)
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...envs.action_sets import DEFAULT_ENV
-from ...envs.definition import SWEPT_TIME_WEIGHTS
 from ...envs.registry import definition_of
 from ...packing.model.errors import InputError, is_whole
 from ...packing.model.heuristics import DEFAULT_GROUP
@@ -17,7 +16,6 @@ from .experiments import EXPERIMENTS, OWN_SPLIT
 
 _T = TypeVar("_T", int, str)
 
-RL_WEIGHTS = SWEPT_TIME_WEIGHTS
 VARIANTS = ("baseline", "paper", "ablation", "tuned", "rl")
 MODEL_NAMES = {"sh": "SH", "ehh-nsga2": "NSGA-II", "ehh-spea2": "SPEA2", "ehh-gde3": "GDE3"}
 MODEL_NAMES |= {algorithm: algorithm.upper() for algorithm in HYPERPARAMETERS}
@@ -85,25 +83,32 @@ class StudyPlan:
         values["models"] = _among("model", self.models, PAPER_MODELS)
         values["rl_algorithms"] = _among("RL algorithm", self.rl_algorithms, tuple(HYPERPARAMETERS))
         definition = definition_of(self.env_id)
-        values |= {"env_id": definition.env_id, "features": definition.features(self.features).name}
+        values["env_id"] = definition.env_id
+        values["features"] = definition.features(self.features).name
         if values["timesteps"] is None:
             values["timesteps"] = definition.learning.get("timesteps", DEFAULT_TIMESTEPS)
         values["ablation"] = self.ablation and bool(definition.ablation)
-        values["time_weights"] = checked_weights(
-            definition.time_weights if values["time_weights"] is None else self.time_weights
-        )
+        if values["time_weights"] is None:
+            values["time_weights"] = definition.time_weights
+        values["time_weights"] = checked_weights(self.time_weights)
         for name, least in (("runs", 1), ("seed", 0)):
             if not is_whole(values[name], least):
                 raise InputError(f"{name} must be a whole number of at least {least}, not {values[name]!r}")
         for job in self.jobs():
-            self.settings(job)
+            self.settings(job)  # which refuses a bad value now, and not hours into the study
 
     def jobs(self) -> list[StudyJob]:
         """Experiment by experiment, so that a worker's caches stay useful, and the longest jobs of each first."""
-        models = [Model("tuned", EvolutionSettings().algorithm)] if self.tuned else []
-        for variant, wanted in (("paper", self.paper), ("ablation", self.ablation)):
-            models += [Model(variant, algorithm) for algorithm in self.models if wanted]
-        learners = [Model("rl", algorithm) for algorithm in self.rl_algorithms if self.rl]
+        models = []
+        if self.tuned:
+            models.append(Model("tuned", EvolutionSettings().algorithm))
+        if self.paper:
+            models += [Model("paper", algorithm) for algorithm in self.models]
+        if self.ablation:
+            models += [Model("ablation", algorithm) for algorithm in self.models]
+        learners = []
+        if self.rl:
+            learners = [Model("rl", algorithm) for algorithm in self.rl_algorithms]
         jobs = []
         for experiment in self.experiments:
             jobs.append(StudyJob(experiment, BASELINE))
@@ -116,26 +121,38 @@ class StudyPlan:
         variant, algorithm = job.model
         entropy = [self.seed, job.experiment, job.run, *f"{variant} {algorithm}".encode()]
         seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
-        common: dict[str, Any] = {"seed": seed, "env_id": self.env_id, "djd_max_group": self.djd_max_group}
-        common |= {"features": self.features}
+        common: dict[str, Any] = {
+            "seed": seed,
+            "env_id": self.env_id,
+            "djd_max_group": self.djd_max_group,
+            "features": self.features,
+        }
         if variant == "rl":
             return PolicySettings(algorithm, self.timesteps, **common)
         common |= {"population": self.population, "generations": self.generations}
         if variant == "baseline":
             return EvolutionSettings(recipe="paper", **common)
         heuristics = definition_of(self.env_id).ablation if variant == "ablation" else None
-        return EvolutionSettings(algorithm, "tuned" if variant == "tuned" else "paper", heuristics=heuristics, **common)
+        recipe = "tuned" if variant == "tuned" else "paper"
+        return EvolutionSettings(algorithm, recipe, heuristics=heuristics, **common)
 
     def shared_settings(self) -> dict[str, object]:
         """What all parts of one study must agree on."""
-        names = ("seed", "population", "generations", "env_id", "djd_max_group", "features")
-        return {name: getattr(self, name) for name in names}
+        return {
+            "seed": self.seed,
+            "population": self.population,
+            "generations": self.generations,
+            "env_id": self.env_id,
+            "djd_max_group": self.djd_max_group,
+            "features": self.features,
+        }
 
 
 def _among(what: str, given: Sequence[_T] | _T, choices: Sequence[_T]) -> tuple[_T, ...]:
     """The choices that `given` names, in their own order."""
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    for value in listed or cast(list[_T], [None]):
-        if value not in choices:
-            raise InputError(f"unknown {what} {value!r}; choose from {', '.join(map(str, choices))}")
+    unknown = [value for value in listed if value not in choices]
+    if unknown or not listed:
+        wrong = unknown[0] if unknown else None
+        raise InputError(f"unknown {what} {wrong!r}; choose from {', '.join(map(str, choices))}")
     return tuple(choice for choice in choices if choice in listed)

@@ -4,7 +4,8 @@ from ..evolution.settings import PAPER_MODELS
 from .analysis import Findings, Merged
 from .plan import BASELINE, Model
 
-_NSGA2, _SPEA2, _GDE3 = _FULL = [Model("paper", algorithm) for algorithm in PAPER_MODELS]
+_FULL = [Model("paper", algorithm) for algorithm in PAPER_MODELS]
+_NSGA2, _SPEA2, _GDE3 = _FULL
 
 # Table 5: the experiments in which the first model is significantly better than the second.
 _WINS = {

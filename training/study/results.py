@@ -52,9 +52,17 @@ def store_result(folder: Path, result: Result, agents: bytes) -> None:
     job = result.job
     if agents:
         write_atomic(agent_file(folder, job), agents)
-    document = {"format": RESULT_FORMAT, "experiment": job.experiment, **job.model._asdict(), "run": job.run}
-    document |= {"time_weight": job.time_weight, "steps": result.steps, "seconds": result.seconds}
-    document |= {"settings": result.settings, "solutions": [solution._asdict() for solution in result.solutions]}
+    document = {
+        "format": RESULT_FORMAT,
+        "experiment": job.experiment,
+        **job.model._asdict(),
+        "run": job.run,
+        "time_weight": job.time_weight,
+        "steps": result.steps,
+        "seconds": result.seconds,
+        "settings": result.settings,
+        "solutions": [solution._asdict() for solution in result.solutions],
+    }
     write_json(folder / "results" / f"{job.name}.json", document, indent=None)
 
 
@@ -94,7 +102,9 @@ def _parse_result(document: Document) -> Result:
 
 def _parse_solution(entry: Document) -> AgentScores:
     usage = {int(number): typed(entry["usage"], number, int) for number in typed(entry, "usage", dict)}
-    waste, time_score, bins = (typed(entry, name, float) for name in ("waste", "time_score", "bins"))
+    waste = typed(entry, "waste", float)
+    time_score = typed(entry, "time_score", float)
+    bins = typed(entry, "bins", float)
     trained = None
     if entry.get("trained") is not None:
         first, second = map(float, typed(entry, "trained", list))

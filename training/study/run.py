@@ -47,7 +47,8 @@ def run_study(
     Jobs run on `workers` local processes, for which a script must make this call under `if __name__ == "__main__":`,
     or on the Dask cluster at `scheduler`. `callback(finished, total)` is called at the start and after each job.
     """
-    folder, own_split = Path(out), bool(train or test)
+    folder = Path(out)
+    own_split = bool(train or test)
     if own_split and "experiments" in choices:
         raise InputError("--train and --test make one experiment of their own: give --instances with --experiments")
     if own_split:
@@ -55,15 +56,14 @@ def run_study(
     plan = StudyPlan(**choices)
     _check_packages(plan, scheduler)
     default = definition_of(plan.env_id).instances
+    options = read_options or {}
     if own_split:
-        halves = split_instances(instances, train, test, plan.seed, default, **read_options or {})
-        sets = {"train": list(halves[0]), "test": list(halves[1])}
+        training_set, test_set = split_instances(instances, train, test, plan.seed, default, **options)
+        sets = {"train": list(training_set), "test": list(test_set)}
+    elif instances is None:
+        sets = {"study": list(load_instances(default))}
     else:
-        sets = {
-            "study": list(
-                load_instances(default) if instances is None else load_instances(instances, **read_options or {})
-            )
-        }
+        sets = {"study": list(load_instances(instances, **options))}
     splits = _splits(sets, plan.seed, plan.experiments)
     identities = {role: identify(members) for role, members in sets.items()}
     outputs = ["results", "agents", *STUDY_OUTPUTS]
@@ -84,7 +84,8 @@ def run_study(
     results = read_results(folder)
     analysis = Analysis.of(results)
     splits = _splits(sets, plan.seed, analysis.experiments())
-    summary = f"{describe_instances([instance for members in sets.values() for instance in members])}; seed {plan.seed}"
+    everything = [instance for members in sets.values() for instance in members]
+    summary = f"{describe_instances(everything)}; seed {plan.seed}"
     study = Study(folder, results, analysis, study_tables(analysis, results), summary, _warnings(splits, sets, plan))
     if report:
         write_study(study, splits)
@@ -113,10 +114,14 @@ def _run_missing(
     scheduler: str | None,
     tell: ProgressCallback,
 ) -> None:
-    missing, total = _missing_jobs(plan, folder), len(plan.jobs())
+    missing = _missing_jobs(plan, folder)
+    total = len(plan.jobs())
     halves = {id(half): half for job in missing for half in splits[job.experiment]}  # swapped experiments share theirs
     parcels = {key: Parcel.of(half) for key, half in halves.items()}
-    calls = [(job, missing[job], *(parcels[id(half)] for half in splits[job.experiment])) for job in missing]
+    calls = []
+    for job, settings in missing.items():
+        train, test = splits[job.experiment]
+        calls.append((job, settings, parcels[id(train)], parcels[id(test)]))
     tell(total - len(missing), total)
     try:
         with closing(run_jobs(run_job, calls, workers, scheduler, plan.env_id)) as finished:
@@ -129,35 +134,51 @@ def _run_missing(
 
 def _missing_jobs(plan: StudyPlan, folder: Path) -> dict[StudyJob, evolution.EvolutionSettings | rl.PolicySettings]:
     """With their settings. A study goes on with the tuned recipe that it began with, so that its runs are alike."""
-    stored: dict[StudyJob, Document] = {}
+    stored = _stored_settings(folder)
+    begun = next((settings for job, settings in stored.items() if job.model.variant == "tuned"), None)
+    missing = {}
+    for job in plan.jobs():
+        settings = plan.settings(job)
+        if begun is not None and job.model.variant == "tuned":
+            recipe = {name: begun[name] for name in (*evolution.RECIPES["tuned"], "archive")}
+            settings = replace(settings, **recipe)
+        if job in stored:
+            _check_same_settings(folder, job, stored[job], settings.to_dict())
+        else:
+            missing[job] = settings
+    return missing
+
+
+def _stored_settings(folder: Path) -> dict[StudyJob, Document]:
+    """Of each finished job."""
+    stored = {}
     for result in read_results(folder):
         is_policy = result.job.model.variant == "rl"
         implied = rl.IMPLIED_POLICY_SETTINGS if is_policy else evolution.IMPLIED_EVOLUTION_SETTINGS
         stored[result.job] = implied | result.settings
-    begun = next((settings for job, settings in stored.items() if job.model.variant == "tuned"), None)
-    wanted = {job: plan.settings(job) for job in plan.jobs()}
-    for job, settings in wanted.items():
-        if begun is not None and job.model.variant == "tuned":
-            wanted[job] = settings = replace(
-                settings, **{name: begun[name] for name in (*evolution.RECIPES["tuned"], "archive")}
+    return stored
+
+
+def _check_same_settings(folder: Path, job: StudyJob, stored: Document, wanted: Document) -> None:
+    for name, value in json.loads(json.dumps(wanted)).items():  # as they would come back from the file
+        if stored.get(name) != value:
+            raise InputError(
+                f"cannot resume {folder}: {job.name} has {name} {stored.get(name)!r}, not {value!r}. "
+                "Choose another --out, or delete such runs from its folder results"
             )
-        for name, value in json.loads(json.dumps(settings.to_dict())).items() if job in stored else ():
-            if stored[job].get(name) != value:
-                raise InputError(
-                    f"cannot resume {folder}: {job.name} has {name} {stored[job].get(name)!r}, not {value!r}. "
-                    "Choose another --out, or delete such runs from its folder results"
-                )
-    return {job: settings for job, settings in wanted.items() if job not in stored}
 
 
 def _warnings(splits: dict[int, Split], sets: Mapping[str, list[Instance]], plan: StudyPlan) -> list[str]:
-    warnings = [
-        f"experiment {number} tests on {len(seen)} instances that it also trains on"
-        for number, split in splits.items()
-        if (seen := seen_instances(identify(split.train), split.test))
-    ]
-    pool = sets.get("study")
-    changed = plan.population or plan.generations is not None or plan.features != DEFAULT_FEATURES
-    if pool and plan.env_id == DEFAULT_ENV and (changed or len(pool) != POOL_SIZE or any(i.generated for i in pool)):
+    warnings = []
+    for number, split in splits.items():
+        seen = seen_instances(identify(split.train), split.test)
+        if seen:
+            warnings.append(f"experiment {number} tests on {len(seen)} instances that it also trains on")
+    if "study" in sets and plan.env_id == DEFAULT_ENV and not _is_as_published(plan, sets["study"]):
         warnings.append("the paper's figures are for its 780 real instances and its recipe, which this study is not")
     return warnings
+
+
+def _is_as_published(plan: StudyPlan, pool: list[Instance]) -> bool:
+    same_recipe = plan.population is None and plan.generations is None and plan.features == DEFAULT_FEATURES
+    return same_recipe and len(pool) == POOL_SIZE and not any(instance.generated for instance in pool)

@@ -26,7 +26,9 @@ def significance_table(analysis: Analysis, theirs: Findings | None) -> ReportTab
     columns = [f"{label}, {source}" if theirs else label for label in METRICS.values() for source in sources]
     rows = []
     for better, worse in permutations(_paper_order(analysis), 2):
-        cells = [_ranges(f.wins.get((better, worse, metric), ())) for metric in METRICS for f in sources.values()]
+        cells = []
+        for metric in METRICS:
+            cells += [_ranges(findings.wins.get((better, worse, metric), ())) for findings in sources.values()]
         if set(cells) != {MISSING} or worse == BASELINE:
             rows.append([f"{better.label} beats {worse.label}", *cells])
     note = (
@@ -45,7 +47,9 @@ def metrics_table(analysis: Analysis, theirs: Findings | None) -> ReportTable:
     rows = _merged_rows(columns, experiments, _sources(analysis, theirs))
     note = "HV is taken up to (1, 1), and GD and Δ against the experiment's front of SH and all runs of these models."
     if len(experiments) > 1:
-        rows += _merged_rows(columns, experiments, {"pooled": Analysis(analysis.runs, pooled=True).findings})[-1:]
+        pooled = Analysis(analysis.runs, pooled=True).findings
+        *_, mean_row = _merged_rows(columns, experiments, {"pooled": pooled})
+        rows.append(mean_row)
         note += " The pooled row measures our runs against one front of all experiments."
     return ReportTable("Fronts with all runs merged (Table 6)", _headings(columns), rows, note, (0, 1))
 
@@ -96,8 +100,11 @@ def footing_tables(analysis: Analysis, experiment: int, weights: Sequence[float]
     """The models of an experiment on an equal footing. Each figure is the mean over single runs."""
     models = analysis.models(experiment=experiment)
     runs = {model.label: [_field(run) for run in analysis.runs[experiment, model]] for model in models}
-    tables = [returns_table(runs, weights), equal_size_table(runs, runs[BASELINE.label][0].test[:, 1].max())]
-    tables += [curves_table(curves)] if (curves := gain_curves(analysis, experiment)) else []
+    time_unit = runs[BASELINE.label][0].test[:, 1].max()
+    tables = [returns_table(runs, weights), equal_size_table(runs, time_unit)]
+    curves = gain_curves(analysis, experiment)
+    if curves:
+        tables.append(curves_table(curves))
     return [replace(table, title=f"{table.title} in experiment {experiment}") for table in tables]
 
 
@@ -125,13 +132,24 @@ def policy_scores(results: Sequence[Result], experiment: int) -> list[PolicyScor
     heuristics = action_set(singles.settings["env_id"])
     scores = []
     for result in own:
-        if (weight := result.job.time_weight) is not None:
-            policy = result.solutions[0]
-            value, *returns = (-(s.waste + weight * s.time_score) for s in (policy, *singles.solutions))
-            best = heuristics[returns.index(max(returns))].name, max(returns)
-            means = policy.waste, policy.bins, policy.time_score, value
-            name = f"{result.job.model.algorithm}-w{weight:.12g}"
-            scores.append(PolicyScore(name, weight, *means, *best, result.steps, result.seconds))
+        weight = result.job.time_weight
+        if weight is None:
+            continue
+        policy = result.solutions[0]
+        single_returns = [-(single.waste + weight * single.time_score) for single in singles.solutions]
+        score = PolicyScore(
+            policy=f"{result.job.model.algorithm}-w{weight:.12g}",
+            time_weight=weight,
+            waste=policy.waste,
+            bins=policy.bins,
+            time_score=policy.time_score,
+            test_return=-(policy.waste + weight * policy.time_score),
+            single=heuristics[np.argmax(single_returns)].name,
+            single_return=max(single_returns),
+            steps=result.steps,
+            seconds=result.seconds,
+        )
+        scores.append(score)
     return sorted(scores, key=lambda score: score.time_weight)
 
 
@@ -140,7 +158,10 @@ def _paper_order(analysis: Analysis) -> list[Model]:
 
 
 def _sources(analysis: Analysis, theirs: Findings | None) -> dict[str, Findings]:
-    return {"ours": analysis.findings} | ({"paper": theirs} if theirs else {})
+    sources = {"ours": analysis.findings}
+    if theirs:
+        sources["paper"] = theirs
+    return sources
 
 
 def _headings(columns: Sequence[Column]) -> list[str]:
@@ -148,7 +169,9 @@ def _headings(columns: Sequence[Column]) -> list[str]:
 
 
 def _merged_rows(columns: Sequence[Column], experiments: list[int], sources: dict[str, Findings]) -> list[list[str]]:
-    groups = {str(number): [number] for number in experiments} | ({"Mean": experiments} if experiments[1:] else {})
+    groups = {str(number): [number] for number in experiments}
+    if len(experiments) > 1:
+        groups["Mean"] = experiments
     return [
         [label, source, *(_cell(measure, _found(findings, numbers, model)) for measure, model in columns)]
         for label, numbers in groups.items()
@@ -165,7 +188,7 @@ def _found(findings: Findings, experiments: list[int], model: Model) -> list[Mer
 def _cell(measure: str, values: list[Merged]) -> str:
     if not values:
         return MISSING
-    mean = fmean(getattr(value, measure) for value in values)
+    mean = fmean(value._asdict()[measure] for value in values)
     if measure == "blocks":
         return f"{mean:.1f} ± {fmean(value.blocks_deviation or 0 for value in values):.1f}"
     return format(mean, {"solutions": ".0f", "gd": ".4f"}.get(measure, ".3f"))

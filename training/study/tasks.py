@@ -32,7 +32,7 @@ class _Tester(Evaluator):
         if instances is not None:
             return super().run(agents, instances, usage=usage)
         if self._last is None or self._last[0] != list(agents):
-            self._last = list(agents), super().run(agents, usage=True)
+            self._last = (list(agents), super().run(agents, usage=True))
         return self._last[1]
 
 
@@ -41,7 +41,8 @@ def run_job(
 ) -> tuple[Result, bytes]:
     """Train and test. The bytes are the agent file: a front, a policy, or nothing for the baseline."""
     conditions = Conditions.of(settings.env_id, settings.features, settings.djd_max_group)
-    trainer, tester = kept_evaluator(train, conditions), kept_evaluator(test, conditions)
+    trainer = kept_evaluator(train, conditions)
+    tester = kept_evaluator(test, conditions)
     agents: Sequence[Agent]
     if isinstance(settings, PolicySettings):
         require("stable_baselines3", "rl")
@@ -51,15 +52,23 @@ def run_job(
         content = learn_policy(settings, job.time_weight, trainer.instances)
         policy = policy_from_bytes(content, settings.policy_name(job.time_weight))
         assert policy.training is not None
-        agents, steps, seconds = [policy], policy.training.steps, policy.training.seconds
+        agents = [policy]
+        steps = policy.training.steps
+        seconds = policy.training.seconds
         trained = mean_scores(trainer.run(agents), 1.0)
     elif job.model == BASELINE:
-        agents, content, steps, seconds = tester.single_agents(), b"", 0, 0.0
+        agents = tester.single_agents()
+        content = b""
+        steps = 0
+        seconds = 0.0
         trained = mean_scores(trainer.singles(), 1.0)
     else:
         result = evolve(train=trainer, test=tester, settings=settings, workers=1)
-        front, seconds = result.front, result.seconds
-        agents, content, steps = front.agents, json.dumps(front_document(front)).encode(), front.steps
+        front = result.front
+        seconds = result.seconds
+        agents = front.agents
+        content = json.dumps(front_document(front)).encode()
+        steps = front.steps
         trained = [member.train for member in front.members]
     solutions = tuple(
         solution._replace(trained=(score.waste, score.time_score))
@@ -71,7 +80,8 @@ def run_job(
 @lru_cache(maxsize=2)
 def kept_evaluator(instances: Parcel, conditions: Conditions) -> Evaluator:
     """A process keeps the evaluators, and so the bounded caches, of its last two sets: those of one experiment."""
-    features, group = conditions.features, conditions.djd_max_group
+    features = conditions.features
+    group = conditions.djd_max_group
     return _Tester(instances.open(), env_id=conditions.env_id, features=features, djd_max_group=group, workers=1)
 
 
@@ -79,8 +89,10 @@ def _solutions(agents: Sequence[Agent], tester: Evaluator) -> list[AgentScores]:
     outcomes = tester.run(agents, usage=True)
     assert outcomes.usage is not None
     means = np.stack([outcomes.waste, outcomes.time_score, outcomes.bins]).mean(axis=2).T.tolist()
-    usage = [{n: steps for n, steps in enumerate(row, start=1) if steps} for row in outcomes.usage.sum(axis=1).tolist()]
-    return [
-        AgentScores(waste, time_score, bins, len(agent) if isinstance(agent, EHH) else 0, used)
-        for agent, (waste, time_score, bins), used in zip(agents, means, usage, strict=True)
-    ]
+    steps_by_action = outcomes.usage.sum(axis=1).tolist()
+    solutions = []
+    for agent, (waste, time_score, bins), steps in zip(agents, means, steps_by_action, strict=True):
+        blocks = len(agent) if isinstance(agent, EHH) else 0
+        usage = {number: count for number, count in enumerate(steps, start=1) if count}
+        solutions.append(AgentScores(waste, time_score, bins, blocks, usage))
+    return solutions
