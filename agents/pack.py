@@ -1,25 +1,21 @@
-"""Packing one instance with one agent."""
+"""Packing one instance with one agent, on the engine that suits the two."""
 
 import math
 import time
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-from ..envs.action_sets import EXTENDED_ENV, find_heuristic
-from ..envs.conditions import Conditions, ObservedEpisode
+from ..envs.action_sets import EXTENDED_ENV, UnknownHeuristicError, find_heuristic
+from ..envs.conditions import Conditions
 from ..envs.definition import AnyEpisode
-from ..envs.job_episode import JobEpisode
 from ..envs.registry import JOBS_ENV, definition_of
-from ..packing.anytime import Callback, Watch
-from ..packing.jigsaw_search.solve import NO_WASTE, fill_jigsaw, is_jigsaw, solve_jigsaw
-from ..packing.job_solver.move_sequence import Course
-from ..packing.job_solver.moves import MOVES
-from ..packing.job_solver.shortage import require_complete
-from ..packing.job_solver.solve import Orders, solve
+from ..packing.anytime import AnytimeRun, Callback
+from ..packing.jigsaw_search.solve import ShouldStop, fill_jigsaw, has_no_waste, is_jigsaw, load_kernel, solve_jigsaw
+from ..packing.job_solver.moves import COMPRESS, MOVES
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError, is_amount, is_whole
-from ..packing.model.heuristics import Heuristic
+from ..packing.model.heuristics import HEURISTICS, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Episode
@@ -30,18 +26,33 @@ from .policy import as_agent
 from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .rules import SingleHeuristic
 
+if TYPE_CHECKING:  # the solver is imported only when it is needed, which a plain heuristic does not wait for
+    from ..packing.job_solver.move_sequence import MoveSequence
+
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
-_COMPRESS = next(move for move in MOVES if move.name == "COMPRESS")
 
 
 class _Player(NamedTuple):
+    """An agent, with the conditions under which it plays."""
+
     agent: Agent
     conditions: Conditions
     preset: Preset | None = None
 
     @property
-    def drives_solver(self) -> bool:
+    def chooses_moves(self) -> bool:
+        """Whether its actions are the solver's moves. Other agents place pieces themselves."""
         return self.conditions.definition.measures_like(definition_of(JOBS_ENV))
+
+
+class _Request(NamedTuple):
+    """The checked arguments of `pack`."""
+
+    instance: Instance
+    player: _Player
+    seed: int
+    threads: int
+    partial: bool
 
 
 def pack(
@@ -64,96 +75,135 @@ def pack(
     Ctrl-C stops it too, and the best layout so far is returned.
     Too little stock raises `StockError`; with `partial`, the layout has what fits and lists the rest as `left_over`.
     """
+    _check_arguments(instance, time_limit, callback)
+    threads = worker_count(workers)
+    player = _player(agent, djd_max_group)
+    request = _Request(instance, player, int(seed), threads, bool(partial))
+
+    if time_limit is not None:
+        if is_jigsaw(instance) and (player.preset or player.conditions.definition.in_kernel):
+            return _anytime(_search_jigsaw, request, time_limit, callback)
+        if player.chooses_moves:
+            return _anytime(_solve_by_moves, request, time_limit, callback)
+        return _anytime(_play_and_improve, request, time_limit, callback)
+    if not player.chooses_moves:
+        return _shown(play_under(player.conditions, player.agent, instance).layout, callback)
+    if player.preset and is_jigsaw(instance):
+        return _fill_and_compress(request, player.preset, callback)
+    return _anytime(_solve_by_moves, request, math.inf, callback)
+
+
+def _check_arguments(instance: object, time_limit: float | None, callback: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"pack needs an Instance, not a {type(instance).__name__}: see read_instance")
     if time_limit is not None and not (is_amount(time_limit) and time_limit > 0):
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be a function of a layout, not {callback!r:.60}")
-    threads = worker_count(workers)
-    player = _player(agent, djd_max_group)
-    if time_limit is None and not player.drives_solver:
-        return _shown(play_under(player.conditions, player.agent, instance).layout, callback)
-    start = None
-    if time_limit is None and player.preset and is_jigsaw(instance):
-        episode = fill_jigsaw(instance, find_heuristic(player.preset.jigsaw_fill))
-        start = episode.layout
-        if _is_full(start):
-            return _shown(start, callback)
-    watch = Watch(math.inf if time_limit is None else float(time_limit))
-    orders = Orders(_compress, int(seed), threads, bool(partial))
-    layout = watch.run(lambda: _search(instance, player, orders, watch, start), callback)
-    if not partial:
+
+
+def _anytime(
+    search: Callable[[_Request, AnytimeRun], None], request: _Request, seconds: float, callback: Callback | None
+) -> Layout:
+    """The best layout that the search has when it ends or is stopped."""
+    from ..packing.job_solver.shortage import require_complete
+
+    run = AnytimeRun(float(seconds))
+    layout = run.result_of(partial(search, request, run), callback)
+    if not request.partial:
         require_complete(layout)
     return layout
 
 
-def _search(instance: Instance, player: _Player, orders: Orders, watch: Watch, start: Layout | None) -> None:
-    """Agents of the solver drive it. Other agents, and the fills of a jigsaw, give it a layout to start from."""
-    if start is not None:
-        filled = start
-        watch.publish(lambda: filled)
-    elif (player.preset or player.conditions.definition.in_kernel) and is_jigsaw(instance):
-        first = (
-            partial(fill_jigsaw, instance, find_heuristic(player.preset.jigsaw_fill))
-            if player.preset
-            else partial(_played, player, instance)
-        )
-        start = solve_jigsaw(instance, first, orders.seed, watch)  # type: ignore[arg-type]  # both give the kernel's episodes
-    elif not player.drives_solver:
-        with watch.compiling():
-            _load_kernel(player.conditions.env_id)
-        end = time.monotonic() + _AGENT_SHARE * watch.seconds_left
-        episode = _played(player, instance, lambda: time.monotonic() > end or watch.seconds_left <= 0)
-        if not episode.totals.remaining:
-            start = played = episode.layout
-            watch.publish(lambda: played)
-            if instance.beyond_identical_bins:
-                return
-    else:
-        allowance = player.preset.allowance if player.preset else math.inf
-        orders = orders._replace(play=partial(_drive, player), allowance=allowance)
-    if start is None or not (_is_full(start) or watch.seconds_left <= 0):
-        solve(instance, orders, watch, start)
+def _solve_by_moves(request: _Request, run: AnytimeRun) -> None:
+    """The solver builds a layout, and the agent chooses the moves that improve it."""
+    from ..envs.job_episode import JobEpisode
+
+    agent, conditions, preset = request.player
+
+    def choose_moves(moves: "MoveSequence") -> None:
+        for _ in play(agent, conditions.observed(JobEpisode(moves)), conditions.heuristics):
+            pass
+
+    _solve(request, run, choose_moves, preset.allowance if preset else math.inf)
 
 
-def _drive(player: _Player, course: Course) -> None:
-    conditions, episode = player.conditions, JobEpisode(course)
-    observed: AnyEpisode = episode
-    if conditions.features.function is not None:
-        observed = ObservedEpisode(episode, conditions.features, len(conditions.feature_names))
-    for _ in play(player.agent, observed, conditions.heuristics):
-        pass
+def _search_jigsaw(request: _Request, run: AnytimeRun) -> None:
+    """The search for jigsaws goes on from the agent's layout, and the solver gets it if waste is left."""
+    agent, conditions, preset = request.player
+
+    def first_episode(should_stop: ShouldStop) -> Episode:
+        if preset:
+            return fill_jigsaw(request.instance, find_heuristic(preset.jigsaw_fill), should_stop)
+        return cast(Episode, play_under(conditions, agent, request.instance, should_stop))
+
+    _improve(request, run, solve_jigsaw(request.instance, first_episode, request.seed, run))
 
 
-def _compress(course: Course) -> None:
-    course.make(_COMPRESS)
+def _play_and_improve(request: _Request, run: AnytimeRun) -> None:
+    """The agent places the pieces, and the solver improves its layout. If the agent is too slow, it builds its own."""
+    agent, conditions, _ = request.player
+    with run.compiling():
+        load_kernel(with_searches=_has_search_actions(conditions))
+    end = time.monotonic() + _AGENT_SHARE * run.seconds_left
+
+    def is_late() -> bool:
+        return time.monotonic() > end or run.seconds_left <= 0
+
+    episode: AnyEpisode = play_under(conditions, agent, request.instance, is_late)
+    if episode.totals.remaining:
+        _solve(request, run, _compress)
+        return
+    layout = episode.layout
+    run.publish(lambda: layout)
+    if not request.instance.beyond_identical_bins:
+        _improve(request, run, layout)
 
 
-def _played(player: _Player, instance: Instance, stop: Callable[[], bool]) -> AnyEpisode:
-    return play_under(player.conditions, player.agent, instance, stop)
+def _fill_and_compress(request: _Request, preset: Preset, callback: Callback | None) -> Layout:
+    """A preset fills a jigsaw by matching sides. Only if waste is left is a thread started for the solver."""
+    layout = fill_jigsaw(request.instance, find_heuristic(preset.jigsaw_fill)).layout
+    if has_no_waste(layout):
+        return _shown(layout, callback)
+
+    def search(request: _Request, run: AnytimeRun) -> None:
+        run.publish(lambda: layout)
+        _improve(request, run, layout)
+
+    return _anytime(search, request, math.inf, callback)
 
 
-def _is_full(layout: Layout) -> bool:
-    instance = layout.instance
-    return layout.fitness >= (math.prod(instance.usable_sheet) / math.prod(instance.sheet)) ** 2 - NO_WASTE
+def _improve(request: _Request, run: AnytimeRun, start: Layout) -> None:
+    if run.seconds_left > 0 and not has_no_waste(start):
+        _solve(request, run, _compress, start=start)
+
+
+def _solve(
+    request: _Request,
+    run: AnytimeRun,
+    choose_moves: Callable[["MoveSequence"], None],
+    allowance: float = math.inf,
+    start: Layout | None = None,
+) -> None:
+    from ..packing.job_solver.solve import SolveOptions, solve
+
+    options = SolveOptions(choose_moves, request.seed, request.threads, request.partial, allowance)
+    solve(request.instance, options, run, start)
+
+
+def _compress(moves: "MoveSequence") -> None:
+    moves.make(COMPRESS)
+
+
+def _has_search_actions(conditions: Conditions) -> bool:
+    others = conditions.definition.heuristics[len(HEURISTICS) :]
+    return any(heuristic in definition_of(EXTENDED_ENV).heuristics for heuristic in others)
 
 
 def _shown(layout: Layout, callback: Callback | None) -> Layout:
     if callback is not None:
         callback(layout)
     return layout
-
-
-@cache
-def _load_kernel(env_id: str) -> None:
-    episode = Episode(Instance.from_polygons([[(0, 0), (2, 0), (2, 2), (1, 1), (0, 2)]] * 2, (4, 2)))
-    for name in (
-        ("BFD+PUSH", "FILL1")
-        if len(definition_of(env_id).heuristics) >= len(definition_of(EXTENDED_ENV).heuristics)
-        else ()
-    ):
-        episode.apply(find_heuristic(name))
 
 
 def _player(agent: object, djd_max_group: int | None) -> _Player:
@@ -174,10 +224,8 @@ def _named_player(name: str | int, djd_max_group: int | None) -> _Player:
         return _player(pretrained(text)[0], djd_max_group)._replace(preset=PRESETS[text])
     moves = [move.name for move in MOVES]
     try:
-        return _player(SingleHeuristic(name, JOBS_ENV if text.upper() in moves else EXTENDED_ENV), djd_max_group)
-    except InputError as error:
-        if "unknown heuristic" not in str(error):
-            raise
-        raise InputError(
-            f"{error}; a move of the solver: {', '.join(moves)}; or a preset: {', '.join(PRESETS)}"
-        ) from None
+        agent = SingleHeuristic(name, JOBS_ENV if text.upper() in moves else EXTENDED_ENV)
+    except UnknownHeuristicError as error:
+        others = f"a move of the solver: {', '.join(moves)}; or a preset: {', '.join(PRESETS)}"
+        raise UnknownHeuristicError(f"{error}; {others}") from None
+    return _player(agent, djd_max_group)

@@ -91,7 +91,7 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors, which 
     "packing.solver.compressing": "packing.job_solver.improvement.compression",
     "packing.solver.copies": "packing.job_solver.shapes.copies",
     "packing.solver.course": "packing.job_solver.move_sequence",
-    "packing.solver.crew": "packing.job_solver.workers",
+    "packing.solver.crew": "packing.job_solver.workers packing.job_solver.budgets",
     "packing.solver.engine.easing": "packing.job_solver.engine.compaction",
     "packing.solver.engine.field": "packing.job_solver.engine.raster",
     "packing.solver.engine.lanes": "packing.primitives.simd",

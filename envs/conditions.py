@@ -63,6 +63,12 @@ class Conditions:
             return self.definition.new_episode(instance, self.djd_max_group, self.features.name, reuse=reuse)
         plain = self.definition.plain_features.name
         episode = self.definition.new_episode(instance, self.djd_max_group, plain, reuse=reuse)
+        return self.observed(episode)
+
+    def observed(self, episode: AnyEpisode) -> AnyEpisode:
+        """The episode as an agent sees it: through the user's features, if there are any."""
+        if self.features.function is None:
+            return episode
         return ObservedEpisode(episode, self.features, len(self.feature_names))
 
 

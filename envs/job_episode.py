@@ -2,28 +2,35 @@
 
 import threading
 from collections import OrderedDict
-from typing import Self
+from typing import NamedTuple, Self
 
-from ..packing.job_solver.incumbent import Campaign, make_jobs
-from ..packing.job_solver.move_sequence import MOST_MOVES, Course, Memory
+from ..packing.job_solver.incumbent import Incumbent
+from ..packing.job_solver.move_sequence import MOST_MOVES, MoveCache, MoveSequence
 from ..packing.job_solver.moves import MOVES
-from ..packing.job_solver.problem import Job
+from ..packing.job_solver.problem import Problem, make_problems
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Totals
 from .definition import Observation
-from .job_features import describe_jobs, observe
+from .job_features import describe_problems, observe
 
 KEPT_PIECES = 100_000
-"""Jobs and the outcomes of moves on them are kept for the latest instances, up to so many pieces in all."""
+"""Problems and the outcomes of moves on them are kept for the latest instances, up to so many pieces in all."""
 MOST_OUTCOMES = 2000
 """That are kept for one instance."""
 
-_PIECES_PER_JOB = 100  # that a job weighs beside its pieces
+_PIECES_PER_INSTANCE = 100  # that an instance weighs beside its pieces
 _MOVES = {move.name: move for move in MOVES}
-_Known = tuple[tuple[Job, ...], tuple[float, ...], Memory]
+
+
+class _Known(NamedTuple):
+    problems: tuple[Problem, ...]
+    description: tuple[float, ...]
+    outcomes: MoveCache
+
+
 _known: OrderedDict[Instance, _Known] = OrderedDict()
 _lock = threading.Lock()
 
@@ -36,86 +43,96 @@ class JobEpisode:
     A heuristic of your own gets the episode, and makes any moves with `move`.
     """
 
-    def __init__(self, course: Course, description: tuple[float, ...] | None = None) -> None:
-        self.course, self._steps, self._extra = course, 0, 0.0
-        self._description = description or describe_jobs(course.campaign.jobs)
+    def __init__(self, sequence: MoveSequence, description: tuple[float, ...] | None = None) -> None:
+        self._sequence = sequence
+        self._description = description or describe_problems(sequence.incumbent.problems)
+        self._steps = 0
+        self._declared_score = 0.0  # of the user's own heuristics
 
     @classmethod
     def start(cls, instance: Instance, reuse: bool = True) -> Self:
         """With `reuse`, a move that an earlier episode made from the same layout is looked up, at the same score."""
         if instance.stock:
+            name = f"instance {instance.name!r}" if instance.name else "the instance"
             raise InputError(
-                f"{f'instance {instance.name!r}' if instance.name else 'the instance'} has stock, but the waste of "
-                "BinPacking2DExtended-v1 knows no prices or quantities: give it one sheet or roll"
+                f"{name} has stock, but the waste of BinPacking2DExtended-v1 knows no prices or quantities: "
+                "give it one sheet or roll"
             )
         if not reuse:
-            return cls(Course(Campaign(instance, make_jobs(instance))))
-        jobs, description, outcomes = _recall(instance)
-        return cls(Course(Campaign(instance, jobs), outcomes=outcomes), description)
+            return cls(MoveSequence(Incumbent(instance, make_problems(instance))))
+        known = _recall(instance)
+        return cls(MoveSequence(Incumbent(instance, known.problems), cache=known.outcomes), known.description)
 
     @property
     def instance(self) -> Instance:
-        return self.course.campaign.instance
+        return self._sequence.incumbent.instance
 
     @property
     def layout(self) -> Layout:
-        return self.course.campaign.layout
+        return self._sequence.incumbent.layout
 
     @property
     def observation(self) -> Observation:
-        return observe(self._description, self.course) * (self.totals.remaining > 0)
+        """All zeros once the episode has ended."""
+        observation = observe(self._description, self._sequence)
+        if not self.totals.remaining:
+            observation[:] = 0
+        return observation
 
     @property
     def totals(self) -> Totals:
-        course = self.course
-        bins = sum(len(plan.loads) for plan in course.campaign.plans)
-        remaining = 0 if course.has_ended or self._steps >= MOST_MOVES else len(self.instance)
-        return Totals(course.campaign.waste, course.score + self._extra, bins, self._steps, remaining)
+        incumbent = self._sequence.incumbent
+        bins = sum(len(solution.sheets) for solution in incumbent.solutions)
+        remaining = 0 if self._sequence.has_ended or self._steps >= MOST_MOVES else len(self.instance)
+        return Totals(incumbent.waste, self._sequence.score + self._declared_score, bins, self._steps, remaining)
 
     def move(self, name: str) -> None:
         """Make one of the solver's moves, unless the episode has ended."""
         if name not in _MOVES:
             raise InputError(f"unknown move {name!r}; choose from {', '.join(_MOVES)}")
-        if not self.course.has_ended:
-            self.course.make(_MOVES[name])
+        if not self._sequence.has_ended:
+            self._sequence.make(_MOVES[name])
 
     def apply(self, heuristic: Heuristic) -> None:
         if heuristic.apply is None:
             self.move(heuristic.name)
         else:
-            self.course.begin()
+            self._sequence.construct()
             heuristic.apply(self)
-            self._extra += heuristic.time_score
+            self._declared_score += heuristic.time_score
         self._steps += 1
 
     def copy(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), course=self.course.copy())
+        twin = object.__new__(type(self))  # `copy.copy` would go through `__reduce__`
+        vars(twin).update(vars(self), _sequence=self._sequence.copy())
         return twin
 
     def __reduce__(self) -> tuple[object, ...]:
         """The moves decide all, so they are made again."""
-        return _replay, (self.instance, [move.name for move in self.course.moves], self._steps, self._extra)
+        names = [move.name for move in self._sequence.moves]
+        return _replay, (self.instance, names, self._steps, self._declared_score)
 
 
-def _replay(instance: Instance, moves: list[str], steps: int, extra: float) -> JobEpisode:
+def _replay(instance: Instance, moves: list[str], steps: int, declared_score: float) -> JobEpisode:
     episode = JobEpisode.start(instance)
     if steps:
-        episode.course.begin()
+        episode._sequence.construct()
     for name in moves:
         episode.move(name)
-    episode._steps, episode._extra = steps, extra
+    episode._steps = steps
+    episode._declared_score = declared_score
     return episode
 
 
 def _recall(instance: Instance) -> _Known:
     with _lock:
-        if instance in _known and len(_known[instance][2]) < MOST_OUTCOMES:
+        if instance in _known and len(_known[instance].outcomes) < MOST_OUTCOMES:
             _known.move_to_end(instance)
             return _known[instance]
-    jobs = make_jobs(instance)
+    problems = make_problems(instance)
+    known = _Known(problems, describe_problems(problems), {})
     with _lock:
-        known = _known[instance] = jobs, describe_jobs(jobs), {}
-        while len(_known) > 1 and sum(len(each) + _PIECES_PER_JOB for each in _known) > KEPT_PIECES:
+        _known[instance] = known
+        while len(_known) > 1 and sum(len(each) + _PIECES_PER_INSTANCE for each in _known) > KEPT_PIECES:
             _known.popitem(last=False)
     return known

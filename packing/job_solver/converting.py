@@ -1,54 +1,71 @@
-"""Between the solver's plans and layouts."""
+"""Between the solver's solutions and layouts."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.instance import Instance
 from ..model.layout import Layout, Placement
 from .engine.workspace import ITEM
-from .problem import Job
-from .solution import Load, Plan
-
-_Spot = tuple[int, float, float, float, bool]
-"""A shape, and then the fields of a placement."""
+from .problem import Problem
+from .solution import SheetLayout, Solution
 
 
-def layout_of(instance: Instance, plans: Sequence[Plan], partial: bool) -> Layout:
-    """The plans of all materials as one layout. On each sheet, the pieces go from left to right."""
-    bins, stock = [], []
-    for plan in plans:
-        unplaced, spots = [iter(pieces) for pieces in plan.job.pieces], dict[Load, list[_Spot]]()
-        for load in plan.loads:
-            if load not in spots:
-                spots[load] = _spots(load)
-            bins.append(tuple(Placement(next(unplaced[spot[0]]), *spot[1:]) for spot in spots[load]))
-            stock.append(load.stock.number)
+class _Spot(NamedTuple):
+    """A placement of any copy of a shape."""
+
+    shape: int
+    x: float
+    y: float
+    angle: float
+    mirrored: bool
+
+
+def layout_of(instance: Instance, solutions: Sequence[Solution], partial: bool) -> Layout:
+    """The solutions of all materials as one layout. On each sheet, the pieces go from left to right."""
+    bins = []
+    stock = []
+    for solution in solutions:
+        unplaced = [iter(pieces) for pieces in solution.problem.pieces]
+        spots = {sheet: _spots(sheet) for sheet in set(solution.sheets)}
+        for sheet in solution.sheets:
+            bins.append(tuple(Placement(next(unplaced[spot.shape]), *spot[1:]) for spot in spots[sheet]))
+            stock.append(sheet.stock.number)
     return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), partial)
 
 
-def _spots(load: Load) -> list[_Spot]:
-    job, items = load.job, load.items
-    corners = np.maximum(job.boxes(items)[:, :2] * job.unit, job.instance.margin)
-    rotations = [job.rotations.orientations[rotation] for rotation in items["rotation"].tolist()]
-    for row in np.flatnonzero(job.strays(items)):
-        rotations[row] = math.degrees(math.atan2(-items["xy"][row], items["yy"][row])) % 360, rotations[row][1]
-    rows = zip(items["shape"].tolist(), corners.tolist(), rotations, strict=True)
-    return sorted(((shape, x, y, *rotation) for shape, (x, y), rotation in rows), key=lambda spot: spot[1:3])
+def _spots(sheet: SheetLayout) -> list[_Spot]:
+    problem = sheet.problem
+    items = sheet.items
+    corners = np.maximum(problem.boxes(items)[:, :2] * problem.unit, problem.instance.margin)
+    orientations = [problem.rotations.orientations[rotation] for rotation in items["rotation"].tolist()]
+    for row in np.flatnonzero(problem.at_unlisted_angle(items)):
+        angle = math.degrees(math.atan2(-items["xy"][row], items["yy"][row])) % 360
+        orientations[row] = (angle, orientations[row][1])
+    rows = zip(items["shape"].tolist(), corners.tolist(), orientations, strict=True)
+    spots = [_Spot(shape, x, y, angle, mirrored) for shape, (x, y), (angle, mirrored) in rows]
+    return sorted(spots, key=lambda spot: (spot.x, spot.y))
 
 
-def plan_of(job: Job, layout: Layout) -> Plan:
-    """A layout of identical sheets as a plan. Pieces that it lacks are left over."""
-    shape_of = {piece: shape for shape, pieces in enumerate(job.pieces) for piece in pieces}
-    loads, left = [], job.copies.copy()
+def solution_of(problem: Problem, layout: Layout) -> Solution:
+    """A layout of identical sheets as a solution. Pieces that it lacks are left over."""
+    shape_of = {piece: shape for shape, pieces in enumerate(problem.pieces) for piece in pieces}
+    sheets = []
+    left = problem.copies.copy()
     for placements in layout.bins:
-        rows = []
-        for piece, x, y, angle, mirrored in placements:
-            rotation = job.rotations.standing_for(shape_of[piece], angle, mirrored)
-            *matrix, left_edge, bottom = job.rotations.table[rotation].item()[:6]
-            rows.append((shape_of[piece], rotation, *matrix, x / job.unit - left_edge, y / job.unit - bottom, 0))
-        items = np.array(rows, ITEM)
-        loads.append(Load(job, job.stock[0], items))
-        left -= job.count(items)
-    return Plan.of(job, loads, left)
+        items = np.zeros(len(placements), ITEM)
+        items["shape"] = [shape_of[placement.piece] for placement in placements]
+        items["rotation"] = [
+            problem.rotations.standing_for(shape_of[placement.piece], placement.angle, placement.mirrored)
+            for placement in placements
+        ]
+        rotations = problem.rotations.table[items["rotation"]]
+        for name in ("xx", "xy", "yx", "yy"):
+            items[name] = rotations[name]
+        items["x"] = [placement.x / problem.unit for placement in placements] - rotations["x0"]
+        items["y"] = [placement.y / problem.unit for placement in placements] - rotations["y0"]
+        sheets.append(SheetLayout(problem, problem.stock[0], items))
+        left -= problem.count(items)
+    return Solution.of(problem, sheets, left)

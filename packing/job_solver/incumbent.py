@@ -1,114 +1,105 @@
-"""An instance while it is solved: a job for each material, and the best plan of each so far."""
+"""The incumbent: the best solution so far of each material's problem."""
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Self
 
 from ..model.instance import Instance
 from ..model.layout import Layout
-from ..model.materials import Material, serves
-from .construction.bottom_left_fill import Manner
-from .construction.sheet_by_sheet import Method, Quota, build
+from .budgets import Budget, WorkBudget
+from .construction.bottom_left_fill import FillOptions
+from .construction.sheet_by_sheet import Quota, build, quota_beside
 from .converting import layout_of
-from .improvement.operators import lay_patterns
-from .problem import FEW_SHAPES, Job
-from .solution import Plan
-from .tuning import Tuning
-from .workers import Budget, Crew, WorkBudget
+from .improvement.operators import Operator, lay_lattices
+from .problem import FEW_SHAPES, Problem
+from .solution import Solution, best_of
+from .workers import Workers
 
-Search = Callable[[Plan, Quota, Crew, Budget], Iterable[Plan]]
-"""It gives plans of one job, which need not be better than the one that it starts from."""
-
-_MANY_PARTS = 500  # among so many, moving parts one by one gains far less than patterns do
+_MANY_PARTS = 500  # among so many, moving parts one by one gains far less than lattices do
 
 
-def make_jobs(instance: Instance, tuning: Tuning | None = None) -> tuple[Job, ...]:
-    """One for each material that has stock. Those with the fewest kinds of sheet come first, as they choose first."""
-    groups: dict[Material, list[int]] = {}
-    for index, material in enumerate(instance.materials):
-        groups.setdefault(material, []).append(index)
-    jobs = []
-    for material, pieces in groups.items():
-        sheets = [
-            index for index, sheet in enumerate(instance.sheets) if serves(sheet, material) and sheet.quantity != 0
-        ]
-        jobs += [Job(instance, pieces, sheets, tuning or Tuning())] if sheets else []
-    return tuple(sorted(jobs, key=lambda job: len(job.stock)))
-
-
-def _lay_first_patterns(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterable[Plan]:
-    worthwhile = len(plan.job.copies) <= FEW_SHAPES or plan.job.copies.sum() >= _MANY_PARTS
-    return lay_patterns(plan, quota, crew, budget) if worthwhile else ()
-
-
-class Campaign:
-    """`plans` are empty until the first search, and then valid. `on_better` hears of each improvement."""
+class Incumbent:
+    """`solutions` are empty until `construct`, and then valid. `publish` gets what makes each better layout."""
 
     def __init__(
-        self, instance: Instance, jobs: tuple[Job, ...], on_better: Callable[["Campaign"], None] | None = None
+        self,
+        instance: Instance,
+        problems: tuple[Problem, ...],
+        publish: Callable[[Callable[[], Layout]], None] | None = None,
     ) -> None:
-        self.instance, self.jobs, self._on_better = instance, jobs, on_better
-        self.plans: tuple[Plan, ...] = ()
+        self.instance = instance
+        self.problems = problems
+        self.solutions: tuple[Solution, ...] = ()
+        self._publish = publish
 
     def copy(self) -> Self:
         return copy.copy(self)
 
     @property
     def layout(self) -> Layout:
-        return layout_of(self.instance, self.plans, bool(self.plans) and self.left_over > 0)
+        has_begun = bool(self.solutions) or not self.problems
+        return layout_of(self.instance, self.solutions, partial=has_begun and self.left_over > 0)
 
     @property
     def left_over(self) -> int:
-        return len(self.instance) - sum(int(plan.job.copies.sum() - plan.left.sum()) for plan in self.plans)
+        """How many pieces have no place."""
+        return len(self.instance) - sum(solution.placed_pieces for solution in self.solutions)
 
     @property
     def waste(self) -> float:
         """1 less the placed parts' area over the material that is used."""
-        used = math.fsum(plan.material_used for plan in self.plans)
-        return max(0.0, 1 - math.fsum(load.area for plan in self.plans for load in plan.loads) / used) if used else 0.0
+        used = math.fsum(solution.material_used for solution in self.solutions)
+        placed = math.fsum(sheet.area for solution in self.solutions for sheet in solution.sheets)
+        return max(0.0, 1 - placed / used) if used else 0.0
 
-    def start(self, crew: Crew) -> None:
-        """Make the first plans, by the quickest fill. Then try patterns, for few shapes or many parts."""
-        plans: list[Plan] = []
-        for job in self.jobs:
-            quota = self._quota(job, plans)
-            plan = build(job, quota, Method(), crew.efforts[0])
-            if plan.left.any() and len(set(job.priorities)) > 1:
-                ranked = build(job, quota, Method(Manner(by_priority=True)), crew.efforts[0])
-                plan = ranked if ranked.beats(plan) else plan
-            plans.append(plan)
-        if not crew.halted:
-            self.take(plans)
-            self.search(_lay_first_patterns, crew, WorkBudget(crew, 1))
+    @property
+    def is_optimal(self) -> bool:
+        return all(solution.is_optimal for solution in self.solutions)
 
-    def take(self, plans: Iterable[Plan]) -> None:
-        self.plans = tuple(plans)
-        if self._on_better is not None:
-            self._on_better(self)
+    @property
+    def has_choice_of_stock(self) -> bool:
+        return any(len(problem.stock) > 1 for problem in self.problems)
 
-    def search(self, search: Search, crew: Crew, budget: Budget) -> None:
-        """Improve each plan in turn, on a share of the budget that follows its number of parts."""
-        open_jobs = [index for index, plan in enumerate(self.plans) if not plan.is_optimal]
-        weights = [math.sqrt(self.jobs[index].copies.sum()) for index in open_jobs]
-        for rank, index in enumerate(open_jobs):
-            for plan in self._plans_of(search, index, crew, budget.part(weights[rank] / sum(weights[rank:]))):
-                if plan.beats(self.plans[index]):
-                    self.take([*self.plans[:index], plan, *self.plans[index + 1 :]])
-                    if plan.is_optimal:
-                        break
+    def construct(self, workers: Workers) -> None:
+        """Make the first solutions by bottom-left fill. Then try lattices, for few shapes or many parts."""
+        solutions: list[Solution] = []
+        for problem in self.problems:
+            quota = quota_beside(problem, solutions)
+            solution = build(problem, quota, workers.first)
+            if solution.left.any() and len(set(problem.priorities)) > 1:
+                solution = best_of([solution, build(problem, quota, workers.first, FillOptions(by_priority=True))])
+            solutions.append(solution)
+        if not workers.halted:
+            self.take(solutions)
+            self.improve(_lay_first_lattices, workers, WorkBudget(workers, 1))
 
-    def _plans_of(self, search: Search, index: int, crew: Crew, budget: Budget) -> Iterator[Plan]:
-        others = [*self.plans[:index], *self.plans[index + 1 :]]
-        return iter(
-            () if crew.halted else search(self.plans[index], self._quota(self.jobs[index], others), crew, budget)
-        )
+    def take(self, solutions: Iterable[Solution]) -> None:
+        self.solutions = tuple(solutions)
+        if self._publish is not None:
+            snapshot = self.copy()
+            self._publish(lambda: snapshot.layout)
 
-    def _quota(self, job: Job, others: Iterable[Plan]) -> Quota:
-        """Sheets that name no material may serve several jobs."""
-        quota = {
-            stock.number: math.inf if stock.sheet.quantity is None else stock.sheet.quantity for stock in job.stock
-        }
-        for load in (load for plan in others for load in plan.loads if load.stock.number in quota):
-            quota[load.stock.number] -= 1
-        return quota
+    def improve(self, operator: Operator, workers: Workers, budget: Budget) -> None:
+        """Apply the operator to each solution in turn, on a share of the budget that follows its number of parts."""
+        indices = [index for index, solution in enumerate(self.solutions) if not solution.is_optimal]
+        weights = [math.sqrt(self.problems[index].copies.sum()) for index in indices]
+        for rank, index in enumerate(indices):
+            if not workers.halted:
+                self._improve_one(index, operator, workers, budget.part(weights[rank] / sum(weights[rank:])))
+
+    def _improve_one(self, index: int, operator: Operator, workers: Workers, budget: Budget) -> None:
+        before = self.solutions[:index]
+        after = self.solutions[index + 1 :]
+        quota = quota_beside(self.problems[index], before + after)
+        for solution in operator(self.solutions[index], quota, workers, budget):
+            if solution.beats(self.solutions[index]):
+                self.take([*before, solution, *after])
+                if solution.is_optimal:
+                    return
+
+
+def _lay_first_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterable[Solution]:
+    copies = solution.problem.copies
+    if len(copies) <= FEW_SHAPES or copies.sum() >= _MANY_PARTS:
+        yield from lay_lattices(solution, quota, workers, budget)

@@ -1,4 +1,4 @@
-"""The pieces of one material and their stock, in the shape that the engine works on."""
+"""A problem: the pieces of one material and their stock, as the shapes that the engine moves."""
 
 import math
 from collections.abc import Sequence
@@ -8,87 +8,120 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..model.errors import InputError
 from ..model.instance import Instance
-from ..model.piece import Piece
+from ..model.materials import pieces_by_material, serves
 from .engine.workspace import SHAPE
 from .shapes.copies import group_copies
-from .shapes.decomposition import ShapeTables, make_shapes, probes_of
+from .shapes.decomposition import ShapeTables, make_tables, probes_of
 from .shapes.outlines import Polygons, coarsened, range_starts, without_bays, without_holes
-from .shapes.rotations import UNTURNED, list_rotations, orientations_of, rotates_freely
-from .shapes.stock import Items, Stock, Walls, make_stock
+from .shapes.rotations import list_rotations, rotates_freely, transposed
+from .shapes.stock import Items, Stock, Walls, prepare_stock
 from .tuning import COARSE, FINE, FINEST, Detail, Tuning
 
 Counts = NDArray[np.int64]
 """A number for each shape of a part."""
 
-ROUNDING = 1e-9
+AREA_ROUNDING = 1e-9
 """Areas that differ by less than this share are equal."""
-MOST_GRAINS = 62
-"""Each takes a bit of an integer."""
 FEW_SHAPES = 3
-"""In a job of no more, patterns matter most."""
+"""In a problem of no more, lattices matter most."""
 _SLACK = 1e-9  # of the sheet; a tenth of what verification allows
 _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _MOST_CELLS = 4e6  # in the raster of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
-_JOB_WORK, _PATCH_WORK, _VERTEX_WORK = 1_500_000, 20_000, 500  # what preparing takes
+_PROBLEM_WORK = 1_500_000  # what preparing takes, and more for each patch and vertex
+_PATCH_WORK = 20_000
+_VERTEX_WORK = 500
 _WORTH_COARSENING = 0.8  # coarse shapes are used only if they have less than this share of the vertices
 _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the parts' boxes need
 
 
-class Job:
-    """`pieces` lists, per shape, the pieces that are its copies. Shapes are sorted by size, and obstacles follow."""
+def make_problems(instance: Instance, tuning: Tuning | None = None) -> tuple["Problem", ...]:
+    """One for each material that has stock. Those with the fewest kinds of sheet come first, as they choose first."""
+    problems = []
+    for material, pieces in pieces_by_material(instance.materials).items():
+        sheets = [
+            number for number, sheet in enumerate(instance.sheets) if serves(sheet, material) and sheet.quantity != 0
+        ]
+        if sheets:
+            problems.append(Problem(instance, pieces, sheets, tuning or Tuning()))
+    return tuple(sorted(problems, key=lambda problem: len(problem.stock)))
+
+
+class Problem:
+    """A *shape* is a distinct part, and `pieces` lists the copies of each. Lengths are in multiples of `unit`.
+
+    The parts' shapes are sorted by size, largest first. In the engine's tables, the stock's obstacles follow them.
+    Those tables come at three levels of detail, `coarse`, `fine` and `finest`, each of which covers the true parts.
+    """
 
     def __init__(self, instance: Instance, pieces: Sequence[int], sheets: Sequence[int], tuning: Tuning) -> None:
-        self.instance, self.tuning = instance, tuning
-        self.unit = math.ldexp(1.0, math.frexp(instance.extent)[1] - 1)
-        self.spacing, self.margin = instance.spacing / self.unit, instance.margin / self.unit
+        self.instance = instance
+        self.tuning = tuning
+        self.unit = math.ldexp(1.0, math.frexp(instance.extent)[1] - 1)  # a power of two, so that no digit is lost
+        self.spacing = instance.spacing / self.unit
+        self.margin = instance.margin / self.unit
+
+        # The true parts.
         models, self.outlines, self.pieces = group_copies(instance, pieces, self.unit)
         self.copies: Counts = np.array(list(map(len, self.pieces)))
-        self.areas = shapely.area(self.outlines)
-        for shape in (shape for shape, piece in enumerate(models) if piece.barred_holes):
-            self.areas[shape] = models[shape].polygon.area / self.unit**2
         self.priorities = np.array([float(piece.priority) for piece in models])
+        self.areas = shapely.area(self.outlines)
+        for shape, piece in enumerate(models):
+            if piece.barred_holes:
+                self.areas[shape] = piece.polygon.area / self.unit**2
         self.hull_areas = shapely.area(shapely.convex_hull(self.outlines))
         bounds = shapely.bounds(self.outlines)
         self.sizes = bounds[:, 2:] - bounds[:, :2]
-        self.lengths = np.sqrt((self.sizes * self.sizes).sum(axis=1))
+        self.diagonals = np.sqrt((self.sizes * self.sizes).sum(axis=1))
         self.slack = min(_SLACK, _PART_SLACK * float(self.sizes.max(axis=1).min()))
-        self._add_stock(models, sheets)
+        """An overlap no deeper than this is none, so that exact fits succeed."""
+
+        # The stock, and the rotations that suit it.
+        row_length = math.fsum((self.diagonals + self.spacing) * self.copies)
+        self.stock, self._obstacles = prepare_stock(instance, sheets, self.unit, row_length, len(models))
+        true_shapes = np.concatenate([self.outlines, self._obstacles])
+        kinds = [stock.sheet for stock in self.stock]
+        self.rotations = list_rotations(true_shapes, models, kinds, instance)
+        self._rotates_freely = [rotates_freely(piece, kinds) for piece in models]
+        for stock in self.stock:
+            stock.obstacles["rotation"] = self.rotations.starts[stock.obstacles["shape"]]
+
+        # The plainer shapes that the engine moves.
         self._fine = self._coarsened(self._solids(), FINE)
         self._coarse = self._coarsened(self._fine, COARSE)
-        parts = self._coarse[: len(models)]
-        self.growth = float(np.abs(shapely.bounds(parts) - bounds).max())
+        self._coarse_parts = self._coarse[: len(models)]
+        self.growth = float(np.abs(shapely.bounds(self._coarse_parts) - bounds).max())
         """How far a shape's box can exceed its true part's."""
-        self.values = self.areas + shapely.length(parts) * self.spacing / 2
+        self.values = self.areas + shapely.length(self._coarse_parts) * self.spacing / 2
         """The room that a part takes with its share of the spacing."""
-        self.cell = self._cell()
+        self.cell = self._cell_size()
         self._probes = probes_of(self._coarse, self.cell)
-        self.fine = self._shapes(self._fine)
-        vertices = int(shapely.get_num_coordinates(self._true).sum())
-        self.work = _JOB_WORK + _PATCH_WORK * len(self.fine.patches) + _VERTEX_WORK * vertices
-        self.kept_patterns: dict[object, object] = {}
+        self.fine = self._tables(self._fine)
+
+        vertices = int(shapely.get_num_coordinates(true_shapes).sum())
+        self.work = _PROBLEM_WORK + _PATCH_WORK * len(self.fine.patches) + _VERTEX_WORK * vertices
+        self.lattice_cache: dict[object, object] = {}
         self._suiting: dict[tuple[Walls, int], tuple[NDArray[np.bool_], NDArray[np.bool_]]] = {}
 
     @cached_property
     def coarse(self) -> ShapeTables:
         """Shapes that cover the fine ones, and are quicker to move. They are the same object if they would not be."""
-        vertices = (
-            shapely.get_num_coordinates(level[: len(self.copies)]) @ self.copies for level in (self._coarse, self._fine)
-        )
-        return self._shapes(self._coarse) if next(vertices) < _WORTH_COARSENING * next(vertices) else self.fine
+        coarse_vertices = shapely.get_num_coordinates(self._coarse_parts) @ self.copies
+        fine_vertices = shapely.get_num_coordinates(self._fine[: len(self.copies)]) @ self.copies
+        return self._tables(self._coarse) if coarse_vertices < _WORTH_COARSENING * fine_vertices else self.fine
 
     @cached_property
     def finest(self) -> ShapeTables:
-        """For patterns, in which every error adds up along a row. A job of many shapes keeps to the fine ones."""
+        """For lattices, in which every error adds up along a row. A problem of many shapes keeps to the fine ones."""
         if len(self.copies) > FEW_SHAPES:
             return self.fine
-        return self._shapes(self._coarsened(self._solids(), FINEST))
+        return self._tables(self._coarsened(self._solids(), FINEST))
 
     @cached_property
     def transposed_rotations(self) -> np.ndarray:
-        return self.rotations.transposed()
+        """The table of rotations for a sheet whose x and y are swapped."""
+        return transposed(self.rotations.table)
 
     @cached_property
     def ranked_values(self) -> NDArray[np.float64]:
@@ -105,7 +138,7 @@ class Job:
     @property
     def vertices(self) -> Counts:
         """Of the coarse shapes."""
-        return shapely.get_num_coordinates(self._coarse[: len(self.copies)]) - 1
+        return shapely.get_num_coordinates(self._coarse_parts) - 1
 
     @property
     def hole_areas(self) -> NDArray[np.float64]:
@@ -118,26 +151,37 @@ class Job:
         return np.diff(self.rotations.starts)[: len(self.copies)]
 
     def suits(self, stock: Stock) -> NDArray[np.bool_]:
-        """Per turn, whether it follows the stock's grain and fits its walls."""
+        """Per rotation, whether it follows the stock's grain and fits its walls."""
         return self._suitability(stock)[0]
 
     def fitting(self, stock: Stock) -> NDArray[np.bool_]:
-        """Per shape, whether it has such a turn, and is no larger than the stock."""
+        """Per shape, whether it has such a rotation, and is no larger than the stock."""
         return self._suitability(stock)[1] & (self.areas <= stock.room * (1 + _PART_SLACK))
 
     def _suitability(self, stock: Stock) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        (x0, y0, x1, y1), table = stock.walls, self.rotations.table
-        if (key := (stock.walls, stock.grain)) not in self._suiting:
-            suits = (table["x1"] - table["x0"] <= x1 - x0 + self.slack) & (table["grains"] & stock.grain != 0)
-            suits &= table["y1"] - table["y0"] <= y1 - y0 + self.slack
-            self._suiting[key] = suits, np.diff(range_starts(suits)[self.rotations.starts[: len(self.copies) + 1]]) > 0
+        key = (stock.walls, stock.grain)
+        if key not in self._suiting:
+            table = self.rotations.table
+            suits = table["grains"] & stock.grain != 0
+            suits &= table["x1"] - table["x0"] <= stock.walls.extent(0) + self.slack
+            suits &= table["y1"] - table["y0"] <= stock.walls.extent(1) + self.slack
+            suiting_before = range_starts(suits)[self.rotations.starts[: len(self.copies) + 1]]
+            self._suiting[key] = (suits, np.diff(suiting_before) > 0)
         return self._suiting[key]
 
     def least_extents(self, stock: Stock, axis: int) -> NDArray[np.float64]:
-        """Per shape, the least that it can take along an axis of the stock. It is 0 for one that turns freely."""
-        table, low, high = self.rotations.table, *(("x0", "x1"), ("y0", "y1"))[axis]
-        extents = np.append(np.where(self.suits(stock), table[high] - table[low], np.inf), np.inf)
-        return np.where(self._free, 0.0, np.minimum.reduceat(extents, self.rotations.starts)[: len(self.copies)])
+        """Per shape, the least that it can take along an axis of the stock. It is 0 for one that rotates freely."""
+        table = self.rotations.table
+        extents = table["y1"] - table["y0"] if axis else table["x1"] - table["x0"]
+        extents = np.append(np.where(self.suits(stock), extents, np.inf), np.inf)
+        least = np.minimum.reduceat(extents, self.rotations.starts)[: len(self.copies)]
+        return np.where(self._rotates_freely, 0.0, least)
+
+    def roll_length(self, stock: Stock, copies: Counts) -> float:
+        """A length that these parts very likely fit in."""
+        boxes = self.sizes + self.spacing
+        by_area = (boxes.prod(axis=1) * copies).sum() / stock.walls.extent(1)
+        return _ROLL_ROOM * float(by_area + boxes[copies > 0].max())
 
     def count(self, items: Items) -> Counts:
         return np.bincount(items["shape"], minlength=len(self.copies))
@@ -153,92 +197,63 @@ class Job:
         """Of each true part: x0, y0, x1 and y1."""
         rotations = self.rotations.table[items["rotation"]]
         boxes = np.column_stack([rotations["x0"], rotations["y0"], rotations["x1"], rotations["y1"]])
-        for row in np.flatnonzero(self.strays(items)):
-            item, (x, y) = items[row], self._hulls[items["shape"][row]]
-            xs, ys = item["xx"] * x + item["xy"] * y, item["yx"] * x + item["yy"] * y
+        for row in np.flatnonzero(self.at_unlisted_angle(items)):
+            item = items[row]
+            x, y = self._hulls[item["shape"]]
+            xs = item["xx"] * x + item["xy"] * y
+            ys = item["yx"] * x + item["yy"] * y
             boxes[row] = xs.min(), ys.min(), xs.max(), ys.max()
         boxes[:, ::2] += items["x"][:, None]
         boxes[:, 1::2] += items["y"][:, None]
         return boxes
 
-    def strays(self, items: Items) -> NDArray[np.bool_]:
-        """Which items lie at another angle than their listed turn."""
-        rotations = self.rotations.table
-        return (items["xx"] != rotations["xx"][items["rotation"]]) | (items["yx"] != rotations["yx"][items["rotation"]])
+    def at_unlisted_angle(self, items: Items) -> NDArray[np.bool_]:
+        """Which items lie at another angle than their listed rotation, as those that rotate freely may."""
+        table = self.rotations.table
+        return (items["xx"] != table["xx"][items["rotation"]]) | (items["yx"] != table["yx"][items["rotation"]])
 
     @cached_property
     def _hulls(self) -> list[NDArray[np.float64]]:
         return [shapely.get_coordinates(hull).T.copy() for hull in shapely.convex_hull(self.outlines)]
 
-    def _add_stock(self, models: list[Piece], sheets: Sequence[int]) -> None:
-        """Make the stock, whose obstacles become shapes, and then the turns of all shapes."""
-        instance, kinds = self.instance, [self.instance.sheets[number] for number in sheets]
-        grains = {sheet.grain: sheet for sheet in kinds}
-        if len(grains) > MOST_GRAINS:
-            raise InputError(f"the stock of one material has more than {MOST_GRAINS} directions of grain")
-        self._true, self.stock = self.outlines, list[Stock]()
-        longest = math.fsum((self.lengths + self.spacing) * self.copies)
-        for number, sheet in zip(sheets, kinds, strict=True):
-            bit = 1 << list(grains).index(sheet.grain)
-            stock, obstacles = make_stock(number, sheet, bit, self.unit, self.margin, longest, len(self._true))
-            self._true, self.stock = np.concatenate([self._true, obstacles]), [*self.stock, stock]
-        sizes = {(sheet.size[0] - 2 * instance.margin, sheet.size[1] - 2 * instance.margin) for sheet in kinds}
-        rooms, examples = sorted(size for size in sizes if min(size) > 0), list(grains.values())
-        keys = [id(piece) if piece.free_rotation else (piece.rotations, piece.mirror, piece.grain) for piece in models]
-        known = {
-            key: orientations_of(piece, examples, instance.grain_tolerance, rooms)
-            for key, piece in dict(zip(keys, models, strict=True)).items()
-        }
-        self.rotations = list_rotations(
-            self._true, [known[key] for key in keys] + [UNTURNED] * (len(self._true) - len(keys))
-        )
-        self._free = [rotates_freely(piece, examples) for piece in models]
-        for stock in self.stock:
-            stock.obstacles["rotation"] = self.rotations.starts[stock.obstacles["shape"]]
-
     def _solids(self) -> Polygons:
         """What other parts must stay out of."""
-        instance, count = self.instance, len(self.outlines)
-        parts = self.outlines if instance.use_concavities else without_bays(self.outlines)
-        least = float(self.areas.min()) * (1 - _PART_SLACK) if instance.use_holes else math.inf
-        return np.concatenate([without_holes(parts, least), self._true[count:]])
+        parts = self.outlines if self.instance.use_concavities else without_bays(self.outlines)
+        least_hole = float(self.areas.min()) * (1 - _PART_SLACK) if self.instance.use_holes else math.inf
+        return np.concatenate([without_holes(parts, least_hole), self._obstacles])
 
     def _coarsened(self, polygons: Polygons, detail: Detail) -> Polygons:
-        mean, tolerance = self.area_of(self.copies) / int(self.copies.sum()), self.instance.tolerance
-        return coarsened(
-            polygons, detail.step * mean, detail.plain, math.inf if tolerance is None else tolerance / self.unit / 2
-        )
+        mean_area = self.area_of(self.copies) / int(self.copies.sum())
+        tolerance = math.inf if self.instance.tolerance is None else self.instance.tolerance / self.unit / 2
+        return coarsened(polygons, detail.step * mean_area, detail.plain, tolerance)
 
-    def roll_length(self, stock: Stock, copies: Counts) -> float:
-        """A length that these parts very likely fit in."""
-        width, boxes = stock.walls[3] - stock.walls[1], self.sizes + self.spacing
-        return _ROLL_ROOM * float((boxes.prod(axis=1) * copies).sum() / width + boxes[copies > 0].max())
-
-    def _cell(self) -> float:
-        parts = self._coarse[: len(self.copies)]
-        thickness = 2 * shapely.area(parts) / shapely.length(parts) + self.spacing / 2
+    def _cell_size(self) -> float:
+        """Of the raster: a share of the typical part's thickness, unless that would give too many cells."""
+        thickness = 2 * shapely.area(self._coarse_parts) / shapely.length(self._coarse_parts) + self.spacing / 2
         order = thickness.argsort(kind="stable")
         shares = np.cumsum((self.copies * np.sqrt(np.sqrt(self.areas)))[order])
-        typical = float(thickness[order[shares.searchsorted(shares[-1] / 2)]]) / self.tuning.cells_across
-        lengths = [
-            self.roll_length(stock, self.copies) if stock.sheet.is_roll and stock.room else math.inf
-            for stock in self.stock
-        ]
-        largest = max(
-            min(stock.walls[2], length) * stock.walls[3] * (stock.room > 0)
-            for stock, length in zip(self.stock, lengths, strict=True)
+        typical = float(thickness[order[shares.searchsorted(shares[-1] / 2)]])
+        largest_sheet = max(map(self._raster_area, self.stock))
+        return max(
+            typical / self.tuning.cells_across,
+            math.sqrt(largest_sheet / _MOST_CELLS),
+            float(self.sizes.max()) / _MOST_CELLS_ACROSS,
         )
-        return max(typical, math.sqrt(largest / _MOST_CELLS), float(self.sizes.max()) / _MOST_CELLS_ACROSS)
 
-    def _shapes(self, polygons: Polygons) -> ShapeTables:
-        known, count = np.zeros(len(polygons), SHAPE), len(self.copies)
-        known["first_rotation"], known["last_rotation"] = self.rotations.starts[:-1], self.rotations.starts[1:]
-        size_weights = np.sqrt(self.hull_areas / self.hull_areas.max())
-        known["size_weight"] = 1.0
-        known["area"][:count], known["size_weight"][:count], known["free"][:count] = (
-            self.areas,
-            size_weights,
-            self._free,
-        )
-        gap = max(self.spacing, self.margin if len(polygons) > count else 0.0)
-        return make_shapes(polygons, known, self._probes, self.cell, gap)
+    def _raster_area(self, stock: Stock) -> float:
+        if stock.room == 0:
+            return 0.0
+        length = self.roll_length(stock, self.copies) if stock.is_roll else math.inf
+        return min(stock.walls.x1, length) * stock.walls.y1
+
+    def _tables(self, polygons: Polygons) -> ShapeTables:
+        shapes = np.zeros(len(polygons), SHAPE)
+        shapes["first_rotation"] = self.rotations.starts[:-1]
+        shapes["last_rotation"] = self.rotations.starts[1:]
+        shapes["size_weight"] = 1.0
+        parts = shapes[: len(self.copies)]
+        parts["area"] = self.areas
+        parts["size_weight"] = np.sqrt(self.hull_areas / self.hull_areas.max())
+        parts["rotates_freely"] = self._rotates_freely
+        gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
+        return make_tables(polygons, shapes, self._probes, self.cell, gap)

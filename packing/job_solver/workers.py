@@ -1,125 +1,104 @@
 """Sharing a search among threads, so that its result does not depend on how many there are."""
 
-import time
+import random
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from functools import partial
-from typing import Protocol, TypeVar
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .working_layout import Effort
+_Result = TypeVar("_Result")
+_Item = TypeVar("_Item")
 
-T = TypeVar("T")
-
-LANES = 2
+REPEATABLE_WORKERS = 2
 """Searches that run side by side where the result must repeat. More would waste the time of small machines."""
 _ROUND_WORK = 100_000  # for the Python around a round; it also ends a search whose rounds have nothing to do
-_WORK_PER_SECOND = 4e8  # on a common processor; a wrong guess only shifts time between searches
 
 
-class Budget(Protocol):
-    """When a search ends. It runs in rounds, after each of which the lanes compare what they found."""
+class Worker:
+    """One search's random stream and its count of work, which is the same on every machine.
 
-    def progress(self) -> float:
-        """The share that is spent. From 1 on, the search ends."""
+    `moves.WORK_PER_SCORE` is the unit of work. Setting `halt[0]`, from any thread, makes the searches return soon.
+    """
 
-    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
-        """What tells a lane that the round which starts now is over."""
-
-    def part(self, share: float) -> "Budget":
-        """A budget that starts now, with this share of what is left."""
-
-    def for_each_lane(self, share: float) -> Callable[["Crew"], "Budget"]:
-        """What gives a crew of one lane this share of what is left now, for a search of its own."""
-
-    def lane_work(self) -> float:
-        """About how much work each lane can still do."""
-
-
-class Crew:
-    """Lanes, each with its own effort, and the threads that run them. Without threads, they take turns."""
-
-    def __init__(
-        self, seed: object, lanes: int = LANES, threads: Executor | None = None, halt: NDArray[np.int64] | None = None
-    ) -> None:
+    def __init__(self, seed: object, halt: NDArray[np.int64] | None = None) -> None:
+        self.random = random.Random(str(seed)).random  # the one method whose stream Python promises to keep
         self.halt = np.zeros(1, np.int64) if halt is None else halt
-        self.efforts = [Effort((seed, lane), self.halt) for lane in range(lanes)]
-        self._threads = threads
-
-    @classmethod
-    def of_one(cls, effort: Effort) -> "Crew":
-        crew = cls(None, 0, halt=effort.halt)
-        crew.efforts = [effort]
-        return crew
-
-    @property
-    def work(self) -> int:
-        return sum(effort.work for effort in self.efforts)
+        self.work = 0
+        self.paid: set[object] = set()  # cached results whose work it has counted
 
     @property
     def halted(self) -> bool:
         return bool(self.halt[0])
 
-    def run(self, tasks: Sequence[Callable[[Effort], T]]) -> list[T]:
-        """The tasks' results. Each lane takes one at a time."""
-        if len(tasks) > len(self.efforts):
-            return self.run(tasks[: len(self.efforts)]) + self.run(tasks[len(self.efforts) :])
-        self.efforts[0].work += _ROUND_WORK
-        if not tasks:
-            return []
-        first, *others = zip(tasks, self.efforts, strict=False)
-        if self._threads is None:
-            return [task(effort) for task, effort in (first, *others)]
-        started = [self._threads.submit(*other) for other in others]
-        return [first[0](first[1]), *(future.result() for future in started)]
+    def until(self, work: float) -> Callable[[], bool]:
+        """What tells whether so much more work is done, or the search is halted."""
+        end = self.work + work
+        return lambda: self.work >= end or self.halted
+
+    def pick(self, count: int) -> int:
+        """A random whole number below `count`."""
+        return int(self.random() * count)
+
+    def shuffled(self, items: Sequence[_Item]) -> list[_Item]:
+        return sorted(items, key=lambda _: self.random())
+
+    def shares(self, count: int) -> NDArray[np.float64]:
+        """So many random numbers in [0, 1)."""
+        return (np.random.PCG64(self.pick(1 << 30)).random_raw(count) >> 11) / float(1 << 53)
 
 
-class WorkBudget:
-    """An amount of counted work, for all lanes together."""
+class Workers:
+    """Some workers, and the threads that run them. Without threads, they take turns."""
 
-    ROUND = 12_000_000
+    def __init__(
+        self,
+        seed: object,
+        count: int = REPEATABLE_WORKERS,
+        threads: Executor | None = None,
+        halt: NDArray[np.int64] | None = None,
+    ) -> None:
+        self._halt = np.zeros(1, np.int64) if halt is None else halt
+        self._workers = [Worker((seed, number), self._halt) for number in range(count)]
+        self._threads = threads
 
-    def __init__(self, crew: Crew, work: float) -> None:
-        self._crew, self._start, self._work = crew, crew.work, max(work, 1.0)
+    @classmethod
+    def of_one(cls, worker: Worker) -> "Workers":
+        workers = cls(None, 0, halt=worker.halt)
+        workers._workers = [worker]
+        return workers
 
-    def progress(self) -> float:
-        return 1.0 if self._crew.halted else (self._crew.work - self._start) / self._work
+    def __len__(self) -> int:
+        return len(self._workers)
 
-    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
-        return effort.until(min(rounds * self.ROUND, self._work / (2 * len(self._crew.efforts))))
+    @property
+    def first(self) -> Worker:
+        """It also does what is not shared out."""
+        return self._workers[0]
 
-    def part(self, share: float) -> "WorkBudget":
-        return WorkBudget(self._crew, share * (1 - self.progress()) * self._work)
+    @property
+    def work(self) -> int:
+        return sum(worker.work for worker in self._workers)
 
-    def for_each_lane(self, share: float) -> Callable[[Crew], "WorkBudget"]:
-        return partial(WorkBudget, work=share * self.lane_work())
+    @property
+    def halted(self) -> bool:
+        return bool(self._halt[0])
 
-    def lane_work(self) -> float:
-        return max(0.0, 1 - self.progress()) * self._work / len(self._crew.efforts)
+    def run(self, tasks: Sequence[Callable[[Worker], _Result]]) -> list[_Result]:
+        """The tasks' results. Each worker takes one at a time."""
+        if len(tasks) > len(self):
+            return self.run(tasks[: len(self)]) + self.run(tasks[len(self) :])
+        self.first.work += _ROUND_WORK
+        assigned = list(zip(tasks, self._workers, strict=False))
+        if self._threads is None or not tasks:
+            return [task(worker) for task, worker in assigned]
+        started = [self._threads.submit(task, worker) for task, worker in assigned[1:]]
+        own = tasks[0](self.first)
+        return [own, *(future.result() for future in started)]
 
 
-class TimeBudget:
-    """Seconds from now."""
-
-    ROUND = 0.025
-
-    def __init__(self, crew: Crew, seconds: float) -> None:
-        self._crew, self._start, self._seconds = crew, time.monotonic(), max(seconds, 1e-9)
-
-    def progress(self) -> float:
-        return 1.0 if self._crew.halted else (time.monotonic() - self._start) / self._seconds
-
-    def round_for(self, effort: Effort, rounds: float = 1) -> Callable[[], bool]:
-        end = min(time.monotonic() + rounds * self.ROUND, self._start + self._seconds)
-        return lambda: time.monotonic() >= end or effort.halted
-
-    def part(self, share: float) -> "TimeBudget":
-        return TimeBudget(self._crew, share * (1 - self.progress()) * self._seconds)
-
-    def for_each_lane(self, share: float) -> Callable[[Crew], "TimeBudget"]:
-        return partial(TimeBudget, seconds=share * (1 - self.progress()) * self._seconds)
-
-    def lane_work(self) -> float:
-        return max(0.0, 1 - self.progress()) * self._seconds * _WORK_PER_SECOND
+def thread_pool(threads: int) -> AbstractContextManager[Executor | None]:
+    """The threads beside the calling one."""
+    return ThreadPoolExecutor(threads - 1, "binpack2d-worker") if threads > 1 else nullcontext()

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .fit import turned_sizes
 from .instance import Instance
-from .materials import Material, orientations_on, serves
+from .materials import orientations_on, pieces_by_material, serves
 from .piece import Piece
 from .sheet import Sheet
 from .verify import TOLERANCE
@@ -49,12 +49,8 @@ def least_cost(instance: Instance, pieces: Iterable[int] | None = None) -> float
 
 def _demands(instance: Instance, pieces: Iterable[int] | None) -> Iterator[list[_Demand]]:
     """Per material that has stock, its demand without the spacing and with it. Either may give the higher bound."""
-    if pieces is None:
-        pieces = range(len(instance))
-    groups: dict[Material, list[Piece]] = {}
-    for index in pieces:
-        groups.setdefault(instance.materials[index], []).append(instance.pieces[index])
-    for material, members in groups.items():
+    for material, indices in pieces_by_material(instance.materials, pieces).items():
+        members = [instance.pieces[index] for index in indices]
         sheets = [sheet for sheet in instance.sheets if serves(sheet, material) and sheet.quantity != 0]
         if not sheets:
             continue

@@ -1,7 +1,7 @@
 """Which stock a piece may go on, and how it may lie there: materials, thicknesses and grain."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .piece import Piece
@@ -42,6 +42,14 @@ def material_of(piece: Piece, stock: Sequence[Sheet]) -> Material:
         thicknesses = thicknesses or {each.thickness for each in offered if not each.name}
         thickness = thicknesses.pop() if len(thicknesses) == 1 else None
     return Material(name, thickness)
+
+
+def pieces_by_material(materials: Sequence[Material], pieces: Iterable[int] | None = None) -> dict[Material, list[int]]:
+    """These indices into `Instance.materials`, or all, in a list for each material."""
+    groups: dict[Material, list[int]] = {}
+    for index in range(len(materials)) if pieces is None else pieces:
+        groups.setdefault(materials[index], []).append(index)
+    return groups
 
 
 def serves(sheet: Sheet, material: Material) -> bool:

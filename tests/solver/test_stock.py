@@ -9,10 +9,10 @@ from polygons import CROSS, box, seeds
 from stock_judge import assert_cuttable, random_stock_job
 
 from binpack2d import InputError, Instance, Piece, Sheet, pack, verify_layout
-from binpack2d.packing.job_solver.construction.sheet_by_sheet import Method, build
+from binpack2d.packing.job_solver.construction.sheet_by_sheet import build
 from binpack2d.packing.job_solver.improvement.stock_choice import downsized
-from binpack2d.packing.job_solver.incumbent import make_jobs
-from binpack2d.packing.job_solver.working_layout import Effort
+from binpack2d.packing.job_solver.problem import make_problems
+from binpack2d.packing.job_solver.workers import Worker
 from binpack2d.packing.model.errors import StockError
 
 
@@ -47,9 +47,9 @@ def test_the_cheapest_set_of_sheets_is_found(count, cheapest):
 
 def test_parts_that_end_within_a_cheaper_sheet_move_onto_it_as_they_lie():
     stock = Sheet((40, 10), "long", 4), Sheet((20, 10), "short", 3), Sheet((19, 10), "too short", 1)
-    (job,) = make_jobs(Instance([Piece(box(10, 10))] * 2, stock=stock))
-    plan = build(job, {0: 1}, Method(), Effort(0))
-    assert [downsized(plan, {0: 1, 1: count, 2: 1}).cost for count in (1, 0)] == [3, 4]
+    (problem,) = make_problems(Instance([Piece(box(10, 10))] * 2, stock=stock))
+    solution = build(problem, {0: 1}, Worker(0))
+    assert [downsized(solution, {0: 1, 1: count, 2: 1}).cost for count in (1, 0)] == [3, 4]
 
 
 @settings(max_examples=10)

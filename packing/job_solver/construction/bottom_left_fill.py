@@ -1,4 +1,4 @@
-"""Filling one sheet greedily: shape after shape, each copy leftmost, or many copies in a pattern."""
+"""Bottom-left fill of one sheet: shape after shape, each copy at the leftmost free place, or many in a lattice."""
 
 import math
 from typing import NamedTuple
@@ -6,140 +6,163 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.separation import CLEAR
-from ..engine.workspace import ITEM, NONE
-from ..problem import Counts, Job
-from ..shapes.stock import NO_ITEMS, Items, Stock, Walls
-from ..working_layout import Effort, Nest, Site
-from .lattice_search import best_blocks, patterns_of
+from ..allocation import Container
+from ..engine.separation import SEPARATED
+from ..problem import AREA_ROUNDING, Counts, Problem
+from ..shapes.stock import NO_ITEMS, Items, Stock
+from ..workers import Worker
+from ..working_layout import ENDLESS, WorkingLayout, unplaced_items
+from .lattice_placement import best_placings
+from .lattice_search import lattices_of
 
 LEAST_COPIES = 6
-"""For a pattern."""
-_LEAST_COLUMNS = 1.5  # a pattern's copies must fill so many columns across the sheet
+"""For a lattice."""
+_LEAST_COLUMNS = 1.5  # a lattice's copies must fill so many columns across the sheet
 _PATIENCE = 30
+_ORDERING_WORK = 30  # per shape
 
 
-class Manner(NamedTuple):
-    """How to fill. The defaults are first fit decreasing, as in the paper, with an exact leftmost placement."""
-
+class FillOptions(NamedTuple):
     length_power: int = 0  # shapes go by their hull's area times their length to this power
     noise: float = 0.0  # by which that is multiplied at random
-    lean: float = 0.5  # see `engine.leftmost.fill_leftmost`
+    lean: float = 0.5  # this and the slope rate a place: see `engine.bottom_left.fill_bottom_left`
     slope: float = 0.02
     axis: int = 0  # 1 fills from the bottom up
-    patterns: bool = False
+    lattices: bool = False
     mixes: bool = False  # whether each sheet first gets its share of every shape
     by_priority: bool = False
 
-    def varied(self, effort: Effort) -> "Manner":
-        """A random other one."""
+    def varied(self, worker: Worker) -> "FillOptions":
+        """With a random order, rating and axis."""
         return self._replace(
-            length_power=effort.pick(3),
-            noise=0.6 * effort.random(),
-            lean=effort.random(),
-            slope=0.3 * effort.random() ** 2,
-            axis=effort.pick(2),
+            length_power=worker.pick(3),
+            noise=0.6 * worker.random(),
+            lean=worker.random(),
+            slope=0.3 * worker.random() ** 2,
+            axis=worker.pick(2),
         )
 
 
+FIRST_FIT_DECREASING = FillOptions()
+
+
 def fill_sheet(
-    job: Job, stock: Stock, copies: Counts, manner: Manner, effort: Effort, items: Items = NO_ITEMS
+    problem: Problem, stock: Stock, copies: Counts, options: FillOptions, worker: Worker, items: Items = NO_ITEMS
 ) -> Items:
     """The items, and as many of the copies as fit beside them. A roll takes all that fit its width."""
-    copies = copies * job.fitting(stock)
+    copies = copies * problem.fitting(stock)
     if not copies.any():
         return items
-    if not stock.sheet.is_roll:
-        filled = _fill(job, stock, stock.walls, copies, manner, effort, items)
-        return filled if len(filled) or stock.sheet.is_rectangle else _force_in(job, stock, copies, effort)
-    length = job.roll_length(stock, copies) + (float(job.boxes(items)[:, 2].max()) if len(items) else job.margin)
+    if stock.is_roll:
+        return _fill_roll(problem, stock, copies, options._replace(axis=0, mixes=False), worker, items)
+    filled = _Fill(problem, Container.whole(stock, items), copies, options, worker).run()
+    if len(filled) or stock.sheet.is_rectangle:
+        return filled
+    return _force_in(problem, stock, copies, worker)
+
+
+def _fill_roll(
+    problem: Problem, stock: Stock, copies: Counts, options: FillOptions, worker: Worker, items: Items
+) -> Items:
+    """Fill a length that is very likely enough, and else twice that."""
+    taken = float(problem.boxes(items)[:, 2].max()) if len(items) else problem.margin
+    length = problem.roll_length(stock, copies) + taken
     while True:
-        walls, left = (*stock.walls[:2], length, stock.walls[3]), copies.copy()
-        filled = _fill(job, stock, walls, left, manner._replace(axis=0, mixes=False), effort, items)
-        if not left.any() or effort.halted:
+        left = copies.copy()
+        filled = _Fill(problem, Container(stock, stock.walls._replace(x1=length), items), left, options, worker).run()
+        if not left.any() or worker.halted:
             return filled
         length *= 2
 
 
-def _fill(job: Job, stock: Stock, walls: Walls, copies: Counts, manner: Manner, effort: Effort, items: Items) -> Items:
-    shapes = job.finest if manner.patterns else job.fine
-    nest = Nest(job, shapes, effort, [Site(stock, walls, items)], copies, transposed=manner.axis == 1)
-    order, room = _ordered(job, copies, manner, effort), min(stock.room, (walls[2] - walls[0]) * (walls[3] - walls[1]))
-    shares = [copies]
-    if manner.mixes and (sheets := float((job.values * copies).sum()) / room) > 1:
-        first = (copies / sheets + effort.random()).astype(np.int64)
-        shares = [first, copies]
-        copies -= first
-    for number, share in enumerate(shares):
-        start = 0
-        if manner.patterns and number == 0:
-            for rank in np.flatnonzero(share[order] >= LEAST_COPIES).tolist():
-                nest.fill(order[start:rank], share, room - job.area(nest.items), manner.lean, manner.slope)
-                _lay_pattern(job, stock, walls, nest, order[rank : rank + 1], share, manner, effort)
-                start = rank
-        nest.fill(order[start:], share, room * (1 + 1e-9) - job.area(nest.items), manner.lean, manner.slope)
-        if share is not copies:
+class _Fill:
+    """The fill of one container. It counts `copies` down."""
+
+    def __init__(
+        self, problem: Problem, container: Container, copies: Counts, options: FillOptions, worker: Worker
+    ) -> None:
+        self._problem = problem
+        self._container = container
+        self._copies = copies
+        self._options = options
+        self._worker = worker
+        shapes = problem.finest if options.lattices else problem.fine
+        self._layout = WorkingLayout(problem, shapes, worker, [container], copies, is_transposed=options.axis == 1)
+        self._order = self._ordered_shapes()
+        self._room = min(container.stock.room, container.walls.area)
+
+    def run(self) -> Items:
+        copies = self._copies
+        sheets_needed = float((self._problem.values * copies).sum()) / self._room
+        if self._options.mixes and sheets_needed > 1:
+            share = (copies / sheets_needed + self._worker.random()).astype(np.int64)
+            copies -= share
+            self._add(share, self._options.lattices)
             copies += share
-    return nest.items
+            self._add(copies, with_lattices=False)
+        else:
+            self._add(copies, self._options.lattices)
+        return self._layout.items
+
+    def _ordered_shapes(self) -> NDArray[np.int64]:
+        problem = self._problem
+        options = self._options
+        shapes = np.flatnonzero(self._copies)
+        keys = problem.hull_areas[shapes]
+        for _ in range(options.length_power):  # a power could round differently on another processor
+            keys = keys * problem.diagonals[shapes]
+        if options.noise:
+            keys = keys * (1 + options.noise * (1 + options.length_power) * self._worker.shares(len(shapes)))
+        self._worker.work += _ORDERING_WORK * len(shapes)
+        if options.by_priority:
+            return shapes[np.lexsort((-keys, -problem.priorities[shapes]))]
+        return shapes[np.argsort(-keys, kind="stable")]
+
+    def _add(self, copies: Counts, with_lattices: bool) -> None:
+        order = self._order
+        start = 0
+        if with_lattices:
+            for rank in np.flatnonzero(copies[order] >= LEAST_COPIES).tolist():
+                self._add_singly(order[start:rank], copies, self._room)
+                self._add_lattice(int(order[rank]), copies)
+                start = rank
+        self._add_singly(order[start:], copies, self._room * (1 + AREA_ROUNDING))
+
+    def _add_singly(self, shapes: NDArray[np.int64], copies: Counts, room: float, front: float = math.inf) -> None:
+        free_area = room - self._problem.area(self._layout.items)
+        self._layout.fill(shapes, copies, free_area, self._options.lean, self._options.slope, front)
+
+    def _add_lattice(self, shape: int, copies: Counts) -> None:
+        """Put copies into the gaps behind the front of what is there, and the others in a lattice from there on."""
+        problem = self._problem
+        worker = self._worker
+        axis = self._options.axis
+        walls = self._container.walls.transposed() if axis else self._container.walls
+        front = walls.x0
+        items = self._layout.items
+        if len(items):
+            front = float(problem.boxes(items)[:, 2 + axis].max())
+            self._add_singly(np.array([shape]), copies, math.inf, front)
+            front += problem.spacing
+
+        size = float(problem.sizes[shape].min())
+        least_area = _LEAST_COLUMNS * size * min(walls.extent(0), walls.extent(1))
+        has_enough = copies[shape] >= LEAST_COPIES and copies[shape] * problem.hull_areas[shape] >= least_area
+        if not has_enough or front + size > walls.x1 + problem.slack or worker.halted:
+            return
+        lattices = lattices_of(problem, self._container.stock, shape, worker)
+        placings = best_placings(problem, lattices, walls._replace(x0=front), int(copies[shape]), axis == 1, worker)
+        if placings:
+            rotations, places = placings[worker.pick(len(placings)) if self._options.noise else 0]
+            self._layout.fill_places(shape, rotations, places, copies)
 
 
-def _ordered(job: Job, copies: Counts, manner: Manner, effort: Effort) -> NDArray[np.int64]:
-    shapes = np.flatnonzero(copies)
-    keys = job.hull_areas[shapes]
-    for _ in range(manner.length_power):
-        keys = keys * job.lengths[shapes]
-    if manner.noise:
-        keys = keys * (1 + manner.noise * (1 + manner.length_power) * effort.shares(len(shapes)))
-    effort.work += 30 * len(shapes)
-    return shapes[
-        np.lexsort((-keys, -job.priorities[shapes])) if manner.by_priority else np.argsort(-keys, kind="stable")
-    ]
-
-
-def _lay_pattern(
-    job: Job,
-    stock: Stock,
-    walls: Walls,
-    nest: Nest,
-    shape: NDArray[np.int64],
-    copies: Counts,
-    manner: Manner,
-    effort: Effort,
-) -> None:
-    """Put copies into the gaps behind the front of what is there, and the others in a pattern from that front on."""
-    x0, y0, x1, y1 = (walls[1], walls[0], walls[3], walls[2]) if manner.axis else walls
-    index, front = int(shape[0]), x0
-    size = float(job.sizes[index].min())
-    if len(items := nest.items):
-        front = float(job.boxes(items)[:, 2 + manner.axis].max())
-        nest.fill(shape, copies, math.inf, manner.lean, manner.slope, front)
-        front += job.spacing
-    enough = copies[index] * job.hull_areas[index] >= _LEAST_COLUMNS * size * min(y1 - y0, x1 - x0)
-    if copies[index] >= LEAST_COPIES and enough and front + size <= x1 + job.slack and not effort.halted:
-        patterns = patterns_of(job, stock, index, effort)
-        if blocks := best_blocks(job, patterns, (front, y0, x1, y1), int(copies[index]), manner.axis == 1, effort):
-            rotations, places = blocks[effort.pick(len(blocks)) if manner.noise else 0]
-            nest.fill_places(index, rotations, places, copies)
-
-
-def _force_in(job: Job, stock: Stock, copies: Counts, effort: Effort) -> Items:
+def _force_in(problem: Problem, stock: Stock, copies: Counts, worker: Worker) -> Items:
     """One part on an irregular sheet in which the raster shows no room. It may still fit tightly."""
     shapes = np.flatnonzero(copies)
     for shape in dict.fromkeys(shapes[[0, -1]].tolist()):
-        nest = Nest(job, job.fine, effort, [Site(stock, stock.walls, homeless([shape], job))])
-        if nest.separate(1 << 30, _PATIENCE) == CLEAR:
-            return nest.items
+        container = Container.whole(stock, unplaced_items(problem, [shape]))
+        layout = WorkingLayout(problem, problem.fine, worker, [container])
+        if layout.separate(ENDLESS, _PATIENCE) == SEPARATED:
+            return layout.items
     return NO_ITEMS
-
-
-def homeless(shapes: NDArray[np.int64] | list[int], job: Job) -> Items:
-    """Items that separation will put where it finds best."""
-    items = np.zeros(len(shapes), ITEM)
-    items["shape"], items["rotation"], items["bin"], items["xx"], items["yy"] = (
-        shapes,
-        job.rotations.starts[shapes],
-        NONE,
-        1,
-        1,
-    )
-    return items

@@ -1,128 +1,178 @@
-"""Periodic patterns for many copies of one shape: finding the dense ones, and laying the best into a rectangle."""
+"""Finding the dense lattice packings of one shape, or of a shape and its half turn."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..engine.lattices import SHIFTS, STACKS, find_stacks, list_regions
+from ..allocation import Container
+from ..engine.lattices import CONTACT_KINDS, DOUBLE_FLUSH, SHIFTS, STACKS, find_stacks, list_regions
 from ..engine.workspace import ITEM, NONE
-from ..problem import Job
+from ..problem import Problem
+from ..shapes.decomposition import ShapeTables
+from ..shapes.outlines import longest_edges
 from ..shapes.stock import Stock, Walls
-from ..working_layout import Effort, Nest, Site
+from ..workers import Worker
+from ..working_layout import WorkingLayout
 
-Vector = NDArray[np.float64]
+_Vector = NDArray[np.float64]
 
-_BASE_ROTATIONS = 2  # of a shape, from which patterns are made; each brings its half turn
+_BASE_ROTATIONS = 2  # of a shape, from which lattices are made; each brings its half turn
 _EDGE_ROWS = 3  # rows are tried along the axes, the diagonals, and this many of the hull's longest edges
 _STRETCHES = (1.06, 1.15, 1.3, 1.6)  # of the shortest period
 _MOST_PATCHES = 40  # the cost grows with their square, and such ragged shapes gain little
-_ALIGNED_WORTH, _SLANTED_WORTH = 1.35, 1.06  # patterns that take more times the least area per copy are dropped
+_ALIGNED_WORTH = 1.35  # a lattice that takes more times the least area per copy is dropped
+_SLANTED_WORTH = 1.06  # the same, if its rows run along no axis
 _ALIGNED_BONUS = 0.05  # rows along an axis lose less at the walls
-_SURELY_WRONG = 0.99  # a pattern that takes less than this share of the part's own area has a contact missing
+_SURELY_WRONG = 0.99  # a lattice that takes less than this share of the part's own area has a contact missing
 _ROUGH = 0.02  # of a shape's size: the detail of the hull whose edges give directions
 _MOST_HALVES = 60  # a row of more half periods gains nothing from being spread
-_MOST_PATTERNS = 40
-_MOST_PHASES = 4
+_MOST_LATTICES = 40
 _FAR = 1e3  # a period at which copies cannot meet
-_FIT_WORK, _POINT_WORK, _ROW_WORK = 60_000, 40, 100_000
+_ROW_WORK = 100_000
+_SINGLE_SIGNS = [(1.0, 1.0)]  # per kind of contact, which of the two copies are half turned
+_DOUBLE_SIGNS = [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0)]
 
 
-class Pattern(NamedTuple):
-    """The turn `turns[k]` lies at `offsets[k]` plus every sum of whole multiples of the two `steps`."""
+class LatticePacking(NamedTuple):
+    """The rotation `rotations[k]` lies at `offsets[k]` plus every sum of whole multiples of the two `steps`."""
 
     area: float  # per copy
     rotations: tuple[int, ...]
-    offsets: Vector
-    steps: Vector
+    offsets: _Vector
+    steps: _Vector
     aligned: bool  # whether its rows run along an axis
 
 
-class Placing(NamedTuple):
-    """Places for copies, from left to right."""
-
-    rotations: NDArray[np.int64]
-    places: Vector
-
-
-def patterns_of(job: Job, stock: Stock, shape: int, effort: Effort) -> list[Pattern]:
-    """The densest patterns of a shape. They are kept with the job, but their work is counted every time."""
-    key = shape, stock.grain, stock.walls
-    if key not in job.kept_patterns:
-        own = Effort(0)
-        job.kept_patterns[key] = _search(job, stock, shape, own), own.work
-    patterns, work = cast(tuple[list[Pattern], int], job.kept_patterns[key])
-    if key not in effort.paid:
-        effort.paid.add(key)
-        effort.work += work
-    return patterns
+def lattices_of(problem: Problem, stock: Stock, shape: int, worker: Worker) -> list[LatticePacking]:
+    """The densest lattices of a shape. They are cached with the problem, but each worker counts their work once."""
+    key = (shape, stock.grain, stock.walls)
+    if key not in problem.lattice_cache:
+        searcher = Worker(0)
+        problem.lattice_cache[key] = (_search(problem, stock, shape, searcher), searcher.work)
+    lattices, work = cast(tuple[list[LatticePacking], int], problem.lattice_cache[key])
+    if key not in worker.paid:
+        worker.paid.add(key)
+        worker.work += work
+    return lattices
 
 
-def _search(job: Job, stock: Stock, shape: int, effort: Effort) -> list[Pattern]:
-    shapes = next((level for level in (job.finest, job.fine) if level.patch_count(shape) <= _MOST_PATCHES), job.coarse)
-    record, table = shapes.shapes[shape], job.rotations.table
-    patches = shapes.patch_count(shape)
-    bases: list[int] = []
-    for rotation in range(record["first_rotation"], record["last_rotation"]):
-        if (
-            len(bases) < _BASE_ROTATIONS
-            and job.suits(stock)[rotation]
-            and job.rotations.opposites[rotation] not in bases
-        ):
-            bases.append(rotation)
-    if not bases or patches > _MOST_PATCHES:
+def _search(problem: Problem, stock: Stock, shape: int, worker: Worker) -> list[LatticePacking]:
+    shapes = _finest_affordable(problem, shape)
+    bases = _base_rotations(problem, stock, shape)
+    if not bases or shapes.patch_count(shape) > _MOST_PATCHES:
         return []
-    body = np.array([(shape, bases[0], 1, 0, 0, 1, 0, 0, 0)], ITEM)
-    nest = Nest(job, shapes, effort, [Site(stock._replace(obstacles=body), (0, 0, 0, 0))], np.zeros_like(job.copies))
-    most_lines = 2 * patches * int(record["last_facet"] - record["first_facet"])
-    regions, lines = np.empty((3, patches * patches, 5)), np.empty((3, most_lines, 2))
-    heights, stacks, found, least = np.empty((3, SHIFTS)), np.empty((STACKS, 4)), [], math.inf
+    stacker = _RowStacker(problem, shapes, stock, shape, bases[0], worker)
+    for rotation, along in _row_directions(problem, shape, bases):
+        stacker.stack_rows(rotation, along)
+        worker.work += _ROW_WORK
+    stacker.layout.charge_work()
 
-    def list_contacts(rotation: int, along: Vector, signs: list[tuple[float, float]]) -> None:
-        for contact, (sign, other_sign) in enumerate(signs):
-            list_regions(
-                nest.address, shape, rotation, along[0], along[1], sign, other_sign, regions[contact], lines[contact]
-            )
-            regions[contact] = regions[contact][np.argsort(-regions[contact, :, 2], kind="stable")]
+    least = stacker.least_area
+    distinct = {_signature(lattice): lattice for lattice in stacker.found}.values()
+    kept = [lattice for lattice in distinct if lattice.area <= least * _worth(lattice.aligned)]
+    kept.sort(key=lambda lattice: round(lattice.area / least - (_ALIGNED_BONUS if lattice.aligned else 0), 6))
+    return kept[:_MOST_LATTICES]
 
-    for rotation, along in _row_directions(job, shape, bases):
-        across, opposite, aligned = np.array([-along[1], along[0]]), job.rotations.opposites[rotation], 0 in along
-        double, worth = opposite not in (NONE, rotation), _ALIGNED_WORTH if aligned else _SLANTED_WORTH
-        list_contacts(rotation, -across, [(1.0, 1.0)])
-        find_stacks(nest.address, regions, lines, _FAR, 0.0, False, 0.0, heights, stacks)
-        list_contacts(rotation, along, [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0)] if double else [(1.0, 1.0)])
-        low, high = np.array(table[["x0", "y0", "x1", "y1"]][rotation].item()).reshape(2, 2) @ along
-        room = float(np.subtract(stock.walls[2:], stock.walls[:2]) @ along) if aligned else None
-        for period in _periods(float(stacks[0, 3]), high - low, job.spacing, room):
-            find_stacks(nest.address, regions, lines, period, low + high, double, worth * least, heights, stacks)
-            for kind, (shift, lift, total, height) in enumerate(stacks[: STACKS if double else 2].tolist()):
-                rotations = (rotation, opposite) if kind >= 2 else (rotation,)
+
+def _finest_affordable(problem: Problem, shape: int) -> ShapeTables:
+    for shapes in (problem.finest, problem.fine):
+        if shapes.patch_count(shape) <= _MOST_PATCHES:
+            return shapes
+    return problem.coarse
+
+
+def _base_rotations(problem: Problem, stock: Stock, shape: int) -> list[int]:
+    """The first rotations that suit the stock, of which none is another's half turn."""
+    rotations = problem.rotations
+    bases: list[int] = []
+    for rotation in range(rotations.starts[shape], rotations.starts[shape + 1]):
+        if problem.suits(stock)[rotation] and rotations.opposites[rotation] not in bases:
+            bases.append(rotation)
+    return bases[:_BASE_ROTATIONS]
+
+
+def _worth(aligned: bool) -> float:
+    return _ALIGNED_WORTH if aligned else _SLANTED_WORTH
+
+
+def _signature(lattice: LatticePacking) -> object:
+    return lattice.rotations, np.round(np.vstack([lattice.steps, lattice.offsets]), 6).tobytes()
+
+
+class _RowStacker:
+    """Stacks rows of one shape in the engine, and collects the lattices that this gives."""
+
+    def __init__(
+        self, problem: Problem, shapes: ShapeTables, stock: Stock, shape: int, rotation: int, worker: Worker
+    ) -> None:
+        self.found: list[LatticePacking] = []
+        self.least_area = math.inf
+        self._problem = problem
+        self._stock = stock
+        self._shape = shape
+        neighbour = np.array([(shape, rotation, 1, 0, 0, 1, 0, 0, 0)], ITEM)
+        container = Container(stock._replace(obstacles=neighbour), Walls(0, 0, 0, 0))
+        self.layout = WorkingLayout(problem, shapes, worker, [container], np.zeros_like(problem.copies))
+        patches = shapes.patch_count(shape)
+        facets = int(shapes.shapes["last_facet"][shape] - shapes.shapes["first_facet"][shape])
+        self._regions = np.empty((CONTACT_KINDS, patches * patches, 5))
+        self._lines = np.empty((CONTACT_KINDS, 2 * patches * facets, 2))
+        self._heights = np.empty((CONTACT_KINDS, SHIFTS))
+        self._stacks = np.empty((STACKS, 4))
+
+    def stack_rows(self, rotation: int, along: _Vector) -> None:
+        """Try rows of this rotation that run `along` a direction, at several periods."""
+        problem = self._problem
+        across = np.array([-along[1], along[0]])
+        opposite = problem.rotations.opposites[rotation]
+        is_double = opposite not in (NONE, rotation)
+        aligned = 0 in along
+
+        self._list_contacts(rotation, -across, _SINGLE_SIGNS)  # a copy that is dropped along the row
+        shortest = self._find_stacks(_FAR, 0.0, False, 0.0)[0][3]
+        self._list_contacts(rotation, along, _DOUBLE_SIGNS if is_double else _SINGLE_SIGNS)
+        box = np.array(problem.rotations.table[["x0", "y0", "x1", "y1"]][rotation].item())
+        low, high = box.reshape(2, 2) @ along
+        room = float(np.subtract(self._stock.walls[2:], self._stock.walls[:2]) @ along) if aligned else None
+
+        for period in _periods(shortest, high - low, problem.spacing, room):
+            stacks = self._find_stacks(period, low + high, is_double, _worth(aligned) * self.least_area)
+            for kind, (shift, lift, total_shift, height) in enumerate(stacks):
+                rotations = (rotation, opposite) if kind >= DOUBLE_FLUSH else (rotation,)
+                area = period * height / len(rotations)
+                if height <= 0 or area <= _SURELY_WRONG * problem.areas[self._shape]:
+                    continue
                 offsets = np.array([(0, 0), shift * along + lift * across])[: len(rotations)]
-                steps = np.array(
-                    [period * along, ((total + period / 2) % period - period / 2) * along + height * across]
-                )
-                if height > 0 and (area := period * height / len(rotations)) > _SURELY_WRONG * job.areas[shape]:
-                    found.append(Pattern(area, rotations, offsets, steps, aligned))
-                    least = min(least, area)
-        effort.work += _ROW_WORK
-    nest.settle()
-    distinct = {(p.rotations, np.round(np.vstack([p.steps, p.offsets]), 6).tobytes()): p for p in found}.values()
-    kept = [p for p in distinct if p.area <= least * (_ALIGNED_WORTH if p.aligned else _SLANTED_WORTH)]
-    return sorted(kept, key=lambda p: round(p.area / least - _ALIGNED_BONUS * p.aligned, 6))[:_MOST_PATTERNS]
+                shear = (total_shift + period / 2) % period - period / 2
+                steps = np.array([period * along, shear * along + height * across])
+                self.found.append(LatticePacking(area, rotations, offsets, steps, aligned))
+                self.least_area = min(self.least_area, area)
+
+    def _list_contacts(self, rotation: int, along: _Vector, signs: list[tuple[float, float]]) -> None:
+        """The no-fit polygon of each kind of contact, as convex regions with the highest first."""
+        cos, sin = along
+        for regions, lines, (sign, other_sign) in zip(self._regions, self._lines, signs, strict=False):
+            list_regions(self.layout.address, self._shape, rotation, cos, sin, sign, other_sign, regions, lines)
+            regions[:] = regions[np.argsort(-regions[:, 2], kind="stable")]
+
+    def _find_stacks(self, period: float, flush: float, is_double: bool, worth: float) -> list[list[float]]:
+        address = self.layout.address
+        find_stacks(address, self._regions, self._lines, period, flush, is_double, worth, self._heights, self._stacks)
+        return self._stacks[: STACKS if is_double else DOUBLE_FLUSH].tolist()
 
 
-def _row_directions(job: Job, shape: int, bases: list[int]) -> Iterator[tuple[int, Vector]]:
-    hull = shapely.get_coordinates(job.outlines[shape].convex_hull.simplify(_ROUGH * job.sizes[shape].max()))
-    edges = np.diff(hull, axis=0)
-    sides = edges[np.argsort(-(edges * edges).sum(axis=1).round(9), kind="stable")[:_EDGE_ROWS]]
+def _row_directions(problem: Problem, shape: int, bases: list[int]) -> Iterator[tuple[int, _Vector]]:
     for rotation in bases:
-        yield from ((rotation, axis) for axis in np.eye(2))
+        for axis in np.eye(2):
+            yield rotation, axis
+    hull = problem.outlines[shape].convex_hull.simplify(_ROUGH * problem.sizes[shape].max())
+    sides = longest_edges(shapely.get_coordinates(hull), _EDGE_ROWS)
     for rotation in bases:
-        xx, xy, yx, yy = job.rotations.table[rotation].item()[:4]
+        xx, xy, yx, yy = problem.rotations.table[rotation].item()[:4]
         for x, y in [*sides.tolist(), (1.0, 1.0), (1.0, -1.0)]:
             along = np.array([xx * x + xy * y, yx * x + yy * y]) / math.sqrt(x * x + y * y)
             if np.abs(along).min() > 1e-6:
@@ -135,64 +185,6 @@ def _periods(shortest: float, size: float, spacing: float, room: float | None) -
     if room is not None:
         periods += [size + spacing, *(shortest * stretch for stretch in _STRETCHES)]
         halves = int(2 * (room - size) / shortest + 1e-9)
-        periods += [
-            2 * (room - size) / count for count in range(max(1, halves - 2), halves + 1) if halves < _MOST_HALVES
-        ]
+        if halves < _MOST_HALVES:
+            periods += [2 * (room - size) / count for count in range(max(1, halves - 2), halves + 1)]
     return [period for period in dict.fromkeys(periods) if period >= shortest * (1 - 1e-9) > 0]
-
-
-def best_blocks(
-    job: Job, patterns: list[Pattern], walls: Walls, copies: int, transposed: bool, effort: Effort
-) -> list[Placing]:
-    """Each pattern at its best offset inside the walls, best first: the most copies, in the least length.
-
-    The walls and the places are those of a workspace that may be `transposed`. Places to the left of the walls, which may
-    be free too, come first.
-    """
-    table = job.transposed_rotations if transposed else job.rotations.table
-    rated: list[tuple[tuple[float, ...], Callable[[], Placing]]] = []
-    for pattern in patterns:
-        boxes = np.array([table[rotation].item()[4:8] for rotation in pattern.rotations])
-        offsets, steps = (
-            (pattern.offsets[:, ::-1], pattern.steps[:, ::-1]) if transposed else (pattern.offsets, pattern.steps)
-        )
-        size, width = float((boxes[:, 2:] - boxes[:, :2]).max()), walls[3] - walls[1]
-        length = min(walls[2] - walls[0], copies * pattern.area / max(width - size, width / 3) + 2 * size)
-        kinds, places = _lattice_points(offsets, steps, (-3 * size, -2 * size, length + 3 * size, width + 2 * size))
-        lefts, bottoms, rights, tops = (np.hstack([places, places]) + boxes[kinds]).T
-        for first in range(len(pattern.rotations)):
-            floor = offsets[first, 1] + boxes[first, 1]
-            rows = np.flatnonzero((bottoms >= floor - job.slack / 2) & (tops <= floor + width + job.slack / 2))
-            rows = rows[rights[rows].argsort(kind="stable")]
-            starts = np.sort(lefts[rows][lefts[rows] >= -size])
-            for start in starts[np.diff(starts, prepend=-np.inf) > 1e-6 * size][:_MOST_PHASES].tolist():
-                inside = rows[rights[rows] <= start + walls[2] - walls[0] + job.slack / 2]
-                ends = rights[inside][lefts[inside] >= start - job.slack / 2][:copies] - start
-                if len(ends):
-                    score = -len(ends), round(float(ends[-1] + ends.mean() / 4) / size, 6), len(rated)
-                    shift = walls[0] - start, walls[1] - floor
-                    rated.append((score, partial(_block, pattern, kinds, places, inside, shift)))
-        effort.work += _FIT_WORK * len(pattern.rotations) + _POINT_WORK * len(places)
-    return [block() for _, block in sorted(rated)[:_MOST_PHASES]]
-
-
-def _block(
-    pattern: Pattern, kinds: NDArray[np.int64], places: Vector, rows: NDArray[np.intp], shift: tuple[float, float]
-) -> Placing:
-    return Placing(np.array(pattern.rotations)[kinds[rows]], places[rows] + shift)
-
-
-def _lattice_points(offsets: Vector, steps: Vector, box: Walls) -> tuple[NDArray[np.int64], Vector]:
-    """The index of the offset, and the place, of the pattern's points in the box and a little beyond it."""
-    (ax, ay), (bx, by) = steps.tolist()
-    corners = np.array([(x, y) for x in box[::2] for y in box[1::2]])
-    rows = (ax * corners[:, 1] - ay * corners[:, 0]) / (ax * by - ay * bx)
-    origins = np.arange(math.floor(rows.min()) - 1, math.ceil(rows.max()) + 1)[:, None] * steps[1]
-    lows, highs = np.full(len(origins), -np.inf), np.full(len(origins), np.inf)
-    for axis in np.flatnonzero(np.abs(steps[0]) > 1e-9 * np.abs(steps[0]).max()):
-        ends = (np.array(box[axis::2]) - origins[:, axis, None]) / steps[0, axis]
-        lows, highs = np.maximum(lows, ends.min(axis=1)), np.minimum(highs, ends.max(axis=1))
-    counts = np.maximum(0, np.ceil(highs) - np.floor(lows) + 1).astype(np.int64)
-    along = np.arange(counts.sum()) + np.repeat(np.floor(lows) - (counts.cumsum() - counts), counts)
-    points = np.repeat(origins, counts, axis=0) + along[:, None] * steps[0]
-    return np.repeat(np.arange(len(offsets)), len(points)), np.vstack([points + offset for offset in offsets])

@@ -1,88 +1,114 @@
-"""Building a whole plan, sheet by sheet. A sheet is repeated for as long as the quantities allow."""
+"""Building a whole solution, sheet by sheet. A sheet is repeated for as long as the quantities allow."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
 
-from ..improvement.exchange import enrich
-from ..problem import Counts, Job
+import numpy as np
+
+from ..problem import Counts, Problem
 from ..shapes.stock import Stock
-from ..solution import Load, Plan, best_of
-from ..working_layout import Effort
-from .bottom_left_fill import Manner, fill_sheet
+from ..solution import SheetLayout, Solution, best_of
+from ..workers import Worker
+from .bottom_left_fill import FIRST_FIT_DECREASING, FillOptions, fill_sheet
 
 Quota = dict[int, float]
-"""Per number of a stock, how many sheets a job may use."""
+"""Per number of a stock, how many sheets a problem may use."""
+TopUp = Callable[[SheetLayout, Counts, int], SheetLayout]
+"""It gets a filled sheet, the copies that were left before it, and how often it will be repeated; and adds to it."""
 
 _MOST_KINDS = 4  # that are filled on trial for one sheet, both of the cheapest and of those that could take the rest
 
 
-class Method(NamedTuple):
-    """How much is tried for each sheet."""
+def quota_beside(problem: Problem, others: Iterable[Solution]) -> Quota:
+    """What the solutions of other materials leave of the stock. Sheets that name no material may serve several."""
+    quota = {
+        stock.number: math.inf if stock.sheet.quantity is None else stock.sheet.quantity for stock in problem.stock
+    }
+    for solution in others:
+        for sheet in solution.sheets:
+            if sheet.stock.number in quota:
+                quota[sheet.stock.number] -= 1
+    return quota
 
-    manner: Manner = Manner()
-    trials: int = 1  # fills, of which all but the first are varied at random
-    pushing: int = 0  # work, for all sheets together
 
+def build(
+    problem: Problem,
+    quota: Quota,
+    worker: Worker,
+    options: FillOptions = FIRST_FIT_DECREASING,
+    *,
+    fills: int = 1,
+    top_up: TopUp | None = None,
+    copies: Counts | None = None,
+) -> Solution:
+    """A solution for the copies, or for all.
 
-def build(job: Job, quota: Quota, method: Method, effort: Effort, copies: Counts | None = None) -> Plan:
-    """A plan for the copies, or for all."""
-    left, quota, loads = (job.copies if copies is None else copies).copy(), dict(quota), list[Load]()
-    complete: list[Plan] = []
-    pushing, patience = method.pushing, job.tuning.patience(method.pushing, job.tuning.most_trading_patience)
-    while left.any() and not effort.halted:
-        need = job.area_of(left)
-        tried = [_best_fill(job, stock, left, method, effort) for stock in _kinds_to_try(job, quota, left)]
-        tried = [load for load in tried if len(load.items)]
-        complete += [Plan.of(job, [*loads, load], 0 * left) for load in tried if len(load.items) == left.sum()]
+    Each sheet is the best of some `fills` on some kinds of stock, of which all but the first are varied at random.
+    """
+    left = (problem.copies if copies is None else copies).copy()
+    quota = dict(quota)
+    sheets: list[SheetLayout] = []
+    complete: list[Solution] = []  # each ends with a sheet that took the rest, even if it was not the best buy
+    while left.any() and not worker.halted:
+        kinds = _kinds_to_try(problem, quota, left)
+        tried = [_best_fill(problem, stock, left, options, fills, worker) for stock in kinds]
+        tried = [sheet for sheet in tried if len(sheet.items)]
         if not tried:
             break
-        load = min(tried, key=_price)
-        if pushing > 0 and len(load.items) < left.sum() and not load.stock.sheet.is_roll:
-            start, covered = effort.work, load.area * _repeats(job, load, left, quota)
-            spent = effort.until(pushing * covered / max(need - load.area, covered))
-            load = enrich(load, left - job.count(load.items), effort, patience, spent, method.manner.by_priority)
-            pushing -= effort.work - start
-        repeats = _repeats(job, load, left, quota)
-        loads += [load] * repeats
-        left -= repeats * job.count(load.items)
-        quota[load.stock.number] -= repeats
-    return best_of([*complete, Plan.of(job, loads, left)])
+        for sheet in tried:
+            if len(sheet.items) == left.sum():
+                complete.append(Solution.of(problem, [*sheets, sheet], np.zeros_like(left)))
+        best = min(tried, key=_price_per_value)
+        if top_up is not None and len(best.items) < left.sum() and not best.stock.is_roll:
+            best = top_up(best, left, _repeats(best, left, quota))
+        repeats = _repeats(best, left, quota)
+        sheets += [best] * repeats
+        left -= repeats * best.counts
+        quota[best.stock.number] -= repeats
+    return best_of([*complete, Solution.of(problem, sheets, left)])
 
 
-def _repeats(job: Job, load: Load, left: Counts, quota: Quota) -> int:
+def _repeats(sheet: SheetLayout, left: Counts, quota: Quota) -> int:
     """Where several kinds could hold the last parts, the last repeat is decided anew."""
-    counts = job.count(load.items)
-    most = int(min(quota[load.stock.number], (left[counts > 0] // counts[counts > 0]).min()))
-    return max(1, most - (len(job.stock) > 1))
+    counts = sheet.counts
+    held = counts > 0
+    most = int(min(quota[sheet.stock.number], (left[held] // counts[held]).min()))
+    return max(1, most - 1 if len(sheet.problem.stock) > 1 else most)
 
 
-def _price(load: Load) -> tuple[float, float]:
-    value = float(load.job.values[load.items["shape"]].sum())
-    return load.cost / value, load.material / value
+def _price_per_value(sheet: SheetLayout) -> tuple[float, float]:
+    value = float(sheet.problem.values[sheet.items["shape"]].sum())
+    return sheet.cost / value, sheet.material / value
 
 
-def _kinds_to_try(job: Job, quota: Quota, left: Counts) -> Sequence[Stock]:
-    kinds = [stock for stock in job.stock if quota.get(stock.number, 0) > 0 and left[job.fitting(stock)].any()]
+def _kinds_to_try(problem: Problem, quota: Quota, left: Counts) -> Sequence[Stock]:
+    kinds = [stock for stock in problem.stock if quota.get(stock.number, 0) > 0 and left[problem.fitting(stock)].any()]
     if len(kinds) <= _MOST_KINDS:
         return kinds
-    need, wanted = job.area_of(left), left > 0
-    holding_all = [stock for stock in kinds if stock.room >= need and job.fitting(stock)[wanted].all()]
+    need = problem.area_of(left)
+    holding_all = [stock for stock in kinds if stock.room >= need and problem.fitting(stock)[left > 0].all()]
     chosen = sorted(kinds, key=lambda stock: (stock.unit_cost, -stock.room))[:_MOST_KINDS]
     chosen += sorted(holding_all, key=lambda stock: (stock.sheet.cost, stock.room))[:_MOST_KINDS]
     chosen.append(max(kinds, key=lambda stock: stock.room))
     return list({stock.number: stock for stock in chosen}.values())
 
 
-def _best_fill(job: Job, stock: Stock, left: Counts, method: Method, effort: Effort) -> Load:
+def _best_fill(
+    problem: Problem, stock: Stock, left: Counts, options: FillOptions, fills: int, worker: Worker
+) -> SheetLayout:
     """The fill of most value. One that takes all is also tried along the other axis, for the larger remnant."""
-    manners, loads = [method.manner, *(method.manner.varied(effort) for _ in range(method.trials - 1))], list[Load]()
-    values = job.ranked_values if method.manner.by_priority else job.values
-    for manner in manners:
-        loads.append(Load(job, stock, fill_sheet(job, stock, left, manner, effort)))
-        if len(manners) == 1 and not stock.sheet.is_roll and (manner.patterns or len(loads[0].items) == left.sum()):
-            manners.append(manner._replace(axis=1 - manner.axis))
-    return min(
-        loads,
-        key=lambda load: (-round(math.fsum(values[load.items["shape"]]), 12), load.used if len(load.items) else 0),
-    )
+
+    def filled(variant: FillOptions) -> SheetLayout:
+        return SheetLayout(problem, stock, fill_sheet(problem, stock, left, variant, worker))
+
+    variants = [options, *(options.varied(worker) for _ in range(fills - 1))]
+    sheets = [filled(variant) for variant in variants]
+    if fills == 1 and not stock.is_roll and (options.lattices or len(sheets[0].items) == left.sum()):
+        sheets.append(filled(options._replace(axis=1 - options.axis)))
+    values = problem.ranked_values if options.by_priority else problem.values
+
+    def rank(sheet: SheetLayout) -> tuple[float, float]:
+        value = round(math.fsum(values[sheet.items["shape"]]), 12)
+        return -value, sheet.used if len(sheet.items) else 0
+
+    return min(sheets, key=rank)

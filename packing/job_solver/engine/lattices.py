@@ -1,4 +1,4 @@
-"""Dense periodic packings of one shape, or of a shape and its half turn, as rows that are stacked on each other.
+"""Dense lattice packings of one shape, or of a shape and its half turn, as rows that are stacked on each other.
 
 A row holds copies at one period. The next row is shifted and dropped onto it, and the shifts that give the lowest
 stack are searched for. With rows of the half turn in between, these are the double lattices of Kuperberg and
@@ -12,16 +12,20 @@ import numpy as np
 from ...compiler.decorators import compiled, entry, inlined
 from ...compiler.tables import Row
 from ...primitives.simd import LANES
-from .bodies import box_row, pose
-from .penetration import FACETS, region_facets
+from .bodies import box_row, get_box, pose
+from .penetration import FACET_ROWS, FACETS, region_facets
 from .workspace import NOWHERE, Workspace, open_workspace
 
 SHIFTS = 48
 """Shifts that are tried along one period, before the best are refined."""
-ON_OWN, ON_FIRST, ON_SECOND = range(3)
-"""The contacts: a copy on its like, the second turn on the first, and the first on the second."""
+CONTACT_KINDS = 3
+"""A copy on its like, the half turn on the first rotation, and the first on the half turn."""
+_ON_OWN, _ON_FIRST, _ON_SECOND = range(CONTACT_KINDS)
 STACKS = 6
-"""Per period: single rows unshifted and shifted, then double rows flush, unshifted, half shifted and shifted."""
+"""Per period. From one repeat to the next, a stack is upright, or sheared by half a period or by any amount. The second
+row of a double one is flush with the first, or slides along it."""
+_SINGLE, _SINGLE_SHEARED, DOUBLE_FLUSH, _DOUBLE, _DOUBLE_HALF_SHEARED, _DOUBLE_SHEARED = range(STACKS)
+_LEFT, _RIGHT, _TOP, _FIRST_LINE, _LAST_LINE = range(5)  # the columns of a region
 _FINEST = 1e-7  # of the period
 _EVERYWHERE = 1e6  # a reach that takes in the whole region
 _UPRIGHT = 1e-9
@@ -39,34 +43,40 @@ def list_regions(
     regions: np.ndarray,
     lines: np.ndarray,
 ) -> None:
-    """The regions that a shape in this turn, times `other_sign`, forbids to itself times `sign`, in axes that are
-    turned to (cos, sin). A region is x0, x1, its top, and its first and last lines. The workspace has one body.
+    """The regions that a shape in this rotation, times `other_sign`, forbids to itself times `sign`.
+
+    The axes are turned to (cos, sin). A line is the slope and the height of one of a region's upper facets.
+    The workspace has one body.
     """
     workspace = open_workspace(address)
-    body, other, listed = workspace.bodies[workspace.state.trial], workspace.bodies[0], workspace.rotations[rotation]
+    body = workspace.bodies[workspace.state.trial]
+    other = workspace.bodies[0]
+    listed = workspace.rotations[rotation]
     xx, xy = cos * listed.xx + sin * listed.yx, cos * listed.xy + sin * listed.yy
     yx, yy = cos * listed.yx - sin * listed.xx, cos * listed.yy - sin * listed.xy
     pose(workspace, body, shape, rotation, sign * xx, sign * xy, sign * yx, sign * yy)
     pose(workspace, other, shape, rotation, other_sign * xx, other_sign * xy, other_sign * yx, other_sign * yy)
-    count, boxes = 0, workspace.patch_boxes
+    numbers = workspace.numbers
+    count = 0
     for region in range(body.patches * other.patches):
-        number, other_number = region // other.patches, region % other.patches
-        own, others = box_row(body.box_base, number), box_row(other.box_base, other_number)
-        regions[region, 0] = boxes[others] - boxes[own + 2 * LANES] - other.gap + workspace.state.slack
-        regions[region, 1] = boxes[others + 2 * LANES] - boxes[own] + other.gap - workspace.state.slack
-        regions[region, 2], regions[region, 3] = boxes[others + 3 * LANES] - boxes[own + LANES] + other.gap, count
-        for row in range(
-            FACETS, region_facets(workspace, body, number, other, other_number, 0.0, 0.0, _EVERYWHERE)[0], 3 * LANES
-        ):
+        number = region // other.patches
+        other_number = region % other.patches
+        x0, y0, x1, _ = get_box(workspace.patch_boxes, box_row(body.box_base, number))
+        other_x0, _, other_x1, other_y1 = get_box(workspace.patch_boxes, box_row(other.box_base, other_number))
+        regions[region, _LEFT] = other_x0 - x1 - other.gap + workspace.state.slack
+        regions[region, _RIGHT] = other_x1 - x0 + other.gap - workspace.state.slack
+        regions[region, _TOP] = other_y1 - y0 + other.gap
+        regions[region, _FIRST_LINE] = count
+        last_row, _ = region_facets(workspace, body, number, other, other_number, 0.0, 0.0, _EVERYWHERE)
+        for row in range(FACETS, last_row, FACET_ROWS):
             for lane in range(row, row + LANES):
-                down = -workspace.numbers[lane + LANES]
-                if down > _UPRIGHT and (lane == row or workspace.numbers[lane] != workspace.numbers[lane - 1]):
-                    lines[count, 0], lines[count, 1] = (
-                        workspace.numbers[lane] / down,
-                        workspace.numbers[lane + 2 * LANES] / down,
-                    )
+                down = -numbers[lane + LANES]
+                is_padding = lane > row and numbers[lane] == numbers[lane - 1]
+                if down > _UPRIGHT and not is_padding:
+                    lines[count, 0] = numbers[lane] / down
+                    lines[count, 1] = numbers[lane + 2 * LANES] / down
                     count += 1
-        regions[region, 4] = count
+        regions[region, _LAST_LINE] = count
 
 
 @entry
@@ -76,46 +86,75 @@ def find_stacks(
     lines: np.ndarray,
     period: float,
     flush: float,
-    double: bool,
+    with_doubles: bool,
     worth: float,
     heights: np.ndarray,
     stacks: np.ndarray,
 ) -> None:
     """Write each kind of stack as the second row's shift and height, then the next first row's.
 
-    `regions` and `lines` are those of the three contacts. `flush` is the shift at which the two turns' boxes are in
-    line. Only a stack that takes less than the area `worth` per copy is refined.
+    `regions` and `lines` are those of each kind of contact. `flush` is the shift at which the two rotations' boxes are
+    in line. Only a stack that takes less than the area `worth` per copy is refined.
     """
     workspace = open_workspace(address)
+    state = workspace.state
+    offsets = (0.0, flush, -flush)
     for step in range(SHIFTS):
-        shift = step * period / SHIFTS
-        for contact in range(3 if double else 1):
-            offset = 0.0 if contact == ON_OWN else flush if contact == ON_FIRST else -flush
-            heights[contact, step] = _rest(workspace.state, regions[contact], lines[contact], period, shift + offset)
-    for kind in range(STACKS if double else 2):
-        best, first, total = NOWHERE, 0.0, 0.0
-        slides, shears = kind >= 3, kind == 1 or kind == 5
-        for step in range(SHIFTS if slides else 1):
-            for total_step in range(SHIFTS if shears else 1):
-                own = SHIFTS // 2 if kind == 4 else total_step
-                height = max(heights[ON_OWN, own], heights[ON_OWN, 2 * own % SHIFTS] / 2)
-                if kind >= 2:
-                    height = max(height, heights[ON_FIRST, step] + heights[ON_SECOND, (own - step + SHIFTS) % SHIFTS])
-                if height < best - workspace.state.slack:
-                    best, first, total = height, flush + step * period / SHIFTS, own * period / SHIFTS
-        best, lift = _stack(workspace, regions, lines, period, first, total, kind >= 2)
-        step_size = period / SHIFTS / 2 if best * period < worth * (2 if kind >= 2 else 1) else 0.0
-        while step_size > _FINEST * period and (slides or shears):
-            start_first, start_total = first, total
-            for move in range(9):
-                along, across = move // 3 - 1, move % 3 - 1
-                if move != 4 and (slides or not along) and (shears or not across):
-                    new_first, new_total = start_first + along * step_size, start_total + across * step_size
-                    height, new_lift = _stack(workspace, regions, lines, period, new_first, new_total, kind >= 2)
-                    if height < best - workspace.state.slack / 4:
-                        best, lift, first, total = height, new_lift, new_first, new_total
+        for contact in range(CONTACT_KINDS if with_doubles else 1):
+            shift = step * period / SHIFTS + offsets[contact]
+            heights[contact, step] = _rest(state, regions[contact], lines[contact], period, shift)
+
+    for kind in range(STACKS if with_doubles else DOUBLE_FLUSH):
+        is_double = kind >= DOUBLE_FLUSH
+        slides = kind >= _DOUBLE
+        shears = kind in (_SINGLE_SHEARED, _DOUBLE_SHEARED)
+        slide_step, shear_step = _lowest_on_grid(heights, kind, slides, shears, state.slack)
+        slide = flush + slide_step * period / SHIFTS
+        shear = shear_step * period / SHIFTS
+        best, lift = _stack(workspace, regions, lines, period, slide, shear, is_double)
+
+        # A pattern search around that, in ever smaller steps.
+        is_promising = best * period < worth * (2 if is_double else 1)
+        step_size = period / SHIFTS / 2
+        while is_promising and (slides or shears) and step_size > _FINEST * period:
+            centre_slide = slide
+            centre_shear = shear
+            for neighbour in range(9):
+                along = neighbour // 3 - 1
+                across = neighbour % 3 - 1
+                if (along or across) and (slides or not along) and (shears or not across):
+                    new_slide = centre_slide + along * step_size
+                    new_shear = centre_shear + across * step_size
+                    height, new_lift = _stack(workspace, regions, lines, period, new_slide, new_shear, is_double)
+                    if height < best - state.slack / 4:
+                        best = height
+                        lift = new_lift
+                        slide = new_slide
+                        shear = new_shear
             step_size /= 2
-        stacks[kind, 0], stacks[kind, 1], stacks[kind, 2], stacks[kind, 3] = first, lift, total, best
+        stacks[kind, 0] = slide
+        stacks[kind, 1] = lift
+        stacks[kind, 2] = shear
+        stacks[kind, 3] = best
+
+
+@inlined
+def _lowest_on_grid(heights: np.ndarray, kind: int, slides: bool, shears: bool, slack: float) -> tuple[int, int]:
+    """The steps of the slide and the shear at which this kind of stack is lowest."""
+    best = NOWHERE
+    best_slide = 0
+    best_shear = 0
+    for slide in range(SHIFTS if slides else 1):
+        for step in range(SHIFTS if shears else 1):
+            shear = SHIFTS // 2 if kind == _DOUBLE_HALF_SHEARED else step
+            height = max(heights[_ON_OWN, shear], heights[_ON_OWN, 2 * shear % SHIFTS] / 2)
+            if kind >= DOUBLE_FLUSH:
+                height = max(height, heights[_ON_FIRST, slide] + heights[_ON_SECOND, (shear - slide + SHIFTS) % SHIFTS])
+            if height < best - slack:
+                best = height
+                best_slide = slide
+                best_shear = shear
+    return best_slide, best_shear
 
 
 @compiled
@@ -124,21 +163,22 @@ def _stack(
     regions: np.ndarray,
     lines: np.ndarray,
     period: float,
-    first: float,
-    total: float,
-    double: bool,
+    slide: float,
+    shear: float,
+    is_double: bool,
 ) -> tuple[float, float]:
-    """The height after which the stack repeats, and that of its second row."""
-    height = lift = 0.0
-    for rows in range(1, 4):
-        height = max(height, _rest(workspace.state, regions[ON_OWN], lines[ON_OWN], period, rows * total) / rows)
-    if double:
-        lift = _rest(workspace.state, regions[ON_FIRST], lines[ON_FIRST], period, first)
-        height = max(height, lift + _rest(workspace.state, regions[ON_SECOND], lines[ON_SECOND], period, total - first))
-        height = max(height, _rest(workspace.state, regions[ON_FIRST], lines[ON_FIRST], period, first + total) - lift)
-        height = max(
-            height, (lift + _rest(workspace.state, regions[ON_SECOND], lines[ON_SECOND], period, 2 * total - first)) / 2
-        )
+    """The height after which the stack repeats, and that of its second row. Rows further apart may meet too."""
+    state = workspace.state
+    height = 0.0
+    lift = 0.0
+    for repeats in range(1, 4):
+        height = max(height, _rest(state, regions[_ON_OWN], lines[_ON_OWN], period, repeats * shear) / repeats)
+    if is_double:
+        lift = _rest(state, regions[_ON_FIRST], lines[_ON_FIRST], period, slide)
+        next_first = _rest(state, regions[_ON_SECOND], lines[_ON_SECOND], period, shear - slide)
+        next_second = _rest(state, regions[_ON_FIRST], lines[_ON_FIRST], period, slide + shear)
+        third_first = _rest(state, regions[_ON_SECOND], lines[_ON_SECOND], period, 2 * shear - slide)
+        height = max(height, lift + next_first, next_second - lift, (lift + third_first) / 2)
     return height, lift
 
 
@@ -147,20 +187,17 @@ def _rest(state: Row, regions: np.ndarray, lines: np.ndarray, period: float, shi
     """The height at which a row with this shift comes to rest on another. The regions are sorted, highest first."""
     height = -_EVERYWHERE
     for region in range(len(regions)):
-        top = regions[region, 2]
+        top = regions[region, _TOP]
         if top <= height:
             break
-        x = shift + (math.floor((regions[region, 0] - shift) / period) + 1) * period
+        first, last = int(regions[region, _FIRST_LINE]), int(regions[region, _LAST_LINE])
+        x = shift + (math.floor((regions[region, _LEFT] - shift) / period) + 1) * period
         state.work += 5
-        while x < regions[region, 1]:
-            height = max(height, _roof(lines, int(regions[region, 3]), int(regions[region, 4]), x, top))
-            state.work += 5 + int(regions[region, 4] - regions[region, 3])
+        while x < regions[region, _RIGHT]:
+            roof = top
+            for line in range(first, last):
+                roof = min(roof, lines[line, 0] * x + lines[line, 1])
+            height = max(height, roof)
+            state.work += 5 + last - first
             x += period
     return height
-
-
-@inlined
-def _roof(lines: np.ndarray, first: int, last: int, x: float, top: float) -> float:
-    for line in range(first, last):
-        top = min(top, lines[line, 0] * x + lines[line, 1])
-    return top

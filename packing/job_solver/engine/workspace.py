@@ -1,19 +1,21 @@
-"""The engine's data: the shapes of a job, which never change, and a workspace on which one thread lays them out.
+"""The engine's data: the shapes of a problem, which never change, and the tables in which one thread lays them out.
 
 A *shape* is a distinct part, or an obstacle of a sheet, cut into convex *patches*. Its origin is its centroid.
-A *body* is a shape that is turned and placed. `first` and `last` delimit rows of another table, `last` excluded.
-Lengths are the job's, divided by a power of two.
+A *body* is a shape that is rotated and placed. `first` and `last` delimit rows of another table, `last` excluded.
+Lengths are the problem's, which are the instance's divided by a power of two.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ...compiler.decorators import inlined
-from ...compiler.tables import Row, Single, Table, opener, record
+from ...compiler.tables import Row, Table, opener, record
 from ...primitives.hashing import mix
+from .parameters import PARAMETERS
 
-integer, real = np.int64, np.float64
+integer = np.int64
+real = np.float64
 
 NONE = -1
 NOWHERE = 1e300
@@ -34,26 +36,20 @@ SHAPE = record(
     spans=integer,  # the most that it can paint on the raster
     area=real,
     size_weight=real,  # how much its overlaps count
-    free=integer,  # whether it may take any angle
+    rotates_freely=integer,  # whether it may take any angle
 )
 PATCH = record(first_vertex=integer, last_vertex=integer, first_facet=integer, last_facet=integer)
 """Its rows count from its shape's first. Facets come in whole vectors, padded with copies."""
 POINT = record(x=real, y=real)
-ROTATION = record(xx=real, xy=real, yx=real, yy=real, x0=real, y0=real, x1=real, y1=real, grains=integer)
+_MATRIX = {"xx": real, "xy": real, "yx": real, "yy": real}
+ROTATION = record(**_MATRIX, x0=real, y0=real, x1=real, y1=real, grains=integer)
 """A listed orientation: its matrix, the box of the true part, and a bit for each grain of stock that it suits."""
-ITEM = record(shape=integer, rotation=integer, xx=real, xy=real, yx=real, yy=real, x=real, y=real, bin=integer)
-"""A placed shape, as Python holds it. Its matrix differs from its turn's only if the shape is free."""
+_PLACED = {"shape": integer, "rotation": integer, **_MATRIX, "x": real, "y": real, "bin": integer}
+ITEM = record(**_PLACED)
+"""A placed shape, as Python holds it. Its matrix differs from its rotation's only if the shape rotates freely."""
 
 BODY = record(
-    shape=integer,
-    rotation=integer,
-    xx=real,
-    xy=real,
-    yx=real,
-    yy=real,
-    x=real,
-    y=real,
-    bin=integer,
+    **_PLACED,
     x0=real,  # the box that must stay inside the walls, around its origin
     y0=real,
     x1=real,
@@ -74,7 +70,6 @@ BODY = record(
     painted_x=real,
     painted_y=real,
     overlaps=integer,  # how many others it overlaps
-    pinned=integer,  # whether it must stay in its bin
 )
 BIN = record(
     x0=real,  # its walls
@@ -95,34 +90,11 @@ NEIGHBOUR = record(last_region=integer, weight=real, body=integer)
 CONTACT = record(one=np.int32, other=np.int32, nx=real, ny=real, depth=real, share=real)
 """A line that one body must get out from behind, which moves with the other. Each takes `share` of a push."""
 SHIFT = record(x=real, y=real, x0=real, y0=real, x1=real, y1=real)
-"""How far a body is eased, and may be."""
+"""How far compaction moves a body, and may be."""
 PAIR = record(one=np.int32, other=np.int32)
 PROSPECT = record(cover=integer, rotation=integer, bin=integer, x=real, y=real)
 """A place that looks promising on the raster."""
 
-PARAMETERS = record(
-    least_depth=real,  # in cells, added to every overlap: few deep ones resolve sooner than many slight ones
-    near_window=real,  # in cells, the reach of a search from where the body is
-    far_window=real,  # the same from a prospect
-    stencil_rounds=integer,
-    stencil_shrink=real,  # from one round to the next
-    corner_rounds=integer,
-    give_up=real,  # a prospect is dropped that is this many times dearer than the best place, after two stencils
-    scan_rotations=integer,  # that one move scans
-    scan_vectors=integer,  # the most positions that a scan reads for one turn, in vectors
-    prospects=integer,  # that one move searches exactly
-    wiggles=integer,  # small turns that one move of a free shape tries
-    most_wiggle=real,  # the tangent of half the angle
-    ease_window=real,  # in cells
-    ease_sweeps=integer,
-    ease_progress=real,  # compaction ends unless the violation keeps falling below this share
-    ease_rest=real,  # the work of single moves between two easings, over that of an compaction
-    overshoot=real,  # a push goes this many times as far as needed
-    least_growth=real,  # of the weight of the pair that overlaps least
-    most_growth=real,
-    decay=real,  # of the weight of a pair that is apart
-    progress=real,  # only a loss below this share of the least so far counts as progress
-)
 STATE = record(
     bodies=integer,
     fixed=integer,  # the first bodies, which never move
@@ -139,81 +111,68 @@ STATE = record(
     neighbours=integer,
     line_capacity=integer,
     contact_capacity=integer,
-    next_easing=integer,  # the work until then
+    next_compaction=integer,  # the work until then
     lines=integer,
     pairs=integer,
     prospects=integer,
     least_loss=real,
     idle=integer,  # rounds without progress
     random=integer,
-    work=integer,  # counted effort; a unit takes about two nanoseconds
+    work=integer,  # counted effort
 )
 
 
 class Workspace(NamedTuple):
-    state: Row
-    parameters: Row
-    halt: Table  # another thread sets its one row to end every search soon
-    shapes: Table
-    patches: Table
-    vertices: Table
-    normals_x: Table  # a facet is the half-plane normal · point < limit
-    normals_y: Table
-    limits: Table
-    rotations: Table
-    probes: Table  # points inside a shape, spread so that any first few are far apart
-    stencils: Table
-    bins: Table
-    bodies: Table
-    items: Table  # what Python hands over and takes back
-    boxes: Table  # of the bodies, in vectors of x0, y0, x1 and y1
-    group_boxes: Table
-    patch_boxes: Table  # of each body's patches, likewise
-    posed_vertices: Table
-    posed_x: Table  # normals
-    posed_y: Table
-    raster: Table  # per cell of each bin, by columns: how many bodies cover it
-    spans: Table
-    offsets: Table  # of the probes in the raster
-    near: Table  # bodies
-    neighbours: Table
-    region_ends: Table
-    lines: Table
-    chosen_lines: Table
-    numbers: Table  # room for vectors
-    weights: Table  # matrices over the bodies; this one holds the weight less one
-    losses: Table
-    listed: Table
-    pairs: Table  # those that overlap or have weight
-    order: Table
-    cursors: Table  # per turn that a fill tries: the first tile that may be free
-    prospects: Table
-    contacts: Table
-    shifts: Table
+    state: Annotated[Row, STATE]
+    parameters: Annotated[Row, PARAMETERS]
+    halt: Annotated[Table, integer]  # another thread sets its one row to end every search soon
+
+    # The problem
+    shapes: Annotated[Table, SHAPE]
+    patches: Annotated[Table, PATCH]
+    vertices: Annotated[Table, POINT]
+    normals_x: Annotated[Table, real]  # a facet is the half-plane normal · point < limit
+    normals_y: Annotated[Table, real]
+    limits: Annotated[Table, real]
+    rotations: Annotated[Table, ROTATION]
+    probes: Annotated[Table, POINT]  # points inside a shape, spread so that any first few are far apart
+    stencils: Annotated[Table, real]
+
+    # The layout
+    bins: Annotated[Table, BIN]
+    bodies: Annotated[Table, BODY]
+    items: Annotated[Table, ITEM]  # what Python hands over and takes back
+    boxes: Annotated[Table, real]  # of the bodies, in vectors of x0, y0, x1 and y1
+    group_boxes: Annotated[Table, real]
+    patch_boxes: Annotated[Table, real]  # of each body's patches, likewise
+    posed_vertices: Annotated[Table, POINT]
+    posed_x: Annotated[Table, real]  # normals
+    posed_y: Annotated[Table, real]
+    raster: Annotated[Table, np.uint16]  # per cell of each bin, by columns: how many bodies cover it
+    spans: Annotated[Table, SPAN]
+
+    # The search for one body's place
+    offsets: Annotated[Table, integer]  # of the probes in the raster
+    near: Annotated[Table, integer]  # bodies
+    neighbours: Annotated[Table, NEIGHBOUR]
+    region_ends: Annotated[Table, integer]
+    lines: Annotated[Table, LINE]
+    chosen_lines: Annotated[Table, LINE]
+    numbers: Annotated[Table, real]  # room for vectors
+    prospects: Annotated[Table, PROSPECT]
+    order: Annotated[Table, integer]  # the bodies that separation moves, or the rotations that a fill tries
+    cursors: Annotated[Table, integer]  # per rotation that a fill tries: the first tile that may be free
+
+    # Separation and compaction
+    weights: Annotated[Table, np.float32]  # matrices over the bodies; this one holds the weight less one
+    losses: Annotated[Table, np.float32]
+    listed: Annotated[Table, np.uint8]
+    pairs: Annotated[Table, PAIR]  # those that overlap or have weight
+    contacts: Annotated[Table, CONTACT]
+    shifts: Annotated[Table, SHIFT]
 
 
-open_workspace = opener(
-    Workspace,
-    *(
-        Single(STATE),
-        Single(PARAMETERS),
-        integer,
-        SHAPE,
-        PATCH,
-        POINT,
-        real,
-        real,
-        real,
-        ROTATION,
-        POINT,
-        real,
-        BIN,
-        BODY,
-        ITEM,
-    ),
-    *(real, real, real, POINT, real, real, np.uint16, SPAN, integer, integer, NEIGHBOUR, integer, LINE, LINE, real),
-    *(np.float32, np.float32, np.uint8, PAIR, integer, integer, PROSPECT, CONTACT, SHIFT),
-)
+open_workspace = opener(Workspace)
 
 
 @inlined

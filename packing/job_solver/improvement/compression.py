@@ -1,4 +1,4 @@
-"""Shortening the used part of the last sheet, or of a roll.
+"""Strip packing: shortening the used part of a roll, or of the last sheet.
 
 The far wall is brought in and the overlap resolved, over and over. The search first explores, on coarse shapes: when
 it fails, it goes on from one of its near misses with two large parts swapped. Then it finishes on fine shapes, in ever
@@ -7,123 +7,165 @@ smaller steps. That outline is sparrow's (Gardeyn, Vanden Berghe and Wauters, ar
 
 from collections.abc import Generator, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.separation import CLEAR, IMPOSSIBLE, PAUSED
+from ..allocation import Container
+from ..budgets import Budget
+from ..engine.separation import IMPOSSIBLE, PAUSED, SEPARATED
 from ..shapes.stock import Items
-from ..solution import Plan, best_of
-from ..workers import Budget, Crew
-from ..working_layout import SLICE, Effort, Nest, Site
-from .subproblem import AXES, MOST_ITEMS, Excerpt
+from ..solution import Solution, best_of
+from ..workers import Worker, Workers
+from ..working_layout import SLICE, WorkingLayout
+from .subproblem import AXES, MOST_ITEMS, Subproblem
 
 _SWAP_DRAWS = 8
 
 
-def compress(plan: Plan, crew: Crew, budget: Budget, exploring_share: float, joins: bool = False) -> Iterator[Plan]:
-    """Ever better plans. If it `joins` other sheets in, parts may also change between those and the last."""
-    if not plan.loads:
+class _NearMiss(NamedTuple):
+    loss: float
+    items: list[Items]
+
+
+def compress(
+    solution: Solution, workers: Workers, budget: Budget, exploring_share: float, with_hosts: bool = False
+) -> Iterator[Solution]:
+    """Ever better solutions. `with_hosts`, parts may also change between the last sheet and some others."""
+    if not solution.sheets:
         return
-    tuning = plan.job.tuning
-    patience = tuning.patience(budget.lane_work(), tuning.most_patience)
-    lanes = [_Lane(plan, patience, joins) for _ in crew.efforts]
-    while (progress := budget.progress()) < 1 and not all(lane.is_done for lane in lanes):
-        best = best_of([plan, *crew.run([partial(lane.run, budget, progress < exploring_share) for lane in lanes])])
-        if best is not plan:
-            plan, step = best, next(lane.step for lane in lanes if lane.plan is best)
-            for lane in lanes:
-                lane.adopt(plan, step)
-            yield plan
+    tuning = solution.problem.tuning
+    patience = tuning.patience(budget.work_per_worker(), tuning.most_patience)
+    searches = [_Compression(solution, patience, with_hosts) for _ in range(len(workers))]
+    while budget.progress() < 1 and not all(search.is_done for search in searches):
+        is_exploring = budget.progress() < exploring_share
+        found = workers.run([partial(search.run_round, budget, is_exploring) for search in searches])
+        best = best_of([solution, *found])
+        if best is not solution:
+            solution = best
+            leader = next(search for search in searches if search.solution is best)
+            for search in searches:
+                search.adopt(best, leader.step)
+            yield solution
 
 
-class _Lane:
-    """One thread's search. It keeps its place from round to round, unless another lane finds a better plan."""
+class _Compression:
+    """One worker's search. It keeps its place from round to round, unless another finds a better solution."""
 
-    def __init__(self, plan: Plan, patience: int, joins: bool) -> None:
-        self.plan, self.step, self.is_done = plan, plan.job.tuning.first_step, False
-        self._tuning, self._patience, self._joins, self._exploring = plan.job.tuning, patience, joins, True
+    def __init__(self, solution: Solution, patience: int, with_hosts: bool) -> None:
+        self.solution = solution
+        self.step = solution.problem.tuning.first_step
+        self.is_done = False
+        self._tuning = solution.problem.tuning
+        self._patience = patience
+        self._with_hosts = with_hosts
+        self._is_exploring = True
         self._slices: Iterator[None] | None = None
 
-    def adopt(self, plan: Plan, step: float) -> None:
-        if plan is not self.plan:
-            self.plan, self.step, self._slices, self.is_done = plan, step, None, False
+    def adopt(self, solution: Solution, step: float) -> None:
+        if solution is not self.solution:
+            self.solution = solution
+            self.step = step
+            self.is_done = False
+            self._slices = None
 
-    def run(self, budget: Budget, exploring: bool, effort: Effort) -> Plan:
-        over = budget.round_for(effort)
-        if exploring != self._exploring:
-            self._exploring, self._slices, self.step = exploring, None, self._tuning.finishing_step
-        self._slices = self._slices or self._search(effort)
-        while not self.is_done and not over():
+    def run_round(self, budget: Budget, is_exploring: bool, worker: Worker) -> Solution:
+        is_over = budget.round_for(worker)
+        if is_exploring != self._is_exploring:
+            self._is_exploring = is_exploring
+            self.step = self._tuning.finishing_step
+            self._slices = None
+        if self._slices is None:
+            self._slices = self._search(worker)
+        while not self.is_done and not is_over():
             next(self._slices, None)
-        return self.plan
+        return self.solution
 
-    def _search(self, effort: Effort) -> Iterator[None]:
-        """It yields after each slice of work."""
-        tuning = self._tuning
+    def _search(self, worker: Worker) -> Iterator[None]:
+        """Shorten and separate, over and over. It yields after each slice of work."""
         while True:
-            loads, hosts = self.plan.loads, self._hosts(effort)
-            last, axis = loads[-1], loads[-1].axis
-            floor = last.stock.walls[axis] if hosts else last.least_reach(axis)
-            if last.ends_at(axis, floor):
+            sheets = self.solution.sheets
+            last = sheets[-1]
+            hosts = self._choose_hosts(worker) if self._with_hosts else []
+            floor = last.stock.walls[last.axis] if hosts else last.least_reach(last.axis)
+            if last.ends_at(last.axis, floor):
                 self.is_done = True
                 return
-            excerpt = Excerpt.shortened(last, axis, self.step, floor, effort)
-            sites = [Site(loads[host].stock, loads[host].stock.walls, loads[host].items) for host in hosts]
-            persists = self._exploring and self.step <= tuning.exploring_step and excerpt.is_whole
-            tries = tuning.near_misses if persists else int(excerpt.is_workable)
-            found = yield from self._separate([*sites, excerpt.site], tries, effort)
+            shortened = Subproblem.shortened(last, last.axis, self.step, floor, worker)
+            containers = [Container.whole(sheets[host].stock, sheets[host].items) for host in hosts]
+            found = yield from self._separate([*containers, shortened.container], self._attempts(shortened), worker)
             if found is not None:
-                changed = {host: loads[host].holding(items) for host, items in zip(hosts, found, strict=False)}
-                changed[len(loads) - 1] = last.holding(excerpt.merged(found[-1]))
-                self.plan = best_of([self.plan, self.plan.replacing(changed)])
-                self.step = min(self.step * tuning.step_growth, tuning.most_step)
-            elif self._exploring:
-                self.step = max(self.step * tuning.exploring_fall, tuning.exploring_step)
-            else:
-                self.step = (
-                    self.step * tuning.finishing_fall if self.step > tuning.least_step else tuning.finishing_step
-                )
+                changed = {host: sheets[host].holding(items) for host, items in zip(hosts, found, strict=False)}
+                changed[len(sheets) - 1] = last.holding(shortened.merged(found[-1]))
+                self.solution = best_of([self.solution, self.solution.replacing(changed)])
+            self.step = self._next_step(has_succeeded=found is not None)
             yield
 
-    def _hosts(self, effort: Effort) -> list[int]:
-        loads, hosts = self.plan.loads, list[int]()
-        if self._joins:
-            room = MOST_ITEMS - len(loads[-1].items)
-            for index in sorted(range(len(loads) - 1), key=lambda _: effort.random())[: self._tuning.hosts]:
-                if len(loads[index].items) <= room and not loads[index].stock.sheet.is_roll:
-                    hosts, room = [*hosts, index], room - len(loads[index].items)
+    def _attempts(self, shortened: Subproblem) -> int:
+        if self._is_exploring and self.step <= self._tuning.exploring_step and shortened.is_whole:
+            return self._tuning.near_misses
+        return 1 if shortened.is_workable else 0
+
+    def _next_step(self, has_succeeded: bool) -> float:
+        tuning = self._tuning
+        if has_succeeded:
+            return min(self.step * tuning.step_growth, tuning.most_step)
+        if self._is_exploring:
+            return max(self.step * tuning.exploring_fall, tuning.exploring_step)
+        if self.step > tuning.least_step:
+            return self.step * tuning.finishing_fall
+        return tuning.finishing_step
+
+    def _choose_hosts(self, worker: Worker) -> list[int]:
+        """Some other sheets, as far as one working layout has room for their parts."""
+        sheets = self.solution.sheets
+        room = MOST_ITEMS - len(sheets[-1].items)
+        hosts = []
+        for index in worker.shuffled(range(len(sheets) - 1))[: self._tuning.hosts]:
+            if len(sheets[index].items) <= room and not sheets[index].stock.is_roll:
+                hosts.append(index)
+                room -= len(sheets[index].items)
         return hosts
 
-    def _separate(self, sites: list[Site], tries: int, effort: Effort) -> Generator[None, None, list[Items] | None]:
-        """The sites' items without overlap, or None."""
-        job, misses = self.plan.job, list[tuple[float, int, list[Items]]]()
-        shapes = job.coarse if self._exploring else job.fine
-        patience = self._patience if self._exploring else min(self._patience, self._tuning.most_finishing_patience)
-        for attempt in range(tries):
-            nest = Nest(job, shapes, effort, sites)
-            while (outcome := nest.separate(SLICE, patience)) == PAUSED:
+    def _separate(
+        self, containers: list[Container], attempts: int, worker: Worker
+    ) -> Generator[None, None, list[Items] | None]:
+        """The containers' items without overlap, or None."""
+        problem = self.solution.problem
+        shapes = problem.coarse if self._is_exploring else problem.fine
+        patience = self._patience if self._is_exploring else min(self._patience, self._tuning.most_finishing_patience)
+        misses: list[_NearMiss] = []
+        for _ in range(attempts):
+            layout = WorkingLayout(problem, shapes, worker, containers)
+            while (outcome := layout.separate(SLICE, patience)) == PAUSED:
                 yield
-            if outcome in (CLEAR, IMPOSSIBLE):
-                return nest.items_by_site() if outcome == CLEAR else None
+            if outcome == SEPARATED:
+                return layout.items_by_container()
+            if outcome == IMPOSSIBLE:
+                return None
             yield
-            misses, share = sorted([*misses, (nest.loss, attempt, nest.items_by_site())]), effort.random()
-            chosen = misses[int(len(misses) * share * share * share)][2]  # most often the nearest
-            sites = [site._replace(items=items) for site, items in zip(sites, chosen, strict=True)]
-            if effort.random() < self._tuning.swap_chance:
-                index = effort.pick(len(sites))
-                sites[index] = sites[index]._replace(items=_with_swap(sites[index].items, job.hull_areas, effort))
+            misses.append(_NearMiss(layout.loss, layout.items_by_container()))
+            misses.sort(key=lambda miss: miss.loss)
+            share = worker.random()
+            restart = list(misses[int(len(misses) * share * share * share)].items)  # most often the nearest
+            if worker.random() < self._tuning.swap_chance:
+                index = worker.pick(len(restart))
+                restart[index] = _with_swap(restart[index], problem.hull_areas, worker)
+            containers = [each._replace(items=items) for each, items in zip(containers, restart, strict=True)]
         return None
 
 
-def _with_swap(items: Items, areas: NDArray[np.float64], effort: Effort) -> Items:
+def _with_swap(items: Items, areas: NDArray[np.float64], worker: Worker) -> Items:
     """The items with two of different shapes in each other's places. Large ones are the likelier."""
+    if len(items) < 2:
+        return items
     sums = np.cumsum(areas[items["shape"]])
-    for _ in range(_SWAP_DRAWS if len(items) > 1 else 0):
-        rows = sums.searchsorted([effort.random() * sums[-1], effort.random() * sums[-1]])
+    for _ in range(_SWAP_DRAWS):
+        rows = sums.searchsorted([worker.random() * sums[-1], worker.random() * sums[-1]])
         if items["shape"][rows[0]] != items["shape"][rows[1]]:
-            items = items.copy()
+            swapped = items.copy()
             for axis in AXES:
-                items[axis][rows] = items[axis][rows[::-1]]
-            break
+                swapped[axis][rows] = items[axis][rows[::-1]]
+            return swapped
     return items

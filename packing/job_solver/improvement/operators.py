@@ -1,119 +1,175 @@
-"""The searches in the combinations that moves and time limits use. Each gives plans, of which the best is kept."""
+"""The operators: the searches, in the combinations that moves and time limits use.
 
-from collections.abc import Iterator
+To add one, write a function of the type `Operator`. Call it from `open_search` to use it under a time limit, or give
+it a move in `moves.py` and a row in `move_sequence.OPERATORS` to let agents choose it.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 
-from ..construction.bottom_left_fill import LEAST_COPIES, Manner
-from ..construction.sheet_by_sheet import Method, Quota, build
-from ..solution import Plan, best_of
-from ..workers import Budget, Crew
-from ..working_layout import Effort
+from ..budgets import Budget
+from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions
+from ..construction.sheet_by_sheet import Quota, build
+from ..problem import Problem
+from ..shapes.stock import Stock
+from ..solution import Solution, best_of
+from ..workers import Worker, Workers
 from .compression import compress
-from .emptying import push
+from .emptying import empty_last_sheet
+from .exchange import exchanging_top_up
 from .stock_choice import downsized, restock
-from .successive_halving import race
+from .successive_halving import compress_best_start
+
+Operator = Callable[[Solution, Quota, Workers, Budget], Iterable[Solution]]
+"""It gives valid solutions of one problem, of which the best is kept.
+
+It runs its work through the workers and stops by the budget, with no clock or random generator of its own. Then the
+result is the same on any number of threads.
+"""
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
-_FILLS, _PUSHING = 3, 0.6  # of `refill`: for each sheet, and as a share of the budget
+_FILLS = 3  # that are tried for each sheet, where one is not enough
+_EXCHANGE_SHARE = 0.6  # of the budget of `rebuild_with_exchange`
+
+
+def lay_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Rebuild with lattices of the shapes that have many copies: one shape after another, and each sheet a mix."""
+    problem = solution.problem
+    if problem.copies.max() < LEAST_COPIES:
+        return
+    variants = [FillOptions(lattices=True, by_priority=bool(solution.left.any()))]
+    if len(solution.sheets) > 1 and len(problem.copies) > 1:
+        variants.append(variants[0]._replace(mixes=True))
+    yield from workers.run([partial(build, problem, quota, options=options) for options in variants])
 
 
 def rebuild(
-    plan: Plan, quota: Quota, crew: Crew, budget: Budget, fills: int = 1, pushing: float = 0.0
-) -> Iterator[Plan]:
-    """Plans that are built anew in random ways, at least one in each lane. `pushing` is a share of the budget."""
-    job, tuning, work = plan.job, plan.job.tuning, int(pushing * budget.lane_work())
-    repeated, short = bool(job.copies.max() >= LEAST_COPIES), bool(plan.left.any())
+    solution: Solution, quota: Quota, workers: Workers, budget: Budget, fills: int = 1, exchange_share: float = 0.0
+) -> Iterator[Solution]:
+    """Random restarts of the construction, at least one for each worker."""
+    problem = solution.problem
+    tuning = problem.tuning
+    exchange_work = int(exchange_share * budget.work_per_worker())
+    has_many_copies = bool(problem.copies.max() >= LEAST_COPIES)
+    by_priority = bool(solution.left.any())
 
-    def task(effort: Effort) -> Plan:
-        patterns, mixes = (
-            repeated and effort.random() < chance for chance in (tuning.pattern_chance, tuning.mix_chance)
-        )
-        manner, kinds = Manner(patterns=patterns, mixes=mixes, by_priority=short), quota
-        if len(quota) > 1 and effort.random() < tuning.single_kind_chance:
-            kinds = dict([list(quota.items())[effort.pick(len(quota))]])
-        return build(job, kinds, Method(manner.varied(effort) if fills == 1 else manner, fills, work), effort)
+    def restart(worker: Worker) -> Solution:
+        lattices = has_many_copies and worker.random() < tuning.lattice_chance
+        mixes = has_many_copies and worker.random() < tuning.mix_chance
+        options = FillOptions(lattices=lattices, mixes=mixes, by_priority=by_priority)
+        kinds = quota
+        if len(quota) > 1 and worker.random() < tuning.single_kind_chance:
+            number = list(quota)[worker.pick(len(quota))]
+            kinds = {number: quota[number]}
+        if fills == 1:
+            options = options.varied(worker)
+        top_up = exchanging_top_up(exchange_work, worker, by_priority)
+        return build(problem, kinds, worker, options, fills=fills, top_up=top_up)
 
     while True:
         start = budget.progress()
-        yield best_of(crew.run([task] * len(crew.efforts)))
+        yield best_of(workers.run([restart] * len(workers)))
         if 2 * budget.progress() - start >= 1:  # another round would not fit
             return
 
 
-def lay_patterns(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Plans with patterns of the shapes that have many copies: one shape after another, and each sheet a mix of all."""
-    if plan.job.copies.max() >= LEAST_COPIES:
-        mixing = (False, True) if len(plan.loads) > 1 and len(plan.job.copies) > 1 else (False,)
-        manners = [Manner(patterns=True, mixes=mixes, by_priority=bool(plan.left.any())) for mixes in mixing]
-        yield from crew.run([partial(build, plan.job, quota, Method(manner)) for manner in manners])
+def rebuild_with_exchange(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Restarts in which each sheet is the best of several fills, and gains by exchanges before the next is begun."""
+    return rebuild(solution, quota, workers, budget, _FILLS, _EXCHANGE_SHARE)
 
 
-def refill(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Plans in which each sheet is the best of several fills, with more parts pushed in before the next is begun."""
-    return rebuild(plan, quota, crew, budget, _FILLS, _PUSHING)
+def close_gaps(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Compress the last sheet as it is, without exploring other arrangements."""
+    return compress(solution, workers, budget, exploring_share=0.0)
 
 
-def squeeze(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Close the gaps on the last sheet, as it is."""
-    return compress(plan, crew, budget, 0.0)
+def empty_and_compress(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Move parts off the last sheet, where there are others, and then compress it. For a roll, this is all it takes."""
+    tuning = solution.problem.tuning
+    if solution.left.any():
+        solution = yield from _last(solution, empty_last_sheet(solution, workers, budget.part(1)))
+        if solution.left.any():
+            return
+    elif len(solution.sheets) > 1:
+        solution = yield from _last(solution, empty_last_sheet(solution, workers, budget.part(tuning.emptying_share)))
+    alone_share = 1 - tuning.joined_share if len(solution.sheets) > 1 else 1
+    solution = yield from _best(solution, compress_best_start(solution, workers, budget.part(alone_share)))
+    if len(solution.sheets) > 1:
+        yield from compress(solution, workers, budget.part(1), tuning.exploring_share, with_hosts=True)
 
 
-def tighten(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Push parts off the last sheet, where there are others, and then compress it."""
-    tuning = plan.job.tuning
-    if len(plan.loads) > 1 or plan.left.any():
-        for plan in push(plan, crew, budget.part(1 if plan.left.any() else tuning.pushing_share)):  # noqa: B020
-            yield plan
-    if plan.left.any():
-        return
-    for found in race(plan, crew, budget.part(1 - tuning.joined_share if len(plan.loads) > 1 else 1)):
-        yield (plan := best_of([plan, found]))
-    if len(plan.loads) > 1:
-        yield from compress(plan, crew, budget.part(1), tuning.exploring_share, joins=True)
+def choose_stock(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Look for cheaper sheets, or for room for what is left over. A solution that results is compressed again."""
+    first = solution
+    problem = solution.problem
+    tuning = problem.tuning
+    if solution.left.any():
+        part = budget.part(tuning.rebuilding_share)
+        solution = yield from _best(solution, rebuild_with_exchange(solution, quota, workers, part))
+    if 1 < len(quota) <= _MOST_SINGLE_KINDS:
+        on_one_kind = (build(problem, {number: quota[number]}, workers.first) for number in quota)
+        solution = yield from _best(solution, on_one_kind)
+    solution = yield from _last(solution, restock(solution, quota, workers, budget.part(tuning.restocking_share)))
+    if solution is not first or solution.left.any():
+        yield from empty_and_compress(solution, quota, workers, budget.part(1))
 
 
-def choose_stock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Look for cheaper sheets, or for room for what is left over. A plan that results is tightened again."""
-    first, tuning = plan, plan.job.tuning
-    if plan.left.any():
-        for found in refill(plan, quota, crew, budget.part(tuning.rebuilding_share)):
-            yield (plan := best_of([plan, found]))
-    for number in quota if 1 < len(quota) <= _MOST_SINGLE_KINDS else ():
-        yield (plan := best_of([plan, build(plan.job, {number: quota[number]}, Method(), crew.efforts[0])]))
-    for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
-        yield plan
-    if plan is not first or plan.left.any():
-        yield from tighten(plan, quota, crew, budget.part(1))
-
-
-def improve(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Spend an open budget in the way that suits the plan.
+def open_search(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Spend a time limit in the way that suits the solution.
 
     Among several kinds of stock, the one that is cheapest by area is first searched alone. Sheets of one size can
-    trade parts freely, and what ends on the last of them may then fit a cheaper one.
+    exchange parts freely, and what ends on the last of them may then fit a cheaper one.
     """
     if len(quota) == 1:
-        yield from _improve_as_stocked(plan, quota, crew, budget)
+        yield from _rebuild_and_compress(solution, quota, workers, budget)
         return
-    job, tuning = plan.job, plan.job.tuning
-    usable = [
-        stock for stock in job.stock if stock.room and quota[stock.number] * stock.room >= job.area_of(job.copies)
-    ]
-    if usable := [stock for stock in usable if job.fitting(stock).all()]:
-        number = min(usable, key=lambda stock: (stock.unit_cost, -stock.room)).number
-        alone, part = {number: quota[number]}, budget.part(tuning.single_kind_share)
-        for found in _improve_as_stocked(build(job, alone, Method(), crew.efforts[0]), alone, crew, part):
-            yield (plan := best_of([plan, downsized(found, quota)]))
-    for plan in restock(plan, quota, crew, budget.part(tuning.restocking_share)):  # noqa: B020
-        yield plan
-    for found in _improve_as_stocked(plan, quota, crew, budget.part(1)):
+    problem = solution.problem
+    tuning = problem.tuning
+    cheapest = _cheapest_sufficient_kind(problem, quota)
+    if cheapest is not None:
+        alone = {cheapest.number: quota[cheapest.number]}
+        part = budget.part(tuning.single_kind_share)
+        on_one_kind = _rebuild_and_compress(build(problem, alone, workers.first), alone, workers, part)
+        solution = yield from _best(solution, (downsized(found, quota) for found in on_one_kind))
+    solution = yield from _last(solution, restock(solution, quota, workers, budget.part(tuning.restocking_share)))
+    for found in _rebuild_and_compress(solution, quota, workers, budget.part(1)):
         yield downsized(found, quota)
 
 
-def _improve_as_stocked(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    tuning, several = plan.job.tuning, len(plan.loads) > 1 or plan.left.any()
-    part = budget.part(tuning.rebuilding_share if several else tuning.lone_rebuilding_share)
-    for search, share in ((partial(rebuild, fills=_FILLS), 0.5), (refill, 1.0)) if several else ((rebuild, 1.0),):
-        for found in search(plan, quota, crew, part.part(share)):
-            yield (plan := best_of([plan, found]))
-    yield from tighten(plan, quota, crew, budget.part(1))
+def _cheapest_sufficient_kind(problem: Problem, quota: Quota) -> Stock | None:
+    need = problem.area_of(problem.copies)
+    sufficient = [
+        stock
+        for stock in problem.stock
+        if stock.room and quota[stock.number] * stock.room >= need and problem.fitting(stock).all()
+    ]
+    return min(sufficient, key=lambda stock: (stock.unit_cost, -stock.room), default=None)
+
+
+def _rebuild_and_compress(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    tuning = solution.problem.tuning
+    if len(solution.sheets) > 1 or solution.left.any():
+        part = budget.part(tuning.rebuilding_share)
+        solution = yield from _best(solution, rebuild(solution, quota, workers, part.part(0.5), _FILLS))
+        solution = yield from _best(solution, rebuild_with_exchange(solution, quota, workers, part.part(1)))
+    else:
+        part = budget.part(tuning.lone_rebuilding_share)
+        solution = yield from _best(solution, rebuild(solution, quota, workers, part))
+    yield from empty_and_compress(solution, quota, workers, budget.part(1))
+
+
+def _best(start: Solution, search: Iterable[Solution]) -> Generator[Solution, None, Solution]:
+    """Pass on the best so far after each of a search's solutions, and return it."""
+    best = start
+    for found in search:
+        best = best_of([best, found])
+        yield best
+    return best
+
+
+def _last(start: Solution, search: Iterable[Solution]) -> Generator[Solution, None, Solution]:
+    """Pass a search's solutions on, and return the last."""
+    last = start
+    for last in search:
+        yield last
+    return last

@@ -3,163 +3,183 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..construction.bottom_left_fill import Manner, homeless
-from ..construction.sheet_by_sheet import Method, Quota, build
-from ..engine.separation import CLEAR, PAUSED
-from ..problem import ROUNDING, Job
-from ..shapes.stock import Stock
-from ..solution import Load, Plan, best_of
-from ..workers import Budget, Crew
-from ..working_layout import SLICE, Effort, Nest, Site
+from ..allocation import Container
+from ..budgets import Budget
+from ..construction.bottom_left_fill import FillOptions
+from ..construction.sheet_by_sheet import Quota, build
+from ..engine.separation import SEPARATED
+from ..problem import AREA_ROUNDING, Counts, Problem
+from ..shapes.stock import NO_ITEMS, Stock
+from ..solution import SheetLayout, Solution, best_of
+from ..workers import Worker, Workers
+from ..working_layout import WorkingLayout, unplaced_items
+from .exchange import exchanging_top_up
 from .subproblem import MOST_ITEMS
 
-_ALL_AT_ONCE = 5  # a plan of more sheets gives up only some of them at a time
+_ALL_AT_ONCE = 5  # a solution of more sheets gives up only some of them at a time
 _MOST_KINDS = 10
 _MOST_SETS = 3000  # that are looked at for one choice
 _FAILURE = 0.01  # each failure of a set counts like so much more density
 _HOPELESS = 0.12  # a set that needs this much more density than any sheet has reached is tried only twice
 _PATIENCE = 40
-_PUSHING = 5_000_000  # work for each sheet, which like the patience grows with every attempt at the same set
-_MOST_EFFORT, _MOST_FILLS = 10, 4
-_ROUNDS = 20  # of the budget, for pushing in what remains
+_EXCHANGE_WORK = 5_000_000  # for each sheet; like the patience, it grows with every attempt at the same set
+_MOST_GROWTH = 10
+_MOST_FILLS = 4
+_ROUNDS = 20  # of the budget, for squeezing in what remains
 _MORE_SHEETS = 3  # a set may have this many more than it replaces
 
-_Choice = tuple[float, list[int], tuple[Stock, ...]]
-"""How hard it looks, the loads to give up, and the sheets to take."""
+
+class _Swap(NamedTuple):
+    """Sheets to give up, by their index, and the kinds of those to take."""
+
+    hardness: float
+    freed: list[int]
+    taken: tuple[Stock, ...]
 
 
-def restock(plan: Plan, quota: Quota, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Ever cheaper plans, until the budget is spent or no cheaper set of sheets has a chance."""
-    failures: Counter[object] = Counter()
-    while budget.progress() < 1 and plan.loads and not plan.left.any():
+def restock(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Ever cheaper solutions, until the budget is spent or no cheaper set of sheets has a chance."""
+    attempts: Counter[object] = Counter()
+    while budget.progress() < 1 and solution.sheets and not solution.left.any():
         tasks = []
-        for _ in crew.efforts:
-            choices = [_easiest(plan, quota, freed, failures) for freed in _subsets(plan, crew.efforts[0])]
-            if found := min(filter(None, choices), key=lambda choice: choice[0], default=None):
-                _, freed, sheets = found
-                failures[key := _key(plan, freed, sheets)] += 1
-                tasks.append(partial(_attempt, plan, freed, sheets, failures[key], budget))
+        for _ in range(len(workers)):
+            subsets = _subsets(solution, workers.first)
+            swaps = [swap for freed in subsets for swap in _hopeful_swaps(solution, quota, freed, attempts)]
+            if swaps:
+                swap = min(swaps, key=lambda swap: swap.hardness)
+                key = _key(solution, swap.freed, swap.taken)
+                attempts[key] += 1
+                tasks.append(partial(_attempt, solution, swap, attempts[key], budget))
         if not tasks:
             return
-        if (best := best_of([plan, *crew.run(tasks)])) is not plan:
-            yield (plan := best)
+        best = best_of([solution, *workers.run(tasks)])
+        if best is not solution:
+            solution = best
+            yield solution
 
 
-def downsized(plan: Plan, quota: Quota) -> Plan:
-    """The plan with its last parts, as they lie, on the cheapest kind of sheet that holds them."""
-    if not plan.loads:
-        return plan
-    last = plan.loads[-1]
+def downsized(solution: Solution, quota: Quota) -> Solution:
+    """The solution with its last parts, as they lie, on the cheapest kind of sheet that holds them."""
+    if not solution.sheets:
+        return solution
+    problem = solution.problem
+    last = solution.sheets[-1]
+    right, top = last.reach
+    options = [solution]
+    for stock in problem.stock:
+        is_on_hand = solution.uses(stock) < quota[stock.number]
+        holds = right <= stock.walls.x1 + problem.slack and top <= stock.walls.y1 + problem.slack
+        if is_on_hand and holds and stock.sheet.is_rectangle and stock.grain == last.stock.grain:
+            options.append(solution.with_last(SheetLayout(problem, stock, last.items)))
+    return best_of(options)
+
+
+def _subsets(solution: Solution, worker: Worker) -> list[list[int]]:
+    """The last sheet, with none, one, two or all of the others."""
+    last = len(solution.sheets) - 1
+    others = worker.shuffled(range(last))
+    counts = sorted({min(count, last) for count in (0, 1, 2, _ALL_AT_ONCE - 1)})
+    return [[*others[:count], last] for count in counts]
+
+
+def _key(solution: Solution, freed: list[int], taken: tuple[Stock, ...]) -> object:
+    freed_kinds = sorted(solution.sheets[index].stock.number for index in freed)
+    return tuple(freed_kinds), tuple(stock.number for stock in taken)
+
+
+def _hopeful_swaps(solution: Solution, quota: Quota, freed: list[int], attempts: Counter[object]) -> Iterator[_Swap]:
+    """Ever easier cheaper sets for these sheets. A set is the harder, the denser it must be filled."""
+    problem = solution.problem
+    sheets = [solution.sheets[index] for index in freed]
+    area = sum(sheet.area for sheet in sheets)
+    cost = sum(sheet.cost for sheet in sheets)
+    wanted = sum(sheet.counts for sheet in sheets) > 0
+    spare = {stock.number: quota[stock.number] - solution.uses(stock) for stock in problem.stock}
+    for sheet in sheets:
+        spare[sheet.stock.number] += 1
     kinds = [
         stock
-        for stock in plan.job.stock
-        if stock.sheet.is_rectangle and stock.grain == last.stock.grain and plan.uses(stock) < quota[stock.number]
-        if last.reach[0] <= stock.walls[2] + plan.job.slack and last.reach[1] <= stock.walls[3] + plan.job.slack
+        for stock in problem.stock
+        if spare[stock.number] > 0 and not stock.is_roll and problem.fitting(stock)[wanted].any()
     ]
-    return best_of([plan, *(plan.replacing({len(plan.loads) - 1: Load(plan.job, kind, last.items)}) for kind in kinds)])
+    cheapest = sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS]
+    largest_first = sorted(cheapest, key=lambda stock: -stock.room)
 
-
-def _subsets(plan: Plan, effort: Effort) -> list[list[int]]:
-    """The last load, with none, one, two or all of the others."""
-    last = len(plan.loads) - 1
-    others = sorted(range(last), key=lambda _: effort.random())
-    return [[*others[:count], last] for count in sorted({0, min(1, last), min(2, last), min(_ALL_AT_ONCE - 1, last)})]
-
-
-def _key(plan: Plan, freed: list[int], sheets: tuple[Stock, ...]) -> object:
-    return tuple(sorted(plan.loads[index].stock.number for index in freed)), tuple(stock.number for stock in sheets)
-
-
-def _easiest(plan: Plan, quota: Quota, freed: list[int], failures: Counter[object]) -> _Choice | None:
-    job, loads = plan.job, [plan.loads[index] for index in freed]
-    area, cost = sum(load.area for load in loads), sum(load.cost for load in loads)
-    wanted = sum(job.count(load.items) for load in loads) > 0
-    spare = {
-        stock.number: quota[stock.number] - plan.uses(stock) + sum(load.stock is stock for load in loads)
-        for stock in job.stock
-    }
-    kinds = [
-        stock
-        for stock in job.stock
-        if spare[stock.number] > 0 and not stock.sheet.is_roll and job.fitting(stock)[wanted].any()
-    ]
-    kinds = sorted(sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS], key=lambda stock: -stock.room)
-    reached, best = max(load.area / load.used for load in plan.loads), None
-    for sheets in _cheaper_sets(kinds, spare, cost * (1 - ROUNDING), area, len(loads) + _MORE_SHEETS):
-        density, failed = area / sum(stock.room for stock in sheets), failures[_key(plan, freed, sheets)]
-        hardness = density + _FAILURE * failed
-        hopeful = failed < 2 or density < reached + _HOPELESS
-        if (
-            hopeful
-            and (best is None or hardness < best[0])
-            and np.any([job.fitting(stock) for stock in sheets], axis=0)[wanted].all()
-        ):
-            best = hardness, freed, sheets
-    return best
+    reached = max(sheet.area / sheet.used for sheet in solution.sheets)
+    least_hardness = np.inf
+    for taken in _cheaper_sets(largest_first, spare, cost * (1 - AREA_ROUNDING), area, len(sheets) + _MORE_SHEETS):
+        density = area / sum(stock.room for stock in taken)
+        failures = attempts[_key(solution, freed, taken)]
+        hardness = density + _FAILURE * failures
+        if hardness >= least_hardness or (failures >= 2 and density >= reached + _HOPELESS):
+            continue
+        if np.any([problem.fitting(stock) for stock in taken], axis=0)[wanted].all():
+            least_hardness = hardness
+            yield _Swap(hardness, freed, taken)
 
 
 def _cheaper_sets(kinds: list[Stock], spare: Quota, cost: float, area: float, most: int) -> Iterator[tuple[Stock, ...]]:
-    """Sets of at most so many sheets that cost less than `cost` and have room for `area`."""
+    """Sets of at most so many sheets that cost less than `cost` and have room for `area`, depth first."""
+    least_room = area * (1 - AREA_ROUNDING)
     pending: list[tuple[int, tuple[Stock, ...], float, float]] = [(0, (), 0.0, 0.0)]
     for _ in range(_MOST_SETS):
         if not pending:
             return
-        first, sheets, paid, room = pending.pop()
-        if room >= area * (1 - ROUNDING):
-            yield sheets
-        for index in range(len(kinds) - 1, first - 1, -1) if len(sheets) < most else ():
+        first_kind, taken, paid, room = pending.pop()
+        if room >= least_room:
+            yield taken
+        if len(taken) == most:
+            continue
+        for index in reversed(range(first_kind, len(kinds))):
             stock = kinds[index]
-            enough = room + (most - len(sheets)) * stock.room >= area * (1 - ROUNDING)
-            if (
-                enough
-                and paid + stock.sheet.cost < cost
-                and sum(each is stock for each in sheets) < spare[stock.number]
-            ):
-                pending.append((index, (*sheets, stock), paid + stock.sheet.cost, room + stock.room))
+            can_suffice = room + (most - len(taken)) * stock.room >= least_room
+            is_on_hand = sum(each is stock for each in taken) < spare[stock.number]
+            if can_suffice and is_on_hand and paid + stock.sheet.cost < cost:
+                pending.append((index, (*taken, stock), paid + stock.sheet.cost, room + stock.room))
 
 
-def _attempt(
-    plan: Plan, freed: list[int], sheets: tuple[Stock, ...], number: int, budget: Budget, effort: Effort
-) -> Plan:
-    """Fill the sheets in turn, then push what remains in among all. Later attempts vary more, and try harder."""
-    job = plan.job
-    left, loads = job.count(np.concatenate([plan.loads[index].items for index in freed])), list[Load]()
-    manner = Manner(patterns=number % 2 == 1, mixes=number % 4 > 1)
-    manner = manner.varied(effort) if number > 2 else manner
-    for stock in sheets if number % 3 else sheets[::-1]:
-        method = Method(manner, min(number, _MOST_FILLS), _PUSHING * min(number - 1, _MOST_EFFORT))
-        filled = build(job, {stock.number: 1}, method, effort, left)
-        loads.append(filled.loads[0] if filled.loads else Load(job, stock, homeless([], job)))
+def _attempt(solution: Solution, swap: _Swap, number: int, budget: Budget, worker: Worker) -> Solution:
+    """Fill the sheets in turn, then squeeze what remains in among all. Later attempts vary more, and try harder."""
+    problem = solution.problem
+    left = problem.count(np.concatenate([solution.sheets[index].items for index in swap.freed]))
+    options = FillOptions(lattices=number % 2 == 1, mixes=number % 4 > 1)
+    if number > 2:
+        options = options.varied(worker)
+    fills = min(number, _MOST_FILLS)
+    sheets = []
+    for stock in swap.taken if number % 3 else swap.taken[::-1]:
+        top_up = exchanging_top_up(_EXCHANGE_WORK * min(number - 1, _MOST_GROWTH), worker)
+        filled = build(problem, {stock.number: 1}, worker, options, fills=fills, top_up=top_up, copies=left)
+        sheets.append(filled.sheets[0] if filled.sheets else SheetLayout(problem, stock, NO_ITEMS))
         left = filled.left
     if left.any():
-        loads = _squeezed(
-            job,
-            loads,
-            np.repeat(np.arange(len(left)), left),
-            _PATIENCE * min(number, _MOST_EFFORT),
-            budget.round_for(effort, _ROUNDS),
-            effort,
-        )
-    kept = [load for index, load in enumerate(plan.loads) if index not in freed]
-    return Plan.of(job, kept + loads, plan.left) if loads else plan
+        patience = _PATIENCE * min(number, _MOST_GROWTH)
+        sheets = squeezed_in(problem, sheets, left, patience, budget.round_for(worker, _ROUNDS), worker)
+        if not sheets:
+            return solution
+    kept = [sheet for index, sheet in enumerate(solution.sheets) if index not in swap.freed]
+    return Solution.of(problem, kept + sheets, solution.left)
 
 
-def _squeezed(
-    job: Job, loads: list[Load], shapes: np.ndarray, patience: int, spent: Callable[[], bool], effort: Effort
-) -> list[Load]:
-    """The loads with the shapes among them, or none."""
-    if len(shapes) + sum(len(load.items) for load in loads) > 2 * MOST_ITEMS:
+def squeezed_in(
+    problem: Problem,
+    sheets: list[SheetLayout],
+    copies: Counts,
+    patience: int,
+    is_over: Callable[[], bool],
+    worker: Worker,
+) -> list[SheetLayout]:
+    """The sheets with the copies among them, or none if separation fails."""
+    if copies.sum() + sum(len(sheet.items) for sheet in sheets) > 2 * MOST_ITEMS:
         return []
-    sites = [Site(load.stock, load.stock.walls, load.items) for load in loads]
-    sites[-1] = sites[-1]._replace(items=np.concatenate([sites[-1].items, homeless(shapes, job)]))
-    nest = Nest(job, job.fine, effort, sites)
-    while (outcome := nest.separate(SLICE, patience)) == PAUSED and not spent():
-        pass
-    return (
-        [load.holding(items) for load, items in zip(loads, nest.items_by_site(), strict=True)]
-        if outcome == CLEAR
-        else []
-    )
+    containers = [Container.whole(sheet.stock, sheet.items) for sheet in sheets]
+    entering = unplaced_items(problem, np.repeat(np.arange(len(copies)), copies))
+    containers[-1] = containers[-1]._replace(items=np.concatenate([containers[-1].items, entering]))
+    layout = WorkingLayout(problem, problem.fine, worker, containers)
+    if layout.separate_until(is_over, patience) != SEPARATED:
+        return []
+    return [sheet.holding(items) for sheet, items in zip(sheets, layout.items_by_container(), strict=True)]

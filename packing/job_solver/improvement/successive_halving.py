@@ -1,4 +1,4 @@
-"""Choosing where to compress from. The start decides much, so several race, and the better half goes on each time.
+"""Choosing where to compress from. The start decides much, so several are tried, and the better half goes on each time.
 
 That is successive halving (Karnin, Koren and Somekh, 2013).
 """
@@ -7,53 +7,57 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ..construction.bottom_left_fill import LEAST_COPIES, Manner, fill_sheet
-from ..solution import Plan, best_of
-from ..workers import Budget, Crew
-from ..working_layout import Effort
+from ..budgets import Budget
+from ..construction.bottom_left_fill import FIRST_FIT_DECREASING, LEAST_COPIES, fill_sheet
+from ..solution import Solution, best_of
+from ..workers import Worker, Workers
 from .compression import compress
 
 
-def race(plan: Plan, crew: Crew, budget: Budget) -> Iterator[Plan]:
-    """Plans with a shorter last sheet. The racers are the plan, and others whose last sheet is filled anew."""
-    if not plan.loads:
+def compress_best_start(solution: Solution, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Solutions with a shorter last sheet. The starts are the solution, and others whose last sheet is filled anew."""
+    if not solution.sheets:
         return
-    tuning, last, lanes = plan.job.tuning, plan.loads[-1], len(crew.efforts)
-    affordable = budget.lane_work() * lanes / (tuning.racer_work * len(last.items))
-    count = min(tuning.most_racers, int(affordable) // lanes * lanes)
-    racers = [plan]
-    if count > 1 or not last.stock.sheet.is_roll:
-        starts = range(1, max(2, count))
-        racers += [found for found in crew.run([partial(_refilled, plan, number) for number in starts]) if found]
-        yield best_of(racers)
-    share = tuning.racing_share if count > 1 else tuning.axis_share
-    heats = budget.part(share if len(racers) > 1 else 0)
-    while len(racers) > 1 and not crew.halted:
-        heat = heats.part(1 / math.ceil(math.log2(len(racers))))
-        for first in range(0, len(racers), lanes):
-            alone = heat.for_each_lane(1 / math.ceil((len(racers) - first) / lanes))
-            racers[first : first + lanes] = crew.run(
-                [partial(_run, racer, alone) for racer in racers[first : first + lanes]]
-            )
-            yield best_of(racers)
-        racers = sorted(racers, key=lambda racer: racer.rank)[: (len(racers) + 1) // 2]
-    yield from compress(best_of(racers), crew, budget.part(1), tuning.exploring_share)
+    tuning = solution.problem.tuning
+    last = solution.sheets[-1]
+    affordable = budget.work_per_worker() * len(workers) / (tuning.start_work * len(last.items))
+    count = min(tuning.most_starts, int(affordable) // len(workers) * len(workers))
+    starts = [solution]
+    if count > 1 or not last.stock.is_roll:
+        refilled = workers.run([partial(_refilled, solution, number) for number in range(1, max(2, count))])
+        starts += [start for start in refilled if start is not None]
+        yield best_of(starts)
+
+    halving = budget.part(tuning.halving_share if count > 1 else tuning.axis_share)
+    while len(starts) > 1 and not workers.halted:
+        rounds_left = math.ceil(math.log2(len(starts)))
+        round_budget = halving.part(1 / rounds_left)
+        for first in range(0, len(starts), len(workers)):
+            batch = slice(first, first + len(workers))
+            batches_left = math.ceil((len(starts) - first) / len(workers))
+            own_budget = round_budget.for_each_worker(1 / batches_left)
+            starts[batch] = workers.run([partial(_explored, start, own_budget) for start in starts[batch]])
+            yield best_of(starts)
+        starts.sort(key=lambda start: start.rank)
+        del starts[(len(starts) + 1) // 2 :]
+    yield from compress(best_of(starts), workers, budget.part(1), tuning.exploring_share)
 
 
-def _run(plan: Plan, alone: Callable[[Crew], Budget], effort: Effort) -> Plan:
-    crew = Crew.of_one(effort)
-    return best_of([plan, *compress(plan, crew, alone(crew), exploring_share=1.0)])
+def _explored(start: Solution, own_budget: Callable[[Workers], Budget], worker: Worker) -> Solution:
+    alone = Workers.of_one(worker)
+    return best_of([start, *compress(start, alone, own_budget(alone), exploring_share=1.0)])
 
 
-def _refilled(plan: Plan, number: int, effort: Effort) -> Plan | None:
+def _refilled(solution: Solution, number: int, worker: Worker) -> Solution | None:
     """The first is along the other axis, and then the axes alternate. From the third on, the fills are random."""
-    job, last = plan.job, plan.loads[-1]
-    copies, plans = job.count(last.items), []
-    manner = (Manner().varied(effort) if number > 2 or last.stock.sheet.is_roll else Manner())._replace(
-        axis=(last.axis + number) % 2
-    )
-    for patterns in (False, True) if copies.max() >= LEAST_COPIES else (False,):
-        items = fill_sheet(job, last.stock, copies, manner._replace(patterns=patterns), effort)
-        if len(items) == len(last.items):
-            plans.append(plan.replacing({len(plan.loads) - 1: last.holding(items)}))
-    return best_of(plans) if plans else None
+    last = solution.sheets[-1]
+    copies = last.counts
+    options = FIRST_FIT_DECREASING
+    if number > 2 or last.stock.is_roll:
+        options = options.varied(worker)
+    variants = [options._replace(axis=(last.axis + number) % 2)]
+    if copies.max() >= LEAST_COPIES:
+        variants.append(variants[0]._replace(lattices=True))
+    fills = [fill_sheet(solution.problem, last.stock, copies, variant, worker) for variant in variants]
+    complete = [solution.with_last(last.holding(items)) for items in fills if len(items) == len(last.items)]
+    return best_of(complete) if complete else None

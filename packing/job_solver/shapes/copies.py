@@ -8,7 +8,7 @@ import shapely
 
 from ...model.instance import Instance
 from ...model.piece import Piece
-from .outlines import Polygons, centred
+from .outlines import Polygons, centred, range_starts
 
 
 class Copies(NamedTuple):
@@ -20,18 +20,23 @@ class Copies(NamedTuple):
 
 
 def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> Copies:
-    same: dict[int, list[int]] = {}
+    same_object: dict[int, list[int]] = {}
     for index in pieces:
-        same.setdefault(id(instance.pieces[index]), []).append(index)
-    groups = list(same.values())
+        same_object.setdefault(id(instance.pieces[index]), []).append(index)
+    groups = list(same_object.values())
     models = [instance.pieces[group[0]] for group in groups]
-    outlines = centred(np.array([piece.footprint for piece in models]), unit)[0]
-    points, ends = shapely.get_coordinates(outlines).tobytes(), 16 * shapely.get_num_coordinates(outlines).cumsum()
-    first: dict[tuple[object, ...], int] = {}
-    for row, (piece, start, end) in enumerate(zip(models, [0, *ends.tolist()], ends.tolist(), strict=False)):
-        rules = piece.rotations, piece.free_rotation, piece.mirror, piece.grain, piece.priority, piece.barred_holes
-        if (earlier := first.setdefault((points[start:end], *rules), row)) != row:
-            groups[earlier] += groups[row]
-    rows = np.array(list(first.values()))
+    outlines, _ = centred(np.array([piece.footprint for piece in models]), unit)
+
+    points = shapely.get_coordinates(outlines)
+    starts = range_starts(shapely.get_num_coordinates(outlines)).tolist()
+    first_rows: dict[tuple[object, ...], int] = {}
+    for row, piece in enumerate(models):
+        outline = points[starts[row] : starts[row + 1]].tobytes()
+        rules = (piece.rotations, piece.free_rotation, piece.mirror, piece.grain, piece.priority, piece.barred_holes)
+        first = first_rows.setdefault((outline, *rules), row)
+        if first != row:
+            groups[first] += groups[row]
+
+    rows = np.array(list(first_rows.values()))
     rows = rows[np.argsort(-shapely.area(outlines[rows]), kind="stable")]
     return Copies([models[row] for row in rows], outlines[rows], [sorted(groups[row]) for row in rows])

@@ -1,4 +1,4 @@
-"""The orientations that the engine lists for each shape."""
+"""The rotations that the engine lists for each shape. A mirrored orientation counts as one too."""
 
 import math
 from collections.abc import Sequence
@@ -10,94 +10,125 @@ import shapely
 from numpy.typing import NDArray
 
 from ...model.fit import best_fitting_angle
+from ...model.instance import Instance
 from ...model.materials import orientations_on
 from ...model.piece import QUARTER_TURNS, Piece, turn_matrix
 from ...model.sheet import Sheet
 from ..engine.measuring import measure_rotations
 from ..engine.workspace import NONE, ROTATION
-from .outlines import Polygons, Rings, range_starts
+from .outlines import Polygons, Rings, longest_edges, range_starts
+from .stock import sheets_by_grain
 
-Orientations = dict[tuple[float, bool], int]
+_Orientations = dict[tuple[float, bool], int]
 """Per (angle, mirrored), a bit for each grain of stock that it suits."""
 
-EVERY_GRAIN = -1
-UNTURNED: Orientations = {(0.0, False): EVERY_GRAIN}
-MATRIX = ["xx", "xy", "yx", "yy"]
+_EVERY_GRAIN = -1
+_UNTURNED: _Orientations = {(0.0, False): _EVERY_GRAIN}
 _ALIGNED_EDGES = 2  # a free part is first tried with one of this many of its longest hull edges along an axis
+_TRANSPOSED_FIELDS = (("xx", "yx"), ("xy", "yy"), ("x", "y"), ("x0", "y0"), ("x1", "y1"))
 
 
 class Rotations(NamedTuple):
+    """The rotations of all shapes, in one table. Of those that look the same, only the first is listed."""
+
     table: np.ndarray
     starts: NDArray[np.int64]  # per shape, and then the end
     orientations: list[tuple[float, bool]]
-    opposites: list[int]  # the turn that looks like this one's half turn, or NONE
-    likes: dict[
-        tuple[int, float, bool], int
-    ]  # per shape and orientation that was dropped, the turn that looks the same
+    opposites: list[int]  # the rotation that looks like this one's half turn, or NONE
+    likes: dict[tuple[int, float, bool], int]  # per shape and orientation that was dropped, the one that looks the same
 
     def standing_for(self, shape: int, angle: float, mirrored: bool) -> int:
-        """The turn of a shape that looks like one of its listed orientations."""
+        """The rotation of a shape that looks like one of its piece's orientations."""
         if (shape, angle, mirrored) in self.likes:
             return self.likes[shape, angle, mirrored]
         return self.orientations.index((angle, mirrored), self.starts[shape], self.starts[shape + 1])
 
-    def transposed(self) -> np.ndarray:
-        """The table for a sheet whose x and y are swapped."""
-        table = self.table.copy()
-        for one, other in (("xx", "yx"), ("xy", "yy"), ("x0", "y0"), ("x1", "y1")):
-            table[one], table[other] = self.table[other], self.table[one]
-        return table
+
+def transposed(records: np.ndarray) -> np.ndarray:
+    """Rotations or items, with x and y swapped."""
+    result = records.copy()
+    for one, other in _TRANSPOSED_FIELDS:
+        if one in (records.dtype.names or ()):
+            result[one], result[other] = records[other], records[one]
+    return result
 
 
-def rotates_freely(piece: Piece, grains: Sequence[Sheet]) -> bool:
-    return piece.free_rotation and (piece.grain is None or all(sheet.grain is None for sheet in grains))
+def rotates_freely(piece: Piece, sheets: Sequence[Sheet]) -> bool:
+    return piece.free_rotation and (piece.grain is None or all(sheet.grain is None for sheet in sheets))
 
 
-def orientations_of(
-    piece: Piece, grains: Sequence[Sheet], tolerance: float, rooms: Sequence[tuple[float, float]]
-) -> Orientations:
-    """What to list for a piece. `grains` has a sheet of each grain, and `rooms` the sizes that it should fit."""
-    if not rotates_freely(piece, grains):
-        found: Orientations = {}
-        for bit, sheet in enumerate(grains):
-            for orientation in orientations_on(piece, sheet, tolerance):
-                found[orientation] = found.get(orientation, 0) | 1 << bit
-        return found
+def list_rotations(
+    polygons: Polygons, pieces: Sequence[Piece], sheets: Sequence[Sheet], instance: Instance
+) -> Rotations:
+    """The first polygons are those of the pieces. The others are obstacles, which never turn."""
+    grains = list(sheets_by_grain(sheets).values())
+    sizes = {(sheet.size[0] - 2 * instance.margin, sheet.size[1] - 2 * instance.margin) for sheet in sheets}
+    rooms = sorted(size for size in sizes if min(size) > 0)
+    known: dict[object, _Orientations] = {}
+    orientations = []
+    for piece in pieces:
+        key = id(piece) if piece.free_rotation else (piece.rotations, piece.mirror, piece.grain)
+        if key not in known:
+            if rotates_freely(piece, grains):
+                known[key] = _free_orientations(piece, rooms)
+            else:
+                known[key] = _allowed_orientations(piece, grains, instance.grain_tolerance)
+        orientations.append(known[key])
+    return _tabulate(polygons, orientations + [_UNTURNED] * (len(polygons) - len(pieces)))
+
+
+def _allowed_orientations(piece: Piece, grains: Sequence[Sheet], tolerance: float) -> _Orientations:
+    found: _Orientations = {}
+    for bit, sheet in enumerate(grains):
+        for orientation in orientations_on(piece, sheet, tolerance):
+            found[orientation] = found.get(orientation, 0) | 1 << bit
+    return found
+
+
+def _free_orientations(piece: Piece, rooms: Sequence[tuple[float, float]]) -> _Orientations:
+    """Where a piece that may take any angle starts: with a long edge along an axis, or as it best fits a room."""
     hull = shapely.get_coordinates(piece.polygon.convex_hull)
-    edges = np.diff(hull, axis=0)
-    longest = edges[np.argsort(-(edges * edges).sum(axis=1).round(9), kind="stable")[:_ALIGNED_EDGES]]
-    angles = [-math.degrees(math.atan2(y, x)) + rotation for x, y in longest for rotation in QUARTER_TURNS]
-    reach = math.hypot(*np.ptp(hull, axis=0))
+    edges = longest_edges(hull, _ALIGNED_EDGES)
+    angles = [-math.degrees(math.atan2(y, x)) + turn for x, y in edges for turn in QUARTER_TURNS]
+    size = np.ptp(hull, axis=0)
     for room in rooms:
-        if reach > max(room) or np.ptp(hull, axis=0).min() > min(room):
+        if math.hypot(*size) > max(room) or size.min() > min(room):
             best = best_fitting_angle(piece.polygon, room)
             angles += [best, best + 180]
-    aligned = [
-        (round(sign * angle, 10) % 360, sign < 0) for sign in ((1, -1) if piece.mirror else (1,)) for angle in angles
-    ]
-    return dict.fromkeys([*aligned, *piece.orientations], EVERY_GRAIN)
+    aligned = [(round(angle, 10) % 360, False) for angle in angles]
+    if piece.mirror:
+        aligned += [(round(-angle, 10) % 360, True) for angle in angles]
+    return dict.fromkeys([*aligned, *piece.orientations], _EVERY_GRAIN)
 
 
-def list_rotations(polygons: Polygons, orientations: Sequence[Orientations]) -> Rotations:
-    """The turns of each polygon, less those that look like an earlier one."""
-    rings, counts = Rings.of(polygons), list(map(len, orientations))
+def _tabulate(polygons: Polygons, orientations: Sequence[_Orientations]) -> Rotations:
     listed = [orientation for each in orientations for orientation in each]
     grains = [bits for each in orientations for bits in each.values()]
+    shape_of = np.repeat(np.arange(len(polygons)), list(map(len, orientations)))
     matrix_of = cache(lambda orientation: turn_matrix(*orientation).ravel().tolist())
     matrices = np.array(list(map(matrix_of, listed))).reshape(-1, 4)
-    shape_of = np.repeat(np.arange(len(polygons)), counts)
-    boxes, looks = np.empty((len(listed), 4)), np.empty((len(listed), 2), np.int64)
+
+    rings = Rings.of(polygons)
     ranges = np.column_stack([rings.first_points[shape_of], rings.first_points[shape_of + 1]])
-    measure_rotations(rings.points, ranges, matrices, boxes, looks)
-    first: dict[tuple[int, int, int], int] = {}
-    keys = list(zip(shape_of.tolist(), looks[:, 0].tolist(), grains, strict=True))
-    for row, key in enumerate(keys):
-        first.setdefault(key, row)
-    kept, numbers, halves = list(first.values()), dict(zip(first, range(len(first)), strict=True)), looks[:, 1].tolist()
+    boxes = np.empty((len(listed), 4))
+    hashes = np.empty((len(listed), 2), np.int64)
+    measure_rotations(rings.points, ranges, matrices, boxes, hashes)
+    own_hashes, half_turn_hashes = hashes.T.tolist()
+
+    looks = list(zip(shape_of.tolist(), own_hashes, grains, strict=True))
+    first_rows: dict[tuple[int, int, int], int] = {}
+    for row, look in enumerate(looks):
+        first_rows.setdefault(look, row)
+    kept = list(first_rows.values())
+    numbers = {look: number for number, look in enumerate(first_rows)}
+
     table = np.empty(len(kept), ROTATION)
-    for name, column in zip(ROTATION.names or (), [*matrices.T, *boxes.T, np.array(grains, np.int64)], strict=True):
-        table[name] = column[kept]
-    opposites = [numbers.get((shape, halves[row], bits), NONE) for (shape, _, bits), row in first.items()]
+    table["xx"], table["xy"], table["yx"], table["yy"] = matrices[kept].T
+    table["x0"], table["y0"], table["x1"], table["y1"] = boxes[kept].T
+    table["grains"] = np.array(grains, np.int64)[kept]
+    opposites = [
+        numbers.get((shape, half_turn_hashes[row], bits), NONE) for (shape, _, bits), row in first_rows.items()
+    ]
     starts = range_starts(np.bincount(shape_of[kept], minlength=len(polygons)))
-    likes = {(key[0], *listed[row]): numbers[key] for row, key in enumerate(keys) if first[key] != row}
+    likes = {(look[0], *listed[row]): numbers[look] for row, look in enumerate(looks) if first_rows[look] != row}
     return Rotations(table, starts, [listed[row] for row in kept], opposites, likes)
