@@ -1,33 +1,58 @@
 """The names of output files: which are allowed, and the checks that are made before any packing."""
 
-import glob
+import itertools
 import os
 import re
+import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..model.errors import InputError, require
-from ..model.storage import StrPath
+from ..model.storage import StrPath, file_identity, write_error
 from .base.parts import InputWarning
+from .sheet_names import SHEET_NUMBER, existing_sheets, folded, is_per_sheet, numbers_in, sheet_path
 
 LAYOUT_SUFFIXES = (".dxf", ".svg", ".pdf", ".csv", ".json", ".png")
-SHEET_NUMBER = "{n}"
-"""In an output's name, it stands for the number of each sheet, from 1."""
 _SHEET_SUFFIXES = (".dxf", ".svg")
+_LONGEST_NAME = 255  # characters, on every common file system
+_NOT_ON_WINDOWS = re.compile(
+    r"""(con|prn|aux|nul|com[1-9]|lpt[1-9])\ *(\..*)?  # a device
+    | .*[<>:"|?*].*
+    | .*[. ]  # it would drop this last character""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def check_outputs(paths: Sequence[StrPath], stock_path: StrPath | None, inputs: Iterable[StrPath]) -> None:
-    """`check_output` for the files of one job, among them that of the stock that is left. No two may be the same."""
-    sources = tuple(inputs)
-    for path in paths:
-        check_output(path, sources)
+    """Raise now what would stop a layout and the stock that is left from being written later, or would lose a file."""
+    outputs = list(dict.fromkeys(map(Path, paths)))  # a name that is repeated is written once
+    for path in outputs:
+        _check_kind(path)
     if stock_path is not None:
         if Path(stock_path).suffix.lower() != ".csv":
             raise InputError(f"{stock_path}: the stock is saved as a table: the name must end in .csv")
-        check_output(stock_path, sources)
-        if any(os.path.realpath(path) == os.path.realpath(stock_path) for path in paths):
-            raise InputError(f"{stock_path}: the placements and the stock cannot share a file: choose another name")
+        _check_kind(Path(stock_path))
+        outputs.append(Path(stock_path))
+    check_files([file for output in outputs for file in _files_of(output)], inputs)
+    for first, second in itertools.combinations(outputs, 2):
+        _check_apart(first, second)
+        _check_apart(second, first)
+
+
+def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:
+    """`check_outputs` for one name."""
+    check_outputs([path], None, inputs)
+
+
+def check_files(files: Iterable[Path], inputs: Iterable[StrPath]) -> None:
+    """Refuse a file of any kind that cannot be written, or that is one of the inputs under whatever name."""
+    protected = {file_identity(name) for given in inputs for name in _readings(given)} - {None}
+    for file in files:
+        if file_identity(file) in protected:
+            raise InputError(f"{file}: this is an input, and is never overwritten: choose another name")
+        _check_name(file)
+        _check_writable(file)
 
 
 def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath]:
@@ -42,44 +67,59 @@ def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath
         return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding=encoding))}]
 
 
-def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:
-    """Raise now what would stop a layout from being written to `path` later, or if that would replace an input."""
-    suffix = Path(path).suffix.lower()
+def _check_kind(path: Path) -> None:
+    suffix = path.suffix.lower()
     if suffix not in LAYOUT_SUFFIXES:
         raise InputError(f"{path}: unknown kind of output: the name must end in {', '.join(LAYOUT_SUFFIXES)}")
     if is_per_sheet(path) and suffix not in _SHEET_SUFFIXES:
         kinds = " or ".join(_SHEET_SUFFIXES)
         raise InputError(f"{path}: a name with {SHEET_NUMBER} gives a cut file per sheet, so it must end in {kinds}")
-    sources = [source for given in inputs for source in _readings(given) if os.path.exists(source)]
-    for target in (sheet_path(path, 1), *existing_sheets(path).values()):
-        if os.path.isdir(target):
-            raise InputError(f"{target}: cannot write the file: it is a folder")
-        if os.path.exists(target) and any(map(target.samefile, sources)):
-            raise InputError(f"{target}: this is an input, and is never overwritten: choose another name")
-        folder = next(parent for parent in target.absolute().parents if os.path.exists(parent))
-        if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
-            raise InputError(f"{target}: cannot write the file: {folder} is not a folder that can be written to")
+    if is_per_sheet(path) and not is_per_sheet(os.path.realpath(path)):
+        raise InputError(f"{path}: all sheets would go into one file, since '..' undoes the {SHEET_NUMBER}")
     if suffix == ".dxf":
         require("ezdxf", "cad")
 
 
-def is_per_sheet(path: StrPath) -> bool:
-    return SHEET_NUMBER in os.fspath(path)
+def _files_of(output: Path, numbers: Iterable[int] = ()) -> list[Path]:
+    """The file of an output. For one with `{n}`: the first sheet's, those that exist, and those of these numbers."""
+    if not is_per_sheet(output):
+        return [output]
+    return [sheet_path(output, number) for number in sorted({1, *existing_sheets(output), *numbers})]
 
 
-def sheet_path(pattern: StrPath, number: int) -> Path:
-    return Path(os.fspath(pattern).replace(SHEET_NUMBER, str(number)))
+def _check_name(file: Path) -> None:
+    for name in file.relative_to(file.anchor).parts:
+        if len(name) > _LONGEST_NAME:
+            raise InputError(f"{file}: cannot write the file: the name is too long")
+        if sys.platform == "win32" and name != ".." and _NOT_ON_WINDOWS.fullmatch(name):
+            raise InputError(f"{file}: cannot write the file: Windows does not allow the name {name!r}")
 
 
-def existing_sheets(pattern: StrPath) -> dict[int, Path]:
-    """The files that are there already and that this name could stand for, by the number of their sheet."""
-    if not is_per_sheet(pattern):
-        return {}
-    found = glob.glob("[1-9]*".join(map(glob.escape, str(Path(pattern)).split(SHEET_NUMBER))))
-    before = len(str(Path(pattern)).partition(SHEET_NUMBER)[0])
-    digits = (match[0] for name in found if (match := re.match("[0-9]+", name[before:])))
-    numbers = sorted({int(run[:length]) for run in digits for length in range(1, len(run) + 1)})
-    return {number: sheet_path(pattern, number) for number in numbers if os.path.exists(sheet_path(pattern, number))}
+def _check_writable(file: Path) -> None:
+    real = Path(os.path.realpath(file))
+    if os.path.isdir(real):
+        raise InputError(f"{file}: cannot write the file: it is a folder")
+    folder = next((parent for parent in real.parents if os.path.exists(parent)), Path(real.anchor))
+    if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"{file}: cannot write the file: {folder} is not a folder that can be written to")
+    if sys.platform == "win32" and os.path.exists(real):  # there, a file that is open cannot be replaced
+        try:
+            real.open("rb+").close()
+        except OSError as error:
+            raise write_error(file, error) from None
+
+
+def _check_apart(output: Path, other: Path) -> None:
+    """Refuse an output that is, or lies in, a file of the other, however many sheets there may be.
+
+    Letter case is ignored everywhere, since cut files travel on to other systems.
+    """
+    others_name = folded(os.path.realpath(other))
+    others_files = re.compile("[1-9][0-9]*".join(map(re.escape, others_name.split(SHEET_NUMBER))))
+    for file in _files_of(output, numbers_in(others_name)):
+        real = Path(os.path.realpath(file))
+        if any(others_files.fullmatch(folded(str(path))) for path in (real, *real.parents)):
+            raise InputError(f"{output} and {other} cannot share a file ({file}): choose another name")
 
 
 def _readings(given: StrPath) -> tuple[str, str]:

@@ -1,17 +1,19 @@
 """`write_layout`: a verified layout in any format. Each writer is imported only when it is needed, to start quickly."""
 
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
+from ..model.errors import InputError
 from ..model.layout import Layout
 from ..model.storage import StrPath, write_atomic, write_json
 from ..model.verify import verify_layout
 from .base.parts import some, warn
 from .cutting.cut_plan import CutPlan, drawing_of
+from .sheet_names import existing_sheets, is_per_sheet, sheet_path, sheets_in_words
 from .stock.writer import stock_csv, stock_left
 from .targets import check_output as check_output
-from .targets import check_outputs, existing_sheets, is_per_sheet, sheet_path
+from .targets import check_outputs
 
 
 class _CutFileWriter(Protocol):
@@ -24,16 +26,32 @@ def write_layout(layout: Layout, *paths: StrPath, stock_path: StrPath | None = N
     """Verify the layout on the true shapes, then write it to each path in the format that its suffix names.
 
     A path with `{n}` gives a file to cut from for each sheet. `stock_path` gets the stock that is left, with the
-    useful offcuts. The result lists the files that were written.
+    useful offcuts. The result lists the files that were written. If one path fails, the others are written before
+    the error is raised.
     """
     check_outputs(paths, stock_path, ())
     verify_layout(layout)
     plan = CutPlan(layout)
-    written = [file for path in dict.fromkeys(map(Path, paths)) for file in _write(plan, path)]
+    writers = [partial(_write, plan, path) for path in dict.fromkeys(map(Path, paths))]
     if stock_path is not None:
-        write_atomic(stock_path, stock_csv(stock_left(layout), layout.instance.units))
-        written.append(Path(stock_path))
+        writers.append(partial(_write_stock, layout, Path(stock_path)))
+    written: list[Path] = []
+    failures = []
+    for write in writers:
+        try:
+            written += write()
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        if written:
+            failures.append(f"The others were written: {some(list(map(str, written)))}")
+        raise InputError("\n".join(failures))
     return written
+
+
+def _write_stock(layout: Layout, path: Path) -> list[Path]:
+    write_atomic(path, stock_csv(stock_left(layout), layout.instance.units))
+    return [path]
 
 
 def _write(plan: CutPlan, path: Path) -> list[Path]:
@@ -66,7 +84,7 @@ def _write_svg(plan: CutPlan, path: Path) -> list[Path]:
 
     writer = SvgWriter(plan)
     instance = plan.layout.instance
-    written = list(_write_sheets(writer, plan.layout, path))
+    written = _write_sheets(writer, plan.layout, path)
     pieces = (instance.pieces[placement.piece] for placements in plan.layout.bins for placement in placements)
     if count := sum(drawing.labels for drawing in filter(None, map(drawing_of, pieces))):
         warn(path, f"the parts' {count} texts, points and hatches are left out: only a .dxf output has them")
@@ -80,22 +98,27 @@ def _write_dxf(plan: CutPlan, path: Path) -> list[Path]:
     from .dxf.writer import DxfWriter
 
     writer = DxfWriter(plan)
-    written = list(_write_sheets(writer, plan.layout, path))
+    written = _write_sheets(writer, plan.layout, path)
     if is_per_sheet(path):
         _tell_of_clashes(path, "layer and colour", writer.clashes)
     return written
 
 
-def _write_sheets(writer: _CutFileWriter, layout: Layout, path: Path) -> Iterator[Path]:
+def _write_sheets(writer: _CutFileWriter, layout: Layout, path: Path) -> list[Path]:
     if not is_per_sheet(path):
         write_atomic(path, writer.overview())
-        yield path
-        return
-    for index in range(len(layout.bins)):
-        write_atomic(sheet_path(path, index + 1), writer.sheet(index))
-        yield sheet_path(path, index + 1)
-    if stale := [str(file) for number, file in existing_sheets(path).items() if number > len(layout.bins)]:
-        warn(path, f"these files were there before and are no part of this job, so do not cut them: {some(stale)}")
+        return [path]
+    written: list[Path] = []
+    try:
+        for index in range(len(layout.bins)):
+            file = sheet_path(path, index + 1)
+            write_atomic(file, writer.sheet(index))
+            written.append(file)
+    finally:  # after a failure, more of the old files remain
+        if stale := [number for number in existing_sheets(path) if number > len(written)]:
+            names = sheets_in_words(path, stale)
+            warn(path, f"these files were there before and are no part of this job, so do not cut them: {names}")
+    return written
 
 
 def _tell_of_clashes(path: Path, what: str, shared: set[str]) -> None:

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+import sys
 import time
 import uuid
 import zlib
@@ -25,11 +26,35 @@ Document = dict[str, Any]
 
 _SCRATCH_NAME = re.compile(r"\.[0-9a-f]{12}(-(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9}))?\.tmp(\.[^.]*)?")
 _HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+_RETRY_PAUSES = (0.05, 0.1, 0.2, 0.4)  # seconds
 
 
 def cache_folder() -> Path:
     """Where fetched data and compiled code go: `$BINPACK2D_CACHE`, or the platform's cache folder."""
     return Path(os.environ.get("BINPACK2D_CACHE") or platformdirs.user_cache_dir("binpack2d"))
+
+
+def file_identity(path: StrPath) -> tuple[int, int] | str | None:
+    """What all names of one file have in common, or None if there is no such file.
+
+    It sees through links, letter case, and a folder that is yet to be made, as in "new/../a.csv".
+    """
+    try:
+        real = os.path.realpath(path)
+        status = os.stat(real)
+    except (OSError, ValueError):
+        return None
+    if status.st_ino == 0:  # as on some network drives
+        return os.path.normcase(real)
+    return status.st_dev, status.st_ino
+
+
+def write_error(path: StrPath, error: OSError) -> InputError:
+    """The error to raise in place of the system's."""
+    message = f"{path}: cannot write the file: {error.strerror or error}"
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        message += ". If another program has it open, close it there"
+    return InputError(message)
 
 
 @contextmanager
@@ -46,12 +71,23 @@ def atomic_path(path: StrPath) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
-        scratch.replace(target)
+        _replace(scratch, target)
     except OSError as error:
-        raise InputError(f"{target}: cannot write the file: {error.strerror or error}") from None
+        raise write_error(target, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while either file is open, and virus scanners open each new file for a moment."""
+    if sys.platform == "win32":
+        for pause in _RETRY_PAUSES:
+            with suppress(PermissionError):
+                scratch.replace(target)
+                return
+            time.sleep(pause)
+    scratch.replace(target)
 
 
 @lru_cache(maxsize=1024)  # once per folder, or writing many files there would take quadratic time

@@ -18,6 +18,7 @@ from ...model.placed_shapes import Pose, rings_of
 from ..cutting.cut_plan import CutPlan, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
+from ..sheet_names import consecutive_runs
 from .paper import BODY_FONT, BORDER, LEADING, PAGE_HEIGHT, PAGE_WIDTH, SMALL_FONT, TITLE_FONT, PdfPage, Typeface
 
 # These are in points.
@@ -37,13 +38,7 @@ _BAND_GAIN = 1.5  # a sheet is broken into bands only if they make it this much 
 
 def number_ranges(indices: list[int]) -> str:
     """Such as "1–3, 7" for the indices 0, 1, 2 and 6."""
-    runs: list[list[int]] = []
-    for index in indices:
-        number = index + 1
-        if runs and runs[-1][-1] == number - 1:
-            runs[-1].append(number)
-        else:
-            runs.append([number])
+    runs = consecutive_runs(index + 1 for index in indices)
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
