@@ -13,6 +13,8 @@ from typing import Annotated
 import typer
 
 from ..packing.model.errors import BinPackError
+from ._arguments import program_arguments
+from ._running import WHOLE_PROCESS
 from ._streams import patient_streams
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -52,7 +54,7 @@ def main() -> None:
     """Run the command line. What the user can put right is printed without a traceback."""
     with patient_streams():
         try:
-            app(prog_name="binpack2d")
+            app(program_arguments(), prog_name="binpack2d", obj=WHOLE_PROCESS)
         except BinPackError as error:
             typer.echo(f"error: {error}", err=True)
             sys.exit(1)

@@ -1,29 +1,44 @@
 """The options of the commands that learn, and lists of values after one flag."""
 
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
+from ..packing.model.errors import InputError
+from ..packing.model.storage import file_identity
+from ._arguments import expand_wildcards
+
 _SOURCES = "files, folders, or paper, terashima1, terashima2 or generated"
+
+
+def paths_option(description: str, *flags: str) -> Any:
+    """An option that lists input files, with wildcards."""
+    return typer.Option(*flags, metavar="PATH...", callback=expand_wildcards, help=description)
+
+
+def _without_detours(folder: Path) -> Path:
+    """A name such as new/../run seems to hold no run until new is made, and would then be overwritten unasked."""
+    return Path(os.path.realpath(folder)) if ".." in folder.parts and not os.path.exists(folder) else folder
+
 
 Instances = Annotated[
     list[str] | None,
-    typer.Option(
-        "--instances",
-        metavar="PATH...",
-        help=f"Instances to halve by the seed into training and test: {_SOURCES}. Default: the environment's.",
+    paths_option(
+        f"Instances to halve by the seed into training and test: {_SOURCES}. Default: the environment's.", "--instances"
     ),
 ]
-Train = Annotated[list[str] | None, typer.Option("--train", metavar="PATH...", help=f"Training instances: {_SOURCES}.")]
-Test = Annotated[list[str] | None, typer.Option("--test", metavar="PATH...", help=f"Test instances: {_SOURCES}.")]
+Train = Annotated[list[str] | None, paths_option(f"Training instances: {_SOURCES}.", "--train")]
+Test = Annotated[list[str] | None, paths_option(f"Test instances: {_SOURCES}.", "--test")]
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")]
 Workers = Annotated[
     int | None,
     typer.Option("--workers", min=1, metavar="N", help="Cores to use; they never change the result. Default: all."),
 ]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The output folder.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", callback=_without_detours, help="The output folder.")]
 Env = Annotated[str, typer.Option("--env", metavar="ID", help="The environment, which sets the actions.")]
 FeaturesName = Annotated[
     str | None,
@@ -73,6 +88,21 @@ def typed_options(ctx: typer.Context, *names: str) -> dict[str, Any]:
     """Those of the named parameters that the user gave, as against those left at their defaults."""
     sources = {name: ctx.get_parameter_source(name) for name in names}
     return {name: ctx.params[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
+
+
+def check_inputs_are_kept(ctx: typer.Context, outputs: Iterable[str]) -> None:
+    """Refuse an `--overwrite` that would remove an input with these `outputs` or with those of the earlier run."""
+    from ..training.runs import stored_outputs
+
+    if not ctx.params["overwrite"]:
+        return
+    folder = Path(ctx.params["out"])
+    removed = {file_identity(folder / str(name)) for name in (*outputs, *stored_outputs(folder))} - {None}
+    inputs = [name for key in ("instances", "train", "test", "stock") for name in ctx.params[key] or ()]
+    for name in inputs:
+        real = Path(os.path.realpath(name))
+        if os.path.exists(real) and any(file_identity(path) in removed for path in (real, *real.parents)):
+            raise InputError(f"{name}: this is an input, and --overwrite would remove it: choose another --out")
 
 
 def _is_option(argument: str) -> bool:

@@ -13,14 +13,14 @@ _Result = TypeVar("_Result")
 
 
 @contextmanager
-def progress_line(describe: Callable[[_Result], str]) -> Iterator[Callable[[_Result], None] | None]:
-    """Give a callback for each better result, or None if standard error is no terminal. The line is erased at the end.
+def progress_line(describe: Callable[[_Result], str]) -> Iterator[Callable[[_Result], None]]:
+    """Give a callback for each better result. The line is drawn only on a terminal, and is erased at the end.
 
     A thread of its own draws it, so the clock runs between results, and the search never waits for the terminal.
     """
     stream = sys.stderr
     if not stream.isatty():
-        yield None
+        yield lambda _: None
         return
     news: list[_Result] = []
     start = time.monotonic()

@@ -17,6 +17,7 @@ import typer
 
 from ..packing.formats.base.options import Declaration, FileOptions, InstanceOptions, declared_options
 from ..packing.model.errors import InputError
+from ._arguments import expand_wildcards
 
 _Command = Callable[..., None]
 _Declared = list[tuple[dataclasses.Field[Any], Declaration]]
@@ -76,6 +77,8 @@ def _keyword_value(field: dataclasses.Field[Any], typed: Any) -> object:
         return not field.default
     if field.name == "sheet" and len(typed) == 1:
         return typed[0]  # as stored run records have it
+    if field.name == "stock":
+        return expand_wildcards(typed)
     if field.name == "changes":
         return _parse_changes(typed)
     return typed

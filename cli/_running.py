@@ -1,13 +1,16 @@
 """What the commands that run agents share: options, and how they warn and stop."""
 
-import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
+from ..packing.formats.shells import shell_command, usual_shell
 from ..packing.model.heuristics import DEFAULT_GROUP
+
+WHOLE_PROCESS = object()
+"""The `obj` of a command's context if the process ends with the command, as against a call from another program."""
 
 DjdMaxGroup = Annotated[
     int | None,
@@ -25,7 +28,7 @@ def command_line(ctx: typer.Context, *arguments: object) -> str:
     words = ["binpack2d"]
     for text in ctx.find_root().params.get("imports") or ():
         words += ["--import", text]
-    return shlex.join([*words, *map(str, arguments)])
+    return shell_command([*words, *map(str, arguments)], usual_shell())
 
 
 def warn(warnings: Iterable[str]) -> None:

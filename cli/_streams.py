@@ -1,8 +1,10 @@
-"""Standard output that may fail: a full disk, or a pipe whose reader has gone.
+"""Standard output that may fail: a full disk, a pipe whose reader has gone, or an encoding that lacks a letter.
 
 A command's real results are its files, so it runs on without its output, and the failure sets its exit status.
 """
 
+import codecs
+import errno
 import io
 import sys
 from collections.abc import Iterator
@@ -11,6 +13,21 @@ from typing import TextIO, TypeGuard
 
 CLOSED_PIPE_STATUS = 141
 """What a shell reports for a program that a closed pipe ends."""
+_SPELL_OUT = "binpack2d.spell_out"
+_LOOK_ALIKES = {"Δ": "D", "−": "-", "↔": "<->", "↕": "^v", "×": "x", "·": "-", "…": "...", "–": "-", "²": "2"}
+"""For the signs in our own texts."""
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """In place of letters that an encoding lacks. Those of a user's text become escapes, to keep names apart."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    spelled = letters.translate(str.maketrans(_LOOK_ALIKES))
+    return spelled.encode("ascii", "backslashreplace").decode(), error.end
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 
 class _PatientFile(io.FileIO):
@@ -48,6 +65,10 @@ def patient_streams() -> Iterator[None]:
         sys.stdout, output = _patient(sys.stdout)
     if _is_redirected(sys.stderr, sys.__stderr__):
         sys.stderr, _ = _patient(sys.stderr)
+    codecs.register_error(_SPELL_OUT, _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELL_OUT)
     try:
         yield
     except SystemExit as ending:
@@ -55,8 +76,8 @@ def patient_streams() -> Iterator[None]:
             raise
     if output is not None:
         sys.stdout.flush()
-        if isinstance(output.error, BrokenPipeError):
-            sys.exit(CLOSED_PIPE_STATUS)
         if output.error is not None:
+            if _is_closed_pipe(output.error):
+                sys.exit(CLOSED_PIPE_STATUS)
             sys.exit(f"error: cannot write to standard output: {output.error.strerror}")
     sys.exit(0)

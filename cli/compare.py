@@ -8,6 +8,7 @@ import typer
 from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
+from ._arguments import expand_wildcards
 
 _RUNS = (
     "Output folders of evolve or train, front.json files, policy .zip files, your own agents as FILE.py:NAME, "
@@ -25,10 +26,11 @@ def register(app: typer.Typer) -> None:
 @reading.with_reading_options
 def compare(
     *,
-    runs: Annotated[list[str] | None, typer.Argument(metavar="RUN...", help=_RUNS)] = None,
+    ctx: typer.Context,
+    runs: Annotated[list[str] | None, typer.Argument(metavar="RUN...", callback=expand_wildcards, help=_RUNS)] = None,
     test: learning.Test = None,
     instances: learning.Instances = None,
-    train: Annotated[list[str] | None, typer.Option(metavar="PATH...", help=_TRAIN)] = None,
+    train: Annotated[list[str] | None, learning.paths_option(_TRAIN)] = None,
     time_weight: Annotated[list[float] | None, typer.Option(metavar="W...", help=_WEIGHTS)] = None,
     out: learning.Out = Path("comparison"),
     seed: learning.Seed = 0,
@@ -45,7 +47,9 @@ def compare(
     trust.
     """
     from ..training.comparison import run as comparison
+    from ..training.comparison.output import COMPARISON_OUTPUTS
 
+    learning.check_inputs_are_kept(ctx, COMPARISON_OUTPUTS)
     with running.interruptible("The comparison is not finished."):
         result = comparison.compare(
             runs or [],

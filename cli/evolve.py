@@ -61,12 +61,14 @@ def evolve(
     read_options: dict[str, object],
 ) -> None:
     """Evolve a front of hyper-heuristics (eHHs), and test it."""
+    from ..training.evolution.folder import EVOLUTION_OUTPUTS
     from ..training.evolution.plan import make_plan
     from ..training.evolution.printing import summary
     from ..training.evolution.run import run_plan
     from ..training.evolution.savings import savings, savings_text
     from ..training.evolution.settings import read_settings
 
+    learning.check_inputs_are_kept(ctx, EVOLUTION_OUTPUTS)
     changes = (read_settings(settings) if settings else {}) | learning.typed_options(ctx, *_SETTINGS)
     sources = {"instances": instances or None, "train": train or None, "test": test or None}
     plan = make_plan(

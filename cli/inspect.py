@@ -1,7 +1,6 @@
 """`binpack2d inspect`."""
 
 import json
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ import typer
 
 from ..packing.model.errors import InputError
 from . import _reading as reading
+from ._arguments import expand_wildcards
 
 
 def register(app: typer.Typer) -> None:
@@ -18,7 +18,9 @@ def register(app: typer.Typer) -> None:
 @reading.with_file_options
 def inspect(
     *,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any files that `pack` takes.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", callback=expand_wildcards, help="Any files that `pack` takes.")
+    ],
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Draw how each line was read: .png, .svg or .pdf; or save all as .json."),
@@ -28,11 +30,12 @@ def inspect(
     """List the parts, sizes, holes, quantities, units and warnings of the files, without packing."""
     from ..packing.formats.inspection.description import describe
     from ..packing.formats.inspection.facts import inspect_files
-    from ..packing.formats.opening import list_sources
+    from ..packing.formats.targets import check_files
     from ..packing.model.storage import write_atomic
 
     for path in out or ():
-        _check_output(path, [source.path for source in list_sources(files)])
+        _check_kind(path)
+    check_files(out or (), files)
     found = inspect_files(files, **read_options)
     typer.echo("\n\n".join(map(describe, found)))
     for path in out or ():
@@ -47,8 +50,6 @@ def inspect(
         raise InputError("\n".join(errors))
 
 
-def _check_output(path: Path, inputs: list[Path]) -> None:
+def _check_kind(path: Path) -> None:
     if path.suffix.lower() not in (".png", ".svg", ".pdf", ".json"):
         raise InputError(f"{path}: unknown kind of output: the name must end in .png, .svg, .pdf or .json")
-    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
-        raise InputError(f"{path}: this is an input, and is never overwritten: choose another name")

@@ -1,13 +1,21 @@
 """`binpack2d pack`."""
 
+import functools
+import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from . import _reading as reading
 from . import _running as running
+from ._arguments import expand_wildcards
+from ._interrupts import Interrupts, handled_interrupts
 from ._progress import progress_line
+
+if TYPE_CHECKING:
+    from ..packing.model.layout import Layout
 
 LEFT_OVER = 3
 """The exit status of a job that `--partial` left unfinished. 1 is an error, and 2 a wrong command line."""
@@ -20,10 +28,12 @@ def register(app: typer.Typer) -> None:
 @reading.with_single_job_options
 def pack(
     *,
+    ctx: typer.Context,
     files: Annotated[
         list[Path],
         typer.Argument(
             metavar="FILE...",
+            callback=expand_wildcards,
             help="DXF, SVG, CSV, XLSX, JSON, ESICUP XML or Terashima text. bracket.svg:12 asks for 12 sets.",
         ),
     ],
@@ -31,7 +41,7 @@ def pack(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Write the layout: .dxf, .svg, .pdf, .csv, .json or .png. A name with {n}, as in 'sheet-{n}.svg', "
+            help='Write the layout: .dxf, .svg, .pdf, .csv, .json or .png. A name with {n}, as in "sheet-{n}.svg", '
             "gives a file to cut from for each sheet. May be given several times.",
         ),
     ] = None,
@@ -69,32 +79,60 @@ def pack(
     from ..agents.choice import choose_agent
     from ..packing.formats.base.parts import some
     from ..packing.formats.reading import read_instance
-    from ..packing.formats.summary import layout_summary, progress_words
+    from ..packing.formats.summary import layout_summary
     from ..packing.formats.targets import check_outputs, stock_inputs
     from ..packing.formats.writing import write_layout
 
     stock_files = stock_inputs(read_options.get("stock", ()), read_options.get("encoding"))
-    front = Path(agent.partition(":")[0], "front.json")
-    check_outputs(out or (), save_stock, (*files, *stock_files, agent, front))
-    with running.interruptible("There was no layout yet, so nothing was written."):
-        chosen = choose_agent(agent)
-        instance = read_instance(files, **read_options)
-        from ..agents import pack as packing  # after reading, so that a bad file is refused at once
+    check_outputs(out or (), save_stock, (*files, *stock_files, *_agent_files(agent)))
+    with handled_interrupts(until_exit=ctx.obj is running.WHOLE_PROCESS) as interrupts:
+        with running.interruptible("There was no layout yet, so nothing was written."):
+            chosen = choose_agent(agent)
+            instance = read_instance(files, **read_options)
+            from ..agents import pack as packing  # after reading, so that a bad file is refused at once
 
-        with progress_line(progress_words) as report:
-            layout = packing.pack(
+            search = functools.partial(
+                packing.pack,
                 instance,
                 chosen,
                 djd_max_group=djd_max_group,
                 time_limit=time_limit,
                 seed=seed,
                 workers=workers,
-                callback=report,
                 partial=partial,
             )
-    with running.interruptible("Not all files were written, so some may be those of an earlier job."):
+            layout = _best_layout(search, interrupts, partial)
         written = list(map(str, write_layout(layout, *out or (), stock_path=save_stock)))
-    typer.echo(layout_summary(layout))
-    typer.echo(f"Wrote {some(written)}" if written else "Nothing was written: --out FILE saves the layout.")
+        typer.echo(layout_summary(layout))
+        typer.echo(f"Wrote {some(written)}" if written else "Nothing was written: --out FILE saves the layout.")
     if layout.left_over:
         raise typer.Exit(LEFT_OVER)
+
+
+def _agent_files(agent: str) -> list[Path]:
+    """What `--agent` may read: a file, or the front in a folder, with or without an index after it."""
+    paths = [Path(agent), Path(re.sub(r":-?\d+$", "", agent))]
+    return [*paths, *(path / "front.json" for path in paths)]
+
+
+def _best_layout(search: Callable[..., "Layout"], interrupts: Interrupts, may_leave_over: bool) -> "Layout":
+    """Run the search, and show its progress. Once it has ended, Ctrl-C has no effect."""
+    from ..packing.formats.summary import progress_words
+
+    newest: Layout | None = None
+    with progress_line(progress_words) as show:
+
+        def keep(layout: "Layout") -> None:
+            nonlocal newest
+            newest = layout
+            show(layout)
+
+        try:
+            result = search(callback=keep)
+            interrupts.ends_search = False
+        except KeyboardInterrupt:  # before the first layout, or just as the search was returning its last
+            interrupts.ends_search = False
+            if newest is None or (newest.left_over and not may_leave_over):
+                raise
+            result = newest
+    return result

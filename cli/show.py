@@ -22,6 +22,7 @@ def show(
     from ..agents.front import read_front
     from ..agents.front_views import plot_front
     from ..agents.shipped import SHIPPED
+    from ..packing.formats.targets import check_files
     from ..training.evolution.printing import rule_table, summary
 
     front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
@@ -33,5 +34,6 @@ def show(
     else:
         blocks = [summary(front)]
     if plot is not None:
+        check_files([plot], [path])
         plot_front(front, plot)
     typer.echo("\n\n".join(blocks))

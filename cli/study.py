@@ -31,7 +31,7 @@ def study(
     ctx: typer.Context,
     instances: Annotated[
         list[str] | None,
-        _option(shape="PATH...", text="Files, folders, or paper for its 780. Default: the environment's."),
+        learning.paths_option("Files, folders, or paper for its 780. Default: the environment's."),
     ] = None,
     out: learning.Out = Path("study"),
     experiments: Annotated[list[int] | None, _option(shape="N...", text="From 1 to 8. Default: all.")] = None,
@@ -67,10 +67,12 @@ def study(
     Each finished run is stored, and the same command continues where it stopped. The report covers all runs in the
     output folder. --train and --test make one experiment of your own in place of the paper's eight.
     """
+    from ..training.study.output import STUDY_OUTPUTS
     from ..training.study.run import run_study
 
     if resume and overwrite:
         raise InputError("give --resume or --overwrite, not both")
+    learning.check_inputs_are_kept(ctx, ("results", "agents", *STUDY_OUTPUTS))
     with running.interruptible("Finished runs are kept: repeat the command, without --overwrite."), _progress() as tell:
         result = run_study(
             instances,

@@ -51,6 +51,7 @@ def train(
     from ..training.evolution.printing import summary
     from ..training.rl import run
 
+    learning.check_inputs_are_kept(ctx, ["checkpoints"])
     with running.interruptible("Repeat the command with --resume to keep the policies that are finished."):
         sweep = run.train(
             instances,

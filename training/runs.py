@@ -114,7 +114,7 @@ def claim_folder(
         earlier["settings"] = {**(implied or {}), **earlier["settings"]}
         _check_same_run(folder, earlier, record, may_change)
     elif overwrite:
-        _remove(folder, [*outputs, *_stored_outputs(folder)])
+        _remove(folder, [*outputs, *stored_outputs(folder)])
     elif resume and any((folder / name).exists() for name in outputs):
         raise InputError(f"{folder}: cannot resume, as {RUN_FILE} is missing. Start again with --overwrite")
     else:
@@ -146,7 +146,7 @@ def _as_stored(value: object) -> object:
     return [_as_stored(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
-def _stored_outputs(folder: Path) -> list[object]:
+def stored_outputs(folder: Path) -> list[object]:
     try:
         return (read_run(folder) or {}).get("outputs", [])
     except InputError:

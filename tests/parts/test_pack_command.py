@@ -47,9 +47,10 @@ def test_options_reach_the_instance_and_the_packer(save, tmp_path, monkeypatch):
     flags = "--sheet 30x30 --rotations 0,45 --mirror --no-holes --no-concavities --units cm --tolerance 1mm"
     run(save("a.csv", LIST), *flags.split(), "--seed", 4, "--time-limit", 2, "--djd-max-group", 3, "--workers", 1)
     ((instance, agent, named),) = calls
+    del named["callback"]
     assert (agent, named) == (
         "balanced",
-        {"seed": 4, "time_limit": 2, "djd_max_group": 3, "workers": 1, "callback": None, "partial": False},
+        {"seed": 4, "time_limit": 2, "djd_max_group": 3, "workers": 1, "partial": False},
     )
     assert (instance.use_holes, instance.use_concavities, instance.units) == (False, False, "cm")
     assert (instance.tolerance, instance.pieces[0].rotations, instance.pieces[0].mirror) == (0.1, (0, 45), True)
