@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 
 from ..packing.model.errors import InputError
 from .base import Agent
@@ -35,11 +34,16 @@ def choose_agent(text: str) -> Agent | str:
 
 
 def _split_index(text: str) -> tuple[str, int]:
+    """The colon of a drive starts no index: on Windows, "D:2" is the folder 2 of that drive."""
     indexed = _INDEXED.fullmatch(text)
     if indexed is None or os.path.exists(text):
+        return text, 0
+    drive, _ = os.path.splitdrive(text)
+    if drive == f"{indexed[1]}:":
         return text, 0
     return indexed[1], int(indexed[2])
 
 
 def _looks_like_a_path(name: str) -> bool:
-    return Path(name).suffix.lower() in (".json", ".zip") or "/" in name or os.sep in name
+    folder, file = os.path.split(name)
+    return bool(folder) or file.lower().endswith((".json", ".zip"))

@@ -1,17 +1,30 @@
 """The threads that share out compiled work. They live on, since each has a workspace worth keeping."""
 
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+_LONGEST_WAIT = 0.2  # seconds
+
+
+def results_as_they_come(futures: Iterable[Future[_T]]) -> Iterator[_T]:
+    """Like `as_completed`, but in short waits: on Windows, Ctrl-C does not end a wait, and is seen only after it."""
+    pending = set(futures)
+    while pending:
+        finished, pending = wait(pending, _LONGEST_WAIT, FIRST_COMPLETED)
+        for future in finished:
+            yield future.result()
 
 
 def run_together(work: Callable[[], None], workers: int, stop: Callable[[], None]) -> None:
     """Run `work` on that many threads. On an error or Ctrl-C, call `stop` and let them end before it is raised."""
     futures = [_pool(os.getpid(), workers).submit(work) for _ in range(workers)]
     try:
-        for future in futures:
-            future.result()
+        list(results_as_they_come(futures))
     finally:
         stop()
         wait(futures)

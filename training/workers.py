@@ -5,10 +5,11 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import zlib
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,11 +24,13 @@ from ..envs.user_code import portable
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import BinPackError, InputError, require
 from .runs import package_version
+from .threads import results_as_they_come
 
 _T = TypeVar("_T")
 Call = tuple[object, ...]
 
 CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
+_MOST_WINDOWS_PROCESSES = 61  # a pool refuses more there
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -60,6 +63,8 @@ def run_jobs(
     If `env_id` is a user's own, other processes are sent its definition, and register it before the call.
     """
     processes = min(worker_count(workers), len(calls))
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_WINDOWS_PROCESSES)
     if calls and (scheduler is not None or processes > 1) and not is_built_in(env_id):
         environment = Parcel.of(definition_of(env_id), portable)
         calls = [(environment, function, *call) for call in calls]
@@ -90,8 +95,7 @@ def _on_processes(function: Callable[..., _T], calls: Sequence[Call], processes:
     lifeline, held = context.Pipe(duplex=False)
     with held, lifeline, ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
         try:
-            for future in as_completed([pool.submit(function, *call) for call in calls]):
-                yield future.result()
+            yield from results_as_they_come([pool.submit(function, *call) for call in calls])
         except BrokenProcessPool:
             raise BinPackError(
                 "a worker process died; finished runs are kept. If memory ran out, use fewer workers. "

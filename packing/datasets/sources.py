@@ -221,7 +221,8 @@ def _folder_files(folder: Path) -> list[Path]:
 
 def _is_companion(path: Path) -> bool:
     optimal_layout = path.name.startswith(OPTIMUM_PREFIX) and path.suffix.lower() == ".txt"
-    return optimal_layout or "readme" in path.name.casefold()
+    excel_lock = path.name.startswith("~$")  # it lies beside a workbook for as long as that is open
+    return optimal_layout or excel_lock or "readme" in path.name.casefold()
 
 
 def _read_unseen(files: list[Path], seen: set[str], read_options: Mapping[str, Any]) -> Iterable[Instance]:

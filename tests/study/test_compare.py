@@ -18,7 +18,7 @@ EXAMPLE = ROOT / "examples" / "compare_agents.py"
 
 
 def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -18,7 +18,7 @@ from ...envs.user_code import import_user_code
 from ...packing.model.errors import InputError
 from ..runs import training_seconds
 
-_PYTHON_NAME = re.compile(r"(?P<module>.+\.py|[A-Za-z_][\w.]*):(?P<name>[A-Za-z_]\w*)")
+_PYTHON_NAME = re.compile(r"(?P<module>.+\.(?i:py)|[A-Za-z_][\w.]*):(?P<name>[A-Za-z_]\w*)")
 
 
 @dataclass(frozen=True)
@@ -93,11 +93,12 @@ def _checked(run: object) -> list[Agent]:
 
 
 def _from_text(text: str) -> Contender:
-    match = _PYTHON_NAME.fullmatch(text)
+    drive, rest = os.path.splitdrive(text)  # on Windows, "C:run" is a folder, and no name in a module C
+    match = _PYTHON_NAME.fullmatch(rest)
     if match and not os.path.exists(text):
-        found = _imported(match["module"], match["name"])
+        found = _imported(drive + match["module"], match["name"])
         return _contender(found) if isinstance(found, Contender) else replace(_contender(found), name=match["name"])
-    if text.endswith(".py"):
+    if text.lower().endswith(".py"):
         raise InputError(f"{text}: name the agent in it too, as in {text}:MyAgent")
     if text in SHIPPED and not os.path.exists(text):
         return _from_front(text, read_front(SHIPPED[text]), None)

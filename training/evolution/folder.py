@@ -1,13 +1,16 @@
 """The output folder of an evolution."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from ...agents.documents import corruption_in
 from ...agents.front import FRONT_FILE, PLOT_FILE, Front, write_front
 from ...agents.front_views import plot_front
+from ...packing.formats.base.parts import InputWarning
 from ...packing.model.errors import InputError
-from ...packing.model.storage import Document, StrPath, write_atomic
+from ...packing.model.storage import Document, StrPath
+from ..report.spreadsheet import write_csv
 from ..runs import RUN_FILE, claim_folder, read_run, update_run
 from .checkpoint import digest, read_checkpoint, write_checkpoint
 from .settings import IMPLIED_EVOLUTION_SETTINGS, EvolutionSettings
@@ -34,6 +37,7 @@ class RunFolder:
 
     def __init__(self, out: StrPath, settings: EvolutionSettings, instances: Document, **claim: Any) -> None:
         self.path = Path(out)
+        self._history_is_stale = False
         values = settings.to_dict()
         self._earlier = stored_run(out) if claim["resume"] else {}
         claim_folder(
@@ -72,8 +76,17 @@ class RunFolder:
         write_front(front, self.path / FRONT_FILE)
 
     def _write_history(self, trainer: Trainer) -> None:
-        lines = [("generation", *Generation._fields[1:]), *trainer.history]
-        write_atomic(self.path / HISTORY_FILE, "".join(",".join(map(str, line)) + "\n" for line in lines))
+        """Windows locks the file while Excel shows it. That must not end the run, whose checkpoint has the history."""
+        columns = ("generation", *Generation._fields[1:])
+        records = [dict(zip(columns, generation, strict=True)) for generation in trainer.history]
+        try:
+            write_csv(self.path / HISTORY_FILE, records)
+        except InputError as error:
+            if not self._history_is_stale:
+                warnings.warn(f"{error}. The run goes on; --resume brings the file up to date", InputWarning, 2)
+            self._history_is_stale = True
+        else:
+            self._history_is_stale = False
 
 
 def _run_digest(settings: Document, instances: Document) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 
 import rich.box
@@ -40,15 +41,17 @@ class ReportTable:
 
     def print(self) -> None:
         """Show it on standard output. Headings break at spaces, and no cell is ever cut short."""
+        console = Console()
+        shown = partial(_as_shown, console=console)
         grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
         for index, column in enumerate(self.columns):
-            heading = Text("\n".join(printable(column).rsplit(" ", 1)))
+            heading = Text("\n".join(shown(column).rsplit(" ", 1)))
             grid.add_column(heading, justify="left" if index in self.text_columns else "right")
         for row in self.rows:
-            grid.add_row(*(Text(printable(cell)) for cell in row))
-        Console().print(Text(printable(self.title), style="bold"))
+            grid.add_row(*(Text(shown(cell)) for cell in row))
+        console.print(Text(shown(self.title), style="bold"))
         Console(width=10_000).print(grid)
-        Console().print(Text(printable(self.note), style="dim"))
+        console.print(Text(shown(self.note), style="dim"))
 
 
 def number(value: float | None, pattern: str = ".3f") -> str:
@@ -59,6 +62,17 @@ def number(value: float | None, pattern: str = ".3f") -> str:
 def printable(text: str) -> str:
     """The text with control characters, which could steer a terminal or spoil a drawing, replaced."""
     return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _as_shown(text: str, console: Console) -> str:
+    """Redirected output on Windows is in a code page that lacks most letters. It may have stand-ins for them."""
+    text = printable(text)
+    errors = getattr(console.file, "errors", None) or "strict"
+    try:
+        encoded = text.encode(console.encoding, errors)
+    except UnicodeEncodeError:
+        encoded = text.encode(console.encoding, "backslashreplace")
+    return encoded.decode(console.encoding)
 
 
 def _escaped(text: str) -> str:
