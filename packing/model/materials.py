@@ -10,6 +10,7 @@ from .sheet import Sheet
 ANGLE_TOLERANCE = 1e-9
 """How far an angle may be from an allowed one, in degrees."""
 _THICKNESS_DIGITS = 6  # so that a conversion of units does not part two equal thicknesses
+_THICKNESS_ROUNDING = 1e-4  # relative: 6 mm is 0.2362 in to four decimals, and 0.23622 in to six digits
 
 
 class Material(NamedTuple):
@@ -31,8 +32,11 @@ def stated_material(item: Piece | Sheet) -> Material:
 
 def material_of(piece: Piece, stock: Sequence[Sheet]) -> Material:
     """The piece's material. What it leaves unsaid is taken from the stock, if that leaves only one choice."""
+    stated = [stated_material(sheet) for sheet in stock]
+    known = list(dict.fromkeys(each.thickness for each in stated))
+    offered = [Material(each.name, _first_alike(each.thickness, known)) for each in stated]
     name, thickness = stated_material(piece)
-    offered = [stated_material(sheet) for sheet in stock]
+    thickness = _first_alike(thickness, known)
     if not name:
         names = {each.name for each in offered if thickness in (None, each.thickness)}
         names = names or {each.name for each in offered if each.thickness is None}
@@ -55,7 +59,16 @@ def pieces_by_material(materials: Sequence[Material], pieces: Iterable[int] | No
 def serves(sheet: Sheet, material: Material) -> bool:
     """Whether pieces of this material may go on the sheet."""
     name, thickness = stated_material(sheet)
-    return name in ("", material.name) and thickness in (None, material.thickness)
+    return name in ("", material.name) and (thickness is None or _are_alike(thickness, material.thickness))
+
+
+def _are_alike(thickness: float | None, other: float | None) -> bool:
+    """Whether two stated thicknesses differ only as rounding in another unit makes them."""
+    return thickness is not None and other is not None and math.isclose(thickness, other, rel_tol=_THICKNESS_ROUNDING)
+
+
+def _first_alike(thickness: float | None, known: Sequence[float | None]) -> float | None:
+    return next((other for other in known if _are_alike(thickness, other)), thickness)
 
 
 def grain_error(piece: Piece, sheet: Sheet, angle: float, mirrored: bool) -> float:

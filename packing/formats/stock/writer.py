@@ -1,6 +1,7 @@
 """What is left of the stock after a job, as a table that the next job reads."""
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -14,6 +15,7 @@ from ..base.safe_csv import Cell, csv_text
 from .offcuts import OffcutFinder
 
 _SAVED_COLUMNS = ("name", "length", "width", "unit", "quantity", "price", "material", "thickness", "grain", "outline")
+_NOISE = 1e-15
 
 
 def stock_left(layout: Layout) -> list[Sheet]:
@@ -34,7 +36,9 @@ def _offcuts(layout: Layout) -> Iterator[Sheet]:
     finder = OffcutFinder(layout)
     of_job = f" of {layout.instance.name}" if layout.instance.name else ""
     for index, *repeats in equal_bins(layout):
-        material, thickness = spelled_material(layout, layout.bins[index][0].piece)
+        piece = layout.bins[index][0].piece
+        material, rounded = spelled_material(layout, piece)
+        thickness = layout.kind(index).thickness or layout.instance.pieces[piece].thickness or rounded
         for number, offcut in enumerate(finder.offcuts(index), 1):
             yield Sheet(
                 offcut,
@@ -48,24 +52,31 @@ def _offcuts(layout: Layout) -> Iterator[Sheet]:
 
 
 def stock_csv(sheets: list[Sheet], units: str | None) -> str:
-    """The table that docs/stock-files.md describes."""
-    return csv_text(_SAVED_COLUMNS, (_row(sheet, units) for sheet in sheets))
+    """The table that docs/stock-files.md describes. Excel reads it as UTF-8 only after a byte order mark."""
+    return "\ufeff" + csv_text(_SAVED_COLUMNS, (_row(sheet, units) for sheet in sheets))
 
 
 def _row(sheet: Sheet, units: str | None) -> list[Cell]:
     length, width = sheet.size
     return [
         sheet.name,
-        "roll" if sheet.is_roll else length,
-        width,
+        "roll" if sheet.is_roll else _exact(length),
+        _exact(width),
         units,
         sheet.quantity,
-        sheet.price,
+        _exact(sheet.price),
         sheet.material,
-        sheet.thickness,
+        _exact(sheet.thickness),
         "none" if sheet.grain is None else sheet.grain,
         "" if sheet.is_rectangle else _wkt(sheet.polygon),
     ]
+
+
+def _exact(value: float | None) -> Cell:
+    """With all its digits, unless the last are only the noise of a conversion, as in 2438.3999999999996."""
+    if value is None or math.isclose(float(f"{value:.12g}"), value, rel_tol=_NOISE):
+        return value
+    return repr(float(value))
 
 
 def _wkt(polygon: shapely.Polygon) -> str:
