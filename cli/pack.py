@@ -83,7 +83,9 @@ def pack(
     from ..packing.formats.targets import check_outputs, stock_inputs
     from ..packing.formats.writing import write_layout
 
-    stock_files = stock_inputs(read_options.get("stock", ()), read_options.get("encoding"))
+    stock_files = stock_inputs(
+        read_options.get("stock", ()), read_options.get("encoding"), read_options.get("column", ())
+    )
     check_outputs(out or (), save_stock, (*files, *stock_files, *_agent_files(agent)))
     with handled_interrupts(until_exit=ctx.obj is running.WHOLE_PROCESS) as interrupts:
         with running.interruptible("There was no layout yet, so nothing was written."):

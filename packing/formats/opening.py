@@ -159,7 +159,7 @@ def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
     file_units = parse_unit(options.file_units)
     match path.suffix.lower():
         case ".txt":
-            return _read_txt(path, encoding)
+            return _read_txt(path, options)
         case ".xml":
             from .esicup.reader import read_esicup
 
@@ -171,7 +171,7 @@ def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
         case ".csv" | ".tsv" | ".xlsx" | ".xlsm":
             from .cut_list.reader import read_part_list
 
-            return read_part_list(path, encoding)
+            return read_part_list(path, options)
         case ".dxf":
             require("ezdxf", "cad")
             from .dxf.reader import read_dxf
@@ -189,13 +189,14 @@ def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
     raise InputError(f"unknown kind of file: the name must end in {', '.join(INSTANCE_SUFFIXES)}.{advice}")
 
 
-def _read_txt(path: Path, encoding: str | None) -> Instance | PartFile:
+def _read_txt(path: Path, options: FileOptions) -> Instance | PartFile:
     """Terashima text, or a table that a spreadsheet saved as text."""
     try:
-        return read_terashima(path, encoding)
+        return read_terashima(path, options.encoding)
     except InputError:
-        from .cut_list.reader import is_part_list, read_part_list
+        from .cut_list.reader import read_part_list
+        from .tables.reader import holds_table
 
-        if not is_part_list(path, encoding):
+        if not holds_table(path, options):
             raise
-    return read_part_list(path, encoding)
+    return read_part_list(path, options)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..model.errors import InputError, require
 from ..model.storage import StrPath, file_identity, write_error
+from .base.choices import ColumnChoices
 from .base.parts import InputWarning
 from .sheet_names import SHEET_NUMBER, existing_sheets, folded, is_per_sheet, numbers_in, sheet_path
 
@@ -55,7 +56,7 @@ def check_files(files: Iterable[Path], inputs: Iterable[StrPath]) -> None:
         _check_writable(file)
 
 
-def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath]:
+def stock_inputs(files: Sequence[StrPath], encoding: str | None, column: ColumnChoices = ()) -> list[StrPath]:
     """The stock files, and the drawings that their tables name."""
     if not files:
         return []
@@ -64,7 +65,7 @@ def stock_inputs(files: Sequence[StrPath], encoding: str | None) -> list[StrPath
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # reading the instance gives them
-        return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding=encoding))}]
+        return [*files, *{entry.path for entry in load_stock(files, FileOptions(encoding=encoding, column=column))}]
 
 
 def _check_kind(path: Path) -> None:

@@ -85,7 +85,7 @@ def test_a_vertex_list_may_be_sorted_and_have_holes(save):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("A,10,20,1", "no header row"),
+        ("nimi,pituus,leveys\nA,10,20", "no header row.*--column"),
         ("name,width,height", "no parts"),
         ("name,width,height\nA,10,abc", "line 2, column 'height': 'abc' is not a number"),
         ("name,width,height\nA,10,nan", "not a number"),

@@ -15,6 +15,27 @@ GUESSES = ("@frame", "@marker", "@groups", "@counterbore", "@shared", "@scrap", 
 
 Roles = str | Sequence[str] | Mapping[str, str]
 """One or several "PATTERN=ROLE", or a mapping from pattern to role."""
+COLUMN_MEANINGS = (
+    *("name", "length", "width", "height", "thickness", "size", "unit", "quantity", "material", "grain", "rotations"),
+    *(
+        "sets",
+        "lock",
+        "mirror",
+        "priority",
+        "enabled",
+        "disabled",
+        "x",
+        "y",
+        "point",
+        "ring",
+        "price",
+        "drawing",
+        "outline",
+    ),
+    "ignore",
+)
+ColumnChoices = str | Sequence[str] | Mapping[str, str]
+"""One or several "NAME=MEANING", or a mapping from a column's heading or number to its meaning."""
 GarmentSizes = str | Mapping[str, int] | None
 """Text such as "M:2,L:1", or a mapping from size to the number of garments."""
 
@@ -53,6 +74,23 @@ def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
         if pattern.startswith("@") and pattern not in GUESSES:
             raise InputError(f"role: {pattern!r:.40} is not one of {', '.join(GUESSES)}")
         pairs.append((pattern, role))
+    return tuple(pairs)
+
+
+def parse_columns(given: ColumnChoices) -> tuple[tuple[str, str], ...]:
+    """Pairs of a column's heading or number, and one of `COLUMN_MEANINGS`."""
+    if isinstance(given, Mapping):
+        given = [f"{name}={meaning}" for name, meaning in given.items()]
+    pairs = []
+    for text in [given] if isinstance(given, str) else given:
+        name, _, meaning = (word.strip() for word in str(text).rpartition("="))
+        meaning = {"qty": "quantity", "rotation": "rotations"}.get(meaning.lower(), meaning.lower())
+        if not name or meaning not in COLUMN_MEANINGS:
+            raise InputError(
+                f"a column must be its heading or its number, then = and one of {', '.join(COLUMN_MEANINGS)}, "
+                f"as in Stk=quantity, not {text!r:.60}"
+            )
+        pairs.append((name, meaning))
     return tuple(pairs)
 
 

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, Protocol, TypeAlia
 
 from ...model.storage import StrPath
 from ...model.units import parse_length, parse_unit
-from .choices import GarmentSizes, Roles, parse_roles, parse_sizes
+from .choices import ColumnChoices, GarmentSizes, Roles, parse_columns, parse_roles, parse_sizes
 
 if TYPE_CHECKING:
     from ...model.sheet import Sheet
@@ -76,6 +76,13 @@ class CommonOptions:
         None, "What the numbers in the files mean, whatever they state; also px or pt.", "UNIT", check=parse_unit
     )
     encoding: str | None = _option(None, "Encoding of the files, such as cp1251.", "NAME")
+    column: ColumnChoices = _option(
+        (),
+        "What a table's column means, by its heading or else its number: Stk=quantity, 3=width, Stock=ignore.",
+        "NAME=MEANING",
+        flag_type=list[str],
+        check=parse_columns,
+    )
 
     def __post_init__(self) -> None:
         for field, declaration in declared_options(type(self)):

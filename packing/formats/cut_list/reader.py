@@ -1,133 +1,174 @@
 """A table of parts: a cut list of rectangles, or one vertex per row."""
 
-from collections import defaultdict
+import statistics
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import shapely
 
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
-from ...model.piece import QUARTER_TURNS
+from ...model.units import Length
 from ..base.choices import whole_number
-from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some
-from ..base.rotations import parse_rotations
-from .columns import NO, YES, Columns, common_unit, is_header
-from .rows import TableRow, read_table
+from ..base.options import CommonOptions
+from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, warn
+from ..tables.cells import CellTable
+from ..tables.grid import TableRow
+from ..tables.reader import read_tables
+from ..tables.values import is_nothing, word_of
+from .turning import stated_rotations
 
-_OPTIONS = ("quantity", "rotations", "mirror", "material", "thickness", "grain", "priority")
-_PRIORITIES = {"urgent": 2, "high": 1, "normal": 0, "medium": 0, "low": -1}
+_PROPERTIES = ("quantity", "rotations", "lock", "mirror", "material", "thickness", "grain", "priority")
+_PRIORITIES = {
+    **dict.fromkeys(("urgent", "dringend", "eilig", "urgente"), 2),
+    **dict.fromkeys(("high", "hoch", "haute", "alta"), 1),
+    **dict.fromkeys(("normal", "medium", "mittel", "normale", "moyenne", "media"), 0),
+    **dict.fromkeys(("low", "niedrig", "basse", "baja"), -1),
+}
+_STRAY = 100
+"""A side with decimals that is this many times shorter than most is likely to be in another unit."""
+
+_Sizes = dict[int, tuple[Length, Length]]
 _Points = dict[int, tuple[float, float]]
 
 
-def is_part_list(path: Path, encoding: str | None = None) -> bool:
-    """Whether the file has the header of a cut list or of a vertex list."""
-    return read_table(path, encoding, is_header) is not None
-
-
-def read_part_list(path: Path, encoding: str | None = None) -> PartFile:
-    """The parts of a table, whose header says which of the two kinds it is."""
-    table = read_table(path, encoding, is_header)
-    if table is None:
-        raise InputError(
-            "no header row was found: a cut list needs the columns name, width, height and quantity, "
-            "and a vertex list the columns name, x and y"
-        )
-    columns = Columns(path, table)
-    vertices = columns.axes == ("x", "y")
-    columns.check_used(("name", "unit", *_OPTIONS, *(("order", "ring") if vertices else ())))
-    rows = columns.rows()
-    sizes = {row.line: columns.size(row) for row in rows}
-    unit = common_unit({line: size[0] for line, size in sizes.items()}, [size[1] for size in sizes.values()])
-    points = {line: (x.to(unit), y.to(unit)) for line, (x, y) in sizes.items()}
-    groups = _by_name(rows, columns, path.stem) if vertices else [(columns.text(row, "name"), [row]) for row in rows]
-    check_limit(len(groups), MAX_PIECES, "pieces")
-    parts = []
-    for name, own in groups:
-        polygon = _polygon(name, own, columns, points) if vertices else _rectangle(own[0], points[own[0].line])
-        parts.append(_part(name, polygon, own, columns, unit))
+def read_part_list(path: Path, options: CommonOptions) -> PartFile:
+    """The parts of the file's tables, whose headers say which of the two kinds they are."""
+    tables = read_tables(path, options, stock=False)
+    sizes = [{row.line: table.size(row) for row in table.rows} for table in tables]
+    unit, bare_unit = _units(path, sizes)
+    parts: list[Part] = []
+    for table, own in zip(tables, sizes, strict=True):
+        points = {line: (x.to(unit, bare_unit), y.to(unit, bare_unit)) for line, (x, y) in own.items()}
+        if _lists_vertices(table, points):
+            parts += _polygons(table, points, unit)
+        else:
+            parts += _rectangles(table, points, unit)
     return PartFile(parts, unit)
 
 
-def _rectangle(row: TableRow, size: tuple[float, float]) -> shapely.Polygon:
-    if min(size) <= 0:
-        raise InputError(f"line {row.line}: both sides must be above 0, not {size[0]:g} × {size[1]:g}")
-    return shapely.box(0, 0, *size)
+def _units(path: Path, sizes: list[_Sizes]) -> tuple[str | None, str | None]:
+    """The unit that all sizes share, or mm if they have several, and the unit of those that state none."""
+    sides = [(line, side) for table in sizes for line, size in table.items() for side in size]
+    stated = [side for _, side in sides if side.unit]
+    units = {side.unit for side in stated}
+    bare = [(line, side.value) for line, side in sides if not side.unit]
+    if not stated or not bare:
+        return ("mm" if len(units) > 1 else next(iter(units), None)), None
+    if len(units) > 1:
+        raise InputError(f"line {bare[0][0]} has no unit, and the other lines have different ones")
+    unit = stated[0].unit
+    typical = statistics.median(abs(value) for _, value in bare)
+    as_stated = statistics.median(abs(side.value) for side in stated)
+    as_millimetres = statistics.median(abs(side.to("mm")) for side in stated)
+    if typical**2 > as_stated * as_millimetres:  # nearer to the latter, by ratio
+        unit = "mm"
+    if units != {"mm"}:
+        lines = some(list(dict.fromkeys(f"line {line}" for line, _ in bare)))
+        warn(path, f"only some sizes have a unit, and {unit} is assumed for {lines}; a unit in the headings settles it")
+    return unit, unit
 
 
-def _by_name(rows: list[TableRow], columns: Columns, default: str) -> list[tuple[str, list[TableRow]]]:
-    """The rows of each part. A row without a name continues the part above it."""
+def _lists_vertices(table: CellTable, points: _Points) -> bool:
+    """The columns x and y may also be the sides of rectangles. Then no part has the three rows of a polygon."""
+    if table.axes != ("x", "y"):
+        return False
+    if not points or table.columns.keys() & {"point", "ring"} or min(map(min, points.values())) <= 0:
+        return True
+    names = Counter(table.cell(row, "name") for row in table.rows)
+    if "name" in table.columns:
+        are_rectangles = "" not in names and max(names.values()) < 3
+    else:
+        are_rectangles = all(table.cell(row, "quantity") for row in table.rows)
+    if are_rectangles:
+        table.tell("x and y are read as the sides of rectangles; --column x=length --column y=width confirms it")
+    return not are_rectangles
+
+
+def _rectangles(table: CellTable, sizes: _Points, unit: str | None) -> list[Part]:
+    check_limit(len(table.rows), MAX_PIECES, "pieces")
+    parts = []
+    for row in table.rows:
+        length, width = sizes[row.line]
+        if min(length, width) <= 0:
+            raise InputError(f"line {row.line}: both sides must be above 0, not {length:g} × {width:g}")
+        parts.append(_part(table.text(row, "name"), shapely.box(0, 0, length, width), [row], table, unit))
+    if sizes:
+        least = statistics.median(side for size in sizes.values() for side in size) / _STRAY
+        strays = [
+            f"line {line} ({side:g})" for line, size in sizes.items() for side in size if side < least and side % 1
+        ]
+        if strays:
+            table.tell(f"a side is far shorter than the rest, so check its unit and its decimal mark: {some(strays)}")
+    return parts
+
+
+def _polygons(table: CellTable, points: _Points, unit: str | None) -> list[Part]:
+    """A row without a name continues the part above it."""
     groups = defaultdict(list)
-    name = default
-    for row in rows:
-        name = columns.text(row, "name") or name
+    name = table.path.stem
+    for row in table.rows:
+        name = table.text(row, "name") or name
         groups[name].append(row)
-    return list(groups.items())
+    check_limit(len(groups), MAX_PIECES, "pieces")
+    return [_part(name, _polygon(name, rows, table, points), rows, table, unit) for name, rows in groups.items()]
 
 
-def _polygon(name: str, rows: list[TableRow], columns: Columns, points: _Points) -> shapely.Polygon:
+def _polygon(name: str, rows: list[TableRow], table: CellTable, points: _Points) -> shapely.Polygon:
     """Of the part's rings, the one with the largest box is the outline."""
     rings = defaultdict(list)
     for row in rows:
-        rings[columns.cell(row, "ring")].append(row)
-    outlines = [[points[row.line] for row in _in_order(ring, columns)] for ring in rings.values()]
-    outlines.sort(key=lambda ring: -shapely.MultiPoint(ring).envelope.area if len(rings) > 1 else 0)
+        rings[table.cell(row, "ring")].append(row)
+    outlines = [[points[row.line] for row in _in_order(ring, table)] for ring in rings.values()]
+    if len(outlines) > 1:
+        outlines.sort(key=lambda ring: -shapely.MultiPoint(ring).envelope.area)
     with naming(f"line {rows[0].line}"):
         return polygon_of(name, outlines[0], outlines[1:])
 
 
-def _in_order(rows: list[TableRow], columns: Columns) -> list[TableRow]:
+def _in_order(rows: list[TableRow], table: CellTable) -> list[TableRow]:
     """By point number where every row has one, so that a sorted sheet reads the same."""
-    if not all(columns.cell(row, "order") for row in rows):
+    if not all(table.cell(row, "point") for row in rows):
         return rows
     numbered: dict[int, TableRow] = {}
     for row in rows:
-        number = whole_number(columns.cell(row, "order").replace(",", "."), f"line {row.line}: the point number")
-        if (first := numbered.setdefault(number, row)).cells != row.cells:
+        number = whole_number(table.cell(row, "point").replace(",", "."), f"line {row.line}: the point number")
+        first = numbered.setdefault(number, row)
+        if first.cells != row.cells:
             raise InputError(f"line {row.line}: point {number} of this part already stands on line {first.line}")
     return [numbered[number] for number in sorted(numbered)]
 
 
-def _part(name: str, polygon: shapely.Polygon, rows: list[TableRow], columns: Columns, unit: str | None) -> Part:
-    """A part with the options that its rows state."""
-    stating = dict.fromkeys(_OPTIONS, rows[0])
-    for role in _OPTIONS if len(rows) > 1 else ():
-        cells = {columns.cell(row, role).lower(): row for row in reversed(rows) if columns.cell(row, role)}
-        if len(cells) > 1:
-            raise InputError(f"line {rows[0].line}: part {name!r} has several values for {role}: {some(sorted(cells))}")
-        if cells:
-            stating[role] = cells.popitem()[1]
+def _part(name: str, polygon: shapely.Polygon, rows: list[TableRow], table: CellTable, unit: str | None) -> Part:
+    """A part with the properties that its rows state."""
+    stating = {meaning: _stating_row(name, rows, table, meaning) for meaning in _PROPERTIES}
     left, bottom, right, top = polygon.bounds
     return Part(
         name or f"line {rows[0].line}",
         polygon,
-        columns.quantity(stating["quantity"]),
-        _rotations(stating["rotations"], columns),
-        _mirror(stating["mirror"], columns),
-        material=columns.text(stating["material"], "material"),
-        thickness=columns.thickness(stating["thickness"], unit),
-        grain=columns.grain(stating["grain"], (right - left, top - bottom), None),
-        priority=_priority(stating["priority"], columns),
+        table.quantity(stating["quantity"]),
+        stated_rotations(table, stating["rotations"], stating["lock"]),
+        table.switch(stating["mirror"], "mirror"),
+        material=table.text(stating["material"], "material"),
+        thickness=table.thickness(stating["thickness"], unit),
+        grain=table.grain(stating["grain"], (right - left, top - bottom), None),
+        priority=_priority(stating["priority"], table),
     )
 
 
-def _rotations(row: TableRow, columns: Columns) -> tuple[float, ...] | None:
-    """A list of angles, or whether the part may take quarter turns."""
-    text = columns.cell(row, "rotations").lower()
-    if not text:
-        return None
-    if text in YES or (text in ("1", "x") and "rotate" in columns.heading("rotations").key):
-        return QUARTER_TURNS
-    with naming(f"line {row.line}"):
-        return parse_rotations("none" if text in NO else text)
+def _stating_row(name: str, rows: list[TableRow], table: CellTable, meaning: str) -> TableRow:
+    """The first of a part's rows that has this cell filled. The others must agree with it."""
+    if len(rows) == 1:
+        return rows[0]
+    filled = [row for row in rows if table.cell(row, meaning)]
+    cells = {table.cell(row, meaning).lower() for row in filled}
+    if len(cells) > 1:
+        raise InputError(f"line {rows[0].line}: part {name!r} has several values for {meaning}: {some(sorted(cells))}")
+    return (filled or rows)[0]
 
 
-def _mirror(row: TableRow, columns: Columns) -> bool | None:
-    text = columns.cell(row, "mirror").lower()
-    if text not in (*YES, *NO, "1", "0", "x", ""):
-        raise InputError(f"line {row.line}: mirror must be yes or no, not {text!r:.40}")
-    return text not in (*NO, "0") if text else None
-
-
-def _priority(row: TableRow, columns: Columns) -> float:
-    text = columns.cell(row, "priority").lower() or "normal"
-    return _PRIORITIES[text] if text in _PRIORITIES else columns.length(row, "priority").value
+def _priority(row: TableRow, table: CellTable) -> float:
+    word = word_of(table.cell(row, "priority"))
+    if is_nothing(word):
+        return 0
+    return _PRIORITIES[word] if word in _PRIORITIES else table.length(row, "priority").value

@@ -11,18 +11,19 @@ import shapely
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
-from ...model.units import Length, factor, find_unit, parse_unit
+from ...model.units import ROLL_WORD, Length, factor, parse_unit, roll_width
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming, some, warn
-from ..cut_list.columns import Columns, find_columns, is_header
-from ..cut_list.rows import WORKBOOKS, Heading, TableRow, read_table
 from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, working_unit
+from ..tables.cells import CellTable
+from ..tables.grid import TableRow
+from ..tables.locating import WORKBOOK_SUFFIXES
+from ..tables.reader import read_tables
+from ..tables.values import is_length, is_nothing, is_unlimited, sides_of, word_of
+from .prices import stated_price
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
-_SHAPES = ("size", "drawing", "outline")
-_ENOUGH = ("", "-", "∞", "inf", "any", "many", "enough", "unlimited")
-_ROLL = re.compile(r"roll(?:e|o)?|rouleau|∞", re.IGNORECASE)
-_CURRENCY = re.compile(r"[$€£¥₹]|\b(?:eur|usd|gbp|chf|cad|aud|kr|zł)\b\.?|[.,]-$", re.IGNORECASE)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+_ENDLESS = re.compile(r"∞|endless|continuous|endlos|meterware|continu[oa]?|au metre")
 
 
 class StatedSheet(NamedTuple):
@@ -92,29 +93,30 @@ def _offcuts(path: Path, options: FileOptions) -> list[StatedSheet]:
     return [StatedSheet(Sheet(sure_material(lines), name, quantity=1), loaded.units, path) for name, lines in parts]
 
 
-def _is_header(headings: list[Heading]) -> bool:
-    return is_header(headings) or bool(find_columns(headings).keys() & set(_SHAPES))
-
-
 def _table(path: Path, options: FileOptions, follow_drawings: bool) -> list[StatedSheet]:
-    table = read_table(path, options.encoding, _is_header, stock=True)
-    if table is None:
-        raise InputError("no header row was found: a stock table needs the columns length and width, size, or drawing")
-    columns = Columns(path, table)
-    columns.check_used(("name", "unit", "quantity", "price", "material", "thickness", "grain", *_SHAPES))
-    rows = columns.rows(_SHAPES)
-    check_limit(len(rows), MAX_PIECES, "rows of stock")
     stated = []
-    for row in rows:
-        with naming(f"line {row.line}"):
-            if columns.cell(row, "drawing") and not columns.cell(row, "outline"):
-                if not follow_drawings:
-                    raise InputError("a drawing cannot be named here: give it as a stock file of its own")
-                shapes = _named_drawing(path.parent / columns.text(row, "drawing"), columns.unit(row), options)
-            else:
-                shapes = [StatedSheet(*_shape(row, columns), path)]
-            stated += [entry._replace(sheet=_described(entry, row, columns)) for entry in shapes]
+    for table in read_tables(path, options, stock=True):
+        check_limit(len(table.rows), MAX_PIECES, "rows of stock")
+        for row in table.rows:
+            with naming(f"line {row.line}"):
+                shapes = _shapes(row, table, options, follow_drawings)
+                stated += [entry._replace(sheet=_described(entry, row, table)) for entry in shapes]
     return stated
+
+
+def _shapes(row: TableRow, table: CellTable, options: FileOptions, follow_drawings: bool) -> list[StatedSheet]:
+    """The bare sheets of a row: an outline, those of a drawing, a roll or a rectangle."""
+    if outline := table.cell(row, "outline"):
+        unit = table.heading(table.axes[0]).unit or table.heading("outline").unit or table.unit(row)
+        return [StatedSheet(Sheet(_polygon(outline)), unit, table.path)]
+    if table.cell(row, "drawing"):
+        if not follow_drawings:
+            raise InputError("a drawing cannot be named here: give it as a stock file of its own")
+        return _named_drawing(table.path.parent / table.text(row, "drawing"), table.unit(row), options)
+    if width := _width_of_roll(row, table):
+        return [StatedSheet(Sheet((math.inf, width.value)), width.unit or table.unit(row), table.path)]
+    length, width = table.size(row)
+    return [StatedSheet(Sheet((length.to(width.unit), width.value)), width.unit, table.path)]
 
 
 def _named_drawing(path: Path, unit: str | None, options: FileOptions) -> list[StatedSheet]:
@@ -124,53 +126,52 @@ def _named_drawing(path: Path, unit: str | None, options: FileOptions) -> list[S
         return [entry._replace(unit=entry.unit or unit) for entry in _offcuts(path, options)]
 
 
-def _shape(row: TableRow, columns: Columns) -> tuple[Sheet, str | None]:
-    """The bare sheet of a row, and its unit."""
-    if text := columns.cell(row, "outline"):
-        check_limit(text.count(","), MAX_PART_VERTICES, "vertices in an outline")
-        outline = (
-            shapely.from_wkt(text, on_invalid="ignore") if re.fullmatch(r"(?i)polygon[-+\de.,()\s]+", text) else None
-        )
-        if outline is None:
-            raise InputError(f"the outline must be a WKT POLYGON, not {text!r:.40}")
-        sides = [columns.heading(role).unit for role in columns.axes if role in columns.index]
-        return Sheet(outline), columns.unit(row) or next(filter(None, sides), None)
-    first, last = (columns.cell(row, role) for role in (columns.axes[0], columns.axes[-1]))
-    if columns.axes == ("size",) and _ROLL.search(first):
-        width = columns.length(row, "size", _ROLL.sub("", first).strip(" :,x×").removesuffix("wide").strip())
-    elif _ROLL.fullmatch(first) or _ROLL.fullmatch(last):
-        width = columns.length(row, columns.axes[-1 if _ROLL.fullmatch(first) else 0])
-    else:
-        length, width = columns.size(row)
-        return Sheet((length.to(width.unit), width.value)), width.unit
-    return Sheet((math.inf, width.value)), width.unit or columns.unit(row)
+def _polygon(text: str) -> shapely.Polygon:
+    check_limit(text.count(","), MAX_PART_VERTICES, "vertices in an outline")
+    if re.fullmatch(r"(?i)polygon[-+\de.,()\s]+", text):
+        polygon = shapely.from_wkt(text, on_invalid="ignore")
+        if polygon is not None:
+            return polygon
+    raise InputError(f"the outline must be a WKT POLYGON, not {text!r:.40}")
 
 
-def _described(entry: StatedSheet, row: TableRow, columns: Columns) -> Sheet:
+def _width_of_roll(row: TableRow, table: CellTable) -> Length | None:
+    """None unless the row is of a roll without an end. One of a stated length is a long sheet."""
+    if table.axes == ("width",):
+        return table.length(row, "width")
+    if table.axes == ("size",):
+        cell = table.cell(row, "size")
+        sides = [side for side in sides_of(roll_width(cell) or cell) if not _is_endless(side)]
+        if len(sides) == 1 and sides[0] != cell and is_length(sides[0]):
+            return table.length(row, "size", sides[0])
+        return None
+    speaks_of_a_roll = any(ROLL_WORD.search(cell) for cell in row.cells)
+    for along, across in (table.axes, table.axes[::-1]):
+        cell = table.cell(row, along)
+        if _is_endless(cell) or (is_nothing(cell) and (speaks_of_a_roll or table.heading(across).has("roll"))):
+            return table.length(row, across)
+    return None
+
+
+def _is_endless(cell: str) -> bool:
+    word = word_of(cell)
+    return bool(ROLL_WORD.fullmatch(word) or _ENDLESS.fullmatch(word)) or (is_unlimited(word) and not is_nothing(word))
+
+
+def _described(entry: StatedSheet, row: TableRow, table: CellTable) -> Sheet:
     """The sheet with all else that its row says. A drawn offcut exists once, unless the row says otherwise."""
-    sheet, count = entry.sheet, columns.cell(row, "quantity").lower()
+    sheet = entry.sheet
+    quantity = sheet.quantity
+    if table.heading("length").has("stock") and not table.heading("width").has("stock"):
+        quantity = 1  # "Length available" is all that there is
+    if count := table.cell(row, "quantity"):
+        quantity = None if is_unlimited(count) else table.quantity(row)
     return Sheet(
         sheet.shape,
-        columns.text(row, "name") or sheet.name,
-        _price(entry, row, columns),
-        sheet.quantity if not count else None if count in _ENOUGH else columns.quantity(row),
-        material=columns.text(row, "material"),
-        thickness=columns.thickness(row, entry.unit),
-        grain=columns.grain(row, sheet.size, sheet.grain),
+        table.text(row, "name") or sheet.name,
+        stated_price(table, row, sheet, entry.unit),
+        quantity,
+        material=table.text(row, "material"),
+        thickness=table.thickness(row, entry.unit),
+        grain=table.grain(row, sheet.size, sheet.grain),
     )
-
-
-def _price(entry: StatedSheet, row: TableRow, columns: Columns) -> float | None:
-    """Of one sheet, or of one unit of a roll's length. "12/m" names another length."""
-    text, *per = re.split(r"/|\bper\b", columns.cell(row, "price"), maxsplit=1)
-    text = _CURRENCY.sub("", text).strip()
-    if text in ("", "-"):
-        return None
-    price = Length(0) if text.lower() == "free" else columns.length(row, "price", text)
-    unit = find_unit(per[0]) if per else price.unit
-    if per and not unit and per[0].strip().lower() not in ("sheet", "piece", "pc", "each"):
-        raise InputError(f"a price must be per sheet or per length, such as 12/m, not per {per[0].strip()!r:.20}")
-    if unit and not entry.unit:
-        raise InputError(f"the price is per {unit}, so the size needs a unit too, as in 'roll 1500 mm'")
-    length = 1 if entry.sheet.is_roll or not unit else entry.sheet.size[0]
-    return price.value * length * factor(entry.unit, unit)

@@ -52,8 +52,8 @@ def _offcuts(layout: Layout) -> Iterator[Sheet]:
 
 
 def stock_csv(sheets: list[Sheet], units: str | None) -> str:
-    """The table that docs/stock-files.md describes. Excel reads it as UTF-8 only after a byte order mark."""
-    return "\ufeff" + csv_text(_SAVED_COLUMNS, (_row(sheet, units) for sheet in sheets))
+    """The table that docs/stock-files.md describes."""
+    return csv_text(_SAVED_COLUMNS, (_row(sheet, units) for sheet in sheets))
 
 
 def _row(sheet: Sheet, units: str | None) -> list[Cell]:

@@ -1,0 +1,1 @@
+"""Tables as people keep them, for cut lists and stock alike. `reader.py` shows the stages."""

@@ -1,0 +1,216 @@
+"""A table whose columns have their meanings, and the values in its cells."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+
+from ...model.errors import InputError
+from ...model.units import Length, find_length, is_ambiguous, parse_unit, split_length
+from ..base.choices import whole_number
+from ..base.parts import naming, warn
+from . import values
+from .grid import TableRow
+from .headings import SIDES, Heading, side_tags
+from .meanings import TableColumn
+from .notation import DecimalMark
+
+_GRAIN_CODES = {"0": "none", "1": "along", "2": "across"}  # as the lists of panel saws have them
+_DEGREES = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?) ?(?:°|deg|degrees|grad)?")
+_THICKEST_MM = 80
+"""A bare thickness that would be more than this in the unit of the sides is in a smaller one."""
+
+
+class CellTable:
+    """The rows that count, and their cells by meaning. `axes` give a size: two sides, x and y, or one column."""
+
+    def __init__(self, path: Path, meanings: Mapping[str, TableColumn], rows: list[TableRow]) -> None:
+        self.path = path
+        self.columns = dict(meanings)
+        self.rows = rows
+        self.axes = axes_of(meanings)
+        self.decimal = DecimalMark(None, ".")
+        self.stated_unit: str | None = None
+        self.stated_thickness_unit: str | None = None
+        self._told: set[str] = set()
+
+    def tell(self, message: str) -> None:
+        """Warn once, however many rows give the cause."""
+        if message not in self._told:
+            self._told.add(message)
+            warn(self.path, message)
+
+    def heading(self, meaning: str) -> Heading:
+        return self.columns[meaning].heading if meaning in self.columns else Heading("")
+
+    def cell(self, row: TableRow, meaning: str) -> str:
+        return row.cells[self.columns[meaning].place] if meaning in self.columns else ""
+
+    def place(self, row: TableRow, meaning: str) -> str:
+        return f"line {row.line}, column {self.columns[meaning].label.removeprefix('column ')}"
+
+    def text(self, row: TableRow, meaning: str) -> str:
+        """With plain spaces and accents, and without the apostrophe that guards against formulas."""
+        text = " ".join(self.cell(row, meaning).split())
+        text = unicodedata.normalize("NFKC" if meaning == "material" else "NFC", text)
+        return re.sub(r"^'(?='*[=+\-@])", "", text)
+
+    def switch(self, row: TableRow, meaning: str) -> bool | None:
+        """Yes or no. An empty cell says nothing, unless the column has only ticks."""
+        cell = self.cell(row, meaning)
+        if values.is_nothing(cell):
+            return False if meaning in self._ticked else None
+        answer = values.yes_or_no(cell)
+        if answer is None:
+            raise InputError(f"{self.place(row, meaning)}: it must be yes or no, not {cell!r:.40}")
+        return answer
+
+    def length(self, row: TableRow, meaning: str, text: str | None = None) -> Length:
+        """In the cell's own unit, or else its column's. `text` is a piece of the cell, to be read in its place."""
+        text = self.cell(row, meaning) if text is None else text
+        mark = self.decimal.mark or self.decimal.usual
+        if self.decimal.mark is None:
+            number, _ = split_length(text)
+            if is_ambiguous(number) and mark not in number:
+                readings = f"{re.sub('[.,]', '', number)} or {re.sub('[.,]', mark, number)}"
+                raise InputError(f"{self.place(row, meaning)}: {number!r} is ambiguous: write {readings}")
+        length = find_length(text, mark)
+        if length is None:
+            cause = f"{text!r:.60} is not a number" if text else "the cell is empty"
+            raise InputError(f"{self.place(row, meaning)}: {cause}")
+        return Length(length.value, length.unit or self.heading(meaning).unit)
+
+    def unit(self, row: TableRow) -> str | None:
+        """That of the row's bare numbers, from its own cell or else from a title."""
+        cell = self.cell(row, "unit")
+        if values.is_nothing(cell):
+            return self.stated_unit
+        with naming(f"line {row.line}"):
+            return parse_unit(cell)
+
+    def size(self, row: TableRow) -> tuple[Length, Length]:
+        """The row's two numbers, each with its own unit, or else the row's, or else the other's."""
+        if len(self.axes) == 2:
+            x, y = (self.length(row, axis) for axis in self.axes)
+        else:
+            x, y, *_ = self._sides_in_one_cell(row)
+        unit = self.unit(row)
+        return _with_unit(x, unit, y), _with_unit(y, unit, x)
+
+    def quantity(self, row: TableRow) -> int | None:
+        """For all the row's sets, if it states any."""
+        counts = [self._count(row, meaning) for meaning in ("quantity", "sets") if self.cell(row, meaning)]
+        return math.prod(counts) if counts else None
+
+    def thickness(self, row: TableRow, unit: str | None) -> float | None:
+        """In `unit`, which is also that of a bare number in a row without one."""
+        if not values.is_nothing(self.cell(row, "thickness")):
+            thickness = self.length(row, "thickness")
+        elif self.axes == ("size",) and len(values.sides_of(self.cell(row, "size"))) == 3:
+            thickness = self._sides_in_one_cell(row)[2]
+        else:
+            return None
+        if thickness.value < 0:
+            raise InputError(f"line {row.line}: the thickness must be above 0, not {thickness.value:g}")
+        own = thickness.unit or self.stated_thickness_unit or self._bare_thickness_unit(row, thickness.value, unit)
+        return Length(thickness.value, own).to(unit) or None
+
+    def grain(self, row: TableRow, size: tuple[float, float], default: float | None) -> float | None:
+        """In degrees from the x axis. "Along" is the length column, or else the longer side."""
+        cell = values.word_of(self.cell(row, "grain"))
+        if not cell:
+            return default
+        if self._grain_is_coded:
+            cell = _GRAIN_CODES[cell]
+        degrees = _DEGREES.fullmatch(cell)
+        if degrees and math.isfinite(angle := float(degrees[1].replace(",", "."))):
+            return angle
+        along = 0.0 if self._x_is_length or size[0] >= size[1] else 90.0
+        if cell == "x" and "grain" not in self._ticked:
+            return 0.0
+        if values.is_nothing(cell) or values.yes_or_no(cell) is False:
+            return None
+        if values.yes_or_no(cell):
+            return along
+        angles = {"none": None, "along": along, "across": 90 - along, "horizontal": 0.0, "vertical": 90.0}
+        angles["width"] = 0.0 if self.axes[0] == "width" else 90.0
+        direction = values.direction_of(cell)
+        if direction is None:
+            raise InputError(f"line {row.line}: the grain must be length, width, none or degrees, not {cell!r:.40}")
+        return angles[direction]
+
+    @cached_property
+    def _x_is_length(self) -> bool:
+        named = side_tags(self.heading("size"))[:1] if self.axes == ("size",) else self.axes[:1]
+        return bool({"length", "l"} & set(named))
+
+    @cached_property
+    def _ticked(self) -> set[str]:
+        """The meanings of the columns that hold nothing but ticks."""
+        words = {meaning: set(map(values.word_of, column.cells)) for meaning, column in self.columns.items()}
+        return {meaning for meaning, found in words.items() if found and found <= set(values.TICKS)}
+
+    @cached_property
+    def _grain_is_coded(self) -> bool:
+        """Nobody lays a grain at 1° or 2°."""
+        cells = {self.cell(row, "grain") for row in self.rows} - {""}
+        coded = bool(cells - {"0"}) and cells <= _GRAIN_CODES.keys()
+        if coded:
+            self.tell("the grain is read as 0 for none, 1 for along and 2 for across; write 1.0 for one degree")
+        return coded
+
+    def _count(self, row: TableRow, meaning: str) -> int:
+        cell = self.cell(row, meaning)
+        count = self.length(row, meaning, values.count_text(cell) or cell)
+        if count.unit != self.heading(meaning).unit:
+            raise InputError(f"{self.place(row, meaning)}: {cell!r:.40} is a length, not a count")
+        return whole_number(count.value, f"line {row.line}: the quantity")
+
+    def _sides_in_one_cell(self, row: TableRow) -> list[Length]:
+        """The two sides of a size, and then its thickness if it has one, which is the least of the three."""
+        meaning = self.axes[0]
+        cell = self.cell(row, meaning)
+        texts = values.sides_of(values.without_roll(cell))
+        if len(texts) not in (2, 3):
+            raise InputError(f"line {row.line}: the size must be like 600 x 400, not {cell!r:.40}")
+        sides = [self.length(row, meaning, text) for text in texts]
+        if len(sides) == 3:
+            if not any(side.unit for side in sides[:2]):
+                sides = [_with_unit(side, None, sides[2]) for side in sides]
+            thinnest = min((2, 0, 1), key=lambda position: sides[position].to("mm"))
+            sides.append(sides.pop(thinnest))
+            if "quantity" not in self.columns and len(side_tags(self.heading(meaning))) < 3:
+                self.tell("the least of a size's three numbers is read as the thickness, and not as a quantity")
+        return sides
+
+    def _bare_thickness_unit(self, row: TableRow, value: float, unit: str | None) -> str | None:
+        """Lists in cm, m and inches often give it in mm, and lists in feet in inches."""
+        of_sides = self.unit(row) or self.heading(self.axes[0]).unit or unit
+        if of_sides in (None, "mm") or Length(value, of_sides).to("mm") <= _THICKEST_MM:
+            return of_sides
+        if self.cell(row, "unit") and "outline" in self.columns:  # saved stock has one unit for all
+            return of_sides
+        smaller = "in" if of_sides == "ft" and value < 3 else "mm"
+        self.tell(f"a thickness that is too much in {of_sides} is read in {smaller}; a unit in its heading settles it")
+        return smaller
+
+
+def axes_of(meanings: Mapping[str, TableColumn]) -> tuple[str, ...]:
+    """The meanings that give a size. A table of rolls may have only a width."""
+    sides = tuple(side for side in SIDES if side in meanings)
+    if len(sides) == 2 and ("size" not in meanings or meanings[sides[0]].cells):
+        return sides
+    if meanings.keys() >= {"x", "y"}:
+        return ("x", "y")
+    return ("width",) if "width" in meanings and "size" not in meanings else ("size",)
+
+
+def _with_unit(side: Length, row_unit: str | None, other: Length) -> Length:
+    """The other side lends its unit, except that in "2.4 m x 600" the 600 is in mm."""
+    if side.unit or row_unit:
+        return Length(side.value, side.unit or row_unit)
+    if other.unit == "m" and side.value >= 100 and other.value < 100:
+        return Length(side.value, "mm")
+    return Length(side.value, other.unit)

@@ -1,0 +1,153 @@
+"""What the user is told about the columns: every guess, and what is assumed for want of a column that went unused."""
+
+from collections.abc import Iterator, Mapping
+
+from ...model.errors import InputError
+from ...model.units import find_unit
+from ..base.parts import some
+from . import values
+from .headings import SIDES, possible_meanings
+from .meanings import TableColumn, has_price, is_thin, may_number_the_rows
+from .vocabulary import UNKNOWN
+
+_GEOMETRY = (*SIDES, "size")
+_HARMLESS = ("note", "other", "price", "money", "id", "number", "name", "designation", "description", "part", "type")
+_SWITCHES = ("rotations", "lock", "grain")
+
+
+def column_doubts(
+    columns: list[TableColumn], meanings: Mapping[str, TableColumn], fixed: Mapping[int, str], stock: bool
+) -> Iterator[str]:
+    """One message for each doubt. `fixed` has the columns whose meaning was not taken from their heading."""
+    used = {column.place for column in meanings.values()} | fixed.keys()
+    unused = [column for column in columns if column.cells and column.place not in used]
+    unused = [column for column in unused if not _is_copy(column, meanings, fixed)]
+    priced = has_price(columns)
+    yield from _weak_matches({meaning: each for meaning, each in meanings.items() if each.place not in fixed}, priced)
+
+    rivals = [column for column in unused if _is_other_size(column, stock)]
+    sides = [meanings[side] for side in _GEOMETRY if side in meanings]
+    if rivals and not all(column.place in fixed for column in sides):
+        yield (
+            f"the sizes are those of {_labels(sides)}, not of {_labels(rivals)}; "
+            "--column NAME=length and --column NAME=width choose others"
+        )
+    ignored = []
+    for column in unused:
+        if doubt := _assumption(column, meanings, fixed, priced, stock):
+            yield doubt
+        elif column not in rivals and not _is_harmless(column):
+            ignored.append(column)
+    if ignored:
+        yield f"these columns are ignored: {_labels(ignored)}"
+
+
+def _labels(columns: list[TableColumn]) -> str:
+    return some([column.label for column in columns])
+
+
+def _option(column: TableColumn, meaning: str) -> str:
+    """In double quotes where needed, which every shell takes."""
+    choice = f"{column.name}={meaning}"
+    return f"--column {choice}" if column.name.isalnum() else f'--column "{choice}"'
+
+
+def _is_copy(column: TableColumn, meanings: Mapping[str, TableColumn], fixed: Mapping[int, str]) -> bool:
+    """Whether it only repeats a used column. The same heading over other values is refused."""
+    for meaning, used in meanings.items():
+        if used.cells == column.cells and meaning in possible_meanings(column.heading, True):
+            return True
+        is_namesake = used.heading.text == column.heading.text and used.place not in fixed
+        if is_namesake and meaning != "name" and column.mostly(values.is_measure):
+            raise InputError(
+                f"there are two columns named {column.label}: rename one, or choose by its number, "
+                f"as in --column {column.place + 1}={meaning}"
+            )
+    return False
+
+
+def _weak_matches(meanings: Mapping[str, TableColumn], priced: bool) -> Iterator[str]:
+    for meaning, column in meanings.items():
+        heading = column.heading
+        is_weak = meaning in ("quantity", *_SWITCHES) and heading.has(UNKNOWN)
+        if meaning == "quantity":
+            is_weak |= heading.tags in (("number",), ("n",)) or (heading.has("per") and "sets" not in meanings)
+            is_weak |= priced and heading.has("amount")
+        if meaning in SIDES:
+            is_weak |= heading.has("total") or (meaning == "length" and heading.has("a", "first"))
+        advice = f"if that is wrong, give {_option(column, 'ignore')}"
+        if meaning == "sets":
+            yield f"each quantity is multiplied by {column.label}; {advice}"
+        elif meaning == "enabled" and not heading.has("enabled"):
+            yield f"only the rows with a yes for {column.label} count; {advice}"
+        elif is_weak and column.cells:
+            yield f"{column.label} is read as the {meaning}; {advice}"
+    third = meanings.get("thickness")
+    sides = [meanings[side].median for side in SIDES if side in meanings]
+    if third and sides and third.heading.has(*SIDES) and not is_thin(third.median, *sides):
+        yield f"{third.label} is read as the thickness; if it is a side, give {_option(third, 'width')}"
+
+
+def _is_other_size(column: TableColumn, stock: bool) -> bool:
+    names_a_side = possible_meanings(column.heading, stock).keys() & set(_GEOMETRY)
+    return bool(names_a_side) and column.mostly(values.is_measure) and not column.heading.has("total")
+
+
+def _assumption(
+    column: TableColumn, meanings: Mapping[str, TableColumn], fixed: Mapping[int, str], priced: bool, stock: bool
+) -> str | None:
+    """What is assumed because this column is not used, if it may be a quantity, a lock, a unit or a choice of rows."""
+    heading = column.heading
+    quantity = meanings.get("quantity")
+    start = f"{column.label} is not used, so"
+    if quantity and heading.has("sets") and column.holds_counts:
+        return f"{start} it multiplies no quantity; if it should, give {_option(column, 'sets')}"
+    if _may_be_quantity(column, quantity, priced) and not (quantity and quantity.place in fixed):
+        assumed = "there is no limit to each kind of stock" if stock else "each row counts as one part"
+        if quantity:
+            assumed = f"the quantity is that of {quantity.label} alone"
+        return f"{start} {assumed}; if it is the quantity, give {_option(column, 'quantity')}"
+    if heading.has("edge"):
+        return None
+    if column.mostly(find_unit) and any(map(find_unit, column.cells)):
+        return f"{start} it does not set the unit of the sizes; if it should, give {_option(column, 'unit')}"
+    if heading.has("rotate", "lock", "grain", "direction") and not stock:
+        advice = f"if it should, give {_option(column, 'lock')} (or =rotations, =grain)"
+        return f"{start} it keeps no part from turning; {advice}"
+    is_switch = all(values.yes_or_no(cell) is not None for cell in column.cells)
+    if heading.has("status", "enabled", "disabled") or (is_switch and heading.tags == ("raw",)):
+        return f"{start} every row counts; to choose rows by it, give {_option(column, 'enabled')} (or =disabled)"
+    if is_switch and not (_is_harmless(column) or heading.has(*SIDES) or stock):
+        return (
+            f"{start} it locks no part and leaves none out; if it should, give {_option(column, 'lock')} (or =enabled)"
+        )
+    if stock and "price" not in meanings and heading.has("price", "money", "amount"):
+        return f"{start} the stock has no price; if it is that of one sheet, give {_option(column, 'price')}"
+    return None
+
+
+def _may_be_quantity(column: TableColumn, quantity: TableColumn | None, priced: bool) -> bool:
+    heading = column.heading
+    if heading.has("price", "money", "edge", "id", *_GEOMETRY, "thickness"):
+        return False
+    if heading.has("quantity", "sets", "spare"):
+        return column.mostly(lambda cell: any(map(str.isdigit, cell)))
+    if quantity is None and heading.has("parts", "nombre", "unit", "needed", "amount", "stock", "sheets"):
+        return column.mostly(values.count_of)
+    if not column.holds_counts:
+        return False
+    if quantity is None:
+        if may_number_the_rows(column) or column.place == 0:
+            return not values.is_running_number(column.cells)
+        return not heading.has("other", "note", "name", "part")
+    if heading.has("total", "amount"):
+        return not priced and not heading.has("other") and column.cells != quantity.cells
+    return heading.has("parts", "unit", "needed") and not heading.has("other")
+
+
+def _is_harmless(column: TableColumn) -> bool:
+    """Whether its heading shows that it has no bearing on what is cut."""
+    heading = column.heading
+    if heading.has("edge"):
+        return False
+    return heading.has(*_HARMLESS, "total", "amount", "unit", "thickness") or values.is_running_number(column.cells)

@@ -1,0 +1,111 @@
+"""From a file to the blocks of cells that are its tables: which delimiter, which worksheet, which way round."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...model.errors import InputError, require
+from ...model.instance import MAX_PIECES
+from ..base.parts import MAX_VERTICES, check_limit, some, warn
+from ..base.text import read_text
+from .blocks import HEADER_ROWS, HeaderFinder, TableBlock
+from .grid import DELIMITERS, MAX_COLUMNS, TableRow, Worksheet, split_rows
+from .headerless import bare_block, half_known_block, written_block
+from .headings import Heading
+from .values import is_measure, word_of
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_STOCK_SHEET = re.compile(
+    r"stock|offcut|remnant|inventa?o?r|lager|bestand|chutes|almacen|existencias|retales"
+    r"|^(materials?|materiales|materiaux|sheets|boards|platten|reste|panneaux|tableros)$"
+)
+_SPARE_ROWS = 1000  # for titles, totals and remarks beside as many parts as are allowed
+
+FoundBlocks = tuple[Worksheet, list[TableBlock]]
+
+
+def locate_tables(path: Path, encoding: str | None, finder: HeaderFinder) -> FoundBlocks | None:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return _in_workbook(path, finder)
+    return _in_text(read_text(path, encoding), finder)
+
+
+def _in_workbook(path: Path, finder: HeaderFinder) -> FoundBlocks | None:
+    """Of several worksheets, those named like stock go first for stock, and last for parts."""
+    require("openpyxl", "cad")
+    from .workbook import read_worksheets
+
+    sheets = read_worksheets(path)
+    found = [(sheet, blocks) for sheet in sheets if (blocks := finder.blocks(sheet.rows))]
+    found = found or [(sheet, blocks) for sheet in sheets if (blocks := _without_header(sheet.rows, finder))]
+    found = [each for each in found if any(block.rows for block in each[1])] or found
+    found = [each for each in found if bool(_STOCK_SHEET.search(word_of(each[0].name))) == finder.stock] or found
+    if len(found) > 1:
+        others = some([repr(sheet.name) for sheet, _ in found[1:]])
+        warn(path, f"only the worksheet {found[0][0].name!r} is read, not {others}: save each in a file of its own")
+    return found[0] if found else None
+
+
+def _in_text(text: str, finder: HeaderFinder) -> FoundBlocks | None:
+    """The delimiter is the one that gives the header with the most known columns, or else the most numbers."""
+    check_limit(text.count("\n"), MAX_VERTICES, "rows")
+    tops = dict(_first_rows(text))
+    headers = {delimiter: header for delimiter, rows in tops.items() if (header := finder.first_header(rows))}
+    if headers.keys() > {" "} or not _is_regular(tops.get(" ", [])):
+        headers.pop(" ", None)  # it splits the names too, so it is the last resort
+    if headers:
+        delimiter = max(headers, key=lambda delimiter: finder.known_count(headers[delimiter]))
+        rows = _all_rows(text, delimiter, headers[delimiter])
+        return Worksheet(rows, delimiter=delimiter), finder.blocks(rows)
+
+    written = written_block(text) if text.count("\n") <= MAX_PIECES else None
+    for delimiter in sorted(tops, key=lambda delimiter: _likelihood(tops[delimiter], delimiter), reverse=True):
+        if (
+            _is_regular(tops[delimiter])
+            and not (written and delimiter == " ")
+            and _without_header(tops[delimiter], finder)
+        ):
+            rows = _all_rows(text, delimiter, [])
+            return Worksheet(rows, delimiter=delimiter), _without_header(rows, finder)
+    return (Worksheet(written.rows), [written]) if written else None
+
+
+def _first_rows(text: str) -> Iterator[tuple[str, list[TableRow]]]:
+    for delimiter in DELIMITERS:
+        with contextlib.suppress(InputError):  # what one delimiter cannot split, another may
+            yield delimiter, list(itertools.islice(split_rows(text, delimiter), HEADER_ROWS + 1))
+
+
+def _all_rows(text: str, delimiter: str, header: list[Heading]) -> list[TableRow]:
+    """Only a vertex list may have more rows than a job has pieces, and the rest of a longer file is not read."""
+    if any(heading.has("x") for heading in header):
+        return list(split_rows(text, delimiter))
+    rows = list(itertools.islice(split_rows(text, delimiter), MAX_PIECES + _SPARE_ROWS + 1))
+    check_limit(len(rows) - _SPARE_ROWS, MAX_PIECES, "rows")
+    return rows
+
+
+def _is_regular(rows: list[TableRow]) -> bool:
+    """Whether the rows with numbers split into the same several cells, but for one that may be left off."""
+    widths = [len(row.cells) for row in rows if len(row.cells) > 1 and any(map(is_measure, row.cells))]
+    return 2 * len(widths) >= len(rows) - 1 and bool(widths) and max(widths) - min(widths) <= 1
+
+
+def _likelihood(rows: list[TableRow], delimiter: str) -> tuple[bool, int]:
+    """A comma or a space may lie within a number, so any other delimiter goes first."""
+    return delimiter not in (",", " "), sum(
+        1 for row in rows for cell in row.cells if delimiter != " " and is_measure(cell)
+    )
+
+
+def _without_header(rows: list[TableRow], finder: HeaderFinder) -> list[TableBlock]:
+    """A table with its headings down the first column, or else one with none."""
+    if len(rows) <= HEADER_ROWS and all(len(row.cells) <= MAX_COLUMNS for row in rows):
+        columns = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
+        turned = [TableRow(number, list(cells)) for number, cells in enumerate(columns, 1) if any(cells)]
+        if 2 * finder.known_count(finder.first_header(turned[:1]) or []) > len(rows):
+            return finder.blocks(turned)
+    block = half_known_block(rows, finder) or bare_block(rows, finder.chosen)
+    return [block] if block else []

@@ -1,0 +1,142 @@
+"""Cells that are meant otherwise than they stand: dittos, notes past the last column, sections of one material."""
+
+import itertools
+import re
+
+from ...model.errors import InputError
+from ...model.units import find_length
+from ..base.parts import some
+from . import values
+from .blocks import TableBlock
+from .cells import CellTable
+from .grid import MAX_COLUMNS, TableRow
+from .headings import SIDES, Heading, possible_meanings
+from .meanings import TableColumn, is_thin
+
+_DITTOS = {
+    '"',
+    "''",
+    "〃",
+    "”",
+    "„",
+    '-"-',
+    "ditto",
+    "dito",
+    "dto",
+    "dto.",
+    "do.",
+    "idem",
+    "id.",
+    "same",
+    "same as above",
+}
+_MATERIAL_LABEL = re.compile(r"^(?:materia[lu]|matériau|matière|werkstoff)\s*:?\s*", re.IGNORECASE)
+_THICKNESS = re.compile(r"""(?<![\w.,/])(?:\d+(?:[.,]\d+)? ?mm\b|(?:\d+ )?\d+/\d+ ?(?:"|”|in\b))""", re.IGNORECASE)
+
+
+def square_up(block: TableBlock, delimited: bool) -> None:
+    """Give every row as many cells as there are headings, and put in the cell above for a ditto."""
+    width = len(block.headings)
+    longer = [row for row in block.rows if any(row.cells[width:])]
+    for row in longer:
+        if len(row.cells) > MAX_COLUMNS or (delimited and not _ends_in_a_note(row, block.headings)):
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} cells, but the header has {width}: "
+                "put quotes around a name or a number that contains the delimiter"
+            )
+    width = max((len(row.cells) for row in longer), default=width)
+    block.headings = block.headings + [Heading("")] * (width - len(block.headings))
+    above = [""] * width
+    for row in block.rows:
+        row.cells[:] = (row.cells + [""] * width)[:width]
+        for place, cell in enumerate(row.cells):
+            if cell.lower() in _DITTOS and values.word_of(block.headings[place].text) not in ("unit", "units"):
+                row.cells[place] = above[place] or cell
+            elif cell:
+                above[place] = cell
+
+
+def _ends_in_a_note(row: TableRow, headings: list[Heading]) -> bool:
+    """Whether the cells past the header cannot have been pushed there by a stray delimiter further left."""
+    last = len(headings) - 1
+    if not any(map(values.is_measure, row.cells)) or not row.cells[last + 1]:
+        return True
+    if values.is_measure(row.cells[last + 1]):
+        return False
+    if headings[last].has("note", "description"):
+        return not values.is_measure(row.cells[last])
+    return bool(possible_meanings(headings[last], True).keys() & {*SIDES, "size", "quantity", "thickness", "price"})
+
+
+def fill_raw_sizes(table: CellTable, unused: list[TableColumn]) -> None:
+    """A part with no raw size is cut to its finished one."""
+    for meaning in (*table.axes, "thickness"):
+        finished = [column for column in unused if meaning in possible_meanings(column.heading, False)]
+        if finished and table.heading(meaning).has("raw") and finished[0].heading.unit == table.heading(meaning).unit:
+            place = table.columns[meaning].place
+            for row in table.rows:
+                row.cells[place] = row.cells[place] or row.cells[finished[0].place]
+
+
+def join_feet_and_inches(block: TableBlock) -> None:
+    """A side may take two columns, as in "Length (ft)" and "(in)"."""
+    for place, (feet, inches) in enumerate(itertools.pairwise(block.headings)):
+        if (feet.unit, inches.unit) == ("ft", "in") and feet.has(*SIDES) and inches.tags in ((), feet.tags):
+            for row in block.rows:
+                if values.is_length(row.cells[place + 1]):
+                    row.cells[place : place + 2] = [f"{row.cells[place] or 0} ft {row.cells[place + 1]} in", ""]
+            block.headings[place + 1] = Heading("")
+
+
+def sort_out_thicknesses(table: CellTable) -> None:
+    """CAD programs list a part's box as it stands in the furniture, so its thickness may be in any of three columns."""
+    meanings = (*table.axes, "thickness")
+    if not table.heading("thickness").has(*SIDES, "z", "d", "t", "p") or len(table.axes) != 2:
+        return
+    if len({table.heading(meaning).unit for meaning in meanings}) > 1:
+        return
+    places = [table.columns[meaning].place for meaning in meanings]
+    moved = []
+    for row in table.rows:
+        cells = [row.cells[place] for place in places]
+        lengths = [find_length(cell, table.decimal.mark or table.decimal.usual) for cell in cells]
+        sizes = [length.to("mm") for length in lengths if length]
+        if len(sizes) == 3 and min(sizes) > 0 and is_thin(min(sizes), sizes[2]):
+            cells.append(cells.pop(sizes.index(min(sizes))))
+            for place, cell in zip(places, cells, strict=True):
+                row.cells[place] = cell
+            moved.append(f"line {row.line}")
+    if moved:
+        table.tell(f"the least of the three sizes is read as the thickness in {some(moved)}")
+
+
+def material_sections(remarks: list[TableRow]) -> dict[int, str]:
+    """By its line, each remark that names the material of the rows below it, such as "18 mm birch plywood"."""
+    texts = {row.line: " ".join(row.filled) for row in remarks if len(row.filled) <= 2}
+    return {
+        line: _MATERIAL_LABEL.sub("", text.strip("#*=-[]: "))
+        for line, text in texts.items()
+        if (values.names_material(text) or _MATERIAL_LABEL.match(text)) and "total" not in values.word_of(text)
+    }
+
+
+def add_section_materials(table: CellTable, sections: dict[int, str]) -> None:
+    """Give the table a column of materials, and one of thicknesses if it has none."""
+    texts = []
+    lines = sorted(sections, reverse=True)
+    current = ""
+    for row in table.rows:
+        while lines and lines[-1] < row.line:
+            current = sections[lines.pop()]
+        texts.append(current)
+    if "thickness" not in table.columns:
+        found = [_THICKNESS.search(text) for text in texts]
+        _add_column(table, "thickness", [match[0] if match else "" for match in found])
+    _add_column(table, "material", [_THICKNESS.sub("", text).strip(" ,-–()") for text in texts])
+    table.tell(f"the materials are taken from the headings of the sections: {some(list(map(repr, sections.values())))}")
+
+
+def _add_column(table: CellTable, meaning: str, cells: list[str]) -> None:
+    table.columns[meaning] = TableColumn(len(table.rows[0].cells), Heading(meaning), cells)
+    for row, cell in zip(table.rows, cells, strict=True):
+        row.cells.append(cell)
