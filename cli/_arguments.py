@@ -15,17 +15,15 @@ def program_arguments() -> list[str]:
 
     This replaces Typer's own expansion there, which takes the star of `--cut-layers CUT*` for a pattern of files.
     """
-    if sys.platform != "win32":
-        return sys.argv[1:]
-    arguments = []
-    for word in sys.argv[1:]:
-        if quoted := re.fullmatch(r"(--[\w-]+=)?'([^']*)'", word):
-            arguments.append((quoted[1] or "") + quoted[2])
-        elif word.startswith(("~/", "~\\")):
-            arguments.append(os.path.expanduser(word))
-        else:
-            arguments.append(word)
-    return arguments
+    if sys.platform == "win32":
+        return [_as_in_posix(word) for word in sys.argv[1:]]
+    return sys.argv[1:]
+
+
+def _as_in_posix(word: str) -> str:
+    if quoted := re.fullmatch(r"(--[\w-]+=)?'([^']*)'", word):
+        return (quoted[1] or "") + quoted[2]
+    return os.path.expanduser(word) if word.startswith(("~/", "~\\")) else word
 
 
 def expand_wildcards(names: Sequence[StrPath] | None) -> list[str] | None:

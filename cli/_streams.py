@@ -9,7 +9,10 @@ import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TextIO, TypeGuard
+from typing import TYPE_CHECKING, TextIO, TypeGuard
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 CLOSED_PIPE_STATUS = 141
 """What a shell reports for a program that a closed pipe ends."""
@@ -35,13 +38,13 @@ class _PatientFile(io.FileIO):
 
     error: OSError | None = None
 
-    def write(self, data: bytes) -> int:  # type: ignore[override]
+    def write(self, data: "ReadableBuffer") -> int:
         if self.error is None:
             try:
                 return super().write(data)
             except OSError as error:
                 self.error = error
-        return len(data)
+        return memoryview(data).nbytes
 
 
 def _is_redirected(stream: TextIO | None, original: TextIO | None) -> TypeGuard[io.TextIOWrapper]:
