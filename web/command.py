@@ -1,15 +1,13 @@
 """The command that does the same job as the page."""
 
-import os
-import shlex
-
 from ..agents.presets import DEFAULT_PRESET
+from ..packing.formats.base.options import InstanceOptions, declared_options
 from .job_options import JobOptions
 
-_NEGATIVE_FLAGS = {"use_holes": "--no-holes", "use_concavities": "--no-concavities"}
+_OWN_FLAGS = {field.name: declared.flag for field, declared in declared_options(InstanceOptions)}
 
 
-def command_for(job: JobOptions) -> str:
+def command_words(job: JobOptions) -> list[str]:
     """Run in a folder with the job's `inputs`, it reads the same instance and packs it with the same arguments."""
     options = {
         "stock": [_argument(upload.name) for upload in job.stock],
@@ -26,7 +24,7 @@ def command_for(job: JobOptions) -> str:
     words += [job.source(upload, _argument(upload.name)) for upload in job.uploads_for("parts")]
     for name, value in options.items():
         words += _option_words(name, value)
-    return " ".join(map(_quoted, words))
+    return words
 
 
 def cut_format(job: JobOptions) -> str:
@@ -50,7 +48,7 @@ def _agent(job: JobOptions) -> str | None:
 
 def _option_words(name: str, value: object) -> list[str]:
     """A keyword argument as words of the command. A list repeats its flag, and None gives nothing."""
-    flag = _NEGATIVE_FLAGS.get(name, "--" + name.replace("_", "-"))
+    flag = _OWN_FLAGS.get(name) or "--" + name.replace("_", "-")
     match value:
         case None:
             return []
@@ -66,9 +64,3 @@ def _option_words(name: str, value: object) -> list[str]:
 def _argument(name: str) -> str:
     """A file's name that is not taken for a flag."""
     return f"./{name}" if name.startswith("-") else name
-
-
-def _quoted(word: str) -> str:
-    if os.name == "nt" and shlex.quote(word) != word:
-        return '"' + word.replace('"', '""') + '"'
-    return shlex.quote(word)

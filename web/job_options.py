@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from ..packing.model.errors import BinPackError, InputError
 from ..packing.model.instance import Instance
 from ..packing.model.units import parse_length, parse_roll, parse_unit
 from .form import FRONT, Form
+from .typed_lengths import TypedLengths
 from .typed_sheets import TypedSheet, stock_table
 from .uploads import SHEET_TABLE, Purpose, Upload, UploadNames, new_token
 
@@ -41,15 +42,16 @@ class SheetTable(NamedTuple):
 class JobOptions:
     """What cannot be used is left out, and `errors` has its message under the name of the field."""
 
-    def __init__(self, form: Form, uploads: Sequence[Upload]) -> None:
+    def __init__(self, form: Form, uploads: Sequence[Upload], kept_units: Mapping[str, str]) -> None:
         self.form = form
         self.uploads = list(uploads)
         self.errors: dict[str, str] = {}
         self.changes: dict[tuple[int, int], PartChange] = {}
         self.table: SheetTable | None = None
-        self.typed_unit: str | None = None
+        self._kept_units = kept_units
+        self.lengths = TypedLengths(form, kept_units)
         self.file_options = self._file_options()
-        self.instance_options = self._instance_options()
+        self.instance_options: Keywords = {}
         self.sets = {
             upload.token: self._parsed(f"sets:{upload.token}", form.sets.get(upload.token, ""), _copies)
             for upload in self.uploads_for("parts")
@@ -95,12 +97,15 @@ class JobOptions:
 
     def complete(self, keys: Sequence[Sequence[str]], unit: str | None) -> None:
         """Add what depends on how the files were read: per file the key of each part, and the unit of the result."""
+        self.lengths = TypedLengths(self.form, self._kept_units, unit)
+        self.file_options = self._file_options()
+        self.instance_options = self._instance_options()
         for file, own in enumerate(keys):
             for part, key in enumerate(own):
                 if change := self._change(key):
                     self.changes[file, part] = change
         if self.form.supply == "sheets":
-            self._add_sheets(unit)
+            self._add_sheets()
 
     def instance(self) -> Instance:
         """Read it from the job's folder, which must be the current one."""
@@ -127,7 +132,9 @@ class JobOptions:
         return None if self._parsed(field, typed, check) is None else typed.strip()
 
     def _length(self, field: str, typed: str) -> str | None:
-        return self._checked(field, typed, partial(parse_length, what=field))
+        """With its unit, so that no other option can change its meaning."""
+        is_valid = self._checked(field, typed, partial(parse_length, what=field))
+        return self.lengths.spelled_out(field) if is_valid else None
 
     def _file_options(self) -> Keywords:
         """Those that say what a file holds, which `inspect_files` takes too."""
@@ -146,12 +153,11 @@ class JobOptions:
         )
 
     def _instance_options(self) -> Keywords:
-        """The other options of `read_instance`, but for the sheets, which `complete` adds."""
+        """The other options of `read_instance`, but for the sheets."""
         form = self.form
         options: Keywords = {}
-        if form.supply == "roll" and (roll := self._parsed("roll", form.roll, parse_roll)):
-            options["roll"] = [form.roll.strip()]
-            self.typed_unit = roll[1].unit
+        if form.supply == "roll" and self._checked("roll", form.roll, parse_roll):
+            options["roll"] = [self.lengths.spelled_out("roll")]
         options |= _given(
             spacing=self._length("spacing", form.spacing),
             margin=self._length("margin", form.margin),
@@ -178,17 +184,17 @@ class JobOptions:
             change["material"] = material
         return change
 
-    def _add_sheets(self, unit: str | None) -> None:
+    def _add_sheets(self) -> None:
         sheets = []
         for number, typed in enumerate(self.form.sheets):
             if any(text.strip() for text in typed.values()):
-                with self.errors_under(f"sheet:{number}"):
-                    sheets.append(TypedSheet.parse(typed))
+                field = f"sheet:{number}"
+                with self.errors_under(field):
+                    sheets.append(TypedSheet.parse(typed, self.lengths.spelled_out(field)))
         if any(sheet.has_details for sheet in sheets):
-            self.table = SheetTable(Upload(new_token(), SHEET_TABLE, "stock"), stock_table(sheets, unit))
+            self.table = SheetTable(Upload(new_token(), SHEET_TABLE, "stock"), stock_table(sheets))
         elif sheets:
             self.instance_options = {"sheet": [sheet.size for sheet in sheets], **self.instance_options}
-            self.typed_unit = next((sheet.width.unit for sheet in sheets if sheet.width.unit), None)
 
     @contextmanager
     def _table_on_disk(self) -> Iterator[None]:

@@ -11,13 +11,14 @@ from numba.core import event
 
 from ..agents.pack import pack
 from ..packing.formats.base.parts import collected_warnings
+from ..packing.formats.shells import SHELLS, shell_command, usual_shell
 from ..packing.formats.summary import layout_summary
 from ..packing.model.errors import BinPackError, InputError
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.model.storage import Document
 from ..packing.model.verify import verify_layout
-from .command import command_for, cut_format
+from .command import command_words, cut_format
 from .downloads import write_download
 from .fronts import member_of
 from .job_options import JobOptions
@@ -84,11 +85,13 @@ class PackWorker:
             raise InputError(job.names.shown(str(error))) from None
         self._show(self._newest.seconds if self._newest else self._seconds, layout)
         self._result = layout, job
+        commands = {shell: shell_command(command_words(job), shell) for shell in SHELLS}
         return {
             "seconds": self._seconds,
             "summary": layout_summary(layout),
             "left_over": len(layout.left_over),
-            "command": command_for(job),
+            "command": commands[usual_shell()],
+            "commands": commands,
             "cut_format": cut_format(job),
             "has_table": job.table is not None,
         }

@@ -12,7 +12,7 @@ from ..packing.formats.opening import load_file, working_unit
 from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from ..packing.model.units import factor, parse_unit
-from .command import command_for
+from .command import command_words
 from .job_options import JobOptions
 from .messages import Notify
 from .uploads import Upload
@@ -47,10 +47,11 @@ class ReviewWorker:
                 job.errors[f"file:{upload.token}"] = job.names.shown(facts["error"])
         members = self._members(job)
         with collected_warnings() as warnings:
-            reading = _stock_and_gaps(job, unit)
+            reading = _stock_and_gaps(job)
         shown_with_files = {warning for _, facts in files for warning in facts["warnings"]}
         new_warnings = [job.names.shown(each) for each in dict.fromkeys(warnings) if each not in shown_with_files]
-        review = {"errors": job.errors, "warnings": new_warnings, "members": members, "job": fingerprint(job)}
+        review: Document = {"errors": job.errors, "warnings": new_warnings, "members": members, "job": fingerprint(job)}
+        review["lengths"] = job.lengths.view()
         return {"keys": keys, "unit": unit, "review": review | reading}
 
     def _inspect(self, job: JobOptions) -> list[tuple[Upload, FileFacts]]:
@@ -78,9 +79,9 @@ class ReviewWorker:
         return members
 
 
-def _stock_and_gaps(job: JobOptions, files_unit: str | None) -> Document:
+def _stock_and_gaps(job: JobOptions) -> Document:
     """How the whole job is read, if it can be: the `unit` of plain numbers, each kind of `stock`, and the `gaps`."""
-    plain_unit = job.file_options.get("units") or job.typed_unit or files_unit
+    plain_unit = job.lengths.plain_unit
     instance = None
     if job.uploads_for("parts") and not job.errors:
         with job.errors_under("stock"):
@@ -123,7 +124,7 @@ def part_keys(upload: Upload, facts: FileFacts) -> list[str]:
 def fingerprint(job: JobOptions) -> str:
     """It differs when the job does."""
     tokens = [upload.token for upload in job.inputs if upload in job.uploads]
-    return _digest(repr((command_for(job), tokens, job.table and job.table.content)))
+    return _digest(repr((command_words(job), tokens, job.table and job.table.content)))
 
 
 def _digest(text: str) -> str:

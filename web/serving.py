@@ -1,7 +1,7 @@
 """Starting and ending the server."""
 
 import asyncio
-import os
+import errno
 import signal
 import socket
 import sys
@@ -28,7 +28,7 @@ def listen(ports: Sequence[int]) -> socket.socket:
         try:
             return socket.create_server((LOOPBACK, port))
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno else str(error)
+            reason = "it is in use" if error.errno == errno.EADDRINUSE else str(error)
     raise InputError(f"cannot listen on port {ports[-1]}: {reason}. Choose another with --port")
 
 

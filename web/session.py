@@ -14,6 +14,7 @@ from ..packing.model.storage import Document
 from .form import Form
 from .messages import encoded
 from .search_run import SearchRun
+from .typed_lengths import TypedLengths
 from .uploads import DOWNLOAD_FOLDER, MAX_UPLOAD_BYTES, Purpose, Upload, check_size, new_token, new_upload, store
 from .worker_client import WorkerClient, WorkerError
 
@@ -46,6 +47,8 @@ class Session:
         self._asking: asyncio.Task[Document] | None = None
         self._is_outdated = False
         self._is_compiling = False
+        self._kept_units: dict[str, str] = {}
+        self._files_unit: str | None = None  # None also while the files are yet to be read as they now are
         self._form = Form()
         self._publish("form", encoded(dataclasses.asdict(self._form)))
 
@@ -67,7 +70,10 @@ class Session:
             await self._news.wait()
 
     def fill_in(self, form: Form) -> None:
+        if (form.units, form.file_units) != (self._form.units, self._form.file_units):
+            self._files_unit = None
         self._form = form
+        self._keep_units(self._files_unit)
         self._publish("form", encoded(dataclasses.asdict(form)))
         self._review_again()
 
@@ -81,22 +87,23 @@ class Session:
             check_size(upload, announced, others)
             upload = await store(upload, blocks, self.folder, others)
             remaining = [each for each in others if each in self.uploads]  # some may have been removed meanwhile
-            self._keep([*remaining, upload])
+            self._replace_uploads([*remaining, upload])
 
     def remove(self, token: str) -> None:
-        self._keep([upload for upload in self.uploads if upload.token != token])
+        self._replace_uploads([upload for upload in self.uploads if upload.token != token])
 
     async def clear(self) -> None:
         """A new job. The stock and the choice of search stay, since they seldom change from job to job."""
         await self._drop_search()
         self.fill_in(Form(**{name: getattr(self._form, name) for name in _KEPT_FOR_NEXT_JOB}))
-        self._keep([upload for upload in self.uploads if upload.purpose != "parts"])
+        self._replace_uploads([upload for upload in self.uploads if upload.purpose != "parts"])
 
     async def load_example(self) -> None:
         async def content() -> AsyncIterator[bytes]:
             yield EXAMPLE.read_bytes()
 
         await self.clear()
+        self.fill_in(Form())  # or the example's numbers could keep the units of the same ones in the last job
         await self.add(EXAMPLE.name, "parts", content())
         self.fill_in(dataclasses.replace(_EXAMPLE_FORM, sets={self.uploads[-1].token: _EXAMPLE_SETS}))
 
@@ -139,11 +146,17 @@ class Session:
         self.documents[name] = self.revision, content
 
     def _request(self, task: str) -> Document:
-        return {"task": task, "form": dataclasses.asdict(self._form), "uploads": self.uploads}
+        form = dataclasses.asdict(self._form)
+        return {"task": task, "form": form, "uploads": self.uploads, "kept_units": self._kept_units}
 
-    def _keep(self, uploads: list[Upload]) -> None:
+    def _keep_units(self, files_unit: str | None) -> None:
+        """Bind each plain length in the form to the unit that it has now."""
+        self._kept_units = TypedLengths(self._form, self._kept_units, files_unit).units_to_keep()
+
+    def _replace_uploads(self, uploads: list[Upload]) -> None:
         before = self.uploads
         self.uploads = uploads
+        self._files_unit = None
         self._delete_unused(before)
         self._review_again()
 
@@ -184,6 +197,8 @@ class Session:
             except WorkerError as error:
                 self._reviewed = {"review": {"errors": {"files": str(error)}, "warnings": [], "members": []}}
         self._reviewing = None
+        self._files_unit = self._reviewed.get("unit")
+        self._keep_units(self._files_unit or self._reviewed["review"].get("unit"))
         if self._warming is None and any(self._reviewed.get("keys", ())):
             self._warming = asyncio.create_task(self._warm())
         self._changed()

@@ -20,13 +20,15 @@ class TypedSheet(NamedTuple):
     material: str
 
     @classmethod
-    def parse(cls, typed: Mapping[str, str]) -> Self:
+    def parse(cls, typed: Mapping[str, str], size: str) -> Self:
+        """`size` is that of the `typed` sides, with their unit."""
+
         def text(name: str) -> str:
             return typed.get(name, "").strip()
 
         parse_length(text("length"), "the sheet's length")  # for errors with the names that the page gives the sides
         parse_length(text("width"), "the sheet's width")
-        size = f"{text('length')}x{text('width')}"
+        parse_sheet(f"{text('length')}x{text('width')}")  # and with the text as it was typed
         length, width = parse_sheet(size)
         return cls(size, length, width, text("quantity"), text("price"), text("material"))
 
@@ -36,12 +38,11 @@ class TypedSheet(NamedTuple):
         return bool(self.quantity or self.price or self.material)
 
 
-def stock_table(sheets: Sequence[TypedSheet], plain_unit: str | None) -> bytes:
-    """The content of a stock file. Sides without a unit are in `plain_unit`."""
-    rows = [_row(sheet, plain_unit) for sheet in sheets]
-    return csv_text(_COLUMNS, rows).encode(errors="replace")
+def stock_table(sheets: Sequence[TypedSheet]) -> bytes:
+    """The content of a stock file."""
+    return csv_text(_COLUMNS, map(_row, sheets)).encode(errors="replace")
 
 
-def _row(sheet: TypedSheet, plain_unit: str | None) -> list[Cell]:
+def _row(sheet: TypedSheet) -> list[Cell]:
     unit = sheet.width.unit
-    return [sheet.length.to(unit), sheet.width.value, unit or plain_unit, sheet.quantity, sheet.price, sheet.material]
+    return [sheet.length.to(unit), sheet.width.value, unit, sheet.quantity, sheet.price, sheet.material]

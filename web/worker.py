@@ -9,8 +9,9 @@ import signal
 import sys
 import threading
 import traceback
+from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from ..packing.model.errors import BinPackError
 from ..packing.model.storage import Document, cache_folder
@@ -76,15 +77,28 @@ class _Worker:
             return self.packer.write(request["kind"])
         from .job_options import JobOptions
 
-        job = JobOptions(Form(**request["form"]), [Upload(*fields) for fields in request["uploads"]])
+        uploads = [Upload(*fields) for fields in request["uploads"]]
+        job = JobOptions(Form(**request["form"]), uploads, request["kept_units"])
         if request["task"] == "review":
             return self.reviewer.review(job)
         job.complete(request["keys"], request["unit"])
         return self.packer.search(job)
 
 
-def _listen(requests: "queue.SimpleQueue[Document]") -> None:
-    for request in map(json.loads, sys.stdin.buffer):
+def _take_standard_input() -> BinaryIO:
+    """Move the pipe of requests to a descriptor of its own, and leave an empty standard input.
+
+    On Windows, whoever touches a pipe waits for a thread that is reading it, and SciPy's libraries touch standard
+    input as they load (NumPy issue 24290). With a thread that waits there for requests, the import would never end.
+    """
+    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
+def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[Document]") -> None:
+    for request in map(json.loads, pipe):
         if request["task"] == "stop":
             _thread.interrupt_main()
         else:
@@ -94,7 +108,10 @@ def _listen(requests: "queue.SimpleQueue[Document]") -> None:
 
 def _leave() -> None:
     """The server was killed, and could not remove the job's files."""
-    shutil.rmtree(sys.argv[1], ignore_errors=True)
+    folder = sys.argv[1]
+    with suppress(OSError):
+        os.chdir(os.path.dirname(folder))  # Windows removes no folder that a process works in; the last one succeeds
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 
 
@@ -115,7 +132,7 @@ def _main() -> None:
     _limit_memory()
     worker = _Worker()
     requests = queue.SimpleQueue[Document]()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(_take_standard_input(), requests), daemon=True).start()
     while True:
         worker.answer(requests.get())
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +13,10 @@ from ..packing.model.storage import Document
 from .messages import encoded
 
 _LONGEST_LINE = 2**26  # bytes: an error may list every part
+if sys.platform == "win32":
+    _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP
+else:
+    _CREATION_FLAGS = 0
 
 
 class WorkerError(BinPackError):
@@ -70,11 +75,13 @@ class WorkerClient:
             on_news(header["news"])
 
     async def _start_process(self) -> asyncio.subprocess.Process:
+        """It gets a session or, on Windows, a group of its own, since Ctrl-C in the terminal is for the server."""
         command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(self._folder)]
         return await asyncio.create_subprocess_exec(
             *command,
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             limit=_LONGEST_LINE,
-            start_new_session=True,  # Ctrl-C in the terminal is for the server
+            start_new_session=True,
+            creationflags=_CREATION_FLAGS,
         )

@@ -4,9 +4,10 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, get_args
 
 Shell = Literal["posix", "powershell", "cmd"]
+SHELLS: tuple[Shell, ...] = get_args(Shell)
 
 _BARE = re.compile(r"[\w./:+-][\w./:+=-]*")
 

@@ -1,7 +1,11 @@
 """Searches, workers and files all end, and none of them takes the server along."""
 
+import os
+import sys
+
 import pytest
 
+from binpack2d.web import worker
 from support import run_cli
 
 psutil = pytest.importorskip("psutil")
@@ -42,6 +46,24 @@ def test_the_workers_clear_up_after_a_killed_server(start_server):
     server.process.kill()
     server.process.communicate(timeout=60)  # which ends when the workers let go of its standard error
     assert workers and have_ended(workers) and not list(server.folder.iterdir())
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="it looks into /proc")
+def test_no_worker_waits_on_standard_input(server):
+    """On Windows, that would hang the import of SciPy."""
+    assert {os.readlink(f"/proc/{each.pid}/fd/0") for each in workers_of(server)} == {os.devnull}
+
+
+def test_a_worker_steps_out_of_the_folder_that_it_removes(tmp_path, monkeypatch):
+    """Windows would refuse otherwise."""
+    folder = tmp_path / "job"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(sys, "argv", ["worker", str(folder)])
+    monkeypatch.setattr(os, "_exit", sys.exit)
+    with pytest.raises(SystemExit):
+        worker._leave()
+    assert not folder.exists() and os.path.samefile(os.getcwd(), tmp_path)
 
 
 def test_one_search_runs_at_a_time_and_a_lost_worker_is_an_error(server):

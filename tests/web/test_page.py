@@ -172,6 +172,33 @@ def test_names_stay_text_and_pointing_follows_zoom_and_pan(page, server):
         assert bool(tip.text_content()) == is_on_part
 
 
+def test_typed_lengths_keep_their_units_and_the_command_suits_the_shell(page, server):
+    page.goto(server.address)
+    drop(page, "a.csv", "name,length (mm),width (mm)\na,100,50\n")
+    expect(page.locator(".length:has(#width-0)")).to_have_attribute("data-unit", "mm")
+    page.get_by_label("Length").fill("600")
+    page.locator("#width-0").fill("400")
+    page.get_by_label("Spacing").fill("2")
+    page.get_by_role("button", name="New job").click()
+    page.locator("#discard").click()
+    expect(page.locator("#length-0")).to_have_value("600 mm")
+    drop(page, "$5 box.csv", "name,length (in),width (in)\nb,4,2\n")
+    expect(page.get_by_label("Spacing")).to_have_value("2 mm")
+
+    page.locator("#length-0").fill("23½ in")
+    page.locator("#width-0").fill("16")
+    page.get_by_label("Margin").fill('1/8"')
+    expect(page.locator(".length:has(#width-0)")).to_have_attribute("data-unit", "in")
+    expect(page.locator(".length:has([name=margin])")).to_have_attribute("data-unit", "")
+    page.get_by_label("Time limit").fill("")
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator("#summary")).to_contain_text("23.5 x 16 in, spacing 0.07874")
+    expect(page.locator("#command")).to_contain_text("pack '$5 box.csv'")
+    page.get_by_label("Shell").select_option("cmd")
+    expect(page.locator("#command")).to_contain_text('pack "$5 box.csv" --sheet "23½ inx16"')
+    expect(page.locator("#command")).to_contain_text("--margin 1/8in")
+
+
 def test_five_thousand_parts_are_listed_a_page_at_a_time(page, server):
     page.goto(server.address)
     drop(page, "many.csv", "name,width,height\n" + "".join(f"panel {n},{20 + n % 90},30\n" for n in range(5000)))

@@ -77,7 +77,7 @@ def test_the_command_does_the_same_job_with_an_evolved_front(server, tmp_path):
     server.upload("my front.json", json.dumps(front | {"members": front["members"] * 2}), "front")
     review = server.fill_in(sheets=[{"length": "5", "width": "4"}], agent="front", member="1", time_limit="")
     assert review["unit"] == "in" and len(review["members"]) > 1
-    assert "--agent 'my front.json:1'" in run_command(server, tmp_path)[0]["command"]
+    assert '--agent "my front.json:1"' in run_command(server, tmp_path)[0]["command"]
     assert "there is no agent 99" in server.fill_in(agent="front", member="99")["errors"]["agent"]
 
 

@@ -1,11 +1,11 @@
 // The inputs that are named after a field of the form, and the errors beside them.
 
 import { all, byId, make, setText } from "./dom.js";
-import { changed, edited, job, uploadsOf } from "./job.js";
+import { changed, edited, job, save, uploadsOf } from "./job.js";
 
 const named = all(":is(input, select)[name]");
 const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
-const LONGEST_UNIT = 4; // letters that fit beside a number
+const HALF_TYPED_UNIT = /[^a-z]m$/i; // it may become mm or mil, and other numbers must not take it meanwhile
 
 for (const input of named) {
   input.autocomplete = "off";
@@ -17,10 +17,17 @@ for (const input of named) {
   }
   input.addEventListener("input", () => {
     job.form[input.name] = input.type === "checkbox" ? input.checked : input.value;
-    edited({ typing: input.type === "text" });
+    edited(urgencyOf(input));
   });
 }
-document.addEventListener("focusout", () => setTimeout(changed));
+document.addEventListener("focusout", () => {
+  save();
+  setTimeout(changed);
+});
+
+function urgencyOf(input) {
+  return { typing: input.type === "text", unfinished: input.matches(".length *") && HALF_TYPED_UNIT.test(input.value) };
+}
 
 export function showFields() {
   for (const input of named) {
@@ -41,7 +48,7 @@ export function textInput(entries, name, field, attributes) {
   const oninput = ({ target }) => {
     if (target.value) entries()[name] = target.value;
     else delete entries()[name];
-    edited({ typing: true });
+    edited(urgencyOf(target));
   };
   return make("input", {
     autocomplete: "off",
@@ -77,8 +84,6 @@ export function currentErrors() {
   return errors;
 }
 
-const typedUnit = (length) => length.firstElementChild.value.replace(/^[\d\s.,]*(e[-+]?\d+)?/i, "").trim();
-
 export function showErrors() {
   const errors = { ...currentErrors(), ...job.errors };
   for (const slot of all("[data-error]")) {
@@ -88,19 +93,6 @@ export function showErrors() {
     setText(slot, message);
     if (message) slot.closest("details")?.setAttribute("open", "");
     for (const input of all(`[aria-describedby="${slot.id}"]`)) input.setAttribute("aria-invalid", Boolean(message));
-  }
-}
-
-/** What a plain number means in each length, and the gaps that the files ask for where none is typed. */
-export function showUnits() {
-  for (const length of all(".length")) {
-    const sides = all(".length", length.closest(".sheet") ?? length); // a unit on one side of a sheet holds for both
-    const unit = sides.map(typedUnit).find(Boolean) ?? job.state.review?.unit ?? "";
-    length.dataset.unit = typedUnit(length) ? "" : unit.slice(0, LONGEST_UNIT);
-  }
-  for (const name of ["spacing", "margin"]) {
-    const fromFiles = job.form[name] ? null : job.state.review?.gaps?.[name];
-    document.querySelector(`[name=${name}]`).placeholder = fromFiles || "0";
   }
 }
 

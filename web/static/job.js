@@ -43,12 +43,12 @@ export const uploadsOf = (purpose) => job.state.uploads.filter((upload) => uploa
 export const isRunning = () => ["waiting", "searching", "stopping"].includes(job.state.search?.phase);
 export const isSettled = () => !isUnsaved && !savesUnderWay && !job.state.reading && !job.uploading;
 
-/** Call it after changing `job.form`. */
-export function edited({ typing = false } = {}) {
+/** Call it after changing `job.form`. What is `unfinished` waits for the next `save`. */
+export function edited({ typing = false, unfinished = false } = {}) {
   isUnsaved = true;
   delete job.errors.start;
   clearTimeout(saveTimer);
-  saveTimer = setTimeout(save, typing ? TYPING_PAUSE : 0);
+  if (!unfinished) saveTimer = setTimeout(save, typing ? TYPING_PAUSE : 0);
   changed();
 }
 

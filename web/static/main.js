@@ -1,9 +1,10 @@
 // The page as a whole: which view is shown, Start and Stop, and a new job.
 
 import { all, byId, counted, setText } from "./dom.js";
-import { showErrors, showFields, showUnits } from "./fields.js";
+import { showErrors, showFields } from "./fields.js";
 import { showFiles } from "./files.js";
 import { attempt, changed, follow, isRunning, isSettled, job, onChange, save, send, uploadsOf } from "./job.js";
+import { showUnits, spellOutUnits } from "./lengths.js";
 import { showReading } from "./reading.js";
 import { isCompiling, showResult } from "./result.js";
 import { showFront, showStock } from "./stock.js";
@@ -148,6 +149,7 @@ document.addEventListener("show-file", () => turnTo("parts"));
 narrow.addEventListener("change", placeViews);
 
 onChange(
+  spellOutUnits,
   showViews,
   showFiles,
   showStock,

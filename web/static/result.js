@@ -11,6 +11,8 @@ const TICK = 250; // milliseconds between two steps of the clock
 const LONG_VALUE = 9; // characters that fit a tile in large type
 const WORD = /(?:--\S+ (?!--))?(?:'[^']*'|"[^"]*"|\S)+/g; // of the command, with its flag: a line does not end inside
 
+byId("shell").value = navigator.userAgent.includes("Windows") ? "powershell" : "posix";
+
 const viewer = new Viewer(byId("layout"));
 let drawn = {};
 let writersWarnings = {};
@@ -33,10 +35,11 @@ for (const button of all("[data-download]")) {
 }
 byId("copy").addEventListener("click", async ({ target }) => {
   getSelection().selectAllChildren(byId("command"));
-  await navigator.clipboard.writeText(job.state.search.command);
+  await navigator.clipboard.writeText(chosenCommand(job.state.search));
   target.textContent = "Copied";
   setTimeout(() => (target.textContent = "Copy"), 1500);
 });
+byId("shell").addEventListener("change", changed);
 setInterval(() => {
   if (job.state?.search && isRunning() && !job.offline) showClock(job.state.search);
 }, TICK);
@@ -149,10 +152,16 @@ function showDownloads(search) {
   showCommand(search);
 }
 
+/** Only a rare sign in a name, such as $ or %, makes the shells differ. */
+const shellsDiffer = (search) => new Set(Object.values(search.commands)).size > 1;
+const chosenCommand = (search) => search.commands[byId("shell").value];
+
 function showCommand(search) {
-  const spans = () => search.command.match(WORD).map((word) => make("span", {}, word));
+  byId("shell").hidden = !shellsDiffer(search);
+  const command = chosenCommand(search);
+  const spans = () => command.match(WORD).map((word) => make("span", {}, word));
   const withSpaces = () => spans().flatMap((span) => [" ", span]);
-  rebuild(byId("command"), search.command, () => withSpaces().slice(1));
+  rebuild(byId("command"), command, () => withSpaces().slice(1));
   const notes = [];
   if (search.has_table) notes.push("Its files include sheets.csv, which holds the sheets that you typed.");
   if (search.time_limit || search.phase === "stopped") {

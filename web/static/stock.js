@@ -18,7 +18,12 @@ function sheetEntry(sheet, number, sheets) {
       ...attributes,
     });
   const side = (title, name) =>
-    make("label", {}, title, make("span", { class: "length" }, input(name, `sheet:${number}`)));
+    make(
+      "label",
+      {},
+      title,
+      make("span", { class: "length", "data-field": `sheet:${number}` }, input(name, `sheet:${number}`)),
+    );
   const detail = (title, name, attributes) => make("label", { class: "detail" }, title, input(name, "", attributes));
   const onclick = () => {
     job.form.sheets.splice(number, 1);
