@@ -4,6 +4,7 @@ A plain number has the unit that stood beside it when it was typed, for as long 
 files, other stock or another "Work in" change only what new numbers mean.
 """
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -49,6 +50,7 @@ class TypedLengths:
         """The text for an option, with its unit. That is in letters, since shells differ over an inch mark."""
         entry = self._entries[field]
         text = "x".join(entry.texts).replace('"', "in")
+        text = re.sub(r"(?<=\d) (?=[a-z])", "", text)  # so that "2 mm" needs no quotes
         return text + (self.unit(field) or "") if entry.is_plain else text
 
     def units_to_keep(self) -> dict[str, str]:

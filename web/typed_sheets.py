@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
 from ..packing.formats.base.safe_csv import Cell, csv_text
-from ..packing.model.units import Length, parse_length, parse_sheet
+from ..packing.model.units import Length, is_ambiguous, parse_length, parse_sheet
 
 _COLUMNS = ("length", "width", "unit", "quantity", "price", "material")
 
@@ -45,4 +45,17 @@ def stock_table(sheets: Sequence[TypedSheet]) -> bytes:
 
 def _row(sheet: TypedSheet) -> list[Cell]:
     unit = sheet.width.unit
-    return [sheet.length.to(unit), sheet.width.value, unit, sheet.quantity, sheet.price, sheet.material]
+    return [
+        _digits(sheet.length.to(unit)),
+        _digits(sheet.width.value),
+        unit,
+        sheet.quantity,
+        sheet.price,
+        sheet.material,
+    ]
+
+
+def _digits(number: float) -> str:
+    """23.125 gets a zero, or beside a price such as 12,50 the table's reader could take its point for thousands."""
+    text = f"{number:.13g}"
+    return text + "0" if is_ambiguous(text) else text

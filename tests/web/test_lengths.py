@@ -55,12 +55,12 @@ def test_a_new_number_gets_the_unit_that_holds_now():
     ]
 
 
-@pytest.mark.parametrize("detail", [{"price": "10"}, {"quantity": "3"}])
+@pytest.mark.parametrize("detail", [{"price": "10"}, {"price": "12,50"}, {"quantity": "3"}])
 def test_a_sheet_with_details_gives_its_unit_to_plain_numbers_too(server, detail):
     server.upload("a.csv", IN_MM)
-    review = server.fill_in(sheets=[INCH_SHEET | detail, {"length": "12.5", "width": "8"}], spacing="0.25")
+    review = server.fill_in(sheets=[INCH_SHEET | detail, {"length": "12.125", "width": "8"}], spacing="0.25")
     assert (review["unit"], review["gaps"]["spacing"]) == ("in", "0.25")
-    assert "317.5 × 203.2 mm" in review["stock"][1]
+    assert "307.975 × 203.2 mm" in review["stock"][1]
 
 
 @pytest.mark.slow

@@ -195,7 +195,7 @@ def test_typed_lengths_keep_their_units_and_the_command_suits_the_shell(page, se
     expect(page.locator("#summary")).to_contain_text("23.5 x 16 in, spacing 0.07874")
     expect(page.locator("#command")).to_contain_text("pack '$5 box.csv'")
     page.get_by_label("Shell").select_option("cmd")
-    expect(page.locator("#command")).to_contain_text('pack "$5 box.csv" --sheet "23½ inx16"')
+    expect(page.locator("#command")).to_contain_text('pack "$5 box.csv" --sheet "23½ inx16" --spacing 2mm')
     expect(page.locator("#command")).to_contain_text("--margin 1/8in")
 
 
