@@ -6,13 +6,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..packing.compiler.tables import address_of
+from ..packing.compiler.tables import NONE, address_of
 from ..packing.model.arrays import Mask
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.episode import Episode
-from ..packing.paper_kernel.records import NONE
-from ..packing.paper_kernel.stepping import JOB, RESULTS, run_jobs
+from ..packing.paper_kernel.stepping import REQUEST, RESULTS, run_requests
 from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .conditions import Conditions
 from .definition import AnyEpisode
@@ -33,7 +32,7 @@ class Batch:
         self.memo = memo
         self.episodes: dict[int, AnyEpisode] = {}
         self.observations = np.zeros((size, len(conditions.feature_names)), np.float32)
-        self.totals = np.zeros(size, JOB)
+        self.totals = np.zeros(size, REQUEST)
         self._needs = Needs()
         compiled = [conditions.in_kernel and entry.apply is None for entry in heuristics]
         self._kernel_actions = np.where(compiled, [entry.action for entry in heuristics], NONE)
@@ -47,7 +46,7 @@ class Batch:
             instance,
             self.conditions.djd_max_group,
             self.conditions.features.name,
-            job=self.totals[index : index + 1],
+            request=self.totals[index : index + 1],
             observation=self.observations[index],
         )
         self._hold(index, episode)
@@ -62,7 +61,7 @@ class Batch:
             episode.djd_max_group,
             episode.snapshot(),
             episode.features,
-            job=self.totals[index : index + 1],
+            request=self.totals[index : index + 1],
             observation=self.observations[index],
         )
         self._hold(index, restored)
@@ -83,7 +82,7 @@ class Batch:
             own = workspace(self._needs)
             own.use_memo(self.memo)
             try:
-                run_jobs(address_of(self.totals, JOB), len(self.totals), own.scratch.address, 0, 0, 0)
+                run_requests(address_of(self.totals, REQUEST), len(self.totals), own.scratch.address, 0, 0, 0)
             finally:
                 own.use_memo(None)
         for index in np.flatnonzero(stepping & (kernel_actions == NONE)).tolist():

@@ -22,7 +22,7 @@ from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import checked_group
-from ..packing.paper_kernel.stepping import JOB
+from ..packing.paper_kernel.stepping import REQUEST
 from ..packing.paper_kernel.workspace import Memo
 from .runners import Runner, Tally
 
@@ -117,7 +117,9 @@ class Evaluator:
         agents = [as_agent(agent, self.conditions) for agent in agents]
         conditions = self._conditions_of_all(agents)
         actions = max(len(each.heuristics) for each in [self.conditions, *conditions]) if usage else 0
-        tally = Tally(agents, conditions, who, where, np.zeros(len(who), JOB), np.zeros((len(who), actions), np.int64))
+        tally = Tally(
+            agents, conditions, who, where, np.zeros(len(who), REQUEST), np.zeros((len(who), actions), np.int64)
+        )
 
         compiled = np.array([runs_compiled(*pair) for pair in zip(agents, conditions, strict=True)], np.bool_)[who]
         priced = np.array([type(agent) is PricedAgent for agent in agents], np.bool_)[who]

@@ -10,12 +10,11 @@ from ..agents.playing import play
 from ..agents.rules import RuleAgent
 from ..envs.batch import Batch
 from ..envs.conditions import Conditions
-from ..packing.compiler.tables import address_of
+from ..packing.compiler.tables import NONE, address_of
 from ..packing.model.arrays import Integers
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.geometry import Prepared, prepared
-from ..packing.paper_kernel.records import NONE
-from ..packing.paper_kernel.stepping import JOB, RESULTS, RULE_FIELDS, rule_fields, run_jobs
+from ..packing.paper_kernel.stepping import REQUEST, RESULTS, RULE_FIELDS, rule_fields, run_requests
 from ..packing.paper_kernel.workspace import Memo, Needs, workspace
 from .threads import run_together
 
@@ -29,7 +28,7 @@ _LAST_BIT = 62  # of `fired`, an int64
 class Tally(NamedTuple):
     """Row i is the episode of `agents[who[i]]`, under its `conditions`, on instance `where[i]`.
 
-    `results` are JOB records. `usage` counts the steps of each action, unless it has no columns.
+    `results` are REQUEST records. `usage` counts the steps of each action, unless it has no columns.
     """
 
     agents: Sequence[Agent]
@@ -55,7 +54,7 @@ class Runner:
         if not len(rows):
             return
         rows = rows[tally.where[rows].argsort(kind="stable")]
-        jobs = self._jobs(tally, rows, workers)
+        requests = self._requests(tally, rows, workers)
         tickets = np.zeros(1, np.int64)
 
         def work() -> None:
@@ -63,15 +62,15 @@ class Runner:
             own.use_memo(self.memo)
             try:
                 addresses = own.scratch.address, address_of(tickets), own.state.address, address_of(own.observation)
-                run_jobs(address_of(jobs, JOB), len(jobs), *addresses)
+                run_requests(address_of(requests, REQUEST), len(requests), *addresses)
             finally:
                 own.use_memo(None)
 
-        if len(jobs) == 1 or (workers == 1 and len(jobs) <= _SMALL_BATCH):
+        if len(requests) == 1 or (workers == 1 and len(requests) <= _SMALL_BATCH):
             work()
         else:
-            run_together(work, workers, stop=lambda: tickets.fill(len(jobs)))
-        tally.results[rows] = jobs
+            run_together(work, workers, stop=lambda: tickets.fill(len(requests)))
+        tally.results[rows] = requests
 
     def run_side_by_side(self, tally: Tally, rows: Integers) -> None:
         """For agents without a state, which answer many observations about as quickly as one."""
@@ -129,8 +128,8 @@ class Runner:
             tally.results["fired"][row] = np.bitwise_or.reduce(1 << blocks.clip(max=_LAST_BIT))
         tally.results[RESULTS][row] = tuple(episode.totals)
 
-    def _jobs(self, tally: Tally, rows: Integers, workers: int) -> np.ndarray:
-        """Jobs for rows that are sorted by instance. One thread takes an instance's, unless they are very many."""
+    def _requests(self, tally: Tally, rows: Integers, workers: int) -> np.ndarray:
+        """Requests for rows that are sorted by instance. One thread takes an instance's, unless they are very many."""
         who = tally.who[rows]
         where = tally.where[rows]
         for index in np.unique(where[self._addresses[where] == 0]).tolist():
@@ -146,14 +145,14 @@ class Runner:
             count = len(conditions.feature_names)
             rules = rule_fields(agent.points, agent.actions, agent.weights, count)
             fields[index] = *rules, count, conditions.djd_max_group
-        jobs = np.zeros(len(rows), JOB)
+        requests = np.zeros(len(rows), REQUEST)
         for name, column in zip(names, fields[who].T, strict=True):
-            jobs[name] = column
-        jobs["geometry"] = self._addresses[where]
-        jobs["restart"] = True
-        jobs["action"] = NONE
+            requests[name] = column
+        requests["geometry"] = self._addresses[where]
+        requests["restart"] = True
+        requests["action"] = NONE
         if tally.usage.size:
-            jobs["usage"] = address_of(tally.usage, np.int64) + rows * tally.usage.strides[0]
-        jobs["follows"][1:] = where[1:] == where[:-1]
-        jobs["follows"][:: max(1, len(jobs) // (_SHARES_PER_WORKER * workers))] = False
-        return jobs
+            requests["usage"] = address_of(tally.usage, np.int64) + rows * tally.usage.strides[0]
+        requests["follows"][1:] = where[1:] == where[:-1]
+        requests["follows"][:: max(1, len(requests) // (_SHARES_PER_WORKER * workers))] = False
+        return requests

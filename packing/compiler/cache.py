@@ -48,7 +48,8 @@ def open_cache(function: Callable[..., object]) -> FunctionCache | None:
     folder = base_folder() / "-".join(map(_digest, reached))
     if not _claim(folder):
         return None
-    users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    users_choice = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         store = FunctionCache(function)
     except RuntimeError:  # Numba found no place to write
@@ -89,18 +90,26 @@ def prune(base: Path) -> None:
         if not _FOLDER_NAME.fullmatch(folder.name) or folder.is_symlink() or not folder.is_dir():
             continue
         with suppress(OSError):  # another process may be at the same work
-            files = {path: _FILE_NAME.fullmatch(path.name) for path in folder.rglob("*") if not path.is_dir()}
-            if all(files.values()) and min(map(_days_unused, files or [folder])) > UNUSED_DAYS:
-                shutil.rmtree(folder)
-                continue
-            for path, name in files.items():
-                if name and name["unfinished"] and _days_unused(path) > 1:
-                    path.unlink()
+            _prune_folder(folder)
+
+
+def _prune_folder(folder: Path) -> None:
+    files = {path: _FILE_NAME.fullmatch(path.name) for path in folder.rglob("*") if not path.is_dir()}
+    all_ours = all(files.values())
+    if all_ours and min(map(_days_unused, files or [folder])) > UNUSED_DAYS:
+        shutil.rmtree(folder)
+        return
+    for path, name in files.items():
+        if name and name["unfinished"] and _days_unused(path) > 1:
+            path.unlink()
 
 
 def _days_unused(path: Path) -> float:
-    status = path.stat()  # the first release marks nothing, but most systems note the day on which a file was read
-    return (time.time() - max(status.st_mtime, 0 if path.is_dir() else status.st_atime)) / DAY
+    status = path.stat()
+    last_use = status.st_mtime
+    if not path.is_dir():  # the first release marks nothing, but most systems note the day on which a file was read
+        last_use = max(last_use, status.st_atime)
+    return (time.time() - last_use) / DAY
 
 
 class _CheckedFiles(IndexDataCacheFile):

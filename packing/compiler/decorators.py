@@ -1,4 +1,4 @@
-"""How the kernel is compiled."""
+"""The decorators that mark compiled functions, and the notice of a first compilation."""
 
 import sys
 from collections.abc import Callable
@@ -31,15 +31,21 @@ def _internal(function: Function, forceinline: bool) -> Function:
         function, no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=PartPipeline, **_OPTIONS
     )
     resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda arguments, keywords: resolve(tuple(map(types.unliteral, arguments)), keywords)
-    vars(function).update(_numba_type_=types.Dispatcher(dispatcher), dispatcher=dispatcher)  # the type's link is weak
+
+    def resolve_by_types(arguments: tuple[types.Type, ...], keywords: dict[str, types.Type]) -> object:
+        return resolve(tuple(map(types.unliteral, arguments)), keywords)
+
+    dispatcher.get_call_template = resolve_by_types
+    # The function stays a plain one, which Numba recognises by its type. That type's link to the dispatcher is weak.
+    vars(function).update(_numba_type_=types.Dispatcher(dispatcher), dispatcher=dispatcher)
     return function
 
 
 def entry(function: Function) -> Function:
     """Mark a function that Python calls. It releases the GIL, and its machine code is kept on disk."""
     dispatcher = numba.njit(function, nogil=True, pipeline_class=WholePipeline, **_OPTIONS)
-    if store := open_cache(function):
+    store = open_cache(function)
+    if store:
         dispatcher._cache = store
     else:
         _notice.kept = (

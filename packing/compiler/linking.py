@@ -1,4 +1,4 @@
-"""Optimising the kernel once for each function that Python calls.
+"""Optimising compiled code once for each function that Python calls.
 
 Numba links a copy of all its callees into every function, and optimises and assembles the whole each time. That is
 nearly half of the time of a first compilation, and all but the outermost copy are never run.
@@ -16,7 +16,7 @@ class _Part(JITCodeLibrary):
 
     def __init__(self, codegen: JITCPUCodegen, name: str) -> None:
         super().__init__(codegen, name)
-        self.parts = {self: None}
+        self.parts = {self: None}  # a set that keeps its order
 
     def add_linking_library(self, library: CodeLibrary) -> None:
         if isinstance(library, _Part):
@@ -33,7 +33,8 @@ class _Whole(JITCodeLibrary):
     """The code of a function that Python calls, with all that it reaches."""
 
     def add_linking_library(self, library: CodeLibrary) -> None:
-        for part in library.parts if isinstance(library, _Part) else [library]:
+        parts = library.parts if isinstance(library, _Part) else [library]
+        for part in parts:
             super().add_linking_library(part)
 
     def _optimize_final_module(self) -> None:

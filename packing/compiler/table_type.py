@@ -45,13 +45,16 @@ class TableType(types.Type):
 @register_model(TableType)
 class _TableModel(models.StructModel):
     def __init__(self, manager: DataModelManager, table: TableType) -> None:
-        length = [("length", types.int64)] if numba.config.BOUNDSCHECK else []
-        super().__init__(manager, table, [("data", types.voidptr), *length])
+        members = [("data", types.voidptr)]
+        if numba.config.BOUNDSCHECK:
+            members.append(("length", types.int64))
+        super().__init__(manager, table, members)
 
 
 def table_value(
     context: Context, builder: ir.IRBuilder, member: types.Type, address: ir.Value, length: ir.Value
 ) -> ir.Value:
+    """Generate the table, or the single record, that lies at this address."""
     if isinstance(member, types.Record):
         return builder.inttoptr(address, context.get_value_type(member))
     table = cgutils.create_struct_proxy(member)(context, builder)

@@ -1,14 +1,15 @@
 """Named tuples of arrays that compiled code reaches through one address.
 
-Numba passes an array as seven words and counts references to it, which costs more than most kernel functions do.
+Numba passes an array as seven words and counts references to it, which costs more than most compiled functions do.
 So Python owns the arrays, in a `PinnedTables`, and compiled code sees the same named tuple with bare pointers in it.
 Set `NUMBA_BOUNDSCHECK=1` to have every index checked.
 """
 
 import ctypes
+import math
 import operator
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from itertools import accumulate, repeat
 from typing import Any, Generic, NamedTuple, TypeVar, get_args
@@ -21,7 +22,6 @@ from numba.extending import intrinsic
 from numpy.typing import DTypeLike
 
 from .table_type import WORD, Context, Intrinsic, Signature, TableType, TypingContext, Values, table_value
-from .table_type import row_pointer as row_pointer
 
 Tables = TypeVar("Tables", bound=tuple)
 
@@ -33,7 +33,11 @@ Row = Any
 They are those of a NumPy record type, which no annotation can express.
 """
 
-_dtypes: dict[type, list[np.dtype]] = {}  # of each named tuple that has an opener
+NONE = -1
+"""In place of a row's index: there is no such row."""
+
+_names: dict[type, tuple[str, ...]] = {}  # of the tables in each named tuple that has an opener
+_dtypes: dict[type, list[np.dtype]] = {}
 _sizes: dict[type, list[int]] = {}  # of their rows, in bytes that keep the next table aligned
 _ALIGNMENT = 8
 _word_at = ctypes.c_int64.from_address
@@ -74,7 +78,7 @@ def _holds(table: np.ndarray, dtype: np.dtype) -> bool:
 class PinnedTables(Generic[Tables]):
     """Keeps a named tuple of contiguous arrays alive, and gives compiled code its `address`.
 
-    The arrays are checked against the types that the tuple's `opener` was given.
+    The arrays are checked against the types that the tuple declares.
     """
 
     def __init__(self, tables: Tables) -> None:
@@ -83,6 +87,7 @@ class PinnedTables(Generic[Tables]):
         self._publish([*addresses, *map(len, tables)])
 
     def _publish(self, words: list[int]) -> None:
+        """Make the directory that `opener` reads: the address of each table, and then the length of each."""
         self._directory = array("q", words)
         self.address = self._directory.buffer_info()[0]
 
@@ -91,28 +96,37 @@ class PinnedTables(Generic[Tables]):
 
 
 class Arena(PinnedTables[Tables]):
-    """A block of zeroed tables of these lengths, in one allocation. `given` arrays stand in for the first tables.
+    """Zeroed tables in one allocation, with a length for each by name. `given` arrays stand in for the first tables.
 
     Making arrays takes as long as a short episode does, so they are made only if Python asks for `tables`.
     """
 
-    def __init__(self, kind: type[Tables], lengths: Sequence[int], given: Sequence[np.ndarray] = ()) -> None:
-        self._kind, self._lengths, self._given = kind, lengths, given
-        self._offsets = [0, *accumulate(map(operator.mul, lengths, _sizes[kind][len(given) :]))]
-        self._memory = np.zeros(self._offsets.pop(), np.uint8)
-        own = map(address_of(self._memory).__add__, self._offsets)
-        self._publish([*map(address_of, given, _dtypes[kind]), *own, *map(len, given), *lengths])
+    def __init__(self, kind: type[Tables], /, *given: np.ndarray, **lengths: int) -> None:
+        self._kind = kind
+        self._given = given
+        self._lengths = lengths
+        names = _names[kind][len(given) :]
+        if tuple(lengths) != names:
+            raise TypeError(f"{kind.__name__} needs the lengths of {names}, in that order")
+        rows = lengths.values()
+        self._offsets = [0, *accumulate(map(operator.mul, rows, _sizes[kind][len(given) :]))]
+        self._memory = np.zeros(self._offsets.pop(), np.uint8)  # the last offset is the end
+        addresses = map(address_of(self._memory).__add__, self._offsets)
+        if given:
+            self._publish([*map(address_of, given, _dtypes[kind]), *addresses, *map(len, given), *rows])
+        else:
+            self._publish([*addresses, *rows])
 
     @cached_property
     def tables(self) -> Tables:  # type: ignore[override]
         dtypes = _dtypes[self._kind][len(self._given) :]
-        places = zip(self._lengths, dtypes, self._offsets, strict=True)
+        places = zip(self._lengths.values(), dtypes, self._offsets, strict=True)
         own: list[Table] = [np.ndarray(length, dtype, self._memory, offset) for length, dtype, offset in places]
         return tuple.__new__(self._kind, [*self._given, *own])
 
     def copy(self) -> "Arena[Tables]":
-        """A block with copies of the tables. It shares those that were given."""
-        twin = Arena(self._kind, self._lengths, self._given)
+        """An arena with copies of the tables. It shares those that were given."""
+        twin = Arena(self._kind, *self._given, **self._lengths)
         twin._memory[:] = self._memory
         return twin
 
@@ -130,8 +144,9 @@ def opener(tables: type[Tables], *dtypes: DTypeLike | Single) -> Callable[[int],
         for dtype in dtypes
     ]
     result = types.NamedTuple(members, tables)
+    _names[tables] = tuple(tables.__annotations__)
     _dtypes[tables] = [np.dtype(dtype.dtype if isinstance(dtype, Single) else dtype) for dtype in dtypes]
-    _sizes[tables] = [-(-dtype.itemsize // _ALIGNMENT) * _ALIGNMENT for dtype in _dtypes[tables]]
+    _sizes[tables] = [math.ceil(dtype.itemsize / _ALIGNMENT) * _ALIGNMENT for dtype in _dtypes[tables]]
 
     def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
         directory = builder.inttoptr(arguments[0], WORD.as_pointer())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..model.heuristics import HEURISTICS, Heuristic
 
@@ -10,30 +10,46 @@ if TYPE_CHECKING:
     from ..paper_kernel.episode import Episode
 
 
-def _search_action(function: str, *arguments: object) -> Callable[["Episode"], None]:
-    return partial(_run_search_action, function, *arguments)
+# These import their actions late, so that naming a heuristic does not load the compiler. Pickles name them.
 
 
-def _run_search_action(function: str, *arguments: object) -> None:
-    """Pickled environments name this function and its first argument."""
-    from . import actions  # late, so that naming a heuristic does not load the compiler
+def _at_corners(selection: str, rule: str, episode: "Episode") -> None:
+    from .actions import at_corners
 
-    getattr(actions, function)(*arguments)
+    at_corners(selection, rule, episode)
+
+
+def _push(episode: "Episode") -> None:
+    from .actions import push
+
+    push(episode)
+
+
+def _fill(effort: int, episode: "Episode") -> None:
+    from .actions import fill
+
+    fill(effort, episode)
+
+
+def _run_search_action(name: str, *arguments: Any) -> None:
+    """What the pickles of releases 0.1 and 0.2 call in place of the three above."""
+    actions: dict[str, Callable[..., None]] = {"at_corners": _at_corners, "push": _push, "fill": _fill}
+    actions[name](*arguments)
 
 
 # Each score is the action's mean time per step over that of DJD+CA, whose score is 1 (benchmarks/time_scores.py).
-_EXTENSIONS = (
-    ("FFD+NFP", 2.9, _search_action("at_corners", "FFD", "NFP")),
-    ("FFD+NFL", 2.7, _search_action("at_corners", "FFD", "NFL")),
-    ("BFD+NFP", 2.8, _search_action("at_corners", "BFD", "NFP")),
-    ("BFD+NFL", 3.0, _search_action("at_corners", "BFD", "NFL")),
-    ("Filler+NFP", 3.8, _search_action("at_corners", "Filler", "NFP")),
-    ("Filler+NFL", 3.6, _search_action("at_corners", "Filler", "NFL")),
-    ("BFD+PUSH", 20.0, _search_action("push")),
-    ("FILL1", 6.5, _search_action("fill", 1)),
-    ("FILL8", 9.6, _search_action("fill", 8)),
-    ("FILL64", 41.0, _search_action("fill", 64)),
-    ("FILL512", 200.0, _search_action("fill", 512)),
+_EXTENSIONS: tuple[tuple[str, float, Callable[..., None]], ...] = (
+    ("FFD+NFP", 2.9, partial(_at_corners, "FFD", "NFP")),
+    ("FFD+NFL", 2.7, partial(_at_corners, "FFD", "NFL")),
+    ("BFD+NFP", 2.8, partial(_at_corners, "BFD", "NFP")),
+    ("BFD+NFL", 3.0, partial(_at_corners, "BFD", "NFL")),
+    ("Filler+NFP", 3.8, partial(_at_corners, "Filler", "NFP")),
+    ("Filler+NFL", 3.6, partial(_at_corners, "Filler", "NFL")),
+    ("BFD+PUSH", 20.0, _push),
+    ("FILL1", 6.5, partial(_fill, 1)),
+    ("FILL8", 9.6, partial(_fill, 8)),
+    ("FILL64", 41.0, partial(_fill, 64)),
+    ("FILL512", 200.0, partial(_fill, 512)),
 )
 EXTENDED_HEURISTICS = HEURISTICS + tuple(
     Heuristic(number, *fields) for number, fields in enumerate(_EXTENSIONS, start=len(HEURISTICS) + 1)

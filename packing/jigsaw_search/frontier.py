@@ -3,13 +3,15 @@
 A piece is laid with one of its sides along such an edge, from a corner. Everything here is exact.
 """
 
+from numpy import int32
+
 from ..compiler.decorators import compiled, inlined
 from ..compiler.tables import Row, Table, record
-from ..paper_kernel.records import Geometry, i4
+from ..paper_kernel.records import Geometry
 
 MAX_EDGES = 96  # a state with a more ragged boundary is dropped
 
-EDGE = record(x0=i4, y0=i4, x1=i4, y1=i4, direction=i4, flags=i4)
+FREE_EDGE = record(x0=int32, y0=int32, x1=int32, y1=int32, direction=int32, flags=int32)
 """Directions are numbered so that `direction ^ 1` is the opposite one. Those below `SLANTED` run along an axis."""
 EAST, WEST, NORTH, SOUTH, SLANTED = range(5)
 CORNER_AT_START, CORNER_AT_END, CLOSED = 1, 2, 4
@@ -17,18 +19,21 @@ CORNER_AT_START, CORNER_AT_END, CLOSED = 1, 2, 4
 
 
 @inlined
-def set_edge(edge: Row, x0: int, y0: int, x1: int, y1: int, direction: int, flags: int) -> None:
-    edge.x0, edge.y0, edge.x1, edge.y1, edge.direction, edge.flags = x0, y0, x1, y1, direction, flags
+def _set_edge(edge: Row, x0: int, y0: int, x1: int, y1: int, direction: int, flags: int) -> None:
+    edge.x0, edge.y0, edge.x1, edge.y1 = x0, y0, x1, y1
+    edge.direction = direction
+    edge.flags = flags
 
 
 @inlined
 def empty_bin(geometry: Geometry, edges: Table) -> int:
-    """Write the four walls at the start of `edges`."""
-    width, height, corners = geometry.grid.width, geometry.grid.height, CORNER_AT_START | CORNER_AT_END
-    set_edge(edges[0], 0, 0, width, 0, EAST, corners)
-    set_edge(edges[1], width, 0, width, height, NORTH, corners)
-    set_edge(edges[2], width, height, 0, height, WEST, corners)
-    set_edge(edges[3], 0, height, 0, 0, SOUTH, corners)
+    """Write the four walls at the start of `edges`, and give their number."""
+    width, height = geometry.grid.width, geometry.grid.height
+    corners = CORNER_AT_START | CORNER_AT_END
+    _set_edge(edges[0], 0, 0, width, 0, EAST, corners)
+    _set_edge(edges[1], width, 0, width, height, NORTH, corners)
+    _set_edge(edges[2], width, height, 0, height, WEST, corners)
+    _set_edge(edges[3], 0, height, 0, 0, SOUTH, corners)
     return 4
 
 
@@ -38,6 +43,7 @@ def is_clear(geometry: Geometry, edges: Table, first: int, last: int, pose: Row,
     for index in range(first, last):
         edge = edges[index]
         x0, y0, x1, y1 = edge.x0 - x, edge.y0 - y, edge.x1 - x, edge.y1 - y
+        # With & for `and`, these tests cost one branch.
         if (max(x0, x1) > 0) & (min(x0, x1) < pose.width) & (max(y0, y1) > 0) & (min(y0, y1) < pose.height):
             for part in range(pose.first, pose.last):
                 if _enters(geometry, geometry.parts[part], x0, y0, x1, y1):
@@ -57,7 +63,8 @@ def _enters(geometry: Geometry, part: Row, x0: int, y0: int, x1: int, y1: int) -
     left = right = False
     for index in range(part.first, part.last):
         side = (x1 - x0) * (geometry.vertices[index].y - y0) - (y1 - y0) * (geometry.vertices[index].x - x0)
-        left, right = left | (side > 0), right | (side < 0)
+        left |= side > 0
+        right |= side < 0
     return left and right
 
 
@@ -67,11 +74,11 @@ def along(edge: Row, side: Row, x: int, y: int) -> tuple[int, int, int]:
 
     The unit is the side's own. The first two are 0 if the edge is on another line.
     """
-    ex, ey = edge.x0 - x - side.x, edge.y0 - y - side.y
+    offset_x, offset_y = edge.x0 - x - side.x, edge.y0 - y - side.y
     length = side.dx * side.dx + side.dy * side.dy
-    if ex * side.dy != ey * side.dx:
+    if offset_x * side.dy != offset_y * side.dx:
         return 0, 0, length
-    start = ex * side.dx + ey * side.dy
+    start = offset_x * side.dx + offset_y * side.dy
     return start, start + (edge.x1 - edge.x0) * side.dx + (edge.y1 - edge.y0) * side.dy, length
 
 
@@ -79,9 +86,9 @@ def along(edge: Row, side: Row, x: int, y: int) -> tuple[int, int, int]:
 def lay(geometry: Geometry, directions: Table, edges: Table, first: int, last: int, pose: Row, x: int, y: int) -> int:
     """Take a pose out of the free area. Give the new end of the edges, which grow by at most twice its sides."""
     for number in range(pose.first_side, pose.last_side):
-        side, direction = geometry.sides[number], directions[number]
+        side = geometry.sides[number]
         x0, y0 = x + side.x, y + side.y
-        set_edge(edges[last], x0 + side.dx, y0 + side.dy, x0, y0, direction ^ 1, 0)
+        _set_edge(edges[last], x0 + side.dx, y0 + side.dy, x0, y0, directions[number] ^ 1, 0)
         last = _cancel(edges, first, last + 1)
     last = _join(edges, first, last)
     _mark_corners(edges, first, last)
@@ -101,21 +108,20 @@ def _cancel(edges: Table, first: int, last: int) -> int:
             dx, dy = new.x1 - new.x0, new.y1 - new.y0
             if (old.x0 - new.x0) * dy != (old.y0 - new.y0) * dx:
                 continue
-            start, end = (
-                (old.x1 - new.x0) * dx + (old.y1 - new.y0) * dy,
-                (old.x0 - new.x0) * dx + (old.y0 - new.y0) * dy,
-            )
+            start = (old.x1 - new.x0) * dx + (old.y1 - new.y0) * dy
+            end = (old.x0 - new.x0) * dx + (old.y0 - new.y0) * dy
             length = dx * dx + dy * dy
             if max(start, 0) >= min(end, length):
                 continue
             # Swapping their ends leaves the two stretches that they do not share, each pointing the right way.
             old.x1, old.y1, new.x1, new.y1 = new.x1, new.y1, old.x1, old.y1
-            old.direction, new.direction = old.direction ^ (end < length), new.direction ^ (start < 0)
-            if end < length:
+            if end < length:  # `old` now holds a rest of the new edge, which may run against yet another
+                old.direction ^= 1
                 edges[last] = old
                 old.x1, old.y1 = old.x0, old.y0
                 last += 1
-            if start < 0:
+            if start < 0:  # `new` now holds a rest of the old edge
+                new.direction ^= 1
                 new.flags = old.flags
                 break
         index += 1
@@ -126,21 +132,29 @@ def _cancel(edges: Table, first: int, last: int) -> int:
 def _join(edges: Table, first: int, last: int) -> int:
     """Drop spent edges, and make one of any two that continue each other."""
     for index in range(last - 1, first - 1, -1):
-        edge = edges[index]
-        gone = _is_spent(edge)
-        for other in range(first, index if not gone else first):
-            into = edges[other]
-            if into.direction == edge.direction and not _is_spent(into):
-                if into.x1 == edge.x0 and into.y1 == edge.y0:
-                    into.x1, into.y1, into.flags, gone = edge.x1, edge.y1, 0, True
-                    break
-                if into.x0 == edge.x1 and into.y0 == edge.y1:
-                    into.x0, into.y0, into.flags, gone = edge.x0, edge.y0, 0, True
-                    break
-        if gone:
+        if _is_spent(edges[index]) or _absorb(edges, first, index):
             last -= 1
             edges[index] = edges[last]
     return last
+
+
+@inlined
+def _absorb(edges: Table, first: int, index: int) -> bool:
+    """Extend an earlier edge over this one, if one continues it. Give whether one did."""
+    edge = edges[index]
+    for other in range(first, index):
+        into = edges[other]
+        if into.direction != edge.direction or _is_spent(into):
+            continue
+        if into.x1 == edge.x0 and into.y1 == edge.y0:
+            into.x1, into.y1 = edge.x1, edge.y1
+        elif into.x0 == edge.x1 and into.y0 == edge.y1:
+            into.x0, into.y0 = edge.x0, edge.y0
+        else:
+            continue
+        into.flags = 0
+        return True
+    return False
 
 
 @inlined
@@ -151,11 +165,12 @@ def _mark_corners(edges: Table, first: int, last: int) -> None:
         incoming = edges[index]
         for other in range(first, last):
             outgoing = edges[other]
-            if (incoming.x1 == outgoing.x0) & (incoming.y1 == outgoing.y0) and (incoming.x1 - incoming.x0) * (
-                outgoing.y1 - outgoing.y0
-            ) > (incoming.y1 - incoming.y0) * (outgoing.x1 - outgoing.x0):
-                incoming.flags |= CORNER_AT_END
-                outgoing.flags |= CORNER_AT_START
+            if (incoming.x1 == outgoing.x0) & (incoming.y1 == outgoing.y0):
+                in_x, in_y = incoming.x1 - incoming.x0, incoming.y1 - incoming.y0
+                out_x, out_y = outgoing.x1 - outgoing.x0, outgoing.y1 - outgoing.y0
+                if in_x * out_y > in_y * out_x:  # a left turn
+                    incoming.flags |= CORNER_AT_END
+                    outgoing.flags |= CORNER_AT_START
 
 
 @inlined

@@ -1,67 +1,66 @@
 """The data that the searches share, and each thread's room for it."""
 
 import threading
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy import float64, int64
 
 from ..compiler.decorators import inlined
-from ..compiler.tables import PinnedTables, Row, Single, Table, opener, pointer, record
-from ..paper_kernel import snapshots
-from ..paper_kernel.records import f8, i8
+from ..compiler.tables import PinnedTables, Row, Table, opener, pointer, record
 from ..primitives.hashing import mix
 
-ITEM, items_at = snapshots.ITEM, snapshots.items_at
-"""A placed piece, in cells. Searches take and give arrays of these."""
-integers_at = pointer(i8)
+integers_at = pointer(int64)
 
-OUTLINE_BITS = 17  # room for every pair of 362 poses
+CONTOUR_BITS = 17  # room for every pair of 362 poses
 MAX_SEGMENTS = 1 << 21  # 64 MB
-MAX_SPANS = 32  # free stretches of one segment; any more are dropped, which only loses candidates
+MAX_INTERVALS = 32  # free stretches of one segment; any more are dropped, which only loses candidates
 
 CONTROL = record(
-    owner=i8,  # of the kept outlines, as in the kernel's pool of regions
-    epoch=i8,
-    segments=i8,
-    work=i8,  # a count of effort that no cache affects; each step is charged roughly by its time
-    random=i8,
-    stop=i8,  # another thread sets it to end a search early
+    owner=int64,  # of the kept contours, as in the kernel's pool of regions
+    epoch=int64,  # entries of an earlier one are stale
+    segments=int64,  # the rows in use
+    work=int64,  # a count of effort that no cache affects; each step is charged roughly by its time
+    random=int64,  # the counter behind `random_below`
+    stop=int64,  # another thread sets it to end a search early
 )
-PAIR = record(key=i8, epoch=i8, first=i8, last=i8)
+CONTOUR_ENTRY = record(key=int64, epoch=int64, first=int64, last=int64)
 """The segments of a fixed pose and a moving one."""
-SEGMENT = record(x0=f8, y0=f8, x1=f8, y1=f8)
-CONTOUR = record(first=i8, last=i8, item=i8)
+SEGMENT = record(x0=float64, y0=float64, x1=float64, y1=float64)
+CONTOUR = record(first=int64, last=int64, item=int64)
 """The segments of one obstacle's no-fit polygon."""
-SPAN = record(low=f8, high=f8)
+INTERVAL = record(low=float64, high=float64)
+"""A stretch of a segment, which runs from 0 to 1."""
 
 
 class Tracing(NamedTuple):
-    control: Row
-    pairs: Table
-    segments: Table
-    contours: Table  # per obstacle
-    spans: Table
+    """The contours of no-fit polygons that have been traced, and what controls a thread's searches."""
+
+    control: Annotated[Row, CONTROL]
+    pairs: Annotated[Table, CONTOUR_ENTRY]
+    segments: Annotated[Table, SEGMENT]
+    contours: Annotated[Table, CONTOUR]  # per obstacle
+    intervals: Annotated[Table, INTERVAL]  # the free ones of the segment at hand
 
 
-open_tracing = opener(Tracing, Single(CONTROL), PAIR, SEGMENT, CONTOUR, SPAN)
+open_tracing = opener(Tracing)
 
 _threads = threading.local()
 
 
 def tracing(pieces: int) -> PinnedTables[Tracing]:
     """The calling thread's tables, for bins of up to this many pieces. They take at most 70 MB."""
-    block = getattr(_threads, "tracing", None)
-    if block is None or len(block.tables.contours) < pieces:
-        block = _threads.tracing = PinnedTables(
-            Tracing(
-                np.zeros(1, CONTROL),
-                np.zeros(1 << OUTLINE_BITS, PAIR),
-                np.empty(MAX_SEGMENTS, SEGMENT),
-                np.empty(2 * pieces, CONTOUR),
-                np.empty(MAX_SPANS, SPAN),
-            )
+    pinned = getattr(_threads, "tracing", None)
+    if pinned is None or len(pinned.tables.contours) < pieces:
+        tables = Tracing(
+            control=np.zeros(1, CONTROL),
+            pairs=np.zeros(1 << CONTOUR_BITS, CONTOUR_ENTRY),
+            segments=np.empty(MAX_SEGMENTS, SEGMENT),
+            contours=np.empty(2 * pieces, CONTOUR),
+            intervals=np.empty(MAX_INTERVALS, INTERVAL),
         )
-    return block
+        pinned = _threads.tracing = PinnedTables(tables)
+    return pinned
 
 
 @inlined
@@ -69,8 +68,3 @@ def random_below(control: Row, limit: int) -> int:
     """The next number in [0, limit) of the seeded stream. It is the same on every machine."""
     control.random += 1
     return (mix(0, control.random) & 0xFFFFFFFF) * limit >> 32
-
-
-@inlined
-def set_item(item: Row, piece: int, pose: int, x: int, y: int) -> None:
-    item.piece, item.pose, item.x, item.y = piece, pose, x, y

@@ -4,12 +4,14 @@ import numpy as np
 
 from ..compiler.tables import PinnedTables
 from ..paper_kernel.geometry import Prepared
-from .beam import MATE, NODE, SETTINGS, SPARE_STATES, Beam, search_beam
-from .frontier import EAST, EDGE, MAX_EDGES, NORTH, SLANTED
-from .heap import MOVE
-from .items import ITEM, tracing
+from ..paper_kernel.snapshots import GRID_ITEM
+from .beam import BEAM_NODE, BEAM_SETTINGS, MATE, SPARE_STATES, Beam, search_beam
+from .beam_moves import BEAM_MOVE
+from .frontier import EAST, FREE_EDGE, MAX_EDGES, NORTH, SLANTED
+from .items import tracing
 
-_MOVES_PER_STATE, _SPARE_MOVES = 8, 64  # many moves turn out to be repeats or dead ends
+_MOVES_PER_STATE = 8  # many moves turn out to be repeats or dead ends
+_SPARE_MOVES = 64
 _SEEN_PER_MOVE = 16  # slots, so that few repeats are forgotten
 _MAX_NODES = 1 << 21  # 150 MB
 
@@ -23,16 +25,17 @@ class Mating:
     """The sides of all poses, by direction."""
 
     def __init__(self, geometry: Prepared) -> None:
-        self._address, self._tables = geometry.address, geometry.tables  # the geometry owns this index
-        tables = geometry.tables
+        self._address = geometry.address  # the geometry owns this index, so a link to it would make a circle
+        self._tables = tables = geometry.tables
         poses = tables.poses[: tables.grid["poses"][0]]
         sides = tables.sides[: poses["last_side"][-1]]
         self._directions = _direction_numbers(sides["dx"], sides["dy"])
-        self._direction_count = (self._directions.max() | 3) + 1
+        self._direction_count = (self._directions.max() | 3) + 1  # with all axes, and each opposite
         lengths = np.abs(sides["dx"]) + np.abs(sides["dy"])
         order = np.lexsort((lengths, self._directions))
         self._mates = mates = np.empty(len(sides), MATE)
-        mates["side"], mates["length"] = order, lengths[order]
+        mates["side"] = order
+        mates["length"] = lengths[order]
         mates["pose"] = np.arange(len(poses)).repeat(poses["last_side"] - poses["first_side"])[order]
         mates["shape"] = poses["shape"][mates["pose"]]
 
@@ -46,29 +49,34 @@ class Mating:
         goal = min(areas[-1], tables.grid["area"][0])
         depth = int(areas.searchsorted(goal, "right"))
         width = max(1, min(width, _MAX_NODES // max(depth, 1)))
-        capacity, seen = (
-            _MOVES_PER_STATE * width + _SPARE_MOVES,
-            1 << (_SEEN_PER_MOVE * _MOVES_PER_STATE * width).bit_length(),
-        )
+        capacity = _MOVES_PER_STATE * width + _SPARE_MOVES
+        seen = 1 << (_SEEN_PER_MOVE * _MOVES_PER_STATE * width).bit_length()
+        settings = np.zeros(1, BEAM_SETTINGS)
+        settings["width"] = width
+        settings["capacity"] = capacity
+        settings["seed"] = seed
+        settings["goal"] = goal
+        settings["seen_mask"] = seen - 1
         beam = Beam(
-            settings=np.array([(width, capacity, seed, goal, 0, 0, 0, seen - 1, 0)], SETTINGS),
+            settings=settings,
             directions=self._directions,
             mates=mates,
             first_mate=self._directions[mates["side"]].searchsorted(np.arange(self._direction_count + 1)),
             left=left,
-            nodes=np.empty(width * depth + 2, NODE),
-            edges=np.empty(2 * (width + SPARE_STATES + 1) * MAX_EDGES, EDGE),
-            moves=np.empty(capacity, MOVE),
-            ranked=np.empty(capacity, MOVE),
+            nodes=np.empty(width * depth + 2, BEAM_NODE),
+            edges=np.empty(2 * (width + SPARE_STATES + 1) * MAX_EDGES, FREE_EDGE),
+            moves=np.empty(capacity + 1, BEAM_MOVE),
+            ranked=np.empty(capacity, BEAM_MOVE),
             seen=np.zeros(seen, np.int64),
         )
-        block = PinnedTables(beam)
+        pinned = PinnedTables(beam)
         shared = tracing(len(tables.shape_of))
-        index = search_beam(self._address, block.address, shared.address, depth)
+        index = search_beam(self._address, pinned.address, shared.address, depth)
         shared.tables.control["work"] += beam.settings["work"]
         return self._items(beam.nodes, index, pieces, shapes)
 
     def _items(self, nodes: np.ndarray, index: int, pieces: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        """The poses on the way to a node, each given to one of the pieces of its shape."""
         path = []
         while index > 0:
             index, pose, x, y, *_ = nodes[index].item()
@@ -79,11 +87,17 @@ class Mating:
             position = unused.index(self._tables.poses["shape"][pose])
             unused[position] = None
             items.append((pieces[position], 0, pose, x, y))
-        return np.array(items, ITEM)
+        return np.array(items, GRID_ITEM)
 
 
 def _direction_numbers(dx: np.ndarray, dy: np.ndarray) -> np.ndarray:
+    """The number of each vector's direction, as FREE_EDGE has them."""
     backwards = (dx < 0) | ((dx == 0) & (dy < 0))
     divisor = np.gcd(dx, dy) * np.where(backwards, -1, 1)
-    slopes = np.unique((dx // divisor << 32) + dy // divisor, return_inverse=True)[1]
-    return np.where(dy == 0, EAST, np.where(dx == 0, NORTH, SLANTED + 2 * slopes)) + backwards
+    run, rise = dx // divisor, dy // divisor
+    _, slopes = np.unique((run << 32) + rise, return_inverse=True)
+    directions = SLANTED + 2 * slopes
+    directions[dx == 0] = NORTH
+    directions[dy == 0] = EAST
+    directions[backwards] += 1
+    return directions

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..compiler.decorators import compiled, inlined
 from ..compiler.tables import Row, Table
+from ..paper_kernel.facets import load_facets
 from ..paper_kernel.nfp import make_room, set_obstacle
-from ..paper_kernel.quads import LANES, any_lane, higher, highest, load_facets, lower, lowest, spread, where
 from ..paper_kernel.records import Geometry, Scratch
-from .items import MAX_SEGMENTS, MAX_SPANS, OUTLINE_BITS, Tracing
+from ..primitives.simd import QUAD_LANES, any_lane, greater, greatest, least, lesser, magnitude, splat_quad, where
+from .items import CONTOUR_BITS, MAX_INTERVALS, MAX_SEGMENTS, Tracing
 
 EPSILON = 1e-6
 """In cells. Regions shrink by this, so that the line or point left by an exact fit survives."""
@@ -19,7 +20,8 @@ ON_GRID = 1e-3
 BOX_SIDES = 4
 _LEFT, _BOTTOM, _RIGHT, _TOP = range(BOX_SIDES)
 _SHORTEST_EDGE = 1000 * EPSILON  # a shorter one is only what growing by EPSILON made of a corner
-_ITEMS_PER_WORK, _OBSTACLE_WORK = 8, 4  # see CONTROL
+_ITEMS_PER_WORK = 8  # see `items.CONTROL`
+_OBSTACLE_WORK = 4
 
 
 @compiled
@@ -43,13 +45,17 @@ def trace_contours(geometry: Geometry, scratch: Scratch, tracing: Tracing, count
     """Give each gathered obstacle its contour."""
     control = tracing.control
     if control.owner != geometry.grid.identity or control.segments > MAX_SEGMENTS // 2:
-        control.owner, control.epoch, control.segments = geometry.grid.identity, control.epoch + 1, 0
+        control.owner = geometry.grid.identity
+        control.epoch += 1
+        control.segments = 0
     for number in range(count):
         obstacle = scratch.obstacles[number]
         key = obstacle.pose << 32 | pose
-        pair = tracing.pairs[(pose * geometry.grid.poses + obstacle.pose) & ((1 << OUTLINE_BITS) - 1)]
+        pair = tracing.pairs[(pose * geometry.grid.poses + obstacle.pose) & ((1 << CONTOUR_BITS) - 1)]
         if pair.key != key or pair.epoch != control.epoch:
-            pair.key, pair.epoch, pair.first = key, control.epoch, control.segments
+            pair.key = key
+            pair.epoch = control.epoch
+            pair.first = control.segments
             _trace(scratch, tracing, obstacle)
             pair.last = control.segments
         tracing.contours[number].first, tracing.contours[number].last = pair.first, pair.last
@@ -57,6 +63,7 @@ def trace_contours(geometry: Geometry, scratch: Scratch, tracing: Tracing, count
 
 @inlined
 def _trace(scratch: Scratch, tracing: Tracing, obstacle: Row) -> None:
+    """Append the segments of an obstacle's contour."""
     for index in range(obstacle.first, obstacle.last):
         region = scratch.regions[index]
         if region.is_group:
@@ -66,13 +73,16 @@ def _trace(scratch: Scratch, tracing: Tracing, obstacle: Row) -> None:
             low, high = _clip(scratch.facets, region, x, y, dx, dy, EPSILON)
             if (high - low) * (abs(dx) + abs(dy)) < _SHORTEST_EDGE:
                 continue
-            x, y, dx, dy = x + low * dx, y + low * dy, (high - low) * dx, (high - low) * dy
-            tracing.spans[0].low, tracing.spans[0].high = 0.0, 1.0
-            for number in range(subtract(scratch, tracing, obstacle, 1, x, y, dx, dy)):
+            x, y = x + low * dx, y + low * dy
+            dx, dy = (high - low) * dx, (high - low) * dy
+            tracing.intervals[0].low, tracing.intervals[0].high = 0.0, 1.0
+            intervals = subtract(scratch, tracing, obstacle, 1, x, y, dx, dy)
+            for number in range(intervals):
                 if tracing.control.segments < MAX_SEGMENTS:
-                    span, segment = tracing.spans[number], tracing.segments[tracing.control.segments]
-                    segment.x0, segment.y0 = x + span.low * dx, y + span.low * dy
-                    segment.x1, segment.y1 = x + span.high * dx, y + span.high * dy
+                    interval = tracing.intervals[number]
+                    segment = tracing.segments[tracing.control.segments]
+                    segment.x0, segment.y0 = x + interval.low * dx, y + interval.low * dy
+                    segment.x1, segment.y1 = x + interval.high * dx, y + interval.high * dy
                     tracing.control.segments += 1
 
 
@@ -101,12 +111,13 @@ def box_side(x0: int, y0: int, x1: int, y1: int, side: int) -> tuple[float, floa
 
 @compiled
 def subtract(
-    scratch: Scratch, tracing: Tracing, obstacle: Row, spans: int, x: float, y: float, dx: float, dy: float
+    scratch: Scratch, tracing: Tracing, obstacle: Row, intervals: int, x: float, y: float, dx: float, dy: float
 ) -> int:
-    """Take the obstacle's interior from the spans of the segment (x, y) + [0, 1]·(dx, dy). Give how many remain."""
-    x0, x1, y0, y1 = min(x, x + dx), max(x, x + dx), min(y, y + dy), max(y, y + dy)
+    """Take the obstacle's interior from the intervals of the segment (x, y) + [0, 1]·(dx, dy). Give how many remain."""
+    x0, x1 = min(x, x + dx), max(x, x + dx)
+    y0, y1 = min(y, y + dy), max(y, y + dy)
     index = obstacle.first
-    while index < obstacle.last and spans:
+    while index < obstacle.last and intervals:
         region = scratch.regions[index]
         if not (region.x0 < x1 and x0 < region.x1 and region.y0 < y1 and y0 < region.y1):
             index = region.skip
@@ -115,43 +126,45 @@ def subtract(
         if not region.is_group:
             low, high = _clip(scratch.facets, region, x, y, dx, dy, -EPSILON)
             if low < high:
-                spans = _remove(tracing.spans, spans, low, high)
-    return spans
+                intervals = _remove(tracing.intervals, intervals, low, high)
+    return intervals
 
 
 @inlined
-def _remove(spans: Table, count: int, low: float, high: float) -> int:
+def _remove(intervals: Table, count: int, low: float, high: float) -> int:
     for index in range(count - 1, -1, -1):
-        span = spans[index]
-        if high <= span.low or span.high <= low:
+        interval = intervals[index]
+        if high <= interval.low or interval.high <= low:
             continue
-        if low < span.low and span.high < high:
+        if low < interval.low and interval.high < high:
             count -= 1
-            spans[index] = spans[count]
-        elif low < span.low:
-            span.low = high
+            intervals[index] = intervals[count]
+        elif low < interval.low:
+            interval.low = high
         else:
-            if high < span.high and count < MAX_SPANS:
-                spans[count].low, spans[count].high = high, span.high
+            if high < interval.high and count < MAX_INTERVALS:
+                intervals[count].low, intervals[count].high = high, interval.high
                 count += 1
-            span.high = low
+            interval.high = low
     return count
 
 
 @inlined
 def _clip(facets: Table, region: Row, x: float, y: float, dx: float, dy: float, grow: float) -> tuple[float, float]:
     """The range of s in which (x, y) + s·(dx, dy) lies in the region, grown by `grow` (Cyrus and Beck)."""
-    lows, highs, index = spread(-np.inf), spread(np.inf), np.int64(region.first)
+    lows, highs = splat_quad(-np.inf), splat_quad(np.inf)
+    index = np.int64(region.first)
     while index < region.last:
         nx, ny, limit = load_facets(facets, index)
-        index += LANES
-        room = limit + (higher(nx, nx * -1) + higher(ny, ny * -1)) * grow - nx * x - ny * y
+        index += QUAD_LANES
+        room = limit + (magnitude(nx) + magnitude(ny)) * grow - nx * x - ny * y
         rate = nx * dx + ny * dy
-        if any_lane((room < 0) & (rate >= 0) & (rate * -1 >= 0)):
+        if any_lane((room < 0) & (rate == 0)):  # it runs along a facet, outside
             return np.inf, -np.inf
         crossing = room / rate
-        lows, highs = higher(lows, where(rate < 0, crossing, -np.inf)), lower(highs, where(rate > 0, crossing, np.inf))
-    low, high = highest(lows), lowest(highs)
+        lows = greater(lows, where(rate < 0, crossing, -np.inf))
+        highs = lesser(highs, where(rate > 0, crossing, np.inf))
+    low, high = greatest(lows), least(highs)
     if low > high:
         return low, high
     first, last = clip_to_box(region.x0 - grow, region.y0 - grow, region.x1 + grow, region.y1 + grow, x, y, dx, dy)

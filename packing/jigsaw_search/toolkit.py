@@ -1,33 +1,32 @@
 """The compiled searches, as methods that take and give arrays of items."""
 
-import math
 import random
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiler.tables import PinnedTables, address_of
+from ..compiler.tables import NONE, PinnedTables, address_of
 from ..model.instance import Instance
 from ..paper_kernel.episode import Episode
 from ..paper_kernel.geometry import prepared
-from ..paper_kernel.records import NONE
-from ..paper_kernel.snapshots import put_items
+from ..paper_kernel.snapshots import GRID_ITEM, put_items
 from ..paper_kernel.workspace import workspace
 from .commit import clear_bins, keep_free
 from .corners import fill_corners
-from .items import ITEM, tracing
+from .items import tracing
 from .mating import Mating, can_mate
-from .overlap import CHOICE, COUNTS, LIMIT, Crowd
+from .penetration import CHOICE, SEPARATION_COUNTS, SeparationState
 from .separation import separate
 
-Items = np.ndarray
-"""An array of ITEM records: usually the content of one bin."""
+GridItems = np.ndarray
+"""An array of GRID_ITEM records: usually the content of one bin."""
 
-EMPTY: Items = np.empty(0, ITEM)
-MAX_CROWD = 400
+EMPTY: GridItems = np.empty(0, GRID_ITEM)
+MAX_SEPARATED = 400
 """The most pieces whose overlap is resolved at once: the weights are a matrix."""
-_SEEDS, _STREAM_LENGTH = 1 << 30, 1 << 32  # each seed has its own stretch of one 62-bit counter
+_SEEDS = 1 << 30
+_STREAM_LENGTH = 1 << 32  # each seed has its own stretch of one 62-bit counter
 
 
 class Toolkit:
@@ -38,7 +37,8 @@ class Toolkit:
     def __init__(self, instance: Instance, seed: int = 0) -> None:
         self.geometry = geometry = prepared(instance)
         grid = geometry.tables.grid[0]
-        self.width, self.height, self.capacity = int(grid["width"]), int(grid["height"]), int(grid["area"])
+        self.width, self.height = int(grid["width"]), int(grid["height"])
+        self.capacity = int(grid["area"])
         self.areas = geometry.tables.shapes["area"][geometry.tables.shape_of]
         self._tracing = tracing(len(instance))
         self._control = self._tracing.tables.control
@@ -70,47 +70,48 @@ class Toolkit:
         """The pieces by falling area, with copies together."""
         return pieces[np.lexsort((pieces, self.geometry.tables.shape_of[pieces], -self.areas[pieces]))]
 
-    def items_of(self, episode: Episode) -> list[Items]:
+    def items_of(self, episode: Episode) -> list[GridItems]:
         """The content of each of the episode's bins."""
         pieces, spots = episode.placed()
-        items = np.empty(len(pieces), ITEM)
-        items["piece"], items[["bin", "pose", "x", "y"]] = pieces, spots[["bin", "pose", "x", "y"]]
+        if len(pieces) == 0:
+            return []
+        items = np.empty(len(pieces), GRID_ITEM)
+        items["piece"] = pieces
+        items[["bin", "pose", "x", "y"]] = spots[["bin", "pose", "x", "y"]]
         items = items[items["bin"].argsort(kind="stable")]
-        return np.split(items, np.flatnonzero(np.diff(items["bin"])) + 1) if len(items) else []
+        return np.split(items, np.flatnonzero(np.diff(items["bin"])) + 1)
 
-    def put(self, episode: Episode, index: int, items: Items) -> None:
+    def put(self, episode: Episode, index: int, items: GridItems) -> None:
         """Place items, which are free there, in the episode's bin `index`. One past the last bin opens another."""
         items = items.copy()
         items["bin"] = index
-        put_items(self.geometry.address, episode.state.address, address_of(items, ITEM), len(items))
+        put_items(self.geometry.address, episode.state.address, address_of(items, GRID_ITEM), len(items))
 
-    def rearrange(self, episode: Episode, bins: Sequence[Items]) -> None:
+    def rearrange(self, episode: Episode, bins: Sequence[GridItems]) -> None:
         """Make these the episode's bins."""
         clear_bins(self.geometry.address, episode.state.address)
-        for index, items in enumerate(items for items in bins if len(items)):
+        used_bins = [items for items in bins if len(items)]
+        for index, items in enumerate(used_bins):
             self.put(episode, index, items)
 
-    def only_free(self, items: Items, trusted: int = 0) -> Items:
+    def only_free(self, items: GridItems, trusted: int = 0) -> GridItems:
         """The items of a bin, less any after the first `trusted` that is outside it or overlaps an earlier one."""
         items = items.copy()
-        return items[: keep_free(*self._addresses(), address_of(items, ITEM), len(items), trusted)]
+        kept = keep_free(*self._addresses(), address_of(items, GRID_ITEM), len(items), trusted)
+        return items[:kept]
 
-    def area(self, items: Items) -> int:
+    def area(self, items: GridItems) -> int:
         return int(self.areas[items["piece"]].sum())
 
-    def reach(self, items: Items) -> tuple[np.ndarray, np.ndarray]:
-        """The right and the top edge of each item."""
-        poses = self.geometry.tables.poses
-        return items["x"] + poses["width"][items["pose"]], items["y"] + poses["height"][items["pose"]]
-
-    def add_at_corners(self, items: Items, pieces: np.ndarray, rule: int) -> Items:
+    def add_at_corners(self, items: GridItems, pieces: np.ndarray, rule: int) -> GridItems:
         """The bin with those of `pieces` that fit, tried in turn by a corner rule."""
-        pieces, result = np.ascontiguousarray(pieces, np.int64), np.empty(len(items) + len(pieces), ITEM)
+        pieces = np.ascontiguousarray(pieces, np.int64)
+        result = np.empty(len(items) + len(pieces), GRID_ITEM)
         result[: len(items)] = items
         free = self.capacity - self.area(items)
         size = fill_corners(
             *self._addresses(),
-            address_of(result, ITEM),
+            address_of(result, GRID_ITEM),
             len(items),
             free,
             address_of(pieces, np.int64),
@@ -119,7 +120,7 @@ class Toolkit:
         )
         return result[:size].copy()
 
-    def mate(self, pieces: np.ndarray, width: int) -> Items:
+    def mate(self, pieces: np.ndarray, width: int) -> GridItems:
         """A bin filled by beam search, or an empty one where the instance's sides cannot meet exactly."""
         if not can_mate(self.geometry):
             return EMPTY
@@ -128,34 +129,26 @@ class Toolkit:
             mating = self.geometry.derived[Mating] = Mating(self.geometry)
         return self.only_free(mating.fill(pieces, width, self.pick(_SEEDS)))
 
-    def squeeze(
-        self, bins: Sequence[Items], pieces: ArrayLike, work: int, last_bin: tuple[int, int] | None = None
-    ) -> list[Items] | None:
-        """The bins with these pieces pushed in and all overlap resolved, or None if `work` is not enough.
-
-        `last_bin` is the width and height to which the last bin is cut.
-        """
-        extra = np.zeros(np.size(pieces), ITEM)
+    def squeeze(self, bins: Sequence[GridItems], pieces: ArrayLike, work: int) -> list[GridItems] | None:
+        """The bins with these pieces pushed in and all overlap resolved, or None if `work` is not enough."""
+        extra = np.zeros(np.size(pieces), GRID_ITEM)
         extra["piece"] = pieces
         items = np.concatenate([*bins, extra])
         size = len(items)
-        if size > MAX_CROWD:
+        if size > MAX_SEPARATED:
             return None
         items["bin"] = np.repeat([*range(len(bins)), NONE], [*map(len, bins), len(extra)])
-        sizes = [(self.width, self.height)] * (len(bins) - 1) + [last_bin or (self.width, self.height)]
-        limits = [(*side, 2 * math.prod(side) - self.area(held)) for side, held in zip(sizes, bins, strict=True)]
-        crowd = PinnedTables(
-            Crowd(
-                counts=np.array([(size, len(bins), 0)], COUNTS),
-                choice=np.empty(1, CHOICE),
-                items=items,
-                limits=np.array(limits, LIMIT),
-                weights=np.ones(size * size),
-                depths=np.zeros(size * size),
-                order=np.zeros(size, np.int64),
-            )
+        state = SeparationState(
+            counts=np.array([(size, len(bins), 0)], SEPARATION_COUNTS),
+            choice=np.empty(1, CHOICE),
+            items=items,
+            free=np.array([self.capacity - self.area(held) for held in bins], np.int64),
+            weights=np.ones(size * size),
+            depths=np.zeros(size * size),
+            order=np.zeros(size, np.int64),
         )
-        if not separate(*self._addresses(), crowd.address, work):
+        pinned = PinnedTables(state)
+        if not separate(*self._addresses(), pinned.address, work):
             return None
         return [items[items["bin"] == index] for index in range(len(bins))]
 

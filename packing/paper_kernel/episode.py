@@ -9,7 +9,7 @@ from typing import NamedTuple, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.tables import address_of
+from ..compiler.tables import NONE, address_of
 from ..model.errors import InputError, is_whole
 from ..model.features import DEFAULT_FEATURES, feature_names
 from ..model.heuristics import DEFAULT_GROUP, Heuristic
@@ -17,13 +17,13 @@ from ..model.instance import Instance
 from ..model.layout import Layout
 from .geometry import prepared
 from .readout import read_bins
-from .records import MAX_GROUP, NONE
+from .records import MAX_GROUP
 from .snapshots import Snapshot, load_snapshot, take_snapshot
-from .stepping import JOB, RESULTS, rule_fields, run_jobs
+from .stepping import REQUEST, RESULTS, rule_fields, run_requests
 from .workspace import new_state, workspace
 
 _salts = itertools.count(1)
-_BLANK_JOB = np.zeros(1, JOB)[0]
+_BLANK_REQUEST = np.zeros(1, REQUEST)[0]
 
 
 class Totals(NamedTuple):
@@ -60,7 +60,7 @@ class Episode:
     """Starts with all pieces remaining. With `reuse=False`, it uses no placement that an earlier episode worked out.
 
     `features` says what `observation` holds: the ten of the "paper", or the "rich" set.
-    `job` and `observation` may be rows of larger arrays, so that one compiled call can step many episodes.
+    `request` and `observation` may be rows of larger arrays, so that one compiled call can step many episodes.
     """
 
     def __init__(
@@ -70,36 +70,46 @@ class Episode:
         features: str = DEFAULT_FEATURES,
         *,
         reuse: bool = True,
-        job: np.ndarray | None = None,
+        request: np.ndarray | None = None,
         observation: NDArray[np.float32] | None = None,
     ) -> None:
-        self.instance, self.features, self.reuse = instance, features, reuse
-        self.djd_max_group, count = checked_group(djd_max_group), len(feature_names(features))
+        self.instance = instance
+        self.features = features
+        self.reuse = reuse
+        self.djd_max_group = checked_group(djd_max_group)
+        count = len(feature_names(features))
         self.geometry = prepared(instance)
         self.state = new_state(len(instance))
         self.observation = np.empty(count, np.float32) if observation is None else observation
         if self.observation.shape != (count,):
             raise InputError(f"the observation must have room for exactly {count} features")
-        if job is None:
-            job = np.zeros(1, JOB)
+        if request is None:
+            request = np.zeros(1, REQUEST)
         else:
-            job[0] = _BLANK_JOB
-        job["geometry"], job["max_group"], job["features"] = self.geometry.address, self.djd_max_group, count
-        job["restart"], job["salt"] = True, 0 if reuse else next(_salts)
-        self._adopt(job)
+            request[0] = _BLANK_REQUEST
+        request["geometry"] = self.geometry.address
+        request["max_group"] = self.djd_max_group
+        request["features"] = count
+        request["salt"] = 0 if reuse else next(_salts)
+        request["restart"] = True
+        self._adopt(request)
         self.step(NONE)
-        job["restart"] = False
+        request["restart"] = False
 
-    def _adopt(self, job: np.ndarray) -> None:
-        job["state"], job["observation"] = self.state.address, address_of(self.observation, np.float32)
-        self._job, self._address, self._action = job, address_of(job, JOB), job["action"]
+    def _adopt(self, request: np.ndarray) -> None:
+        """Point the request at this episode's own state and observation."""
+        request["state"] = self.state.address
+        request["observation"] = address_of(self.observation, np.float32)
+        self._request = request
+        self._address = address_of(request, REQUEST)
+        self._action = request["action"]
 
     def copy(self) -> "Episode":
         """An independent episode in the same state. It shares the instance and its geometry, which never change."""
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, state=self.state.copy(), observation=self.observation.copy())
         twin.__dict__.pop("_results", None)
-        twin._adopt(np.frombuffer(bytearray(self._job.data), JOB))
+        twin._adopt(np.frombuffer(bytearray(self._request.data), REQUEST))
         return twin
 
     __copy__ = copy
@@ -109,7 +119,8 @@ class Episode:
 
     def snapshot(self) -> Snapshot:
         """The state as plain data, for `restore` in this process or another."""
-        return take_snapshot(self.instance, self.geometry, self.state, self.placed()[0])
+        pieces, _ = self.placed()
+        return take_snapshot(self.instance, self.geometry, self.state, pieces)
 
     @classmethod
     def restore(
@@ -119,11 +130,11 @@ class Episode:
         snapshot: Snapshot,
         features: str = DEFAULT_FEATURES,
         *,
-        job: np.ndarray | None = None,
+        request: np.ndarray | None = None,
         observation: NDArray[np.float32] | None = None,
     ) -> "Episode":
         """The episode of which `snapshot` was taken. No heuristic runs again."""
-        episode = cls(instance, djd_max_group, features, job=job, observation=observation)
+        episode = cls(instance, djd_max_group, features, request=request, observation=observation)
         load_snapshot(instance, episode.geometry, episode.state, snapshot)
         episode.step(NONE)
         return episode
@@ -133,7 +144,7 @@ class Episode:
 
     @cached_property
     def _results(self) -> np.ndarray:
-        return self._job[RESULTS]
+        return self._request[RESULTS]
 
     @property
     def totals(self) -> Totals:
@@ -142,19 +153,21 @@ class Episode:
     def step(self, action: int) -> None:
         """Apply one of the paper's heuristics. NONE only brings the totals and the observation up to date."""
         self._action[0] = action
-        run_jobs(self._address, 1, workspace(self.geometry.needs).scratch.address, 0, 0, 0)
+        run_requests(self._address, 1, workspace(self.geometry.needs).scratch.address, 0, 0, 0)
 
     def apply(self, heuristic: Heuristic) -> None:
         """Take one step with any heuristic."""
         if heuristic.apply is None:
-            return self.step(heuristic.number - 1)
-        remaining, progress = self.totals.remaining, self.state.tables.progress
+            self.step(heuristic.number - 1)
+            return
+        remaining = self.totals.remaining
+        progress = self.state.tables.progress
         heuristic.apply(self)
         if progress["remaining"][0] >= remaining:
             raise InputError(f"the heuristic {heuristic.name} placed no piece; every step must place at least one")
         progress["steps"] += 1
         progress["time_score"] += heuristic.time_score
-        return self.step(NONE)
+        self.step(NONE)
 
     def finish(
         self, points: NDArray[np.float64], actions: NDArray[np.int64], weights: NDArray[np.float64] | None = None
@@ -163,19 +176,21 @@ class Episode:
 
         `weights` multiply each feature's term of the squared distance.
         """
-        job = self._job
-        points, actions = np.ascontiguousarray(points, np.float64), np.ascontiguousarray(actions, np.int64)
-        weights = None if weights is None else np.ascontiguousarray(weights, np.float64)
+        request = self._request
+        points = np.ascontiguousarray(points, np.float64)
+        actions = np.ascontiguousarray(actions, np.int64)
+        if weights is not None:
+            weights = np.ascontiguousarray(weights, np.float64)
         fields = rule_fields(points, actions, weights, len(self.observation))
-        job["blocks"], job["points"], job["actions"], job["weights"] = fields
+        request["blocks"], request["points"], request["actions"], request["weights"] = fields
         self.step(NONE)
-        job["blocks"] = 0
+        request["blocks"] = 0
 
     def placed(self) -> tuple[np.ndarray, np.ndarray]:
         """The placed pieces, in the order of placing, and their spots."""
         spots = self.state.tables.spots
         pieces = np.flatnonzero(spots["bin"] != NONE)
-        pieces = pieces[spots["turn"][pieces].argsort()]
+        pieces = pieces[spots["rank"][pieces].argsort()]
         return pieces, spots.take(pieces)
 
     def remaining(self) -> np.ndarray:

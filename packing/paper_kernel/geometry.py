@@ -12,22 +12,22 @@ from ..compiler.decorators import entry, inlined
 from ..compiler.tables import Arena, Row
 from ..model.errors import InputError
 from ..model.instance import Instance
-from .lattice import SNAP
+from ..primitives.simd import QUAD_LANES
+from .grid import SNAP
 from .nfp import set_pool_needs
 from .outlines import Outlines, open_outlines
-from .poses import Drafting, add_poses, open_drafting
-from .quads import LANES
+from .poses import PoseBuilder, add_poses, open_pose_builder
 from .records import FIXED_POINT, Geometry, open_geometry
-from .shapes import plan_shapes
-from .sorting import sort_pieces
+from .shapes import draft_shapes
+from .sorting import LARGEST_FIRST, SMALLEST_FIRST, sort_pieces
 from .workspace import Needs
 
-MAX_ROWS = 1 << 25
+MAX_POSE_VERTICES = 1 << 25
 """The most vertices in all orientations together."""
 MAX_FACETS = 1 << 28
 """The most facets that the no-fit polygons of one bin may need."""
 
-Length = TypeVar("Length", float, np.ndarray)
+_Length = TypeVar("_Length", float, np.ndarray)
 
 _ROUNDED_SLACK = 3  # cells: each of two sides that touch may have grown by one, and their positions are whole
 _HUGE = 0.5  # of the sheet, as in the paper
@@ -48,87 +48,107 @@ class Prepared:
 
     def __init__(self, instance: Instance) -> None:
         instance.require_identical_bins()
-        outlines, self.orientations = plan_shapes(instance)
+        outlines, self.orientations = draft_shapes(instance)
         self.angles, self.mirrored = zip(*self.orientations, strict=True)
         self.cells, self.exact, simplified, rows = _count_rows(outlines.address)
         shapes, poses, parts, vertices, sides, points = rows
-        if vertices + sides > MAX_ROWS:
+        if vertices + sides > MAX_POSE_VERTICES:
             raise InputError(
-                f"the pieces have over {MAX_ROWS:,} vertices in all their rotations; allow fewer rotations"
+                f"the pieces have over {MAX_POSE_VERTICES:,} vertices in all their rotations; allow fewer rotations"
             )
-        self.whole_outlines, self.longer_side, pieces = not simplified, float(max(instance.usable_sheet)), len(instance)
+        self.whole_outlines = not simplified
+        self.longer_side = float(max(instance.usable_sheet))
         self.derived: dict[type, object] = {}  # what the searches build from the tables
-        lengths = 1, shapes, shapes, poses, parts, vertices, vertices + LANES, sides, pieces, pieces, pieces
-        self._block = Arena(Geometry, lengths)
-        self.address = self._block.address
+        pieces = len(instance)
+        self._arena = Arena(
+            Geometry,
+            grid=1,
+            shapes=shapes,
+            measures=shapes,
+            poses=poses,
+            parts=parts,
+            vertices=vertices,
+            facets=vertices + QUAD_LANES,
+            sides=sides,
+            shape_of=pieces,
+            largest_first=pieces,
+            smallest_first=pieces,
+        )
+        self.address = self._arena.address
         if pieces > len(instance.distinct_pieces):
-            self.tables.shape_of[:] = _shape_of(instance, outlines.tables.plan_of)
-        drafting = Arena(Drafting, (1, points, poses))
-        needs = _build(self.address, outlines.address, drafting.address, *instance.sheet, pieces, next(_identities))
+            self.tables.shape_of[:] = _shape_of(instance, outlines.tables.draft_of)
+        builder = Arena(PoseBuilder, room=1, moved=points, signatures=poses)
+        needs = _build(self.address, outlines.address, builder.address, *instance.sheet, pieces, next(_identities))
         self.needs = Needs(pieces, *needs)
         if self.needs.facets > MAX_FACETS:
             raise InputError("the outlines are too intricate for so many pieces in one bin; give a larger tolerance")
 
     @cached_property
     def tables(self) -> Geometry:
-        return self._block.tables
+        return self._arena.tables
 
-    def to_units(self, cells: Length) -> Length:
+    def to_units(self, cells: _Length) -> _Length:
         """Lengths in the input's units."""
         return cells * self.longer_side / self.cells
 
 
-def _shape_of(instance: Instance, plan_of: np.ndarray) -> list[int]:
-    by_piece = dict(zip(map(id, instance.distinct_pieces), plan_of.tolist(), strict=True))
+def _shape_of(instance: Instance, draft_of: np.ndarray) -> list[int]:
+    by_piece = dict(zip(map(id, instance.distinct_pieces), draft_of.tolist(), strict=True))
     return [by_piece[id(piece)] for piece in instance.pieces]
 
 
 @entry
 def _count_rows(outlines_address: int) -> tuple[int, bool, bool, tuple[int, int, int, int, int, int]]:
-    """The cells, whether they are exact, whether any outline is simplified, and the most rows that the plans can make:
+    """The cells, whether they are exact, whether any outline is simplified, and the most rows that the drafts can make:
     shapes, poses, parts, vertices, sides and points.
     """
     outlines = open_outlines(outlines_address)
     poses = parts = vertices = sides = points = 0
     simplified = False
-    for index in range(outlines.sheet.plans):
-        plan = outlines.plans[index]
-        turns = plan.last_turn - plan.first_turn
-        poses, parts = poses + turns, parts + turns * (plan.last_part - plan.first_part)
-        vertices += turns * (outlines.rings[plan.last_part - 1].last - outlines.rings[plan.first_part].first)
-        sides += turns * (outlines.rings[plan.last_ring - 1].last - outlines.rings[plan.first_ring].first)
-        points = max(points, outlines.rings[max(plan.last_ring, plan.last_part) - 1].last)
-        simplified |= plan.tolerance + plan.shortest_side > 0
+    for index in range(outlines.sheet.drafts):
+        draft = outlines.drafts[index]
+        orientations = draft.last_transform - draft.first_transform
+        poses += orientations
+        parts += orientations * (draft.last_part - draft.first_part)
+        vertices += orientations * (outlines.rings[draft.last_part - 1].last - outlines.rings[draft.first_part].first)
+        sides += orientations * (outlines.rings[draft.last_ring - 1].last - outlines.rings[draft.first_ring].first)
+        points = max(points, outlines.rings[max(draft.last_ring, draft.last_part) - 1].last)
+        if draft.tolerance + draft.shortest_side > 0:
+            simplified = True
     sheet = outlines.sheet
-    return sheet.cells, sheet.exact != 0, simplified, (sheet.plans, poses, parts, vertices, sides, points)
+    return sheet.cells, sheet.exact != 0, simplified, (sheet.drafts, poses, parts, vertices, sides, points)
 
 
 @entry
 def _build(
     geometry_address: int,
     outlines_address: int,
-    drafting_address: int,
+    builder_address: int,
     sheet_width: float,
     sheet_height: float,
     pieces: int,
     identity: int,
 ) -> tuple[int, int]:
     """Fill the tables. Give the most regions and facets that the obstacles of one bin can take."""
-    geometry, outlines = open_geometry(geometry_address), open_outlines(outlines_address)
-    drafting, grid = open_drafting(drafting_address), geometry.grid
-    grid.pieces, grid.identity, grid.address = pieces, identity, geometry_address
-    _set_grid(grid, drafting.room, outlines.sheet, sheet_width, sheet_height)
+    geometry = open_geometry(geometry_address)
+    outlines = open_outlines(outlines_address)
+    builder = open_pose_builder(builder_address)
+    grid = geometry.grid
+    grid.pieces = pieces
+    grid.identity = identity
+    grid.address = geometry_address
+    _set_grid(grid, builder.room, outlines.sheet, sheet_width, sheet_height)
     for piece in range(pieces):
         if pieces == outlines.sheet.pieces:  # there are no copies
-            geometry.shape_of[piece] = outlines.plan_of[piece]
+            geometry.shape_of[piece] = outlines.draft_of[piece]
         geometry.shapes[geometry.shape_of[piece]].copies += 1
-    for index in range(outlines.sheet.plans):
-        _set_measures(geometry, outlines, drafting.room, index)
-        add_poses(geometry, outlines, drafting, index)
-    geometry.grid.poses = drafting.room.poses
-    set_pool_needs(geometry, outlines.sheet.plans)
-    sort_pieces(geometry, geometry.largest_first, -1)
-    sort_pieces(geometry, geometry.smallest_first, 1)
+    for index in range(outlines.sheet.drafts):
+        _set_measures(geometry, outlines, builder.room, index)
+        add_poses(geometry, outlines, builder, index)
+    geometry.grid.poses = builder.room.poses
+    set_pool_needs(geometry, outlines.sheet.drafts)
+    sort_pieces(geometry, geometry.largest_first, LARGEST_FIRST)
+    sort_pieces(geometry, geometry.smallest_first, SMALLEST_FIRST)
     return grid.regions_needed, grid.facets_needed
 
 
@@ -137,24 +157,32 @@ def _set_grid(grid: Row, room: Row, sheet: Row, sheet_width: float, sheet_height
     scale = sheet.cells / max(sheet.width, sheet.height)
     room.width, room.height = sheet.width * scale, sheet.height * scale
     room.sheet_width, room.sheet_height = sheet_width * scale, sheet_height * scale
-    room.snap, room.overhang = sheet.snap * sheet.cells, SNAP * sheet.cells
-    grid.width, grid.height = max(1, math.floor(room.width + room.snap)), max(1, math.floor(room.height + room.snap))
-    grid.area, grid.sheet_area = 2 * grid.width * grid.height, 2 * room.sheet_width * room.sheet_height
+    room.snap = sheet.snap * sheet.cells
+    room.overhang = SNAP * sheet.cells
+    grid.width = max(1, math.floor(room.width + room.snap))
+    grid.height = max(1, math.floor(room.height + room.snap))
+    grid.area = 2 * grid.width * grid.height
+    grid.sheet_area = 2 * room.sheet_width * room.sheet_height
     grid.gap = math.ceil(min(sheet.spacing * scale - room.snap, sheet.cells))  # at that, each piece has its own bin
     grid.slack = 1 if sheet.exact else _ROUNDED_SLACK
 
 
 @inlined
 def _set_measures(geometry: Geometry, outlines: Outlines, room: Row, index: int) -> None:
-    plan, measures = outlines.plans[index], geometry.measures[index]
-    geometry.shapes[index].area = max(1, int(np.rint(2 * plan.area)))
-    area, width = plan.area / (room.sheet_width * room.sheet_height), plan.width / room.sheet_width
-    rectangularity = plan.area / (plan.width * plan.height)
-    measures.area, measures.area_squared = _fixed(area), _fixed(area * area)
+    draft = outlines.drafts[index]
+    geometry.shapes[index].area = max(1, int(np.rint(2 * draft.area)))
+    area = draft.area / (room.sheet_width * room.sheet_height)
+    width, height = draft.width / room.sheet_width, draft.height / room.sheet_height
+    rectangularity = draft.area / (draft.width * draft.height)
+    measures = geometry.measures[index]
+    measures.area = _fixed(area)
+    measures.area_squared = _fixed(area * area)
     measures.rectangularity = _fixed(rectangularity)
     measures.rectangularity_squared = _fixed(rectangularity * rectangularity)
-    measures.width, measures.width_squared = _fixed(width), _fixed(width * width)
-    measures.height, measures.concavity = _fixed(plan.height / room.sheet_height), _fixed(plan.concavity)
+    measures.width = _fixed(width)
+    measures.width_squared = _fixed(width * width)
+    measures.height = _fixed(height)
+    measures.concavity = _fixed(draft.concavity)
     measures.huge = _fixed(1.0 if area > _HUGE + SNAP else 0.0)
 
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..compiler.decorators import compiled, inlined
+from ..compiler.tables import NONE, Row
 from ..model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS
 from .djd import djd_step
 from .placement import NO_FIT, locate
-from .records import FAR, NONE, Geometry, Scratch, State
+from .records import FAR, EpisodeState, Geometry, Scratch
 from .state import open_bin, place
 
 FF, FFD, FFI, FILLER, NF, NFD, BF, BFD, WF, DJD = range(len(SELECTIONS))
@@ -16,9 +17,10 @@ _TIME_SCORES = np.array([heuristic.time_score for heuristic in HEURISTICS])
 
 
 @inlined
-def step(geometry: Geometry, state: State, scratch: Scratch, action: int) -> None:
+def step(geometry: Geometry, state: EpisodeState, scratch: Scratch, action: int) -> None:
     """Apply one of the paper's 40 heuristics."""
-    selection, rule = action // _RULES, action % _RULES
+    selection = action // _RULES
+    rule = action % _RULES
     piece = _chosen_piece(geometry, state, selection)
     if selection == DJD:
         placed = djd_step(geometry, state, scratch, rule)
@@ -28,13 +30,14 @@ def step(geometry: Geometry, state: State, scratch: Scratch, action: int) -> Non
         placed = _place_in_open_bin(geometry, state, scratch, piece, selection, rule)
     if not placed:
         index = open_bin(geometry, state)
-        place(geometry, state, index, piece, locate(geometry, state, scratch, state.bins[index], piece, rule, False))
+        answer = locate(geometry, state, scratch, state.bins[index], piece, rule, False)
+        place(geometry, state, index, piece, answer)
     state.progress.steps += 1
     state.progress.time_score += _TIME_SCORES[action]
 
 
 @inlined
-def _chosen_piece(geometry: Geometry, state: State, selection: int) -> int:
+def _chosen_piece(geometry: Geometry, state: EpisodeState, selection: int) -> int:
     if selection in (FF, NF, BF, WF):
         return state.progress.next_in_file
     if selection == FFI:
@@ -44,11 +47,13 @@ def _chosen_piece(geometry: Geometry, state: State, selection: int) -> int:
 
 @compiled
 def _place_in_open_bin(
-    geometry: Geometry, state: State, scratch: Scratch, piece: int, selection: int, rule: int
+    geometry: Geometry, state: EpisodeState, scratch: Scratch, piece: int, selection: int, rule: int
 ) -> bool:
+    """Try the open bins in the selection rule's order. Give whether one took the piece."""
+    area = geometry.shapes[geometry.shape_of[piece]].area
     index = NONE
     while True:
-        index = next_bin(state, selection, index, geometry.shapes[geometry.shape_of[piece]].area, 1 << rule)
+        index = _next_bin(state, selection, index, area, rule)
         if index == NONE:
             return False
         answer = locate(geometry, state, scratch, state.bins[index], piece, rule, False)
@@ -58,32 +63,40 @@ def _place_in_open_bin(
 
 
 @inlined
-def next_bin(state: State, selection: int, failed: int, area: int, rule_bit: int) -> int:
+def _next_bin(state: EpisodeState, selection: int, failed: int, area: int, rule: int) -> int:
     """The bin to try after `failed` (NONE at first), or NONE. Bins that surely lack the room are passed over."""
     count = state.progress.bins
     if selection in (NF, NFD):
         return count - 1 if failed == NONE else NONE
-    order = 1 if selection in (BF, BFD) else -1 if selection == WF else 0
-    passed = -FAR if failed == NONE else order * state.bins[failed].free
-    best, best_rank = NONE, FAR
-    for index in range(0 if order else failed + 1, count):
-        bin_ = state.bins[index]
-        if bin_.free >= area and not bin_.exhausted & rule_bit:
-            if order == 0:
+    if selection not in (BF, BFD, WF):  # first fit
+        for index in range(failed + 1, count):
+            if _may_have_room(state.bins[index], area, rule):
                 return index
-            rank = order * bin_.free
+        return NONE
+    sign = -1 if selection == WF else 1  # best fit goes by rising free area, and worst fit by falling
+    passed = -FAR if failed == NONE else sign * state.bins[failed].free
+    best, best_rank = NONE, FAR
+    for index in range(count):
+        if _may_have_room(state.bins[index], area, rule):
+            rank = sign * state.bins[index].free
             if rank < best_rank and (rank > passed or (rank == passed and index > failed)):
                 best, best_rank = index, rank
     return best
 
 
 @inlined
-def _fill(geometry: Geometry, state: State, scratch: Scratch, rule: int) -> bool:
+def _may_have_room(bin_: Row, area: int, rule: int) -> bool:
+    return bin_.free >= area and not bin_.exhausted & (1 << rule)
+
+
+@inlined
+def _fill(geometry: Geometry, state: EpisodeState, scratch: Scratch, rule: int) -> bool:
     """Place every piece that fits an open bin, largest first. Give whether there was one."""
     remaining = state.progress.remaining
     for rank in range(state.progress.next_largest, geometry.grid.pieces):
-        if state.spots[geometry.largest_first[rank]].bin == NONE:
-            _place_in_open_bin(geometry, state, scratch, geometry.largest_first[rank], FFD, rule)
+        piece = geometry.largest_first[rank]
+        if state.spots[piece].bin == NONE:
+            _place_in_open_bin(geometry, state, scratch, piece, FFD, rule)
     if state.progress.remaining < remaining:
         return True
     for index in range(state.progress.bins):

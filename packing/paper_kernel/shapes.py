@@ -1,4 +1,4 @@
-"""From an instance's polygons to plans of shapes in grid cells: tidy, without duplicates, and cut into parts."""
+"""From an instance's polygons to drafts of shapes in grid cells: tidy, without duplicates, and cut into parts."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,49 +8,65 @@ import numpy as np
 import shapely
 
 from ..compiler.decorators import entry, inlined
-from ..compiler.tables import Arena, PinnedTables, Row
+from ..compiler.tables import NONE, Arena, PinnedTables, Row
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.piece import Piece, list_orientations, turn_matrix
 from ..primitives.hashing import mix
+from .grid import SUBCELLS, THINNEST, fit_grid
 from .intricate import SIMPLIFY_FROM, with_intricate_parts
-from .lattice import SUBCELLS, THINNEST, fit_grid
-from .outlines import POINT, TURN, Outlines, open_outlines
-from .records import NONE
+from .outlines import RING_POINT, TRANSFORM, Outlines, open_outlines
 from .rings import tidy_rings
 from .splitting import split_ring
 
 Orientation = tuple[float, bool]
-TurnSetting = tuple[tuple[float, ...], bool]
+RotationSetting = tuple[tuple[float, ...], bool]
 """A piece's rotations, and whether it may be mirrored."""
 
-_SLOTS_PER_PIECE = 4  # a hash and an index, in a table that is at most half full
-_polygon_of, _setting_of = attrgetter("polygon"), attrgetter("rotations", "mirror")
+_SLOTS_PER_PIECE = 2  # the hash table of drafts is at most half full
+_polygon_of = attrgetter("polygon")
+_setting_of = attrgetter("rotations", "mirror")
 
 
-def plan_shapes(instance: Instance) -> tuple[PinnedTables[Outlines], list[Orientation]]:
-    """Choose the grid and put the instance's pieces on it. Also gives the (angle, mirrored) of each row of turns."""
+def draft_shapes(instance: Instance) -> tuple[PinnedTables[Outlines], list[Orientation]]:
+    """Choose the grid and put the instance's pieces on it. Also gives the (angle, mirrored) of each transform."""
     pieces = instance.distinct_pieces
     polygons = np.fromiter(map(_polygon_of, pieces), object, len(pieces))
     holes = shapely.get_num_interior_rings(polygons)
     has_holes = np.count_nonzero(holes)
     rings = shapely.get_rings(polygons) if has_holes else polygons
-    drawn = shapely.get_coordinates(rings).view(POINT)
+    drawn = shapely.get_coordinates(rings).view(RING_POINT)
     settings, setting_of = _settings(pieces)
-    first_turns, orientations, turns, turned = _turns(settings)
-    rows, count = len(drawn), len(pieces)
-    points = 4 * rows + SIMPLIFY_FROM  # n points make at most n − 2 triangles
-    lengths = 1, rows, points, count, count, _SLOTS_PER_PIECE * count + 2 * SIMPLIFY_FROM
-    block = Arena(Outlines, lengths, (drawn, shapely.get_num_coordinates(rings), holes, setting_of, first_turns, turns))
+    first_transforms, orientations, transforms, oblique = _transforms(settings)
+    outlines = Arena(
+        Outlines,
+        drawn,
+        shapely.get_num_coordinates(rings),
+        holes,
+        setting_of,
+        first_transforms,
+        transforms,
+        sheet=1,
+        rings=len(drawn),
+        points=4 * len(drawn) + SIMPLIFY_FROM,  # n points make at most n − 2 triangles
+        drafts=len(pieces),
+        draft_of=len(pieces),
+        slots=_SLOTS_PER_PIECE * len(pieces),
+        unsplit=SIMPLIFY_FROM,
+        part_vertices=SIMPLIFY_FROM,
+    )
     if has_holes:
         first_holes = np.cumsum(holes + 1) - holes
         barred = [first + hole for first, piece in zip(first_holes, pieces, strict=True) for hole in piece.barred_holes]
-        block.tables.rings["barred"][barred] = True
+        outlines.tables.rings["barred"][barred] = True
     width, height, spacing = map(float, (*instance.usable_sheet, instance.spacing))
-    unfinished, thinnest = _plan(block.address, width, height, spacing, turned, bool(instance.use_concavities), count)
+    use_concavities = bool(instance.use_concavities)
+    unfinished, thinnest = _draft(outlines.address, width, height, spacing, oblique, use_concavities, len(pieces))
     if thinnest < THINNEST:
         raise _too_thin(instance)
-    return PinnedTables(with_intricate_parts(block.tables, instance)) if unfinished else block, orientations
+    if unfinished:
+        return PinnedTables(with_intricate_parts(outlines.tables, instance)), orientations
+    return outlines, orientations
 
 
 def _too_thin(instance: Instance) -> InputError:
@@ -66,95 +82,112 @@ def _too_thin(instance: Instance) -> InputError:
     )
 
 
-def _settings(pieces: Sequence[Piece]) -> tuple[tuple[TurnSetting, ...], np.ndarray]:
+def _settings(pieces: Sequence[Piece]) -> tuple[tuple[RotationSetting, ...], np.ndarray]:
     """The distinct settings, and the index of each piece's."""
     own = list(map(_setting_of, pieces))
     if own.count(own[0]) == len(own):  # the usual case, without hashing every list of angles
         return (own[0],), np.zeros(len(own), np.int64)
-    numbers: dict[TurnSetting, int] = {}
+    numbers: dict[RotationSetting, int] = {}
     setting_of = np.array([numbers.setdefault(setting, len(numbers)) for setting in own], np.int64)
     return tuple(numbers), setting_of
 
 
 @lru_cache(maxsize=64)
-def _turns(settings: tuple[TurnSetting, ...]) -> tuple[np.ndarray, list[Orientation], np.ndarray, bool]:
-    """Where each setting's rows start, each row's orientation and matrix, and whether any is no quarter turn."""
+def _transforms(settings: tuple[RotationSetting, ...]) -> tuple[np.ndarray, list[Orientation], np.ndarray, bool]:
+    """Where each setting's rows start, each row's orientation and matrix, and whether any is no multiple of 90°."""
     lists = [list_orientations(*setting) for setting in settings]
     orientations = [orientation for own in lists for orientation in own]
-    matrices = np.array([turn_matrix(*orientation).ravel() for orientation in orientations]).view(TURN)
+    matrices = np.array([turn_matrix(*orientation).ravel() for orientation in orientations]).view(TRANSFORM)
     starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
     return starts, orientations, matrices, any(angle % 90 for angle, _ in orientations)
 
 
 @entry
-def _plan(
-    outlines_address: int, width: float, height: float, spacing: float, turned: bool, use_concavities: bool, pieces: int
+def _draft(
+    outlines_address: int,
+    width: float,
+    height: float,
+    spacing: float,
+    oblique: bool,
+    use_concavities: bool,
+    pieces: int,
 ) -> tuple[bool, float]:
-    """Write one plan for all pieces of one outline and one set of turns. The arguments are fields of SHEET.
+    """Write one draft for all pieces of one outline and one setting. The arguments are fields of SHEET_DRAFT.
 
-    Give whether any plan still lacks its parts, and the sheet's `thinnest`.
+    Give whether any draft still lacks its parts, and the sheet's `thinnest`.
     """
     outlines = open_outlines(outlines_address)
     sheet = outlines.sheet
-    sheet.width, sheet.height, sheet.spacing = width, height, spacing
-    sheet.turned, sheet.use_concavities, sheet.pieces = turned, use_concavities, pieces
-    fit_grid(outlines, tidy_rings(outlines))
-    first_ring, unfinished = 0, False
-    for piece in range(outlines.sheet.pieces):
-        plan = outlines.plans[outlines.sheet.plans]
-        plan.first_ring, plan.last_ring = first_ring, first_ring + outlines.holes[piece] + 1
-        plan.first_turn, plan.last_turn = (
-            outlines.first_turns[outlines.setting_of[piece]],
-            outlines.first_turns[outlines.setting_of[piece] + 1],
-        )
-        first_ring = plan.last_ring
-        outlines.plan_of[piece] = _first_like(outlines, plan)
-        if outlines.plan_of[piece] == outlines.sheet.plans:
-            _measure(outlines, plan)
-            _find_parts(outlines, plan)
-            outlines.sheet.plans, unfinished = outlines.sheet.plans + 1, unfinished or plan.first_part == NONE
-    return unfinished, outlines.sheet.thinnest
+    sheet.width, sheet.height = width, height
+    sheet.spacing = spacing
+    sheet.oblique = oblique
+    sheet.use_concavities = use_concavities
+    sheet.pieces = pieces
+    farthest = tidy_rings(outlines)
+    fit_grid(outlines, farthest)
+    first_ring = 0
+    unfinished = False
+    for piece in range(pieces):
+        setting = outlines.setting_of[piece]
+        draft = outlines.drafts[sheet.drafts]
+        draft.first_transform = outlines.first_transforms[setting]
+        draft.last_transform = outlines.first_transforms[setting + 1]
+        draft.first_ring = first_ring
+        draft.last_ring = first_ring + outlines.holes[piece] + 1
+        first_ring = draft.last_ring
+        outlines.draft_of[piece] = _first_like(outlines, draft)
+        if outlines.draft_of[piece] == sheet.drafts:  # it is new
+            _measure(outlines, draft)
+            _find_parts(outlines, draft)
+            sheet.drafts += 1
+            if draft.first_part == NONE:
+                unfinished = True
+    return unfinished, sheet.thinnest
 
 
 @inlined
-def _first_like(outlines: Outlines, plan: Row) -> int:
-    """The index of the first plan with the hash of the newest. The spare rows start with (hash, index + 1) pairs."""
-    key = mix(0, plan.first_turn)
-    for number in range(plan.first_ring, plan.last_ring):
+def _first_like(outlines: Outlines, draft: Row) -> int:
+    """The index of the first draft with the same hash as this one, which is the newest."""
+    key = mix(0, draft.first_transform)
+    for number in range(draft.first_ring, draft.last_ring):
         ring = outlines.rings[number]
         key = mix(mix(key, ring.last - ring.first), ring.barred)
         for index in range(ring.first, ring.last):
-            key = mix(mix(key, int(outlines.points[index].x * SUBCELLS)), int(outlines.points[index].y * SUBCELLS))
-    slots = _SLOTS_PER_PIECE // 2 * outlines.sheet.pieces
-    slot = key % slots
-    while outlines.spare[2 * slot + 1] and outlines.spare[2 * slot] != key:
-        slot = (slot + 1) % slots
-    if not outlines.spare[2 * slot + 1]:
-        outlines.spare[2 * slot], outlines.spare[2 * slot + 1] = key, outlines.sheet.plans + 1
-    return outlines.spare[2 * slot + 1] - 1
+            point = outlines.points[index]
+            key = mix(mix(key, int(point.x * SUBCELLS)), int(point.y * SUBCELLS))
+    size = _SLOTS_PER_PIECE * outlines.sheet.pieces
+    row = key % size
+    while outlines.slots[row].drafts and outlines.slots[row].key != key:
+        row = (row + 1) % size
+    slot = outlines.slots[row]
+    if slot.drafts == 0:
+        slot.key = key
+        slot.drafts = outlines.sheet.drafts + 1
+    return slot.drafts - 1
 
 
 @inlined
-def _measure(outlines: Outlines, plan: Row) -> None:
-    outline, scale = (
-        outlines.rings[plan.first_ring],
-        outlines.sheet.cells / max(outlines.sheet.width, outlines.sheet.height),
-    )
+def _measure(outlines: Outlines, draft: Row) -> None:
+    outline = outlines.rings[draft.first_ring]
+    scale = outlines.sheet.cells / max(outlines.sheet.width, outlines.sheet.height)
     area = outline.area
-    for hole in range(plan.first_ring + 1, plan.last_ring):
+    for hole in range(draft.first_ring + 1, draft.last_ring):
         area -= outlines.rings[hole].area
-    plan.area, plan.width, plan.height = area * scale * scale, outline.width * scale, outline.height * scale
-    plan.concavity, plan.tolerance, plan.shortest_side = outline.concavity, 0.0, 0.0
+    draft.area = area * scale * scale
+    draft.width, draft.height = outline.width * scale, outline.height * scale
+    draft.concavity = outline.concavity
+    draft.tolerance = draft.shortest_side = 0.0
 
 
 @inlined
-def _find_parts(outlines: Outlines, plan: Row) -> None:
-    outline = outlines.rings[plan.first_ring]
-    plan.first_part = plan.last_part = NONE
-    if plan.last_ring - plan.first_ring > 1 or outline.last - outline.first >= SIMPLIFY_FROM:
+def _find_parts(outlines: Outlines, draft: Row) -> None:
+    """Give the draft its convex parts, or leave them NONE for `with_intricate_parts`."""
+    outline = outlines.rings[draft.first_ring]
+    draft.first_part = draft.last_part = NONE
+    if draft.last_ring - draft.first_ring > 1 or outline.last - outline.first >= SIMPLIFY_FROM:
         return
     first = outlines.sheet.rings
     if not outline.reflex:
-        plan.first_part, plan.last_part = plan.first_ring, plan.last_ring
-    elif outlines.sheet.use_concavities and split_ring(outlines, outline, _SLOTS_PER_PIECE * outlines.sheet.pieces):
-        plan.first_part, plan.last_part = first, outlines.sheet.rings
+        draft.first_part, draft.last_part = draft.first_ring, draft.last_ring
+    elif outlines.sheet.use_concavities and split_ring(outlines, outline):
+        draft.first_part, draft.last_part = first, outlines.sheet.rings

@@ -7,13 +7,13 @@ Convex vertices all stay, which keeps the piece's box exact in every orientation
 import numpy as np
 import shapely
 
-from ..primitives.convex import Points
+from ..primitives.convex import Coordinates
 
 _RETRIES = 4
 _REFINEMENT = 4  # each retry divides the tolerance by this; after the last, simplifying would gain nothing
 
 
-def bridge_bays(rings: list[Points], tolerance: float) -> list[Points]:
+def bridge_bays(rings: list[Coordinates], tolerance: float) -> list[Coordinates]:
     """Rings, outer one first, of a valid polygon that covers the given one and exceeds it by at most `tolerance`."""
     for _ in range(_RETRIES):
         bridged = [ring[_kept_vertices(ring, tolerance)] for ring in rings]
@@ -23,16 +23,18 @@ def bridge_bays(rings: list[Points], tolerance: float) -> list[Points]:
     return rings
 
 
-def _kept_vertices(ring: Points, tolerance: float) -> list[int]:
+def _kept_vertices(ring: Coordinates, tolerance: float) -> list[int]:
     """Douglas-Peucker, but a chord stands only where every vertex that it skips lies on the piece's side of it."""
     closed = np.vstack([ring, ring[:1]])
     opposite = int(np.abs(ring - ring[0]).sum(axis=1).argmax())
-    kept, stretches = [0, opposite], [(0, opposite), (opposite, len(ring))]
+    kept = [0, opposite]
+    stretches = [(0, opposite), (opposite, len(ring))]
     while stretches:
         first, last = stretches.pop()
         if last - first < 2:
             continue
-        chord, skipped = closed[last] - closed[first], closed[first + 1 : last] - closed[first]
+        chord = closed[last] - closed[first]
+        skipped = closed[first + 1 : last] - closed[first]
         length = np.sqrt(chord[0] ** 2 + chord[1] ** 2)
         depth = (chord[0] * skipped[:, 1] - chord[1] * skipped[:, 0]) / length
         split = depth.argmin()

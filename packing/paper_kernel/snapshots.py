@@ -6,6 +6,7 @@ The state's own arrays do not: their hashes key the caches of the process that m
 from typing import TypedDict
 
 import numpy as np
+from numpy import int64
 
 from ..compiler.decorators import entry
 from ..compiler.tables import PinnedTables, address_of, pointer, record
@@ -13,12 +14,12 @@ from ..model.errors import InputError
 from ..model.instance import Instance
 from .geometry import Prepared
 from .placement import encode
-from .records import State, i8, open_geometry, open_state
+from .records import EpisodeState, open_geometry, open_state
 from .state import open_bin, place
 
-ITEM = record(piece=i8, bin=i8, pose=i8, x=i8, y=i8)
+GRID_ITEM = record(piece=int64, bin=int64, pose=int64, x=int64, y=int64)
 """A placed piece, in cells."""
-items_at = pointer(ITEM)
+items_at = pointer(GRID_ITEM)
 
 
 class Snapshot(TypedDict):
@@ -26,12 +27,14 @@ class Snapshot(TypedDict):
 
     instance: str  # its fingerprint
     grid: list[int]  # the cells along the longer side and the number of poses, which give `items` their meaning
-    items: list[list[int]]  # ITEM rows, in the order of placing
+    items: list[list[int]]  # GRID_ITEM rows, in the order of placing
     steps: int
     time_score: float
 
 
-def take_snapshot(instance: Instance, geometry: Prepared, state: PinnedTables[State], pieces: np.ndarray) -> Snapshot:
+def take_snapshot(
+    instance: Instance, geometry: Prepared, state: PinnedTables[EpisodeState], pieces: np.ndarray
+) -> Snapshot:
     """`pieces` are the placed ones, in the order of placing."""
     spots = state.tables.spots[pieces][["bin", "pose", "x", "y"]].tolist()
     steps, time_score = state.tables.progress[["steps", "time_score"]].item()
@@ -41,12 +44,14 @@ def take_snapshot(instance: Instance, geometry: Prepared, state: PinnedTables[St
     )
 
 
-def load_snapshot(instance: Instance, geometry: Prepared, state: PinnedTables[State], snapshot: Snapshot) -> None:
+def load_snapshot(
+    instance: Instance, geometry: Prepared, state: PinnedTables[EpisodeState], snapshot: Snapshot
+) -> None:
     """Bring a state that has just been restarted to that of the snapshot."""
     try:
         if snapshot["instance"] != instance.fingerprint or list(snapshot["grid"]) != _grid(geometry):
             raise InputError("the snapshot is of another instance")
-        items = np.array([tuple(item) for item in snapshot["items"]], ITEM)
+        items = np.array([tuple(item) for item in snapshot["items"]], GRID_ITEM)
         state.tables.progress[["steps", "time_score"]] = snapshot["steps"], snapshot["time_score"]
     except InputError:
         raise
@@ -62,26 +67,36 @@ def _grid(geometry: Prepared) -> list[int]:
 
 
 def _are_in_range(items: np.ndarray, geometry: Prepared) -> bool:
-    tables, grid = geometry.tables, geometry.tables.grid[0]
-    opened = np.maximum.accumulate(np.append(0, items["bin"] + 1))[:-1]
-    limits = {"piece": grid["pieces"] - 1, "pose": grid["poses"] - 1, "bin": opened}
-    if not all(((items[name] >= 0) & (items[name] <= most)).all() for name, most in limits.items()):
+    tables = geometry.tables
+    grid = tables.grid[0]
+    open_bins = np.maximum.accumulate(np.append(0, items["bin"] + 1))[:-1]  # before each item
+    if not (
+        _are_within(items["piece"], grid["pieces"] - 1)
+        and _are_within(items["pose"], grid["poses"] - 1)
+        and _are_within(items["bin"], open_bins)
+    ):
         return False
     poses = tables.poses[items["pose"]]
-    limits = {"x": grid["width"] - poses["width"], "y": grid["height"] - poses["height"]}
     return (
-        all(((items[name] >= 0) & (items[name] <= most)).all() for name, most in limits.items())
+        _are_within(items["x"], grid["width"] - poses["width"])
+        and _are_within(items["y"], grid["height"] - poses["height"])
         and np.array_equal(poses["shape"], tables.shape_of[items["piece"]])
         and len(np.unique(items["piece"])) == len(items)
     )
 
 
+def _are_within(values: np.ndarray, most: int | np.ndarray) -> bool:
+    return bool(((values >= 0) & (values <= most)).all())
+
+
 @entry
 def put_items(geometry_address: int, state_address: int, items_address: int, count: int) -> None:
     """Place each item in its bin, which is opened if it is one past the last."""
-    geometry, state = open_geometry(geometry_address), open_state(state_address)
+    geometry = open_geometry(geometry_address)
+    state = open_state(state_address)
+    items = items_at(items_address, count)
     for number in range(count):
-        item = items_at(items_address, count)[number]
+        item = items[number]
         if item.bin == state.progress.bins:
             open_bin(geometry, state)
         pose_in_shape = item.pose - geometry.shapes[geometry.shape_of[item.piece]].first

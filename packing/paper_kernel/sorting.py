@@ -2,35 +2,31 @@
 
 from ..compiler.decorators import compiled, inlined
 from ..compiler.tables import Table
+from ..primitives.heap import heap_operations
 from .records import Geometry
+
+SMALLEST_FIRST = 1
+LARGEST_FIRST = -1
+
+
+@inlined
+def _comes_later(context: tuple[Table, Table, int], one: int, other: int) -> bool:
+    shapes, shape_of, direction = context
+    lead = direction * (shapes[shape_of[one]].area - shapes[shape_of[other]].area)
+    return (lead > 0) | ((lead == 0) & (one > other))  # | and &, unlike `or` and `and`, do not branch
+
+
+_, _sift_down = heap_operations(_comes_later)
 
 
 @compiled
-def sort_pieces(geometry: Geometry, order: Table, sign: int) -> None:
-    """Fill `order` with the pieces by rising `sign` × area. Of equal ones, the earlier comes first."""
+def sort_pieces(geometry: Geometry, order: Table, direction: int) -> None:
+    """Fill `order` with the pieces, SMALLEST_FIRST or LARGEST_FIRST. Of equal ones, the earlier comes first."""
     count = geometry.grid.pieces
-    for piece in range(count):
-        order[piece] = piece
-    for top in range(count // 2 - 1, -1, -1):
-        _sink(geometry, order, sign, top, count)
+    context = geometry.shapes, geometry.shape_of, direction
+    for piece in range(count - 1, -1, -1):  # make the heap, from its leaves up
+        _sift_down(context, order, count, piece, piece)
     for last in range(count - 1, 0, -1):
-        order[0], order[last] = order[last], order[0]
-        _sink(geometry, order, sign, 0, last)
-
-
-@inlined
-def _sink(geometry: Geometry, heap: Table, sign: int, hole: int, size: int) -> None:
-    piece = heap[hole]
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += _is_before(geometry, sign, heap[child], heap[min(child + 1, size - 1)])
-        if _is_before(geometry, sign, heap[child], piece):
-            break
-        heap[hole], hole = heap[child], child
-    heap[hole] = piece
-
-
-@inlined
-def _is_before(geometry: Geometry, sign: int, one: int, other: int) -> bool:
-    rise = sign * (geometry.shapes[geometry.shape_of[other]].area - geometry.shapes[geometry.shape_of[one]].area)
-    return (rise > 0) | ((rise == 0) & (one < other))
+        displaced = order[last]
+        order[last] = order[0]
+        _sift_down(context, order, last, 0, displaced)

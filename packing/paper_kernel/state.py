@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..compiler.decorators import compiled, inlined
-from ..compiler.tables import Row, Table
+from ..compiler.tables import NONE, Row, Table
 from ..model.features import FEATURE_RANGES, N_FEATURES
 from ..primitives.hashing import mix
 from .placement import decode
-from .records import FIXED_POINT, NONE, Geometry, State
+from .records import FIXED_POINT, EpisodeState, Geometry
 
 (
     _PIECES,
@@ -25,10 +25,12 @@ _LOWS, _HIGHS = np.array(list(FEATURE_RANGES.values()), np.float64).T.copy()
 
 
 @compiled
-def restart(geometry: Geometry, state: State, salt: int) -> None:
+def restart(geometry: Geometry, state: EpisodeState, salt: int) -> None:
     """Take all pieces out. Episodes share remembered placements only if they have the same `salt`."""
-    progress, sums = state.progress, state.sums
-    progress.remaining, progress.salt = geometry.grid.pieces, mix(mix(0, geometry.grid.identity), salt)
+    progress = state.progress
+    sums = state.sums
+    progress.remaining = geometry.grid.pieces
+    progress.salt = mix(mix(0, geometry.grid.identity), salt)
     progress.bins = progress.steps = progress.next_in_file = progress.next_largest = progress.next_smallest = 0
     progress.time_score = progress.squares = 0.0
     sums.area = sums.area_squared = sums.rectangularity = sums.rectangularity_squared = 0
@@ -39,7 +41,7 @@ def restart(geometry: Geometry, state: State, salt: int) -> None:
 
 
 @inlined
-def open_bin(geometry: Geometry, state: State) -> int:
+def open_bin(geometry: Geometry, state: EpisodeState) -> int:
     """Add an empty bin and give its index."""
     clear_bin(geometry, state, state.bins[state.progress.bins])
     state.progress.bins += 1
@@ -47,33 +49,43 @@ def open_bin(geometry: Geometry, state: State) -> int:
 
 
 @inlined
-def clear_bin(geometry: Geometry, state: State, bin_: Row) -> None:
+def clear_bin(geometry: Geometry, state: EpisodeState, bin_: Row) -> None:
     """Make `bin_` describe an empty bin."""
-    bin_.newest, bin_.free, bin_.content = NONE, geometry.grid.area, state.progress.salt
+    bin_.newest = NONE
+    bin_.free = geometry.grid.area
+    bin_.content = state.progress.salt
     bin_.right = bin_.top = bin_.exhausted = bin_.earlier = 0
 
 
 @compiled
-def stack(geometry: Geometry, state: State, before: Row, after: Row, piece: int, answer: int) -> None:
-    """Make `after` the bin `before` with one more piece. The piece still counts as remaining: this is a trial."""
-    shape, spot = geometry.shapes[geometry.shape_of[piece]], state.spots[piece]
+def place_on_trial(geometry: Geometry, state: EpisodeState, before: Row, after: Row, piece: int, answer: int) -> None:
+    """Make `after` the bin `before` with one more piece. The piece still counts as remaining."""
+    shape = geometry.shapes[geometry.shape_of[piece]]
+    spot = state.spots[piece]
     pose_in_shape, spot.x, spot.y = decode(answer)
-    spot.pose, spot.previous = shape.first + pose_in_shape, before.newest
+    spot.pose = shape.first + pose_in_shape
+    spot.previous = before.newest
     pose = geometry.poses[spot.pose]
-    after.newest, after.free, after.exhausted = piece, before.free - shape.area, 0
+    after.newest = piece
+    after.free = before.free - shape.area
+    after.exhausted = 0
     after.right, after.top = max(before.right, spot.x + pose.width), max(before.top, spot.y + pose.height)
-    after.earlier, after.content = before.content, mix(mix(before.content, ~spot.pose), answer)
+    after.earlier = before.content
+    after.content = mix(mix(before.content, ~spot.pose), answer)
 
 
 @compiled
-def place(geometry: Geometry, state: State, index: int, piece: int, answer: int) -> None:
+def place(geometry: Geometry, state: EpisodeState, index: int, piece: int, answer: int) -> None:
     """Put a piece into bin `index` for good."""
-    bin_, progress, grid = state.bins[index], state.progress, geometry.grid
+    bin_ = state.bins[index]
+    progress = state.progress
+    grid = geometry.grid
     before = (grid.area - bin_.free) / grid.sheet_area
-    stack(geometry, state, bin_, bin_, piece, answer)
+    place_on_trial(geometry, state, bin_, bin_, piece, answer)
     after = (grid.area - bin_.free) / grid.sheet_area
     progress.squares += after * after - before * before
-    state.spots[piece].bin, state.spots[piece].turn = index, grid.pieces - progress.remaining
+    state.spots[piece].bin = index
+    state.spots[piece].rank = grid.pieces - progress.remaining
     progress.remaining -= 1
     _add_measures(state.sums, geometry.measures[geometry.shape_of[piece]], -1)
     if progress.remaining:
@@ -86,15 +98,16 @@ def place(geometry: Geometry, state: State, index: int, piece: int, answer: int)
 
 
 @inlined
-def waste(state: State) -> float:
+def waste(state: EpisodeState) -> float:
     """1 − the mean over bins of squared utilisation, and 0 before the first piece."""
     return max(0.0, 1.0 - state.progress.squares / state.progress.bins) if state.progress.bins else 0.0
 
 
 @compiled
-def observe(geometry: Geometry, state: State, features: Table) -> None:
+def observe(geometry: Geometry, state: EpisodeState, features: Table) -> None:
     """Write the ten features, each scaled from its (low, high) to [0, 1]."""
-    count, sums = state.progress.remaining, state.sums
+    count = state.progress.remaining
+    sums = state.sums
     if count == 0:
         for index in range(N_FEATURES):
             features[index] = 0.0

@@ -1,4 +1,4 @@
-"""The hash behind the kernel's caches."""
+"""The hash behind the engines' caches and random numbers."""
 
 from ..compiler.decorators import inlined
 

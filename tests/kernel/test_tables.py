@@ -13,7 +13,7 @@ from binpack2d import Evaluator, Instance, SingleHeuristic, generate_instance, p
 from binpack2d.packing.compiler.tables import Arena, PinnedTables, address_of
 from binpack2d.packing.paper_kernel import djd
 from binpack2d.packing.paper_kernel.geometry import prepared
-from binpack2d.packing.paper_kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, State
+from binpack2d.packing.paper_kernel.records import MEASURES, PROGRESS, SPOT, VERTEX, EpisodeState
 from binpack2d.packing.paper_kernel.workspace import workspace
 
 
@@ -32,15 +32,20 @@ def test_an_array_that_compiled_code_would_misread_is_refused():
         with pytest.raises(TypeError, match="not of int64"):
             address_of(points, dtype)
     with pytest.raises(TypeError, match="needs an array of"):
-        PinnedTables(State(np.zeros(1, PROGRESS), np.zeros(1, MEASURES), np.zeros(1, SPOT), np.zeros(1, SPOT)))
+        PinnedTables(EpisodeState(np.zeros(1, PROGRESS), np.zeros(1, MEASURES), np.zeros(1, SPOT), np.zeros(1, SPOT)))
 
 
 def test_the_tables_of_an_arena_and_of_its_copy_share_no_memory():
-    arena = Arena(State, (1, 1, 3, 4))
+    arena = Arena(EpisodeState, progress=1, sums=1, spots=3, bins=4)
     arena.tables.bins["free"] = 7
     twin = arena.copy()
     assert twin.tables.bins["free"].tolist() == [7] * 4
     assert not any(np.shares_memory(*pair) for pair in combinations([*arena.tables, *twin.tables], 2))
+
+
+def test_an_arena_refuses_lengths_that_would_go_to_the_wrong_tables():
+    with pytest.raises(TypeError, match="in that order"):
+        Arena(EpisodeState, progress=1, sums=1, bins=4, spots=3)
 
 
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=40))
