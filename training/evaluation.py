@@ -117,9 +117,8 @@ class Evaluator:
         agents = [as_agent(agent, self.conditions) for agent in agents]
         conditions = self._conditions_of_all(agents)
         actions = max(len(each.heuristics) for each in [self.conditions, *conditions]) if usage else 0
-        tally = Tally(
-            agents, conditions, who, where, np.zeros(len(who), REQUEST), np.zeros((len(who), actions), np.int64)
-        )
+        results = np.zeros(len(who), REQUEST)
+        tally = Tally(agents, conditions, who, where, results, np.zeros((len(who), actions), np.int64))
 
         compiled = np.array([runs_compiled(*pair) for pair in zip(agents, conditions, strict=True)], np.bool_)[who]
         priced = np.array([type(agent) is PricedAgent for agent in agents], np.bool_)[who]

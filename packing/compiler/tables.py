@@ -12,7 +12,7 @@ from array import array
 from collections.abc import Callable
 from functools import cached_property
 from itertools import accumulate, repeat
-from typing import Any, Generic, NamedTuple, TypeVar, get_args
+from typing import Any, Generic, TypeVar, get_args
 
 import numba
 import numpy as np
@@ -47,12 +47,6 @@ _DATA_OFFSET = object.__basicsize__  # NumPy's binary interface puts the pointer
 def record(**fields: DTypeLike) -> np.dtype:
     """A record type with these fields."""
     return np.dtype(list(fields.items()), align=True)
-
-
-class Single(NamedTuple):
-    """Marks a table of one record, which compiled code sees as that record."""
-
-    dtype: np.dtype
 
 
 def address_of(table: np.ndarray, dtype: DTypeLike | None = None) -> int:
@@ -131,21 +125,21 @@ class Arena(PinnedTables[Tables]):
         return twin
 
 
-def opener(tables: type[Tables], *dtypes: DTypeLike | Single) -> Callable[[int], Tables]:
+def opener(tables: type[Tables]) -> Callable[[int], Tables]:
     """Make the compiled function that turns the address of a `PinnedTables` back into its named tuple.
 
     Each field is declared as `Annotated[Table, dtype]`, or as `Annotated[Row, dtype]` if it is a single record.
     """
-    if not dtypes:
-        declared = map(get_args, tables.__annotations__.values())
-        dtypes = tuple(Single(dtype) if kind is Row else dtype for kind, dtype in declared)
-    members = [
-        numba.from_dtype(dtype.dtype) if isinstance(dtype, Single) else TableType(numba.from_dtype(np.dtype(dtype)))
-        for dtype in dtypes
-    ]
-    result = types.NamedTuple(members, tables)
     _names[tables] = tuple(tables.__annotations__)
-    _dtypes[tables] = [np.dtype(dtype.dtype if isinstance(dtype, Single) else dtype) for dtype in dtypes]
+    _dtypes[tables] = []
+    members = []
+    for annotation in tables.__annotations__.values():
+        kind, declared = get_args(annotation)
+        dtype = np.dtype(declared)
+        item = numba.from_dtype(dtype)
+        _dtypes[tables].append(dtype)
+        members.append(item if kind is Row else TableType(item))
+    result = types.NamedTuple(members, tables)
     _sizes[tables] = [math.ceil(dtype.itemsize / _ALIGNMENT) * _ALIGNMENT for dtype in _dtypes[tables]]
 
     def generate(context: Context, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:

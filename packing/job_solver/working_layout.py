@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.tables import PinnedTables
+from ..compiler.tables import NONE, PinnedTables
 from .allocation import Container, allocate
 from .engine.bottom_left import fill_bottom_left, fill_places
 from .engine.separation import PAUSED, load_items, separate
-from .engine.workspace import ITEM, NONE
+from .engine.workspace import ITEM
 from .problem import Counts, Problem
 from .shapes.decomposition import ShapeTables
 from .shapes.rotations import transposed

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from ...compiler.tables import NONE
 from ..allocation import Container
 from ..engine.lattices import CONTACT_KINDS, DOUBLE_FLUSH, SHIFTS, STACKS, find_stacks, list_regions
-from ..engine.workspace import ITEM, NONE
+from ..engine.workspace import ITEM
 from ..problem import Problem
 from ..shapes.decomposition import ShapeTables
 from ..shapes.outlines import longest_edges

@@ -1,9 +1,9 @@
 """Adding bodies to a workspace, rotating and moving them, and finding those near a box."""
 
 from ...compiler.decorators import compiled, inlined
-from ...compiler.tables import Row, Table
+from ...compiler.tables import NONE, Row, Table
 from ...primitives.simd import LANES, below, first_bit, load, multiply_add, splat, store
-from .workspace import GROUP, NONE, NOWHERE, Workspace
+from .workspace import GROUP, NOWHERE, Workspace
 
 BOX_ROWS = 4 * LANES
 """A vector each of x0, y0, x1 and y1."""

@@ -7,13 +7,13 @@ that has none never gets one, so each rotation goes through the tiles only once,
 import numpy as np
 
 from ...compiler.decorators import compiled, entry, inlined
-from ...compiler.tables import Row
+from ...compiler.tables import NONE, Row
 from ...primitives.simd import COUNT_LANES, first_bit
 from .bodies import add_body, locate, pose_listed, suits, write_item
 from .descent import OffsetRange, corner, inside_walls, window_at
 from .penetration import COSTS, OFFSETS, XS, YS, gather_lines, is_free, price_offsets
 from .raster import aim_probes, covers, repaint
-from .workspace import NONE, NOWHERE, Workspace, open_workspace
+from .workspace import NOWHERE, Workspace, open_workspace
 
 MOST_LINES = 64
 """Whose corners are tried in one window."""

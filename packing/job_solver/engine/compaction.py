@@ -5,10 +5,10 @@ in Li and Milenkovic (1995). It is solved by over-relaxed projections (Motzkin a
 """
 
 from ...compiler.decorators import compiled, inlined
-from ...compiler.tables import Row
+from ...compiler.tables import NONE, Row
 from .descent import window_at
 from .penetration import gather_lines
-from .workspace import NONE, NOWHERE, Workspace, clamp
+from .workspace import NOWHERE, Workspace, clamp
 
 _SETTLED = 1e-3  # of the slack. Compaction closes in from the overlapping side, and would else use all of it
 _CHECK_EVERY = 16  # sweeps, after which the violation must have fallen

@@ -9,7 +9,7 @@ shapes, so the cost is the same for any number of shapes and any angle.
 import math
 
 from ...compiler.decorators import compiled, inlined
-from ...compiler.tables import Row
+from ...compiler.tables import NONE, Row
 from ...primitives.simd import (
     LANES,
     Lanes,
@@ -28,7 +28,7 @@ from ...primitives.simd import (
     where_below,
 )
 from .bodies import BOX_ROWS, box_row, boxes_meeting, find_near, get_box
-from .workspace import NONE, NOWHERE, Workspace
+from .workspace import NOWHERE, Workspace
 
 OFFSETS = 2 * LANES
 """From a window's centre, that are priced at once."""

@@ -6,14 +6,14 @@ overlaps grows, so that stubborn pairs are parted at the cost of others. The met
 """
 
 from ...compiler.decorators import compiled, entry, inlined
-from ...compiler.tables import Row
+from ...compiler.tables import NONE, Row
 from .bodies import add_body, fits_walls, locate, pose, pose_listed, suits, write_item
 from .compaction import compact
 from .descent import descend, inside_walls
 from .overlaps import measure_overlaps, update_weights
 from .penetration import loss_of
 from .raster import COVER, paint, repaint, scan
-from .workspace import NONE, NOWHERE, Workspace, open_workspace, random_index, random_share
+from .workspace import NOWHERE, Workspace, open_workspace, random_index, random_share
 
 SEPARATED, STALLED, PAUSED, IMPOSSIBLE = range(4)
 """How a search ends: no overlap is left; no progress; its work is spent or it is stopped; a body fits no bin."""

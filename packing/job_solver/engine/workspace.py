@@ -17,7 +17,6 @@ from .parameters import PARAMETERS
 integer = np.int64
 real = np.float64
 
-NONE = -1
 NOWHERE = 1e300
 GROUP = 64
 """Bodies that share one box, so that a search for neighbours can pass over them all."""

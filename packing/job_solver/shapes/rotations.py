@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from ...compiler.tables import NONE
 from ...model.fit import best_fitting_angle
 from ...model.instance import Instance
 from ...model.materials import orientations_on
 from ...model.piece import QUARTER_TURNS, Piece, turn_matrix
 from ...model.sheet import Sheet
 from ..engine.measuring import measure_rotations
-from ..engine.workspace import NONE, ROTATION
+from ..engine.workspace import ROTATION
 from .outlines import Polygons, Rings, longest_edges, range_starts
 from .stock import sheets_by_grain
 
