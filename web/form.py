@@ -22,6 +22,8 @@ class Form:
     tolerance: str = ""
     sizes: str = ""
     encoding: str = ""
+    columns: str = ""
+    """What the columns of tables mean: values of `--column`, with semicolons between them."""
     skip_open: bool = False
     roles: list[list[str]] = field(default_factory=list)
     """Pairs of a pattern and a role. The last that matches a line holds."""

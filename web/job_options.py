@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..agents.presets import PRESETS
-from ..packing.formats.base.choices import parse_roles, parse_sizes, whole_number
+from ..packing.formats.base.choices import parse_columns, parse_roles, parse_sizes, whole_number
 from ..packing.formats.base.options import PartChange
 from ..packing.formats.base.parts import collected_warnings
 from ..packing.formats.base.rotations import parse_rotations
@@ -114,7 +114,9 @@ class JobOptions:
         with self._table_on_disk():
             if tables := [name for name in stock if not name.endswith(DRAWING_SUFFIXES)]:
                 with collected_warnings():  # a table may name drawings, which could be any files of this machine
-                    read_stock(tables, encoding=self.file_options.get("encoding"), follow_drawings=False)
+                    encoding = self.file_options.get("encoding")
+                    column = self.file_options.get("column", ())
+                    read_stock(tables, encoding=encoding, column=column, follow_drawings=False)
             instance = read_instance(
                 paths, stock=stock or None, changes=self.changes, **self.file_options, **self.instance_options
             )
@@ -140,6 +142,7 @@ class JobOptions:
         """Those that say what a file holds, which `inspect_files` takes too."""
         form = self.form
         roles = [self._checked("roles", f"{pattern}={role}", parse_roles) for pattern, role in form.roles]
+        columns = [self._checked("columns", text, parse_columns) for text in form.columns.split(";")]
         return _given(
             units=self._checked("units", form.units, parse_unit),
             file_units=self._checked("file_units", form.file_units, parse_unit),
@@ -147,6 +150,7 @@ class JobOptions:
             tolerance=self._length("tolerance", form.tolerance),
             sizes=self._checked("sizes", form.sizes, parse_sizes),
             encoding=form.encoding.strip(),
+            column=[column for column in columns if column],
             quantity=self._parsed("quantity", form.quantity, _copies),
             role=[role for role in roles if role],
             skip_open=form.skip_open,

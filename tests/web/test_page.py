@@ -199,6 +199,15 @@ def test_typed_lengths_keep_their_units_and_the_command_suits_the_shell(page, se
     expect(page.locator("#command")).to_contain_text("--margin 1/8in")
 
 
+def test_a_column_in_doubt_is_settled_by_a_button(page, server):
+    page.goto(server.address)
+    drop(page, "a.csv", "Part,Length (mm),Width (mm),Zork\nSide,600,400,2\nShelf,300,200,3\n")
+    expect(page.locator("#count")).to_have_text("2")
+    page.get_by_role("button", name="Read column Zork as quantity").click()
+    expect(page.locator("#count")).to_have_text("5")
+    expect(page.get_by_label("Columns of tables")).to_have_value("Zork=quantity")
+
+
 def test_five_thousand_parts_are_listed_a_page_at_a_time(page, server):
     page.goto(server.address)
     drop(page, "many.csv", "name,width,height\n" + "".join(f"panel {n},{20 + n % 90},30\n" for n in range(5000)))

@@ -5,6 +5,7 @@ import { changed, edited, job, save, uploadsOf } from "./job.js";
 
 const named = all(":is(input, select)[name]");
 const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
+const COLUMN_ADVICE = /--column (?:"([^";]+=[a-z]+)"|(?!NAME=)([^\s";]+=[a-z]+))/g;
 const HALF_TYPED_UNIT = /[^a-z]m$/i; // it may become mm or mil, and other numbers must not take it meanwhile
 
 for (const input of named) {
@@ -102,6 +103,11 @@ export function setRole(pattern, role) {
   edited();
 }
 
+function addColumn(choice) {
+  job.form.columns = [job.form.columns.trim(), choice].filter(Boolean).join("; ");
+  edited();
+}
+
 /** A message in the command line's words, with a button for each option in it that can be given as it stands. */
 export function notice(kind, message, title = "") {
   return make("div", { class: kind }, title && make("b", {}, title), message, remedies(message));
@@ -116,6 +122,11 @@ function remedies(message) {
   for (const [, quoted, guess] of message.matchAll(ROLE_ADVICE)) {
     const [, pattern, role] = /(.*)=(.*)/.exec(quoted ?? guess);
     offers.set(`Read ${pattern} as ${role}`, () => setRole(pattern, role));
+  }
+  for (const [, quoted, bare] of message.matchAll(COLUMN_ADVICE)) {
+    const [choice, heading, meaning] = /(.*)=(.*)/.exec(quoted ?? bare);
+    const text = meaning === "ignore" ? `Ignore column ${heading}` : `Read column ${heading} as ${meaning}`;
+    offers.set(text, () => addColumn(choice));
   }
   const gap = /--gap (\d[\d.]*[a-z]*)/.exec(message)?.[1];
   if (gap) offers.set(`Close gaps up to ${gap}`, fill("gap", gap));
