@@ -4,7 +4,7 @@ import { all, byId, make, setText } from "./dom.js";
 import { changed, edited, job, save, uploadsOf } from "./job.js";
 
 const named = all(":is(input, select)[name]");
-const ROLE_ADVICE = /--role (?:'([^']+=(?:cut|mark|ignore|part))'|(@[a-z]+=[a-z]+))/g;
+const ROLE_ADVICE = /--role (?:(['"])((?:(?!\1).)+=(?:cut|mark|ignore|part))\1|(@[a-z]+=[a-z]+))/g;
 const COLUMN_ADVICE = /--column (?:"([^";]+=[a-z]+)"|(?!NAME=)([^\s";]+=[a-z]+))/g;
 const HALF_TYPED_UNIT = /[^a-z]m$/i; // it may become mm or mil, and other numbers must not take it meanwhile
 
@@ -119,7 +119,7 @@ function remedies(message) {
     edited();
   };
   const offers = new Map();
-  for (const [, quoted, guess] of message.matchAll(ROLE_ADVICE)) {
+  for (const [, , quoted, guess] of message.matchAll(ROLE_ADVICE)) {
     const [, pattern, role] = /(.*)=(.*)/.exec(quoted ?? guess);
     offers.set(`Read ${pattern} as ${role}`, () => setRole(pattern, role));
   }
