@@ -34,7 +34,7 @@ Instances = Annotated[
 Train = Annotated[list[str] | None, paths_option(f"Training instances: {_SOURCES}.", "--train")]
 Test = Annotated[list[str] | None, paths_option(f"Test instances: {_SOURCES}.", "--test")]
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")]
-Workers = Annotated[
+WorkerCount = Annotated[
     int | None,
     typer.Option("--workers", min=1, metavar="N", help="Cores to use; they never change the result. Default: all."),
 ]

@@ -37,7 +37,7 @@ def compare(
     env_id: Annotated[str | None, typer.Option("--env", metavar="ID", help=_ENV)] = None,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
-    workers: learning.Workers = None,
+    workers: learning.WorkerCount = None,
     overwrite: learning.Overwrite = False,
     read_options: dict[str, object],
 ) -> None:

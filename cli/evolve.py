@@ -55,7 +55,7 @@ def evolve(
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
     curve: learning.CurveFlag = False,
-    workers: learning.Workers = None,
+    workers: learning.WorkerCount = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
     read_options: dict[str, object],

@@ -56,7 +56,7 @@ def study(
     env_id: learning.Env = DEFAULT_ENV,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
-    workers: learning.Workers = None,
+    workers: learning.WorkerCount = None,
     scheduler: Annotated[str | None, _option(shape="ADDRESS", text="Run on this Dask cluster.")] = None,
     resume: Annotated[bool, typer.Option("--resume", hidden=True)] = False,  # a study always resumes
     overwrite: learning.Overwrite = False,

@@ -42,7 +42,7 @@ def train(
     hyperparameter: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE...", help=_HYPERPARAMETERS)] = None,
     tensorboard: Annotated[Path | None, typer.Option(metavar="DIR", help="Log to TensorBoard in this folder.")] = None,
     curve: learning.CurveFlag = False,
-    workers: learning.Workers = None,
+    workers: learning.WorkerCount = None,
     resume: learning.Resume = False,
     overwrite: learning.Overwrite = False,
     read_options: dict[str, object],

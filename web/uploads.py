@@ -14,7 +14,7 @@ PURPOSES: tuple[Purpose, ...] = get_args(Purpose)
 MEGABYTE = 2**20
 MAX_UPLOAD_BYTES = 64 * MEGABYTE
 """Half of what the readers take: the page also has to draw the file."""
-MAX_JOB_BYTES = 256 * MEGABYTE
+MAX_SESSION_BYTES = 256 * MEGABYTE
 MAX_UPLOADS = 500
 SHEET_TABLE = "sheets.csv"
 """The name of the stock table that the page makes of typed sheets. No upload gets it."""
@@ -71,7 +71,7 @@ def check_size(upload: Upload, size: int, others: Sequence[Upload]) -> None:
     if size > MAX_UPLOAD_BYTES:
         limit = f"the page's limit of {MAX_UPLOAD_BYTES // MEGABYTE} MB"
         raise TooLargeError(f"{upload.name}: the file is larger than {limit}")
-    if size + sum(other.size for other in others) > MAX_JOB_BYTES:
+    if size + sum(other.size for other in others) > MAX_SESSION_BYTES:
         limit = f"the page's limit of {MAX_JOB_BYTES // MEGABYTE} MB"
         raise TooLargeError(f"{upload.name}: the files together are larger than {limit}")
 

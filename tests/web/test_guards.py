@@ -87,7 +87,7 @@ def test_the_files_of_a_job_are_bounded_together(tmp_path):
     async def blocks():
         yield b"12"
 
-    other = uploads.Upload("u0", "other.dxf", "parts", uploads.MAX_JOB_BYTES - 1)
+    other = uploads.Upload("u0", "other.dxf", "parts", uploads.MAX_SESSION_BYTES - 1)
     with pytest.raises(uploads.TooLargeError, match="together"):
         asyncio.run(uploads.store(uploads.new_upload("a.dxf", "parts", []), blocks(), tmp_path, [other]))
     assert not list(tmp_path.iterdir())
