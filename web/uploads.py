@@ -72,7 +72,7 @@ def check_size(upload: Upload, size: int, others: Sequence[Upload]) -> None:
         limit = f"the page's limit of {MAX_UPLOAD_BYTES // MEGABYTE} MB"
         raise TooLargeError(f"{upload.name}: the file is larger than {limit}")
     if size + sum(other.size for other in others) > MAX_SESSION_BYTES:
-        limit = f"the page's limit of {MAX_JOB_BYTES // MEGABYTE} MB"
+        limit = f"the page's limit of {MAX_SESSION_BYTES // MEGABYTE} MB"
         raise TooLargeError(f"{upload.name}: the files together are larger than {limit}")
 
 
