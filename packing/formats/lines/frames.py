@@ -11,7 +11,7 @@ from . import curves
 from .containment import ClosedShape, inner_corners
 from .layer_names import meaning
 from .scale import Scale
-from .sheet_sizes import BEDS, BOARDS, PLOTTED, has_size, is_full_board
+from .sheet_sizes import BED_SIZES, BOARD_SIZES, PLOTTED_SIZES, has_size, is_full_board
 from .sketch import DrawnLabel, Sketch, SketchRules
 
 _FURNITURE = 200  # mm: the least length of a piece of furniture
@@ -90,7 +90,7 @@ def _has_second_border(
     border = max(shape.children, key=lambda child: child.area)
     if not (border.is_rectangle and border.area > _BORDER * shape.area and border.children):
         return False
-    if has_size(shape, PLOTTED, scale.millimetre):
+    if has_size(shape, PLOTTED_SIZES, scale.millimetre):
         return True
     return judge_frame(border, sketch, texts, scale, rules) is Framing.FRAME and not _is_window(border, scale)
 
@@ -104,7 +104,7 @@ def _may_be_part(child: ClosedShape, around: ClosedShape) -> bool:
 def _has_title_block(shape: ClosedShape, contents: list[ClosedShape], texts: list[DrawnLabel], scale: Scale) -> bool:
     """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
     fields = len(shape.loop.cells)
-    is_plotted = has_size(shape, PLOTTED, scale.millimetre)
+    is_plotted = has_size(shape, PLOTTED_SIZES, scale.millimetre)
     if fields >= _TITLE_CELLS and (is_plotted or any(child.children for child in contents)):
         return True
     if fields and _texts_in(shape, texts) >= _TITLE_TEXTS:
@@ -127,8 +127,8 @@ class _Signs:
         self.has_own_pen = not any(shape.pens & each.pens for child in contents for each in (child, *child.children))
         self.is_named_stock = (self.has_own_pen and layer.stock) or (has_own_name and name.stock)
         self.may_be_named_stock = self.has_own_pen and (layer.maybe_stock or (has_own_name and name.maybe_stock))
-        self.has_board_size = has_size(shape, BOARDS, scale.millimetre)
-        self.has_bed_size = has_size(shape, BEDS, scale.millimetre)
+        self.has_board_size = has_size(shape, BOARD_SIZES, scale.millimetre)
+        self.has_bed_size = has_size(shape, BED_SIZES, scale.millimetre)
         self.has_page_size = sketch.page is not None and has_size(shape, [sketch.page], 1)
 
         # What it holds.
@@ -246,7 +246,7 @@ def _is_drilled(shape: ClosedShape, scale: Scale) -> bool:
 def _is_window(border: ClosedShape, scale: Scale) -> bool:
     """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
     is_plain = len(border.children) == 1 and not border.loop.cells and border.children[0].area < _BORDER * border.area
-    return is_plain and not has_size(border, (*BOARDS, *BEDS, *PLOTTED), scale.millimetre)
+    return is_plain and not has_size(border, (*BOARD_SIZES, *BED_SIZES, *PLOTTED_SIZES), scale.millimetre)
 
 
 def _count_joint_corners(shape: ClosedShape) -> int:
@@ -283,7 +283,7 @@ def is_like_frame(shape: ClosedShape, frame: ClosedShape, scale: Scale) -> bool:
     """Whether it is drawn like a known frame, and is a further sheet of that size or the inner line of its border."""
     if not (shape.is_rectangle and shape.pens & frame.pens) or shape.first.role or shape.first.part:
         return False
-    is_border = bool(shape.children) and shape in frame.children and has_size(frame, PLOTTED, scale.millimetre)
+    is_border = bool(shape.children) and shape in frame.children and has_size(frame, PLOTTED_SIZES, scale.millimetre)
     if is_border:
         return shape.area > _BORDER * frame.area
     return has_size(shape, [frame.sides], 1)
