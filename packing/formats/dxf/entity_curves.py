@@ -2,18 +2,21 @@
 
 import itertools
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Hatch, Line, LWPolyline, Polyline, Spline
+from ezdxf.entities.boundary_paths import EdgePath, SplineEdge
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
-from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span
+from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span, open_uniform_knot_vector
 from ezdxf.path import Curve3To, Curve4To, from_hatch
 
 from ...model.errors import InputError
 from ..base.strokes import Curve
 from ..lines import curves
+from ..lines.enclosure import true_points
 
-_FLAT = 1 - 1e-6  # the least upward share of a plane's normal; it shortens nothing by more than a millionth
+_EZDXF_DEGREE = 10  # its own splines have no more
 
 
 def xy(point: UVec) -> complex:
@@ -50,7 +53,7 @@ def curve_of(entity: DXFGraphic) -> Curve | None:
 def hatch_curves(hatch: Hatch) -> list[Curve]:
     """The boundaries of a hatch."""
     found = []
-    for boundary in (part for whole in from_hatch(hatch) for part in whole.sub_paths()):
+    for boundary in (part for whole in from_hatch(with_low_degrees(hatch)) for part in whole.sub_paths()):
         pieces = []
         start = xy(boundary.start)
         for command in boundary:
@@ -67,11 +70,26 @@ def hatch_curves(hatch: Hatch) -> list[Curve]:
     return found
 
 
+def with_low_degrees(hatch: Hatch) -> Hatch:
+    """A copy that ezdxf can work on: edges that are splines of a higher degree than its own become fine polylines."""
+    hatch = hatch.copy()
+    for path in hatch.paths:
+        if isinstance(path, EdgePath):
+            edges = path.edges
+            path.edges = []
+            for edge in edges:
+                if isinstance(edge, SplineEdge) and edge.degree > _EZDXF_DEGREE and edge.control_points:
+                    curve = _nurbs(edge.control_points, edge.weights, edge.knot_values, edge.degree)
+                    for start, end in itertools.pairwise(curves.coordinates(true_points(curve)).tolist()):
+                        path.add_line(start, end)
+                else:
+                    path.edges.append(edge)
+    return hatch
+
+
 def _plane(entity: DXFGraphic, origin: UVec) -> tuple[complex, complex, complex]:
     """A point and the axes of the entity's own coordinate system, in which mirrored entities are stored."""
     system = entity.ocs()
-    if abs(system.uz.z) < _FLAT:
-        raise InputError(f"a {entity.dxftype()} on layer {entity.dxf.layer!r} is not in the XY plane: save a flat view")
     return xy(system.to_wcs(Vec3(origin))), xy(system.ux), xy(system.uy)
 
 
@@ -97,11 +115,22 @@ def _polyline(entity: LWPolyline | Polyline, vertices: list[tuple[complex, float
 def _spline(entity: Spline) -> Curve | None:
     if entity.control_point_count() < 2 and entity.fit_point_count() < 2:
         return None
-    if not entity.control_point_count() and entity.closed:
+    if entity.control_point_count():
+        return _nurbs(entity.control_points, entity.weights, entity.knots, entity.dxf.degree)
+    if entity.closed:
         return _closed_fit(entity)
-    tool = entity.construction_tool()
-    knots = entity.knots if entity.control_point_count() and len(entity.knots) else tool.knots()
-    return curves.spline([xy(point) for point in tool.control_points], tool.weights(), knots, tool.degree)
+    fitted = entity.construction_tool()
+    return _nurbs(fitted.control_points, fitted.weights(), fitted.knots(), fitted.degree)
+
+
+def _nurbs(controls: Iterable[UVec], weights: Sequence[float], knots: Sequence[float], degree: int) -> Curve:
+    """Without knots, it is clamped and uniform."""
+    points = [xy(point) for point in controls]
+    if not 0 < degree < len(points):
+        raise InputError(f"a spline of degree {degree} cannot have {len(points)} control points")
+    if not len(knots):
+        knots = open_uniform_knot_vector(len(points), degree + 1, normalize=True)
+    return curves.spline(points, weights, knots, degree)
 
 
 def _closed_fit(entity: Spline) -> Curve:

@@ -21,18 +21,14 @@ from ..base.strokes import Stroke
 from ..lines.garment import pattern_units
 from ..lines.sketch import DrawnLabel, Sketch, StatedPart
 from .entities import LABEL_TYPES, PlacedEntity, flat_entities
-from .entity_curves import curve_of, hatch_curves, xy
+from .entity_curves import curve_of, hatch_curves, with_low_degrees, xy
 from .originals import FOREGROUND
+from .planes import check_planes
 from .source import load_document, read_source, reading_errors
+from .unit_codes import UNITS_BY_CODE
 
 APPLICATION = "BINPACK2D"
 """Under this name, the entities of a file that binpack2d wrote carry their role, their part's name and its number."""
-_UNITS = (
-    *("in", "ft", "mi", "mm", "cm", "m", "km", "µin", "mil", "yd", "Å", "nm", "µm", "dm", "dam", "hm", "Gm", "au"),
-    *("ly", "parsec", "survey ft", "survey in", "survey yd", "survey mi"),
-)
-UNIT_CODES = {unit: code for code, unit in enumerate(_UNITS, 1)}
-"""The values of $INSUNITS."""
 _DASHED = re.compile(r"dash|dot|cent(er|re)|hidden|phantom|divide|border|acad_iso(?!01)", re.IGNORECASE)
 _TEXT_CODE = 1000  # of a text in extended data
 _NUMBER_CODE = 1071  # of a whole number there
@@ -60,6 +56,8 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
                     skipped[f"{entity.dxftype()} (empty)"] += 1
                 else:
                     sketch.strokes.append(line._replace(curve=curve, closed=_is_closed(entity)))
+        drawn = sorted({stroke.entity for stroke in sketch.strokes})
+        check_planes([entities[number].entity for number in drawn], sketch)
         if not file_units:
             sketch.units, sketch.units_from = _units(document, sketch, source)
     warn_of_skipped(path, skipped)
@@ -79,12 +77,11 @@ def _units(document: Document, sketch: Sketch, source: str | bytes) -> tuple[str
         return stated[0], f"the text 'Units: {stated[1]}'"
     in_header = b"$INSUNITS" in source if isinstance(source, bytes) else "$INSUNITS" in source
     code = document.header.get("$INSUNITS", 0) if in_header else 0
-    if code not in range(len(_UNITS) + 1):
-        raise InputError(f"$INSUNITS {code} is no unit that DXF defines: name one with --file-units")
     if not code:
         return None, ""
-    unit = _UNITS[int(code) - 1]
-    return unit, f"$INSUNITS {code} ({unit})"
+    if code not in UNITS_BY_CODE:
+        raise InputError(f"$INSUNITS {code} is no unit that DXF defines: name one with --file-units")
+    return UNITS_BY_CODE[code], f"$INSUNITS {code} ({UNITS_BY_CODE[code]})"
 
 
 def _blank_stroke(placed: PlacedEntity, number: int, document: Document, sketch: Sketch) -> Stroke:
@@ -145,7 +142,7 @@ def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
         if entity.dxf.hasattr("angle"):
             notch = cmath.rect(entity.dxf.location.z, math.radians(entity.dxf.angle))
     else:
-        box = bbox.extents([entity], fast=True)
+        box = bbox.extents([with_low_degrees(entity) if isinstance(entity, Hatch) else entity], fast=True)
         place = xy(box.center) if box.has_data else 0j
     if not (cmath.isfinite(place) and cmath.isfinite(notch)):
         raise InputError(f"a {entity.dxftype()} on layer {line.layer!r} has a coordinate that is not a finite number")

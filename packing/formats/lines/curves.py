@@ -107,6 +107,9 @@ def spline(points: Sequence[complex], weights: Sequence[float], knots: Sequence[
     """A NURBS curve, clamped or not. Each span's Bézier points are values of its blossom."""
     check_limit(degree, MAX_DEGREE, "degrees in a spline")
     check_limit(len(points), MAX_PART_VERTICES // 10, "control points in a spline")
+    if len(knots) != len(points) + degree + 1 or len(weights) not in (0, len(points)):
+        counts = f"{len(points)} control points, {len(knots)} knots and {len(weights)} weights"
+        raise InputError(f"a spline of degree {degree} cannot have {counts}")
     if len(weights) and min(weights) <= 0:
         raise InputError("a spline's weights must be above 0")
     controls = _homogeneous(np.array(points, complex)) * (np.array(weights)[:, None] if len(weights) else 1)
