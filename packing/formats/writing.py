@@ -88,7 +88,7 @@ def _write_svg(plan: CutPlan, path: Path) -> list[Path]:
     pieces = (instance.pieces[placement.piece] for placements in plan.layout.bins for placement in placements)
     if count := sum(drawing.labels for drawing in filter(None, map(drawing_of, pieces))):
         warn(path, f"the parts' {count} texts, points and hatches are left out: only a .dxf output has them")
-    if is_per_sheet(path) and not instance.units:
+    if is_per_sheet(path) and not plan.unit:
         warn(path, "the job has no unit, so the page has no size and programs will take it for pixels: give --units")
     _tell_of_clashes(path, "colour", writer.clashes)
     return written
@@ -99,6 +99,8 @@ def _write_dxf(plan: CutPlan, path: Path) -> list[Path]:
 
     writer = DxfWriter(plan)
     written = _write_sheets(writer, plan.layout, path)
+    if plan.layout.instance.units and not plan.unit:
+        warn(path, f"the unit {plan.layout.instance.units!r} is not known, so the file states none")
     if is_per_sheet(path):
         _tell_of_clashes(path, "layer and colour", writer.clashes)
     return written

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Poses, rings_of
+from ...model.units import MILLIMETRES, find_unit
 from ..base.strokes import Drawing, Stroke
 from ..lines import curves
 from .contours import Contour, Similarity
@@ -39,11 +40,16 @@ def drawing_of(piece: Piece) -> Drawing | None:
 
 
 class CutPlan:
-    """What all cut files of a layout share. `mark_colour` is one that no cut of the job has."""
+    """What all cut files of a layout share.
+
+    `unit` is the short name of the job's unit, if it has a known one. `mark_colour` is one that no cut of the job has.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.poses = Poses(layout)
+        stated = layout.instance.units or ""
+        self.unit = stated if stated in MILLIMETRES else find_unit(stated)
         drawings = list(filter(None, map(drawing_of, layout.instance.distinct_pieces)))
         self.plain_colour = _cut_colour(drawings[0].cuts[0], BLACK) if drawings else BLACK
         self.cut_colours = {self.plain_colour}

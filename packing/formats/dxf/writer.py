@@ -22,19 +22,15 @@ from ..cutting.cut_plan import CutPlan, Operation, Toolpath, drawing_of
 from .contour_entities import Attributes, add_contour
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
+from .unit_codes import UNIT_CODES
 
 SHEET_LAYER = "SHEET"
 CUT_LAYER = "CUT"
 MARK_LAYER = "ENGRAVE"
 SHEET_PITCH = 1.1
 """Side by side, each sheet starts this many of its own lengths before the next."""
-_UNITS = {
-    "mm": InsertUnits.Millimeters,
-    "cm": InsertUnits.Centimeters,
-    "m": InsertUnits.Meters,
-    "in": InsertUnits.Inches,
-    "ft": InsertUnits.Feet,
-}
+_R2010_UNITS = {unit: code for unit, code in UNIT_CODES.items() if code <= InsertUnits.Parsecs}
+"""The survey units came later."""
 _SHEET_LOOK = Look(color=8)  # grey
 _DASHED = "DASHED"
 _DASH = 0.002  # of the sheet's length
@@ -62,9 +58,8 @@ class DxfWriter:
     def __init__(self, plan: CutPlan) -> None:
         self.plan = plan
         self.layout = plan.layout
-        units = plan.layout.instance.units
-        self.unit = "mm" if units in ("px", "pt") else units
-        self.scale = 1.0 if self.unit == units else factor(units, self.unit)
+        self.unit = plan.unit if plan.unit is None or plan.unit in _R2010_UNITS else "mm"
+        self.scale = factor(plan.unit, self.unit)
         self._originals: dict[str | bytes, Original] = {}
         self._pens: dict[int, list[_Pen]] = {}
         self._used: dict[Operation, set[tuple[str, Look]]] = {operation: set() for operation in Operation}
@@ -81,7 +76,7 @@ class DxfWriter:
         return self._write(range(len(self.layout.bins)), with_edges=True)
 
     def _write(self, indices: Sequence[int], with_edges: bool) -> bytes:
-        file = _File(_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
+        file = _File(_R2010_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
         left = right = top = 0.0
         for index in indices:
             sheet = self.layout.sheets[index]

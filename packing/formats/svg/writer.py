@@ -35,9 +35,8 @@ class SvgWriter:
         self.plan = plan
         self.layout = plan.layout
         extent = plan.layout.instance.extent
-        units = plan.layout.instance.units
         self.decimals = _DIGITS - math.ceil(math.log10(extent))
-        self.line_width = LINE_WIDTH * (factor("mm", units) if units else extent / _USUAL_SIDE)
+        self.line_width = LINE_WIDTH * (factor("mm", plan.unit) if plan.unit else extent / _USUAL_SIDE)
         self.clashes: set[str] = set()
         self._elements: dict[Pose, list[tuple[str, PathData]]] = {}
         self._outlines: dict[Pose, PathData] = {}
@@ -45,7 +44,7 @@ class SvgWriter:
     def sheet(self, index: int) -> str:
         """The page is the sheet's box, and holds only the parts. One user unit is one unit of the input."""
         length, width = self.layout.sheets[index].size
-        units = self.layout.instance.units
+        units = self.plan.unit
         page = units if units in _PAGE_UNITS else "mm"
         sides = (NUMBER % (side * factor(units, page)) + page for side in (length, width))
         size = ' width="{}" height="{}"'.format(*sides) if units else ""
