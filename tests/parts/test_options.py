@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import pydoc
+from pathlib import Path
 
 import pytest
 import typer
@@ -10,6 +11,7 @@ import typer
 import binpack2d
 from binpack2d.cli import app
 from binpack2d.packing.formats.base.options import CommonOptions, FileOptions, InstanceOptions
+from binpack2d.packing.formats.opening import list_sources
 
 READERS = [
     (binpack2d.read_instance, InstanceOptions),
@@ -42,3 +44,17 @@ def test_a_wrong_call_names_the_function():
 def test_a_bad_value_is_refused_before_a_file_is_opened():
     with pytest.raises(binpack2d.InputError, match="gap must be a number"):
         binpack2d.inspect_files("absent.svg", gap="wide")
+
+
+@pytest.mark.parametrize(
+    ("typed", "name", "sets"),
+    [
+        (r"C:\parts\a.svg", r"C:\parts\a.svg", None),
+        (r"C:\a.svg:12", r"C:\a.svg", 12),
+        ("C:/v1.2/a.dxf:3", "C:/v1.2/a.dxf", 3),
+        (r"\\?\D:\a.svg:2", r"\\?\D:\a.svg", 2),
+        ("C:12", "C:12", None),
+    ],
+)
+def test_only_a_last_colon_before_a_number_gives_a_quantity(typed, name, sets):
+    assert list_sources(typed) == [(Path(name), sets)]
