@@ -1,6 +1,6 @@
-"""The geometry of SVG: lengths, transforms, view boxes and shapes, after the SVG 1.1 specification.
+"""The geometry of SVG: lengths, view boxes and shapes, after the SVG 1.1 specification.
 
-svgelements parses paths and transforms. Its own lengths are not used: it takes a millimetre for 0.0393701 in, which
+svgelements parses paths. Its own lengths are not used: it takes a millimetre for 0.0393701 in, which
 makes a 100 mm square too large for a 100 mm sheet.
 """
 
@@ -19,8 +19,7 @@ from ..base.strokes import Curve
 from ..lines import curves
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
-_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_TRANSFORM = re.compile(r"(matrix|translate[xy]?|scale[xy]?|rotate|skew[xy]?)\s*\([^()]+\)|[\s,]|none", re.IGNORECASE)
+NUMBER_PATTERN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _STRAY = re.compile(
     r"[^mzlhvcsqtae\d\s,.+-]|(?<!\d)e|e(?![-+]?\d)|^\s*[^m\s]|[-+](?![\d.])|\.(?!\d)|[mlhvcsqta][\s,]*(?=[a-z]|$)",
     re.IGNORECASE,
@@ -31,7 +30,7 @@ Size = tuple[float, float]
 
 def split_length(text: str) -> tuple[float, str]:
     """The number and the unit: one of mm, cm, in, pt, px and %."""
-    match = re.fullmatch(rf"({_NUMBER})\s*(mm|cm|in|pt|pc|px|%|)", text.strip().lower())
+    match = re.fullmatch(rf"({NUMBER_PATTERN})\s*(mm|cm|in|pt|pc|px|%|)", text.strip().lower())
     if not match:
         raise InputError(f"{text!r:.40} is not a length in mm, cm, in, pt, pc, px or %")
     value = float(match[1])
@@ -50,7 +49,7 @@ def view_box(attributes: Mapping[str, str]) -> list[float] | None:
     """Left, top, width and height."""
     if not attributes.get("viewBox", "").strip():
         return None
-    box = [float(number) for number in re.findall(_NUMBER, attributes["viewBox"])]
+    box = [float(number) for number in re.findall(NUMBER_PATTERN, attributes["viewBox"])]
     if len(box) != 4 or min(box[2:]) <= 0:
         raise InputError(f"the viewBox must be four numbers with a positive size, not {attributes['viewBox']!r:.60}")
     return box
@@ -74,17 +73,6 @@ def _alignment(axis: str, aspect: str) -> float:
     return 1 if f"{axis}Max" in aspect else 0.5
 
 
-def parse_transform(text: str) -> Matrix:
-    """svgelements passes over what it does not know, which here would misplace a part."""
-    try:
-        matrix = Matrix(text)
-        if not _TRANSFORM.sub("", text) and all(isinstance(value, float | int) for value in (matrix.e, matrix.f)):
-            return matrix
-    except (ValueError, TypeError, IndexError, AttributeError):
-        pass
-    raise InputError(f"the transform {text!r:.60} cannot be read")
-
-
 def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: Size) -> list[tuple[Curve, bool]]:
     """Each subpath of a shape, transformed, and whether it is closed."""
     if tag == "path":
@@ -101,6 +89,8 @@ def shape_curves(tag: str, attributes: Mapping[str, str], matrix: Matrix, size: 
         return [(curves.polyline([apply(matrix, pair("x1", "y1")), apply(matrix, pair("x2", "y2"))]), False)]
     stated = [key for key in ("rx", "ry") if attributes.get(key, "auto") != "auto"]
     radii = pair(stated[0], stated[-1]) if stated else 0j
+    if len(stated) == 1:  # the other is as long, also where this one is a percentage
+        radii = (1 + 1j) * (radii.real if stated == ["rx"] else radii.imag)
     if tag == "rect":
         return _rectangle(pair("x", "y"), pair("width", "height"), radii, matrix)
     if tag == "circle":

@@ -14,6 +14,7 @@ from ...model.units import factor
 from ..base.parts import warn
 from ..lines.sketch import PART_CLASS
 from .elements import Size, fit_view, split_length, view_box
+from .style import Style
 
 INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
 SIGNATURE_LENGTH = 2000
@@ -33,10 +34,10 @@ class SvgPage(NamedTuple):
     reason: str
 
 
-def read_page(path: Path, root: Element, text: str, file_units: str | None) -> SvgPage:
+def read_page(path: Path, root: Element, style: Style, text: str, file_units: str | None) -> SvgPage:
     """`file_units` is the size of a user unit, in place of what the page's size implies."""
     box = view_box(root.attrib)
-    unit, matrix, pixels = _stated(root, box)
+    unit, matrix, pixels = _stated(root, _sides(path, root, style), box)
     size = (box[2], box[3]) if box else pixels
     if file_units or (unit == "px" and re.search(f'class="({SHEET_CLASS}|{PART_CLASS})"', text)):
         return SvgPage(file_units, Matrix(), size, "")  # a layout without a unit stays so
@@ -58,9 +59,32 @@ def read_page(path: Path, root: Element, text: str, file_units: str | None) -> S
     return SvgPage(unit, matrix, size, reason)
 
 
-def _stated(root: Element, box: list[float] | None) -> tuple[str | None, Matrix, Size]:
+def _sides(path: Path, root: Element, style: Style) -> list[str]:
+    """The page's width and height. The attributes go before CSS."""
+    sides = []
+    for key in ("width", "height"):
+        stated = root.get(key, "").strip()
+        styled = style.get(key, "")
+        if _pixels(styled) is not None:
+            if _pixels(stated) is None:
+                stated = styled
+            elif _pixels(stated) != _pixels(styled):
+                warn(path, f"its {key} is read as {stated}, though its style says {styled} (see --file-units)")
+        sides.append(stated)
+    return sides
+
+
+def _pixels(side: str) -> float | None:
+    """None unless the side has a fixed length."""
+    try:
+        value, unit = split_length(side)
+    except InputError:
+        return None
+    return None if unit == "%" else round(value * factor(unit, "px"), 2)
+
+
+def _stated(root: Element, texts: list[str], box: list[float] | None) -> tuple[str | None, Matrix, Size]:
     """The page's unit, the transform from user units to it, and the page's size in pixels."""
-    texts = [root.get(key, "auto").strip() for key in ("width", "height")]
     sides = [(100.0, "%") if text in ("auto", "") else split_length(text) for text in texts]
     unit = next((own for _, own in sides if own != "%"), "px")
     width, height = (None if own == "%" else value * factor(own, unit) for value, own in sides)

@@ -14,24 +14,52 @@ from tinycss2.color3 import RGBA, parse_color
 from ...model.errors import InputError
 from ..base.parts import check_limit
 from ..base.xml_tree import local_name
+from .elements import NUMBER_PATTERN
 
 MAX_MATCHING_STEPS = 20_000_000
 """A selector of several descendants tries every choice of ancestors, so a short style sheet can take for ever."""
+MARKERS = ("marker-start", "marker-mid", "marker-end")
 _INHERITED = (
-    *("fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-dasharray", "visibility", "color"),
+    *("fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-width", "stroke-dasharray"),
+    *("visibility", "color", "-inkscape-stroke", *MARKERS),
 )
-_OWN = ("display", "opacity", "transform", "transform-origin", "transform-box", "clip-path", "mask")
+_OWN = (
+    *("display", "opacity", "overflow", "transform", "transform-origin", "transform-box"),
+    *("clip-path", "mask", "filter"),
+)
+_CASELESS = {
+    *("display", "visibility", "overflow", "fill-rule"),
+    *("transform", "transform-origin", "transform-box", "translate", "rotate", "scale"),
+}
+_BOX = ("x", "y", "width", "height")
+_GEOMETRY = {
+    "rect": (*_BOX, "rx", "ry"),
+    "circle": ("cx", "cy", "r"),
+    "ellipse": ("cx", "cy", "rx", "ry"),
+    "path": ("d",),
+    "svg": _BOX,
+    "symbol": _BOX,
+    "use": _BOX,
+}
+"""The attributes of each element that SVG 2 lets CSS set."""
+_HARMLESS_RULES = ("charset", "namespace", "font-face", "page", "keyframes", "color-profile")
+_VARIABLE = re.compile(r"var\(\s*(--[\w-]+)\s*(?:,\s*((?:[^()]|\([^()]*\))*))?\)")
+_VARIABLE_LEVELS = 3  # of variables that stand for others
+_LONGEST_VALUE = 10_000  # letters, with the variables filled in
+_TRANSPARENT = re.compile(r"#[0-9a-f]{3}0|#[0-9a-f]{6}00|\w+\(.*/\s*(?:0+\.?0*|\.0+)%?\s*\)")
 Style = dict[str, str]
 _Declared = tuple[Style, Style]
 """The normal declarations, and the important ones."""
 
 
 class StyleSheet:
-    """The rules of all <style> elements of a file, as they hold on a screen."""
+    """The rules of all <style> elements of a file, as they hold on a screen. `unread` names those passed over."""
 
     def __init__(self, root: Element) -> None:
         self.matches: dict[Element, list[_Declared]] = {}
-        text = "\n".join("".join(each.itertext()) for each in root.iter() if local_name(each.tag) == "style")
+        self.unread: list[str] = []
+        sheets = [element for element in root.iter() if local_name(element.tag) == "style"]
+        text = "\n".join("".join(sheet.itertext()) for sheet in sheets if self._holds_on(sheet.get("media") or "all"))
         if text.strip():
             try:
                 self._match(root, text)
@@ -44,7 +72,7 @@ class StyleSheet:
         widest = max(len(wrapper.etree_element) for wrapper in wrappers)
         matcher = cssselect2.Matcher()
         steps = 0
-        for rule in _rules(tinycss2.parse_stylesheet(text, skip_comments=True, skip_whitespace=True)):
+        for rule in self._rules(tinycss2.parse_stylesheet(text, skip_comments=True, skip_whitespace=True)):
             try:
                 selectors = cssselect2.compile_selector_list(rule.prelude)
             except cssselect2.SelectorError:
@@ -67,8 +95,28 @@ class StyleSheet:
         for declared in [normal for normal, _ in cascade] + [important for _, important in cascade]:
             style |= declared
         inherited = {key: value for key, value in parent.items() if key in _INHERITED or key.startswith("--")}
-        style = inherited | {key: value for key, value in style.items() if value not in ("inherit", "")}
-        return {key: _resolved(value, style) if "var(" in value else value for key, value in style.items()}
+        style = inherited | {key: value for key, value in style.items() if value not in ("inherit", "unset", "")}
+        resolved = {key: _resolved(key, value, style) for key, value in style.items()}
+        return {key: value for key, value in resolved.items() if value not in ("initial", "")}
+
+    def _rules(self, nodes: Iterable[ast.Node]) -> Iterator[ast.QualifiedRule]:
+        for node in nodes:
+            if isinstance(node, ast.QualifiedRule):
+                yield node
+            elif isinstance(node, ast.AtRule) and node.lower_at_keyword == "media":
+                if node.content and self._holds_on(tinycss2.serialize(node.prelude)):
+                    yield from self._rules(tinycss2.parse_rule_list(node.content))
+            elif isinstance(node, ast.AtRule) and not node.lower_at_keyword.endswith(_HARMLESS_RULES):
+                self.unread.append(f"@{node.lower_at_keyword} in its style sheet (such rules are not applied)")
+
+    def _holds_on(self, media: str) -> bool:
+        """Whether a list of media has the screen. A condition, such as on the window's width, has no answer."""
+        queries = {query.strip().removeprefix("only ") for query in media.lower().split(",")}
+        if queries & {"all", "screen"}:
+            return True
+        if queries != {"print"}:
+            self.unread.append("@media with a condition (such rules are not applied)")
+        return False
 
 
 def _most_tries(selector: str, depth: int, widest: int) -> int:
@@ -85,12 +133,33 @@ def paint(style: Style, key: str) -> str:
     return "" if value == "none" or is_zero(style.get(f"{key}-opacity", "1")) else _colour(value[:100])
 
 
-def is_zero(opacity: str) -> bool:
-    return bool(re.fullmatch(r"(0+\.?0*|\.0+)%?", opacity))
+def is_zero(value: str) -> bool:
+    """Whether an opacity or a width is 0, in any unit."""
+    number = re.fullmatch(rf"({NUMBER_PATTERN})[a-zA-Z%]*", value)
+    return number is not None and float(number[1]) == 0
+
+
+def has_no_width(style: Style) -> bool:
+    """Whether the stroke has the width 0, and so is not drawn. Inkscape draws its hairlines whatever their width."""
+    return is_zero(style.get("stroke-width", "1")) and style.get("-inkscape-stroke") != "hairline"
+
+
+def geometry(element: Element, style: Style) -> dict[str, str]:
+    """The element's attributes, where its style overrules those that give its place and shape."""
+    attributes = dict(element.attrib)
+    for key in _GEOMETRY.get(local_name(element.tag), ()):
+        value = style.get(key)
+        if value in ("auto", "none"):
+            attributes.pop(key, None)
+        elif value:
+            attributes[key] = re.sub(r"""(?is)^path\(\s*["'](.*)["']\s*\)$""", r"\1", value)
+    return attributes
 
 
 @lru_cache(maxsize=1024)
 def _colour(value: str) -> str:
+    if _TRANSPARENT.fullmatch(value):
+        return ""
     colour = parse_color(re.sub(r"\s+icc-color.*", "", value))
     plain = re.fullmatch(r"rgba?\(([\d.]+)[ ,]+([\d.]+)[ ,]+([\d.]+).*", value)
     if plain and not isinstance(colour, RGBA):
@@ -102,19 +171,13 @@ def _colour(value: str) -> str:
     return "#" + "".join(f"{round(255 * min(max(share, 0), 1)):02x}" for share in colour[:3])
 
 
-def _resolved(value: str, style: Style) -> str:
-    variable = re.fullmatch(r"var\(\s*(--[\w-]+)\s*(?:,\s*(.*))?\)", value)
-    return style.get(variable[1].lower(), variable[2] or "") if variable else value
-
-
-def _rules(nodes: Iterable[ast.Node]) -> Iterator[ast.QualifiedRule]:
-    for node in nodes:
-        if isinstance(node, ast.QualifiedRule):
-            yield node
-        elif isinstance(node, ast.AtRule) and node.lower_at_keyword == "media" and node.content:
-            media = {word.strip() for word in tinycss2.serialize(node.prelude).lower().split(",")}
-            if media & {"all", "screen"}:
-                yield from _rules(tinycss2.parse_rule_list(node.content))
+def _resolved(key: str, value: str, style: Style) -> str:
+    """With its variables filled in."""
+    if "var(" in value and not key.startswith("--"):
+        for _ in range(_VARIABLE_LEVELS):
+            check_limit(len(value), _LONGEST_VALUE, "letters in a style's value with variables")
+            value = _VARIABLE.sub(lambda use: style.get(use[1].lower(), use[2] or "")[:_LONGEST_VALUE], value)
+    return value.lower() if key in _CASELESS else value
 
 
 @lru_cache(maxsize=1024)
@@ -125,7 +188,9 @@ def _declarations(text: str) -> _Declared:
         for node in tinycss2.parse_declaration_list(text, skip_comments=True, skip_whitespace=True):
             if isinstance(node, ast.Declaration):
                 declared = important if node.important else normal
-                declared[node.lower_name] = tinycss2.serialize(node.value).strip()
+                name = node.lower_name.removeprefix("-webkit-")
+                keys = MARKERS if name == "marker" else (name,)
+                declared.update(dict.fromkeys(keys, tinycss2.serialize(node.value).strip()))
     except RecursionError:
         raise InputError("a style is nested too deeply") from None
     return normal, important

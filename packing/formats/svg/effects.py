@@ -1,0 +1,65 @@
+"""What changes the picture of an SVG, but is not read. Each is named as the reader's warning lists it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from xml.etree.ElementTree import Element
+
+from ..base.xml_tree import local_name
+from .style import MARKERS, Style
+
+CLIPPED_BY_VIEWPORT = "clipping by an inner <svg> or <symbol> (shapes are read whole)"
+_ANIMATION = "animation (shapes are read as they stand without it)"
+_PROPERTIES = {
+    "clip-path": "clip-path (shapes are read whole)",
+    "mask": "mask (shapes are read whole)",
+    "mask-image": "mask (shapes are read whole)",
+    "filter": "filter (shapes are read without it)",
+    "offset": "offset-path (shapes are read where they stand without it)",
+    "offset-path": "offset-path (shapes are read where they stand without it)",
+    "animation": _ANIMATION,
+    "animation-name": _ANIMATION,
+}
+_ELEMENTS = {
+    "animate": _ANIMATION,
+    "animateMotion": _ANIMATION,
+    "animateTransform": _ANIMATION,
+    "set": _ANIMATION,
+    "script": "<script> (it is not run)",
+}
+_OUTER_STYLE_SHEET = "style sheet in another file (copy its rules into a <style>)"
+_MARKED_SHAPES = ("path", "line", "polyline", "polygon")
+_REFERENCE = re.compile(r"""url\(\s*["']?#([^"')\s]+)""")
+
+
+def of_file(root: Element, text: str) -> Iterator[str]:
+    """Those that may act on any element."""
+    if "<?xml-stylesheet" in text:
+        yield _OUTER_STYLE_SHEET
+    for element in root.iter():
+        tag = local_name(element.tag)
+        if tag in _ELEMENTS:
+            yield _ELEMENTS[tag]
+        elif tag == "link" and element.get("rel") == "stylesheet":
+            yield _OUTER_STYLE_SHEET
+
+
+def of_element(element: Element, style: Style) -> Iterator[str]:
+    """Those that act on a shape or on a whole group."""
+    for key, description in _PROPERTIES.items():
+        if style.get(key, "none").lower() != "none":
+            yield description
+    if local_name(element.tag) == "symbol" and element.attrib.keys() & {"refX", "refY"}:
+        yield "refX or refY of a <symbol> (it is placed by its corner)"
+
+
+def of_shape(tag: str, style: Style, by_id: Mapping[str | None, Element]) -> Iterator[str]:
+    """Those that a shape may inherit: what is drawn along it, and in it."""
+
+    def refers_to(kind: str, key: str) -> bool:
+        link = _REFERENCE.match(style.get(key, ""))
+        return link is not None and link[1] in by_id and local_name(by_id[link[1]].tag) == kind
+
+    if tag in _MARKED_SHAPES and any(refers_to("marker", key) for key in MARKERS):
+        yield "markers on a line, such as arrowheads (convert them to paths)"
+    if refers_to("pattern", "fill") or refers_to("pattern", "stroke"):
+        yield "pattern (it is read as plain paint: convert it to paths)"
