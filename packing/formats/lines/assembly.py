@@ -19,6 +19,7 @@ from .hierarchy import Hierarchy
 from .loops import Chain, Loop
 from .notes import Note, Notes, start_of
 from .part_builder import PartBuilder
+from .part_rules import PartRules
 from .scale import CURL, Scale
 from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
 from .stacked_groups import keep_apart
@@ -63,7 +64,7 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
     cuts = [stroke for stroke in strokes if stroke.role != MARK]
     loops, chains = _loops(cuts, scale, rules, notes)
     maker = RegionMaker(rules.tolerance, CURL * scale.millimetre)
-    hierarchy = Hierarchy(sketch, labels, maker, scale, rules, notes)
+    hierarchy = Hierarchy(PartRules(sketch, labels, maker, scale, rules, notes))
     try:
         roots = arrange(_shapes(loops, chains, maker, scale, notes), notes)
         hierarchy.build(roots, chains)

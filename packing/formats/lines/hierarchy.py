@@ -3,15 +3,12 @@
 from ...model.errors import InputError
 from ..base.choices import CUT, OWN_PART
 from .containment import ClosedShape
-from .enclosure import RegionMaker
 from .hole_rules import HoleRules, Judgement
 from .layer_names import meaning, name_two_parts
 from .loops import Chain
-from .notes import Note, Notes, start_of
+from .notes import Note, start_of
 from .part_builder import Hole, PartBuilder
 from .part_rules import PartRules
-from .scale import Scale
-from .sketch import DrawnLabel, Sketch, SketchRules
 
 _COUNTERBORE = 60.0  # mm: the widest that is drilled
 _POCKET_SHARE = 0.4  # of the part's length: a longer shape is a window
@@ -25,22 +22,14 @@ _CRUMB_HOLE = 0.03  # of the part's area: such a hole is smaller
 class Hierarchy:
     """`drafts` are the parts by their outlines."""
 
-    def __init__(
-        self,
-        sketch: Sketch,
-        labels: list[DrawnLabel],
-        maker: RegionMaker,
-        scale: Scale,
-        rules: SketchRules,
-        notes: Notes,
-    ) -> None:
-        self.sketch = sketch
-        self.scale = scale
-        self.rules = rules
-        self.notes = notes
+    def __init__(self, part_rules: PartRules) -> None:
+        self.part_rules = part_rules
+        self.sketch = part_rules.sketch
+        self.scale = part_rules.scale
+        self.rules = part_rules.rules
+        self.notes = part_rules.notes
+        self.hole_rules = HoleRules(self.sketch, [], [])
         self.builders: dict[ClosedShape, PartBuilder] = {}
-        self.part_rules = PartRules(sketch, labels, maker, scale, rules, notes)
-        self.hole_rules = HoleRules(sketch, [], [])
 
     def build(self, roots: list[ClosedShape], chains: list[Chain]) -> None:
         outlines = self.part_rules.outlines(roots)

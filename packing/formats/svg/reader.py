@@ -244,40 +244,26 @@ class _Walker:
     def _add_shape(self, element: Element, context: _Context) -> None:
         tag = local_name(element.tag)
         style = context.style
-        fill = "" if tag == "line" else paint(style, "fill")
-        colour = paint(style, "stroke")
-        if fill and has_no_width(style):
-            colour = ""
         attributes = geometry(element, style)
         found = elements.shape_curves(tag, attributes, context.matrix, context.size)
         self.skipped.update(effects.of_shape(tag, style, self.by_id))
         if not found:
             self.skipped[f"<{tag}> (empty)"] += 1
-        blank = Stroke(
-            np.empty((0, 2, 3)),
-            layer=context.layer,
-            name=context.name,
-            guide=bool(colour) and _is_dashed(style.get("stroke-dasharray", "")),
-            void=not colour and fill == _WHITE,
-            entity=next(self.numbers),
-            colour=colour,
-            fill=fill,
-            groups=context.groups,
-            role=context.role,
-            part=context.part,
-        )
+        blank = _blank_stroke(tag, context, next(self.numbers))
         lines = [blank._replace(curve=curve, closed=closed) for curve, closed in found]
         if not all(_shows_whole(window, line) for window in context.windows for line in lines):
             self.skipped[effects.CLIPPED_BY_VIEWPORT] += 1
-        if colour and has_no_width(style) and not context.role:
-            self.widthless[blank.entity] = f"<{tag}> (stroke-width 0: give it a width to have it read)"
-        elif tag == "line" and not colour and not context.role:
-            self.widthless[blank.entity] = "<line> (no stroke)"
         if blank.is_paint and not context.role:
             lines = painted_edges(lines, style.get("fill-rule") == "evenodd", self.sketch)
-        if not colour and not fill and tag != "line" and not context.role:
-            self.unpainted += [(f"<{tag}> (neither fill nor stroke)", line) for line in lines]
-        elif blank.void and tag == "rect" and self._fills_page(attributes, context.size):
+        if not context.role and not blank.fill:
+            if blank.colour and has_no_width(style):
+                self.widthless[blank.entity] = f"<{tag}> (stroke-width 0: give it a width to have it read)"
+            elif not blank.colour and tag == "line":
+                self.widthless[blank.entity] = "<line> (no stroke)"
+            elif not blank.colour:
+                self.unpainted += [(f"<{tag}> (neither fill nor stroke)", line) for line in lines]
+                return
+        if blank.void and tag == "rect" and self._fills_page(attributes, context.size):
             self.unpainted += [("<rect> (the page's white background)", line) for line in lines]
         else:
             self.sketch.strokes += lines
@@ -285,6 +271,26 @@ class _Walker:
     def _fills_page(self, attributes: _Attributes, size: Size) -> bool:
         sides = [length(attributes.get(key, "0"), whole) for key, whole in zip(("width", "height"), size, strict=True)]
         return bool(np.allclose(sides, self.page, rtol=1e-3))
+
+
+def _blank_stroke(tag: str, context: _Context, number: int) -> Stroke:
+    """All that is known of a shape but its curve. Without a fill, it keeps the colour of a stroke of no width."""
+    style = context.style
+    fill = "" if tag == "line" else paint(style, "fill")
+    colour = "" if fill and has_no_width(style) else paint(style, "stroke")
+    return Stroke(
+        np.empty((0, 2, 3)),
+        layer=context.layer,
+        name=context.name,
+        guide=bool(colour) and _is_dashed(style.get("stroke-dasharray", "")),
+        void=not colour and fill == _WHITE,
+        entity=number,
+        colour=colour,
+        fill=fill,
+        groups=context.groups,
+        role=context.role,
+        part=context.part,
+    )
 
 
 def _is_dashed(pattern: str) -> bool:

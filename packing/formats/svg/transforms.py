@@ -5,6 +5,7 @@ svgelements' own parser is not used: it passes over what it does not know, such 
 
 import math
 import re
+from typing import Any
 
 from svgelements import Matrix
 
@@ -50,8 +51,8 @@ def _parse(text: str, viewport: Size) -> Matrix:
     return matrix
 
 
-def _split(pattern: re.Pattern[str], text: str) -> list[str]:
-    """The matches, between which only commas and spaces may stand."""
+def _split(pattern: re.Pattern[str], text: str) -> list[Any]:
+    """What `findall` gives for the matches, between which only commas and spaces may stand."""
     if pattern.sub("", text).replace(",", "").strip():
         raise ValueError(text)
     return pattern.findall(text)
