@@ -24,8 +24,8 @@ _SPELLINGS = {
     "mm": r"mm|mill?[ií]m[eè]t(?:er|re|ro)[sn]?",
     "cm": r"cms?|[cz]ent[ií]m[eè]t(?:er|re|ro)[sn]?",
     "m": r"m|m[eè]t(?:er|re|ro)[sn]?",
-    "in": r"""ins?|inch(?:es)?|"|″|”|zoll|po|pouces?|pulg|pulgadas?""",
-    "ft": r"ft|foot|feet|'|′|pieds?|pies",
+    "in": r"""ins?|inch(?:es)?|"|zoll|po|pouces?|pulg|pulgadas?""",
+    "ft": r"ft|foot|feet|'|pieds?|pies",
     "pt": r"pt|points?",
     "px": r"px|pixels?",
     "yd": r"yds?|yards?",
@@ -70,7 +70,7 @@ def factor(source: str | None, target: str | None) -> float:
 @lru_cache(maxsize=1024)
 def find_unit(text: str) -> str | None:
     """The unit that `text` spells, if any."""
-    word = text.strip().rstrip(".").lower()
+    word = _plain(text).rstrip(".")
     return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word)), None)
 
 

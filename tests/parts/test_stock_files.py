@@ -103,7 +103,8 @@ def test_a_quantity_for_each_file_and_changes_to_single_parts(save, parts):
     names = [piece.name for piece in read_instance([parts, f"{kit}:3"], sheet=(99, 99), quantity=2).pieces]
     assert "".join(names) == "AABBBBBBCCC"
     changes = {(0, 0): {"quantity": 0}, (1, 1): {"quantity": 1, "rotations": "none", "material": "oak"}}
-    *others, last = read_instance([parts, kit], sheet=(99, 99), changes=changes).pieces
+    with pytest.warns(InputWarning, match="quantity is empty, so 1 is assumed, in line 3"):
+        *others, last = read_instance([parts, kit], sheet=(99, 99), changes=changes).pieces
     assert (len(others), last.name, last.rotations, last.material) == (2, "C", (0,), "oak")
     with pytest.raises(InputError, match=r"no \(file, part\) \(1, 0\)"):
         read_instance(parts, sheet=(99, 99), changes={(1, 0): {"quantity": 1}})

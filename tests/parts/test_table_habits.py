@@ -7,6 +7,8 @@ from collections import Counter
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import binpack2d
@@ -81,6 +83,7 @@ def test_headings_are_known_by_their_words_without_a_warning(save, header):
 
 
 SILENT = {
+    "a unit for each side": "Length,Unit,Width,Unit,Qty\n0.6,m,400,mm,2\n30,cm,200,mm,3",
     "pairs and spares": "Part,Length,Width,Qty\nA,600,400,1 pair\nB,300,200,2+1",
     "a number beside money": "Length,Breadth,Nos.,Rate,Amount\n600,400,2,9,18\n300,200,3,9,27",
     "money is no quantity": "Part,Length,Width,Pcs,Rate,Amount\nSide,600,400,2,15,30\nShelf,300,200,3,10,30",
@@ -102,6 +105,12 @@ SILENT = {
     "a part named total": "Part,Length,Width,Qty\nTotal station lid,600,400,2\nB,300,200,3",
 }
 TOLD = {
+    "a count in a name": "Part,L,W\n2x Side,600,400\nShelf (x3),300,200",
+    "quantity is 0: 'Old'": PLAIN + "Old,9,9,-",
+    "from line 5 on is stock": PLAIN + "Offcuts available\nOld top,900,600,1",
+    "'Hardware' is skipped": PLAIN + "Hardware\nItem,Size,Qty\nScrew,4 x 40,50",
+    "a grain of 0": "L,W,Qty,Grain\n600,400,2,0\n300,200,3,0",
+    "beside a side in m is read in mm": "L,W,Qty\n0.6 m,400,2\n0.3 m,200,3",
     "multiplied by 'Cabinets'": "L,W,Qty/cabinet,Cabinets\n600,400,1,2\n300,200,3,1",
     "'Base' and 'Altura' are read as": "Cantidad,Base,Altura\n2,600,400\n3,300,200",
     "taken from 'Item'": "Item,Qty\nSide 600x400x18,2\nShelf 300 x 200,3",
@@ -125,7 +134,7 @@ TOLD = {
     "'Sets' is not used.*--column Sets=sets": "L,W,Qty,Sets\n600,400,2,4\n300,200,3,4",
     "'No.' is read as the quantity": "Part,L,W,No.\nA,600,400,2\nB,300,200,3",
     "'Fixera' is not used, so it locks no part": "L,W,Qty,Fixera\n600,400,2,yes\n300,200,3,no",
-    "'Enhet' is not used.*--column Enhet=unit": "L,W,Qty,Enhet\n600,400,2,mm\n300,200,3,mm",
+    "'Enhet' is read as the unit": "L,W,Qty,Enhet\n600,400,2,mm\n300,200,3,mm",
     "notes change no.*do not rotate": "L,W,Qty,Notes\n600,400,2,do not rotate\n300,200,3,",
     "notes change no.*make 2": "Bedside table (make 2)\n" + PLAIN,
     "sides of rectangles": "Name,X,Y,Qty\nA,600,400,2\nB,300,200,3",
@@ -200,6 +209,7 @@ def test_three_digits_after_a_mark(save, text, length, is_told):
         ("No rotate", "0", "1"),
         ("Nicht drehen", "", "x"),
         ("Lock rotation", "no", "yes"),
+        ("No grain", "yes", "no"),
         ("Ignore grain", "true", "false"),
     ],
 )
@@ -229,6 +239,12 @@ def test_sections_and_dittos_give_the_material(save):
     assert Reading(save("a.csv", "L;W;Material\n600;400;Eiche\n300;200;dto.")).each("material") == ["Eiche"] * 2
 
 
+def test_a_material_in_the_first_row_of_each_group_holds_for_the_group(save):
+    reading = Reading(save("a.csv", "Material,L,W\nOak,6,4\n,5,4\nMDF,3,2\n,2,2"))
+    assert reading.each("material") == ["Oak", "Oak", "MDF", "MDF"]
+    assert "that of the row above" in reading.told
+
+
 def test_a_bare_thickness_beside_centimetres(save):
     reading = Reading(save("a.csv", "Largo (cm);Ancho (cm);Grosor\n60;40;19\n60;40;1,9"))
     assert reading.each("thickness") == pytest.approx([19, 19])
@@ -246,6 +262,7 @@ def test_merged_cells_hold_for_their_rows_but_make_no_new_ones(workbook):
 
 def test_hidden_and_struck_rows_are_not_cut(workbook):
     def hide(sheet):
+        sheet["B3"] = CellRichText(TextBlock(InlineFont(strike=True), "350"), " 300")
         sheet.row_dimensions[4].hidden = True
         for cell in (*sheet[5], sheet["D2"]):
             cell.font = Font(strike=True)

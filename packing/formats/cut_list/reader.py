@@ -1,5 +1,7 @@
 """A table of parts: a cut list of rectangles, or one vertex per row."""
 
+import dataclasses
+import re
 import statistics
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -10,7 +12,7 @@ from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.units import Length
 from ..base.choices import whole_number
-from ..base.options import CommonOptions
+from ..base.options import FileOptions
 from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, warn
 from ..tables.cells import CellTable
 from ..tables.grid import TableRow
@@ -27,12 +29,16 @@ _PRIORITIES = {
 }
 _STRAY = 100
 """A side with decimals that is this many times shorter than most is likely to be in another unit."""
+_COUNT_IN_A_NAME = re.compile(
+    r"^(\d{1,3}) ?[x×] (?!\d)|(?<!\d) \(?[x×] ?(\d{1,2})\)?$|\((\d{1,3}) ?(?:[x×]|off|pcs)\)$"
+)
+_NAME_OF_STOCK = re.compile(r"(?:stock|full|raw) (?:sheet|board|panel)s?|(?:sheet|stock)(?: size)?|rohplatte")
 
 _Sizes = dict[int, tuple[Length, Length]]
 _Points = dict[int, tuple[float, float]]
 
 
-def read_part_list(path: Path, options: CommonOptions) -> PartFile:
+def read_part_list(path: Path, options: FileOptions) -> PartFile:
     """The parts of the file's tables, whose headers say which of the two kinds they are."""
     tables = read_tables(path, options, stock=False)
     sizes = [{row.line: table.size(row) for row in table.rows} for table in tables]
@@ -44,6 +50,7 @@ def read_part_list(path: Path, options: CommonOptions) -> PartFile:
             parts += _polygons(table, points, unit)
         else:
             parts += _rectangles(table, points, unit)
+            _tell_of_odd_rows(table, points, has_default_quantity=options.quantity is not None)
     return PartFile(parts, unit)
 
 
@@ -92,15 +99,32 @@ def _rectangles(table: CellTable, sizes: _Points, unit: str | None) -> list[Part
         length, width = sizes[row.line]
         if min(length, width) <= 0:
             raise InputError(f"line {row.line}: both sides must be above 0, not {length:g} × {width:g}")
-        parts.append(_part(table.text(row, "name"), shapely.box(0, 0, length, width), [row], table, unit))
-    if sizes:
-        least = statistics.median(side for size in sizes.values() for side in size) / _STRAY
-        strays = [
-            f"line {line} ({side:g})" for line, size in sizes.items() for side in size if side < least and side % 1
-        ]
-        if strays:
-            table.tell(f"a side is far shorter than the rest, so check its unit and its decimal mark: {some(strays)}")
+        part = _part(table.text(row, "name"), shapely.box(0, 0, length, width), [row], table, unit)
+        if part.quantity is None and (count := _COUNT_IN_A_NAME.search(part.name)):
+            table.tell("a count in a name, such as 2x, is read as the quantity; a column of quantities overrules it")
+            part = dataclasses.replace(part, quantity=int(next(filter(None, count.groups()))))
+        parts.append(part)
     return parts
+
+
+def _tell_of_odd_rows(table: CellTable, sizes: _Points, has_default_quantity: bool) -> None:
+    """These rows are read as they stand, but may well be meant otherwise."""
+    if not sizes:
+        return
+    least = statistics.median(side for size in sizes.values() for side in size) / _STRAY
+    if strays := [f"line {line}" for line, size in sizes.items() if min(size) < least and min(size) % 1]:
+        table.tell(f"a side is far shorter than the rest, so check its unit and its decimal mark: {some(strays)}")
+
+    uncounted = [row for row in table.rows if not table.cell(row, "quantity")]
+    lines = [f"line {row.line}" for row in uncounted if not _COUNT_IN_A_NAME.search(table.cell(row, "name"))]
+    if lines and len(uncounted) < len(table.rows) and not has_default_quantity:
+        table.tell(f"the quantity is empty, so 1 is assumed, in {some(lines)}; --quantity chooses another")
+
+    names = {row.line: word_of(table.cell(row, "name")) for row in table.rows}
+    if sheets := [f"line {line}" for line, name in names.items() if _NAME_OF_STOCK.fullmatch(name)]:
+        table.tell(f"a row is named like stock, but is cut as a part: {some(sheets)}")
+    if {table.cell(row, "grain") for row in table.rows} == {"0"}:
+        table.tell("a grain of 0 is read as 0°, along the length; write none for no grain, or 0° to confirm it")
 
 
 def _polygons(table: CellTable, points: _Points, unit: str | None) -> list[Part]:
@@ -149,7 +173,7 @@ def _part(name: str, polygon: shapely.Polygon, rows: list[TableRow], table: Cell
         table.quantity(stating["quantity"]),
         stated_rotations(table, stating["rotations"], stating["lock"]),
         table.switch(stating["mirror"], "mirror"),
-        material=table.text(stating["material"], "material"),
+        material=table.material(stating["material"]),
         thickness=table.thickness(stating["thickness"], unit),
         grain=table.grain(stating["grain"], (right - left, top - bottom), None),
         priority=_priority(stating["priority"], table),

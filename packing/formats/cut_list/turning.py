@@ -7,14 +7,9 @@ from ..base.parts import naming
 from ..base.rotations import parse_rotations
 from ..tables.cells import CellTable
 from ..tables.grid import TableRow
-from ..tables.values import is_nothing, word_of, yes_or_no
+from ..tables.values import ANY_TURN, NO_TURN, is_nothing, word_of, yes_or_no
 
 _UNTURNED = (0.0,)
-_FIXED = re.compile(
-    r"none|fix(?:ed|e|iert)?|lock(?:ed)?|no rotation|not allowed|never|fest|gesperrt|keine?"
-    r"|nicht (?:drehen|drehbar|erlaubt)|aucune|interdite?|bloquee?|fij[oa]|ninguna|bloquead[oa]"
-)
-_FREE = re.compile(r"free|any|frei|beliebig|libre")
 _AS_THE_SHEET = re.compile(r"2|same as (?:sheet|material)|default|auto")  # MaxCut's third choice
 
 
@@ -29,9 +24,9 @@ def stated_rotations(table: CellTable, turning: TableRow, locking: TableRow) -> 
 
 def _rotations(table: CellTable, row: TableRow) -> tuple[float, ...] | None:
     word = word_of(table.cell(row, "rotations"))
-    if _FIXED.fullmatch(word):
+    if NO_TURN.fullmatch(word):
         return _UNTURNED
-    if _FREE.fullmatch(word):
+    if ANY_TURN.fullmatch(word):
         return parse_rotations("free")
     if _AS_THE_SHEET.fullmatch(word):
         table.tell(f"a rotation of {word!r} leaves it to the material, so --rotations decides for such parts")

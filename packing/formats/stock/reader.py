@@ -171,7 +171,7 @@ def _described(entry: StatedSheet, row: TableRow, table: CellTable) -> Sheet:
         table.text(row, "name") or sheet.name,
         stated_price(table, row, sheet, entry.unit),
         quantity,
-        material=table.text(row, "material"),
+        material=table.material(row),
         thickness=table.thickness(row, entry.unit),
         grain=table.grain(row, sheet.size, sheet.grain),
     )

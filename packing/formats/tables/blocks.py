@@ -13,7 +13,7 @@ from .vocabulary import UNKNOWN
 HEADER_ROWS = 50
 """The first header is sought among this many rows that are not empty."""
 _GROUP_TAGS = {"raw", "finished", "size", "edge", "total", "sheet", "stock", "part", "parts"}
-_STOCK_TAGS = ("stock", "sheet", "sheets")
+_STOCK_TAGS = ("stock", "offcut", "sheet", "sheets")
 
 
 @dataclass
@@ -32,8 +32,12 @@ class TableBlock:
         sides = [heading for heading in self.headings if heading.has(*SIDES, "size")]
         if sides and all(heading.has(*_STOCK_TAGS) for heading in sides):
             return True
-        title = read_heading(" ".join(self.titles[-1].filled) if self.titles else "")
-        return title.has(*_STOCK_TAGS) and not title.has("part", "parts", "raw", UNKNOWN)
+        tags = set(read_heading(self.title).tags)
+        return bool(tags & set(_STOCK_TAGS)) and tags <= {*_STOCK_TAGS, "size", "material", "unit"}
+
+    @property
+    def title(self) -> str:
+        return " ".join(self.titles[-1].filled) if self.titles else ""
 
 
 class HeaderFinder:
@@ -54,14 +58,18 @@ class HeaderFinder:
         start = 0
         while start < len(rows) and (blocks or start < HEADER_ROWS):
             header = self._header_at(rows, start)
-            if header is None:
-                above.append(rows[start])
-                start += 1
+            if header:
+                headings, height = header
+                blocks.append(TableBlock(headings, _titles_above(blocks[-1]) if blocks else above, []))
+                start += height
                 continue
-            headings, height = header
-            blocks.append(TableBlock(headings, _take_titles(above) if blocks else above, []))
-            above = blocks[-1].rows
-            start += height
+            if not blocks:
+                above.append(rows[start])
+            elif _begins_another_kind(rows[start], blocks[-1]):
+                blocks.append(TableBlock(list(blocks[-1].headings), [rows[start]], []))
+            else:
+                blocks[-1].rows.append(rows[start])
+            start += 1
         return [part for block in blocks for part in self._side_by_side(block)]
 
     def known_count(self, headings: list[Heading]) -> int:
@@ -180,11 +188,23 @@ def _joined(upper: TableRow, lower: TableRow) -> list[Heading]:
     return headings
 
 
-def _take_titles(rows: list[TableRow]) -> list[TableRow]:
-    """Remove the rows of mere words from the end of a table: they belong to the next one."""
+def _begins_another_kind(row: TableRow, block: TableBlock) -> bool:
+    """Whether the row is a title such as "Offcuts available" below parts, or "Parts" below stock."""
+    if len(row.filled) > 1:
+        return False
+    title = read_heading(row.filled[0])
+    if block.is_stock:
+        return title.has("parts") and not title.has(UNKNOWN, "total")
+    return title.has("stock", "offcut") and TableBlock([], [row], []).is_stock
+
+
+def _titles_above(last: TableBlock) -> list[TableRow]:
+    """Take the rows of mere words from the end of the last table: they belong to the next one."""
+    if not last.rows:
+        return last.titles
     titles: list[TableRow] = []
-    while rows and len(rows[-1].filled) <= 2 and not _measure_count(rows[-1]):
-        titles.append(rows.pop())
+    while last.rows and len(last.rows[-1].filled) <= 2 and not _measure_count(last.rows[-1]):
+        titles.append(last.rows.pop())
     return titles[::-1]
 
 

@@ -57,6 +57,9 @@ class CellTable:
         text = unicodedata.normalize("NFKC" if meaning == "material" else "NFC", text)
         return re.sub(r"^'(?='*[=+\-@])", "", text)
 
+    def material(self, row: TableRow) -> str:
+        return "" if values.is_nothing(self.cell(row, "material")) else self.text(row, "material")
+
     def switch(self, row: TableRow, meaning: str) -> bool | None:
         """Yes or no. An empty cell says nothing, unless the column has only ticks."""
         cell = self.cell(row, meaning)
@@ -97,7 +100,7 @@ class CellTable:
         else:
             x, y, *_ = self._sides_in_one_cell(row)
         unit = self.unit(row)
-        return _with_unit(x, unit, y), _with_unit(y, unit, x)
+        return self._with_unit(x, unit, y), self._with_unit(y, unit, x)
 
     def quantity(self, row: TableRow) -> int | None:
         """For all the row's sets, if it states any."""
@@ -161,8 +164,23 @@ class CellTable:
             self.tell("the grain is read as 0 for none, 1 for along and 2 for across; write 1.0 for one degree")
         return coded
 
+    def _with_unit(self, side: Length, row_unit: str | None, other: Length) -> Length:
+        """The other side lends its unit, except that beside 2.4 m a 600 is in mm, and beside 8' a 24 in inches."""
+        if side.unit or row_unit:
+            return Length(side.value, side.unit or row_unit)
+        if other.unit == "m" and other.value < 100 <= side.value:
+            smaller = "mm"
+        elif other.unit == "ft" and len(self.axes) == 2 and side.value >= 12 > other.value:
+            smaller = "in"
+        else:
+            return Length(side.value, other.unit)
+        self.tell(f"a large bare number beside a side in {other.unit} is read in {smaller}; a unit settles it")
+        return Length(side.value, smaller)
+
     def _count(self, row: TableRow, meaning: str) -> int:
         cell = self.cell(row, meaning)
+        if cell in ("-", "–", "—"):  # as a spreadsheet shows 0
+            return 0
         count = self.length(row, meaning, values.count_text(cell) or cell)
         if count.unit != self.heading(meaning).unit:
             raise InputError(f"{self.place(row, meaning)}: {cell!r:.40} is a length, not a count")
@@ -178,7 +196,7 @@ class CellTable:
         sides = [self.length(row, meaning, text) for text in texts]
         if len(sides) == 3:
             if not any(side.unit for side in sides[:2]):
-                sides = [_with_unit(side, None, sides[2]) for side in sides]
+                sides = [Length(side.value, sides[2].unit) for side in sides]
             thinnest = min((2, 0, 1), key=lambda position: sides[position].to("mm"))
             sides.append(sides.pop(thinnest))
             if "quantity" not in self.columns and len(side_tags(self.heading(meaning))) < 3:
@@ -205,12 +223,3 @@ def axes_of(meanings: Mapping[str, TableColumn]) -> tuple[str, ...]:
     if meanings.keys() >= {"x", "y"}:
         return ("x", "y")
     return ("width",) if "width" in meanings and "size" not in meanings else ("size",)
-
-
-def _with_unit(side: Length, row_unit: str | None, other: Length) -> Length:
-    """The other side lends its unit, except that in "2.4 m x 600" the 600 is in mm."""
-    if side.unit or row_unit:
-        return Length(side.value, side.unit or row_unit)
-    if other.unit == "m" and side.value >= 100 and other.value < 100:
-        return Length(side.value, "mm")
-    return Length(side.value, other.unit)

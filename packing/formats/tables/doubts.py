@@ -1,5 +1,6 @@
 """What the user is told about the columns: every guess, and what is assumed for want of a column that went unused."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from ...model.errors import InputError
@@ -12,6 +13,7 @@ from .vocabulary import UNKNOWN
 
 _GEOMETRY = (*SIDES, "size")
 _HARMLESS = ("note", "other", "price", "money", "id", "number", "name", "designation", "description", "part", "type")
+_BY_MEASURE = re.compile(r"(?:^|/|per )(?:m2|qm|sqm|sq ?ft|lfm|kg)$")
 _SWITCHES = ("rotations", "lock", "grain")
 
 
@@ -73,12 +75,14 @@ def _weak_matches(meanings: Mapping[str, TableColumn], priced: bool) -> Iterator
         if meaning == "quantity":
             is_weak |= heading.tags in (("number",), ("n",)) or (heading.has("per") and "sets" not in meanings)
             is_weak |= priced and heading.has("amount")
+        if meaning == "unit":
+            is_weak = not heading.has("unit")
         if meaning in SIDES:
             is_weak |= heading.has("total") or (meaning == "length" and heading.has("a", "first"))
         advice = f"if that is wrong, give {_option(column, 'ignore')}"
         if meaning == "sets":
             yield f"each quantity is multiplied by {column.label}; {advice}"
-        elif meaning == "enabled" and not heading.has("enabled"):
+        elif meaning == "enabled" and heading.has("raw"):
             yield f"only the rows with a yes for {column.label} count; {advice}"
         elif is_weak and column.cells:
             yield f"{column.label} is read as the {meaning}; {advice}"
@@ -109,6 +113,8 @@ def _assumption(
         return f"{start} {assumed}; if it is the quantity, give {_option(column, 'quantity')}"
     if heading.has("edge"):
         return None
+    if stock and any(_BY_MEASURE.search(values.word_of(cell)) for cell in column.cells):
+        return f"{start} the quantity and the price are of whole sheets; for another price, write it as 12/m²"
     if column.mostly(find_unit) and any(map(find_unit, column.cells)):
         return f"{start} it does not set the unit of the sizes; if it should, give {_option(column, 'unit')}"
     if heading.has("rotate", "lock", "grain", "direction") and not stock:

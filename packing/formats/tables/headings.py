@@ -22,6 +22,7 @@ _REWRITINGS = (
     (r"\b[zr](?=(?:lae?nge|breite)\b)", "roh "),
     (r"\bf(?=(?:lae?nge|breite)\b)", "fertig "),
     (r"(?<=[a-z.]) ?/ ?(?=cab|unit|set|kit|ass|schrank|meuble|mueble)", " per "),
+    (r"\blen ?(?=[xyz]\b)", "size "),
     (r"[$€£]", " eur "),
     (r"(?<=\b[lwbhtdseap])x(?=[lwbhtdseap](?:x|\b))|(?<=x[lwbhtdseap])x(?=[lwbhtdseap]\b)|(?<=\w)['’](?=[dt]\b)", " "),
     (r"\breq d\b", "required"),
@@ -74,6 +75,7 @@ _RULES = (
     _Rule("width", "l", _OF_A_SIDE, 3),  # the French write L and l
     _Rule("height", "h", _OF_A_SIDE, 7),
     *(_Rule("depth", letter, _OF_A_SIDE, 5) for letter in "dtpz"),  # or a thickness, as the values show
+    _Rule("depth", "size third", _OF_A_SIDE, 6),
     _Rule("thickness", "thickness", f"{_OF_A_SIDE} {UNKNOWN} material t d s e", 10),
     *(_Rule("thickness", letter, _OF_A_SIDE, 4) for letter in "se"),
     _Rule("size", "size", f"{_OF_A_SIDE} {UNKNOWN}", 9),
@@ -103,6 +105,7 @@ _RULES = (
     _Rule("name", "part type", "", 4),
     _Rule("name", "sheet", "", 3),
     _Rule("name", "roll", "", 3),
+    _Rule("name", "offcut", "", 7),
     _Rule("material", "material name", "sheet", 11),
     _Rule("material", "material", f"sheet stock raw nombre designation decor {UNKNOWN}", 10),
     _Rule("material", "material", "type id description thickness", 6),
@@ -113,7 +116,7 @@ _RULES = (
     _Rule("grain", "grain", f"may direction lock length material {UNKNOWN}", 10),
     _Rule("grain", "direction", "", 4),
     _Rule("rotations", "rotate", f"may enabled {UNKNOWN}", 10),
-    _Rule("rotations", "not grain", "direction", 6),
+    *(_Rule("rotations", f"grain {denial}", "direction", 6) for denial in ("not", "number")),  # "No" is both
     _Rule("rotations", "not direction", "", 6),
     _Rule("rotations", "direction", "may", 3),
     *(_Rule("lock", f"rotate {denial}", _OF_A_TURN, 7) for denial in ("lock", "not", "number", "disabled")),
@@ -134,12 +137,13 @@ _STOCK_RULES = (
     _Rule("quantity", "sheets", "total", 7),
     _Rule("name", "stock", "sheet id", 3),
     _Rule("name", "sheet", "", 4),
+    _Rule("enabled", "stock", "", 5),  # "Available", over yes and no
     _Rule("price", "price", _OF_A_PRICE, 10),
     _Rule("price", "money", _OF_A_PRICE, 6),
     _Rule("drawing", "drawing", "name", 9),
     _Rule("outline", "outline", "", 9),
 )
-_ALWAYS_ALLOWED = {"part", "parts"}
+_ALWAYS_ALLOWED = {"part", "parts", "offcut"}
 _UNKNOWN_WORD_COST = 3
 
 

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from ...model.units import find_unit
+from ...model.units import WORKSHOP_UNITS, find_unit
 from . import values
 from .blocks import TableBlock
 from .headings import CLEAR_RANK, SIDES, Heading, possible_meanings
@@ -82,8 +82,11 @@ def assign_meanings(
             meanings[meaning] = columns[place]
             taken.add(place)
     _settle_sides(meanings, fixed)
-    if sets := _column_of_sets(meanings, [column for column in columns if column.place not in taken]):
+    unused = [column for column in columns if column.place not in taken]
+    if sets := _column_of_sets(meanings, unused):
         meanings.setdefault("sets", sets)
+    if units := next(filter(_holds_units_of_sides, unused), None):
+        meanings.setdefault("unit", units)
     return meanings
 
 
@@ -121,8 +124,8 @@ def _values_suit(column: TableColumn, meaning: str, rank: float) -> bool:
         case "grain":
             return rank >= CLEAR_RANK or column.mostly(values.direction_of)
         case "rotations":
-            return rank >= CLEAR_RANK or column.mostly(lambda cell: _is_switch(cell) or cell[0].isdigit())
-        case "enabled" if not column.heading.has("enabled"):
+            return rank >= CLEAR_RANK or column.mostly(_says_how_to_turn)
+        case "enabled" if column.heading.has("raw") and not column.heading.has("enabled"):
             return set(map(values.yes_or_no, column.cells)) == {True, False}
         case "lock" | "enabled" | "disabled":
             return all(_is_switch(cell) or values.is_nothing(cell) for cell in column.cells)
@@ -141,22 +144,31 @@ def _is_switch(cell: str) -> bool:
     return values.yes_or_no(cell) is not None
 
 
+def _says_how_to_turn(cell: str) -> bool:
+    word = values.word_of(cell)
+    return _is_switch(cell) or word[:1].isdigit() or bool(values.NO_TURN.match(word) or values.ANY_TURN.match(word))
+
+
 def _holds_quantities(column: TableColumn, rank: float) -> bool:
     if rank >= CLEAR_RANK:
         return column.mostly(lambda cell: _is_count(cell) or values.is_unlimited(cell))
     if not all(_is_count(cell) or values.is_unlimited(cell) for cell in column.cells):
         return False
-    return not may_number_the_rows(column)
+    is_of_cabinets = values.word_of(column.heading.text) == "unit"  # unlike "Units"
+    return not (is_of_cabinets or may_number_the_rows(column))
 
 
 def may_number_the_rows(column: TableColumn) -> bool:
     """Whether a heading such as "No." stands over numbers that only tell the rows apart."""
-    if not set(column.heading.tags) <= {"number", "n", "parts"}:
+    tags = column.heading.tags
+    is_running = values.is_running_number(column.cells)
+    if tags in (("parts",), ("nombre",)):
+        return column.place == 0 and len(column.cells) > 1 and is_running
+    if tags not in (("number",), ("n",)):
         return False
-    if column.heading.has("parts"):
-        return column.heading.tags == ("parts",) and column.place == 0 and values.is_running_number(column.cells)
     is_distinct = len(set(column.cells)) == len(column.cells)
-    return (column.place == 0 and is_distinct) or (len(column.cells) > 2 and values.is_running_number(column.cells))
+    is_long = all(len(cell) > 2 for cell in column.cells)
+    return is_distinct and (column.place == 0 or is_long or (len(column.cells) > 2 and is_running))
 
 
 def _holds_materials(column: TableColumn, rank: float) -> bool:
@@ -179,6 +191,13 @@ def _column_of_sets(meanings: Mapping[str, TableColumn], unused: list[TableColum
         return None
     counts = [column for column in unused if column.holds_counts and not column.heading.has("price", "id", "spare")]
     return next((column for column in counts if column.heading.has("sets", "unit", "quantity")), None)
+
+
+def _holds_units_of_sides(column: TableColumn) -> bool:
+    """Whatever its heading. An "M" alone may be a garment's size, and a quotation mark a ditto."""
+    if not column.cells or column.heading.has("thickness", "price", "per", "edge"):
+        return False
+    return all(find_unit(cell) in WORKSHOP_UNITS and len(cell) > 1 for cell in column.cells)
 
 
 def _settle_sides(meanings: dict[str, TableColumn], fixed: Mapping[int, str]) -> None:

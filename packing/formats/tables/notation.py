@@ -97,6 +97,7 @@ def stated_units(texts: Iterable[str]) -> StatedUnits:
 
 
 def _unit_in(clause: str) -> str | None:
+    clause = clause.replace("imperial", "inches")
     for match in _UNIT_IN_WORDS.finditer(clause):
         unit = find_unit(match[1])
         is_introduced = bool(_BEFORE_A_UNIT.search(clause[: match.start()]))

@@ -47,6 +47,7 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
     for block in blocks:
         tidying.square_up(block, delimited=bool(sheet.delimiter))
         tidying.join_feet_and_inches(block)
+        tidying.join_units(block)
         table, unused = _with_meanings(path, sheet, block, chosen, stock)
         tidying.fill_raw_sizes(table, unused)
         remarks = select_rows(table, unused, block.titles)
@@ -55,6 +56,7 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
         )
         table.decimal = _decimal_mark(table, sheet.delimiter)
         tidying.sort_out_thicknesses(table)
+        tidying.fill_down_groups(table)
         sections |= tidying.material_sections([*block.titles[-1:], *remarks])
         tables.append(table)
     for table in tables:
@@ -76,10 +78,11 @@ def _no_header(stock: bool) -> InputError:
 
 def _joined(blocks: list[TableBlock]) -> list[TableBlock]:
     """A header that only stands again on each page begins no new table."""
+    blocks = [block for block in blocks if block.rows] or blocks[:1]
     joined = blocks[:1]
     for block in blocks[1:]:
         last = joined[-1]
-        is_below = bool(block.rows and last.rows) and block.rows[0].line > last.rows[-1].line
+        is_below = block.rows[0].line > last.rows[-1].line
         is_alike = block.headings == last.headings and not stated_units(_texts(block.titles)).sides
         if is_below and is_alike and (not block.titles or block.is_stock == last.is_stock):
             last.rows += block.titles + block.rows
@@ -90,7 +93,10 @@ def _joined(blocks: list[TableBlock]) -> list[TableBlock]:
 
 def _of_the_wanted_kind(path: Path, blocks: list[TableBlock], stock: bool) -> list[TableBlock]:
     """One worksheet may hold both the parts and the stock."""
-    blocks = [block for block in blocks if block.rows] or blocks[:1]
+    for block in blocks[1:]:
+        if values.names_hardware(block.title):
+            warn(path, f"the table {block.title!r} is skipped as hardware or edging")
+            blocks.remove(block)
     wanted = [block for block in blocks if block.is_stock == stock] or blocks
     if len(wanted) < len(blocks) and not stock:
         first = next(block for block in blocks if block.is_stock).rows[0].line

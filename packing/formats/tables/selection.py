@@ -16,13 +16,9 @@ from .vocabulary import UNKNOWN
 
 _REMARK = "as a remark or a total"
 _TOTAL = re.compile(
-    r"(?:grand |sub[- ]?|sous[- ])?tota(?:l|ls|les|ux)\b|sum\b|somme\b|suma\b|\w*summe\b|(?:ins)?gesamt"
+    r"(?:grand |sub[- ]?|sous[- ])?tota(?:l|ls|les|ux)\b|sum\b|somme\b|suma\b|\w*summe\b|(?:ins)?gesamt|average$"
 )
 _COMMENT = re.compile(r"#(?= |[^\W\d]{2})|//")
-_NOT_CUT_FROM_SHEETS = re.compile(
-    r"(?:input )?(?:hardware|edg(?:e ?band)?ing|edge ?band|labou?r|accessor(?:y|ies))|input group|beschla(?:g|ge|ege)"
-    r"|zubehor|kante(?:nband)?|umleimer|quincaillerie|accessoires?|(?:bande de )?chants?|herrajes?|accesorios?|cantos?"
-)
 _CANCELLED = re.compile(
     r"cancell?ed|deleted|removed|obsolete|void|disabled|inactive|skip|storniert|entfa(?:e?)llt|gestrichen|annulee?"
     r"|supprimee?|cancelad[oa]|anulad[oa]|eliminad[oa]"
@@ -91,7 +87,7 @@ class _RowSelector:
             return "as disabled"
         if any(_CANCELLED.fullmatch(values.word_of(row.cells[place])) for place in self.states):
             return "as cancelled"
-        if any(_NOT_CUT_FROM_SHEETS.fullmatch(values.word_of(row.cells[place])) for place in self.kinds):
+        if any(values.names_hardware(row.cells[place]) for place in self.kinds):
             return "as hardware, edging or labour"
         if _COMMENT.match(row.cells[0]) and not self.all_commented:
             return "as commented out"

@@ -88,6 +88,36 @@ def join_feet_and_inches(block: TableBlock) -> None:
             block.headings[place + 1] = Heading("")
 
 
+def join_units(block: TableBlock) -> None:
+    """Several sizes may each have a column of units to their right."""
+    places = []
+    for place, heading in enumerate(block.headings[:-1]):
+        following = {row.cells[place + 1] for row in block.rows} - {""}
+        if heading.has(*SIDES, "thickness", "l", "w") and following and all(map(values.is_unit, following)):
+            places.append(place)
+    if len(places) < 2:
+        return
+    for row, place in itertools.product(block.rows, places):
+        if row.cells[place]:
+            row.cells[place] = f"{row.cells[place]} {row.cells[place + 1]}".strip()
+        row.cells[place + 1] = ""
+
+
+def fill_down_groups(table: CellTable) -> None:
+    """A material that stands only in the first row of each group holds for the group, as if it were merged."""
+    materials = [table.cell(row, "material") for row in table.rows]
+    stated = [material for material in materials if material]
+    is_grouped = len(set(stated)) == len(stated) > 1 and 2 * len(stated) <= len(materials)
+    if not is_grouped or not materials[0] or "outline" in table.columns or table.axes == ("x", "y"):
+        return
+    places = [table.columns[meaning].place for meaning in ("material", "thickness") if meaning in table.columns]
+    for (above, row), material in zip(itertools.pairwise(table.rows), materials[1:], strict=True):
+        if not material:
+            for place in places:
+                row.cells[place] = row.cells[place] or above.cells[place]
+    table.tell("a row without a material is given that of the row above it; write 'any' where that is not meant")
+
+
 def sort_out_thicknesses(table: CellTable) -> None:
     """CAD programs list a part's box as it stands in the furniture, so its thickness may be in any of three columns."""
     meanings = (*table.axes, "thickness")

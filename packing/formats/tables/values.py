@@ -7,6 +7,11 @@ from ...model.units import find_length, find_unit, is_ambiguous, roll_width, spl
 from .vocabulary import folded
 
 TICKS = ("x", "✓", "✔", "✔️", "☑", "☒", "✅", "√")
+NO_TURN = re.compile(
+    r"none|fix(?:ed|e|iert)?|lock(?:ed)?|no rotation|not allowed|never|fest|gesperrt|keine?"
+    r"|nicht (?:drehen|drehbar|erlaubt)|aucune|interdite?|bloquee?|fij[oa]|ninguna|bloquead[oa]"
+)
+ANY_TURN = re.compile(r"free|any|frei|beliebig|libre")
 _YES = re.compile(r"1|y(es)?|t(rue)?|on|ok|allowed|ja?|wahr|erlaubt|o(ui)?|vrai|autorise|si?|verdadero|permitido")
 _NO = re.compile(r"0|no?|f(alse)?|off|nein|falsch|non|faux|falso|[☐✗✘❌]")
 _NOTHING = ("", "-", "--", "–", "—", "/", "n/a", "n.a.", "na", "nan", "none", "null", "any")
@@ -27,6 +32,10 @@ _MATERIAL = re.compile(
     r"|pvc|eiche|buche|birke|fichte|kiefer|chene|hetre|bouleau|sapin|peuplier|cp|roble|pino|haya|abedul)\b|plywood"
     r"|melamin|chipboard|hardboard|particle|acryl|acrilic|plexi|alumini|multiplex|sperrholz|spanplatte|tischlerplatte"
     r"|contreplaque|agglo|aglomerado|contrachapado"
+)
+_HARDWARE = re.compile(
+    r"(?:input )?(?:hardware|edg(?:e ?band)?ing|edge ?band|labou?r|accessor(?:y|ies))|input group|beschla(?:g|ge|ege)"
+    r"|zubehor|kante(?:nband)?|umleimer|quincaillerie|accessoires?|(?:bande de )?chants?|herrajes?|accesorios?|cantos?"
 )
 _DIRECTIONS = {
     "none": r"none|no grain|without|free|either|ignore|keine?|ohne|egal|frei|sans|aucune?|indifferente?|libre"
@@ -131,6 +140,11 @@ def direction_of(cell: str) -> str | None:
         if re.search(rf"(?:^|\s)(?:{pattern})(?:$|[\s.])", re.sub(r"^a (?=l[oa] )", "", word)):
             return direction
     return None
+
+
+def names_hardware(cell: str) -> bool:
+    """Whether it is a kind of item that is not cut from sheets: hardware, edge banding or labour."""
+    return bool(_HARDWARE.fullmatch(word_of(cell).strip(" :")))
 
 
 def names_material(cell: str) -> bool:

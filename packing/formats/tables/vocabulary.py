@@ -26,6 +26,7 @@ _WORDS = {
     "short": "short shorter | kurz court corto",
     "first": "1 |",
     "second": "2 |",
+    "third": "3 |",
     "raw": (
         "raw rough cut cutting blank gross saw oversize | roh zuschnitt schnitt säge brutto brut débit coupe découpe "
         "bruto bruta corte cortar couper débiter schneiden zuschneiden"
@@ -49,12 +50,13 @@ _WORDS = {
     ),
     "spare": "spare extra reserved allocated | reserve ersatz reserviert réservé reservado repuesto",
     "part": (
-        "part piece item component panel element detail shape polygon poly member article product object offcut "
-        "remnant | teil bauteil werkstück artikel rest composant pieza elemento componente artículo retal chute"
+        "part piece item component panel element detail shape polygon poly member article product object | teil "
+        "bauteil werkstück artikel composant pieza elemento componente artículo"
     ),
     "parts": "parts pieces items panels components | teile bauteile éléments piezas paneles",
     "sheet": "sheet board plate slab | platte tafel panneau plaque feuille tablero placa plancha hoja lámina chapa",
     "sheets": "sheets boards plates | platten tafeln panneaux plaques feuilles tableros placas planchas hojas láminas",
+    "offcut": "offcut remnant leftover | rest reststück chute retal retales sobrante",
     "roll": "roll | rolle rouleau rollo bobina",
     "stock": (
         "stock inventory available avail hand onhand instock remaining | lager bestand vorrat vorrätig vorhanden "
@@ -96,7 +98,8 @@ _WORDS = {
     "price": "price cost rate | preis kosten ek prix coût tarif pu precio coste costo pvp",
     "money": "eur euro usd gbp chf cad aud mxn |",
     "total": (
-        "total totals subtotal tot sum grand extended | gesamt summe zwischensumme insgesamt ges somme totaux sous suma"
+        "total average totals subtotal tot sum grand extended | gesamt summe zwischensumme insgesamt ges somme totaux "
+        "sous suma"
     ),
     "per": "per each ea | pro je par por cada unitaire unitario",
     "unit": "unit uom | einheit me unité unidad ud",

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import openpyxl
 from defusedxml.ElementTree import iterparse
-from openpyxl.utils import range_boundaries
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from ...model.errors import InputError
 from ...model.units import find_unit, is_ambiguous
@@ -26,7 +27,7 @@ MAX_WORKBOOK_CELLS = 5_000_000
 """Empty ones included: a value far to the right makes every cell before it."""
 _LEGACY_MARK = b"\xd0\xcf\x11\xe0"  # of the container that holds both .xls files and encrypted workbooks
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
-_HIDES_OR_MERGES = re.compile(rb"""hidden=["'][1t]|mergeCell| ht=["']0["']""")
+_HAS_APPEARANCE = re.compile(rb"""hidden=["'][1t]|mergeCell|strike| ht=["']0["']""")
 _FORMAT_LITERAL = re.compile(r'\\(.)|"([^"]*)"')
 
 _OpenpyxlObject = Any  # its read-only worksheets and cells have no types
@@ -38,6 +39,8 @@ class _Appearance(NamedTuple):
     hidden_rows: set[int]
     hidden_columns: set[int]
     merges: list[tuple[int, int, int]]
+    inline_texts: dict[tuple[int, int], CellRichText]
+    """By row and column, the texts with struck letters that are not among the workbook's shared strings."""
 
 
 def read_worksheets(path: Path) -> list[Worksheet]:
@@ -58,7 +61,7 @@ def read_worksheets(path: Path) -> list[Worksheet]:
 
 def _worksheets(data: bytes) -> Iterator[Worksheet]:
     lacks_values = _check_archive(data)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False, rich_text=True)
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if lacks_values else None
     cell_count = 0
     for sheet in book.worksheets:
@@ -72,8 +75,7 @@ def _worksheets(data: bytes) -> Iterator[Worksheet]:
             check_limit(cell_count, MAX_WORKBOOK_CELLS, "cells in the workbook")
             if any(texts[MAX_COLUMNS:]):
                 check_limit(len(texts), MAX_COLUMNS, "columns in a worksheet")
-            struck = frozenset(column for column, cell in enumerate(cells) if texts[column] and cell.font.strike)
-            rows.append(TableRow(line, texts[:MAX_COLUMNS], line in appearance.hidden_rows, struck))
+            rows.append(_as_it_appears(line, cells, texts[:MAX_COLUMNS], appearance))
         _fill_merges(rows, appearance.merges)
         rows = [row for row in rows if not is_ruled(row)]
         yield Worksheet(rows, sheet.title, hidden_columns=frozenset(appearance.hidden_columns))
@@ -106,10 +108,10 @@ def _rows(sheet: _OpenpyxlObject, formulas: _OpenpyxlObject) -> Iterator[tuple[l
 
 def _appearance(sheet: _OpenpyxlObject) -> _Appearance:
     """Read from the XML: openpyxl's read-only mode leaves it out, and its full mode expands a merge of any size."""
-    found = _Appearance(set(), set(), [])
+    found = _Appearance(set(), set(), [], {})
     with sheet._get_source() as source:
         xml = source.read()
-    if not _HIDES_OR_MERGES.search(xml):
+    if not _HAS_APPEARANCE.search(xml):
         return found
     line = 0
     for _, element in iterparse(io.BytesIO(xml)):
@@ -119,6 +121,10 @@ def _appearance(sheet: _OpenpyxlObject) -> _Appearance:
             line = int(float(element.get("r", line + 1)))
             if hidden or element.get("ht") == "0":
                 found.hidden_rows.add(line)
+            element.clear()
+        elif tag == "c" and element.get("r") and element.find(".//{*}strike") is not None:
+            row, column = coordinate_to_tuple(element.get("r"))
+            found.inline_texts[row, column - 1] = CellRichText.from_tree(element.find("{*}is"))
         elif tag == "col" and hidden:
             last = min(int(element.get("max")), MAX_COLUMNS)
             found.hidden_columns.update(range(max(int(element.get("min")) - 1, 0), last))
@@ -126,7 +132,6 @@ def _appearance(sheet: _OpenpyxlObject) -> _Appearance:
             left, top, _, bottom = range_boundaries(element.get("ref"))
             if left and top and bottom:
                 found.merges.append((left - 1, top, bottom))
-        element.clear()
     return found
 
 
@@ -141,6 +146,24 @@ def _fill_merges(rows: list[TableRow], merges: list[tuple[int, int, int]]) -> No
             if row.line in with_content and (text := rows[top - 1].cell(column)):
                 row.cells.extend([""] * (column + 1 - len(row.cells)))
                 row.cells[column] = text
+
+
+def _as_it_appears(line: int, cells: list[_OpenpyxlObject], texts: list[str], appearance: _Appearance) -> TableRow:
+    """Where a size is struck through and a new one is typed beside it in the cell, the new one counts."""
+    struck = set()
+    for column, text in enumerate(texts):
+        if not text:
+            continue
+        value = appearance.inline_texts.get((line, column), cells[column].value)
+        if isinstance(value, CellRichText):
+            runs = [str(run) for run in value if not (isinstance(run, TextBlock) and run.font.strike)]
+            kept = "".join(runs).strip()
+            texts[column] = kept or text
+            if not kept:
+                struck.add(column)
+        elif cells[column].font.strike:
+            struck.add(column)
+    return TableRow(line, texts, line in appearance.hidden_rows, frozenset(struck))
 
 
 def _text(cell: _OpenpyxlObject) -> str:
