@@ -83,6 +83,8 @@ def test_headings_are_known_by_their_words_without_a_warning(save, header):
 
 
 SILENT = {
+    "a thickness beside a size": "Part,Size,T,Qty\nA,600 x 400,18,2\nB,300 x 200,18,3",
+    "cells that look like headings": "Part,Size,Grain,Unit,Qty\nA,600x400,,mm,2\nL,300x200,width,mm,x3",
     "a unit for each side": "Length,Unit,Width,Unit,Qty\n0.6,m,400,mm,2\n30,cm,200,mm,3",
     "pairs and spares": "Part,Length,Width,Qty\nA,600,400,1 pair\nB,300,200,2+1",
     "a number beside money": "Length,Breadth,Nos.,Rate,Amount\n600,400,2,9,18\n300,200,3,9,27",
@@ -105,6 +107,9 @@ SILENT = {
     "a part named total": "Part,Length,Width,Qty\nTotal station lid,600,400,2\nB,300,200,3",
 }
 TOLD = {
+    "'Cut' is read as the quantity": "Piece,Cut,L,W\nFront,Cut 2,600,400\nPocket,3,300,200",
+    "only the number is read in line 2": "Length,W,Qty\n600 (grain),400,2\n300*,200,3 (1 spare)",
+    "'Gauge' is not used, so parts that differ": "L,W,Qty,Gauge\n600,400,2,16 ga\n300,200,3,11 ga",
     "a count in a name": "Part,L,W\n2x Side,600,400\nShelf (x3),300,200",
     "quantity is 0: 'Old'": PLAIN + "Old,9,9,-",
     "from line 5 on is stock": PLAIN + "Offcuts available\nOld top,900,600,1",
@@ -245,6 +250,11 @@ def test_a_material_in_the_first_row_of_each_group_holds_for_the_group(save):
     assert "that of the row above" in reading.told
 
 
+def test_a_thickness_and_its_material_in_one_cell(save):
+    reading = Reading(save("a.csv", "L,W,Thickness\n600,400,18mm MDF"))
+    assert (reading.each("material"), reading.each("thickness")) == (["MDF"], [18])
+
+
 def test_a_bare_thickness_beside_centimetres(save):
     reading = Reading(save("a.csv", "Largo (cm);Ancho (cm);Grosor\n60;40;19\n60;40;1,9"))
     assert reading.each("thickness") == pytest.approx([19, 19])
@@ -303,6 +313,7 @@ def test_a_list_past_the_limit_is_refused_without_reading_on(save, monkeypatch):
         ("Tablero;Largo;Ancho;Existencias;Stock mínimo;Precio\nA;2000;1000;3;1;45", (2000, 1000), 3, 45),
         ("Fabric,Roll width (mm),Price per metre\nfelt,1500,12", (math.inf, 1500), None, 0.012),
         ("Type,Length,Width (mm),Cost\nroll,,1500,12/m", (math.inf, 1500), None, 0.012),
+        ("Rest-Nr.;Länge;Breite\nR-1;2000;1000", (2000, 1000), 1, None),
         (PLAIN + "Stock\nLength,Width,Qty\n2000,1000,3", (2000, 1000), 3, None),
     ],
 )

@@ -164,6 +164,9 @@ def _described(entry: StatedSheet, row: TableRow, table: CellTable) -> Sheet:
     quantity = sheet.quantity
     if table.heading("length").has("stock") and not table.heading("width").has("stock"):
         quantity = 1  # "Length available" is all that there is
+    if table.lists_offcuts and quantity is None and "quantity" not in table.columns:
+        table.tell("these are offcuts with no quantity, so each exists once; a column 'quantity' says otherwise")
+        quantity = 1
     if count := table.cell(row, "quantity"):
         quantity = None if is_unlimited(count) else table.quantity(row)
     return Sheet(

@@ -58,7 +58,7 @@ class HeaderFinder:
         start = 0
         while start < len(rows) and (blocks or start < HEADER_ROWS):
             header = self._header_at(rows, start)
-            if header:
+            if header and not (blocks and _measure_count(_without_side_notes(rows[start]))):
                 headings, height = header
                 blocks.append(TableBlock(headings, _titles_above(blocks[-1]) if blocks else above, []))
                 start += height

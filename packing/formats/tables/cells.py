@@ -34,6 +34,7 @@ class CellTable:
         self.decimal = DecimalMark(None, ".")
         self.stated_unit: str | None = None
         self.stated_thickness_unit: str | None = None
+        self.lists_offcuts = False
         self._told: set[str] = set()
 
     def tell(self, message: str) -> None:
@@ -131,7 +132,9 @@ class CellTable:
         if degrees and math.isfinite(angle := float(degrees[1].replace(",", "."))):
             return angle
         along = 0.0 if self._x_is_length or size[0] >= size[1] else 90.0
-        if cell == "x" and "grain" not in self._ticked:
+        if cell == "x" and not self.heading("grain").has("may", "lock"):
+            if along and "grain" in self._ticked:
+                self.tell("a grain of x is read as the x axis; if it is a tick, write yes for the longer side")
             return 0.0
         if values.is_nothing(cell) or values.yes_or_no(cell) is False:
             return None
@@ -199,7 +202,7 @@ class CellTable:
                 sides = [Length(side.value, sides[2].unit) for side in sides]
             thinnest = min((2, 0, 1), key=lambda position: sides[position].to("mm"))
             sides.append(sides.pop(thinnest))
-            if "quantity" not in self.columns and len(side_tags(self.heading(meaning))) < 3:
+            if not self.cell(row, "quantity") and len(side_tags(self.heading(meaning))) < 3:
                 self.tell("the least of a size's three numbers is read as the thickness, and not as a quantity")
         return sides
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from ...model.errors import InputError
 from ...model.units import find_unit
@@ -15,6 +16,23 @@ _GEOMETRY = (*SIDES, "size")
 _HARMLESS = ("note", "other", "price", "money", "id", "number", "name", "designation", "description", "part", "type")
 _BY_MEASURE = re.compile(r"(?:^|/|per )(?:m2|qm|sqm|sq ?ft|lfm|kg)$")
 _SWITCHES = ("rotations", "lock", "grain")
+
+
+class _Assumption(NamedTuple):
+    """What holds because a column is not used, and when to give it which meaning."""
+
+    assumed: str
+    when: str = ""
+    meaning: str = ""
+    other_meaning: str = ""
+
+    def message(self, column: TableColumn) -> str:
+        message = f"{column.label} is not used, so {self.assumed}"
+        if self.meaning:
+            message += f"; {self.when}, give {_option(column, self.meaning)}"
+        if self.other_meaning:
+            message += f" (or ={self.other_meaning})"
+        return message
 
 
 def column_doubts(
@@ -34,10 +52,18 @@ def column_doubts(
             f"the sizes are those of {_labels(sides)}, not of {_labels(rivals)}; "
             "--column NAME=length and --column NAME=width choose others"
         )
+
+    quantity = meanings.get("quantity")
+    is_quantity_settled = quantity is not None and quantity.place in fixed
     ignored = []
     for column in unused:
-        if doubt := _assumption(column, meanings, fixed, priced, stock):
-            yield doubt
+        assumptions = (
+            None if is_quantity_settled else _about_quantity(column, quantity, priced, stock),
+            _about_any_row(column),
+            _about_stock(column, meanings) if stock else _about_parts(column, meanings),
+        )
+        if assumption := next(filter(None, assumptions), None):
+            yield assumption.message(column)
         elif column not in rivals and not _is_harmless(column):
             ignored.append(column)
     if ignored:
@@ -73,7 +99,9 @@ def _weak_matches(meanings: Mapping[str, TableColumn], priced: bool) -> Iterator
         heading = column.heading
         is_weak = meaning in ("quantity", *_SWITCHES) and heading.has(UNKNOWN)
         if meaning == "quantity":
-            is_weak |= heading.tags in (("number",), ("n",)) or (heading.has("per") and "sets" not in meanings)
+            is_weak |= heading.tags in (("number",), ("n",), ("raw",)) or (
+                heading.has("per") and "sets" not in meanings
+            )
             is_weak |= priced and heading.has("amount")
         if meaning == "unit":
             is_weak = not heading.has("unit")
@@ -97,38 +125,49 @@ def _is_other_size(column: TableColumn, stock: bool) -> bool:
     return bool(names_a_side) and column.mostly(values.is_measure) and not column.heading.has("total")
 
 
-def _assumption(
-    column: TableColumn, meanings: Mapping[str, TableColumn], fixed: Mapping[int, str], priced: bool, stock: bool
-) -> str | None:
-    """What is assumed because this column is not used, if it may be a quantity, a lock, a unit or a choice of rows."""
-    heading = column.heading
-    quantity = meanings.get("quantity")
-    start = f"{column.label} is not used, so"
-    if quantity and heading.has("sets") and column.holds_counts:
-        return f"{start} it multiplies no quantity; if it should, give {_option(column, 'sets')}"
-    if _may_be_quantity(column, quantity, priced) and not (quantity and quantity.place in fixed):
-        assumed = "there is no limit to each kind of stock" if stock else "each row counts as one part"
-        if quantity:
-            assumed = f"the quantity is that of {quantity.label} alone"
-        return f"{start} {assumed}; if it is the quantity, give {_option(column, 'quantity')}"
-    if heading.has("edge"):
+def _about_quantity(column: TableColumn, quantity: TableColumn | None, priced: bool, stock: bool) -> _Assumption | None:
+    if quantity and column.heading.has("sets") and column.holds_counts:
+        return _Assumption("it multiplies no quantity", "if it should", "sets")
+    if not _may_be_quantity(column, quantity, priced):
         return None
-    if stock and any(_BY_MEASURE.search(values.word_of(cell)) for cell in column.cells):
-        return f"{start} the quantity and the price are of whole sheets; for another price, write it as 12/m²"
+    if quantity:
+        assumed = f"the quantity is that of {quantity.label} alone"
+    elif stock:
+        assumed = "there is no limit to each kind of stock"
+    else:
+        assumed = "each row counts as one part"
+    return _Assumption(assumed, "if it is the quantity", "quantity")
+
+
+def _about_any_row(column: TableColumn) -> _Assumption | None:
+    if column.heading.has("edge"):
+        return None
     if column.mostly(find_unit) and any(map(find_unit, column.cells)):
-        return f"{start} it does not set the unit of the sizes; if it should, give {_option(column, 'unit')}"
-    if heading.has("rotate", "lock", "grain", "direction") and not stock:
-        advice = f"if it should, give {_option(column, 'lock')} (or =rotations, =grain)"
-        return f"{start} it keeps no part from turning; {advice}"
-    is_switch = all(values.yes_or_no(cell) is not None for cell in column.cells)
-    if heading.has("status", "enabled", "disabled") or (is_switch and heading.tags == ("raw",)):
-        return f"{start} every row counts; to choose rows by it, give {_option(column, 'enabled')} (or =disabled)"
-    if is_switch and not (_is_harmless(column) or heading.has(*SIDES) or stock):
-        return (
-            f"{start} it locks no part and leaves none out; if it should, give {_option(column, 'lock')} (or =enabled)"
-        )
-    if stock and "price" not in meanings and heading.has("price", "money", "amount"):
-        return f"{start} the stock has no price; if it is that of one sheet, give {_option(column, 'price')}"
+        return _Assumption("it does not set the unit of the sizes", "if it should", "unit")
+    if column.heading.has("status", "enabled", "disabled") or (column.holds_switches and column.heading.has("raw")):
+        return _Assumption("every row counts", "to choose rows by it", "enabled", "disabled")
+    return None
+
+
+def _about_parts(column: TableColumn, meanings: Mapping[str, TableColumn]) -> _Assumption | None:
+    heading = column.heading
+    if heading.has("edge") or not heading.text:
+        return None
+    if heading.has("rotate", "lock", "grain", "direction"):
+        return _Assumption("it keeps no part from turning", "if it should", "lock", "rotations")
+    is_of_the_material = heading.has("variant", "decor") or heading.tags in (("thickness",), ("finished",))
+    if is_of_the_material and len(set(column.cells)) > 1 and not heading.has(*meanings):
+        return _Assumption("parts that differ in it may share a sheet", "if they may not", "material")
+    if column.holds_switches and not (_is_harmless(column) or heading.has(*SIDES)):
+        return _Assumption("it locks no part and leaves none out", "if it should", "lock", "enabled")
+    return None
+
+
+def _about_stock(column: TableColumn, meanings: Mapping[str, TableColumn]) -> _Assumption | None:
+    if any(_BY_MEASURE.search(values.word_of(cell)) for cell in column.cells):
+        return _Assumption("a quantity, and a price that is not written like 12/m², are of whole sheets")
+    if "price" not in meanings and column.heading.has("price", "money", "amount"):
+        return _Assumption("the stock has no price", "if it is that of one sheet", "price")
     return None
 
 
@@ -137,9 +176,9 @@ def _may_be_quantity(column: TableColumn, quantity: TableColumn | None, priced: 
     if heading.has("price", "money", "edge", "id", *_GEOMETRY, "thickness"):
         return False
     if heading.has("quantity", "sets", "spare"):
-        return column.mostly(lambda cell: any(map(str.isdigit, cell)))
+        return any(map(str.isdigit, "".join(column.cells)))
     if quantity is None and heading.has("parts", "nombre", "unit", "needed", "amount", "stock", "sheets"):
-        return column.mostly(values.count_of)
+        return any(map(values.count_of, column.cells))
     if not column.holds_counts:
         return False
     if quantity is None:

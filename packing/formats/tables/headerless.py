@@ -15,11 +15,16 @@ from .vocabulary import UNKNOWN
 
 _MOST_COLUMNS = 12
 _USUAL_THICKNESSES = {15, 16, 18, 19, 22, 25}  # in mm, and unusual as the quantity of every part
-_MOST_LEADING_COUNT = 12  # in "24 x 12 x 3/4", the 24 is a side
 _SIDE = r"""\d+(?:[.,]\d+)*(?:[ -]\d+/\d+|/\d+| ?[¼-¾⅐-⅞])?(?:m\d\d| ?(?:(?:[cm]?m|in|ft)(?![a-wyz])|["'”″]))?"""
 _SIZE = re.compile(rf"(?<![\w.,/]){_SIDE}(?: ?[x×*] ?{_SIDE}){{1,2}}", re.IGNORECASE)
 _PIECES = r"(?:pcs?|pieces?|pièces?|piezas?|off|stk|stück|uds?)\b\.?"
-_LEADING_COUNT = re.compile(rf"(?<!\S)(\d{{1,3}}) ?(?:[x×](?= )|@|{_PIECES}(?: (?:of|de|à|@)(?= ))?)", re.IGNORECASE)
+_LEADING_COUNT = re.compile(
+    rf"""(?<!\S)(?<![x×]\ )(?:
+        ([1-9]|1[0-2])\ ?[x×](?=\ \d)  # more is a side, as in "24 x 12 x 3/4"
+        | (\d{{1,3}})\ ?(?:[x×](?=\ \D)|@|{_PIECES}(?:\ (?:of|de|à|@)(?=\ ))?)
+    )""",
+    re.IGNORECASE | re.VERBOSE,
+)
 _SPACED_COUNT = re.compile(r"(?<=\S) [x×](\d+)$")  # in "600 x 400 x2" it is no thickness
 _COUNT_AMONG_WORDS = re.compile(
     r"\((\d+)\)|(?:\bx|×|\bqty:?) ?(\d+)\b|\b(\d+) ?[x×](?!\w)|^[\s,;:=-]*(\d+)$|^(\d{1,2}) (?!mm)(?=[^\W\d])",
@@ -103,33 +108,36 @@ def written_block(text: str) -> TableBlock | None:
 
 
 def _written_row(number: int, line: str) -> TableRow:
-    rest = re.sub(r"^(?:[-*•]|\d+[.)]) +", "", line[:200])
-    count = ""
-    for pattern in (_LEADING_COUNT, _SPACED_COUNT):
-        found = pattern.search(rest)
-        without = f"{rest[: found.start()]} {rest[found.end() :]}" if found else ""
-        if found and not count and _SIZE.search(without) and not _continues_a_size(found):
-            count = found[1]
-            rest = without
+    count, rest = _count_beside_a_size(re.sub(r"^(?:[-*•]|\d+[.)]) +", "", line[:200]))
     size = _SIZE.search(rest)
     if size is None:
         return TableRow(number, [line, "", ""])
-    words = [rest[: size.start()].strip(), rest[size.end() :].strip()]
-    for side in (1, 0):
-        if not count and (found := _COUNT_AMONG_WORDS.search(words[side])):
-            count = next(filter(None, found.groups()))
-            words[side] = words[side].replace(found[0], "", 1)
-    name = " ".join(word.strip(" \t,;:=-–@()") for word in words).strip()
-    return TableRow(number, [name, size[0], count])
+    before = rest[: size.start()].strip()
+    after = rest[size.end() :].strip()
+    if not count:
+        count, after = _count_among(after)
+    if not count:
+        count, before = _count_among(before)
+    name = " ".join(words.strip(" \t,;:=-–@()") for words in (before, after))
+    return TableRow(number, [name.strip(), size[0], count])
 
 
-def _continues_a_size(count: re.Match[str]) -> bool:
-    """The 40 of "60 x 40 x 2" and the 60 before it are no counts, unlike the 2 of "2 x 60 x 40"."""
-    if count.re is not _LEADING_COUNT or not count[0].lower().endswith(("x", "×")):
-        return False
-    following = re.match(r" ?(\d+)", count.string[count.end() :])
-    is_inside = count.string[: count.start()].rstrip().endswith((" x", "×"))
-    return is_inside or (following is not None and int(count[1]) > _MOST_LEADING_COUNT)
+def _count_beside_a_size(line: str) -> tuple[str, str]:
+    """A count that could pass for a piece of the size, as in "2 x 600 x 400", and the line without it."""
+    for pattern in (_LEADING_COUNT, _SPACED_COUNT):
+        if found := pattern.search(line):
+            rest = f"{line[: found.start()]} {line[found.end() :]}"
+            if _SIZE.search(rest):
+                return next(filter(None, found.groups())), rest
+    return "", line
+
+
+def _count_among(words: str) -> tuple[str, str]:
+    """The count, if there is one, and the other words."""
+    found = _COUNT_AMONG_WORDS.search(words)
+    if found is None:
+        return "", words
+    return next(filter(None, found.groups())), words.replace(found[0], "", 1)
 
 
 def _filled_columns(rows: list[TableRow]) -> dict[int, list[str]]:
@@ -150,43 +158,57 @@ def _has_size(row: TableRow) -> bool:
 
 
 def _guess(columns: dict[int, list[str]], numbered: dict[int, str]) -> dict[int, str]:
-    """The sides are the neighbours with the largest numbers, and the quantity has the smallest whole ones."""
-    sizes = [column for column, cells in columns.items() if all(map(is_size, cells))]
-    medians = {column: _median(cells) for column, cells in columns.items() if column not in sizes}
-    numbers = {column: median for column, median in medians.items() if median is not None}
-    guessed = {}
-    if not {"size", "length", "width", "height", "x"} & set(numbered.values()):
-        if sizes:
-            guessed[sizes[0]] = "size"
-        elif len(numbers) > 1:
-            length, width = _largest_neighbours(numbers)
-            guessed = {length: "length", width: "width"}
+    """A meaning for each column that suggests one, unless the user gave that meaning to another."""
+    medians = {place: median for place, cells in columns.items() if (median := _median(cells))}
+    has_sides = bool({"size", "x", *SIDES} & set(numbered.values()))
+    guessed = {} if has_sides else _guess_sides(columns, medians)
+    guessed |= _guess_numbers(columns, {place: median for place, median in medians.items() if place not in guessed})
+    guessed |= _guess_words({place: cells for place, cells in columns.items() if place not in medians})
+    return {place: meaning for place, meaning in guessed.items() if meaning not in numbered.values()}
 
-    others = sorted((column for column in numbers if column not in guessed), key=numbers.__getitem__)
-    if 0 in others and len(columns[0]) > 1 and is_running_number(columns[0]) and len(others) > 1:
-        others.remove(0)
-    for column in others:
-        counts = {count_of(cell) for cell in columns[column]}
-        if None not in counts and not counts <= _USUAL_THICKNESSES and "quantity" not in guessed.values():
-            guessed[column] = "quantity"
-        elif counts <= _USUAL_THICKNESSES or (None in counts and numbers[column] < 1):
-            guessed[column] = "thickness"
 
-    for column, cells in columns.items():
+def _guess_sides(columns: dict[int, list[str]], medians: dict[int, float]) -> dict[int, str]:
+    """A column of sizes, or else the neighbours with the largest numbers."""
+    for place, cells in columns.items():
+        if all(map(is_size, cells)):
+            return {place: "size"}
+    if len(medians) < 2:
+        return {}
+    length, width = _largest_neighbours(medians)
+    return {length: "length", width: "width"}
+
+
+def _guess_numbers(columns: dict[int, list[str]], medians: dict[int, float]) -> dict[int, str]:
+    """The quantity has the smallest whole numbers, unless they number the rows or are usual thicknesses."""
+    places = sorted(medians, key=lambda place: medians[place])
+    if 0 in places and len(places) > 1 and len(columns[0]) > 1 and is_running_number(columns[0]):
+        places.remove(0)
+    guessed: dict[int, str] = {}
+    for place in places:
+        counts = {count_of(cell) for cell in columns[place]}
+        if counts <= _USUAL_THICKNESSES or medians[place] < 1:
+            guessed[place] = "thickness"
+        elif None not in counts and "quantity" not in guessed.values():
+            guessed[place] = "quantity"
+    return guessed
+
+
+def _guess_words(columns: dict[int, list[str]]) -> dict[int, str]:
+    """The first column of words has the names."""
+    guessed: dict[int, str] = {}
+    for place, cells in columns.items():
         if all(map(find_unit, cells)):
-            guessed[column] = "unit"
-        elif column not in numbers and not any(map(is_measure, cells)):
-            has_name = "name" in guessed.values()
-            if has_name and any(map(names_material, cells)):
-                guessed[column] = "material"
-            elif not has_name:
-                guessed[column] = "name"
-    return {column: meaning for column, meaning in guessed.items() if meaning not in numbered.values()}
+            guessed[place] = "unit"
+        elif any(map(is_measure, cells)):
+            continue
+        elif "name" not in guessed.values():
+            guessed[place] = "name"
+        elif any(map(names_material, cells)):
+            guessed[place] = "material"
+    return guessed
 
 
 def _median(cells: list[str]) -> float | None:
-    """None unless most of the cells are numbers."""
-    values = [length for length in map(rough_length, cells) if length] or [
-        count for count in map(count_of, cells) if count
-    ]
-    return statistics.median(values) if 2 * len(values) > len(cells) else None
+    """None unless most of the cells are numbers or counts."""
+    numbers = [number for cell in cells if (number := rough_length(cell) or count_of(cell))]
+    return statistics.median(numbers) if 2 * len(numbers) > len(cells) else None

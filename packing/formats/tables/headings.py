@@ -23,6 +23,7 @@ _REWRITINGS = (
     (r"\bf(?=(?:lae?nge|breite)\b)", "fertig "),
     (r"(?<=[a-z.]) ?/ ?(?=cab|unit|set|kit|ass|schrank|meuble|mueble)", " per "),
     (r"\blen ?(?=[xyz]\b)", "size "),
+    (r"^ *× *$", "qty"),
     (r"[$€£]", " eur "),
     (r"(?<=\b[lwbhtdseap])x(?=[lwbhtdseap](?:x|\b))|(?<=x[lwbhtdseap])x(?=[lwbhtdseap]\b)|(?<=\w)['’](?=[dt]\b)", " "),
     (r"\breq d\b", "required"),
@@ -79,6 +80,7 @@ _RULES = (
     _Rule("thickness", "thickness", f"{_OF_A_SIDE} {UNKNOWN} material t d s e", 10),
     *(_Rule("thickness", letter, _OF_A_SIDE, 4) for letter in "se"),
     _Rule("size", "size", f"{_OF_A_SIDE} {UNKNOWN}", 9),
+    _Rule("size", "raw", "", 3),
     _Rule("x", "x", "point raw finished", 9),
     _Rule("y", "y", "point raw finished", 9),
     _Rule("quantity", "quantity", f"{_OF_A_COUNT} {UNKNOWN}", 10),
@@ -94,6 +96,7 @@ _RULES = (
     _Rule("quantity", "amount", "needed", 5),
     _Rule("quantity", "number", "", 3),
     _Rule("quantity", "n", "", 3),
+    _Rule("quantity", "raw", "", 2),  # "Cut", as on sewing patterns
     _Rule("name", "name", f"sheet sheets stock roll {UNKNOWN}", 10),
     _Rule("name", "designation", "sheet name description", 9),
     _Rule("name", "part", "description", 8.5),
@@ -113,9 +116,9 @@ _RULES = (
     _Rule("material", "sheet", "type stock", 3.5),
     _Rule("material", "stock", "type", 2),
     _Rule("material", "type", "", 1),
-    _Rule("grain", "grain", f"may direction lock length material {UNKNOWN}", 10),
+    _Rule("grain", "grain", f"may angle direction lock length material {UNKNOWN}", 10),
     _Rule("grain", "direction", "", 4),
-    _Rule("rotations", "rotate", f"may enabled {UNKNOWN}", 10),
+    _Rule("rotations", "rotate", f"may angle enabled {UNKNOWN}", 10),
     *(_Rule("rotations", f"grain {denial}", "direction", 6) for denial in ("not", "number")),  # "No" is both
     _Rule("rotations", "not direction", "", 6),
     _Rule("rotations", "direction", "may", 3),
@@ -177,7 +180,7 @@ def possible_meanings(heading: Heading, stock: bool) -> dict[str, float]:
             rank = rule.rank + _preference(heading, rule.meaning, stock)
             if rank > ranks.get(rule.meaning, 0):
                 ranks[rule.meaning] = rank
-    if len(side_tags(heading)) > 1 and not heading.has("edge", "other"):  # as in "L x W"
+    if len(side_tags(heading)) > 1 and not heading.has("edge", "other", UNKNOWN):  # as in "L x W"
         ranks["size"] = CLEAR_RANK - 1 + _preference(heading, "size", stock)
     return ranks
 

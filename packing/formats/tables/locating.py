@@ -13,7 +13,6 @@ from ..base.text import read_text
 from .blocks import HEADER_ROWS, HeaderFinder, TableBlock
 from .grid import DELIMITERS, MAX_COLUMNS, TableRow, Worksheet, split_rows
 from .headerless import bare_block, half_known_block, written_block
-from .headings import Heading
 from .values import is_measure, word_of
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -49,7 +48,7 @@ def _in_workbook(path: Path, finder: HeaderFinder) -> FoundBlocks | None:
 
 
 def _in_text(text: str, finder: HeaderFinder) -> FoundBlocks | None:
-    """The delimiter is the one that gives the header with the most known columns, or else the most numbers."""
+    """The delimiter is the one that gives the header with the most known columns."""
     check_limit(text.count("\n"), MAX_VERTICES, "rows")
     tops = dict(_first_rows(text))
     headers = {delimiter: header for delimiter, rows in tops.items() if (header := finder.first_header(rows))}
@@ -57,17 +56,22 @@ def _in_text(text: str, finder: HeaderFinder) -> FoundBlocks | None:
         headers.pop(" ", None)  # it splits the names too, so it is the last resort
     if headers:
         delimiter = max(headers, key=lambda delimiter: finder.known_count(headers[delimiter]))
-        rows = _all_rows(text, delimiter, headers[delimiter])
+        has_vertices = any("x" in finder.meanings(heading) for heading in headers[delimiter])
+        rows = list(split_rows(text, delimiter)) if has_vertices else _rows_within_limit(text, delimiter)
         return Worksheet(rows, delimiter=delimiter), finder.blocks(rows)
 
+    return _in_text_without_header(text, tops, finder)
+
+
+def _in_text_without_header(text: str, tops: dict[str, list[TableRow]], finder: HeaderFinder) -> FoundBlocks | None:
+    """`tops` has the first rows as each delimiter splits them. Lines of words go before columns parted by a space."""
     written = written_block(text) if text.count("\n") <= MAX_PIECES else None
-    for delimiter in sorted(tops, key=lambda delimiter: _likelihood(tops[delimiter], delimiter), reverse=True):
-        if (
-            _is_regular(tops[delimiter])
-            and not (written and delimiter == " ")
-            and _without_header(tops[delimiter], finder)
-        ):
-            rows = _all_rows(text, delimiter, [])
+    delimiters = [delimiter for delimiter, rows in tops.items() if _is_regular(rows)]
+    if written and " " in delimiters:
+        delimiters.remove(" ")
+    for delimiter in sorted(delimiters, key=lambda delimiter: _likelihood(tops[delimiter], delimiter), reverse=True):
+        if _without_header(tops[delimiter], finder):
+            rows = _rows_within_limit(text, delimiter)
             return Worksheet(rows, delimiter=delimiter), _without_header(rows, finder)
     return (Worksheet(written.rows), [written]) if written else None
 
@@ -75,13 +79,12 @@ def _in_text(text: str, finder: HeaderFinder) -> FoundBlocks | None:
 def _first_rows(text: str) -> Iterator[tuple[str, list[TableRow]]]:
     for delimiter in DELIMITERS:
         with contextlib.suppress(InputError):  # what one delimiter cannot split, another may
-            yield delimiter, list(itertools.islice(split_rows(text, delimiter), HEADER_ROWS + 1))
+            rows = itertools.islice(split_rows(text, delimiter), HEADER_ROWS + 1)
+            yield delimiter, [row for row in rows if len(row.cells) <= MAX_COLUMNS]
 
 
-def _all_rows(text: str, delimiter: str, header: list[Heading]) -> list[TableRow]:
-    """Only a vertex list may have more rows than a job has pieces, and the rest of a longer file is not read."""
-    if any(heading.has("x") for heading in header):
-        return list(split_rows(text, delimiter))
+def _rows_within_limit(text: str, delimiter: str) -> list[TableRow]:
+    """Only a vertex list may have more rows than a job has pieces. The rest of a longer file is not read."""
     rows = list(itertools.islice(split_rows(text, delimiter), MAX_PIECES + _SPARE_ROWS + 1))
     check_limit(len(rows) - _SPARE_ROWS, MAX_PIECES, "rows")
     return rows
@@ -93,11 +96,10 @@ def _is_regular(rows: list[TableRow]) -> bool:
     return 2 * len(widths) >= len(rows) - 1 and bool(widths) and max(widths) - min(widths) <= 1
 
 
-def _likelihood(rows: list[TableRow], delimiter: str) -> tuple[bool, int]:
-    """A comma or a space may lie within a number, so any other delimiter goes first."""
-    return delimiter not in (",", " "), sum(
-        1 for row in rows for cell in row.cells if delimiter != " " and is_measure(cell)
-    )
+def _likelihood(rows: list[TableRow], delimiter: str) -> tuple[bool, bool, int]:
+    """The more numbers the better. But a space or a comma may lie within a number, so these two go last."""
+    numbers = sum(1 for row in rows for cell in row.cells if is_measure(cell))
+    return delimiter != " ", delimiter != ",", numbers
 
 
 def _without_header(rows: list[TableRow], finder: HeaderFinder) -> list[TableBlock]:

@@ -44,6 +44,10 @@ class TableColumn(NamedTuple):
         return bool(self.cells) and all(_is_count(cell) or values.is_nothing(cell) for cell in self.cells)
 
     @property
+    def holds_switches(self) -> bool:
+        return all(map(_is_switch, self.cells))
+
+    @property
     def median(self) -> float:
         lengths = [values.rough_length(cell, self.heading.unit) for cell in self.cells]
         return statistics.median([length for length in lengths if length] or [0.0])
@@ -203,7 +207,7 @@ def _holds_units_of_sides(column: TableColumn) -> bool:
 def _settle_sides(meanings: dict[str, TableColumn], fixed: Mapping[int, str]) -> None:
     """Leave two sides. Of three, the last is the thickness, unless another is far thinner."""
     sides = [side for side in SIDES if side in meanings]
-    if len(sides) < 2 and meanings.keys() >= {"x", "y"} and "depth" in meanings:
+    if sides == ["depth"]:  # beside a size, or beside x and y
         meanings.setdefault("thickness", meanings.pop("depth"))
     while len(sides) > 2:
         free = [side for side in sides if meanings[side].place not in fixed] or sides

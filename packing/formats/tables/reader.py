@@ -12,6 +12,7 @@ from .blocks import HeaderFinder, TableBlock
 from .cells import CellTable
 from .doubts import column_doubts
 from .grid import TableRow, Worksheet
+from .headings import read_heading
 from .locating import locate_tables
 from .meanings import TableColumn, assign_meanings, sampled_columns
 from .notation import DecimalMark, find_decimal_mark, stated_units
@@ -45,18 +46,7 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
     tables = []
     sections: dict[int, str] = {}
     for block in blocks:
-        tidying.square_up(block, delimited=bool(sheet.delimiter))
-        tidying.join_feet_and_inches(block)
-        tidying.join_units(block)
-        table, unused = _with_meanings(path, sheet, block, chosen, stock)
-        tidying.fill_raw_sizes(table, unused)
-        remarks = select_rows(table, unused, block.titles)
-        _set_units(
-            table, [*block.titles, *remarks], unused, fallback=[*all_blocks[0].titles, TableRow(0, [sheet.name])]
-        )
-        table.decimal = _decimal_mark(table, sheet.delimiter)
-        tidying.sort_out_thicknesses(table)
-        tidying.fill_down_groups(table)
+        table, remarks = _read_block(path, sheet, block, chosen, stock, all_blocks[0].titles)
         sections |= tidying.material_sections([*block.titles[-1:], *remarks])
         tables.append(table)
     for table in tables:
@@ -107,6 +97,27 @@ def _of_the_wanted_kind(path: Path, blocks: list[TableBlock], stock: bool) -> li
     return wanted
 
 
+def _read_block(
+    path: Path, sheet: Worksheet, block: TableBlock, chosen: Mapping[str, str], stock: bool, titles: list[TableRow]
+) -> tuple[CellTable, list[TableRow]]:
+    """The table and the remarks between its rows. `titles` are those at the top of the worksheet."""
+    tidying.square_up(block, delimited=bool(sheet.delimiter))
+    tidying.join_feet_and_inches(block)
+    tidying.join_units(block)
+
+    table, unused = _with_meanings(path, sheet, block, chosen, stock)
+    tidying.fill_raw_sizes(table, unused)
+    tidying.drop_asides(table)
+    remarks = select_rows(table, unused, block.titles)
+
+    _set_units(table, [*block.titles, *remarks], unused, fallback=[*titles, TableRow(0, [sheet.name])])
+    table.decimal = _decimal_mark(table, sheet.delimiter)
+    tidying.sort_out_thicknesses(table)
+    tidying.split_thickness_and_material(table)
+    tidying.fill_down_groups(table)
+    return table, remarks
+
+
 def _with_meanings(
     path: Path, sheet: Worksheet, block: TableBlock, chosen: Mapping[str, str], stock: bool
 ) -> tuple[CellTable, list[TableColumn]]:
@@ -126,6 +137,8 @@ def _with_meanings(
         table.tell(block.doubt)
     for doubt in column_doubts(columns, table.columns, fixed, stock):
         table.tell(doubt)
+    labels = [*(column.heading for column in columns), read_heading(block.title), read_heading(sheet.name)]
+    table.lists_offcuts = any(label.has("offcut") and not label.has("sheet", "sheets", "stock") for label in labels)
     used = {column.place for column in table.columns.values()} | fixed.keys()
     return table, [column for column in columns if column.place not in used]
 

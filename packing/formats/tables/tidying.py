@@ -31,6 +31,7 @@ _DITTOS = {
     "same as above",
 }
 _MATERIAL_LABEL = re.compile(r"^(?:materia[lu]|matériau|matière|werkstoff)\s*:?\s*", re.IGNORECASE)
+_ASIDE = re.compile(r"([^()*]{1,60}?) ?(\*+|\([^()]*\))")
 _THICKNESS = re.compile(r"""(?<![\w.,/])(?:\d+(?:[.,]\d+)? ?mm\b|(?:\d+ )?\d+/\d+ ?(?:"|”|in\b))""", re.IGNORECASE)
 
 
@@ -103,6 +104,33 @@ def join_units(block: TableBlock) -> None:
         row.cells[place + 1] = ""
 
 
+def drop_asides(table: CellTable) -> None:
+    """A number may have a footnote's star or a remark in brackets after it."""
+    places = [table.columns[meaning].place for meaning in (*table.axes, "quantity") if meaning in table.columns]
+    dropped = []
+    for row, place in itertools.product(table.rows, places):
+        aside = _ASIDE.fullmatch(row.cells[place])
+        if aside and values.is_measure(aside[1]):
+            dropped.append(f"line {row.line} ({row.cells[place][:40]!r})")
+            unit = aside[2].strip("() ")
+            row.cells[place] = f"{aside[1]} {unit}" if values.is_unit(unit) else aside[1]
+    if dropped:
+        table.tell(f"only the number is read in {some(dropped)}")
+
+
+def split_thickness_and_material(table: CellTable) -> None:
+    """One cell may hold both, as "18mm MDF" does."""
+    cells = [table.cell(row, "thickness") for row in table.rows]
+    if "material" in table.columns or not any(map(values.names_material, cells)):
+        return
+    materials = []
+    for row, cell in zip(table.rows, cells, strict=True):
+        thickness = _THICKNESS.search(cell)
+        materials.append(_without_thickness(cell) if thickness else "")
+        row.cells[table.columns["thickness"].place] = thickness[0] if thickness else cell
+    _add_column(table, "material", materials)
+
+
 def fill_down_groups(table: CellTable) -> None:
     """A material that stands only in the first row of each group holds for the group, as if it were merged."""
     materials = [table.cell(row, "material") for row in table.rows]
@@ -162,8 +190,12 @@ def add_section_materials(table: CellTable, sections: dict[int, str]) -> None:
     if "thickness" not in table.columns:
         found = [_THICKNESS.search(text) for text in texts]
         _add_column(table, "thickness", [match[0] if match else "" for match in found])
-    _add_column(table, "material", [_THICKNESS.sub("", text).strip(" ,-–()") for text in texts])
+    _add_column(table, "material", [_without_thickness(text) for text in texts])
     table.tell(f"the materials are taken from the headings of the sections: {some(list(map(repr, sections.values())))}")
+
+
+def _without_thickness(text: str) -> str:
+    return " ".join(_THICKNESS.sub("", text).split()).strip(" ,-–()")
 
 
 def _add_column(table: CellTable, meaning: str, cells: list[str]) -> None:

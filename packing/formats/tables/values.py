@@ -20,8 +20,8 @@ _UNLIMITED = re.compile(
     r"|beliebig|genug|unendlich|illimitee?s?|a volonte|ilimitad[oa]s?|sin limite"
 )
 _COUNT = re.compile(
-    r"(?:[x×*] ?|qty:? ?)?(\d[\d.,' ]*?(?:e\+?\d+)?) ?(?:[x×*]|(?:pcs?|pces?|pieces?|parts?|ea|each|off|nos?|nr|units?"
-    r"|copies|sheets?|boards?|panels?|rolls?|st|stk|stck|stue?ck|mal|teile?|platten?|tafeln?|rollen?|u|unites?|ex|fois"
+    r"(?:[x×*] ?|qty:? ?|cut )?(\d[\d.,' ]*?(?:e\+?\d+)?) ?(?:[x×*+]|(?:pcs?|pces?|pieces?|parts?|ea|each|off|nos?|nr"
+    r"|units?|copies|sheets?|boards?|panels?|rolls?|st|stk|stck|stue?ck|mal|teile?|platten?|tafeln?|rollen?|u|unites?|ex|fois"
     r"|panneaux?|plaques?|feuilles?|uds?|unds?|unid|unidad(?:es)?|pzas?|pzs?|piezas?|tableros?|hojas?)\.?)?"
 )
 _PAIRS = re.compile(r"(\d{1,6}) ?(?:pairs?|prs?|paare?|paires?|par|pares)\.?")
@@ -38,8 +38,8 @@ _HARDWARE = re.compile(
     r"|zubehor|kante(?:nband)?|umleimer|quincaillerie|accessoires?|(?:bande de )?chants?|herrajes?|accesorios?|cantos?"
 )
 _DIRECTIONS = {
-    "none": r"none|no grain|without|free|either|ignore|keine?|ohne|egal|frei|sans|aucune?|indifferente?|libre"
-    r"|sin( veta)?|ninguna?|indiferente",
+    "none": r"none|no grain|without|free|either|doesn.t matter|no matter|ignore|keine?|ohne|egal|frei|sans|aucune?"
+    r"|indifferente?|libre|sin( veta)?|ninguna?|indiferente",
     "across": r"across|cross(wise|grain)?|short|q|quer|travers|transvers(e|al|ale)|a traves|perpendicular|contrefil",
     "width": r"w|b|a|width(wise|ways)?|breite|largeur|larg|ancho|anchura",
     "along": r"l|length(wise|ways)?|long(itudinale?)?|lae?ngs|lae?nge|longueur|largo|longitud|parallel|with grain"
@@ -115,8 +115,10 @@ def count_of(cell: str) -> int | None:
 
 
 def is_running_number(cells: list[str]) -> bool:
-    """Whether the cells number their rows: 1, 2, 3 or 10, 20, 30."""
+    """Whether the cells number their rows: 0, 1, 2 or 1, 2, 3 or 10, 20, 30."""
     numbers = [count_of(cell) for cell in cells]
+    if len(numbers) > 1 and numbers == list(range(len(numbers))):
+        return True
     step = numbers[0] if numbers else None
     return step in (1, 10) and numbers == [step * row for row in range(1, len(cells) + 1)]
 

@@ -71,6 +71,7 @@ _WORDS = {
         "essence bois tissu madera tela tejido"
     ),
     "decor": "decor | dekor",
+    "variant": "gauge ga colour color grade alloy | farbe güte couleur coloris nuance calibre",
     "type": "type kind category | typ art kategorie catégorie tipo",
     "grain": (
         "grain grainline grained texture | mr maserung maser faser furnier struktur fil veinage fibre veta beta fibra "
@@ -81,6 +82,7 @@ _WORDS = {
         "rotate rotation rotatable rotated rotating rot turn turnable angles orientations | drehen drehbar drehung "
         "dreh rotieren pivoter pivotable tourner rotación rota rotar girar giro gira girable rotable"
     ),
+    "angle": "angle degrees deg | winkel ángulo",
     "lock": (
         "lock locked fixed fix keep | sperre sperren gesperrt fest fixiert bloquer bloqué verrouillé verrouiller "
         "bloquear bloqueado bloqueada bloqueo fijo fija"
@@ -129,8 +131,8 @@ _WORDS = {
         "room location rack group cabinet cab assembly value min minimum max reorder kerf blade groove grooving "
         "rebate dado waste allowance margin trim instance layer parent import library expansion machining | fläche qm "
         "lfm volumen gewicht umfang datum lieferant kunde projekt auftrag raum ort platz gruppe baugruppe schrank "
-        "wert betrag mindest nut falz verschnitt zugabe surface poids fournisseur projet emplacement meuble montant "
-        "rainure superficie peso fecha proveedor cliente proyecto ubicación mueble módulo importe ranura"
+        "wert betrag mindest nut falz verschnitt zugabe surface surf poids fournisseur projet emplacement meuble "
+        "montant rainure superficie peso fecha proveedor cliente proyecto ubicación mueble módulo importe ranura"
     ),
     "": (
         "of the in on to for with how all are is be by coordinate coord | der die das von zu im auf mit alle de du "
