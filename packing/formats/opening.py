@@ -12,7 +12,7 @@ import shapely
 from ..model.errors import InputError, require
 from ..model.instance import Instance
 from ..model.sheet import Sheet
-from ..model.units import MILLIMETRES, WORKSHOP_UNITS, factor, parse_length, parse_unit
+from ..model.units import MILLIMETRES, WORKSHOP_UNITS, factor, parse_length, parse_unit, without_noise
 from .base.choices import parse_names, parse_roles, parse_sizes
 from .base.options import FileOptions, Paths
 from .base.parts import MAX_VERTICES, Part, PartFile, check_limit, naming, some, warn
@@ -130,7 +130,9 @@ def scaled_sheet(sheet: Sheet, scale: float) -> Sheet:
     else:
         shape = (sheet.size[0] * scale, sheet.size[1] * scale)
     price = sheet.price / scale if sheet.price and sheet.is_roll else sheet.price
-    return dataclasses.replace(sheet, shape=shape, price=price, thickness=sheet.thickness and sheet.thickness * scale)
+    return dataclasses.replace(
+        sheet, shape=shape, price=price, thickness=sheet.thickness and without_noise(sheet.thickness * scale)
+    )
 
 
 def _scaled_polygon(polygon: shapely.Polygon, scale: float) -> shapely.Polygon:

@@ -67,6 +67,12 @@ def factor(source: str | None, target: str | None) -> float:
     return MILLIMETRES[source] / MILLIMETRES[target] if source and target else 1.0
 
 
+def without_noise(value: float) -> float:
+    """18.0 for the 17.999999999999996 that converting to and fro leaves. Any other number stays as it is."""
+    short = float(f"{value:.12g}")
+    return short if math.isclose(short, value, rel_tol=1e-15) else value
+
+
 @lru_cache(maxsize=1024)
 def find_unit(text: str) -> str | None:
     """The unit that `text` spells, if any."""

@@ -324,12 +324,15 @@ def test_stock_tables(save, text, size, quantity, price):
 
 
 def test_saved_stock_comes_back_from_a_job_in_inches(save, tmp_path):
-    stock = save("stock.csv", "name,length,width,unit,price,material,thickness\nŁódź,2440,1220,mm,80,Birch,6\n")
+    stock = save("stock.csv", "name,length,width,unit,price,material,thickness\nŁódź,2440,1220,mm,80,Birch,18\n")
     job = read_instance(save("a.csv", "length (in),width (in)\n20,10"), stock=stock)
     binpack2d.write_layout(binpack2d.pack(job, "fast", workers=1), stock_path=tmp_path / "left.csv")
     assert (tmp_path / "left.csv").read_bytes().startswith(b"\xef\xbb\xbfname,")
     full, offcut = read_stock(tmp_path / "left.csv")
     assert (full, offcut.thickness) == (job.stock[0], job.stock[0].thickness)
+    assert [sheet.thickness for sheet in read_stock(tmp_path / "left.csv", "mm")] == [18, 18]
+    full_width = read_instance(save("b.csv", "length (mm),width (mm)\n1500,1220"), stock=tmp_path / "left.csv")
+    assert binpack2d.pack(full_width, "fast", workers=1).cost == 0
 
 
 def test_a_thickness_that_was_rounded_in_inches_still_matches(save):

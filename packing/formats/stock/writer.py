@@ -1,7 +1,6 @@
 """What is left of the stock after a job, as a table that the next job reads."""
 
 import dataclasses
-import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -11,11 +10,11 @@ from ...drawing.words import spelled_material
 from ...model.layout import Layout
 from ...model.placed_shapes import equal_bins, rings_of
 from ...model.sheet import Sheet
+from ...model.units import without_noise
 from ..base.safe_csv import Cell, csv_text
 from .offcuts import OffcutFinder
 
 _SAVED_COLUMNS = ("name", "length", "width", "unit", "quantity", "price", "material", "thickness", "grain", "outline")
-_NOISE = 1e-15
 
 
 def stock_left(layout: Layout) -> list[Sheet]:
@@ -73,10 +72,8 @@ def _row(sheet: Sheet, units: str | None) -> list[Cell]:
 
 
 def _exact(value: float | None) -> Cell:
-    """With all its digits, unless the last are only the noise of a conversion, as in 2438.3999999999996."""
-    if value is None or math.isclose(float(f"{value:.12g}"), value, rel_tol=_NOISE):
-        return value
-    return repr(float(value))
+    """With every digit that is not noise."""
+    return None if value is None else repr(without_noise(float(value))).removesuffix(".0")
 
 
 def _wkt(polygon: shapely.Polygon) -> str:
