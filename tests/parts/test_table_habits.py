@@ -181,6 +181,9 @@ def test_columns_are_chosen_by_name_or_number_for_parts_and_stock(save):
     assert [(*sheet.size, sheet.quantity) for sheet in read_stock(path, column=names)] == TWO
     assert "no column is named 'kpls'" in Reading(path, column=names | {"kpls": "lock"}).told
     assert Reading(save("b.csv", PLAIN), column="Qty=ignore").sizes == [(600, 400, 1), (300, 200, 1)]
+    assert "name it by its heading, 'Qty'" in Reading(save("b.csv", PLAIN), column="4=length").told
+    with pytest.raises(InputError, match="length to 2 columns"):
+        Reading(path, column=names | {"kpl": "length"})
     with pytest.raises(InputError, match="one of name, length"):
         Reading(path, column="kpl=lots")
 

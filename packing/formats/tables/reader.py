@@ -1,5 +1,6 @@
 """`read_tables`: find the tables of a file, give their columns meanings, and keep the rows that count."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from .blocks import HeaderFinder, TableBlock
 from .cells import CellTable
 from .doubts import column_doubts
 from .grid import TableRow, Worksheet
-from .headings import read_heading
+from .headings import possible_meanings, read_heading
 from .locating import locate_tables
 from .meanings import TableColumn, assign_meanings, sampled_columns
 from .notation import DecimalMark, find_decimal_mark, stated_units
@@ -123,7 +124,7 @@ def _with_meanings(
 ) -> tuple[CellTable, list[TableColumn]]:
     """The table, and the columns that it does not use."""
     columns = sampled_columns(block)
-    fixed = block.guessed | _chosen_places(columns, chosen)
+    fixed = block.guessed | _chosen_places(path, columns, chosen)
     table = CellTable(path, assign_meanings(columns, fixed, sheet.hidden_columns, stock), block.rows)
     wanted = {*table.axes, *_OF_ANY_TABLE, *(_OF_STOCK if stock else _OF_PARTS)}
     if table.axes == ("x", "y"):
@@ -143,13 +144,22 @@ def _with_meanings(
     return table, [column for column in columns if column.place not in used]
 
 
-def _chosen_places(columns: list[TableColumn], chosen: Mapping[str, str]) -> dict[int, str]:
-    """A number stands only for a column with no name of its own, so that it does not upset the job's other tables."""
+def _chosen_places(path: Path, columns: list[TableColumn], chosen: Mapping[str, str]) -> dict[int, str]:
+    """A number does not overrule a heading that is understood, since it may be meant for another table of the job."""
     names = [values.word_of(column.heading.text) for column in columns]
     places = {names.index(name): meaning for name, meaning in chosen.items() if name in names}
-    for place, name in enumerate(names):
-        if str(place + 1) in chosen and (not name or names.count(name) > 1):
-            places[place] = chosen[str(place + 1)]
+    for column, name in zip(columns, names, strict=True):
+        number = str(column.place + 1)
+        if number not in chosen or number in names:
+            continue
+        understood = possible_meanings(column.heading, stock=True)
+        if not understood or chosen[number] in understood or names.count(name) > 1:
+            places[column.place] = chosen[number]
+        else:
+            warn(path, f"--column {number}={chosen[number]} has no effect here: name it by its heading, {column.label}")
+    for meaning, count in Counter(places.values()).items():
+        if count > 1 and meaning != "ignore":
+            raise InputError(f"--column gives the meaning {meaning} to {count} columns of one table")
     return places
 
 
