@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 SLOW = (
     "evolution/test_commands.py",
@@ -26,6 +27,8 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Hypothesis also draws constants from whatever source is imported, so any edit would change the examples.
+providers._get_local_constants = lambda: providers._local_constants
 
 # A shell starts background jobs with Ctrl-C ignored, which the tests of it and their child processes would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -10,6 +10,7 @@ from ..model.instance import Instance
 from ..model.layout import Layout, Placement
 from .engine.workspace import ITEM
 from .problem import Problem
+from .shapes.snug_fits import guest_placements
 from .solution import SheetLayout, Solution
 
 
@@ -28,10 +29,18 @@ def layout_of(instance: Instance, solutions: Sequence[Solution], partial: bool) 
     bins = []
     stock = []
     for solution in solutions:
-        unplaced = [iter(pieces) for pieces in solution.problem.pieces]
+        groups = solution.problem.groups
+        placed = [0] * len(groups)
         spots = {sheet: _spots(sheet) for sheet in set(solution.sheets)}
         for sheet in solution.sheets:
-            bins.append(tuple(Placement(next(unplaced[spot.shape]), *spot[1:]) for spot in spots[sheet]))
+            placements = []
+            for shape, x, y, angle, mirrored in spots[sheet]:
+                group = groups[shape]
+                placements.append(Placement(group.pieces[placed[shape]], x, y, angle, mirrored))
+                if group.guests:
+                    placements.extend(guest_placements(group, placed[shape], placements[-1]))
+                placed[shape] += 1
+            bins.append(tuple(placements))
             stock.append(sheet.stock.number)
     return Layout(instance, tuple(bins), tuple(stock) if instance.stock else (), partial)
 
@@ -50,7 +59,7 @@ def _spots(sheet: SheetLayout) -> list[_Spot]:
 
 
 def solution_of(problem: Problem, layout: Layout) -> Solution:
-    """A layout of identical sheets as a solution. Pieces that it lacks are left over."""
+    """A layout of identical sheets as a solution. Pieces that it lacks are left over. No shape may have guests."""
     shape_of = {piece: shape for shape, pieces in enumerate(problem.pieces) for piece in pieces}
     sheets = []
     left = problem.copies.copy()

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ..model.instance import Instance
 from ..model.materials import pieces_by_material, serves
 from .engine.workspace import SHAPE
-from .shapes.copies import group_copies
+from .shapes.copies import group_copies, largest_first, outlines_of
 from .shapes.decomposition import ShapeTables, make_tables, probes_of
 from .shapes.outlines import Polygons, coarsened, range_starts, without_bays, without_holes
 from .shapes.rotations import list_rotations, rotates_freely, transposed
+from .shapes.snug_fits import with_snug_fits
 from .shapes.stock import Items, Stock, Walls, prepare_stock
 from .tuning import COARSE, FINE, FINEST, Detail, Tuning
 
@@ -27,6 +28,7 @@ FEW_SHAPES = 3
 """In a problem of no more, lattices matter most."""
 _SLACK = 1e-9  # of the sheet; a tenth of what verification allows
 _PART_SLACK = 1e-6  # of the smallest part, where that is less
+_PINHOLE = 1e-3  # of the smallest part's area; nobody would lay a smaller hole over a flaw
 _MOST_CELLS = 4e6  # in the raster of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
 _PROBLEM_WORK = 1_500_000  # what preparing takes, and more for each patch and vertex
@@ -36,7 +38,9 @@ _WORTH_COARSENING = 0.8  # coarse shapes are used only if they have less than th
 _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the parts' boxes need
 
 
-def make_problems(instance: Instance, tuning: Tuning | None = None) -> tuple["Problem", ...]:
+def make_problems(
+    instance: Instance, tuning: Tuning | None = None, joins_snug_fits: bool = True
+) -> tuple["Problem", ...]:
     """One for each material that has stock. Those with the fewest kinds of sheet come first, as they choose first."""
     problems = []
     for material, pieces in pieces_by_material(instance.materials).items():
@@ -44,7 +48,7 @@ def make_problems(instance: Instance, tuning: Tuning | None = None) -> tuple["Pr
             number for number, sheet in enumerate(instance.sheets) if serves(sheet, material) and sheet.quantity != 0
         ]
         if sheets:
-            problems.append(Problem(instance, pieces, sheets, tuning or Tuning()))
+            problems.append(Problem(instance, pieces, sheets, tuning or Tuning(), joins_snug_fits))
     return tuple(sorted(problems, key=lambda problem: len(problem.stock)))
 
 
@@ -55,7 +59,9 @@ class Problem:
     Those tables come at three levels of detail, `coarse`, `fine` and `finest`, each of which covers the true parts.
     """
 
-    def __init__(self, instance: Instance, pieces: Sequence[int], sheets: Sequence[int], tuning: Tuning) -> None:
+    def __init__(
+        self, instance: Instance, pieces: Sequence[int], sheets: Sequence[int], tuning: Tuning, joins_snug_fits: bool
+    ) -> None:
         self.instance = instance
         self.tuning = tuning
         self.unit = math.ldexp(1.0, math.frexp(instance.extent)[1] - 1)  # a power of two, so that no digit is lost
@@ -63,13 +69,19 @@ class Problem:
         self.margin = instance.margin / self.unit
 
         # The true parts.
-        models, self.outlines, self.pieces = group_copies(instance, pieces, self.unit)
+        kinds = [instance.sheets[number] for number in sheets]
+        self.groups, self.outlines = group_copies(instance, pieces, self.unit)
+        joined = with_snug_fits(self.groups, instance, kinds) if joins_snug_fits else []
+        if any(group.guests for group in joined):
+            self.groups, self.outlines = largest_first(joined, outlines_of([each.model for each in joined], self.unit))
+        models = [group.model for group in self.groups]
+        self.pieces = [group.pieces for group in self.groups]
         self.copies: Counts = np.array(list(map(len, self.pieces)))
         self.priorities = np.array([float(piece.priority) for piece in models])
         self.areas = shapely.area(self.outlines)
-        for shape, piece in enumerate(models):
-            if piece.barred_holes:
-                self.areas[shape] = piece.polygon.area / self.unit**2
+        for shape, group in enumerate(self.groups):
+            if group.model.barred_holes or group.guests:
+                self.areas[shape] = group.area / self.unit**2
         self.hull_areas = shapely.area(shapely.convex_hull(self.outlines))
         bounds = shapely.bounds(self.outlines)
         self.sizes = bounds[:, 2:] - bounds[:, :2]
@@ -81,9 +93,8 @@ class Problem:
         row_length = math.fsum((self.diagonals + self.spacing) * self.copies)
         self.stock, self._obstacles = prepare_stock(instance, sheets, self.unit, row_length, len(models))
         true_shapes = np.concatenate([self.outlines, self._obstacles])
-        kinds = [stock.sheet for stock in self.stock]
         self.rotations = list_rotations(true_shapes, models, kinds, instance)
-        self._rotates_freely = [rotates_freely(piece, kinds) for piece in models]
+        self.rotates_freely = [rotates_freely(piece, kinds) for piece in models]
         for stock in self.stock:
             stock.obstacles["rotation"] = self.rotations.starts[stock.obstacles["shape"]]
 
@@ -114,8 +125,11 @@ class Problem:
     @cached_property
     def finest(self) -> ShapeTables:
         """For lattices, in which every error adds up along a row. A problem of many shapes keeps to the fine ones."""
-        if len(self.copies) > FEW_SHAPES:
-            return self.fine
+        return self.fine if len(self.copies) > FEW_SHAPES else self.exact
+
+    @cached_property
+    def exact(self) -> ShapeTables:
+        """The closest that the engine comes to the true parts."""
         return self._tables(self._coarsened(self._solids(), FINEST))
 
     @cached_property
@@ -175,7 +189,7 @@ class Problem:
         extents = table["y1"] - table["y0"] if axis else table["x1"] - table["x0"]
         extents = np.append(np.where(self.suits(stock), extents, np.inf), np.inf)
         least = np.minimum.reduceat(extents, self.rotations.starts)[: len(self.copies)]
-        return np.where(self._rotates_freely, 0.0, least)
+        return np.where(self.rotates_freely, 0.0, least)
 
     def roll_length(self, stock: Stock, copies: Counts) -> float:
         """A length that these parts very likely fit in."""
@@ -219,8 +233,15 @@ class Problem:
     def _solids(self) -> Polygons:
         """What other parts must stay out of."""
         parts = self.outlines if self.instance.use_concavities else without_bays(self.outlines)
-        least_hole = float(self.areas.min()) * (1 - _PART_SLACK) if self.instance.use_holes else math.inf
-        return np.concatenate([without_holes(parts, least_hole), self._obstacles])
+        return np.concatenate([without_holes(parts, self._least_useful_hole()), self._obstacles])
+
+    def _least_useful_hole(self) -> float:
+        """The area of the smallest part or flaw, since either may lie in a hole."""
+        if not self.instance.use_holes:
+            return math.inf
+        least_part = float(self.areas.min())
+        least_flaw = max(float(shapely.area(self._obstacles).min(initial=math.inf)), _PINHOLE * least_part)
+        return min(least_part, least_flaw) * (1 - _PART_SLACK)
 
     def _coarsened(self, polygons: Polygons, detail: Detail) -> Polygons:
         mean_area = self.area_of(self.copies) / int(self.copies.sum())
@@ -254,6 +275,6 @@ class Problem:
         parts = shapes[: len(self.copies)]
         parts["area"] = self.areas
         parts["size_weight"] = np.sqrt(self.hull_areas / self.hull_areas.max())
-        parts["rotates_freely"] = self._rotates_freely
+        parts["rotates_freely"] = self.rotates_freely
         gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
         return make_tables(polygons, shapes, self._probes, self.cell, gap)

@@ -125,7 +125,8 @@ class Solution:
 
     @property
     def placed_pieces(self) -> int:
-        return int(self.problem.copies.sum() - self.left.sum())
+        pieces_per_copy = [1 + len(group.guests) for group in self.problem.groups]
+        return int((self.problem.copies - self.left) @ pieces_per_copy)
 
     @cached_property
     def cost(self) -> float:

@@ -10,16 +10,20 @@ from ..model.instance import Instance
 from ..model.layout import Layout
 from .budgets import TimeBudget, WorkBudget
 from .converting import solution_of
+from .improvement.feasibility import place_all
 from .improvement.operators import choose_stock, empty_and_compress, lay_lattices, open_search
 from .incumbent import Incumbent
 from .move_sequence import MoveSequence
 from .problem import make_problems
-from .shortage import require_enough
+from .shortage import require_enough, shortages
 from .workers import Workers, thread_pool
 
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
 _LONGEST_PASS = 120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped has finished some
 _LEAST_STOCK_WORK = 1e8  # the choice of stock gets as much work as the moves took, and at least this
+_ROOM_WORK = 4e9  # for finding room for all parts, which is some seconds
+_PARTIAL_SHARE = 0.1  # of that, where parts may be left over
+_SURELY_SHORT_SHARE = 0.01  # and where some must be
 
 
 class SolveOptions(NamedTuple):
@@ -38,7 +42,7 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
         _load_engine()
 
     # Shapes: one problem for each material.
-    problems = make_problems(instance)
+    problems = make_problems(instance, joins_snug_fits=start is None)
     if not options.partial:
         require_enough(instance, problems)
     incumbent = Incumbent(instance, problems, publish=run.publish)
@@ -52,6 +56,8 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
             incumbent.solutions = (solution_of(problems[0], start),)
         if not problems:
             return
+        if incumbent.left_over:
+            _find_room(incumbent, Workers((options.seed, "room"), threads=threads, halt=run.halt), options.partial)
 
         # Improvement by the agent's moves, and then the choice of stock. Both count work, so they repeat exactly.
         options.choose_moves(moves)
@@ -62,6 +68,15 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
         # Improvement by the clock, on all threads.
         if run.seconds_left < math.inf:
             _search_until_the_limit(incumbent, Workers((options.seed, "open"), options.threads, threads, run.halt), run)
+
+
+def _find_room(incumbent: Incumbent, workers: Workers, partial: bool) -> None:
+    """Limited stock was spent on the wrong parts, perhaps. The search is long where the job would else be refused."""
+    work = _ROOM_WORK
+    if partial:
+        work *= _SURELY_SHORT_SHARE if shortages(incumbent.instance, incumbent.problems) else _PARTIAL_SHARE
+    for solutions in place_all(incumbent.solutions, workers, WorkBudget(workers, work)):
+        incumbent.take(solutions)
 
 
 def _search_until_the_limit(incumbent: Incumbent, workers: Workers, run: AnytimeRun) -> None:

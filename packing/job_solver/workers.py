@@ -27,7 +27,7 @@ class Worker:
         self.random = random.Random(str(seed)).random  # the one method whose stream Python promises to keep
         self.halt = np.zeros(1, np.int64) if halt is None else halt
         self.work = 0
-        self.paid: set[object] = set()  # cached results whose work it has counted
+        self._paid: set[object] = set()
 
     @property
     def halted(self) -> bool:
@@ -37,6 +37,12 @@ class Worker:
         """What tells whether so much more work is done, or the search is halted."""
         end = self.work + work
         return lambda: self.work >= end or self.halted
+
+    def pay_once(self, key: object, work: int) -> None:
+        """Count the work of a cached result the first time that this worker uses it, whoever worked it out."""
+        if key not in self._paid:
+            self._paid.add(key)
+            self.work += work
 
     def pick(self, count: int) -> int:
         """A random whole number below `count`."""

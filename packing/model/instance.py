@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from .errors import InputError, is_amount
-from .fit import best_fitting_angle, fits_turned
+from .fit import best_fitting_orientations, fits_turned
 from .materials import Material, material_of, orientations_on, serves
 from .pictured import Pictured
 from .piece import QUARTER_TURNS, Outline, Piece
@@ -248,9 +248,10 @@ class Instance(Pictured):
             )
         if fits_turned(piece, turns, room):
             return True
-        if not piece.free_rotation or piece.grain is not None:
+        if not piece.free_rotation:
             return False
-        return fits_turned(piece, [(best_fitting_angle(piece.polygon, (room[0], room[1])), False)], room)
+        best = best_fitting_orientations(piece, self.sheets[0], self.grain_tolerance, (room[0], room[1]))
+        return fits_turned(piece, best, room)
 
 
 def _is_particular(piece: Piece) -> bool:

@@ -6,18 +6,21 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import cast
 
+import numpy as np
 import shapely
 
 from .errors import InputError, is_amount, is_whole
 from .piece import MAX_COORDINATE, Outline, check_material, checked_polygon
 
 _NOT_A_RECTANGLE = 1e-9  # of the box's area: less than this is missing only through rounding
+_BRIDGE = 1e-7  # of the sheet's size: the width of what joins the parts of a sheet that flaws divide
 
 
 @dataclass(frozen=True)
 class Sheet:
     """`shape` is (length, width), (math.inf, width) for a roll, or any polygon, whose holes are flaws or earlier cuts.
 
+    Flaws may cross the edge and each other.
     A polygon is moved so that the lower-left corner of its box is the origin: placements count from there.
     `price` is that of one sheet, or of one unit of a roll's length; without one, the sheet costs its area.
     `quantity` is how many there are, and None means enough.
@@ -112,6 +115,27 @@ def _checked_shape(shape: object) -> tuple[float, float] | shapely.Polygon:
     has_vertices = isinstance(shape, Sized) and not isinstance(shape, str) and len(shape) > 2
     if not isinstance(shape, shapely.Geometry) and not has_vertices:
         return checked_size(shape)
-    polygon = checked_polygon(shape)
+    polygon = checked_polygon(_less_its_flaws(shape))
     corner = polygon.bounds[:2]
     return shapely.transform(polygon, lambda points: points - corner) if any(corner) else polygon
+
+
+def _less_its_flaws(shape: object) -> object:
+    """A polygon whose holes cross its edge or each other, as a valid one. Anything else stays as it is.
+
+    If the flaws divide it, its parts are joined by bridges on which nothing fits, so that it remains one sheet.
+    """
+    if not isinstance(shape, shapely.Polygon) or not shape.interiors or shape.is_valid:
+        return shape
+    outline = checked_polygon(shapely.Polygon(shape.exterior))
+    flaws = shapely.polygons(shapely.get_rings(shape)[1:])
+    if not (np.abs(shapely.get_coordinates(flaws)) < MAX_COORDINATE).all():
+        return shape
+    rest = outline.difference(shapely.union_all(shapely.make_valid(flaws, method="structure", keep_collapsed=False)))
+    if rest.is_empty:
+        raise InputError("its flaws cover all of it")
+    whole, *others = sorted(shapely.get_parts(rest), key=lambda part: -part.area)
+    for part in others:
+        bridge = shapely.shortest_line(whole, part).buffer(_BRIDGE * math.sqrt(outline.area), quad_segs=1)
+        whole = shapely.union_all([whole, part, bridge])
+    return whole

@@ -38,9 +38,13 @@ def verify_layout(layout: Layout, *, complete: bool = True) -> None:
     _check_stock(layout)
     geometry = _Geometry(layout)
     for index, *_ in equal_bins(layout):
-        placements, sheet = layout.bins[index], layout.kind(index)
-        fault = _placement_fault(instance, placements) or _material_fault(instance, sheet, placements)
-        if fault := fault or geometry.fault(index):
+        placements = layout.bins[index]
+        fault = (
+            _placement_fault(instance, placements)
+            or _material_fault(instance, layout.kind(index), placements)
+            or geometry.fault(index)
+        )
+        if fault:
             raise InvalidLayoutError(f"invalid layout: in bin {index + 1}, {fault}")
 
 
@@ -65,11 +69,14 @@ def _check_each_once(layout: Layout, complete: bool) -> None:
 
 def _check_stock(layout: Layout) -> None:
     kinds = layout.instance.sheets
-    stock = layout.stock or (0,) * (len(layout.bins) if len(kinds) == 1 else 0)
+    stock = layout.stock
+    if not stock and len(kinds) == 1:
+        stock = (0,) * len(layout.bins)
     if len(stock) != len(layout.bins) or not all(is_whole(index, 0, len(kinds) - 1) for index in stock):
         raise InvalidLayoutError("invalid layout: it does not say of each bin which of the instance's sheets it is")
     for index, count in Counter(stock).items():
-        if (quantity := kinds[index].quantity) is not None and count > quantity:
+        quantity = kinds[index].quantity
+        if quantity is not None and count > quantity:
             raise InvalidLayoutError(
                 f"invalid layout: it uses the {kinds[index]} {count} times, of {quantity} in stock"
             )
@@ -106,33 +113,39 @@ class _Geometry:
     """Judges where the pieces of a bin lie. `slack` is the tolerance as a length."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.instance, self.poses = layout, layout.instance, Poses(layout)
+        self.layout = layout
+        self.instance = layout.instance
+        self.poses = Poses(layout)
         self.slack = TOLERANCE * layout.instance.extent
         self.known_cores: dict[Pose, shapely.Geometry] = {}
 
     def fault(self, index: int) -> str | None:
-        placements, sheet = self.layout.bins[index], self.layout.kind(index)
+        placements = self.layout.bins[index]
+        sheet = self.layout.kind(index)
         poses, which, corners = self.poses.of(placements)
         boxes = np.hstack([corners, corners + np.array([pose.size for pose in poses])[which]])
         fault = self.box_fault(sheet, placements, boxes)
         if not fault and not sheet.is_rectangle:
             fault = self.outline_fault(sheet, placements)
-        if not fault and (pair := self.clash(poses, which, boxes)):
-            fault = self.pair_fault(placements[pair[0]], placements[pair[1]])
-        return fault
+        if fault:
+            return fault
+        pair = self.clash(poses, which, boxes)
+        return self.pair_fault(placements[pair[0]], placements[pair[1]]) if pair else None
 
     def solids(self, poses: list[Pose]) -> Shapes:
         """Where no other piece may lie."""
         return np.array([pose.footprint if self.instance.use_holes else pose.filled for pose in poses])
 
     def cores(self, poses: list[Pose]) -> Shapes:
-        if new := [pose for pose in poses if pose not in self.known_cores]:
+        new = [pose for pose in poses if pose not in self.known_cores]
+        if new:
             self.known_cores.update(zip(new, _cores(self.solids(new), self.slack), strict=True))
         return np.array([self.known_cores[pose] for pose in poses])
 
     def box_fault(self, sheet: Sheet, placements: Sequence[Placement], boxes: NDArray[np.float64]) -> str | None:
         clearance = np.hstack([boxes[:, :2], sheet.size - boxes[:, 2:]]).min(axis=1)
-        worst, margin = int(clearance.argmin()), self.instance.margin
+        worst = int(clearance.argmin())
+        margin = self.instance.margin
         label = _label(self.instance, placements[worst].piece)
         if clearance[worst] < -self.slack:
             return f"{label} lies {-clearance[worst]:g} outside the sheet"
@@ -143,16 +156,21 @@ class _Geometry:
     def outline_fault(self, sheet: Sheet, placements: Sequence[Placement]) -> str | None:
         """A flaw may lie in a hole of a piece."""
         poses, which, corners = self.poses.of(placements)
-        shapes, margin = np.array([pose.polygon for pose in poses]), self.instance.margin
-        region, edge = copy.copy(sheet.polygon), sheet.polygon.boundary  # a prepared shape must stay in one thread
+        shapes = np.array([pose.polygon for pose in poses])
+        margin = self.instance.margin
+        region = copy.copy(sheet.polygon)  # a prepared shape must stay in one thread
+        edge = sheet.polygon.boundary
         shapely.prepare([region, edge])
-        if not (inside := shapely.contains(region, moved(_cores(shapes, self.slack)[which], corners))).all():
+        inside = shapely.contains(region, moved(_cores(shapes, self.slack)[which], corners))
+        if not inside.all():
             return f"{_label(self.instance, placements[inside.argmin()].piece)} lies off the sheet, or on a flaw"
         if margin <= self.slack:
             return None
         shapes = moved(shapes[which], corners)
-        if (near := shapely.dwithin(edge, shapes, margin - self.slack)).any():
-            label, gap = _label(self.instance, placements[near.argmax()].piece), edge.distance(shapes[near.argmax()])
+        near = shapely.dwithin(edge, shapes, margin - self.slack)
+        if near.any():
+            label = _label(self.instance, placements[near.argmax()].piece)
+            gap = edge.distance(shapes[near.argmax()])
             return f"{label} is {gap:.10g} from an edge or flaw of the sheet, under the margin of {margin:g}"
         return None
 
@@ -172,7 +190,8 @@ class _Geometry:
         shapely.prepare([solids, cores])
         batches = 1 + int(shapely.get_num_coordinates(solids)[which[second[distinct]]].sum()) // _BATCH_VERTICES
         for batch in np.array_split(distinct, batches):
-            fixed, other = which[first[batch]], which[second[batch]]
+            fixed = which[first[batch]]
+            other = which[second[batch]]
             others = moved(solids[other], offsets[batch])
             if least_gap > 0:
                 wrong = shapely.dwithin(solids[fixed], others, least_gap)
@@ -189,7 +208,8 @@ class _Geometry:
         shapes = np.array([self.layout.polygon(first), self.layout.polygon(second)])
         if shapely.intersects(_cores(shapes, self.slack), shapes[::-1]).any():
             return f"{labels} overlap, by an area of {shapely.intersection(*shapes).area:g}"
-        if (gap := shapely.distance(*shapes)) < self.instance.spacing - self.slack / 2:
+        gap = shapely.distance(*shapes)
+        if gap < self.instance.spacing - self.slack / 2:
             return f"{labels} are {gap:.10g} apart, under the spacing of {self.instance.spacing:g}"
         return f"one of {labels} lies in a hole of the other, which is not allowed"
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from polygons import CROSS, awkward_instance, box, seeds, star
 from shapely import affinity
 from stock_judge import assert_cuttable
@@ -34,6 +34,7 @@ def test_every_move_gives_a_valid_layout(seed):
 
 @settings(max_examples=60)
 @given(seeds)
+@example(260)  # two edges are extended to a corner that does not lie over the edge between them
 def test_a_coarse_outline_covers_the_true_one_within_its_tolerance(seed):
     rng = np.random.default_rng(seed)
     polygon = star(rng, 1, 200).buffer(rng.uniform(0, 0.1)).difference(star(rng, 0.3, 40))

@@ -7,18 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..allocation import Container
-from ..engine.separation import SEPARATED
 from ..problem import AREA_ROUNDING, Counts, Problem
 from ..shapes.stock import NO_ITEMS, Items, Stock
 from ..workers import Worker
-from ..working_layout import ENDLESS, WorkingLayout, unplaced_items
+from ..working_layout import WorkingLayout
+from .insertion import insert_alone
 from .lattice_placement import best_placings
 from .lattice_search import lattices_of
 
 LEAST_COPIES = 6
 """For a lattice."""
 _LEAST_COLUMNS = 1.5  # a lattice's copies must fill so many columns across the sheet
-_PATIENCE = 30
 _ORDERING_WORK = 30  # per shape
 
 
@@ -31,6 +30,7 @@ class FillOptions(NamedTuple):
     lattices: bool = False
     mixes: bool = False  # whether each sheet first gets its share of every shape
     by_priority: bool = False
+    urgency: NDArray[np.float64] | None = None  # per shape, a further factor on its size
 
     def varied(self, worker: Worker) -> "FillOptions":
         """With a random order, rating and axis."""
@@ -58,7 +58,12 @@ def fill_sheet(
     filled = _Fill(problem, Container.whole(stock, items), copies, options, worker).run()
     if len(filled) or stock.sheet.is_rectangle:
         return filled
-    return _force_in(problem, stock, copies, worker)
+    largest_and_smallest = np.flatnonzero(copies)[[0, -1]].tolist()
+    for shape in dict.fromkeys(largest_and_smallest):
+        filled = insert_alone(problem, stock, shape, worker)
+        if len(filled):
+            break
+    return filled
 
 
 def _fill_roll(
@@ -111,6 +116,8 @@ class _Fill:
         keys = problem.hull_areas[shapes]
         for _ in range(options.length_power):  # a power could round differently on another processor
             keys = keys * problem.diagonals[shapes]
+        if options.urgency is not None:
+            keys = keys * options.urgency[shapes]
         if options.noise:
             keys = keys * (1 + options.noise * (1 + options.length_power) * self._worker.shares(len(shapes)))
         self._worker.work += _ORDERING_WORK * len(shapes)
@@ -155,14 +162,3 @@ class _Fill:
         if placings:
             rotations, places = placings[worker.pick(len(placings)) if self._options.noise else 0]
             self._layout.fill_places(shape, rotations, places, copies)
-
-
-def _force_in(problem: Problem, stock: Stock, copies: Counts, worker: Worker) -> Items:
-    """One part on an irregular sheet in which the raster shows no room. It may still fit tightly."""
-    shapes = np.flatnonzero(copies)
-    for shape in dict.fromkeys(shapes[[0, -1]].tolist()):
-        container = Container.whole(stock, unplaced_items(problem, [shape]))
-        layout = WorkingLayout(problem, problem.fine, worker, [container])
-        if layout.separate(ENDLESS, _PATIENCE) == SEPARATED:
-            return layout.items
-    return NO_ITEMS

@@ -15,7 +15,7 @@ from ..engine.workspace import ITEM
 from ..problem import Problem
 from ..shapes.decomposition import ShapeTables
 from ..shapes.outlines import longest_edges
-from ..shapes.stock import Stock, Walls
+from ..shapes.stock import NO_ITEMS, Stock, Walls
 from ..workers import Worker
 from ..working_layout import WorkingLayout
 
@@ -55,9 +55,7 @@ def lattices_of(problem: Problem, stock: Stock, shape: int, worker: Worker) -> l
         searcher = Worker(0)
         problem.lattice_cache[key] = (_search(problem, stock, shape, searcher), searcher.work)
     lattices, work = cast(tuple[list[LatticePacking], int], problem.lattice_cache[key])
-    if key not in worker.paid:
-        worker.paid.add(key)
-        worker.work += work
+    worker.pay_once(key, work)
     return lattices
 
 
@@ -116,7 +114,7 @@ class _RowStacker:
         self._stock = stock
         self._shape = shape
         neighbour = np.array([(shape, rotation, 1, 0, 0, 1, 0, 0, 0)], ITEM)
-        container = Container(stock._replace(obstacles=neighbour), Walls(0, 0, 0, 0))
+        container = Container(stock._replace(obstacles=NO_ITEMS), Walls(0, 0, 0, 0), frozen=neighbour)
         self.layout = WorkingLayout(problem, shapes, worker, [container], np.zeros_like(problem.copies))
         patches = shapes.patch_count(shape)
         facets = int(shapes.shapes["last_facet"][shape] - shapes.shapes["first_facet"][shape])

@@ -50,9 +50,7 @@ def build(
     sheets: list[SheetLayout] = []
     complete: list[Solution] = []  # each ends with a sheet that took the rest, even if it was not the best buy
     while left.any() and not worker.halted:
-        kinds = _kinds_to_try(problem, quota, left)
-        tried = [_best_fill(problem, stock, left, options, fills, worker) for stock in kinds]
-        tried = [sheet for sheet in tried if len(sheet.items)]
+        tried = _trial_sheets(problem, quota, left, options, fills, worker)
         if not tried:
             break
         for sheet in tried:
@@ -79,6 +77,23 @@ def _repeats(sheet: SheetLayout, left: Counts, quota: Quota) -> int:
 def _price_per_value(sheet: SheetLayout) -> tuple[float, float]:
     value = float(sheet.problem.values[sheet.items["shape"]].sum())
     return sheet.cost / value, sheet.material / value
+
+
+def _trial_sheets(
+    problem: Problem, quota: Quota, left: Counts, options: FillOptions, fills: int, worker: Worker
+) -> list[SheetLayout]:
+    """A fill of each of the likeliest kinds. One that holds nothing is struck off the quota, for another."""
+    tried: dict[int, SheetLayout] = {}
+    while True:
+        untried = [stock for stock in _kinds_to_try(problem, quota, left) if stock.number not in tried]
+        if not untried or worker.halted:
+            return list(tried.values())
+        for stock in untried:
+            sheet = _best_fill(problem, stock, left, options, fills, worker)
+            if len(sheet.items):
+                tried[stock.number] = sheet
+            else:
+                quota[stock.number] = 0
 
 
 def _kinds_to_try(problem: Problem, quota: Quota, left: Counts) -> Sequence[Stock]:

@@ -140,8 +140,13 @@ def _step_at(nodes: Table, index: int) -> tuple[float, float, float, float]:
     if next_cross <= 0 or corner_cross <= 0 or in_x * out_x + in_y * out_y < -corner_cross:  # no corner, or a spike
         return _NEVER, after.x, after.y, 0.0
     along = next_cross / corner_cross
-    height = along * cross / math.sqrt(edge_x * edge_x + edge_y * edge_y)
-    return along * cross / 2, node.x + along * in_x, node.y + along * in_y, node.error + height
+    x, y = node.x + along * in_x, node.y + along * in_y
+    distance = along * cross / math.sqrt(edge_x * edge_x + edge_y * edge_y)  # of that corner from the dropped edge
+    if in_x * edge_x + in_y * edge_y < 0:  # it lies before the edge, or beyond it
+        distance = math.sqrt((x - node.x) ** 2 + (y - node.y) ** 2)
+    elif out_x * edge_x + out_y * edge_y < 0:
+        distance = math.sqrt((x - after.x) ** 2 + (y - after.y) ** 2)
+    return along * cross / 2, x, y, node.error + distance
 
 
 @inlined

@@ -5,27 +5,40 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ...model.instance import Instance
 from ...model.piece import Piece
 from .outlines import Polygons, centred, range_starts
 
 
+class Guest(NamedTuple):
+    """A part that travels in a hole of another: see `snug_fits`. It is given as it lies where the host was drawn."""
+
+    pieces: list[int]  # one for each copy of the host
+    points: NDArray[np.float64]  # of its hull
+    angle: float
+    mirrored: bool
+
+
 class Copies(NamedTuple):
-    """Per shape, largest first: one of its pieces, its centred outline, and the indices of all its pieces."""
+    """One shape: a piece that stands for it, and the indices of all its pieces."""
 
-    models: list[Piece]
-    outlines: Polygons
-    pieces: list[list[int]]
+    model: Piece
+    pieces: list[int]
+    area: float
+    """Of one copy with its guests, in the instance's units."""
+    guests: tuple[Guest, ...] = ()
 
 
-def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> Copies:
+def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> tuple[list[Copies], Polygons]:
+    """The shapes and their centred outlines, largest first."""
     same_object: dict[int, list[int]] = {}
     for index in pieces:
         same_object.setdefault(id(instance.pieces[index]), []).append(index)
-    groups = list(same_object.values())
-    models = [instance.pieces[group[0]] for group in groups]
-    outlines, _ = centred(np.array([piece.footprint for piece in models]), unit)
+    indices = list(same_object.values())
+    models = [instance.pieces[own[0]] for own in indices]
+    outlines = outlines_of(models, unit)
 
     points = shapely.get_coordinates(outlines)
     starts = range_starts(shapely.get_num_coordinates(outlines)).tolist()
@@ -35,8 +48,18 @@ def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> Copi
         rules = (piece.rotations, piece.free_rotation, piece.mirror, piece.grain, piece.priority, piece.barred_holes)
         first = first_rows.setdefault((outline, *rules), row)
         if first != row:
-            groups[first] += groups[row]
+            indices[first] += indices[row]
 
-    rows = np.array(list(first_rows.values()))
-    rows = rows[np.argsort(-shapely.area(outlines[rows]), kind="stable")]
-    return Copies([models[row] for row in rows], outlines[rows], [sorted(groups[row]) for row in rows])
+    rows = list(first_rows.values())
+    areas = shapely.area([models[row].polygon for row in rows]).tolist()
+    groups = [Copies(models[row], sorted(indices[row]), area) for row, area in zip(rows, areas, strict=True)]
+    return largest_first(groups, outlines[rows])
+
+
+def outlines_of(pieces: Sequence[Piece], unit: float) -> Polygons:
+    return centred(np.array([piece.footprint for piece in pieces]), unit)[0]
+
+
+def largest_first(groups: list[Copies], outlines: Polygons) -> tuple[list[Copies], Polygons]:
+    order = np.argsort(-shapely.area(outlines), kind="stable")
+    return [groups[row] for row in order], outlines[order]

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...compiler.tables import NONE
-from ...model.fit import best_fitting_angle
+from ...model.fit import best_fitting_angle, best_fitting_orientations, fits_turned
 from ...model.instance import Instance
 from ...model.materials import orientations_on
 from ...model.piece import QUARTER_TURNS, Piece, turn_matrix
@@ -73,15 +73,23 @@ def list_rotations(
             if rotates_freely(piece, grains):
                 known[key] = _free_orientations(piece, rooms)
             else:
-                known[key] = _allowed_orientations(piece, grains, instance.grain_tolerance)
+                known[key] = _allowed_orientations(piece, grains, instance.grain_tolerance, rooms)
         orientations.append(known[key])
     return _tabulate(polygons, orientations + [_UNTURNED] * (len(polygons) - len(pieces)))
 
 
-def _allowed_orientations(piece: Piece, grains: Sequence[Sheet], tolerance: float) -> _Orientations:
+def _allowed_orientations(
+    piece: Piece, grains: Sequence[Sheet], tolerance: float, rooms: Sequence[tuple[float, float]]
+) -> _Orientations:
+    """Those that follow each grain. A free piece that fits a room in none of them also gets those that fit best."""
     found: _Orientations = {}
     for bit, sheet in enumerate(grains):
-        for orientation in orientations_on(piece, sheet, tolerance):
+        orientations = orientations_on(piece, sheet, tolerance)
+        if piece.free_rotation:
+            for room in rooms:
+                if not fits_turned(piece, orientations, room):
+                    orientations = orientations + best_fitting_orientations(piece, sheet, tolerance, room)
+        for orientation in orientations:
             found[orientation] = found.get(orientation, 0) | 1 << bit
     return found
 
