@@ -123,10 +123,10 @@ def write_json(path: StrPath, document: Mapping[str, object], indent: int | None
     write_atomic(path, json.dumps(document, indent=indent, allow_nan=False) + "\n")
 
 
-def read_json(path: StrPath, what: str, newest_format: int) -> Document:
+def read_json(path: StrPath, what: str, newest_format: int, object_type: type[Document] = dict) -> Document:
     """Load a stored JSON document and check its `format`. `what` names it in errors, such as "front"."""
     try:
-        document = json.loads(Path(path).read_bytes())
+        document = json.loads(Path(path).read_bytes(), object_pairs_hook=object_type)
     except OSError as error:
         raise InputError(f"{path}: cannot read the {what}: {error.strerror or error}") from None
     except json.JSONDecodeError as error:

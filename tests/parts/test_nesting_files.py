@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from binpack2d import InputError, read_instance
+from binpack2d.packing.formats.base.parts import collected_warnings
 
 SQUARE, TRIANGLE, SMALL = [[0, 0], [9, 0], [9, 9], [0, 9]], [[0, 0], [4, 0], [0, 3]], [[1, 1], [2, 1], [1, 2]]
 BOX = {"type": "rectangle", "data": {"x_min": 0, "y_min": 0, "width": 30, "height": 20}}
@@ -132,8 +133,10 @@ def test_json_of_the_wrong_type_gives_an_instance_or_an_input_error(save, place,
         "width": {"type": "rectangle", "data": {"width": junk, "height": 2}},
     }
     item = ITEM | {place: junk} | ({"shape": shapes[place]} if place in shapes else {})
+    path = save("a.json", json.dumps({"items": [item], place: junk}))
     try:
-        assert len(read_instance(save("a.json", json.dumps({"items": [item], place: junk})), sheet=(50, 50))) in (1, 2)
+        with collected_warnings():  # of the keys that are out of place
+            assert len(read_instance(path, sheet=(50, 50))) in (1, 2)
     except InputError as error:
         assert "a.json" in str(error)
 

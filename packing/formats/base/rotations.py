@@ -23,7 +23,7 @@ def parse_rotations(given: str | Iterable[float]) -> tuple[float, ...]:
         if text in ("none", "fixed"):
             return (0.0,)
         if step := re.fullmatch(r"step[:= ]\s*(\d+\.?\d*)", text):
-            return _steps(float(step[1]))
+            return steps_of(float(step[1]))
         words = re.split(r"[\s,;/|]+", text.strip("[]() "))
     try:
         angles = tuple(float(word) for word in words)
@@ -42,7 +42,8 @@ def free_rotations(polygon: shapely.Polygon, room: tuple[float, float]) -> tuple
     return FreeRotation(dict.fromkeys([*FREE, best, best + 180]))
 
 
-def _steps(step: float) -> tuple[float, ...]:
+def steps_of(step: float) -> tuple[float, ...]:
+    """The multiples of an angle within a full turn."""
     if not 360 / MAX_ROTATIONS <= step <= 360:
         raise InputError(f"a rotation step must be from {360 / MAX_ROTATIONS:g} to 360 degrees, not {step:g}")
     return tuple(index * step for index in range(math.ceil(360 / step - 1e-9)))

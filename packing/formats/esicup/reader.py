@@ -12,6 +12,7 @@ from ...model.instance import MAX_PIECES
 from ...model.piece import Piece
 from ...model.sheet import Sheet
 from ..base.choices import whole_number
+from ..base.flaws import with_flaws
 from ..base.parts import MAX_VERTICES, Part, PartFile, check_limit, polygon_of
 from ..base.rotations import FREE
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
@@ -37,28 +38,38 @@ def read_esicup(path: Path, encoding: str | None = None) -> PartFile:
         raise InputError(f"<coordinatesOrigin> must be one of {', '.join(_AXES)}, not {origin!r:.40}")
     axes = _AXES[origin]
 
-    def shape(piece: Element, name: str) -> shapely.Polygon:
-        return shapely.transform(_shape(piece, name, polygons), lambda points: points * axes + 0.0)
+    def upright(shape: shapely.Polygon) -> shapely.Polygon:
+        return shapely.transform(shape, lambda points: points * axes + 0.0)  # adding 0 turns −0 into 0
 
     parts = []
     for number, piece in enumerate(lot, 1):
         name = piece.get("id") or str(number)
         stated = piece.get("quantity")
         quantity = None if stated is None else whole_number(stated, f"the quantity of piece {name!r}")
-        parts.append(Part(name, shape(piece, name), quantity, _rotations(piece, name, math.prod(axes))))
+        polygon = upright(_shape(piece, name, polygons))
+        parts.append(Part(name, polygon, quantity, _rotations(piece, name, math.prod(axes))))
 
     stock = []
     for board in root.iterfind("{*}problem/{*}boards/{*}piece"):
         name = board.get("id", "")
         quantity = whole_number(board.get("quantity", 1), "the quantity of a board")
-        stock.append(Sheet(shape(board, name), name, quantity=quantity))
+        stock.append(Sheet(upright(with_flaws(*_components(board, name, polygons))), name, quantity=quantity))
     if len(stock) == 1 and stock[0].quantity == 1 and stock[0].is_rectangle:
         stock = [Sheet((math.inf, stock[0].size[1]))]
     return PartFile(parts, stock=tuple(stock))
 
 
 def _shape(piece: Element, name: str, polygons: dict[str | None, Element]) -> shapely.Polygon:
-    """The union of a piece's components, less those of negative type, which are holes."""
+    whole, holes = _components(piece, name, polygons)
+    if holes:
+        whole = whole.difference(shapely.union_all(holes))
+    return Piece(whole, name).polygon
+
+
+def _components(
+    piece: Element, name: str, polygons: dict[str | None, Element]
+) -> tuple[shapely.Polygon, list[shapely.Polygon]]:
+    """The union of a piece's solid components, and those of negative type, which are holes."""
     solid: list[shapely.Polygon] = []
     holes: list[shapely.Polygon] = []
     for component in piece.iterfind("{*}component"):
@@ -74,9 +85,7 @@ def _shape(piece: Element, name: str, polygons: dict[str | None, Element]) -> sh
     if not solid:
         raise InputError(f"piece {name!r} has no outline")
     whole = solid[0] if len(solid) == 1 else shapely.union_all(solid)
-    if holes:
-        whole = whole.difference(shapely.union_all(holes))
-    return Piece(whole, name).polygon
+    return Piece(whole, name).polygon, holes
 
 
 def _vertices(polygon: Element, name: str) -> list[tuple[float, float]]:

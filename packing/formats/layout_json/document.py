@@ -1,6 +1,7 @@
 """A layout as JSON: the placed outlines for other programs, and the instance, so that it reads back whole."""
 
 import math
+from typing import cast
 
 import numpy as np
 import shapely
@@ -8,21 +9,32 @@ import shapely
 from ...model.errors import InputError
 from ...model.layout import Layout, Placement
 from ...model.placed_shapes import Poses
-from ...model.storage import StrPath, read_json
+from ...model.storage import Document, StrPath, read_json
 from ...model.verify import TOLERANCE
-from ..base.json_tree import JsonObject
+from ..base.json_tree import JsonObject, warn_of_unread_keys
 from .fields import NUMBER_TYPES, checked_index, field, read_polygon, stored_rings
 from .instances import needs_format_2, read_stored_instance, stored_instance
 
 FORMAT = 2
 """The newest. A layout that format 1 can hold is still written in that, so that earlier releases open it."""
+_SUMMARY_KEYS = (
+    "sheets",
+    "pieces",
+    "utilisation",
+    "sheet_utilisation",
+    "waste",
+    "sheets_used",
+    "density",
+    "length",
+    "cost",
+)
 
 
-def layout_document(layout: Layout) -> JsonObject:
+def layout_document(layout: Layout) -> Document:
     """The JSON document of a layout; docs/layouts.md describes it."""
     version = FORMAT if layout.partial or needs_format_2(layout.instance) else 1
     poses = Poses(layout)
-    document: JsonObject = {"format": version, "summary": _summary(layout, version)}
+    document: Document = {"format": version, "summary": _summary(layout, version)}
     if version > 1:
         stock = layout.stock or (0,) * len(layout.bins)
         sheets = [{"stock": int(n), "size": list(sheet.size)} for n, sheet in zip(stock, layout.sheets, strict=True)]
@@ -33,26 +45,47 @@ def layout_document(layout: Layout) -> JsonObject:
 
 def read_layout(path: StrPath) -> Layout:
     """Read a layout with its instance. Whether it is valid is for `verify_layout` to say."""
-    document = read_json(path, "layout", FORMAT)
+    document = cast(JsonObject, read_json(path, "layout", FORMAT, JsonObject))
     try:
-        entries = field(document, "bins", list)
-        instance = read_stored_instance(document, document["format"])
-        poses = Poses(Layout(instance, ()))
-        bins = tuple(_bin(placements, number, poses) for number, placements in enumerate(entries, 1))
-        if document["format"] == 1:
-            return Layout(instance, bins)
-        kinds = len(instance.sheets)
-        sheets = field(document, "sheets", list)
-        stock = tuple(checked_index(field(sheet, "stock", int), kinds, "stock") for sheet in sheets)
-        if len(stock) != len(bins):
-            raise InputError(f'"sheets" has {len(stock)} entries for {len(bins)} bins')
-        return Layout(instance, bins, stock, field(document, "partial", bool))
+        layout = _layout(document)
     except (InputError, OverflowError) as error:
         raise InputError(f"{path}: not a usable layout: {error}") from None
+    _pass_over_derived(document)
+    warn_of_unread_keys(document, path)
+    return layout
 
 
-def _summary(layout: Layout, version: int) -> JsonObject:
-    summary: JsonObject = {
+def _layout(document: JsonObject) -> Layout:
+    version = field(document, "format", int)
+    entries = field(document, "bins", list)
+    instance = read_stored_instance(document, version)
+    poses = Poses(Layout(instance, ()))
+    bins = tuple(_bin(placements, number, poses) for number, placements in enumerate(entries, 1))
+    if version == 1:
+        return Layout(instance, bins)
+    kinds = len(instance.sheets)
+    sheets = field(document, "sheets", list)
+    stock = tuple(checked_index(field(sheet, "stock", int), kinds, "stock") for sheet in sheets)
+    if len(stock) != len(bins):
+        raise InputError(f'"sheets" has {len(stock)} entries for {len(bins)} bins')
+    for sheet in sheets:
+        sheet.pass_over("size")
+    return Layout(instance, bins, stock, field(document, "partial", bool))
+
+
+def _pass_over_derived(document: JsonObject) -> None:
+    """What follows from the rest is written for other programs, and is not read back."""
+    document.pass_over("left_over")
+    summary = document.get("summary")
+    if isinstance(summary, JsonObject):
+        summary.pass_over(*_SUMMARY_KEYS)
+    for placements in document.get("bins"):
+        for placement in placements:
+            placement.pass_over("name")
+
+
+def _summary(layout: Layout, version: int) -> Document:
+    summary: Document = {
         "sheets": len(layout.bins),
         "pieces": sum(map(len, layout.bins)),
         "utilisation": layout.mean_utilisation,
@@ -66,7 +99,7 @@ def _summary(layout: Layout, version: int) -> JsonObject:
     return summary
 
 
-def _stored_placement(poses: Poses, placement: Placement) -> JsonObject:
+def _stored_placement(poses: Poses, placement: Placement) -> Document:
     pose = poses[placement]
     corner = np.array((placement.x, placement.y))
     return {

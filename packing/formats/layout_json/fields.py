@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...model.errors import InputError
-from ..base.json_tree import JsonObject
+from ...model.storage import Document
 
 NUMBER_TYPES = (int, float)
 FieldTypes = dict[str, tuple[type, ...]]
@@ -27,7 +27,7 @@ def read_fields(entry: object, fields: FieldTypes) -> dict[str, Any]:
     return {key: field(entry, key, *kinds) for key, kinds in fields.items()}
 
 
-def stored_fields(holder: object, fields: FieldTypes) -> JsonObject:
+def stored_fields(holder: object, fields: FieldTypes) -> Document:
     return {key: np.asarray(getattr(holder, key)).item() for key in fields}  # NumPy numbers become plain
 
 
@@ -37,7 +37,7 @@ def checked_index(value: object, count: int, what: str) -> int:
     return value
 
 
-def stored_rings(rings: list[NDArray[np.float64]]) -> JsonObject:
+def stored_rings(rings: list[NDArray[np.float64]]) -> Document:
     """Of a closed outline and its holes."""
     outline, *holes = (ring[:-1].tolist() for ring in rings)
     return {"outline": outline, "holes": holes}

@@ -12,7 +12,7 @@ from ...model.instance import MAX_PIECES, Instance
 from ...model.piece import FreeRotation, Piece
 from ...model.placed_shapes import rings_of
 from ...model.sheet import Sheet
-from ..base.json_tree import JsonObject
+from ...model.storage import Document
 from .fields import (
     NUMBER_TYPES,
     FieldTypes,
@@ -55,9 +55,9 @@ def _part_needs_format_2(piece: Piece) -> bool:
     return any(stated) or piece.grain is not None
 
 
-def stored_instance(instance: Instance, version: int) -> JsonObject:
+def stored_instance(instance: Instance, version: int) -> Document:
     numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces)}
-    stored: JsonObject = {"sheet": stored_size(instance.sheet)}
+    stored: Document = {"sheet": stored_size(instance.sheet)}
     if version == 1:
         stored |= stored_fields(instance, _SETTINGS)
     else:
@@ -97,8 +97,8 @@ def _each(entries: list[object], what: str, read: Callable[[object], _Item]) -> 
             raise InputError(f"{what} {number}: {error}") from None
 
 
-def _stored_part(piece: Piece, version: int) -> JsonObject:
-    entry: JsonObject = {"name": piece.name, "rotations": list(piece.rotations), "mirror": bool(piece.mirror)}
+def _stored_part(piece: Piece, version: int) -> Document:
+    entry: Document = {"name": piece.name, "rotations": list(piece.rotations), "mirror": bool(piece.mirror)}
     if version > 1:
         entry |= stored_fields(piece, _PART_2)
         entry |= {"free_rotation": piece.free_rotation, "barred_holes": list(piece.barred_holes)}
@@ -116,7 +116,7 @@ def _part(entry: object, version: int) -> Piece:
     return Piece(polygon, name, rotations, listed.mirror, barred_holes=barred_holes, **read_fields(entry, _PART_2))
 
 
-def _stored_sheet(sheet: Sheet) -> JsonObject:
+def _stored_sheet(sheet: Sheet) -> Document:
     if isinstance(sheet.shape, shapely.Polygon):
         return stored_fields(sheet, _SHEET) | stored_rings(rings_of(sheet.shape))
     return stored_fields(sheet, _SHEET) | {"size": stored_size(sheet.size)}

@@ -12,6 +12,7 @@ from ...model.instance import MAX_PIECES
 from ...model.piece import FREE
 from ...model.sheet import Sheet
 from ..base.choices import whole_number
+from ..base.flaws import with_flaws
 from ..base.json_tree import JsonObject, amount, flag, label, member, number, objects
 from ..base.orientations import share_angles
 from ..base.parts import Part, PartFile, check_limit, naming, some, warn
@@ -68,9 +69,11 @@ class _Doubts:
 
 def read_packingsolver(document: JsonObject, path: Path) -> PartFile:
     """The item types and bin types. Whatever of them cannot be honoured is warned of."""
+    document.pass_over("name")
     doubts = _Doubts()
     objective = _objective(document, doubts)
     parameters = member(document, "parameters", optional=True)
+    parameters.pass_over("leftover_mode", "open_dimension_xy_aspect_ratio")
     spacing = amount(parameters.get("item_item_minimum_spacing", 0), "item_item_minimum_spacing")
     common_margin = amount(parameters.get("item_bin_minimum_spacing", 0), "item_bin_minimum_spacing")
 
@@ -110,23 +113,32 @@ def _bin_type(entry: JsonObject, index: int, common_margin: float, doubts: _Doub
         doubts.add(f"bin_types[{index}]", '"copies_min" is not honoured: a bin is used only where it is needed')
     if entry.get("fixed_items"):
         doubts.add(f"bin_types[{index}]", '"fixed_items" do not stay in place: they are packed like the others')
+    entry.pass_over("fixed_items")
+    outline = flattened_outline(entry, cover=False)
+    margin = amount(entry.get("item_bin_minimum_spacing", common_margin), "item_bin_minimum_spacing")
     defects = []
-    for position, defect in enumerate(objects(entry.get("defects", []), "defects")):
-        with naming(f"defects[{position}]"):
-            spacing = amount(defect.get("item_defect_minimum_spacing", 0), "item_defect_minimum_spacing")
-            defects.append(_Defect(flattened_outline(defect, cover=True), spacing))
-        if defect.get("holes"):
-            doubts.add(f"bin_types[{index}].defects[{position}]", "no item is put into the holes of a defect")
+    for key, default_spacing in (("defects", 0.0), ("holes", margin)):
+        for position, stated in enumerate(objects(entry.get(key, []), key)):
+            with naming(f"{key}[{position}]"):
+                defects.append(_defect(stated, default_spacing))
+    if any(defect.outline.interiors and outline.contains_properly(defect.outline) for defect in defects):
+        doubts.add(f"bin_types[{index}]", "where a defect with a hole parts the bin, only the largest piece is used")
     cost = entry.get("cost", _UNSET)
     copies = entry.get("copies", 1)
     return _BinType(
         name=label(entry, index),
-        outline=flattened_outline(entry, cover=False),
+        outline=outline,
         defects=defects,
-        margin=amount(entry.get("item_bin_minimum_spacing", common_margin), "item_bin_minimum_spacing"),
+        margin=margin,
         cost=None if cost == _UNSET else amount(cost, "cost"),
         copies=None if copies == _UNSET else whole_number(copies, '"copies"'),
     )
+
+
+def _defect(entry: JsonObject, default_spacing: float) -> _Defect:
+    entry.pass_over("defect_type", "id")
+    spacing = amount(entry.get("item_defect_minimum_spacing", default_spacing), "item_defect_minimum_spacing")
+    return _Defect(covering_polygon(entry), spacing)
 
 
 def _margin(bin_types: list[_BinType], doubts: _Doubts) -> float:
@@ -146,8 +158,8 @@ def _sheets(bin_types: list[_BinType], margin: float) -> tuple[Sheet, ...]:
     is_priced = not all(map(math.isclose, costs, areas))
     sheets = []
     for bin_type, cost in zip(bin_types, costs, strict=True):
-        flaws = [_grown(defect, margin).exterior for defect in bin_type.defects]
-        shape = shapely.Polygon(bin_type.outline.exterior, flaws)
+        with naming(f"bin {bin_type.name!r}"):
+            shape = with_flaws(bin_type.outline, [_grown(defect, margin) for defect in bin_type.defects])
         sheets.append(Sheet(shape, bin_type.name, cost if is_priced else None, bin_type.copies))
     return tuple(sheets)
 
@@ -174,6 +186,7 @@ def _as_roll(stock: tuple[Sheet, ...], objective: _Objective, doubts: _Doubts) -
 def _part(
     entry: JsonObject, index: int, objective: _Objective, stock: tuple[Sheet, ...], turn: float, doubts: _Doubts
 ) -> Part:
+    entry.pass_over("profit", "copies_min")  # they matter only to a knapsack
     place = f"item_types[{index}]"
     polygon = _item_polygon(entry)
     plain, mirrored = _allowed_angles(entry, place, turn, doubts)

@@ -110,7 +110,7 @@ def _element(entry: JsonObject) -> _Element:
 def _sweep(arc: JsonObject, turn: float) -> float:
     """The angle from an arc's start to its end, the way round that the file states."""
     orientation = arc.get("orientation")
-    if orientation is None and isinstance(arc.get("anticlockwise"), bool):  # as earlier releases wrote it
+    if orientation is None and isinstance(arc.get("anticlockwise"), bool):
         orientation = "anticlockwise" if arc["anticlockwise"] else "clockwise"
     match str(orientation).lower():
         case "anticlockwise" | "a":
