@@ -105,6 +105,13 @@ def test_arcs_are_flattened_around_a_part_and_within_a_hole(job, shape, true):
     assert hole.area == pytest.approx(true.area, rel=1e-3)
 
 
+def test_a_nearly_straight_arc_grows_a_part_no_more_than_a_round_one(job):
+    bow = general(line((-40, 0), (40, 0)), arc((40, 0), (-40, 0), (0, -2000)))
+    radius, sweep = math.hypot(40, 2000), 2 * math.atan(40 / 2000)
+    true_area = radius**2 * (sweep - math.sin(sweep)) / 2
+    assert 0 < job(bow).pieces[0].polygon.area - true_area < 80 * 0.004
+
+
 def test_a_round_bin_lies_within_its_circle(job):
     (sheet,) = job(bins=[{"type": "circle", "radius": 30}]).stock
     assert disc(30.0001, 30, 30).covers(sheet.polygon)

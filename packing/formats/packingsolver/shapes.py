@@ -17,7 +17,7 @@ from ..base.json_tree import JsonObject, amount, member, number, objects
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming
 
 ARC_STEP = math.radians(2)
-"""A polygon strays from its arc by 0.015% of the radius. The step divides a quarter turn, so boxes stay exact."""
+"""A polygon strays from its arc by 0.015% of the radius at most. The step divides 90°, so boxes stay exact."""
 _SAME_POINT = 1e-6  # of the outline's size: the end of one element and the start of the next may differ by so much
 _SAME_RADIUS = 0.01  # of the radius: the ends of an arc from a CAD file are not always equally far from its centre
 
@@ -29,6 +29,14 @@ class _Element(NamedTuple):
     end: complex
     centre: complex = 0j
     sweep: float = 0.0
+
+    @property
+    def radius(self) -> float:
+        return abs(self.start - self.centre)
+
+    @property
+    def length(self) -> float:
+        return self.radius * abs(self.sweep) if self.sweep else abs(self.end - self.start)
 
 
 def covering_polygon(entry: JsonObject) -> shapely.Polygon:
@@ -124,15 +132,16 @@ def _sweep(arc: JsonObject, turn: float) -> float:
 
 def _flattened(elements: list[_Element], cover: bool) -> shapely.Polygon:
     """Chords lie on the inner side of an arc and tangents on its outer, so each arc takes what suits its bend."""
-    steps = sum(1 + abs(element.sweep) / ARC_STEP for element in elements)
-    check_limit(int(steps), MAX_PART_VERTICES, "vertices")
+    perimeter = sum(element.length for element in elements)
     is_anticlockwise = sum(map(_swept_area, elements)) > 0
     points = []
     for element in elements:
         points.append(element.start)
-        if element.sweep:
+        if element.sweep and element.radius:
+            angles = _angles(element, perimeter)
             bulges_outwards = (element.sweep > 0) == is_anticlockwise
-            points += _on_tangents(element) if bulges_outwards == cover else _on_arc(element)
+            points += _on_tangents(element, angles) if bulges_outwards == cover else _on_arc(element, angles)
+            check_limit(len(points), MAX_PART_VERTICES, "vertices")
     try:
         return _polygon(points)
     except InputError:
@@ -144,31 +153,36 @@ def _flattened(elements: list[_Element], cover: bool) -> shapely.Polygon:
 
 def _swept_area(element: _Element) -> float:
     """Twice the signed area between the origin and the element."""
-    radius = abs(element.start - element.centre)
-    return (element.start.conjugate() * element.end).imag + radius * radius * (element.sweep - math.sin(element.sweep))
+    triangle = (element.start.conjugate() * element.end).imag
+    segment = element.radius * element.radius * (element.sweep - math.sin(element.sweep))
+    return triangle + segment
 
 
-def _angles(arc: _Element) -> list[float]:
-    """Those of its ends, and the multiples of the step between them."""
+def _angles(arc: _Element, perimeter: float) -> list[float]:
+    """Those of its ends, and the multiples of a step between them.
+
+    An arc that is flatter than a circle of the outline's `perimeter` gets finer steps, and strays no more than that.
+    """
+    step = ARC_STEP / math.ceil(math.sqrt(math.tau * arc.radius / perimeter))
     first = cmath.phase(arc.start - arc.centre)
     low, high = sorted((first, first + arc.sweep))
     rounding = 1e-6  # of a step, so that none of no length is made at an end
-    multiples = range(math.ceil(low / ARC_STEP + rounding), math.floor(high / ARC_STEP - rounding) + 1)
-    angles = [low, *(multiple * ARC_STEP for multiple in multiples), high]
+    multiples = range(math.ceil(low / step + rounding), math.floor(high / step - rounding) + 1)
+    angles = [low, *(multiple * step for multiple in multiples), high]
     return angles if arc.sweep > 0 else angles[::-1]
 
 
-def _on_arc(arc: _Element) -> list[complex]:
+def _on_arc(arc: _Element, angles: list[float]) -> list[complex]:
     """The vertices between its ends that make chords of it."""
-    radius = min(abs(arc.start - arc.centre), abs(arc.end - arc.centre))
-    return [arc.centre + cmath.rect(radius, angle) for angle in _angles(arc)[1:-1]]
+    radius = min(arc.radius, abs(arc.end - arc.centre))
+    return [arc.centre + cmath.rect(radius, angle) for angle in angles[1:-1]]
 
 
-def _on_tangents(arc: _Element) -> list[complex]:
+def _on_tangents(arc: _Element, angles: list[float]) -> list[complex]:
     """The vertices between its ends where its tangents meet."""
-    radius = max(abs(arc.start - arc.centre), abs(arc.end - arc.centre))
+    radius = max(arc.radius, abs(arc.end - arc.centre))
     points = []
-    for first, second in pairwise(_angles(arc)):
+    for first, second in pairwise(angles):
         reach = radius / math.cos((second - first) / 2)
         points.append(arc.centre + cmath.rect(reach, (first + second) / 2))
     return points
