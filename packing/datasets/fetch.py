@@ -27,7 +27,7 @@ PUBLIC_URL = f"https://github.com/ESICUP/datasets/archive/{ESICUP_COMMIT}.zip"
 PUBLIC_JOB_URL = "https://raw.githubusercontent.com/{job.repository}/{job.commit}/{job.path}"
 MAX_DOWNLOAD_BYTES = 4 * 2**30
 MAX_TERASHIMA_BYTES = 2**16  # the largest public file has a few thousand
-MAX_JOB_BYTES = 2**23  # the largest has under half as many
+MAX_REAL_JOB_BYTES = 2**23  # the largest has under half as many
 MAX_INNER_ZIP_BYTES = 64 * 2**20
 MAX_COPIES = 8
 TIMEOUT_SECONDS = 60
@@ -81,7 +81,7 @@ def _fetch_public(wanted: list[str], progress: Progress | None) -> Fetched:
     try:
         for entry, url in job_urls.items():
             content = io.BytesIO()
-            _download(url, content, MAX_JOB_BYTES, progress)
+            _download(url, content, MAX_REAL_JOB_BYTES, progress)
             results.append(_keep([(entry, content.getvalue())], url))
     except InputError as error:
         failures.append(str(error))
@@ -201,7 +201,7 @@ def _is_job(entry: str) -> bool:
 
 
 def _size_limit(entry: str) -> int:
-    return MAX_JOB_BYTES if _is_job(entry) else MAX_TERASHIMA_BYTES
+    return MAX_REAL_JOB_BYTES if _is_job(entry) else MAX_TERASHIMA_BYTES
 
 
 def _base_name(path: str) -> str:

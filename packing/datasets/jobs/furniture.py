@@ -7,7 +7,7 @@ from .chance import Chance
 from .kit import Design, Kit, pick_gaps, pick_pen, pick_rotations
 from .pen import CURVE, Corner, Pen, Ring, along, centres, joint, moved, polar, rectangle, symmetric, turned
 
-BOARDS = ((2440.0, 1220.0), (2500.0, 1250.0), (2800.0, 2070.0), (3050.0, 1525.0), (1525.0, 1525.0))  # as sold
+PLYWOOD_BOARDS = ((2440.0, 1220.0), (2500.0, 1250.0), (2800.0, 2070.0), (3050.0, 1525.0), (1525.0, 1525.0))  # as sold
 DEGREES_PER_RADIAN = 180 / math.pi
 
 
@@ -40,7 +40,7 @@ def furniture_kit(chance: Chance) -> Kit:
     router = Router(pick_pen(chance, 0.01, 0.6), chance.pick(12, 15, 18, 18), chance.pick(0, 4.2, 4.2, 5.6))
     products = chance.shuffled([_stool, _table, _shelves, _bench, _sculpture, _vault])[: chance.pick(1, 1, 1, 2, 2, 3)]
     designs = [design for product in products for design in product(chance, router)]
-    return Kit(designs, BOARDS, pick_rotations(chance, 3, 3, 2, 2), *pick_gaps(chance, 0.6, 6, 22))
+    return Kit(designs, PLYWOOD_BOARDS, pick_rotations(chance, 3, 3, 2, 2), *pick_gaps(chance, 0.6, 6, 22))
 
 
 def _stool(chance: Chance, router: Router) -> list[Design]:

@@ -5,7 +5,7 @@ from .kit import Design, Kit, pick_gaps, pick_pen, pick_rotations
 from .metal import gear, hook, lever, link
 from .pen import CURVE, Corner, Pen, Ring, centres, distance, joint, moved, rectangle, turned
 
-BEDS = ((300.0, 200.0), (400.0, 300.0), (500.0, 300.0), (600.0, 400.0), (900.0, 600.0), (1200.0, 900.0))  # usual
+LASER_BEDS = ((300.0, 200.0), (400.0, 300.0), (500.0, 300.0), (600.0, 400.0), (900.0, 600.0), (1200.0, 900.0))  # usual
 KEY_PITCH = 19.0  # of a keyboard's switches
 KEY_HOLE = 14.0  # the square cut-out of one
 
@@ -31,7 +31,7 @@ def laser_kit(chance: Chance) -> Kit:
     designs = []
     for number in range(1, count + 1):
         designs += [design._replace(name=f"{design.name} {number}") for design in product(chance, pen, thickness)]
-    return Kit(designs, BEDS, pick_rotations(chance, 1, 2, 5, 2), *pick_gaps(chance, 0.7, 0.5, 4))
+    return Kit(designs, LASER_BEDS, pick_rotations(chance, 1, 2, 5, 2), *pick_gaps(chance, 0.7, 0.5, 4))
 
 
 def _box(chance: Chance, pen: Pen, thickness: float) -> list[Design]:

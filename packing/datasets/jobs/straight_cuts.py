@@ -1,7 +1,7 @@
 """Cut lists: the rectangles of cabinets, the facets of a folded shell, and steel stiffeners by the thousand."""
 
 from .chance import Chance
-from .furniture import BOARDS
+from .furniture import PLYWOOD_BOARDS
 from .kit import Design, Kit, pick_gaps, pick_rotations
 from .pen import Ring, rectangle
 
@@ -37,7 +37,7 @@ def _cabinets(chance: Chance) -> Kit:
             panels += [("door", doors, rectangle(height - 4, width // doors - 4))]
             panels += [("shelf", 1 + height // 600, rectangle(inside - 2, depth - 20))]
         designs += [Design(f"{name} {unit}", copies, outline) for name, copies, outline in panels]
-    return Kit(designs, BOARDS, pick_rotations(chance, 2, 3, 5, 0), *pick_gaps(chance, 0.7, 3, 10))
+    return Kit(designs, PLYWOOD_BOARDS, pick_rotations(chance, 2, 3, 5, 0), *pick_gaps(chance, 0.7, 3, 10))
 
 
 def _facets(chance: Chance) -> Kit:
@@ -55,7 +55,7 @@ def _facets(chance: Chance) -> Kit:
             [(0, 0), (length, 0), (length - far / 2, 0.6 * width), (length / 2, width), (near / 2, 0.7 * width)],
         )
         designs.append(Design(f"facet {number}", chance.pick(1, 2, 2, 2, 4), _whole(outline)))
-    return Kit(designs, BOARDS, pick_rotations(chance, 3, 2, 3, 2), *pick_gaps(chance, 0.3, 2, 8))
+    return Kit(designs, PLYWOOD_BOARDS, pick_rotations(chance, 3, 2, 3, 2), *pick_gaps(chance, 0.3, 2, 8))
 
 
 def _stiffeners(chance: Chance) -> Kit:

@@ -80,7 +80,7 @@ def _orientations(item: JsonObject) -> tuple[tuple[float, ...] | None, list[floa
     axes = None if axis is None else [number(axis, "reflection_axis")]
     angles = item.get("allowed_orientations")
     if angles is not None:
-        return parse_rotations([0] if angles == [] else angles), axes  # type: ignore[arg-type]
+        return parse_rotations([0] if angles == [] else angles), axes
     step = item.get("rotation_step")
     return None if step is None else steps_of(number(step, "rotation_step")), axes
 
