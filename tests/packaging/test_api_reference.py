@@ -186,3 +186,11 @@ def test_a_broken_link_is_noticed(tmp_path):
         '[6](b.md#code) [7](#gone) [8](..) ![9](gone.png) <img src="lost.png">\n\n| x |\n|---|\n| [10](c.md) |\n'
     )
     assert broken_links(folder / "a.md", folder) == ["b.md#code", "#gone", "..", "gone.png", "lost.png", "c.md"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_for_people_who_cut_suit_every_shell(page):
+    """cmd.exe knows neither single quotes nor comments, and PowerShell gives a meaning to bare braces and @."""
+    commands = re.findall(r"^binpack2d (?:pack|inspect|serve) .*|^.*pip install .*", page.read_text("utf-8"), re.M)
+    unquoted = [re.sub(r'"[^"]*"', "", command) for command in commands if "`" not in command]
+    assert [command for command in unquoted if re.search(r"['#{]| @|&&", command)] == []
