@@ -84,6 +84,13 @@ def test_an_irregular_board_is_stock(save):
     assert (hide.name, hide.area, hide.quantity) == ("hide", 80.5, 1)
 
 
+def test_a_flaw_may_cross_the_edge_of_a_board(save):
+    flaw = '<component idPolygon="triangle" type="-1" xOffset="-1" yOffset="7.5"/>'
+    board = f'<piece id="hide"><component idPolygon="square"/>{flaw}</piece>'
+    (hide,) = read_instance(save("a.xml", esicup(board))).stock
+    assert hide.area == pytest.approx(81 - 3)
+
+
 @pytest.mark.parametrize(
     ("origin", "bounds", "angle"),
     [("down-left", (0, 0, 4, 3), 90), ("up-left", (0, -3, 4, 0), 270), ("up-right", (-4, -3, 0, 0), 90)],
