@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..model.heuristics import Heuristic
 
 WORK_PER_SCORE = 4e8
-"""The counted work of a time score of 1. A common processor does about so much in a second, on one core."""
+"""The counted work of a time score of 1. docs/presets.md says how long that takes."""
 
 
 class Move(NamedTuple):

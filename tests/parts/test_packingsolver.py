@@ -61,7 +61,10 @@ def test_spacings_costs_and_copies_are_read(job):
     bins = [entry | {"item_bin_minimum_spacing": 1.5} for entry in bins]
     instance = job(ITEM | {"copies": 5, "id": 12}, bins, parameters={"item_item_minimum_spacing": 2})
     assert (len(instance), instance.pieces[0].name, instance.spacing, instance.margin) == (5, "12", 2, 1.5)
-    assert [(sheet.name, sheet.price, sheet.quantity) for sheet in instance.stock] == [("big", 7, 2), ("1", 800, None)]
+    assert [(sheet.name, sheet.price, sheet.quantity) for sheet in instance.stock] == [
+        ("big", 7, 2),
+        ("bin 1", 800, None),
+    ]
 
 
 BITTEN = (

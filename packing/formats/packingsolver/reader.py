@@ -126,7 +126,7 @@ def _bin_type(entry: JsonObject, index: int, common_margin: float, doubts: _Doub
     cost = entry.get("cost", _UNSET)
     copies = entry.get("copies", 1)
     return _BinType(
-        name=label(entry, index),
+        name=label(entry, index) if entry.keys() & {"name", "id"} else f"bin {index}",
         outline=outline,
         defects=defects,
         margin=margin,
@@ -158,7 +158,7 @@ def _sheets(bin_types: list[_BinType], margin: float) -> tuple[Sheet, ...]:
     is_priced = not all(map(math.isclose, costs, areas))
     sheets = []
     for bin_type, cost in zip(bin_types, costs, strict=True):
-        with naming(f"bin {bin_type.name!r}"):
+        with naming(f"sheet {bin_type.name!r}"):
             shape = with_flaws(bin_type.outline, [_grown(defect, margin) for defect in bin_type.defects])
         sheets.append(Sheet(shape, bin_type.name, cost if is_priced else None, bin_type.copies))
     return tuple(sheets)
