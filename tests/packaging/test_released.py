@@ -12,6 +12,8 @@ from release_samples import behaviour, flags, interface
 
 import binpack2d
 from binpack2d.old_paths import MOVED, RENAMED, successors
+from binpack2d.training.study.analysis import Analysis
+from binpack2d.training.study.output import study_tables
 from support import STORED
 
 RELEASES = sorted(folder.name for folder in STORED.glob("release-*"))
@@ -127,6 +129,16 @@ def test_each_row_of_the_table_serves_the_names_of_its_successors(path):
 def test_a_pickle_finds_a_renamed_class_by_its_old_name(path, old):
     found = pickle.loads(f"cbinpack2d.{path}\n{old}\n.".encode())
     assert (found.__module__, found.__name__) == (f"binpack2d.{path}", RENAMED[path][old])
+
+
+def test_the_pickled_results_of_learning_open_whole():
+    """Release 0.2 stored what `evolve`, `compare` and `run_study` returned, under the class names of that time."""
+    stored = pickle.loads((STORED / "learning-0.2.pickle").read_bytes())
+    assert [single.name for single in stored["evolution"].front.singles] == [h.name for h in binpack2d.HEURISTICS]
+    assert stored["verdicts"][-1].worse in ("front", "random") and stored["curves"]["front"].seeds == 1
+    study = stored["study"]
+    assert [result.job.name for result in study.results] == ["e0-baseline-sh-01", "e0-paper-ehh-gde3-01"]
+    assert study_tables(Analysis(study.analysis.runs), study.results) == study.tables
 
 
 @pytest.mark.slow
