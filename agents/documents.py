@@ -1,16 +1,47 @@
 """Checking the stored documents that describe agents."""
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ..envs.registry import UnknownEnvironmentError, definition_of
+from ..packing.formats.base.json_tree import JsonObject, warn_of_unread_keys
 from ..packing.model.errors import InputError
-from ..packing.model.storage import Document
+from ..packing.model.storage import Document, StrPath, read_json
 from .setups import Normalisation, changed_environment
 
 _T = TypeVar("_T")
+
+SETTING_NAMES = (
+    "algorithm",
+    "seed",
+    "env_id",
+    "heuristics",
+    "djd_max_group",
+    "features",
+    "recipe",
+    "population",
+    "generations",
+    "crossover",
+    "mutation",
+    "scale",
+    "archive",
+    "sample",
+    "scoring",
+    "blocks",
+    "seeding",
+    "prune",
+    "weighting",
+    "policy_steps",
+    "timesteps",
+    "front",
+    "hyperparameters",
+)
+"""The fields of `EvolutionSettings` and `PolicySettings`, which agents keep as the record of their training."""
+IDENTITY_KEYS = ("count", "generated", "names", "fingerprints")
+"""Of the stored identity of a set of instances."""
 
 
 @contextmanager
@@ -29,14 +60,31 @@ def corruption_in(place: str, source: object = None) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def stored_document(path: StrPath, what: str, newest_format: int) -> Iterator[Document]:
+    """The document of a file. Once the block has parsed it, a warning names the keys that it did not read."""
+    document = cast(JsonObject, read_json(path, what, newest_format, JsonObject))
+    yield document
+    warn_of_unread_keys(document, path)
+
+
 def typed(document: Document, key: str, kind: type[_T]) -> _T:
     """`document[key]`, which must be of this type. A float must be finite, and may be written as a whole number."""
     value = document[key]
     if kind is float and type(value) is int:
         value = float(value)
-    if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
+    found = dict if isinstance(value, dict) else type(value)
+    if found is not kind or (isinstance(value, float) and not math.isfinite(value)):
         raise InputError(f"{key!r} cannot be {value!r:.40}")
     return value
+
+
+def kept_whole(document: Document, key: str, known: Sequence[str]) -> Document:
+    """The object under `key` as a plain dict, with all that it holds. Keys that are not `known` count as unread."""
+    entry = typed(document, key, dict)
+    if isinstance(entry, JsonObject):
+        entry.pass_over(*known)
+    return json.loads(json.dumps(entry))
 
 
 def check_names(env_id: str, numbers: Sequence[int], names: Sequence[str]) -> None:

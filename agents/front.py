@@ -9,8 +9,17 @@ from ..envs.action_sets import DEFAULT_ENV, select_heuristics
 from ..envs.conditions import Conditions
 from ..packing.model.errors import InputError
 from ..packing.model.features import DEFAULT_FEATURES
-from ..packing.model.storage import Document, StrPath, read_json, write_json
-from .documents import check_features, check_names, corruption_in, typed
+from ..packing.model.storage import Document, StrPath, write_json
+from .documents import (
+    IDENTITY_KEYS,
+    SETTING_NAMES,
+    check_features,
+    check_names,
+    corruption_in,
+    kept_whole,
+    stored_document,
+    typed,
+)
 from .front_views import front_html
 from .priced import PricedAgent, PricedNetwork
 from .rules import EHH
@@ -164,17 +173,17 @@ def read_front(path: StrPath) -> Front:
         raise InputError(
             f"{file.parent}: the run has not finished. Finish it with: binpack2d evolve --resume --out DIR"
         )
-    document = read_json(file, "front", FRONT_FORMAT)
-    if document.get("kind") != "front":
-        raise InputError(f"{file}: not a front; `binpack2d evolve` writes one as {FRONT_FILE}")
-    with corruption_in(f"{file}: the front is corrupt", file):
-        return parse_front(document)
+    with stored_document(file, "front", FRONT_FORMAT) as document:
+        if document.get("kind") != "front":
+            raise InputError(f"{file}: not a front; `binpack2d evolve` writes one as {FRONT_FILE}")
+        with corruption_in(f"{file}: the front is corrupt", file):
+            return parse_front(document)
 
 
 def parse_front(document: Document) -> Front:
     """The front of a `front_document`, with every value checked."""
     env_id = typed(document, "env_id", str)
-    settings = typed(document, "settings", dict)
+    settings = kept_whole(document, "settings", SETTING_NAMES)
     features = document.get("features", DEFAULT_FEATURES)
     check_features(env_id, features)
     conditions = Conditions.of(env_id, features, settings.get("djd_max_group"))
@@ -190,8 +199,8 @@ def parse_front(document: Document) -> Front:
         train_hypervolume=typed(document, "train_hypervolume", float),
         env_id=env_id,
         settings=settings,
-        train_instances=_parse_identity(typed(document, "train_instances", dict)),
-        test_instances=_parse_identity(typed(document, "test_instances", dict)),
+        train_instances=_parse_identity(kept_whole(document, "train_instances", IDENTITY_KEYS)),
+        test_instances=_parse_identity(kept_whole(document, "test_instances", IDENTITY_KEYS)),
         episodes=typed(document, "episodes", int),
         steps=typed(document, "steps", int),
         version=typed(document, "version", str),

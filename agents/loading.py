@@ -30,12 +30,13 @@ def load_agents(path: StrPath) -> list[Agent]:
     source = Path(path)
     if not source.exists() and source.name != FRONT_FILE:
         raise InputError(f"{source}: there is no such file or folder")
-    if not _holds_policies(source):
+    if not holds_policies(source):
         return list(read_front(source).agents)
     return list(load_policies(source))
 
 
-def _holds_policies(source: Path) -> bool:
+def holds_policies(source: Path) -> bool:
+    """Whether a file or folder is to be read as policies, and not as a front."""
     if source.is_dir():
         return not (source / FRONT_FILE).exists() and any(source.rglob("*.zip"))
     return source.suffix.lower() == ".zip"

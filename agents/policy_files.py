@@ -6,10 +6,20 @@ import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..packing.formats.base.json_tree import JsonObject, warn_of_unread_keys
 from ..packing.model.errors import BinPackError, InputError, require
 from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.storage import Document, StrPath
-from .documents import check_features, check_names, corruption_in, parse_normalisation, typed
+from .documents import (
+    IDENTITY_KEYS,
+    SETTING_NAMES,
+    check_features,
+    check_names,
+    corruption_in,
+    kept_whole,
+    parse_normalisation,
+    typed,
+)
 from .policy import POLICY_FORMAT, RECORD_MEMBER, PolicyAgent, Training
 
 if TYPE_CHECKING:
@@ -36,14 +46,18 @@ def load_policies(path: StrPath) -> list[PolicyAgent]:
     return sorted(map(_load_file, files), key=lambda agent: agent.training.time_weight if agent.training else 0)
 
 
-def policy_from_bytes(content: bytes, name: str) -> PolicyAgent:
+def policy_from_bytes(content: bytes, name: str, file: Path | None = None) -> PolicyAgent:
     """The policy of a file's content. Plain files of stable-baselines3 and sb3-contrib load too."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         stored = json.loads(archive.read("data")) if "data" in archive.namelist() else {}
-        record = json.loads(archive.read(RECORD_MEMBER)) if RECORD_MEMBER in archive.namelist() else None
+        record = None
+        if RECORD_MEMBER in archive.namelist():
+            record = json.loads(archive.read(RECORD_MEMBER), object_pairs_hook=JsonObject)
     with corruption_in(f"its {RECORD_MEMBER} cannot be used"):
         described = {} if record is None else _parse_record(record)
     algorithm = _algorithm(stored, record or {})
+    if record is not None:
+        warn_of_unread_keys(record, f"{file or name}, {RECORD_MEMBER}")
     model_class = algorithm_class(algorithm)
     overrides: dict[str, object] = {"seed": None}
     if algorithm in ("DQN", "QRDQN"):
@@ -87,7 +101,7 @@ def _algorithm(stored: Document, record: Document) -> str:
 
 def _load_file(file: Path) -> PolicyAgent:
     try:
-        return policy_from_bytes(file.read_bytes(), file.stem)
+        return policy_from_bytes(file.read_bytes(), file.stem, file)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     except OSError as error:
@@ -124,10 +138,10 @@ def _parse_record(record: Document) -> Document:
 def _parse_training(entry: Document) -> Training:
     return Training(
         time_weight=typed(entry, "time_weight", float),
-        settings=typed(entry, "settings", dict),
+        settings=kept_whole(entry, "settings", SETTING_NAMES),
         steps=typed(entry, "steps", int),
         seconds=typed(entry, "seconds", float),
         history=typed(entry, "history", list),
-        instances=typed(entry, "instances", dict),
+        instances=kept_whole(entry, "instances", IDENTITY_KEYS),
         version=typed(entry, "version", str),
     )

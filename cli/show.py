@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ._learning import ListCommand
+from ._reading import plain_warnings
 
 
 def register(app: typer.Typer) -> None:
@@ -25,7 +26,8 @@ def show(
     from ..packing.formats.targets import check_files
     from ..training.evolution.printing import rule_table, summary
 
-    front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
+    with plain_warnings():
+        front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
     if ehh:
         blocks = [rule_table(front, index) for index in ehh]
     elif rules:

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ..packing.formats.base.parts import some, warn
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
 from ..packing.model.storage import Document, StrPath, read_json, write_json
@@ -113,6 +114,7 @@ def claim_folder(
     if earlier is not None:
         earlier["settings"] = {**(implied or {}), **earlier["settings"]}
         _check_same_run(folder, earlier, record, may_change)
+        _warn_of_unknown_keys(folder, earlier, record)
     elif overwrite:
         _remove(folder, [*outputs, *stored_outputs(folder)])
     elif resume and any((folder / name).exists() for name in outputs):
@@ -137,6 +139,14 @@ def _check_same_run(folder: Path, old: Document, new: Document, may_change: Sequ
             changes.append(f"other {role} instances")
     if changes:
         raise InputError(f"cannot resume {folder}: that run has {'; '.join(changes)}")
+
+
+def _warn_of_unknown_keys(folder: Path, old: Document, new: Document) -> None:
+    """A setting that this release lacks has no effect on the rest of the run."""
+    unknown = [key for key in old if key not in new and key != "seconds"]  # which a finished run adds
+    unknown += [f"settings.{name}" for name in old["settings"] if name not in new["settings"]]
+    if unknown:
+        warn(folder / RUN_FILE, f"keys that are unknown, and so were not used: {some(list(map(repr, unknown)))}")
 
 
 def _as_stored(value: object) -> object:

@@ -9,7 +9,7 @@ from typing import cast
 
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
-from ...agents.loading import load_agents
+from ...agents.loading import holds_policies, load_agents
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ...agents.rules import EHH, SingleHeuristic
@@ -102,11 +102,10 @@ def _from_text(text: str) -> Contender:
         raise InputError(f"{text}: name the agent in it too, as in {text}:MyAgent")
     if text in SHIPPED and not os.path.exists(text):
         return _from_front(text, read_front(SHIPPED[text]), None)
-    agents = load_agents(text)
-    name = _name_of(Path(os.path.abspath(text)))
-    if isinstance(agents[0], EHH | PricedAgent):
-        return _from_front(name, read_front(text), training_seconds(text))
-    return _from_agents(name, agents)
+    path = Path(os.path.abspath(text))
+    if path.exists() and not holds_policies(path):
+        return _from_front(_name_of(path), read_front(text), training_seconds(text))
+    return _from_agents(_name_of(path), load_agents(text))
 
 
 def _name_of(path: Path) -> str:

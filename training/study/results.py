@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ...agents.documents import corruption_in, typed
+from ...agents.documents import SETTING_NAMES, corruption_in, kept_whole, stored_document, typed
 from ...packing.model.errors import InputError
-from ...packing.model.storage import Document, read_json, write_atomic, write_json
+from ...packing.model.storage import Document, write_atomic, write_json
 from .experiments import TITLES
 from .plan import MODEL_NAMES, VARIANTS, Model, StudyJob
 
@@ -79,8 +79,10 @@ def _order(job: StudyJob) -> tuple[int, tuple[int, int], int, float]:
 
 def _read_result(file: Path) -> Result:
     try:
-        document = read_json(file, "result", RESULT_FORMAT)
-        with corruption_in(f"{file}: the result is corrupt"):
+        with (
+            stored_document(file, "result", RESULT_FORMAT) as document,
+            corruption_in(f"{file}: the result is corrupt"),
+        ):
             result = _parse_result(document)
             if result.job.name != file.stem:
                 raise InputError(f"it belongs in {result.job.name}.json")
@@ -96,7 +98,7 @@ def _parse_result(document: Document) -> Result:
     solutions = tuple(_parse_solution(entry) for entry in typed(document, "solutions", list))
     if not (job.experiment in TITLES and model.variant in VARIANTS and model.algorithm in MODEL_NAMES and solutions):
         raise InputError("its job is unknown, or it has no solutions")
-    settings = typed(document, "settings", dict)
+    settings = kept_whole(document, "settings", SETTING_NAMES)
     return Result(job, settings, typed(document, "steps", int), solutions, typed(document, "seconds", float))
 
 

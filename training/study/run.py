@@ -9,6 +9,7 @@ from typing import Any
 
 from ...envs.registry import DEFAULT_ENV, definition_of
 from ...packing.datasets.sources import POOL_SIZE, Sources, describe_instances, load_instances, split_instances
+from ...packing.formats.base.parts import collected_warnings
 from ...packing.model.errors import InputError, require
 from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.instance import Instance
@@ -151,8 +152,10 @@ def _missing_jobs(plan: StudyPlan, folder: Path) -> dict[StudyJob, evolution.Evo
 
 def _stored_settings(folder: Path) -> dict[StudyJob, Document]:
     """Of each finished job."""
+    with collected_warnings():  # they are given when the results are read again for the report
+        results = read_results(folder)
     stored = {}
-    for result in read_results(folder):
+    for result in results:
         is_policy = result.job.model.variant == "rl"
         implied = rl.IMPLIED_POLICY_SETTINGS if is_policy else evolution.IMPLIED_EVOLUTION_SETTINGS
         stored[result.job] = implied | result.settings
