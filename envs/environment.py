@@ -183,7 +183,8 @@ class BinPacking2DEnv(gym.Env[Observation, ArrayLike]):
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         """The copy has its own episode and random streams, and shares all that never changes, such as instances."""
-        twin = memo[id(self)] = object.__new__(type(self))
+        twin = object.__new__(type(self))
+        memo[id(self)] = twin
         state = vars(twin)
         for name, value in vars(self).items():
             if name in ("conditions", "heuristics", "supply", "spec") or isinstance(value, str | float | int | None):

@@ -59,7 +59,8 @@ def _run_file(file: Path) -> ModuleType:
     name = f"binpack2d_user_{file.stem.replace('.', '_')}"
     spec = importlib.util.spec_from_loader(name, importlib.machinery.SourceFileLoader(name, str(file)))
     assert spec is not None and spec.loader is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[name] = module
     spec.loader.exec_module(module)
     return module
 

@@ -99,7 +99,10 @@ def measure_front(points: ArrayLike, reference: ArrayLike) -> FrontMetrics:
     """All measures of the non-dominated `points`."""
     front = front_of(points)
     return FrontMetrics(
-        len(front), hypervolume(front), generational_distance(front, reference), spread(front, reference)
+        solutions=len(front),
+        hypervolume=hypervolume(front),
+        gd=generational_distance(front, reference),
+        spread=spread(front, reference),
     )
 
 

@@ -56,7 +56,11 @@ class EHHProblem(VectorSpace):
             raise InputError(f"sample must be at least 1, not {sample!r}")
         if not isinstance(instances, Evaluator):
             instances = Evaluator(
-                instances, env_id=env_id, features=features, djd_max_group=djd_max_group, workers=workers
+                instances,
+                env_id=env_id,
+                features=features,
+                djd_max_group=djd_max_group,
+                workers=workers,
             )
         self.encoding = Encoding(heuristics, conditions=instances.conditions)
         self.genes = self.encoding.genes

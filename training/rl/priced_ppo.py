@@ -68,7 +68,7 @@ class PricedLearner:
         widths = options.pop("net_arch")
         self._entropy = LinearSchedule(entropy, 0.0, 1.0)
         scaling = {"mean": list(self._normalisation.mean), "deviation": list(self._normalisation.deviation)}
-        self.model = model = PPO(
+        model = PPO(
             "MlpPolicy",
             None,  # type: ignore[arg-type]  # it is handed its rollouts, so it needs no environment
             LinearSchedule(rate, 0.0, 1.0),
@@ -88,6 +88,7 @@ class PricedLearner:
         model.n_envs = 1
         model._setup_model()
         model.set_logger(logger)
+        self.model = model
 
     @property
     def share_done(self) -> float:
