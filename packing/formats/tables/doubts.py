@@ -99,9 +99,8 @@ def _weak_matches(meanings: Mapping[str, TableColumn], priced: bool) -> Iterator
         heading = column.heading
         is_weak = meaning in ("quantity", *_SWITCHES) and heading.has(UNKNOWN)
         if meaning == "quantity":
-            is_weak |= heading.tags in (("number",), ("n",), ("raw",)) or (
-                heading.has("per") and "sets" not in meanings
-            )
+            is_weak |= heading.tags in (("number",), ("n",), ("raw",))
+            is_weak |= heading.has("per") and "sets" not in meanings
             is_weak |= priced and heading.has("amount")
         if meaning == "unit":
             is_weak = not heading.has("unit")

@@ -10,7 +10,7 @@ from ...model.units import find_unit
 from .blocks import HEADER_ROWS, HeaderFinder, TableBlock
 from .grid import TableRow
 from .headings import SIDES, Heading, read_heading
-from .values import count_of, is_length, is_measure, is_running_number, is_size, names_material, rough_length
+from .values import count_of, has_size, is_length, is_measure, is_running_number, is_size, names_material, rough_length
 from .vocabulary import UNKNOWN
 
 _MOST_COLUMNS = 12
@@ -34,13 +34,13 @@ _COUNT_AMONG_WORDS = re.compile(
 
 def bare_block(rows: list[TableRow], chosen: Mapping[str, str]) -> TableBlock | None:
     """The table of rows that begin without a header, with a guess at each column that the user has not numbered."""
-    start = next((number for number, row in enumerate(rows[:HEADER_ROWS]) if _has_size(row)), None)
+    start = next((number for number, row in enumerate(rows[:HEADER_ROWS]) if has_size(row.filled)), None)
     if start is None:
         return None
     titles = rows[:start]
     if any(is_length(row.filled[0]) for row in titles):  # as a damaged file of another format may begin
         return None
-    columns = _filled_columns([row for row in rows[start : start + HEADER_ROWS] if _has_size(row)])
+    columns = _filled_columns([row for row in rows[start : start + HEADER_ROWS] if has_size(row.filled)])
     numbered = {int(name) - 1: meaning for name, meaning in chosen.items() if name.isdecimal()}
     has_unknown_header = bool(titles) and len(titles[-1].filled) >= len(rows[start].filled)
     if len(columns) > _MOST_COLUMNS or (has_unknown_header and not numbered):
@@ -151,10 +151,6 @@ def _filled_columns(rows: list[TableRow]) -> dict[int, list[str]]:
 
 def _largest_neighbours(medians: dict[int, float]) -> tuple[int, int]:
     return max(itertools.pairwise(medians), key=lambda pair: medians[pair[0]] * medians[pair[1]])
-
-
-def _has_size(row: TableRow) -> bool:
-    return sum(1 for cell in row.filled if is_length(cell)) > 1 or any(map(is_size, row.filled))
 
 
 def _guess(columns: dict[int, list[str]], numbered: dict[int, str]) -> dict[int, str]:

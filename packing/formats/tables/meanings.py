@@ -56,8 +56,7 @@ class TableColumn(NamedTuple):
 def sampled_columns(block: TableBlock) -> list[TableColumn]:
     """The values come from the rows that look like data, which leaves out remarks and most totals."""
     rows = block.rows[:_SAMPLE_ROWS]
-    measures = [sum(2 if values.is_size(cell) else 1 for cell in row.filled if values.is_measure(cell)) for row in rows]
-    data = [row for row, count in zip(rows, measures, strict=True) if count > 1] or rows
+    data = [row for row in rows if values.has_size(row.filled)] or rows
     return [
         TableColumn(place, heading, [row.cells[place] for row in data if row.cells[place]])
         for place, heading in enumerate(block.headings)

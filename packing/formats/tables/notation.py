@@ -13,6 +13,7 @@ from .values import word_of
 _LONGEST_SIDE = 20_000
 """A number such as 600.000 would be no side if its mark grouped thousands."""
 _UNIT_IN_WORDS = re.compile(r"(?<![\d/\w])(?<![\d/] )([a-z]+|\")(?![\w²])")
+_OF_THE_MACHINE = re.compile(r"\b(?:kerf|blade|trim|margin)s?\b")
 _BEFORE_A_UNIT = re.compile(r"(?:\b(?:in|en|units?|einheit|unites?|unidad(?:es)?)|[(\[:=]) ?$")
 
 
@@ -87,11 +88,11 @@ def stated_units(texts: Iterable[str]) -> StatedUnits:
             unit = _unit_in(clause)
             if unit is None:
                 continue
-            if subject.has(*SIDES, "size") or not subject.has("thickness", "edge", "price", "money", "other"):
+            if subject.has(*SIDES, "size"):
                 sides.append(unit)
             elif subject.has("thickness"):
                 thickness = unit
-            elif not re.search(r"kerf|blade|trim|margin", clause) and not subject.has("edge", "price", "money"):
+            elif not (subject.has("edge", "price", "money") or _OF_THE_MACHINE.search(clause)):
                 sides.append(unit)
     return StatedUnits(list(dict.fromkeys(sides)), thickness)
 

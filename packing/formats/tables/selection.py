@@ -123,9 +123,8 @@ class _RowSelector:
         columns = self.table.columns
         if "name" in columns and columns["name"].place in row.struck:
             return True
-        return bool(row.struck) and all(
-            columns[axis].place in row.struck for axis in self.table.axes if axis in columns
-        )
+        sides = {columns[axis].place for axis in self.table.axes if axis in columns}
+        return bool(row.struck) and sides <= row.struck
 
     def _is_total(self, row: TableRow) -> bool:
         """A part may be named "Total station lid", so other words count only in a row that has no size or sums up."""

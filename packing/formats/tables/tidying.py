@@ -13,23 +13,7 @@ from .grid import MAX_COLUMNS, TableRow
 from .headings import SIDES, Heading, possible_meanings
 from .meanings import TableColumn, is_thin
 
-_DITTOS = {
-    '"',
-    "''",
-    "〃",
-    "”",
-    "„",
-    '-"-',
-    "ditto",
-    "dito",
-    "dto",
-    "dto.",
-    "do.",
-    "idem",
-    "id.",
-    "same",
-    "same as above",
-}
+_DITTO = re.compile(r"""["〃”„]|''|-"-|ditto|dito|dto\.?|do\.|idem|id\.|same(?: as above)?""", re.IGNORECASE)
 _MATERIAL_LABEL = re.compile(r"^(?:materia[lu]|matériau|matière|werkstoff)\s*:?\s*", re.IGNORECASE)
 _ASIDE = re.compile(r"([^()*]{1,60}?) ?(\*+|\([^()]*\))")
 _THICKNESS = re.compile(r"""(?<![\w.,/])(?:\d+(?:[.,]\d+)? ?mm\b|(?:\d+ )?\d+/\d+ ?(?:"|”|in\b))""", re.IGNORECASE)
@@ -51,7 +35,7 @@ def square_up(block: TableBlock, delimited: bool) -> None:
     for row in block.rows:
         row.cells[:] = (row.cells + [""] * width)[:width]
         for place, cell in enumerate(row.cells):
-            if cell.lower() in _DITTOS and values.word_of(block.headings[place].text) not in ("unit", "units"):
+            if _DITTO.fullmatch(cell) and values.word_of(block.headings[place].text) not in ("unit", "units"):
                 row.cells[place] = above[place] or cell
             elif cell:
                 above[place] = cell

@@ -97,6 +97,11 @@ def is_measure(cell: str) -> bool:
     return is_length(cell) or is_size(cell)
 
 
+def has_size(cells: list[str]) -> bool:
+    """Whether a row's cells hold two lengths, or a size."""
+    return sum(1 for cell in cells if is_length(cell)) > 1 or any(map(is_size, cells))
+
+
 def count_text(cell: str) -> str | None:
     """The number in a count such as "2", "x2", "2 Stk.", "1 pair" or "4+1", still as text."""
     word = word_of(cell)
