@@ -41,7 +41,7 @@ _FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+(?=/)")
 _ROUGHLY = re.compile(r"^(?:[~≈]|(?:ca|circa|approx|aprox|about|env|environ)\b\.?) ?")
 _NUMBER_AND_UNIT = re.compile(r"""([-+]?[\d.,](?:[\d.,/ '+-]*[\d.,])?(?:e[-+]?\d+)?) ?([^\W\d]+\.?|["'])?""")
 _FEET_AND_INCHES = re.compile(
-    r"""(\d{1,6}) ?(?:'|ft\.?|feet|foot)[ -]*(?!\d{3})(\d[\d.,/ -]*?) ?(?:"|in\.?|inch|inches)?"""
+    r"""(\d{1,6}) ?(?:'|ft\.?|feet|foot)[ -]*(?!\d{3})(\.?\d[\d.,/ -]*?) ?(?:"|in\.?|inch|inches)?"""
 )
 _METRES_AND_CENTIMETRES = re.compile(r"(\d{1,2}) ?m ?(\d\d)")  # as in "1m20"
 _FRACTION = re.compile(r"(?:(\d+)(?: ?[-+] ?| ))?(\d+) ?/ ?(\d+)")
@@ -129,6 +129,11 @@ def decimal_mark_of(number: str) -> str | None:
     return "," if marks[-1] == "." else "."
 
 
+def is_too_large_for_metres(side: Length, other: Length) -> bool:
+    """Whether a bare side cannot share the unit of the other, as in "50 m x 1500"."""
+    return side.unit is None and other.unit == "m" and other.value < 100 <= side.value
+
+
 def split_sides(text: str) -> list[str]:
     """The sides of a size such as "600 x 400", still as text."""
     return [side.strip() for side in _TIMES.split(text)]
@@ -204,6 +209,8 @@ def parse_sheet(given: object) -> tuple[Length, Length]:
     height = parse_length(sides[1], "the sheet's height")
     if width.value == 0 or height.value == 0:
         raise InputError(f"the sheet must have a positive width and height, not {given!r}")
+    if is_too_large_for_metres(width, height) or is_too_large_for_metres(height, width):
+        raise InputError(f"the sheet {given!r} seems to mix metres with another unit: give each side its own")
     return Length(width.value, width.unit or height.unit), Length(height.value, height.unit or width.unit)
 
 

@@ -17,6 +17,7 @@ TYPED = {
     "1'-11½\"": (23.5, "in"),
     "2 ft 6 in": (30, "in"),
     "2'6": (30, "in"),
+    "0 ft .75 in": (0.75, "in"),
     "8'": (8, "ft"),
     "~ 720 mm": (720, "mm"),
     "ca. 72,5 cm": (72.5, "cm"),
@@ -53,3 +54,9 @@ def test_the_sides_of_a_sheet_are_such_lengths():
     assert parse_sheet("100pxx50px") == ((100, "px"), (50, "px"))
     for text in ("roll 60in", "rollx60in", "roll60in", "60 in wide roll", "rouleau de 60 po"):
         assert parse_sheet(text) == ((math.inf, "in"), (60, "in"))
+
+
+@pytest.mark.parametrize("text", ["50m x 1500", "1220 x 2.44 m"])
+def test_millimetres_beside_metres_are_not_taken_for_metres(text):
+    with pytest.raises(InputError, match="give each side its own"):
+        parse_sheet(text)

@@ -97,7 +97,12 @@ SILENT = {
     "a thickness in the title": "Chêne 2 cm\nNom;Longueur;Largeur;Qté\nA;600;400;2\nB;300;200;3",
     "a unit above its group": "Pieza;Medidas (cm);;Uds\n;Largo;Ancho;\nA;60;40;2\nB;30;20;3",
     "sizes in one cell": "Teil;Maße (L×B×S);Anzahl\nA;600 x 400 x 18;2\nB;L300xB200xT18;3",
-    "the thickness first": "Part,T x W x L,Qty\nA,18 x 600 x 400,2\nB,18 x 300 x 200,3",
+    "the thickness first": "Part,T x W x L,Qty\nA,18 x 400 x 600,2\nB,18 x 200 x 300,3",
+    "the width first": "Teil;Maß (B x L);Losgröße\nA;400 x 600;2\nB;200 x 300;3",
+    "glass": "Glasbreite;Glashöhe;Scheiben\n600;400;2\n300;200;3",
+    "plain totals": PLAIN + "Subtotal,,,5\nTotal parts,,,5",
+    "unused lines of a form": "Pos,L,W,Qty,m²\n1,600,400,2,0.48\n2,300,200,3,0.18\n3,,,,0.00\n4,,,,0.00",
+    "edges beside cutting sizes": "Cut length,Cut width,Qty,Edge L1\n600,400,2,ABS\n300,200,3,",
     "the thinnest of three": "Part,Length,Width,Height,Qty\nA,600,18,400,2\nB,300,18,200,3",
     "markdown": "| Part | Length | Width | Qty |\n|---|--:|--:|--:|\n| A | 600 | 400 | 2 |\n| B | 300 | 200 | 3 |",
     "aligned": "Part    Note  Length  Width  Qty\nA side  oak   600     400    2\nShelf         300     200    3",
@@ -123,10 +128,13 @@ TOLD = {
     "no columns": "côtés : 2 x 0m60 x 40cm\n3 Stk. 30 x 20 cm (Böden)",
     "each line is read": "Walls: 2 @ 600 x 400\nShelf 300 x 200 x3",
     "ignored: column 5": "Part,Length,Width,Qty\nA,600,400,2,check this\nB,300,200,3",
-    "line 4 .'Total parts'": PLAIN + "Total parts,,,5",
+    "line 4 .'Oak total'.*line 5 .'Number of parts'": PLAIN + "Oak total,,,5\nNumber of parts,,,5",
+    "edge banding is not taken off the sizes: 'L1'": "L,W,Qty,L1\n600,400,2,ABS\n300,200,3,",
+    "labour: line 5 .'Minifix 15'": PLAIN + "Hardware\nMinifix 15,,,8",
+    "disabled: line 4": "L,W,Qty,Name,Skip\n600,400,2,A,\n300,200,3,B,\n,,1,Back,x",
     "total: line 4": PLAIN + ",900,600,5",
     "total: line 4 .'Summe Korpus'": PLAIN + "Summe Korpus,900,600,5",
-    "no size: line 4 .'Hinge'": PLAIN + "Hinge,-,-,8",
+    "labour: line 4 .'Hinge'.*line 5": PLAIN + "Hinge,-,-,8\nSpanplattenschrauben 4x30,,,50",
     "commented out: line 4": PLAIN + "# Old,500,500,1",
     "as disabled: line 3": "Length,Width,Qty,Label,Enabled\n600,400,2,A,true\n9,9,4,Old,false\n300,200,3,B,true",
     "disabled: line 3": "Länge;Breite;Anzahl;aktiv\n600;400;2;x\n9;9;4;\n300;200;3;x",
@@ -226,6 +234,39 @@ def test_whether_a_part_may_turn(save, heading, may_turn, may_not):
     assert (reading.each("rotations"), reading.told) == ([QUARTERS, (0,)], "")
 
 
+@pytest.mark.parametrize("name", ["Back panel", "Hinge block", "Grand côté"])
+def test_a_part_with_a_quantity_but_no_size_is_refused(save, name):
+    with pytest.raises(InputError, match=f"line 4 .'{name}'. has a quantity but no size"):
+        Reading(save("a.csv", f"{PLAIN}{name},,,1"))
+    assert Reading(save("a.csv", f"{PLAIN}{name},,,0")).sizes == TWO
+
+
+def test_a_quantity_with_thousands(save):
+    assert Reading(save("a.csv", "L;B;Anzahl\n60;40;1.200")).sizes == [(60, 40, 1200)]
+    with pytest.raises(InputError, match="whole number"):
+        Reading(save("a.csv", "L;B;Anzahl\n60;40;1,200"))
+
+
+def test_the_grain_follows_the_sides_that_the_heading_of_a_size_names(save):
+    assert Reading(save("a.csv", "W x H,Grain\n400 x 600,width\n400 x 600,height")).each("grain") == [0, 90]
+    assert Reading(save("a.csv", "W x L,Grain\n600 x 400,length")).each("grain") == [0]
+
+
+def test_fractions_in_columns_of_their_own(save):
+    reading = Reading(save("a.csv", "Width (in),Frac,Height (in),Frac\n23,1/2,11,¼\n30,,12,0"))
+    assert (reading.sizes, reading.told) == ([(596.9, 285.75, 1), (762, 304.8, 1)], "")
+
+
+def test_fractions_that_are_read_as_millimetres_are_told(save):
+    path = save("a.csv", "L,W\n23 1/2,12")
+    assert "--file-units in" in Reading(path).told
+    assert Reading(path, file_units="in").told == ""
+
+
+def test_kinds_of_glass_are_materials(save):
+    assert Reading(save("a.csv", "W,H,Glass type\n6,4,clear\n3,2,satin")).each("material") == ["clear", "satin"]
+
+
 def test_thousands_do_not_pass_for_the_thickness(save):
     reading = Reading(save("a.csv", "St.;L [mm];B [mm];D [mm]\n2;1.996;497;19"))
     assert (reading.sizes, reading.each("thickness"), reading.told) == ([(1996, 497, 2)], [19], "")
@@ -316,6 +357,10 @@ def test_a_list_past_the_limit_is_refused_without_reading_on(save, monkeypatch):
         ("Tablero;Largo;Ancho;Existencias;Stock mínimo;Precio\nA;2000;1000;3;1;45", (2000, 1000), 3, 45),
         ("Fabric,Roll width (mm),Price per metre\nfelt,1500,12", (math.inf, 1500), None, 0.012),
         ("Type,Length,Width (mm),Cost\nroll,,1500,12/m", (math.inf, 1500), None, 0.012),
+        ("Länge;Breite;Preis/m²\n2000;1000;10\n", (2000, 1000), None, 20),
+        ("Length,Width,Cost per sq ft\n96,48,1.50", (96, 48), None, 48),
+        ("Blech;Format;Tafeln;€/kg\nS235;2000x1000;3;1,20", (2000, 1000), 3, None),
+        ("Name,Length,Width,Qty\nPly,2000,1000,3\nVarnish,,,2", (2000, 1000), 3, None),
         ("Rest-Nr.;Länge;Breite\nR-1;2000;1000", (2000, 1000), 1, None),
         (PLAIN + "Stock\nLength,Width,Qty\n2000,1000,3", (2000, 1000), 3, None),
     ],

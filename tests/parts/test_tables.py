@@ -66,7 +66,7 @@ def test_what_is_skipped_is_told(save):
     with pytest.warns(InputWarning) as told:
         assert sizes(save("a.csv", text)) == [("A", 30, 20)]
     text = " ".join(str(warning.message) for warning in told)
-    assert all(word in text for word in ("'edging'", "line 4", "quantity is 0: 'B'"))
+    assert all(word in text for word in ("'edging'", "quantity is 0: 'B'"))
 
 
 def test_a_row_of_sums_is_no_part_and_a_row_of_units_is_read(save):

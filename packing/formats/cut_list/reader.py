@@ -10,7 +10,7 @@ import shapely
 
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
-from ...model.units import Length
+from ...model.units import Length, parse_unit
 from ..base.choices import whole_number
 from ..base.options import FileOptions
 from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, warn
@@ -32,6 +32,7 @@ _STRAY = 100
 _COUNT_IN_A_NAME = re.compile(
     r"^(\d{1,3}) ?[x×] (?!\d)|(?<!\d) \(?[x×] ?(\d{1,2})\)?$|\((\d{1,3}) ?(?:[x×]|off|pcs)\)$"
 )
+_FRACTION = re.compile(r"\d/\d|[¼-¾⅐-⅞]")
 _NAME_OF_STOCK = re.compile(r"(?:stock|full|raw) (?:sheet|board|panel)s?|(?:sheet|stock)(?: size)?|rohplatte")
 
 _Sizes = dict[int, tuple[Length, Length]]
@@ -51,7 +52,14 @@ def read_part_list(path: Path, options: FileOptions) -> PartFile:
         else:
             parts += _rectangles(table, points, unit)
             _tell_of_odd_rows(table, points, has_default_quantity=options.quantity is not None)
+    is_metric_by_default = not (unit or options.file_units) and parse_unit(options.units) in ("mm", "cm", "m")
+    if is_metric_by_default and any(map(_has_fractions, tables)):
+        warn(path, f"fractions without a unit are read in {options.units}; for inches, give --file-units in")
     return PartFile(parts, unit)
+
+
+def _has_fractions(table: CellTable) -> bool:
+    return any(_FRACTION.search(table.cell(row, axis)) for row in table.rows for axis in table.axes)
 
 
 def _units(path: Path, sizes: list[_Sizes]) -> tuple[str | None, str | None]:

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 
 from ...model.errors import InputError
-from ...model.units import Length, find_length, is_ambiguous, parse_unit, split_length
+from ...model.units import Length, find_length, is_ambiguous, is_too_large_for_metres, parse_unit, split_length
 from ..base.choices import whole_number
 from ..base.parts import naming, warn
 from . import values
 from .grid import TableRow
-from .headings import SIDES, Heading, side_tags
+from .headings import SIDES, Heading, named_sides
 from .meanings import TableColumn
 from .notation import DecimalMark
 
@@ -74,7 +74,7 @@ class CellTable:
     def length(self, row: TableRow, meaning: str, text: str | None = None) -> Length:
         """In the cell's own unit, or else its column's. `text` is a piece of the cell, to be read in its place."""
         text = self.cell(row, meaning) if text is None else text
-        mark = self.decimal.mark or self.decimal.usual
+        mark = self.decimal.likeliest
         if self.decimal.mark is None:
             number, _ = split_length(text)
             if is_ambiguous(number) and mark not in number:
@@ -131,7 +131,7 @@ class CellTable:
         degrees = _DEGREES.fullmatch(cell)
         if degrees and math.isfinite(angle := float(degrees[1].replace(",", "."))):
             return angle
-        along = 0.0 if self._x_is_length or size[0] >= size[1] else 90.0
+        along = 0.0 if self._side_along_x == "length" or size[0] >= size[1] else 90.0
         if cell == "x" and not self.heading("grain").has("may", "lock"):
             if along and "grain" in self._ticked:
                 self.tell("a grain of x is read as the x axis; if it is a tick, write yes for the longer side")
@@ -141,16 +141,22 @@ class CellTable:
         if values.yes_or_no(cell):
             return along
         angles = {"none": None, "along": along, "across": 90 - along, "horizontal": 0.0, "vertical": 90.0}
-        angles["width"] = 0.0 if self.axes[0] == "width" else 90.0
+        angles["width"] = 0.0 if self._side_along_x == "width" else 90.0
         direction = values.direction_of(cell)
         if direction is None:
             raise InputError(f"line {row.line}: the grain must be length, width, none or degrees, not {cell!r:.40}")
         return angles[direction]
 
     @cached_property
-    def _x_is_length(self) -> bool:
-        named = side_tags(self.heading("size"))[:1] if self.axes == ("size",) else self.axes[:1]
-        return bool({"length", "l"} & set(named))
+    def longest_side(self) -> float:
+        """Roughly, for telling which unit bare numbers are in."""
+        cells = [values.without_roll(self.cell(row, axis)) for row in self.rows for axis in self.axes]
+        return max(values.rough_length(side) or 0 for cell in cells for side in values.sides_of(cell))
+
+    @cached_property
+    def _side_along_x(self) -> str | None:
+        named = named_sides(self.heading("size")) if self.axes == ("size",) else self.axes
+        return next((side for side in SIDES if side in named), None)
 
     @cached_property
     def _ticked(self) -> set[str]:
@@ -171,7 +177,7 @@ class CellTable:
         """The other side lends its unit, except that beside 2.4 m a 600 is in mm, and beside 8' a 24 in inches."""
         if side.unit or row_unit:
             return Length(side.value, side.unit or row_unit)
-        if other.unit == "m" and other.value < 100 <= side.value:
+        if is_too_large_for_metres(side, other):
             smaller = "mm"
         elif other.unit == "ft" and len(self.axes) == 2 and side.value >= 12 > other.value:
             smaller = "in"
@@ -184,26 +190,34 @@ class CellTable:
         cell = self.cell(row, meaning)
         if cell in ("-", "–", "—"):  # as a spreadsheet shows 0
             return 0
-        count = self.length(row, meaning, values.count_text(cell) or cell)
+        number = values.count_text(cell) or cell
+        if is_ambiguous(number) and not number.endswith("000") and self.decimal.likeliest not in number:
+            number = re.sub("[.,]", "", number)  # a count has no decimals, unless they are zeros
+        count = self.length(row, meaning, number)
         if count.unit != self.heading(meaning).unit:
             raise InputError(f"{self.place(row, meaning)}: {cell!r:.40} is a length, not a count")
         return whole_number(count.value, f"line {row.line}: the quantity")
 
     def _sides_in_one_cell(self, row: TableRow) -> list[Length]:
-        """The two sides of a size, and then its thickness if it has one, which is the least of the three."""
+        """The side along x, the other, and then the thickness if there is one, which is the least of the three."""
         meaning = self.axes[0]
         cell = self.cell(row, meaning)
         texts = values.sides_of(values.without_roll(cell))
         if len(texts) not in (2, 3):
             raise InputError(f"line {row.line}: the size must be like 600 x 400, not {cell!r:.40}")
         sides = [self.length(row, meaning, text) for text in texts]
+        names = named_sides(self.heading(meaning))
         if len(sides) == 3:
             if not any(side.unit for side in sides[:2]):
                 sides = [Length(side.value, sides[2].unit) for side in sides]
             thinnest = min((2, 0, 1), key=lambda position: sides[position].to("mm"))
             sides.append(sides.pop(thinnest))
-            if not self.cell(row, "quantity") and len(side_tags(self.heading(meaning))) < 3:
+            if len(names) == 3:
+                del names[thinnest]
+            elif not self.cell(row, "quantity"):
                 self.tell("the least of a size's three numbers is read as the thickness, and not as a quantity")
+        if len(names) == 2 and names[0] != names[1] == self._side_along_x:  # as in "W x L"
+            sides[0], sides[1] = sides[1], sides[0]
         return sides
 
     def _bare_thickness_unit(self, row: TableRow, value: float, unit: str | None) -> str | None:

@@ -55,6 +55,7 @@ def column_doubts(
 
     quantity = meanings.get("quantity")
     is_quantity_settled = quantity is not None and quantity.place in fixed
+    edges = []
     ignored = []
     for column in unused:
         assumptions = (
@@ -64,8 +65,12 @@ def column_doubts(
         )
         if assumption := next(filter(None, assumptions), None):
             yield assumption.message(column)
+        elif column.heading.has("edge"):
+            edges.append(column)
         elif column not in rivals and not _is_harmless(column):
             ignored.append(column)
+    if edges and not stock and not any(side.heading.has("raw") for side in sides):
+        yield f"edge banding is not taken off the sizes: {_labels(edges)}"
     if ignored:
         yield f"these columns are ignored: {_labels(ignored)}"
 
@@ -120,8 +125,12 @@ def _weak_matches(meanings: Mapping[str, TableColumn], priced: bool) -> Iterator
 
 
 def _is_other_size(column: TableColumn, stock: bool) -> bool:
-    names_a_side = possible_meanings(column.heading, stock).keys() & set(_GEOMETRY)
-    return bool(names_a_side) and column.mostly(values.is_measure) and not column.heading.has("total")
+    meanings = possible_meanings(column.heading, stock).keys()
+    if column.heading.has("total"):
+        return False
+    if meanings & set(SIDES):
+        return column.mostly(values.is_measure)
+    return "size" in meanings and column.mostly(values.is_size)
 
 
 def _about_quantity(column: TableColumn, quantity: TableColumn | None, priced: bool, stock: bool) -> _Assumption | None:
@@ -143,7 +152,9 @@ def _about_any_row(column: TableColumn) -> _Assumption | None:
         return None
     if column.mostly(find_unit) and any(map(find_unit, column.cells)):
         return _Assumption("it does not set the unit of the sizes", "if it should", "unit")
-    if column.heading.has("status", "enabled", "disabled") or (column.holds_switches and column.heading.has("raw")):
+    if column.heading.has("status"):
+        return _Assumption("every row counts that is not cancelled", "to choose rows by it", "enabled", "disabled")
+    if column.heading.has("enabled", "disabled") or (column.holds_switches and column.heading.has("raw")):
         return _Assumption("every row counts", "to choose rows by it", "enabled", "disabled")
     return None
 
@@ -154,7 +165,7 @@ def _about_parts(column: TableColumn, meanings: Mapping[str, TableColumn]) -> _A
         return None
     if heading.has("rotate", "lock", "grain", "direction"):
         return _Assumption("it keeps no part from turning", "if it should", "lock", "rotations")
-    is_of_the_material = heading.has("variant", "decor") or heading.tags in (("thickness",), ("finished",))
+    is_of_the_material = heading.has("variant", "decor", "material") or heading.tags in (("thickness",), ("finished",))
     if is_of_the_material and len(set(column.cells)) > 1 and not heading.has(*meanings):
         return _Assumption("parts that differ in it may share a sheet", "if they may not", "material")
     if column.holds_switches and not (_is_harmless(column) or heading.has(*SIDES)):
@@ -172,7 +183,7 @@ def _about_stock(column: TableColumn, meanings: Mapping[str, TableColumn]) -> _A
 
 def _may_be_quantity(column: TableColumn, quantity: TableColumn | None, priced: bool) -> bool:
     heading = column.heading
-    if heading.has("price", "money", "edge", "id", *_GEOMETRY, "thickness"):
+    if heading.has("price", "money", "edge", "id", *SIDES, "thickness"):
         return False
     if heading.has("quantity", "sets", "spare"):
         return any(map(str.isdigit, "".join(column.cells)))
@@ -186,12 +197,10 @@ def _may_be_quantity(column: TableColumn, quantity: TableColumn | None, priced: 
         return not heading.has("other", "note", "name", "part")
     if heading.has("total", "amount"):
         return not priced and not heading.has("other") and column.cells != quantity.cells
-    return heading.has("parts", "unit", "needed") and not heading.has("other")
+    return heading.has("parts", "unit", "needed", "stock") and not heading.has("other")
 
 
 def _is_harmless(column: TableColumn) -> bool:
     """Whether its heading shows that it has no bearing on what is cut."""
     heading = column.heading
-    if heading.has("edge"):
-        return False
     return heading.has(*_HARMLESS, "total", "amount", "unit", "thickness") or values.is_running_number(column.cells)

@@ -12,7 +12,12 @@ SIDES = ("length", "width", "height", "depth")
 CLEAR_RANK = 8
 """A heading of this rank keeps its meaning even over odd values, which are then refused and not passed over."""
 
-_SIDE_TAGS = {*SIDES, "thickness", *"lwbhtdseap"}
+_SIDE_OF_TAG = {
+    **{side: side for side in (*SIDES, "thickness")},
+    **{"l": "length", "w": "width", "b": "width", "a": "width", "h": "height"},
+    **dict.fromkeys("dtp", "depth"),
+    **dict.fromkeys("se", "thickness"),
+}
 _LONGEST_HEADING = 200
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _REWRITINGS = (
@@ -54,7 +59,7 @@ class _Rule(NamedTuple):
     rank: float
 
 
-_OF_A_SIDE = "raw finished size sheet sheets roll stock needed x y z"
+_OF_A_SIDE = "raw finished size sheet sheets roll stock material needed x y z"
 _OF_A_COUNT = "quantity nombre number amount needed raw total per unit sheet sheets roll stock"
 _OF_A_TURN = "may grain direction"
 _RULES = (
@@ -77,7 +82,7 @@ _RULES = (
     _Rule("height", "h", _OF_A_SIDE, 7),
     *(_Rule("depth", letter, _OF_A_SIDE, 5) for letter in "dtpz"),  # or a thickness, as the values show
     _Rule("depth", "size third", _OF_A_SIDE, 6),
-    _Rule("thickness", "thickness", f"{_OF_A_SIDE} {UNKNOWN} material t d s e", 10),
+    _Rule("thickness", "thickness", f"{_OF_A_SIDE} {UNKNOWN} t d s e", 10),
     *(_Rule("thickness", letter, _OF_A_SIDE, 4) for letter in "se"),
     _Rule("size", "size", f"{_OF_A_SIDE} {UNKNOWN}", 9),
     _Rule("size", "raw", "", 3),
@@ -93,6 +98,7 @@ _RULES = (
     _Rule("quantity", "unit", "number total needed", 6),
     _Rule("quantity", "needed", "total", 6),
     _Rule("quantity", "q", "", 6),
+    _Rule("quantity", "sets size", "", 6),  # "Batch size"
     _Rule("quantity", "amount", "needed", 5),
     _Rule("quantity", "number", "", 3),
     _Rule("quantity", "n", "", 3),
@@ -162,7 +168,7 @@ def read_heading(text: str) -> Heading:
             tags += more
         else:
             tags += [tag for tag in more if tag in ("raw", "finished", "total", "edge")]
-    if len(tags) == 2 and tags[0] in _SIDE_TAGS and tags[1] in ("first", "second"):
+    if len(tags) == 2 and tags[0] in _SIDE_OF_TAG and tags[1] in ("first", "second"):
         tags.append("edge")  # L1, L2, W1 and W2 are the four edges
     if len(tags) > 1 and tags[-1] == "number":
         tags[-1] = "id"  # "Part no.", unlike "No. of parts"
@@ -180,14 +186,14 @@ def possible_meanings(heading: Heading, stock: bool) -> dict[str, float]:
             rank = rule.rank + _preference(heading, rule.meaning, stock)
             if rank > ranks.get(rule.meaning, 0):
                 ranks[rule.meaning] = rank
-    if len(side_tags(heading)) > 1 and not heading.has("edge", "other", UNKNOWN):  # as in "L x W"
+    if len(named_sides(heading)) > 1 and not heading.has("edge", "other", UNKNOWN):  # as in "L x W"
         ranks["size"] = CLEAR_RANK - 1 + _preference(heading, "size", stock)
     return ranks
 
 
-def side_tags(heading: Heading) -> list[str]:
+def named_sides(heading: Heading) -> list[str]:
     """The sides that it names, in their order."""
-    return [tag for tag in heading.tags if tag in _SIDE_TAGS]
+    return [_SIDE_OF_TAG[tag] for tag in heading.tags if tag in _SIDE_OF_TAG]
 
 
 def _preference(heading: Heading, meaning: str, stock: bool) -> float:
@@ -196,7 +202,7 @@ def _preference(heading: Heading, meaning: str, stock: bool) -> float:
     if meaning in (*SIDES, "size", "thickness"):
         if heading.has("raw") and not heading.has("finished"):
             preference += 1
-        if heading.has("finished"):
+        if heading.has("finished") or (heading.has("material") and meaning != "thickness"):
             preference -= 0.5
     if meaning == "quantity":
         if heading.has("total"):

@@ -24,6 +24,10 @@ class DecimalMark(NamedTuple):
     usual: str
     doubt: str = ""
 
+    @property
+    def likeliest(self) -> str:
+        return self.mark or self.usual
+
 
 class StatedUnits(NamedTuple):
     """The units that titles and notes state for the sides, and for the thickness."""

@@ -104,12 +104,13 @@ def _read_block(
     """The table and the remarks between its rows. `titles` are those at the top of the worksheet."""
     tidying.square_up(block, delimited=bool(sheet.delimiter))
     tidying.join_feet_and_inches(block)
+    tidying.join_fractions(block)
     tidying.join_units(block)
 
     table, unused = _with_meanings(path, sheet, block, chosen, stock)
     tidying.fill_raw_sizes(table, unused)
     tidying.drop_asides(table)
-    remarks = select_rows(table, unused, block.titles)
+    remarks = select_rows(table, unused, block.titles, stock)
 
     _set_units(table, [*block.titles, *remarks], unused, fallback=[*titles, TableRow(0, [sheet.name])])
     table.decimal = _decimal_mark(table, sheet.delimiter)

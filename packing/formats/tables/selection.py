@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from ...model.errors import InputError
 from ...model.units import find_length
 from ..base.parts import some
 from . import values
@@ -15,6 +16,9 @@ from .meanings import TableColumn
 from .vocabulary import UNKNOWN
 
 _REMARK = "as a remark or a total"
+_HARDWARE = "as hardware, edging or labour"
+_PLAIN = "as a plain total or an unused line of a form"
+"""The one reason to skip a row that is not worth telling."""
 _TOTAL = re.compile(
     r"(?:grand |sub[- ]?|sous[- ])?tota(?:l|ls|les|ux)\b|sum\b|somme\b|suma\b|\w*summe\b|(?:ins)?gesamt|average$"
 )
@@ -36,9 +40,9 @@ _TITLE_COUNT = re.compile(
 )
 
 
-def select_rows(table: CellTable, unused: list[TableColumn], titles: list[TableRow]) -> list[TableRow]:
+def select_rows(table: CellTable, unused: list[TableColumn], titles: list[TableRow], stock: bool) -> list[TableRow]:
     """Keep in the table only the rows that count, and tell of the others. The result has the remarks among them."""
-    selector = _RowSelector(table, unused)
+    selector = _RowSelector(table, unused, stock)
     skipped = defaultdict(list)
     for row in table.rows:
         if reason := selector.reason_to_skip(row):
@@ -46,7 +50,8 @@ def select_rows(table: CellTable, unused: list[TableColumn], titles: list[TableR
         else:
             selector.keep(row)
     for reason, rows in skipped.items():
-        table.tell(f"skipped {reason}: {some([_described(row, table) for row in rows])}")
+        if reason != _PLAIN:
+            table.tell(f"skipped {reason}: {some([_described(row, table) for row in rows])}")
     table.rows = selector.kept
     for message in _unfollowed(table, unused, [*titles, *filter(_is_subtitle, skipped[_REMARK])]):
         table.tell(message)
@@ -54,8 +59,11 @@ def select_rows(table: CellTable, unused: list[TableColumn], titles: list[TableR
 
 
 class _RowSelector:
-    def __init__(self, table: CellTable, unused: list[TableColumn]) -> None:
+    """Is asked about each row of a table, from the top."""
+
+    def __init__(self, table: CellTable, unused: list[TableColumn], stock: bool) -> None:
         self.table = table
+        self.stock = stock
         self.kept: list[TableRow] = []
         self.shapes = [meaning for meaning in (*table.axes, "drawing", "outline") if meaning in table.columns]
         self.kinds = [column.place for column in unused if column.heading.has("type")]
@@ -66,18 +74,25 @@ class _RowSelector:
         enabled = table.columns["enabled"].cells if "enabled" in table.columns else []
         self.only_yeses = bool(enabled) and all(map(values.yes_or_no, enabled))
         self.since_total: list[TableRow] = []
+        self.among_hardware = False
 
     def keep(self, row: TableRow) -> None:
         self.kept.append(row)
         self.since_total.append(row)
+        self.among_hardware = False
 
     def reason_to_skip(self, row: TableRow) -> str | None:
-        table = self.table
         if self._is_total(row):
             self.since_total = []
-            return _REMARK
+            label = read_heading(row.filled[0])
+            is_plain = row.line not in self.sized and label.has("total") and not label.has(UNKNOWN)
+            return _PLAIN if is_plain else _REMARK
         if row.line not in self.sized:
             return self._reason_without_size(row)
+        return self._reason_not_wanted(row)
+
+    def _reason_not_wanted(self, row: TableRow) -> str | None:
+        table = self.table
         if row.hidden:
             return "because the workbook hides or filters them"
         if self._is_struck(row):
@@ -88,20 +103,33 @@ class _RowSelector:
         if any(_CANCELLED.fullmatch(values.word_of(row.cells[place])) for place in self.states):
             return "as cancelled"
         if any(values.names_hardware(row.cells[place]) for place in self.kinds):
-            return "as hardware, edging or labour"
+            return _HARDWARE
         if _COMMENT.match(row.cells[0]) and not self.all_commented:
             return "as commented out"
         return None
 
     def _reason_without_size(self, row: TableRow) -> str | None:
-        """None leaves the row to be refused, since a size is missing: a vertex of a part, or in every row."""
-        name = self.table.cell(row, "name")
-        is_counted = bool(name and values.count_of(self.table.cell(row, "quantity")))
-        if self.table.axes == ("x", "y") and (is_counted or name in self.names):
+        """A part with a name and a quantity must not go missing, so it is refused. None leaves that to the reader."""
+        table = self.table
+        name = table.cell(row, "name")
+        quantity = values.count_of(table.cell(row, "quantity"))
+        if table.axes == ("x", "y") and name and (quantity or name in self.names):
             return None
-        if not is_counted:
+        if not (name and quantity):
+            if len(row.filled) == 1 and values.names_hardware(row.filled[0]):
+                self.among_hardware = True
+            return _PLAIN if not quantity and all(map(_is_preprinted, row.filled)) else _REMARK
+        if not self.sized:
+            return None
+        if reason := self._reason_not_wanted(row):
+            return reason
+        if self.among_hardware or values.names_fitting(name) or any(map(values.names_hardware, row.filled)):
+            return _HARDWARE
+        if _names_a_sum(name):
             return _REMARK
-        return "because they have a quantity but no size" if self.sized else None
+        if self.stock:
+            return "because they have a quantity but no size"
+        raise InputError(f"{_described(row, table)} has a quantity but no size: give it one, or a quantity of 0")
 
     def _has_size(self, row: TableRow, meaning: str) -> bool:
         """Words are a remark, unless they stand beside a name or a count, or the column may hold words."""
@@ -144,6 +172,18 @@ class _RowSelector:
             if own is None or not math.isclose(own.value, sum(length.value for length in above if length)):
                 return False
         return True
+
+
+def _is_preprinted(cell: str) -> bool:
+    """Whether a form has it in a line that was not filled in: a position, a result of 0, a tick."""
+    return (cell.isdecimal() and len(cell) < 3) or not cell.strip("0.,-€$£ ") or values.yes_or_no(cell) is not None
+
+
+def _names_a_sum(name: str) -> bool:
+    """As "Oak total" and "Number of parts" do."""
+    label = read_heading(name)
+    is_count = label.has("quantity", "number", "nombre", "parts") and not label.has(UNKNOWN)
+    return is_count or any(_TOTAL.match(word) for word in values.word_of(name).split())
 
 
 def _is_subtitle(row: TableRow) -> bool:

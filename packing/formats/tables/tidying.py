@@ -73,6 +73,20 @@ def join_feet_and_inches(block: TableBlock) -> None:
             block.headings[place + 1] = Heading("")
 
 
+def join_fractions(block: TableBlock) -> None:
+    """Orders for glass have whole inches in one column, and the fraction in the next."""
+    for place, (whole, following) in enumerate(itertools.pairwise(block.headings)):
+        is_free = not possible_meanings(following, True) and not following.has("edge", "other", "note")
+        if not (is_free and possible_meanings(whole, True).keys() & set(SIDES)):
+            continue
+        cells = {row.cells[place + 1] for row in block.rows} - {"", "0"}
+        if cells and all(map(values.is_fraction, cells)):
+            for row in block.rows:
+                if row.cells[place + 1] in cells:
+                    row.cells[place] = f"{row.cells[place]} {row.cells[place + 1]}".strip()
+                row.cells[place + 1] = ""
+
+
 def join_units(block: TableBlock) -> None:
     """Several sizes may each have a column of units to their right."""
     places = []
@@ -141,7 +155,7 @@ def sort_out_thicknesses(table: CellTable) -> None:
     moved = []
     for row in table.rows:
         cells = [row.cells[place] for place in places]
-        lengths = [find_length(cell, table.decimal.mark or table.decimal.usual) for cell in cells]
+        lengths = [find_length(cell, table.decimal.likeliest) for cell in cells]
         sizes = [length.to("mm") for length in lengths if length]
         if len(sizes) == 3 and min(sizes) > 0 and is_thin(min(sizes), sizes[2]):
             cells.append(cells.pop(sizes.index(min(sizes))))

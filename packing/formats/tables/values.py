@@ -37,6 +37,12 @@ _HARDWARE = re.compile(
     r"(?:input )?(?:hardware|edg(?:e ?band)?ing|edge ?band|labou?r|accessor(?:y|ies))|input group|beschla(?:g|ge|ege)"
     r"|zubehor|kante(?:nband)?|umleimer|quincaillerie|accessoires?|(?:bande de )?chants?|herrajes?|accesorios?|cantos?"
 )
+_FITTING = re.compile(
+    r"\b(?:hinge|screw|bolt|nail|dowel|handle|knob|pull|slide|runner|caster|castor|pin|glue|rivet|washer|banding"
+    r"|charniere|vis|poignee|coulisse|tourillon|taquet|colle|bisagra|tornillo|tirador|guia|espiga|pomo)(?:e?s)?"
+    r"(?: (?:de|a|para|pour|for) .*)?$"
+    r"|(?:scharnier|topfband(?:er)?|schraube|dubel|griff|auszug|bodentrager|leim)[en]?$"
+)
 _DIRECTIONS = {
     "none": r"none|no grain|without|free|either|doesn.t matter|no matter|ignore|keine?|ohne|egal|frei|sans|aucune?"
     r"|indifferente?|libre|sin( veta)?|ninguna?|indiferente",
@@ -61,6 +67,11 @@ def is_nothing(cell: str) -> bool:
 
 def is_length(cell: str) -> bool:
     return find_length(cell) is not None
+
+
+def is_fraction(cell: str) -> bool:
+    """Whether it is one such as 3/4 or ½, with no whole number before it."""
+    return bool(re.fullmatch(r"\d+/\d+", split_length(cell)[0])) and is_length(cell)
 
 
 def rough_length(cell: str, unit: str | None = None) -> float | None:
@@ -152,6 +163,12 @@ def direction_of(cell: str) -> str | None:
 def names_hardware(cell: str) -> bool:
     """Whether it is a kind of item that is not cut from sheets: hardware, edge banding or labour."""
     return bool(_HARDWARE.fullmatch(word_of(cell).strip(" :")))
+
+
+def names_fitting(cell: str) -> bool:
+    """Whether it names something bought, such as "Hinges 110°", and not a part for it, such as "Hinge block"."""
+    words = re.findall(r"(?<!\S)[a-z]{3,}|\b(?:de|a)\b", word_of(cell))
+    return names_hardware(cell) or bool(_FITTING.search(" ".join(words)))
 
 
 def names_material(cell: str) -> bool:

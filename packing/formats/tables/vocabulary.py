@@ -36,9 +36,9 @@ _WORDS = {
         "neta"
     ),
     "quantity": (
-        "quantity quantities qty qnty qtty quant quan qt count copies demand pcs pc nos off many | anzahl anz oft "
-        "menge stück stk stck st zahl bedarf quantité qté nb nbr nbre exemplaires cantidad cant ctd cdad uds und unid "
-        "pzas pzs copias combien cuántos cuántas"
+        "quantity quantities qty qnty qtty quant quan qt count copies demand pcs pc nos off many | anzahl losgröße anz "
+        "oft menge stück stk stck st zahl bedarf quantité qté nb nbr nbre exemplaires cantidad cant ctd cdad uds und "
+        "unid pzas pzs copias combien cuántos cuántas"
     ),
     "needed": "required req reqd needed need make | benötigt soll requis nécessaire necesario necesaria requerida",
     "amount": "amount amt |",
@@ -50,12 +50,19 @@ _WORDS = {
     ),
     "spare": "spare extra reserved allocated | reserve ersatz reserviert réservé reservado repuesto",
     "part": (
-        "part piece item component panel element detail shape polygon poly member article product object | teil "
-        "bauteil werkstück artikel composant pieza elemento componente artículo"
+        "part piece item component panel element detail shape polygon poly member article product object pane lite | "
+        "scheibe teil bauteil werkstück artikel composant pieza elemento componente artículo"
     ),
-    "parts": "parts pieces items panels components | teile bauteile éléments piezas paneles",
-    "sheet": "sheet board plate slab | platte tafel panneau plaque feuille tablero placa plancha hoja lámina chapa",
-    "sheets": "sheets boards plates | platten tafeln panneaux plaques feuilles tableros placas planchas hojas láminas",
+    "parts": (
+        "parts pieces items panels components panes lites blanks | teile bauteile scheiben éléments vitres piezas "
+        "paneles"
+    ),
+    "sheet": (
+        "sheet board plate slab | platte tafel blech panneau plaque feuille tablero placa plancha hoja lámina chapa"
+    ),
+    "sheets": (
+        "sheets boards plates | platten tafeln bleche panneaux plaques feuilles tableros placas planchas hojas láminas"
+    ),
     "offcut": "offcut remnant leftover | rest reststück chute retal retales sobrante",
     "roll": "roll | rolle rouleau rollo bobina",
     "stock": (
@@ -67,15 +74,15 @@ _WORDS = {
     "description": "description desc descr particulars | detalle beschreibung descripción concepto",
     "id": "id key ref reference code mark sku position pos index line row | lfd kennung repère rep referencia código",
     "material": (
-        "material mat matl fabric species wood timber substrate | werkstoff holz stoff matériau matériaux matière "
-        "essence bois tissu madera tela tejido"
+        "material mat matl fabric species wood timber substrate glass glazing | glas verglasung verre vitrage vidrio "
+        "cristal werkstoff holz stoff matériau matériaux matière essence bois tissu madera tela tejido"
     ),
     "decor": "decor | dekor",
     "variant": "gauge ga colour color grade alloy | farbe güte couleur coloris nuance calibre",
     "type": "type kind category | typ art kategorie catégorie tipo",
     "grain": (
-        "grain grainline grained texture | mr maserung maser faser furnier struktur fil veinage fibre veta beta fibra "
-        "hilo fadenlauf"
+        "grain grainline grained texture brush brushing rolling nap | schliff walz brossage laminage cepillado mr "
+        "maserung maser faser furnier struktur fil veinage fibre veta beta fibra hilo fadenlauf"
     ),
     "direction": "direction dir orientation | richtung verlauf lauf ausrichtung sens sentido dirección orientación",
     "rotate": (
@@ -110,8 +117,8 @@ _WORDS = {
         "activo activado habilitado incluir"
     ),
     "disabled": (
-        "disabled inactive exclude excluded skip omit | deaktiviert inaktiv auslassen désactivé exclure exclu excluir "
-        "omitir desactivado"
+        "disabled inactive exclude excluded skip omit cancelled canceled | entfällt storniert annulé anulado "
+        "deaktiviert inaktiv auslassen désactivé exclure exclu excluir omitir desactivado"
     ),
     "status": "status state done complete completed | erledigt geschnitten statut état fait estado hecho cortado",
     "drawing": "drawing file dxf svg | zeichnung datei fichier dessin archivo dibujo",
@@ -128,15 +135,15 @@ _WORDS = {
     ),
     "other": (
         "area sq sqft sqm volume weight kg lb lbs perimeter linear date supplier vendor customer client project job "
-        "room location rack group cabinet cab assembly value min minimum max reorder kerf blade groove grooving "
-        "rebate dado waste allowance margin trim instance layer parent import library expansion machining | fläche qm "
-        "lfm volumen gewicht umfang datum lieferant kunde projekt auftrag raum ort platz gruppe baugruppe schrank "
-        "wert betrag mindest nut falz verschnitt zugabe surface surf poids fournisseur projet emplacement meuble "
-        "montant rainure superficie peso fecha proveedor cliente proyecto ubicación mueble módulo importe ranura"
+        "room location rack group cabinet cab assembly value min minimum max reorder kerf blade groove grooving rebate "
+        "dado waste allowance margin trim instance layer parent import library expansion machining | gp vk fläche qm "
+        "lfm volumen gewicht umfang datum lieferant kunde projekt auftrag raum ort platz gruppe baugruppe schrank wert "
+        "betrag mindest nut falz verschnitt zugabe surface surf poids fournisseur projet emplacement meuble montant "
+        "rainure superficie peso fecha proveedor cliente proyecto ubicación mueble módulo importe ranura"
     ),
     "": (
-        "of the in on to for with how all are is be by coordinate coord | der die das von zu im auf mit alle de du "
-        "des d' l' la le les en au del el los las se con à"
+        "of the in on to for with how all are is be by coordinate coord | der die das von zu im auf mit alle de du des "
+        "d' l' la le les en au del el los las se con à"
     ),
 }
 _LETTERS = "lwbhtdseapqnxyz"
