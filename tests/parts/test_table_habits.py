@@ -13,7 +13,7 @@ from openpyxl.styles import Font
 
 import binpack2d
 from binpack2d import InputError, read_instance, read_stock
-from binpack2d.packing.formats.base.parts import collected_warnings
+from binpack2d.packing.formats.base.parts import InputWarning, collected_warnings
 from binpack2d.packing.formats.tables import grid
 
 TWO = [(600, 400, 2), (300, 200, 3)]
@@ -99,6 +99,8 @@ SILENT = {
     "sizes in one cell": "Teil;Maße (L×B×S);Anzahl\nA;600 x 400 x 18;2\nB;L300xB200xT18;3",
     "the thickness first": "Part,T x W x L,Qty\nA,18 x 400 x 600,2\nB,18 x 200 x 300,3",
     "the width first": "Teil;Maß (B x L);Losgröße\nA;400 x 600;2\nB;200 x 300;3",
+    "letters in a size": "Part,Size,Qty\nA,400W x 600L,2\nB,L300 x W200,3",
+    "a header of three rows": "Pièce;Dimensions;;Qté\n;Long.;Larg.;\n;(cm);(mm);\nA;60;400;2\nB;30;200;3",
     "glass": "Glasbreite;Glashöhe;Scheiben\n600;400;2\n300;200;3",
     "plain totals": PLAIN + "Subtotal,,,5\nTotal parts,,,5",
     "unused lines of a form": "Pos,L,W,Qty,m²\n1,600,400,2,0.48\n2,300,200,3,0.18\n3,,,,0.00\n4,,,,0.00",
@@ -129,6 +131,8 @@ TOLD = {
     "each line is read": "Walls: 2 @ 600 x 400\nShelf 300 x 200 x3",
     "ignored: column 5": "Part,Length,Width,Qty\nA,600,400,2,check this\nB,300,200,3",
     "line 4 .'Oak total'.*line 5 .'Number of parts'": PLAIN + "Oak total,,,5\nNumber of parts,,,5",
+    "'Foo' and 'Bar' are read as": "Part,Qty,Foo,Bar\nA,2,600,400\nB,3,300,200",
+    "labour: line 4.*line 5 .'Shelf supports'": PLAIN + "Drawer slides 450mm,,,4\nShelf supports,,,12",
     "edge banding is not taken off the sizes: 'L1'": "L,W,Qty,L1\n600,400,2,ABS\n300,200,3,",
     "labour: line 5 .'Minifix 15'": PLAIN + "Hardware\nMinifix 15,,,8",
     "disabled: line 4": "L,W,Qty,Name,Skip\n600,400,2,A,\n300,200,3,B,\n,,1,Back,x",
@@ -224,6 +228,7 @@ def test_three_digits_after_a_mark(save, text, length, is_told):
         ("Girar (S/N)", "S", "N"),
         ("No rotate", "0", "1"),
         ("Nicht drehen", "", "x"),
+        ("Ne pas pivoter", "", "x"),
         ("Lock rotation", "no", "yes"),
         ("No grain", "yes", "no"),
         ("Ignore grain", "true", "false"),
@@ -288,6 +293,17 @@ def test_sections_and_dittos_give_the_material(save):
     assert Reading(save("a.csv", "L;W;Material\n600;400;Eiche\n300;200;dto.")).each("material") == ["Eiche"] * 2
 
 
+def test_a_section_with_a_thickness_is_of_a_material(save):
+    reading = Reading(save("a.csv", "L,W\nWhite 18mm\n6,4\nBase unit 600mm\nEdging 2mm\n5,4\nGrey 8mm\n3,2"))
+    assert (reading.each("material"), reading.each("thickness")) == (["White", "White", "Grey"], [18, 18, 8])
+
+
+def test_a_second_price_is_told(save):
+    with pytest.warns(InputWarning, match="the price is that of 'Precio sin IVA'"):
+        (sheet,) = read_stock(save("a.csv", "Largo;Ancho;Precio sin IVA;Precio con IVA\n2000;1000;45;54,45"))
+    assert sheet.price == 45
+
+
 def test_a_material_in_the_first_row_of_each_group_holds_for_the_group(save):
     reading = Reading(save("a.csv", "Material,L,W\nOak,6,4\n,5,4\nMDF,3,2\n,2,2"))
     assert reading.each("material") == ["Oak", "Oak", "MDF", "MDF"]
@@ -328,7 +344,7 @@ def test_hidden_and_struck_rows_are_not_cut(workbook):
 
 def test_a_unit_in_the_number_format_and_a_note_beside_the_table(workbook):
     def show_units(sheet):
-        for cell, shown in {"B2": '0 "cm"', "C2": r"0.0\ \c\m", "B3": '# ?/?\\"', "C3": '0.00" in"'}.items():
+        for cell, shown in {"B2": "0 [$cm]", "C2": r"0.0\ \c\m", "B3": '# ?/?\\"', "C3": '0.00" in"'}.items():
             sheet[cell].number_format = shown
 
     reading = Reading(workbook([ROWS[0], ["A", 60, 40, 2, None, "check"], ["B", 10.5, 10, 3]], show_units))
@@ -361,6 +377,9 @@ def test_a_list_past_the_limit_is_refused_without_reading_on(save, monkeypatch):
         ("Length,Width,Cost per sq ft\n96,48,1.50", (96, 48), None, 48),
         ("Blech;Format;Tafeln;€/kg\nS235;2000x1000;3;1,20", (2000, 1000), 3, None),
         ("Name,Length,Width,Qty\nPly,2000,1000,3\nVarnish,,,2", (2000, 1000), 3, None),
+        ("Länge;Breite;Soll-Bestand;Ist-Bestand\n2000;1000;10;3", (2000, 1000), 3, None),
+        ("Length,Width,QOH,Price\n2000,1000,out of stock,POA", (2000, 1000), 0, None),
+        ("Tissu;Laize (mm);Prix au mètre\nLin;1500;12", (math.inf, 1500), None, 0.012),
         ("Rest-Nr.;Länge;Breite\nR-1;2000;1000", (2000, 1000), 1, None),
         (PLAIN + "Stock\nLength,Width,Qty\n2000,1000,3", (2000, 1000), 3, None),
     ],

@@ -15,6 +15,7 @@ _CURRENCY = re.compile(
 )
 _PER = re.compile(r"/|\b(?:per|pro|je|par|por|le|el)\b|\b(?=(?:each|ea)\b)")
 _FREE = ("free", "gratis", "kostenlos", "gratuit", "gratuito")
+_ON_REQUEST = ("poa", "tbc", "tbd", "on request", "auf anfrage", "sur devis", "sur demande", "a consultar")
 _AREAS = {
     "m": re.compile(r"\b(?:m\^?2|qm|sqm|sq\.? ?m|square met|quadratmeter|metre carre|metro cuadrado)"),
     "ft": re.compile(r"\b(?:ft\^?2|sq\.? ?f(?:t|oot)|square f|sf\b|pi2)"),
@@ -27,7 +28,7 @@ def stated_price(table: CellTable, row: TableRow, sheet: Sheet, unit: str | None
     """Of one sheet, or of one `unit` of a roll's length. The cell or its heading may say "/m" or "per m²"."""
     text, *rest = _PER.split(word_of(table.cell(row, "price")), maxsplit=1)
     text = _CURRENCY.sub("", text).strip()
-    if is_nothing(text) or is_nothing(table.cell(row, "price")):
+    if is_nothing(text) or text in _ON_REQUEST or is_nothing(table.cell(row, "price")):
         return None
     if text in _FREE:
         return 0.0

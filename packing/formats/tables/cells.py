@@ -13,7 +13,7 @@ from ..base.choices import whole_number
 from ..base.parts import naming, warn
 from . import values
 from .grid import TableRow
-from .headings import SIDES, Heading, named_sides
+from .headings import SIDES, Heading, named_sides, read_heading
 from .meanings import TableColumn
 from .notation import DecimalMark
 
@@ -131,7 +131,8 @@ class CellTable:
         degrees = _DEGREES.fullmatch(cell)
         if degrees and math.isfinite(angle := float(degrees[1].replace(",", "."))):
             return angle
-        along = 0.0 if self._side_along_x == "length" or size[0] >= size[1] else 90.0
+        along_x = _first_side(self._side_names(row))
+        along = 0.0 if along_x == "length" or size[0] >= size[1] else 90.0
         if cell == "x" and not self.heading("grain").has("may", "lock"):
             if along and "grain" in self._ticked:
                 self.tell("a grain of x is read as the x axis; if it is a tick, write yes for the longer side")
@@ -141,7 +142,7 @@ class CellTable:
         if values.yes_or_no(cell):
             return along
         angles = {"none": None, "along": along, "across": 90 - along, "horizontal": 0.0, "vertical": 90.0}
-        angles["width"] = 0.0 if self._side_along_x == "width" else 90.0
+        angles["width"] = 0.0 if along_x == "width" else 90.0
         direction = values.direction_of(cell)
         if direction is None:
             raise InputError(f"line {row.line}: the grain must be length, width, none or degrees, not {cell!r:.40}")
@@ -152,11 +153,6 @@ class CellTable:
         """Roughly, for telling which unit bare numbers are in."""
         cells = [values.without_roll(self.cell(row, axis)) for row in self.rows for axis in self.axes]
         return max(values.rough_length(side) or 0 for cell in cells for side in values.sides_of(cell))
-
-    @cached_property
-    def _side_along_x(self) -> str | None:
-        named = named_sides(self.heading("size")) if self.axes == ("size",) else self.axes
-        return next((side for side in SIDES if side in named), None)
 
     @cached_property
     def _ticked(self) -> set[str]:
@@ -198,6 +194,13 @@ class CellTable:
             raise InputError(f"{self.place(row, meaning)}: {cell!r:.40} is a length, not a count")
         return whole_number(count.value, f"line {row.line}: the quantity")
 
+    def _side_names(self, row: TableRow) -> list[str]:
+        """In the order of the row's numbers, as far as the headings or the letters in its size name them."""
+        if self.axes != ("size",):
+            return list(self.axes)
+        labels = read_heading(values.side_labels(self.cell(row, "size")))
+        return named_sides(labels) or named_sides(self.heading("size"))
+
     def _sides_in_one_cell(self, row: TableRow) -> list[Length]:
         """The side along x, the other, and then the thickness if there is one, which is the least of the three."""
         meaning = self.axes[0]
@@ -206,7 +209,7 @@ class CellTable:
         if len(texts) not in (2, 3):
             raise InputError(f"line {row.line}: the size must be like 600 x 400, not {cell!r:.40}")
         sides = [self.length(row, meaning, text) for text in texts]
-        names = named_sides(self.heading(meaning))
+        names = self._side_names(row)
         if len(sides) == 3:
             if not any(side.unit for side in sides[:2]):
                 sides = [Length(side.value, sides[2].unit) for side in sides]
@@ -216,7 +219,7 @@ class CellTable:
                 del names[thinnest]
             elif not self.cell(row, "quantity"):
                 self.tell("the least of a size's three numbers is read as the thickness, and not as a quantity")
-        if len(names) == 2 and names[0] != names[1] == self._side_along_x:  # as in "W x L"
+        if len(names) == 2 and names[0] != names[1] == _first_side(names):  # as in "W x L"
             sides[0], sides[1] = sides[1], sides[0]
         return sides
 
@@ -230,6 +233,11 @@ class CellTable:
         smaller = "in" if of_sides == "ft" and value < 3 else "mm"
         self.tell(f"a thickness that is too much in {of_sides} is read in {smaller}; a unit in its heading settles it")
         return smaller
+
+
+def _first_side(names: list[str]) -> str | None:
+    """The one that lies along x."""
+    return next((side for side in SIDES if side in names), None)
 
 
 def axes_of(meanings: Mapping[str, TableColumn]) -> tuple[str, ...]:

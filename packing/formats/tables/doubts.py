@@ -178,6 +178,8 @@ def _about_stock(column: TableColumn, meanings: Mapping[str, TableColumn]) -> _A
         return _Assumption("a quantity, and a price that is not written like 12/m², are of whole sheets")
     if "price" not in meanings and column.heading.has("price", "money", "amount"):
         return _Assumption("the stock has no price", "if it is that of one sheet", "price")
+    if "price" in possible_meanings(column.heading, True) and not column.heading.has("other"):
+        return _Assumption(f"the price is that of {meanings['price'].label}", "to use it instead", "price")
     return None
 
 
@@ -194,7 +196,7 @@ def _may_be_quantity(column: TableColumn, quantity: TableColumn | None, priced: 
     if quantity is None:
         if may_number_the_rows(column) or column.place == 0:
             return not values.is_running_number(column.cells)
-        return not heading.has("other", "note", "name", "part")
+        return not heading.has("other", "note", "name", "part", "variant")
     if heading.has("total", "amount"):
         return not priced and not heading.has("other") and column.cells != quantity.cells
     return heading.has("parts", "unit", "needed", "stock") and not heading.has("other")

@@ -28,6 +28,8 @@ _REWRITINGS = (
     (r"\bf(?=(?:lae?nge|breite)\b)", "fertig "),
     (r"(?<=[a-z.]) ?/ ?(?=cab|unit|set|kit|ass|schrank|meuble|mueble)", " per "),
     (r"\blen ?(?=[xyz]\b)", "size "),
+    (r"\blaize\b", "roll width"),
+    (r"\border (?=q)", ""),
     (r"^ *× *$", "qty"),
     (r"[$€£]", " eur "),
     (r"(?<=\b[lwbhtdseap])x(?=[lwbhtdseap](?:x|\b))|(?<=x[lwbhtdseap])x(?=[lwbhtdseap]\b)|(?<=\w)['’](?=[dt]\b)", " "),
@@ -140,7 +142,7 @@ _RULES = (
     _Rule("point", "point", "id number", 7),
     _Rule("ring", "ring", "id number", 7),
 )
-_OF_A_PRICE = f"money per unit sheet roll quantity finished raw other height {UNKNOWN}"  # HT is hors taxes too
+_OF_A_PRICE = f"money per unit sheet roll quantity finished raw other height not {UNKNOWN}"  # as in HT, sin IVA
 _STOCK_RULES = (
     _Rule("quantity", "stock", f"{_OF_A_COUNT} {UNKNOWN}", 7.5),
     _Rule("quantity", "sheets", "total", 7),
@@ -209,6 +211,8 @@ def _preference(heading: Heading, meaning: str, stock: bool) -> float:
             preference += 1
         if heading.has("per"):
             preference -= 1
+        if heading.has("stock") and heading.has("needed"):  # what there should be, not what there is
+            preference -= 5
     if meaning == "price" and heading.has("other"):
         preference -= 1
     if heading.has("sheet", "sheets", "stock") and not stock and meaning not in ("material", "name"):

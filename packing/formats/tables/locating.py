@@ -107,7 +107,9 @@ def _without_header(rows: list[TableRow], finder: HeaderFinder) -> list[TableBlo
     if len(rows) <= HEADER_ROWS and all(len(row.cells) <= MAX_COLUMNS for row in rows):
         columns = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
         turned = [TableRow(number, list(cells)) for number, cells in enumerate(columns, 1) if any(cells)]
-        if 2 * finder.known_count(finder.first_header(turned[:1]) or []) > len(rows):
+        header = finder.first_header(turned[:1]) or []
+        are_names = any(heading.tags == ("a",) for heading in header)  # of the parts A and B, and not of sides
+        if 2 * finder.known_count(header) > len(rows) and not are_names:
             return finder.blocks(turned)
     block = half_known_block(rows, finder) or bare_block(rows, finder.chosen)
     return [block] if block else []

@@ -103,6 +103,7 @@ def _read_block(
 ) -> tuple[CellTable, list[TableRow]]:
     """The table and the remarks between its rows. `titles` are those at the top of the worksheet."""
     tidying.square_up(block, delimited=bool(sheet.delimiter))
+    tidying.lift_row_of_units(block)
     tidying.join_feet_and_inches(block)
     tidying.join_fractions(block)
     tidying.join_units(block)

@@ -21,6 +21,7 @@ _PLAIN = "as a plain total or an unused line of a form"
 """The one reason to skip a row that is not worth telling."""
 _TOTAL = re.compile(
     r"(?:grand |sub[- ]?|sous[- ])?tota(?:l|ls|les|ux)\b|sum\b|somme\b|suma\b|\w*summe\b|(?:ins)?gesamt|average$"
+    r"|ue?bertrag$|(?:carried|brought) forward$|a reporter$"
 )
 _COMMENT = re.compile(r"#(?= |[^\W\d]{2})|//")
 _CANCELLED = re.compile(
@@ -124,6 +125,7 @@ class _RowSelector:
         if reason := self._reason_not_wanted(row):
             return reason
         if self.among_hardware or values.names_fitting(name) or any(map(values.names_hardware, row.filled)):
+            self.among_hardware = True
             return _HARDWARE
         if _names_a_sum(name):
             return _REMARK

@@ -10,10 +10,11 @@ from . import values
 from .blocks import TableBlock
 from .cells import CellTable
 from .grid import MAX_COLUMNS, TableRow
-from .headings import SIDES, Heading, possible_meanings
+from .headings import SIDES, Heading, possible_meanings, read_heading
 from .meanings import TableColumn, is_thin
 
 _DITTO = re.compile(r"""["〃”„]|''|-"-|ditto|dito|dto\.?|do\.|idem|id\.|same(?: as above)?""", re.IGNORECASE)
+_THICKEST_BOARD_MM = 40
 _MATERIAL_LABEL = re.compile(r"^(?:materia[lu]|matériau|matière|werkstoff)\s*:?\s*", re.IGNORECASE)
 _ASIDE = re.compile(r"([^()*]{1,60}?) ?(\*+|\([^()]*\))")
 _THICKNESS = re.compile(r"""(?<![\w.,/])(?:\d+(?:[.,]\d+)? ?mm\b|(?:\d+ )?\d+/\d+ ?(?:"|”|in\b))""", re.IGNORECASE)
@@ -61,6 +62,16 @@ def fill_raw_sizes(table: CellTable, unused: list[TableColumn]) -> None:
             place = table.columns[meaning].place
             for row in table.rows:
                 row.cells[place] = row.cells[place] or row.cells[finished[0].place]
+
+
+def lift_row_of_units(block: TableBlock) -> None:
+    """Below a header that takes two rows already, a third may have the units."""
+    below = [read_heading(cell) for cell in block.rows[0].cells] if block.rows else []
+    has_units = sum(1 for cell in below if cell.unit and not cell.tags) > 1
+    if has_units and not any(values.is_measure(cell.text) for cell in below):
+        pairs = zip(block.headings, below, strict=True)
+        block.headings = [heading._replace(unit=cell.unit or heading.unit) for heading, cell in pairs]
+        del block.rows[0]
 
 
 def join_feet_and_inches(block: TableBlock) -> None:
@@ -172,8 +183,18 @@ def material_sections(remarks: list[TableRow]) -> dict[int, str]:
     return {
         line: _MATERIAL_LABEL.sub("", text.strip("#*=-[]: "))
         for line, text in texts.items()
-        if (values.names_material(text) or _MATERIAL_LABEL.match(text)) and "total" not in values.word_of(text)
+        if _heads_a_material(text) and "total" not in values.word_of(text)
     }
+
+
+def _heads_a_material(text: str) -> bool:
+    """By a word, or by a thickness: "White gloss 18 mm" does, but not "Base unit 600 mm" or "Kerf 3 mm"."""
+    if values.names_material(text) or _MATERIAL_LABEL.match(text):
+        return True
+    thickness = _THICKNESS.search(text)
+    if thickness is None or read_heading(text).has("edge", "other"):
+        return False
+    return 0 < (values.rough_length(thickness[0]) or 0) <= _THICKEST_BOARD_MM
 
 
 def add_section_materials(table: CellTable, sections: dict[int, str]) -> None:

@@ -24,9 +24,10 @@ _COUNT = re.compile(
     r"|units?|copies|sheets?|boards?|panels?|rolls?|st|stk|stck|stue?ck|mal|teile?|platten?|tafeln?|rollen?|u|unites?|ex|fois"
     r"|panneaux?|plaques?|feuilles?|uds?|unds?|unid|unidad(?:es)?|pzas?|pzs?|piezas?|tableros?|hojas?)\.?)?"
 )
+_SOLD_OUT = re.compile(r"out of stock|sold out|ausverkauft|nicht vorrae?tig|epuise|rupture|agotado|sin stock")
 _PAIRS = re.compile(r"(\d{1,6}) ?(?:pairs?|prs?|paare?|paires?|par|pares)\.?")
 _SUM = re.compile(r"(\d{1,6}) ?\+ ?(\d{1,6})")
-_SIDE_LABEL = re.compile(r"^[LWBHTD] ?[:=]? ?(?=\d)|(?<=[\d\"”″ m])\(?[LWBHTD]\)?$")
+_SIDE_LABEL = re.compile(r"^([LWBHTD]) ?[:=]? ?(?=\d)|(?<=[\d\"”″ m])\(?([LWBHTD])\)?$")
 _MATERIAL = re.compile(
     r"\b(?:mdf|hdf|osb|mfc|hpl|dm|ply|oak|birch|pine|maple|walnut|ash|cherry|beech|poplar|steel|alu|acier|acero|pmma"
     r"|pvc|eiche|buche|birke|fichte|kiefer|chene|hetre|bouleau|sapin|peuplier|cp|roble|pino|haya|abedul)\b|plywood"
@@ -97,6 +98,13 @@ def sides_of(cell: str) -> list[str]:
     return [_SIDE_LABEL.sub("", side).strip() for side in split_sides(cell[:200])]
 
 
+def side_labels(cell: str) -> str:
+    """The "W L" of "400 W x 600 L". It is empty unless each side has a letter."""
+    labels = [_SIDE_LABEL.search(side) for side in split_sides(cell[:200])]
+    letters = [label[1] or label[2] for label in labels if label]
+    return " ".join(letters) if len(letters) == len(labels) else ""
+
+
 def is_size(cell: str) -> bool:
     sides = sides_of(cell)
     return (len(sides) in (2, 3) and all(map(is_length, sides))) or is_length(roll_width(cell) or "")
@@ -116,6 +124,8 @@ def has_size(cells: list[str]) -> bool:
 def count_text(cell: str) -> str | None:
     """The number in a count such as "2", "x2", "2 Stk.", "1 pair" or "4+1", still as text."""
     word = word_of(cell)
+    if _SOLD_OUT.fullmatch(word):
+        return "0"
     if pairs := _PAIRS.fullmatch(word):
         return str(2 * int(pairs[1]))
     if terms := _SUM.fullmatch(word):

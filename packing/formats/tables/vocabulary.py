@@ -11,10 +11,10 @@ UNKNOWN = "?"
 # For each tag, its English words and, after the bar, those of the other languages. Plurals and compounds are derived.
 _WORDS = {
     "length": (
-        "length len lng lgth lg long longer yardage meterage | métrage metraje länge läng lang longueur longeur lgr "
-        "largo longitud"
+        "length crosscut len lng lgth lg long longer yardage meterage | métrage metraje länge läng lang longueur "
+        "longeur lgr largo longitud"
     ),
-    "width": "width wid wdth wd wide breadth | breite breit br largeur larg laize ancho anchura anch",
+    "width": "width rip wid wdth wd wide breadth | breite breit br largeur larg ancho anchura anch",
     "height": "height hgt ht high tall drop | höhe hoch hauteur haut alto altura alt",
     "depth": "depth deep dpth | tiefe profondeur prof fondo profundidad",
     "thickness": "thickness thick thk thkns thck th | dicke stärke épaisseur ép épais épaiss espesor esp grosor grueso",
@@ -40,7 +40,10 @@ _WORDS = {
         "oft menge stück stk stck st zahl bedarf quantité qté nb nbr nbre exemplaires cantidad cant ctd cdad uds und "
         "unid pzas pzs copias combien cuántos cuántas"
     ),
-    "needed": "required req reqd needed need make | benötigt soll requis nécessaire necesario necesaria requerida",
+    "needed": (
+        "required req reqd needed need make ordered | bestellt commandée pedida benötigt soll requis nécessaire "
+        "necesario necesaria requerida"
+    ),
     "amount": "amount amt |",
     "nombre": "| nombre",
     "number": "number no num | nummer nr numéro nro",
@@ -66,7 +69,7 @@ _WORDS = {
     "offcut": "offcut remnant leftover | rest reststück chute retal retales sobrante",
     "roll": "roll | rolle rouleau rollo bobina",
     "stock": (
-        "stock inventory available avail hand onhand instock remaining | lager bestand vorrat vorrätig vorhanden "
+        "stock inventory available avail hand onhand qoh instock remaining | lager bestand vorrat vorrätig vorhanden "
         "verfügbar disponible dispo existencia inventario almacén"
     ),
     "name": "name label title | nom libellé intitulé etiqueta",
@@ -95,8 +98,8 @@ _WORDS = {
         "bloquear bloqueado bloqueada bloqueo fijo fija"
     ),
     "not": (
-        "not non dont never ignore prevent forbidden disable | nicht kein ohne ignorieren verboten pas sans interdite "
-        "ignorer sin ignorar"
+        "not non dont never ignore prevent forbidden disable | nicht kein ohne ne ignorieren verboten pas sans "
+        "interdite ignorer sin ignorar"
     ),
     "may": (
         "can may allow allowed permitted ok follow match matters respect | darf erlaubt erlauben zulässig beachten "
@@ -134,16 +137,17 @@ _WORDS = {
         "observation nota observación comentario obs"
     ),
     "other": (
-        "area sq sqft sqm volume weight kg lb lbs perimeter linear date supplier vendor customer client project job "
-        "room location rack group cabinet cab assembly value min minimum max reorder kerf blade groove grooving rebate "
-        "dado waste allowance margin trim instance layer parent import library expansion machining | gp vk fläche qm "
-        "lfm volumen gewicht umfang datum lieferant kunde projekt auftrag raum ort platz gruppe baugruppe schrank wert "
-        "betrag mindest nut falz verschnitt zugabe surface surf poids fournisseur projet emplacement meuble montant "
-        "rainure superficie peso fecha proveedor cliente proyecto ubicación mueble módulo importe ranura"
+        "area rev revision window sq sqft sqm volume weight kg lb lbs perimeter linear date supplier vendor customer "
+        "client project job room location rack group cabinet cab assembly value min minimum max reorder kerf blade "
+        "groove grooving rebate dado waste allowance margin trim instance layer parent import library expansion "
+        "machining | kommission gp vk fläche qm lfm volumen gewicht umfang datum lieferant kunde projekt auftrag raum "
+        "ort platz gruppe baugruppe schrank wert betrag mindest nut falz verschnitt zugabe surface surf poids "
+        "fournisseur projet emplacement meuble montant rainure superficie peso fecha proveedor cliente proyecto "
+        "ubicación mueble módulo importe ranura"
     ),
     "": (
-        "of the in on to for with how all are is be by coordinate coord | der die das von zu im auf mit alle de du des "
-        "d' l' la le les en au del el los las se con à"
+        "of the in on to for with how all are is be by coordinate coord | ist der die das von zu im auf mit alle de du "
+        "des d' l' la le les en au del el los las se con à"
     ),
 }
 _LETTERS = "lwbhtdseapqnxyz"

@@ -28,7 +28,7 @@ MAX_WORKBOOK_CELLS = 5_000_000
 _LEGACY_MARK = b"\xd0\xcf\x11\xe0"  # of the container that holds both .xls files and encrypted workbooks
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _HAS_APPEARANCE = re.compile(rb"""hidden=["'][1t]|mergeCell|strike| ht=["']0["']""")
-_FORMAT_LITERAL = re.compile(r'\\(.)|"([^"]*)"')
+_FORMAT_LITERAL = re.compile(r'\\(.)|"([^"]*)"|\[\$([^\]-]*)')
 
 _OpenpyxlObject = Any  # its read-only worksheets and cells have no types
 
@@ -183,7 +183,7 @@ def _text(cell: _OpenpyxlObject) -> str:
 def _shown_unit(number_format: str) -> str:
     """The unit that a format such as `0.0 "cm"` puts after a number, or what a price is for, as in `0 "€/m²"`."""
     literals = _FORMAT_LITERAL.findall(number_format.partition(";")[0])
-    shown = "".join(sign + text for sign, text in literals).strip()
+    shown = "".join(map("".join, literals)).strip()
     if find_unit(shown):
         return shown
     _, slash, per = shown.partition("/")
