@@ -260,6 +260,7 @@ def test_the_grain_follows_the_sides_that_the_heading_of_a_size_names(save):
 def test_fractions_in_columns_of_their_own(save):
     reading = Reading(save("a.csv", "Width (in),Frac,Height (in),Frac\n23,1/2,11,¼\n30,,12,0"))
     assert (reading.sizes, reading.told) == ([(596.9, 285.75, 1), (762, 304.8, 1)], "")
+    assert Reading(save("a.csv", "Length (in),Width (in),Ply\n30,12,3/4")).sizes == [(762, 304.8, 1)]
 
 
 def test_fractions_that_are_read_as_millimetres_are_told(save):

@@ -85,17 +85,20 @@ def join_feet_and_inches(block: TableBlock) -> None:
 
 
 def join_fractions(block: TableBlock) -> None:
-    """Orders for glass have whole inches in one column, and the fraction in the next."""
+    """Orders for glass have a column for the fraction after each side. A single such column may be a thickness."""
+    places = []
     for place, (whole, following) in enumerate(itertools.pairwise(block.headings)):
+        is_side = possible_meanings(whole, True).keys() & set(SIDES)
         is_free = not possible_meanings(following, True) and not following.has("edge", "other", "note")
-        if not (is_free and possible_meanings(whole, True).keys() & set(SIDES)):
-            continue
         cells = {row.cells[place + 1] for row in block.rows} - {"", "0"}
-        if cells and all(map(values.is_fraction, cells)):
-            for row in block.rows:
-                if row.cells[place + 1] in cells:
-                    row.cells[place] = f"{row.cells[place]} {row.cells[place + 1]}".strip()
-                row.cells[place + 1] = ""
+        if is_side and is_free and all(map(values.is_fraction, cells)):
+            places.append(place)
+    if len(places) < 2 or block.headings[places[0] + 1] != block.headings[places[1] + 1]:
+        return
+    for row, place in itertools.product(block.rows, places):
+        if values.is_fraction(row.cells[place + 1]):
+            row.cells[place] = f"{row.cells[place]} {row.cells[place + 1]}".strip()
+        row.cells[place + 1] = ""
 
 
 def join_units(block: TableBlock) -> None:
