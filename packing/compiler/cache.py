@@ -24,7 +24,10 @@ UNUSED_DAYS = 7
 
 _PACKING = Path(__file__).parent.parent
 _SHARED = [_PACKING / "compiler", _PACKING / "primitives"]  # all compiled code can reach these
-_ALSO_REACHED = {_PACKING / "jigsaw_search": [_PACKING / "paper_kernel"]}
+_ALSO_REACHED = {
+    _PACKING / "jigsaw_search": [_PACKING / "paper_kernel"],
+    _PACKING / "job_solver" / "candidates": [_PACKING / "job_solver" / "engine"],
+}
 _BAKED_IN = [_PACKING / "model" / name for name in ("features.py", "heuristics.py")]
 _DIGEST_LENGTH = 10
 _FOLDER_NAME = re.compile(rf"[0-9a-f]{{{_DIGEST_LENGTH}}}(-[0-9a-f]{{{_DIGEST_LENGTH}}})*")

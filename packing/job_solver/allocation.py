@@ -20,6 +20,8 @@ from .shapes.decomposition import ShapeTables
 from .shapes.stock import NO_ITEMS, Items, Stock, Walls
 from .workers import Worker
 
+SHARED_TABLES = {"parameters", "halt", "rotations", "stencils", *ShapeTables._fields}
+"""Those of a workspace that its copies need not copy."""
 _LINES = 4096  # of one window, beyond what the largest region needs
 _CONTACTS = 16  # room for compaction, per body and per two patches
 _PADDING = 3  # cells beyond the walls, which probes may read

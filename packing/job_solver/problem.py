@@ -17,6 +17,7 @@ from .shapes.outlines import Polygons, coarsened, range_starts, without_bays, wi
 from .shapes.rotations import list_rotations, rotates_freely, transposed
 from .shapes.snug_fits import with_snug_fits
 from .shapes.stock import Items, Stock, Walls, prepare_stock
+from .shapes.traits import ShapeTraits, measure_traits
 from .tuning import COARSE, FINE, FINEST, Detail, Tuning
 
 Counts = NDArray[np.int64]
@@ -131,6 +132,10 @@ class Problem:
     def exact(self) -> ShapeTables:
         """The closest that the engine comes to the true parts."""
         return self._tables(self._coarsened(self._solids(), FINEST))
+
+    @cached_property
+    def traits(self) -> ShapeTraits:
+        return measure_traits(self._fine[: len(self.copies)], self.areas)
 
     @cached_property
     def transposed_rotations(self) -> np.ndarray:

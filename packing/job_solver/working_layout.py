@@ -1,13 +1,15 @@
 """A working layout: some sheets in the compiled engine, where parts are added, may overlap, and are separated."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.tables import NONE, PinnedTables
-from .allocation import Container, allocate
+from .allocation import SHARED_TABLES, Container, allocate
 from .engine.bottom_left import fill_bottom_left, fill_places
 from .engine.separation import PAUSED, load_items, separate
 from .engine.workspace import ITEM
@@ -58,9 +60,20 @@ class WorkingLayout:
         worker.work += _SETUP_WORK
         self.charge_work()
 
-    def charge_work(self) -> None:
+    def copy(self, worker: Worker) -> Self:
+        """An independent one in the same state, whose work goes to this worker."""
+        twin = copy.copy(self)
+        own = {name: table.copy() for name, table in self.workspace._asdict().items() if name not in SHARED_TABLES}
+        twin.workspace = self.workspace._replace(**own)
+        twin._worker = worker
+        twin._pinned = PinnedTables(twin.workspace)
+        twin._state = twin.workspace.state[0]
+        twin.address = twin._pinned.address
+        return twin
+
+    def charge_work(self, call_work: int = _CALL_WORK) -> None:
         """Pass the work that the engine has counted on to the worker."""
-        self._worker.work += int(self._state["work"]) + _CALL_WORK
+        self._worker.work += int(self._state["work"]) + call_work
         self._state["work"] = 0
 
     @property
@@ -68,6 +81,19 @@ class WorkingLayout:
         """All but the fixed ones. After a separation, they are those of the least overlap."""
         items = self.workspace.items[self._fixed : self._state["bodies"]].copy()
         return transposed(items) if self._is_transposed else items
+
+    @property
+    def item_count(self) -> int:
+        return int(self._state["bodies"]) - self._fixed
+
+    def covered(self, xs: NDArray[np.float64], ys: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """A row for each y: whether each point is beyond the first container's walls, or on a covered cell."""
+        x0, y0, x1, y1, *_, columns, rows = self.workspace.bins[0].item()
+        cells = self.workspace.raster[: columns * rows].reshape(columns, rows)
+        cell = self._state["cell"]
+        nearest = cells.take((xs / cell + 0.5).astype(np.int64), axis=0, mode="clip")
+        nearest = nearest.take((ys / cell + 0.5).astype(np.int64), axis=1, mode="clip")
+        return (nearest.T > 0) | ((xs < x0) | (xs > x1)) | ((ys < y0) | (ys > y1))[:, None]
 
     def items_by_container(self) -> list[Items]:
         items = self.items

@@ -19,8 +19,10 @@ MOST_LINES = 64
 """Whose corners are tried in one window."""
 MOST_ROTATIONS = 24
 """That are tried for each copy."""
-_TILE = 4  # cells along each side; it divides the lanes of a vector
+TILE = 4
+"""Cells along each side. It divides the lanes of a vector."""
 _TILES_PER_COLUMN = 1 << 32  # a cursor counts tiles as if every column had so many
+_WHOLE_WIDTH = (0, _TILES_PER_COLUMN)
 _SLIDES = 12
 _GRID = 8  # points along each side of a window that has too many lines for all its corners to be tried
 
@@ -64,7 +66,7 @@ def fill_bottom_left(
             put(workspace, shape_index, rotation_index, x, y)
             if copies[rank] == wanted:
                 last_fit = rank
-                last_column = int(x / (_TILE * workspace.state.cell))
+                last_column = int(x / (TILE * workspace.state.cell))
             copies[rank] -= 1
             room -= area
         if len(shapes) - rank > _SHORT_LIST:
@@ -107,7 +109,7 @@ def _list_rotations(workspace: Workspace, shape_index: int, first_column: int) -
     for rotation_index in range(shape.first_rotation, shape.last_rotation):
         if count < MOST_ROTATIONS and suits(workspace, workspace.rotations[rotation_index], workspace.bins[0]):
             workspace.order[count] = rotation_index
-            workspace.cursors[count] = first_column * _TILES_PER_COLUMN
+            workspace.cursors[count] = cursor_at(first_column, 0)
             count += 1
     return count
 
@@ -121,60 +123,79 @@ def _best_place(
     best_rotation = NONE
     best_x = best_y = 0.0
     for number in range(rotations):
-        reach = workspace.rotations[workspace.order[number]].x1
-        x, y = _first_free(workspace, shape_index, number, min(front - reach, best - lean * reach), slope)
+        rotation_index = workspace.order[number]
+        reach = workspace.rotations[rotation_index].x1
+        most_x = min(front - reach, best - lean * reach)
+        x, y, cursor = first_free(
+            workspace, shape_index, rotation_index, workspace.cursors[number], _WHOLE_WIDTH, most_x, slope
+        )
+        workspace.cursors[number] = cursor
         rating = x + slope * y + lean * reach
         if x <= front - reach and rating < best - workspace.state.slack:
             best = rating
-            best_rotation = workspace.order[number]
+            best_rotation = rotation_index
             best_x, best_y = x, y
     return best_rotation, best_x, best_y
 
 
-@compiled
-def _first_free(
-    workspace: Workspace, shape_index: int, number: int, most_x: float, slope: float
-) -> tuple[float, float]:
-    """A free position in the first tile that has one, slid to rest; or NOWHERE.
+@inlined
+def cursor_at(column: int, row: int) -> int:
+    """A cursor is the first tile that may hold a free position. This is that of a column and a row of tiles."""
+    return column * _TILES_PER_COLUMN + row
 
-    `number` is the rotation's row in `order` and `cursors`.
+
+@inlined
+def tile_of(cursor: int) -> tuple[int, int]:
+    return cursor // _TILES_PER_COLUMN, cursor % _TILES_PER_COLUMN
+
+
+@compiled
+def first_free(
+    workspace: Workspace,
+    shape_index: int,
+    rotation_index: int,
+    cursor: int,
+    band: tuple[int, int],
+    most_x: float,
+    slope: float,
+) -> tuple[float, float, int]:
+    """A free position in the first tile that has one, slid to rest, or NOWHERE; and the cursor at that tile.
+
+    Only the rows of tiles from the first of `band` up to its second are searched.
     """
     cell = workspace.state.cell
-    cursors = workspace.cursors
     shape = workspace.shapes[shape_index]
-    rotation_index = workspace.order[number]
     rotation = workspace.rotations[rotation_index]
     bin_ = workspace.bins[0]
     columns, rows = aim_probes(workspace, shape, rotation, bin_)
+    rows = min(rows, band[1] * TILE)
     probes = shape.last_probe - shape.first_probe
     trial = workspace.bodies[workspace.state.trial]
     is_posed = False
-    reach = (_TILE / 2 + 0.5) * cell
-    while cursors[number] // _TILES_PER_COLUMN * _TILE < columns:
-        start = cursors[number]
-        column, row = start // _TILES_PER_COLUMN * _TILE, start % _TILES_PER_COLUMN * _TILE
-        x = bin_.x0 - rotation.x0 + (column + (_TILE - 1) / 2) * cell
+    reach = (TILE / 2 + 0.5) * cell
+    while cursor // _TILES_PER_COLUMN * TILE < columns:
+        column, row = cursor // _TILES_PER_COLUMN * TILE, cursor % _TILES_PER_COLUMN * TILE
+        x = bin_.x0 - rotation.x0 + (column + (TILE - 1) / 2) * cell
         if x - reach > most_x:
             break
         open_rows = 0
-        for step in range(column, min(column + _TILE, columns)):
+        for step in range(column, min(column + TILE, columns)):
             open_rows |= covers(workspace, probes, step * bin_.rows + row, rows - row, 0)[1]
         while open_rows:
-            tile = first_bit(open_rows) // _TILE
-            open_rows &= -1 << (tile + 1) * _TILE
+            tile = first_bit(open_rows) // TILE
+            open_rows &= -1 << (tile + 1) * TILE
             if not is_posed:
                 pose_listed(workspace, trial, shape_index, rotation_index)
                 is_posed = True
-            y = bin_.y0 - rotation.y0 + (row + tile * _TILE + (_TILE - 1) / 2) * cell
+            y = bin_.y0 - rotation.y0 + (row + tile * TILE + (TILE - 1) / 2) * cell
             found_x, found_y = _slide(workspace, trial, x, y, reach, slope)
             if found_x < NOWHERE:
-                cursors[number] = start + tile
-                return found_x, found_y
+                return found_x, found_y, cursor + tile
         if row + COUNT_LANES < rows:
-            cursors[number] = start + COUNT_LANES // _TILE
+            cursor += COUNT_LANES // TILE
         else:
-            cursors[number] = start + _TILES_PER_COLUMN - row // _TILE  # the foot of the next column
-    return NOWHERE, NOWHERE
+            cursor = cursor_at(column // TILE + 1, band[0])
+    return NOWHERE, NOWHERE, cursor
 
 
 @compiled

@@ -1,0 +1,24 @@
+"""The columns of a candidate's row. docs/placement.md defines each. Naming them loads no compiler."""
+
+PART_FEATURES = ("size", "area", "length", "convexity", "elongation", "copies", "box fill", "lengthwise", "flat front")
+PLACE_FEATURES = ("lag", "centre lag", "advance", "depth", "side distance", "far strip")
+SURROUNDING_FEATURES = (
+    "touch",
+    "close",
+    "near",
+    "wall touch",
+    "slanted touch",
+    "closed corners",
+    "met corners",
+    "matched edges",
+    "enclosure",
+    "slivers",
+    "gaps",
+    "gap behind",
+)
+JOINT_FEATURES = ("contact length", "lost area")
+STATE_FEATURES = ("sheet fill", "room left", "work left", "part scale")
+"""These are the same in every row."""
+
+CANDIDATE_FEATURES = PART_FEATURES + PLACE_FEATURES + SURROUNDING_FEATURES + JOINT_FEATURES
+FEATURE_NAMES = CANDIDATE_FEATURES + STATE_FEATURES
