@@ -16,11 +16,14 @@ from ..model.storage import StrPath
 from .catalogue import SET_NAMES, is_fetched, jobs_named, real_jobs, set_files
 from .generator import GeneratedInstances
 from .jobs.generator import GeneratedJobs
+from .large_jobs import LargeJobs
 
 GENERATED = "generated"
 JOBS = "jobs"
 JOB_COUNT = 60
 """In the set of generated jobs. It is small, since one move on one job can take a second."""
+LARGE_JOBS = "large-jobs"
+LARGE_JOB_COUNT = 160
 POOL_SIZE = 780
 """How many instances a generator makes for a fixed set: as many as the paper has."""
 
@@ -33,6 +36,7 @@ _MADE_SETS: dict[str | None, Callable[[], Sequence[Instance]]] = {
     GENERATED: GeneratedInstances,
     JOBS: lambda: GeneratedJobs(JOB_COUNT),
     f"{GENERATED}:{JOBS}": lambda: GeneratedJobs(JOB_COUNT),
+    LARGE_JOBS: lambda: LargeJobs(LARGE_JOB_COUNT),
 }
 
 
@@ -78,9 +82,10 @@ def draw_from(generator: InstanceGenerator, seed: int) -> Instance:
 def load_instances(sources: Sources = None, **read_options: object) -> Sequence[Instance]:
     """Load one or many of: a file, a folder, an `Instance`, a set's name, or a real job's, such as "roll_shirts".
 
-    The sets are "generated", "jobs", "paper", "terashima1", "terashima2", "real-jobs", "real-rolls" and "real-sheets".
-    None means "generated". Each file is one instance, read by `read_instance` with `read_options`, and is taken once
-    however often it is named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
+    The sets are "generated", "jobs", "large-jobs", "paper", "terashima1", "terashima2", "real-jobs", "real-rolls" and
+    "real-sheets". None means "generated".
+    Each file is one instance, read by `read_instance` with `read_options`, and is taken once however often it is
+    named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
     A function that makes an `Instance` from a NumPy generator gives one for each of the seeds 0 to 779.
     """
     if isinstance(sources, GeneratedInstances | GeneratedJobs | DrawnInstances):
@@ -197,9 +202,8 @@ def _files(source: StrPath) -> list[Path]:
         return set_files(name)
     path = Path(os.path.expanduser(source))
     if not os.path.exists(path):
-        raise InputError(
-            f"{source}: no such file or folder, nor one of the sets {', '.join(SET_NAMES)}, {GENERATED}, {JOBS}"
-        )
+        sets = ", ".join([*SET_NAMES, GENERATED, JOBS, LARGE_JOBS])
+        raise InputError(f"{source}: no such file or folder, nor one of the sets {sets}")
     return _folder_files(path) if path.is_dir() else [path]
 
 

@@ -45,7 +45,7 @@ def generate_job(seed: int, kind: str | None = None) -> Instance:
 
     `kind` is "garment", "furniture", "metal", "laser" or "cutlist". Without one, the seeds take them in turn.
     """
-    kind, seed = _checked_key(kind, seed)
+    kind, seed = checked_key(kind, seed)
     chance = Chance(f"job-{kind}-{seed}")
     most_parts = BATCH_PARTS if chance.happens(BATCH_SHARE) else USUAL_PARTS
     scattered = kind != "garment" and chance.happens(SCATTERED_SHARE)
@@ -71,18 +71,20 @@ def generate_job(seed: int, kind: str | None = None) -> Instance:
 class GeneratedJobs(Sequence[Instance]):
     """The jobs of `count` seeds from `first_seed` on, each made on first use and then kept. `keys` are (kind, seed)."""
 
+    _kinds = JOB_KINDS
+
     def __init__(self, count: int, first_seed: int = 0) -> None:
         if not is_whole(count):
             raise InputError(f"the count of jobs must be a whole number of at least 0, not {count!r}")
-        _, first = _checked_key(None, first_seed)
-        self.keys = tuple(_checked_key(None, seed) for seed in range(first, first + count))
+        _, first = checked_key(None, first_seed)
+        self.keys = tuple(checked_key(None, seed, self._kinds) for seed in range(first, first + count))
         self._made: dict[tuple[str, int], Instance] = {}
 
     @classmethod
     def from_keys(cls, keys: Iterable[tuple[str, int]]) -> "GeneratedJobs":
         """Any choice of jobs, such as half of another sequence's."""
         jobs = cls(0)
-        jobs.keys = tuple(_checked_key(*key) for key in keys)
+        jobs.keys = tuple(checked_key(*key) for key in keys)
         return jobs
 
     def __len__(self) -> int:
@@ -98,14 +100,17 @@ class GeneratedJobs(Sequence[Instance]):
         key = self.keys[index]
         kind, seed = key
         if key not in self._made:
-            self._made.setdefault(key, generate_job(seed, kind))  # of two racing threads, the first wins
+            self._made.setdefault(key, self._generate(seed, kind))  # of two racing threads, the first wins
         return self._made[key]
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
-        return GeneratedJobs.from_keys, (self.keys,)
+        return type(self).from_keys, (self.keys,)
 
     def __repr__(self) -> str:
         return f"<{len(self)} generated jobs>"
+
+    def _generate(self, seed: int, kind: str) -> Instance:
+        return generate_job(seed, kind)
 
 
 class _Shape(NamedTuple):
@@ -161,11 +166,12 @@ def _order(chance: Chance, kit: Kit, shapes: list[_Shape], most_parts: int) -> t
     return None
 
 
-def _checked_key(kind: str | None, seed: int) -> tuple[str, int]:
+def checked_key(kind: str | None, seed: int, kinds: Sequence[str] = JOB_KINDS) -> tuple[str, int]:
+    """Without a kind, the seeds take the `kinds` in turn."""
     if not is_whole(seed):
         raise InputError(f"the seed must be a whole number of at least 0, not {seed!r}")
     if kind is None:
-        return JOB_KINDS[seed % len(JOB_KINDS)], int(seed)
+        return kinds[seed % len(kinds)], int(seed)
     if not isinstance(kind, str) or kind.lower() not in FAMILIES:
         raise InputError(f"unknown kind of job {kind!r}: the kinds are {', '.join(JOB_KINDS)}")
     return kind.lower(), int(seed)
