@@ -1,7 +1,5 @@
 """An episode of `BinPacking2DExtended-v1`: each step is one move of the solver."""
 
-import threading
-from collections import OrderedDict
 from typing import NamedTuple, Self
 
 from ..packing.job_solver.incumbent import Incumbent
@@ -14,14 +12,12 @@ from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Totals
 from .definition import Observation
+from .instance_cache import InstanceCache
 from .job_features import describe_problems, observe
 
-KEPT_PIECES = 100_000
-"""Problems and the outcomes of moves on them are kept for the latest instances, up to so many pieces in all."""
 MOST_OUTCOMES = 2000
 """That are kept for one instance."""
 
-_PIECES_PER_INSTANCE = 100  # that an instance weighs beside its pieces
 _MOVES = {move.name: move for move in MOVES}
 
 
@@ -31,8 +27,7 @@ class _Known(NamedTuple):
     outcomes: MoveCache
 
 
-_known: OrderedDict[Instance, _Known] = OrderedDict()
-_lock = threading.Lock()
+_known: InstanceCache[_Known] = InstanceCache()
 
 
 class JobEpisode:
@@ -125,14 +120,9 @@ def _replay(instance: Instance, moves: list[str], steps: int, declared_score: fl
 
 
 def _recall(instance: Instance) -> _Known:
-    with _lock:
-        if instance in _known and len(_known[instance].outcomes) < MOST_OUTCOMES:
-            _known.move_to_end(instance)
-            return _known[instance]
-    problems = make_problems(instance)
-    known = _Known(problems, describe_problems(problems), {})
-    with _lock:
-        _known[instance] = known
-        while len(_known) > 1 and sum(len(each) + _PIECES_PER_INSTANCE for each in _known) > KEPT_PIECES:
-            _known.popitem(last=False)
+    known = _known.get(instance)
+    if known is None or len(known.outcomes) >= MOST_OUTCOMES:
+        problems = make_problems(instance)
+        known = _Known(problems, describe_problems(problems), {})
+        _known.keep(instance, known)
     return known

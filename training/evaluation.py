@@ -18,27 +18,16 @@ from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definit
 from ..packing.datasets.sources import Sources, load_instances
 from ..packing.model.arrays import Floats, Integers
 from ..packing.model.cores import worker_count
-from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import checked_group
 from ..packing.paper_kernel.stepping import REQUEST
 from ..packing.paper_kernel.workspace import Memo
+from .outcomes import BaseEvaluator, Outcomes
 from .runners import Runner, Tally
 
 DEFAULT_CACHE_BYTES = 256 << 20
 """Room for the placements of a whole evolution on the paper's instances."""
-
-
-class Outcomes(NamedTuple):
-    """The results of episodes, as arrays of one shape."""
-
-    waste: Floats
-    time_score: Floats
-    bins: Integers
-    steps: Integers
-    fired: Integers  # one bit per block of an eHH that acted
-    usage: Integers | None = None  # steps per action of the agent's own environment, on one more axis
 
 
 class Trace(NamedTuple):
@@ -53,7 +42,7 @@ class Trace(NamedTuple):
     layout: Layout
 
 
-class Evaluator:
+class Evaluator(BaseEvaluator):
     """Runs agents on a fixed set of instances, with the very results of stepping the environment.
 
     Each agent is played as its record says. `env_id` and `features` are for agents without one, and for `singles`.
@@ -81,7 +70,7 @@ class Evaluator:
         self.cache_bytes = cache_bytes
         self.episodes = self.steps = 0
         self._imposed_group = None if djd_max_group is None else checked_group(djd_max_group)
-        self._singles: Outcomes | None = None
+        self._singles = None
         self._runner = Runner(self.instances, cache_bytes)
 
     @property
@@ -96,24 +85,11 @@ class Evaluator:
         vars(twin).update(vars(self), conditions=Conditions.of(self.env_id, features, self.djd_max_group))
         return twin
 
-    def run(self, agents: Sequence[Agent], instances: ArrayLike | None = None, *, usage: bool = False) -> Outcomes:
-        """Every agent on the instances with these indices (default: all). Arrays are shaped (agents, instances)."""
-        indices = np.arange(len(self.instances)) if instances is None else np.asarray(instances, np.int64)
-        agent_indices = np.arange(len(agents)).repeat(len(indices))
-        flat = self.run_pairs(agents, agent_indices, np.tile(indices, len(agents)), usage=usage)
-        shape = len(agents), len(indices)
-        return Outcomes._make(None if column is None else column.reshape(shape + column.shape[1:]) for column in flat)
-
     def run_pairs(
         self, agents: Sequence[Agent], agent_indices: ArrayLike, instance_indices: ArrayLike, *, usage: bool = False
     ) -> Outcomes:
         """`agents[agent_indices[i]]` on instance `instance_indices[i]`, for each i."""
-        who = np.asarray(agent_indices, np.int64)
-        where = np.asarray(instance_indices, np.int64)
-        if who.ndim != 1 or who.shape != where.shape:
-            raise InputError("agent_indices and instance_indices must be lists of one length")
-        if not (_are_indices(who, len(agents)) and _are_indices(where, len(self.instances))):
-            raise InputError(f"an index is outside the {len(agents)} agents or the {len(self.instances)} instances")
+        who, where = self._checked_pairs(agents, agent_indices, instance_indices)
         agents = [as_agent(agent, self.conditions) for agent in agents]
         conditions = self._conditions_of_all(agents)
         actions = max(len(each.heuristics) for each in [self.conditions, *conditions]) if usage else 0
@@ -142,12 +118,6 @@ class Evaluator:
         """Each heuristic of the environment as an agent."""
         return [SingleHeuristic(heuristic, self.env_id) for heuristic in self.heuristics]
 
-    def singles(self) -> Outcomes:
-        """Every single heuristic of the environment on every instance."""
-        if self._singles is None:
-            self._singles = self.run(self.single_agents())
-        return self._singles
-
     def conditions_of(self, agent: Agent) -> Conditions:
         """How this agent is played here."""
         return conditions_for(as_agent(agent, self.conditions), self.conditions, self._imposed_group)
@@ -171,10 +141,6 @@ class Evaluator:
         waste, time_score, bins, _, remaining = map(np.array, zip(*totals, strict=True))
         return Trace(np.array(observations), np.array(actions), waste, time_score, bins, remaining, episode.layout)
 
-    def __deepcopy__(self, memo: dict[int, object]) -> Self:
-        """pygmo copies its problems at every turn, and the caches should outlive that."""
-        return self
-
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_runner": None}
 
@@ -195,7 +161,3 @@ class Evaluator:
         one_of_each = {id(setup): agent for setup, agent in zip(setups, agents, strict=True)}
         found = {key: unobserved(agent, self.conditions_of(agent)) for key, agent in one_of_each.items()}
         return [found[id(setup)] for setup in setups]
-
-
-def _are_indices(values: Integers, count: int) -> bool:
-    return bool(((values >= 0) & (values < count)).all())

@@ -43,17 +43,22 @@ def checked_group(djd_max_group: SupportsIndex) -> int:
     return operator.index(djd_max_group)
 
 
-def chosen(heuristics: Sequence[Heuristic], action: object) -> Heuristic:
-    """The heuristic that an action stands for."""
+def action_index(action: object, count: int) -> int:
+    """One of so many actions, checked."""
     try:
         index = operator.index(action)  # type: ignore[arg-type]
     except TypeError:
         if isinstance(action, np.ndarray) and action.size == 1 and action.dtype.kind in "iu":
-            return chosen(heuristics, action.item())
-        raise InputError(f"the action must be a whole number from 0 to {len(heuristics) - 1}, not {action!r}") from None
-    if not 0 <= index < len(heuristics):
-        raise InputError(f"action {index} is out of range: the actions are 0 to {len(heuristics) - 1}")
-    return heuristics[index]
+            return action_index(action.item(), count)
+        raise InputError(f"the action must be a whole number from 0 to {count - 1}, not {action!r}") from None
+    if not 0 <= index < count:
+        raise InputError(f"action {index} is out of range: the actions are 0 to {count - 1}")
+    return index
+
+
+def chosen(heuristics: Sequence[Heuristic], action: object) -> Heuristic:
+    """The heuristic that an action stands for."""
+    return heuristics[action_index(action, len(heuristics))]
 
 
 class Episode:
