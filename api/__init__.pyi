@@ -2,6 +2,8 @@ from .agents.base import Agent as Agent
 from .agents.loading import load_agents as load_agents
 from .agents.loading import pretrained as pretrained
 from .agents.pack import pack as pack
+from .agents.placement import EvolvedRule as EvolvedRule
+from .agents.placement import PlacementRule as PlacementRule
 from .agents.policy import PolicyAgent as PolicyAgent
 from .agents.random_agent import RandomAgent as RandomAgent
 from .agents.rules import EHH as EHH
@@ -9,6 +11,7 @@ from .agents.rules import SingleHeuristic as SingleHeuristic
 from .agents.setups import Setup as Setup
 from .envs.definition import EnvDefinition as EnvDefinition
 from .envs.definition import FeatureSet as FeatureSet
+from .envs.placement_setup import PlacementSetup as PlacementSetup
 from .envs.registration import register_definition as register_definition
 from .envs.registration import register_env as register_env
 from .packing.datasets.generator import generate_instance as generate_instance

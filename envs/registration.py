@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..packing.model.errors import InputError, is_amount
 from ..packing.model.heuristics import Heuristic
 from .definition import AnyEpisode, EnvDefinition, FeatureSet
-from .registry import BUILT_IN, DEFAULT_ENV, definition_of, is_built_in, keep_definition
+from .registry import BUILT_IN, DEFAULT_ENV, PLACEMENT_ENV, definition_of, is_built_in, keep_definition
 
 if TYPE_CHECKING:
     from ..packing.datasets.sources import Sources
@@ -32,6 +32,11 @@ def register_environments() -> None:
     warnings.filterwarnings("ignore", r".*BinPacking2DExtended-v0 is out of date", DeprecationWarning)
     for definition in BUILT_IN:
         _register_twins(definition.env_id)
+    if PLACEMENT_ENV not in gym.registry:
+        gym.register(PLACEMENT_ENV, entry_point="binpack2d.envs.placement:PlacementEnv")
+        gym.register(
+            f"MO-{PLACEMENT_ENV}", entry_point="binpack2d.envs.placement:MOPlacementEnv", disable_env_checker=True
+        )
 
 
 def register_env(

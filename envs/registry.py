@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 DEFAULT_ENV = "BinPacking2D-v0"
 EXTENDED_ENV = "BinPacking2DExtended-v0"
 JOBS_ENV = "BinPacking2DExtended-v1"
+PLACEMENT_ENV = "BinPacking2DPlacement-v0"
+"""Its actions are candidates and not heuristics, so it has no definition."""
 
 
 def job_episode(instance: "Instance", djd_max_group: int, features: str, *, reuse: bool) -> AnyEpisode:
@@ -56,12 +58,15 @@ class UnknownEnvironmentError(InputError):
 
 def definition_of(env_id: str = DEFAULT_ENV) -> EnvDefinition:
     """The definition of an id, or of its `MO-` twin."""
+    if is_placement(env_id):
+        raise InputError(f"{env_id} chooses among placements, but this needs an environment of heuristics")
     try:
         return _definitions[str(env_id).removeprefix("MO-")]
     except KeyError:
         raise UnknownEnvironmentError(
-            f"unknown environment {env_id!r}; choose from {', '.join(_definitions)}. If it is your own, register it "
-            "first: run the code that calls register_env, or start the command with binpack2d --import FILE.py"
+            f"unknown environment {env_id!r}; choose from {', '.join([*_definitions, PLACEMENT_ENV])}. If it is your "
+            "own, register it first: run the code that calls register_env, or start the command with "
+            "binpack2d --import FILE.py"
         ) from None
 
 
@@ -70,9 +75,14 @@ def definitions() -> list[EnvDefinition]:
     return list(_definitions.values())
 
 
+def is_placement(env_id: object) -> bool:
+    """Whether it is the id of the placement environment, or of its twin."""
+    return env_id in (PLACEMENT_ENV, f"MO-{PLACEMENT_ENV}")
+
+
 def is_built_in(env_id: str) -> bool:
     """Whether every process knows this id."""
-    return any(entry.env_id == env_id.removeprefix("MO-") for entry in BUILT_IN)
+    return is_placement(env_id) or any(entry.env_id == env_id.removeprefix("MO-") for entry in BUILT_IN)
 
 
 def keep_definition(definition: EnvDefinition) -> None:

@@ -1,7 +1,7 @@
 """Scoring many agents on many instances."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,16 +14,18 @@ from ..agents.rules import SingleHeuristic
 from ..agents.setups import setup_of
 from ..envs.action_sets import DEFAULT_ENV
 from ..envs.conditions import Conditions, FeatureChoice
-from ..envs.registry import UnknownEnvironmentError, definition_of, keep_definition
+from ..envs.registry import PLACEMENT_ENV, UnknownEnvironmentError, definition_of, is_placement, keep_definition
 from ..packing.datasets.sources import Sources, load_instances
 from ..packing.model.arrays import Floats, Integers
 from ..packing.model.cores import worker_count
+from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import checked_group
 from ..packing.paper_kernel.stepping import REQUEST
 from ..packing.paper_kernel.workspace import Memo
 from .outcomes import BaseEvaluator, Outcomes
+from .placement_evaluation import PlacementEvaluator
 from .runners import Runner, Tally
 
 DEFAULT_CACHE_BYTES = 256 << 20
@@ -49,7 +51,13 @@ class Evaluator(BaseEvaluator):
     A `djd_max_group` holds for every agent, whatever it was trained with.
     eHHs and single heuristics run in compiled code on `workers` threads (default: all cores). Placements are
     remembered in at most `cache_bytes`, so work that any earlier episode did is not done again.
+    For BinPacking2DPlacement-v0 you get a `PlacementEvaluator`, which takes `candidates`, `preview` and `seed`.
     """
+
+    def __new__(cls, *arguments: Any, **settings: Any) -> "Evaluator":  # those of `__init__`
+        if is_placement(settings.get("env_id")):
+            return cast(Evaluator, PlacementEvaluator.of(*arguments, **settings))
+        return super().__new__(cls)
 
     def __init__(
         self,
@@ -60,7 +68,12 @@ class Evaluator(BaseEvaluator):
         djd_max_group: int | None = None,
         workers: int | None = None,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
+        candidates: int | None = None,
+        preview: int | None = None,
+        seed: int | None = None,
     ) -> None:
+        if (candidates, preview, seed) != (None, None, None):
+            raise InputError(f"candidates, preview and seed need env_id={PLACEMENT_ENV!r}")
         self.conditions = Conditions.of(env_id, features, djd_max_group)
         self.instances = load_instances(self.conditions.definition.instances if instances is None else instances)
         self.env_id = env_id

@@ -16,7 +16,7 @@ from ..packing.model.instance import Instance
 from ..packing.paper_kernel.geometry import Prepared, prepared
 from ..packing.paper_kernel.stepping import REQUEST, RESULTS, RULE_FIELDS, rule_fields, run_requests
 from ..packing.paper_kernel.workspace import Memo, Needs, workspace
-from .threads import run_together
+from .threads import run_together, share_out
 
 _CACHE_PER_INSTANCE = 2 << 20  # more placements than this are seldom asked for again
 _SHARES_PER_WORKER = 16  # enough that no thread waits long for the last one
@@ -88,17 +88,7 @@ class Runner:
             else:
                 self._step_through(tally, row)
         shared.sort(key=tally.where.__getitem__)
-
-        def work() -> None:
-            while True:
-                try:
-                    row = shared.pop()
-                except IndexError:
-                    return
-                self._step_through(tally, row)
-
-        if shared:
-            run_together(work, workers, stop=shared.clear)
+        share_out(lambda row: self._step_through(tally, row), shared, workers)
 
     def _play_batch(self, tally: Tally, agent_index: int, rows: Integers) -> None:
         agent = tally.agents[agent_index]

@@ -30,6 +30,22 @@ def run_together(work: Callable[[], None], workers: int, stop: Callable[[], None
         wait(futures)
 
 
+def share_out(work: Callable[[_T], None], items: Iterable[_T], workers: int) -> None:
+    """Call `work` for each item, the last first, on that many threads."""
+    waiting = list(items)
+
+    def take_turns() -> None:
+        while True:
+            try:
+                item = waiting.pop()
+            except IndexError:
+                return
+            work(item)
+
+    if waiting:
+        run_together(take_turns, workers, stop=waiting.clear)
+
+
 @cache
 def _pool(process: int, workers: int) -> ThreadPoolExecutor:
     """One pool per process, since a forked child inherits no threads."""

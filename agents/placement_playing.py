@@ -1,0 +1,115 @@
+"""Any agent playing an episode of `BinPacking2DPlacement-v0`."""
+
+import inspect
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
+
+import gymnasium as gym
+import numpy as np
+
+from ..envs.placement_setup import PlacementSetup
+from ..envs.registry import PLACEMENT_ENV, is_placement
+from ..packing.model.errors import InputError
+from .base import Agent
+from .introspection import is_model
+from .placement import EvolvedRule, PlacementAgent
+from .setups import setup_of
+
+if TYPE_CHECKING:  # the episode loads the solver, which a look at an agent does not wait for
+    from stable_baselines3.common.base_class import BaseAlgorithm
+
+    from ..envs.placement_episode import PlacementEpisode
+
+
+def is_placement_agent(agent: object) -> bool:
+    """Whether its record says so, or it is a model of stable-baselines3 that observes candidates."""
+    if is_model(agent):
+        space = cast("BaseAlgorithm", agent).observation_space
+        return isinstance(space, gym.spaces.Dict)
+    return isinstance(getattr(agent, "setup", None), PlacementSetup) or is_placement(getattr(agent, "env_id", None))
+
+
+def placement_setup(agent: object, candidates: int | None = None, preview: int | None = None) -> PlacementSetup:
+    """How an agent is played: as its record says, but for what is given. One without a record gets the defaults."""
+    if not hasattr(agent, "predict"):
+        raise InputError(f"an agent must have predict(), which {agent!r:.60} has not. See PlacementRule")
+    if not is_placement_agent(agent) and (is_model(agent) or setup_of(agent) is not None):
+        raise InputError(f"{agent!r:.60} chooses heuristics, so it cannot play {PLACEMENT_ENV}")
+    if is_model(agent):
+        own = _trained_setup(cast("BaseAlgorithm", agent))
+        if candidates not in (None, own.candidates):
+            raise InputError(f"the model takes exactly {own.candidates} candidates, not {candidates}")
+        return own.overruled(None, preview)
+    record = getattr(agent, "setup", None)
+    own = record if isinstance(record, PlacementSetup) else PlacementSetup()
+    return own.overruled(candidates, preview)
+
+
+def is_compiled_rule(agent: object) -> TypeGuard[EvolvedRule]:
+    """Whether compiled code can play it: a subclass may choose otherwise than its data says."""
+    return _chooses_by_rows(agent) and type(agent).choose is EvolvedRule.choose
+
+
+def play_to_end(agent: Agent, episode: "PlacementEpisode") -> None:
+    """Place all parts that are left, in the quickest way that the agent allows."""
+    if is_compiled_rule(agent):
+        episode.finish(agent.blocks)
+        return
+    for _ in placements(agent, episode):
+        pass
+
+
+def placements(agent: Agent, episode: "PlacementEpisode") -> Iterator[int]:
+    """Step the episode to its end, and give each row after it is placed."""
+    if _chooses_by_rows(agent):
+        while not episode.is_done:
+            yield episode.place(agent.choose(episode.rows))
+    else:
+        yield from _predicted_placements(agent, episode)
+
+
+def _predicted_placements(agent: Agent, episode: "PlacementEpisode") -> Iterator[int]:
+    """`predict` gets those of its usual arguments that it has: MaskablePPO its masks, a recurrent agent its state."""
+    parameters = inspect.signature(agent.predict).parameters
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    scaler = cast("BaseAlgorithm", agent).get_vec_normalize_env() if is_model(agent) else None
+    state = None
+    while not episode.is_done:
+        observation: Any = episode.observation
+        if scaler is not None:
+            observation = scaler.normalize_obs(observation)
+        arguments: dict[str, Any] = {}
+        if takes_any or "deterministic" in parameters:
+            arguments["deterministic"] = True
+        if "action_masks" in parameters:
+            arguments["action_masks"] = episode.mask
+        if state is None:
+            action, state = agent.predict(observation, **arguments)
+        else:
+            action, state = agent.predict(observation, state, np.array([False]), **arguments)
+        yield episode.place(action)
+
+
+def _chooses_by_rows(agent: object) -> TypeGuard[PlacementAgent]:
+    """Such an agent is spared the geometry, which is most of an observation's cost."""
+    return isinstance(agent, PlacementAgent) and type(agent).predict is PlacementAgent.predict
+
+
+def _trained_setup(model: "BaseAlgorithm") -> PlacementSetup:
+    """A model that was loaded holds no environment, and so no longer knows its preview."""
+    from ..envs.placement_episode import observation_space
+
+    setup = PlacementSetup(getattr(model.action_space, "n", 1))
+    seen = cast(gym.spaces.Dict, model.observation_space)
+    offered = observation_space(setup.candidates)
+    if not all(name in offered.spaces and space.shape == offered[name].shape for name, space in seen.items()):
+        raise InputError(
+            f"the model observes other arrays than {PLACEMENT_ENV} gives. If a wrapper changed them, use an agent of "
+            "your own whose predict() makes that change"
+        )
+    envs = model.get_env()
+    try:
+        held = envs.get_attr("setup")[0] if envs is not None and envs.has_attr("setup") else None
+    except (EOFError, OSError):  # its processes are closed
+        held = None
+    return held if isinstance(held, PlacementSetup) else setup
