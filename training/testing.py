@@ -51,9 +51,9 @@ def tested_front(
     """Score these agents and the single heuristics on the test set. `cost` is the episodes and steps of training."""
     episodes, steps = cost
     unit = time_unit(test)
-    scores, kept, volume = _filtered(mean_scores(test.run([entry.agent for entry in trained]), unit))
+    scores, kept, volume = filtered_scores(mean_scores(test.run([entry.agent for entry in trained]), unit))
     members = [Member(*entry, score, keep) for entry, score, keep in zip(trained, scores, kept, strict=True)]
-    scores, kept, baseline = _filtered(mean_scores(test.singles(), unit))
+    scores, kept, baseline = filtered_scores(mean_scores(test.singles(), unit))
     singles = [
         ScoredHeuristic(heuristic.number, heuristic.name, score, keep)
         for heuristic, score, keep in zip(test.heuristics, scores, kept, strict=True)
@@ -78,7 +78,7 @@ def tested_front(
     )
 
 
-def _filtered(scores: list[Score]) -> tuple[list[Score], list[bool], float]:
+def filtered_scores(scores: list[Score]) -> tuple[list[Score], list[bool], float]:
     """The scores, whether each is on the front, and that front's hypervolume."""
     points = [score[:2] for score in scores]
     on_front = np.isin(np.arange(len(points)), non_dominated(points))

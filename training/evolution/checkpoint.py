@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -31,12 +33,30 @@ def write_checkpoint(path: Path, trainer: Trainer, run: str, seconds: float) -> 
         "weights": None if weights is None else weights.tolist(),
         "curve": trainer.curve,
     }
-    document = {"format": CHECKPOINT_FORMAT, "kind": "checkpoint", "digest": digest(state), "state": state}
-    write_json(path, document, indent=None)
+    write_state(path, state)
 
 
 def read_checkpoint(path: Path, trainer: Trainer, run: str) -> float:
     """Put the stored state into the trainer, and give the seconds so far."""
+    with stored_state(path, run) as state:
+        trainer.encoding.weights = None if state.get("weights") is None else np.array(state["weights"], np.float64)
+        trainer.curve = [CurvePoint(*point) for point in state.get("curve", ())]
+        members = [_member(entry, trainer.encoding) for entry in state["members"]]
+        first = [_member(entry, trainer.encoding) for entry in state["first"]]
+        history = [Generation(*line) for line in state["history"]]
+        trainer.restore(members, history, first, state["journal"])
+        return typed(state, "seconds", float)
+
+
+def write_state(path: Path, state: Document) -> None:
+    """Store any state with its checksum. It must name its `run`."""
+    document = {"format": CHECKPOINT_FORMAT, "kind": "checkpoint", "digest": digest(state), "state": state}
+    write_json(path, document, indent=None)
+
+
+@contextmanager
+def stored_state(path: Path, run: str) -> Iterator[Document]:
+    """The state in a file, if it is whole and of this run. Whatever goes wrong in the block is blamed on the file."""
     document = read_json(path, "checkpoint", CHECKPOINT_FORMAT)
     with corruption_in(f"{path}: the checkpoint is corrupt"):
         state = typed(document, "state", dict)
@@ -45,13 +65,7 @@ def read_checkpoint(path: Path, trainer: Trainer, run: str) -> float:
     with corruption_in(f"{path}: cannot resume from the checkpoint"):
         if state["run"] != run:
             raise InputError("it belongs to a run with other settings or instances")
-        trainer.encoding.weights = None if state.get("weights") is None else np.array(state["weights"], np.float64)
-        trainer.curve = [CurvePoint(*point) for point in state.get("curve", ())]
-        members = [_member(entry, trainer.encoding) for entry in state["members"]]
-        first = [_member(entry, trainer.encoding) for entry in state["first"]]
-        history = [Generation(*line) for line in state["history"]]
-        trainer.restore(members, history, first, state["journal"])
-        return typed(state, "seconds", float)
+        yield state
 
 
 def digest(value: object) -> str:

@@ -1,8 +1,9 @@
 """The output folder of an evolution."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...agents.documents import corruption_in
 from ...agents.front import FRONT_FILE, PLOT_FILE, Front, write_front
@@ -11,14 +12,22 @@ from ...packing.formats.base.parts import InputWarning
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath
 from ..report.spreadsheet import write_csv
-from ..runs import RUN_FILE, claim_folder, read_run, update_run
+from ..runs import RUN_FILE, check_free, claim_folder, read_run, update_run
 from .checkpoint import digest, read_checkpoint, write_checkpoint
 from .settings import IMPLIED_EVOLUTION_SETTINGS, EvolutionSettings
-from .trainer import Generation, Trainer
+from .trainer import Trainer
 
 CHECKPOINT_FILE = "checkpoint.json"
 HISTORY_FILE = "history.csv"
 EVOLUTION_OUTPUTS = (FRONT_FILE, PLOT_FILE, HISTORY_FILE, CHECKPOINT_FILE)
+
+
+def check_folder(out: StrPath | None, resume: bool, overwrite: bool) -> None:
+    """Refuse what can be seen at once, before any instance is loaded."""
+    if out is None and resume:
+        raise InputError("resume needs `out`, the folder of the run")
+    if out is not None and not (resume or overwrite):
+        check_free(out, EVOLUTION_OUTPUTS)
 
 
 def stored_run(out: StrPath) -> Document:
@@ -37,7 +46,7 @@ class RunFolder:
 
     def __init__(self, out: StrPath, settings: EvolutionSettings, instances: Document, **claim: Any) -> None:
         self.path = Path(out)
-        self._history_is_stale = False
+        self._history = HistoryFile(self.path)
         values = settings.to_dict()
         self._earlier = stored_run(out) if claim["resume"] else {}
         claim_folder(
@@ -66,27 +75,39 @@ class RunFolder:
     def save(self, trainer: Trainer, seconds: float) -> None:
         """Store the state after a generation."""
         write_checkpoint(self.path / CHECKPOINT_FILE, trainer, self._run, seconds)
-        self._write_history(trainer)
+        self._history.write(trainer.history)
 
     def finish(self, trainer: Trainer, front: Front, seconds: float) -> None:
-        """Store the result. The front comes last, as others take it for the sign of a finished run."""
-        self._write_history(trainer)
-        update_run(self.path, seconds=seconds)
-        plot_front(front, self.path / PLOT_FILE)
-        write_front(front, self.path / FRONT_FILE)
+        """Store the result."""
+        self._history.write(trainer.history)
+        write_result(self.path, front, seconds)
 
-    def _write_history(self, trainer: Trainer) -> None:
-        """Windows locks the file while Excel shows it. That must not end the run, whose checkpoint has the history."""
-        columns = ("generation", *Generation._fields[1:])
-        records = [dict(zip(columns, generation, strict=True)) for generation in trainer.history]
+
+class HistoryFile:
+    """Windows locks the file while Excel shows it. That must not end the run, whose checkpoint has the history."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / HISTORY_FILE
+        self._is_stale = False
+
+    def write(self, history: Sequence[NamedTuple]) -> None:
+        """The first field of each line is the number of its generation."""
+        records = [dict(zip(("generation", *line._fields[1:]), line, strict=True)) for line in history]
         try:
-            write_csv(self.path / HISTORY_FILE, records)
+            write_csv(self._path, records)
         except InputError as error:
-            if not self._history_is_stale:
+            if not self._is_stale:
                 warnings.warn(f"{error}. The run goes on; --resume brings the file up to date", InputWarning, 2)
-            self._history_is_stale = True
+            self._is_stale = True
         else:
-            self._history_is_stale = False
+            self._is_stale = False
+
+
+def write_result(folder: Path, front: Front, seconds: float) -> None:
+    """The front comes last, as others take it for the sign of a finished run."""
+    update_run(folder, seconds=seconds)
+    plot_front(front, folder / PLOT_FILE)
+    write_front(front, folder / FRONT_FILE)
 
 
 def _run_digest(settings: Document, instances: Document) -> str:

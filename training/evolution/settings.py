@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from numbers import Integral, Real
 from typing import Any
@@ -112,7 +112,7 @@ class EvolutionSettings:
 
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
-        _check_choice("recipe", self.recipe, tuple(RECIPES))
+        check_choice("recipe", self.recipe, tuple(RECIPES))
         environment_defaults = definition_of(self.env_id).learning
         for name, default in RECIPES[self.recipe].items():
             if values[name] is None:
@@ -122,11 +122,12 @@ class EvolutionSettings:
         if values["policy_steps"] in (None, 0):
             values["policy_steps"] = POLICY_STEPS if self.seeding == "policy" else 0
         for name, choices in _CHOICES.items():
-            _check_choice(name, values[name], choices)
+            check_choice(name, values[name], choices)
         for name, (low, high) in _WHOLE_RANGES.items():
-            values[name] = int(_in_range(name, values[name], Integral, low, high))
+            why = " (breeding mixes up to four eHHs)" if name == "population" else ""
+            values[name] = int(in_range(name, values[name], Integral, low, high, why))
         for name, (low, high) in _REAL_RANGES.items():
-            values[name] = float(_in_range(name, values[name], Real, low, high))
+            values[name] = float(in_range(name, values[name], Real, low, high))
         if not isinstance(values["prune"], bool):
             raise InputError(f"prune must be true or false, not {self.prune!r}")
         values["env_id"] = str(self.env_id).removeprefix("MO-")
@@ -149,13 +150,15 @@ class EvolutionSettings:
         return asdict(self) | {"heuristics": None if self.heuristics is None else list(self.heuristics)}
 
 
-def read_settings(path: StrPath) -> dict[str, Any]:
-    """The settings that a TOML file names, checked. Its keys are the fields of `EvolutionSettings`, or `env`."""
+def read_settings(
+    path: StrPath, check: Callable[[dict[str, Any]], object] = EvolutionSettings.from_dict
+) -> dict[str, Any]:
+    """The settings that a TOML file names, once they pass the `check`. Its keys are their names, or `env`."""
     text = read_text(path)
     try:
         table = tomllib.loads(text)
         values = {("env_id" if key == "env" else key.replace("-", "_")): value for key, value in table.items()}
-        EvolutionSettings.from_dict(values)
+        check(values)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not a valid TOML file: {error}") from None
     except ValueError as error:
@@ -163,15 +166,14 @@ def read_settings(path: StrPath) -> dict[str, Any]:
     return values
 
 
-def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
 
 
-def _in_range(name: str, value: Any, kind: Any, low: float, high: float) -> Any:
+def in_range(name: str, value: Any, kind: Any, low: float, high: float, why: str = "") -> Any:
     if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
         what = "a whole number" if kind is Integral else "a number"
-        why = " (breeding mixes up to four eHHs)" if name == "population" else ""
         raise InputError(f"{name} must be {what} from {low:,} to {high:,}{why}, not {value!r}")
     return value
 
