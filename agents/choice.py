@@ -15,8 +15,8 @@ _HEURISTIC = re.compile(r"\d+|\w+\+\w+")
 def choose_agent(text: str) -> Agent | str:
     """The saved agent that "PATH" or "PATH:INDEX" names. Other text is left for `pack`: a heuristic or a preset.
 
-    Indices start at 0, which in a front is the agent of least training waste. "ehh" and "ppo" are the pretrained
-    fronts. A folder is written with a slash where its name is also that of a preset or a heuristic.
+    Indices start at 0, which in a front is the agent of least training waste. "ehh", "ppo" and "rule" are the
+    pretrained fronts. A folder is written with a slash where its name is also that of a preset or a heuristic.
     """
     name, index = _split_index(text)
     if name.casefold() in SHIPPED_FRONTS and not os.path.exists(name):

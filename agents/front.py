@@ -1,12 +1,13 @@
 """A trained front and its stored form, `front.json`. The file is plain data: loading it runs no code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from ..envs.action_sets import DEFAULT_ENV, select_heuristics
 from ..envs.conditions import Conditions
+from ..envs.registry import is_placement
 from ..packing.model.errors import InputError
 from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.storage import Document, StrPath, write_json
@@ -21,20 +22,26 @@ from .documents import (
     typed,
 )
 from .front_views import front_html
+from .placement import EvolvedRule
 from .priced import PricedAgent, PricedNetwork
+from .rule_documents import RULE_SETTING_NAMES, parse_rule, rule_document
 from .rules import EHH
 from .setups import Setup
 
 FRONT_FILE = "front.json"
 PLOT_FILE = "front.png"
-FRONT_FORMAT = 2
-"""Format 2 adds other features, their weights, and networks. A front that needs none is written as format 1."""
+FRONT_FORMAT = 3
+"""The newest, which adds placement rules. A front is written in the oldest format that can hold it."""
+_FORMAT_OF_FEATURES = 2  # adds other features, their weights, and networks
 
-FrontAgent = EHH | PricedAgent
+FrontAgent = EHH | PricedAgent | EvolvedRule
 
 
 class Score(NamedTuple):
-    """Means over instances. `time` is the time score over the largest mean of a single heuristic on the same set."""
+    """Means over instances. `time` is the time score over the largest mean of a single heuristic on the same set.
+
+    For placement rules, the hand-made rules take the heuristics' place, and in training the front's own rules do.
+    """
 
     waste: float
     time: float
@@ -51,23 +58,32 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Member:
-    """An agent as it left training, where it solved `solved` instances. With `kept`, it is on the test front."""
+    """An agent as it left training, where it solved `solved` instances. With `kept`, it is on the test front.
+
+    A placement rule on jigsaws also has its mean F, since its waste is 1 − density.
+    """
 
     agent: FrontAgent
     train: Score
     solved: int
     test: Score
     kept: bool
+    train_fitness: float | None = None
+    test_fitness: float | None = None
 
 
 @dataclass(frozen=True)
 class ScoredHeuristic:
-    """A single heuristic on the test instances. `kept` says that it is on the front of the single heuristics."""
+    """A single heuristic on the test instances. `kept` says that it is on the front of the single heuristics.
+
+    In a front of placement rules, it is a hand-made rule or the starting rule.
+    """
 
     number: int
     name: str
     test: Score
     kept: bool
+    test_fitness: float | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +132,8 @@ class Front:
     @property
     def noun(self) -> str:
         """What its members are called."""
+        if is_placement(self.env_id):
+            return "rule"
         return "eHH" if isinstance(self.members[0].agent, EHH) else "agent"
 
     @property
@@ -143,13 +161,15 @@ def front_document(front: Front) -> Document:
         "episodes": front.episodes,
         "steps": front.steps,
         "members": [_member_document(member) for member in front.members],
-        "singles": [vars(single) | {"test": single.test._asdict()} for single in front.singles],
+        "singles": [_single_document(single) for single in front.singles],
         "train_instances": dict(front.train_instances),
         "test_instances": dict(front.test_instances),
     }
     if front.curve:
         document["curve"] = [point._asdict() for point in front.curve]
     first = front.members[0].agent
+    if isinstance(first, EvolvedRule):
+        return document | {"format": FRONT_FORMAT}
     if first.setup.features != DEFAULT_FEATURES:
         document["features"] = first.setup.features
     if isinstance(first, PricedAgent):
@@ -157,13 +177,13 @@ def front_document(front: Front) -> Document:
         document["network"] = {"heuristics": numbers, **first.network.document()}
     is_weighted = any(isinstance(agent, EHH) and agent.weights is not None for agent in front.agents)
     if is_weighted or "features" in document or "network" in document:
-        document["format"] = FRONT_FORMAT
+        document["format"] = _FORMAT_OF_FEATURES
     return document
 
 
 def write_front(front: Front, path: StrPath) -> None:
     """Store a front atomically. Equal fronts give equal bytes."""
-    write_json(path, front_document(front), indent=1 if isinstance(front.members[0].agent, EHH) else None)
+    write_json(path, front_document(front), indent=None if isinstance(front.members[0].agent, PricedAgent) else 1)
 
 
 def read_front(path: StrPath) -> Front:
@@ -176,23 +196,26 @@ def read_front(path: StrPath) -> Front:
     with stored_document(file, "front", FRONT_FORMAT) as document:
         if document.get("kind") != "front":
             raise InputError(f"{file}: not a front; `binpack2d evolve` writes one as {FRONT_FILE}")
-        with corruption_in(f"{file}: the front is corrupt", file):
+        fault = "is corrupt or of another release" if is_placement(document.get("env_id")) else "is corrupt"
+        with corruption_in(f"{file}: the front {fault}", file):
             return parse_front(document)
 
 
 def parse_front(document: Document) -> Front:
     """The front of a `front_document`, with every value checked."""
     env_id = typed(document, "env_id", str)
-    settings = kept_whole(document, "settings", SETTING_NAMES)
-    features = document.get("features", DEFAULT_FEATURES)
-    check_features(env_id, features)
-    conditions = Conditions.of(env_id, features, settings.get("djd_max_group"))
     singles = tuple(_parse_single(entry) for entry in typed(document, "singles", list))
     if not typed(document, "members", list):
         raise InputError("it has no members")
-    _check_heuristics(document, singles)
+    parse_agent: Callable[[Document], FrontAgent]
+    if is_placement(env_id):
+        settings = kept_whole(document, "settings", RULE_SETTING_NAMES)
+        parse_agent = parse_rule
+    else:
+        settings = kept_whole(document, "settings", SETTING_NAMES)
+        parse_agent = _heuristic_agent_parser(document, settings, singles)
     return Front(
-        _parse_members(document, conditions),
+        _parse_members(document["members"], parse_agent),
         singles,
         hypervolume=typed(document, "hypervolume", float),
         baseline_hypervolume=typed(document, "baseline_hypervolume", float),
@@ -210,12 +233,14 @@ def parse_front(document: Document) -> Front:
 
 def _member_document(member: Member) -> Document:
     document: Document = {
-        "train": member.train._asdict(),
+        "train": _score_document(member.train, member.train_fitness),
         "solved": member.solved,
-        "test": member.test._asdict(),
+        "test": _score_document(member.test, member.test_fitness),
         "kept": member.kept,
     }
     agent = member.agent
+    if isinstance(agent, EvolvedRule):
+        return document | rule_document(agent)
     if isinstance(agent, PricedAgent):
         document["time_weight"] = agent.time_weight
         return document
@@ -226,6 +251,15 @@ def _member_document(member: Member) -> Document:
     return document
 
 
+def _single_document(single: ScoredHeuristic) -> Document:
+    test = _score_document(single.test, single.test_fitness)
+    return {"number": single.number, "name": single.name, "test": test, "kept": single.kept}
+
+
+def _score_document(score: Score, fitness: float | None) -> Document:
+    return score._asdict() if fitness is None else score._asdict() | {"fitness": fitness}
+
+
 def _check_heuristics(document: Document, singles: Sequence[ScoredHeuristic]) -> None:
     """The single heuristics tell what each number stood for. Only those that a member uses must still do so."""
     used = set(document["network"]["heuristics"]) if "network" in document else set()
@@ -234,22 +268,34 @@ def _check_heuristics(document: Document, singles: Sequence[ScoredHeuristic]) ->
     check_names(document["env_id"], [single.number for single in named], [single.name for single in named])
 
 
-def _parse_members(document: Document, conditions: Conditions) -> tuple[Member, ...]:
-    """Each is the front's one network at its own price of time or, if there is no network, an eHH."""
-    network = None
-    if "network" in document:
-        network = _parse_network(typed(document, "network", dict), conditions)
+def _heuristic_agent_parser(
+    document: Document, settings: Document, singles: Sequence[ScoredHeuristic]
+) -> Callable[[Document], FrontAgent]:
+    """A member is the front's one network at its own price of time or, if there is no network, an eHH."""
+    features = document.get("features", DEFAULT_FEATURES)
+    check_features(document["env_id"], features)
+    conditions = Conditions.of(document["env_id"], features, settings.get("djd_max_group"))
+    _check_heuristics(document, singles)
+    if "network" not in document:
+        return lambda entry: _parse_rules(entry, conditions)
+    network = _parse_network(typed(document, "network", dict), conditions)
+    return lambda entry: network.at(typed(entry, "time_weight", float))
+
+
+def _parse_members(entries: list[Document], parse_agent: Callable[[Document], FrontAgent]) -> tuple[Member, ...]:
     members = []
-    for index, entry in enumerate(document["members"]):
+    for index, entry in enumerate(entries):
         with corruption_in(f"member {index}"):
-            agent: FrontAgent
-            if network is None:
-                agent = _parse_rules(entry, conditions)
-            else:
-                agent = network.at(typed(entry, "time_weight", float))
-            train = _parse_score(entry["train"])
-            test = _parse_score(entry["test"])
-            members.append(Member(agent, train, typed(entry, "solved", int), test, typed(entry, "kept", bool)))
+            member = Member(
+                parse_agent(entry),
+                train=_parse_score(entry["train"]),
+                solved=typed(entry, "solved", int),
+                test=_parse_score(entry["test"]),
+                kept=typed(entry, "kept", bool),
+                train_fitness=_parse_fitness(entry["train"]),
+                test_fitness=_parse_fitness(entry["test"]),
+            )
+        members.append(member)
     return tuple(members)
 
 
@@ -271,12 +317,21 @@ def _parse_network(entry: Document, conditions: Conditions) -> PricedAgent:
 
 
 def _parse_single(entry: Document) -> ScoredHeuristic:
-    score = _parse_score(entry["test"])
-    return ScoredHeuristic(typed(entry, "number", int), typed(entry, "name", str), score, typed(entry, "kept", bool))
+    return ScoredHeuristic(
+        number=typed(entry, "number", int),
+        name=typed(entry, "name", str),
+        test=_parse_score(entry["test"]),
+        kept=typed(entry, "kept", bool),
+        test_fitness=_parse_fitness(entry["test"]),
+    )
 
 
 def _parse_score(entry: Document) -> Score:
     return Score(*(typed(entry, name, float) for name in Score._fields))
+
+
+def _parse_fitness(score: Document) -> float | None:
+    return typed(score, "fitness", float) if "fitness" in score else None
 
 
 def _parse_curve_point(entry: Document) -> CurvePoint:

@@ -3,21 +3,22 @@
 import base64
 import io
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..envs.registry import is_placement
 from ..packing.model.errors import InputError
 from ..packing.model.storage import StrPath, atomic_path
+from .rule_figure import SINGLE_COLOUR, TRAINED_COLOUR, rule_front_figure
 from .rule_table import html_row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_TRAINED_COLOUR = "#0b6fb8"
-_SINGLE_COLOUR = "#d1600a"
+    from .front import Front
 
 
 class Tested(Protocol):
@@ -41,6 +42,8 @@ class TestedFront(Protocol):
     @property
     def baseline_hypervolume(self) -> float: ...
     @property
+    def env_id(self) -> str: ...
+    @property
     def noun(self) -> str: ...
     @property
     def tested_on(self) -> str: ...
@@ -56,6 +59,8 @@ def plot_front(front: TestedFront, path: StrPath) -> None:
 
 def front_figure(front: TestedFront) -> "Figure":
     """Waste runs across, as in the paper and the reports. Time is linear on the left, and logarithmic on the right."""
+    if is_placement(front.env_id):
+        return rule_front_figure(cast("Front", front))
     from matplotlib.figure import Figure  # late, to save start-up time
 
     figure = Figure(figsize=(11, 4.6), layout="constrained")
@@ -63,8 +68,8 @@ def front_figure(front: TestedFront) -> "Figure":
     singles_label = f"single heuristics: hypervolume {front.baseline_hypervolume:.3f}"
     members_label = f"trained {front.noun}s: hypervolume {front.hypervolume:.3f}"
     for axes in panels:
-        _draw(axes, front.singles, _SINGLE_COLOUR, "s", singles_label)
-        _draw(axes, front.members, _TRAINED_COLOUR, "o", members_label)
+        _draw(axes, front.singles, SINGLE_COLOUR, "s", singles_label)
+        _draw(axes, front.members, TRAINED_COLOUR, "o", members_label)
         axes.grid(alpha=0.25)
     panels[0].set(xlabel="Waste", ylabel="Normalised time")
     panels[1].set(xlabel="Waste", ylabel="Normalised time (logarithmic)", yscale="log")

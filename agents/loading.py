@@ -14,7 +14,8 @@ def pretrained(name: str) -> list[Agent]:
     """The agents of a front that ships with the package, least waste first. None of them needs PyTorch.
 
     "ehh" is evolved eHHs and "ppo" one policy at many prices of time, both for BinPacking2D-v0 and trained on generated
-    instances alone. "fast", "balanced" and "best" are the agents of the presets of `pack`.
+    instances alone. "rule" is a placement rule for BinPacking2DPlacement-v0 at several numbers of candidates, evolved
+    on generated jobs alone. "fast", "balanced" and "best" are the agents of the presets of `pack`.
     """
     if not isinstance(name, str) or name.casefold() not in SHIPPED:
         raise InputError(f"no pretrained agents are called {name!r:.60}; choose from {', '.join(SHIPPED)}")

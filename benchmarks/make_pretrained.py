@@ -1,34 +1,63 @@
-"""Train the fronts of `binpack2d.pretrained` anew, into agents/fronts. It needs the rl extra.
+"""Train the fronts of `binpack2d.pretrained` anew, into agents/fronts. "ehh" and "ppo" need the rl extra.
 
-    python benchmarks/make_pretrained.py [ehh] [ppo]
+    python benchmarks/make_pretrained.py [ehh] [ppo] [rule] [--budget SCORE] [--out DIR]
 
-Both learn from the 780 generated instances alone and observe the paper's ten features, so that they act in
+"ehh" and "ppo" learn from the 780 generated instances alone and observe the paper's ten features, so that they act in
 `gym.make("BinPacking2D-v0")` as it is. Their stored test scores are on 104 other generated instances.
+"rule" learns from the sets "large-jobs" and "jobs", and is tested on other generated jobs of both sizes. `--budget` is
+its counted work. With `--out` it keeps its run in that folder, and goes on with it if it is started again.
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 import binpack2d
-from binpack2d.agents.front import front_document, parse_front
+from binpack2d.agents.front import front_document
 from binpack2d.packing.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances
+from binpack2d.packing.datasets.jobs.generator import GeneratedJobs
+from binpack2d.packing.datasets.large_jobs import LargeJobs
 from binpack2d.packing.model.storage import write_json
 from binpack2d.training.evolution.settings import POLICY_STEPS
 
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
+RULE_SETS = {
+    "train": ["large-jobs", "generated:jobs"],
+    "test": [*LargeJobs(16, first_seed=1000), *GeneratedJobs(20, first_seed=1000)],
+}
+RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material"}
+RULE_BUDGET = 12_000
 LEARNERS = {
-    "ehh": lambda: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
-    "ppo": lambda: binpack2d.train(**SETS, front=True, timesteps=POLICY_STEPS, workers=None).front,
+    "ehh": lambda _: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
+    "ppo": lambda _: binpack2d.train(**SETS, front=True, timesteps=POLICY_STEPS, workers=None).front,
+    "rule": lambda options: evolve_rule(options.budget, options.out),
 }
 DIGITS = 5
-"""Decimals of a block's features. Rounding halves the file, and may move a score in its last digits."""
+"""Decimals of an eHH's features. Rounding halves the file, and may move a score in its last digits."""
+
+
+def evolve_rule(budget, out):
+    run = {"budget": budget, "out": out, "resume": out is not None}
+    return binpack2d.evolve(**RULE_SETS, **RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", metavar="NAME")
+    parser.add_argument("--budget", type=float, default=RULE_BUDGET)
+    parser.add_argument("--out", type=Path)
+    options = parser.parse_args()
+    if not set(options.names) <= set(LEARNERS):
+        parser.error(f"choose from {', '.join(LEARNERS)}")
+    for name in options.names or LEARNERS:
+        document = front_document(LEARNERS[name](options))
+        if name == "ehh":
+            for member in document["members"]:
+                for block in member["blocks"]:
+                    block["features"] = [round(value, DIGITS) for value in block["features"]]
+        write_json(FOLDER / f"{name}.json", document, indent=None)
+        print(f"Wrote {FOLDER / name}.json. See it with: binpack2d show {name}", flush=True)
+
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or LEARNERS:
-        document = front_document(LEARNERS[name]())
-        for member in document["members"]:
-            for block in member.get("blocks", ()):
-                block["features"] = [round(value, DIGITS) for value in block["features"]]
-        write_json(FOLDER / f"{name}.json", document, indent=None)
-        print(f"{name}: {len(document['members'])} agents, gain {parse_front(document).gain:+.4f}", flush=True)
+    main()

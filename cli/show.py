@@ -14,7 +14,7 @@ def register(app: typer.Typer) -> None:
 
 
 def show(
-    path: Annotated[Path, typer.Argument(metavar="FRONT", help="A front.json, the folder of its run, or ehh or ppo.")],
+    path: Annotated[Path, typer.Argument(metavar="FRONT", help="A front.json, its run's folder, ehh, ppo or rule.")],
     ehh: Annotated[list[int] | None, typer.Option(metavar="N...", help="Only the rules of these eHHs.")] = None,
     rules: Annotated[bool, typer.Option(help="Print each eHH's rule table before the scores.")] = True,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw the fronts: .png, .svg or .pdf.")] = None,
@@ -23,18 +23,24 @@ def show(
     from ..agents.front import read_front
     from ..agents.front_views import plot_front
     from ..agents.shipped import SHIPPED
+    from ..envs.registry import is_placement
     from ..packing.formats.targets import check_files
+    from ..training.evolution.placement.printing import rule_summary, weight_tables
     from ..training.evolution.printing import rule_table, summary
 
     with plain_warnings():
         front = read_front(path if path.exists() else SHIPPED.get(str(path), path))
-    if ehh:
-        blocks = [rule_table(front, index) for index in ehh]
-    elif rules:
-        blocks = [rule_table(front, index) for index in range(len(front.members))]
-        blocks.append(summary(front))
+    indices = ehh or range(len(front.members))
+    if not ehh and not rules:
+        indices = []
+    if is_placement(front.env_id):
+        blocks = weight_tables(front, indices)
+        scores = rule_summary(front)
     else:
-        blocks = [summary(front)]
+        blocks = [rule_table(front, index) for index in indices]
+        scores = summary(front)
+    if not ehh:
+        blocks.append(scores)
     if plot is not None:
         check_files([plot], [path])
         plot_front(front, plot)

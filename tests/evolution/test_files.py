@@ -36,7 +36,7 @@ def test_a_stored_front_of_format_1_opens_whole(tmp_path):
     [
         (lambda text: text[:500], "corrupt or truncated"),
         (lambda text: "", "corrupt or truncated"),
-        (lambda text: text.replace('"format": 1', '"format": 3'), "newer than this release"),
+        (lambda text: text.replace('"format": 1', '"format": 4'), "newer than this release"),
         (lambda text: text.replace('"heuristic": ', '"heuristic": 99'), "member 0: .*heuristics 1 to 40"),
         (lambda text: text.replace('"blocks"', '"rules"'), "member 0: 'blocks' is missing"),
         (lambda text: '{"format": 1, "bins": []}', "not a front"),

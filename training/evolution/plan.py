@@ -13,6 +13,7 @@ from ..evaluation import Evaluator
 from ..runs import identify
 from .folder import check_folder, stored_run
 from .instances import RunSources, describe_sets, overlap_warnings
+from .placement.choosing import refuse_rule_settings
 from .settings import EvolutionSettings
 
 
@@ -58,6 +59,7 @@ def make_plan(
     workers: int | None = None,
 ) -> EvolutionPlan:
     """Check the request and load its instances. `sources` has the keys "instances", "train" and "test"."""
+    refuse_rule_settings(sources, changes)
     check_folder(out, resume, overwrite)
     stored = stored_run(out) if out is not None and resume else {}
     ready = {role: source for role, source in sources.items() if isinstance(source, Evaluator)}

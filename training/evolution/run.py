@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ...agents.front import CurvePoint, Front
 from ...packing.datasets.sources import Sources
@@ -13,9 +14,14 @@ from ..evaluation import Evaluator
 from ..testing import hypervolume_on
 from .assessment import assess
 from .folder import RunFolder
+from .placement.choosing import asks_for_rules
+from .placement.settings import RuleSettings
 from .plan import EvolutionPlan, make_plan
 from .settings import EvolutionSettings
 from .trainer import Generation, Trainer
+
+if TYPE_CHECKING:
+    from .placement.run import RuleResult
 
 GenerationCallback = Callable[[Generation], object]
 
@@ -42,16 +48,16 @@ def evolve(
     *,
     train: Sources | Evaluator = None,
     test: Sources | Evaluator = None,
-    settings: EvolutionSettings | None = None,
+    settings: EvolutionSettings | RuleSettings | None = None,
     out: StrPath | None = None,
     resume: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
-    callback: GenerationCallback | None = None,
+    callback: Callable[[Any], object] | None = None,
     curve: bool = False,
     read_options: Mapping[str, object] | None = None,
     **changes: object,
-) -> EvolutionResult:
+) -> "EvolutionResult | RuleResult":
     """Evolve a front of eHHs on training instances, and score it on test instances.
 
     `instances` is halved by the seed; or give `train` and `test`, which may also be ready `Evaluator`s. Each takes
@@ -61,17 +67,24 @@ def evolve(
     whose settings and instance files are the defaults; `overwrite` replaces it. Without `out` nothing is written.
     `callback` is given each `Generation`, and ends training early by returning True. `curve` also tests the front
     after generations 0, 4, 16, 64 and so on, for `front.curve`; that has no part in training.
+    With `env_id="BinPacking2DPlacement-v0"` it evolves a placement rule. The keywords are then the fields of
+    `RuleSettings`, of which `start` may also be an `EvolvedRule`, and the callback is given each `RuleGeneration`.
     """
-    plan = make_plan(
-        {"instances": instances, "train": train, "test": test},
-        (settings.to_dict() if settings else {}) | changes,
-        read_options=read_options,
-        out=out,
-        resume=resume,
-        overwrite=overwrite,
-        workers=workers,
-    )
-    return run_plan(plan, callback, curve)
+    sources = {"instances": instances, "train": train, "test": test}
+    changes = (settings.to_dict() if settings else {}) | changes
+    request: dict[str, Any] = {
+        "read_options": read_options,
+        "out": out,
+        "resume": resume,
+        "overwrite": overwrite,
+        "workers": workers,
+    }
+    if asks_for_rules(sources, changes, out if resume else None):
+        from .placement.plan import make_rule_plan  # late, as they load the job solver
+        from .placement.run import run_rule_plan
+
+        return run_rule_plan(make_rule_plan(sources, changes, **request), callback, curve)
+    return run_plan(make_plan(sources, changes, **request), callback, curve)
 
 
 def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, curve: bool = False) -> EvolutionResult:

@@ -1,0 +1,1 @@
+"""Evolving placement rules, for `BinPacking2DPlacement-v0`."""
