@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -11,6 +12,8 @@ from ..envs.conditions import Conditions
 from ..envs.definition import AnyEpisode
 from ..envs.registry import JOBS_ENV, definition_of
 from ..packing.anytime import AnytimeRun, Callback
+from ..packing.compiler.decorators import compilations
+from ..packing.formats.base.parts import InputWarning
 from ..packing.jigsaw_search.solve import ShouldStop, fill_jigsaw, has_no_waste, is_jigsaw, load_kernel, solve_jigsaw
 from ..packing.job_solver.moves import COMPRESS, MOVES
 from ..packing.model.cores import worker_count
@@ -21,13 +24,16 @@ from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Episode
 from .base import Agent
 from .loading import pretrained
+from .placement_playing import as_canonical, is_placement_agent, placed_by, placement_setup, placements, start_episode
 from .playing import conditions_for, play, play_under, unobserved
 from .policy import as_agent
 from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .rules import SingleHeuristic
+from .shipped import SHIPPED_FRONTS
 
 if TYPE_CHECKING:  # the solver is imported only when it is needed, which a plain heuristic does not wait for
     from ..packing.job_solver.move_sequence import MoveSequence
+    from ..packing.job_solver.placer import PreparedJob
 
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
 
@@ -49,7 +55,6 @@ class _Request(NamedTuple):
     """The checked arguments of `pack`."""
 
     instance: Instance
-    player: _Player
     seed: int
     threads: int
     partial: bool
@@ -68,29 +73,66 @@ def pack(
 ) -> Layout:
     """Pack every piece, at the least cost and then with the largest remnant.
 
-    `agent` is a preset, a heuristic's name or number, or anything with `predict`. Without a `time_limit`, the result
-    depends only on it and on `seed`. With one, the agent's layout is improved for that many seconds, or until nothing
-    can be gained. `workers` are threads, by default one for each core.
+    `agent` is a preset, a pretrained agent's name, a heuristic's name or number, or anything with `predict`.
+    Without a `time_limit`, the result depends only on it and on `seed`. With one, the agent's layout is improved for
+    that many seconds, or until nothing can be gained. `workers` are threads, by default one for each core.
     `callback(layout)` gets each better layout, on the calling thread, and stops the search by returning True.
     Ctrl-C stops it too, and the best layout so far is returned.
     Too little stock raises `StockError`; with `partial`, the layout has what fits and lists the rest as `left_over`.
     """
     _check_arguments(instance, time_limit, callback)
-    threads = worker_count(workers)
-    player = _player(agent, djd_max_group)
-    request = _Request(instance, player, int(seed), threads, bool(partial))
+    request = _Request(instance, int(seed), worker_count(workers), bool(partial))
+    if isinstance(agent, str) and agent.casefold() in SHIPPED_FRONTS:
+        agent = pretrained(agent)[0]
+    if not is_placement_agent(agent):
+        return _pack_by_heuristics(_player(agent, djd_max_group), request, time_limit, callback)
+    if djd_max_group is not None:
+        raise InputError("djd_max_group has no effect on a placement agent: leave it out")
+    return _pack_by_placing(cast(Agent, agent), request, time_limit, callback)
 
+
+def _pack_by_heuristics(
+    player: _Player, request: _Request, time_limit: float | None, callback: Callback | None
+) -> Layout:
+    instance = request.instance
     if time_limit is not None:
         if is_jigsaw(instance) and (player.preset or player.conditions.definition.in_kernel):
-            return _anytime(_search_jigsaw, request, time_limit, callback)
+            return _anytime(partial(_search_jigsaw, player), request, time_limit, callback)
         if player.chooses_moves:
-            return _anytime(_solve_by_moves, request, time_limit, callback)
-        return _anytime(_play_and_improve, request, time_limit, callback)
+            return _anytime(partial(_solve_by_moves, player), request, time_limit, callback)
+        return _anytime(partial(_play_and_improve, player), request, time_limit, callback)
     if not player.chooses_moves:
         return _shown(play_under(player.conditions, player.agent, instance).layout, callback)
     if player.preset and is_jigsaw(instance):
         return _fill_and_compress(request, player.preset, callback)
-    return _anytime(_solve_by_moves, request, math.inf, callback)
+    return _anytime(partial(_solve_by_moves, player), request, math.inf, callback)
+
+
+def _pack_by_placing(agent: Agent, request: _Request, time_limit: float | None, callback: Callback | None) -> Layout:
+    """The solver works on the job's canonical form, as the agent does: only there does it know all their angles."""
+    from ..packing.job_solver.placer import prepare_job
+
+    start = time.monotonic()
+    compiled_before = compilations()
+    job = prepare_job(request.instance)
+    if time_limit is None:
+        return _shown(placed_by(agent, job, request.seed), callback)
+    if len(job.problems) > 1:
+        text = "the time limit is not used: the solver cannot improve a placement agent's layout of several materials"
+        warnings.warn(text, InputWarning, stacklevel=3)
+        return _shown(placed_by(agent, job, request.seed), callback)
+
+    def restored(layout: Layout) -> Layout:
+        return job.canonical.restored(layout, job.instance)
+
+    def show(layout: Layout) -> object:
+        return cast(Callback, callback)(restored(layout))
+
+    if compilations() == compiled_before:
+        time_limit -= time.monotonic() - start
+    search = partial(_place_and_improve, agent, as_canonical(job))
+    on_form = request._replace(instance=job.canonical.instance)
+    return restored(_anytime(search, on_form, time_limit, None if callback is None else show))
 
 
 def _check_arguments(instance: object, time_limit: float | None, callback: object) -> None:
@@ -115,11 +157,11 @@ def _anytime(
     return layout
 
 
-def _solve_by_moves(request: _Request, run: AnytimeRun) -> None:
+def _solve_by_moves(player: _Player, request: _Request, run: AnytimeRun) -> None:
     """The solver builds a layout, and the agent chooses the moves that improve it."""
     from ..envs.job_episode import JobEpisode
 
-    agent, conditions, preset = request.player
+    agent, conditions, preset = player
 
     def choose_moves(moves: "MoveSequence") -> None:
         for _ in play(agent, conditions.observed(JobEpisode(moves)), conditions.heuristics):
@@ -128,9 +170,9 @@ def _solve_by_moves(request: _Request, run: AnytimeRun) -> None:
     _solve(request, run, choose_moves, preset.allowance if preset else math.inf)
 
 
-def _search_jigsaw(request: _Request, run: AnytimeRun) -> None:
+def _search_jigsaw(player: _Player, request: _Request, run: AnytimeRun) -> None:
     """The search for jigsaws goes on from the agent's layout, and the solver gets it if waste is left."""
-    agent, conditions, preset = request.player
+    agent, conditions, preset = player
 
     def first_episode(should_stop: ShouldStop) -> Episode:
         if preset:
@@ -140,9 +182,9 @@ def _search_jigsaw(request: _Request, run: AnytimeRun) -> None:
     _improve(request, run, solve_jigsaw(request.instance, first_episode, request.seed, run))
 
 
-def _play_and_improve(request: _Request, run: AnytimeRun) -> None:
+def _play_and_improve(player: _Player, request: _Request, run: AnytimeRun) -> None:
     """The agent places the pieces, and the solver improves its layout. If the agent is too slow, it builds its own."""
-    agent, conditions, _ = request.player
+    agent, conditions, _ = player
     with run.compiling():
         load_kernel(with_searches=_has_search_actions(conditions))
     end = time.monotonic() + _AGENT_SHARE * run.seconds_left
@@ -158,6 +200,22 @@ def _play_and_improve(request: _Request, run: AnytimeRun) -> None:
     run.publish(lambda: layout)
     if not request.instance.beyond_identical_bins:
         _improve(request, run, layout)
+
+
+def _place_and_improve(agent: Agent, job: "PreparedJob", request: _Request, run: AnytimeRun) -> None:
+    """The same for a placement agent."""
+    with run.compiling():
+        episode = start_episode(job, placement_setup(agent), request.seed)
+    end = time.monotonic() + _AGENT_SHARE * run.seconds_left
+    for _ in placements(agent, episode):
+        if time.monotonic() > end or run.seconds_left <= 0:
+            break
+    if not episode.is_done:
+        _solve(request, run, _compress)
+        return
+    layout = episode.layout
+    run.publish(lambda: layout)
+    _improve(request, run, layout)
 
 
 def _fill_and_compress(request: _Request, preset: Preset, callback: Callback | None) -> Layout:

@@ -10,6 +10,7 @@ import numpy as np
 from ..envs.placement_setup import PlacementSetup
 from ..envs.registry import PLACEMENT_ENV, is_placement
 from ..packing.model.errors import InputError
+from ..packing.model.layout import Layout
 from .base import Agent
 from .introspection import is_model
 from .placement import EvolvedRule, PlacementAgent
@@ -19,6 +20,7 @@ if TYPE_CHECKING:  # the episode loads the solver, which a look at an agent does
     from stable_baselines3.common.base_class import BaseAlgorithm
 
     from ..envs.placement_episode import PlacementEpisode
+    from ..packing.job_solver.placer import PreparedJob
 
 
 def is_placement_agent(agent: object) -> bool:
@@ -48,6 +50,27 @@ def placement_setup(agent: object, candidates: int | None = None, preview: int |
 def is_compiled_rule(agent: object) -> TypeGuard[EvolvedRule]:
     """Whether compiled code can play it: a subclass may choose otherwise than its data says."""
     return _chooses_by_rows(agent) and type(agent).choose is EvolvedRule.choose
+
+
+def start_episode(job: "PreparedJob", setup: PlacementSetup, seed: int) -> "PlacementEpisode":
+    """`seed` decides the order of a preview, as that of a reset does."""
+    from ..envs.placement_episode import PlacementEpisode, arrival_seed
+
+    return PlacementEpisode(job, setup, arrival_seed(seed))
+
+
+def placed_by(agent: Agent, job: "PreparedJob", seed: int, setup: PlacementSetup | None = None) -> Layout:
+    """The layout of one whole episode, by default as the agent's record says."""
+    episode = start_episode(job, setup or placement_setup(agent), seed)
+    play_to_end(agent, episode)
+    return episode.layout
+
+
+def as_canonical(job: "PreparedJob") -> "PreparedJob":
+    """The job whose instance is this one's canonical form. Its episodes are the same, but for their layouts."""
+    form = job.canonical.instance
+    unchanged = job.canonical._replace(pieces=list(range(len(form))), turns=[0.0] * len(form), scale=1.0)
+    return job._replace(instance=form, canonical=unchanged)
 
 
 def play_to_end(agent: Agent, episode: "PlacementEpisode") -> None:

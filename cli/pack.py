@@ -60,7 +60,8 @@ def pack(
         str,
         typer.Option(
             metavar="NAME",
-            help="fast, balanced or best; a heuristic's name (BFD+CAD) or number; front.json[:INDEX]; or policy.zip.",
+            help="fast, balanced or best; rule; a heuristic's name (BFD+CAD) or number; front.json[:INDEX]; "
+            "or policy.zip.",
         ),
     ] = "balanced",
     time_limit: Annotated[

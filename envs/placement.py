@@ -1,9 +1,11 @@
 """The Gymnasium environments whose actions are placements."""
 
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import gymnasium as gym
 import numpy as np
+from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
@@ -13,6 +15,7 @@ from ..packing.model.instance import Instance
 from .base import Info, PackingEnv
 from .placement_episode import PlacementEpisode, PlacementObservation, arrival_seed, cached_job, observation_space
 from .placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT, PlacementSetup
+from .registry import PLACEMENT_ENV
 
 
 class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
@@ -39,7 +42,7 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
             PLACEMENT_TIME_WEIGHT if time_weight is None else time_weight,
             render_mode,
         )
-        self.observation_space = observation_space(self.setup.candidates)
+        self.observation_space = cast(gym.Space, observation_space(self.setup.candidates))
         self.action_space = gym.spaces.Discrete(self.setup.candidates)
 
     def action_masks(self) -> NDArray[np.bool_]:
@@ -54,7 +57,7 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
 
     def _act(self, episode: PlacementEpisode, action: ArrayLike) -> float:
         episode.place(action)
-        return episode.totals.time_score - self._time_score
+        return episode.time_score - self._time_score
 
 
 class MOPlacementEnv(PlacementEnv):
@@ -64,8 +67,31 @@ class MOPlacementEnv(PlacementEnv):
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:  # those of `PlacementEnv`
         super().__init__(*arguments, **settings)
-        self.reward_space = gym.spaces.Box(np.array([-1, -np.inf], np.float32), np.array([1, 0], np.float32))
+        self.reward_space = _reward_space()
 
     def step(self, action: ArrayLike) -> tuple[PlacementObservation, NDArray[np.float32], bool, bool, Info]:
         observation, _, terminated, truncated, info = super().step(action)
         return observation, info["reward_components"].astype(np.float32), terminated, truncated, info
+
+
+class MOPlacementVectorEnv(SyncVectorEnv):
+    """What `gym.make_vec` makes of the twin, since Gymnasium's own vector environments take only scalar rewards."""
+
+    reward_dim = 2
+
+    def __init__(
+        self, num_envs: int = 1, autoreset_mode: str | AutoresetMode = AutoresetMode.NEXT_STEP, **settings: Any
+    ) -> None:
+        super().__init__([partial(gym.make, PLACEMENT_ENV, **settings)] * num_envs, autoreset_mode=autoreset_mode)
+        self.reward_space = self.single_reward_space = _reward_space()
+
+    def step(self, actions: Any) -> tuple[Any, Any, Any, Any, Info]:  # as Gymnasium types them
+        observations, _, terminated, truncated, info = super().step(actions)
+        rewards = np.zeros((self.num_envs, self.reward_dim), np.float32)
+        for part in (info, info.get("final_info", {})):  # an episode is in one of them, and zeros in the other
+            rewards += part.get("reward_components", 0.0)
+        return observations, rewards, terminated, truncated, info
+
+
+def _reward_space() -> gym.spaces.Box:
+    return gym.spaces.Box(np.array([-1, -np.inf], np.float32), np.array([1, 0], np.float32))

@@ -39,7 +39,7 @@ def cached_job(instance: Instance) -> PreparedJob:
     if job is None:
         job = prepare_job(instance)
         _prepared.keep(instance, job)
-    return job._replace(instance=instance)
+    return job
 
 
 def arrival_seed(rng: np.random.Generator | int) -> int:
@@ -69,11 +69,14 @@ class PlacementEpisode:
         return self._placer.is_done
 
     @property
+    def time_score(self) -> float:
+        return self._placer.time_score if self._choices else 0.0
+
+    @property
     def totals(self) -> Totals:
         placer = self._placer
         placed = placer.placed
-        time_score = placer.time_score if placed else 0.0
-        return Totals(placer.waste, time_score, placer.bins, placed, len(self.instance) - placed)
+        return Totals(placer.waste, self.time_score, placer.bins, placed, len(self.instance) - placed)
 
     @property
     def rows(self) -> NDArray[np.float32]:

@@ -35,7 +35,10 @@ def register_environments() -> None:
     if PLACEMENT_ENV not in gym.registry:
         gym.register(PLACEMENT_ENV, entry_point="binpack2d.envs.placement:PlacementEnv")
         gym.register(
-            f"MO-{PLACEMENT_ENV}", entry_point="binpack2d.envs.placement:MOPlacementEnv", disable_env_checker=True
+            f"MO-{PLACEMENT_ENV}",
+            entry_point="binpack2d.envs.placement:MOPlacementEnv",
+            vector_entry_point="binpack2d.envs.placement:MOPlacementVectorEnv",
+            disable_env_checker=True,
         )
 
 

@@ -59,7 +59,7 @@ class UnknownEnvironmentError(InputError):
 def definition_of(env_id: str = DEFAULT_ENV) -> EnvDefinition:
     """The definition of an id, or of its `MO-` twin."""
     if is_placement(env_id):
-        raise InputError(f"{env_id} chooses among placements, but this needs an environment of heuristics")
+        raise InputError(f"{env_id} cannot be used here: its actions are placements, and this needs heuristics")
     try:
         return _definitions[str(env_id).removeprefix("MO-")]
     except KeyError:

@@ -1,12 +1,14 @@
 """Scoring many agents on many instances."""
 
 from collections.abc import Sequence
+from functools import wraps
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..agents.base import Agent
+from ..agents.placement_playing import is_placement_agent
 from ..agents.playing import conditions_for, play, runs_compiled, unobserved
 from ..agents.policy import as_agent
 from ..agents.priced import PricedAgent
@@ -54,11 +56,6 @@ class Evaluator(BaseEvaluator):
     For BinPacking2DPlacement-v0 you get a `PlacementEvaluator`, which takes `candidates`, `preview` and `seed`.
     """
 
-    def __new__(cls, *arguments: Any, **settings: Any) -> "Evaluator":  # those of `__init__`
-        if is_placement(settings.get("env_id")):
-            return cast(Evaluator, PlacementEvaluator.of(*arguments, **settings))
-        return super().__new__(cls)
-
     def __init__(
         self,
         instances: Sources = None,
@@ -86,6 +83,12 @@ class Evaluator(BaseEvaluator):
         self._singles = None
         self._runner = Runner(self.instances, cache_bytes)
 
+    @wraps(__init__, assigned=())  # type: ignore[misc]  # so that `help` shows that signature
+    def __new__(cls, *arguments: Any, **settings: Any) -> "Evaluator":
+        if is_placement(settings.get("env_id")):
+            return cast(Evaluator, PlacementEvaluator.of(*arguments, **settings))
+        return super().__new__(cls)
+
     @property
     def memo(self) -> Memo:
         """The remembered placements, which other episodes on these instances may share."""
@@ -103,6 +106,8 @@ class Evaluator(BaseEvaluator):
     ) -> Outcomes:
         """`agents[agent_indices[i]]` on instance `instance_indices[i]`, for each i."""
         who, where = self._checked_pairs(agents, agent_indices, instance_indices)
+        if any(map(is_placement_agent, agents)):
+            raise InputError(f"a placement agent needs Evaluator(instances, env_id={PLACEMENT_ENV!r})")
         agents = [as_agent(agent, self.conditions) for agent in agents]
         conditions = self._conditions_of_all(agents)
         actions = max(len(each.heuristics) for each in [self.conditions, *conditions]) if usage else 0

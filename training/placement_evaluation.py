@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..agents.base import Agent
 from ..agents.placement import PlacementAgent, hand_made_rules
-from ..agents.placement_playing import is_compiled_rule, placement_setup, play_to_end
+from ..agents.placement_playing import is_compiled_rule, placement_setup, play_to_end, start_episode
 from ..envs.placement_setup import PLACEMENT_INSTANCES, PlacementSetup
 from ..envs.registry import PLACEMENT_ENV
 from ..packing.datasets.sources import Sources, load_instances
@@ -44,8 +44,8 @@ class PlacementEvaluator(BaseEvaluator):
         if seed is not None and not is_whole(seed):
             raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
         self.setup = PlacementSetup().overruled(candidates, preview)
-        self.candidates = candidates
-        self.preview = preview
+        self.candidates = None if candidates is None else self.setup.candidates
+        self.preview = self.setup.preview
         self.seed = int(seed or 0)
         self.instances = load_instances(PLACEMENT_INSTANCES if instances is None else instances)
         self.workers = worker_count(workers)
@@ -93,7 +93,7 @@ class PlacementEvaluator(BaseEvaluator):
                 shared.append(row)
             else:
                 play_row(row)
-        shared.sort(key=lambda row: len(self.instances[where[row]]))  # the largest are begun first
+        shared.sort(key=lambda row: len(self.instances[int(where[row])]))  # the largest are begun first
         share_out(play_row, shared, self.workers)
         self.episodes += len(who)
         self.steps += int(outcomes.steps.sum())
@@ -101,10 +101,8 @@ class PlacementEvaluator(BaseEvaluator):
 
     def play(self, agent: Agent, instance_index: int) -> "PlacementEpisode":
         """One whole episode, which has `totals` and a `layout`."""
-        from ..envs.placement_episode import PlacementEpisode, arrival_seed
-
         index = range(len(self.instances))[instance_index]
-        episode = PlacementEpisode(self._job(index), self.setup_of(agent), arrival_seed(self.seed + index))
+        episode = start_episode(self._job(index), self.setup_of(agent), self.seed + index)
         play_to_end(agent, episode)
         return episode
 
