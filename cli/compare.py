@@ -12,11 +12,13 @@ from ._arguments import expand_wildcards
 
 _RUNS = (
     "Output folders of evolve or train, front.json files, policy .zip files, your own agents as FILE.py:NAME, "
-    "or ehh and ppo for the pretrained fronts."
+    "or ehh, ppo and rule for the pretrained fronts."
 )
 _TRAIN = "Instances on which to choose among agents that have no training scores, such as the single heuristics."
 _WEIGHTS = "The prices of time at which returns are compared. Default: the environment's."
 _ENV = "The environment. Default: the one that the runs were made for."
+_CANDIDATES = "For placement agents: the most candidates of a step. Default: each agent's own."
+_PREVIEW = "For placement agents: only the next N parts can be chosen. Default: as the agents were trained."
 
 
 def register(app: typer.Typer) -> None:
@@ -37,17 +39,20 @@ def compare(
     env_id: Annotated[str | None, typer.Option("--env", metavar="ID", help=_ENV)] = None,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
+    candidates: Annotated[int | None, typer.Option(metavar="N", min=1, help=_CANDIDATES)] = None,
+    preview: Annotated[int | None, typer.Option(metavar="N", min=1, help=_PREVIEW)] = None,
     workers: learning.WorkerCount = None,
     overwrite: learning.Overwrite = False,
     read_options: dict[str, object],
 ) -> None:
     """Test fronts, policies and your own agents side by side.
 
-    The single heuristics and a random agent always take part. Loading a policy can run code: give only files that you
-    trust.
+    The single heuristics and a random agent always take part, or for placement agents the hand-made rules. Loading a
+    policy can run code: give only files that you trust.
     """
     from ..training.comparison import run as comparison
     from ..training.comparison.output import COMPARISON_OUTPUTS
+    from ..training.comparison.standings import Comparison
 
     learning.check_inputs_are_kept(ctx, COMPARISON_OUTPUTS)
     with running.interruptible("The comparison is not finished."):
@@ -61,14 +66,17 @@ def compare(
             env_id=env_id,
             djd_max_group=djd_max_group,
             features=features,
-            train=train,
+            train=train or None,
             time_weights=time_weight or None,
             seed=seed,
             workers=workers,
+            candidates=candidates,
+            preview=preview,
         )
     result.table().print()
-    for table in result.footing_tables():
-        typer.echo()
-        table.print()
+    if isinstance(result, Comparison):
+        for table in result.footing_tables():
+            typer.echo()
+            table.print()
     running.warn(result.warnings)
     typer.echo(f"Wrote {out / 'report.html'}, with CSV, JSON and figures beside it.")

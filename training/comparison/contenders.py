@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import cast
+from typing import Self, cast
 
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
@@ -16,6 +17,7 @@ from ...agents.rules import EHH, SingleHeuristic
 from ...agents.shipped import SHIPPED
 from ...envs.user_code import import_user_code
 from ...packing.model.errors import InputError
+from ...packing.model.instance import Instance
 from ..runs import training_seconds
 
 _PYTHON_NAME = re.compile(r"(?P<module>.+\.(?i:py)|[A-Za-z_][\w.]*):(?P<name>[A-Za-z_]\w*)")
@@ -32,6 +34,17 @@ class Contender:
     trained_on: Collection[str] | None = field(default=None, repr=False)
     djd_max_group: int | None = None
     front: Front | None = field(default=None, repr=False)
+
+    @classmethod
+    def untrained(cls, name: str, agents: Sequence[Agent]) -> Self:
+        return cls(name, agents, steps=0, seconds=0.0, trained_on=())
+
+    def seen_among(self, instances: Iterable[Instance]) -> int | None:
+        """On how many of them it was trained, if that is known."""
+        if self.trained_on is None:
+            return None
+        known = set(self.trained_on)
+        return sum(instance.fingerprint in known for instance in instances)
 
     def label(self, index: int) -> str:
         """What to call one of its agents."""
@@ -52,6 +65,11 @@ def load_contenders(runs: object, taken: Iterable[str] = ()) -> list[Contender]:
         contenders = [_contender(run) for run in runs]
     else:
         contenders = [_contender(runs)]
+    return named_apart(contenders, taken)
+
+
+def named_apart(contenders: Iterable[Contender], taken: Iterable[str] = ()) -> list[Contender]:
+    """A name that is taken, or that an earlier one has, gets a number."""
     names = set(taken)
     named = []
     for contender in contenders:
@@ -59,6 +77,15 @@ def load_contenders(runs: object, taken: Iterable[str] = ()) -> list[Contender]:
         names.add(name)
         named.append(replace(contender, name=name))
     return named
+
+
+@contextmanager
+def errors_of(contender: Contender) -> Iterator[None]:
+    """Bad input in this block is reported under the contender's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{contender.name}: {error}") from None
 
 
 def _free_name(wanted: str, taken: Collection[str]) -> str:

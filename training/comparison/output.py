@@ -1,11 +1,13 @@
 """The files that a comparison writes: its page, and its figures as CSV and JSON."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...agents.base import Agent
 from ...agents.rules import EHH
 from ...packing.model.heuristics import Heuristic
+from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
@@ -13,7 +15,10 @@ from ..report.figures import Series, box_figure, curve_figure, front_figure, usa
 from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import ReportTable
+from .placement import PlacementComparison
 from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison, Standing
+
+AnyComparison = Comparison | PlacementComparison
 
 COMPARISON_OUTPUTS = (
     "report.html",
@@ -29,10 +34,7 @@ COMPARISON_FORMAT = 1
 
 def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Document, folder: Path) -> None:
     """Write `COMPARISON_OUTPUTS` into `folder`."""
-    write_csv(folder / "summary.csv", comparison.summary)
-    write_csv(folder / "agents.csv", comparison.agents)
-    write_csv(folder / "episodes.csv", _episodes(comparison, evaluator))
-    write_csv(folder / "returns.csv", comparison.returns)
+    write_tables(comparison, evaluator.instances, folder)
     document = {
         "format": COMPARISON_FORMAT,
         "settings": settings,
@@ -48,7 +50,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     caption = "Each run's front. Lower and further left is better."
     fronts = Picture(front_figure({"": comparison.points()}), caption, "fronts")
     sections = [
-        Section("Summary", [comparison.table(), *_unchecked(comparison)]),
+        Section("Summary", [comparison.table(), *unchecked_note(comparison.standings)]),
         Section("Fronts", [fronts, *(_agents_fold(comparison, name) for name in comparison.standings)]),
         Section("Equal footing", _footing(comparison)),
         Section("Box plots", [_boxes(comparison)]),
@@ -61,9 +63,17 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     write_page(ReportPage("Comparison of packing agents", subtitle, sections, comparison.warnings), folder)
 
 
-def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
+def write_tables(comparison: AnyComparison, instances: Sequence[Instance], folder: Path) -> None:
+    """The CSV files."""
+    write_csv(folder / "summary.csv", comparison.summary)
+    write_csv(folder / "agents.csv", comparison.agents)
+    write_csv(folder / "episodes.csv", _episodes(comparison, instances))
+    write_csv(folder / "returns.csv", comparison.returns)
+
+
+def _episodes(comparison: AnyComparison, instances: Sequence[Instance]) -> list[Document]:
     """One record per agent and instance."""
-    names = [instance.name or str(number) for number, instance in enumerate(evaluator.instances, start=1)]
+    names = [instance.name or str(number) for number, instance in enumerate(instances, start=1)]
     records = []
     for agent in comparison.agents:
         outcomes = comparison.standings[agent["run"]].outcomes
@@ -83,8 +93,9 @@ def _episodes(comparison: Comparison, evaluator: Evaluator) -> list[Document]:
     return records
 
 
-def _unchecked(comparison: Comparison) -> list[str]:
-    names = [name for name, standing in comparison.standings.items() if standing.seen is None]
+def unchecked_note(standings: Mapping[str, Standing]) -> list[str]:
+    """Which runs may have seen the test instances, if any."""
+    names = [name for name, standing in standings.items() if standing.seen is None]
     return [f"No record says whether these were trained on test instances: {', '.join(names)}."] if names else []
 
 

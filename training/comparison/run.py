@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...agents.base import Agent
+from ...agents.placement_playing import is_placement_agent
 from ...agents.playing import play_under, unobserved
 from ...agents.policy import as_agent
 from ...agents.random_agent import RandomAgent
@@ -17,20 +18,21 @@ from ...agents.setups import Setup, setup_of
 from ...envs.action_sets import DEFAULT_ENV
 from ...envs.conditions import Conditions, FeatureChoice
 from ...envs.definition import EnvDefinition
-from ...envs.registry import definition_of
-from ...packing.datasets.sources import Sources, describe_instances, split_instances
+from ...envs.placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT
+from ...envs.registry import PLACEMENT_ENV, definition_of, is_placement
+from ...packing.datasets.sources import Sources, TrainAndTest, describe_instances, split_instances
 from ...packing.model.errors import InputError
 from ...packing.model.storage import StrPath
 from ..evaluation import Evaluator
 from ..metrics import FrontPoints
+from ..placement_evaluation import PlacementEvaluator
 from ..rl.settings import checked_weights
 from ..runs import RUN_FILE, claim_folder, identify, read_run
-from .contenders import Contender, load_contenders
-from .output import COMPARISON_OUTPUTS, write_comparison
-from .standings import RANDOM, SINGLES, Comparison, Standing
-
-TIMED_INSTANCES = 13
-"""Real time is measured on this many: one of every other type in a set of the paper's."""
+from .contenders import Contender, errors_of, load_contenders
+from .output import COMPARISON_OUTPUTS, AnyComparison, write_comparison
+from .placement import PlacementComparison, compare_placements, shared_preview
+from .placement_output import write_placement_comparison
+from .standings import RANDOM, SINGLES, Comparison, Standing, timed_indices
 
 
 def compare(
@@ -48,7 +50,9 @@ def compare(
     time_weights: Sequence[float] | None = None,
     seed: int = 0,
     workers: int | None = None,
-) -> Comparison:
+    candidates: int | None = None,
+    preview: int | None = None,
+) -> AnyComparison:
     """Test every agent of `runs` on `test`, or on the test half of `instances`, and write the results into `out`.
 
     `runs` is a list, or a dict by name. Each is a saved front or policy, a folder of them, "file.py:name", a name that
@@ -57,22 +61,38 @@ def compare(
     `env_id` and `features` are for agents without a record. The single heuristics are those of `env_id`, and by default
     those of all the runs' environments. Where a run has no training scores, its agent for each of the `time_weights` is
     chosen on `train`, or on the training half of `instances`.
+    Placement agents are set beside the hand-made rules. `candidates` and `preview` then overrule their records.
     """
     if out is not None:
         _check_folder(Path(out), overwrite)
+    given = load_contenders(runs, taken=(SINGLES, RANDOM))
+
+    def split(default: Sources) -> TrainAndTest:
+        return split_instances(instances, train, test, seed, default, **read_options or {})
+
+    if _is_of_placements(given, env_id):
+        _refuse({"train": train, "features": features, "djd_max_group": djd_max_group}, f"in {PLACEMENT_ENV}")
+        weights = checked_weights(PLACEMENT_TIME_WEIGHT if time_weights is None else time_weights)
+        if preview is None:
+            preview = shared_preview(given)
+        _, test_set = split(default=PLACEMENT_INSTANCES)
+        placer = PlacementEvaluator(list(test_set), candidates=candidates, preview=preview, seed=seed, workers=workers)
+        return _compare_placements(given, placer, weights, out, overwrite)
+
+    _refuse({"candidates": candidates, "preview": preview}, f"outside {PLACEMENT_ENV}")
     host = None if env_id is None else Conditions.of(env_id, features)
-    given = [_with_records(entry, host) for entry in load_contenders(runs, taken=(SINGLES, RANDOM))]
+    given = [_with_records(entry, host) for entry in given]
     homes = _environments(given, env_id)
     home = homes[0]
     weights = checked_weights(home.time_weights if time_weights is None else time_weights)
-    training_set, test_set = split_instances(instances, train, test, seed, home.instances, **read_options or {})
+    training_set, test_set = split(default=home.instances)
     group = _shared_group(given) if djd_max_group is None else djd_max_group
     evaluator_of = partial(Evaluator, env_id=home.env_id, features=features, djd_max_group=group, workers=workers)
     evaluator = evaluator_of(list(test_set))
     chooser = evaluator_of(training_set) if train or not test else None
 
-    singles = _untrained(SINGLES, _single_agents(homes))
-    chance = _untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)])
+    singles = Contender.untrained(SINGLES, _single_agents(homes))
+    chance = Contender.untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)])
     standings = {entry.name: _standing(entry, evaluator, chooser) for entry in [singles, *given, chance]}
     warnings = [text for standing in standings.values() for text in _warnings(standing, evaluator)]
     identity = identify(evaluator.instances)
@@ -89,6 +109,41 @@ def compare(
     return comparison
 
 
+def _is_of_placements(contenders: Sequence[Contender], env_id: str | None) -> bool:
+    names = [entry.name for entry in contenders if any(map(is_placement_agent, entry.agents))]
+    if names and env_id is not None and not is_placement(env_id):
+        raise InputError(f"{names[0]}: it was made for {PLACEMENT_ENV}, and cannot play {env_id}")
+    return bool(names) or is_placement(env_id)
+
+
+def _refuse(settings: Mapping[str, object], where: str) -> None:
+    for name, value in settings.items():
+        if value is not None:
+            raise InputError(f"{name} has no effect on a comparison {where}: leave it out")
+
+
+def _compare_placements(
+    given: Sequence[Contender],
+    evaluator: PlacementEvaluator,
+    weights: list[float],
+    out: StrPath | None,
+    overwrite: bool,
+) -> PlacementComparison:
+    comparison = compare_placements(given, evaluator, weights)
+    if out is not None:
+        settings = {
+            "runs": list(comparison.standings),
+            "env_id": PLACEMENT_ENV,
+            "candidates": evaluator.candidates,
+            "preview": evaluator.preview,
+            "seed": evaluator.seed,
+        }
+        tested = {"test": identify(evaluator.instances)}
+        claim_folder(out, "compare", settings, tested, outputs=COMPARISON_OUTPUTS, overwrite=overwrite)
+        write_placement_comparison(comparison, evaluator, settings, Path(out))
+    return comparison
+
+
 def _check_folder(folder: Path, overwrite: bool) -> None:
     """Even `overwrite` replaces only a comparison, never a trained run that may be one of those compared."""
     record = read_run(folder)
@@ -100,10 +155,8 @@ def _check_folder(folder: Path, overwrite: bool) -> None:
 
 
 def _with_records(contender: Contender, host: Conditions | None) -> Contender:
-    try:
+    with errors_of(contender):
         return replace(contender, agents=[as_agent(agent, host) for agent in contender.agents])
-    except InputError as error:
-        raise InputError(f"{contender.name}: {error}") from None
 
 
 def _setups(contenders: Sequence[Contender]) -> list[Setup]:
@@ -134,10 +187,6 @@ def _single_agents(homes: Sequence[EnvDefinition]) -> list[SingleHeuristic]:
     return list(agents.values())
 
 
-def _untrained(name: str, agents: Sequence[Agent]) -> Contender:
-    return Contender(name, agents, steps=0, seconds=0.0, trained_on=())
-
-
 def _shared_group(contenders: Sequence[Contender]) -> int | None:
     """If all were trained with one `djd_max_group`, the single heuristics get it too."""
     groups = {setup.djd_max_group for setup in _setups(contenders)} - {None}
@@ -145,15 +194,11 @@ def _shared_group(contenders: Sequence[Contender]) -> int | None:
 
 
 def _standing(contender: Contender, evaluator: Evaluator, chooser: Evaluator | None) -> Standing:
-    try:
+    with errors_of(contender):
         outcomes = evaluator.run(contender.agents, usage=True)
         seconds = _real_seconds(contender.agents, evaluator)
         trained = _training_points(contender, chooser)
-    except InputError as error:
-        raise InputError(f"{contender.name}: {error}") from None
-    known = set(contender.trained_on or ())
-    seen = None if contender.trained_on is None else sum(each.fingerprint in known for each in evaluator.instances)
-    return Standing(contender, outcomes, seconds, seen, trained)
+    return Standing(contender, outcomes, seconds, contender.seen_among(evaluator.instances), trained)
 
 
 def _training_points(contender: Contender, chooser: Evaluator | None) -> FrontPoints | None:
@@ -168,9 +213,7 @@ def _training_points(contender: Contender, chooser: Evaluator | None) -> FrontPo
 
 def _real_seconds(agents: Sequence[Agent], evaluator: Evaluator) -> list[float]:
     """Each agent's mean time for a layout as `pack` makes it, which reuses nothing: on one core, after a warm-up."""
-    total = len(evaluator.instances)
-    count = min(total, TIMED_INSTANCES)
-    timed = [evaluator.instances[place * total // count] for place in range(count)]
+    timed = [evaluator.instances[index] for index in timed_indices(len(evaluator.instances))]
     seconds = []
     for agent in [agents[0], *agents]:
         conditions = unobserved(agent, evaluator.conditions_of(agent))
@@ -182,14 +225,11 @@ def _real_seconds(agents: Sequence[Agent], evaluator: Evaluator) -> list[float]:
 
 def _warnings(standing: Standing, evaluator: Evaluator) -> list[str]:
     contender = standing.contender
-    total = len(evaluator.instances)
     name = contender.name
     first = contender.agents[0]
     trained_with = contender.djd_max_group or (setup_of(first) or Setup()).djd_max_group
     played_with = evaluator.conditions_of(first).djd_max_group
-    warnings = []
-    if standing.seen:
-        warnings.append(f"{name} was trained on {standing.seen} of the {total} test instances, which flatters it")
+    warnings = standing.flattery()
     if trained_with not in (None, played_with):
         warnings.append(f"{name} was trained with djd_max_group {trained_with}, but is tested with {played_with}")
     elif played_with != evaluator.djd_max_group:

@@ -29,6 +29,14 @@ RESAMPLES = 1000
 """They give a standard error to about 2%."""
 LEAST_TO_RESAMPLE = 10
 """A bootstrap of fewer instances understates the error."""
+TIMED_INSTANCES = 13
+"""Real time is measured on this many: one of every other type in a set of the paper's."""
+
+
+def timed_indices(total: int) -> list[int]:
+    """The instances on which real time is measured."""
+    count = min(total, TIMED_INSTANCES)
+    return [place * total // count for place in range(count)]
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,13 @@ class Standing:
     def front(self) -> list[int]:
         """The agents that no other of this contender dominates, least waste first."""
         return non_dominated(self.points(1.0)).tolist()
+
+    def flattery(self) -> list[str]:
+        """A warning, if it was trained on test instances."""
+        if not self.seen:
+            return []
+        total = self.outcomes.waste.shape[1]
+        return [f"{self.contender.name} was trained on {self.seen} of the {total} test instances, which flatters it"]
 
     def as_field(self) -> Field:
         """What the measures of an equal footing need."""
