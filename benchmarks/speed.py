@@ -2,7 +2,7 @@
 
     pip install python-libnest2d
     python benchmarks/speed.py           # the headline figures: pack and step
-    python benchmarks/speed.py --all     # or name some of: scale pack step evolve start
+    python benchmarks/speed.py --all     # or name some of: scale pack step job evolve start
 
 Run it on a quiet machine. The exit status is 1 if a target is missed.
 """
@@ -24,11 +24,14 @@ from peers import libnest2d
 
 import binpack2d
 from binpack2d import HEURISTICS, Instance, pack
+from binpack2d.envs.action_sets import action_set, find_heuristic
+from binpack2d.envs.registry import PLACEMENT_ENV
 from binpack2d.packing.datasets.sources import halve
 from binpack2d.packing.paper_kernel.workspace import Needs, workspace
 
 ROUNDS = 3
 STEPS = 30_000
+JOB_PARTS = 100
 BLI_ACTIONS = range(0, 40, 4)
 TARGET = 450  # times libnest2d
 ATTEMPT_GROWTH = {"NF": 10, "NFD": 10}  # pieces; the other rules try pieces × bins, which grows 100 times
@@ -117,6 +120,36 @@ def stepping() -> None:
     report("64 environments, BFD+BLI: native over synchronous throughput", times["sync"] / times["vector_entry_point"])
 
 
+def stepping_on_a_job() -> None:
+    """The environments of jobs on the generated one of nearest to 100 parts, and the others on 100 of the paper's."""
+    job = min(map(binpack2d.generate_job, range(100)), key=lambda job: abs(len(job) - JOB_PARTS))
+    jigsaws = terashima(range(1, 4), "D")
+    pieces = [piece for instance in jigsaws for piece in instance.pieces][:JOB_PARTS]
+    jigsaw = Instance(pieces, jigsaws[0].sheet)
+    report("parts of the job", len(job))
+    for env_id, instance, action in (
+        ("BinPacking2D-v0", jigsaw, find_heuristic("BFD+CAD").action),
+        ("BinPacking2DExtended-v0", jigsaw, find_heuristic("BFD+CAD").action),
+        ("BinPacking2DExtended-v1", job, find_heuristic("PUSH1", action_set("BinPacking2DExtended-v1")).action),
+        (PLACEMENT_ENV, job, 0),
+    ):
+        env = gym.make(env_id, instances=instance)
+        rounds = [episode_step_seconds(env, instance, action) for _ in range(1 + ROUNDS)]
+        target = {"at_most": 1} if env_id == PLACEMENT_ENV else {}
+        report(f"{env_id}, first sight: ms per step", np.median(rounds[1:]) * 1e3, **target)
+
+
+def episode_step_seconds(env: gym.Env, instance: Instance, action: int) -> float:
+    """The mean time of a step in one episode, on a copy of the instance that no cache knows."""
+    _, info = env.reset(options={"instance": replace(instance)})
+    steps = 0
+    start = time.perf_counter()
+    while info["remaining"]:
+        *_, info = env.step(action)
+        steps += 1
+    return (time.perf_counter() - start) / steps
+
+
 def evolving() -> None:
     peer = peer_seconds()
     with tempfile.TemporaryDirectory() as folder:
@@ -183,7 +216,14 @@ def starting() -> None:
     report("binpack2d --help: s", np.median(helps), at_most=0.5)
 
 
-SECTIONS = {"scale": scaling, "pack": packing, "step": stepping, "evolve": evolving, "start": starting}
+SECTIONS = {
+    "scale": scaling,
+    "pack": packing,
+    "step": stepping,
+    "job": stepping_on_a_job,
+    "evolve": evolving,
+    "start": starting,
+}
 HEADLINES = ["pack", "step"]
 
 if __name__ == "__main__":
