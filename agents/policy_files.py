@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -116,7 +117,7 @@ def _parse_record(record: Document) -> Document:
     """The keywords of `PolicyAgent`."""
     if typed(record, "format", int) > POLICY_FORMAT:
         raise InputError(f"format {record['format']} is newer than this release reads. Upgrade binpack2d")
-    training = None if record["training"] is None else _parse_training(record["training"])
+    training = None if record["training"] is None else parse_training(record["training"], SETTING_NAMES)
     env_id = typed(record, "env_id", str)
     numbers = typed(record, "heuristics", list)
     features = record.get("features", DEFAULT_FEATURES)
@@ -135,10 +136,11 @@ def _parse_record(record: Document) -> Document:
     }
 
 
-def _parse_training(entry: Document) -> Training:
+def parse_training(entry: Document, setting_names: Sequence[str]) -> Training:
+    """The stored record of a training, checked."""
     return Training(
         time_weight=typed(entry, "time_weight", float),
-        settings=kept_whole(entry, "settings", SETTING_NAMES),
+        settings=kept_whole(entry, "settings", setting_names),
         steps=typed(entry, "steps", int),
         seconds=typed(entry, "seconds", float),
         history=typed(entry, "history", list),

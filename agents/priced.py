@@ -12,6 +12,7 @@ from ..packing.model.errors import InputError
 from ..packing.model.storage import Document
 from .base import AgentState, Prediction, as_observations
 from .documents import normalisation_document, parse_normalisation, typed
+from .layers import Layer, check_layers, layer_documents, parse_layers, through_layers
 from .setups import Normalisation, Recorded, Setup
 
 
@@ -23,14 +24,10 @@ class PricedNetwork:
     """
 
     normalisation: Normalisation = field(repr=False)
-    layers: Sequence[tuple[Floats, Floats]] = field(repr=False)
+    layers: Sequence[Layer] = field(repr=False)
 
     def __post_init__(self) -> None:
-        width = len(self.normalisation.mean)
-        for matrix, bias in self.layers:
-            if bias.ndim != 1 or matrix.shape != (width, len(bias)) or not np.isfinite(matrix.sum() + bias.sum()):
-                raise InputError("the network's layers do not fit each other, or hold what is not a finite number")
-            width = len(bias)
+        check_layers(self.layers, len(self.normalisation.mean))
 
     def inputs(self, observations: NDArray[np.floating], prices: ArrayLike) -> Floats:
         """What the first layer is given, for observations on the last axis."""
@@ -39,10 +36,7 @@ class PricedNetwork:
 
     def scores(self, inputs: Floats) -> Floats:
         """The logits of the heuristics."""
-        for matrix, bias in self.layers[:-1]:
-            inputs = np.tanh(inputs @ matrix + bias)
-        matrix, bias = self.layers[-1]
-        return inputs @ matrix + bias
+        return through_layers(self.layers, inputs)
 
     def __eq__(self, other: object) -> bool:
         return other is self or (isinstance(other, PricedNetwork) and other.document() == self.document())
@@ -52,16 +46,12 @@ class PricedNetwork:
 
     def document(self) -> Document:
         """The network as JSON holds it."""
-        layers = [{"matrix": matrix.tolist(), "bias": bias.tolist()} for matrix, bias in self.layers]
-        return {"normalisation": normalisation_document(self.normalisation), "layers": layers}
+        return {"normalisation": normalisation_document(self.normalisation), "layers": layer_documents(self.layers)}
 
     @classmethod
     def parse(cls, document: Document) -> "PricedNetwork":
         """The network of a `document`, checked."""
-        layers = [
-            (np.array(typed(layer, "matrix", list), np.float64), np.array(typed(layer, "bias", list), np.float64))
-            for layer in typed(document, "layers", list)
-        ]
+        layers = parse_layers(typed(document, "layers", list))
         return cls(parse_normalisation(typed(document, "normalisation", dict)), layers)
 
 
