@@ -6,6 +6,7 @@ from ..packing.model.errors import InputError
 from ..packing.model.storage import StrPath
 from .base import Agent
 from .front import FRONT_FILE, read_front
+from .placement_policy import holds_placement_policy, read_placement_policy
 from .policy_files import load_policies
 from .shipped import SHIPPED
 
@@ -23,14 +24,16 @@ def pretrained(name: str) -> list[Agent]:
 
 
 def load_agents(path: StrPath) -> list[Agent]:
-    """The agents in a `front.json`, a policy `.zip`, or the output folder of `evolve` or `train`.
+    """The agents in a `front.json`, a `policy.json`, a policy `.zip`, or the output folder of `evolve` or `train`.
 
-    A front gives every agent that left training, least training waste first, and never runs code.
-    A policy file can run code when it is loaded: load only those that you trust.
+    A front gives every agent that left training, least training waste first, and JSON never runs code.
+    A `.zip` can run code when it is loaded: load only those that you trust.
     """
     source = Path(path)
     if not source.exists() and source.name != FRONT_FILE:
         raise InputError(f"{source}: there is no such file or folder")
+    if holds_placement_policy(source):
+        return [read_placement_policy(source)]
     if not holds_policies(source):
         return list(read_front(source).agents)
     return list(load_policies(source))
@@ -38,6 +41,8 @@ def load_agents(path: StrPath) -> list[Agent]:
 
 def holds_policies(source: Path) -> bool:
     """Whether a file or folder is to be read as policies, and not as a front."""
+    if holds_placement_policy(source):
+        return True
     if source.is_dir():
         return not (source / FRONT_FILE).exists() and any(source.rglob("*.zip"))
     return source.suffix.lower() == ".zip"

@@ -8,13 +8,16 @@ from typing import Annotated
 
 import typer
 
-from ..envs.registry import DEFAULT_ENV
+from ..envs.registry import DEFAULT_ENV, is_placement
 from . import _learning as learning
 from . import _reading as reading
 from . import _running as running
 
 _WEIGHTS = "The price of time, in waste per unit of time score. Each weight gets a policy. Default: the environment's."
 _FRONT = "Train one policy that sees the price of time, and save it as a front of agents, one per price."
+_CANDIDATES = "For a placement policy: the most places that a step offers. Default: the environment's."
+_PREVIEW = "For a placement policy: parts arrive in a random order, and so many are on hand."
+_START = "The rule that a placement policy starts from: hand-made, which is the default, or blank."
 _HYPERPARAMETERS = "Keywords of the algorithm, such as learning_rate=1e-3 net_arch=[128,128]."
 
 
@@ -39,6 +42,9 @@ def train(
     env_id: learning.Env = DEFAULT_ENV,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
+    candidates: Annotated[int | None, typer.Option(metavar="N", min=2, help=_CANDIDATES)] = None,
+    preview: Annotated[int | None, typer.Option(metavar="N", min=1, help=_PREVIEW)] = None,
+    start: Annotated[str | None, typer.Option(metavar="NAME", help=_START)] = None,
     hyperparameter: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE...", help=_HYPERPARAMETERS)] = None,
     tensorboard: Annotated[Path | None, typer.Option(metavar="DIR", help="Log to TensorBoard in this folder.")] = None,
     curve: learning.CurveFlag = False,
@@ -52,7 +58,8 @@ def train(
     from ..training.rl import run
 
     learning.check_inputs_are_kept(ctx, ["checkpoints"])
-    with running.interruptible("Repeat the command with --resume to keep the policies that are finished."):
+    purpose = "go on from the latest checkpoint" if is_placement(env_id) else "keep the policies that are finished"
+    with running.interruptible(f"Repeat the command with --resume to {purpose}."):
         sweep = run.train(
             instances,
             train=train,
@@ -70,6 +77,9 @@ def train(
             seed=seed,
             env_id=env_id,
             djd_max_group=djd_max_group,
+            candidates=candidates,
+            preview=preview,
+            start=start,
             out=out,
             resume=resume,
             overwrite=overwrite,
@@ -84,7 +94,12 @@ def train(
             areas = f"{sweep.hypervolume:.4f}; of the single heuristics: {sweep.baseline_hypervolume:.4f}"
             typer.echo(f"Hypervolume: {areas}.")
     running.warn(sweep.warnings)
-    files = ["front.json", "front.png"] if front else [f"{policy.name}.zip" for policy in sweep.policies]
+    if front:
+        files = ["front.json", "front.png"]
+    elif is_placement(env_id):
+        files = ["policy.json"]
+    else:
+        files = [f"{policy.name}.zip" for policy in sweep.policies]
     typer.echo(f"Wrote {', '.join(files)} in {out}.")
     typer.echo(f"Compare with other runs: {running.command_line(ctx, 'compare', out)} RUN... --test PATH...")
 

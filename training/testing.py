@@ -11,6 +11,7 @@ from ..packing.model.instance import Instance
 from ..packing.model.storage import Document
 from .evaluation import Evaluator, Outcomes
 from .metrics import hypervolume, non_dominated
+from .outcomes import BaseEvaluator
 from .runs import identify, package_version
 
 
@@ -22,7 +23,7 @@ class Trained(NamedTuple):
     solved: int
 
 
-def time_unit(evaluator: Evaluator) -> float:
+def time_unit(evaluator: BaseEvaluator) -> float:
     """The largest mean time score of a single heuristic, by which time is normalised."""
     return float(evaluator.singles().time_score.mean(axis=1).max())
 

@@ -11,6 +11,7 @@ from typing import Self, cast
 from ...agents.base import Agent
 from ...agents.front import FRONT_FILE, Front, read_front
 from ...agents.loading import holds_policies, load_agents
+from ...agents.placement_policy import POLICY_FILE, PlacementPolicy
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ...agents.rules import EHH, SingleHeuristic
@@ -51,7 +52,7 @@ class Contender:
         agent = self.agents[index]
         if isinstance(agent, SingleHeuristic):
             return agent.heuristic.name
-        if isinstance(agent, PolicyAgent | PricedAgent):
+        if isinstance(agent, PolicyAgent | PricedAgent | PlacementPolicy):
             return agent.name
         kind = "eHH" if isinstance(agent, EHH) else type(agent).__name__
         return f"{kind} {index}" if len(self.agents) > 1 else kind
@@ -139,7 +140,7 @@ def _name_of(path: Path) -> str:
     """A run is called after its folder, and any other file after itself."""
     if path.is_dir():
         return path.name
-    if path.name == FRONT_FILE:
+    if path.name in (FRONT_FILE, POLICY_FILE):
         return path.parent.name
     return path.stem
 
@@ -150,7 +151,9 @@ def _from_front(name: str, front: Front, seconds: float | None) -> Contender:
 
 
 def _from_agents(name: str, agents: list[Agent]) -> Contender:
-    records = [agent.training for agent in agents if isinstance(agent, PolicyAgent) and agent.training]
+    records = [
+        agent.training for agent in agents if isinstance(agent, PolicyAgent | PlacementPolicy) and agent.training
+    ]
     if not records:
         return Contender(str(name), agents)
     trained_on = {fingerprint for record in records for fingerprint in record.instances.get("fingerprints", ())}

@@ -4,7 +4,6 @@ import inspect
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,52 +12,23 @@ from ...agents.front_views import plot_front
 from ...agents.policy import PolicyAgent
 from ...agents.policy_files import algorithm_class, load_policies, policy_from_bytes
 from ...agents.priced import PricedAgent
-from ...envs.registry import definition_of
+from ...envs.placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT
+from ...envs.registry import PLACEMENT_ENV, definition_of, is_placement
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
 from ...packing.model.cores import worker_count
 from ...packing.model.errors import InputError, require
 from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, StrPath, write_atomic
 from ..evaluation import Evaluator
-from ..metrics import hypervolume
 from ..report.spreadsheet import write_csv
-from ..report.table import ReportTable
-from ..runs import claim_folder, identify, seen_instances, training_seconds, update_run
-from ..testing import mean_scores, time_unit
+from ..runs import claim_folder, identify, training_seconds, update_run
 from ..workers import Parcel, run_jobs
-from .scoring import PolicyScore, front_scores, score_policy, score_table
-from .settings import IMPLIED_POLICY_SETTINGS, PolicySettings, checked_weights
+from .placement.settings import PlacementPolicySettings
+from .scoring import Sweep, front_scores, score_policy, tested_sweep
+from .settings import CHECKPOINT_FOLDER, IMPLIED_POLICY_SETTINGS, SCORES_FILE, PolicySettings, checked_weights
 
-SCORES_FILE = "scores.csv"
 MODEL_FILE = "model.zip"
 _SET_BY_TRAIN = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """The policies by rising time weight, how each tested, and the hypervolume of them and of the single heuristics.
-
-    After `train(front=True)`, the policies are the agents of `front`, least training waste first.
-    """
-
-    policies: Sequence[PolicyAgent | PricedAgent]
-    scores: list[PolicyScore]
-    hypervolume: float
-    baseline_hypervolume: float
-    tested_on: str
-    warnings: list[str]
-    front: Front | None = field(default=None, repr=False)
-
-    @property
-    def gain(self) -> float:
-        """Test hypervolume above that of the single heuristics."""
-        return self.hypervolume - self.baseline_hypervolume
-
-    def table(self) -> ReportTable:
-        return score_table(self.scores, f"Test on {self.tested_on}")
-
-    def _repr_html_(self) -> str:
-        return self.table()._repr_html_() if self.front is None else self.front._repr_html_()
 
 
 def train(
@@ -84,10 +54,39 @@ def train(
     With `resume`, finished policies in `out` are kept. `workers` above 1 (None: all cores) trains that many at once in
     new processes, so a script must then make this call under `if __name__ == "__main__":`. `progress` prints a line at
     each checkpoint, and `tensorboard` is a folder for logs.
+
+    In BinPacking2DPlacement-v0 one policy learns to place parts, on `workers` threads, and `resume` goes on from its
+    latest checkpoint. `settings` are then the fields of `PlacementPolicySettings`.
     """
+    workers = worker_count(workers)
+    options = read_options or {}
+    folder = None if out is None else Path(out)
+    logs = None if tensorboard is None else Path(tensorboard)
+    if is_placement(settings.get("env_id")):
+        placing = PlacementPolicySettings.of(settings | {"curve": curve})
+        weight = _placement_weight(time_weights)
+        require("stable_baselines3", "rl")
+        if logs is not None:
+            require("tensorboard")
+        from .placement.run import train_placement  # late, as it needs the extra
+
+        return train_placement(
+            placing,
+            weight,
+            *split_instances(instances, train, test, placing.seed, PLACEMENT_INSTANCES, **options),
+            folder=folder,
+            resume=resume,
+            overwrite=overwrite,
+            workers=workers,
+            progress=progress,
+            tensorboard=logs,
+        )
+
+    for name in ("candidates", "preview", "start"):
+        if settings.pop(name, None) is not None:
+            raise InputError(f"{name} has an effect only in {PLACEMENT_ENV}")
     chosen = PolicySettings(**settings)
     definition = definition_of(chosen.env_id)
-    workers = worker_count(workers)
     weights = checked_weights(definition.time_weight if time_weights is None else time_weights)
     if chosen.front and time_weights is not None:
         raise InputError("a front covers all prices of time: give either front or time weights")
@@ -95,13 +94,10 @@ def train(
         raise InputError("a curve follows a front; a single policy's progress is in its `training.history`")
     _check_library(chosen, tensorboard)
 
-    options = read_options or {}
     training_set, test_set = split_instances(instances, train, test, chosen.seed, definition.instances, **options)
     trainer = _evaluator(training_set, chosen, workers)
     tester = _evaluator(test_set, chosen, workers)
     identities = {"train": identify(trainer.instances), "test": identify(tester.instances)}
-    folder = None if out is None else Path(out)
-    logs = None if tensorboard is None else Path(tensorboard)
     if folder is not None:
         _claim(folder, chosen, weights, identities, resume, overwrite)
     if progress:
@@ -119,15 +115,14 @@ def train(
         scores = [score_policy(policy, tester) for policy in policies]
     if folder is not None:
         write_csv(folder / SCORES_FILE, [score._asdict() for score in scores])
+    return tested_sweep(policies, scores, identities["train"], tester, front=front)
 
-    unit = time_unit(tester)
-    area = hypervolume([(score.waste, score.time_score / unit) for score in scores])
-    baseline = hypervolume([score[:2] for score in mean_scores(tester.singles(), unit)])
-    warnings = []
-    seen = seen_instances(identities["train"], tester.instances)
-    if seen:
-        warnings.append(f"{len(seen)} of the test instances are training instances too, which flatters the scores")
-    return Sweep(policies, scores, area, baseline, describe_instances(tester.instances), warnings, front)
+
+def _placement_weight(time_weights: float | Iterable[float] | None) -> float:
+    weight, *others = checked_weights(PLACEMENT_TIME_WEIGHT if time_weights is None else time_weights)
+    if others:
+        raise InputError(f"a run in {PLACEMENT_ENV} trains one policy: give one time weight")
+    return weight
 
 
 def _evaluator(instances: Sequence[Instance], settings: PolicySettings, workers: int) -> Evaluator:
@@ -158,7 +153,7 @@ def _claim(
     outputs = [FRONT_FILE, PLOT_FILE, MODEL_FILE, SCORES_FILE]
     if not settings.front:
         stored["time_weights"] = weights
-        outputs = [*(f"{settings.policy_name(weight)}.zip" for weight in weights), "checkpoints", SCORES_FILE]
+        outputs = [*(f"{settings.policy_name(weight)}.zip" for weight in weights), CHECKPOINT_FOLDER, SCORES_FILE]
     claim_folder(
         folder,
         "train",
@@ -206,7 +201,7 @@ def _policies(
     files = {} if folder is None else {weight: folder / f"{settings.policy_name(weight)}.zip" for weight in weights}
     policies = {weight: load_policies(file)[0] for weight, file in files.items() if file.exists()}
     parcel = Parcel.of(train.instances)
-    checkpoints = None if folder is None else folder / "checkpoints"
+    checkpoints = None if folder is None else folder / CHECKPOINT_FOLDER
     calls = [(settings, weight, parcel, checkpoints, progress, logs) for weight in weights if weight not in policies]
     with closing(run_jobs(_learn, calls, train.workers, env_id=settings.env_id)) as finished:
         for weight, content in finished:

@@ -1,16 +1,26 @@
 """A policy's return, beside that of the best single heuristic at the same time weight."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.front import Front, Score
+from ...agents.placement_policy import PlacementPolicy
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
+from ...packing.datasets.sources import describe_instances
+from ...packing.model.storage import Document
 from ..evaluation import Evaluator, Outcomes
+from ..metrics import hypervolume
+from ..outcomes import BaseEvaluator
 from ..report.table import ReportTable
+from ..runs import seen_instances
+from ..testing import mean_scores, time_unit
+
+TrainedPolicy = PolicyAgent | PricedAgent | PlacementPolicy
 
 
 class PolicyScore(NamedTuple):
@@ -31,6 +41,55 @@ class PolicyScore(NamedTuple):
     def lead(self) -> float:
         """How far the return is above the single heuristic's, as a fraction of it."""
         return (self.test_return - self.single_return) / max(abs(self.single_return), 1e-12)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The policies by rising time weight, how each tested, and the hypervolume of them and of the single heuristics.
+
+    After `train(front=True)`, the policies are the agents of `front`, least training waste first.
+    For a placement policy, `rules` are the scores of its start and of the hand-made rules.
+    """
+
+    policies: Sequence[TrainedPolicy]
+    scores: list[PolicyScore]
+    hypervolume: float
+    baseline_hypervolume: float
+    tested_on: str
+    warnings: list[str]
+    front: Front | None = field(default=None, repr=False)
+    rules: Sequence[PolicyScore] = field(default=(), repr=False)
+
+    @property
+    def gain(self) -> float:
+        """Test hypervolume above that of the single heuristics."""
+        return self.hypervolume - self.baseline_hypervolume
+
+    def table(self) -> ReportTable:
+        return score_table([*self.scores, *self.rules], f"Test on {self.tested_on}")
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_() if self.front is None else self.front._repr_html_()
+
+
+def tested_sweep(
+    policies: Sequence[TrainedPolicy],
+    scores: list[PolicyScore],
+    trained_on: Document,
+    tester: BaseEvaluator,
+    *,
+    front: Front | None = None,
+    rules: Sequence[PolicyScore] = (),
+) -> Sweep:
+    """`scores` are from the instances of `tester`, and `trained_on` is the identity of the training instances."""
+    unit = time_unit(tester)
+    area = hypervolume([(score.waste, score.time_score / unit) for score in scores])
+    baseline = hypervolume([score[:2] for score in mean_scores(tester.singles(), unit)])
+    warnings = []
+    seen = seen_instances(trained_on, tester.instances)
+    if seen:
+        warnings.append(f"{len(seen)} of the test instances are training instances too, which flatters the scores")
+    return Sweep(policies, scores, area, baseline, describe_instances(tester.instances), warnings, front, rules)
 
 
 def mean_returns(outcomes: Outcomes, time_weight: float) -> NDArray[np.float64]:

@@ -15,6 +15,8 @@ from ...packing.model.heuristics import DEFAULT_GROUP
 N_ENVS = 32
 """Enough episodes at once that the cost of calling the network is shared."""
 CHECKPOINTS = 10
+CHECKPOINT_FOLDER = "checkpoints"
+SCORES_FILE = "scores.csv"
 DEFAULT_TIMESTEPS = 400_000
 FRONT_TIMESTEPS = 5_000_000
 """About two minutes on one core."""
@@ -92,7 +94,7 @@ class PolicySettings:
         values["djd_max_group"] = conditions.djd_max_group
         heuristics = select_heuristics(self.heuristics, conditions.heuristics)
         values["heuristics"] = tuple(heuristic.number for heuristic in heuristics)
-        values["hyperparameters"] = _plain(self.hyperparameters)
+        values["hyperparameters"] = plain_hyperparameters(self.hyperparameters)
         if self.front:
             _check_front(self.all_hyperparameters())
 
@@ -118,7 +120,7 @@ def checked_weights(weights: float | Iterable[float]) -> list[float]:
     return sorted({float(f"{abs(weight):.12g}") for weight in listed})
 
 
-def _plain(hyperparameters: Mapping[str, object] | None) -> Hyperparameters:
+def plain_hyperparameters(hyperparameters: Mapping[str, object] | None) -> Hyperparameters:
     """As they come back from the record of the run."""
     try:
         return json.loads(json.dumps(dict(hyperparameters or {}), allow_nan=False))

@@ -1,0 +1,1 @@
+"""Training a policy that chooses among the candidates of `BinPacking2DPlacement-v0`."""

@@ -1,0 +1,189 @@
+"""Training a placement policy with PPO, from checkpoint to checkpoint."""
+
+import io
+import math
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.utils import LinearSchedule, set_random_seed
+
+from ....agents.placement_policy import RESUME_FILE, PlacementPolicy, parse_placement_policy
+from ....agents.policy import Training
+from ....envs.placement_episode import cached_job
+from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.model.errors import InputError
+from ....packing.model.instance import Instance
+from ....packing.model.storage import write_atomic
+from ...placement_evaluation import PlacementEvaluator
+from ...runs import identify, package_version
+from ..learning import hold_out
+from ..library import blaming_hyperparameters, logging_to, undisturbed
+from ..scoring import mean_returns
+from ..settings import CHECKPOINT_FOLDER, CHECKPOINTS
+from .environments import GroupedEnvs
+from .network import SharedScorerPolicy
+from .settings import PlacementPolicySettings
+
+_RESUME_FORMAT = 1
+_LEAST_TO_HOLD_OUT = 100
+"""Of fewer instances, a fifth would rank the checkpoints by luck. Then all serve for learning and for validation."""
+
+
+class PlacementLearner(BaseCallback):
+    """Validates the policy at the start and at even intervals, and keeps the best.
+
+    Each checkpoint in `folder` can be resumed, with the very result of a run that never stopped.
+    """
+
+    def __init__(
+        self,
+        settings: PlacementPolicySettings,
+        time_weight: float,
+        instances: Sequence[Instance],
+        *,
+        workers: int = 1,
+        folder: Path | None = None,
+        progress: bool = False,
+    ) -> None:
+        super().__init__()
+        self.settings = settings
+        self.time_weight = time_weight
+        self.folder = folder
+        self.progress = progress
+        self.identity = identify(instances)
+        learning = validation = instances
+        if len(instances) >= _LEAST_TO_HOLD_OUT:
+            learning, validation = hold_out(instances, settings.seed)
+        self.envs = GroupedEnvs(settings, time_weight, [cached_job(instance) for instance in learning], workers)
+        self.validator = PlacementEvaluator(validation, seed=settings.seed, workers=workers)
+        self.history: list[tuple[int, float]] = []
+        self.began = time.perf_counter()
+        rollout = self.envs.num_envs * settings.all_hyperparameters()["n_steps"]
+        self.timesteps = rollout * math.ceil(settings.timesteps / rollout)  # PPO learns from whole rollouts
+
+    def learn(self, tensorboard: Path | None = None) -> PlacementPolicy:
+        """Give the checkpoint that did best in validation, with the record of the whole run."""
+        log = logging_to(tensorboard, "policy")
+        with undisturbed(), log as logger, blaming_hyperparameters(self.settings.hyperparameters):
+            self.model = self._new_model()
+            self.model.set_logger(logger)
+            if self.folder is not None and (self.folder / RESUME_FILE).exists():
+                self._resume(self.folder / RESUME_FILE)
+            else:
+                self._checkpoint()
+            self.model.learn(self.timesteps - self.model.num_timesteps, self, reset_num_timesteps=False)
+            logger.dump(self.model.num_timesteps)
+        self.best.training = self._training()
+        return self.best
+
+    def policy(self) -> PlacementPolicy:
+        """As it is now."""
+        network = self.model.policy
+        assert isinstance(network, SharedScorerPolicy)
+        weights, layers = network.scorer.as_arrays()
+        return PlacementPolicy(weights, layers, self.settings.candidates, self.settings.preview)
+
+    def _new_model(self) -> PPO:
+        options = self.settings.all_hyperparameters()
+        del options["groups"], options["rollouts"]
+        rate = options.pop("learning_rate")
+        network = {"start": self.settings.start_weights(), "widths": options.pop("net_arch")}
+        return PPO(
+            SharedScorerPolicy,
+            self.envs,
+            learning_rate=LinearSchedule(rate, rate / 10, 1.0),
+            policy_kwargs=network,
+            seed=self._seed_at(0),
+            device="cpu",
+            **options,
+        )
+
+    def _seed_at(self, steps: int) -> int:
+        return int(np.random.SeedSequence([self.settings.seed, steps]).generate_state(1)[0])
+
+    def _on_step(self) -> bool:
+        return True
+
+    def _on_rollout_start(self) -> None:
+        self._checkpoint_if_due()
+        set_random_seed(self._seed_at(self.model.num_timesteps))  # so that no random stream needs to be stored
+
+    def _on_training_end(self) -> None:
+        self._checkpoint_if_due()
+
+    def _checkpoint_if_due(self) -> None:
+        latest = self.history[-1][0]
+        if self.model.num_timesteps * CHECKPOINTS // self.timesteps > latest * CHECKPOINTS // self.timesteps:
+            self._checkpoint()
+
+    def _checkpoint(self) -> None:
+        steps = self.model.num_timesteps
+        policy = self.policy()
+        value = float(mean_returns(self.validator.run([policy]), self.time_weight)[0])
+        self.history.append((steps, value))
+        self.logger.record("validation/return", value)
+        best = max(score for _, score in self.history)
+        if value == best:
+            self.best = policy
+        if self.folder is not None:
+            policy.training = self._training()
+            policy.save(self.folder / CHECKPOINT_FOLDER / f"policy-{steps}.json")
+            self._store(self.folder / RESUME_FILE)
+        if self.progress:
+            done = steps / self.timesteps
+            line = f"policy: {done:4.0%}, {steps:>9,} steps, validation return {value:.4f} (best {best:.4f})"
+            print(line, file=sys.stderr)
+
+    def _training(self) -> Training:
+        return Training(
+            time_weight=self.time_weight,
+            settings=self.settings.to_dict(),
+            steps=self.model.num_timesteps + self.validator.steps,
+            seconds=time.perf_counter() - self.began,
+            history=self.history.copy(),
+            instances=self.identity,
+            version=package_version(),
+        )
+
+    def _store(self, file: Path) -> None:
+        state = {
+            "format": _RESUME_FORMAT,
+            "features": FEATURE_NAMES,
+            "network": self.model.policy.state_dict(),
+            "optimizer": self.model.policy.optimizer.state_dict(),
+            "episodes": self.envs.state(),
+            "history": self.history,
+            "best": self.best.document(),
+            "validation_steps": self.validator.steps,
+            "seconds": time.perf_counter() - self.began,
+        }
+        content = io.BytesIO()
+        torch.save(state, content)
+        write_atomic(file, content.getvalue())
+
+    def _resume(self, file: Path) -> None:
+        """The file holds only tensors and plain data, and is loaded so that it can run no code."""
+        try:
+            state = torch.load(file, weights_only=True)
+            if (state["format"], state["features"]) != (_RESUME_FORMAT, FEATURE_NAMES):
+                raise InputError(f"{file}: another release of binpack2d wrote it. Start again with --overwrite")
+            self.model.policy.load_state_dict(state["network"])
+            self.model.policy.optimizer.load_state_dict(state["optimizer"])
+            self.envs.restore(state["episodes"])
+            self.history = state["history"]
+            self.best = parse_placement_policy(state["best"])
+            self.validator.steps = state["validation_steps"]
+            self.began -= state["seconds"]
+            self.model.num_timesteps = self.history[-1][0]
+        except InputError:
+            raise
+        except Exception as error:  # unzipping and unpickling a damaged file can raise anything
+            raise InputError(f"{file}: it is corrupt or truncated. Start again with --overwrite") from error
+        if self.progress:
+            print(f"Resuming after {self.model.num_timesteps:,} steps.", file=sys.stderr)
