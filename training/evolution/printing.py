@@ -1,8 +1,10 @@
 """A front as plain text, for the terminal."""
 
 from itertools import zip_longest
+from typing import cast
 
 from ...agents.front import Front, Member, Score
+from ...agents.priced import PricedAgent
 from ...agents.rules import EHH
 from ...packing.model.errors import InputError
 from ..report.table import printable
@@ -38,7 +40,8 @@ def _training_table(front: Front) -> str:
 
 def _training_row(index: int, member: Member) -> str:
     note = "" if member.kept else "  dominated"
-    size = len(member.agent) if isinstance(member.agent, EHH) else f"{member.agent.time_weight:.2g}"
+    agent = cast(EHH | PricedAgent, member.agent)
+    size = len(agent) if isinstance(agent, EHH) else f"{agent.time_weight:.2g}"
     return f"{index:>3}{size:>7}{_cells(member.train)}{member.solved:>9}{_cells(member.test)}{note}"
 
 

@@ -28,7 +28,7 @@ class ObjectiveDefaults(NamedTuple):
 
 DEFAULTS = {
     "material": ObjectiveDefaults(step_size=0.25, sample=1, budget=1200.0),
-    "fitness": ObjectiveDefaults(step_size=0.4, sample=6, budget=1600.0),
+    "fitness": ObjectiveDefaults(step_size=0.4, sample=6, budget=1200.0),
 }
 POPULATION = 24
 MOST_GENERATIONS = 600

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -80,7 +80,7 @@ class _RuleFolder:
         settings = plan.settings.to_dict()
         instances = plan.identities()
         start = blocks_document(plan.start)
-        claim = plan.claim | {"start_rule": start}
+        claim: dict[str, Any] = plan.claim | {"start_rule": start}
         claim_folder(out, "evolve", settings, instances, outputs=EVOLUTION_OUTPUTS, may_change=LIMITS, **claim)
         training = [instances["train"]["fingerprints"], plan.train.seed]
         self._run = digest([settings | dict.fromkeys(LIMITS), start, training])
