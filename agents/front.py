@@ -140,7 +140,8 @@ class Front:
     def tested_on(self) -> str:
         """A phrase such as "390 generated test instances"."""
         kind = "generated test" if self.test_instances.get("generated") else "test"
-        return f"{len(self.test_instances.get('names', ())) or 'the'} {kind} instances"
+        count = len(self.test_instances.get("names", ()))
+        return f"{count or 'the'} {kind} instance{'' if count == 1 else 's'}"
 
     def _repr_html_(self) -> str:
         """Its picture and its table, for a notebook."""

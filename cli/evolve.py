@@ -107,32 +107,23 @@ def evolve(
 ) -> None:
     """Evolve a front of hyper-heuristics (eHHs) or of placement rules, and test it."""
     from ..training.evolution.folder import EVOLUTION_OUTPUTS
-    from ..training.evolution.placement.choosing import asks_for_rules, check_ehh_settings
+    from ..training.evolution.placement.choosing import check_ehh_settings
     from ..training.evolution.placement.settings import RuleSettings
-    from ..training.evolution.plan import make_plan
+    from ..training.evolution.plan import EvolutionPlan, make_plan
+    from ..training.evolution.run import planner_for
     from ..training.evolution.settings import read_settings
 
     learning.check_inputs_are_kept(ctx, EVOLUTION_OUTPUTS)
     flags = learning.typed_options(ctx, *_SETTINGS)
     changes = (read_settings(settings, check=dict) if settings else {}) | flags
     sources = {"instances": instances or None, "train": train or None, "test": test or None}
-    request: dict[str, Any] = {
-        "read_options": read_options,
-        "out": out,
-        "resume": resume,
-        "overwrite": overwrite,
-        "workers": workers,
-    }
-    for_rules = asks_for_rules(sources, changes, out if resume else None)
-    if settings:
-        read_settings(settings, RuleSettings.from_dict if for_rules else check_ehh_settings)  # errors name the file
-    result: EvolutionResult | RuleResult
-    if for_rules:
-        from ..training.evolution.placement.plan import make_rule_plan  # late, as it loads the job solver
-
-        result = _evolve_rules(ctx, make_rule_plan(sources, changes, **request), curve)
-    else:
-        result = _evolve_ehhs(ctx, make_plan(sources, changes, **request), curve)
+    planner = planner_for(sources, changes, out if resume else None)
+    if settings:  # again, now that it is known which settings apply, so that an error names the file
+        read_settings(settings, check_ehh_settings if planner is make_plan else RuleSettings.from_dict)
+    plan = planner(
+        sources, changes, read_options=read_options, out=out, resume=resume, overwrite=overwrite, workers=workers
+    )
+    result = _evolve_ehhs(ctx, plan, curve) if isinstance(plan, EvolutionPlan) else _evolve_rules(ctx, plan, curve)
     typer.echo(f"Training took {result.seconds:.1f} s and {result.front.episodes:,} episodes.")
     typer.echo(f"Wrote {out / 'front.json'} and {out / 'front.png'}.")
     typer.echo(f"See the rules with: {running.command_line(ctx, 'show', out / 'front.json')}")

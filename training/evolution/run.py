@@ -21,6 +21,7 @@ from .settings import EvolutionSettings
 from .trainer import Generation, Trainer
 
 if TYPE_CHECKING:
+    from .placement.plan import RulePlan
     from .placement.run import RuleResult
 
 GenerationCallback = Callable[[Generation], object]
@@ -72,19 +73,26 @@ def evolve(
     """
     sources = {"instances": instances, "train": train, "test": test}
     changes = (settings.to_dict() if settings else {}) | changes
-    request: dict[str, Any] = {
-        "read_options": read_options,
-        "out": out,
-        "resume": resume,
-        "overwrite": overwrite,
-        "workers": workers,
-    }
-    if asks_for_rules(sources, changes, out if resume else None):
-        from .placement.plan import make_rule_plan  # late, as they load the job solver
-        from .placement.run import run_rule_plan
+    planner = planner_for(sources, changes, out if resume else None)
+    plan = planner(
+        sources, changes, read_options=read_options, out=out, resume=resume, overwrite=overwrite, workers=workers
+    )
+    if isinstance(plan, EvolutionPlan):
+        return run_plan(plan, callback, curve)
+    from .placement.run import run_rule_plan  # late, as it loads the job solver
 
-        return run_rule_plan(make_rule_plan(sources, changes, **request), callback, curve)
-    return run_plan(make_plan(sources, changes, **request), callback, curve)
+    return run_rule_plan(plan, callback, curve)
+
+
+def planner_for(
+    sources: Mapping[str, object], changes: Mapping[str, object], resumed: StrPath | None
+) -> "Callable[..., EvolutionPlan | RulePlan]":
+    """`make_plan`, or `make_rule_plan` if the request is for placement rules."""
+    if not asks_for_rules(sources, changes, resumed):
+        return make_plan
+    from .placement.plan import make_rule_plan  # late, as it loads the job solver
+
+    return make_rule_plan
 
 
 def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, curve: bool = False) -> EvolutionResult:

@@ -43,7 +43,7 @@ def rule_summary(front: Front) -> str:
     members = front.members
     train_headings = _headings(members[0].train_fitness)
     rows = [
-        ("", f"  training ({members[0].solved} instances)", f"  test ({front.tested_on.replace(' test', '')})"),
+        ("", "  training", f"  {front.tested_on}"),
         ("rule  candidates", train_headings, _headings(members[0].test_fitness)),
     ]
     for index, member in enumerate(members):
