@@ -7,7 +7,7 @@ from ..packing.model.storage import StrPath
 from .base import Agent
 from .front import FRONT_FILE, read_front
 from .placement_policy import holds_placement_policy, read_placement_policy
-from .policy_files import load_policies
+from .policy_files import holds_placement_model, load_placement_model, load_policies
 from .shipped import SHIPPED
 
 
@@ -36,6 +36,8 @@ def load_agents(path: StrPath) -> list[Agent]:
         return [read_placement_policy(source)]
     if not holds_policies(source):
         return list(read_front(source).agents)
+    if holds_placement_model(source):
+        return [load_placement_model(source)]
     return list(load_policies(source))
 
 

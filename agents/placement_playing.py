@@ -56,7 +56,7 @@ def start_episode(job: "PreparedJob", setup: PlacementSetup, seed: int) -> "Plac
     """`seed` decides the order of a preview, as that of a reset does."""
     from ..envs.placement_episode import PlacementEpisode, arrival_seed
 
-    return PlacementEpisode(job, setup, arrival_seed(seed))
+    return PlacementEpisode(job, setup, arrival_seed(abs(seed)))
 
 
 def placed_by(agent: Agent, job: "PreparedJob", seed: int, setup: PlacementSetup | None = None) -> Layout:
@@ -129,6 +129,12 @@ def _trained_setup(model: "BaseAlgorithm") -> PlacementSetup:
         raise InputError(
             f"the model observes other arrays than {PLACEMENT_ENV} gives. If a wrapper changed them, use an agent of "
             "your own whose predict() makes that change"
+        )
+    last_rows = (getattr(model, "_last_obs", None) or {}).get("candidates")
+    if last_rows is not None and last_rows.min() < 0 and model.get_vec_normalize_env() is None:
+        raise InputError(
+            "the model was trained on normalised observations, but lacks their statistics. Load it with its "
+            "VecNormalize as the environment"
         )
     envs = model.get_env()
     try:

@@ -3,14 +3,15 @@
 import io
 import json
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from ..packing.formats.base.json_tree import JsonObject, warn_of_unread_keys
 from ..packing.model.errors import BinPackError, InputError, require
 from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.storage import Document, StrPath
+from .base import Agent
 from .documents import (
     IDENTITY_KEYS,
     SETTING_NAMES,
@@ -25,6 +26,8 @@ from .policy import POLICY_FORMAT, RECORD_MEMBER, PolicyAgent, Training
 
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
+
+_Loaded = TypeVar("_Loaded")
 
 _POLICY_MODULES = {"maskable": "MaskablePPO", "recurrent": "RecurrentPPO", "qrdqn": "QRDQN"}  # of sb3-contrib
 _MARKS = {  # settings that only this algorithm stores, tried in this order
@@ -44,11 +47,32 @@ def load_policies(path: StrPath) -> list[PolicyAgent]:
     files = sorted(source.glob("[!.]*.zip")) if source.is_dir() else [source]
     if not files:
         raise InputError(f"{source}: it holds no finished policy (.zip). Name a checkpoint, or use train --resume")
-    return sorted(map(_load_file, files), key=lambda agent: agent.training.time_weight if agent.training else 0)
+    policies = [_load_file(file, policy_from_bytes) for file in files]
+    return sorted(policies, key=lambda agent: agent.training.time_weight if agent.training else 0)
+
+
+def holds_placement_model(source: Path) -> bool:
+    """Whether it is a `.zip` of a model that observes a dict, as those of the placement environment do."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            return "spaces.dict.Dict" in json.loads(archive.read("data"))["observation_space"][":type:"]
+    except Exception:  # whatever is wrong with the file, `load_policies` tells it
+        return False
+
+
+def load_placement_model(file: Path) -> Agent:
+    """The bare model, which plays as any other does. Loading can run code."""
+    model, _ = _load_file(file, _model_and_record)
+    return cast(Agent, model)
 
 
 def policy_from_bytes(content: bytes, name: str, file: Path | None = None) -> PolicyAgent:
     """The policy of a file's content. Plain files of stable-baselines3 and sb3-contrib load too."""
+    model, described = _model_and_record(content, name, file)
+    return PolicyAgent(model, name=name, **described)
+
+
+def _model_and_record(content: bytes, name: str, file: Path | None) -> tuple["BaseAlgorithm", Document]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         stored = json.loads(archive.read("data")) if "data" in archive.namelist() else {}
         record = None
@@ -65,7 +89,7 @@ def policy_from_bytes(content: bytes, name: str, file: Path | None = None) -> Po
         overrides["n_steps"] = 1  # with more, it warns as it loads
     with require("torch", "rl").random.fork_rng(devices=[]):  # loading leaves the caller's random streams alone
         model = model_class.load(io.BytesIO(content), device="cpu", custom_objects=overrides)
-    return PolicyAgent(model, name=name, **described)
+    return model, described
 
 
 def algorithm_class(name: str) -> "type[BaseAlgorithm]":
@@ -100,9 +124,9 @@ def _algorithm(stored: Document, record: Document) -> str:
     raise InputError("not a PPO, DQN or A2C policy of stable-baselines3, nor one of sb3-contrib")
 
 
-def _load_file(file: Path) -> PolicyAgent:
+def _load_file(file: Path, read: Callable[[bytes, str, Path], _Loaded]) -> _Loaded:
     try:
-        return policy_from_bytes(file.read_bytes(), file.stem, file)
+        return read(file.read_bytes(), file.stem, file)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     except OSError as error:

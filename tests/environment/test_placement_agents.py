@@ -17,8 +17,10 @@ from binpack2d import (
     SingleHeuristic,
     compare,
     pack,
+    pretrained,
     verify_layout,
 )
+from binpack2d.agents.choice import choose_agent
 from binpack2d.agents.placement import RandomChoice, largest_first
 from binpack2d.training.comparison.contenders import Contender
 from support import run_cli
@@ -211,6 +213,11 @@ def test_compare_plays_the_preview_that_the_agents_were_made_for():
     assert comparison.material("largest first (2)").tolist() == [[1.0]]
 
 
+def test_the_pretrained_rule_is_known_by_its_name():
+    assert pack(SHEETS, "rule") == pack(SHEETS, choose_agent("rule")) == pack(SHEETS, pretrained("rule")[0])
+    assert compare("rule", [SHEETS]).material("rule").shape == (len(pretrained("rule")), 1)
+
+
 @pytest.mark.slow
 def test_the_command_compares_a_users_rule(tmp_path):
     (tmp_path / "mine.py").write_text("import binpack2d\nsnug = binpack2d.PlacementRule(lambda rows: rows['near'])\n")
@@ -240,7 +247,23 @@ def test_maskable_ppo_trains_unchanged_and_packs_with_its_masks(tmp_path):
     play(env, lambda observation: model.predict(observation, deterministic=True)[0], SHEETS)
     assert env.unwrapped.layout != layout
     model.save(tmp_path / "model.zip")
-    loaded = maskable.load(tmp_path / "model.zip")
-    assert compare({"raw": loaded}, [SHEETS], preview=1).standings["raw"].outcomes.waste[0, 0] == info["waste"]
+    comparison = compare(tmp_path / "model.zip", [SHEETS], preview=1)
+    assert comparison.standings["model"].outcomes.waste[0, 0] == info["waste"]
+    verify_layout(pack(SHEETS, choose_agent(str(tmp_path / "model.zip"))))
     with pytest.raises(InputError, match="exactly 40 candidates"):
         Evaluator([SHEETS], env_id=ENV, candidates=8).run([model])
+
+
+@pytest.mark.slow
+def test_a_model_acts_on_observations_as_they_were_normalised_in_training(tmp_path):
+    ppo = pytest.importorskip("stable_baselines3").PPO
+    from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
+
+    scaler = VecNormalize(DummyVecEnv([lambda: make(candidates=4)]), norm_obs_keys=["candidates"])
+    model = ppo("MultiInputPolicy", scaler, n_steps=16, batch_size=16, n_epochs=1, seed=0).learn(16)
+    env = make(candidates=4)
+    play(env, lambda observation: model.predict(scaler.normalize_obs(observation), deterministic=True)[0], SHEETS)
+    assert pack(SHEETS, model) == env.unwrapped.layout
+    model.save(tmp_path / "model.zip")
+    with pytest.raises(InputError, match="lacks their statistics"):
+        pack(SHEETS, ppo.load(tmp_path / "model.zip"))
