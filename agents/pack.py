@@ -4,7 +4,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from ..envs.action_sets import EXTENDED_ENV, UnknownHeuristicError, find_heuristic
@@ -16,6 +16,7 @@ from ..packing.compiler.decorators import compilations
 from ..packing.formats.base.parts import InputWarning
 from ..packing.jigsaw_search.solve import ShouldStop, fill_jigsaw, has_no_waste, is_jigsaw, load_kernel, solve_jigsaw
 from ..packing.job_solver.moves import COMPRESS, MOVES
+from ..packing.job_solver.placement_rules import RuleBlocks
 from ..packing.model.cores import worker_count
 from ..packing.model.errors import InputError, is_amount, is_whole
 from ..packing.model.heuristics import HEURISTICS, Heuristic
@@ -24,6 +25,7 @@ from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Episode
 from .base import Agent
 from .loading import pretrained
+from .placement import EvolvedRule
 from .placement_playing import as_canonical, is_placement_agent, placed_by, placement_setup, placements, start_episode
 from .playing import conditions_for, play, play_under, unobserved
 from .policy import as_agent
@@ -167,7 +169,7 @@ def _solve_by_moves(player: _Player, request: _Request, run: AnytimeRun) -> None
         for _ in play(agent, conditions.observed(JobEpisode(moves)), conditions.heuristics):
             pass
 
-    _solve(request, run, choose_moves, preset.allowance if preset else math.inf)
+    _solve(request, run, choose_moves, preset)
 
 
 def _search_jigsaw(player: _Player, request: _Request, run: AnytimeRun) -> None:
@@ -240,13 +242,22 @@ def _solve(
     request: _Request,
     run: AnytimeRun,
     choose_moves: Callable[["MoveSequence"], None],
-    allowance: float = math.inf,
+    preset: Preset | None = None,
     start: Layout | None = None,
 ) -> None:
     from ..packing.job_solver.solve import SolveOptions, solve
+    from ..packing.job_solver.tuning import Tuning
 
-    options = SolveOptions(choose_moves, request.seed, request.threads, request.partial, allowance)
+    options = SolveOptions(choose_moves, request.seed, request.threads, request.partial)
+    if preset is not None:
+        tuning = Tuning(rule=_pretrained_rule(), candidates=preset.candidates)
+        options = options._replace(allowance=preset.allowance, tuning=tuning)
     solve(request.instance, options, run, start)
+
+
+@cache
+def _pretrained_rule() -> RuleBlocks:
+    return cast(EvolvedRule, pretrained("rule")[0]).blocks
 
 
 def _compress(moves: "MoveSequence") -> None:

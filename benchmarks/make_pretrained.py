@@ -4,29 +4,31 @@
 
 "ehh" and "ppo" learn from the 780 generated instances alone and observe the paper's ten features, so that they act in
 `gym.make("BinPacking2D-v0")` as it is. Their stored test scores are on 104 other generated instances.
-"rule" learns from the sets "large-jobs" and "jobs", and is tested on other generated jobs of both sizes. `--budget` is
-its counted work. With `--out` it keeps its run in that folder, and goes on with it if it is started again.
+"rule" learns from generated jobs, half of them large, whose outlines are simplified to make episodes cheap. It is tested
+on other generated jobs as they are. `--budget` is its counted work. With `--out` it keeps its run in that folder, and
+goes on with it if it is started again.
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
+
+import shapely
 
 import binpack2d
 from binpack2d.agents.front import front_document
 from binpack2d.packing.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances
-from binpack2d.packing.datasets.jobs.generator import GeneratedJobs
+from binpack2d.packing.datasets.jobs.generator import USUAL_PARTS, GeneratedJobs
 from binpack2d.packing.datasets.large_jobs import LargeJobs
 from binpack2d.packing.model.storage import write_json
 from binpack2d.training.evolution.settings import POLICY_STEPS
 
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
-RULE_SETS = {
-    "train": ["large-jobs", "generated:jobs"],
-    "test": [*LargeJobs(16, first_seed=1000), *GeneratedJobs(20, first_seed=1000)],
-}
-RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material"}
-RULE_BUDGET = 12_000
+RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material", "block_count": 2}
+RULE_BUDGET = 3000
+ROUGHNESS = 0.012
+"""Of the root of a part's area: how far its simplified outline may stray."""
 LEARNERS = {
     "ehh": lambda _: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
     "ppo": lambda _: binpack2d.train(**SETS, front=True, timesteps=POLICY_STEPS, workers=None).front,
@@ -36,9 +38,23 @@ DIGITS = 5
 """Decimals of an eHH's features. Rounding halves the file, and may move a score in its last digits."""
 
 
+def simplified(job):
+    """With few vertices, and without the holes that no part could use."""
+    least_area = min(piece.polygon.area for piece in job.distinct_pieces)
+    plain = {}
+    for piece in job.distinct_pieces:
+        holes = [ring for ring in piece.polygon.interiors if shapely.Polygon(ring).area > least_area]
+        polygon = shapely.Polygon(piece.polygon.exterior, holes).simplify(ROUGHNESS * piece.polygon.area**0.5)
+        plain[id(piece)] = replace(piece, polygon=polygon)
+    return replace(job, pieces=tuple(plain[id(piece)] for piece in job.pieces))
+
+
 def evolve_rule(budget, out):
-    run = {"budget": budget, "out": out, "resume": out is not None}
-    return binpack2d.evolve(**RULE_SETS, **RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front
+    usual = [job for job in GeneratedJobs(160) if len(job) <= USUAL_PARTS]
+    train = [simplified(job) for job in (*LargeJobs(160), *usual)]
+    test = [*LargeJobs(8, first_seed=1000), *GeneratedJobs(20, first_seed=1000)]
+    run = {"train": train, "test": test, "budget": budget, "out": out, "resume": out is not None}
+    return binpack2d.evolve(**RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front
 
 
 def main():

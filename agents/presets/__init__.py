@@ -8,7 +8,13 @@ class Preset(NamedTuple):
     """The time score at which its moves are cut short, so that no job makes it slow."""
     jigsaw_fill: str
     """The heuristic that takes its place on a jigsaw."""
+    candidates: int
+    """Among which the pretrained placement rule chooses, when it fills a sheet."""
 
 
-PRESETS = {"fast": Preset(0.6, "FILL8"), "balanced": Preset(2.5, "FILL64"), "best": Preset(12.0, "FILL512")}
+PRESETS = {
+    "fast": Preset(0.6, "FILL8", 16),
+    "balanced": Preset(2.5, "FILL64", 64),
+    "best": Preset(12.0, "FILL512", 128),
+}
 DEFAULT_PRESET = "balanced"

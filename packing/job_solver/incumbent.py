@@ -11,7 +11,7 @@ from .budgets import Budget, WorkBudget
 from .construction.bottom_left_fill import FillOptions
 from .construction.sheet_by_sheet import Quota, build, quota_beside
 from .converting import layout_of
-from .improvement.operators import Operator, lay_lattices
+from .improvement.operators import Operator, lay_lattices, place_by_rule
 from .problem import FEW_SHAPES, Problem
 from .solution import Solution, best_of
 from .workers import Workers
@@ -62,7 +62,7 @@ class Incumbent:
         return any(len(problem.stock) > 1 for problem in self.problems)
 
     def construct(self, workers: Workers) -> None:
-        """Make the first solutions by bottom-left fill. Then try lattices, for few shapes or many parts."""
+        """Make the first solutions by bottom-left fill and by a rule. For few shapes or many parts, try lattices."""
         solutions: list[Solution] = []
         for problem in self.problems:
             quota = quota_beside(problem, solutions)
@@ -72,6 +72,7 @@ class Incumbent:
             solutions.append(solution)
         if not workers.halted:
             self.take(solutions)
+            self.improve(place_by_rule, workers, WorkBudget(workers, 1))
             self.improve(_lay_first_lattices, workers, WorkBudget(workers, 1))
 
     def take(self, solutions: Iterable[Solution]) -> None:

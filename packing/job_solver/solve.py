@@ -5,17 +5,22 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ..anytime import AnytimeRun
 from ..model.instance import Instance
 from ..model.layout import Layout
 from .budgets import TimeBudget, WorkBudget
+from .candidates.feature_names import CANDIDATE_FEATURES, STATE_FEATURES
 from .converting import solution_of
 from .improvement.feasibility import place_all
 from .improvement.operators import choose_stock, empty_and_compress, lay_lattices, open_search
 from .incumbent import Incumbent
 from .move_sequence import MoveSequence
+from .placement_rules import RuleBlocks
 from .problem import make_problems
 from .shortage import require_enough, shortages
+from .tuning import Tuning
 from .workers import Workers, thread_pool
 
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
@@ -34,21 +39,22 @@ class SolveOptions(NamedTuple):
     partial: bool = False
     allowance: float = math.inf
     """The time score that the moves may spend."""
+    tuning: Tuning | None = None
 
 
 def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Layout | None = None) -> None:
     """Publish ever better layouts to the run. `start` is one of identical sheets, which is published already."""
     with run.compiling():
-        _load_engine()
+        _load_engine(with_rule=options.tuning is not None and options.tuning.rule is not None)
 
     # Shapes: one problem for each material.
-    problems = make_problems(instance, joins_snug_fits=start is None)
+    problems = make_problems(instance, options.tuning, joins_snug_fits=start is None)
     if not options.partial:
         require_enough(instance, problems)
     incumbent = Incumbent(instance, problems, publish=run.publish)
 
     with thread_pool(options.threads) as threads:
-        # Construction: bottom-left fill, largest part first, and lattices where there are many copies.
+        # Construction: bottom-left fill, a placement rule, and lattices where there are many copies.
         moves = MoveSequence(incumbent, options.seed, options.allowance, threads=threads, run=run)
         if start is None:
             moves.construct()
@@ -88,10 +94,11 @@ def _search_until_the_limit(incumbent: Incumbent, workers: Workers, run: Anytime
 
 
 @cache
-def _load_engine() -> None:
+def _load_engine(with_rule: bool) -> None:
     """Compile or load every function of the engine, by running it once on some notched squares."""
     instance = Instance.from_polygons([[(0, 0), (2, 0), (2, 2), (1, 1.2), (0, 2)]], (20, 5), quantities=[7])
-    incumbent = Incumbent(instance, make_problems(instance))
+    rule = RuleBlocks(np.zeros((1, len(STATE_FEATURES))), np.zeros((1, len(CANDIDATE_FEATURES)))) if with_rule else None
+    incumbent = Incumbent(instance, make_problems(instance, Tuning(rule=rule)))
     workers = Workers(seed=0, count=1)
     incumbent.construct(workers)
     for operator in (lay_lattices, empty_and_compress):

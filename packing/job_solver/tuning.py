@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .engine.parameters import SeparationParameters
+from .placement_rules import DEFAULT_CANDIDATES, RuleBlocks
 
 
 class Detail(NamedTuple):
@@ -33,6 +34,15 @@ class Tuning:
     separation: SeparationParameters = field(default_factory=SeparationParameters)
     cells_across: float = 6.0
     """Cells of the raster in the typical part's thickness, which is twice its area over its perimeter."""
+
+    # Construction
+    rule: RuleBlocks | None = field(default=None, compare=False)
+    """A placement rule, which then fills sheets too. `BinPacking2DExtended-v1` has none."""
+    candidates: int = DEFAULT_CANDIDATES
+    rule_chance: float = 0.75
+    """That a random restart is the rule's."""
+    rule_noise: float = 0.3
+    """The most that is added to its scores then, over the mean size of its weights."""
 
     # Patience
     work_per_patience: float = 1e6

@@ -87,7 +87,6 @@ def test_random_actions_end_in_a_valid_layout_and_rewards_sum_to_the_totals(inst
         assert not observation["outlines"][real:].any()
 
 
-@pytest.mark.xfail(strict=True, reason="the canonical form turns a part as if its mirror image turned the same way")
 @pytest.mark.parametrize("rotations", [(0, 30), (45, 225)])
 def test_mirrored_parts_keep_to_their_rotations(rotations):
     env = make()

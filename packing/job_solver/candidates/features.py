@@ -6,15 +6,29 @@ from ...compiler.decorators import compiled, inlined
 from ...compiler.tables import Row
 from ..engine.workspace import NOWHERE, Workspace, clamp
 from .feature_names import FEATURE_NAMES, PART_FEATURES, PLACE_FEATURES
-from .surroundings import GAPS, NEAR, RAY_LENGTH, measure_place
-from .tables import FEATURES, FREE, MEASURED, MEASURES, NORMALS_X, NORMALS_Y, OUTLINE_ROWS, SAMPLES, SCORED, Offer
+from .surroundings import GAPS, NEAR, RAY_RANGE, measure_place
+from .tables import (
+    BANDS,
+    FEATURES,
+    FREE,
+    MEASURED,
+    MEASURES,
+    NORMALS_X,
+    NORMALS_Y,
+    OUTLINE_ROWS,
+    SAMPLES,
+    SCORED,
+    Offer,
+)
 
-_SIZE, _AREA, _LENGTH, _CONVEXITY, _ELONGATION, _COPIES, _BOX_FILL, _LENGTHWISE, _FLAT_FRONT = range(len(PART_FEATURES))
+_SIZE, _AREA, _LENGTH, _CONVEXITY, _ELONGATION, _COPIES, _BOX_FILL, _LENGTHWISE, _FLAT_FRONT = range(9)
+_BREADTH, _ROOM_SHARE, _USUAL_FIT, _WAITING = range(9, len(PART_FEATURES))
 _FIRST_MEASURE = len(PART_FEATURES) + len(PLACE_FEATURES)
 _LAG, _CENTRE_LAG, _ADVANCE, _DEPTH, _SIDE_DISTANCE, _FAR_STRIP = range(len(PART_FEATURES), _FIRST_MEASURE)
 _CONTACT_LENGTH, _LOST_AREA = range(_FIRST_MEASURE + MEASURES, SCORED)
 _SHEET_FILL, _ROOM_LEFT, _WORK_LEFT, _PART_SCALE = range(SCORED, len(FEATURE_NAMES))
 
+_MEMORY = 16  # steps
 _SAME_PLACE = 1e-6  # of a cell
 
 _Scales = tuple[float, float, float, float, float, float]
@@ -38,8 +52,30 @@ def list_candidates(workspace: Workspace, offer: Offer) -> int:
         _describe_part(workspace, offer, row, scales)
         _describe_place(workspace, offer, row, scales)
         _describe_state(workspace, offer, row, scales)
-    workspace.state.work += 100 + 40 * state.rows + state.slots * state.most_bands
+    _note_history(offer)
+    workspace.state.work += 100 + 40 * state.rows + state.slots * BANDS
     return state.rows
+
+
+@inlined
+def _note_history(offer: Offer) -> None:
+    """Tell each row how near its shape's best candidate has usually come, this step included."""
+    first = 0
+    while first < offer.state.rows:
+        shape = offer.ranked[first].shape
+        last = first
+        best = 0.0
+        while last < offer.state.rows and offer.ranked[last].shape == shape:
+            best = max(best, offer.measures[offer.ranked[last].place * MEASURES + NEAR])
+            last += 1
+        history = offer.history[shape]
+        history.offers += 1
+        history.usual_fit += (best - history.usual_fit) / min(history.offers, _MEMORY)
+        for row in range(first, last):
+            offer.features[row * FEATURES + _USUAL_FIT] = history.usual_fit
+            offer.features[row * FEATURES + _WAITING] = _saturated(history.waiting / _MEMORY)
+        history.waiting += 1
+        first = last
 
 
 @inlined
@@ -73,7 +109,7 @@ def _shortlist(workspace: Workspace, offer: Offer) -> None:
     for slot_index in range(state.slots):
         slot = offer.slots[slot_index]
         for band in range(slot.bands):
-            place_index = slot_index * state.most_bands + band
+            place_index = slot_index * BANDS + band
             place = offer.places[place_index]
             is_first = place_index == state.first_place
             if is_first or (_is_free(place) and not _repeats_a_band(workspace, offer, place_index, band)):
@@ -153,7 +189,7 @@ def _comes_before(workspace: Workspace, one: Row, other: Row) -> bool:
 
 @inlined
 def _slot_of(offer: Offer, row: int) -> Row:
-    return offer.slots[offer.ranked[row].place // offer.state.most_bands]
+    return offer.slots[offer.ranked[row].place // BANDS]
 
 
 @inlined
@@ -182,6 +218,9 @@ def _describe_part(workspace: Workspace, offer: Offer, row: int, scales: _Scales
     features[start + _BOX_FILL] = min(1.0, traits.area / (length * width))
     features[start + _LENGTHWISE] = length / (length + width)
     features[start + _FLAT_FRONT] = min(1.0, forwards / max(facing, 1e-9))
+    features[start + _BREADTH] = min(1.0, width / (workspace.bins[0].y1 - workspace.bins[0].y0))
+    free_area = max(traits.area, offer.state.room - offer.state.placed_area)
+    features[start + _ROOM_SHARE] = 0.0 if offer.state.is_roll else traits.area / free_area
 
 
 @inlined
@@ -208,7 +247,7 @@ def _describe_place(workspace: Workspace, offer: Offer, row: int, scales: _Scale
     for measure in range(MEASURES):
         features[start + _FIRST_MEASURE + measure] = offer.measures[place_index * MEASURES + measure]
     near = offer.measures[place_index * MEASURES + NEAR]
-    gap = offer.measures[place_index * MEASURES + GAPS] * RAY_LENGTH / 2 * workspace.state.cell
+    gap = offer.measures[place_index * MEASURES + GAPS] * RAY_RANGE / 2 * math.sqrt(traits.area)
     features[start + _CONTACT_LENGTH] = near * traits.perimeter / longest_perimeter
     features[start + _LOST_AREA] = _saturated(gap * traits.perimeter / traits.area)
 

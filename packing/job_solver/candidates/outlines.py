@@ -9,6 +9,7 @@ from .tables import AFTER, AT_CORNER, BEFORE, CORNERS, NORMALS_X, NORMALS_Y, POI
 
 _LEAST_BEND = 0.05  # 1 less the cosine of the angle by which an outline turns at a corner, which is 18°
 _LEAST_BEND_IF_FEW = 1e-6  # where every vertex can be a corner
+_RIGHT_ANGLE = 1e-4  # the most that its cosine may be
 _BESIDE = 0.01  # of the perimeter: how far from a corner the points before and after it lie, at most
 
 
@@ -16,8 +17,9 @@ _BESIDE = 0.01  # of the perimeter: how far from a corner the points before and 
 def sample_outlines(
     points: np.ndarray, ranges: np.ndarray, bends: np.ndarray, outlines: np.ndarray, corners: np.ndarray
 ) -> None:
-    """For each range of points, a ring with the area on its left: its row of `outlines`, and its number of corners.
+    """For each range of points, a ring with the area on its left: its row of `outlines`.
 
+    A row of `corners` gets their number, and a bit for each that is no right angle.
     `bends` is room for a number per point.
     """
     for shape in range(len(ranges)):
@@ -26,7 +28,7 @@ def sample_outlines(
         for index in range(len(ring)):
             perimeter += _edge(ring, index)[2]
         _sample(ring, perimeter, outlines[shape])
-        corners[shape] = _find_corners(ring, perimeter, bends, outlines[shape])
+        corners[shape, 0], corners[shape, 1] = _find_corners(ring, perimeter, bends, outlines[shape])
 
 
 @inlined
@@ -55,7 +57,7 @@ def _sample(ring: np.ndarray, perimeter: float, outline: np.ndarray) -> None:
 
 
 @inlined
-def _find_corners(ring: np.ndarray, perimeter: float, bends: np.ndarray, outline: np.ndarray) -> int:
+def _find_corners(ring: np.ndarray, perimeter: float, bends: np.ndarray, outline: np.ndarray) -> tuple[int, int]:
     """The vertices at which the outline turns most, in their order along it."""
     size = len(ring)
     for index in range(size):
@@ -70,6 +72,7 @@ def _find_corners(ring: np.ndarray, perimeter: float, bends: np.ndarray, outline
         if bends[sharpest] > (_LEAST_BEND_IF_FEW if size <= CORNERS else _LEAST_BEND):
             bends[sharpest] = -1.0  # marks it as chosen
     count = 0
+    odd_corners = 0
     for index in range(size):
         if bends[index] == -1.0:
             x, y = ring[index, 0], ring[index, 1]
@@ -80,5 +83,7 @@ def _find_corners(ring: np.ndarray, perimeter: float, bends: np.ndarray, outline
             outline[BEFORE + count], outline[POINTS_Y + BEFORE + count] = x - back * in_x, y - back * in_y
             outline[AFTER + count], outline[POINTS_Y + AFTER + count] = x + on * out_x, y + on * out_y
             outline[AT_CORNER + count], outline[POINTS_Y + AT_CORNER + count] = x, y
+            if abs(in_x * out_x + in_y * out_y) > _RIGHT_ANGLE:
+                odd_corners |= 1 << count
             count += 1
-    return count
+    return count, odd_corners

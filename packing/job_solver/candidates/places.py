@@ -15,12 +15,15 @@ from ..engine.penetration import depth_between
 from ..engine.raster import aim_probes, covers
 from ..engine.workspace import NOWHERE, Workspace
 from .surroundings import estimate_contact
-from .tables import ESTIMATED, EXHAUSTED, FREE, MEASURES, OFFERED, UNFIT, WAITING, Offer
+from .tables import BANDS, ESTIMATED, EXHAUSTED, FREE, MEASURES, OFFERED, UNFIT, WAITING, Offer
 
 _FREE_ROTATIONS = 8  # of a shape that rotates freely: its two longest edges along each side
-_MOST_CHANGED = 3.0  # in cells: a part that is placed farther away leaves a place as it is
+_MOST_CHANGED = 0.3  # of a shape's size: a part that is placed farther away leaves a place as it is
 _LOOK_BACK = 150  # among many shapes, a new one is searched from this many columns of tiles before the front,
 _FRESH_STARTS = 200  # but so many of them from the wall. That keeps the time linear on a long roll
+_SLOPE = 0.2  # a part slides to the least x + this × its distance from the nearer side
+_LAG_WEIGHT = 0.25
+_MOST_LEAD = 1.0  # mean sizes
 _ROUNDING = 1e-9
 
 
@@ -29,20 +32,18 @@ def update_places(workspace: Workspace, offer: Offer) -> None:
     """A shape that has no place makes way for the next largest. If any slot remains, some place is free."""
     state = offer.state
     end = workspace.state.work + state.search_work
-    searches = state.searches
     while True:
         _drop_slots(offer)
-        first_new = state.slots
+        kept = state.slots
         _add_slots(workspace, offer)
-        if state.slots > first_new:
-            continue
+        if state.slots > kept:
+            continue  # some of the new ones may have no place
         if state.slots == 0:
             return
-        _rate_places(workspace, offer)
-        searches = _search_best(workspace, offer, searches, end)
-        if searches != NONE:
+        if _search_largest(workspace, offer):
+            _rate_places(workspace, offer)
+            _search_promising(workspace, offer, end)
             return
-        searches = state.searches
 
 
 @inlined
@@ -55,27 +56,30 @@ def _rate_places(workspace: Workspace, offer: Offer) -> None:
         total_area += area
         state.largest_area = max(state.largest_area, area)
     state.size = math.sqrt(total_area / state.slots)
+    first_rotation = workspace.rotations[offer.slots[state.first_place // BANDS].rotation]
+    state.reference = offer.places[state.first_place].x + first_rotation.x0 / 2
     for slot_index in range(state.slots):
         slot = offer.slots[slot_index]
         for band in range(slot.bands):
-            _rate(workspace, offer, slot, offer.places[slot_index * state.most_bands + band])
-    workspace.state.work += 4 * state.slots * state.most_bands
+            _rate(workspace, offer, slot, offer.places[slot_index * BANDS + band])
+    workspace.state.work += 4 * state.slots * BANDS
 
 
 @inlined
 def _rate(workspace: Workspace, offer: Offer, slot: Row, place: Row) -> None:
-    weights = offer.prior_weights
-    rotation = workspace.rotations[slot.rotation]
-    place.promise = (
-        weights[0] * math.sqrt(offer.traits[slot.shape].area / offer.state.largest_area)
-        + weights[1] * (place.x + weights[3] * rotation.x0) / offer.state.size
-        + weights[2] * place.contact
-    )
+    """Large parts that lie far to the left, and against much, are promising.
+
+    Lying far behind the largest shape's place counts no further, or small parts in gaps would crowd out all others.
+    """
+    size = math.sqrt(offer.traits[slot.shape].area / offer.state.largest_area)
+    left_half = place.x + workspace.rotations[slot.rotation].x0 / 2
+    lag = (left_half - offer.state.reference) / offer.state.size
+    place.promise = size + place.contact - _LAG_WEIGHT * max(lag, -_MOST_LEAD)
 
 
 @inlined
-def _search_best(workspace: Workspace, offer: Offer, searches: int, end: int) -> int:
-    """Make the largest shape's leftmost estimate exact, then the most promising. NONE if that shape has no place."""
+def _search_largest(workspace: Workspace, offer: Offer) -> bool:
+    """Find the largest shape's leftmost free place. Give whether it has one."""
     state = offer.state
     largest = state.shape_count
     for slot_index in range(state.slots):
@@ -83,18 +87,24 @@ def _search_best(workspace: Workspace, offer: Offer, searches: int, end: int) ->
     while True:
         state.first_place = _leftmost_place(offer, largest)
         if state.first_place == NONE:
-            return NONE
+            return False
         if offer.places[state.first_place].status != ESTIMATED:
-            break
+            return True
         _search(workspace, offer, state.first_place)
-    while searches > 0 or workspace.state.work < end:
+
+
+@inlined
+def _search_promising(workspace: Workspace, offer: Offer, end: int) -> None:
+    """Find the step's number of free places, and more until the work has come to its `end`."""
+    found = 0
+    while found < offer.state.searches or workspace.state.work < end:
         place_index = _most_promising(workspace, offer)
         if place_index == NONE:
-            break
+            return
         _search(workspace, offer, place_index)
+        _rate(workspace, offer, offer.slots[place_index // BANDS], offer.places[place_index])
         if offer.places[place_index].status == FREE:
-            searches -= 1
-    return 0
+            found += 1
 
 
 @inlined
@@ -104,7 +114,7 @@ def _leftmost_place(offer: Offer, shape: int) -> int:
     least = NOWHERE
     for slot_index in range(state.slots):
         if offer.slots[slot_index].shape == shape:
-            first = slot_index * state.most_bands
+            first = slot_index * BANDS
             for index in range(first, first + offer.slots[slot_index].bands):
                 if offer.places[index].status != EXHAUSTED and offer.places[index].x < least:
                     least = offer.places[index].x
@@ -119,24 +129,23 @@ def _most_promising(workspace: Workspace, offer: Offer) -> int:
     best_index = NONE
     best = -NOWHERE
     for slot_index in range(state.slots):
-        first = slot_index * state.most_bands
+        first = slot_index * BANDS
         for index in range(first, first + offer.slots[slot_index].bands):
             if offer.places[index].promise > best and offer.places[index].status == ESTIMATED:
                 best = offer.places[index].promise
                 best_index = index
-    workspace.state.work += state.slots * state.most_bands // 4
+    workspace.state.work += state.slots * BANDS // 4
     return best_index
 
 
 @compiled
 def _search(workspace: Workspace, offer: Offer, place_index: int) -> None:
     """Look for a free position in the estimate's column of tiles. If there is none, estimate further on."""
-    state = offer.state
-    slot = offer.slots[place_index // state.most_bands]
-    band = place_index % state.most_bands
+    slot = offer.slots[place_index // BANDS]
+    band = place_index % BANDS
     place = offer.places[place_index]
     tiles = (band * slot.band_tiles, (band + 1) * slot.band_tiles)
-    slope = state.slope if 2 * band < slot.bands else -state.slope  # parts slide towards the nearer side
+    slope = _SLOPE if 2 * band < slot.bands else -_SLOPE
     column_start = tile_of(place.cursor)[0] * TILE * workspace.state.cell
     most_x = workspace.bins[0].x0 - workspace.rotations[slot.rotation].x0 + column_start
     x, y, cursor = first_free(workspace, slot.shape, slot.rotation, place.cursor, tiles, most_x, slope)
@@ -147,7 +156,6 @@ def _search(workspace: Workspace, offer: Offer, place_index: int) -> None:
         place.contact = estimate_contact(workspace, offer, slot, x, y)
     else:
         _estimate(workspace, offer, slot, band, place)
-    _rate(workspace, offer, slot, place)
 
 
 @compiled
@@ -179,7 +187,7 @@ def _estimate(workspace: Workspace, offer: Offer, slot: Row, band: int, place: R
 def take_place(workspace: Workspace, offer: Offer, place_index: int) -> None:
     """Put a copy there, let the next part arrive, and note which other places this changes."""
     state = offer.state
-    slot = offer.slots[place_index // state.most_bands]
+    slot = offer.slots[place_index // BANDS]
     place = offer.places[place_index]
     put(workspace, slot.shape, slot.rotation, place.x, place.y)
     body = workspace.bodies[workspace.state.bodies - 1]
@@ -188,6 +196,7 @@ def take_place(workspace: Workspace, offer: Offer, place_index: int) -> None:
     state.placed_area += area
     state.area_left -= area
     offer.copies[slot.shape] -= 1
+    offer.history[slot.shape].waiting = 0
     if state.arrived < state.queue_length:
         arrival = offer.queue[state.arrived]
         state.arrived += 1
@@ -203,10 +212,10 @@ def _note_changes(workspace: Workspace, offer: Offer, slot_index: int, body: Row
     slot = offer.slots[slot_index]
     rotation = workspace.rotations[slot.rotation]
     trial = workspace.bodies[workspace.state.trial]
-    reach = _MOST_CHANGED * workspace.state.cell
+    reach = _MOST_CHANGED * math.sqrt(offer.traits[slot.shape].area)
     is_posed = False
     for band in range(slot.bands):
-        place = offer.places[slot_index * offer.state.most_bands + band]
+        place = offer.places[slot_index * BANDS + band]
         if place.status == EXHAUSTED:
             continue
         x, y = place.x - body.x, place.y - body.y
@@ -232,7 +241,6 @@ def _note_changes(workspace: Workspace, offer: Offer, slot_index: int, body: Row
 def _drop_slots(offer: Offer) -> None:
     """Those of shapes that are used up, and those that have no place. The others keep their order."""
     state = offer.state
-    bands = state.most_bands
     for slot_index in range(state.slots):
         shape = offer.slots[slot_index].shape
         offer.standing[shape] = UNFIT if offer.copies[shape] else WAITING
@@ -241,15 +249,15 @@ def _drop_slots(offer: Offer) -> None:
         slot = offer.slots[slot_index]
         has_place = False
         for band in range(slot.bands):
-            has_place |= offer.places[slot_index * bands + band].status != EXHAUSTED
+            has_place |= offer.places[slot_index * BANDS + band].status != EXHAUSTED
         if not (has_place and offer.copies[slot.shape]):
             continue
         offer.standing[slot.shape] = OFFERED
         if kept < slot_index:
             for band in range(slot.bands):
-                offer.places[kept * bands + band] = offer.places[slot_index * bands + band]
+                offer.places[kept * BANDS + band] = offer.places[slot_index * BANDS + band]
             for row in range(slot.bands * MEASURES):
-                offer.measures[kept * bands * MEASURES + row] = offer.measures[slot_index * bands * MEASURES + row]
+                offer.measures[kept * BANDS * MEASURES + row] = offer.measures[slot_index * BANDS * MEASURES + row]
             offer.slots[kept] = slot
         kept += 1
     state.slots = kept
@@ -284,13 +292,13 @@ def _add_slot(workspace: Workspace, offer: Offer, shape_index: int, rotation_ind
     slot = offer.slots[state.slots]
     slot.shape = shape_index
     slot.rotation = rotation_index
-    slot.band_tiles = max(state.least_band_tiles, (tiles + state.most_bands - 1) // state.most_bands)
+    slot.band_tiles = (tiles + BANDS - 1) // BANDS
     slot.bands = (tiles + slot.band_tiles - 1) // slot.band_tiles
     first_column = 0
     if state.is_roll and shape_index % (state.shape_count // _FRESH_STARTS + 1):
         first_column = max(0, int(state.front / (TILE * cell)) - _LOOK_BACK)
     for band in range(slot.bands):
-        place = offer.places[state.slots * state.most_bands + band]
+        place = offer.places[state.slots * BANDS + band]
         place.cursor = cursor_at(first_column, band * slot.band_tiles)
         _estimate(workspace, offer, slot, band, place)
     state.slots += 1

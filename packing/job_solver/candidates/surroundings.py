@@ -1,5 +1,7 @@
 """Measuring what lies around a place: exact distances from points on the outline, and rays through the raster."""
 
+import math
+
 from ...compiler.decorators import compiled, inlined
 from ...compiler.tables import NONE, Row
 from ...primitives.simd import LANES, below, first_bit, greater, lesser, load, multiply_add, splat, store
@@ -20,16 +22,19 @@ from .tables import (
     Offer,
 )
 
-TOUCH, CLOSE, NEAR, _WALL_TOUCH, _SLANTED, _CLOSED, _MET, _MATCHED, _ENCLOSURE, _SLIVERS, GAPS, _GAP_BEHIND = range(
-    len(SURROUNDING_FEATURES)
-)
+_TOUCH, _CLOSE, NEAR, _WALL_TOUCH, _SLANTED, _CLOSED, _ODD, _MET = range(8)
+_MATCHED, _MATCHED_SLANTS, _ANY_SLANT = range(8, 11)
+_ENCLOSURE, _SLIVERS, GAPS, _GAP_BEHIND, _OPEN_SIDES, _SHADOW = range(11, len(SURROUNDING_FEATURES))
 
-# In cells of the raster.
-RAY_LENGTH = 8
-_TOUCHING = 2e-3
-_CLOSE = 0.5
-_NEAR = 2.0
-_SLIVER = 3
+_TOUCHING = 2e-3  # of a cell of the raster
+_OUTWARDS = 1.2  # cells, at which contact is estimated
+# Of the part's size, which is the root of its area.
+_CLOSE_RANGE = 0.04
+NEAR_RANGE = 0.16
+RAY_RANGE = 0.7
+_SLIVER_RANGE = 0.25
+_RAY_STEPS = 8
+_SHADOW_STEPS = 20
 _AXIS_SINE = 1e-4  # an edge that strays more from an axis is slanted
 
 
@@ -38,14 +43,17 @@ def measure_place(workspace: Workspace, offer: Offer, slot: Row, place_index: in
     """Write the place's row of `measures`."""
     place = offer.places[place_index]
     rotation = workspace.rotations[slot.rotation]
+    traits = offer.traits[slot.shape]
+    size = math.sqrt(traits.area)
     row = place_index * MEASURES
     _pose_outline(offer, slot.shape, rotation, place.x, place.y)
     wall_touches = _start_distances(workspace, offer)
-    met_corners = _add_neighbours(workspace, offer, rotation, place.x, place.y)
+    met_corners = _add_neighbours(workspace, offer, rotation, place.x, place.y, NEAR_RANGE * size)
     offer.measures[row + _WALL_TOUCH] = wall_touches / SAMPLES
-    _sum_contacts(workspace, offer, row)
-    _sum_corners(workspace, offer, row, offer.traits[slot.shape].corners, met_corners)
-    _cast_rays(workspace, offer, row)
+    _sum_contacts(workspace, offer, row, size)
+    _sum_corners(workspace, offer, row, traits, met_corners)
+    _cast_rays(workspace, offer, row, size)
+    _cast_shadow(workspace, offer, row, traits)
     workspace.state.work += 250
 
 
@@ -56,7 +64,7 @@ def estimate_contact(workspace: Workspace, offer: Offer, slot: Row, x: float, y:
     bin_ = workspace.bins[0]
     outlines = offer.outlines
     per_cell = 1 / workspace.state.cell
-    outwards = offer.prior_weights[4] * workspace.state.cell
+    outwards = _OUTWARDS * workspace.state.cell
     base = slot.shape * OUTLINE_ROWS
     hits = 0
     for sample in range(base, base + SAMPLES, 2):
@@ -102,9 +110,8 @@ def _start_distances(workspace: Workspace, offer: Offer) -> int:
 
 
 @inlined
-def _add_neighbours(workspace: Workspace, offer: Offer, rotation: Row, x: float, y: float) -> int:
+def _add_neighbours(workspace: Workspace, offer: Offer, rotation: Row, x: float, y: float, reach: float) -> int:
     """Lower the distances by the patches nearby. Give a bit for each corner that meets one of their vertices."""
-    reach = _NEAR * workspace.state.cell
     trial = workspace.bodies[workspace.state.trial]
     trial.left, trial.bottom, trial.right, trial.top = rotation.x0, rotation.y0, rotation.x1, rotation.y1
     met_corners = 0
@@ -153,71 +160,111 @@ def _add_patch(workspace: Workspace, offer: Offer, other: Row, number: int, grow
 
 
 @inlined
-def _sum_contacts(workspace: Workspace, offer: Offer, row: int) -> None:
+def _sum_contacts(workspace: Workspace, offer: Offer, row: int, size: float) -> None:
     numbers = offer.numbers
-    per_cell = 1 / workspace.state.cell
+    per_close = 1 / (_CLOSE_RANGE * size)
+    per_near = 1 / (NEAR_RANGE * size)
     touch = close = near = slanted = 0.0
     for sample in range(SAMPLES):
-        distance = max(0.0, numbers[DISTANCES + sample] * per_cell)
-        close += max(0.0, 1 - distance / _CLOSE)
-        near += max(0.0, 1 - distance / _NEAR)
-        if distance < _TOUCHING:
+        distance = max(0.0, numbers[DISTANCES + sample])
+        close += max(0.0, 1 - distance * per_close)
+        near += max(0.0, 1 - distance * per_near)
+        if distance < _TOUCHING * workspace.state.cell:
             touch += 1
             if abs(numbers[NORMALS_X + sample] * numbers[NORMALS_Y + sample]) > _AXIS_SINE:
                 slanted += 1
-    offer.measures[row + TOUCH] = touch / SAMPLES
-    offer.measures[row + CLOSE] = close / SAMPLES
+    offer.measures[row + _TOUCH] = touch / SAMPLES
+    offer.measures[row + _CLOSE] = close / SAMPLES
     offer.measures[row + NEAR] = near / SAMPLES
     offer.measures[row + _SLANTED] = slanted / SAMPLES
 
 
 @inlined
-def _sum_corners(workspace: Workspace, offer: Offer, row: int, corners: int, met_corners: int) -> None:
+def _sum_corners(workspace: Workspace, offer: Offer, row: int, traits: Row, met_corners: int) -> None:
     """A corner is closed if both its edges touch. An edge is matched if it touches from one such end to the next."""
     touching = splat(_TOUCHING * workspace.state.cell)
     before = below(load(offer.numbers, DISTANCES + BEFORE), touching)
     after = below(load(offer.numbers, DISTANCES + AFTER), touching)
     closed_corners = before & after
     ends = closed_corners | met_corners
-    closed = met = matched = 0
+    corners = traits.corners
+    closed = odd = met = matched = matched_slants = any_slant = 0
     for corner in range(corners):
         following = (corner + 1) % corners
         closed += closed_corners >> corner & 1
+        odd += (closed_corners & traits.odd_corners) >> corner & 1
         met += (met_corners & (before | after)) >> corner & 1
-        matched += (ends & after) >> corner & (ends & before) >> following & 1
+        is_matched = (ends & after) >> corner & (ends & before) >> following & 1
+        matched += is_matched
+        dx = offer.numbers[AFTER + corner] - offer.numbers[AT_CORNER + corner]
+        dy = offer.numbers[POINTS_Y + AFTER + corner] - offer.numbers[POINTS_Y + AT_CORNER + corner]
+        if abs(dx * dy) > _AXIS_SINE * (dx * dx + dy * dy):
+            matched_slants += is_matched
+            any_slant |= ((ends & after) >> corner | (ends & before) >> following) & 1
     offer.measures[row + _CLOSED] = closed / max(corners, 4)
+    offer.measures[row + _ODD] = odd / max(corners, 4)
+    offer.measures[row + _MATCHED_SLANTS] = min(1.0, matched_slants / 2)
+    offer.measures[row + _ANY_SLANT] = any_slant
     offer.measures[row + _MET] = met / max(corners, 4)
     offer.measures[row + _MATCHED] = matched / max(corners, 4)
 
 
 @inlined
-def _cast_rays(workspace: Workspace, offer: Offer, row: int) -> None:
+def _cast_rays(workspace: Workspace, offer: Offer, row: int, size: float) -> None:
     """From each sample that is not close to anything, outwards: the gap before the first covered cell or wall."""
     numbers = offer.numbers
-    bin_ = workspace.bins[0]
-    per_cell = 1 / workspace.state.cell
-    x0, y0, x1, y1 = bin_.x0 * per_cell, bin_.y0 * per_cell, bin_.x1 * per_cell, bin_.y1 * per_cell
-    enclosed = slivers = gaps = behind = 0.0
+    longest = RAY_RANGE * size
+    enclosed = slivers = gaps = behind = sides = open_sides = 0.0
     for sample in range(SAMPLES):
         nx, ny = numbers[NORMALS_X + sample], numbers[NORMALS_Y + sample]
-        gap = max(0.0, numbers[DISTANCES + sample] * per_cell)
-        if gap >= _CLOSE:
-            x, y = numbers[sample] * per_cell, numbers[POINTS_Y + sample] * per_cell
-            step = 1
-            while step <= RAY_LENGTH:
-                x, y = x + nx, y + ny
-                if not (x0 < x < x1 and y0 < y < y1) or workspace.raster[int(x + 0.5) * bin_.rows + int(y + 0.5)]:
-                    break
-                step += 1
-            workspace.state.work += step
-            gap = step - 0.5
-        if gap < RAY_LENGTH:
+        gap = max(0.0, numbers[DISTANCES + sample])
+        if gap >= _CLOSE_RANGE * size:
+            x, y = numbers[sample], numbers[POINTS_Y + sample]
+            gap = _free_length(workspace, x, y, nx, ny, longest / _RAY_STEPS, _RAY_STEPS)
+        sides += abs(ny)
+        if gap < longest:
             enclosed += 1
             gaps += gap
-            if _TOUCHING < gap < _SLIVER:
+            if _TOUCHING * workspace.state.cell < gap < _SLIVER_RANGE * size:
                 slivers += 1
-        behind += min(gap, RAY_LENGTH) * max(0.0, -nx)
+        else:
+            open_sides += abs(ny)
+        behind += min(gap, longest) * max(0.0, -nx)
     offer.measures[row + _ENCLOSURE] = enclosed / SAMPLES
     offer.measures[row + _SLIVERS] = slivers / SAMPLES
-    offer.measures[row + GAPS] = min(1.0, 2 * gaps / (SAMPLES * RAY_LENGTH))
-    offer.measures[row + _GAP_BEHIND] = min(1.0, 2 * behind / (SAMPLES * RAY_LENGTH))
+    offer.measures[row + GAPS] = min(1.0, 2 * gaps / (SAMPLES * longest))
+    offer.measures[row + _GAP_BEHIND] = min(1.0, 4 * behind / (SAMPLES * longest))
+    offer.measures[row + _OPEN_SIDES] = open_sides / max(sides, 1e-9)
+
+
+@inlined
+def _cast_shadow(workspace: Workspace, offer: Offer, row: int, traits: Row) -> None:
+    """The free area straight to the left of the part, over the part's own."""
+    numbers = offer.numbers
+    size = math.sqrt(traits.area)
+    lengths = 0.0
+    for sample in range(SAMPLES):
+        facing_left = -numbers[NORMALS_X + sample]
+        if facing_left > _AXIS_SINE and numbers[DISTANCES + sample] > _TOUCHING * workspace.state.cell:
+            x, y = numbers[sample], numbers[POINTS_Y + sample]
+            length = _free_length(workspace, x, y, -1.0, 0.0, RAY_RANGE * size / _RAY_STEPS, _SHADOW_STEPS)
+            lengths += facing_left * length
+    share = lengths * traits.perimeter / (SAMPLES * traits.area)
+    offer.measures[row + _SHADOW] = 2 * share / (1 + 2 * share)
+
+
+@inlined
+def _free_length(workspace: Workspace, x: float, y: float, dx: float, dy: float, step: float, steps: int) -> float:
+    """How far a ray goes on the raster, to within a step. One that meets nothing counts a little longer."""
+    bin_ = workspace.bins[0]
+    per_cell = 1 / workspace.state.cell
+    taken = 0
+    while taken < steps:
+        x, y = x + step * dx, y + step * dy
+        if not (bin_.x0 < x < bin_.x1 and bin_.y0 < y < bin_.y1):
+            break
+        if workspace.raster[int(x * per_cell + 0.5) * bin_.rows + int(y * per_cell + 0.5)]:
+            break
+        taken += 1
+    workspace.state.work += 1 + taken
+    return (taken + 0.5) * step

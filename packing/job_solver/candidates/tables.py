@@ -18,6 +18,8 @@ SCORED = len(CANDIDATE_FEATURES)
 STATES = len(STATE_FEATURES)
 MEASURES = len(SURROUNDING_FEATURES)
 
+BANDS = 8
+"""At most. A band is at least one tile wide."""
 SAMPLES = 4 * LANES
 """Points at equal steps along a shape's outline."""
 CORNERS = LANES
@@ -31,7 +33,12 @@ POINTS_Y, NORMALS_X, NORMALS_Y = POINTS, 2 * POINTS, 2 * POINTS + SAMPLES
 DISTANCES = OUTLINE_ROWS
 """In `Offer.numbers`, a posed outline is followed by each point's distance from what lies around it."""
 
-TRAITS = record(area=real, perimeter=real, length=real, convexity=real, elongation=real, corners=integer)
+TRAITS = record(
+    area=real, perimeter=real, length=real, convexity=real, elongation=real, corners=integer, odd_corners=integer
+)
+"""`odd_corners` has a bit for each corner that is no right angle."""
+HISTORY = record(usual_fit=real, offers=integer, waiting=integer)
+"""How a shape has fared as a candidate on this sheet. It has been `waiting` since a copy was last placed."""
 SLOT = record(shape=integer, rotation=integer, bands=integer, band_tiles=integer)
 PLACE = record(x=real, y=real, cursor=integer, status=integer, contact=real, promise=real)
 """`contact` is the share of the outline that lies near something, and `promise` a rough rating of the place."""
@@ -42,11 +49,8 @@ RANKED = record(promise=real, place=integer, shape=integer, x=real)
 OFFER_STATE = record(
     wanted=integer,  # candidates, at most
     slot_capacity=integer,
-    searches=integer,  # exact places that each step finds, and more while they take less than
-    search_work=integer,
-    most_bands=integer,
-    least_band_tiles=integer,
-    slope=real,
+    searches=integer,  # free places that each step finds
+    search_work=integer,  # within which it finds more
     slots=integer,  # that are in use
     rows=integer,  # candidates now
     next_shape=integer,  # no shape before it waits for a slot
@@ -54,6 +58,7 @@ OFFER_STATE = record(
     arrived=integer,  # rows of the queue
     queue_length=integer,
     first_place=integer,  # the largest shape's leftmost
+    reference=real,  # the x of the middle of its left half
     largest_area=real,  # of the shapes that have slots
     size=real,  # the root of their mean area
     front=real,  # the right end of all parts on the sheet
@@ -73,13 +78,13 @@ class Offer(NamedTuple):
     traits: Annotated[Table, TRAITS]
     outlines: Annotated[Table, real]
     queue: Annotated[Table, integer]  # shapes in the order of arrival, of which one arrives for each that is placed
-    prior_weights: Annotated[Table, real]
 
     # The sheet
     copies: Annotated[Table, integer]  # per shape, those that have arrived and are not placed
+    history: Annotated[Table, HISTORY]  # per shape
     standing: Annotated[Table, np.uint8]  # per shape
     slots: Annotated[Table, SLOT]
-    places: Annotated[Table, PLACE]  # `most_bands` for each slot
+    places: Annotated[Table, PLACE]  # BANDS for each slot
     measures: Annotated[Table, real]  # of each place's surroundings
 
     # The candidates

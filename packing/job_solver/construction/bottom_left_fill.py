@@ -14,10 +14,13 @@ from ..working_layout import WorkingLayout
 from .insertion import insert_alone
 from .lattice_placement import best_placings
 from .lattice_search import lattices_of
+from .sheet_placer import SheetPlacer
 
 LEAST_COPIES = 6
 """For a lattice."""
 _LEAST_COLUMNS = 1.5  # a lattice's copies must fill so many columns across the sheet
+_MOST_ROWS = 80_000  # a rule gets fewer candidates where it would score more than these in one pass
+_LEAST_CANDIDATES = 4
 _ORDERING_WORK = 30  # per shape
 
 
@@ -30,6 +33,7 @@ class FillOptions(NamedTuple):
     lattices: bool = False
     mixes: bool = False  # whether each sheet first gets its share of every shape
     by_priority: bool = False
+    by_rule: bool = False  # whether the tuning's placement rule chooses, in place of the order and the rating
     urgency: NDArray[np.float64] | None = None  # per shape, a further factor on its size
 
     def varied(self, worker: Worker) -> "FillOptions":
@@ -46,6 +50,13 @@ class FillOptions(NamedTuple):
 FIRST_FIT_DECREASING = FillOptions()
 
 
+def perhaps_by_rule(options: FillOptions, problem: Problem, worker: Worker) -> FillOptions:
+    """For a random restart. A rule knows nothing of priorities or lattices."""
+    if problem.tuning.rule is None or options.by_priority or options.lattices:
+        return options
+    return options._replace(by_rule=worker.random() < problem.tuning.rule_chance)
+
+
 def fill_sheet(
     problem: Problem, stock: Stock, copies: Counts, options: FillOptions, worker: Worker, items: Items = NO_ITEMS
 ) -> Items:
@@ -55,7 +66,7 @@ def fill_sheet(
         return items
     if stock.is_roll:
         return _fill_roll(problem, stock, copies, options._replace(axis=0, mixes=False), worker, items)
-    filled = _Fill(problem, Container.whole(stock, items), copies, options, worker).run()
+    filled = _fill(problem, Container.whole(stock, items), copies, options, worker)
     if len(filled) or stock.sheet.is_rectangle:
         return filled
     largest_and_smallest = np.flatnonzero(copies)[[0, -1]].tolist()
@@ -74,14 +85,27 @@ def _fill_roll(
     length = problem.roll_length(stock, copies) + taken
     while True:
         left = copies.copy()
-        filled = _Fill(problem, Container(stock, stock.walls._replace(x1=length), items), left, options, worker).run()
+        filled = _fill(problem, Container(stock, stock.walls._replace(x1=length), items), left, options, worker)
         if not left.any() or worker.halted:
             return filled
         length *= 2
 
 
-class _Fill:
-    """The fill of one container. It counts `copies` down."""
+def _fill(problem: Problem, container: Container, copies: Counts, options: FillOptions, worker: Worker) -> Items:
+    """It counts `copies` down."""
+    tuning = problem.tuning
+    if tuning.rule is None or not options.by_rule:
+        return _OrderedFill(problem, container, copies, options, worker).run()
+    candidates = max(_LEAST_CANDIDATES, min(tuning.candidates, _MOST_ROWS // int(problem.copies.sum())))
+    placer = SheetPlacer(problem, container, copies, candidates, worker, is_transposed=options.axis == 1)
+    noise = tuning.rule_noise * options.noise * float(np.abs(tuning.rule.weights).mean())
+    items = placer.finish(tuning.rule, noise)
+    copies[:] = placer.offer.copies
+    return items
+
+
+class _OrderedFill:
+    """The fill of one container, shape after shape."""
 
     def __init__(
         self, problem: Problem, container: Container, copies: Counts, options: FillOptions, worker: Worker

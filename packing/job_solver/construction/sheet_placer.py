@@ -1,7 +1,7 @@
 """Filling one sheet part by part, by choosing among candidates: each a shape, a rotation and a free place."""
 
 import copy
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,15 +17,11 @@ from ..shapes.stock import Items
 from ..workers import Worker
 from ..working_layout import WorkingLayout
 
-T: dict[str, Any] = {
-    "slots": 2.0,
-    "bands": 6,
-    "tiles": 2,
-    "slope": 0.002,
-    "prior": [1.0, -0.5, 2.0, 0.5, 1.2],
-    "searches": 0.125,
-    "work": 1000,
-}
+# Per candidate that is asked for. The results of `BinPacking2DPlacement-v0` depend on these.
+_SLOTS = 2.5
+_SEARCHES = 0.375
+_SEARCH_WORK = 2500
+
 _NO_QUEUE = np.zeros(0, np.int64)
 _NO_RULE = RuleBlocks(np.zeros((0, 0)), np.zeros((0, 0)))
 _LOOK_ONLY = -1
@@ -47,19 +43,19 @@ class SheetPlacer:
     ) -> None:
         to_come = copies + np.bincount(queue, minlength=len(copies))
         self.layout = WorkingLayout(problem, problem.fine, worker, [container], to_come, is_transposed)
-        slots = max(1, int(T["slots"] * candidates))
-        places = (slots + MOST_ROTATIONS) * T["bands"]
+        slots = max(1, int(_SLOTS * candidates))
+        places = (slots + MOST_ROTATIONS) * tables.BANDS
         state = np.zeros(1, tables.OFFER_STATE)
         state["wanted"] = candidates
         state["slot_capacity"] = slots
-        state["searches"] = max(1, int(T["searches"] * candidates))
-        state["search_work"] = T["work"] * candidates
-        state["most_bands"] = T["bands"]
-        state["least_band_tiles"] = T["tiles"]
-        state["slope"] = T["slope"]
+        state["searches"] = max(1, int(_SEARCHES * candidates))
+        state["search_work"] = _SEARCH_WORK * candidates
         state["shape_count"] = len(copies)
         state["queue_length"] = len(queue)
         state["front"] = problem.margin
+        if len(container.items):
+            state["front"] = problem.boxes(container.items)[:, 3 if is_transposed else 2].max()
+            state["placed_area"] = problem.area(container.items)
         state["room"] = min(container.stock.room, container.walls.area)
         state["area_left"] = problem.area_of(to_come)
         state["is_roll"] = container.stock.is_roll
@@ -68,8 +64,8 @@ class SheetPlacer:
             traits=problem.traits.traits,
             outlines=problem.traits.outlines.ravel(),
             queue=queue,
-            prior_weights=np.array(T["prior"]),
             copies=copies.copy(),
+            history=np.zeros(len(copies), tables.HISTORY),
             standing=np.full(len(copies), tables.WAITING, np.uint8),
             slots=np.zeros(slots + MOST_ROTATIONS, tables.SLOT),
             places=np.zeros(places, tables.PLACE),
@@ -86,7 +82,18 @@ class SheetPlacer:
         """An independent one in the same state, whose work goes to this worker."""
         twin = copy.copy(self)
         twin.layout = self.layout.copy(worker)
-        changing = ("state", "copies", "standing", "slots", "places", "measures", "ranked", "features", "numbers")
+        changing = (
+            "state",
+            "copies",
+            "history",
+            "standing",
+            "slots",
+            "places",
+            "measures",
+            "ranked",
+            "features",
+            "numbers",
+        )
         tables_by_name = self.offer._asdict()
         twin.offer = self.offer._replace(**{name: tables_by_name[name].copy() for name in changing})
         twin._pinned = PinnedTables(twin.offer)
@@ -120,7 +127,7 @@ class SheetPlacer:
     def outlines(self) -> NDArray[np.float64]:
         """Per candidate, the points at equal steps along its outline, where it would lie."""
         places = self.offer.ranked["place"][: self.count]
-        slots = self.offer.slots[places // self._state["most_bands"]]
+        slots = self.offer.slots[places // tables.BANDS]
         rotations = self.layout.workspace.rotations[slots["rotation"]][:, None]
         own = self._problem.traits.outlines[slots["shape"]]
         x, y = own[:, : tables.SAMPLES], own[:, tables.POINTS_Y : tables.POINTS_Y + tables.SAMPLES]

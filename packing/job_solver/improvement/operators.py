@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 
 from ..budgets import Budget
-from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions
+from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions, perhaps_by_rule
 from ..construction.sheet_by_sheet import Quota, build
 from ..problem import Problem
 from ..shapes.stock import Stock
@@ -28,8 +28,17 @@ result is the same on any number of threads.
 """
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
+_FIRST_NOISE = 0.1
 _FILLS = 3  # that are tried for each sheet, where one is not enough
 _EXCHANGE_SHARE = 0.6  # of the budget of `rebuild_with_exchange`
+
+
+def place_by_rule(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Rebuild by the tuning's placement rule, if it has one: along each axis of a sheet, and twice on a roll."""
+    problem = solution.problem
+    if problem.tuning.rule is not None:
+        variants = [FillOptions(by_rule=True), FillOptions(by_rule=True, axis=1, noise=_FIRST_NOISE)]
+        yield from workers.run([partial(build, problem, quota, options=options) for options in variants])
 
 
 def lay_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
@@ -63,6 +72,7 @@ def rebuild(
             kinds = {number: quota[number]}
         if fills == 1:
             options = options.varied(worker)
+        options = perhaps_by_rule(options, problem, worker)
         top_up = exchanging_top_up(exchange_work, worker, by_priority)
         return build(problem, kinds, worker, options, fills=fills, top_up=top_up)
 

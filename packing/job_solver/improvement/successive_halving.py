@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..budgets import Budget
-from ..construction.bottom_left_fill import FIRST_FIT_DECREASING, LEAST_COPIES, fill_sheet
+from ..construction.bottom_left_fill import FIRST_FIT_DECREASING, LEAST_COPIES, fill_sheet, perhaps_by_rule
 from ..solution import Solution, best_of
 from ..workers import Worker, Workers
 from .compression import compress
@@ -54,10 +54,10 @@ def _refilled(solution: Solution, number: int, worker: Worker) -> Solution | Non
     copies = last.counts
     options = FIRST_FIT_DECREASING
     if number > 2 or last.stock.is_roll:
-        options = options.varied(worker)
+        options = perhaps_by_rule(options.varied(worker), solution.problem, worker)
     variants = [options._replace(axis=(last.axis + number) % 2)]
     if copies.max() >= LEAST_COPIES:
-        variants.append(variants[0]._replace(lattices=True))
+        variants.append(variants[0]._replace(lattices=True, by_rule=False))
     fills = [fill_sheet(solution.problem, last.stock, copies, variant, worker) for variant in variants]
     complete = [solution.with_last(last.holding(items)) for items in fills if len(items) == len(last.items)]
     return best_of(complete) if complete else None

@@ -79,7 +79,7 @@ def _canonical_turns(pieces: Sequence[Piece]) -> list[float]:
     turns = [0.0] * len(pieces)
     rows_by_angles: dict[tuple[float, ...], list[int]] = {}
     for row, piece in enumerate(pieces):
-        angles = _farthest_vertex_right(piece) if piece.free_rotation else piece.rotations
+        angles = _farthest_vertex_right(piece) if piece.free_rotation else _possible_turns(piece)
         rows_by_angles.setdefault(angles, []).append(row)
     for angles, rows in rows_by_angles.items():
         polygons = np.array([pieces[row].polygon for row in rows])
@@ -88,6 +88,17 @@ def _canonical_turns(pieces: Sequence[Piece]) -> list[float]:
         for row, best in zip(rows, np.argmax(signatures, axis=0).tolist(), strict=True):
             turns[row] = angles[best]
     return turns
+
+
+def _possible_turns(piece: Piece) -> tuple[float, ...]:
+    """A mirror image turns the other way, so a turn must leave it the same list of rotations as the piece itself."""
+    if not piece.mirror:
+        return piece.rotations
+
+    def rotations_after(turn: float) -> set[float]:
+        return {round((angle - turn) % 360, 9) % 360 for angle in piece.rotations}
+
+    return tuple(turn for turn in piece.rotations if rotations_after(turn) == rotations_after(-turn)) or (0.0,)
 
 
 def _farthest_vertex_right(piece: Piece) -> tuple[float, ...]:

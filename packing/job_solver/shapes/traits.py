@@ -24,7 +24,7 @@ def measure_traits(polygons: Polygons, areas: NDArray[np.float64]) -> ShapeTrait
     outer = rings.first_rings[:-1]
     ranges = np.column_stack([rings.starts[outer], rings.starts[outer + 1]])
     outlines = np.zeros((len(polygons), OUTLINE_ROWS))
-    corners = np.zeros(len(polygons), np.int64)
+    corners = np.zeros((len(polygons), 2), np.int64)
     sample_outlines(rings.points, ranges, np.zeros(len(rings.points)), outlines, corners)
 
     hulls = shapely.convex_hull(polygons)
@@ -35,5 +35,5 @@ def measure_traits(polygons: Polygons, areas: NDArray[np.float64]) -> ShapeTrait
     traits["length"] = lengths
     traits["convexity"] = np.minimum(1.0, areas / shapely.area(hulls))
     traits["elongation"] = np.clip(1 - shapely.area(hulls) / (np.pi / 4 * lengths * lengths), 0.0, 1.0)
-    traits["corners"] = corners
+    traits["corners"], traits["odd_corners"] = corners.T
     return ShapeTraits(traits, outlines)

@@ -3,19 +3,56 @@
 from typing import NamedTuple
 
 START_WEIGHTS = {
-    "size": 1.0,
-    "length": 0.3,
-    "lag": -0.7,
-    "advance": -0.7,
-    "touch": 0.5,
-    "close": 0.5,
-    "near": 1.5,
-    "matched edges": 0.5,
-    "enclosure": 0.3,
-    "gap behind": -0.5,
-    "lost area": -0.5,
+    "material": {
+        "size": 0.5,
+        "length": 2.5,
+        "convexity": -1.0,
+        "elongation": 1.5,
+        "copies": 0.5,
+        "box fill": -1.0,
+        "breadth": 0.5,
+        "room share": 1.0,
+        "lag": -1.5,
+        "centre lag": -2.5,
+        "near": 2.5,
+        "wall touch": -1.0,
+        "closed corners": 0.5,
+        "enclosure": 1.0,
+        "gaps": -1.5,
+        "open sides": -1.0,
+        "shadow": -0.5,
+        "contact length": 1.0,
+        "lost area": -0.5,
+    },
+    "fitness": {
+        "size": 3.5,
+        "length": 1.5,
+        "box fill": -3.0,
+        "room share": 1.0,
+        "usual fit": -1.0,
+        "lag": -0.5,
+        "centre lag": -0.5,
+        "advance": 1.5,
+        "side distance": -1.0,
+        "touch": 1.0,
+        "close": 2.5,
+        "near": 2.5,
+        "wall touch": -0.5,
+        "closed corners": 2.0,
+        "odd corners": 2.0,
+        "met corners": 3.5,
+        "matched edges": 2.5,
+        "matched slants": 2.0,
+        "any slant": 1.5,
+        "enclosure": 2.5,
+        "slivers": -1.5,
+        "gaps": -1.0,
+        "gap behind": -1.5,
+        "lost area": -0.5,
+    },
 }
-"""Large parts first, snug, and far back. The other features start at 0."""
+"""Per objective; the other features start at 0. They are rounded from trials of a few minutes: for material on
+generated garments, and for F on the half of the paper's instances that seed 0 trains on."""
 
 
 class ObjectiveDefaults(NamedTuple):
@@ -27,8 +64,8 @@ class ObjectiveDefaults(NamedTuple):
 
 
 DEFAULTS = {
-    "material": ObjectiveDefaults(step_size=0.25, sample=1, budget=1200.0),
-    "fitness": ObjectiveDefaults(step_size=0.4, sample=6, budget=1200.0),
+    "material": ObjectiveDefaults(step_size=0.35, sample=1, budget=1200.0),
+    "fitness": ObjectiveDefaults(step_size=0.6, sample=6, budget=1200.0),
 }
 POPULATION = 24
 MOST_GENERATIONS = 600

@@ -102,15 +102,15 @@ def make_rule_plan(
     if isinstance(start, EvolvedRule):
         changes["start"] = f"the given rule {digest(blocks_document(start))}"
     asked = _asked_settings(changes, stored, list(ready.values()))
-    if not isinstance(start, EvolvedRule):
-        start = stored_start or named_start(asked.start)
-    start = fitted_start(start, asked)
 
     chosen = RunSources.of(sources, read_options, stored, out)
     training_set, test_set = chosen.split(asked.seed, PLACEMENT_INSTANCES)
     for instance in (*training_set, *test_set):
         cached_job(instance)  # unfit stock is refused before the folder is touched
     objective = asked.objective or ("fitness" if are_jigsaws(training_set) else "material")
+    if not isinstance(start, EvolvedRule):
+        start = stored_start or named_start(asked.start, objective)
+    start = fitted_start(start, asked)
     return RulePlan(
         settings=asked.completed(objective, asked.block_count or len(start.points)),
         start=start,

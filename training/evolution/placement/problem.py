@@ -38,7 +38,7 @@ class RuleProblem:
         if not isinstance(instances, PlacementEvaluator):
             instances = PlacementEvaluator(instances)
         if start is None:
-            start = EvolvedRule.linear(START_WEIGHTS, instances.setup.candidates, instances.setup.preview)
+            start = EvolvedRule.linear(START_WEIGHTS[objective], instances.setup.candidates, instances.setup.preview)
         self.start = start
         self.objective = objective
         self.bench = RuleBench(instances, with_fitness=objective == "fitness")

@@ -15,10 +15,10 @@ from .settings import RuleSettings
 _SURVEYED_EPISODES = 24
 
 
-def named_start(text: str | None) -> EvolvedRule:
+def named_start(text: str | None, objective: str) -> EvolvedRule:
     """The rule that "rule", "PATH" or "PATH:INDEX" names, or without a name that of the starting weights."""
     if text is None:
-        return EvolvedRule.linear(START_WEIGHTS)
+        return EvolvedRule.linear(START_WEIGHTS[objective])
     agent = choose_agent(text)
     if isinstance(agent, str):
         raise InputError(f'cannot start from {text!r}: it is no front of rules, nor the folder of one, nor "rule"')
