@@ -4,9 +4,9 @@
 
 "ehh" and "ppo" learn from the 780 generated instances alone and observe the paper's ten features, so that they act in
 `gym.make("BinPacking2D-v0")` as it is. Their stored test scores are on 104 other generated instances.
-"rule" learns from generated jobs, half of them large, whose outlines are simplified to make episodes cheap. It is tested
-on other generated jobs as they are. `--budget` is its counted work. With `--out` it keeps its run in that folder, and
-goes on with it if it is started again.
+"rule" learns from generated jobs, half of them large, whose outlines are simplified to make episodes cheap. It is
+tested on other generated jobs as they are. `--budget` is its counted work. With `--out` it keeps its run in that
+folder, and goes on with it if it is started again.
 """
 
 import argparse
