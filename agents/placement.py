@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..envs.placement_setup import PlacementSetup
 from ..envs.registry import PLACEMENT_ENV
-from ..packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, FEATURE_NAMES, STATE_FEATURES
+from ..packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, PLACEMENT_FEATURES, STATE_FEATURES
 from ..packing.job_solver.placement_rules import DEFAULT_CANDIDATES, RuleBlocks
 from ..packing.model.arrays import Floats
 from ..packing.model.errors import InputError
@@ -66,7 +66,7 @@ class Candidates(np.ndarray):
 
     def __getitem__(self, key: Any) -> Any:  # whatever indexes an array
         if isinstance(key, str):
-            key = (..., _column(key, FEATURE_NAMES))
+            key = (..., _column(key, PLACEMENT_FEATURES))
         return np.asarray(self)[key]
 
 
@@ -183,7 +183,7 @@ def _features_and_masks(observation: object) -> tuple[NDArray[np.float32], NDArr
         raise InputError(f'the agent needs an observation of {PLACEMENT_ENV}: a dict with "candidates" and "mask"')
     features = np.asarray(observation["candidates"], np.float32)
     masks = np.asarray(observation["mask"], np.bool_)
-    if masks.ndim not in (1, 2) or features.shape != (*masks.shape, len(FEATURE_NAMES)):
+    if masks.ndim not in (1, 2) or features.shape != (*masks.shape, len(PLACEMENT_FEATURES)):
         raise InputError(
             f"an observation has {len(FEATURE_NAMES)} features for each entry of its mask; got candidates of shape "
             f"{features.shape} and a mask of shape {masks.shape}"

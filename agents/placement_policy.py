@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..envs.registry import PLACEMENT_ENV
 from ..packing.formats.base.parts import some
-from ..packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ..packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ..packing.job_solver.placement_rules import DEFAULT_CANDIDATES
 from ..packing.model.arrays import Floats
 from ..packing.model.errors import InputError
@@ -46,9 +46,9 @@ class PlacementPolicy(PlacementAgent):
         training: Training | None = None,
     ) -> None:
         super().__init__(name, candidates, preview)
-        if weights.shape != (len(FEATURE_NAMES),) or not np.isfinite(weights).all():
+        if weights.shape != (len(PLACEMENT_FEATURES),) or not np.isfinite(weights).all():
             raise InputError(f"a policy needs a finite weight for each of the {len(FEATURE_NAMES)} features")
-        check_layers(layers, len(FEATURE_NAMES))
+        check_layers(layers, len(PLACEMENT_FEATURES))
         if not layers or len(layers[-1][1]) != 1:
             raise InputError("the network must give one score for a candidate")
         self.weights = weights
@@ -71,7 +71,7 @@ class PlacementPolicy(PlacementAgent):
             "env_id": self.env_id,
             "candidates": self.candidates,
             "preview": self.preview,
-            "features": list(FEATURE_NAMES),
+            "features": list(PLACEMENT_FEATURES),
             "weights": self.weights.tolist(),
             "layers": layer_documents(self.layers),
             "training": None if self.training is None else asdict(self.training),
@@ -129,8 +129,8 @@ def parse_placement_policy(document: Document, name: str = "policy") -> Placemen
 
 def _feature_differences(stored: Sequence[object]) -> str:
     """In words, and empty if these are today's features."""
-    if tuple(stored) == FEATURE_NAMES:
+    if tuple(stored) == PLACEMENT_FEATURES:
         return ""
-    differences = [f"{name!r:.40} is unknown" for name in stored if name not in FEATURE_NAMES]
-    differences += [f"{name!r} is missing" for name in FEATURE_NAMES if name not in stored]
+    differences = [f"{name!r:.40} is unknown" for name in stored if name not in PLACEMENT_FEATURES]
+    differences += [f"{name!r} is missing" for name in PLACEMENT_FEATURES if name not in stored]
     return some(differences) if differences else "their order differs"

@@ -26,7 +26,7 @@ from binpack2d.training.evolution.settings import POLICY_STEPS
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
 RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material", "block_count": 2}
-RULE_BUDGET = 3000
+RULE_BUDGET = 2400
 ROUGHNESS = 0.012
 """Of the root of a part's area: how far its simplified outline may stray."""
 LEARNERS = {

@@ -9,7 +9,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
-from ..packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ..packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ..packing.job_solver.placement_rules import DEFAULT_CANDIDATES
 from ..packing.model.instance import Instance
 from .base import Info, PackingEnv
@@ -25,7 +25,7 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
     `instances`, `time_weight` and the reward are as in the other environments.
     """
 
-    feature_names = FEATURE_NAMES
+    feature_names = PLACEMENT_FEATURES
     """The columns of `observation["candidates"]`."""
 
     def __init__(

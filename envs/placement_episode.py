@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import NDArray
 
-from ..packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ..packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ..packing.job_solver.candidates.tables import SAMPLES
 from ..packing.job_solver.placement_rules import RuleBlocks
 from ..packing.job_solver.placer import VIEW_COLUMNS, VIEW_ROWS, Placer, PreparedJob, prepare_job
@@ -26,7 +26,7 @@ _prepared: InstanceCache[PreparedJob] = InstanceCache()
 
 def observation_space(candidates: int) -> gym.spaces.Dict:
     return gym.spaces.Dict(
-        candidates=gym.spaces.Box(0.0, 1.0, (candidates, len(FEATURE_NAMES)), np.float32),
+        candidates=gym.spaces.Box(0.0, 1.0, (candidates, len(PLACEMENT_FEATURES)), np.float32),
         mask=gym.spaces.MultiBinary(candidates),
         outlines=gym.spaces.Box(-_FARTHEST, _FARTHEST, (candidates, SAMPLES, 2), np.float32),
         sheet=gym.spaces.Box(0, 1, (VIEW_ROWS, VIEW_COLUMNS), np.uint8),
@@ -91,7 +91,7 @@ class PlacementEpisode:
     def observation(self) -> PlacementObservation:
         """In new arrays. Rows that are not real are zeros, and so is everything once the episode has ended."""
         rows = self.rows
-        features = np.zeros((self.setup.candidates, len(FEATURE_NAMES)), np.float32)
+        features = np.zeros((self.setup.candidates, len(PLACEMENT_FEATURES)), np.float32)
         outlines = np.zeros((self.setup.candidates, SAMPLES, 2), np.float32)
         sheet = np.zeros((VIEW_ROWS, VIEW_COLUMNS), np.uint8)
         if not self.is_done:

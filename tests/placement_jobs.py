@@ -14,7 +14,7 @@ import shapely
 from polygons import CROSS, box
 
 from binpack2d import EvolvedRule, Instance, Piece, Sheet, generate_instance
-from binpack2d.packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, FEATURE_NAMES, STATE_FEATURES
+from binpack2d.packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, PLACEMENT_FEATURES, STATE_FEATURES
 from support import STORED
 
 ENV = "BinPacking2DPlacement-v0"
@@ -87,7 +87,7 @@ def pinned_results():
             means = {key: np.mean([each[key] for each in observations], dtype=float) for key in observations[0]}
             features = np.concatenate([each["candidates"] for each in observations]).mean(axis=0, dtype=float)
             numbers = {key: info[key] for key in ("waste", "time_score", "bins")} | means
-            numbers |= dict(zip(FEATURE_NAMES, features, strict=True))
+            numbers |= dict(zip(PLACEMENT_FEATURES, features, strict=True))
             digest = hashlib.sha256(json.dumps(layout).encode()).hexdigest()[:16]
             rounded = {key: float(f"{value:.7g}") for key, value in numbers.items()}
             results[f"{instance.name}, preview {preview}"] = {"layout": digest} | rounded

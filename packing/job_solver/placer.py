@@ -196,5 +196,10 @@ class Placer:
 
 
 def _lost_area(solution: Solution) -> float:
+    """As for `Layout.density`, the remnant may lie on any side of the last sheet's parts."""
     *others, last = solution.sheets
-    return math.fsum([*(sheet.material - sheet.area for sheet in others), last.used - last.area])
+    used = last.used
+    if not last.stock.is_roll:
+        near_corner = solution.problem.boxes(last.items)[:, :2].min(axis=0)
+        used = min(used, last.material * float(1 - (near_corner / last.stock.size).max()))
+    return math.fsum([*(sheet.material - sheet.area for sheet in others), used - last.area])

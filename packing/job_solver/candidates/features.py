@@ -5,17 +5,17 @@ import math
 from ...compiler.decorators import compiled, inlined
 from ...compiler.tables import Row
 from ..engine.workspace import NOWHERE, Workspace, clamp
-from .feature_names import FEATURE_NAMES, PART_FEATURES, PLACE_FEATURES
+from .feature_names import PART_FEATURES, PLACE_FEATURES, PLACEMENT_FEATURES
 from .surroundings import GAPS, NEAR, RAY_RANGE, measure_place
 from .tables import (
     BANDS,
+    CONFIRMED,
     FEATURES,
-    FREE,
     MEASURED,
-    MEASURES,
     NORMALS_X,
     NORMALS_Y,
     OUTLINE_ROWS,
+    PLACE_MEASURES,
     SAMPLES,
     SCORED,
     Offer,
@@ -25,14 +25,14 @@ _SIZE, _AREA, _LENGTH, _CONVEXITY, _ELONGATION, _COPIES, _BOX_FILL, _LENGTHWISE,
 _BREADTH, _ROOM_SHARE, _USUAL_FIT, _WAITING = range(9, len(PART_FEATURES))
 _FIRST_MEASURE = len(PART_FEATURES) + len(PLACE_FEATURES)
 _LAG, _CENTRE_LAG, _ADVANCE, _DEPTH, _SIDE_DISTANCE, _FAR_STRIP = range(len(PART_FEATURES), _FIRST_MEASURE)
-_CONTACT_LENGTH, _LOST_AREA = range(_FIRST_MEASURE + MEASURES, SCORED)
-_SHEET_FILL, _ROOM_LEFT, _WORK_LEFT, _PART_SCALE = range(SCORED, len(FEATURE_NAMES))
+_CONTACT_LENGTH, _LOST_AREA = range(_FIRST_MEASURE + PLACE_MEASURES, SCORED)
+_SHEET_FILL, _ROOM_LEFT, _WORK_LEFT, _PART_SCALE = range(SCORED, len(PLACEMENT_FEATURES))
 
 _MEMORY = 16  # steps
 _SAME_PLACE = 1e-6  # of a cell
 
 _Scales = tuple[float, float, float, float, float, float]
-"""Over all places: the largest area, length and perimeter, the mean size, and the least left end and centre."""
+"""Over the candidates: the largest area, length and perimeter, the mean size, and the least left end and centre."""
 
 
 @compiled
@@ -46,7 +46,7 @@ def list_candidates(workspace: Workspace, offer: Offer) -> int:
     scales = _scales(workspace, offer)
     for row in range(state.rows):
         place_index = offer.ranked[row].place
-        if offer.places[place_index].status == FREE:
+        if offer.places[place_index].status == CONFIRMED:
             measure_place(workspace, offer, _slot_of(offer, row), place_index)
             offer.places[place_index].status = MEASURED
         _describe_part(workspace, offer, row, scales)
@@ -66,7 +66,7 @@ def _note_history(offer: Offer) -> None:
         last = first
         best = 0.0
         while last < offer.state.rows and offer.ranked[last].shape == shape:
-            best = max(best, offer.measures[offer.ranked[last].place * MEASURES + NEAR])
+            best = max(best, offer.measures[offer.ranked[last].place * PLACE_MEASURES + NEAR])
             last += 1
         history = offer.history[shape]
         history.offers += 1
@@ -131,12 +131,12 @@ def _shortlist(workspace: Workspace, offer: Offer) -> None:
 
 @inlined
 def _is_free(place: Row) -> bool:
-    return place.status in (FREE, MEASURED)
+    return place.status in (CONFIRMED, MEASURED)
 
 
 @inlined
 def _select_highest(offer: Offer, count: int, wanted: int) -> None:
-    """Keep the wanted number of the highest priors in the first rows, in their order. Of equal ones, the first stay."""
+    """Keep the wanted number of the most promising in the first rows, in their order. Of equal ones, the first stay."""
     ranked = offer.ranked
     if count <= wanted:
         return
@@ -244,10 +244,10 @@ def _describe_place(workspace: Workspace, offer: Offer, row: int, scales: _Scale
     features[start + _DEPTH] = _saturated((offer.state.front - right) / (2 * size))
     features[start + _SIDE_DISTANCE] = _saturated(to_side / size)
     features[start + _FAR_STRIP] = 0.0 if offer.state.is_roll else max(0.0, 4 * to_end * (1 - to_end))
-    for measure in range(MEASURES):
-        features[start + _FIRST_MEASURE + measure] = offer.measures[place_index * MEASURES + measure]
-    near = offer.measures[place_index * MEASURES + NEAR]
-    gap = offer.measures[place_index * MEASURES + GAPS] * RAY_RANGE / 2 * math.sqrt(traits.area)
+    for measure in range(PLACE_MEASURES):
+        features[start + _FIRST_MEASURE + measure] = offer.measures[place_index * PLACE_MEASURES + measure]
+    near = offer.measures[place_index * PLACE_MEASURES + NEAR]
+    gap = offer.measures[place_index * PLACE_MEASURES + GAPS] * RAY_RANGE / 2 * math.sqrt(traits.area)
     features[start + _CONTACT_LENGTH] = near * traits.perimeter / longest_perimeter
     features[start + _LOST_AREA] = _saturated(gap * traits.perimeter / traits.area)
 

@@ -15,7 +15,7 @@ from ..engine.penetration import depth_between
 from ..engine.raster import aim_probes, covers
 from ..engine.workspace import NOWHERE, Workspace
 from .surroundings import estimate_contact
-from .tables import BANDS, ESTIMATED, EXHAUSTED, FREE, MEASURES, OFFERED, UNFIT, WAITING, Offer
+from .tables import BANDS, CONFIRMED, ESTIMATED, EXHAUSTED, OFFERED, PLACE_MEASURES, UNFIT, WAITING, Offer
 
 _FREE_ROTATIONS = 8  # of a shape that rotates freely: its two longest edges along each side
 _MOST_CHANGED = 0.3  # of a shape's size: a part that is placed farther away leaves a place as it is
@@ -103,7 +103,7 @@ def _search_promising(workspace: Workspace, offer: Offer, end: int) -> None:
             return
         _search(workspace, offer, place_index)
         _rate(workspace, offer, offer.slots[place_index // BANDS], offer.places[place_index])
-        if offer.places[place_index].status == FREE:
+        if offer.places[place_index].status == CONFIRMED:
             found += 1
 
 
@@ -152,7 +152,7 @@ def _search(workspace: Workspace, offer: Offer, place_index: int) -> None:
     place.cursor = cursor
     if x < NOWHERE:
         place.x, place.y = x, y
-        place.status = FREE
+        place.status = CONFIRMED
         place.contact = estimate_contact(workspace, offer, slot, x, y)
     else:
         _estimate(workspace, offer, slot, band, place)
@@ -232,7 +232,7 @@ def _note_changes(workspace: Workspace, offer: Offer, slot_index: int, body: Row
         if depth_between(workspace, trial, body, place.x, place.y) > 0:
             _estimate(workspace, offer, slot, band, place)
         else:
-            place.status = FREE
+            place.status = CONFIRMED
             place.contact = estimate_contact(workspace, offer, slot, place.x, place.y)
     workspace.state.work += 3 * slot.bands
 
@@ -256,8 +256,10 @@ def _drop_slots(offer: Offer) -> None:
         if kept < slot_index:
             for band in range(slot.bands):
                 offer.places[kept * BANDS + band] = offer.places[slot_index * BANDS + band]
-            for row in range(slot.bands * MEASURES):
-                offer.measures[kept * BANDS * MEASURES + row] = offer.measures[slot_index * BANDS * MEASURES + row]
+            for row in range(slot.bands * PLACE_MEASURES):
+                offer.measures[kept * BANDS * PLACE_MEASURES + row] = offer.measures[
+                    slot_index * BANDS * PLACE_MEASURES + row
+                ]
             offer.slots[kept] = slot
         kept += 1
     state.slots = kept

@@ -13,10 +13,10 @@ from .tables import (
     AT_CORNER,
     BEFORE,
     DISTANCES,
-    MEASURES,
     NORMALS_X,
     NORMALS_Y,
     OUTLINE_ROWS,
+    PLACE_MEASURES,
     POINTS_Y,
     SAMPLES,
     Offer,
@@ -45,7 +45,7 @@ def measure_place(workspace: Workspace, offer: Offer, slot: Row, place_index: in
     rotation = workspace.rotations[slot.rotation]
     traits = offer.traits[slot.shape]
     size = math.sqrt(traits.area)
-    row = place_index * MEASURES
+    row = place_index * PLACE_MEASURES
     _pose_outline(offer, slot.shape, rotation, place.x, place.y)
     wall_touches = _start_distances(workspace, offer)
     met_corners = _add_neighbours(workspace, offer, rotation, place.x, place.y, NEAR_RANGE * size)

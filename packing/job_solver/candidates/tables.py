@@ -11,12 +11,12 @@ import numpy as np
 from ...compiler.tables import Row, Table, opener, record
 from ...primitives.simd import LANES
 from ..engine.workspace import integer, real
-from .feature_names import CANDIDATE_FEATURES, FEATURE_NAMES, STATE_FEATURES, SURROUNDING_FEATURES
+from .feature_names import CANDIDATE_FEATURES, PLACEMENT_FEATURES, STATE_FEATURES, SURROUNDING_FEATURES
 
-FEATURES = len(FEATURE_NAMES)
+FEATURES = len(PLACEMENT_FEATURES)
 SCORED = len(CANDIDATE_FEATURES)
 STATES = len(STATE_FEATURES)
-MEASURES = len(SURROUNDING_FEATURES)
+PLACE_MEASURES = len(SURROUNDING_FEATURES)
 
 BANDS = 8
 """At most. A band is at least one tile wide."""
@@ -42,8 +42,8 @@ HISTORY = record(usual_fit=real, offers=integer, waiting=integer)
 SLOT = record(shape=integer, rotation=integer, bands=integer, band_tiles=integer)
 PLACE = record(x=real, y=real, cursor=integer, status=integer, contact=real, promise=real)
 """`contact` is the share of the outline that lies near something, and `promise` a rough rating of the place."""
-ESTIMATED, FREE, MEASURED, EXHAUSTED = range(4)
-"""A place is only where the raster shows room; is known to be free; has its `measures` too; or does not exist."""
+ESTIMATED, CONFIRMED, MEASURED, EXHAUSTED = range(4)
+"""A place is only where the raster shows room; is confirmed as free; has its `measures` too; or does not exist."""
 RANKED = record(promise=real, place=integer, shape=integer, x=real)
 
 OFFER_STATE = record(

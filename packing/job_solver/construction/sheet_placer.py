@@ -69,7 +69,7 @@ class SheetPlacer:
             standing=np.full(len(copies), tables.WAITING, np.uint8),
             slots=np.zeros(slots + MOST_ROTATIONS, tables.SLOT),
             places=np.zeros(places, tables.PLACE),
-            measures=np.zeros(places * tables.MEASURES),
+            measures=np.zeros(places * tables.PLACE_MEASURES),
             ranked=np.zeros(places + 1, tables.RANKED),
             features=np.zeros(candidates * tables.FEATURES, np.float32),
             numbers=np.zeros(tables.DISTANCES + tables.POINTS),

@@ -9,7 +9,7 @@ from ...primitives.hashing import mix
 
 PROBES = 32
 _RAYS = 64  # candidates lie on about this many rays, which enter the shape at right angles to its edges
-MOST_CANDIDATES = 8 * _RAYS
+MOST_PROBE_SITES = 8 * _RAYS
 _SHALLOW = 0.6  # of the depth that a probe should have; a candidate with less is dropped
 _LOOK_STEPS = float(1 << 28)  # vertices that are nearer than the sheet over this look the same
 
@@ -93,7 +93,7 @@ def _find_candidates(edges: np.ndarray, first: int, last: int, inset: float, can
             half = _chord(edges, first, last, edge, x, y, nx, ny) / 2
             ray += 1
             for depth in (min(inset, half), half * (1 + ray % 4) / 4):
-                if count < MOST_CANDIDATES:
+                if count < MOST_PROBE_SITES:
                     candidates[count, 0], candidates[count, 1] = x + depth * nx, y + depth * ny
                     candidates[count, 2] = _depth(edges, first, last, x + depth * nx, y + depth * ny)
                     count += 1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...primitives.convex import convex_parts
 from ...primitives.simd import COUNT_LANES, LANES
 from ..engine.bodies import BOX_ROWS
-from ..engine.measuring import MOST_CANDIDATES, PROBES, choose_probes
+from ..engine.measuring import MOST_PROBE_SITES, PROBES, choose_probes
 from ..engine.workspace import PATCH, POINT, SHAPE
 from .outlines import Polygons, Rings, owners, range_starts
 
@@ -39,7 +39,7 @@ def probes_of(polygons: Polygons, cell: float) -> np.ndarray:
     rings = Rings.of(polygons)
     edges = np.hstack([rings.points, rings.points[rings.following]])
     probes = np.empty((len(polygons) * PROBES, 2))
-    choose_probes(edges, rings.first_points, _PROBE_DEPTH * cell, np.zeros((MOST_CANDIDATES, 3)), probes)
+    choose_probes(edges, rings.first_points, _PROBE_DEPTH * cell, np.zeros((MOST_PROBE_SITES, 3)), probes)
     return probes.view(POINT).ravel()
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ....agents.front import Front, Score
 from ....agents.placement import EvolvedRule
 from ....agents.rule_documents import blocks_document
-from ....packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, FEATURE_NAMES, STATE_FEATURES
+from ....packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, PLACEMENT_FEATURES, STATE_FEATURES
 from ....packing.model.errors import InputError
 from ...report.table import printable
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # the trainer loads the job solver, which `show` does not wai
     from .trainer import RuleGeneration
 
 _BAR = 20  # characters for the largest weight
-_NAME_WIDTH = max(map(len, FEATURE_NAMES)) + 2
+_NAME_WIDTH = max(map(len, PLACEMENT_FEATURES)) + 2
 
 
 def weight_tables(front: Front, indices: Sequence[int]) -> list[str]:

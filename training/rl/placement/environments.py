@@ -10,7 +10,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from ....envs.placement_episode import PlacementEpisode, arrival_seed, observation_space
-from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.job_solver.placer import PreparedJob
 from ....packing.model.arrays import Floats
 from ....packing.model.storage import Document
@@ -132,7 +132,7 @@ class GroupedEnvs(VecEnv):
         return Group(PlacementEpisode(job, self._setup, arrival_seed(rng)), record)
 
     def _observations(self) -> VecEnvObs:
-        features = np.zeros((self.num_envs, self._setup.candidates, len(FEATURE_NAMES)), np.float32)
+        features = np.zeros((self.num_envs, self._setup.candidates, len(PLACEMENT_FEATURES)), np.float32)
         masks = np.zeros(features.shape[:2], np.int8)
         for index, episode in enumerate(self._episodes):
             rows = episode.rows

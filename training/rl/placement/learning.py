@@ -16,7 +16,7 @@ from stable_baselines3.common.utils import LinearSchedule, set_random_seed
 from ....agents.placement_policy import RESUME_FILE, PlacementPolicy, parse_placement_policy
 from ....agents.policy import Training
 from ....envs.placement_episode import cached_job
-from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.model.errors import InputError
 from ....packing.model.instance import Instance
 from ....packing.model.storage import write_atomic
@@ -154,7 +154,7 @@ class PlacementLearner(BaseCallback):
     def _store(self, file: Path) -> None:
         state = {
             "format": _RESUME_FORMAT,
-            "features": FEATURE_NAMES,
+            "features": PLACEMENT_FEATURES,
             "network": self.model.policy.state_dict(),
             "optimizer": self.model.policy.optimizer.state_dict(),
             "episodes": self.envs.state(),
@@ -171,7 +171,7 @@ class PlacementLearner(BaseCallback):
         """The file holds only tensors and plain data, and is loaded so that it can run no code."""
         try:
             state = torch.load(file, weights_only=True)
-            if (state["format"], state["features"]) != (_RESUME_FORMAT, FEATURE_NAMES):
+            if (state["format"], state["features"]) != (_RESUME_FORMAT, PLACEMENT_FEATURES):
                 raise InputError(f"{file}: another release of binpack2d wrote it. Start again with --overwrite")
             self.model.policy.load_state_dict(state["network"])
             self.model.policy.optimizer.load_state_dict(state["optimizer"])

@@ -12,7 +12,7 @@ from stable_baselines3.common.type_aliases import PyTorchObs, Schedule
 from torch import Tensor, nn
 
 from ....agents.layers import Layer
-from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.model.arrays import Floats
 
 _CENTRE = 0.5
@@ -68,7 +68,7 @@ class SharedScorerPolicy(ActorCriticPolicy):
 
     def _build(self, lr_schedule: Schedule) -> None:
         self.scorer = CandidateScorer(self._start, self._widths)
-        self.critic = nn.Sequential(*create_mlp(2 * len(FEATURE_NAMES), 1, [_CRITIC_WIDTH], nn.Tanh))
+        self.critic = nn.Sequential(*create_mlp(2 * len(PLACEMENT_FEATURES), 1, [_CRITIC_WIDTH], nn.Tanh))
         for parameter in self.critic[-1].parameters():
             nn.init.zeros_(parameter)
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), **self.optimizer_kwargs)

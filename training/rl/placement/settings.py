@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from ....envs.placement_setup import PlacementSetup
 from ....envs.registry import PLACEMENT_ENV
-from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.job_solver.placement_rules import DEFAULT_CANDIDATES
 from ....packing.model.errors import InputError, is_amount, is_whole
 from ....packing.model.storage import Document
@@ -81,9 +81,9 @@ class PlacementPolicySettings:
 
     def start_weights(self) -> list[float]:
         """One for each feature."""
-        weights = [0.0] * len(FEATURE_NAMES)
+        weights = [0.0] * len(PLACEMENT_FEATURES)
         for name, weight in STARTS[self.start].items():
-            weights[FEATURE_NAMES.index(name)] = weight
+            weights[PLACEMENT_FEATURES.index(name)] = weight
         return weights
 
     def all_hyperparameters(self) -> Hyperparameters:

@@ -2,14 +2,14 @@
 
 from ....agents.placement_policy import PlacementPolicy
 from ....agents.policy import Training
-from ....packing.job_solver.candidates.feature_names import FEATURE_NAMES
+from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ...report.table import ReportTable
 
 
 def weights_table(policy: PlacementPolicy) -> ReportTable:
     """The linear part of the score, the weightiest feature first."""
-    named = sorted(zip(FEATURE_NAMES, policy.weights.tolist(), strict=True), key=lambda pair: -abs(pair[1]))
-    widths = [len(FEATURE_NAMES), *(len(bias) for _, bias in policy.layers)]
+    named = sorted(zip(PLACEMENT_FEATURES, policy.weights.tolist(), strict=True), key=lambda pair: -abs(pair[1]))
+    widths = [len(PLACEMENT_FEATURES), *(len(bias) for _, bias in policy.layers)]
     note = (
         f"A candidate's score is the sum of feature × weight, plus the output of a network of "
         f"{' × '.join(map(str, widths))} units."
