@@ -185,8 +185,8 @@ def _features_and_masks(observation: object) -> tuple[NDArray[np.float32], NDArr
     masks = np.asarray(observation["mask"], np.bool_)
     if masks.ndim not in (1, 2) or features.shape != (*masks.shape, len(PLACEMENT_FEATURES)):
         raise InputError(
-            f"an observation has {len(FEATURE_NAMES)} features for each entry of its mask; got candidates of shape "
-            f"{features.shape} and a mask of shape {masks.shape}"
+            f"an observation has {len(PLACEMENT_FEATURES)} features for each entry of its mask; got candidates of "
+            f"shape {features.shape} and a mask of shape {masks.shape}"
         )
     return features, masks
 

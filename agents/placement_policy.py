@@ -47,7 +47,7 @@ class PlacementPolicy(PlacementAgent):
     ) -> None:
         super().__init__(name, candidates, preview)
         if weights.shape != (len(PLACEMENT_FEATURES),) or not np.isfinite(weights).all():
-            raise InputError(f"a policy needs a finite weight for each of the {len(FEATURE_NAMES)} features")
+            raise InputError(f"a policy needs a finite weight for each of the {len(PLACEMENT_FEATURES)} features")
         check_layers(layers, len(PLACEMENT_FEATURES))
         if not layers or len(layers[-1][1]) != 1:
             raise InputError("the network must give one score for a candidate")

@@ -41,16 +41,6 @@ def at_random(seed):
     return lambda observation: rng.integers(observation["mask"].sum() + 1) % len(observation["mask"])
 
 
-def waste_of(layout):
-    """1 − density, where a remnant lies only at the right or at the top."""
-    areas = [sheet.area for sheet in layout.sheets]
-    last_bins = {layout.material(index): index for index in range(len(areas))}
-    for index in last_bins.values():
-        if not layout.kind(index).is_roll:
-            areas[index] *= min(np.divide(layout.bounds(index)[2:], layout.kind(index).size))
-    return 1 - sum(piece.polygon.area for piece in layout.instance.pieces) / sum(areas)
-
-
 @pytest.mark.parametrize("preview", [None, 2])
 def test_the_checker_passes_without_warnings(preview):
     check_env(make(preview=preview, render_mode="rgb_array").unwrapped, skip_render_check=True)
@@ -75,7 +65,7 @@ def test_random_actions_end_in_a_valid_layout_and_rewards_sum_to_the_totals(inst
     assert_cuttable(layout)
     assert len(rewards) == len(instance)
     assert info["bins"] == len(layout.bins)
-    assert info["waste"] == pytest.approx(waste_of(layout))
+    assert info["waste"] == pytest.approx(1 - layout.density)
     assert info["time_score"] > 0
     assert sum(rewards) == pytest.approx(-info["waste"] - 0.5 * info["time_score"], abs=1e-12)
     for observation in observations:
