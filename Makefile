@@ -5,7 +5,7 @@ QUICK = -m "not slow"
 # The kernel is compiled first, or each test process would compile it for itself.
 # The solver is compiled beside it, on another core.
 KERNEL = -c "import binpack2d as b; b.pack(b.generate_instance('A', 0), time_limit=1)"
-SOLVER = -c "import binpack2d as b; b.pack(b.generate_job(0), 'STOP')"
+SOLVER = -c "import binpack2d as b; b.pack(b.generate_job(0), 'fast')"
 compile = $(1) $(KERNEL) & $(1) $(SOLVER) && wait $$!
 
 .PHONY: run test quick bounds lowest lint clean

@@ -4,7 +4,7 @@
 
 "ehh" and "ppo" learn from the 780 generated instances alone and observe the paper's ten features, so that they act in
 `gym.make("BinPacking2D-v0")` as it is. Their stored test scores are on 104 other generated instances.
-"rule" learns from generated jobs, half of them large, whose outlines are simplified to make episodes cheap. It is
+"rule" learns from generated large jobs, mostly garments, whose outlines are simplified to make episodes cheap. It is
 tested on other generated jobs as they are. `--budget` is its counted work. With `--out` it keeps its run in that
 folder, and goes on with it if it is started again.
 """
@@ -18,15 +18,15 @@ import shapely
 import binpack2d
 from binpack2d.agents.front import front_document
 from binpack2d.packing.datasets.generator import KINDS, POOL_SEEDS, GeneratedInstances
-from binpack2d.packing.datasets.jobs.generator import USUAL_PARTS, GeneratedJobs
+from binpack2d.packing.datasets.jobs.generator import GeneratedJobs
 from binpack2d.packing.datasets.large_jobs import LargeJobs
 from binpack2d.packing.model.storage import write_json
 from binpack2d.training.evolution.settings import POLICY_STEPS
 
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
-RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material", "block_count": 2}
-RULE_BUDGET = 2400
+RULE_SETTINGS = {"env_id": "BinPacking2DPlacement-v0", "objective": "material"}
+RULE_BUDGET = 2200
 ROUGHNESS = 0.012
 """Of the root of a part's area: how far its simplified outline may stray."""
 LEARNERS = {
@@ -50,8 +50,8 @@ def simplified(job):
 
 
 def evolve_rule(budget, out):
-    usual = [job for job in GeneratedJobs(160) if len(job) <= USUAL_PARTS]
-    train = [simplified(job) for job in (*LargeJobs(160), *usual)]
+    garments = LargeJobs.from_keys(("garment", seed) for seed in range(200, 320))
+    train = [simplified(job) for job in (*LargeJobs(120), *garments)]
     test = [*LargeJobs(8, first_seed=1000), *GeneratedJobs(20, first_seed=1000)]
     run = {"train": train, "test": test, "budget": budget, "out": out, "resume": out is not None}
     return binpack2d.evolve(**RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front

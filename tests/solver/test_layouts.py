@@ -11,9 +11,14 @@ from polygons import CROSS, awkward_instance, box, seeds, star
 from shapely import affinity
 from stock_judge import assert_cuttable
 
-from binpack2d import Instance, Piece, pack, verify_layout
+from binpack2d import Instance, Piece, generate_job, pack, pretrained, verify_layout
+from binpack2d.packing.datasets.large_jobs import enlarge_job
+from binpack2d.packing.job_solver.incumbent import Incumbent
 from binpack2d.packing.job_solver.moves import MOVES
+from binpack2d.packing.job_solver.problem import make_problems
 from binpack2d.packing.job_solver.shapes.outlines import coarsened
+from binpack2d.packing.job_solver.tuning import Tuning
+from binpack2d.packing.job_solver.workers import Workers
 
 DISC = shapely.Point(0, 0).buffer(5, 32)
 RING = DISC.difference(affinity.scale(DISC, 0.8, 0.8))
@@ -107,3 +112,18 @@ def test_crowded_sheets_hand_parts_on_in_stretches():
 def test_small_parts_on_a_vast_sheet_do_not_overlap(side):
     shapes = pack(Instance([Piece(CROSS)] * 8, (side, side)), "fast").polygons()[0]
     assert shapely.union_all(shapes).area == pytest.approx(8 * CROSS.area)
+
+
+def test_a_preset_starts_from_the_rules_layout_whatever_the_workers():
+    job = enlarge_job(generate_job(4, "cutlist"), 3)
+    shown = []
+    layout = pack(job, "fast", workers=2)
+    pack(job, "fast", workers=1, callback=shown.append)
+    assert shown[-1].bins == layout.bins
+    problems = make_problems(job, Tuning(rule=pretrained("rule")[0].blocks))
+    by_rule = Incumbent(job, problems)
+    by_fill = Incumbent(job, make_problems(job))
+    for incumbent in (by_rule, by_fill):
+        incumbent.construct(Workers(0))
+        verify_layout(incumbent.layout)
+    assert by_rule.waste < by_fill.waste - 0.005

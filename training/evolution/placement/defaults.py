@@ -64,8 +64,8 @@ class ObjectiveDefaults(NamedTuple):
 
 
 DEFAULTS = {
-    "material": ObjectiveDefaults(step_size=0.35, sample=1, budget=1200.0),
-    "fitness": ObjectiveDefaults(step_size=0.6, sample=6, budget=1200.0),
+    "material": ObjectiveDefaults(step_size=0.5, sample=1, budget=1200.0),
+    "fitness": ObjectiveDefaults(step_size=0.8, sample=6, budget=1200.0),
 }
 POPULATION = 24
 MOST_GENERATIONS = 600
@@ -73,8 +73,11 @@ MOST_GENERATIONS = 600
 LEAST_SHARED_SAMPLE = 4
 """The default sample of pygmo's own algorithms is at least this, as a whole generation sees no other instances."""
 
-LEARNING_RATE = 1.2
-"""The centre's move, over the mean of the pairs' offsets, each weighted by its standardised difference."""
+LEARNING_RATE = 0.5
+"""The centre's move, over the mean of the pairs' offsets, each weighted by its standardised difference.
+
+At 1.2 the noise outweighed the gains, and weights that do not matter wandered far.
+"""
 AVERAGED_SHARE = 1 / 3
 """The result is the mean over this last share of the generations."""
 POINT_STEP = 0.2
