@@ -12,6 +12,7 @@ from .construction.bottom_left_fill import FillOptions
 from .construction.sheet_by_sheet import Quota, build, quota_beside
 from .converting import layout_of
 from .improvement.operators import Operator, lay_lattices, place_by_rule
+from .moves import WORK_PER_SCORE
 from .problem import FEW_SHAPES, Problem
 from .solution import Solution, best_of
 from .workers import Workers
@@ -72,7 +73,8 @@ class Incumbent:
             solutions.append(solution)
         if not workers.halted:
             self.take(solutions)
-            self.improve(place_by_rule, workers, WorkBudget(workers, 1))
+            rule_score = max((problem.tuning.rule_score for problem in self.problems), default=0.0)
+            self.improve(place_by_rule, workers, WorkBudget(workers, rule_score * WORK_PER_SCORE))
             self.improve(_lay_first_lattices, workers, WorkBudget(workers, 1))
 
     def take(self, solutions: Iterable[Solution]) -> None:

@@ -39,10 +39,12 @@ class Tuning:
     rule: RuleBlocks | None = field(default=None, compare=False)
     """A placement rule, which then fills sheets too. `BinPacking2DExtended-v1` has none."""
     candidates: int = DEFAULT_CANDIDATES
-    rule_chance: float = 0.75
+    rule_score: float = 0.0
+    """The time score for its passes, of which the best is the first layout. Two are always made."""
+    rule_chance: float = 0.3
     """That a random restart is the rule's."""
     rule_noise: float = 0.3
-    """The most that is added to its scores then, over the mean size of its weights."""
+    """The most that is added to its scores in a noisy pass, over the mean size of its weights."""
 
     # Patience
     work_per_patience: float = 1e6

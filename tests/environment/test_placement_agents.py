@@ -232,11 +232,14 @@ def test_the_command_compares_a_users_rule(tmp_path):
 @pytest.mark.filterwarnings("ignore:.*(unconventional shape|image|CnnPolicy)")  # advice for arrays that are not flat
 def test_maskable_ppo_trains_unchanged_and_packs_with_its_masks(tmp_path):
     maskable = pytest.importorskip("sb3_contrib").MaskablePPO
+    import torch
     from stable_baselines3.common.env_checker import check_env
 
     env = make(candidates=40, preview=1)
     check_env(env)
     model = maskable("MultiInputPolicy", env, n_steps=32, batch_size=32, n_epochs=1, seed=0).learn(64)
+    # It is made to prefer the later rows, so that without its masks it would choose one that is not real.
+    model.policy.action_net.bias.data += 10 * torch.arange(40)
 
     def masked(observation):
         return model.predict(observation, deterministic=True, action_masks=observation["mask"])[0]

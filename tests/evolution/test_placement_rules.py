@@ -130,7 +130,7 @@ def test_the_front_has_the_evaluators_scores_with_the_tightest_first():
 def test_blocks_begin_apart_with_equal_weights_and_both_evolve():
     first, later = (evolve(block_count=3, generations=count).front.agents[0] for count in (0, 2))
     assert len(np.unique(first.points, axis=0)) == 3 and 0 <= first.points.min() <= first.points.max() <= 1
-    assert (first.weights == EvolvedRule.linear(START_WEIGHTS).weights).all()
+    assert (first.weights == EvolvedRule.linear(START_WEIGHTS["fitness"]).weights).all()
     assert (later.points != first.points).all() and len(np.unique(later.weights, axis=0)) == 3
 
 

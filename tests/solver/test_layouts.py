@@ -115,7 +115,7 @@ def test_small_parts_on_a_vast_sheet_do_not_overlap(side):
 
 
 def test_a_preset_starts_from_the_rules_layout_whatever_the_workers():
-    job = enlarge_job(generate_job(4, "cutlist"), 3)
+    job = enlarge_job(generate_job(4, "garment"), 2)
     shown = []
     layout = pack(job, "fast", workers=2)
     pack(job, "fast", workers=1, callback=shown.append)

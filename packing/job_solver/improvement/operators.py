@@ -28,17 +28,21 @@ result is the same on any number of threads.
 """
 
 _MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
-_FIRST_NOISE = 0.1
 _FILLS = 3  # that are tried for each sheet, where one is not enough
 _EXCHANGE_SHARE = 0.6  # of the budget of `rebuild_with_exchange`
 
 
 def place_by_rule(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
-    """Rebuild by the tuning's placement rule, if it has one: along each axis of a sheet, and twice on a roll."""
+    """Rebuild by the tuning's placement rule: once as it is, and then with noise and along either axis of a sheet."""
     problem = solution.problem
-    if problem.tuning.rule is not None:
-        variants = [FillOptions(by_rule=True), FillOptions(by_rule=True, axis=1, noise=_FIRST_NOISE)]
+    noisy = FillOptions(by_rule=True, noise=1.0)
+    variants = [FillOptions(by_rule=True), noisy._replace(axis=1)]
+    while problem.tuning.rule is not None:
+        start = budget.progress()
         yield from workers.run([partial(build, problem, quota, options=options) for options in variants])
+        if _is_last_round(budget, start):
+            return
+        variants[0] = noisy
 
 
 def lay_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
@@ -79,7 +83,7 @@ def rebuild(
     while True:
         start = budget.progress()
         yield best_of(workers.run([restart] * len(workers)))
-        if 2 * budget.progress() - start >= 1:  # another round would not fit
+        if _is_last_round(budget, start):
             return
 
 
@@ -166,6 +170,11 @@ def _rebuild_and_compress(solution: Solution, quota: Quota, workers: Workers, bu
         part = budget.part(tuning.lone_rebuilding_share)
         solution = yield from _best(solution, rebuild(solution, quota, workers, part))
     yield from empty_and_compress(solution, quota, workers, budget.part(1))
+
+
+def _is_last_round(budget: Budget, start: float) -> bool:
+    """Whether another round, like the one that began at this progress, would not fit."""
+    return 2 * budget.progress() - start >= 1
 
 
 def _best(start: Solution, search: Iterable[Solution]) -> Generator[Solution, None, Solution]:
