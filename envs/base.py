@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 Info = dict[str, Any]  # as Gymnasium types it
 
+TOTALS_ROUNDING = 1e-15
+"""The difference of two totals is off by less than this share of the larger one."""
+
 
 class _Progress(Protocol):
     """What is asked here of any kind of episode."""
@@ -72,7 +75,7 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
 
     @abstractmethod
     def _act(self, episode: _Episode, action: ArrayLike) -> float:
-        """Take the step, and give its time score."""
+        """Take the step. Give the time score that the action usually has, or 0 if it has none."""
 
     @property
     def instances(self) -> Sequence[Instance]:
@@ -121,9 +124,12 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
         episode = self._current()
         if not self._running:
             raise EpisodeError("the episode has ended, since every piece is placed: call reset() before step()")
-        spent = self._act(episode, action)
+        usual = self._act(episode, action)
         waste, time_score, bins, _, remaining = episode.totals
         gain = self._waste - waste
+        spent = time_score - self._time_score
+        if abs(spent - usual) <= TOTALS_ROUNDING * time_score:
+            spent = usual
         self._waste = waste
         self._time_score = time_score
         self._running = remaining > 0

@@ -21,9 +21,6 @@ from .supply import Supply
 
 __all__ = ["DEFAULT_TIME_WEIGHT", "BinPacking2DEnv", "Info", "MOBinPacking2DEnv", "Observation", "reward_space"]
 
-TOTALS_ROUNDING = 1e-15
-"""The difference of two totals is off by less than this share of the larger one."""
-
 
 class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
     """Each step applies one packing heuristic, until every piece of the instance is placed.
@@ -76,9 +73,7 @@ class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
     def _act(self, episode: AnyEpisode, action: ArrayLike) -> float:
         heuristic = chosen(self.heuristics, action)
         episode.apply(heuristic)
-        time_score = episode.totals.time_score
-        spent = time_score - self._time_score
-        return heuristic.time_score if abs(spent - heuristic.time_score) <= TOTALS_ROUNDING * time_score else spent
+        return heuristic.time_score
 
     def __setstate__(self, state: Info) -> None:
         vars(self).update(state)

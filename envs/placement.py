@@ -57,7 +57,7 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
 
     def _act(self, episode: PlacementEpisode, action: ArrayLike) -> float:
         episode.place(action)
-        return episode.time_score - self._time_score
+        return 0.0
 
 
 class MOPlacementEnv(PlacementEnv):

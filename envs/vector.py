@@ -13,9 +13,10 @@ from ..packing.model.arrays import Floats, Mask
 from ..packing.model.errors import EpisodeError, InputError, is_whole
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import chosen
+from .base import TOTALS_ROUNDING
 from .batch import Batch
 from .definition import Observation
-from .environment import TOTALS_ROUNDING, BinPacking2DEnv, Info, reward_space
+from .environment import BinPacking2DEnv, Info, reward_space
 from .supply import warn_of_unknown
 
 _TOTALS = ("waste", "time_score", "bins", "remaining")
