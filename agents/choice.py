@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 
 from ..packing.model.errors import InputError
 from .base import Agent
@@ -18,7 +19,7 @@ def choose_agent(text: str) -> Agent | str:
     Indices start at 0, which in a front is the agent of least training waste. "ehh", "ppo" and "rule" are the
     pretrained fronts. A folder is written with a slash where its name is also that of a preset or a heuristic.
     """
-    name, index = _split_index(text)
+    name, index = split_index(text)
     if name.casefold() in SHIPPED_FRONTS and not os.path.exists(name):
         name = str(SHIPPED_FRONTS[name.casefold()])
     is_built_in = text.casefold() in PRESETS or _HEURISTIC.fullmatch(text)
@@ -27,14 +28,18 @@ def choose_agent(text: str) -> Agent | str:
         return text
     from .loading import load_agents  # late, so that a bad file of parts is refused at once
 
-    agents = load_agents(name)
+    return agent_at(load_agents(name), index, name)
+
+
+def agent_at(agents: Sequence[Agent], index: int, name: str) -> Agent:
+    """One of the agents that were loaded under that name."""
     if not 0 <= index < len(agents):
         raise InputError(f"{name}: there is no agent {index}; it holds agents 0 to {len(agents) - 1}")
     return agents[index]
 
 
-def _split_index(text: str) -> tuple[str, int]:
-    """The colon of a drive starts no index: on Windows, "D:2" is the folder 2 of that drive."""
+def split_index(text: str) -> tuple[str, int]:
+    """The two parts of "PATH:INDEX", or the text and 0. On Windows, "D:2" is the folder 2 of that drive."""
     indexed = _INDEXED.fullmatch(text)
     if indexed is None or os.path.exists(text):
         return text, 0

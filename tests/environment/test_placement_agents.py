@@ -228,6 +228,15 @@ def test_the_command_compares_a_users_rule(tmp_path):
     assert ["snug", "9"] in [line.split()[:2] for line in done.stdout.splitlines()]
 
 
+def test_compare_takes_one_agent_of_a_run_by_the_name_of_its_row():
+    whole = compare("rule", [SHEETS]).standings
+    one = compare("rule:2", [SHEETS]).standings
+    assert [name for name in one if name.startswith("rule")] == ["rule:2"]
+    assert one["rule:2"].outcomes.time_score.tolist() == whole["rule"].outcomes.time_score[2:3].tolist()
+    with pytest.raises(InputError, match="rule: there is no agent 9; it holds agents 0 to 3"):
+        compare("rule:9", [SHEETS])
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*(unconventional shape|image|CnnPolicy)")  # advice for arrays that are not flat
 def test_maskable_ppo_trains_unchanged_and_packs_with_its_masks(tmp_path):

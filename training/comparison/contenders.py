@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self, cast
 
 from ...agents.base import Agent
+from ...agents.choice import agent_at, split_index
 from ...agents.front import FRONT_FILE, Front, read_front
 from ...agents.loading import holds_policies, load_agents
 from ...agents.placement_policy import POLICY_FILE, PlacementPolicy
@@ -126,6 +127,10 @@ def _from_text(text: str) -> Contender:
     if match and not os.path.exists(text):
         found = _imported(drive + match["module"], match["name"])
         return _contender(found) if isinstance(found, Contender) else replace(_contender(found), name=match["name"])
+    name, index = split_index(text)
+    if name != text:
+        whole = _from_text(name)
+        return replace(whole, name=f"{whole.name}:{index}", agents=[agent_at(whole.agents, index, name)], front=None)
     if text.lower().endswith(".py"):
         raise InputError(f"{text}: name the agent in it too, as in {text}:MyAgent")
     if text in SHIPPED and not os.path.exists(text):
