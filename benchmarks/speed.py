@@ -201,7 +201,7 @@ def scaling() -> None:
 def starting() -> None:
     first_observation = "-c", "import gymnasium as gym, binpack2d; gym.make('BinPacking2D-v0').reset(seed=0)"
     default_pack = "-c", "import binpack2d as b; b.pack(b.generate_instance('S', 0), time_limit=0.01)"
-    real_job = "-c", "import binpack2d as b; b.pack(b.generate_job(0), 'STOP')"
+    real_job = "-c", "import binpack2d as b; b.pack(b.generate_job(0), 'fast')"
     with tempfile.TemporaryDirectory() as folder:
         kernel = run_alone(*first_observation, BINPACK2D_CACHE=folder).seconds
         searches = run_alone(*default_pack, BINPACK2D_CACHE=folder).seconds
