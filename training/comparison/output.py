@@ -34,18 +34,8 @@ COMPARISON_FORMAT = 1
 
 def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Document, folder: Path) -> None:
     """Write `COMPARISON_OUTPUTS` into `folder`."""
-    write_tables(comparison, evaluator.instances, folder)
-    document = {
-        "format": COMPARISON_FORMAT,
-        "settings": settings,
-        "tested_on": comparison.tested_on,
-        "warnings": comparison.warnings,
-        "summary": comparison.summary,
-        "agents": comparison.agents,
-        "returns": comparison.returns,
-        "significance": [verdict._asdict() for verdict in comparison.verdicts],
-    }
-    write_json(folder / "comparison.json", document)
+    significance = [verdict._asdict() for verdict in comparison.verdicts]
+    write_data(comparison, evaluator.instances, settings, folder, COMPARISON_FORMAT, significance=significance)
 
     caption = "Each run's front. Lower and further left is better."
     fronts = Picture(front_figure({"": comparison.points()}), caption, "fronts")
@@ -63,12 +53,29 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     write_page(ReportPage("Comparison of packing agents", subtitle, sections, comparison.warnings), folder)
 
 
-def write_tables(comparison: AnyComparison, instances: Sequence[Instance], folder: Path) -> None:
-    """The CSV files."""
+def write_data(
+    comparison: AnyComparison,
+    instances: Sequence[Instance],
+    settings: Document,
+    folder: Path,
+    format_number: int,
+    **more: object,
+) -> None:
+    """The CSV files, and the JSON document, which ends with the entries of `more`."""
     write_csv(folder / "summary.csv", comparison.summary)
     write_csv(folder / "agents.csv", comparison.agents)
     write_csv(folder / "episodes.csv", _episodes(comparison, instances))
     write_csv(folder / "returns.csv", comparison.returns)
+    document = {
+        "format": format_number,
+        "settings": settings,
+        "tested_on": comparison.tested_on,
+        "warnings": comparison.warnings,
+        "summary": comparison.summary,
+        "agents": comparison.agents,
+        "returns": comparison.returns,
+    }
+    write_json(folder / "comparison.json", document | more)
 
 
 def _episodes(comparison: AnyComparison, instances: Sequence[Instance]) -> list[Document]:

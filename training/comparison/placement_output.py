@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from ...packing.drawing.svg import layout_svg
-from ...packing.model.storage import Document, write_json
+from ...packing.model.storage import Document
 from ..placement_evaluation import PlacementEvaluator
 from ..report.exhibits import sample_indices
 from ..report.figures import Series, box_figure
 from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
-from .output import unchecked_note, write_tables
+from .output import unchecked_note, write_data
 from .placement import PlacementComparison
 
 PLACEMENT_COMPARISON_FORMAT = 1
@@ -19,17 +19,7 @@ def write_placement_comparison(
     comparison: PlacementComparison, evaluator: PlacementEvaluator, settings: Document, folder: Path
 ) -> None:
     """Write `COMPARISON_OUTPUTS` into `folder`."""
-    write_tables(comparison, evaluator.instances, folder)
-    document = {
-        "format": PLACEMENT_COMPARISON_FORMAT,
-        "settings": settings,
-        "tested_on": comparison.tested_on,
-        "warnings": comparison.warnings,
-        "summary": comparison.summary,
-        "agents": comparison.agents,
-        "returns": comparison.returns,
-    }
-    write_json(folder / "comparison.json", document)
+    write_data(comparison, evaluator.instances, settings, folder, PLACEMENT_COMPARISON_FORMAT)
 
     indices = sample_indices(len(evaluator.instances))
     layouts = [_layouts(comparison, evaluator, index, is_open=index == indices[0]) for index in indices]

@@ -3,34 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ...envs.registry import definition_of
 from ...packing.datasets.sources import Sources
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath
 from ..evaluation import Evaluator
-from ..runs import identify
+from .base_plan import BasePlan
 from .folder import check_folder, stored_run
-from .instances import RunSources, describe_sets, overlap_warnings
+from .instances import RunSources, describe_sets
 from .placement.choosing import refuse_rule_settings
 from .settings import EvolutionSettings
 
 
 @dataclass(frozen=True)
-class EvolutionPlan:
-    """`claim` holds the keywords with which `out` is claimed, and `resuming` says that it holds this run already."""
+class EvolutionPlan(BasePlan[Evaluator]):
+    """An evolution of eHHs."""
 
     settings: EvolutionSettings
-    train: Evaluator
-    test: Evaluator
-    out: Path | None
-    claim: dict[str, Any]
-    resuming: bool
-
-    def identities(self) -> Document:
-        """The stored identity of both sets of instances."""
-        return {"train": identify(self.train.instances), "test": identify(self.test.instances)}
 
     def describe(self) -> list[str]:
         """What is about to happen, in a few lines."""
@@ -42,10 +32,7 @@ class EvolutionPlan:
         ]
         if settings.seeding == "policy" and not self.resuming:
             lines.append(f"First a policy trains for {settings.policy_steps:,} steps, which takes minutes.")
-        lines += overlap_warnings(self.train, self.test)
-        if self.claim["resume"]:
-            lines.append(f"Resuming {self.out}." if self.resuming else f"{self.out} holds no evolution yet.")
-        return lines
+        return lines + self._closing_lines()
 
 
 def make_plan(
@@ -73,7 +60,7 @@ def make_plan(
     train = _evaluator(ready.get("train"), training_set, settings, workers)
     test = _evaluator(ready.get("test"), test_set, settings, workers)
     claim = {"resume": resume, "overwrite": overwrite, "sources": chosen.storable()}
-    return EvolutionPlan(settings, train, test, None if out is None else Path(out), claim, bool(stored))
+    return EvolutionPlan(train, test, None if out is None else Path(out), claim, stored, settings)
 
 
 def _shared(evaluator: Evaluator) -> dict[str, object]:

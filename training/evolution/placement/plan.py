@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 from ....agents.documents import corruption_in
 from ....agents.placement import EvolvedRule
@@ -16,10 +15,11 @@ from ....packing.model.errors import InputError
 from ....packing.model.storage import Document, StrPath
 from ...outcomes import BaseEvaluator
 from ...placement_evaluation import PlacementEvaluator
-from ...runs import RUN_FILE, identify, read_run
+from ...runs import RUN_FILE, read_run
+from ..base_plan import BasePlan
 from ..checkpoint import digest
 from ..folder import check_folder
-from ..instances import RunSources, describe_sets, overlap_warnings
+from ..instances import RunSources, describe_sets
 from .bench import are_jigsaws
 from .settings import LIMITS, RuleSettings
 from .starting import fitted_start, named_start
@@ -28,32 +28,17 @@ _OBJECTIVES = {"material": "the least material", "fitness": "the paper's F"}
 
 
 @dataclass(frozen=True)
-class RulePlan:
-    """`claim` holds the keywords with which `out` is claimed, and `stored` is its record if it holds this run already.
-
-    `chose_objective` says that the user left the objective to the instances.
-    """
+class RulePlan(BasePlan[PlacementEvaluator]):
+    """`chose_objective` says that the user left the objective to the instances."""
 
     settings: RuleSettings
     start: EvolvedRule
-    train: PlacementEvaluator
-    test: PlacementEvaluator
-    out: Path | None
-    claim: dict[str, Any]
-    stored: Document
     chose_objective: bool
-
-    def identities(self) -> Document:
-        """The stored identity of both sets of instances."""
-        return {"train": identify(self.train.instances), "test": identify(self.test.instances)}
 
     def describe(self) -> list[str]:
         """What is about to happen, in a few lines."""
         lines = [describe_sets(self.train, self.test), self._objective_line(), *self._settings_lines()]
-        lines += overlap_warnings(self.train, self.test)
-        if self.claim["resume"]:
-            lines.append(f"Resuming {self.out}." if self.stored else f"{self.out} holds no evolution yet.")
-        return lines
+        return lines + self._closing_lines()
 
     def _objective_line(self) -> str:
         objective = str(self.settings.objective)
