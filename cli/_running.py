@@ -33,7 +33,7 @@ def command_line(ctx: typer.Context, *arguments: object) -> str:
 
 def warn(warnings: Iterable[str]) -> None:
     """One line each, on standard error."""
-    from ..training.report.table import printable
+    from ..packing.drawing.words import printable
 
     for warning in warnings:
         typer.echo(f"warning: {printable(warning)}", err=True)

@@ -30,7 +30,7 @@ def show(
     from ..envs.registry import is_placement
     from ..packing.formats.targets import check_files
     from ..training.evolution.placement.printing import rule_summary, weight_tables
-    from ..training.evolution.printing import rule_table, summary
+    from ..training.evolution.printing import member_text, summary
 
     if holds_placement_policy(path):
         if ehh or plot is not None:
@@ -46,7 +46,7 @@ def show(
         blocks = weight_tables(front, indices)
         scores = rule_summary(front)
     else:
-        blocks = [rule_table(front, index) for index in indices]
+        blocks = [member_text(front, index) for index in indices]
         scores = summary(front)
     if not ehh:
         blocks.append(scores)

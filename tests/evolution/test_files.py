@@ -8,7 +8,7 @@ import pytest
 from binpack2d.agents.front import read_front, write_front
 from binpack2d.agents.loading import load_agents
 from binpack2d.packing.model.errors import InputError
-from binpack2d.training.evolution.printing import rule_table, summary
+from binpack2d.training.evolution.printing import member_text, summary
 from binpack2d.training.evolution.settings import EvolutionSettings, read_settings
 from support import STORED
 
@@ -62,7 +62,7 @@ def test_no_wrong_value_in_a_front_gives_a_traceback(wrong, tmp_path):
         except InputError:
             refused += 1
         else:
-            assert summary(front) and rule_table(front, 0)
+            assert summary(front) and member_text(front, 0)
     assert refused > 10
 
 

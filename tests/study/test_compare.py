@@ -56,7 +56,7 @@ def test_a_name_stays_text_on_the_terminal(compared, capsys):
     """Neither Rich's markup nor an escape sequence takes effect, and no number is cut short."""
     compared[0].table().print()
     printed = capsys.readouterr().out
-    assert "[/b]?[2J" in printed and "\x1b" not in printed and "…" not in printed
+    assert "[/b] [2J" in printed and "\x1b" not in printed and "…" not in printed
 
 
 def test_workers_do_not_change_the_figures(compared, instances):

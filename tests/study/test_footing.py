@@ -64,7 +64,7 @@ def test_front_png_and_the_report_have_the_same_axes():
     front = read_front(STORED / "evolution-1")
     for figure in (
         front_figure(front),
-        figures.front_figure({"": {"a": [single.test[:2] for single in front.singles]}}),
+        figures.staircase_figure({"": {"a": [single.test[:2] for single in front.singles]}}),
     ):
         assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("Waste", "Normalised time")
         assert figure.axes[0].lines[0].get_xdata()[0] == front.baseline_front[0].test.waste

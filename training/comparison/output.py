@@ -11,7 +11,7 @@ from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
-from ..report.figures import Series, box_figure, curve_figure, front_figure, usage_figure
+from ..report.figures import Series, box_figure, curve_figure, staircase_figure, usage_figure
 from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import ReportTable
@@ -38,7 +38,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     write_data(comparison, evaluator.instances, settings, folder, COMPARISON_FORMAT, significance=significance)
 
     caption = "Each run's front. Lower and further left is better."
-    fronts = Picture(front_figure({"": comparison.points()}), caption, "fronts")
+    fronts = Picture(staircase_figure({"": comparison.points()}), caption, "fronts")
     sections = [
         Section("Summary", [comparison.table(), *unchecked_note(comparison.standings)]),
         Section("Fronts", [fronts, *(_agents_fold(comparison, name) for name in comparison.standings)]),

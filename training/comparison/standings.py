@@ -15,7 +15,7 @@ from ...envs.definition import SWEPT_TIME_WEIGHTS
 from ...packing.model.storage import Document
 from ..evaluation import Outcomes
 from ..metrics import FrontPoints, front_of, hypervolume, measure_front, non_dominated
-from ..report.figures import figure_html, front_figure
+from ..report.figures import figure_html, staircase_figure
 from ..report.table import ReportTable, number
 from .contenders import Contender
 from .footing import Field, GainCurve, curve_of, curves_table, equal_size_table, returns_table
@@ -216,7 +216,7 @@ class Comparison:
         """Its fronts and tables, for a notebook."""
         tables = [self.table(), *self.footing_tables()]
         warnings = "".join(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings)
-        picture = figure_html(front_figure({"": self.points()}))
+        picture = figure_html(staircase_figure({"": self.points()}))
         return warnings + picture + "".join(table._repr_html_() for table in tables)
 
     def table(self) -> ReportTable:

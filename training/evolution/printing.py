@@ -6,8 +6,8 @@ from typing import cast
 from ...agents.front import Front, Member, Score
 from ...agents.priced import PricedAgent
 from ...agents.rules import EHH
+from ...packing.drawing.words import printable
 from ...packing.model.errors import InputError
-from ..report.table import printable
 
 _HEADINGS = f"{'waste':>7}{'time':>9}{'bins':>7}"
 
@@ -17,7 +17,7 @@ def summary(front: Front) -> str:
     return f"{_training_table(front)}\n\n{_test_table(front)}"
 
 
-def rule_table(front: Front, index: int) -> str:
+def member_text(front: Front, index: int) -> str:
     """The scores and blocks of the eHH at `index` in `front.members`."""
     last = len(front.members) - 1
     if not 0 <= index <= last:

@@ -16,9 +16,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
+from ...packing.drawing.words import printable
 from ...packing.model.heuristics import Heuristic
 from ..metrics import front_of
-from .table import printable
 
 Series = Mapping[str, ArrayLike]
 
@@ -74,7 +74,7 @@ def curve_figure(curves: Mapping[str, Sequence[ArrayLike]]) -> Figure:
 
 
 @matplotlib.rc_context(_STYLE)
-def front_figure(panels: Mapping[str, Series]) -> Figure:
+def staircase_figure(panels: Mapping[str, Series]) -> Figure:
     """Per panel, each series of (waste, time) points as the staircase of its front, on a logarithmic time axis."""
     figure, grid = _grid(len(panels), columns=2, height=4.8 if len(panels) == 1 else 3.2)
     names = _series_names(panels)

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.text import Text
 
 from ...agents.rule_table import html_row
+from ...packing.drawing.words import printable
 
 MISSING = "–"
 
@@ -57,11 +58,6 @@ class ReportTable:
 def number(value: float | None, pattern: str = ".3f") -> str:
     """A cell for a number that may be unknown."""
     return MISSING if value is None else format(value, pattern)
-
-
-def printable(text: str) -> str:
-    """The text with control characters, which could steer a terminal or spoil a drawing, replaced."""
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def _as_shown(text: str, console: Console) -> str:

@@ -15,7 +15,7 @@ from ...packing.model.features import DEFAULT_FEATURES
 from ...packing.model.storage import Document, write_atomic, write_json
 from ..evaluation import Evaluator
 from ..report.exhibits import rule_table, rules_section, sample_indices, samples_section
-from ..report.figures import box_figure, curve_figure, front_figure, usage_figure
+from ..report.figures import box_figure, curve_figure, staircase_figure, usage_figure
 from ..report.page import Fold, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import ReportTable
@@ -145,7 +145,7 @@ def _fronts(analysis: Analysis) -> list[Picture]:
         }
         if panels:
             caption = f"{subject}: test fronts with all runs merged. Lower and further left is better."
-            pictures.append(Picture(front_figure(panels), caption, name))
+            pictures.append(Picture(staircase_figure(panels), caption, name))
     return pictures
 
 

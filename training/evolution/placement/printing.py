@@ -8,9 +8,9 @@ import numpy as np
 from ....agents.front import Front, Score
 from ....agents.placement import EvolvedRule
 from ....agents.rule_documents import blocks_document
+from ....packing.drawing.words import printable
 from ....packing.job_solver.candidates.feature_names import CANDIDATE_FEATURES, PLACEMENT_FEATURES, STATE_FEATURES
 from ....packing.model.errors import InputError
-from ...report.table import printable
 
 if TYPE_CHECKING:  # the trainer loads the job solver, which `show` does not wait for
     from .settings import RuleSettings
