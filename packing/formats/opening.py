@@ -135,6 +135,17 @@ def scaled_sheet(sheet: Sheet, scale: float) -> Sheet:
     )
 
 
+def warn_of_missing_prices(sheets: tuple[Sheet, ...]) -> None:
+    """An area and a price cannot be compared."""
+    unpriced = [str(sheet) for sheet in sheets if sheet.price is None]
+    if unpriced and any(sheet.price for sheet in sheets):
+        warn(
+            "stock",
+            f"some has a price, but not {some(unpriced)}, which therefore costs its area and is likely to be used "
+            "last: give each a price in a stock table, 0 for what is paid for already",
+        )
+
+
 def _scaled_polygon(polygon: shapely.Polygon, scale: float) -> shapely.Polygon:
     return shapely.transform(polygon, lambda points: points * scale)
 

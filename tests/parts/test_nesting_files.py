@@ -159,11 +159,12 @@ def test_options_apply_to_terashima_files_and_void_their_optimum(save):
         read_instance([path, save("b.txt", "1\n12 10\n3 0 0 4 0 0 3\n")])
 
 
-def test_a_terashima_read_loads_no_cad_code(save):
+def test_a_terashima_read_loads_no_code_for_drawings_or_tables(save):
     code = "import sys, binpack2d; binpack2d.read_instance(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", code, save("a.txt", "1\n10 10\n3 0 0 4 0 0 3\n")]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not {"ezdxf", "svgelements", "scipy", "numba", "binpack2d.packing.formats.lines.curves"} & set(loaded)
+    assert "binpack2d.packing.formats.tables" not in loaded
 
 
 @pytest.mark.parametrize(

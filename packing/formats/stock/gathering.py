@@ -15,8 +15,7 @@ from ...model.storage import StrPath
 from ...model.units import Length, factor, parse_length, parse_roll, parse_sheet
 from ..base.options import FileOptions, RollWidths, SheetSizes, StockSources
 from ..base.parts import some, warn
-from ..opening import scaled_sheet
-from .reader import load_stock, warn_of_missing_prices
+from ..opening import scaled_sheet, warn_of_missing_prices
 
 _ADVICE = "give one with --sheet WIDTHxHEIGHT, --roll WIDTH or --stock FILE (sheet=, roll= or stock= in Python)"
 _AMPLE_AREA = 4
@@ -34,7 +33,11 @@ class GivenStock:
         self.paths = [entry for entry in given if not isinstance(entry, Sheet)]
         if not all(isinstance(path, str | os.PathLike) for path in self.paths):
             raise InputError(f"stock must be files or Sheet objects, not {stock!r:.60}")
-        self.stated = load_stock(self.paths, options) if self.paths else []
+        self.stated = []
+        if self.paths:
+            from .reader import load_stock  # it loads all that reads tables
+
+            self.stated = load_stock(self.paths, options)
 
     def __bool__(self) -> bool:
         return bool(self.sizes or self.sheets or self.paths)

@@ -13,8 +13,8 @@ from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
 from ...model.units import ROLL_WORD, Length, factor, parse_unit, roll_width
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
-from ..base.parts import MAX_PART_VERTICES, check_limit, naming, some, warn
-from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, working_unit
+from ..base.parts import MAX_PART_VERTICES, check_limit, naming
+from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, warn_of_missing_prices, working_unit
 from ..tables.cells import CellTable
 from ..tables.grid import TableRow
 from ..tables.locating import WORKBOOK_SUFFIXES
@@ -71,17 +71,6 @@ def load_stock(paths: Paths, options: FileOptions, follow_drawings: bool = True)
             quantity = entry.sheet.quantity and entry.sheet.quantity * (sets or 1)
             stated.append(entry._replace(sheet=dataclasses.replace(entry.sheet, quantity=quantity)))
     return stated
-
-
-def warn_of_missing_prices(sheets: tuple[Sheet, ...]) -> None:
-    """An area and a price cannot be compared."""
-    unpriced = [str(sheet) for sheet in sheets if sheet.price is None]
-    if unpriced and any(sheet.price for sheet in sheets):
-        warn(
-            "stock",
-            f"some has a price, but not {some(unpriced)}, which therefore costs its area and is likely to be used "
-            "last: give each a price in a stock table, 0 for what is paid for already",
-        )
 
 
 def _offcuts(path: Path, options: FileOptions) -> list[StatedSheet]:
