@@ -1,7 +1,6 @@
 """`binpack2d pack`."""
 
 import functools
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -113,9 +112,11 @@ def pack(
 
 
 def _agent_files(agent: str) -> list[Path]:
-    """What `--agent` may read: a file, or the front in a folder, with or without an index after it."""
-    paths = [Path(agent), Path(re.sub(r":-?\d+$", "", agent))]
-    return [*paths, *(path / "front.json" for path in paths)]
+    """What `--agent` may read: a file, or the agents in a run's folder."""
+    from ..agents.choice import split_index
+
+    name, _ = split_index(agent)
+    return [Path(name), Path(name, "front.json"), Path(name, "policy.json")]
 
 
 def _best_layout(search: Callable[..., "Layout"], interrupts: Interrupts, may_leave_over: bool) -> "Layout":

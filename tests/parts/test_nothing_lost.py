@@ -56,6 +56,7 @@ def sheets(count):
         "pack a.csv --stock stock.csv --out new/../part-17.svg",
         "pack a.csv --agent run:0 --out new/../run/front.json",
         "pack a.csv --agent C:run --out C:run/front.json",
+        "pack a.csv --agent trained --out trained/policy.json",
         "inspect part-17.svg:2 --out new/../part-17.svg",
         "show front.svg --plot new/../front.svg",
     ],
@@ -65,6 +66,7 @@ def test_an_input_is_recognised_under_any_name(folder, words):
     files = {"part-17.svg": SQUARE, "2/cut.svg": SQUARE, "stock.csv": "name,drawing\nold,part-17.svg\n"}
     for name, text in (files | dict.fromkeys(["run/front.json", "C:run/front.json", "front.svg"], front)).items():
         storage.write_atomic(name, text)
+    storage.write_atomic("trained/policy.json", (STORED / "placement-policy-1.json").read_text())
     os.makedirs("run/deep")
     os.symlink(".", "here")
     os.symlink("run/deep", "inner")
