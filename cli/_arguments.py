@@ -35,7 +35,7 @@ def expand_wildcards(names: Sequence[StrPath] | None) -> list[str] | None:
 
 def _matches(name: str) -> list[str]:
     """In order of name. What follows a colon goes with each, so that "parts/*.svg:12" is twelve sets of every file."""
-    pattern = re.sub(r"(?<=[^:]{2}):\w+$", "", name)  # not the colon of a drive
+    pattern = re.sub(r":\w+$", "", name)
     ending = name.removeprefix(pattern)
     has_wildcards = re.search(r"[*?]", pattern.removeprefix("\\\\?\\"))  # which starts a long path on Windows
     if not has_wildcards or os.path.lexists(name) or os.path.lexists(pattern):

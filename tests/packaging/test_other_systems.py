@@ -63,6 +63,7 @@ def test_the_commands_expand_wildcards_in_files_and_nowhere_else():
         *(os.path.join("parts [old]", name) for name in ("A.csv:12", "b.csv:12", "A.csv", "b.csv")),
         "paper",
     ]
+    assert expand_wildcards(["*:3"]) == ["parts [old]:3", "stock-1.csv:3"]
     words = ["pack", "parts*/*.csv:2", "--stock", "stock-*.csv", "--agent", "BFD+CAD", "--ignore-layers", "s*"]
     assert "4 parts on 1 sheet" in CliRunner().invoke(app, words, catch_exceptions=False).stdout
     for command in ("pack", "inspect", "compare", "evolve --instances", "train --train", "study --test"):
