@@ -49,9 +49,10 @@ class TypedLengths:
     def spelled_out(self, field: str) -> str:
         """The text for an option, with its unit. That is in letters, since shells differ over an inch mark."""
         entry = self._entries[field]
-        text = "x".join(entry.texts).replace('"', "in")
-        text = re.sub(r"(?<=\d) (?=[a-z])", "", text)  # so that "2 mm" needs no quotes
-        return text + (self.unit(field) or "") if entry.is_plain else text
+        unit = (self.unit(field) or "") if entry.is_plain else ""
+        times = "mx" if unit == "m" else "x"  # "150x1.5m" would be refused, as seeming to mix units
+        text = times.join(entry.texts).replace('"', "in")
+        return re.sub(r"(?<=\d) (?=[a-z])", "", text) + unit  # so that "2 mm" needs no quotes
 
     def units_to_keep(self) -> dict[str, str]:
         units = {entry.key: self.unit(field) for field, entry in self._entries.items() if entry.is_plain}

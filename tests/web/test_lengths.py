@@ -5,6 +5,7 @@ import json
 import pytest
 
 from binpack2d import read_layout
+from binpack2d.packing.model.units import parse_sheet
 from binpack2d.web.form import Form
 from binpack2d.web.typed_lengths import TypedLengths
 
@@ -44,6 +45,11 @@ def test_no_other_field_changes_a_plain_number(change):
     lengths = TypedLengths(later, kept, "mm")
     assert [lengths.spelled_out(field) for field in ("spacing", "margin", "gap")] == ["0.25in", "1in", "0.01in"]
     assert lengths.spelled_out(f"sheet:{len(later.sheets) - 1}") in ("12x8in", "24inx16")
+
+
+def test_a_long_sheet_in_plain_metres_is_not_taken_for_one_of_mixed_units():
+    form = Form(units="m", sheets=[{"length": "150", "width": "1.5"}])
+    assert parse_sheet(TypedLengths(form, {}).spelled_out("sheet:0")) == ((150, "m"), (1.5, "m"))
 
 
 def test_a_new_number_gets_the_unit_that_holds_now():
