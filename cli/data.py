@@ -82,7 +82,7 @@ def generate(
 ) -> None:
     """Write generated instances as Terashima text."""
     from ..packing.datasets.export import write_generated
+    from ..packing.drawing.words import counted
 
     written = write_generated(out, types, range(seed, seed + count))
-    noun = "instance" if written == 1 else "instances"
-    typer.echo(f"Wrote {written:,} generated {noun} to {out}, each with its optimal layout.")
+    typer.echo(f"Wrote {counted(written, 'generated instance')} to {out}, each with its optimal layout.")
