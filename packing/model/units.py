@@ -36,6 +36,7 @@ _SPELLINGS = {
 ROLL_WORD = re.compile(r"\b(?:roll(?:en?|os?|s)?|rouleaux?|bobinas?)(?![a-wyz])", re.IGNORECASE)
 
 _LONGEST_TEXT = 100
+_LONGEST_USUAL_SHEET_MM = 3700  # just over 12 ft
 _PLAIN_SIGNS = str.maketrans("−–⁄’‘′´`”“″", "--/" + "'" * 5 + '"' * 3)
 _FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+(?=/)")
 _ROUGHLY = re.compile(r"^(?:[~≈]|(?:ca|circa|approx|aprox|about|env|environ)\b\.?) ?")
@@ -134,6 +135,13 @@ def is_too_large_for_metres(side: Length, other: Length) -> bool:
     return side.unit is None and other.unit == "m" and other.value < 100 <= side.value
 
 
+def is_too_large_to_share_unit(side: Length, other: Length) -> bool:
+    """Whether a bare side may well be in a smaller unit than the other, as in "1220 x 244 cm" and "8 ft x 48"."""
+    if side.unit or other.unit in (None, "mm"):
+        return False
+    return side.value > 2 * other.value and side.to("mm", other.unit) > _LONGEST_USUAL_SHEET_MM
+
+
 def split_sides(text: str) -> list[str]:
     """The sides of a size such as "600 x 400", still as text."""
     return [side.strip() for side in _TIMES.split(text)]
@@ -190,7 +198,13 @@ def parse_length(given: object, what: str) -> Length:
 
 
 def parse_sheet(given: object) -> tuple[Length, Length]:
-    """Length and width from a pair or from text. A unit on one side holds for both.
+    """As `typed_sides`, but a unit on one side holds for both."""
+    length, width = typed_sides(given)
+    return Length(length.value, length.unit or width.unit), Length(width.value, width.unit or length.unit)
+
+
+def typed_sides(given: object) -> tuple[Length, Length]:
+    """A sheet's length and width from a pair or from text, each with the unit that it was given.
 
     "roll 1500" and (math.inf, 1500) are rolls, whose length is infinite.
     """
@@ -211,7 +225,7 @@ def parse_sheet(given: object) -> tuple[Length, Length]:
         raise InputError(f"the sheet must have a positive width and height, not {given!r}")
     if is_too_large_for_metres(width, height) or is_too_large_for_metres(height, width):
         raise InputError(f"the sheet {given!r} seems to mix metres with another unit: give each side its own")
-    return Length(width.value, width.unit or height.unit), Length(height.value, height.unit or width.unit)
+    return width, height
 
 
 def parse_roll(given: object) -> tuple[Length, Length]:

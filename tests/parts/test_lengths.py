@@ -5,6 +5,7 @@ import math
 import pytest
 
 from binpack2d import InputError, read_instance
+from binpack2d.packing.formats.base.parts import collected_warnings
 from binpack2d.packing.model.units import parse_length, parse_sheet
 
 TYPED = {
@@ -60,3 +61,16 @@ def test_the_sides_of_a_sheet_are_such_lengths():
 def test_millimetres_beside_metres_are_not_taken_for_metres(text):
     with pytest.raises(InputError, match="give each side its own"):
         parse_sheet(text)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "is_told"),
+    [
+        *((sheet, True) for sheet in ("244cmx1220", "1220x244cm", "2440mm x 48", "48 x 8ft", ("96in", 1220))),
+        *((sheet, False) for sheet in ("96x48in", "300x60cm", "20x10ft", "6000x1500mm", "244cm x 1220mm", "roll 60in")),
+    ],
+)
+def test_a_unit_that_may_be_meant_for_one_side_alone_is_told(save, sheet, is_told):
+    with collected_warnings() as told:
+        read_instance(save("a.csv", "length (mm),width (mm)\n9,9"), sheet=sheet)
+    assert ["both sides are read in" in message for message in told] == [True] * is_told

@@ -12,7 +12,15 @@ from ...model.errors import InputError
 from ...model.piece import Piece
 from ...model.sheet import Sheet
 from ...model.storage import StrPath
-from ...model.units import Length, factor, parse_length, parse_roll, parse_sheet
+from ...model.units import (
+    Length,
+    factor,
+    is_too_large_to_share_unit,
+    parse_length,
+    parse_roll,
+    parse_sheet,
+    typed_sides,
+)
 from ..base.options import FileOptions, RollWidths, SheetSizes, StockSources
 from ..base.parts import some, warn
 from ..opening import scaled_sheet, warn_of_missing_prices
@@ -27,7 +35,7 @@ class GivenStock:
     """The stock that the user gave, before the unit of the result is known."""
 
     def __init__(self, sheet: SheetSizes, roll: RollWidths, stock: StockSources, options: FileOptions) -> None:
-        self.sizes: list[tuple[Length, Length]] = [*map(parse_sheet, _sizes(sheet)), *map(parse_roll, _widths(roll))]
+        self.sizes: list[tuple[Length, Length]] = [*map(_typed_size, _sizes(sheet)), *map(parse_roll, _widths(roll))]
         given = _sources(stock)
         self.sheets = [entry for entry in given if isinstance(entry, Sheet)]
         self.paths = [entry for entry in given if not isinstance(entry, Sheet)]
@@ -78,6 +86,15 @@ def stock_of_files(stated: Mapping[Path, tuple[Sheet, ...]], pieces: Sequence[Pi
 def is_plain(stock: tuple[Sheet, ...]) -> bool:
     """Whether its size says all about it."""
     return len(stock) == 1 and not isinstance(stock[0].shape, shapely.Polygon) and stock[0] == Sheet(stock[0].size)
+
+
+def _typed_size(given: object) -> tuple[Length, Length]:
+    """A unit at the end is usually meant for both sides, but one after the first side may be for that alone."""
+    length, width = typed_sides(given)
+    if (length.unit and not width.unit) or is_too_large_to_share_unit(length, width):
+        unit = length.unit or width.unit
+        warn(f"the sheet {given!r}", f"both sides are read in {unit}; a unit on each side settles it")
+    return parse_sheet(given)
 
 
 def _widths(roll: RollWidths) -> list[object]:
