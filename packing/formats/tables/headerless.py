@@ -63,11 +63,15 @@ def half_known_block(rows: list[TableRow], finder: HeaderFinder) -> TableBlock |
     return None
 
 
+def mentions_size(text: str) -> bool:
+    return bool(_SIZE.search(text[:200]))
+
+
 def _with_sizes_from_words(block: TableBlock) -> TableBlock | None:
     """As in "Birch ply 2440x1220x18"."""
     width = len(block.headings)
     for place, cells in _filled_columns(block.rows[:HEADER_ROWS]).items():
-        if place < width and 2 * sum(1 for cell in cells if _SIZE.search(cell[:200])) > len(cells):
+        if place < width and 2 * sum(1 for cell in cells if mentions_size(cell)) > len(cells):
             rows = []
             for row in block.rows:
                 size = _SIZE.search(row.cell(place)[:200])

@@ -12,13 +12,18 @@ from ..base.parts import MAX_VERTICES, check_limit, some, warn
 from ..base.text import read_text
 from .blocks import HEADER_ROWS, HeaderFinder, TableBlock
 from .grid import DELIMITERS, MAX_COLUMNS, TableRow, Worksheet, split_rows
-from .headerless import bare_block, half_known_block, written_block
-from .values import is_measure, word_of
+from .headerless import bare_block, half_known_block, mentions_size, written_block
+from .headings import read_heading
+from .values import has_size, is_measure, word_of
+from .vocabulary import UNKNOWN
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _STOCK_SHEET = re.compile(
     r"stock|offcut|remnant|inventa?o?r|lager|bestand|chutes|almacen|existencias|retales"
     r"|^(materials?|materiales|materiaux|sheets|boards|platten|reste|panneaux|tableros)$"
+)
+_PARTS_SHEET = re.compile(
+    r"(?:parts?|cut(?:ting)?)(?: ?list)?|pieces|(?:teile|stuck|zuschnitt)(?:liste)?|(?:liste de )?debit|piezas|despiece"
 )
 _SPARE_ROWS = 1000  # for titles, totals and remarks beside as many parts as are allowed
 
@@ -41,10 +46,30 @@ def _in_workbook(path: Path, finder: HeaderFinder) -> FoundBlocks | None:
     found = found or [(sheet, blocks) for sheet in sheets if (blocks := _without_header(sheet.rows, finder))]
     found = [each for each in found if any(block.rows for block in each[1])] or found
     found = [each for each in found if bool(_STOCK_SHEET.search(word_of(each[0].name))) == finder.stock] or found
-    if len(found) > 1:
-        others = some([repr(sheet.name) for sheet, _ in found[1:]])
-        warn(path, f"only the worksheet {found[0][0].name!r} is read, not {others}: save each in a file of its own")
-    return found[0] if found else None
+    if not found:
+        return None
+    chosen = found[0][0]
+    if others := [repr(sheet.name) for sheet in sheets if sheet is not chosen and _may_be_missed(sheet, finder)]:
+        kind = "stock" if finder.stock else "parts"
+        advice = f"save each that lists {kind} in a file of its own"
+        warn(path, f"only the worksheet {chosen.name!r} is read, not {some(others)}: {advice}")
+    return found[0]
+
+
+def _may_be_missed(sheet: Worksheet, finder: HeaderFinder) -> bool:
+    """Whether it holds sizes in any form, unless its whole name says that they are of the other kind."""
+    name = word_of(sheet.name)
+    is_of_other_kind = _PARTS_SHEET.fullmatch(name) if finder.stock else _is_only_stock(name)
+    if is_of_other_kind:
+        return False
+    if any(block.rows for block in finder.blocks(sheet.rows)):
+        return True
+    return any(has_size(row.filled) or mentions_size(" ".join(row.filled)) for row in sheet.rows)
+
+
+def _is_only_stock(name: str) -> bool:
+    """As "Stock sheets" is, but not "Stockbett" or "Stock room shelves"."""
+    return bool(_STOCK_SHEET.search(name)) and not read_heading(name).has(UNKNOWN, "part", "parts")
 
 
 def _in_text(text: str, finder: HeaderFinder) -> FoundBlocks | None:
