@@ -192,6 +192,7 @@ def test_columns_are_chosen_by_name_or_number_for_parts_and_stock(save):
     assert Reading(path, column=["2=length", "3=width", "4=quantity"]).sizes == TWO
     assert [(*sheet.size, sheet.quantity) for sheet in read_stock(path, column=names)] == TWO
     assert "no column is named 'kpls'" in Reading(path, column=names | {"kpls": "lock"}).told
+    assert "no column is named '9'" in Reading(path, column=names | {"9": "lock"}).told
     assert Reading(save("b.csv", PLAIN), column="Qty=ignore").sizes == [(600, 400, 1), (300, 200, 1)]
     assert "name it by its heading, 'Qty'" in Reading(save("b.csv", PLAIN), column="4=length").told
     with pytest.raises(InputError, match="length to 2 columns"):
@@ -255,6 +256,39 @@ def test_a_quantity_with_thousands(save):
 def test_the_grain_follows_the_sides_that_the_heading_of_a_size_names(save):
     assert Reading(save("a.csv", "W x H,Grain\n400 x 600,width\n400 x 600,height")).each("grain") == [0, 90]
     assert Reading(save("a.csv", "W x L,Grain\n600 x 400,length")).each("grain") == [0]
+
+
+@pytest.mark.parametrize(
+    ("text", "millimetres", "told"),
+    [
+        ("Size (in),Qty\n3/4 x 10 x 20,1", (508, 254, 19.05), "the greatest as the length"),
+        ("Size (in),Qty\n3/4 x 20 x 10,1", (508, 254, 19.05), "the greatest as the length"),
+        ("Size,Qty\n3/4in x 10 x 20,1", (508, 254, 19.05), "the greatest as the length"),
+        ("Thickness x Width x Length (in),Qty\n3/4 x 20 x 10,1", (254, 508, 19.05), "^$"),
+        ("Size,Unit,Qty\n60 x 10 x 18mm,cm,1", (600, 100, 18), "^$"),
+        ("All sizes in cm\nSize,Qty\n60 x 40 x 18mm,1", (600, 400, 18), "^$"),
+        ("Size,Qty\n60 x 10 cm x 18,1", (600, 100, 18), "thickness that is too much in cm is read in mm"),
+        ("L x W x T,Qty\n600 x 15 x 18,1", (600, 15, 18), "^$"),
+        ("L x B x S,Qty\n600 x 5 x 18,1", (600, 5, 18), "^$"),
+        ("W x H x D,Qty\n18 x 600 x 400,1", (600, 400, 18), "read as the thickness; a heading"),
+        ("Size,Qty\n244cm x 1220 x 18mm,1", (2440, 12200, 18), "beside a side in cm is read in that too"),
+        ("T,W,L\n3/4,10,20", (20, 10, 0.75), "--file-units in"),
+        ("T,W,L\n3/4in,10,20", (20, 10, 19.05), "^$"),
+    ],
+)
+def test_which_of_three_numbers_is_the_thickness_and_in_which_unit(save, text, millimetres, told):
+    reading = Reading(save("a.csv", text))
+    assert (*reading.sizes[0][:2], *reading.each("thickness")) == pytest.approx(millimetres)
+    assert re.search(told, reading.told)
+
+
+def test_a_thickness_keeps_its_own_unit_beside_bare_sides(save):
+    path = save("a.csv", "Length,Width,Thickness\n60,40,18 mm")
+    with pytest.warns(InputWarning, match="cm is assumed"):
+        job = read_instance(path, stock=path, units="cm")
+    assert (job.pieces[0].thickness, read_stock(path, "cm")[0].thickness) == pytest.approx((1.8, 1.8))
+    assert job.stock[0].thickness == pytest.approx(1.8)
+    assert Reading(path, file_units="in").each("thickness") == pytest.approx([18])
 
 
 def test_fractions_in_columns_of_their_own(save):
@@ -350,6 +384,38 @@ def test_a_unit_in_the_number_format_and_a_note_beside_the_table(workbook):
 
     reading = Reading(workbook([ROWS[0], ["A", 60, 40, 2, None, "check"], ["B", 10.5, 10, 3]], show_units))
     assert reading.sizes == [(600, 400, 2), (266.7, 254, 3)]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "is_told"),
+    [
+        ("Bath", ROWS, True),
+        ("Bath", ROWS[1:], True),
+        ("Bath", [["2 x Side 600 x 400"]], True),
+        ("Bath", list(zip(*ROWS, strict=True)), True),
+        ("Stockbett", ROWS, True),
+        ("Stock sheets", ROWS, False),
+        ("Notes", [["Due in week", 12]], False),
+        ("Blank form", ROWS[:1], False),
+    ],
+)
+def test_another_worksheet_with_sizes_is_named(workbook, name, rows, is_told):
+    def add(sheet):
+        other = sheet.parent.create_sheet(name)
+        for row in rows:
+            other.append(row)
+
+    reading = Reading(workbook(ROWS, add))
+    assert (reading.sizes, f"not {name!r}" in reading.told) == (TWO, is_told)
+
+
+def test_another_worksheet_beside_the_stock_is_named(workbook):
+    def add(sheet):
+        sheet.parent.copy_worksheet(sheet).title = "Offcuts"
+        sheet.title = "Plywood"
+
+    with pytest.warns(InputWarning, match="only the worksheet 'Offcuts' is read, not 'Plywood'"):
+        read_stock(workbook(ROWS, add))
 
 
 def test_a_fraction_that_excel_made_a_date_is_refused(workbook):

@@ -10,7 +10,7 @@ import shapely
 
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
-from ...model.units import Length, parse_unit
+from ...model.units import Length, parse_unit, split_length
 from ..base.choices import whole_number
 from ..base.options import FileOptions
 from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, warn
@@ -59,7 +59,11 @@ def read_part_list(path: Path, options: FileOptions) -> PartFile:
 
 
 def _has_fractions(table: CellTable) -> bool:
-    return any(_FRACTION.search(table.cell(row, axis)) for row in table.rows for axis in table.axes)
+    cells = [table.cell(row, axis) for row in table.rows for axis in table.axes]
+    if not (table.heading("thickness").unit or table.stated_thickness_unit):
+        thicknesses = [table.cell(row, "thickness") for row in table.rows]
+        cells += [cell for cell in thicknesses if not split_length(cell)[1]]
+    return any(map(_FRACTION.search, cells))
 
 
 def _units(path: Path, sizes: list[_Sizes]) -> tuple[str | None, str | None]:

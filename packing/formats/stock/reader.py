@@ -11,7 +11,7 @@ import shapely
 from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
-from ...model.units import ROLL_WORD, Length, factor, parse_unit, roll_width
+from ...model.units import ROLL_WORD, Length, factor, parse_unit
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming
 from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, warn_of_missing_prices, working_unit
@@ -19,7 +19,7 @@ from ..tables.cells import CellTable
 from ..tables.grid import TableRow
 from ..tables.locating import WORKBOOK_SUFFIXES
 from ..tables.reader import read_tables
-from ..tables.values import is_length, is_nothing, is_unlimited, sides_of, word_of
+from ..tables.values import is_length, is_nothing, is_unlimited, sides_of, without_roll, word_of
 from .prices import stated_price
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
@@ -47,7 +47,7 @@ def read_stock(
     `units` is the unit of the result and of files that state none. By default it is the files' own, or mm where they
     differ. `file_units` overrules what drawings state. Without `follow_drawings`, a table may not name other files.
     """
-    stated = load_stock(paths, FileOptions(**vars(options)), follow_drawings)
+    stated = load_stock(paths, FileOptions(**vars(options), units=units), follow_drawings)
     known = [entry.unit for entry in stated if entry.unit]
     asked = parse_unit(units) or ("mm" if len(set(known)) > 1 else None)
     unit = working_unit({entry.path: entry.unit for entry in stated}, asked, known)
@@ -130,7 +130,7 @@ def _width_of_roll(row: TableRow, table: CellTable) -> Length | None:
         return table.length(row, "width")
     if table.axes == ("size",):
         cell = table.cell(row, "size")
-        sides = [side for side in sides_of(roll_width(cell) or cell) if not _is_endless(side)]
+        sides = [side for side in sides_of(without_roll(cell)) if not _is_endless(side)]
         if len(sides) == 1 and sides[0] != cell and is_length(sides[0]):
             return table.length(row, "size", sides[0])
         return None

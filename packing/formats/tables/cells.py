@@ -8,17 +8,27 @@ from functools import cached_property
 from pathlib import Path
 
 from ...model.errors import InputError
-from ...model.units import Length, find_length, is_ambiguous, is_too_large_for_metres, parse_unit, split_length
+from ...model.units import (
+    Length,
+    find_length,
+    is_ambiguous,
+    is_too_large_for_metres,
+    is_too_large_to_share_unit,
+    parse_unit,
+    split_length,
+)
 from ..base.choices import whole_number
 from ..base.parts import naming, warn
 from . import values
 from .grid import TableRow
 from .headings import SIDES, Heading, named_sides, read_heading
-from .meanings import TableColumn
+from .meanings import TableColumn, is_thin
 from .notation import DecimalMark
 
 _GRAIN_CODES = {"0": "none", "1": "along", "2": "across"}  # as the lists of panel saws have them
 _DEGREES = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?) ?(?:°|deg|degrees|grad)?")
+_LEAST_IS_THICKNESS = "the least of a size's three numbers is read as the thickness"
+_ORDER_ADVICE = "a heading such as 'Thickness x Width x Length' settles it"
 _THICKEST_MM = 80
 """A bare thickness that would be more than this in the unit of the sides is in a smaller one."""
 
@@ -34,6 +44,7 @@ class CellTable:
         self.decimal = DecimalMark(None, ".")
         self.stated_unit: str | None = None
         self.stated_thickness_unit: str | None = None
+        self.assumed_unit: str | None = None  # what the options say of sizes that state none
         self.lists_offcuts = False
         self._told: set[str] = set()
 
@@ -109,7 +120,7 @@ class CellTable:
         return math.prod(counts) if counts else None
 
     def thickness(self, row: TableRow, unit: str | None) -> float | None:
-        """In `unit`, which is also that of a bare number in a row without one."""
+        """In `unit`, which is also that of a bare number in a row without one, or else in the `assumed_unit`."""
         if not values.is_nothing(self.cell(row, "thickness")):
             thickness = self.length(row, "thickness")
         elif self.axes == ("size",) and len(values.sides_of(self.cell(row, "size"))) == 3:
@@ -119,7 +130,7 @@ class CellTable:
         if thickness.value < 0:
             raise InputError(f"line {row.line}: the thickness must be above 0, not {thickness.value:g}")
         own = thickness.unit or self.stated_thickness_unit or self._bare_thickness_unit(row, thickness.value, unit)
-        return Length(thickness.value, own).to(unit) or None
+        return Length(thickness.value, own).to(unit or self.assumed_unit) or None
 
     def grain(self, row: TableRow, size: tuple[float, float], default: float | None) -> float | None:
         """In degrees from the x axis. "Along" is the length column, or else the longer side."""
@@ -178,6 +189,8 @@ class CellTable:
         elif other.unit == "ft" and len(self.axes) == 2 and side.value >= 12 > other.value:
             smaller = "in"
         else:
+            if is_too_large_to_share_unit(side, other):
+                self.tell(f"a large bare number beside a side in {other.unit} is read in that too; a unit settles it")
             return Length(side.value, other.unit)
         self.tell(f"a large bare number beside a side in {other.unit} is read in {smaller}; a unit settles it")
         return Length(side.value, smaller)
@@ -202,7 +215,7 @@ class CellTable:
         return named_sides(labels) or named_sides(self.heading("size"))
 
     def _sides_in_one_cell(self, row: TableRow) -> list[Length]:
-        """The side along x, the other, and then the thickness if there is one, which is the least of the three."""
+        """The side along x, the other, and then the thickness if there is one."""
         meaning = self.axes[0]
         cell = self.cell(row, meaning)
         texts = values.sides_of(values.without_roll(cell))
@@ -211,17 +224,36 @@ class CellTable:
         sides = [self.length(row, meaning, text) for text in texts]
         names = self._side_names(row)
         if len(sides) == 3:
-            if not any(side.unit for side in sides[:2]):
-                sides = [Length(side.value, sides[2].unit) for side in sides]
-            thinnest = min((2, 0, 1), key=lambda position: sides[position].to("mm"))
-            sides.append(sides.pop(thinnest))
+            position = self._thickness_position(row, sides, names)
+            thickness = sides.pop(position)
+            if not (sides[0].unit or sides[1].unit or self.unit(row)):
+                sides = [Length(side.value, thickness.unit) for side in sides]
             if len(names) == 3:
-                del names[thinnest]
-            elif not self.cell(row, "quantity"):
-                self.tell("the least of a size's three numbers is read as the thickness, and not as a quantity")
+                del names[position]
+            elif position != 2 and len(names) < 2:  # joiners write T x W x L, and others T x L x W
+                self.tell(f"{_LEAST_IS_THICKNESS}, and the greatest as the length; {_ORDER_ADVICE}")
+                sides = sorted(sides, key=lambda side: -side.to("mm", self.unit(row) or _last_unit(sides)))
+            sides.append(thickness)
         if len(names) == 2 and names[0] != names[1] == _first_side(names):  # as in "W x L"
             sides[0], sides[1] = sides[1], sides[0]
         return sides
+
+    def _thickness_position(self, row: TableRow, numbers: list[Length], names: list[str]) -> int:
+        """Among a size's three numbers: the one that is named so, unless another is far thinner, or else the least."""
+        sizes = [number.to("mm", self.unit(row) or _last_unit(numbers)) for number in numbers]
+        least = min((2, 0, 1), key=lambda position: sizes[position])
+        if least == 1 and numbers[1].unit and not numbers[2].unit:  # as in "60 x 10 cm x 18", which ends in mm
+            least = 2
+        expected = 2
+        if len(names) == 3:
+            expected = names.index(max(names, key=(*SIDES, "thickness").index))
+            if names[expected] == "thickness" or not is_thin(sizes[least], sizes[expected]):
+                return expected
+        if len(names) != 3 and not self.cell(row, "quantity"):
+            self.tell(f"{_LEAST_IS_THICKNESS}, and not as a quantity")
+        elif least != expected and len(names) > 1:
+            self.tell(f"{_LEAST_IS_THICKNESS}; {_ORDER_ADVICE}")
+        return least
 
     def _bare_thickness_unit(self, row: TableRow, value: float, unit: str | None) -> str | None:
         """Lists in cm, m and inches often give it in mm, and lists in feet in inches."""
@@ -233,6 +265,10 @@ class CellTable:
         smaller = "in" if of_sides == "ft" and value < 3 else "mm"
         self.tell(f"a thickness that is too much in {of_sides} is read in {smaller}; a unit in its heading settles it")
         return smaller
+
+
+def _last_unit(lengths: list[Length]) -> str | None:
+    return next((length.unit for length in reversed(lengths) if length.unit), None)
 
 
 def _first_side(names: list[str]) -> str | None:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...model.errors import InputError
+from ...model.units import parse_unit
 from ..base.choices import parse_columns
-from ..base.options import CommonOptions
+from ..base.options import FileOptions
 from ..base.parts import collected_warnings, some, warn
 from . import tidying, values
 from .blocks import HeaderFinder, TableBlock
@@ -26,13 +27,13 @@ _OF_VERTICES = {"point", "ring"}
 _USUAL_DECIMAL_MARKS = {",": ".", ";": ","}
 
 
-def holds_table(path: Path, options: CommonOptions) -> bool:
+def holds_table(path: Path, options: FileOptions) -> bool:
     """Whether `read_tables` would find a table of parts."""
     with collected_warnings():
         return locate_tables(path, options.encoding, HeaderFinder(False, _chosen(options))) is not None
 
 
-def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTable]:
+def read_tables(path: Path, options: FileOptions, stock: bool) -> list[CellTable]:
     """The tables of stock, or those of parts, in a text file or a workbook. Whatever is assumed is told."""
     chosen = _chosen(options)
     found = locate_tables(path, options.encoding, HeaderFinder(stock, chosen))
@@ -41,7 +42,8 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
     sheet, all_blocks = found
     blocks = _of_the_wanted_kind(path, _joined(all_blocks), stock)
     headings = {values.word_of(heading.text) for block in blocks for heading in block.headings}
-    if missing := [repr(name) for name in chosen if name not in headings and not name.isdecimal()]:
+    numbers = {str(number) for block in blocks for number in range(1, len(block.headings) + 1)}
+    if missing := [repr(name) for name in chosen if name not in headings | numbers]:
         warn(path, f"--column has no effect here, since no column is named {some(missing)}")
 
     tables = []
@@ -49,6 +51,7 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
     for block in blocks:
         table, remarks = _read_block(path, sheet, block, chosen, stock, all_blocks[0].titles)
         sections |= tidying.material_sections([*block.titles[-1:], *remarks])
+        table.assumed_unit = parse_unit(options.units if stock else options.file_units or options.units)
         tables.append(table)
     for table in tables:
         if len(set(sections.values())) > 1 and table.rows and "material" not in table.columns:
@@ -56,7 +59,7 @@ def read_tables(path: Path, options: CommonOptions, stock: bool) -> list[CellTab
     return tables
 
 
-def _chosen(options: CommonOptions) -> dict[str, str]:
+def _chosen(options: FileOptions) -> dict[str, str]:
     return {values.word_of(name): meaning for name, meaning in parse_columns(options.column)}
 
 
