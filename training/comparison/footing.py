@@ -98,13 +98,19 @@ def equal_size_table(runs: Mapping[str, Sequence[Field]], unit: float) -> Report
     return ReportTable("Hypervolume at equal front size", columns, rows, _noted(note, rows))
 
 
+def margin_of(values: NDArray[np.float64]) -> float | None:
+    """Half of Student's interval for their mean. One value has none."""
+    if len(values) < 2:
+        return None
+    error = values.std(ddof=1) / np.sqrt(len(values))
+    return float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * error)
+
+
 def curve_of(runs: Sequence[Sequence[tuple[float, float]]]) -> GainCurve:
     """From each run's (steps, gain), with Student's intervals. Curves of unequal length keep their last points."""
     length = min(map(len, runs))
     steps, gains = np.array([run[-length:] for run in runs]).transpose(2, 0, 1)
-    margins = np.zeros(length)
-    if len(runs) > 1:
-        margins = stats.t.ppf((1 + CONFIDENCE) / 2, len(runs) - 1) * stats.sem(gains, axis=0)
+    margins = np.array([margin_of(of_seeds) or 0.0 for of_seeds in gains.T])
     return GainCurve(len(runs), steps.mean(axis=0), gains.mean(axis=0), margins)
 
 

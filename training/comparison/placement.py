@@ -6,9 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 
-import numpy as np
-from scipy import stats
-
 from ...agents.base import Agent
 from ...agents.placement import hand_made_rules
 from ...agents.placement_playing import is_placement_agent, placed_by, placement_setup
@@ -20,7 +17,7 @@ from ...packing.model.storage import Document
 from ..placement_evaluation import PlacementEvaluator
 from ..report.table import ReportTable, number
 from .contenders import Contender, errors_of, named_apart
-from .footing import CONFIDENCE
+from .footing import CONFIDENCE, margin_of
 from .standings import Standing, timed_indices
 
 
@@ -53,14 +50,10 @@ class PlacementComparison:
                     "agent": name if len(contender.agents) == 1 else f"{name}:{index}",
                     "candidates": self.candidates[name][index],
                     "material": float(material.mean()),
-                    "material_margin": _margin(material),
-                    "waste": float(standing.outcomes.waste[index].mean()),
-                    "bins": float(standing.outcomes.bins[index].mean()),
-                    "time_score": float(standing.outcomes.time_score[index].mean()),
+                    "material_margin": margin_of(material),
+                    **standing.means(index),
                     "real_seconds": standing.real_seconds[index],
-                    "training_steps": contender.steps,
-                    "training_seconds": contender.seconds,
-                    "test_instances_trained_on": standing.seen,
+                    **standing.training(),
                 }
                 records.append(record)
         return records
@@ -192,11 +185,3 @@ def _preview_words(preview: int | None) -> str:
 
 def _return(record: Document, time_weight: float) -> float:
     return -(record["waste"] + time_weight * record["time_score"])
-
-
-def _margin(values: Floats) -> float | None:
-    """Half of Student's interval for their mean. One value has none."""
-    if len(values) < 2:
-        return None
-    error = values.std(ddof=1) / np.sqrt(len(values))
-    return float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * error)

@@ -63,6 +63,22 @@ class Standing:
         """The agents that no other of this contender dominates, least waste first."""
         return non_dominated(self.points(1.0)).tolist()
 
+    def means(self, index: int) -> Document:
+        """Of one agent, over the instances."""
+        return {
+            "waste": float(self.outcomes.waste[index].mean()),
+            "bins": float(self.outcomes.bins[index].mean()),
+            "time_score": float(self.outcomes.time_score[index].mean()),
+        }
+
+    def training(self) -> Document:
+        """What is known of its training."""
+        return {
+            "training_steps": self.contender.steps,
+            "training_seconds": self.contender.seconds,
+            "test_instances_trained_on": self.seen,
+        }
+
     def flattery(self) -> list[str]:
         """A warning, if it was trained on test instances."""
         if not self.seen:
@@ -105,9 +121,7 @@ class Comparison:
                     "index": index,
                     "agent": standing.contender.label(index),
                     "on_front": index in standing.front,
-                    "waste": float(standing.outcomes.waste[index].mean()),
-                    "bins": float(standing.outcomes.bins[index].mean()),
-                    "time_score": float(standing.outcomes.time_score[index].mean()),
+                    **standing.means(index),
                     "normalised_time": float(points[name][index, 1]),
                     "real_seconds": seconds,
                 }
@@ -122,20 +136,15 @@ class Comparison:
         agents = {(record["run"], record["index"]): record for record in self.agents}
         records: list[Document] = []
         for name, standing in self.standings.items():
-            contender = standing.contender
             tightest = agents[name, standing.front[0]]
             record = {
                 "run": name,
-                "agents": len(contender.agents),
+                "agents": len(standing.contender.agents),
                 "tightest": tightest["agent"],
-                "waste": tightest["waste"],
-                "bins": tightest["bins"],
-                "time_score": tightest["time_score"],
+                **standing.means(standing.front[0]),
                 "real_seconds": tightest["real_seconds"],
                 **measure_front(points[name], reference)._asdict(),
-                "training_steps": contender.steps,
-                "training_seconds": contender.seconds,
-                "test_instances_trained_on": standing.seen,
+                **standing.training(),
             }
             records.append(record)
         return records
