@@ -12,7 +12,7 @@ from ..packing.model.errors import InputError
 from ..packing.model.storage import file_identity
 from ._arguments import expand_wildcards
 
-_SOURCES = "files, folders, or paper, terashima1, terashima2 or generated"
+_SOURCES = "files, folders, or sets such as bench-train, paper or jobs (see data list)"
 
 
 def paths_option(description: str, *flags: str) -> Any:

@@ -59,10 +59,13 @@ def list_sets() -> None:
 
 def _print_sets() -> None:
     from ..packing.datasets.catalogue import SET_NAMES, data_folder, fetch_command, set_status
-    from ..packing.datasets.sources import GENERATED, JOBS, load_instances
+    from ..packing.datasets.fixed_sets import FIXED_SETS
+    from ..packing.datasets.sources import GENERATED, JOBS, LARGE_JOBS, load_instances
 
-    for name in (GENERATED, f"{GENERATED}:{JOBS}"):
-        typer.echo(f"{name:<15}{len(load_instances(name)):>4} instances  built in")
+    for name in (GENERATED, f"{GENERATED}:{JOBS}", LARGE_JOBS):
+        typer.echo(f"{name:<17}{len(load_instances(name)):>4} instances  built in")
+    for name, pinned in FIXED_SETS.items():
+        typer.echo(f"{name:<17}{pinned.size:>4} instances  built in, checksum {pinned.checksum}")
     for name, present, total in map(set_status, SET_NAMES):
         if present == total:
             state = "ready"
@@ -70,7 +73,7 @@ def _print_sets() -> None:
             state = f"incomplete: {total - present} are missing or damaged"
         else:
             state = f"not fetched: run {fetch_command(name)}"
-        typer.echo(f"{name:<15}{total:>4} instances  {state}")
+        typer.echo(f"{name:<17}{total:>4} instances  {state}")
     typer.echo(f"Cache: {data_folder()}")
 
 

@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any, overload
@@ -14,6 +15,7 @@ from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.storage import StrPath
 from .catalogue import SET_NAMES, is_fetched, jobs_named, real_jobs, set_files
+from .fixed_sets import FIXED_SETS, fixed_set
 from .generator import GeneratedInstances
 from .jobs.generator import GeneratedJobs
 from .large_jobs import LargeJobs
@@ -37,6 +39,7 @@ _MADE_SETS: dict[str | None, Callable[[], Sequence[Instance]]] = {
     JOBS: lambda: GeneratedJobs(JOB_COUNT),
     f"{GENERATED}:{JOBS}": lambda: GeneratedJobs(JOB_COUNT),
     LARGE_JOBS: lambda: LargeJobs(LARGE_JOB_COUNT),
+    **{name: partial(fixed_set, name) for name in FIXED_SETS},
 }
 
 
@@ -83,7 +86,8 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
     """Load one or many of: a file, a folder, an `Instance`, a set's name, or a real job's, such as "roll_shirts".
 
     The sets are "generated", "jobs", "large-jobs", "paper", "terashima1", "terashima2", "real-jobs", "real-rolls" and
-    "real-sheets". None means "generated".
+    "real-sheets", and the benchmark's "bench-train", "bench-valid" and "bench-test", which "bench-jobs-train" and so
+    on repeat for jobs. None means "generated".
     Each file is one instance, read by `read_instance` with `read_options`, and is taken once however often it is
     named. A folder gives its files in order of name, without `Op*.txt`, readme and hidden files.
     A function that makes an `Instance` from a NumPy generator gives one for each of the seeds 0 to 779.
@@ -202,7 +206,7 @@ def _files(source: StrPath) -> list[Path]:
         return set_files(name)
     path = Path(os.path.expanduser(source))
     if not os.path.exists(path):
-        sets = ", ".join([*SET_NAMES, GENERATED, JOBS, LARGE_JOBS])
+        sets = ", ".join([*SET_NAMES, GENERATED, JOBS, LARGE_JOBS, *FIXED_SETS])
         raise InputError(f"{source}: no such file or folder, nor one of the sets {sets}")
     return _folder_files(path) if path.is_dir() else [path]
 
