@@ -92,13 +92,15 @@ class PlacementEpisode:
         """In new arrays. Rows that are not real are zeros, and so is everything once the episode has ended."""
         rows = self.rows
         features = np.zeros((self.setup.candidates, len(PLACEMENT_FEATURES)), np.float32)
+        mask = np.zeros(self.setup.candidates, np.int8)
         outlines = np.zeros((self.setup.candidates, SAMPLES, 2), np.float32)
         sheet = np.zeros((VIEW_ROWS, VIEW_COLUMNS), np.uint8)
         if not self.is_done:
             features[: len(rows)] = rows
+            mask[: len(rows)] = 1
             outlines[: len(rows)] = self._placer.outlines().clip(-_FARTHEST, _FARTHEST)
             sheet[:] = self._placer.view()
-        return {"candidates": features, "mask": self.mask.astype(np.int8), "outlines": outlines, "sheet": sheet}
+        return {"candidates": features, "mask": mask, "outlines": outlines, "sheet": sheet}
 
     def place(self, action: object) -> int:
         """Place the candidate of a row, or that of row 0 if the row is masked. Give the row that was placed."""
