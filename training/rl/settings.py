@@ -96,7 +96,7 @@ class PolicySettings:
         values["heuristics"] = tuple(heuristic.number for heuristic in heuristics)
         values["hyperparameters"] = plain_hyperparameters(self.hyperparameters)
         if self.front:
-            _check_front(self.all_hyperparameters())
+            check_hyperparameters(self.hyperparameters, FRONT_HYPERPARAMETERS, "a front")
 
     def all_hyperparameters(self) -> Hyperparameters:
         """The defaults, with those that were given."""
@@ -130,12 +130,23 @@ def plain_hyperparameters(hyperparameters: Mapping[str, object] | None) -> Hyper
         ) from None
 
 
-def _check_front(hyperparameters: Hyperparameters) -> None:
-    for name, value in hyperparameters.items():
-        if name not in FRONT_HYPERPARAMETERS:
-            raise InputError(
-                f"unknown hyperparameter {name!r}; those of a front are {', '.join(FRONT_HYPERPARAMETERS)}"
-            )
-        least = 2 if name in ("rollouts", "batch_size") else 1  # one alone has nothing to be compared with
-        if isinstance(FRONT_HYPERPARAMETERS[name], int) and not is_whole(value, least):
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+def check_hyperparameters(given: Mapping[str, Any], defaults: Hyperparameters, owner: str) -> None:
+    """Each must be one of the `defaults`, and of its kind."""
+    for name, value in given.items():
+        if name not in defaults:
+            raise InputError(f"unknown hyperparameter {name!r}; those of {owner} are {', '.join(defaults)}")
+        if name == "net_arch":
+            wanted = "a list of the hidden layers' widths"
+            is_valid = isinstance(value, list) and all(type(width) is int and width > 0 for width in value)
+        elif isinstance(defaults[name], int):
+            least = 2 if name in ("rollouts", "batch_size") else 1  # one alone has nothing to be compared with
+            wanted = f"a whole number of at least {least}"
+            is_valid = type(value) is int and value >= least
+        elif name in ("gamma", "gae_lambda"):
+            wanted = "a number from 0 to 1"
+            is_valid = is_amount(value) and value <= 1
+        else:
+            wanted = "a number of at least 0"
+            is_valid = is_amount(value)
+        if not is_valid:
+            raise InputError(f"{name} must be {wanted}, not {value!r:.60}")

@@ -8,9 +8,9 @@ from ....envs.placement_setup import PlacementSetup
 from ....envs.registry import PLACEMENT_ENV
 from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.job_solver.placement_rules import DEFAULT_CANDIDATES
-from ....packing.model.errors import InputError, is_amount, is_whole
+from ....packing.model.errors import InputError, is_whole
 from ....packing.model.storage import Document
-from ..settings import Hyperparameters, plain_hyperparameters
+from ..settings import Hyperparameters, check_hyperparameters, plain_hyperparameters
 
 PLACEMENT_TIMESTEPS = 240_000
 STARTS: dict[str, dict[str, float]] = {
@@ -59,8 +59,7 @@ class PlacementPolicySettings:
         if not isinstance(self.start, str) or self.start not in STARTS:
             raise InputError(f"unknown start {self.start!r:.60}; choose from {', '.join(STARTS)}")
         values["hyperparameters"] = plain_hyperparameters(self.hyperparameters)
-        for name, value in self.hyperparameters.items():
-            _check_hyperparameter(name, value)
+        check_hyperparameters(self.hyperparameters, PLACEMENT_HYPERPARAMETERS, "a placement policy")
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> Self:
@@ -93,24 +92,3 @@ class PlacementPolicySettings:
     def to_dict(self) -> Document:
         """Every setting, as JSON holds it."""
         return {"env_id": PLACEMENT_ENV, **asdict(self), "hyperparameters": self.all_hyperparameters()}
-
-
-def _check_hyperparameter(name: str, value: Any) -> None:
-    if name not in PLACEMENT_HYPERPARAMETERS:
-        known = ", ".join(PLACEMENT_HYPERPARAMETERS)
-        raise InputError(f"unknown hyperparameter {name!r}; those of a placement policy are {known}")
-    if name == "net_arch":
-        wanted = "a list of the hidden layers' widths"
-        is_valid = isinstance(value, list) and all(type(width) is int and width > 0 for width in value)
-    elif isinstance(PLACEMENT_HYPERPARAMETERS[name], int):
-        least = 2 if name in ("rollouts", "batch_size") else 1  # one alone has nothing to be compared with
-        wanted = f"a whole number of at least {least}"
-        is_valid = type(value) is int and value >= least
-    elif name in ("gamma", "gae_lambda"):
-        wanted = "a number from 0 to 1"
-        is_valid = is_amount(value) and value <= 1
-    else:
-        wanted = "a number of at least 0"
-        is_valid = is_amount(value)
-    if not is_valid:
-        raise InputError(f"{name} must be {wanted}, not {value!r:.60}")
