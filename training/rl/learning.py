@@ -12,12 +12,14 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
+from ...agents.base import Agent
 from ...agents.network import Standardise
 from ...agents.policy import PolicyAgent, Training, with_record
 from ...agents.policy_files import algorithm_class
 from ...packing.model.instance import Instance
 from ...packing.model.storage import Document, write_atomic
 from ..evaluation import Evaluator
+from ..outcomes import BaseEvaluator
 from ..runs import identify, package_version
 from .environments import TrainingEnvs
 from .library import blaming_hyperparameters, logging_to, undisturbed
@@ -39,7 +41,7 @@ def learn_policy(
 ) -> bytes:
     """Train on most of `instances`, and give the policy file of the checkpoint that does best on the others."""
     learning, validation = hold_out(instances, settings.seed)
-    keeper = _Keeper(settings, time_weight, validation, identify(instances), checkpoints, progress)
+    keeper = _Keeper(settings, time_weight, instances, validation, checkpoints, progress)
     log = logging_to(tensorboard, settings.policy_name(time_weight))
     with undisturbed(), log as logger, blaming_hyperparameters(settings.hyperparameters):
         model = _new_model(settings, TrainingEnvs(settings, time_weight, learning))
@@ -88,45 +90,72 @@ def _survey(envs: VecEnv, n_actions: int, seed: int) -> dict[str, list[float]]:
     return {"mean": seen.mean(axis=0).tolist(), "deviation": seen.std(axis=0).clip(LEAST_INPUT_DEVIATION).tolist()}
 
 
-class _Keeper(BaseCallback):
+class Validation(BaseCallback):
+    """Scores a policy at each checkpoint, and keeps the record of the run. `instances` are all that training sees."""
+
+    def __init__(
+        self, name: str, time_weight: float, instances: Sequence[Instance], validator: BaseEvaluator, progress: bool
+    ) -> None:
+        super().__init__()
+        self.name = name
+        self.time_weight = time_weight
+        self.identity = identify(instances)
+        self.validator = validator
+        self.progress = progress
+        self.history: list[tuple[int, float]] = []
+        self.began = time.perf_counter()
+
+    def validate(self, policy: Agent, timesteps: int) -> bool:
+        """Whether it is the best so far. `timesteps` are those of the whole run."""
+        steps = self.model.num_timesteps
+        value = float(mean_returns(self.validator.run([policy]), self.time_weight)[0])
+        self.history.append((steps, value))
+        self.logger.record("validation/return", value)
+        best = max(score for _, score in self.history)
+        if self.progress:
+            done = min(1.0, steps / timesteps)
+            line = f"{self.name}: {done:4.0%}, {steps:>9,} steps, validation return {value:.4f} (best {best:.4f})\n"
+            sys.stderr.write(line)
+        return value == best
+
+    def training(self, settings: Document, other_steps: int = 0) -> Training:
+        """The record of the run so far."""
+        return Training(
+            time_weight=self.time_weight,
+            settings=settings,
+            steps=self.model.num_timesteps + self.validator.steps + other_steps,
+            seconds=time.perf_counter() - self.began,
+            history=self.history.copy(),
+            instances=self.identity,
+            version=package_version(),
+        )
+
+    def _on_step(self) -> bool:
+        return True
+
+
+class _Keeper(Validation):
     """Validates the policy at even intervals and at the end, stores each checkpoint, and keeps the best."""
 
     def __init__(
         self,
         settings: PolicySettings,
         time_weight: float,
+        instances: Sequence[Instance],
         validation: list[Instance],
-        identity: Document,
         folder: Path | None,
         progress: bool,
     ) -> None:
-        super().__init__()
+        validator = Evaluator(validation, env_id=settings.env_id, djd_max_group=settings.djd_max_group, workers=1)
+        super().__init__(settings.policy_name(time_weight), time_weight, instances, validator, progress)
         self.settings = settings
-        self.time_weight = time_weight
-        self.identity = identity
         self.folder = folder
-        self.progress = progress
-        self.evaluator = Evaluator(validation, env_id=settings.env_id, djd_max_group=settings.djd_max_group, workers=1)
-        self.history: list[tuple[int, float]] = []
         self.best = b""
-        self.start = time.perf_counter()
 
     def policy_file(self, model_zip: bytes) -> bytes:
         """A saved model with the record of the run so far."""
-        steps = self.model.num_timesteps + _SURVEY_STEPS * N_ENVS + int(self.evaluator.steps)
-        training = Training(
-            time_weight=self.time_weight,
-            settings=self.settings.to_dict(),
-            steps=steps,
-            seconds=time.perf_counter() - self.start,
-            history=self.history,
-            instances=self.identity,
-            version=package_version(),
-        )
-        return with_record(model_zip, self._agent(training))
-
-    def _on_step(self) -> bool:
-        return True
+        training = self.training(self.settings.to_dict(), _SURVEY_STEPS * N_ENVS)
+        return with_record(model_zip, PolicyAgent(self.model, training=training))
 
     def _on_rollout_start(self) -> None:
         if self.model.num_timesteps * CHECKPOINTS >= (len(self.history) + 1) * self.settings.timesteps:
@@ -135,23 +164,11 @@ class _Keeper(BaseCallback):
     def _on_training_end(self) -> None:
         self._checkpoint()
 
-    def _agent(self, training: Training | None = None) -> PolicyAgent:
-        return PolicyAgent(self.model, training=training)
-
     def _checkpoint(self) -> None:
-        steps = self.model.num_timesteps
-        name = self.settings.policy_name(self.time_weight)
-        value = float(mean_returns(self.evaluator.run([self._agent()]), self.time_weight)[0])
-        self.history.append((steps, value))
-        self.logger.record("validation/return", value)
-        best = max(score for _, score in self.history)
         content = io.BytesIO()
         self.model.save(content)
-        if value == best:
+        if self.validate(PolicyAgent(self.model), self.settings.timesteps):
             self.best = content.getvalue()
         if self.folder is not None:
-            write_atomic(self.folder / f"{name}-{steps}.zip", self.policy_file(content.getvalue()))
-        if self.progress:
-            done = min(1.0, steps / self.settings.timesteps)
-            line = f"{name}: {done:4.0%}, {steps:>9,} steps, validation return {value:.4f} (best {best:.4f})\n"
-            sys.stderr.write(line)
+            file = self.folder / f"{self.name}-{self.model.num_timesteps}.zip"
+            write_atomic(file, self.policy_file(content.getvalue()))

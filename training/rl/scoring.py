@@ -13,7 +13,7 @@ from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
 from ...packing.datasets.sources import describe_instances
 from ...packing.model.storage import Document
-from ..evaluation import Evaluator, Outcomes
+from ..evaluation import Outcomes
 from ..metrics import hypervolume
 from ..outcomes import BaseEvaluator
 from ..report.table import ReportTable
@@ -97,24 +97,34 @@ def mean_returns(outcomes: Outcomes, time_weight: float) -> NDArray[np.float64]:
     return -(outcomes.waste + time_weight * outcomes.time_score).mean(axis=1)
 
 
-def score_policy(policy: PolicyAgent, evaluator: Evaluator) -> PolicyScore:
-    """Test a `PolicyAgent` that `train` made on the instances of an `Evaluator`."""
+def score_policy(policy: PolicyAgent | PlacementPolicy, tester: BaseEvaluator) -> PolicyScore:
+    """Test a policy that `train` made."""
     training = policy.training
-    outcomes = evaluator.run([policy])
     assert training is not None
-    singles = mean_returns(evaluator.singles(), training.time_weight)
-    return PolicyScore(
-        policy.name,
-        training.time_weight,
-        float(outcomes.waste.mean()),
-        float(outcomes.bins.mean()),
-        float(outcomes.time_score.mean()),
-        float(mean_returns(outcomes, training.time_weight)[0]),
-        evaluator.heuristics[singles.argmax()].name,
-        float(singles.max()),
-        training.steps,
-        training.seconds,
-    )
+    (score,) = scores_of([policy.name], tester.run([policy]), training.time_weight, tester)
+    return score._replace(steps=training.steps, seconds=training.seconds)
+
+
+def scores_of(names: Sequence[str], outcomes: Outcomes, time_weight: float, tester: BaseEvaluator) -> list[PolicyScore]:
+    """Of the agents whose `outcomes` the tester gave, with no cost of training."""
+    returns = mean_returns(outcomes, time_weight)
+    single_returns = mean_returns(tester.singles(), time_weight)
+    single = tester.single_agents()[single_returns.argmax()]
+    return [
+        PolicyScore(
+            policy=name,
+            time_weight=time_weight,
+            waste=float(outcomes.waste[row].mean()),
+            bins=float(outcomes.bins[row].mean()),
+            time_score=float(outcomes.time_score[row].mean()),
+            test_return=float(returns[row]),
+            single=getattr(single, "name", str(single)),
+            single_return=float(single_returns.max()),
+            steps=0,
+            seconds=0.0,
+        )
+        for row, name in enumerate(names)
+    ]
 
 
 def front_scores(front: Front, seconds: float) -> list[PolicyScore]:

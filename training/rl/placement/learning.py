@@ -10,21 +10,17 @@ from pathlib import Path
 import numpy as np
 import torch
 from stable_baselines3 import PPO
-from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.utils import LinearSchedule, set_random_seed
 
 from ....agents.placement_policy import RESUME_FILE, PlacementPolicy, parse_placement_policy
-from ....agents.policy import Training
 from ....envs.placement_episode import cached_job
 from ....packing.job_solver.candidates.feature_names import PLACEMENT_FEATURES
 from ....packing.model.errors import InputError
 from ....packing.model.instance import Instance
 from ....packing.model.storage import write_atomic
 from ...placement_evaluation import PlacementEvaluator
-from ...runs import identify, package_version
-from ..learning import hold_out
+from ..learning import Validation, hold_out
 from ..library import blaming_hyperparameters, logging_to, undisturbed
-from ..scoring import mean_returns
 from ..settings import CHECKPOINT_FOLDER, CHECKPOINTS
 from .environments import GroupedEnvs
 from .network import SharedScorerPolicy
@@ -35,7 +31,7 @@ _LEAST_TO_HOLD_OUT = 100
 """Of fewer instances, a fifth would rank the checkpoints by luck. Then all serve for learning and for validation."""
 
 
-class PlacementLearner(BaseCallback):
+class PlacementLearner(Validation):
     """Validates the policy at the start and at even intervals, and keeps the best.
 
     Each checkpoint in `folder` can be resumed, with the very result of a run that never stopped.
@@ -51,19 +47,14 @@ class PlacementLearner(BaseCallback):
         folder: Path | None = None,
         progress: bool = False,
     ) -> None:
-        super().__init__()
-        self.settings = settings
-        self.time_weight = time_weight
-        self.folder = folder
-        self.progress = progress
-        self.identity = identify(instances)
         learning = validation = instances
         if len(instances) >= _LEAST_TO_HOLD_OUT:
             learning, validation = hold_out(instances, settings.seed)
+        validator = PlacementEvaluator(validation, seed=settings.seed, workers=workers)
+        super().__init__("policy", time_weight, instances, validator, progress)
+        self.settings = settings
+        self.folder = folder
         self.envs = GroupedEnvs(settings, time_weight, [cached_job(instance) for instance in learning], workers)
-        self.validator = PlacementEvaluator(validation, seed=settings.seed, workers=workers)
-        self.history: list[tuple[int, float]] = []
-        self.began = time.perf_counter()
         rollout = self.envs.num_envs * settings.all_hyperparameters()["n_steps"]
         self.timesteps = rollout * math.ceil(settings.timesteps / rollout)  # PPO learns from whole rollouts
 
@@ -79,7 +70,7 @@ class PlacementLearner(BaseCallback):
                 self._checkpoint()
             self.model.learn(self.timesteps - self.model.num_timesteps, self, reset_num_timesteps=False)
             logger.dump(self.model.num_timesteps)
-        self.best.training = self._training()
+        self.best.training = self.training(self.settings.to_dict())
         return self.best
 
     def policy(self) -> PlacementPolicy:
@@ -107,9 +98,6 @@ class PlacementLearner(BaseCallback):
     def _seed_at(self, steps: int) -> int:
         return int(np.random.SeedSequence([self.settings.seed, steps]).generate_state(1)[0])
 
-    def _on_step(self) -> bool:
-        return True
-
     def _on_rollout_start(self) -> None:
         self._checkpoint_if_due()
         set_random_seed(self._seed_at(self.model.num_timesteps))  # so that no random stream needs to be stored
@@ -123,33 +111,13 @@ class PlacementLearner(BaseCallback):
             self._checkpoint()
 
     def _checkpoint(self) -> None:
-        steps = self.model.num_timesteps
         policy = self.policy()
-        value = float(mean_returns(self.validator.run([policy]), self.time_weight)[0])
-        self.history.append((steps, value))
-        self.logger.record("validation/return", value)
-        best = max(score for _, score in self.history)
-        if value == best:
+        if self.validate(policy, self.timesteps):
             self.best = policy
         if self.folder is not None:
-            policy.training = self._training()
-            policy.save(self.folder / CHECKPOINT_FOLDER / f"policy-{steps}.json")
+            policy.training = self.training(self.settings.to_dict())
+            policy.save(self.folder / CHECKPOINT_FOLDER / f"policy-{self.model.num_timesteps}.json")
             self._store(self.folder / RESUME_FILE)
-        if self.progress:
-            done = steps / self.timesteps
-            line = f"policy: {done:4.0%}, {steps:>9,} steps, validation return {value:.4f} (best {best:.4f})"
-            print(line, file=sys.stderr)
-
-    def _training(self) -> Training:
-        return Training(
-            time_weight=self.time_weight,
-            settings=self.settings.to_dict(),
-            steps=self.model.num_timesteps + self.validator.steps,
-            seconds=time.perf_counter() - self.began,
-            history=self.history.copy(),
-            instances=self.identity,
-            version=package_version(),
-        )
 
     def _store(self, file: Path) -> None:
         state = {

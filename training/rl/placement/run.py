@@ -4,16 +4,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ....agents.placement import EvolvedRule, PlacementAgent
-from ....agents.placement_policy import POLICY_FILE, RESUME_FILE, PlacementPolicy, read_placement_policy
+from ....agents.placement import EvolvedRule
+from ....agents.placement_policy import POLICY_FILE, RESUME_FILE, read_placement_policy
 from ....envs.placement_episode import cached_job
 from ....packing.datasets.sources import describe_instances
 from ....packing.model.instance import Instance
-from ...outcomes import Outcomes
 from ...placement_evaluation import PlacementEvaluator
 from ...report.spreadsheet import write_csv
 from ...runs import claim_folder, identify
-from ..scoring import PolicyScore, Sweep, mean_returns, tested_sweep
+from ..scoring import PolicyScore, Sweep, score_policy, scores_of, tested_sweep
 from ..settings import CHECKPOINT_FOLDER, SCORES_FILE
 from .learning import PlacementLearner
 from .settings import STARTS, PlacementPolicySettings
@@ -59,7 +58,8 @@ def train_placement(
     tester = PlacementEvaluator(
         test_set, candidates=settings.candidates, preview=settings.preview, seed=settings.seed, workers=workers
     )
-    score, *rules = _scores(policy, settings, time_weight, tester)
+    score = score_policy(policy, tester)
+    rules = _rule_scores(settings.start, time_weight, tester)
     if folder is not None:
         write_csv(folder / SCORES_FILE, [each._asdict() for each in (score, *rules)])
     sweep = tested_sweep([policy], [score], identities["train"], tester, rules=rules)
@@ -68,36 +68,14 @@ def train_placement(
     return sweep
 
 
-def _scores(
-    policy: PlacementPolicy, settings: PlacementPolicySettings, time_weight: float, tester: PlacementEvaluator
-) -> list[PolicyScore]:
-    """Of the policy, of the rule that it started from, and of the environment's hand-made rules."""
-    singles = tester.single_agents()
-    single_returns = mean_returns(tester.singles(), time_weight)
-
-    def scores_of(agents: Sequence[PlacementAgent], outcomes: Outcomes) -> list[PolicyScore]:
-        returns = mean_returns(outcomes, time_weight)
-        return [
-            PolicyScore(
-                policy=agent.name,
-                time_weight=time_weight,
-                waste=float(outcomes.waste[row].mean()),
-                bins=float(outcomes.bins[row].mean()),
-                time_score=float(outcomes.time_score[row].mean()),
-                test_return=float(returns[row]),
-                single=singles[single_returns.argmax()].name,
-                single_return=float(single_returns.max()),
-                steps=0,
-                seconds=0.0,
-            )
-            for row, agent in enumerate(agents)
-        ]
-
-    agents = [policy, EvolvedRule.linear(STARTS[settings.start], name=f"{settings.start} start")]
-    trained, start = scores_of(agents, tester.run(agents))
-    if policy.training is not None:
-        trained = trained._replace(steps=policy.training.steps, seconds=policy.training.seconds)
-    return [trained, start, *scores_of(singles, tester.singles())]
+def _rule_scores(start: str, time_weight: float, tester: PlacementEvaluator) -> list[PolicyScore]:
+    """Of the rule that the policy started from, and of the environment's hand-made rules."""
+    started = tester.run([EvolvedRule.linear(STARTS[start])])
+    names = [rule.name for rule in tester.single_agents()]
+    return [
+        *scores_of([f"{start} start"], started, time_weight, tester),
+        *scores_of(names, tester.singles(), time_weight, tester),
+    ]
 
 
 def _start_was_best(history: Sequence[Sequence[float]]) -> bool:
