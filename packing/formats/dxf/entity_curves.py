@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Hatch, Line, LWPolyline, Polyline, Spline
 from ezdxf.entities.boundary_paths import EdgePath, SplineEdge
+from ezdxf.entities.polyline import DXFVertex
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import UVec, Vec3, arc_angle_span_deg, ellipse_param_span, open_uniform_knot_vector
 from ezdxf.path import Curve3To, Curve4To, from_hatch
@@ -45,9 +46,13 @@ def curve_of(entity: DXFGraphic) -> Curve | None:
         case LWPolyline():
             return _polyline(entity, [(complex(x, y), amount) for x, y, amount in entity.get_points("xyb")])
         case Polyline():
-            drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
-            return _polyline(entity, [(xy(vertex.location), vertex.bulge) for vertex in drawn])
+            return _polyline(entity, [(xy(vertex.dxf.location), vertex.dxf.bulge) for vertex in drawn_vertices(entity)])
     return None
+
+
+def drawn_vertices(polyline: Polyline) -> list[DXFVertex]:
+    """Without the control points of one that was smoothed."""
+    return [vertex for vertex in polyline.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
 
 
 def hatch_curves(hatch: Hatch) -> list[Curve]:

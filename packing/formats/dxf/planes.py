@@ -1,16 +1,17 @@
 """Entities outside the XY plane. A drawing is read as seen from above, which shortens whatever is tilted."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from ezdxf.entities import DXFGraphic, Line, Polyline, Spline
-from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import Vec3
 
 from ...model.errors import InputError
 from ..base.parts import warn
 from ..lines.curves import Reals
 from ..lines.sketch import Sketch
+from .entity_curves import drawn_vertices, xy
 
 _NEGLIGIBLE = 1e-6  # the share of a length that a tilt may take away: rounding, and no fault of the drawing
 _IN_PLANE = 1e-4  # of the drawing's size: points this near a plane lie in it
@@ -35,13 +36,11 @@ def check_planes(entities: list[DXFGraphic], sketch: Sketch) -> None:
         if points is None:
             if not _is_level(Vec3(entity.dxf.extrusion).normalize().z):
                 raise _refusal(entity)
-        elif len(points) > 1 and np.isfinite(points).all():
+        elif len(points) > 1 and math.isfinite(sum(point.magnitude for point in points)):
             free.append((entity, points))
-    if not free:
+    if len({point.z for _, points in free for point in points}) < 2:
         return
-    all_points = np.concatenate([points for _, points in free])
-    if not np.ptp(all_points[:, 2]):
-        return
+    all_points = np.array([point.xyz for _, points in free for point in points])
     size = float(np.ptp(all_points, axis=0).max())
     slopes = [_slope(entity, points) for entity, points in free]
     slopes = [slope for slope in slopes if slope.loss > _NEGLIGIBLE * size]
@@ -58,26 +57,22 @@ def check_planes(entities: list[DXFGraphic], sketch: Sketch) -> None:
     )
 
 
-def _free_points(entity: DXFGraphic) -> Reals | None:
-    """Rows of (x, y, z) for the kinds whose points may lie anywhere. None for those that state a plane."""
+def _free_points(entity: DXFGraphic) -> list[Vec3] | None:
+    """Those of the kinds whose points may lie anywhere. None for those that state a plane."""
     if isinstance(entity, Line):
-        points = [entity.dxf.start, entity.dxf.end]
-    elif isinstance(entity, Spline):
-        points = list(entity.control_points) or list(entity.fit_points)
-    elif isinstance(entity, Polyline) and entity.is_3d_polyline:
-        drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
-        points = [vertex.location for vertex in drawn]
-        if entity.is_closed:
-            points += points[:1]
-    else:
-        return None
-    return np.array([Vec3(point).xyz for point in points]).reshape(-1, 3)
+        return [entity.dxf.start, entity.dxf.end]
+    if isinstance(entity, Spline):
+        return Vec3.list(entity.control_points) or Vec3.list(entity.fit_points)
+    if isinstance(entity, Polyline) and entity.is_3d_polyline:
+        points = [vertex.dxf.location for vertex in drawn_vertices(entity)]
+        return points + points[:1] if entity.is_closed else points
+    return None
 
 
-def _slope(entity: DXFGraphic, points: Reals) -> _Slope:
-    steps = np.diff(points, axis=0)
+def _slope(entity: DXFGraphic, points: list[Vec3]) -> _Slope:
+    steps = np.diff([point.xyz for point in points], axis=0)
     loss = np.linalg.norm(steps, axis=1).sum() - np.linalg.norm(steps[:, :2], axis=1).sum()
-    return _Slope(entity, complex(points[0, 0], points[0, 1]), float(loss))
+    return _Slope(entity, xy(points[0]), float(loss))
 
 
 def _lie_in_a_tilted_plane(points: Reals, size: float) -> bool:

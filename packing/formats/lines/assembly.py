@@ -57,8 +57,11 @@ def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
     strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
     notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
     strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
-    scale = _scale_of(sketch, strokes, rules)
-    strokes = _without_dots(strokes, scale, notes)
+    if not strokes:
+        raise InputError("the drawing has no lines, so there is nothing to pack")
+    points = _points(strokes)
+    scale = _scale_of(sketch, points, rules)
+    strokes = _without_dots(strokes, points, scale, notes)
     strokes, labels = keep_apart(sketch, strokes, roles.wanted_labels(labels, rules), scale, rules, notes)
 
     cuts = [stroke for stroke in strokes if stroke.role != MARK]
@@ -129,19 +132,15 @@ def _points(strokes: list[Stroke]) -> curves.ComplexPoints:
     return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
 
 
-def _scale_of(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> Scale:
-    if not strokes:
-        raise InputError("the drawing has no lines, so there is nothing to pack")
-    points = _points(strokes)
+def _scale_of(sketch: Sketch, points: curves.ComplexPoints, rules: SketchRules) -> Scale:
     size = max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0
     if not sketch.units and rules.millimetres == 1 and size < _TINY_DRAWING:
         warn(sketch.path, f"it states no unit and is only {size:.3g} wide: if that is inches, give --file-units in")
     return Scale.of(size, rules)
 
 
-def _without_dots(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[Stroke]:
-    """The strokes that have a length."""
-    points = _points(strokes)
+def _without_dots(strokes: list[Stroke], points: curves.ComplexPoints, scale: Scale, notes: Notes) -> list[Stroke]:
+    """The strokes that have a length. `points` are all their control points."""
     counts = np.array([stroke.curve.size // 3 for stroke in strokes])
     starts = np.cumsum(counts) - counts
     reaches = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts)

@@ -132,8 +132,8 @@ class _Walker:
         check_limit(len(trail), MAX_LEVELS, "levels of nested elements")
         if element not in self.sizes:
             inner = [self.measure(child, (*trail, element)) for child in self.children(element)]
-            attributes = geometry(element, self.styles.style(element, {}))
-            numbers = len(re.findall(r"\d+\.?\d*", attributes.get("d") or attributes.get("points") or ""))
+            data = self.styles.declared(element).get("d", "") + element.get("d", "") + element.get("points", "")
+            numbers = len(re.findall(r"\d+\.?\d*", data))
             count = 1 + sum(size.elements for size in inner)
             vertices = numbers // 2 + sum(size.vertices for size in inner)
             depth = 1 + max((size.depth for size in inner), default=0)

@@ -88,14 +88,19 @@ class StyleSheet:
                     matcher.add_selector(selector, declared)
         self.matches = {wrapper.etree_element: [match[-1] for match in matcher.match(wrapper)] for wrapper in wrappers}
 
-    def style(self, element: Element, parent: Style) -> Style:
-        """The element's style, by the rules of the cascade."""
-        style = {key: element.attrib[key].strip() for key in (*_INHERITED, *_OWN) if key in element.attrib}
+    def declared(self, element: Element) -> Style:
+        """What the element's attributes and rules say, by the order of the cascade."""
+        style = {key: value.strip() for key, value in element.items() if key in _INHERITED or key in _OWN}
         cascade = [*self.matches.get(element, ()), _declarations(element.get("style", ""))]
         for declared in [normal for normal, _ in cascade] + [important for _, important in cascade]:
             style |= declared
+        return style
+
+    def style(self, element: Element, parent: Style) -> Style:
+        """With what it inherits, and with its variables filled in."""
         inherited = {key: value for key, value in parent.items() if key in _INHERITED or key.startswith("--")}
-        style = inherited | {key: value for key, value in style.items() if value not in ("inherit", "unset", "")}
+        own = {key: value for key, value in self.declared(element).items() if value not in ("inherit", "unset", "")}
+        style = inherited | own
         resolved = {key: _resolved(key, value, style) for key, value in style.items()}
         return {key: value for key, value in resolved.items() if value not in ("initial", "")}
 
