@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ...drawing.words import counted, printable
 from ...model.units import MILLIMETRES
 from .facts import FileFacts, PartFacts
 
@@ -15,7 +16,7 @@ def describe(facts: FileFacts) -> str:
     unit = facts["units"]
     pieces = sum(part["quantity"] for part in parts)
     holes = sum(part["holes"] * part["quantity"] for part in parts)
-    summary = "refused" if facts["error"] else f"{_counted(pieces, 'part')}, {_counted(holes, 'hole')}"
+    summary = "refused" if facts["error"] else f"{counted(pieces, 'part')}, {counted(holes, 'hole')}"
     lines = [f"{facts['path']}: {summary}"]
     if facts["units_from"]:
         lines.append(f"  Unit: {unit or 'unknown'} ({facts['units_from']})")
@@ -27,11 +28,7 @@ def describe(facts: FileFacts) -> str:
     lines += _table(["Colour or layer", "Role", "Lines"], _pen_rows(facts))
     prefix = f"{facts['path']}: "
     lines += [f"  warning: {warning.removeprefix(prefix)}" for warning in facts["warnings"]]
-    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+    return "\n".join(map(printable, lines))
 
 
 def _part_row(part: PartFacts) -> list[str]:
@@ -54,9 +51,9 @@ def _more(part: PartFacts) -> str:
         part["material"],
         "" if part["thickness"] is None else f"{part['thickness']:g} thick",
         "" if part["grain"] is None else f"grain at {part['grain']:.4g}°",
-        _counted(part["slits"], "slit") if part["slits"] else "",
-        _counted(part["marks"], "mark") if part["marks"] else "",
-        f"no parts in {_counted(part['barred_holes'], 'hole')}" if part["barred_holes"] else "",
+        counted(part["slits"], "slit") if part["slits"] else "",
+        counted(part["marks"], "mark") if part["marks"] else "",
+        f"no parts in {counted(part['barred_holes'], 'hole')}" if part["barred_holes"] else "",
     ]
     return ", ".join(filter(None, words))
 

@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
+from ...drawing.paths import missing_letters_allowed
 from ..lines import curves
 from .facts import FileFacts, PartFacts
 
@@ -48,8 +48,7 @@ def draw(files: Sequence[FileFacts], suffix: str) -> bytes:
     keys.append(Line2D([], [], color=_LOOKS["open"][0], marker="o", fillstyle="none", linestyle="", label="open end"))
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=9)
     content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+    with missing_letters_allowed():
         figure.savefig(content, format=suffix.lstrip(".").lower())
     return content.getvalue()
 

@@ -20,7 +20,7 @@ _CRUMB_HOLE = 0.03  # of the part's area: such a hole is smaller
 
 
 class Hierarchy:
-    """`drafts` are the parts by their outlines."""
+    """`builders` are the parts by their outlines."""
 
     def __init__(self, part_rules: PartRules) -> None:
         self.part_rules = part_rules

@@ -189,9 +189,8 @@ def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: No
     held = set(map(id, inner))
     outer = [loop for loop in loops if id(loop) not in held]
     loose = strokes_of(chains) + [stroke for loop in outer if loop.cells for stroke in loop.members]
-    strokes = [loop.stroke for loop in outer if not loop.cells] + joined_runs(
-        loose, scale.exact, _ROUNDING * scale.snap
-    )
+    strokes = [loop.stroke for loop in outer if not loop.cells]
+    strokes += joined_runs(loose, scale.exact, _ROUNDING * scale.snap)
     noded, rest = node_lines(strokes, scale.snap)
     before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, noded))
     spare = sum(lines_of(chain.strokes).length for chain in rest)

@@ -48,8 +48,9 @@ class LineVerdict(NamedTuple):
 
 @dataclass
 class Sketch:
-    """All that a file draws, in its own unit and with y upwards. `y_down` says that the file counts the other way.
+    """All that a file draws, in its own unit and with y upwards.
 
+    In a file that `is_svg`, y counts downwards, colours tell operations apart, and layers may be mere groups.
     `units_from` says how the unit was found. `page` is an SVG's length and width, and `origin` where its zero lies.
     `inner_cuts` are colours in which the program that wrote the file is known to draw holes. In a plot that
     `is_circuit`, filled circles are drilled. `stated` is by `Stroke.part`.
@@ -61,7 +62,7 @@ class Sketch:
     strokes: list[Stroke] = field(default_factory=list)
     labels: list[DrawnLabel] = field(default_factory=list)
     source: str | bytes | None = None
-    y_down: bool = False
+    is_svg: bool = False
     units_from: str = ""
     page: tuple[float, float] | None = None
     origin: complex = 0j
@@ -71,14 +72,9 @@ class Sketch:
     verdicts: list[LineVerdict] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)
 
-    @property
-    def is_svg(self) -> bool:
-        """Whether colours tell its operations apart, and its layers may be mere groups. Only SVG counts y downwards."""
-        return self.y_down
-
     def position(self, point: complex) -> str:
         """A point as the program that drew it would show it."""
-        if self.y_down:
+        if self.is_svg:
             point = point.conjugate()
         x, y = round(point.real, 6) + 0.0, round(point.imag, 6) + 0.0  # adding 0 drops the sign of −0
         return f"({x:.8g}, {y:.8g})"

@@ -78,7 +78,7 @@ def read_svg(path: Path, encoding: str | None = None, file_units: str | None = N
     styles = StyleSheet(root)
     page = read_page(path, root, styles.style(root, {}), text, file_units)
     matrix = page.matrix * Matrix.scale(1, -1)
-    sketch = Sketch(path, page.unit, y_down=True, units_from=page.reason, origin=elements.apply(matrix, 0j))
+    sketch = Sketch(path, page.unit, is_svg=True, units_from=page.reason, origin=elements.apply(matrix, 0j))
     sketch.page = page.size[0] * abs(matrix.a), page.size[1] * abs(matrix.d)
     walker = _Walker(root, styles, sketch, page.size)
     walker.measure(root, ())
