@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from ..model.layout import Layout
-from ..model.units import MILLIMETRES
+from ..model.units import MILLIMETRES, known_unit
 from .portraits import Line, PieceShape, Point, TextLabel
 from .scene import INK, PAPER, SHEET_EDGE, SHEET_FILL, Panel, build_scene
 
@@ -30,11 +30,12 @@ def layout_svg(layout: Layout, *, write_shape: ShapeWriter | None = None, pixels
     """
     scene = build_scene(layout)
     width, top = scene.size
+    unit = known_unit(layout.instance.units)
     size = ""
     if pixels:
         size = _size_attributes(scene.size, pixels / width, "")
-    elif layout.instance.units in MILLIMETRES:
-        size = _size_attributes(scene.size, MILLIMETRES[layout.instance.units], "mm")
+    elif unit:
+        size = _size_attributes(scene.size, MILLIMETRES[unit], "mm")
     lines = [
         f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % width} {NUMBER % top}" role="img" '
         f'font-family="sans-serif" font-size="{_FONT_SIZE}" text-anchor="middle" fill="{INK}" '

@@ -81,6 +81,11 @@ def find_unit(text: str) -> str | None:
     return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word)), None)
 
 
+def known_unit(stated: str | None) -> str | None:
+    """The short name of an instance's unit, which may be any text. None if it is no known one."""
+    return stated if stated in MILLIMETRES else find_unit(stated or "")
+
+
 def parse_unit(text: str | None) -> str | None:
     """The short name of a unit that the user gave."""
     if text is None:

@@ -30,11 +30,12 @@ def test_every_unit_is_stated(tmp_path, unit, millimetres, suffix):
 
 
 @pytest.mark.parametrize("name", ["{n}.dxf", "all.dxf", "{n}.svg", "all.svg"])
-@pytest.mark.parametrize("unit", ["yd", "dm", "mil", "µm", "pt", "survey ft"])
+@pytest.mark.parametrize("unit", ["yd", "dm", "mil", "µm", "pt", "survey ft", "inches"])
 def test_a_part_is_read_back_at_its_size(tmp_path, unit, name):
+    millimetres = {**MILLIMETRES, "inches": 25.4}[unit]
     plate(unit).save(tmp_path / name)
     (facts,) = inspect_files(tmp_path / name.format(n=1), units="mm")
-    assert facts["parts"][0]["size"] == pytest.approx([30 * MILLIMETRES[unit], 20 * MILLIMETRES[unit]])
+    assert facts["parts"][0]["size"] == pytest.approx([30 * millimetres, 20 * millimetres])
 
 
 @pytest.mark.parametrize("suffix", ["dxf", "svg"])

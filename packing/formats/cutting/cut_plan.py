@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Poses, rings_of
-from ...model.units import MILLIMETRES, find_unit
+from ...model.units import known_unit
 from ..base.strokes import Drawing, Stroke
 from ..lines import curves
 from .contours import Contour, Similarity
@@ -48,8 +48,7 @@ class CutPlan:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.poses = Poses(layout)
-        stated = layout.instance.units or ""
-        self.unit = stated if stated in MILLIMETRES else find_unit(stated)
+        self.unit = known_unit(layout.instance.units)
         drawings = list(filter(None, map(drawing_of, layout.instance.distinct_pieces)))
         self.plain_colour = _cut_colour(drawings[0].cuts[0], BLACK) if drawings else BLACK
         self.cut_colours = {self.plain_colour}
