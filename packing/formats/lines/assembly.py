@@ -24,8 +24,6 @@ from .scale import CURL, Scale
 from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
 from .stacked_groups import keep_apart
 
-LARGEST_COORDINATE = 1e15
-"""Beyond it, a float no longer holds whole numbers."""
 _TINY_DRAWING = 25  # mm: few whole drawings are smaller, but many in inches have smaller numbers
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
 _BEND_NOTE = re.compile(
@@ -124,7 +122,7 @@ def _tell_of_gaps(sketch: Sketch, loops: list[Loop], scale: Scale) -> None:
 def _check_numbers(strokes: list[Stroke]) -> None:
     check_limit(sum(len(stroke.curve) for stroke in strokes), MAX_VERTICES, "vertices")
     with np.errstate(all="ignore"):
-        if strokes and not (abs(_points(strokes)) < LARGEST_COORDINATE).all():
+        if strokes and not (abs(_points(strokes)) < curves.LARGEST_COORDINATE).all():
             raise InputError("a coordinate is not a finite number of usable size")
 
 

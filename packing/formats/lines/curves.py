@@ -23,6 +23,8 @@ ComplexPoints = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 _Controls = TypeVar("_Controls", Reals, ComplexPoints)
 MAX_DEGREE = 15
+LARGEST_COORDINATE = 1e15
+"""Beyond it, a float no longer holds whole numbers."""
 _SHORTEST = 1e-6  # of the parameter's range: no span is cut off that is shorter
 _HUGE = 1e150  # beyond this, Python's own arithmetic raises where NumPy's gives infinity
 

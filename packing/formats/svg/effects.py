@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from ..base.xml_tree import local_name
-from .style import MARKERS, Style
+from .style import MARKERS, Style, styled_geometry
 
 CLIPPED_BY_VIEWPORT = "clipping by an inner <svg> or <symbol> (shapes are read whole)"
 _ANIMATION = "animation (shapes are read as they stand without it)"
@@ -48,6 +48,9 @@ def of_element(element: Element, style: Style) -> Iterator[str]:
     for key, description in _PROPERTIES.items():
         if style.get(key, "none").lower() != "none":
             yield description
+    for key, value in styled_geometry(element, style):
+        if value is None:
+            yield f"{key}: {style[key]:.40} in CSS (the attribute is read instead)"
     if local_name(element.tag) == "symbol" and element.attrib.keys() & {"refX", "refY"}:
         yield "refX or refY of a <symbol> (it is placed by its corner)"
 

@@ -20,6 +20,7 @@ from ..lines import curves
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 NUMBER_PATTERN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+LENGTH = re.compile(rf"({NUMBER_PATTERN})\s*(mm|cm|in|pt|pc|px|%|)")
 _STRAY = re.compile(
     r"[^mzlhvcsqtae\d\s,.+-]|(?<!\d)e|e(?![-+]?\d)|^\s*[^m\s]|[-+](?![\d.])|\.(?!\d)|[mlhvcsqta][\s,]*(?=[a-z]|$)",
     re.IGNORECASE,
@@ -30,7 +31,7 @@ Size = tuple[float, float]
 
 def split_length(text: str) -> tuple[float, str]:
     """The number and the unit: one of mm, cm, in, pt, px and %."""
-    match = re.fullmatch(rf"({NUMBER_PATTERN})\s*(mm|cm|in|pt|pc|px|%|)", text.strip().lower())
+    match = LENGTH.fullmatch(text.strip().lower())
     if not match:
         raise InputError(f"{text!r:.40} is not a length in mm, cm, in, pt, pc, px or %")
     value = float(match[1])

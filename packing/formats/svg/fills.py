@@ -21,7 +21,7 @@ _OVERLAP = 1e-3  # of the smaller ring's area: rings that share less only touch
 def painted_edges(lines: list[Stroke], even_odd: bool, sketch: Sketch) -> list[Stroke]:
     """A fill closes each subpath. Under the nonzero rule, a ring with paint on both sides is no edge."""
     with np.errstate(all="ignore"):
-        if not all((abs(curves.plane(line.curve)) < 1e15).all() for line in lines):
+        if not all((abs(curves.plane(line.curve)) < curves.LARGEST_COORDINATE).all() for line in lines):
             return lines
     lines = [line if line.closed or _is_flat(line) else closed_loop(line).stroke for line in lines]
     rings = [line for line in lines if line.closed and not _is_flat(line)]

@@ -121,8 +121,9 @@ class _Walker:
                 raise InputError(f"a <use> refers to {link!r:.60}, which is not in this file")
             return [self.by_id[link[1:]]]
         drawn = [child for child in element if local_name(child.tag) in (*SHAPES, *_GROUPS, *_NOT_READ, "use")]
-        if tag == "switch":  # it draws the first that it can
-            return [child for child in drawn if _is_for_us(child) and local_name(child.tag) != "foreignObject"][:1]
+        if tag == "switch":  # it draws the first that it can; if there is none, each is told as skipped
+            usable = [child for child in drawn if _is_for_us(child) and local_name(child.tag) != "foreignObject"]
+            return usable[:1] or drawn
         return drawn
 
     def measure(self, element: Element, trail: tuple[Element, ...]) -> _ExpandedSize:
@@ -305,10 +306,10 @@ def _is_for_us(element: Element) -> bool:
 
 
 def _window(matrix: Matrix, size: Size) -> shapely.Polygon | None:
-    """A viewport's rectangle in the sketch, a little enlarged. None if its size is not known."""
+    """A viewport's rectangle in the sketch, a little enlarged. None if its size is not known, or of no use."""
     width, height = size
     corners = np.array([elements.apply(matrix, point) for point in (0, width, complex(width, height), 1j * height)])
-    if not np.isfinite(corners).all():
+    if not (abs(corners) < curves.LARGEST_COORDINATE).all():
         return None
     return shapely.Polygon(curves.coordinates(corners)).buffer(_UNSEEN_CLIP * curves.extent(corners))
 

@@ -14,7 +14,7 @@ from tinycss2.color3 import RGBA, parse_color
 from ...model.errors import InputError
 from ..base.parts import check_limit
 from ..base.xml_tree import local_name
-from .elements import NUMBER_PATTERN
+from .elements import LENGTH, NUMBER_PATTERN
 
 MAX_MATCHING_STEPS = 20_000_000
 """A selector of several descendants tries every choice of ancestors, so a short style sheet can take for ever."""
@@ -82,6 +82,8 @@ class StyleSheet:
                 if tries > 1:
                     steps += tries * len(wrappers)
             check_limit(steps, MAX_MATCHING_STEPS, "steps in matching its style sheet")
+            if any(isinstance(node, ast.CurlyBracketsBlock) for node in rule.content):
+                self.unread.append("rule inside a rule of its style sheet (such rules are not applied)")
             declared = _declarations(tinycss2.serialize(rule.content))
             for selector in selectors:
                 if selector.pseudo_element is None:
@@ -152,13 +154,27 @@ def has_no_width(style: Style) -> bool:
 def geometry(element: Element, style: Style) -> dict[str, str]:
     """The element's attributes, where its style overrules those that give its place and shape."""
     attributes = dict(element.attrib)
-    for key in _GEOMETRY.get(local_name(element.tag), ()):
-        value = style.get(key)
-        if value in ("auto", "none"):
+    for key, value in styled_geometry(element, style):
+        if value:
+            attributes[key] = value
+        elif value is not None:
             attributes.pop(key, None)
-        elif value:
-            attributes[key] = re.sub(r"""(?is)^path\(\s*["'](.*)["']\s*\)$""", r"\1", value)
     return attributes
+
+
+def styled_geometry(element: Element, style: Style) -> list[tuple[str, str | None]]:
+    """The attributes that its style sets. A value is empty if it is unset, and None if it cannot be read."""
+    keys = _GEOMETRY.get(local_name(element.tag), ())
+    return [(key, _as_attribute(key, style[key])) for key in keys if key in style]
+
+
+def _as_attribute(key: str, value: str) -> str | None:
+    if value in ("auto", "none"):
+        return ""
+    if key == "d":
+        path = re.fullmatch(r"""(?is)path\(\s*["'](.*)["']\s*\)""", value)
+        return path[1] if path else None
+    return value if LENGTH.fullmatch(value.lower()) else None
 
 
 @lru_cache(maxsize=1024)
