@@ -46,7 +46,7 @@ def of_file(root: Element, text: str) -> Iterator[str]:
 def of_element(element: Element, style: Style) -> Iterator[str]:
     """Those that act on a shape or on a whole group."""
     for key, description in _PROPERTIES.items():
-        if style.get(key, "none").lower() != "none":
+        if key in style and style[key].lower() != "none":
             yield description
     for key, value in styled_geometry(element, style):
         if value is None:
@@ -57,12 +57,9 @@ def of_element(element: Element, style: Style) -> Iterator[str]:
 
 def of_shape(tag: str, style: Style, by_id: Mapping[str | None, Element]) -> Iterator[str]:
     """Those that a shape may inherit: what is drawn along it, and in it."""
-
-    def refers_to(kind: str, key: str) -> bool:
-        link = _REFERENCE.match(style.get(key, ""))
-        return link is not None and link[1] in by_id and local_name(by_id[link[1]].tag) == kind
-
-    if tag in _MARKED_SHAPES and any(refers_to("marker", key) for key in MARKERS):
+    links = [_REFERENCE.match(style[key]) for key in ("fill", "stroke", *MARKERS) if key in style]
+    kinds = [local_name(by_id[link[1]].tag) for link in links if link and link[1] in by_id]
+    if tag in _MARKED_SHAPES and "marker" in kinds:
         yield "markers on a line, such as arrowheads (convert them to paths)"
-    if refers_to("pattern", "fill") or refers_to("pattern", "stroke"):
+    if "pattern" in kinds:
         yield "pattern (it is read as plain paint: convert it to paths)"

@@ -35,6 +35,7 @@ _NOT_READ = {
     "image": "not an outline",
     "foreignObject": "not an outline",
 }
+_DRAWN = {*SHAPES, *_GROUPS, *_NOT_READ, "use"}
 _UNSEEN_CLIP = 1e-3  # of a viewport's size: so little may stick out of it without a warning
 _WHITE = "#ffffff"
 _BOXES_INNER_CUT = "#0000ff"
@@ -120,7 +121,7 @@ class _Walker:
             if not link.startswith("#") or link[1:] not in self.by_id:
                 raise InputError(f"a <use> refers to {link!r:.60}, which is not in this file")
             return [self.by_id[link[1:]]]
-        drawn = [child for child in element if local_name(child.tag) in (*SHAPES, *_GROUPS, *_NOT_READ, "use")]
+        drawn = [child for child in element if local_name(child.tag) in _DRAWN]
         if tag == "switch":  # it draws the first that it can; if there is none, each is told as skipped
             usable = [child for child in drawn if _is_for_us(child) and local_name(child.tag) != "foreignObject"]
             return usable[:1] or drawn

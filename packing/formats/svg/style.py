@@ -103,8 +103,8 @@ class StyleSheet:
         inherited = {key: value for key, value in parent.items() if key in _INHERITED or key.startswith("--")}
         own = {key: value for key, value in self.declared(element).items() if value not in ("inherit", "unset", "")}
         style = inherited | own
-        resolved = {key: _resolved(key, value, style) for key, value in style.items()}
-        return {key: value for key, value in resolved.items() if value not in ("initial", "")}
+        style |= {key: _resolved(key, value, style) for key, value in own.items()}
+        return {key: value for key, value in style.items() if value not in ("initial", "")}
 
     def _rules(self, nodes: Iterable[ast.Node]) -> Iterator[ast.QualifiedRule]:
         for node in nodes:

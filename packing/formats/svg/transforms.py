@@ -27,7 +27,8 @@ def own_transform(style: Style, viewport: Size) -> Matrix | None:
     if not functions:
         return None
     x, y = _origin(style, viewport)
-    return Matrix.translate(-x, -y) * _parse(" ".join(functions), viewport) * Matrix.translate(x, y)
+    matrix = _parse(" ".join(functions), viewport)
+    return Matrix.translate(-x, -y) * matrix * Matrix.translate(x, y) if x or y else matrix
 
 
 def _origin(style: Style, viewport: Size) -> Size:
