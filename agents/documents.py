@@ -40,7 +40,7 @@ SETTING_NAMES = (
     "hyperparameters",
 )
 """The fields of `EvolutionSettings` and `PolicySettings`, which agents keep as the record of their training."""
-IDENTITY_KEYS = ("count", "generated", "names", "fingerprints")
+IDENTITY_KEYS = ("count", "generated", "names", "fingerprints", "shapes")
 """Of the stored identity of a set of instances."""
 
 

@@ -22,6 +22,8 @@ from .documents import (
     typed,
 )
 from .front_views import front_html
+from .mixtures import mixed_hypervolume
+from .origin import Origin, leak_warnings
 from .placement import EvolvedRule
 from .priced import PricedAgent, PricedNetwork
 from .rule_documents import RULE_SETTING_NAMES, parse_rule, rule_document
@@ -109,6 +111,10 @@ class Front:
     version: str = ""
     curve: tuple[CurvePoint, ...] = field(default=(), repr=False)
 
+    def __post_init__(self) -> None:
+        for index, agent in enumerate(self.agents):
+            agent.origin = Origin(self.settings, self.train_instances, self.steps, None, index, len(self.members))
+
     @property
     def agents(self) -> list[FrontAgent]:
         """Every agent that left training. No test result has a part in this choice or in its order."""
@@ -128,6 +134,21 @@ class Front:
     def gain(self) -> float:
         """Test hypervolume above that of the single heuristics."""
         return self.hypervolume - self.baseline_hypervolume
+
+    @property
+    def mixture_hypervolume(self) -> float:
+        """That of coin flips between the single heuristics, once per episode."""
+        return mixed_hypervolume([single.test[:2] for single in self.singles])
+
+    @property
+    def gain_over_mixtures(self) -> float:
+        """Test hypervolume above that of the single heuristics' mixtures. The front's own agents are not mixed."""
+        return self.hypervolume - self.mixture_hypervolume
+
+    @property
+    def warnings(self) -> list[str]:
+        """Whether it was tested on instances that it was trained on."""
+        return leak_warnings(self.train_instances, self.test_instances)
 
     @property
     def noun(self) -> str:
@@ -340,7 +361,7 @@ def _parse_curve_point(entry: Document) -> CurvePoint:
 
 
 def _parse_identity(entry: Document) -> Document:
-    for key in ("names", "fingerprints"):
+    for key in ("names", "fingerprints", "shapes"):
         if key in entry and not all(isinstance(text, str) for text in typed(entry, key, list)):
             raise InputError(f"the instances' {key} must be text")
     return entry

@@ -42,6 +42,10 @@ class TestedFront(Protocol):
     @property
     def baseline_hypervolume(self) -> float: ...
     @property
+    def mixture_hypervolume(self) -> float: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
     def env_id(self) -> str: ...
     @property
     def noun(self) -> str: ...
@@ -66,6 +70,7 @@ def front_figure(front: TestedFront) -> "Figure":
     figure = Figure(figsize=(11, 4.6), layout="constrained")
     panels = figure.subplots(1, 2, sharex=True)
     singles_label = f"single heuristics: hypervolume {front.baseline_hypervolume:.3f}"
+    singles_label += f", mixed {front.mixture_hypervolume:.3f}"
     members_label = f"trained {front.noun}s: hypervolume {front.hypervolume:.3f}"
     for axes in panels:
         _draw(axes, front.singles, SINGLE_COLOUR, "s", singles_label)
@@ -89,6 +94,8 @@ def front_html(front: TestedFront) -> str:
         rows.append([str(index), *scores, "yes" if member.kept else ""])
     table = "".join(html_row(row) for row in rows)
     title = f"{len(front.members)} {front.noun}s; gain {front.hypervolume - front.baseline_hypervolume:+.4f}"
+    title += f", over the mixtures {front.hypervolume - front.mixture_hypervolume:+.4f}"
+    title += "".join(f". Warning: {warning}" for warning in front.warnings)
     return f'<img src="{source}" alt="{title}"><details><summary>{title}</summary><table>{table}</table></details>'
 
 

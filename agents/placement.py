@@ -15,6 +15,7 @@ from ..packing.job_solver.placement_rules import DEFAULT_CANDIDATES, RuleBlocks
 from ..packing.model.arrays import Floats
 from ..packing.model.errors import InputError
 from .base import AgentState, Prediction
+from .origin import Origin
 
 Rows = NDArray[np.float32]
 """The features of a step's real candidates, of which there is at least one."""
@@ -24,6 +25,7 @@ class PlacementAgent(ABC):
     """Chooses among the real rows of `observation["candidates"]`, and keeps no state. A subclass has `choose`."""
 
     env_id = PLACEMENT_ENV
+    origin: Origin | None = None
 
     def __init__(self, name: str, candidates: int = DEFAULT_CANDIDATES, preview: int | None = None) -> None:
         self.name = name

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -76,7 +76,10 @@ class PricedAgent(Recorded):
 
     def at(self, time_weight: float) -> "PricedAgent":
         """The same network at another price of time."""
-        return PricedAgent(self.network, time_weight, self.setup)
+        agent = PricedAgent(self.network, time_weight, self.setup)
+        if self.origin is not None:
+            agent.origin = replace(self.origin, member=time_weight)
+        return agent
 
     def predict(
         self,

@@ -10,6 +10,7 @@ from ..envs.definition import FeatureSet
 from ..envs.registry import DEFAULT_ENV, UnknownEnvironmentError, definition_of
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import Heuristic
+from .origin import Origin
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,10 @@ class Setup:
 
 
 class Recorded:
-    """The base of the package's agents, which each have a `setup`."""
+    """The base of the package's agents, which each have a `setup`. Those of a front have an `origin`."""
 
     setup: Setup
+    origin: Origin | None = None
 
     @property
     def env_id(self) -> str:

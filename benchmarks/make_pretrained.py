@@ -22,6 +22,7 @@ from binpack2d.packing.datasets.jobs.generator import GeneratedJobs
 from binpack2d.packing.datasets.large_jobs import LargeJobs
 from binpack2d.packing.model.storage import write_json
 from binpack2d.training.evolution.settings import POLICY_STEPS
+from binpack2d.training.runs import identify
 
 FOLDER = Path(__file__).resolve().parents[1] / "agents" / "fronts"
 SETS = {"train": "generated", "test": GeneratedInstances((k, POOL_SEEDS + n) for k in KINDS for n in range(4))}
@@ -51,10 +52,13 @@ def simplified(job):
 
 def evolve_rule(budget, out):
     garments = LargeJobs.from_keys(("garment", seed) for seed in range(200, 320))
-    train = [simplified(job) for job in (*LargeJobs(120), *garments)]
+    jobs = [*LargeJobs(120), *garments]
+    train = [simplified(job) for job in jobs]
     test = [*LargeJobs(8, first_seed=1000), *GeneratedJobs(20, first_seed=1000)]
     run = {"train": train, "test": test, "budget": budget, "out": out, "resume": out is not None}
-    return binpack2d.evolve(**RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front
+    front = binpack2d.evolve(**RULE_SETTINGS, **run, callback=lambda line: print(line, flush=True)).front
+    front.train_instances["shapes"] = identify(jobs)["shapes"]  # so that a test on the jobs as they are is noticed
+    return front
 
 
 def main():

@@ -27,13 +27,15 @@ def _without_detours(folder: Path) -> Path:
 
 Instances = Annotated[
     list[str] | None,
-    paths_option(
-        f"Instances to halve by the seed into training and test: {_SOURCES}. Default: the environment's.", "--instances"
-    ),
+    paths_option(f"Instances to halve into training and test: {_SOURCES}. Default: the environment's.", "--instances"),
 ]
 Train = Annotated[list[str] | None, paths_option(f"Training instances: {_SOURCES}.", "--train")]
 Test = Annotated[list[str] | None, paths_option(f"Test instances: {_SOURCES}.", "--test")]
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")]
+SplitSeed = Annotated[
+    int | None,
+    typer.Option("--split-seed", min=0, metavar="N", help="Halve the instances by this seed, and not by --seed."),
+]
 WorkerCount = Annotated[
     int | None,
     typer.Option("--workers", min=1, metavar="N", help="Cores to use; they never change the result. Default: all."),

@@ -89,6 +89,7 @@ def evolve(
     heuristics: learning.Heuristics = None,
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of settings; flags win.")] = None,
     seed: learning.Seed = 0,
+    split_seed: learning.SplitSeed = None,
     env_id: learning.Env = DEFAULT_ENV,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
@@ -116,7 +117,7 @@ def evolve(
     learning.check_inputs_are_kept(ctx, EVOLUTION_OUTPUTS)
     flags = learning.typed_options(ctx, *_SETTINGS)
     changes = (read_settings(settings, check=dict) if settings else {}) | flags
-    sources = {"instances": instances or None, "train": train or None, "test": test or None}
+    sources = {"instances": instances or None, "train": train or None, "test": test or None, "split_seed": split_seed}
     planner = planner_for(sources, changes, out if resume else None)
     if settings:  # again, now that it is known which settings apply, so that an error names the file
         read_settings(settings, check_ehh_settings if planner is make_plan else RuleSettings.from_dict)

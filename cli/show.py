@@ -49,7 +49,7 @@ def show(
         blocks = [member_text(front, index) for index in indices]
         scores = summary(front)
     if not ehh:
-        blocks.append(scores)
+        blocks += [scores, *(f"warning: {warning}." for warning in front.warnings)]
     if plot is not None:
         check_files([plot], [path])
         plot_front(front, plot)

@@ -39,6 +39,7 @@ def train(
     out: learning.Out = Path("policies"),
     heuristics: learning.Heuristics = None,
     seed: learning.Seed = 0,
+    split_seed: learning.SplitSeed = None,
     env_id: learning.Env = DEFAULT_ENV,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
@@ -75,6 +76,7 @@ def train(
             timesteps=timesteps,
             heuristics=heuristics,
             seed=seed,
+            split_seed=split_seed,
             env_id=env_id,
             djd_max_group=djd_max_group,
             candidates=candidates,
@@ -92,7 +94,7 @@ def train(
         sweep.table().print()
         if len(sweep.policies) > 1:
             areas = f"{sweep.hypervolume:.4f}; of the single heuristics: {sweep.baseline_hypervolume:.4f}"
-            typer.echo(f"Hypervolume: {areas}.")
+            typer.echo(f"Hypervolume: {areas}; of their mixtures: {sweep.mixture_hypervolume:.4f}.")
     running.warn(sweep.warnings)
     if front:
         files = ["front.json", "front.png"]

@@ -1,12 +1,18 @@
 """Output folders. Each holds one run, which `run.json` describes and no other run overwrites unasked."""
 
+import hashlib
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import numpy as np
+import shapely
+
+from ..agents.origin import known_hashes
 from ..packing.formats.base.parts import some, warn
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
@@ -14,6 +20,10 @@ from ..packing.model.storage import Document, StrPath, read_json, write_json
 
 RUN_FILE = "run.json"
 RUN_FORMAT = 1
+_GRID = 1000  # to a sheet's width
+_OFF_GRID = 0.318  # keeps round measures away from where rounding tips over
+
+_shapes_hashes: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 
 @cache
@@ -23,7 +33,7 @@ def package_version() -> str:
 
 
 def identify(instances: Iterable[Instance]) -> Document:
-    """The stored identity of instances: `count`, how many are `generated`, `names` and `fingerprints`.
+    """The stored identity of instances: `count`, how many are `generated`, `names`, `fingerprints` and `shapes`.
 
     A fingerprint hashes what packing reads, so it knows an instance under any name and in any folder.
     """
@@ -33,13 +43,31 @@ def identify(instances: Iterable[Instance]) -> Document:
         "generated": sum(instance.generated for instance in listed),
         "names": [instance.name for instance in listed],
         "fingerprints": [instance.fingerprint for instance in listed],
+        "shapes": [shapes_hash(instance) for instance in listed],
     }
+
+
+def shapes_hash(instance: Instance) -> str:
+    """Of the pieces' areas and perimeters, against the sheet's width.
+
+    Unlike a fingerprint, it stays when pieces are shuffled or turned, or pass through a file in another unit or format.
+    """
+    if instance in _shapes_hashes:
+        return _shapes_hashes[instance]
+    polygons = [piece.polygon for piece in instance.pieces]
+    measures = np.column_stack([np.sqrt(shapely.area(polygons)), shapely.length(polygons)]) / min(instance.sheet)
+    rounded = np.floor(_GRID * measures + _OFF_GRID).astype("<i8")
+    return _shapes_hashes.setdefault(instance, hashlib.sha256(rounded[np.lexsort(rounded.T)].data).hexdigest()[:16])
+
+
+def is_among(instance: Instance, hashes: Collection[str]) -> bool:
+    return instance.fingerprint in hashes or shapes_hash(instance) in hashes
 
 
 def seen_instances(identity: Document, instances: Iterable[Instance]) -> list[Instance]:
     """Those of `instances` that a stored identity holds too, such as test instances that were trained on."""
-    known = set(identity.get("fingerprints", ()))
-    return [instance for instance in instances if instance.fingerprint in known]
+    known = known_hashes(identity)
+    return [instance for instance in instances if is_among(instance, known)]
 
 
 def read_run(folder: StrPath) -> dict[str, Any] | None:

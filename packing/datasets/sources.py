@@ -11,7 +11,7 @@ from typing import Any, overload
 import numpy as np
 
 from ..formats.terashima.files import OPTIMUM_PREFIX
-from ..model.errors import InputError
+from ..model.errors import InputError, is_whole
 from ..model.instance import Instance
 from ..model.storage import StrPath
 from .catalogue import SET_NAMES, is_fetched, jobs_named, real_jobs, set_files
@@ -136,15 +136,24 @@ def split_instances(
     test: Sources = None,
     seed: int = 0,
     default: Sources = None,
+    *,
+    split_seed: int | None = None,
     **read_options: object,
 ) -> TrainAndTest:
     """The (train, test) sets that the options --instances, --train and --test ask for.
 
-    `instances` is halved by `seed`. Of `train` and `test`, one that is not given is that half of the `default`
-    instances. A generator that makes the test set gets other seeds than one that makes a training set or both halves.
+    `instances` is halved by `split_seed`, or else by `seed`. Of `train` and `test`, one that is not given is that half
+    of the `default` instances. A generator that makes the test set gets other seeds than one that makes a training set
+    or both halves.
     """
     if instances and (train or test):
         raise InputError("give either --instances, which is halved, or --train and --test, not both")
+    if split_seed is not None:
+        if not is_whole(split_seed):
+            raise InputError(f"split_seed must be a whole number of at least 0, not {split_seed!r}")
+        if train and test:
+            raise InputError("--split-seed has no effect, as --train and --test leave nothing to halve: leave it out")
+        seed = split_seed
     if callable(test):
         test = DrawnInstances(test, range(POOL_SIZE, POOL_SIZE + POOL_SIZE // 2))
     if callable(train):
@@ -158,6 +167,20 @@ def split_instances(
     if test:
         test_set = load_instances(test, **read_options)
     return train_set, test_set
+
+
+def fixed_set_name(sources: Sources) -> str | None:
+    """That of the one of `FIXED_SETS` which the sources name, if they name nothing else."""
+    if isinstance(sources, list | tuple) and len(sources) == 1:
+        sources = sources[0]
+    return sources if isinstance(sources, str) and sources in FIXED_SETS else None
+
+
+def fixed_test_for(default: Sources) -> str | None:
+    """The fixed test set of the same kind as an environment's default instances, if these are ours."""
+    if default is None or default in (GENERATED, "bench-train"):
+        return "bench-test"
+    return "bench-jobs-test" if default in (JOBS, f"{GENERATED}:{JOBS}", LARGE_JOBS, "bench-jobs-train") else None
 
 
 def describe_instances(instances: Sequence[Instance]) -> str:

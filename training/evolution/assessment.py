@@ -16,4 +16,5 @@ def assess(trainer: Trainer, trained: list[Individual], test: Evaluator) -> Fron
         score = Score(waste, time, time * bench.time_unit, member.bins)
         members.append(Trained(trainer.encoding.agent(member.genome), score, member.solved))
     cost = bench.episodes, bench.steps
-    return tested_front(members, bench.evaluator.instances, test, trainer.settings.to_dict(), cost, trainer.curve)
+    settings = trainer.settings.to_dict() | {"generations": len(trainer.history) - 1}  # a callback may have ended it
+    return tested_front(members, bench.evaluator.instances, test, settings, cost, trainer.curve)

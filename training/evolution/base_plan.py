@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from ...agents.origin import leak_warnings
 from ...packing.model.storage import Document
 from ..outcomes import BaseEvaluator
 from ..runs import identify
-from .instances import overlap_warnings
 
 _Evaluator = TypeVar("_Evaluator", bound=BaseEvaluator)
 
@@ -32,7 +32,7 @@ class BasePlan(Generic[_Evaluator]):
 
     def _closing_lines(self) -> list[str]:
         """Of a description: whether the sets overlap, and whether the run resumes."""
-        lines = list(overlap_warnings(self.train, self.test))
+        lines = [f"warning: {warning}." for warning in leak_warnings(**self.identities())]
         if self.claim["resume"]:
             lines.append(f"Resuming {self.out}." if self.resuming else f"{self.out} holds no evolution yet.")
         return lines

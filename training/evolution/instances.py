@@ -10,7 +10,7 @@ from ...packing.datasets.sources import Sources, TrainAndTest, describe_instance
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath
 from ..outcomes import BaseEvaluator
-from ..runs import RUN_FILE, identify, seen_instances
+from ..runs import RUN_FILE
 
 
 class RunSources(NamedTuple):
@@ -18,47 +18,43 @@ class RunSources(NamedTuple):
 
     given: Document
     options: Document
+    split_seed: int | None = None
 
     @classmethod
     def of(
         cls,
-        sources: Mapping[str, Sources | BaseEvaluator],
+        sources: Mapping[str, object],
         read_options: Mapping[str, object] | None,
         stored: Document,
         out: StrPath | None,
     ) -> "RunSources":
         """Where none are given, those of the `stored` record of the run in `out`, if there is one."""
         given: Document = {role: source for role, source in sources.items() if source is not None}
+        split_seed = given.pop("split_seed", None)
         options = dict(read_options or {})
         if stored and not given:
             given, options = _stored_sources(stored, Path(out or "") / RUN_FILE, options)
-        return cls({role: _listed(source) for role, source in given.items()}, options)
+            if split_seed is None:
+                split_seed = stored["sources"].get("split_seed")
+        return cls({role: _listed(source) for role, source in given.items()}, options, split_seed)
 
     def split(self, seed: int, default: Sources) -> TrainAndTest:
         for role, source in self.given.items():
             if not source:
                 raise InputError(f"no instances were given: {role} is empty")
         instances, train, test = map(self.given.get, ("instances", "train", "test"))
-        return split_instances(instances, train, test, seed, default, **self.options)
+        return split_instances(instances, train, test, seed, default, split_seed=self.split_seed, **self.options)
 
     def storable(self) -> Document | None:
         """Where a resumed run finds them from any working folder. None unless all came from files or names."""
         if not all(map(_are_paths, self.given.values())) or not all(map(_is_plain, self.options.values())):
             return None
         paths = {role: [_absolute(entry) for entry in listed] for role, listed in self.given.items()}
-        return {"paths": paths, "read_options": self.options}
+        return {"paths": paths, "read_options": self.options, "split_seed": self.split_seed}
 
 
 def describe_sets(train: BaseEvaluator, test: BaseEvaluator) -> str:
     return f"Training on {describe_instances(train.instances)}; testing on {describe_instances(test.instances)}."
-
-
-def overlap_warnings(train: BaseEvaluator, test: BaseEvaluator) -> list[str]:
-    """One line if some test instances are trained on, and else none."""
-    seen = seen_instances(identify(train.instances), test.instances)
-    if not seen:
-        return []
-    return [f"warning: {len(seen)} of the {len(test.instances)} test instances are training instances too."]
 
 
 def _listed(source: Sources | BaseEvaluator) -> Sources:

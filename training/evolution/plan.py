@@ -36,7 +36,7 @@ class EvolutionPlan(BasePlan[Evaluator]):
 
 
 def make_plan(
-    sources: Mapping[str, Sources | Evaluator],
+    sources: Mapping[str, object],
     changes: Mapping[str, object],
     *,
     read_options: Mapping[str, object] | None = None,
@@ -45,7 +45,7 @@ def make_plan(
     overwrite: bool = False,
     workers: int | None = None,
 ) -> EvolutionPlan:
-    """Check the request and load its instances. `sources` has the keys "instances", "train" and "test"."""
+    """Check the request and load its instances. `sources` has "instances", "train", "test" and "split_seed"."""
     refuse_rule_settings(sources, changes)
     check_folder(out, resume, overwrite)
     stored = stored_run(out) if out is not None and resume else {}

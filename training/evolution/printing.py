@@ -57,7 +57,9 @@ def _test_table(front: Front) -> str:
     title = f"The fronts on {front.tested_on} (time 1 is the slowest of the single heuristics)"
     rows = [f"{ours:<26}  |  {theirs}".rstrip() for ours, theirs in zip_longest(left, right, fillvalue="")]
     areas = f"{made.lower()} {front.hypervolume:.4f}, single heuristics {front.baseline_hypervolume:.4f}"
-    return "\n".join([title, *rows, "", f"Hypervolume: {areas}, gain {front.gain:+.4f}"])
+    mixed = f"Coin flips between single heuristics: {front.mixture_hypervolume:.4f}, gain over these mixtures"
+    gains = [f"Hypervolume: {areas}, gain {front.gain:+.4f}", f"{mixed} {front.gain_over_mixtures:+.4f}"]
+    return "\n".join([title, *rows, "", *gains])
 
 
 def _cells(score: Score) -> str:

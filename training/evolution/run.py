@@ -40,6 +40,10 @@ class EvolutionResult:
     seconds: float
     folder: Path | None
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.front.warnings
+
     def _repr_html_(self) -> str:
         return self.front._repr_html_()
 
@@ -57,12 +61,13 @@ def evolve(
     callback: Callable[[Any], object] | None = None,
     curve: bool = False,
     read_options: Mapping[str, object] | None = None,
+    split_seed: int | None = None,
     **changes: object,
 ) -> "EvolutionResult | RuleResult":
     """Evolve a front of eHHs on training instances, and score it on test instances.
 
-    `instances` is halved by the seed; or give `train` and `test`, which may also be ready `Evaluator`s. Each takes
-    what `load_instances` takes, with its `read_options`. The default is the environment's own instances.
+    `instances` is halved by `split_seed`, or else by the seed; or give `train` and `test`, which may also be ready
+    `Evaluator`s. Each takes what `load_instances` takes, with its `read_options`. The default is the environment's own.
     Other keywords are fields of `EvolutionSettings`, such as `recipe="paper"` or `generations=10`.
     With `out`, the folder gets a checkpoint every generation, and then the front. `resume` continues the run there,
     whose settings and instance files are the defaults; `overwrite` replaces it. Without `out` nothing is written.
@@ -71,7 +76,7 @@ def evolve(
     With `env_id="BinPacking2DPlacement-v0"` it evolves a placement rule. The keywords are then the fields of
     `RuleSettings`, of which `start` may also be an `EvolvedRule`, and the callback is given each `RuleGeneration`.
     """
-    sources = {"instances": instances, "train": train, "test": test}
+    sources = {"instances": instances, "train": train, "test": test, "split_seed": split_seed}
     changes = (settings.to_dict() if settings else {}) | changes
     planner = planner_for(sources, changes, out if resume else None)
     plan = planner(

@@ -45,12 +45,14 @@ def train(
     progress: bool = False,
     tensorboard: StrPath | None = None,
     curve: bool = False,
+    split_seed: int | None = None,
     **settings: Any,  # the fields of `PolicySettings`
 ) -> Sweep:
     """Train one policy per time weight, and test them. `settings` are the fields of `PolicySettings`.
 
     With `front=True`, one policy learns all prices of time, and gives a front of agents; `curve` then also tests it
-    during training, for `front.curve`. `instances` is halved by the seed, or `train` and `test` name the sets.
+    during training, for `front.curve`. `instances` is halved by `split_seed`, or else by the seed; or `train` and
+    `test` name the sets.
     With `resume`, finished policies in `out` are kept. `workers` above 1 (None: all cores) trains that many at once in
     new processes, so a script must then make this call under `if __name__ == "__main__":`. `progress` prints a line at
     each checkpoint, and `tensorboard` is a folder for logs.
@@ -59,7 +61,7 @@ def train(
     latest checkpoint. `settings` are then the fields of `PlacementPolicySettings`.
     """
     workers = worker_count(workers)
-    options = read_options or {}
+    options: dict[str, Any] = {"split_seed": split_seed, **(read_options or {})}
     folder = None if out is None else Path(out)
     logs = None if tensorboard is None else Path(tensorboard)
     if is_placement(settings.get("env_id")):

@@ -1,5 +1,6 @@
 """A policy's return, beside that of the best single heuristic at the same time weight."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.front import Front, Score
+from ...agents.mixtures import mixed_hypervolume
 from ...agents.placement_policy import PlacementPolicy
 from ...agents.policy import PolicyAgent
 from ...agents.priced import PricedAgent
@@ -59,11 +61,17 @@ class Sweep:
     warnings: list[str]
     front: Front | None = field(default=None, repr=False)
     rules: Sequence[PolicyScore] = field(default=(), repr=False)
+    mixture_hypervolume: float = math.nan
 
     @property
     def gain(self) -> float:
         """Test hypervolume above that of the single heuristics."""
         return self.hypervolume - self.baseline_hypervolume
+
+    @property
+    def gain_over_mixtures(self) -> float:
+        """The same above that of coin flips between them."""
+        return self.hypervolume - self.mixture_hypervolume
 
     def table(self) -> ReportTable:
         return score_table([*self.scores, *self.rules], f"Test on {self.tested_on}")
@@ -84,12 +92,15 @@ def tested_sweep(
     """`scores` are from the instances of `tester`, and `trained_on` is the identity of the training instances."""
     unit = time_unit(tester)
     area = hypervolume([(score.waste, score.time_score / unit) for score in scores])
-    baseline = hypervolume([score[:2] for score in mean_scores(tester.singles(), unit)])
+    singles = [score[:2] for score in mean_scores(tester.singles(), unit)]
     warnings = []
     seen = seen_instances(trained_on, tester.instances)
     if seen:
         warnings.append(f"{len(seen)} of the test instances are training instances too, which flatters the scores")
-    return Sweep(policies, scores, area, baseline, describe_instances(tester.instances), warnings, front, rules)
+    tested_on = describe_instances(tester.instances)
+    return Sweep(
+        policies, scores, area, hypervolume(singles), tested_on, warnings, front, rules, mixed_hypervolume(singles)
+    )
 
 
 def mean_returns(outcomes: Outcomes, time_weight: float) -> NDArray[np.float64]:
@@ -109,7 +120,7 @@ def scores_of(names: Sequence[str], outcomes: Outcomes, time_weight: float, test
     """Of the agents whose `outcomes` the tester gave, with no cost of training."""
     returns = mean_returns(outcomes, time_weight)
     single_returns = mean_returns(tester.singles(), time_weight)
-    single = tester.single_agents()[single_returns.argmax()]
+    single = tester.single_agents()[int(single_returns.argmax())]
     return [
         PolicyScore(
             policy=name,

@@ -59,7 +59,7 @@ def run_study(
     default = definition_of(plan.env_id).instances
     options = read_options or {}
     if own_split:
-        training_set, test_set = split_instances(instances, train, test, plan.seed, default, **options)
+        training_set, test_set = split_instances(instances, train, test, plan.seed, default, split_seed=None, **options)
         sets = {"train": list(training_set), "test": list(test_set)}
     elif instances is None:
         sets = {"study": list(load_instances(default))}

@@ -52,6 +52,9 @@ def assess_rule(rule: EvolvedRule, plan: RulePlan, last: RuleGeneration) -> Asse
         for row, each in enumerate(baselines)
     ]
     identities = plan.identities()
+    settings = plan.settings.to_dict()
+    if plan.settings.share_done(last.number, last.time_score) < 1:  # a callback ended it
+        settings["generations"] = last.number
     front = Front(
         tuple(members),
         tuple(singles),
@@ -59,7 +62,7 @@ def assess_rule(rule: EvolvedRule, plan: RulePlan, last: RuleGeneration) -> Asse
         baseline_hypervolume=baseline_volume,
         train_hypervolume=hypervolume([score[:2] for score in train_scores]),
         env_id=PLACEMENT_ENV,
-        settings=plan.settings.to_dict(),
+        settings=settings,
         train_instances=identities["train"],
         test_instances=identities["test"],
         episodes=last.episodes + trained.steps.size,

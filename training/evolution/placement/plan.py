@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from ....agents.documents import corruption_in
+from ....agents.origin import known_hashes
 from ....agents.placement import EvolvedRule
 from ....agents.rule_documents import blocks_document, parse_blocks
 from ....envs.placement_episode import cached_job
 from ....envs.placement_setup import PLACEMENT_INSTANCES
 from ....envs.registry import PLACEMENT_ENV
-from ....packing.datasets.sources import Sources
 from ....packing.model.errors import InputError
 from ....packing.model.storage import Document, StrPath
 from ...outcomes import BaseEvaluator
@@ -29,11 +29,21 @@ _OBJECTIVES = {"material": "the least material", "fitness": "the paper's F"}
 
 @dataclass(frozen=True)
 class RulePlan(BasePlan[PlacementEvaluator]):
-    """`chose_objective` says that the user left the objective to the instances."""
+    """`chose_objective` says that the user left the objective to the instances.
+
+    `inherited` are the hashes of the instances that the starting rule was trained on.
+    """
 
     settings: RuleSettings
     start: EvolvedRule
     chose_objective: bool
+    inherited: set[str]
+
+    def identities(self) -> Document:
+        identities = super().identities()
+        train = identities["train"]
+        train["shapes"] += sorted(self.inherited - known_hashes(train))
+        return identities
 
     def describe(self) -> list[str]:
         """What is about to happen, in a few lines."""
@@ -69,7 +79,7 @@ class RulePlan(BasePlan[PlacementEvaluator]):
 
 
 def make_rule_plan(
-    sources: Mapping[str, Sources | BaseEvaluator],
+    sources: Mapping[str, object],
     changes: Mapping[str, object],
     *,
     read_options: Mapping[str, object] | None = None,
@@ -78,7 +88,7 @@ def make_rule_plan(
     overwrite: bool = False,
     workers: int | None = None,
 ) -> RulePlan:
-    """Check the request and load its instances. `sources` has the keys "instances", "train" and "test"."""
+    """Check the request and load its instances. `sources` has "instances", "train", "test" and "split_seed"."""
     check_folder(out, resume, overwrite)
     stored, stored_start = _stored_run(Path(out)) if out is not None and resume else ({}, None)
     ready = {role: _checked(source) for role, source in sources.items() if isinstance(source, BaseEvaluator)}
@@ -95,6 +105,7 @@ def make_rule_plan(
     objective = asked.objective or ("fitness" if are_jigsaws(training_set) else "material")
     if not isinstance(start, EvolvedRule):
         start = stored_start or named_start(asked.start, objective)
+    seen_before = start.origin.instances if start.origin else stored.get("instances", {}).get("train", {})
     start = fitted_start(start, asked)
     return RulePlan(
         settings=asked.completed(objective, asked.block_count or len(start.points)),
@@ -105,6 +116,7 @@ def make_rule_plan(
         claim={"resume": resume, "overwrite": overwrite, "sources": chosen.storable()},
         stored=stored,
         chose_objective=asked.objective is None,
+        inherited=known_hashes(seen_before),
     )
 
 

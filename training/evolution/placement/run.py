@@ -37,6 +37,10 @@ class RuleResult:
     folder: Path | None
     saving: float
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.front.warnings
+
     def _repr_html_(self) -> str:
         return self.front._repr_html_()
 
