@@ -1,6 +1,7 @@
 """An agent playing an episode, under the conditions that its record asks for."""
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeGuard
@@ -17,6 +18,14 @@ from .base import Agent
 from .policy import as_agent
 from .rules import RuleAgent
 from .setups import Setup, setup_of
+
+
+class Planner(ABC):
+    """An agent that needs the episode itself, and not only what that shows."""
+
+    @abstractmethod
+    def plan(self, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> Iterator[Heuristic]:
+        """The heuristic of each step. The caller applies it before it asks for the next."""
 
 
 def conditions_for(agent: object, host: Conditions | None = None, djd_max_group: int | None = None) -> Conditions:
@@ -74,6 +83,11 @@ def play(agent: Agent, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> 
 
     A recurrent agent, which returns a state, gets that state back with each later observation.
     """
+    if isinstance(agent, Planner):
+        for heuristic in agent.plan(episode, heuristics):
+            episode.apply(heuristic)
+            yield heuristic
+        return
     state = None
     greedy = _greedy(agent)
     while episode.totals.remaining:

@@ -1,6 +1,7 @@
 from .agents.base import Agent as Agent
 from .agents.loading import load_agents as load_agents
 from .agents.loading import pretrained as pretrained
+from .agents.lookahead import Lookahead as Lookahead
 from .agents.pack import pack as pack
 from .agents.placement import EvolvedRule as EvolvedRule
 from .agents.placement import PlacementRule as PlacementRule
@@ -35,6 +36,8 @@ from .packing.model.layout import Placement as Placement
 from .packing.model.piece import Piece as Piece
 from .packing.model.sheet import Sheet as Sheet
 from .packing.model.verify import verify_layout as verify_layout
+from .training.comparison.benchmark import benchmark as benchmark
+from .training.comparison.contenders import Contender as Contender
 from .training.comparison.run import compare as compare
 from .training.evaluation import Evaluator as Evaluator
 from .training.evolution.problem import EHHProblem as EHHProblem

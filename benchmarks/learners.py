@@ -85,13 +85,14 @@ def gains_of(front):
 def print_tables(fronts, train, test):
     singles_on_test = means_of_singles(test)
     runs = {"single heuristics": [Field(singles_on_test, means_of_singles(train))]}
+    any_front = next(iter(fronts.values()))[0]
     curves = {}
     for learner, of_seeds in fronts.items():
         runs[learner] = [field_of(front) for front in of_seeds]
         curves[learner] = curve_of([gains_of(front) for front in of_seeds])
     print(returns_table(runs, SWEPT_TIME_WEIGHTS).markdown())
     print(equal_size_table(runs, singles_on_test[:, 1].max()).markdown())
-    print(curves_table(curves).markdown())
+    print(curves_table(curves, any_front.mixture_hypervolume - any_front.baseline_hypervolume).markdown())
 
 
 def main():
@@ -112,7 +113,9 @@ def main():
         runs = []
         for seed in range(options.seeds):
             runs.append(stored_run(learner, seed, options.share, train, test, options.out))
-            print(f"{learner}, seed {seed}: gain {runs[-1][0].gain:+.4f} in {runs[-1][1]:.0f} s", flush=True)
+            front, seconds = runs[-1]
+            gains = f"gain {front.gain:+.4f}, over the mixtures {front.gain_over_mixtures:+.4f}"
+            print(f"{learner}, seed {seed}: {gains}, in {seconds:.0f} s", flush=True)
         fronts[learner] = [front for front, _ in runs]
         gain = median(front.gain for front, _ in runs)
         missed |= gain < TARGETS[learner]

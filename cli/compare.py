@@ -16,6 +16,7 @@ _RUNS = (
 )
 _TRAIN = "Instances on which to choose among agents that have no training scores, such as the single heuristics."
 _WEIGHTS = "The prices of time at which returns are compared. Default: the environment's."
+_BASELINES = "More rows: one-switch, best-per-instance, or lookahead, which adds one on each run and takes minutes."
 _ENV = "The environment. Default: the one that the runs were made for."
 _CANDIDATES = "For placement agents: the most candidates of a step. Default: each agent's own."
 _PREVIEW = "For placement agents: only the next N parts can be chosen. Default: as the agents were trained."
@@ -34,8 +35,10 @@ def compare(
     instances: learning.Instances = None,
     train: Annotated[list[str] | None, learning.paths_option(_TRAIN)] = None,
     time_weight: Annotated[list[float] | None, typer.Option(metavar="W...", help=_WEIGHTS)] = None,
+    baselines: Annotated[list[str] | None, typer.Option(metavar="NAME...", help=_BASELINES)] = None,
     out: learning.Out = Path("comparison"),
     seed: learning.Seed = 0,
+    split_seed: learning.SplitSeed = None,
     env_id: Annotated[str | None, typer.Option("--env", metavar="ID", help=_ENV)] = None,
     features: learning.FeaturesName = None,
     djd_max_group: running.DjdMaxGroup = None,
@@ -47,8 +50,8 @@ def compare(
 ) -> None:
     """Test fronts, policies and your own agents side by side.
 
-    The single heuristics and a random agent always take part, or for placement agents the hand-made rules. Loading a
-    policy can run code: give only files that you trust.
+    The single heuristics, their mixtures and a random agent always take part, or for placement agents the hand-made
+    rules. Loading a policy can run code: give only files that you trust.
     """
     from ..training.comparison import run as comparison
     from ..training.comparison.output import COMPARISON_OUTPUTS
@@ -58,8 +61,8 @@ def compare(
     with running.interruptible("The comparison is not finished."):
         result = comparison.compare(
             runs or [],
-            test,
-            instances=instances,
+            test or None,
+            instances=instances or None,
             read_options=read_options,
             out=out,
             overwrite=overwrite,
@@ -69,13 +72,15 @@ def compare(
             train=train or None,
             time_weights=time_weight or None,
             seed=seed,
+            split_seed=split_seed,
+            baselines=baselines or (),
             workers=workers,
             candidates=candidates,
             preview=preview,
         )
     result.table().print()
     if isinstance(result, Comparison):
-        for table in result.footing_tables():
+        for table in (result.gains_table(), *result.footing_tables()):
             typer.echo()
             table.print()
     running.warn(result.warnings)

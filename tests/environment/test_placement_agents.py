@@ -185,7 +185,7 @@ def test_compare_sets_agents_beside_the_hand_made_rules(tmp_path):
     trained = Contender("trained", [rule, largest_first(16, 9)], 10, 1.0, {ROLL.fingerprint})
     jobs = [SHEETS, ROLL, FREE]
     comparison = compare({"mine": trained}, jobs, preview=4, time_weights=[0.5], seed=2, out=tmp_path)
-    assert list(comparison.standings) == ["largest first", "best contact", "random choice", "mine"]
+    assert list(comparison.standings) == ["largest first", "best contact", "random choice", "mine", "mixture"]
     assert comparison.warnings == [
         "mine was trained on 1 of the 3 test instances, which flatters it",
         "mine was trained with a preview of 9, but is tested with a preview of 4",
@@ -203,7 +203,7 @@ def test_compare_sets_agents_beside_the_hand_made_rules(tmp_path):
     assert rows["mine:0"][3].startswith(f"{material:.3f} ± ")
     assert rows["mine:1"][1:6] == rows["largest first"][1:6]
     assert json.loads((tmp_path / "comparison.json").read_text("utf-8"))["settings"]["preview"] == 4
-    assert len(list(csv.DictReader((tmp_path / "episodes.csv").read_text("utf-8-sig").splitlines()))) == 5 * 3
+    assert len(list(csv.DictReader((tmp_path / "episodes.csv").read_text("utf-8-sig").splitlines()))) == 7 * 3
     assert "best contact" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -25,7 +25,7 @@ def rows(path):
 def test_figures_equal_those_of_packing_each_instance(compared, instances, hostile_name):
     """Waste and bins are `pack`'s, and time is normalised by the slowest single heuristic."""
     summary = {record["run"]: record for record in compared[0].summary}
-    assert list(summary) == ["single heuristics", "rules", hostile_name, "random"]
+    assert list(summary) == ["single heuristics", "rules", hostile_name, "mixture", "random"]
     layouts = [binpack2d.pack(instance, "BFD+CAD") for instance in instances[::2]]
     waste = np.mean([layout.waste for layout in layouts])
     time_score = 0.077 * np.mean([len(instance) for instance in instances[::2]])
@@ -46,8 +46,10 @@ def test_csv_and_json_hold_the_same_figures_and_no_formula(compared, hostile_nam
     assert document["format"] == 1 and document["summary"] == comparison.summary
     assert [row["run"] for row in rows(folder / "summary.csv")][1:3] == ["rules", f"'{hostile_name}"]
     episodes = rows(folder / "episodes.csv")
-    assert len(episodes) == 10 * len(rows(folder / "agents.csv")) == 10 * 45
-    means = np.array([[row["waste"], row["time_score"]] for row in episodes], float).reshape(45, 10, 2).mean(axis=1)
+    count = 45 + len(comparison.standings["mixture"].played)
+    assert len(episodes) == 10 * len(rows(folder / "agents.csv")) == 10 * count
+    assert all(row["bins"].isdigit() and row["steps"].isdigit() for row in episodes)
+    means = np.array([[row["waste"], row["time_score"]] for row in episodes], float).reshape(count, 10, 2).mean(axis=1)
     area = hypervolume(means[40:43] / (1, means[:40, 1].max()))
     assert float(rows(folder / "summary.csv")[1]["hypervolume"]) == pytest.approx(area)
 

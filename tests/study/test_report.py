@@ -101,4 +101,4 @@ def test_a_trace_shows_the_state_after_each_step(instances):
 
 def test_markdown_keeps_a_name_in_its_cell():
     """Bars, tags and line ends do not break the table."""
-    assert ReportTable("T", ["a", "b"], [["x|<i>\n", "1"]]).markdown().splitlines()[-1] == r"| x\|\<i\>? | 1 |"
+    assert ReportTable("T", ["a", "b"], [["x|<i>\n", "1"]]).markdown().splitlines()[-1] == r"| x\|\<i\>  | 1 |"

@@ -114,20 +114,24 @@ def curve_of(runs: Sequence[Sequence[tuple[float, float]]]) -> GainCurve:
     return GainCurve(len(runs), steps.mean(axis=0), gains.mean(axis=0), margins)
 
 
-def curves_table(curves: Mapping[str, GainCurve]) -> ReportTable:
-    """One row per point of each curve."""
-    rows = [
-        [name, str(curve.seeds), f"{steps:,.0f}", f"{gain:+.4f}", f"± {margin:.4f}" if curve.seeds > 1 else MISSING]
-        for name, curve in curves.items()
-        for steps, gain, margin in zip(curve.steps, curve.gains, curve.margins, strict=True)
-    ]
+def curves_table(curves: Mapping[str, GainCurve], mixtures: float | None = None) -> ReportTable:
+    """One row per point of each curve. `mixtures` is the gain of the single heuristics' mixtures."""
+    columns = ["Run", "Seeds", "Training steps", "Gain", "Interval"]
+    if mixtures is not None:
+        columns.append("Over mixtures")
+    rows = []
+    for name, curve in curves.items():
+        for steps, gain, margin in zip(curve.steps, curve.gains, curve.margins, strict=True):
+            interval = f"± {margin:.4f}" if curve.seeds > 1 else MISSING
+            rows.append([name, str(curve.seeds), f"{steps:,.0f}", f"{gain:+.4f}", interval])
+            if mixtures is not None:
+                rows[-1].append(f"{gain - mixtures:+.4f}")
     note = (
         f"Gain is test hypervolume above the single heuristics': the mean of the seeds, ± a {CONFIDENCE:.0%} interval."
     )
     few = [name for name, curve in curves.items() if curve.seeds < LEAST_SEEDS]
     if few:
         note += f" Fewer than {LEAST_SEEDS} seeds say little of the next one: {', '.join(few)}."
-    columns = ["Run", "Seeds", "Training steps", "Gain", "Interval"]
     return ReportTable("Gain against training steps", columns, rows, note)
 
 

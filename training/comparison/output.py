@@ -16,7 +16,8 @@ from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from ..report.spreadsheet import write_csv
 from ..report.table import ReportTable
 from .placement import PlacementComparison
-from .standings import LEAST_TO_RESAMPLE, RANDOM, RESAMPLES, SINGLES, Comparison, Standing
+from .ranking import LEAST_TO_RESAMPLE, MIXTURE, RESAMPLES, Standing
+from .standings import RANDOM, SINGLES, Comparison
 
 AnyComparison = Comparison | PlacementComparison
 
@@ -40,7 +41,7 @@ def write_comparison(comparison: Comparison, evaluator: Evaluator, settings: Doc
     caption = "Each run's front. Lower and further left is better."
     fronts = Picture(staircase_figure({"": comparison.points()}), caption, "fronts")
     sections = [
-        Section("Summary", [comparison.table(), *unchecked_note(comparison.standings)]),
+        Section("Summary", [comparison.table(), comparison.gains_table(), *unchecked_note(comparison.standings)]),
         Section("Fronts", [fronts, *(_agents_fold(comparison, name) for name in comparison.standings)]),
         Section("Equal footing", _footing(comparison)),
         Section("Box plots", [_boxes(comparison)]),
@@ -92,9 +93,9 @@ def _episodes(comparison: AnyComparison, instances: Sequence[Instance]) -> list[
                 "agent": agent["agent"],
                 "instance": name,
                 "waste": outcomes.waste[row, column].item(),
-                "bins": outcomes.bins[row, column].item(),
+                "bins": int(outcomes.bins[row, column]),
                 "time_score": outcomes.time_score[row, column].item(),
-                "steps": outcomes.steps[row, column].item(),
+                "steps": int(outcomes.steps[row, column]),
             }
             records.append(record)
     return records
@@ -110,7 +111,8 @@ def _agents_fold(comparison: Comparison, name: str) -> Fold:
     records = [record for record in comparison.agents if record["run"] == name]
     rows = [_agent_row(record) for record in sorted(records, key=lambda record: record["waste"])]
     columns = ["Agent", "On front", "Waste", "Bins", "Time score", "Normalised time", "Real ms"]
-    return Fold(f"{name}: every agent", [ReportTable("Means per instance", columns, rows, text_columns=(0, 1))])
+    title = "the heuristics that are mixed" if name == MIXTURE else "every agent"
+    return Fold(f"{name}: {title}", [ReportTable("Means per instance", columns, rows, text_columns=(0, 1))])
 
 
 def _agent_row(record: Document) -> list[str]:
@@ -130,7 +132,9 @@ def _footing(comparison: Comparison) -> list[Item]:
     if comparison.curves:
         caption = "Gain against training steps: the mean over seeds, with its interval."
         series = {name: (curve.steps, curve.gains, curve.margins) for name, curve in comparison.curves.items()}
-        items.append(Picture(curve_figure(series), caption, "curves"))
+        groups = {names[0]: group for group, names in comparison.experiments.items()}
+        order = [groups.get(name, name) for name in comparison.standings]  # a group has the colour of its first run
+        items.append(Picture(curve_figure(series, comparison.mixture_gain, order), caption, "curves"))
     return items
 
 
@@ -165,12 +169,12 @@ def _significance(comparison: Comparison) -> Item:
 
 
 def _usage(comparison: Comparison, evaluator: Evaluator) -> Picture:
-    names = [name for name in comparison.standings if name not in (SINGLES, RANDOM)] or [SINGLES]
+    names = [name for name in _playable(comparison) if name != SINGLES] or [SINGLES]
     counts = {name: _steps_by_heuristic(comparison.standings[name], evaluator) for name in names}
     heuristics = list(dict.fromkeys([*evaluator.heuristics, *(entry for used in counts.values() for entry in used)]))
     shares = {name: [used[entry] / used.total() for entry in heuristics] for name, used in counts.items()}
     caption = "The heuristics that the agents on each run's front apply to the test instances."
-    return Picture(usage_figure(shares, heuristics), caption, "usage")
+    return Picture(usage_figure(shares, heuristics, list(comparison.standings)), caption, "usage")
 
 
 def _steps_by_heuristic(standing: Standing, evaluator: Evaluator) -> Counter[Heuristic]:
@@ -197,6 +201,11 @@ def _rules(comparison: Comparison) -> list[Fold]:
 def _tightest(comparison: Comparison) -> dict[str, Agent]:
     return {
         f"{name}, {standing.contender.label(standing.front[0])}": standing.contender.agents[standing.front[0]]
-        for name, standing in comparison.standings.items()
-        if name != RANDOM
+        for name, standing in _playable(comparison).items()
     }
+
+
+def _playable(comparison: Comparison) -> dict[str, Standing]:
+    """Without chance, and without the rows that are worked out from the single heuristics' episodes."""
+    standings = comparison.standings.items()
+    return {name: standing for name, standing in standings if name != RANDOM and standing.outcomes.usage is not None}

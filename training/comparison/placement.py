@@ -4,33 +4,43 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from html import escape
+
+import numpy as np
 
 from ...agents.base import Agent
 from ...agents.placement import hand_made_rules
 from ...agents.placement_playing import is_placement_agent, placed_by, placement_setup
 from ...envs.placement_setup import PlacementSetup
-from ...packing.datasets.sources import describe_instances
 from ...packing.model.arrays import Floats
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document
+from ..outcomes import Outcomes
 from ..placement_evaluation import PlacementEvaluator
 from ..report.table import ReportTable, number
+from .baselines import mixture_standing
 from .contenders import Contender, errors_of, named_apart
 from .footing import CONFIDENCE, margin_of
-from .standings import Standing, timed_indices
+from .ranking import MIXTURE, InstanceChoice, Ranking, Standing
+from .timing import spread_indices
+
+_TIME_ROOM = 2
+"""Hypervolume reaches to so many times the slowest hand-made rule's time, as a better rule takes a little longer."""
 
 
-@dataclass(frozen=True)
-class PlacementComparison:
-    """The `standings` by name, largest first at their head. `candidates` are those of each run's agents."""
+@dataclass(frozen=True, kw_only=True)
+class PlacementComparison(Ranking):
+    """Largest first heads the `standings`. `candidates` are those of each run's agents."""
 
-    standings: dict[str, Standing] = field(repr=False)
+    hand_made: Standing = field(repr=False)
     candidates: dict[str, list[int]] = field(repr=False)
-    tested_on: str
     preview: int | None
-    warnings: list[str]
-    time_weights: Sequence[float]
+
+    @property
+    def singles(self) -> Standing:
+        return self.hand_made
+
+    def time_unit(self, instances: InstanceChoice = slice(None)) -> float:
+        return _TIME_ROOM * super().time_unit(instances)
 
     def material(self, name: str) -> Floats:
         """Per agent of a run and per instance, the material that it uses over that of largest first."""
@@ -39,21 +49,23 @@ class PlacementComparison:
 
     @cached_property
     def agents(self) -> list[Document]:
-        """One record per agent: its means over the instances, and its run's training."""
+        """One record per agent that was played: its means over the instances, and its run's training and gains."""
         records = []
         for name, standing in self.standings.items():
             contender = standing.contender
-            for index, material in enumerate(self.material(name)):
+            for index in standing.played:
+                material = self.material(name)[index]
                 record = {
                     "run": name,
                     "index": index,
-                    "agent": name if len(contender.agents) == 1 else f"{name}:{index}",
+                    "agent": name if len(contender.agents) == 1 or name == MIXTURE else f"{name}:{index}",
                     "candidates": self.candidates[name][index],
                     "material": float(material.mean()),
                     "material_margin": margin_of(material),
                     **standing.means(index),
                     "real_seconds": standing.real_seconds[index],
                     **standing.training(),
+                    **self.gains[name],
                 }
                 records.append(record)
         return records
@@ -82,14 +94,18 @@ class PlacementComparison:
             "Waste",
             "Time score",
             "Real ms",
+            "HV",
             "Training steps",
         ]
         note = (
             "Means per instance. The return is −(waste + weight × time score). Material is that used, over that of "
-            f"largest first, ± a {CONFIDENCE:.0%} interval over the instances: smaller is better."
+            f"largest first, ± a {CONFIDENCE:.0%} interval over the instances: smaller is better. HV is that of "
+            f"the whole run, up to {_TIME_ROOM} times the time score of the slowest hand-made rule. A mixture flips a "
+            "coin between two of those."
         )
         title = f"Test on {self.tested_on}, {_preview_words(self.preview)}"
-        return ReportTable(title, columns, [self._row(record) for record in self.agents], note)
+        shown = [record for record in self.agents if record["run"] != MIXTURE or record["index"] == 0]
+        return ReportTable(title, columns, [self._row(record) for record in shown], note)
 
     def _row(self, record: Document) -> list[str]:
         material = f"{record['material']:.3f}"
@@ -103,13 +119,13 @@ class PlacementComparison:
             f"{record['waste']:.3f}",
             f"{record['time_score']:.3f}",
             f"{1000 * record['real_seconds']:.1f}",
+            f"{record['hypervolume']:.3f}",
             number(record["training_steps"], ","),
         ]
 
     def _repr_html_(self) -> str:
         """Its table, for a notebook."""
-        warnings = "".join(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings)
-        return warnings + self.table()._repr_html_()
+        return self._warnings_html() + self.table()._repr_html_()
 
 
 def shared_preview(contenders: Sequence[Contender]) -> int | None:
@@ -122,7 +138,7 @@ def shared_preview(contenders: Sequence[Contender]) -> int | None:
 
 
 def compare_placements(
-    given: Sequence[Contender], evaluator: PlacementEvaluator, time_weights: Sequence[float]
+    given: Sequence[Contender], evaluator: PlacementEvaluator, time_weights: Sequence[float], tested_on: str
 ) -> PlacementComparison:
     """The hand-made rules get the candidates of the others, if these all have one number."""
     counts = {setup.candidates for contender in given for setup in _records(contender)}
@@ -136,11 +152,31 @@ def compare_placements(
         with errors_of(contender):
             outcomes = evaluator.run(contender.agents)
             seconds = [_real_seconds(agent, evaluator) for agent in contender.agents]
-        standings[contender.name] = Standing(contender, outcomes, seconds, contender.seen_among(evaluator.instances))
+        seen = contender.seen_among(evaluator.instances)
+        standings[contender.name] = Standing(contender, outcomes, seconds, seen, contender.training_points())
         candidates[contender.name] = [evaluator.setup_of(agent).candidates for agent in contender.agents]
     warnings = [text for standing in standings.values() for text in _warnings(standing, evaluator)]
-    tested_on = describe_instances(evaluator.instances)
-    return PlacementComparison(standings, candidates, tested_on, evaluator.preview, warnings, time_weights)
+    hand_made = _together([standings[rule.name] for rule in rules])
+    standings[MIXTURE] = mixture_standing(hand_made, _TIME_ROOM * hand_made.points(1.0)[:, 1].max(), evaluator.seed)
+    candidates[MIXTURE] = [count] * len(standings[MIXTURE].real_seconds)
+    return PlacementComparison(
+        standings,
+        tested_on,
+        evaluator.seed,
+        warnings,
+        time_weights,
+        hand_made=hand_made,
+        candidates=candidates,
+        preview=evaluator.preview,
+    )
+
+
+def _together(rules: Sequence[Standing]) -> Standing:
+    """Rows of one agent each, as one row."""
+    contender = Contender.untrained("hand-made rules", [rule.contender.agents[0] for rule in rules])
+    columns = zip(*(rule.outcomes[:5] for rule in rules), strict=True)
+    outcomes = Outcomes._make([*map(np.concatenate, columns), None])
+    return Standing(contender, outcomes, [rule.real_seconds[0] for rule in rules], 0)
 
 
 def _records(contender: Contender) -> list[PlacementSetup]:
@@ -155,7 +191,7 @@ def _real_seconds(agent: Agent, evaluator: PlacementEvaluator) -> float:
     from ...packing.job_solver.placer import prepare_job  # late, as it loads the solver
 
     setup = evaluator.setup_of(agent)
-    timed = {index: evaluator.instances[index] for index in timed_indices(len(evaluator.instances))}
+    timed = {index: evaluator.instances[index] for index in spread_indices(len(evaluator.instances))}
     start = time.perf_counter()
     for index, instance in timed.items():
         placed_by(agent, prepare_job(instance), evaluator.seed + index, setup)

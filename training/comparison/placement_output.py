@@ -10,6 +10,7 @@ from ..report.figures import Series, box_figure
 from ..report.page import Fold, Item, Picture, ReportPage, Section, write_page
 from .output import unchecked_note, write_data
 from .placement import PlacementComparison
+from .ranking import MIXTURE
 
 PLACEMENT_COMPARISON_FORMAT = 1
 """`settings["env_id"]` tells this document from that of a comparison of heuristics."""
@@ -46,6 +47,8 @@ def _layouts(comparison: PlacementComparison, evaluator: PlacementEvaluator, ind
     """Of each run's first agent on one instance."""
     pictures: list[Item] = []
     for name, standing in comparison.standings.items():
+        if name == MIXTURE:
+            continue
         episode = evaluator.play(standing.contender.agents[0], index)
         pictures.append(Picture(layout_svg(episode.layout), f"{name}: waste {episode.totals.waste:.3f}"))
     instance = evaluator.instances[index]

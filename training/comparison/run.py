@@ -1,6 +1,5 @@
 """Fronts, policies and users' own agents on the same test instances, beside the single heuristics and chance."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,9 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...agents.base import Agent
 from ...agents.placement_playing import is_placement_agent
-from ...agents.playing import play_under, unobserved
 from ...agents.policy import as_agent
 from ...agents.random_agent import RandomAgent
 from ...agents.rules import SingleHeuristic
@@ -20,19 +17,39 @@ from ...envs.conditions import Conditions, FeatureChoice
 from ...envs.definition import EnvDefinition
 from ...envs.placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT
 from ...envs.registry import PLACEMENT_ENV, definition_of, is_placement
-from ...packing.datasets.sources import Sources, TrainAndTest, describe_instances, split_instances
+from ...packing.datasets.sources import (
+    Sources,
+    describe_instances,
+    fixed_set_name,
+    fixed_test_for,
+    load_instances,
+    split_instances,
+)
 from ...packing.model.errors import InputError
+from ...packing.model.instance import Instance
 from ...packing.model.storage import StrPath
 from ..evaluation import Evaluator
 from ..metrics import FrontPoints
 from ..placement_evaluation import PlacementEvaluator
 from ..rl.settings import checked_weights
-from ..runs import RUN_FILE, claim_folder, identify, read_run
-from .contenders import Contender, errors_of, load_contenders
+from ..runs import RUN_FILE, claim_folder, identify, read_run, seen_instances
+from .baselines import (
+    BEST_PER_INSTANCE,
+    LOOKAHEAD,
+    ONE_SWITCH,
+    checked_baselines,
+    hindsight_standing,
+    mixture_standing,
+    tuned_switches,
+    with_lookahead,
+)
+from .contenders import Contender, errors_of, load_contenders, named_apart
 from .output import COMPARISON_OUTPUTS, AnyComparison, write_comparison
 from .placement import PlacementComparison, compare_placements, shared_preview
 from .placement_output import write_placement_comparison
-from .standings import RANDOM, SINGLES, Comparison, Standing, timed_indices
+from .ranking import MIXTURE, Standing
+from .standings import RANDOM, SINGLES, Comparison
+from .timing import declared_time_warnings, real_seconds
 
 
 def compare(
@@ -52,6 +69,8 @@ def compare(
     workers: int | None = None,
     candidates: int | None = None,
     preview: int | None = None,
+    split_seed: int | None = None,
+    baselines: str | Sequence[str] = (),
 ) -> AnyComparison:
     """Test every agent of `runs` on `test`, or on the test half of `instances`, and write the results into `out`.
 
@@ -61,23 +80,37 @@ def compare(
     `env_id` and `features` are for agents without a record. The single heuristics are those of `env_id`, and by default
     those of all the runs' environments. Where a run has no training scores, its agent for each of the `time_weights` is
     chosen on `train`, or on the training half of `instances`.
+    `baselines` adds rows: "one-switch", which is tuned there too, "best-per-instance", and a "lookahead" on each run.
+    `split_seed`, or else `seed`, makes the halves. If a run has seen the default test half, a fixed test set is used.
     Placement agents are set beside the hand-made rules. `candidates` and `preview` then overrule their records.
     """
     if out is not None:
-        _check_folder(Path(out), overwrite)
-    given = load_contenders(runs, taken=(SINGLES, RANDOM))
+        check_comparison_folder(Path(out), overwrite)
+    asked = checked_baselines(baselines)
+    given = load_contenders(runs, taken=(SINGLES, MIXTURE, RANDOM, *asked))
+    for role, source in (("instances", instances), ("train", train), ("test", test)):
+        if source is not None and not source:
+            raise InputError(f"no instances were given: {role} is empty")
 
-    def split(default: Sources) -> TrainAndTest:
-        return split_instances(instances, train, test, seed, default, **read_options or {})
+    def split(default: Sources) -> tuple[Sequence[Instance], Sequence[Instance], str]:
+        """Both sets, and the words for the test set."""
+        sets = split_instances(instances, train, test, seed, default, split_seed=split_seed, **read_options or {})
+        training_set, test_set = sets
+        name = fixed_set_name(test)
+        if instances is None and test is None and any(entry.seen_among(test_set) for entry in given):
+            name = fixed_test_for(default)
+            test_set = load_instances(name) if name else test_set
+        return training_set, test_set, describe_instances(test_set) + (f" ({name})" if name else "")
 
     if _is_of_placements(given, env_id):
-        _refuse({"train": train, "features": features, "djd_max_group": djd_max_group}, f"in {PLACEMENT_ENV}")
+        unused = {"train": train, "features": features, "djd_max_group": djd_max_group, "baselines": asked or None}
+        _refuse(unused, f"in {PLACEMENT_ENV}")
         weights = checked_weights(PLACEMENT_TIME_WEIGHT if time_weights is None else time_weights)
         if preview is None:
             preview = shared_preview(given)
-        _, test_set = split(default=PLACEMENT_INSTANCES)
+        _, test_set, tested_on = split(default=PLACEMENT_INSTANCES)
         placer = PlacementEvaluator(list(test_set), candidates=candidates, preview=preview, seed=seed, workers=workers)
-        return _compare_placements(given, placer, weights, out, overwrite)
+        return _compare_placements(given, placer, weights, tested_on, out, overwrite)
 
     _refuse({"candidates": candidates, "preview": preview}, f"outside {PLACEMENT_ENV}")
     host = None if env_id is None else Conditions.of(env_id, features)
@@ -85,18 +118,34 @@ def compare(
     homes = _environments(given, env_id)
     home = homes[0]
     weights = checked_weights(home.time_weights if time_weights is None else time_weights)
-    training_set, test_set = split(default=home.instances)
+    training_set, test_set, tested_on = split(default=home.instances)
+    if train is None and fixed_set_name(test) in ("bench-valid", "bench-test") and home.in_kernel:
+        train = training_set = load_instances("bench-train")
     group = _shared_group(given) if djd_max_group is None else djd_max_group
     evaluator_of = partial(Evaluator, env_id=home.env_id, features=features, djd_max_group=group, workers=workers)
     evaluator = evaluator_of(list(test_set))
-    chooser = evaluator_of(training_set) if train or not test else None
+    trainer = evaluator_of(training_set)
+    chooser = trainer if train or not test else None
 
-    singles = Contender.untrained(SINGLES, _single_agents(homes))
-    chance = Contender.untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)])
-    standings = {entry.name: _standing(entry, evaluator, chooser) for entry in [singles, *given, chance]}
+    rows = [Contender.untrained(SINGLES, _single_agents(homes)), *given]
+    if ONE_SWITCH in asked:
+        rows.append(tuned_switches(trainer))
+    standings = {entry.name: _standing(entry, evaluator, chooser) for entry in rows}
+    singles = standings[SINGLES]
+    if LOOKAHEAD in asked:
+        prices = [home.time_weight] if time_weights is None else weights
+        guided = [with_lookahead(standings[entry.name], prices) for entry in given or rows[:1]]
+        standings |= {entry.name: _standing(entry, evaluator, None) for entry in named_apart(guided, standings)}
     warnings = [text for standing in standings.values() for text in _warnings(standing, evaluator)]
+    warnings += declared_time_warnings(_single_agents([*homes, *_environments(given, None)]), evaluator)
+    if chooser is not None:
+        warnings += _choice_warnings(chooser, evaluator)
+    if BEST_PER_INSTANCE in asked:
+        standings[BEST_PER_INSTANCE] = hindsight_standing(singles, weights)
+    standings[MIXTURE] = mixture_standing(singles, singles.points(1.0)[:, 1].max(), seed)
+    standings[RANDOM] = _standing(Contender.untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)]), evaluator, None)
     identity = identify(evaluator.instances)
-    comparison = Comparison(standings, describe_instances(test_set), seed, warnings, weights, identity["fingerprints"])
+    comparison = Comparison(standings, tested_on, seed, warnings, weights, identity["fingerprints"])
     if out is not None:
         settings = {
             "runs": list(standings),
@@ -126,10 +175,11 @@ def _compare_placements(
     given: Sequence[Contender],
     evaluator: PlacementEvaluator,
     weights: list[float],
+    tested_on: str,
     out: StrPath | None,
     overwrite: bool,
 ) -> PlacementComparison:
-    comparison = compare_placements(given, evaluator, weights)
+    comparison = compare_placements(given, evaluator, weights, tested_on)
     if out is not None:
         settings = {
             "runs": list(comparison.standings),
@@ -144,7 +194,7 @@ def _compare_placements(
     return comparison
 
 
-def _check_folder(folder: Path, overwrite: bool) -> None:
+def check_comparison_folder(folder: Path, overwrite: bool) -> None:
     """Even `overwrite` replaces only a comparison, never a trained run that may be one of those compared."""
     record = read_run(folder)
     if record is not None and record["command"] != "compare":
@@ -196,31 +246,25 @@ def _shared_group(contenders: Sequence[Contender]) -> int | None:
 def _standing(contender: Contender, evaluator: Evaluator, chooser: Evaluator | None) -> Standing:
     with errors_of(contender):
         outcomes = evaluator.run(contender.agents, usage=True)
-        seconds = _real_seconds(contender.agents, evaluator)
+        seconds = real_seconds(contender.agents, evaluator)
         trained = _training_points(contender, chooser)
     return Standing(contender, outcomes, seconds, contender.seen_among(evaluator.instances), trained)
 
 
 def _training_points(contender: Contender, chooser: Evaluator | None) -> FrontPoints | None:
     """Each agent's mean waste and time score on training instances, if there is a choice to make and a way to know."""
-    if contender.front is not None and contender.front.agents == list(contender.agents):
-        return np.array([(member.train.waste, member.train.time_score) for member in contender.front.members])
-    if chooser is None or len(contender.agents) == 1:
-        return None
+    stored = contender.training_points()
+    if stored is not None or chooser is None or len(contender.agents) == 1:
+        return stored
     outcomes = chooser.run(contender.agents)
     return np.column_stack([outcomes.waste.mean(axis=1), outcomes.time_score.mean(axis=1)])
 
 
-def _real_seconds(agents: Sequence[Agent], evaluator: Evaluator) -> list[float]:
-    """Each agent's mean time for a layout as `pack` makes it, which reuses nothing: on one core, after a warm-up."""
-    timed = [evaluator.instances[index] for index in timed_indices(len(evaluator.instances))]
-    seconds = []
-    for agent in [agents[0], *agents]:
-        conditions = unobserved(agent, evaluator.conditions_of(agent))
-        start = time.perf_counter()
-        layouts = [play_under(conditions, agent, instance).layout for instance in timed]
-        seconds.append((time.perf_counter() - start) / len(layouts))
-    return seconds[1:]
+def _choice_warnings(chooser: Evaluator, evaluator: Evaluator) -> list[str]:
+    seen = seen_instances(identify(chooser.instances), evaluator.instances)
+    if not seen:
+        return []
+    return [f"agents are chosen on training instances that hold {len(seen)} of the test instances, which flatters them"]
 
 
 def _warnings(standing: Standing, evaluator: Evaluator) -> list[str]:

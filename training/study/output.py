@@ -145,8 +145,12 @@ def _fronts(analysis: Analysis) -> list[Picture]:
         }
         if panels:
             caption = f"{subject}: test fronts with all runs merged. Lower and further left is better."
-            pictures.append(Picture(staircase_figure(panels), caption, name))
+            pictures.append(Picture(staircase_figure(panels, _labels(analysis)), caption, name))
     return pictures
+
+
+def _labels(analysis: Analysis) -> list[str]:
+    return [model.label for model in analysis.models()]
 
 
 def _curves(analysis: Analysis) -> Picture | str:
@@ -155,8 +159,9 @@ def _curves(analysis: Analysis) -> Picture | str:
     if not curves:
         return "No run has trained yet."
     series = {name: (curve.steps, curve.gains, curve.margins) for name, curve in curves.items()}
-    caption = f"Experiment {number}: the mean gain of single runs, with its interval."
-    return Picture(curve_figure(series), caption, "curves")
+    mixtures = tabulation.mixture_gain(analysis, number)
+    caption = f"Experiment {number}: the mean gain of single runs, with its interval. The mixtures' is {mixtures:+.4f}."
+    return Picture(curve_figure(series, mixtures, _labels(analysis)), caption, "curves")
 
 
 def _boxes(analysis: Analysis) -> list[Picture]:
@@ -170,7 +175,7 @@ def _boxes(analysis: Analysis) -> list[Picture]:
             panels[f"Experiment {number}"] = {model.label: analysis.measures(number, model, metric) for model in models}
         if panels:
             caption = f"{label} of single runs. {'Larger' if metric == 'hypervolume' else 'Smaller'} is better."
-            pictures.append(Picture(box_figure(panels, label), caption, f"boxes-{metric}"))
+            pictures.append(Picture(box_figure(panels, label, _labels(analysis)), caption, f"boxes-{metric}"))
     return pictures
 
 
@@ -184,7 +189,7 @@ def _usage(analysis: Analysis, env_id: str) -> list[Picture]:
                 steps.update(entry.solution.usage)
         shares[model.label] = [steps[heuristic.number] / steps.total() for heuristic in heuristics]
     caption = "The heuristics that the agents of the merged fronts apply to the test instances, over all experiments."
-    return [Picture(usage_figure(shares, heuristics), caption, "usage")]
+    return [Picture(usage_figure(shares, heuristics, _labels(analysis)), caption, "usage")]
 
 
 def _rules(analysis: Analysis, folder: Path) -> list[Fold]:

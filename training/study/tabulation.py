@@ -7,6 +7,7 @@ from statistics import fmean, median
 
 import numpy as np
 
+from ...agents.mixtures import mixed_hypervolume
 from ...envs.action_sets import action_set
 from ..comparison.footing import Field, GainCurve, curve_of, curves_table, equal_size_table, returns_table
 from ..metrics import hypervolume, measure_front
@@ -116,6 +117,12 @@ def gain_curves(analysis: Analysis, experiment: int) -> dict[str, GainCurve]:
         for (number, model), runs in analysis.runs.items()
         if number == experiment and model != BASELINE
     }
+
+
+def mixture_gain(analysis: Analysis, experiment: int) -> float:
+    """That of coin flips between the single heuristics."""
+    singles = points_of(analysis.merged_front(experiment, BASELINE))
+    return mixed_hypervolume(singles) - hypervolume(singles)
 
 
 def _field(run: StudyRun) -> Field:
