@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar, cast
 
+from ..envs.fingerprints import check_fingerprint
 from ..envs.registry import UnknownEnvironmentError, definition_of
 from ..packing.formats.base.json_tree import JsonObject, warn_of_unread_keys
 from ..packing.model.errors import InputError
@@ -37,6 +38,7 @@ SETTING_NAMES = (
     "policy_steps",
     "timesteps",
     "front",
+    "all_named",
     "hyperparameters",
 )
 """The fields of `EvolutionSettings` and `PolicySettings`, which agents keep as the record of their training."""
@@ -99,6 +101,13 @@ def check_features(env_id: str, features: str | None) -> None:
     """Refuse an environment that no longer has the feature set that was stored."""
     if features not in (None, *(entry.name for entry in definition_of(env_id).feature_sets)):
         raise changed_environment(env_id, f"it had the features {features!r:.60}")
+
+
+def check_definition(env_id: str, document: Document) -> None:
+    """Refuse an environment whose code is not that of the document's fingerprint. Earlier releases stored none."""
+    if "fingerprint" in document:
+        stored = typed(document, "fingerprint", dict)
+        check_fingerprint(definition_of(env_id), {part: typed(stored, part, str) for part in stored})
 
 
 def normalisation_document(normalisation: Normalisation) -> Document:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..envs.action_sets import DEFAULT_ENV, select_heuristics
 from ..envs.conditions import Conditions
@@ -14,6 +14,7 @@ from ..packing.model.storage import Document, StrPath, write_json
 from .documents import (
     IDENTITY_KEYS,
     SETTING_NAMES,
+    check_definition,
     check_features,
     check_names,
     corruption_in,
@@ -192,6 +193,8 @@ def front_document(front: Front) -> Document:
     first = front.members[0].agent
     if isinstance(first, EvolvedRule):
         return document | {"format": FRONT_FORMAT}
+    if first.setup.fingerprint:
+        document["fingerprint"] = dict(part for agent in front.agents for part in cast(EHH, agent).setup.fingerprint)
     if first.setup.features != DEFAULT_FEATURES:
         document["features"] = first.setup.features
     if isinstance(first, PricedAgent):
@@ -298,6 +301,7 @@ def _heuristic_agent_parser(
     check_features(document["env_id"], features)
     conditions = Conditions.of(document["env_id"], features, settings.get("djd_max_group"))
     _check_heuristics(document, singles)
+    check_definition(document["env_id"], document)
     if "network" not in document:
         return lambda entry: _parse_rules(entry, conditions)
     network = _parse_network(typed(document, "network", dict), conditions)

@@ -14,6 +14,7 @@ from .base import Agent, Prediction
 from .placement_playing import is_placement_agent
 from .playing import Planner, conditions_for, play, runs_compiled
 from .policy import PolicyAgent, as_agent
+from .predicting import inherits
 from .priced import PricedAgent
 from .rules import RuleAgent
 from .setups import setup_of
@@ -53,7 +54,7 @@ class Lookahead(Planner):
             yield history[-1]
 
     def _has_no_memory(self, episode: AnyEpisode) -> bool:
-        is_ours = isinstance(self.agent, RuleAgent | PricedAgent | PolicyAgent)
+        is_ours = any(inherits(self.agent.predict, kind.predict) for kind in (RuleAgent, PricedAgent, PolicyAgent))
         return is_ours and self.agent.predict(episode.observation)[1] is None
 
     def _finished_together(self, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> list[AnyEpisode]:

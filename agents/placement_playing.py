@@ -1,11 +1,9 @@
 """Any agent playing an episode of `BinPacking2DPlacement-v0`."""
 
-import inspect
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import gymnasium as gym
-import numpy as np
 
 from ..envs.placement_setup import PlacementSetup
 from ..envs.registry import PLACEMENT_ENV, is_placement
@@ -14,6 +12,8 @@ from ..packing.model.layout import Layout
 from .base import Agent
 from .introspection import is_model
 from .placement import EvolvedRule, PlacementAgent
+from .predicting import Predictor, inherits
+from .probing import held_setup, probe
 from .setups import setup_of
 
 if TYPE_CHECKING:  # the episode loads the solver, which a look at an agent does not wait for
@@ -49,7 +49,7 @@ def placement_setup(agent: object, candidates: int | None = None, preview: int |
 
 def is_compiled_rule(agent: object) -> TypeGuard[EvolvedRule]:
     """Whether compiled code can play it: a subclass may choose otherwise than its data says."""
-    return _chooses_by_rows(agent) and type(agent).choose is EvolvedRule.choose
+    return _chooses_by_rows(agent) and inherits(agent.choose, EvolvedRule.choose)
 
 
 def start_episode(job: "PreparedJob", setup: PlacementSetup, seed: int) -> "PlacementEpisode":
@@ -92,30 +92,24 @@ def placements(agent: Agent, episode: "PlacementEpisode") -> Iterator[int]:
 
 
 def _predicted_placements(agent: Agent, episode: "PlacementEpisode") -> Iterator[int]:
-    """`predict` gets those of its usual arguments that it has: MaskablePPO its masks, a recurrent agent its state."""
-    parameters = inspect.signature(agent.predict).parameters
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
-    scaler = cast("BaseAlgorithm", agent).get_vec_normalize_env() if is_model(agent) else None
-    state = None
+    predictor = Predictor(agent)
     while not episode.is_done:
-        observation: Any = episode.observation
-        if scaler is not None:
-            observation = scaler.normalize_obs(observation)
-        arguments: dict[str, Any] = {}
-        if takes_any or "deterministic" in parameters:
-            arguments["deterministic"] = True
-        if "action_masks" in parameters:
-            arguments["action_masks"] = episode.mask
-        if state is None:
-            action, state = agent.predict(observation, **arguments)
-        else:
-            action, state = agent.predict(observation, state, np.array([False]), **arguments)
-        yield episode.place(action)
+        observation = episode.observation
+        if is_model(agent):
+            observation = _as_trained(cast("BaseAlgorithm", agent), observation)
+        yield episode.place(predictor.action(observation, episode.mask))
+
+
+def _as_trained(model: "BaseAlgorithm", observation: dict[str, Any]) -> Any:
+    """The arrays that the model was shown, through its `VecNormalize`."""
+    shown = {name: observation[name] for name in cast(gym.spaces.Dict, model.observation_space)}
+    scaler = model.get_vec_normalize_env()
+    return shown if scaler is None else scaler.normalize_obs(shown)
 
 
 def _chooses_by_rows(agent: object) -> TypeGuard[PlacementAgent]:
     """Such an agent is spared the geometry, which is most of an observation's cost."""
-    return isinstance(agent, PlacementAgent) and type(agent).predict is PlacementAgent.predict
+    return isinstance(agent, PlacementAgent) and inherits(agent.predict, PlacementAgent.predict)
 
 
 def _trained_setup(model: "BaseAlgorithm") -> PlacementSetup:
@@ -136,9 +130,8 @@ def _trained_setup(model: "BaseAlgorithm") -> PlacementSetup:
             "the model was trained on normalised observations, but lacks their statistics. Load it with its "
             "VecNormalize as the environment"
         )
-    envs = model.get_env()
-    try:
-        held = envs.get_attr("setup")[0] if envs is not None and envs.has_attr("setup") else None
-    except (EOFError, OSError):  # its processes are closed
-        held = None
-    return held if isinstance(held, PlacementSetup) else setup
+    held = held_setup(model)
+    if held is None:
+        return setup
+    probe(model, held)
+    return cast(PlacementSetup, held)

@@ -1,23 +1,23 @@
 """An agent playing an episode, under the conditions that its record asks for."""
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeGuard
 
-import numpy as np
-
 from ..envs.action_sets import EXTENDED_ENV
 from ..envs.conditions import Conditions, ObservedEpisode
 from ..envs.definition import AnyEpisode
+from ..envs.fingerprints import require_latest
+from ..packing.model.errors import InputError
 from ..packing.model.heuristics import HEURISTICS, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.episode import Episode, chosen
 from .base import Agent
 from .policy import as_agent
+from .predicting import Predictor, inherits
 from .rules import RuleAgent
-from .setups import Setup, setup_of
+from .setups import Recorded, Setup, setup_of
 
 
 class Planner(ABC):
@@ -30,8 +30,10 @@ class Planner(ABC):
 
 def conditions_for(agent: object, host: Conditions | None = None, djd_max_group: int | None = None) -> Conditions:
     """How an agent is played: as its record says, or else as `host` does, or else with every built-in heuristic."""
-    setup = setup_of(agent) or Setup(host.env_id if host else EXTENDED_ENV)
-    return setup.conditions(host, djd_max_group)
+    setup = setup_of(agent)
+    if setup is None and host is not None:
+        require_latest(host.definition, "an agent without a setup")
+    return (setup or Setup(host.env_id if host else EXTENDED_ENV)).conditions(host, djd_max_group)
 
 
 def unobserved(agent: object, conditions: Conditions) -> Conditions:
@@ -42,12 +44,20 @@ def unobserved(agent: object, conditions: Conditions) -> Conditions:
     return conditions
 
 
+def is_plain_rule(agent: object) -> TypeGuard[RuleAgent]:
+    """Whether its blocks alone decide its actions, so that it has no memory."""
+    return (
+        isinstance(agent, RuleAgent)
+        and inherits(agent.predict, RuleAgent.predict)
+        and inherits(agent.nearest_block, RuleAgent.nearest_block)
+    )
+
+
 def runs_compiled(agent: object, conditions: Conditions) -> TypeGuard[RuleAgent]:
     """Whether the kernel alone can play this agent: plain rules, over the paper's heuristics."""
     return (
         conditions.in_kernel
-        and isinstance(agent, RuleAgent)
-        and type(agent).predict is RuleAgent.predict
+        and is_plain_rule(agent)
         and len(agent.points) == len(agent.actions)
         and max(agent.actions.tolist()) < len(HEURISTICS)
     )
@@ -79,31 +89,21 @@ def play_under(
 
 
 def play(agent: Agent, episode: AnyEpisode, heuristics: Sequence[Heuristic]) -> Iterator[Heuristic]:
-    """Step the episode to its end, and give each heuristic after it has acted.
-
-    A recurrent agent, which returns a state, gets that state back with each later observation.
-    """
+    """Step the episode to its end, and give each heuristic after it has acted."""
     if isinstance(agent, Planner):
         for heuristic in agent.plan(episode, heuristics):
             episode.apply(heuristic)
             yield heuristic
         return
-    state = None
-    greedy = _greedy(agent)
+    predictor = Predictor(agent)
+    setup = None if isinstance(agent, Recorded) else setup_of(agent)
+    allowed = [entry.number for entry in setup.heuristics] if setup else []
     while episode.totals.remaining:
-        observation = episode.observation.copy()
-        if state is None:
-            action, state = agent.predict(observation, **greedy)
-        else:
-            action, state = agent.predict(observation, state, np.array([False]), **greedy)
-        heuristic = chosen(heuristics, action)
+        heuristic = chosen(heuristics, predictor.action(episode.observation.copy()))
+        if allowed and heuristic.number not in allowed:
+            raise InputError(
+                f"the agent's action {heuristic.action} is {heuristic.name}, which is not among the heuristics of its "
+                "setup. An action is a heuristic's number minus 1: for the i-th, give setup.heuristics[i].action"
+            )
         episode.apply(heuristic)
         yield heuristic
-
-
-def _greedy(agent: Agent) -> dict[str, bool]:
-    """A stable-baselines3 model samples its action unless told not to, and a user's agent may lack the argument."""
-    code = getattr(agent.predict, "__code__", None)
-    if code is None or "deterministic" in code.co_varnames or code.co_flags & inspect.CO_VARKEYWORDS:
-        return {"deterministic": True}
-    return {}

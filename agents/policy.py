@@ -5,6 +5,7 @@ A policy file is stable-baselines3's own zip, with one more member, `binpack2d.j
 
 import io
 import json
+import warnings
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -15,21 +16,29 @@ from numpy.typing import ArrayLike
 
 from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, HeuristicKeys, action_set, select_heuristics
 from ..envs.conditions import Conditions, FeatureChoice
+from ..envs.fingerprints import require_latest
+from ..envs.placement_setup import PlacementSetup
+from ..envs.registry import EnvKey
+from ..packing.formats.base.parts import InputWarning
+from ..packing.model.arrays import Mask
 from ..packing.model.errors import InputError
 from ..packing.model.features import DEFAULT_FEATURES
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.storage import Document, StrPath, write_atomic
 from .base import Agent, AgentState, Prediction, as_observations
 from .documents import normalisation_document
-from .introspection import is_model, normalisation_of, trained_normalisation, trained_setup
+from .introspection import is_model, normalisation_of, trained_normalisation
+from .predicting import takes_masks
+from .probing import held_setup, probe
 from .setups import Normalisation, Recorded, Setup, features_by_count
 
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
     from stable_baselines3.common.vec_env import VecNormalize
 
-POLICY_FORMAT = 2
-"""Format 2 adds features and a normalisation. A policy that needs neither is written as format 1."""
+POLICY_FORMAT = 3
+"""The newest, which adds a mask. A policy is written in the oldest format that can hold it."""
+_FORMAT_OF_FEATURES = 2  # adds other features, and a normalisation
 RECORD_MEMBER = "binpack2d.json"
 _LIBRARIES = ("stable_baselines3.", "sb3_contrib.")
 
@@ -56,27 +65,38 @@ class PolicyAgent(Recorded):
 
     What is left at None is read from the environment that the model holds, and is else the default: all heuristics of
     BinPacking2D-v0. `normalisation` may be a `VecNormalize`, whose statistics are taken as they are now.
+    `mask` says which of its actions are open to a maskable model.
     """
+
+    mask: Mask | None = None
+    _guess: Setup | None = None  # its setup, if nothing told that, as with a plain file; it then plays where it is put
 
     def __init__(
         self,
         model: "BaseAlgorithm",
         heuristics: HeuristicKeys = None,
-        env_id: str | None = None,
+        env_id: EnvKey | None = None,
         name: str = "policy",
         training: Training | None = None,
         *,
         features: FeatureChoice = None,
         djd_max_group: int | None = None,
         normalisation: "Normalisation | VecNormalize | None" = None,
+        mask: ArrayLike | None = None,
     ) -> None:
         self.model = model
         self.name = name
         self.training = training
-        trained = trained_setup(model)
+        trained = held_setup(model, is_described=env_id is not None or heuristics is not None)
+        trained_mask = None if trained is None else probe(model, trained)
+        if isinstance(trained, PlacementSetup):
+            raise InputError(f"a PolicyAgent chooses heuristics. A model of {trained.env_id} is an agent as it is")
+        given = (heuristics, env_id, features, djd_max_group)
+        is_guess = trained is None and all(value is None for value in given)
         known = trained or Setup()
         shape = _observation_shape(model)
-        env_id = env_id or known.env_id
+        if env_id in (None, known.env_id):
+            env_id = known.env
         features = features or known.features or features_by_count(env_id, shape[0])
         if djd_max_group is None:
             djd_max_group = known.djd_max_group
@@ -91,8 +111,8 @@ class PolicyAgent(Recorded):
         if shape != (len(conditions.feature_names),) or _action_count(model) != len(choices):
             raise InputError(
                 f"the policy maps observations of shape {shape} to {model.action_space}, not "
-                f"{len(conditions.feature_names)} features to {len(choices)} heuristics of {env_id}. If it was trained "
-                "on other heuristics, name them: PolicyAgent(model, heuristics, env_id).save(path)"
+                f"{len(conditions.feature_names)} features to {len(choices)} heuristics of {conditions.env_id}. If it "
+                "was trained on other heuristics, name them: PolicyAgent(model, heuristics, env_id).save(path)"
             )
 
         if normalisation is None:
@@ -101,6 +121,10 @@ class PolicyAgent(Recorded):
             normalisation = normalisation_of(normalisation)
         self.setup = replace(Setup.of(conditions, choices), djd_max_group=djd_max_group, normalisation=normalisation)
         self._actions = np.array([heuristic.action for heuristic in choices])
+        self._guess = self.setup if is_guess else None
+        self.mask = trained_mask if mask is None else np.array(mask, np.bool_)
+        if self.mask is not None and not (takes_masks(model) and self.mask.shape == (len(choices),) and any(self.mask)):
+            raise InputError(f"a mask needs a maskable model, and {len(choices)} truth values of which one is true")
 
     @property
     def heuristics(self) -> tuple[Heuristic, ...]:
@@ -118,7 +142,10 @@ class PolicyAgent(Recorded):
         if self.setup.normalisation is not None:
             observations = self.setup.normalisation.apply(observations)
         starts = None if episode_start is None else np.asarray(episode_start)
-        choice, state = self.model.predict(observations.astype(np.float32), state, starts, deterministic)
+        masks = {}
+        if self.mask is not None:
+            masks["action_masks"] = np.tile(self.mask, (*observations.shape[:-1], 1))
+        choice, state = self.model.predict(observations.astype(np.float32), state, starts, deterministic, **masks)
         return self._actions[choice], state
 
     def to_bytes(self) -> bytes:
@@ -144,15 +171,39 @@ class PolicyAgent(Recorded):
 
 def as_agent(agent: Agent, host: Conditions | None = None) -> Agent:
     """The agent itself, or a bare model with its record. One that lost its environment is taken to be of `host`."""
-    if not is_model(agent):
+    if is_model(agent):
+        model = cast("BaseAlgorithm", agent)
+        name = type(model).__name__
+        policy = PolicyAgent(model, name=name) if held_setup(model) else _as_in(host, model, name=name)
+    elif type(agent) is PolicyAgent and agent._guess is agent.setup:
+        known = {"normalisation": agent.setup.normalisation, "mask": agent.mask, "training": agent.training}
+        policy = _as_in(host, agent.model, name=agent.name, **known)
+    elif isinstance(agent, PolicyAgent):
+        policy = agent
+    else:
+        _check_bare_network(agent, host)
         return agent
-    model = cast("BaseAlgorithm", agent)
-    if trained_setup(model) is not None:
-        return PolicyAgent(model, name=type(model).__name__)
+    if policy.mask is None and takes_masks(policy.model):
+        text = "the model's action mask is not known without its environment. Give it: PolicyAgent(model, mask=...)"
+        if policy.model.num_timesteps:
+            raise InputError(text)
+        warnings.warn(text, InputWarning, stacklevel=2)  # it has not trained, so it may never have had one
+    return policy
+
+
+def _check_bare_network(agent: Any, host: Conditions | None) -> None:
+    """`model.policy` has a `predict` too, but knows nothing of the environment."""
+    if hasattr(agent, "obs_to_tensor") and len(action_set(_likely_env_id(agent, host))) != _action_count(agent):
+        raise InputError("the network chooses among only some heuristics: give its model, or a PolicyAgent of that")
+
+
+def _as_in(host: Conditions | None, model: "BaseAlgorithm", **known: Any) -> PolicyAgent:
     features = None
-    if host is not None and model.observation_space.shape == (len(host.feature_names),):
-        features = host.features
-    return PolicyAgent(model, None, _likely_env_id(model, host), type(model).__name__, features=features)
+    if host is not None:
+        require_latest(host.definition, "a model without a record")
+        if model.observation_space.shape == (len(host.feature_names),):
+            features = host.features
+    return PolicyAgent(model, None, _likely_env_id(model, host), features=features, **known)
 
 
 def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
@@ -165,7 +216,7 @@ def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
         )
     kinds = [kind.__name__ for kind in type(agent.model).__mro__ if kind.__module__.startswith(_LIBRARIES)]
     record = {
-        "format": 1 if setup.features == DEFAULT_FEATURES and setup.normalisation is None else POLICY_FORMAT,
+        "format": 1 if setup.features == DEFAULT_FEATURES and setup.normalisation is None else _FORMAT_OF_FEATURES,
         "algorithm": kinds[0] if kinds else None,
         "env_id": setup.env_id,
         "heuristics": [heuristic.number for heuristic in setup.heuristics],
@@ -175,6 +226,10 @@ def with_record(model_zip: bytes, agent: PolicyAgent) -> bytes:
         "normalisation": normalisation_document(setup.normalisation) if setup.normalisation else None,
         "training": vars(agent.training) if agent.training else None,
     }
+    if setup.fingerprint:
+        record["fingerprint"] = dict(setup.fingerprint)
+    if agent.mask is not None:
+        record |= {"format": POLICY_FORMAT, "mask": agent.mask.tolist()}
     content = io.BytesIO(model_zip)
     with zipfile.ZipFile(content, "a") as archive:
         archive.writestr(RECORD_MEMBER, json.dumps(record))

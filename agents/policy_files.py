@@ -15,6 +15,7 @@ from .base import Agent
 from .documents import (
     IDENTITY_KEYS,
     SETTING_NAMES,
+    check_definition,
     check_features,
     check_names,
     corruption_in,
@@ -148,6 +149,7 @@ def _parse_record(record: Document) -> Document:
     check_features(env_id, features)
     if "heuristic_names" in record:
         check_names(env_id, numbers, typed(record, "heuristic_names", list))
+    check_definition(env_id, record)
     trained_group = training.settings.get("djd_max_group") if training else None
     normalisation = record.get("normalisation")
     return {
@@ -157,6 +159,7 @@ def _parse_record(record: Document) -> Document:
         "features": features,
         "djd_max_group": record.get("djd_max_group", trained_group),
         "normalisation": None if normalisation is None else parse_normalisation(normalisation),
+        "mask": typed(record, "mask", list) if "mask" in record else None,
     }
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..envs.action_sets import DEFAULT_ENV, EXTENDED_ENV, action_set, find_heuristic
 from ..envs.conditions import Conditions
 from ..envs.definition import EnvDefinition, FeatureSet
-from ..envs.registry import definition_of, definitions
+from ..envs.registry import EnvKey, definition_of, definitions, is_built_in
 from ..packing.model.errors import InputError
 from ..packing.model.features import N_FEATURES
 from ..packing.model.heuristics import HEURISTICS, Heuristic
@@ -96,24 +96,25 @@ class RuleAgent(Recorded):
 
     def _key(self) -> tuple[object, ...]:
         """Equal blocks are not enough: heuristic 41 of one environment is not that of another."""
-        known = action_set(self.env_id) if hasattr(self, "setup") else ()
+        setup = getattr(self, "setup", None)
+        known = action_set(setup.env) if setup else ()
         names = tuple(known[action].name if action < len(known) else "" for action in self.actions.tolist())
         weights = None if self.weights is None else self.weights.tobytes()
-        return self.points.tobytes(), self.actions.tobytes(), weights, names
+        return self.points.tobytes(), self.actions.tobytes(), weights, names, setup.fingerprint if setup else ()
 
 
 class SingleHeuristic(RuleAgent):
     """Always applies one heuristic, given by its number or name. `env_id` is needed only for one of your own."""
 
-    def __init__(self, heuristic: int | str | Heuristic, env_id: str = EXTENDED_ENV) -> None:
+    def __init__(self, heuristic: int | str | Heuristic, env_id: EnvKey = EXTENDED_ENV) -> None:
         definition = definition_of(env_id)
         if not isinstance(heuristic, Heuristic):
             heuristic = find_heuristic(heuristic, definition.heuristics)
-        elif heuristic not in definition.heuristics:
-            definition = _definition_with(heuristic)
+        elif not _holds(definition, heuristic):
+            definition = _definition_with(heuristic, definition)
         self.heuristic = heuristic
         env_id = DEFAULT_ENV if definition.in_kernel and heuristic in HEURISTICS else definition.env_id
-        setup = Setup(env_id, heuristics=(heuristic,), blind=True)
+        setup = Setup(env_id, heuristics=(heuristic,), blind=True, definition=definition)
         super().__init__(np.zeros((1, N_FEATURES)), [heuristic.action], setup=setup)
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -138,7 +139,7 @@ class EHH(RuleAgent):
         self,
         points: ArrayLike,
         actions: ArrayLike,
-        env_id: str = DEFAULT_ENV,
+        env_id: EnvKey = DEFAULT_ENV,
         *,
         features: str | FeatureSet | None = None,
         weights: ArrayLike | None = None,
@@ -157,8 +158,8 @@ class EHH(RuleAgent):
         conditions = Conditions.of(env_id, features or features_by_count(env_id, width), djd_max_group)
         if width != len(conditions.feature_names):
             raise InputError(
-                f"each block of an eHH of {env_id} is {len(conditions.feature_names)} numbers and an action, not "
-                f"{width}. For other features, register an environment with them and give its id"
+                f"each block of an eHH of {conditions.env_id} is {len(conditions.feature_names)} numbers and an "
+                f"action, not {width}. For other features, register an environment with them and give its id"
             )
         if not (self.points.min() >= 0 and self.points.max() <= 1):
             raise InputError("the features of an eHH's blocks must lie in [0, 1]")
@@ -181,7 +182,7 @@ class EHH(RuleAgent):
     @property
     def heuristics(self) -> list[Heuristic]:
         """The heuristic of each block."""
-        return [action_set(self.env_id)[action] for action in self.actions]
+        return [action_set(self.setup.env)[action] for action in self.actions]
 
     def __repr__(self) -> str:
         return f"<EHH: {len(self)} blocks>"
@@ -198,15 +199,23 @@ class EHH(RuleAgent):
         return RuleTable(self.setup.feature_names, self.points, self.heuristics, self.weights)
 
 
-def _definition_with(heuristic: Heuristic) -> EnvDefinition:
-    """The environment that holds this very heuristic, or else the first that holds an equal one."""
-    holders = [entry for entry in definitions() if heuristic in entry.heuristics]
+def _holds(definition: EnvDefinition, heuristic: Heuristic) -> bool:
+    """Two of a user's heuristics are equal if their names and time scores are, whatever their code."""
+    if heuristic not in definition.heuristics:
+        return False
+    return is_built_in(definition.env_id) or definition.heuristics[heuristic.action].apply is heuristic.apply
+
+
+def _definition_with(heuristic: Heuristic, asked: EnvDefinition) -> EnvDefinition:
+    """The environment that holds this very heuristic, or else one that holds an equal one, with this in its place."""
+    holders = [entry for entry in (asked, *definitions()) if heuristic in entry.heuristics]
     if not holders:
         raise InputError(f"no environment has the heuristic {heuristic.name}: add it with register_env")
     for holder in holders:
-        if holder.heuristics[heuristic.action] is heuristic:
+        if _holds(holder, heuristic):
             return holder
-    return holders[0]
+    heuristics = tuple(heuristic if entry == heuristic else entry for entry in holders[0].heuristics)
+    return replace(holders[0], heuristics=heuristics)
 
 
 def _check_weights(weights: NDArray[np.float64], count: int) -> None:

@@ -6,7 +6,7 @@ from numbers import Integral
 from ..packing.jigsaw_search.extensions import EXTENDED_HEURISTICS
 from ..packing.model.errors import InputError
 from ..packing.model.heuristics import HEURISTICS, PLACEMENTS, SELECTIONS, Heuristic
-from .registry import DEFAULT_ENV, EXTENDED_ENV, definition_of
+from .registry import DEFAULT_ENV, EXTENDED_ENV, EnvKey, definition_of
 
 __all__ = [
     "DEFAULT_ENV",
@@ -26,7 +26,7 @@ class UnknownHeuristicError(InputError):
     """No heuristic among those searched has this name or number."""
 
 
-def action_set(env_id: str = DEFAULT_ENV) -> tuple[Heuristic, ...]:
+def action_set(env_id: EnvKey = DEFAULT_ENV) -> tuple[Heuristic, ...]:
     """All heuristics of an environment, in action order."""
     return definition_of(env_id).heuristics
 

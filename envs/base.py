@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, SupportsFloat, TypeVar, cast
 
 import gymnasium as gym
@@ -11,11 +11,13 @@ from gymnasium.envs.registration import EnvSpec
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
-from ..packing.model.errors import EpisodeError, InputError, is_amount
+from ..packing.model.errors import EpisodeError, InputError
 from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Totals
-from .supply import Supply, warn_of_unknown
+from .settings import checked_time_weight
+from .specs import StorableSpec, restored_sources
+from .supply import InstanceName, Supply, warn_of_unknown
 
 if TYPE_CHECKING:
     from ..packing.drawing.screen import Window
@@ -48,18 +50,24 @@ class _Arguments(dict[str, object]):
         return _Arguments(self)
 
 
+class _Components(np.ndarray):
+    """The `reward_components` of a reset. They are true if all are, so that `==` can compare the infos of resets."""
+
+    def __bool__(self) -> bool:
+        return bool(np.asarray(self).all())
+
+
 class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _Episode]):
     """An episode packs one instance. A subclass says how it starts, what it shows and what an action does."""
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 4}  # noqa: RUF012
+    _name = InstanceName()  # for an episode that an earlier release pickled
 
     def __init__(self, instances: Sources, time_weight: float, render_mode: str | None) -> None:
-        if not is_amount(time_weight):
-            raise InputError(f"time_weight must be a number of at least 0, not {time_weight!r}")
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise InputError(f"render_mode must be 'human', 'rgb_array' or None, not {render_mode!r}")
-        self.time_weight = float(time_weight)
-        self.supply = Supply(instances)
+        self.time_weight = checked_time_weight(time_weight)
+        self.supply = Supply(restored_sources(instances))
         self.render_mode = render_mode
         self._episode: _Episode | None = None
         self._waste = self._time_score = 0.0
@@ -102,7 +110,7 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:
         if spec is not None:
-            spec.kwargs = _Arguments(spec.kwargs)
+            spec = StorableSpec.of(spec, _Arguments(spec.kwargs))
         vars(self)["spec"] = spec
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[_Observation, Info]:
@@ -110,14 +118,13 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
         super().reset(seed=seed)
         warn_of_unknown(options, "instance")
         last = None if self._episode is None else self._episode.instance
-        instance, name = self.supply.draw(self.np_random, options, last)
+        instance, self._name = self.supply.draw(self.np_random, options, last)
         self._episode = self._start(instance)
         self._waste, self._time_score, bins, _, remaining = self._episode.totals
         self._running = True
         if self.render_mode == "human":
             self.render()
-        info = {"waste": self._waste, "time_score": self._time_score, "bins": bins, "remaining": remaining}
-        return self._observe(self._episode), info | {"instance": name}
+        return self._observe(self._episode), self._info(bins, remaining, np.zeros(2).view(_Components))
 
     def step(self, action: ArrayLike) -> tuple[_Observation, SupportsFloat, bool, bool, Info]:
         """Take one step. `info` holds the totals so far and the two parts of the reward."""
@@ -133,16 +140,10 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
         self._waste = waste
         self._time_score = time_score
         self._running = remaining > 0
-        info = {
-            "waste": waste,
-            "time_score": time_score,
-            "bins": bins,
-            "remaining": remaining,
-            "reward_components": np.array((gain, -spent)),
-        }
         if self.render_mode == "human":
             self.render()
         reward = gain - self.time_weight * spent
+        info = self._info(bins, remaining, np.array((gain, -spent)))
         return self._observe(episode), reward, remaining == 0, False, info
 
     def render(self) -> NDArray[np.uint8] | None:
@@ -167,13 +168,17 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
             self._window.close()
             self._window = None
 
+    def pass_to(self, function: Callable[..., object], *arguments: object) -> object:
+        """Call `function(self, *arguments)`. That is how a probe reaches it through a `VecEnv`."""
+        return function(self, *arguments)
+
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         """The copy has its own episode and random streams, and shares all that never changes, such as instances."""
         twin = object.__new__(type(self))
         memo[id(self)] = twin
         state = vars(twin)
         for name, value in vars(self).items():
-            if name in ("conditions", "heuristics", "supply", "spec") or isinstance(value, str | float | int | None):
+            if name in ("conditions", "_heuristics", "supply", "spec") or isinstance(value, str | float | int | None):
                 state[name] = value
             elif name == "_episode":
                 state[name] = value.copy()
@@ -189,6 +194,17 @@ class PackingEnv(gym.Env[_Observation, ArrayLike], ABC, Generic[_Observation, _E
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_window": None}
+
+    def _info(self, bins: int, remaining: int, components: np.ndarray) -> Info:
+        """A reset and a step have the same keys, as recorders such as Minari need."""
+        return {
+            "waste": self._waste,
+            "time_score": self._time_score,
+            "bins": bins,
+            "remaining": remaining,
+            "reward_components": components,
+            "instance": self._name,
+        }
 
     def _current(self) -> _Episode:
         if self._episode is None:

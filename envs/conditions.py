@@ -14,8 +14,10 @@ from ..packing.model.instance import Instance
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import Episode, Totals, checked_group
 from .definition import AnyEpisode, EnvDefinition, FeatureSet, Observation
+from .fingerprints import note_first_use
 from .registration import FeatureFunction, feature_set
-from .registry import DEFAULT_ENV, definition_of
+from .registry import DEFAULT_ENV, EnvKey, definition_of, job_episode
+from .settings import warn_of_no_effect
 
 FeatureChoice = str | FeatureSet | FeatureFunction | None
 """What a user may give as `features`. None means the environment's default."""
@@ -30,10 +32,13 @@ class Conditions:
     djd_max_group: int = DEFAULT_GROUP
 
     @classmethod
-    def of(cls, env_id: str = DEFAULT_ENV, features: FeatureChoice = None, djd_max_group: int | None = None) -> Self:
+    def of(cls, env_id: EnvKey = DEFAULT_ENV, features: FeatureChoice = None, djd_max_group: int | None = None) -> Self:
         """The conditions that a user's arguments ask for, checked. None means the default."""
         definition = definition_of(env_id)
+        note_first_use(definition)
         group = DEFAULT_GROUP if djd_max_group is None else checked_group(djd_max_group)
+        if group != DEFAULT_GROUP and definition.new_episode is job_episode:
+            warn_of_no_effect("djd_max_group", f"in {definition.env_id}, which has no DJD")
         return cls(definition, feature_set(definition, features), group)
 
     @property

@@ -83,6 +83,7 @@ class EnvDefinition:
     `scout` names a quick heuristic whose episodes show which states occur; by default it is the quickest.
     `ablation` is the subset of heuristics that a study also runs, if there is one.
     `learning` has other defaults for `population`, `generations`, `sample` and `timesteps`, where steps are dear.
+    With `accept_changes`, what was stored under another fingerprint of this id gets a warning, and is not refused.
     """
 
     env_id: str
@@ -96,6 +97,7 @@ class EnvDefinition:
     scout: str | None = None
     ablation: tuple[int, ...] = ()
     learning: Mapping[str, int] = field(default_factory=dict)
+    accept_changes: bool = False
 
     def __post_init__(self) -> None:
         actions = [entry.action for entry in self.heuristics]
@@ -114,9 +116,15 @@ class EnvDefinition:
         """The first feature set that needs no function."""
         return next(entry for entry in self.feature_sets if entry.function is None)
 
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Those of its code, which `fingerprints` takes at its first use. They go with it to other processes."""
+        return {}
+
     def measures_like(self, other: "EnvDefinition") -> bool:
         """Whether waste and time score mean the same in both, so that their agents can be compared."""
-        return self.env_id == other.env_id or self.new_episode == other.new_episode
+        same_id = self.env_id == other.env_id and self.in_kernel == other.in_kernel
+        return same_id or self.new_episode == other.new_episode
 
     def features(self, name: object = None) -> FeatureSet:
         """The feature set of this name, or the default one."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..packing.datasets.sources import Sources
-from ..packing.model.heuristics import DEFAULT_GROUP
+from ..packing.model.heuristics import DEFAULT_GROUP, Heuristic
 from ..packing.model.instance import Instance
 from ..packing.paper_kernel.episode import chosen
 from .action_sets import DEFAULT_ENV, HeuristicKeys, select_heuristics
@@ -17,6 +17,7 @@ from .base import _Arguments as _Arguments  # stored environments name it here
 from .conditions import Conditions, FeatureChoice
 from .definition import DEFAULT_TIME_WEIGHT, AnyEpisode, Observation
 from .registry import definitions
+from .settings import fixed_setting, warn_of_unpriced_time
 from .supply import Supply
 
 __all__ = ["DEFAULT_TIME_WEIGHT", "BinPacking2DEnv", "Info", "MOBinPacking2DEnv", "Observation", "reward_space"]
@@ -31,6 +32,9 @@ class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
     The reward is −(change in waste) − `time_weight` × (the step's time score). None means the environment's default.
     """
 
+    env_id = fixed_setting("env_id", lambda env: env.conditions.env_id)
+    features = fixed_setting("features", lambda env: env.conditions.features.name)
+
     def __init__(
         self,
         instances: Sources = None,
@@ -43,7 +47,7 @@ class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
     ) -> None:
         self.conditions = Conditions.of(env_id, features, djd_max_group)
         definition = self.conditions.definition
-        self.heuristics = select_heuristics(heuristics, definition.heuristics)
+        self._heuristics = select_heuristics(heuristics, definition.heuristics)
         super().__init__(
             definition.instances if instances is None else instances,
             definition.time_weight if time_weight is None else time_weight,
@@ -53,12 +57,21 @@ class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
         self.action_space = gym.spaces.Discrete(len(self.heuristics))
 
     @property
+    def heuristics(self) -> tuple[Heuristic, ...]:
+        return self._heuristics
+
+    @heuristics.setter
+    def heuristics(self, keys: HeuristicKeys) -> None:
+        self._heuristics = select_heuristics(keys, self.conditions.heuristics)
+        self.action_space = gym.spaces.Discrete(len(self._heuristics))
+
+    @property
     def djd_max_group(self) -> int:
         return self.conditions.djd_max_group
 
     @djd_max_group.setter
     def djd_max_group(self, size: int) -> None:
-        self.conditions = Conditions.of(self.conditions.env_id, self.conditions.features, size)
+        self.conditions = Conditions.of(self.conditions.definition, self.conditions.features, size)
 
     @property
     def feature_names(self) -> tuple[str, ...]:
@@ -71,12 +84,14 @@ class BinPacking2DEnv(PackingEnv[Observation, AnyEpisode]):
         return episode.observation.copy()
 
     def _act(self, episode: AnyEpisode, action: ArrayLike) -> float:
-        heuristic = chosen(self.heuristics, action)
+        heuristic = chosen(self._heuristics, action)
         episode.apply(heuristic)
         return heuristic.time_score
 
     def __setstate__(self, state: Info) -> None:
         vars(self).update(state)
+        if "heuristics" in state:  # before it was a property
+            self._heuristics = vars(self).pop("heuristics")
         if "conditions" not in state:
             self._upgrade()
 
@@ -106,6 +121,7 @@ class MOBinPacking2DEnv(BinPacking2DEnv):
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:  # those of `BinPacking2DEnv`
         super().__init__(*arguments, **settings)
+        warn_of_unpriced_time(settings)
         self.reward_space = reward_space(self)
 
     def step(self, action: ArrayLike) -> tuple[Observation, NDArray[np.float32], bool, bool, Info]:

@@ -16,6 +16,7 @@ from .base import Info, PackingEnv
 from .placement_episode import PlacementEpisode, PlacementObservation, arrival_seed, cached_job, observation_space
 from .placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT, PlacementSetup
 from .registry import PLACEMENT_ENV
+from .settings import fixed_setting, warn_of_unpriced_time
 
 
 class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
@@ -27,6 +28,7 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
 
     feature_names = PLACEMENT_FEATURES
     """The columns of `observation["candidates"]`."""
+    candidates = fixed_setting("candidates", lambda env: env.setup.candidates)
 
     def __init__(
         self,
@@ -44,6 +46,14 @@ class PlacementEnv(PackingEnv[PlacementObservation, PlacementEpisode]):
         )
         self.observation_space = cast(gym.Space, observation_space(self.setup.candidates))
         self.action_space = gym.spaces.Discrete(self.setup.candidates)
+
+    @property
+    def preview(self) -> int | None:
+        return self.setup.preview
+
+    @preview.setter
+    def preview(self, preview: int | None) -> None:
+        self.setup = PlacementSetup(self.setup.candidates, preview)
 
     def action_masks(self) -> NDArray[np.bool_]:
         """Which actions are real candidates, as MaskablePPO asks for them."""
@@ -67,6 +77,7 @@ class MOPlacementEnv(PlacementEnv):
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:  # those of `PlacementEnv`
         super().__init__(*arguments, **settings)
+        warn_of_unpriced_time(settings)
         self.reward_space = _reward_space()
 
     def step(self, action: ArrayLike) -> tuple[PlacementObservation, NDArray[np.float32], bool, bool, Info]:
@@ -83,6 +94,7 @@ class MOPlacementVectorEnv(SyncVectorEnv):
         self, num_envs: int = 1, autoreset_mode: str | AutoresetMode = AutoresetMode.NEXT_STEP, **settings: Any
     ) -> None:
         super().__init__([partial(gym.make, PLACEMENT_ENV, **settings)] * num_envs, autoreset_mode=autoreset_mode)
+        warn_of_unpriced_time(settings)
         self.reward_space = self.single_reward_space = _reward_space()
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, Info]:  # as Gymnasium types them

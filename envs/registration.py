@@ -50,6 +50,7 @@ def register_env(
     features: str | FeatureFunction | None = None,
     feature_names: Sequence[str] = (),
     instances: "Sources" = None,
+    accept_changes: bool = False,
 ) -> None:
     """Register `env_id` and `MO-<env_id>`: the actions of `base`, followed by your own.
 
@@ -57,6 +58,8 @@ def register_env(
     `features` is what the environment observes by default: "rich", or a function that takes a `Workbench` and gives
     numbers in [0, 1], which `feature_names` may label. `instances` are its default ones, such as a function that makes
     an `Instance` from a NumPy generator. Where the episodes of `base` are not the paper's, functions get the episode.
+    An id may be registered again: agents that exist keep the definition that they were made for. Files that were
+    stored under another definition are refused or, with `accept_changes`, get a warning.
     """
     parent = definition_of(base)
     actions = list(parent.heuristics)
@@ -77,6 +80,7 @@ def register_env(
         heuristics=tuple(actions),
         feature_sets=(first, *others),
         instances=parent.instances if instances is None else instances,
+        accept_changes=accept_changes,
     )
     register_definition(definition)
 

@@ -20,6 +20,9 @@ JOBS_ENV = "BinPacking2DExtended-v1"
 PLACEMENT_ENV = "BinPacking2DPlacement-v0"
 """Its actions are candidates and not heuristics, so it has no definition."""
 
+EnvKey = str | EnvDefinition
+"""An id, which stands for its latest definition, or a definition that may since have been replaced."""
+
 
 def job_episode(instance: "Instance", djd_max_group: int, features: str, *, reuse: bool) -> AnyEpisode:
     """The episodes of the solver's moves."""
@@ -56,8 +59,10 @@ class UnknownEnvironmentError(InputError):
     """An environment is not registered, or not as it was. A file that names it may be sound."""
 
 
-def definition_of(env_id: str = DEFAULT_ENV) -> EnvDefinition:
+def definition_of(env_id: EnvKey = DEFAULT_ENV) -> EnvDefinition:
     """The definition of an id, or of its `MO-` twin."""
+    if isinstance(env_id, EnvDefinition):
+        return env_id
     if is_placement(env_id):
         raise InputError(f"{env_id} cannot be used here: its actions are placements, and this needs heuristics")
     try:
@@ -83,6 +88,11 @@ def is_placement(env_id: object) -> bool:
 def is_built_in(env_id: str) -> bool:
     """Whether every process knows this id."""
     return is_placement(env_id) or any(entry.env_id == env_id.removeprefix("MO-") for entry in BUILT_IN)
+
+
+def is_registered(definition: EnvDefinition) -> bool:
+    """Whether its id stands for it at present."""
+    return _definitions.get(definition.env_id) is definition
 
 
 def keep_definition(definition: EnvDefinition) -> None:

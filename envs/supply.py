@@ -85,7 +85,7 @@ class Supply:
 
 def warn_of_unknown(options: ResetOptions, *known: str) -> None:
     """Options that a reset does not know are no error, since they may be meant for a wrapper."""
-    unknown = [repr(key) for key in options or {} if key not in known]
+    unknown = [repr(key) for key in options or {} if key not in (*known, "minari_autoseed")]
     if unknown:
         text = f"reset() ignores the option {', '.join(unknown)}; it knows {', '.join(map(repr, known))}"
         warnings.warn(text, stacklevel=3)

@@ -42,7 +42,7 @@ def portable(value: object) -> bytes:
     with ExitStack() as undo:
         registered = cloudpickle.list_registry_pickle_by_value()
         for name, module in list(sys.modules.items()):
-            if name not in registered and _is_users(name, module):
+            if name not in registered and is_users_module(module) and module.__name__ == name:
                 cloudpickle.register_pickle_by_value(module)
                 undo.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
@@ -53,6 +53,18 @@ def portable(value: object) -> bytes:
         return cloudpickle.dumps(value)
     except (pickle.PicklingError, TypeError, RecursionError) as error:
         raise InputError(f"your own code cannot be sent to other processes ({error}): use one worker") from None
+
+
+def is_users_module(module: object) -> bool:
+    """Whether it is Python source that is neither ours nor installed."""
+    if type(module) is not ModuleType or module.__name__.partition(".")[0] == "binpack2d":
+        return False
+    file = vars(module).get("__file__")
+    return isinstance(file, str) and file.endswith(".py") and is_users_file(file)
+
+
+def is_users_file(file: str) -> bool:
+    return not ("-packages" in file or file.startswith("<frozen") or os.path.realpath(file).startswith(_INSTALLED))
 
 
 def _run_file(file: Path) -> ModuleType:
@@ -67,12 +79,3 @@ def _run_file(file: Path) -> ModuleType:
 
 def _is_same(first: str, second: str) -> bool:
     return os.path.abspath(first) == os.path.abspath(second)
-
-
-def _is_users(name: str, module: object) -> bool:
-    if type(module) is not ModuleType or name.partition(".")[0] == "binpack2d" or module.__name__ != name:
-        return False
-    file = vars(module).get("__file__")
-    if not isinstance(file, str) or not file.endswith(".py") or "-packages" in file:
-        return False
-    return not os.path.realpath(file).startswith(_INSTALLED)

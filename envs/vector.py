@@ -17,15 +17,34 @@ from .base import TOTALS_ROUNDING
 from .batch import Batch
 from .definition import Observation
 from .environment import BinPacking2DEnv, Info, reward_space
+from .settings import checked_time_weight, fixed_setting, warn_of_unpriced_time
 from .supply import warn_of_unknown
 
 _TOTALS = ("waste", "time_score", "bins", "remaining")
+_SETTABLE = ("time_weight", "instances", "djd_max_group", "max_episode_steps")
+
+
+def _shared(name: str) -> Any:  # a property
+    """An attribute of the single environment, which holds for all episodes."""
+
+    def write(envs: "BinPacking2DVectorEnv", value: object) -> None:
+        setattr(envs._single, name, checked_time_weight(value) if name == "time_weight" else value)
+        envs.conditions = envs._batch.conditions = envs._single.conditions
+
+    return property(lambda envs: getattr(envs._single, name), write)
 
 
 class BinPacking2DVectorEnv(VectorEnv):
     """What `gym.make_vec` makes. `settings` are those of the single environment."""
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
+    instances = _shared("instances")
+    time_weight = _shared("time_weight")
+    djd_max_group = _shared("djd_max_group")
+    env_id = fixed_setting("env_id", lambda envs: envs._single.env_id)
+    features = fixed_setting("features", lambda envs: envs._single.features)
+    heuristics = fixed_setting("heuristics", lambda envs: envs._single.heuristics)
+    pass_to = BinPacking2DEnv.pass_to
 
     def __init__(
         self,
@@ -37,16 +56,13 @@ class BinPacking2DVectorEnv(VectorEnv):
     ) -> None:
         if num_envs < 1:
             raise InputError(f"num_envs must be at least 1, not {num_envs}")
-        if max_episode_steps not in (None, -1) and not is_whole(max_episode_steps, 1):  # -1 is Gymnasium's "no limit"
-            raise InputError(f"max_episode_steps must be a whole number of at least 1, not {max_episode_steps!r}")
         if settings.get("render_mode") == "human":
             raise InputError("a vector environment renders only as 'rgb_array'")
         single = BinPacking2DEnv(**settings)
         self._single = single
         self.num_envs = num_envs
         self.render_mode = single.render_mode
-        self.heuristics = single.heuristics
-        self.max_episode_steps = None if max_episode_steps == -1 else max_episode_steps
+        self.max_episode_steps = _checked_limit(max_episode_steps)
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self.single_observation_space = single.observation_space
@@ -57,6 +73,7 @@ class BinPacking2DVectorEnv(VectorEnv):
         self._generators = [np_random()[0] for _ in range(num_envs)]
         self.conditions = single.conditions
         self._batch = Batch(self.conditions, self.heuristics, num_envs)
+        self._names = np.full(num_envs, None, object)
 
     @property
     def layouts(self) -> list[Layout]:
@@ -79,8 +96,8 @@ class BinPacking2DVectorEnv(VectorEnv):
         for index in np.flatnonzero(mask):
             if seeds[index] is not None:
                 self._generators[index] = np_random(seeds[index])[0]
-        names = self._restart(mask, options)
-        return self._batch.observations.copy(), self._totals(mask) | names
+        self._restart(mask, options)
+        return self._batch.observations.copy(), self._info(mask, np.zeros((self.num_envs, 2)))
 
     def step(self, actions: ArrayLike) -> tuple[Observation, NDArray[np.floating], Mask, Mask, Info]:
         """Apply one action in each environment."""
@@ -100,12 +117,23 @@ class BinPacking2DVectorEnv(VectorEnv):
         restarting = (terminated | truncated) if in_same_step else ~stepping
         if restarting.any():
             if in_same_step:
-                info |= self._finals(restarting, components)
-            info |= self._restart(restarting, None)
-        if not restarting.all():
-            info |= _masked("reward_components", components, ~restarting)
-        info |= self._totals(np.ones(self.num_envs, np.bool_))
+                info = self._finals(restarting, components)
+            self._restart(restarting, None)
+        info |= self._info(np.ones(self.num_envs, np.bool_), np.where(restarting[:, None], 0.0, components))
         return self._batch.observations.copy(), self._rewards(components), terminated, truncated, info
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """The value for each environment, as Gymnasium's own vector environments give it."""
+        return (getattr(self, name),) * self.num_envs
+
+    def set_attr(self, name: str, values: object) -> None:
+        """Change a setting of all environments. As in Gymnasium, a list or a tuple has a value for each."""
+        if name not in _SETTABLE:
+            raise InputError(f"{name} cannot be set in a vector environment; {', '.join(_SETTABLE)} can")
+        listed = list(values) if isinstance(values, list | tuple) else [values] * self.num_envs
+        if listed != listed[:1] * self.num_envs or not listed:
+            raise InputError(f"{name} holds for all {self.num_envs} environments: give each the same value")
+        setattr(self, name, _checked_limit(listed[0]) if name == "max_episode_steps" else listed[0])
 
     def render(self) -> tuple[NDArray[np.uint8], ...] | None:
         """One RGB array per environment."""
@@ -115,6 +143,8 @@ class BinPacking2DVectorEnv(VectorEnv):
 
     def __setstate__(self, state: Info) -> None:
         vars(self).update(state)
+        if "_names" not in state:
+            self._names = np.full(self.num_envs, "", object)
         if "_batch" not in state:  # release 0.1.0 stored each episode as its instance and actions
             self.conditions = self._single.conditions
             self.max_episode_steps = None
@@ -143,23 +173,22 @@ class BinPacking2DVectorEnv(VectorEnv):
     def _out_of_steps(self) -> Mask:
         return self._batch.totals["steps"] >= (self.max_episode_steps or np.inf)
 
-    def _restart(self, mask: Mask, options: Info | None) -> Info:
+    def _restart(self, mask: Mask, options: Info | None) -> None:
         """The option "instance" may also be what a reset gave as `info["instance"]`: one name per environment."""
-        names = np.full(self.num_envs, None, object)
         asked = (options or {}).get("instance")
         for index in np.flatnonzero(mask).tolist():
-            if isinstance(asked, np.ndarray) and asked.shape == names.shape:
+            if isinstance(asked, np.ndarray) and asked.shape == mask.shape:
                 own_options = {"instance": asked[index]}
             else:
                 own_options = {"instance": asked}
             episode = self._batch.episodes.get(index)
             last = None if episode is None else episode.instance
-            instance, names[index] = self._single.supply.draw(self._generators[index], own_options, last)
+            instance, self._names[index] = self._single.supply.draw(self._generators[index], own_options, last)
             self._batch.begin(index, instance)
-        return _masked("instance", names, mask)
 
-    def _totals(self, mask: Mask) -> Info:
-        info: Info = {}
+    def _info(self, mask: Mask, components: Floats) -> Info:
+        info = _masked("reward_components", components, mask)
+        info |= _masked("instance", np.where(mask, self._names, np.array(None)), mask)
         for key in _TOTALS:
             info[key] = self._batch.totals[key] * mask
             info[f"_{key}"] = mask.copy()
@@ -169,7 +198,7 @@ class BinPacking2DVectorEnv(VectorEnv):
         observations = np.full(self.num_envs, None, object)
         for index in np.flatnonzero(ended):
             observations[index] = self._batch.observations[index].copy()
-        final_info = self._totals(ended) | _masked("reward_components", components, ended)
+        final_info = self._info(ended, components)
         return _masked("final_obs", observations, ended) | _masked("final_info", final_info, ended)
 
     def _checked(self, given: ArrayLike) -> NDArray[np.int64]:
@@ -192,10 +221,19 @@ class MOBinPacking2DVectorEnv(BinPacking2DVectorEnv):
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:  # those of `BinPacking2DVectorEnv`
         super().__init__(*arguments, **settings)
+        warn_of_unpriced_time(settings)
         self.reward_space = self.single_reward_space = reward_space(self._single)
 
     def _rewards(self, components: Floats) -> NDArray[np.floating]:
         return components.astype(np.float32)
+
+
+def _checked_limit(steps: Any) -> int | None:
+    if steps in (None, -1):  # -1 is Gymnasium's "no limit"
+        return None
+    if not is_whole(steps, 1):
+        raise InputError(f"max_episode_steps must be a whole number of at least 1, not {steps!r}")
+    return steps
 
 
 def _masked(key: str, values: np.ndarray | Info, mask: Mask) -> Info:

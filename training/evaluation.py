@@ -11,6 +11,7 @@ from ..agents.base import Agent
 from ..agents.placement_playing import is_placement_agent
 from ..agents.playing import conditions_for, play, runs_compiled, unobserved
 from ..agents.policy import as_agent
+from ..agents.predicting import inherits
 from ..agents.priced import PricedAgent
 from ..agents.rules import SingleHeuristic
 from ..agents.setups import setup_of
@@ -20,7 +21,7 @@ from ..envs.registry import PLACEMENT_ENV, UnknownEnvironmentError, definition_o
 from ..packing.datasets.sources import Sources, load_instances
 from ..packing.model.arrays import Floats, Integers
 from ..packing.model.cores import worker_count
-from ..packing.model.errors import InputError
+from ..packing.model.errors import InputError, is_amount
 from ..packing.model.heuristics import Heuristic
 from ..packing.model.layout import Layout
 from ..packing.paper_kernel.episode import checked_group
@@ -71,6 +72,8 @@ class Evaluator(BaseEvaluator):
     ) -> None:
         if (candidates, preview, seed) != (None, None, None):
             raise InputError(f"candidates, preview and seed need env_id={PLACEMENT_ENV!r}")
+        if not is_amount(cache_bytes):
+            raise InputError(f"cache_bytes must be a number of at least 0, not {cache_bytes!r}")
         self.conditions = Conditions.of(env_id, features, djd_max_group)
         self.instances = load_instances(self.conditions.definition.instances if instances is None else instances)
         self.env_id = env_id
@@ -98,7 +101,8 @@ class Evaluator(BaseEvaluator):
         """An evaluator that shows other features by default, and shares this one's instances and caches."""
         twin = object.__new__(type(self))
         self.singles()
-        vars(twin).update(vars(self), conditions=Conditions.of(self.env_id, features, self.djd_max_group))
+        definition = self.conditions.definition
+        vars(twin).update(vars(self), conditions=Conditions.of(definition, features, self.djd_max_group))
         return twin
 
     def run_pairs(
@@ -115,7 +119,7 @@ class Evaluator(BaseEvaluator):
         tally = Tally(agents, conditions, who, where, results, np.zeros((len(who), actions), np.int64))
 
         compiled = np.array([runs_compiled(*pair) for pair in zip(agents, conditions, strict=True)], np.bool_)[who]
-        priced = np.array([type(agent) is PricedAgent for agent in agents], np.bool_)[who]
+        priced = np.array([inherits(agent.predict, PricedAgent.predict) for agent in agents], np.bool_)[who]
         self._runner.run_compiled(tally, np.flatnonzero(compiled), self.workers)
         self._runner.run_side_by_side(tally, np.flatnonzero(priced))
         self._runner.run_stepped(tally, np.flatnonzero(~compiled & ~priced), self.workers)
@@ -134,7 +138,7 @@ class Evaluator(BaseEvaluator):
 
     def single_agents(self) -> list[SingleHeuristic]:
         """Each heuristic of the environment as an agent."""
-        return [SingleHeuristic(heuristic, self.env_id) for heuristic in self.heuristics]
+        return [SingleHeuristic(heuristic, self.conditions.definition) for heuristic in self.heuristics]
 
     def conditions_of(self, agent: Agent) -> Conditions:
         """How this agent is played here."""

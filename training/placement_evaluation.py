@@ -68,8 +68,7 @@ class PlacementEvaluator(BaseEvaluator):
         if usage:
             raise InputError(f"usage counts heuristics, and {PLACEMENT_ENV} has none")
         who, where = self._checked_pairs(agents, agent_indices, instance_indices)
-        for agent in agents:
-            self.setup_of(agent)  # so that a wrong agent is refused before any work
+        setups = [self.setup_of(agent) for agent in agents]
         for index in np.unique(where).tolist():
             self._job(index)
         outcomes = Outcomes(
@@ -81,7 +80,7 @@ class PlacementEvaluator(BaseEvaluator):
         )
 
         def play_row(row: int) -> None:
-            totals = self.play(agents[who[row]], int(where[row])).totals
+            totals = self._play(agents[who[row]], setups[who[row]], int(where[row])).totals
             outcomes.waste[row] = totals.waste
             outcomes.time_score[row] = totals.time_score
             outcomes.bins[row] = totals.bins
@@ -101,10 +100,7 @@ class PlacementEvaluator(BaseEvaluator):
 
     def play(self, agent: Agent, instance_index: int) -> "PlacementEpisode":
         """One whole episode, which has `totals` and a `layout`."""
-        index = range(len(self.instances))[instance_index]
-        episode = start_episode(self._job(index), self.setup_of(agent), self.seed + index)
-        play_to_end(agent, episode)
-        return episode
+        return self._play(agent, self.setup_of(agent), range(len(self.instances))[instance_index])
 
     def single_agents(self) -> list[PlacementAgent]:
         """Largest first, best contact and random choice."""
@@ -116,6 +112,11 @@ class PlacementEvaluator(BaseEvaluator):
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_jobs": {}}
+
+    def _play(self, agent: Agent, setup: PlacementSetup, index: int) -> "PlacementEpisode":
+        episode = start_episode(self._job(index), setup, self.seed + index)
+        play_to_end(agent, episode)
+        return episode
 
     def _job(self, index: int) -> "PreparedJob":
         from ..envs.placement_episode import cached_job

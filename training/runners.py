@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..agents.base import Agent
-from ..agents.playing import play
+from ..agents.playing import is_plain_rule, play
 from ..agents.rules import RuleAgent
 from ..envs.batch import Batch
 from ..envs.conditions import Conditions
@@ -80,10 +80,10 @@ class Runner:
                 self._play_batch(tally, index, own_rows[start : start + _SIDE_BY_SIDE])
 
     def run_stepped(self, tally: Tally, rows: Integers, workers: int) -> None:
-        """Rule agents hold no state, so threads can share them. Other agents play in order, on this thread."""
+        """Plain rules hold no state, so threads can share them. Other agents play in order, on this thread."""
         shared = []
         for row in rows.tolist():
-            if workers > 1 and isinstance(tally.agents[tally.who[row]], RuleAgent):
+            if workers > 1 and is_plain_rule(tally.agents[tally.who[row]]):
                 shared.append(row)
             else:
                 self._step_through(tally, row)

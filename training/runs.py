@@ -12,7 +12,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
+from ..agents.documents import corruption_in
 from ..agents.origin import known_hashes
+from ..envs.fingerprints import check_fingerprint, fingerprint_of
+from ..envs.registry import definition_of, is_built_in
 from ..packing.formats.base.parts import some, warn
 from ..packing.model.errors import InputError
 from ..packing.model.instance import Instance
@@ -129,7 +132,7 @@ def claim_folder(
         raise InputError("give --resume or --overwrite, not both")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; --out names a folder")
-    record = {
+    record: Document = {
         "format": RUN_FORMAT,
         "command": command,
         "version": package_version(),
@@ -138,10 +141,17 @@ def claim_folder(
         **notes,
         "instances": dict(instances),
     }
+    env_id = settings.get("env_id")
+    own = None if env_id is None or is_built_in(env_id) else definition_of(env_id)
+    if own is not None:
+        record["fingerprint"] = fingerprint_of(own, settings.get("features"))
     earlier = read_run(folder) if resume else None
     if earlier is not None:
         earlier["settings"] = {**(implied or {}), **earlier["settings"]}
         _check_same_run(folder, earlier, record, may_change)
+        if own is not None:
+            with corruption_in(f"{folder / RUN_FILE}: the run record is corrupt", f"cannot resume {folder}"):
+                check_fingerprint(own, earlier.get("fingerprint", {}), needed=record["fingerprint"])
         _warn_of_unknown_keys(folder, earlier, record)
     elif overwrite:
         _remove(folder, [*outputs, *stored_outputs(folder)])

@@ -10,6 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from ..formats.base.parts import warn
 from ..formats.terashima.files import OPTIMUM_PREFIX
 from ..model.errors import InputError, is_whole
 from ..model.instance import Instance
@@ -95,6 +96,8 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
     if isinstance(sources, GeneratedInstances | GeneratedJobs | DrawnInstances):
         return sources
     listed = _listed(GENERATED if sources is None else sources)
+    if all(isinstance(source, Instance) or callable(source) or _set_name(source) in _MADE_SETS for source in listed):
+        warn_of_unused_options(read_options)
     if len(listed) == 1 and _set_name(listed[0]) in _MADE_SETS:
         return _MADE_SETS[_set_name(listed[0])]()
     if len(listed) == 1 and callable(listed[0]):
@@ -114,6 +117,12 @@ def load_instances(sources: Sources = None, **read_options: object) -> Sequence[
         else:
             instances += _read_unseen(_files(source), seen, read_options)
     return instances
+
+
+def warn_of_unused_options(read_options: Mapping[str, object]) -> None:
+    """For instances that come from no file."""
+    if read_options:
+        warn("read_options", f"{', '.join(read_options)} has no effect on instances that are not read from files")
 
 
 def halve(instances: Sequence[Instance], seed: int = 0) -> TrainAndTest:
@@ -160,6 +169,8 @@ def split_instances(
         train = DrawnInstances(train, range(POOL_SIZE // 2))
     if train and test:
         return load_instances(train, **read_options), load_instances(test, **read_options)
+    if not (instances or train or test):
+        warn_of_unused_options(read_options)
     whole = load_instances(instances, **read_options) if instances else load_instances(default)
     train_set, test_set = halve(whole, seed)
     if train:

@@ -46,16 +46,17 @@ def test_real_time_is_that_of_the_agents_own_heuristic(instances):
     assert len(calls) >= 2 * len(instances[0])  # once scored and once timed
 
 
-def test_an_environment_that_changed_is_refused(instances, tmp_path):
+def test_an_environment_that_changed_is_refused_by_a_file(instances, tmp_path):
     pytest.importorskip("pygmo")
     register_env("Changed-v0", [LARGEST, SMALLEST])
     sets = {"train": instances[:2], "test": instances[:1], "population": 4, "generations": 0}
     agent = binpack2d.evolve(**sets, env_id="Changed-v0", heuristics=[41], out=tmp_path).front.agents[0]
+    layout = pack(instances[0], agent)
     register_env("Changed-v0", [SMALLEST, LARGEST])
-    for use in (lambda: pack(instances[0], agent), lambda: load_agents(tmp_path)):
-        with pytest.raises(InputError, match=r"not as it was.*heuristic 41 was") as refusal:
-            use()
-        assert "corrupt" not in str(refusal.value)
+    assert pack(instances[0], agent) == layout
+    with pytest.raises(InputError, match=r"not as it was.*heuristic 41 was") as refusal:
+        load_agents(tmp_path)
+    assert "corrupt" not in str(refusal.value)
 
 
 def test_an_ehh_keeps_its_features_weights_and_group(instances, tmp_path):

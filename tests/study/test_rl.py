@@ -178,7 +178,7 @@ def rewritten(path, **members):
         (lambda path: path.write_bytes(SAMPLE.read_bytes()[:5000]), "corrupt or truncated"),
         (lambda path: zipfile.ZipFile(path, "w").close(), "not a PPO, DQN or A2C"),
         (lambda path: rewritten(path, **{"policy.pth": "x"}), "corrupt or truncated"),
-        (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 3})}), "Upgrade"),
+        (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 4})}), "Upgrade"),
         (lambda path: rewritten(path, **{RECORD_MEMBER: json.dumps({"format": 1})}), "is missing"),
     ],
 )

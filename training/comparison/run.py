@@ -113,7 +113,7 @@ def compare(
         return _compare_placements(given, placer, weights, tested_on, out, overwrite)
 
     _refuse({"candidates": candidates, "preview": preview}, f"outside {PLACEMENT_ENV}")
-    host = None if env_id is None else Conditions.of(env_id, features)
+    host = None if env_id is None and features is None else Conditions.of(env_id or DEFAULT_ENV, features)
     given = [_with_records(entry, host) for entry in given]
     homes = _environments(given, env_id)
     home = homes[0]

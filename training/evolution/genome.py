@@ -73,7 +73,7 @@ class Encoding:
         return EHH(
             rules.points,
             rules.actions,
-            self.env_id,
+            self.conditions.definition,
             features=self.conditions.features,
             weights=self.weights,
             djd_max_group=self.conditions.djd_max_group,

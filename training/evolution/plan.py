@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...envs.fingerprints import require_latest
 from ...envs.registry import definition_of
+from ...envs.settings import warn_of_no_effect
 from ...packing.datasets.sources import Sources
 from ...packing.model.errors import InputError
 from ...packing.model.storage import Document, StrPath
@@ -13,7 +15,7 @@ from .base_plan import BasePlan
 from .folder import check_folder, stored_run
 from .instances import RunSources, describe_sets
 from .placement.choosing import refuse_rule_settings
-from .settings import EvolutionSettings
+from .settings import PAPER_MODELS, EvolutionSettings
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ def make_plan(
     for evaluator in ready.values():
         inherited |= _shared(evaluator)
     settings = EvolutionSettings.from_dict(inherited | stored.get("settings", {}) | dict(changes))
+    _warn_of_idle(settings, changes)
 
     chosen = RunSources.of(sources, read_options, stored, out)
     training_set, test_set = chosen.split(settings.seed, definition_of(settings.env_id).instances)
@@ -63,9 +66,26 @@ def make_plan(
     return EvolutionPlan(train, test, None if out is None else Path(out), claim, stored, settings)
 
 
+def _warn_of_idle(settings: EvolutionSettings, changes: Mapping[str, object]) -> None:
+    """Of each setting that is not the recipe's, although the rest of the settings never read it."""
+    readers = {
+        "crossover": PAPER_MODELS,
+        "mutation": ("ehh-nsga2", "ehh-spea2"),
+        "scale": ("ehh-gde3",),
+        "archive": ("ehh-spea2",),
+    }
+    usual = EvolutionSettings(recipe=settings.recipe, env_id=settings.env_id, population=settings.population).to_dict()
+    for name, algorithms in readers.items():
+        if settings.algorithm not in algorithms and changes.get(name) not in (None, usual[name]):
+            warn_of_no_effect(name, f"on {settings.algorithm}")
+    if settings.policy_steps and settings.seeding != "policy":
+        warn_of_no_effect("policy_steps", 'unless seeding is "policy"')
+
+
 def _shared(evaluator: Evaluator) -> dict[str, object]:
     """The settings on which a run and its evaluators must agree. Default features leave the choice to the run."""
     conditions = evaluator.conditions
+    require_latest(conditions.definition, "an evolution")
     if conditions.features not in conditions.definition.feature_sets:
         conditions.definition.features(conditions.features.function)  # refused, with the advice to register them
     shared: dict[str, object] = {"env_id": conditions.env_id, "djd_max_group": conditions.djd_max_group}

@@ -105,7 +105,9 @@ def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, cu
     require("pygmo")
     if plan.settings.seeding == "policy":
         require("stable_baselines3", "rl")
-    folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **plan.claim)
+    curve = curve or bool(plan.stored.get("curve"))
+    claim = plan.claim | {"curve": True} if curve else plan.claim
+    folder = None if plan.out is None else RunFolder(plan.out, plan.settings, plan.identities(), **claim)
     start = time.perf_counter()
     trainer = Trainer(plan.train, plan.settings)
     earlier_seconds = 0.0 if folder is None else folder.restore(trainer)
@@ -113,7 +115,7 @@ def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, cu
         start = time.perf_counter() - earlier_seconds
     while len(trainer.history) <= plan.settings.generations:
         generation = trainer.advance()
-        if curve and generation.number in CURVE_GENERATIONS:
+        if (curve or trainer.curve) and generation.number in CURVE_GENERATIONS:
             paused = time.perf_counter()
             trainer.curve.append(CurvePoint(generation.steps, hypervolume_on(plan.test, trainer.peek())))
             start += time.perf_counter() - paused

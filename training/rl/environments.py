@@ -53,9 +53,9 @@ class TrainingEnvs(NativeVecEnv):
         self._baselines = Baselines()
 
     def pay(self, rewards: NDArray[np.float64], ended: NDArray[np.bool_], info: Info) -> NDArray[np.float64]:
-        infos = (info, info.get("final_info", {}))  # of the episodes that go on, and of those that ended
-        parts = [each["reward_components"] for each in infos if "reward_components" in each]
-        paid = self._time_weight * np.sum(parts, axis=0)[:, 1]  # each part is zero where the other holds
+        components = info["reward_components"]
+        final = info.get("final_info", {})
+        paid = self._time_weight * (components + final.get("reward_components", 0.0))[:, 1]  # one of the two is zero
         for index in np.flatnonzero(ended):
-            paid[index] += self._baselines.gain(self.playing[index].key, info["final_info"]["waste"][index])
+            paid[index] += self._baselines.gain(final["instance"][index].key, final["waste"][index])
         return REWARD_SCALE * paid

@@ -50,7 +50,8 @@ class PricedTraining:
         self.settings = settings
         self.train = train
         allowed = select_heuristics(settings.heuristics, train.heuristics)
-        self.heuristics = heuristics_that_matter(train) if allowed == train.heuristics else allowed
+        is_free = allowed == train.heuristics and not settings.all_named
+        self.heuristics = heuristics_that_matter(train) if is_free else allowed
         self.prices = FRONT_PRICES[0] / time_unit(train), FRONT_PRICES[1] / time_unit(train)
 
     def run(self, tensorboard: Path | None = None, watch: Callable[[float, float], None] | None = None) -> None:

@@ -14,6 +14,7 @@ from ...agents.policy_files import algorithm_class, load_policies, policy_from_b
 from ...agents.priced import PricedAgent
 from ...envs.placement_setup import PLACEMENT_INSTANCES, PLACEMENT_TIME_WEIGHT
 from ...envs.registry import PLACEMENT_ENV, definition_of, is_placement
+from ...envs.settings import warn_of_no_effect
 from ...packing.datasets.sources import Sources, describe_instances, split_instances
 from ...packing.model.cores import worker_count
 from ...packing.model.errors import InputError, require
@@ -60,6 +61,8 @@ def train(
     In BinPacking2DPlacement-v0 one policy learns to place parts, on `workers` threads, and `resume` goes on from its
     latest checkpoint. `settings` are then the fields of `PlacementPolicySettings`.
     """
+    if resume and out is None:
+        warn_of_no_effect("resume", "without `out`, the folder of the run")
     workers = worker_count(workers)
     options: dict[str, Any] = {"split_seed": split_seed, **(read_options or {})}
     folder = None if out is None else Path(out)
@@ -179,7 +182,10 @@ def _front(
 ) -> tuple[Front, float]:
     """The front, and the seconds of its training. Its file comes last, as the sign of a finished run."""
     if folder is not None and (folder / FRONT_FILE).exists():
-        return read_front(folder), training_seconds(folder) or 0.0
+        front = read_front(folder)
+        if curve and not front.curve:
+            warn_of_no_effect("curve", "on a run that has finished without one")
+        return front, training_seconds(folder) or 0.0
     from .priced_front import learn_front  # late, as it needs the extra
 
     front, model, seconds = learn_front(settings, train, test, curve=curve, tensorboard=logs, progress=progress)

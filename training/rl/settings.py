@@ -51,8 +51,8 @@ FRONT_HYPERPARAMETERS: Hyperparameters = {
     "max_grad_norm": 0.5,
 }
 """All that the policy of a front takes. Its learning rate and its entropy bonus fall to 0."""
-IMPLIED_POLICY_SETTINGS = {"features": DEFAULT_FEATURES, "front": False}
-"""What the runs of release 0.1.0 had, whose records lack these settings."""
+IMPLIED_POLICY_SETTINGS = {"features": DEFAULT_FEATURES, "front": False, "all_named": False}
+"""What the runs of earlier releases had, whose records lack these settings."""
 _FROM_DEFAULTS: Any = None
 
 
@@ -61,7 +61,8 @@ class PolicySettings:
     """Everything but the instances and the time weight that decides a policy.
 
     With `front`, one policy learns all prices of time. `hyperparameters` replace those above; any other keyword of the
-    algorithm may be added, and `net_arch` for the widths of the hidden layers.
+    algorithm may be added, and `net_arch` for the widths of the hidden layers. `all_named` records that a front was
+    given all of the environment's heuristics by name, and so does not choose the best ten of them.
     """
 
     algorithm: str = "ppo"
@@ -73,6 +74,7 @@ class PolicySettings:
     features: str = _FROM_DEFAULTS
     front: bool = False
     hyperparameters: Mapping[str, object] = field(default_factory=dict, hash=False)
+    all_named: bool = _FROM_DEFAULTS
 
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
@@ -93,6 +95,9 @@ class PolicySettings:
         values["features"] = conditions.features.name
         values["djd_max_group"] = conditions.djd_max_group
         heuristics = select_heuristics(self.heuristics, conditions.heuristics)
+        if values["all_named"] is None:
+            is_named = self.front and self.heuristics is not None
+            values["all_named"] = bool(is_named) and heuristics == conditions.heuristics
         values["heuristics"] = tuple(heuristic.number for heuristic in heuristics)
         values["hyperparameters"] = plain_hyperparameters(self.hyperparameters)
         if self.front:

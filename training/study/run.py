@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ...envs.registry import DEFAULT_ENV, definition_of
-from ...packing.datasets.sources import POOL_SIZE, Sources, describe_instances, load_instances, split_instances
+from ...envs.settings import warn_of_no_effect
+from ...packing.datasets.sources import (
+    POOL_SIZE,
+    Sources,
+    describe_instances,
+    load_instances,
+    split_instances,
+    warn_of_unused_options,
+)
 from ...packing.formats.base.parts import collected_warnings
 from ...packing.model.errors import InputError, require
 from ...packing.model.features import DEFAULT_FEATURES
@@ -56,12 +64,14 @@ def run_study(
         choices["experiments"] = (OWN_SPLIT,)
     plan = StudyPlan(**choices)
     _check_packages(plan, scheduler)
+    _warn_of_idle(plan, choices | {"workers": workers}, scheduler)
     default = definition_of(plan.env_id).instances
     options = read_options or {}
     if own_split:
         training_set, test_set = split_instances(instances, train, test, plan.seed, default, split_seed=None, **options)
         sets = {"train": list(training_set), "test": list(test_set)}
     elif instances is None:
+        warn_of_unused_options(options)
         sets = {"study": list(load_instances(default))}
     else:
         sets = {"study": list(load_instances(instances, **options))}
@@ -101,6 +111,21 @@ def _check_packages(plan: StudyPlan, scheduler: str | None) -> None:
         require("distributed", "cluster")
     elif plan.paper or plan.ablation or plan.tuned:
         require("pygmo")
+
+
+def _warn_of_idle(plan: StudyPlan, given: Mapping[str, object], scheduler: str | None) -> None:
+    idle: dict[str, str] = {}
+    if not plan.rl:
+        idle |= dict.fromkeys(("rl_algorithms", "time_weights", "timesteps"), "on a study without rl")
+    if not (plan.paper or plan.ablation):
+        idle["models"] = "on a study with neither the paper's runs nor the ablation"
+    if given.get("ablation") and not plan.ablation:
+        idle["ablation"] = f"in {plan.env_id}, which names no heuristics for one"
+    if scheduler is not None:
+        idle["workers"] = "on a cluster"
+    for name, where in idle.items():
+        if given.get(name) is not None:
+            warn_of_no_effect(name, where)
 
 
 def _splits(sets: Mapping[str, list[Instance]], seed: int, experiments: Sequence[int]) -> dict[int, Split]:
