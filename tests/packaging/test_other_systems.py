@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 from binpack2d import InputError
 from binpack2d.cli import app, main
 from binpack2d.cli._arguments import expand_wildcards, program_arguments
+from binpack2d.packing.formats.lines.notes import Note
 from binpack2d.packing.formats.shells import shell_command
 from binpack2d.packing.formats.targets import check_outputs
 from binpack2d.packing.model import storage
@@ -107,6 +108,11 @@ def test_on_windows_a_file_that_is_open_is_waited_for_briefly(refusals, monkeypa
         with pytest.raises(InputError, match="If another program has it open"):
             storage.write_atomic("a.csv", "new")
         assert os.listdir() == []
+
+
+def test_the_options_that_warnings_advise_keep_a_layers_spaces_in_cmd():
+    advised = [found for note in Note for found in re.findall(r"--role \S*\{\}\S*", note.value)]
+    assert advised and all(len(words_in_cmd(option.replace("{}", "Inner cuts"))) == 2 for option in advised)
 
 
 def words_in_cmd(line):

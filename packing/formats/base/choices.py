@@ -69,7 +69,7 @@ def parse_roles(given: Roles) -> tuple[tuple[str, str], ...]:
         if not pattern or role not in ROLES:
             raise InputError(
                 f"a role must be a colour, a layer or a pattern, then = and one of {', '.join(ROLES)}, "
-                f"as in '#0000ff=cut' or 'POCKET*=mark', not {text!r:.60}"
+                f'as in "#0000ff=cut" or "POCKET*=mark", not {text!r:.60}'
             )
         if pattern.startswith("@") and pattern not in GUESSES:
             raise InputError(f"role: {pattern!r:.40} is not one of {', '.join(GUESSES)}")

@@ -113,7 +113,7 @@ class FileOptions(CommonOptions):
     gap: float | str | None = _length_option("gap", "Widest opening to close in a drawn outline. Default: 0.3 mm.")
     role: Roles = _option(
         (),
-        "Read a colour, a layer or a pattern as cut, mark or ignore: '#0000ff=cut', 'POCKET*=mark'.",
+        'Read a colour, a layer or a pattern as cut, mark or ignore: "#0000ff=cut", "POCKET*=mark".',
         "WHAT=ROLE",
         flag_type=list[str],
         check=parse_roles,

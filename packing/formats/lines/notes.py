@@ -27,18 +27,18 @@ class Note(Enum):
     ISLAND = "outlines inside a hole are read as parts of their own (--role @frame=ignore leaves out a frame)"
     SECOND_CUT = (
         "closed lines of another colour or layer than their outline are read as holes, in which no part is placed "
-        "(--role '{}=cut' confirms this, and --role '{}=mark' makes them engraving)"
+        '(--role "{}=cut" confirms this, and --role "{}=mark" makes them engraving)'
     )
     SECOND_MARK = (
         "closed lines of another colour or layer than their outline are read as engraving, not as holes "
-        "(--role '{}=cut' or --cut-layers makes them holes)"
+        '(--role "{}=cut" or --cut-layers makes them holes)'
     )
-    ARTWORK = "filled shapes on a part are read as engraving, not as holes (--role '{}=cut' makes them holes)"
-    CAPTION = "small filled shapes beside the outlines are left out as lettering (--role '{}=cut' makes them parts)"
-    FILLED = "filled shapes beside the outlines are read as parts (--role '{}=ignore' leaves them out as artwork)"
+    ARTWORK = 'filled shapes on a part are read as engraving, not as holes (--role "{}=cut" makes them holes)'
+    CAPTION = 'small filled shapes beside the outlines are left out as lettering (--role "{}=cut" makes them parts)'
+    FILLED = 'filled shapes beside the outlines are read as parts (--role "{}=ignore" leaves them out as artwork)'
     TRIFLE = "tiny shapes beside the parts are left out as screw holes or digits (--role @scrap=part keeps them)"
     UNCUT = (
-        "shapes beside the outlines, in a layer or colour that no part has, are left out (--role '{}=cut' keeps them)"
+        'shapes beside the outlines, in a layer or colour that no part has, are left out (--role "{}=cut" keeps them)'
     )
     COUNTERBORE = (
         "outlines around a hole are read as counterbores or pockets, which do not go through "
