@@ -25,6 +25,7 @@ _SEARCH_WORK = 2500
 _NO_QUEUE = np.zeros(0, np.int64)
 _NO_RULE = RuleBlocks(np.zeros((0, 0)), np.zeros((0, 0)))
 _LOOK_ONLY = -1
+_UNCHANGING_TABLES = ("traits", "outlines", "queue")
 
 
 class SheetPlacer:
@@ -82,20 +83,8 @@ class SheetPlacer:
         """An independent one in the same state, whose work goes to this worker."""
         twin = copy.copy(self)
         twin.layout = self.layout.copy(worker)
-        changing = (
-            "state",
-            "copies",
-            "history",
-            "standing",
-            "slots",
-            "places",
-            "measures",
-            "ranked",
-            "features",
-            "numbers",
-        )
-        tables_by_name = self.offer._asdict()
-        twin.offer = self.offer._replace(**{name: tables_by_name[name].copy() for name in changing})
+        own = {name: table.copy() for name, table in self.offer._asdict().items() if name not in _UNCHANGING_TABLES}
+        twin.offer = self.offer._replace(**own)
         twin._pinned = PinnedTables(twin.offer)
         twin._state = twin.offer.state[0]
         return twin
