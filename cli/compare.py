@@ -53,8 +53,9 @@ def compare(
     The single heuristics, their mixtures and a random agent always take part, or for placement agents the hand-made
     rules. Loading a policy can run code: give only files that you trust.
     """
+    from ..packing.drawing.words import printable
     from ..training.comparison import run as comparison
-    from ..training.comparison.output import COMPARISON_OUTPUTS
+    from ..training.comparison.output import COMPARISON_OUTPUTS, unchecked_note
     from ..training.comparison.standings import Comparison
 
     learning.check_inputs_are_kept(ctx, COMPARISON_OUTPUTS)
@@ -83,5 +84,7 @@ def compare(
         for table in (result.gains_table(), *result.footing_tables()):
             typer.echo()
             table.print()
+    for note in unchecked_note(result.standings):
+        typer.echo(printable(note))
     running.warn(result.warnings)
     typer.echo(f"Wrote {out / 'report.html'}, with CSV, JSON and figures beside it.")

@@ -53,9 +53,7 @@ def test_a_mixture_that_is_played_has_its_expected_outcome(compared, instances):
     )
     evaluator = Evaluator(instances[:1], workers=1)
     tight, quick = evaluator.run([agent.tight, agent.quick]).time_score[:, 0]
-    scores = {agent.tight.heuristic.action: tight, agent.quick.heuristic.action: quick}
-    played = np.array([scores[agent.predict(np.zeros(10), episode_start=[True])[0]] for _ in range(300)])
-    assert len({int(agent.predict(np.zeros(10), episode_start=[False])[0]) for _ in range(30)}) == 1
+    played = evaluator.run([agent], [0] * 300).time_score[0]
     assert set(played) == {tight, quick}
     assert played.mean() == pytest.approx(standing.outcomes.time_score[index, 0], abs=0.1 * abs(tight - quick))
 
@@ -160,6 +158,9 @@ def test_an_episode_in_one_step_is_warned_of(instances, monkeypatch, tmp_path):
     for settings in ({"runs": SingleHeuristic("Wrapped", "Declared-v0")}, {"env_id": "Declared-v0"}):
         (warning,) = compare(test=instances[:1], **settings).warnings
         assert "measured time of Wrapped disagree" in warning and "worth about 2.2" in warning
+    earlier = SingleHeuristic("Wrapped", "Declared-v0")
+    binpack2d.register_env("Declared-v0", [("Honest", 0.073, one)])
+    assert compare(earlier, instances[:1]).warnings == [warning]
 
 
 def test_a_run_has_one_colour_in_every_figure():

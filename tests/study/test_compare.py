@@ -98,6 +98,7 @@ def test_the_command_mixes_a_front_a_policy_and_an_agent_from_a_file(command, fe
     printed = command(*arguments, "--out", tmp_path).stdout
     for word in ("generated", "single heuristics", "evolution-1", "policy-1", "CarefulThenQuick", "random", "HV", "Δ"):
         assert word in printed
+    assert "trained on test instances: CarefulThenQuick." in printed
     assert "at least 10 test instances" in (tmp_path / "report.html").read_text()
     with pytest.raises(InputError, match="--overwrite"):
         command(*arguments, "--out", tmp_path)

@@ -98,8 +98,8 @@ def test_a_users_method_states_its_training_in_any_way():
 @pytest.mark.slow
 def test_a_bare_model_tells_its_steps_and_instances():
     a2c = pytest.importorskip("stable_baselines3").A2C
-    for envs in (gym.make("BinPacking2D-v0", instances=[SEEN]),):
-        model = a2c("MlpPolicy", envs, device="cpu").learn(5)
+    for make in (gym.make, lambda env_id, **settings: binpack2d.make_sb3_env(env_id, 1, **settings)):
+        model = a2c("MlpPolicy", make("BinPacking2D-v0", instances=[SEEN]), device="cpu").learn(5)
         for agent in (model, binpack2d.PolicyAgent(model)):
             (contender,) = load_contenders(agent)
             assert (contender.steps, contender.seen_among([SEEN, NEW])) == (5, 1)
@@ -135,6 +135,28 @@ def test_only_runs_that_differ_in_nothing_but_the_seed_are_pooled(evolve, instan
         first,
     ]
     assert [seeds([first, other]) for other in others] == [[1, 1]] * len(others)
+
+
+def test_runs_under_an_id_that_was_registered_again_are_not_pooled(evolve):
+    def run(seed, features):
+        binpack2d.register_env("Again-v0", features=features)
+        return evolve(seed=seed, env_id="Again-v0")
+
+    def bins(bench):
+        return [min(1, bench.bin_count / 9)]
+
+    assert seeds([run(0, bins), run(1, bins), run(2, lambda bench: [0.5])]) == [2, 1]
+
+
+@pytest.mark.slow
+def test_policies_are_pooled_by_their_training_set_and_not_with_checkpoints(instances, tmp_path):
+    pytest.importorskip("stable_baselines3")
+    settings = {"test": [NEW], "algorithm": "a2c", "timesteps": 400}
+    first = binpack2d.train(train=instances[15:], **settings)
+    second = binpack2d.train(train=instances[15:], seed=1, out=tmp_path, **settings)
+    elsewhere = binpack2d.train(train=instances[10:15], seed=2, **settings)
+    early = min((tmp_path / "checkpoints").iterdir(), key=lambda file: int(file.stem.rpartition("-")[2]))
+    assert seeds([first, early, second, elsewhere]) == [2, 1, 1]
 
 
 def test_a_users_seeds_are_pooled_by_name_and_training_set():

@@ -18,6 +18,7 @@ from ...agents.loading import holds_policies, load_agents
 from ...agents.origin import known_hashes
 from ...agents.placement_policy import POLICY_FILE
 from ...agents.rules import EHH, SingleHeuristic
+from ...agents.setups import setup_of
 from ...agents.shipped import SHIPPED
 from ...envs.user_code import import_user_code
 from ...packing.datasets.sources import Sources, load_instances
@@ -218,7 +219,7 @@ def _from_agents(name: str, agents: Sequence[Agent]) -> Contender:
     if len(origins) < len(agents):
         return known
     seconds = [run.seconds for run in runs if run.seconds is not None]
-    experiment, seed = experiment_of(origins)
+    experiment, seed = experiment_of(origins, setup_of(agents[0]))
     return replace(
         known,
         steps=sum(run.steps for run in runs),

@@ -10,6 +10,7 @@ from ...agents.lookahead import Lookahead
 from ...agents.origin import Origin
 from ...agents.placement_policy import PlacementPolicy
 from ...agents.policy import PolicyAgent
+from ...agents.setups import Setup
 from ...packing.datasets.sources import DrawnInstances
 from ..runs import identify
 
@@ -25,6 +26,8 @@ def origin_of(agent: object) -> Origin | None:
     if isinstance(agent, PolicyAgent | PlacementPolicy) and agent.training is not None:
         record = agent.training
         settings = {**record.settings, "time_weight": record.time_weight}
+        if record.history and record.history[-1][0] < settings.get("timesteps", 0):  # a checkpoint
+            settings["timesteps"] = record.history[-1][0]
         return Origin(settings, record.instances, record.steps, record.seconds)
     model = agent.model if isinstance(agent, PolicyAgent) else agent
     if is_model(model):
@@ -38,7 +41,7 @@ def runs_among(origins: Sequence[Origin]) -> list[Origin]:
     return list({(_recipe(origin), origin.settings.get("seed"), origin.steps): origin for origin in origins}.values())
 
 
-def experiment_of(origins: Sequence[Origin]) -> tuple[str | None, tuple[int, ...] | None]:
+def experiment_of(origins: Sequence[Origin], setup: Setup | None) -> tuple[str | None, tuple[int, ...] | None]:
     """What is equal for agents that were made and picked alike but for the seed, and their seeds, if all are known."""
     if not all("seed" in origin.settings for origin in origins):
         return None, None
@@ -46,7 +49,8 @@ def experiment_of(origins: Sequence[Origin]) -> tuple[str | None, tuple[int, ...
     picked = sorted(origin.member for origin in origins)
     is_whole_front = picked == list(range(origins[0].size))
     seeds = tuple(sorted({run.settings["seed"] for run in runs}))
-    return json.dumps([sorted(map(_recipe, runs)), "all" if is_whole_front else picked]), seeds
+    code = setup.definition.digests if setup and setup.definition else None  # an id may have been registered again
+    return json.dumps([sorted(map(_recipe, runs)), "all" if is_whole_front else picked, code]), seeds
 
 
 def _recipe(origin: Origin) -> str:

@@ -131,19 +131,17 @@ def compare(
     if ONE_SWITCH in asked:
         rows.append(tuned_switches(trainer))
     standings = {entry.name: _standing(entry, evaluator, chooser) for entry in rows}
-    singles = standings[SINGLES]
     if LOOKAHEAD in asked:
         prices = [home.time_weight] if time_weights is None else weights
         guided = [with_lookahead(standings[entry.name], prices) for entry in given or rows[:1]]
         standings |= {entry.name: _standing(entry, evaluator, None) for entry in named_apart(guided, standings)}
-    warnings = [text for standing in standings.values() for text in _warnings(standing, evaluator)]
-    warnings += declared_time_warnings(_single_agents([*homes, *_environments(given, None)]), evaluator)
-    if chooser is not None:
-        warnings += _choice_warnings(chooser, evaluator)
+    warnings = _all_warnings(list(standings.values()), evaluator, chooser)
+    singles = standings[SINGLES]
     if BEST_PER_INSTANCE in asked:
         standings[BEST_PER_INSTANCE] = hindsight_standing(singles, weights)
     standings[MIXTURE] = mixture_standing(singles, singles.points(1.0)[:, 1].max(), seed)
     standings[RANDOM] = _standing(Contender.untrained(RANDOM, [RandomAgent(seed, env_id=home.env_id)]), evaluator, None)
+
     identity = identify(evaluator.instances)
     comparison = Comparison(standings, tested_on, seed, warnings, weights, identity["fingerprints"])
     if out is not None:
@@ -233,7 +231,7 @@ def _single_agents(homes: Sequence[EnvDefinition]) -> list[SingleHeuristic]:
     agents = {}
     for home in homes:
         for heuristic in home.heuristics:
-            agents[id(heuristic)] = SingleHeuristic(heuristic, home.env_id)
+            agents[id(heuristic)] = SingleHeuristic(heuristic, home)
     return list(agents.values())
 
 
@@ -260,11 +258,15 @@ def _training_points(contender: Contender, chooser: Evaluator | None) -> FrontPo
     return np.column_stack([outcomes.waste.mean(axis=1), outcomes.time_score.mean(axis=1)])
 
 
-def _choice_warnings(chooser: Evaluator, evaluator: Evaluator) -> list[str]:
-    seen = seen_instances(identify(chooser.instances), evaluator.instances)
-    if not seen:
-        return []
-    return [f"agents are chosen on training instances that hold {len(seen)} of the test instances, which flatters them"]
+def _all_warnings(standings: Sequence[Standing], evaluator: Evaluator, chooser: Evaluator | None) -> list[str]:
+    warnings = [text for standing in standings for text in _warnings(standing, evaluator)]
+    setups = _setups([standing.contender for standing in standings])
+    played_in = list(dict.fromkeys(definition_of(setup.env) for setup in setups))
+    warnings += declared_time_warnings(_single_agents(played_in), evaluator)
+    seen = [] if chooser is None else seen_instances(identify(chooser.instances), evaluator.instances)
+    if seen:
+        warnings.append(f"agents are chosen on training instances that hold {len(seen)} of the test instances")
+    return warnings
 
 
 def _warnings(standing: Standing, evaluator: Evaluator) -> list[str]:

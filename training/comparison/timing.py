@@ -97,7 +97,7 @@ def fair_time_score(cost: Cost, built_in: Cost, in_python: Cost, least_score: fl
 def _yardsticks(conditions: Conditions, instances: Sequence[Instance]) -> tuple[Cost, Cost, float]:
     """The arguments of `fair_time_score`. The solver's moves count their own time, so Python adds nothing to them."""
     definition = conditions.definition
-    agent = SingleHeuristic("FFD+CAD" if definition.in_kernel else "STOP", definition.env_id)
+    agent = SingleHeuristic("FFD+CAD" if definition.in_kernel else "STOP", definition)
     built_in = measured_cost(conditions, agent, instances, _ROUNDS)
     if not definition.in_kernel:
         return built_in, built_in, 0.0
