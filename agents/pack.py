@@ -38,6 +38,7 @@ if TYPE_CHECKING:  # the solver is imported only when it is needed, which a plai
     from ..packing.job_solver.placer import PreparedJob
 
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
+_SETTLING_SHARE = 0.05  # of a time limit, the most that is kept for settling
 
 
 class _Player(NamedTuple):
@@ -80,6 +81,8 @@ def pack(
     that many seconds, or until nothing can be gained. `workers` are threads, by default one for each core.
     `callback(layout)` gets each better layout, on the calling thread, and stops the search by returning True.
     Ctrl-C stops it too, and the best layout so far is returned.
+    With a preset or a time limit, the parts are settled towards the lower left corner. Any other agent's layout is
+    that of its episode.
     Too little stock raises `StockError`; with `partial`, the layout has what fits and lists the rest as `left_over`.
     """
     _check_arguments(instance, time_limit, callback)
@@ -107,7 +110,7 @@ def _pack_by_heuristics(
         return _shown(play_under(player.conditions, player.agent, instance).layout, callback)
     if player.preset and is_jigsaw(instance):
         return _fill_and_compress(request, player.preset, callback)
-    return _anytime(partial(_solve_by_moves, player), request, math.inf, callback)
+    return _anytime(partial(_solve_by_moves, player), request, math.inf, callback, settles=player.preset is not None)
 
 
 def _pack_by_placing(agent: Agent, request: _Request, time_limit: float | None, callback: Callback | None) -> Layout:
@@ -147,13 +150,28 @@ def _check_arguments(instance: object, time_limit: float | None, callback: objec
 
 
 def _anytime(
-    search: Callable[[_Request, AnytimeRun], None], request: _Request, seconds: float, callback: Callback | None
+    search: Callable[[_Request, AnytimeRun], None],
+    request: _Request,
+    seconds: float,
+    callback: Callback | None,
+    settles: bool = True,
 ) -> Layout:
     """The best layout that the search has when it ends or is stopped."""
+    from ..packing.job_solver.settling import load_settling, settle, settling_seconds
     from ..packing.job_solver.shortage import require_complete
 
     run = AnytimeRun(float(seconds))
-    layout = run.result_of(partial(search, request, run), callback)
+    if settles:
+        reserve = min(settling_seconds(request.instance), _SETTLING_SHARE * max(0.0, seconds))
+        run = AnytimeRun(float(seconds), settle, reserve)
+
+    def load_and_search() -> None:
+        if settles:
+            with run.compiling():
+                load_settling()
+        search(request, run)
+
+    layout = run.result_of(load_and_search, callback)
     if not request.partial:
         require_complete(layout)
     return layout

@@ -5,4 +5,5 @@ construction/   builds a first `Solution`, by bottom-left fill, by a placement r
 improvement/    makes it better, by compression and exchange; `operators.py` lists the searches
 engine/         is the compiled geometry, which the other stages reach through a `WorkingLayout`
 candidates/     is the compiled choice among places, for a rule; `placer.py` steps it for an environment
+sliding/        is the compiled geometry of `settling.py`, which gives the layouts of `pack` their last touch
 """

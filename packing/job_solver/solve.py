@@ -73,6 +73,7 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
 
         # Improvement by the clock, on all threads.
         if run.seconds_left < math.inf:
+            run.secure()
             _search_until_the_limit(incumbent, Workers((options.seed, "open"), options.threads, threads, run.halt), run)
 
 
