@@ -3,9 +3,9 @@
     binpack2d data fetch real-jobs
     python benchmarks/settling.py [--jobs SET_OR_FILE...] [--agent fast] [--time-limit S]
 
-A part can slide if it can go left or down by a step, alone, and keep the spacing and the margin all the way. Shapely
-judges that on the true outlines, with no code of the solver. The step is 1 mm, or a thousandth of the sheet's width in
-a job without a unit. Times are processor time, with one worker. The exit status is 1 if a target is missed.
+A part can slide if it can go left or down by a step, alone, and keep the spacing and the margin. Shapely judges that on
+the true outlines, with no code of the solver. The step is 1 mm, or a thousandth of the sheet's width in a job without a
+unit. Times are processor time, with one worker. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -102,7 +102,7 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float)
     options = parser.parse_args()
     binpack2d.pack(binpack2d.generate_job(0), "fast")  # loads the compiled code
-    print(f"{'Job':<24}{'Parts':>7}{'Slid':>8}{'Slide':>8}{'Material':>10}{'Seconds':>9}{'Settling':>10}")
+    print(f"{'Job':<24}{'Parts':>7}{'Before':>8}{'After':>8}{'Material':>10}{'Seconds':>9}{'Settling':>10}")
     rows = []
     for job in binpack2d.load_instances(options.jobs):
         before, after, seconds, settling_seconds = trial(job, options.agent, options.time_limit)
