@@ -18,7 +18,7 @@ from ..model.sheet import Sheet
 from ..model.verify import TOLERANCE
 from .shapes.copies import group_copies
 from .shapes.outlines import Polygons, Rings, owners, range_starts
-from .sliding.scene import BODY, POSE, STATE, Scene, build_trees
+from .sliding.scene import POSE_TREE, SCENE_STATE, SLIDING_BODY, SlidingScene, build_trees
 from .sliding.shifts import slide_all
 
 Corners = NDArray[np.float64]
@@ -144,7 +144,7 @@ def _slide(
 
 def _scene(
     outlines: _Outlines, sheet: Sheet, placements: Sequence[Placement], corner: tuple[float, float]
-) -> tuple[Arena[Scene], np.ndarray]:
+) -> tuple[Arena[SlidingScene], np.ndarray]:
     """The scene, and those of its bodies that are parts. An irregular sheet is a fixed body before them."""
     instance = outlines.instance
     rows = [(outlines.shape_of[each.piece], *each[1:]) for each in placements]
@@ -156,7 +156,7 @@ def _scene(
     pose_of = [numbers.setdefault((shape, angle, mirrored), len(numbers)) for shape, _, _, angle, mirrored in rows]
     poses = _poses(outlines, list(numbers), first_node=2 * len(rows))
 
-    bodies = np.zeros(len(rows), BODY)
+    bodies = np.zeros(len(rows), SLIDING_BODY)
     bodies["x"] = [x for _, x, _, _, _ in rows]
     bodies["y"] = [y for _, _, y, _, _ in rows]
     bodies["base"] = poses["base"][pose_of]
@@ -166,9 +166,9 @@ def _scene(
     bodies["gap"][bodies["gap"] <= TOLERANCE * instance.extent] = 0  # with so little, valid parts may overlap
 
     graze = min(_GRAZE * instance.extent, _PART_GRAZE * float(outlines.sizes.min()))
-    state = np.array([(len(rows), fixed, 0, 0, *corner, graze, _TOUCH * instance.extent)], STATE)
+    state = np.array([(len(rows), fixed, 0, 0, *corner, graze, _TOUCH * instance.extent)], SCENE_STATE)
     scene = Arena(
-        Scene,
+        SlidingScene,
         state,
         outlines.edges,
         poses,
@@ -185,9 +185,9 @@ def _scene(
 
 
 def _poses(outlines: _Outlines, turned: list[tuple[int, float, bool]], first_node: int) -> np.ndarray:
-    """A POSE for each shape with its angle and mirroring."""
+    """A POSE_TREE for each shape with its angle and mirroring."""
     shapes = np.array([shape for shape, _, _ in turned])
-    poses = np.zeros(len(turned), POSE)
+    poses = np.zeros(len(turned), POSE_TREE)
     poses["first_edge"] = outlines.starts[shapes]
     poses["leaves"] = outlines.starts[shapes + 1] - outlines.starts[shapes]
     poses["base"] = first_node + 2 * range_starts(poses["leaves"])[:-1]

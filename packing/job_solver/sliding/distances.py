@@ -7,18 +7,18 @@ import math
 
 from ...compiler.decorators import compiled, inlined
 from ...compiler.tables import Row
-from .scene import DOWN, LEFT, RIGHT, UP, Scene
+from .scene import DOWN, LEFT, RIGHT, UP, SlidingScene
 
 NEVER = 1e300
 
-Box = tuple[float, float, float, float]
+AxisBox = tuple[float, float, float, float]
 """x0, y0, x1 and y1."""
 Segment = tuple[float, float, float, float]
 """The x and y of an edge's lower end, and of its upper end."""
 
 
 @inlined
-def box_of(node: Row, axis: int, x: float, y: float) -> Box:
+def box_of(node: Row, axis: int, x: float, y: float) -> AxisBox:
     """The node's box, moved by (x, y), as a slide along the axis sees it."""
     if axis == 0:
         return node.x0 + x, node.y0 + y, node.x1 + x, node.y1 + y
@@ -26,7 +26,7 @@ def box_of(node: Row, axis: int, x: float, y: float) -> Box:
 
 
 @inlined
-def box_distance(state: Row, moving: Box, still: Box, gap: float) -> float:
+def box_distance(state: Row, moving: AxisBox, still: AxisBox, gap: float) -> float:
     """Nothing in the moving box is stopped sooner by anything in the still one."""
     left, bottom, right, top = moving
     still_left, still_bottom, still_right, still_top = still
@@ -39,7 +39,7 @@ def box_distance(state: Row, moving: Box, still: Box, gap: float) -> float:
 
 
 @compiled
-def free_distance(scene: Scene, moving: Row, still: Row, axis: int, most: float) -> float:
+def free_distance(scene: SlidingScene, moving: Row, still: Row, axis: int, most: float) -> float:
     """How far the moving body can slide until the still one stops it, or `most` if that is less."""
     state = scene.state
     x, y = moving.x - still.x, moving.y - still.y
@@ -74,7 +74,7 @@ def free_distance(scene: Scene, moving: Row, still: Row, axis: int, most: float)
 
 
 @inlined
-def _push(scene: Scene, size: int, one: int, other: int) -> int:
+def _push(scene: SlidingScene, size: int, one: int, other: int) -> int:
     scene.pairs[size].one, scene.pairs[size].other = one, other
     return size + 1
 
@@ -85,7 +85,7 @@ def _girth(node: Row) -> float:
 
 
 @inlined
-def _lower_child(scene: Scene, base: int, index: int, axis: int) -> int:
+def _lower_child(scene: SlidingScene, base: int, index: int, axis: int) -> int:
     """The child whose middle comes first along the axis. The other one differs from it in the lowest bit."""
     left, _, right, _ = box_of(scene.nodes[base + 2 * index], axis, 0.0, 0.0)
     other_left, _, other_right, _ = box_of(scene.nodes[base + 2 * index + 1], axis, 0.0, 0.0)
@@ -93,7 +93,7 @@ def _lower_child(scene: Scene, base: int, index: int, axis: int) -> int:
 
 
 @inlined
-def _segment(box: Box, faces: int) -> Segment:
+def _segment(box: AxisBox, faces: int) -> Segment:
     left, bottom, right, top = box
     if faces == LEFT | DOWN or faces == RIGHT | UP:
         return right, bottom, left, top

@@ -19,11 +19,11 @@ LEFT, RIGHT, DOWN, UP = 1, 2, 4, 8
 
 EDGE = record(x0=real, y0=real, x1=real, y1=real)
 """It has the solid on its left."""
-NODE = record(x0=real, y0=real, x1=real, y1=real, faces=integer)
+TREE_NODE = record(x0=real, y0=real, x1=real, y1=real, faces=integer)
 """A box, and the sides that any edge in it faces. For one edge, the two tell where its ends are."""
-POSE = record(first_edge=integer, leaves=integer, base=integer, xx=real, xy=real, yx=real, yy=real)
+POSE_TREE = record(first_edge=integer, leaves=integer, base=integer, xx=real, xy=real, yx=real, yy=real)
 """A turned outline. Its tree has the lower-left corner at the origin."""
-BODY = record(
+SLIDING_BODY = record(
     x=real,
     y=real,
     base=integer,  # of its pose's tree
@@ -33,8 +33,8 @@ BODY = record(
     last_shift=real,  # and in the one before, which was along the other axis
     slot=integer,  # its row in the heap, or NONE once its shift is known
 )
-PAIR = record(one=integer, other=integer)
-STATE = record(
+INDEX_PAIR = record(one=integer, other=integer)
+SCENE_STATE = record(
     bodies=integer,
     fixed=integer,  # the first bodies, which never move
     passes=integer,
@@ -46,20 +46,22 @@ STATE = record(
 )
 
 
-class Scene(NamedTuple):
-    state: Annotated[Row, STATE]
+class SlidingScene(NamedTuple):
+    state: Annotated[Row, SCENE_STATE]
     edges: Annotated[Table, EDGE]
-    poses: Annotated[Table, POSE]
-    bodies: Annotated[Table, BODY]
-    nodes: Annotated[Table, NODE]  # first the tree whose leaves are the bodies, and then those of the poses
+    poses: Annotated[Table, POSE_TREE]
+    bodies: Annotated[Table, SLIDING_BODY]
+    nodes: Annotated[Table, TREE_NODE]  # first the tree whose leaves are the bodies, and then those of the poses
     heap: Annotated[Table, integer]
-    supports: Annotated[Table, PAIR]  # per axis: each body and what stopped it, in the order in which they stopped
+    supports: Annotated[
+        Table, INDEX_PAIR
+    ]  # per axis: each body and what stopped it, in the order in which they stopped
     stoppers: Annotated[Table, integer]  # per body: what stops it in this pass
     stack: Annotated[Table, integer]  # of nodes
-    pairs: Annotated[Table, PAIR]  # a stack of pairs of nodes
+    pairs: Annotated[Table, INDEX_PAIR]  # a stack of pairs of nodes
 
 
-open_scene = opener(Scene)
+open_scene = opener(SlidingScene)
 
 
 @entry

@@ -9,7 +9,7 @@ from ...compiler.decorators import compiled, entry, inlined
 from ...compiler.tables import NONE, Table
 from ...primitives.heap import heap_operations
 from .distances import box_distance, box_of, free_distance
-from .scene import LEFT, Scene, join_leaves, open_scene
+from .scene import LEFT, SlidingScene, join_leaves, open_scene
 
 _WALL = -2  # in place of the body that stops another
 
@@ -44,7 +44,7 @@ def slide_all(address: int, reach: float) -> float:
 
 
 @inlined
-def _keep_held(scene: Scene, first_row: int) -> int:
+def _keep_held(scene: SlidingScene, first_row: int) -> int:
     """Find the bodies that still lie against the wall, or as before against such a body. Give their number."""
     state = scene.state
     held = 0
@@ -63,7 +63,7 @@ def _keep_held(scene: Scene, first_row: int) -> int:
 
 
 @inlined
-def _enlist_the_rest(scene: Scene) -> None:
+def _enlist_the_rest(scene: SlidingScene) -> None:
     """Put the bodies that may slide in the heap, and make the tree of bodies, in which only those face a side."""
     state = scene.state
     state.waiting = 0
@@ -81,7 +81,7 @@ def _enlist_the_rest(scene: Scene) -> None:
 
 
 @inlined
-def _take_first(scene: Scene) -> int:
+def _take_first(scene: SlidingScene) -> int:
     """The waiting body of the least shift, which is final."""
     state = scene.state
     index = scene.heap[0]
@@ -93,7 +93,7 @@ def _take_first(scene: Scene) -> int:
 
 
 @compiled
-def _stop_others(scene: Scene, index: int, axis: int, reach: float) -> None:
+def _stop_others(scene: SlidingScene, index: int, axis: int, reach: float) -> None:
     """Shorten the shifts of the waiting bodies that would run into this one."""
     state = scene.state
     body = scene.bodies[index]
@@ -122,7 +122,7 @@ def _stop_others(scene: Scene, index: int, axis: int, reach: float) -> None:
 
 
 @inlined
-def _move(scene: Scene, axis: int, wall: float) -> float:
+def _move(scene: SlidingScene, axis: int, wall: float) -> float:
     longest = 0.0
     for index in range(scene.state.bodies):
         body = scene.bodies[index]
