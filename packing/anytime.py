@@ -102,6 +102,7 @@ class AnytimeRun:
             with suppress(KeyboardInterrupt):  # a second one only ends the wait
                 self._stop()
                 thread.join(_GRACE)
+            with suppress(KeyboardInterrupt):  # or the finishing
                 return self._catch_up(latest).best
             return latest.make()
         finally:
