@@ -54,7 +54,7 @@ def allocate(
 
     Only a workspace without arrivals gets the matrices of separation.
     """
-    bins = _bins(problem, containers, is_transposed)
+    bins = _bins(problem, shapes.cell, containers, is_transposed)
     bodies = len(items)
     trial_rows = shapes.rows.max(axis=0)
     rows = trial_rows + shapes.rows[items["shape"]].sum(axis=0)
@@ -80,7 +80,7 @@ def allocate(
     state["spacing"] = problem.spacing
     state["margin"] = problem.margin
     state["slack"] = problem.slack
-    state["cell"] = problem.cell
+    state["cell"] = shapes.cell
     state["random"] = worker.pick(1 << 30) << 32
     return Workspace(
         state=state,
@@ -125,7 +125,7 @@ def allocate(
     )
 
 
-def _bins(problem: Problem, containers: Sequence[Container], is_transposed: bool) -> np.ndarray:
+def _bins(problem: Problem, cell: float, containers: Sequence[Container], is_transposed: bool) -> np.ndarray:
     """The containers as BIN records. They lie side by side, both in the raster and for the search of neighbours."""
     bins = []
     raster_base = 0
@@ -133,8 +133,8 @@ def _bins(problem: Problem, containers: Sequence[Container], is_transposed: bool
     for container in containers:
         stock = container.stock
         walls = container.walls.transposed() if is_transposed else container.walls
-        columns = int(max(0.0, walls.x1) / problem.cell) + _PADDING
-        rows = int(max(0.0, walls.y1) / problem.cell) + _PADDING
+        columns = int(max(0.0, walls.x1) / cell) + _PADDING
+        rows = int(max(0.0, walls.y1) / cell) + _PADDING
         bins.append((*walls, stock.grain, shift, raster_base, columns, rows))
         raster_base += columns * rows
         reach = walls.x1 if stock.sheet.is_rectangle else max(walls.x1, *stock.size)

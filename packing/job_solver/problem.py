@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from ..model.instance import Instance
 from ..model.materials import pieces_by_material, serves
 from .engine.workspace import SHAPE
+from .shapes.batches import in_batches, per_polygon
 from .shapes.copies import group_copies, largest_first, outlines_of
 from .shapes.decomposition import ShapeTables, make_tables, probes_of
-from .shapes.outlines import Polygons, coarsened, range_starts, without_bays, without_holes
-from .shapes.rotations import list_rotations, rotates_freely, transposed
+from .shapes.outlines import Polygons, coarsened, hull_areas, range_starts, without_bays, without_holes
+from .shapes.rotations import joined_rotations, list_rotations, rotates_freely, transposed
 from .shapes.snug_fits import with_snug_fits
 from .shapes.stock import Items, Stock, Walls, prepare_stock
 from .shapes.traits import ShapeTraits, measure_traits
 from .tuning import COARSE, FINE, FINEST, Detail, Tuning
+from .workers import Worker, Workers
 
 Counts = NDArray[np.int64]
 """A number for each shape of a part."""
@@ -32,6 +34,7 @@ _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _PINHOLE = 1e-3  # of the smallest part's area; nobody would lay a smaller hole over a flaw
 _MOST_CELLS = 4e6  # in the raster of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
+_PROBE_DEPTH = 1.3  # in cells: a probe's cell can be this far from it
 _PROBLEM_WORK = 1_500_000  # what preparing takes, and more for each patch and vertex
 _PATCH_WORK = 20_000
 _VERTEX_WORK = 500
@@ -40,16 +43,21 @@ _ROLL_ROOM = 2.0  # a roll is first given this many times the length that the pa
 
 
 def make_problems(
-    instance: Instance, tuning: Tuning | None = None, joins_snug_fits: bool = True
+    instance: Instance, tuning: Tuning | None = None, joins_snug_fits: bool = True, workers: Workers | None = None
 ) -> tuple["Problem", ...]:
-    """One for each material that has stock. Those with the fewest kinds of sheet come first, as they choose first."""
+    """One for each material that has stock. Those with the fewest kinds of sheet come first, as they choose first.
+
+    The `workers` share the preparation. Once they are halted, it may raise `HaltedError`, as may a problem's tables
+    that are made on first use.
+    """
+    workers = workers or Workers(seed=0, count=1)
     problems = []
     for material, pieces in pieces_by_material(instance.materials).items():
         sheets = [
             number for number, sheet in enumerate(instance.sheets) if serves(sheet, material) and sheet.quantity != 0
         ]
         if sheets:
-            problems.append(Problem(instance, pieces, sheets, tuning or Tuning(), joins_snug_fits))
+            problems.append(Problem(instance, pieces, sheets, tuning or Tuning(), joins_snug_fits, workers))
     return tuple(sorted(problems, key=lambda problem: len(problem.stock)))
 
 
@@ -61,20 +69,28 @@ class Problem:
     """
 
     def __init__(
-        self, instance: Instance, pieces: Sequence[int], sheets: Sequence[int], tuning: Tuning, joins_snug_fits: bool
+        self,
+        instance: Instance,
+        pieces: Sequence[int],
+        sheets: Sequence[int],
+        tuning: Tuning,
+        joins_snug_fits: bool,
+        workers: Workers,
     ) -> None:
         self.instance = instance
         self.tuning = tuning
         self.unit = math.ldexp(1.0, math.frexp(instance.extent)[1] - 1)  # a power of two, so that no digit is lost
         self.spacing = instance.spacing / self.unit
         self.margin = instance.margin / self.unit
+        self._halt = workers.first.halt
 
         # The true parts.
         kinds = [instance.sheets[number] for number in sheets]
-        self.groups, self.outlines = group_copies(instance, pieces, self.unit)
-        joined = with_snug_fits(self.groups, instance, kinds) if joins_snug_fits else []
+        self.groups, self.outlines = group_copies(instance, pieces, self.unit, workers)
+        joined = with_snug_fits(self.groups, instance, kinds, workers) if joins_snug_fits else []
         if any(group.guests for group in joined):
-            self.groups, self.outlines = largest_first(joined, outlines_of([each.model for each in joined], self.unit))
+            outlines = outlines_of([group.model for group in joined], self.unit, workers)
+            self.groups, self.outlines = largest_first(joined, outlines)
         models = [group.model for group in self.groups]
         self.pieces = [group.pieces for group in self.groups]
         self.copies: Counts = np.array(list(map(len, self.pieces)))
@@ -83,7 +99,7 @@ class Problem:
         for shape, group in enumerate(self.groups):
             if group.model.barred_holes or group.guests:
                 self.areas[shape] = group.area / self.unit**2
-        self.hull_areas = shapely.area(shapely.convex_hull(self.outlines))
+        self.hull_areas = per_polygon(hull_areas, self.outlines, workers)
         bounds = shapely.bounds(self.outlines)
         self.sizes = bounds[:, 2:] - bounds[:, :2]
         self.diagonals = np.sqrt((self.sizes * self.sizes).sum(axis=1))
@@ -94,22 +110,26 @@ class Problem:
         row_length = math.fsum((self.diagonals + self.spacing) * self.copies)
         self.stock, self._obstacles = prepare_stock(instance, sheets, self.unit, row_length, len(models))
         true_shapes = np.concatenate([self.outlines, self._obstacles])
-        self.rotations = list_rotations(true_shapes, models, kinds, instance)
+        self.rotations = joined_rotations(
+            in_batches(
+                lambda rows: list_rotations(true_shapes[rows], models[rows], kinds, instance), true_shapes, workers
+            )
+        )
         self.rotates_freely = [rotates_freely(piece, kinds) for piece in models]
         for stock in self.stock:
             stock.obstacles["rotation"] = self.rotations.starts[stock.obstacles["shape"]]
 
         # The plainer shapes that the engine moves.
-        self._fine = self._coarsened(self._solids(), FINE)
-        self._coarse = self._coarsened(self._fine, COARSE)
+        self._fine = self._coarsened(self._solids(workers), FINE, workers)
+        self._coarse = self._coarsened(self._fine, COARSE, workers)
         self._coarse_parts = self._coarse[: len(models)]
         self.growth = float(np.abs(shapely.bounds(self._coarse_parts) - bounds).max())
         """How far a shape's box can exceed its true part's."""
         self.values = self.areas + shapely.length(self._coarse_parts) * self.spacing / 2
         """The room that a part takes with its share of the spacing."""
         self.cell = self._cell_size()
-        self._probes = probes_of(self._coarse, self.cell)
-        self.fine = self._tables(self._fine)
+        self._probes = per_polygon(partial(probes_of, depth=_PROBE_DEPTH * self.cell), self._coarse, workers)
+        self.fine = self._tables(self._fine, workers)
 
         vertices = int(shapely.get_num_coordinates(true_shapes).sum())
         self.work = _PROBLEM_WORK + _PATCH_WORK * len(self.fine.patches) + _VERTEX_WORK * vertices
@@ -121,7 +141,9 @@ class Problem:
         """Shapes that cover the fine ones, and are quicker to move. They are the same object if they would not be."""
         coarse_vertices = shapely.get_num_coordinates(self._coarse_parts) @ self.copies
         fine_vertices = shapely.get_num_coordinates(self._fine[: len(self.copies)]) @ self.copies
-        return self._tables(self._coarse) if coarse_vertices < _WORTH_COARSENING * fine_vertices else self.fine
+        if coarse_vertices < _WORTH_COARSENING * fine_vertices:
+            return self._tables(self._coarse, self._lone_worker())
+        return self.fine
 
     @cached_property
     def finest(self) -> ShapeTables:
@@ -131,11 +153,12 @@ class Problem:
     @cached_property
     def exact(self) -> ShapeTables:
         """The closest that the engine comes to the true parts."""
-        return self._tables(self._coarsened(self._solids(), FINEST))
+        workers = self._lone_worker()
+        return self._tables(self._coarsened(self._solids(workers), FINEST, workers), workers)
 
     @cached_property
     def traits(self) -> ShapeTraits:
-        return measure_traits(self._fine[: len(self.copies)], self.areas)
+        return measure_traits(self._fine[: len(self.copies)], self.areas, self._lone_worker())
 
     @cached_property
     def transposed_rotations(self) -> np.ndarray:
@@ -235,10 +258,15 @@ class Problem:
     def _hulls(self) -> list[NDArray[np.float64]]:
         return [shapely.get_coordinates(hull).T.copy() for hull in shapely.convex_hull(self.outlines)]
 
-    def _solids(self) -> Polygons:
+    def _lone_worker(self) -> Workers:
+        """For what is made on first use, when the other threads are busy with their own searches."""
+        return Workers.of_one(Worker(0, self._halt))
+
+    def _solids(self, workers: Workers) -> Polygons:
         """What other parts must stay out of."""
-        parts = self.outlines if self.instance.use_concavities else without_bays(self.outlines)
-        return np.concatenate([without_holes(parts, self._least_useful_hole()), self._obstacles])
+        parts = self.outlines if self.instance.use_concavities else per_polygon(without_bays, self.outlines, workers)
+        parts = per_polygon(partial(without_holes, least=self._least_useful_hole()), parts, workers)
+        return np.concatenate([parts, self._obstacles])
 
     def _least_useful_hole(self) -> float:
         """The area of the smallest part or flaw, since either may lie in a hole."""
@@ -248,10 +276,11 @@ class Problem:
         least_flaw = max(float(shapely.area(self._obstacles).min(initial=math.inf)), _PINHOLE * least_part)
         return min(least_part, least_flaw) * (1 - _PART_SLACK)
 
-    def _coarsened(self, polygons: Polygons, detail: Detail) -> Polygons:
+    def _coarsened(self, polygons: Polygons, detail: Detail, workers: Workers) -> Polygons:
         mean_area = self.area_of(self.copies) / int(self.copies.sum())
         tolerance = math.inf if self.instance.tolerance is None else self.instance.tolerance / self.unit / 2
-        return coarsened(polygons, detail.step * mean_area, detail.plain, tolerance)
+        coarsen = partial(coarsened, step=detail.step * mean_area, plain=detail.plain, tolerance=tolerance)
+        return per_polygon(coarsen, polygons, workers)
 
     def _cell_size(self) -> float:
         """Of the raster: a share of the typical part's thickness, unless that would give too many cells."""
@@ -272,7 +301,7 @@ class Problem:
         length = self.roll_length(stock, self.copies) if stock.is_roll else math.inf
         return min(stock.walls.x1, length) * stock.walls.y1
 
-    def _tables(self, polygons: Polygons) -> ShapeTables:
+    def _tables(self, polygons: Polygons, workers: Workers) -> ShapeTables:
         shapes = np.zeros(len(polygons), SHAPE)
         shapes["first_rotation"] = self.rotations.starts[:-1]
         shapes["last_rotation"] = self.rotations.starts[1:]
@@ -282,4 +311,4 @@ class Problem:
         parts["size_weight"] = np.sqrt(self.hull_areas / self.hull_areas.max())
         parts["rotates_freely"] = self.rotates_freely
         gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
-        return make_tables(polygons, shapes, self._probes, self.cell, gap)
+        return make_tables(polygons, shapes, self._probes, self.cell, gap, workers)

@@ -15,6 +15,8 @@ _LONGEST_EDGES = 200  # of the hull; an outline with more is round enough for th
 _STEP = 0.1  # degrees
 _EVEN_STEPS = np.arange(1800) / 10
 _BISECTIONS = 40
+_BATCH_POINTS = 100_000  # are turned at a time, which bounds the memory
+_ROUNDING = 1e-9
 
 
 def turned_sizes(piece: Piece, orientations: Iterable[tuple[float, bool]]) -> Iterator[NDArray[np.float64]]:
@@ -63,7 +65,7 @@ def best_fitting_angle(
         allowed = [angle for angle in angles if abs((angle - middle + 90) % 180 - 90) <= spread]
         if spread < 90:
             allowed += [middle - spread, middle + spread]
-        return float(min(allowed, key=lambda angle: max(shares(angle)))) % 180
+        return float(min(_nearly_best(hull, room, allowed), key=lambda angle: max(shares(angle)))) % 180
 
     edges = np.diff(hull)
     aligned = -np.angle(edges[np.argsort(-abs(edges))], deg=True)
@@ -73,6 +75,17 @@ def best_fitting_angle(
     if not 1 < max(shares(best)) <= 1 + step_effect:
         return best
     return best_of([best, *aligned, *(aligned + 90), *_balanced_angles(shares)])
+
+
+def _nearly_best(hull: NDArray[np.complex128], room: tuple[float, float], angles: list[float]) -> list[float]:
+    """The angles at which the hull's box takes the least share of the room, but for rounding."""
+    turns = np.exp(1j * np.radians(angles))
+    shares = []
+    for batch in np.array_split(turns, 1 + len(turns) * len(hull) // _BATCH_POINTS):
+        turned = np.outer(hull, batch)
+        shares.append(np.maximum(np.ptp(turned.real, axis=0) / room[0], np.ptp(turned.imag, axis=0) / room[1]))
+    share = np.concatenate(shares)
+    return [angles[row] for row in np.flatnonzero(share <= share.min() * (1 + _ROUNDING))]
 
 
 def _balanced_angles(shares: Callable[[float], tuple[float, float]]) -> Iterator[float]:

@@ -1,5 +1,8 @@
 """Cutting any piece into convex parts: Shapely triangulates, and diagonals go wherever no angle passes 180°."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -14,49 +17,61 @@ _NEXT, _PREVIOUS = range(2)  # the rows of `links`, which lead from each edge ro
 _GONE = -1
 
 
+class ConvexParts(NamedTuple):
+    """Anticlockwise convex rings. Part p has the rows of `points` from `limits[p]` up to `limits[p + 1]`."""
+
+    points: Coordinates
+    limits: NDArray[np.int64]
+    owners: NDArray[np.int64]  # per part, the index of its polygon; these ascend
+
+
 def convex_parts(rings: list[Coordinates]) -> list[Coordinates]:
-    """Anticlockwise convex rings whose union is the polygon (Hertel and Mehlhorn, longest diagonals first)."""
-    triangles = _triangulate(rings)
+    """The parts of one polygon, which is given as its outline and its holes."""
+    holes = [shapely.linearrings(hole) for hole in rings[1:]]
+    points, limits, _ = cut_convex(np.array([shapely.polygons(rings[0], holes or None)]))
+    return [points[first:last] for first, last in pairwise(limits.tolist())]
+
+
+def cut_convex(polygons: NDArray[np.object_]) -> ConvexParts:
+    """Parts whose union is each polygon (Hertel and Mehlhorn, longest diagonals first)."""
+    corners, polygon_of = shapely.get_coordinates(_triangulate(polygons), return_index=True)
+    triangles = corners.reshape(-1, 4, 2)  # the closed ring of each
     starts = triangles[:, :3].reshape(-1, 2)
     ends = triangles[:, 1:].reshape(-1, 2)
+    edge_owners = np.repeat(polygon_of[::4], 3).astype(np.int64)
     middles = starts + ends  # doubled; they bring the two sides of a diagonal together
     squares = (ends - starts) ** 2
-    longest_first = np.lexsort((middles[:, 0], middles[:, 1], -squares[:, 0] - squares[:, 1]))
+    longest_first = np.lexsort((middles[:, 0], middles[:, 1], -squares[:, 0] - squares[:, 1], edge_owners))
     links = np.empty((2, len(starts)), np.int64)
     points = np.empty_like(starts)
     limits = np.zeros(len(triangles) + 1, np.int64)
-    count = _merge_triangles(starts, ends, longest_first, links, points, limits)
-    return [points[limits[part] : limits[part + 1]] for part in range(count)]
+    first_edges = np.empty(len(triangles), np.int64)
+    _merge_triangles(starts, ends, edge_owners, longest_first, links)
+    count = _write_parts(starts, links, points, limits, first_edges)
+    return ConvexParts(points[: limits[count]], limits[: count + 1], edge_owners[first_edges[:count]])
 
 
-def _triangulate(rings: list[Coordinates]) -> NDArray[np.float64]:
-    """The closed ring of each triangle."""
-    holes = [shapely.linearrings(hole) for hole in rings[1:]]
-    polygon = shapely.polygons(rings[0], holes or None)
+def _triangulate(polygons: NDArray[np.object_]) -> NDArray[np.object_]:
+    """A collection of triangles for each."""
     try:
-        triangles = shapely.constrained_delaunay_triangles(polygon)
+        return shapely.constrained_delaunay_triangles(polygons)
     except shapely.errors.GEOSException:  # rings that touch each other, or that rounding has made cross
-        mended = shapely.make_valid(polygon, method="structure").buffer(_MENDING, join_style="bevel")
-        triangles = shapely.constrained_delaunay_triangles(mended)
-    return shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+        if len(polygons) > 1:
+            return np.concatenate([_triangulate(one) for one in polygons[:, None]])
+        mended = shapely.make_valid(polygons[0], method="structure").buffer(_MENDING, join_style="bevel")
+        return shapely.constrained_delaunay_triangles([mended])
 
 
 @entry
 def _merge_triangles(
-    starts: Coordinates,
-    ends: Coordinates,
-    order: np.ndarray,
-    links: np.ndarray,
-    points: Coordinates,
-    limits: np.ndarray,
-) -> int:
-    """Edges 3t to 3t + 2 are triangle t's, and `order` has the two sides of each diagonal together.
-
-    Give the number of parts. Part p is written to `points`, from row `limits[p]` up to `limits[p + 1]`.
-    """
+    starts: Coordinates, ends: Coordinates, owners: np.ndarray, order: np.ndarray, links: np.ndarray
+) -> None:
+    """Edges 3t to 3t + 2 are triangle t's, and `order` has the two sides of each diagonal together."""
     _link_anticlockwise(starts, ends, links)
     for rank in range(len(order) - 1):
         one, other = order[rank], order[rank + 1]
+        if owners[one] != owners[other]:
+            continue
         if starts[one, 0] != ends[other, 0] or starts[one, 1] != ends[other, 1]:
             continue
         if starts[other, 0] != ends[one, 0] or starts[other, 1] != ends[one, 1]:
@@ -68,7 +83,6 @@ def _merge_triangles(
                 links[_NEXT, before] = after
                 links[_PREVIOUS, after] = before
             links[_NEXT, one] = links[_NEXT, other] = _GONE
-    return _write_parts(starts, links, points, limits)
 
 
 @inlined
@@ -86,8 +100,11 @@ def _link_anticlockwise(starts: Coordinates, ends: Coordinates, links: np.ndarra
             links[_PREVIOUS, edge] = before
 
 
-@inlined
-def _write_parts(starts: Coordinates, links: np.ndarray, points: Coordinates, limits: np.ndarray) -> int:
+@entry
+def _write_parts(
+    starts: Coordinates, links: np.ndarray, points: Coordinates, limits: np.ndarray, first_edges: np.ndarray
+) -> int:
+    """Go round each part, and note the edge at which it begins. Give the number of parts."""
     count = size = 0
     for first in range(len(starts)):
         edge = first
@@ -98,6 +115,7 @@ def _write_parts(starts: Coordinates, links: np.ndarray, points: Coordinates, li
             links[_NEXT, edge] = _GONE
             edge = after
         if size > limits[count]:
+            first_edges[count] = first
             count += 1
             limits[count] = size
     return count

@@ -1,6 +1,7 @@
 """Finding the pieces that are copies of each other, even if they were drawn apart."""
 
 from collections.abc import Sequence
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from ...model.instance import Instance
 from ...model.piece import Piece
+from ..workers import Workers
+from .batches import in_batches, per_polygon
 from .outlines import Polygons, centred, range_starts
 
 
@@ -31,20 +34,20 @@ class Copies(NamedTuple):
     guests: tuple[Guest, ...] = ()
 
 
-def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> tuple[list[Copies], Polygons]:
+def group_copies(
+    instance: Instance, pieces: Sequence[int], unit: float, workers: Workers | None = None
+) -> tuple[list[Copies], Polygons]:
     """The shapes and their centred outlines, largest first."""
     same_object: dict[int, list[int]] = {}
     for index in pieces:
         same_object.setdefault(id(instance.pieces[index]), []).append(index)
     indices = list(same_object.values())
     models = [instance.pieces[own[0]] for own in indices]
-    outlines = outlines_of(models, unit)
+    outlines = outlines_of(models, unit, workers)
 
-    points = shapely.get_coordinates(outlines)
-    starts = range_starts(shapely.get_num_coordinates(outlines)).tolist()
+    keys = chain.from_iterable(in_batches(lambda rows: _as_bytes(outlines[rows]), outlines, workers))
     first_rows: dict[tuple[object, ...], int] = {}
-    for row, piece in enumerate(models):
-        outline = points[starts[row] : starts[row + 1]].tobytes()
+    for row, (piece, outline) in enumerate(zip(models, keys, strict=True)):
         rules = (piece.rotations, piece.free_rotation, piece.mirror, piece.grain, piece.priority, piece.barred_holes)
         first = first_rows.setdefault((outline, *rules), row)
         if first != row:
@@ -56,8 +59,15 @@ def group_copies(instance: Instance, pieces: Sequence[int], unit: float) -> tupl
     return largest_first(groups, outlines[rows])
 
 
-def outlines_of(pieces: Sequence[Piece], unit: float) -> Polygons:
-    return centred(np.array([piece.footprint for piece in pieces]), unit)[0]
+def outlines_of(pieces: Sequence[Piece], unit: float, workers: Workers | None) -> Polygons:
+    footprints = np.array([piece.footprint for piece in pieces])
+    return per_polygon(lambda batch: centred(batch, unit)[0], footprints, workers)
+
+
+def _as_bytes(polygons: Polygons) -> list[bytes]:
+    points = shapely.get_coordinates(polygons)
+    starts = range_starts(shapely.get_num_coordinates(polygons)).tolist()
+    return [points[first:last].tobytes() for first, last in pairwise(starts)]
 
 
 def largest_first(groups: list[Copies], outlines: Polygons) -> tuple[list[Copies], Polygons]:

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...primitives.convex import convex_parts
+from ...primitives.convex import cut_convex
 from ...primitives.simd import COUNT_LANES, LANES
 from ..engine.bodies import BOX_ROWS
 from ..engine.measuring import MOST_PROBE_SITES, PROBES, choose_probes
 from ..engine.workspace import PATCH, POINT, SHAPE
+from ..workers import Workers
+from .batches import in_batches
 from .outlines import Polygons, Rings, owners, range_starts
 
-_PROBE_DEPTH = 1.3  # in cells: a probe's cell can be this far from it
-_CUTTING_SCALE = float(1 << 24)  # `convex_parts` mends a faulty polygon by a fixed small length
+_CUTTING_SCALE = float(1 << 24)  # `cut_convex` mends a faulty polygon by a fixed small length
 _SHARP = 0.5  # a corner whose normals have a smaller cosine between them gets a facet of its own
 _SHORT_EDGE = 1e-4  # of a patch's longest; rounding can turn such an edge
 
@@ -30,23 +31,41 @@ class ShapeTables(NamedTuple):
     probes: np.ndarray
     rows: NDArray[np.int64]
     """Per shape, the rows that a body of it takes: of boxes, vertices, facets and spans."""
+    cell: float
+    """Of the raster that the probes and the spans are made for."""
 
     def patch_count(self, shape: int) -> int:
         return int(self.shapes["last_patch"][shape] - self.shapes["first_patch"][shape])
 
 
-def probes_of(polygons: Polygons, cell: float) -> np.ndarray:
+class _Cut(NamedTuple):
+    """The patches of some shapes. It has counts and no indices, so those of several batches join end to end."""
+
+    points: NDArray[np.float64]
+    normals_x: NDArray[np.float64]
+    normals_y: NDArray[np.float64]
+    limits: NDArray[np.float64]
+    point_counts: NDArray[np.int64]  # per patch
+    facet_counts: NDArray[np.int64]
+    patch_counts: NDArray[np.int64]  # per shape
+
+
+def probes_of(polygons: Polygons, depth: float) -> np.ndarray:
     rings = Rings.of(polygons)
     edges = np.hstack([rings.points, rings.points[rings.following]])
     probes = np.empty((len(polygons) * PROBES, 2))
-    choose_probes(edges, rings.first_points, _PROBE_DEPTH * cell, np.zeros((MOST_PROBE_SITES, 3)), probes)
+    choose_probes(edges, rings.first_points, depth, np.zeros((MOST_PROBE_SITES, 3)), probes)
     return probes.view(POINT).ravel()
 
 
-def make_tables(polygons: Polygons, known: np.ndarray, probes: np.ndarray, cell: float, gap: float) -> ShapeTables:
+def make_tables(
+    polygons: Polygons, known: np.ndarray, probes: np.ndarray, cell: float, gap: float, workers: Workers
+) -> ShapeTables:
     """`known` are SHAPE records with all that does not depend on the detail. `gap` is the widest around any body."""
-    patches = _patches(Rings.of(polygons))
-    normals, limits, first_facets = _facets(patches, bevel=gap > 0)
+    batches = in_batches(lambda rows: _cut(polygons[rows], bevel=gap > 0), polygons, workers)
+    cut = _Cut(*map(np.concatenate, zip(*batches, strict=True)))
+    patches = Rings(cut.points, range_starts(cut.point_counts), range_starts(cut.patch_counts))
+    first_facets = range_starts(cut.facet_counts)
     first_patches = patches.first_rings
     shapes = known.astype(SHAPE)
     shapes["first_patch"], shapes["last_patch"] = first_patches[:-1], first_patches[1:]
@@ -67,7 +86,14 @@ def make_tables(polygons: Polygons, known: np.ndarray, probes: np.ndarray, cell:
     facets = shapes["last_facet"] - shapes["first_facet"]
     rows = np.column_stack([boxes, np.diff(patches.first_points), facets, shapes["spans"]])
     vertices = patches.points.view(POINT).ravel()
-    return ShapeTables(shapes, table, vertices, normals[:, 0].copy(), normals[:, 1].copy(), limits, probes, rows)
+    return ShapeTables(shapes, table, vertices, cut.normals_x, cut.normals_y, cut.limits, probes, rows, cell)
+
+
+def _cut(polygons: Polygons, bevel: bool) -> _Cut:
+    patches = _patches(Rings.of(polygons))
+    normals, limits, first_facets = _facets(patches, bevel)
+    counts = map(np.diff, (patches.starts, first_facets, patches.first_rings))
+    return _Cut(patches.points, normals[:, 0], normals[:, 1], limits, *counts)
 
 
 def _vectors(counts: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -91,16 +117,18 @@ def _patches(rings: Rings) -> Rings:
     if not turns_right.any():  # every hole has a reflex vertex
         return rings
     is_concave = np.logical_or.reduceat(turns_right, rings.first_points[:-1])
-    outlines = np.split(rings.points, rings.starts[1:-1])
-    starts = rings.first_rings.tolist()
-    patches = []
-    for shape, concave in enumerate(is_concave):
-        own = outlines[starts[shape] : starts[shape + 1]]
-        if concave:
-            own = [patch / _CUTTING_SCALE for patch in convex_parts([ring * _CUTTING_SCALE for ring in own])]
-        patches.append(own)
-    flat = [patch for own in patches for patch in own]
-    return Rings(np.concatenate(flat), range_starts(list(map(len, flat))), range_starts(list(map(len, patches))))
+    concave = np.flatnonzero(is_concave)
+    parts = cut_convex(rings._replace(points=rings.points * _CUTTING_SCALE).polygons[concave])
+
+    # The convex polygons stay whole. All patches are then put in the order of their polygons.
+    polygon_of = np.concatenate([owners(rings.first_rings), concave[parts.owners]])
+    is_patch = np.concatenate([~is_concave[owners(rings.first_rings)], np.ones(len(parts.owners), np.bool_)])
+    order = np.flatnonzero(is_patch)[polygon_of[is_patch].argsort(kind="stable")]
+    old_starts = np.concatenate([rings.starts[:-1], len(rings.points) + parts.limits])
+    starts = range_starts(np.diff(old_starts)[order])
+    rows = np.arange(starts[-1]) + np.repeat(old_starts[order] - starts[:-1], np.diff(starts))
+    points = np.concatenate([rings.points, parts.points / _CUTTING_SCALE])[rows]
+    return Rings(points, starts, range_starts(np.bincount(polygon_of[order], minlength=len(is_concave))))
 
 
 def _facets(patches: Rings, bevel: bool) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:

@@ -69,6 +69,10 @@ def longest_edges(ring: NDArray[np.float64], count: int) -> NDArray[np.float64]:
     return edges[np.argsort(-(edges * edges).sum(axis=1).round(9), kind="stable")[:count]]
 
 
+def hull_areas(polygons: Polygons) -> NDArray[np.float64]:
+    return shapely.area(shapely.convex_hull(polygons))
+
+
 def centred(polygons: Polygons, unit: float) -> tuple[Polygons, NDArray[np.float64]]:
     """The polygons in `unit`s, with their centroids at the origin, and where those were.
 

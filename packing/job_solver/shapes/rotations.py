@@ -45,6 +45,25 @@ class Rotations(NamedTuple):
         return self.orientations.index((angle, mirrored), self.starts[shape], self.starts[shape + 1])
 
 
+def joined_rotations(batches: Sequence[Rotations]) -> Rotations:
+    """Those of consecutive batches of shapes, as one."""
+    if len(batches) == 1:
+        return batches[0]
+    counts: list[int] = []
+    orientations: list[tuple[float, bool]] = []
+    opposites = []
+    likes = {}
+    for batch in batches:
+        first_shape, first = len(counts), len(orientations)
+        counts += np.diff(batch.starts).tolist()
+        orientations += batch.orientations
+        opposites += [NONE if opposite == NONE else first + opposite for opposite in batch.opposites]
+        for (shape, angle, mirrored), like in batch.likes.items():
+            likes[first_shape + shape, angle, mirrored] = first + like
+    table = np.concatenate([batch.table for batch in batches], dtype=ROTATION)
+    return Rotations(table, range_starts(counts), orientations, opposites, likes)
+
+
 def transposed(records: np.ndarray) -> np.ndarray:
     """Rotations or items, with x and y swapped."""
     result = records.copy()

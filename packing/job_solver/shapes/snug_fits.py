@@ -8,6 +8,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,10 @@ from ...model.layout import Placement
 from ...model.materials import ANGLE_TOLERANCE, is_allowed_angle, orientations_on
 from ...model.piece import QUARTER_TURNS, Piece, turn_matrix
 from ...model.sheet import Sheet
+from ..workers import Workers
+from .batches import HaltedError, per_polygon
 from .copies import Copies, Guest
-from .outlines import longest_edges
+from .outlines import hull_areas, longest_edges
 
 _SNUG = 0.02  # of the hole's radius; where a guest has more to spare, the engine finds the fit itself
 _LEAST_RADIUS = 0.85  # of the hole's enclosing circle, which the guest's reaches with the spacing
@@ -44,15 +47,17 @@ class _Fit(NamedTuple):
     mirrored: bool
 
 
-def with_snug_fits(groups: list[Copies], instance: Instance, sheets: Sequence[Sheet]) -> list[Copies]:
+def with_snug_fits(groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], workers: Workers) -> list[Copies]:
     """The groups, with as many copies as possible joined to a host. Larger hosts choose first."""
     if not instance.use_holes or not any(group.model.polygon.interiors for group in groups):
         return groups
     groups = [group._replace(pieces=list(group.pieces)) for group in groups]
-    finder = _Finder(groups, instance, sheets)
+    finder = _Finder(groups, instance, sheets, workers)
     result = []
     hosts = deque(groups)
     while hosts:
+        if workers.halted:
+            raise HaltedError
         host = hosts.popleft()
         joined = finder.join_a_guest(host) if host.pieces else None
         if joined is None:
@@ -73,14 +78,14 @@ def guest_placements(host: Copies, copy: int, placement: Placement) -> Iterator[
 
 
 class _Finder:
-    def __init__(self, groups: list[Copies], instance: Instance, sheets: Sequence[Sheet]) -> None:
+    def __init__(self, groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], workers: Workers) -> None:
         self._groups = groups
         self._instance = instance
         self._sheets = sheets
-        polygons = [group.model.polygon for group in groups]
+        polygons = np.array([group.model.polygon for group in groups])
         self._least_area = float(shapely.area(polygons).min())
-        self._hull_areas = shapely.area(shapely.convex_hull(polygons))
-        self._radii = shapely.minimum_bounding_radius(polygons) + instance.spacing
+        self._hull_areas = per_polygon(hull_areas, polygons, workers)
+        self._radii = per_polygon(shapely.minimum_bounding_radius, polygons, workers) + instance.spacing
         self._are_curved = shapely.get_num_coordinates(shapely.get_exterior_ring(polygons)) > _CURVED
 
     def join_a_guest(self, host: Copies) -> Copies | None:
@@ -100,7 +105,8 @@ class _Finder:
         likely &= (_LEAST_FILL * hole.area <= self._hull_areas) & (self._hull_areas <= hole.convex_hull.area)
         if shapely.get_num_coordinates(hole) <= _CURVED:
             likely &= self._are_curved
-        return [self._groups[index] for index in np.flatnonzero(likely) if self._groups[index].pieces][:_MOST_GUESTS]
+        guests = (self._groups[index] for index in np.flatnonzero(likely))
+        return list(islice((guest for guest in guests if guest.pieces), _MOST_GUESTS))
 
     def _joint_piece(self, host: Piece, guest: Piece, fit: _Fit, hole_number: int) -> Piece | None:
         """Host and guest as one piece that keeps the rules of both; or None if that would fit fewer sheets."""
@@ -155,11 +161,12 @@ def _snug_fits(guest: Piece, host: Piece, hole: shapely.Polygon, spacing: float)
     """Places in the hole that keep the spacing, unless there is a loose one. The guest starts centred in the hole."""
     radius = shapely.minimum_bounding_radius(hole)
     loose = spacing + _SNUG * radius
+    centres = _centres(hole)
     starts = []
     for angle, mirrored in _relative_orientations(guest, host, hole):
         matrix = turn_matrix(angle, mirrored).T
         turned = shapely.set_coordinates(np.array([guest.footprint]), shapely.get_coordinates(guest.footprint) @ matrix)
-        centred = [_moved(turned[0], shift) for shift in _centres(hole) - _centres(turned[0])]
+        centred = [_moved(turned[0], shift) for shift in centres - _centres(turned[0])]
         clearance, polygon = max(((_clearance(each, hole), each) for each in centred), key=lambda entry: entry[0])
         if clearance >= loose:
             return []

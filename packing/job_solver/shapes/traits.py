@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ..candidates.outlines import sample_outlines
 from ..candidates.tables import OUTLINE_ROWS, TRAITS
+from ..workers import Workers
+from .batches import in_batches
 from .outlines import Polygons, Rings
 
 
@@ -18,8 +20,14 @@ class ShapeTraits(NamedTuple):
     outlines: NDArray[np.float64]
 
 
-def measure_traits(polygons: Polygons, areas: NDArray[np.float64]) -> ShapeTraits:
+def measure_traits(polygons: Polygons, areas: NDArray[np.float64], workers: Workers) -> ShapeTraits:
     """`areas` are those of the true parts."""
+    batches = in_batches(lambda rows: _measure(polygons[rows], areas[rows]), polygons, workers)
+    traits, outlines = zip(*batches, strict=True)
+    return ShapeTraits(np.concatenate(traits, dtype=TRAITS), np.concatenate(outlines))
+
+
+def _measure(polygons: Polygons, areas: NDArray[np.float64]) -> ShapeTraits:
     rings = Rings.of(polygons)
     outer = rings.first_rings[:-1]
     ranges = np.column_stack([rings.starts[outer], rings.starts[outer + 1]])
