@@ -13,7 +13,7 @@ from ..model.materials import pieces_by_material, serves
 from .engine.workspace import SHAPE
 from .shapes.batches import in_batches, per_polygon
 from .shapes.copies import group_copies, largest_first, outlines_of
-from .shapes.decomposition import ShapeTables, make_tables, probes_of
+from .shapes.decomposition import ShapeTables, make_tables, on_raster, probes_of
 from .shapes.outlines import Polygons, coarsened, hull_areas, range_starts, without_bays, without_holes
 from .shapes.rotations import joined_rotations, list_rotations, rotates_freely, transposed
 from .shapes.snug_fits import with_snug_fits
@@ -35,6 +35,13 @@ _PINHOLE = 1e-3  # of the smallest part's area; nobody would lay a smaller hole 
 _MOST_CELLS = 4e6  # in the raster of one sheet
 _MOST_CELLS_ACROSS = 400  # the largest part
 _PROBE_DEPTH = 1.3  # in cells: a probe's cell can be this far from it
+_MOST_SEARCHED_SHAPES = 100  # among more, shortcuts allow only so many searches for snug fits:
+_SNUG_SEARCHES = 16
+_SHARP_SHAPES = 40  # the least shapes and parts for which a fill's own raster pays
+_SHARP_PARTS = 300
+_SHARP_PATCHES = 1.5  # per shape; plainer ones are quickly tried, and the likeliest to fit a gap exactly
+_SHARP_ROWS = 400  # cells are halved, unless that gives the stock more rows
+_SHARP_PROBE_DEPTH = 0.6
 _PROBLEM_WORK = 1_500_000  # what preparing takes, and more for each patch and vertex
 _PATCH_WORK = 20_000
 _VERTEX_WORK = 500
@@ -87,7 +94,8 @@ class Problem:
         # The true parts.
         kinds = [instance.sheets[number] for number in sheets]
         self.groups, self.outlines = group_copies(instance, pieces, self.unit, workers)
-        joined = with_snug_fits(self.groups, instance, kinds, workers) if joins_snug_fits else []
+        searches = _SNUG_SEARCHES if tuning.shortcuts and len(self.groups) > _MOST_SEARCHED_SHAPES else math.inf
+        joined = with_snug_fits(self.groups, instance, kinds, searches, workers) if joins_snug_fits else []
         if any(group.guests for group in joined):
             outlines = outlines_of([group.model for group in joined], self.unit, workers)
             self.groups, self.outlines = largest_first(joined, outlines)
@@ -127,6 +135,7 @@ class Problem:
         """How far a shape's box can exceed its true part's."""
         self.values = self.areas + shapely.length(self._coarse_parts) * self.spacing / 2
         """The room that a part takes with its share of the spacing."""
+        self._gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
         self.cell = self._cell_size()
         self._probes = per_polygon(partial(probes_of, depth=_PROBE_DEPTH * self.cell), self._coarse, workers)
         self.fine = self._tables(self._fine, workers)
@@ -144,6 +153,21 @@ class Problem:
         if coarse_vertices < _WORTH_COARSENING * fine_vertices:
             return self._tables(self._coarse, self._lone_worker())
         return self.fine
+
+    @cached_property
+    def filling(self) -> ShapeTables:
+        """The fine shapes, for bottom-left fill. Many shapes get a finer raster, with probes nearer to their edges.
+
+        Each new shape tries all the gaps that the raster leaves open, and exact trials in vain take most of the time.
+        """
+        shapes = len(self.copies)
+        is_large = shapes >= _SHARP_SHAPES and self.copies.sum() >= _SHARP_PARTS
+        if not (self.tuning.shortcuts and is_large and len(self.fine.patches) > _SHARP_PATCHES * shapes):
+            return self.fine
+        width = max(min(stock.walls.x1, stock.walls.y1) for stock in self.stock)
+        cell = min(self.cell, max(self.cell / 2, width / _SHARP_ROWS))
+        probes = per_polygon(partial(probes_of, depth=_SHARP_PROBE_DEPTH * cell), self._coarse, self._lone_worker())
+        return on_raster(self.fine, probes, cell, self._gap)
 
     @cached_property
     def finest(self) -> ShapeTables:
@@ -310,5 +334,4 @@ class Problem:
         parts["area"] = self.areas
         parts["size_weight"] = np.sqrt(self.hull_areas / self.hull_areas.max())
         parts["rotates_freely"] = self.rotates_freely
-        gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
-        return make_tables(polygons, shapes, self._probes, self.cell, gap, workers)
+        return make_tables(polygons, shapes, self._probes, self.cell, self._gap, workers)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from .incumbent import Incumbent
 from .move_sequence import MoveSequence
 from .placement_rules import RuleBlocks
 from .problem import make_problems
+from .shapes.batches import HaltedError
 from .shortage import require_enough, shortages
 from .tuning import Tuning
 from .workers import Workers, thread_pool
@@ -47,13 +49,14 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
     with run.compiling():
         _load_engine(with_rule=options.tuning is not None and options.tuning.rule is not None)
 
-    # Shapes: one problem for each material.
-    problems = make_problems(instance, options.tuning, joins_snug_fits=start is None)
-    if not options.partial:
-        require_enough(instance, problems)
-    incumbent = Incumbent(instance, problems, publish=run.publish)
+    with thread_pool(options.threads) as threads, suppress(HaltedError):
+        # Shapes: one problem for each material.
+        workers = Workers("shapes", options.threads, threads, run.halt)
+        problems = make_problems(instance, options.tuning, joins_snug_fits=start is None, workers=workers)
+        if not options.partial:
+            require_enough(instance, problems)
+        incumbent = Incumbent(instance, problems, publish=run.publish)
 
-    with thread_pool(options.threads) as threads:
         # Construction: bottom-left fill, a placement rule, and lattices where there are many copies.
         moves = MoveSequence(incumbent, options.seed, options.allowance, threads=threads, run=run)
         if start is None:

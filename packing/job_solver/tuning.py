@@ -34,6 +34,8 @@ class Tuning:
     separation: SeparationParameters = field(default_factory=SeparationParameters)
     cells_across: float = 6.0
     """Cells of the raster in the typical part's thickness, which is twice its area over its perimeter."""
+    shortcuts: bool = False
+    """Whether a problem of many shapes searches less for snug fits, and is filled on a raster of its own."""
 
     # Construction
     rule: RuleBlocks | None = field(default=None, compare=False)

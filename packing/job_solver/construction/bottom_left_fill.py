@@ -115,7 +115,7 @@ class _OrderedFill:
         self._copies = copies
         self._options = options
         self._worker = worker
-        shapes = problem.finest if options.lattices else problem.fine
+        shapes = problem.finest if options.lattices else problem.filling
         self._layout = WorkingLayout(problem, shapes, worker, [container], copies, is_transposed=options.axis == 1)
         self._order = self._ordered_shapes()
         self._room = min(container.stock.room, container.walls.area)

@@ -89,6 +89,17 @@ def make_tables(
     return ShapeTables(shapes, table, vertices, cut.normals_x, cut.normals_y, cut.limits, probes, rows, cell)
 
 
+def on_raster(tables: ShapeTables, probes: np.ndarray, cell: float, gap: float) -> ShapeTables:
+    """The same patches, for a raster of other cells."""
+    shapes = tables.shapes.copy()
+    first_patches = np.append(shapes["first_patch"], len(tables.patches))
+    starts = range_starts(tables.patches["last_vertex"] - tables.patches["first_vertex"])
+    points = tables.vertices.view(np.float64).reshape(-1, 2)
+    shapes["spans"] = _most_spans(Rings(points, starts, first_patches), cell, gap)
+    rows = np.column_stack([tables.rows[:, :-1], shapes["spans"]])
+    return tables._replace(shapes=shapes, probes=probes, rows=rows, cell=cell)
+
+
 def _cut(polygons: Polygons, bevel: bool) -> _Cut:
     patches = _patches(Rings.of(polygons))
     normals, limits, first_facets = _facets(patches, bevel)

@@ -29,6 +29,7 @@ from .outlines import hull_areas, longest_edges
 _SNUG = 0.02  # of the hole's radius; where a guest has more to spare, the engine finds the fit itself
 _LEAST_RADIUS = 0.85  # of the hole's enclosing circle, which the guest's reaches with the spacing
 _LEAST_FILL = 0.4  # of the hole's area, which the guest's hull covers
+_CUT_TO_FIT = (0.9, 1.01)  # of the hole less the spacing: the least and most that a guest covers, without a search
 _CURVED = 16  # vertices; where both outlines have fewer, the engine keeps them as they are
 _MOST_GUESTS = 6  # that are tried for one hole
 _REFINED_STARTS = 3
@@ -47,12 +48,17 @@ class _Fit(NamedTuple):
     mirrored: bool
 
 
-def with_snug_fits(groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], workers: Workers) -> list[Copies]:
-    """The groups, with as many copies as possible joined to a host. Larger hosts choose first."""
+def with_snug_fits(
+    groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], searches: float, workers: Workers
+) -> list[Copies]:
+    """The groups, with as many copies as possible joined to a host. Larger hosts choose first.
+
+    A search for a guest's place is slow. After so many `searches`, guests are only tried in the middle of a hole.
+    """
     if not instance.use_holes or not any(group.model.polygon.interiors for group in groups):
         return groups
     groups = [group._replace(pieces=list(group.pieces)) for group in groups]
-    finder = _Finder(groups, instance, sheets, workers)
+    finder = _Finder(groups, instance, sheets, searches, workers)
     result = []
     hosts = deque(groups)
     while hosts:
@@ -78,10 +84,13 @@ def guest_placements(host: Copies, copy: int, placement: Placement) -> Iterator[
 
 
 class _Finder:
-    def __init__(self, groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], workers: Workers) -> None:
+    def __init__(
+        self, groups: list[Copies], instance: Instance, sheets: Sequence[Sheet], searches: float, workers: Workers
+    ) -> None:
         self._groups = groups
         self._instance = instance
         self._sheets = sheets
+        self._searches_left = searches
         polygons = np.array([group.model.polygon for group in groups])
         self._least_area = float(shapely.area(polygons).min())
         self._hull_areas = per_polygon(hull_areas, polygons, workers)
@@ -93,11 +102,17 @@ class _Finder:
         holes = shapely.polygons(shapely.get_rings(host.model.footprint)[1:])
         for number in np.flatnonzero(shapely.area(holes) >= self._least_area):
             for guest in self._likely_guests(holes[number]):
-                for fit in _snug_fits(guest.model, host.model, holes[number], self._instance.spacing):
+                for fit in self._fits(guest.model, host.model, holes[number]):
                     model = self._joint_piece(host.model, guest.model, fit, int(number))
                     if model is not None:
                         return _joined(host, guest, model, fit)
         return None
+
+    def _fits(self, guest: Piece, host: Piece, hole: shapely.Polygon) -> list[_Fit]:
+        if self._searches_left <= 0:
+            return _centred_fits(guest, host, hole, self._instance.spacing)
+        self._searches_left -= 1
+        return _snug_fits(guest, host, hole, self._instance.spacing)
 
     def _likely_guests(self, hole: shapely.Polygon) -> list[Copies]:
         radius = shapely.minimum_bounding_radius(hole)
@@ -105,8 +120,20 @@ class _Finder:
         likely &= (_LEAST_FILL * hole.area <= self._hull_areas) & (self._hull_areas <= hole.convex_hull.area)
         if shapely.get_num_coordinates(hole) <= _CURVED:
             likely &= self._are_curved
-        guests = (self._groups[index] for index in np.flatnonzero(likely))
+        indices = np.flatnonzero(likely)
+        if self._searches_left <= 0:
+            indices = self._cut_to_fit(hole, indices)
+        guests = (self._groups[index] for index in indices)
         return list(islice((guest for guest in guests if guest.pieces), _MOST_GUESTS))
+
+    def _cut_to_fit(self, hole: shapely.Polygon, indices: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Those of the guests that have about the size of the hole less the spacing, largest first."""
+        hull = hole.convex_hull
+        spacing = self._instance.spacing
+        room = hull.area - spacing * hull.length + math.pi * spacing**2
+        fills = self._hull_areas[indices]
+        indices = indices[(_CUT_TO_FIT[0] * room <= fills) & (fills <= _CUT_TO_FIT[1] * room)]
+        return indices[np.argsort(-self._hull_areas[indices], kind="stable")]
 
     def _joint_piece(self, host: Piece, guest: Piece, fit: _Fit, hole_number: int) -> Piece | None:
         """Host and guest as one piece that keeps the rules of both; or None if that would fit fewer sheets."""
@@ -181,6 +208,27 @@ def _snug_fits(guest: Piece, host: Piece, hole: shapely.Polygon, spacing: float)
         if clearance >= spacing:
             fits.append(start._replace(polygon=polygon))
     return fits
+
+
+def _centred_fits(guest: Piece, host: Piece, hole: shapely.Polygon, spacing: float) -> list[_Fit]:
+    """The first place that keeps the spacing with the guest's box in the middle of the hole's, unless it is loose."""
+    points = shapely.get_coordinates(guest.footprint)
+    hole_low, hole_high = np.reshape(hole.bounds, (2, 2))
+    for angle, mirrored in _relative_orientations(guest, host, hole):
+        turned = turn_matrix(angle, mirrored) @ points.T
+        low, high = turned.min(axis=1), turned.max(axis=1)
+        if (high - low + 2 * spacing > hole_high - hole_low).any():
+            continue
+        shift = (hole_low + hole_high - low - high) / 2
+        polygon = shapely.set_coordinates(np.array([guest.footprint]), turned.T + shift)[0]
+        if not hole.covers(polygon):
+            continue
+        spare = polygon.exterior.distance(hole.exterior) - spacing
+        if spare >= _SNUG * shapely.minimum_bounding_radius(hole):
+            return []
+        if spare >= 0:
+            return [_Fit(polygon, angle, mirrored)]
+    return []
 
 
 def _climb(
