@@ -53,9 +53,7 @@ class SlidingScene(NamedTuple):
     bodies: Annotated[Table, SLIDING_BODY]
     nodes: Annotated[Table, TREE_NODE]  # first the tree whose leaves are the bodies, and then those of the poses
     heap: Annotated[Table, integer]
-    supports: Annotated[
-        Table, INDEX_PAIR
-    ]  # per axis: each body and what stopped it, in the order in which they stopped
+    supports: Annotated[Table, INDEX_PAIR]  # per axis: each body and what stopped it, in the order of stopping
     stoppers: Annotated[Table, integer]  # per body: what stops it in this pass
     stack: Annotated[Table, integer]  # of nodes
     pairs: Annotated[Table, INDEX_PAIR]  # a stack of pairs of nodes
