@@ -269,7 +269,11 @@ def _solve(
     options = SolveOptions(choose_moves, request.seed, request.threads, request.partial)
     if preset is not None:
         tuning = Tuning(
-            rule=_pretrained_rule(), candidates=preset.candidates, rule_score=preset.rule_score, shortcuts=True
+            rule=_pretrained_rule(),
+            candidates=preset.candidates,
+            rule_score=preset.rule_score,
+            shortcuts=True,
+            squares_first=True,
         )
         options = options._replace(allowance=preset.allowance, tuning=tuning)
     solve(request.instance, options, run, start)

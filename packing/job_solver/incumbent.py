@@ -9,15 +9,13 @@ from ..model.instance import Instance
 from ..model.layout import Layout
 from .budgets import Budget, WorkBudget
 from .construction.bottom_left_fill import FillOptions
-from .construction.sheet_by_sheet import Quota, build, quota_beside
+from .construction.sheet_by_sheet import build, quota_beside
 from .converting import layout_of
-from .improvement.operators import Operator, lay_lattices, place_by_rule
+from .improvement.operators import Operator, lay_first_lattices, place_by_rule
 from .moves import WORK_PER_SCORE
-from .problem import FEW_SHAPES, Problem
+from .problem import Problem
 from .solution import Solution, best_of
 from .workers import Workers
-
-_MANY_PARTS = 500  # among so many, moving parts one by one gains far less than lattices do
 
 
 class Incumbent:
@@ -75,7 +73,12 @@ class Incumbent:
             self.take(solutions)
             rule_score = max((problem.tuning.rule_score for problem in self.problems), default=0.0)
             self.improve(place_by_rule, workers, WorkBudget(workers, rule_score * WORK_PER_SCORE))
-            self.improve(_lay_first_lattices, workers, WorkBudget(workers, 1))
+            self.improve(lay_first_lattices, workers, WorkBudget(workers, 1))
+
+    def change_problems(self, problems: tuple[Problem, ...]) -> None:
+        """Go on with the same solutions in problems that allow other angles."""
+        self.problems = problems
+        self.solutions = tuple(map(Solution.for_problem, self.solutions, problems))
 
     def take(self, solutions: Iterable[Solution]) -> None:
         self.solutions = tuple(solutions)
@@ -100,9 +103,3 @@ class Incumbent:
                 self.take([*before, solution, *after])
                 if solution.is_optimal:
                     return
-
-
-def _lay_first_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterable[Solution]:
-    copies = solution.problem.copies
-    if len(copies) <= FEW_SHAPES or copies.sum() >= _MANY_PARTS:
-        yield from lay_lattices(solution, quota, workers, budget)

@@ -15,7 +15,7 @@ from .shapes.batches import in_batches, per_polygon
 from .shapes.copies import group_copies, largest_first, outlines_of
 from .shapes.decomposition import ShapeTables, make_tables, on_raster, probes_of
 from .shapes.outlines import Polygons, coarsened, hull_areas, range_starts, without_bays, without_holes
-from .shapes.rotations import joined_rotations, list_rotations, rotates_freely, transposed
+from .shapes.rotations import Rotations, joined_rotations, list_rotations, rotates_freely, transposed
 from .shapes.snug_fits import with_snug_fits
 from .shapes.stock import Items, Stock, Walls, prepare_stock
 from .shapes.traits import ShapeTraits, measure_traits
@@ -118,11 +118,11 @@ class Problem:
         row_length = math.fsum((self.diagonals + self.spacing) * self.copies)
         self.stock, self._obstacles = prepare_stock(instance, sheets, self.unit, row_length, len(models))
         true_shapes = np.concatenate([self.outlines, self._obstacles])
-        self.rotations = joined_rotations(
-            in_batches(
-                lambda rows: list_rotations(true_shapes[rows], models[rows], kinds, instance), true_shapes, workers
-            )
-        )
+
+        def rotations_of(rows: slice) -> Rotations:
+            return list_rotations(true_shapes[rows], models[rows], kinds, instance, tuning.squares_first)
+
+        self.rotations = joined_rotations(in_batches(rotations_of, true_shapes, workers))
         self.rotates_freely = [rotates_freely(piece, kinds) for piece in models]
         for stock in self.stock:
             stock.obstacles["rotation"] = self.rotations.starts[stock.obstacles["shape"]]

@@ -120,6 +120,13 @@ class Solution:
             return Solution(self.problem, tuple(changed), self.left)
         return Solution.of(self.problem, changed, self.left)
 
+    def for_problem(self, problem: Problem) -> "Solution":
+        """The same layout in a problem that differs only in the angles that it allows."""
+        if problem is self.problem:
+            return self
+        sheets = {sheet: SheetLayout(problem, sheet.stock, sheet.items) for sheet in self.sheets}
+        return Solution(problem, tuple(sheets[sheet] for sheet in self.sheets), self.left)
+
     def with_last(self, sheet: SheetLayout) -> "Solution":
         return self.replacing({len(self.sheets) - 1: sheet})
 

@@ -15,19 +15,24 @@ from .budgets import TimeBudget, WorkBudget
 from .candidates.feature_names import CANDIDATE_FEATURES, STATE_FEATURES
 from .converting import solution_of
 from .improvement.feasibility import place_all
-from .improvement.operators import choose_stock, empty_and_compress, lay_lattices, open_search
+from .improvement.operators import choose_stock, empty_and_compress, lay_lattices
+from .improvement.turning import square_then_turn, turn_parts
 from .incumbent import Incumbent
 from .move_sequence import MoveSequence
+from .moves import WORK_PER_SCORE
 from .placement_rules import RuleBlocks
 from .problem import make_problems
 from .shapes.batches import HaltedError
 from .shortage import require_enough, shortages
+from .squared import squared
 from .tuning import Tuning
 from .workers import Workers, thread_pool
 
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
 _LONGEST_PASS = 120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped has finished some
-_LEAST_STOCK_WORK = 1e8  # the choice of stock gets as much work as the moves took, and at least this
+_STOCK_SHARE = 1.5  # of the work that the moves took, which the choice of stock gets
+_LEAST_STOCK_WORK = 1e8
+_TURNING_SHARE = 0.5  # the same for the angles beyond quarter turns
 _ROOM_WORK = 4e9  # for finding room for all parts, which is some seconds
 _PARTIAL_SHARE = 0.1  # of that, where parts may be left over
 _SURELY_SHORT_SHARE = 0.01  # and where some must be
@@ -55,24 +60,31 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
         problems = make_problems(instance, options.tuning, joins_snug_fits=start is None, workers=workers)
         if not options.partial:
             require_enough(instance, problems)
-        incumbent = Incumbent(instance, problems, publish=run.publish)
+        squared_problems = tuple(map(squared, problems))
+        incumbent = Incumbent(instance, squared_problems, publish=run.publish)
 
         # Construction: bottom-left fill, a placement rule, and lattices where there are many copies.
         moves = MoveSequence(incumbent, options.seed, options.allowance, threads=threads, run=run)
         if start is None:
             moves.construct()
         else:
-            incumbent.solutions = (solution_of(problems[0], start),)
+            incumbent.solutions = (solution_of(squared_problems[0], start),)
         if not problems:
             return
         if incumbent.left_over:
+            incumbent.change_problems(problems)
             _find_room(incumbent, Workers((options.seed, "room"), threads=threads, halt=run.halt), options.partial)
 
-        # Improvement by the agent's moves, and then the choice of stock. Both count work, so they repeat exactly.
+        # Improvement by the agent's moves, the choice of stock, and turning. All count work, so they repeat exactly.
         options.choose_moves(moves)
+        work = min(moves.work, options.allowance * WORK_PER_SCORE)
         if incumbent.left_over or incumbent.has_choice_of_stock:
             workers = Workers((options.seed, "stock"), threads=threads, halt=run.halt)
-            incumbent.improve(choose_stock, workers, WorkBudget(workers, max(_LEAST_STOCK_WORK, moves.work)))
+            incumbent.improve(choose_stock, workers, WorkBudget(workers, max(_LEAST_STOCK_WORK, _STOCK_SHARE * work)))
+        if squared_problems != problems:
+            incumbent.change_problems(problems)
+            workers = Workers((options.seed, "turn"), threads=threads, halt=run.halt)
+            incumbent.improve(turn_parts, workers, WorkBudget(workers, _TURNING_SHARE * work))
 
         # Improvement by the clock, on all threads.
         if run.seconds_left < math.inf:
@@ -94,7 +106,7 @@ def _search_until_the_limit(incumbent: Incumbent, workers: Workers, run: Anytime
     while run.seconds_left > reserve and not incumbent.is_optimal:
         seconds = run.seconds_left - reserve
         passes = max(1, math.ceil(seconds / _LONGEST_PASS))
-        incumbent.improve(open_search, workers, TimeBudget(workers, seconds / passes))
+        incumbent.improve(square_then_turn, workers, TimeBudget(workers, seconds / passes))
 
 
 @cache

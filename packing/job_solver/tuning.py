@@ -37,6 +37,9 @@ class Tuning:
     shortcuts: bool = False
     """Whether a problem of many shapes searches less for snug fits, and is filled on a raster of its own."""
 
+    squares_first: bool = False
+    """Whether parts keep to quarter turns at first, and take their other angles later."""
+
     # Construction
     rule: RuleBlocks | None = field(default=None, compare=False)
     """A placement rule, which then fills sheets too. `BinPacking2DExtended-v1` has none."""
@@ -94,7 +97,8 @@ class Tuning:
     lone_rebuilding_share: float = 0.05
     """The same where there is one sheet."""
     single_kind_share: float = 0.6
-    restocking_share: float = 0.6
+    restocking_share: float = 0.15
+    sheet_sets_share: float = 0.8
     emptying_share: float = 0.5
     joined_share: float = 0.5
     """Of the compression of a last sheet, that in which other sheets take part."""

@@ -10,13 +10,14 @@ from functools import partial
 from ..budgets import Budget
 from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions, perhaps_by_rule
 from ..construction.sheet_by_sheet import Quota, build
-from ..problem import Problem
-from ..shapes.stock import Stock
+from ..problem import FEW_SHAPES
 from ..solution import Solution, best_of
 from ..workers import Worker, Workers
 from .compression import compress
 from .emptying import empty_last_sheet
 from .exchange import exchanging_top_up
+from .sheet_sets import search_sheet_sets
+from .single_kinds import kinds_to_try_alone, search_best_kind
 from .stock_choice import downsized, restock
 from .successive_halving import compress_best_start
 
@@ -27,7 +28,7 @@ It runs its work through the workers and stops by the budget, with no clock or r
 result is the same on any number of threads.
 """
 
-_MOST_SINGLE_KINDS = 6  # with more kinds of stock, not every one is tried alone
+_MANY_PARTS = 500  # among so many, moving parts one by one gains far less than lattices do
 _FILLS = 3  # that are tried for each sheet, where one is not enough
 _EXCHANGE_SHARE = 0.6  # of the budget of `rebuild_with_exchange`
 
@@ -112,52 +113,61 @@ def empty_and_compress(solution: Solution, quota: Quota, workers: Workers, budge
         yield from compress(solution, workers, budget.part(1), tuning.exploring_share, with_hosts=True)
 
 
+def lay_first_lattices(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Only for few shapes or many parts."""
+    copies = solution.problem.copies
+    if len(copies) <= FEW_SHAPES or copies.sum() >= _MANY_PARTS:
+        yield from lay_lattices(solution, quota, workers, budget)
+
+
 def choose_stock(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
     """Look for cheaper sheets, or for room for what is left over. A solution that results is compressed again."""
     first = solution
     problem = solution.problem
-    tuning = problem.tuning
     if solution.left.any():
-        part = budget.part(tuning.rebuilding_share)
+        part = budget.part(problem.tuning.rebuilding_share)
         solution = yield from _best(solution, rebuild_with_exchange(solution, quota, workers, part))
-    if 1 < len(quota) <= _MOST_SINGLE_KINDS:
-        on_one_kind = (build(problem, {number: quota[number]}, workers.first) for number in quota)
-        solution = yield from _best(solution, on_one_kind)
-    solution = yield from _last(solution, restock(solution, quota, workers, budget.part(tuning.restocking_share)))
+    if len(quota) > 1:
+        # Even one round of restarts on many parts would overrun the budget.
+        search = _rebuild_and_compress if problem.copies.sum() < _MANY_PARTS else empty_and_compress
+        solution = yield from _best(solution, _seek_cheaper_stock(solution, quota, workers, budget, search))
     if solution is not first or solution.left.any():
-        yield from empty_and_compress(solution, quota, workers, budget.part(1))
+        for found in empty_and_compress(solution, quota, workers, budget.part(1)):
+            yield downsized(found, quota)
 
 
 def open_search(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
-    """Spend a time limit in the way that suits the solution.
-
-    Among several kinds of stock, the one that is cheapest by area is first searched alone. Sheets of one size can
-    exchange parts freely, and what ends on the last of them may then fit a cheaper one.
-    """
+    """Spend a time limit in the way that suits the solution. Among several kinds of stock, the cost comes first."""
     if len(quota) == 1:
         yield from _rebuild_and_compress(solution, quota, workers, budget)
         return
-    problem = solution.problem
-    tuning = problem.tuning
-    cheapest = _cheapest_sufficient_kind(problem, quota)
-    if cheapest is not None:
-        alone = {cheapest.number: quota[cheapest.number]}
-        part = budget.part(tuning.single_kind_share)
-        on_one_kind = _rebuild_and_compress(build(problem, alone, workers.first), alone, workers, part)
-        solution = yield from _best(solution, (downsized(found, quota) for found in on_one_kind))
-    solution = yield from _last(solution, restock(solution, quota, workers, budget.part(tuning.restocking_share)))
+    solution = yield from _best(solution, _seek_cheaper_stock(solution, quota, workers, budget, _rebuild_and_compress))
     for found in _rebuild_and_compress(solution, quota, workers, budget.part(1)):
         yield downsized(found, quota)
 
 
-def _cheapest_sufficient_kind(problem: Problem, quota: Quota) -> Stock | None:
-    need = problem.area_of(problem.copies)
-    sufficient = [
-        stock
-        for stock in problem.stock
-        if stock.room and quota[stock.number] * stock.room >= need and problem.fitting(stock).all()
-    ]
-    return min(sufficient, key=lambda stock: (stock.unit_cost, -stock.room), default=None)
+def _seek_cheaper_stock(
+    solution: Solution, quota: Quota, workers: Workers, budget: Budget, search: Operator
+) -> Iterator[Solution]:
+    """Each kind alone, then quick trials of cheaper sets of sheets, then a search of those. It leaves some budget."""
+    tuning = solution.problem.tuning
+    starts = []
+    for stock in kinds_to_try_alone(solution, quota):
+        alone = {stock.number: quota[stock.number]}
+        constructions = [
+            build(solution.problem, alone, workers.first),
+            *place_by_rule(solution, alone, workers, budget.part(0)),
+            *lay_first_lattices(solution, alone, workers, budget),
+        ]
+        start = best_of(constructions)
+        solution = best_of([solution, downsized(start, quota)])
+        yield solution
+        starts.append(start)
+    for found in search_best_kind(solution, starts, quota, workers, budget.part(tuning.single_kind_share), search):
+        solution = best_of([solution, found])
+        yield solution
+    solution = yield from _last(solution, restock(solution, quota, workers, budget.part(tuning.restocking_share)))
+    yield from search_sheet_sets(solution, quota, workers, budget.part(tuning.sheet_sets_share), search)
 
 
 def _rebuild_and_compress(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:

@@ -1,11 +1,12 @@
 """Choosing cheaper stock: the parts of a few sheets are packed again onto a set of sheets that costs less."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..allocation import Container
 from ..budgets import Budget
@@ -91,8 +92,36 @@ def _key(solution: Solution, freed: list[int], taken: tuple[Stock, ...]) -> obje
     return tuple(freed_kinds), tuple(stock.number for stock in taken)
 
 
+def hopeless_density(solution: Solution) -> float:
+    """A set of sheets that must be filled so densely has hardly a chance."""
+    return max(sheet.area / sheet.used for sheet in solution.sheets) + _HOPELESS
+
+
+def suit_together(problem: Problem, kinds: Sequence[Stock], wanted: NDArray[np.bool_]) -> bool:
+    """Whether each of the wanted shapes fits one of the kinds."""
+    return bool(np.any([problem.fitting(stock) for stock in kinds], axis=0)[wanted].all())
+
+
 def _hopeful_swaps(solution: Solution, quota: Quota, freed: list[int], attempts: Counter[object]) -> Iterator[_Swap]:
     """Ever easier cheaper sets for these sheets. A set is the harder, the denser it must be filled."""
+    sheets = [solution.sheets[index] for index in freed]
+    area = sum(sheet.area for sheet in sheets)
+    wanted = np.any([sheet.counts for sheet in sheets], axis=0)
+    hopeless = hopeless_density(solution)
+    least_hardness = np.inf
+    for taken in cheaper_sets_for(solution, quota, freed):
+        density = area / sum(stock.room for stock in taken)
+        failures = attempts[_key(solution, freed, taken)]
+        hardness = density + _FAILURE * failures
+        if hardness >= least_hardness or (failures >= 2 and density >= hopeless):
+            continue
+        if suit_together(solution.problem, taken, wanted):
+            least_hardness = hardness
+            yield _Swap(hardness, freed, taken)
+
+
+def cheaper_sets_for(solution: Solution, quota: Quota, freed: list[int]) -> Iterator[tuple[Stock, ...]]:
+    """Sets of sheets on hand that cost less than those at these indices, and have room for their parts' area."""
     problem = solution.problem
     sheets = [solution.sheets[index] for index in freed]
     area = sum(sheet.area for sheet in sheets)
@@ -108,18 +137,7 @@ def _hopeful_swaps(solution: Solution, quota: Quota, freed: list[int], attempts:
     ]
     cheapest = sorted(kinds, key=lambda stock: stock.unit_cost)[:_MOST_KINDS]
     largest_first = sorted(cheapest, key=lambda stock: -stock.room)
-
-    reached = max(sheet.area / sheet.used for sheet in solution.sheets)
-    least_hardness = np.inf
-    for taken in _cheaper_sets(largest_first, spare, cost * (1 - AREA_ROUNDING), area, len(sheets) + _MORE_SHEETS):
-        density = area / sum(stock.room for stock in taken)
-        failures = attempts[_key(solution, freed, taken)]
-        hardness = density + _FAILURE * failures
-        if hardness >= least_hardness or (failures >= 2 and density >= reached + _HOPELESS):
-            continue
-        if np.any([problem.fitting(stock) for stock in taken], axis=0)[wanted].all():
-            least_hardness = hardness
-            yield _Swap(hardness, freed, taken)
+    return _cheaper_sets(largest_first, spare, cost * (1 - AREA_ROUNDING), area, len(sheets) + _MORE_SHEETS)
 
 
 def _cheaper_sets(kinds: list[Stock], spare: Quota, cost: float, area: float, most: int) -> Iterator[tuple[Stock, ...]]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...compiler.tables import NONE
 from ...model.fit import best_fitting_angle, best_fitting_orientations, fits_turned
 from ...model.instance import Instance
-from ...model.materials import orientations_on
+from ...model.materials import ANGLE_TOLERANCE, orientations_on
 from ...model.piece import QUARTER_TURNS, Piece, turn_matrix
 from ...model.sheet import Sheet
 from ..engine.measuring import measure_rotations
@@ -26,6 +26,8 @@ _Orientations = dict[tuple[float, bool], int]
 _EVERY_GRAIN = -1
 _UNTURNED: _Orientations = {(0.0, False): _EVERY_GRAIN}
 _ALIGNED_EDGES = 2  # a free part is first tried with one of this many of its longest hull edges along an axis
+_BOX_EDGES = 24  # its smallest box is sought along this many
+_SQUARENESS = 1e-3  # the weight of a box's half perimeter, squared, beside its area
 _TRANSPOSED_FIELDS = (("xx", "yx"), ("xy", "yy"), ("x", "y"), ("x0", "y0"), ("x1", "y1"))
 
 
@@ -78,7 +80,7 @@ def rotates_freely(piece: Piece, sheets: Sequence[Sheet]) -> bool:
 
 
 def list_rotations(
-    polygons: Polygons, pieces: Sequence[Piece], sheets: Sequence[Sheet], instance: Instance
+    polygons: Polygons, pieces: Sequence[Piece], sheets: Sequence[Sheet], instance: Instance, squares_first: bool
 ) -> Rotations:
     """The first polygons are those of the pieces. The others are obstacles, which never turn."""
     grains = list(sheets_by_grain(sheets).values())
@@ -93,6 +95,8 @@ def list_rotations(
                 known[key] = _free_orientations(piece, rooms)
             else:
                 known[key] = _allowed_orientations(piece, grains, instance.grain_tolerance, rooms)
+            if squares_first:
+                known[key] = _with_squares_first(known[key], piece, rotates_freely(piece, grains))
         orientations.append(known[key])
     return _tabulate(polygons, orientations + [_UNTURNED] * (len(polygons) - len(pieces)))
 
@@ -127,6 +131,41 @@ def _free_orientations(piece: Piece, rooms: Sequence[tuple[float, float]]) -> _O
     if piece.mirror:
         aligned += [(round(-angle, 10) % 360, True) for angle in angles]
     return dict.fromkeys([*aligned, *piece.orientations], _EVERY_GRAIN)
+
+
+def _with_squares_first(orientations: _Orientations, piece: Piece, is_free: bool) -> _Orientations:
+    """The quarter turns of one angle go first: of 0° if they are listed, and else of the first angle.
+
+    A piece that may take any angle is square where its box is smallest, however it was drawn.
+    """
+    angles = [angle for angle, _ in orientations]
+    if is_free:
+        base = _angle_of_smallest_box(piece.polygon)
+        squares = [(round(turn + base, 10) % 360, False) for turn in QUARTER_TURNS]
+        if piece.mirror:
+            squares += [(round(turn - base, 10) % 360, True) for turn in QUARTER_TURNS]
+        return dict.fromkeys([*squares, *orientations], _EVERY_GRAIN)
+    if not angles:
+        return orientations
+    has_quarter_turn = not piece.free_rotation and any(angle % 90 == 0 for angle in angles)
+    base = 0.0 if has_quarter_turn else angles[0]
+
+    def is_slanted(orientation: tuple[float, bool]) -> bool:
+        angle, mirrored = orientation
+        return abs(math.remainder(angle + base if mirrored else angle - base, 90)) > ANGLE_TOLERANCE
+
+    return {orientation: orientations[orientation] for orientation in sorted(orientations, key=is_slanted)}
+
+
+def _angle_of_smallest_box(polygon: shapely.Polygon) -> float:
+    """It lays one of the hull's long edges along the x axis. Of boxes with the same area, the squarer wins."""
+    hull = shapely.get_coordinates(polygon.convex_hull)
+    edges = longest_edges(hull, _BOX_EDGES) @ (1, 1j)
+    turned = np.outer(abs(edges) / edges, (hull - hull[0]) @ (1, 1j))
+    lengths, widths = np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)
+    sizes = lengths * widths + _SQUARENESS * (lengths + widths) ** 2
+    edge = edges[(sizes / sizes.min()).round(9).argmin()]
+    return -math.degrees(math.atan2(edge.imag, edge.real))
 
 
 def _tabulate(polygons: Polygons, orientations: Sequence[_Orientations]) -> Rotations:

@@ -1,0 +1,171 @@
+"""Searching for room on a cheaper set of sheets, which the parts may only just fit.
+
+Each set is filled, and a search then works on what is left over. The set that is nearest to holding all gets the next
+turn, and each of its turns is longer than the last.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..budgets import Budget
+from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions
+from ..construction.sheet_by_sheet import Quota, build
+from ..problem import AREA_ROUNDING
+from ..shapes.stock import Stock
+from ..solution import Solution, best_of
+from ..workers import Worker, Workers
+from .emptying import empty_last_sheet
+from .stock_choice import cheaper_sets_for, downsized, hopeless_density, squeezed_in, suit_together
+from .subproblem import MOST_ITEMS
+
+Search = Callable[[Solution, Quota, Workers, Budget], Iterable[Solution]]
+"""An operator that finds room for what is left over."""
+_SheetSet = tuple[int, ...]
+"""The number of each sheet's stock, in order."""
+
+_MOST_FREED = 10  # of a solution of more sheets, the sets keep the kinds of all others
+_NEW_SETS = 4  # of several kinds, that are filled before each turn
+_FIRST_TURN = 0.1  # of the budget
+_TURN_GROWTH = 2.0
+_SQUEEZING_SHARE = 0.2  # of a turn
+_SQUEEZING_ROUNDS = 20  # of the budget, for one attempt
+_PATIENCE = 150
+_SAVING = 1e-6  # the least share of the cost, since that is rounded
+_NEAR = 0.005  # of the parts' area: a set that lacks less is no likelier to succeed
+_GIVE_UP = 0.12  # a set is dropped once the share that it lacks, times its turns, is more
+
+
+@dataclass
+class _Trial:
+    """The best solution on one set of sheets so far."""
+
+    quota: Quota
+    solution: Solution
+    turns: int = 0
+
+    @property
+    def lack(self) -> float:
+        """The share of the parts' area that is left over."""
+        problem = self.solution.problem
+        return problem.area_of(self.solution.left) / problem.area_of(problem.copies)
+
+    @property
+    def hardness(self) -> float:
+        return (self.lack + _NEAR) * (1 + self.turns)
+
+
+def search_sheet_sets(
+    solution: Solution, quota: Quota, workers: Workers, budget: Budget, search: Search
+) -> Iterator[Solution]:
+    """Ever cheaper solutions, until the budget is spent or no cheaper set of sheets has a chance."""
+    trials: dict[_SheetSet, _Trial] = {}
+    while budget.progress() < 1 and solution.sheets and not solution.left.any():
+        single = [sheets for sheets in _sets_of_one_kind(solution, quota) if sheets not in trials]
+        mixed = [sheets for sheets in _roomiest_sets(solution, quota) if sheets not in trials and sheets not in single]
+        new = single + mixed[:_NEW_SETS]
+        trials.update(zip(new, workers.run([partial(_begin, solution, sheets) for sheets in new]), strict=True))
+
+        hopeful = [trial for trial in trials.values() if trial.lack * trial.turns <= _GIVE_UP]
+        if not hopeful:
+            return
+        if budget.progress() < 1 and all(trial.lack for trial in hopeful):
+            _take_turn(min(hopeful, key=lambda trial: trial.hardness), workers, budget, search)
+        found = best_of([solution, *(trial.solution for trial in hopeful)])
+        if found is not solution:
+            solution = downsized(found, quota)
+            yield solution
+        trials = {sheets: trial for sheets, trial in trials.items() if _is_cheaper(sheets, solution)}
+
+
+def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) -> None:
+    """The first turn is the search's. Later ones keep to exchanges, since restarts then seldom catch up."""
+    share = _FIRST_TURN * _TURN_GROWTH**trial.turns
+    turn = budget.part(share / max(share, 1 - budget.progress()))
+    can_squeeze = trial.solution.problem.copies.sum() <= MOST_ITEMS
+    part = turn.part(1 - _SQUEEZING_SHARE if can_squeeze else 1)
+    if trial.turns:
+        solutions: Iterable[Solution] = empty_last_sheet(trial.solution, workers, part)
+    else:
+        solutions = search(trial.solution, trial.quota, workers, part)
+    trial.turns += 1
+    for found in solutions:
+        trial.solution = best_of([trial.solution, found])
+        if not trial.lack:
+            return
+    part = turn.part(1)
+    while can_squeeze and trial.solution.sheets and trial.lack and turn.progress() < 1:
+        trial.solution = best_of(workers.run([partial(_squeezed, trial.solution, part)] * len(workers)))
+
+
+def _squeezed(solution: Solution, budget: Budget, worker: Worker) -> Solution:
+    """With what is left over among all sheets, whose parts may change between them; or as it was."""
+    is_over = budget.round_for(worker, _SQUEEZING_ROUNDS)
+    sheets = squeezed_in(solution.problem, list(solution.sheets), solution.left, _PATIENCE, is_over, worker)
+    return Solution.of(solution.problem, sheets, np.zeros_like(solution.left)) if sheets else solution
+
+
+def _begin(solution: Solution, sheets: _SheetSet, worker: Worker) -> _Trial:
+    """Keep the solution's full sheets as far as the set has their kinds, and fill its other sheets."""
+    problem = solution.problem
+    quota: Quota = dict(Counter(sheets))
+    spare = dict(quota)
+    kept = []
+    left = problem.copies.copy()
+    for sheet in sorted(solution.sheets[:-1], key=lambda sheet: -sheet.area):
+        if spare.get(sheet.stock.number):
+            spare[sheet.stock.number] -= 1
+            kept.append(sheet)
+            left -= sheet.counts
+    variants = [FillOptions()]
+    if left.max() >= LEAST_COPIES:
+        variants.append(FillOptions(lattices=True))
+    filled = best_of(build(problem, spare, worker, options, copies=left) for options in variants)
+    return _Trial(quota, Solution.of(problem, [*kept, *filled.sheets], filled.left))
+
+
+def _sets_of_one_kind(solution: Solution, quota: Quota) -> Iterator[_SheetSet]:
+    """Of each kind, as many sheets as cost less than the solution."""
+    problem = solution.problem
+    least_room = _least_room(solution)
+    for stock in problem.stock:
+        if stock.is_roll or not stock.sheet.cost or not problem.fitting(stock).all():
+            continue
+        affordable = solution.cost * (1 - _SAVING) // stock.sheet.cost
+        count = int(min(quota[stock.number], affordable, problem.copies.sum()))
+        if count * stock.room >= least_room:
+            yield (stock.number,) * count
+
+
+def _roomiest_sets(solution: Solution, quota: Quota) -> list[_SheetSet]:
+    """The cheaper sets that have a chance, roomiest first."""
+    problem = solution.problem
+    first_freed = max(0, len(solution.sheets) - _MOST_FREED)
+    kept = [sheet.stock for sheet in solution.sheets[:first_freed]]
+    freed = list(range(first_freed, len(solution.sheets)))
+    sets = [[*kept, *taken] for taken in cheaper_sets_for(solution, quota, freed)]
+    least_room = _least_room(solution)
+    roomy = sorted((kinds for kinds in sets if _room(kinds) >= least_room), key=_room, reverse=True)
+    return [
+        tuple(sorted(stock.number for stock in kinds))
+        for kinds in roomy
+        if suit_together(problem, kinds, problem.copies > 0)
+    ]
+
+
+def _room(kinds: Iterable[Stock]) -> float:
+    return sum(stock.room for stock in kinds)
+
+
+def _least_room(solution: Solution) -> float:
+    """That a set needs to have a chance."""
+    problem = solution.problem
+    return problem.area_of(problem.copies) / min(1 + AREA_ROUNDING, hopeless_density(solution))
+
+
+def _is_cheaper(sheets: _SheetSet, solution: Solution) -> bool:
+    costs = {stock.number: stock.sheet.cost for stock in solution.problem.stock}
+    return sum(costs[number] for number in sheets) < solution.cost * (1 - _SAVING)
