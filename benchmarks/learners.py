@@ -23,10 +23,10 @@ from binpack2d.envs.definition import SWEPT_TIME_WEIGHTS
 from binpack2d.packing.datasets.sources import halve, load_instances
 from binpack2d.training.comparison.footing import Field, curve_of, curves_table, equal_size_table, returns_table
 from binpack2d.training.evolution.run import evolve
-from binpack2d.training.evolution.settings import POLICY_STEPS, RECIPES
+from binpack2d.training.evolution.settings import RECIPES, REMIXED_POLICY_STEPS
 from binpack2d.training.rl.settings import FRONT_TIMESTEPS, PolicySettings
 
-TARGETS = {"tuned": 0.040, "thorough": 0.045, "front": 0.040}
+TARGETS = {"tuned": 0.040, "thorough": 0.056, "front": 0.040}
 
 
 class Uncounted(Evaluator):
@@ -45,7 +45,7 @@ def learn(learner, seed, share, train, test):
     if learner != "front":
         budget = {"generations": round(share * RECIPES[learner]["generations"])}
         if learner == "thorough":
-            budget["policy_steps"] = round(share * POLICY_STEPS)
+            budget["policy_steps"] = round(share * REMIXED_POLICY_STEPS)
         return evolve(train=train, test=test, recipe=learner, seed=seed, curve=True, **budget).front
     from binpack2d.training.rl.priced_front import learn_front  # needs the rl extra
 

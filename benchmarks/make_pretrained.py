@@ -31,7 +31,9 @@ RULE_BUDGET = 2200
 ROUGHNESS = 0.012
 """Of the root of a part's area: how far its simplified outline may stray."""
 LEARNERS = {
-    "ehh": lambda _: binpack2d.evolve(**SETS, recipe="thorough", features="paper", generations=10).front,
+    "ehh": lambda _: (
+        binpack2d.evolve(**SETS, recipe="thorough", seeding="policy", features="paper", generations=10).front
+    ),
     "ppo": lambda _: binpack2d.train(**SETS, front=True, timesteps=POLICY_STEPS, workers=None).front,
     "rule": lambda options: evolve_rule(options.budget, options.out),
 }

@@ -102,7 +102,9 @@ def test_the_thorough_recipe_starts_from_a_policy_and_resumes_without_it(weighti
 
 def test_an_imitation_chooses_as_its_teacher_does(sets):
     bench, teacher = Bench(sets["train"], Encoding()), pretrained("ppo")[20]
-    (genome,), bench.encoding.weights = imitate([teacher], bench, np.random.default_rng(0), weighted=True)
+    (genome,), bench.encoding.weights = imitate(
+        [teacher], sets["train"].instances, bench, np.random.default_rng(0), True, care=1
+    )
     traces = [sets["train"].trace(teacher, index) for index in range(bench.size)]
     actions = np.concatenate([trace.actions for trace in traces])
     copied = bench.encoding.agent(genome).predict(np.concatenate([trace.observations[:-1] for trace in traces]))[0]

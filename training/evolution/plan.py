@@ -15,7 +15,7 @@ from .base_plan import BasePlan
 from .folder import check_folder, stored_run
 from .instances import RunSources, describe_sets
 from .placement.choosing import refuse_rule_settings
-from .settings import PAPER_MODELS, EvolutionSettings
+from .settings import PAPER_MODELS, POLICY_SEEDINGS, EvolutionSettings
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class EvolutionPlan(BasePlan[Evaluator]):
             f"{settings.algorithm}, {settings.recipe} recipe: population {settings.population}, "
             f"{settings.generations} generations, {settings.features} features, seed {settings.seed}.",
         ]
-        if settings.seeding == "policy" and not self.resuming:
+        if settings.seeding in POLICY_SEEDINGS and not self.resuming:
             lines.append(f"First a policy trains for {settings.policy_steps:,} steps, which takes minutes.")
         return lines + self._closing_lines()
 
@@ -78,8 +78,8 @@ def _warn_of_idle(settings: EvolutionSettings, changes: Mapping[str, object]) ->
     for name, algorithms in readers.items():
         if settings.algorithm not in algorithms and changes.get(name) not in (None, usual[name]):
             warn_of_no_effect(name, f"on {settings.algorithm}")
-    if settings.policy_steps and settings.seeding != "policy":
-        warn_of_no_effect("policy_steps", 'unless seeding is "policy"')
+    if settings.policy_steps and settings.seeding not in POLICY_SEEDINGS:
+        warn_of_no_effect("policy_steps", 'unless seeding is "policy" or "remixed"')
 
 
 def _shared(evaluator: Evaluator) -> dict[str, object]:

@@ -17,7 +17,7 @@ from .folder import RunFolder
 from .placement.choosing import asks_for_rules
 from .placement.settings import RuleSettings
 from .plan import EvolutionPlan, make_plan
-from .settings import EvolutionSettings
+from .settings import POLICY_SEEDINGS, EvolutionSettings
 from .trainer import Generation, Trainer
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def planner_for(
 def run_plan(plan: EvolutionPlan, callback: GenerationCallback | None = None, curve: bool = False) -> EvolutionResult:
     """Train and test as planned."""
     require("pygmo")
-    if plan.settings.seeding == "policy":
+    if plan.settings.seeding in POLICY_SEEDINGS:
         require("stable_baselines3", "rl")
     curve = curve or bool(plan.stored.get("curve"))
     claim = plan.claim | {"curve": True} if curve else plan.claim

@@ -49,11 +49,14 @@ _TUNED_RECIPE: dict[str, Any] = {
 RECIPES = {
     "paper": _PAPER_RECIPE,
     "tuned": _TUNED_RECIPE,
-    "thorough": _TUNED_RECIPE | {"generations": 60, "seeding": "policy", "weighting": "spread"},
+    "thorough": _TUNED_RECIPE | {"generations": 60, "seeding": "remixed", "weighting": "spread"},
 }
 
 POLICY_STEPS = 2_000_000
 """Less than a policy gets when it is the result, since evolution goes on from it."""
+REMIXED_POLICY_STEPS = 20_000_000
+POLICY_SEEDINGS = {"policy": POLICY_STEPS, "remixed": REMIXED_POLICY_STEPS}
+"""Those that train a policy, and its usual steps."""
 IMPLIED_EVOLUTION_SETTINGS = {"features": DEFAULT_FEATURES, "weighting": "none", "policy_steps": 0}
 """What stands for the settings that the records of release 0.1.0 lack."""
 
@@ -61,7 +64,7 @@ _CHOICES = {
     "algorithm": ALGORITHMS,
     "scoring": ("running-means", "shared", "racing"),
     "blocks": ("uniform", "visited"),
-    "seeding": ("none", "singles", "fitted", "policy"),
+    "seeding": ("none", "singles", "fitted", *POLICY_SEEDINGS),
     "weighting": ("none", "spread", "fitted"),
 }
 _WHOLE_RANGES = {
@@ -113,16 +116,21 @@ class EvolutionSettings:
     def __post_init__(self) -> None:
         values = vars(self)  # the way round `frozen`, while the settings are completed
         check_choice("recipe", self.recipe, tuple(RECIPES))
-        environment_defaults = definition_of(self.env_id).learning
-        for name, default in RECIPES[self.recipe].items():
+        definition = definition_of(self.env_id)
+        recipe = RECIPES[self.recipe]
+        if recipe["seeding"] == "remixed" and definition.env_id != DEFAULT_ENV:  # other actions may be far slower
+            recipe = recipe | {"seeding": "policy"}
+        for name, default in recipe.items():
             if values[name] is None:
-                values[name] = environment_defaults.get(name, default)
+                values[name] = definition.learning.get(name, default)
         if values["archive"] is None:
             values["archive"] = self.population
-        if values["policy_steps"] in (None, 0):
-            values["policy_steps"] = POLICY_STEPS if self.seeding == "policy" else 0
         for name, choices in _CHOICES.items():
             check_choice(name, values[name], choices)
+        if self.seeding == "remixed" and not definition.in_kernel:
+            raise InputError(f'seeding "remixed" needs the paper\'s kind of episode, which {self.env_id} has not')
+        if values["policy_steps"] in (None, 0):
+            values["policy_steps"] = POLICY_SEEDINGS.get(self.seeding, 0)
         for name, (low, high) in _WHOLE_RANGES.items():
             why = " (breeding mixes up to four eHHs)" if name == "population" else ""
             values[name] = int(in_range(name, values[name], Integral, low, high, why))

@@ -150,7 +150,7 @@ class Trainer:
                 return single_seeds(self._survey, size)
             case "fitted":
                 return fitted_seeds(self._survey, size)
-            case "policy":
+            case "policy" | "remixed":
                 imitations = policy_seeds(self.bench, self.settings, max(2, size - SINGLE_SEEDS), rng)
                 return imitations + single_seeds(self._survey, min(size - len(imitations), SINGLE_SEEDS))
             case _:

@@ -23,9 +23,8 @@ from ..outcomes import BaseEvaluator
 from ..runs import identify, package_version
 from .environments import TrainingEnvs
 from .library import blaming_hyperparameters, logging_to, undisturbed
-from .priced_ppo import LEAST_INPUT_DEVIATION
 from .scoring import mean_returns
-from .settings import CHECKPOINTS, N_ENVS, Hyperparameters, PolicySettings
+from .settings import CHECKPOINTS, LEAST_INPUT_DEVIATION, N_ENVS, Hyperparameters, PolicySettings
 
 _SURVEY_STEPS = 100  # about three episodes in each environment
 _MOST_VALIDATION = 100  # instances; with more, validation would cost as much as training

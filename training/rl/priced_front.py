@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...agents.front import CurvePoint, Front
 from ...agents.priced import PricedAgent
@@ -20,7 +19,8 @@ from ..evaluation import Evaluator
 from ..metrics import non_dominated
 from ..testing import Trained, hypervolume_on, mean_scores, tested_front, time_unit
 from .library import blaming_hyperparameters, logging_to, undisturbed
-from .priced_ppo import LEAST_INPUT_DEVIATION, PricedLearner
+from .priced_ppo import PricedLearner
+from .remixing import like_instances, remixes
 from .settings import CHECKPOINTS, PolicySettings
 
 FRONT_PRICES = (0.003, 30.0)
@@ -33,6 +33,9 @@ LIKE_INSTANCES = 15
 """A policy cannot tell so many like instances apart, so what suits only one of them is luck."""
 CURVE_SHARES = (1 / 16, 1 / 4)
 """After these shares of training, a curve tests the front."""
+STEPS_PER_REMIX = 2500
+REMIXED_PRICE_SKEW = 2
+"""Most of the hypervolume depends on the low prices, where a policy gains only by long training on many instances."""
 
 
 class LearnedFront(NamedTuple):
@@ -44,15 +47,21 @@ class LearnedFront(NamedTuple):
 
 
 class PricedTraining:
-    """The policy on an evaluator's instances."""
+    """The policy on an evaluator's instances, and if it is `remixed`, on their remixes too."""
 
-    def __init__(self, settings: PolicySettings, train: Evaluator) -> None:
+    def __init__(self, settings: PolicySettings, train: Evaluator, remixed: bool = False) -> None:
         self.settings = settings
         self.train = train
         allowed = select_heuristics(settings.heuristics, train.heuristics)
         is_free = allowed == train.heuristics and not settings.all_named
         self.heuristics = heuristics_that_matter(train) if is_free else allowed
         self.prices = FRONT_PRICES[0] / time_unit(train), FRONT_PRICES[1] / time_unit(train)
+        self.instances = train.instances
+        self.price_skew = REMIXED_PRICE_SKEW if remixed else 1
+        if remixed:
+            count = settings.timesteps // STEPS_PER_REMIX
+            rng = np.random.default_rng([settings.seed, 2])
+            self.instances = [*train.instances, *remixes(train.instances, train.conditions, count, rng)]
 
     def run(self, tensorboard: Path | None = None, watch: Callable[[float, float], None] | None = None) -> None:
         """Train it. `watch` is told the share of the training that was done before each batch, and after."""
@@ -62,7 +71,7 @@ class PricedTraining:
         log = logging_to(tensorboard, "ppo-front")
         with undisturbed(), log as logger, blaming_hyperparameters(settings.hyperparameters):
             batch = Batch(train.conditions, self.heuristics, options["groups"] * options["rollouts"], train.memo)
-            self.learner = PricedLearner(settings, batch, train.instances, self.prices, logger)
+            self.learner = PricedLearner(settings, batch, self.instances, self.prices, logger, self.price_skew)
             while self.learner.share_done < 1:
                 before = self.learner.share_done
                 self.learner.advance()
@@ -121,9 +130,7 @@ def heuristics_that_matter(train: Evaluator) -> tuple[Heuristic, ...]:
     """Chosen one at a time: each lowers most the cost of the best chosen one, over training instances and prices."""
     if len(train.heuristics) <= MOST_HEURISTICS:
         return train.heuristics
-    firsts = np.array([train.conditions.start(instance).observation for instance in train.instances], np.float64)
-    firsts /= firsts.std(axis=0).clip(LEAST_INPUT_DEVIATION)
-    alike = KDTree(firsts).query(firsts, range(1, min(LIKE_INSTANCES, len(firsts)) + 1))[1]
+    alike = like_instances(train.instances, train.conditions, LIKE_INSTANCES)
     waste = train.singles().waste[:, alike].mean(axis=2)
     time_score = train.singles().time_score[:, alike].mean(axis=2)
     prices = np.geomspace(*FRONT_PRICES, AGENTS)[:, None, None]

@@ -24,10 +24,8 @@ from ...agents.setups import Normalisation
 from ...envs.batch import Batch
 from ...packing.model.arrays import Floats
 from ...packing.model.instance import Instance
-from .settings import PolicySettings
+from .settings import LEAST_INPUT_DEVIATION, PolicySettings
 
-LEAST_INPUT_DEVIATION = 0.01
-"""A feature that hardly varies in training is not stretched beyond this."""
 PRICE_BANDS = 8
 """Advantages are scaled within this many bands of price, or dear time would drown all else."""
 _DIGITS = 5  # decimals of a weight: far below the noise of training, and a third of the file's size
@@ -43,7 +41,10 @@ class Rollouts(NamedTuple):
 
 
 class PricedLearner:
-    """Trains `model` on `instances`, at time weights between the two `prices`. Episodes run in `batch`."""
+    """Trains `model` on `instances`, at time weights between the two `prices`. Episodes run in `batch`.
+
+    With a `price_skew` above 1, more of the episodes have a low price.
+    """
 
     def __init__(
         self,
@@ -52,10 +53,12 @@ class PricedLearner:
         instances: Sequence[Instance],
         prices: tuple[float, float],
         logger: Logger,
+        price_skew: float = 1,
     ) -> None:
         self.batch = batch
         self.instances = instances
         self.prices = prices
+        self.price_skew = price_skew
         self.timesteps = settings.timesteps
         self.steps = self.episodes = 0
         self._rng = np.random.default_rng([settings.seed, 1])
@@ -135,7 +138,7 @@ class PricedLearner:
         return ((np.arange(self._groups) + self._rng.random(self._groups)) / self._groups).repeat(self._rollouts)
 
     def _prices(self, shares: Floats) -> Floats:
-        return self.prices[0] * (self.prices[1] / self.prices[0]) ** shares
+        return self.prices[0] * (self.prices[1] / self.prices[0]) ** (shares**self.price_skew)
 
     def _play(self, network: PricedNetwork | None, prices: Floats) -> Rollouts:
         """Sample the episodes to their ends. Without a network, all actions are equally likely."""

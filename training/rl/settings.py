@@ -51,6 +51,8 @@ FRONT_HYPERPARAMETERS: Hyperparameters = {
     "max_grad_norm": 0.5,
 }
 """All that the policy of a front takes. Its learning rate and its entropy bonus fall to 0."""
+LEAST_INPUT_DEVIATION = 0.01
+"""A feature that hardly varies in training is not stretched beyond this."""
 IMPLIED_POLICY_SETTINGS = {"features": DEFAULT_FEATURES, "front": False, "all_named": False}
 """What the runs of earlier releases had, whose records lack these settings."""
 _FROM_DEFAULTS: Any = None
