@@ -4,6 +4,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -264,16 +265,12 @@ def _solve(
     start: Layout | None = None,
 ) -> None:
     from ..packing.job_solver.solve import SolveOptions, solve
-    from ..packing.job_solver.tuning import Tuning
+    from ..packing.job_solver.tuning import PRESET_TUNING
 
     options = SolveOptions(choose_moves, request.seed, request.threads, request.partial)
     if preset is not None:
-        tuning = Tuning(
-            rule=_pretrained_rule(),
-            candidates=preset.candidates,
-            rule_score=preset.rule_score,
-            shortcuts=True,
-            squares_first=True,
+        tuning = replace(
+            PRESET_TUNING, rule=_pretrained_rule(), candidates=preset.candidates, rule_score=preset.rule_score
         )
         options = options._replace(allowance=preset.allowance, tuning=tuning)
     solve(request.instance, options, run, start)

@@ -18,11 +18,21 @@ from shapely import affinity
 import binpack2d
 from binpack2d import Instance
 from binpack2d.packing.datasets.catalogue import data_folder as fetched_folder
+from binpack2d.packing.datasets.large_jobs import enlarge_job
 from binpack2d.packing.formats.terashima.files import paper_kind
 
 SHARED = Path(os.environ.get("BINPACK2D_DATA") or Path(__file__).resolve().parents[2] / "shared").expanduser()
 """The folder that the user names, or else `shared` beside the checkout."""
 KINDS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+LARGE_JOBS = {  # the roll, how many times it is taken, and the length of its sheets in widths
+    "shirts": (10, None),
+    "trousers": (12, 3),
+    "swim": (15, 2),
+    "albano": (30, None),
+    "dagli": (25, 2),
+    "gardeyn0": (12, None),
+    "shapes1": (15, 2),
+}
 
 
 def data_folder(name: str) -> Path:
@@ -54,6 +64,14 @@ def terashima_files(numbers: Iterable[int], kinds: str = KINDS) -> list[Path]:
 
 def terashima(numbers: Iterable[int], kinds: str = KINDS) -> list[Instance]:
     return [binpack2d.read_instance(path) for path in terashima_files(numbers, kinds)]
+
+
+def large_job(name: str, seed: int = 0, times: int | None = None) -> Instance:
+    """One of `LARGE_JOBS`. The seed stretches its parts."""
+    usual_times, widths = LARGE_JOBS[name]
+    (roll,) = binpack2d.load_instances(f"roll_{name}")
+    job = enlarge_job(roll, times or usual_times, seed)
+    return replace(job, sheet=(widths * job.sheet[1], job.sheet[1])) if widths else job
 
 
 def scrambled(instance: Instance, seed: int = 0) -> Instance:

@@ -1,60 +1,31 @@
 """What a learned placement rule gains. No real job had a part in training `pretrained("rule")`.
 
-    python benchmarks/placement.py [large] [preview] [paper] [workshop] [default] [--seeds 5] [--other PYTHON]
+    python benchmarks/placement.py [large] [preview] [paper] [workshop] [--seeds 5]
 
 large      one pass of the pretrained rule against the first fill, on large jobs made of the real rolls
 preview    the same rule, and one evolved for each preview, against the hand-made rules on generated jobs
 paper      rules evolved for F on one half of the paper's instances, and tested on the other, turned and shuffled
 workshop   the pretrained rule evolved further on orders of one kind of product, and tested on new orders
-default    the default preset on the real jobs, against that of the checkout which `--other` has installed
 
 `--budget` is the counted work of each evolution. The real jobs and the paper's instances come from `data fetch`.
 """
 
 import argparse
-import json
-import pickle
-import subprocess
 import sys
 import time
 from dataclasses import replace
 
 import numpy as np
-from common import TERASHIMA, missed, report, scrambled
+from common import LARGE_JOBS, TERASHIMA, large_job, missed, report, scrambled
 
 import binpack2d
 from binpack2d.agents.placement import hand_made_rules
 from binpack2d.packing.datasets.jobs.generator import GeneratedJobs
-from binpack2d.packing.datasets.large_jobs import enlarge_job
 from binpack2d.packing.datasets.sources import halve
 
 ENV = "BinPacking2DPlacement-v0"
-LARGE_JOBS = {  # the roll, how many times it is taken, and the length of its sheets in widths
-    "shirts": (10, None),
-    "trousers": (12, 3),
-    "swim": (15, 2),
-    "albano": (30, None),
-    "dagli": (25, 2),
-    "gardeyn0": (12, None),
-    "shapes1": (15, 2),
-}
 WORKSHOPS = ("shirts", "trousers", "dagli")
 ORDERS = 24  # of a workshop, to train on, and as many to test on
-PACK_ALL = """
-import json, pickle, sys, time, binpack2d
-jobs, seeds = pickle.load(sys.stdin.buffer)
-binpack2d.pack(jobs[0], "fast")
-start = time.perf_counter()
-densities = [[binpack2d.pack(job, seed=seed).density for job in jobs] for seed in range(seeds)]
-print(json.dumps([densities, (time.perf_counter() - start) / seeds / len(jobs)]))
-"""
-
-
-def large_job(name, seed, times=None):
-    usual_times, widths = LARGE_JOBS[name]
-    (roll,) = binpack2d.load_instances(f"roll_{name}")
-    job = enlarge_job(roll, times or usual_times, seed)
-    return replace(job, sheet=(widths * job.sheet[1], job.sheet[1])) if widths else job
 
 
 def timed_density(job, agent):
@@ -142,26 +113,7 @@ def workshop(options):
         print(f"  {name}: material {spread(by_seed)} of the pretrained rule's, after {results[0].seconds:.0f} s")
 
 
-def default(options):
-    if options.other is None:
-        sys.exit("default needs --other")
-    jobs = list(binpack2d.load_instances("real-jobs"))
-
-    def run(python):
-        request = pickle.dumps((jobs, options.seeds))
-        return json.loads(subprocess.run([python, "-c", PACK_ALL], input=request, stdout=subprocess.PIPE).stdout)
-
-    own, own_seconds = run(sys.executable)
-    other, other_seconds = run(options.other)
-    material = np.array(other) / np.array(own)
-    for job, by_seed in zip(jobs, material.T, strict=True):
-        print(f"  {job.name:<22}{spread(by_seed)}")
-    print(f"  a job takes {own_seconds:.2f} s, and took {other_seconds:.2f} s")
-    report("the default's material over the other's", material.mean(), at_most=0.99)
-    report("on the job that loses most, as a mean over the seeds", material.mean(axis=0).max(), at_most=1.02)
-
-
-SECTIONS = {section.__name__: section for section in (large, preview, paper, workshop, default)}
+SECTIONS = {section.__name__: section for section in (large, preview, paper, workshop)}
 
 
 def main():
@@ -170,7 +122,6 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--budget", type=float, default=300)
     parser.add_argument("--blocks", type=int, help="Of the rules that `paper` evolves.")
-    parser.add_argument("--other", metavar="PYTHON")
     options = parser.parse_args()
     if not set(options.sections) <= set(SECTIONS):
         parser.error(f"choose from {', '.join(SECTIONS)}")

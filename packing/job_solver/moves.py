@@ -26,6 +26,7 @@ PUSH1 = Move("PUSH1", 0.12)
 PUSH4 = Move("PUSH4", 0.5)
 PUSH16 = Move("PUSH16", 2.0)
 MOVES = (STOP, PATTERN, SHUFFLE, FILL, COMPRESS, PUSH1, PUSH4, PUSH16)
+"""They are frozen, like the searches that they run. Other moves need another id."""
 
 _FIRST_FILL = 0.02  # the typical score of the fill that every episode starts with
 

@@ -19,7 +19,7 @@ from .shapes.rotations import Rotations, joined_rotations, list_rotations, rotat
 from .shapes.snug_fits import with_snug_fits
 from .shapes.stock import Items, Stock, Walls, prepare_stock
 from .shapes.traits import ShapeTraits, measure_traits
-from .tuning import COARSE, FINE, FINEST, Detail, Tuning
+from .tuning import COARSE, FINE, FINEST, FROZEN_TUNING, Detail, Tuning
 from .workers import Worker, Workers
 
 Counts = NDArray[np.int64]
@@ -64,7 +64,7 @@ def make_problems(
             number for number, sheet in enumerate(instance.sheets) if serves(sheet, material) and sheet.quantity != 0
         ]
         if sheets:
-            problems.append(Problem(instance, pieces, sheets, tuning or Tuning(), joins_snug_fits, workers))
+            problems.append(Problem(instance, pieces, sheets, tuning or FROZEN_TUNING, joins_snug_fits, workers))
     return tuple(sorted(problems, key=lambda problem: len(problem.stock)))
 
 

@@ -1,6 +1,7 @@
 """The constants that were set by trial. docs/solver.md says how, and on which jobs.
 
-The results of `BinPacking2DExtended-v1` depend on every one of them.
+The results of `BinPacking2DExtended-v1` and `BinPacking2DPlacement-v0` depend on every default here, so those are
+frozen. A better value goes into `PRESET_TUNING`, and a new search into the operators of the presets and time limits.
 """
 
 from dataclasses import dataclass, field
@@ -44,6 +45,8 @@ class Tuning:
     rule: RuleBlocks | None = field(default=None, compare=False)
     """A placement rule, which then fills sheets too. `BinPacking2DExtended-v1` has none."""
     candidates: int = DEFAULT_CANDIDATES
+    slots: float = 2.5
+    """Per candidate, the pairs of a shape and a rotation whose places are kept up to date."""
     rule_score: float = 0.0
     """The time score for its passes, of which the best is the first layout. Two are always made."""
     rule_chance: float = 0.3
@@ -93,6 +96,7 @@ class Tuning:
     """That a solution is built anew on only one kind of stock."""
 
     # Shares of what is left of a budget
+    rollout_share: float = 0.8
     rebuilding_share: float = 0.25
     lone_rebuilding_share: float = 0.05
     """The same where there is one sheet."""
@@ -113,3 +117,9 @@ class Tuning:
 
     def patience(self, work_per_worker: float, most: float) -> int:
         return int(min(most, max(self.least_patience, work_per_worker / self.work_per_patience)))
+
+
+FROZEN_TUNING = Tuning()
+"""That of the environments, and of the agents that were made in them."""
+PRESET_TUNING = Tuning(shortcuts=True, squares_first=True, slots=10)
+"""A preset adds its placement rule."""

@@ -34,6 +34,7 @@ class FillOptions(NamedTuple):
     mixes: bool = False  # whether each sheet first gets its share of every shape
     by_priority: bool = False
     by_rule: bool = False  # whether the tuning's placement rule chooses, in place of the order and the rating
+    breadth: int = 1  # a factor on the rule's candidates
     urgency: NDArray[np.float64] | None = None  # per shape, a further factor on its size
 
     def varied(self, worker: Worker) -> "FillOptions":
@@ -97,6 +98,7 @@ def _fill(problem: Problem, container: Container, copies: Counts, options: FillO
     if tuning.rule is None or not options.by_rule:
         return _OrderedFill(problem, container, copies, options, worker).run()
     candidates = max(_LEAST_CANDIDATES, min(tuning.candidates, _MOST_ROWS // int(problem.copies.sum())))
+    candidates *= options.breadth
     placer = SheetPlacer(problem, container, copies, candidates, worker, is_transposed=options.axis == 1)
     noise = tuning.rule_noise * options.noise * float(np.abs(tuning.rule.weights).mean())
     items = placer.finish(tuning.rule, noise)

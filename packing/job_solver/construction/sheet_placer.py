@@ -18,7 +18,6 @@ from ..workers import Worker
 from ..working_layout import WorkingLayout
 
 # Per candidate that is asked for. The results of `BinPacking2DPlacement-v0` depend on these.
-_SLOTS = 2.5
 _SEARCHES = 0.375
 _SEARCH_WORK = 2500
 
@@ -44,7 +43,7 @@ class SheetPlacer:
     ) -> None:
         to_come = copies + np.bincount(queue, minlength=len(copies))
         self.layout = WorkingLayout(problem, problem.fine, worker, [container], to_come, is_transposed)
-        slots = max(1, int(_SLOTS * candidates))
+        slots = max(1, int(problem.tuning.slots * candidates))
         places = (slots + MOST_ROTATIONS) * tables.BANDS
         state = np.zeros(1, tables.OFFER_STATE)
         state["wanted"] = candidates

@@ -1,7 +1,7 @@
 """The operators: the searches, in the combinations that moves and time limits use.
 
-To add one, write a function of the type `Operator`. Call it from `open_search` to use it under a time limit, or give
-it a move in `moves.py` and a row in `move_sequence.OPERATORS` to let agents choose it.
+To add one, write a function of the type `Operator`. Call it from `open_search` to use it under a time limit. Those
+that `move_sequence.OPERATORS` lists are the actions of `BinPacking2DExtended-v1`, and must keep their results.
 """
 
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -16,6 +16,7 @@ from ..workers import Worker, Workers
 from .compression import compress
 from .emptying import empty_last_sheet
 from .exchange import exchanging_top_up
+from .rollouts import roll_out, suits_rollouts
 from .sheet_sets import search_sheet_sets
 from .single_kinds import kinds_to_try_alone, search_best_kind
 from .stock_choice import downsized, restock
@@ -172,6 +173,12 @@ def _seek_cheaper_stock(
 
 def _rebuild_and_compress(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
     tuning = solution.problem.tuning
+    if suits_rollouts(solution, budget):
+        rolled = yield from _last(solution, roll_out(solution, quota, workers, budget.part(tuning.rollout_share)))
+        if rolled is not solution:
+            finish = close_gaps if len(rolled.sheets) == 1 else empty_and_compress
+            yield from finish(rolled, quota, workers, budget.part(1))
+            return
     if len(solution.sheets) > 1 or solution.left.any():
         part = budget.part(tuning.rebuilding_share)
         solution = yield from _best(solution, rebuild(solution, quota, workers, part.part(0.5), _FILLS))
