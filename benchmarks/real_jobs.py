@@ -14,6 +14,7 @@ import pickle
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -27,13 +28,15 @@ from peers import libnest2d, packingsolver, sparrow
 import binpack2d
 from binpack2d import Instance, Layout, Piece, Sheet
 from binpack2d.packing.model.cores import worker_count
+from binpack2d.packing.model.errors import StockError
 
 SECTIONS = ("rolls", "sheets", "stock", "quick")
 USUAL_LIMIT = 10
 HELD_OUT = ("roll_trousers", "roll_gardeyn8", "sheet_sofa", "sheet_table")
 """No constant of the solver was chosen on these jobs."""
-OTHER_SIZES = ((1.0, 1.0, 1.0), (0.6, 1.0, 0.65), (0.5, 0.6, 0.35))
-"""Stock for a job: each sheet's length and width as shares of the job's own, and its price."""
+STOCK_SIZES = ((1.0, 1.0), (0.6, 1.0), (0.5, 0.6))
+"""Stock for a job: each sheet's length and width as shares of the job's own."""
+STOCK_PRICES = (1.0, 0.65, 0.35)
 LINE_STYLES = ({"color": "#0b6fb8", "marker": "o"}, {"color": "#d1600a", "marker": "s"})
 
 DensityCurves = dict[str, dict[int, float]]
@@ -123,35 +126,44 @@ def _better_of_packingsolver(job: Instance, python: str, limit: int) -> tuple[La
     return better, float(max(seconds for _, seconds in runs))
 
 
-def stock(jobs: list[Instance], python: str) -> None:
-    print_row(f"Cost at {USUAL_LIMIT} s", "three sizes", "best single size", "PackingSolver")
+def stock(jobs: list[Instance], limit: int | None, prices: list[float], python: str | None) -> None:
+    """Without a limit, the default preset runs, and the peer does not."""
+    title = f"Cost at {limit} s" if limit else "Cost by default"
+    print_row(title, "three sizes", "best single size", "PackingSolver")
     over_single = []
     over_peer = []
     for job in jobs:
         length, width = job.sheet
-        kinds = [Sheet((length * along, width * across), price=price) for along, across, price in OTHER_SIZES]
+        sizes = [(length * along, width * across) for along, across in STOCK_SIZES]
+        kinds = [Sheet(size, price=price) for size, price in zip(sizes, prices, strict=True)]
         mixed = replace(job, sheet=None, stock=kinds)
-        cost = ours(mixed, time_limit=USUAL_LIMIT).layout.cost
-        single = _cost_on_one_size(job, kinds, cost)
-        theirs, _ = packingsolver(mixed, python, USUAL_LIMIT, "VariableSizedBinPacking")
-        print_row(job.name, cost, single if single < math.inf else "not less", theirs.cost if theirs else "no layout")
-        over_single.append(cost / min(cost, single))
-        if theirs:
-            over_peer.append(cost / theirs.cost)
+        cost = ours(mixed, time_limit=limit).layout.cost
+        single = _cost_on_one_size(job, kinds, limit)
+        over_single.append(cost / single)
+        their_cost: float | str = "not run"
+        if python and limit:
+            theirs, _ = packingsolver(mixed, python, limit, "VariableSizedBinPacking")
+            their_cost = theirs.cost if theirs else "no layout"
+            if theirs:
+                over_peer.append(cost / theirs.cost)
+        print_row(job.name, cost, single, their_cost)
     report("cost over that of the best single size, worst", max(over_single), at_most=1 + 1e-9)
     if over_peer:
         report("cost over PackingSolver's, mean", np.mean(over_peer), at_most=1)
 
 
-def _cost_on_one_size(job: Instance, kinds: list[Sheet], cost_to_beat: float) -> float:
-    """The least. A size is tried only if the parts' area leaves it a chance."""
+def _cost_on_one_size(job: Instance, kinds: list[Sheet], limit: int | None) -> float:
+    """The least. A size is tried only if the parts' area leaves it a chance against those before it."""
     area = sum(piece.polygon.area for piece in job.pieces)
+
+    def cost_by_area(kind: Sheet) -> float:
+        return math.ceil(area / kind.area) * kind.cost
+
     least = math.inf
-    for kind in kinds:
-        if math.ceil(area / kind.area) * kind.price < cost_to_beat - 1e-9:
-            layout = ours(replace(job, sheet=None, stock=[kind]), time_limit=USUAL_LIMIT, partial=True).layout
-            if not layout.partial:
-                least = min(least, layout.cost)
+    for kind in sorted(kinds, key=cost_by_area):
+        if cost_by_area(kind) < least - 1e-9:
+            with suppress(StockError):  # a part is too large for it
+                least = min(least, ours(replace(job, sheet=None, stock=[kind]), time_limit=limit).layout.cost)
     return least
 
 
@@ -242,13 +254,15 @@ def main() -> int:
     parser.add_argument("--jobs", nargs="+", default=["real-jobs"], metavar="NAME")
     parser.add_argument("--packingsolver", metavar="PYTHON")
     parser.add_argument("--limits", type=int, nargs="+", default=[1, USUAL_LIMIT], metavar="SECONDS")
+    parser.add_argument("--prices", type=float, nargs=3, default=STOCK_PRICES, help="of the three sizes of stock")
+    parser.add_argument("--stock-limit", type=int, default=USUAL_LIMIT, metavar="SECONDS", help="0 for the default")
     parser.add_argument("--plot", type=Path, metavar="FILE")
     options = parser.parse_args()
     sections = set(options.sections or SECTIONS)
     if not sections.issubset(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}; name jobs after --jobs")
-    if not options.packingsolver and sections & {"sheets", "stock"}:
-        parser.error("sheets and stock need --packingsolver")
+    if not options.packingsolver and "sheets" in sections:
+        parser.error("sheets needs --packingsolver")
 
     jobs = list(binpack2d.load_instances(options.jobs))
     on_rolls = [job for job in jobs if job.sheets[0].is_roll]
@@ -262,7 +276,7 @@ def main() -> int:
     if "sheets" in sections and on_sheets:
         panels["Sheets"] = sheets(on_sheets, options.limits, options.packingsolver)
     if "stock" in sections and on_sheets:
-        stock(on_sheets, options.packingsolver)
+        stock(on_sheets, options.stock_limit or None, options.prices, options.packingsolver)
     panels = {title: curves for title, curves in panels.items() if curves}
     if options.plot and panels:
         plot(options.plot, panels)
