@@ -4,6 +4,7 @@ Each set is filled, and a search then works on what is left over. The set that i
 turn, and each of its turns is longer than the last.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -14,9 +15,9 @@ import numpy as np
 from ..budgets import Budget
 from ..construction.bottom_left_fill import LEAST_COPIES, FillOptions
 from ..construction.sheet_by_sheet import Quota, build
-from ..problem import AREA_ROUNDING
+from ..problem import AREA_ROUNDING, Problem
 from ..shapes.stock import Stock
-from ..solution import Solution, best_of
+from ..solution import SheetLayout, Solution, best_of
 from ..workers import Worker, Workers
 from .emptying import empty_last_sheet
 from .stock_choice import cheaper_sets_for, downsized, hopeless_density, squeezed_in, suit_together
@@ -28,13 +29,16 @@ _SheetSet = tuple[int, ...]
 """The number of each sheet's stock, in order."""
 
 _MOST_FREED = 10  # of a solution of more sheets, the sets keep the kinds of all others
-_NEW_SETS = 4  # of several kinds, that are filled before each turn
+_NEW_SETS = 3  # of several kinds, that are filled before a turn,
+_FILLING_SHARE = 0.2  # unless fills have taken more than this share of the time so far
 _FIRST_TURN = 0.1  # of the budget
 _TURN_GROWTH = 2.0
+_SEARCH_WORK = 7e5  # per part and worker, that pays for restarts
 _SQUEEZING_SHARE = 0.2  # of a turn
 _SQUEEZING_ROUNDS = 20  # of the budget, for one attempt
 _PATIENCE = 150
 _SAVING = 1e-6  # the least share of the cost, since that is rounded
+_HEAD_START = 0.5  # in first turns: what a set counts as having had before it has had any
 _NEAR = 0.005  # of the parts' area: a set that lacks less is no likelier to succeed
 _GIVE_UP = 0.12  # a set is dropped once the share that it lacks, times its turns, is more
 
@@ -44,6 +48,7 @@ class _Trial:
     """The best solution on one set of sheets so far."""
 
     quota: Quota
+    cost: float
     solution: Solution
     turns: int = 0
 
@@ -54,8 +59,13 @@ class _Trial:
         return problem.area_of(self.solution.left) / problem.area_of(problem.copies)
 
     @property
-    def hardness(self) -> float:
-        return (self.lack + _NEAR) * (1 + self.turns)
+    def is_hopeful(self) -> bool:
+        return self.lack * self.turns <= _GIVE_UP
+
+    def hardness(self, cost: float) -> float:
+        """Less for a set that lacks little, has had little time, and saves much of this cost."""
+        spent = _TURN_GROWTH**self.turns - 1
+        return (self.lack + _NEAR) * (spent + _HEAD_START) / math.sqrt(1 - self.cost / cost)
 
 
 def search_sheet_sets(
@@ -63,34 +73,39 @@ def search_sheet_sets(
 ) -> Iterator[Solution]:
     """Ever cheaper solutions, until the budget is spent or no cheaper set of sheets has a chance."""
     trials: dict[_SheetSet, _Trial] = {}
+    filling = 0.0  # the share of the budget that fills have taken
     while budget.progress() < 1 and solution.sheets and not solution.left.any():
-        single = [sheets for sheets in _sets_of_one_kind(solution, quota) if sheets not in trials]
-        mixed = [sheets for sheets in _roomiest_sets(solution, quota) if sheets not in trials and sheets not in single]
-        new = single + mixed[:_NEW_SETS]
+        start = budget.progress()
+        new = [sheets for sheets in _sets_of_one_kind(solution, quota) if sheets not in trials]
+        if filling <= _FILLING_SHARE * start or not any(trial.is_hopeful for trial in trials.values()):
+            mixed = [sheets for sheets in _roomiest_sets(solution, quota) if sheets not in trials and sheets not in new]
+            new += mixed[:_NEW_SETS]
         trials.update(zip(new, workers.run([partial(_begin, solution, sheets) for sheets in new]), strict=True))
+        filling += budget.progress() - start
 
-        hopeful = [trial for trial in trials.values() if trial.lack * trial.turns <= _GIVE_UP]
+        hopeful = [trial for trial in trials.values() if trial.is_hopeful]
         if not hopeful:
             return
         if budget.progress() < 1 and all(trial.lack for trial in hopeful):
-            _take_turn(min(hopeful, key=lambda trial: trial.hardness), workers, budget, search)
+            _take_turn(min(hopeful, key=partial(_Trial.hardness, cost=solution.cost)), workers, budget, search)
         found = best_of([solution, *(trial.solution for trial in hopeful)])
         if found is not solution:
             solution = downsized(found, quota)
             yield solution
-        trials = {sheets: trial for sheets, trial in trials.items() if _is_cheaper(sheets, solution)}
+        trials = {sheets: trial for sheets, trial in trials.items() if trial.cost < solution.cost * (1 - _SAVING)}
 
 
 def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) -> None:
-    """The first turn is the search's. Later ones keep to exchanges, since restarts then seldom catch up."""
+    """A first turn that is long enough is the search's. Others keep to exchanges, as restarts seldom catch up."""
     share = _FIRST_TURN * _TURN_GROWTH**trial.turns
     turn = budget.part(share / max(share, 1 - budget.progress()))
-    can_squeeze = trial.solution.problem.copies.sum() <= MOST_ITEMS
+    parts = trial.solution.problem.copies.sum()
+    can_squeeze = parts <= MOST_ITEMS
     part = turn.part(1 - _SQUEEZING_SHARE if can_squeeze else 1)
-    if trial.turns:
-        solutions: Iterable[Solution] = empty_last_sheet(trial.solution, workers, part)
-    else:
+    if trial.turns == 0 and part.work_per_worker() >= _SEARCH_WORK * parts:
         solutions = search(trial.solution, trial.quota, workers, part)
+    else:
+        solutions = empty_last_sheet(trial.solution, workers, part)
     trial.turns += 1
     for found in solutions:
         trial.solution = best_of([trial.solution, found])
@@ -109,22 +124,32 @@ def _squeezed(solution: Solution, budget: Budget, worker: Worker) -> Solution:
 
 
 def _begin(solution: Solution, sheets: _SheetSet, worker: Worker) -> _Trial:
-    """Keep the solution's full sheets as far as the set has their kinds, and fill its other sheets."""
+    """Keep the solution's full sheets as far as the set has their kinds. A set of one kind is also filled anew."""
     problem = solution.problem
     quota: Quota = dict(Counter(sheets))
-    spare = dict(quota)
-    kept = []
-    left = problem.copies.copy()
+    kept: list[SheetLayout] = []
     for sheet in sorted(solution.sheets[:-1], key=lambda sheet: -sheet.area):
-        if spare.get(sheet.stock.number):
-            spare[sheet.stock.number] -= 1
+        if sum(other.stock is sheet.stock for other in kept) < quota.get(sheet.stock.number, 0):
             kept.append(sheet)
-            left -= sheet.counts
-    variants = [FillOptions()]
+    fills = [_filled(problem, quota, kept, worker)]
+    if kept and len(quota) == 1 and fills[0].left.any():
+        fills.append(_filled(problem, quota, [], worker))
+    cost = sum(stock.sheet.cost * quota.get(stock.number, 0) for stock in problem.stock)
+    return _Trial(quota, cost, best_of(fills))
+
+
+def _filled(problem: Problem, quota: Quota, kept: list[SheetLayout], worker: Worker) -> Solution:
+    """The kept sheets, and the other parts on what is left of the quota."""
+    spare = dict(quota)
+    left = problem.copies.copy()
+    for sheet in kept:
+        spare[sheet.stock.number] -= 1
+        left -= sheet.counts
+    variants = [FillOptions(by_rule=True)]
     if left.max() >= LEAST_COPIES:
         variants.append(FillOptions(lattices=True))
-    filled = best_of(build(problem, spare, worker, options, copies=left) for options in variants)
-    return _Trial(quota, Solution.of(problem, [*kept, *filled.sheets], filled.left))
+    rest = best_of(build(problem, spare, worker, options, copies=left) for options in variants)
+    return Solution.of(problem, [*kept, *rest.sheets], rest.left)
 
 
 def _sets_of_one_kind(solution: Solution, quota: Quota) -> Iterator[_SheetSet]:
@@ -164,8 +189,3 @@ def _least_room(solution: Solution) -> float:
     """That a set needs to have a chance."""
     problem = solution.problem
     return problem.area_of(problem.copies) / min(1 + AREA_ROUNDING, hopeless_density(solution))
-
-
-def _is_cheaper(sheets: _SheetSet, solution: Solution) -> bool:
-    costs = {stock.number: stock.sheet.cost for stock in solution.problem.stock}
-    return sum(costs[number] for number in sheets) < solution.cost * (1 - _SAVING)

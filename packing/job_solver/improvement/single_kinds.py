@@ -13,10 +13,10 @@ from .subproblem import MOST_ITEMS
 
 _MOST_KINDS = 6  # that are built alone
 _MOST_RIVALS = 3  # of those, that are searched
-_FEW_SHEETS = 4
+_FEW_SHEETS = 9
 _WITHIN_REACH = 1.15  # a start may cost this many times as much as the incumbent,
-_CLOSE = 1.05  # and this many times as much as the best start
-_TRIAL_SHARE = 0.3  # of the budget, for all rivals together
+_CLOSE = 1.08  # and this many times as much as the best start
+_TRIAL_SHARE = 0.5  # of the budget, for all rivals together
 _WINNER_SHARE = 0.85  # of the rest; then its last sheets are exchanged for cheaper ones
 
 
