@@ -41,7 +41,8 @@ _SHARP_SHAPES = 40  # the least shapes and parts for which a fill's own raster p
 _SHARP_PARTS = 300
 _SHARP_PATCHES = 1.5  # per shape; plainer ones are quickly tried, and the likeliest to fit a gap exactly
 _SHARP_ROWS = 400  # cells are halved, unless that gives the stock more rows
-_SHARP_PROBE_DEPTH = 0.6
+_FILLING_PROBE_DEPTH = 0.5
+_PLACING_PROBE_DEPTH = 0.7
 _PROBLEM_WORK = 1_500_000  # what preparing takes, and more for each patch and vertex
 _PATCH_WORK = 20_000
 _VERTEX_WORK = 500
@@ -137,7 +138,7 @@ class Problem:
         """The room that a part takes with its share of the spacing."""
         self._gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
         self.cell = self._cell_size()
-        self._probes = per_polygon(partial(probes_of, depth=_PROBE_DEPTH * self.cell), self._coarse, workers)
+        self._probes = self._probes_at(_PROBE_DEPTH * self.cell, workers)
         self.fine = self._tables(self._fine, workers)
 
         vertices = int(shapely.get_num_coordinates(true_shapes).sum())
@@ -160,14 +161,19 @@ class Problem:
 
         Each new shape tries all the gaps that the raster leaves open, and exact trials in vain take most of the time.
         """
-        shapes = len(self.copies)
-        is_large = shapes >= _SHARP_SHAPES and self.copies.sum() >= _SHARP_PARTS
-        if not (self.tuning.shortcuts and is_large and len(self.fine.patches) > _SHARP_PATCHES * shapes):
+        if not self._is_slow_to_fill:
             return self.fine
         width = max(min(stock.walls.x1, stock.walls.y1) for stock in self.stock)
         cell = min(self.cell, max(self.cell / 2, width / _SHARP_ROWS))
-        probes = per_polygon(partial(probes_of, depth=_SHARP_PROBE_DEPTH * cell), self._coarse, self._lone_worker())
+        probes = self._probes_at(_FILLING_PROBE_DEPTH * cell, self._lone_worker())
         return on_raster(self.fine, probes, cell, self._gap)
+
+    @cached_property
+    def placing(self) -> ShapeTables:
+        """The same for a placement rule, which keeps the cells that it has learned on."""
+        if not self._is_slow_to_fill:
+            return self.fine
+        return self.fine._replace(probes=self._probes_at(_PLACING_PROBE_DEPTH * self.cell, self._lone_worker()))
 
     @cached_property
     def finest(self) -> ShapeTables:
@@ -281,6 +287,15 @@ class Problem:
     @cached_property
     def _hulls(self) -> list[NDArray[np.float64]]:
         return [shapely.get_coordinates(hull).T.copy() for hull in shapely.convex_hull(self.outlines)]
+
+    @property
+    def _is_slow_to_fill(self) -> bool:
+        shapes = len(self.copies)
+        is_large = shapes >= _SHARP_SHAPES and int(self.copies.sum()) >= _SHARP_PARTS
+        return self.tuning.shortcuts and is_large and len(self.fine.patches) > _SHARP_PATCHES * shapes
+
+    def _probes_at(self, depth: float, workers: Workers) -> np.ndarray:
+        return per_polygon(partial(probes_of, depth=depth), self._coarse, workers)
 
     def _lone_worker(self) -> Workers:
         """For what is made on first use, when the other threads are busy with their own searches."""

@@ -76,6 +76,10 @@ class SquaredProblem(Problem):
         return self._restricted(self._whole.filling)
 
     @cached_property
+    def placing(self) -> ShapeTables:
+        return self._restricted(self._whole.placing)
+
+    @cached_property
     def exact(self) -> ShapeTables:
         return self._restricted(self._whole.exact)
 

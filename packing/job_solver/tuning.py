@@ -36,7 +36,7 @@ class Tuning:
     cells_across: float = 6.0
     """Cells of the raster in the typical part's thickness, which is twice its area over its perimeter."""
     shortcuts: bool = False
-    """Whether a problem of many shapes searches less for snug fits, and is filled on a raster of its own."""
+    """Whether a problem of many shapes searches less for snug fits, and tries fewer gaps and shapes in a fill."""
 
     squares_first: bool = False
     """Whether parts keep to quarter turns at first, and take their other angles later."""

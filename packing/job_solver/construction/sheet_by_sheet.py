@@ -17,6 +17,9 @@ TopUp = Callable[[SheetLayout, Counts, int], SheetLayout]
 """It gets a filled sheet, the copies that were left before it, and how often it will be repeated; and adds to it."""
 
 _MOST_KINDS = 4  # that are filled on trial for one sheet, both of the cheapest and of those that could take the rest
+_SAMPLE_SHAPES = 300  # a sample has at least so many, and the area of so many sheets:
+_SAMPLE_SHEETS = 4
+_ALL_SAMPLES = 60_000  # shapes, in those of all sheets together; where the sheets are few, each gets more
 
 
 def quota_beside(problem: Problem, others: Iterable[Solution]) -> Quota:
@@ -108,13 +111,35 @@ def _kinds_to_try(problem: Problem, quota: Quota, left: Counts) -> Sequence[Stoc
     return list({stock.number: stock for stock in chosen}.values())
 
 
+def _sample(problem: Problem, stock: Stock, left: Counts) -> Counts:
+    """The copies that a sheet chooses from. Of thousands of shapes, that is every so many by size.
+
+    A sheet that is nearly full tries them all in vain, so the time would grow with the square of their number.
+    """
+    if not problem.tuning.shortcuts or len(left) <= _SAMPLE_SHAPES or stock.is_roll:
+        return left
+    shapes = np.flatnonzero(left * problem.fitting(stock))
+    sheets = float(problem.areas[shapes].sum()) / stock.room
+    size = max(_SAMPLE_SHAPES, _ALL_SAMPLES / problem.sheets_needed)
+    step = int(min(sheets / _SAMPLE_SHEETS, len(shapes) / size))
+    if step <= 1:
+        return left
+    offered = np.zeros_like(left)
+    offered[shapes[::step]] = left[shapes[::step]]
+    return offered
+
+
 def _best_fill(
     problem: Problem, stock: Stock, left: Counts, options: FillOptions, fills: int, worker: Worker
 ) -> SheetLayout:
     """The fill of most value. One that takes all is also tried along the other axis, for the larger remnant."""
+    offered = left if options.by_priority else _sample(problem, stock, left)
 
     def filled(variant: FillOptions) -> SheetLayout:
-        return SheetLayout(problem, stock, fill_sheet(problem, stock, left, variant, worker))
+        items = fill_sheet(problem, stock, offered, variant, worker)
+        if not len(items) and offered is not left:
+            items = fill_sheet(problem, stock, left, variant, worker)
+        return SheetLayout(problem, stock, items)
 
     variants = [options, *(options.varied(worker) for _ in range(fills - 1))]
     sheets = [filled(variant) for variant in variants]

@@ -42,7 +42,7 @@ class SheetPlacer:
         is_transposed: bool = False,
     ) -> None:
         to_come = copies + np.bincount(queue, minlength=len(copies))
-        self.layout = WorkingLayout(problem, problem.fine, worker, [container], to_come, is_transposed)
+        self.layout = WorkingLayout(problem, problem.placing, worker, [container], to_come, is_transposed)
         slots = max(1, int(problem.tuning.slots * candidates))
         places = (slots + MOST_ROTATIONS) * tables.BANDS
         state = np.zeros(1, tables.OFFER_STATE)
