@@ -39,6 +39,7 @@ if TYPE_CHECKING:  # the solver is imported only when it is needed, which a plai
     from ..packing.job_solver.placer import PreparedJob
 
 _AGENT_SHARE = 0.7  # of a time limit, after which the solver takes over from an agent that has not finished
+_BRIEF = 1.0  # seconds that preparing a job for a placement agent may take under any time limit
 _SETTLING_SHARE = 0.05  # of a time limit, the most that is kept for settling
 
 
@@ -116,8 +117,10 @@ def _pack_by_heuristics(
 
 def _pack_by_placing(agent: Agent, request: _Request, time_limit: float | None, callback: Callback | None) -> Layout:
     """The solver works on the job's canonical form, as the agent does: only there does it know all their angles."""
-    from ..packing.job_solver.placer import prepare_job
+    from ..packing.job_solver.placer import prepare_job, preparing_seconds
 
+    if time_limit is not None and preparing_seconds(request.instance) > max(_BRIEF, _AGENT_SHARE * time_limit):
+        return _pack_by_heuristics(_player(DEFAULT_PRESET, None), request, time_limit, callback)
     start = time.monotonic()
     compiled_before = compilations()
     job = prepare_job(request.instance)

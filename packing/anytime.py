@@ -43,7 +43,7 @@ _News = _Published | BaseException | None
 
 
 class AnytimeRun:
-    """What the two threads share. Setting `halt[0]` ends the search soon. The clock never does so before a layout.
+    """What the two threads share. Setting `halt[0]` ends the search soon, as the clock does once there is a layout.
 
     Each layout that the caller gets goes through `finish`, for which the last `reserve` of the `seconds` are kept.
     """
@@ -55,6 +55,7 @@ class AnytimeRun:
         self._reserve = reserve
         self._finish = finish
         self._is_paused = False
+        self._promised_from = math.inf
         self._news: queue.SimpleQueue[_News] = queue.SimpleQueue()
         self._latest: _Published | None = None
         self._secured: _Published | None = None
@@ -66,6 +67,14 @@ class AnytimeRun:
     @property
     def seconds_left(self) -> float:
         return 0.0 if self.halt[0] else self._deadline - time.monotonic()
+
+    @property
+    def has_layout(self) -> bool:
+        return self._latest is not None
+
+    def promise_layout(self, patience: float) -> None:
+        """From the search: it publishes a layout whenever it is halted. The clock may do that after these seconds."""
+        self._promised_from = time.monotonic() + patience
 
     def publish(self, layout: Callable[[], Layout]) -> None:
         """From the search: tell of a better layout, which is made only if it is wanted."""
@@ -92,8 +101,8 @@ class AnytimeRun:
     def result_of(self, search: Callable[[], None], callback: Callback | None) -> Layout:
         """Run the search, and give its best layout. Ctrl-C is raised only if there is none yet."""
         thread = threading.Thread(target=self._search, args=(search,), name="binpack2d-search", daemon=True)
-        thread.start()
         try:
+            thread.start()
             return self._follow(callback)
         except KeyboardInterrupt:
             latest = self._latest
@@ -140,7 +149,8 @@ class AnytimeRun:
     def _wait(self) -> bool:
         """Wait a moment for news, and stop the search when its time is up. Give whether it has ended."""
         wait = _GLANCE
-        if self._latest is not None and not self._is_paused and not self.halt[0]:
+        may_halt = self.has_layout or time.monotonic() >= self._promised_from
+        if may_halt and not self._is_paused and not self.halt[0]:
             wait = min(_GLANCE, max(0.0, self.seconds_left))
             if wait == 0:
                 self._stop()

@@ -18,6 +18,13 @@ from .solution import Solution, best_of
 from .workers import Workers
 
 
+class UnfinishedError(Exception):
+    """The search was halted during the first fill. Its `solutions` are valid, but may lack parts."""
+
+    def __init__(self, solutions: list[Solution]) -> None:
+        self.solutions = solutions
+
+
 class Incumbent:
     """`solutions` are empty until `construct`, and then valid. `publish` gets what makes each better layout."""
 
@@ -69,11 +76,12 @@ class Incumbent:
             if solution.left.any() and len(set(problem.priorities)) > 1:
                 solution = best_of([solution, build(problem, quota, workers.first, FillOptions(by_priority=True))])
             solutions.append(solution)
-        if not workers.halted:
-            self.take(solutions)
-            rule_score = max((problem.tuning.rule_score for problem in self.problems), default=0.0)
-            self.improve(place_by_rule, workers, WorkBudget(workers, rule_score * WORK_PER_SCORE))
-            self.improve(lay_first_lattices, workers, WorkBudget(workers, 1))
+        if workers.halted:
+            raise UnfinishedError(solutions)
+        self.take(solutions)
+        rule_score = max((problem.tuning.rule_score for problem in self.problems), default=0.0)
+        self.improve(place_by_rule, workers, WorkBudget(workers, rule_score * WORK_PER_SCORE))
+        self.improve(lay_first_lattices, workers, WorkBudget(workers, 1))
 
     def change_problems(self, problems: tuple[Problem, ...]) -> None:
         """Go on with the same solutions in problems that allow other angles."""

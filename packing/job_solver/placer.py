@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from ..model.errors import InputError
@@ -27,6 +28,8 @@ VIEW_COLUMNS = 96
 _VIEW_LENGTH = VIEW_COLUMNS / VIEW_ROWS
 _VIEW_BEHIND = 2.0  # widths before the front, where the sheet is longer than the view
 _ROLL_RESERVE = 2.0  # times the length that is very likely enough; if even that is full, another length is cut off
+_SECONDS_PER_SHAPE = 3e-4
+_SECONDS_PER_VERTEX = 1e-6
 
 
 class PreparedJob(NamedTuple):
@@ -49,6 +52,12 @@ def prepare_job(instance: Instance) -> PreparedJob:
         raise InputError(f"{name} has a choice of stock, but {advice}")
     require_enough(canonical.instance, problems)
     return PreparedJob(instance, canonical, problems)
+
+
+def preparing_seconds(instance: Instance) -> float:
+    """About how long `prepare_job` takes."""
+    vertices = shapely.get_num_coordinates([piece.polygon for piece in instance.distinct_pieces])
+    return _SECONDS_PER_SHAPE * len(vertices) + _SECONDS_PER_VERTEX * int(vertices.sum())
 
 
 class Placer:

@@ -16,6 +16,7 @@ from ..model.layout import Layout, Placement
 from ..model.piece import turn_matrix
 from ..model.sheet import Sheet
 from ..model.verify import TOLERANCE
+from .shapes.batches import in_batches
 from .shapes.copies import group_copies
 from .shapes.outlines import Polygons, Rings, owners, range_starts
 from .sliding.scene import POSE_TREE, SCENE_STATE, SLIDING_BODY, SlidingScene, build_trees
@@ -32,14 +33,18 @@ _PART_GRAZE = 3e-6  # of the smallest part, where that is less
 _DEEPEST = 128  # the depth of two trees together
 _SECONDS_PER_PIECE = 5e-5
 _SECONDS_PER_VERTEX = 1e-6
+_OUTLINE_SHARE = 0.5  # of those seconds, which pass before any part moves
+_MOST_OVERRUN = 0.2  # seconds
 
 
 def settle(layout: Layout, deadline: float = math.inf) -> Layout:
     """The layout with its parts towards the lower left corner. No sheet's remnant gets smaller.
 
-    At the `deadline`, which is one of `time.monotonic`, the parts stay where they have come to.
+    At the `deadline`, which is one of `time.monotonic`, the parts stay where they have come to. They are not
+    moved at all if only listing their edges would end long after it.
     """
-    if not layout.bins:
+    time_left = deadline - time.monotonic()
+    if not layout.bins or _OUTLINE_SHARE * settling_seconds(layout.instance) > time_left + _MOST_OVERRUN:
         return layout
     outlines = _Outlines(layout.instance)
     known: dict[object, list[list[float]]] = {}  # so that repeated sheets stay the same, and cost nothing
@@ -78,7 +83,7 @@ class _Outlines:
         bounds = shapely.bounds(polygons)
         self.sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
 
-        tables = [_edges(polygons, first_shape=0)]
+        tables = in_batches(lambda rows: _edges(polygons[rows], first_shape=rows.start), polygons, workers=None)
         if not instance.use_concavities:  # a hull keeps others out of the bays
             tables.append(_edges(shapely.convex_hull(polygons), first_shape=0))
         irregular = [sheet for sheet in instance.sheets if not sheet.is_rectangle]

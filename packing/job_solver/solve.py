@@ -1,8 +1,8 @@
 """The solver's driver: prepare the shapes, construct a solution, and improve it for as long as is wanted."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
@@ -13,11 +13,12 @@ from ..model.instance import Instance
 from ..model.layout import Layout
 from .budgets import TimeBudget, WorkBudget
 from .candidates.feature_names import CANDIDATE_FEATURES, STATE_FEATURES
+from .construction.box_columns import layout_in_columns
 from .converting import solution_of
 from .improvement.feasibility import place_all
 from .improvement.operators import choose_stock, empty_and_compress, lay_lattices
 from .improvement.turning import square_then_turn, turn_parts
-from .incumbent import Incumbent
+from .incumbent import Incumbent, UnfinishedError
 from .move_sequence import MoveSequence
 from .moves import WORK_PER_SCORE
 from .placement_rules import RuleBlocks
@@ -28,6 +29,7 @@ from .squared import squared
 from .tuning import Tuning
 from .workers import Workers, thread_pool
 
+_FIRST_LAYOUT_SECONDS = 0.5  # that the first fill gets under any time limit, so that a small job is always nested
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
 _LONGEST_PASS = 120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped has finished some
 _STOCK_SHARE = 1.5  # of the work that the moves took, which the choice of stock gets
@@ -54,7 +56,7 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
     with run.compiling():
         _load_engine(with_rule=options.tuning is not None and options.tuning.rule is not None)
 
-    with thread_pool(options.threads) as threads, suppress(HaltedError):
+    with thread_pool(options.threads) as threads, keeping_the_limit(instance, run):
         # Shapes: one problem for each material.
         workers = Workers("shapes", options.threads, threads, run.halt)
         problems = make_problems(instance, options.tuning, joins_snug_fits=start is None, workers=workers)
@@ -90,6 +92,25 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
         if run.seconds_left < math.inf:
             run.secure()
             _search_until_the_limit(incumbent, Workers((options.seed, "open"), options.threads, threads, run.halt), run)
+
+
+@contextmanager
+def keeping_the_limit(instance: Instance, run: AnytimeRun) -> Iterator[None]:
+    """A halt may end this block. If the clock does so before there is a layout, the parts left go into columns."""
+    columns = None
+    if not run.has_layout and run.seconds_left < math.inf:
+        columns = layout_in_columns(instance)
+    if columns is not None:
+        run.promise_layout(_FIRST_LAYOUT_SECONDS)
+    try:
+        yield
+    except UnfinishedError as error:
+        if columns is not None:
+            columns = layout_in_columns(instance, error.solutions) or columns
+    except HaltedError:
+        pass
+    if columns is not None and not run.has_layout:
+        run.publish(lambda: columns)
 
 
 def _find_room(incumbent: Incumbent, workers: Workers, partial: bool) -> None:
