@@ -100,7 +100,7 @@ class Tuning:
     rebuilding_share: float = 0.25
     lone_rebuilding_share: float = 0.05
     """The same where there is one sheet."""
-    single_kind_share: float = 0.6
+    single_kind_share: float = 0.7
     restocking_share: float = 0.15
     sheet_sets_share: float = 0.8
     emptying_share: float = 0.5

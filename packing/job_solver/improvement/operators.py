@@ -30,6 +30,7 @@ result is the same on any number of threads.
 """
 
 _MANY_PARTS = 500  # among so many, moving parts one by one gains far less than lattices do
+_BUILDING_SHARE = 0.3  # of the budget for stock, after which no further kind is built alone
 _FILLS = 3  # that are tried for each sheet, where one is not enough
 _EXCHANGE_SHARE = 0.6  # of the budget of `rebuild_with_exchange`
 
@@ -164,6 +165,10 @@ def _seek_cheaper_stock(
         solution = best_of([solution, downsized(start, quota)])
         yield solution
         starts.append(start)
+        if budget.progress() > _BUILDING_SHARE:
+            break
+    if budget.progress() >= 1:  # each search below would overrun it by a construction
+        return
     for found in search_best_kind(solution, starts, quota, workers, budget.part(tuning.single_kind_share), search):
         solution = best_of([solution, found])
         yield solution

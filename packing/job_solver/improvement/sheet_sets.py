@@ -1,7 +1,7 @@
 """Searching for room on a cheaper set of sheets, which the parts may only just fit.
 
-Each set is filled, and a search then works on what is left over. The set that is nearest to holding all gets the next
-turn, and each of its turns is longer than the last.
+Each set is filled, and a search then works on what is left over. The most promising set gets the next turn, and each
+of its turns is longer than the last.
 """
 
 import math
@@ -92,7 +92,7 @@ def search_sheet_sets(
         if found is not solution:
             solution = downsized(found, quota)
             yield solution
-        trials = {sheets: trial for sheets, trial in trials.items() if trial.cost < solution.cost * (1 - _SAVING)}
+        trials = {sheets: trial for sheets, trial in trials.items() if trial.cost < _most_cost(solution)}
 
 
 def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) -> None:
@@ -159,7 +159,7 @@ def _sets_of_one_kind(solution: Solution, quota: Quota) -> Iterator[_SheetSet]:
     for stock in problem.stock:
         if stock.is_roll or not stock.sheet.cost or not problem.fitting(stock).all():
             continue
-        affordable = solution.cost * (1 - _SAVING) // stock.sheet.cost
+        affordable = _most_cost(solution) // stock.sheet.cost
         count = int(min(quota[stock.number], affordable, problem.copies.sum()))
         if count * stock.room >= least_room:
             yield (stock.number,) * count
@@ -168,21 +168,30 @@ def _sets_of_one_kind(solution: Solution, quota: Quota) -> Iterator[_SheetSet]:
 def _roomiest_sets(solution: Solution, quota: Quota) -> list[_SheetSet]:
     """The cheaper sets that have a chance, roomiest first."""
     problem = solution.problem
-    first_freed = max(0, len(solution.sheets) - _MOST_FREED)
-    kept = [sheet.stock for sheet in solution.sheets[:first_freed]]
-    freed = list(range(first_freed, len(solution.sheets)))
+    first_freed = len(solution.sheets) - _MOST_FREED
+    freed = [index for index, sheet in enumerate(solution.sheets) if index >= first_freed or sheet.stock.is_roll]
+    kept = [sheet.stock for index, sheet in enumerate(solution.sheets) if index not in freed]
     sets = [[*kept, *taken] for taken in cheaper_sets_for(solution, quota, freed)]
     least_room = _least_room(solution)
-    roomy = sorted((kinds for kinds in sets if _room(kinds) >= least_room), key=_room, reverse=True)
+    hopeful = [kinds for kinds in sets if _room(kinds) >= least_room and _cost(kinds) < _most_cost(solution)]
     return [
         tuple(sorted(stock.number for stock in kinds))
-        for kinds in roomy
+        for kinds in sorted(hopeful, key=_room, reverse=True)
         if suit_together(problem, kinds, problem.copies > 0)
     ]
 
 
 def _room(kinds: Iterable[Stock]) -> float:
     return sum(stock.room for stock in kinds)
+
+
+def _cost(kinds: Iterable[Stock]) -> float:
+    return sum(stock.sheet.cost for stock in kinds)
+
+
+def _most_cost(solution: Solution) -> float:
+    """Of a set that is cheaper."""
+    return solution.cost * (1 - _SAVING)
 
 
 def _least_room(solution: Solution) -> float:

@@ -1,5 +1,6 @@
-"""Searching one kind of stock alone, as if no other were offered. That suits rolls, and jobs of many sheets."""
+"""Searching one kind of stock alone, as if no other were offered. That suits rolls, and large jobs."""
 
+import math
 from collections.abc import Iterator
 
 from ..budgets import Budget
@@ -13,9 +14,9 @@ from .subproblem import MOST_ITEMS
 
 _MOST_KINDS = 6  # that are built alone
 _MOST_RIVALS = 3  # of those, that are searched
-_FEW_SHEETS = 9
-_WITHIN_REACH = 1.15  # a start may cost this many times as much as the incumbent,
-_CLOSE = 1.08  # and this many times as much as the best start
+_FEW_SHEETS = 9  # by area
+_WITHIN_REACH = 1.15  # a start may cost this many times as much as the incumbent
+_LUCK = 0.6  # over the root of the number of parts: the share by which a start may be dearer than the best, and yet win
 _TRIAL_SHARE = 0.5  # of the budget, for all rivals together
 _WINNER_SHARE = 0.85  # of the rest; then its last sheets are exchanged for cheaper ones
 
@@ -47,10 +48,10 @@ def search_best_kind(
     complete = sorted((start for start in starts if not start.left.any()), key=_cost_of_what_is_used)
     if not complete:
         return
-    most = _CLOSE * _cost_of_what_is_used(complete[0])
+    most = (1 + _LUCK / math.sqrt(solution.problem.copies.sum())) * _cost_of_what_is_used(complete[0])
     if not solution.left.any():
         most = min(most, _WITHIN_REACH * solution.cost)
-    rivals = [start for start in complete if _is_long(start) and _cost_of_what_is_used(start) <= most][:_MOST_RIVALS]
+    rivals = [start for start in complete if _cost_of_what_is_used(start) <= most][:_MOST_RIVALS]
     if not rivals:
         return
 
@@ -67,11 +68,8 @@ def search_best_kind(
     for found in searched(winner, budget.part(_WINNER_SHARE)):
         winner = best_of([winner, found])
         yield downsized(found, quota)
-    yield from restock(downsized(winner, quota), quota, workers, budget.part(1))
-
-
-def _is_long(solution: Solution) -> bool:
-    return len(solution.sheets) > _FEW_SHEETS + 1 or solution.sheets[-1].stock.is_roll
+    if budget.progress() < 1:
+        yield from restock(downsized(winner, quota), quota, workers, budget.part(1))
 
 
 def _cost_of_what_is_used(solution: Solution) -> float:

@@ -9,11 +9,13 @@ from ..squared import SquaredProblem, squared
 from ..workers import Workers
 from .compression import compress
 from .operators import empty_and_compress, lay_first_lattices, open_search, place_by_rule
+from .rollouts import suits_rollouts
 from .sheet_sets import search_sheet_sets
 from .stock_choice import downsized
 
 # Shares of what is left of a budget
 _SQUARE_SHARE = 0.5
+_LARGE_SQUARE_SHARE = 0.9  # a large job gains more by rollouts than by turning parts one at a time
 _CONSTRUCTION_SHARE = 0.08
 _RIVAL_SHARE = 0.35
 _STOCK_SHARE = 0.7
@@ -30,11 +32,13 @@ def square_then_turn(solution: Solution, quota: Quota, workers: Workers, budget:
         yield from open_search(solution, quota, workers, budget)
         return
     start = solution.for_problem(square) if _lies_square(solution, square) else solution
-    for found in open_search(start, quota, workers, budget.part(_SQUARE_SHARE)):
+    is_large = suits_rollouts(solution, budget)
+    for found in open_search(start, quota, workers, budget.part(_LARGE_SQUARE_SHARE if is_large else _SQUARE_SHARE)):
         if found.beats(solution):
             solution = found.for_problem(problem)
             yield solution
-    yield from turn_parts(solution, quota, workers, budget.part(1))
+    finish = _tighten if is_large else turn_parts
+    yield from finish(solution, quota, workers, budget.part(1))
 
 
 def turn_parts(solution: Solution, quota: Quota, workers: Workers, budget: Budget) -> Iterator[Solution]:
