@@ -33,6 +33,8 @@ _SLACK = 1e-9  # of the sheet; a tenth of what verification allows
 _PART_SLACK = 1e-6  # of the smallest part, where that is less
 _PINHOLE = 1e-3  # of the smallest part's area; nobody would lay a smaller hole over a flaw
 _MOST_CELLS = 4e6  # in the raster of one sheet
+_THOUSANDS = 2000  # shapes; with more, a coarse raster costs more time than its memory is worth
+_MOST_CELLS_FOR_THOUSANDS = 16e6
 _MOST_CELLS_ACROSS = 400  # the largest part
 _PROBE_DEPTH = 1.3  # in cells: a probe's cell can be this far from it
 _MOST_SEARCHED_SHAPES = 100  # among more, shortcuts allow only so many searches for snug fits:
@@ -328,9 +330,10 @@ class Problem:
         shares = np.cumsum((self.copies * np.sqrt(np.sqrt(self.areas)))[order])
         typical = float(thickness[order[shares.searchsorted(shares[-1] / 2)]])
         largest_sheet = max(map(self._raster_area, self.stock))
+        has_thousands = self.tuning.shortcuts and len(self.copies) > _THOUSANDS
         return max(
             typical / self.tuning.cells_across,
-            math.sqrt(largest_sheet / _MOST_CELLS),
+            math.sqrt(largest_sheet / (_MOST_CELLS_FOR_THOUSANDS if has_thousands else _MOST_CELLS)),
             float(self.sizes.max()) / _MOST_CELLS_ACROSS,
         )
 
