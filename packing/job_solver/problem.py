@@ -41,7 +41,7 @@ _MOST_SEARCHED_SHAPES = 100  # among more, shortcuts allow only so many searches
 _SNUG_SEARCHES = 16
 _SHARP_SHAPES = 40  # the least shapes and parts for which a fill's own raster pays
 _SHARP_PARTS = 300
-_SHARP_PATCHES = 1.5  # per shape; plainer ones are quickly tried, and the likeliest to fit a gap exactly
+_SHARP_VERTICES = 8  # per shape; plainer ones are quickly tried, and the likeliest to fit a gap exactly
 _SHARP_ROWS = 400  # cells are halved, unless that gives the stock more rows
 _FILLING_PROBE_DEPTH = 0.5
 _PLACING_PROBE_DEPTH = 0.7
@@ -140,7 +140,7 @@ class Problem:
         """The room that a part takes with its share of the spacing."""
         self._gap = max(self.spacing, self.margin) if len(self._obstacles) else self.spacing
         self.cell = self._cell_size()
-        self._probes = self._probes_at(_PROBE_DEPTH * self.cell, workers)
+        self._probes = per_polygon(partial(probes_of, depth=_PROBE_DEPTH * self.cell), self._coarse, workers)
         self.fine = self._tables(self._fine, workers)
 
         vertices = int(shapely.get_num_coordinates(true_shapes).sum())
@@ -167,15 +167,14 @@ class Problem:
             return self.fine
         width = max(min(stock.walls.x1, stock.walls.y1) for stock in self.stock)
         cell = min(self.cell, max(self.cell / 2, width / _SHARP_ROWS))
-        probes = self._probes_at(_FILLING_PROBE_DEPTH * cell, self._lone_worker())
-        return on_raster(self.fine, probes, cell, self._gap)
+        return on_raster(self.fine, self._shallow_probes(_FILLING_PROBE_DEPTH * cell), cell, self._gap)
 
     @cached_property
     def placing(self) -> ShapeTables:
         """The same for a placement rule, which keeps the cells that it has learned on."""
         if not self._is_slow_to_fill:
             return self.fine
-        return self.fine._replace(probes=self._probes_at(_PLACING_PROBE_DEPTH * self.cell, self._lone_worker()))
+        return self.fine._replace(probes=self._shallow_probes(_PLACING_PROBE_DEPTH * self.cell))
 
     @cached_property
     def finest(self) -> ShapeTables:
@@ -294,10 +293,11 @@ class Problem:
     def _is_slow_to_fill(self) -> bool:
         shapes = len(self.copies)
         is_large = shapes >= _SHARP_SHAPES and int(self.copies.sum()) >= _SHARP_PARTS
-        return self.tuning.shortcuts and is_large and len(self.fine.patches) > _SHARP_PATCHES * shapes
+        return self.tuning.shortcuts and is_large and len(self.fine.vertices) > _SHARP_VERTICES * shapes
 
-    def _probes_at(self, depth: float, workers: Workers) -> np.ndarray:
-        return per_polygon(partial(probes_of, depth=depth), self._coarse, workers)
+    def _shallow_probes(self, depth: float) -> np.ndarray:
+        """In the fine shapes. In the coarse ones they could lie outside the true parts, and so beyond the raster."""
+        return per_polygon(partial(probes_of, depth=depth), self._fine, self._lone_worker())
 
     def _lone_worker(self) -> Workers:
         """For what is made on first use, when the other threads are busy with their own searches."""

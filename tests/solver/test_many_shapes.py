@@ -90,6 +90,13 @@ def test_the_shortcuts_fill_as_densely_with_under_half_the_work(sheet):
     assert quick.material_used < 1.02 * plain.material_used
 
 
+def test_the_probes_of_the_shortcuts_lie_in_the_true_parts():
+    (whole,) = make_problems(stars(300, (math.inf, 100), vertices=40), SHORTCUTS)
+    for tables in (whole.filling, whole.placing):
+        probes = shapely.points(tables.probes.view(float).reshape(len(whole.outlines), -1, 2))
+        assert shapely.distance(whole.outlines[:, None], probes).max() < tables.cell / 2
+
+
 def test_the_shortcuts_give_one_valid_layout_on_any_workers():
     job = stars(300, (60, 40), spacing=0.3, margin=1, rotations=(0, 180))
     layout = pack(job, "fast", workers=1)
