@@ -128,10 +128,9 @@ def _move(scene: SlidingScene, axis: int, wall: float) -> float:
         body = scene.bodies[index]
         if body.shift > 0:
             longest = max(longest, body.shift)
+            # In this order, one that reaches the wall is exactly on it.
             if axis:
-                body.y = wall + (
-                    body.y - wall - body.shift
-                )  # in this order, one that reaches the wall is exactly on it
+                body.y = wall + (body.y - wall - body.shift)
             else:
                 body.x = wall + (body.x - wall - body.shift)
     return longest
