@@ -14,7 +14,7 @@ from ..envs.definition import AnyEpisode
 from ..envs.registry import JOBS_ENV, definition_of
 from ..packing.anytime import AnytimeRun, Callback
 from ..packing.compiler.decorators import compilations
-from ..packing.formats.base.parts import InputWarning
+from ..packing.formats.base.parts import InputWarning, warn
 from ..packing.jigsaw_search.solve import ShouldStop, fill_jigsaw, has_no_waste, is_jigsaw, load_kernel, solve_jigsaw
 from ..packing.job_solver.moves import COMPRESS, MOVES
 from ..packing.job_solver.placement_rules import RuleBlocks
@@ -120,6 +120,8 @@ def _pack_by_placing(agent: Agent, request: _Request, time_limit: float | None, 
     from ..packing.job_solver.placer import prepare_job, preparing_seconds
 
     if time_limit is not None and preparing_seconds(request.instance) > max(_BRIEF, _AGENT_SHARE * time_limit):
+        text = "the time limit is too short to prepare so many shapes for the agent, so the default preset packs them"
+        warn(request.instance.name or "pack", text)
         return _pack_by_heuristics(_player(DEFAULT_PRESET, None), request, time_limit, callback)
     start = time.monotonic()
     compiled_before = compilations()
@@ -178,6 +180,8 @@ def _anytime(
     layout = run.result_of(load_and_search, callback)
     if not request.partial:
         require_complete(layout)
+    for text in run.warnings:
+        warn(request.instance.name or "pack", text)
     return layout
 
 

@@ -51,6 +51,8 @@ class AnytimeRun:
     def __init__(self, seconds: float = math.inf, finish: Finish | None = None, reserve: float = 0.0) -> None:
         self.halt = np.zeros(1, np.int64)
         self.on_halt: Callable[[], None] = lambda: None
+        self.warnings: list[str] = []
+        """From the search: what the caller must be told of the result."""
         self._deadline = time.monotonic() + seconds - reserve
         self._reserve = reserve
         self._finish = finish

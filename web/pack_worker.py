@@ -79,7 +79,8 @@ class PackWorker:
         """Pack, and answer with the summary of a verified layout."""
         self._result = None
         try:
-            layout = self._pack(job)
+            with collected_warnings() as warnings:
+                layout = self._pack(job)
             verify_layout(layout)
         except BinPackError as error:
             raise InputError(job.names.shown(str(error))) from None
@@ -90,6 +91,7 @@ class PackWorker:
             "seconds": self._seconds,
             "summary": layout_summary(layout),
             "left_over": len(layout.left_over),
+            "warnings": [job.names.shown(warning) for warning in warnings],
             "command": commands[usual_shell()],
             "commands": commands,
             "cut_format": cut_format(job),

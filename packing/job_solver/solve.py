@@ -110,6 +110,10 @@ def keeping_the_limit(instance: Instance, run: AnytimeRun) -> Iterator[None]:
     except HaltedError:
         pass
     if columns is not None and not run.has_layout:
+        run.warnings.append(
+            "the time limit ended before all parts were nested, so some or all lie in plain columns, "
+            "which wastes much material: give a longer time limit, or none"
+        )
         run.publish(lambda: columns)
 
 

@@ -14,7 +14,7 @@ from polygons import CROSS, awkward_instance, box, seeds, star
 from shapely import affinity
 from stock_judge import assert_cuttable, random_stock_job
 
-from binpack2d import Instance, Piece, Sheet, StockError, generate_job, pack, verify_layout
+from binpack2d import InputWarning, Instance, Piece, Sheet, StockError, generate_job, pack, verify_layout
 from binpack2d.packing.job_solver import placer, problem, settling, solve
 from binpack2d.packing.job_solver.construction import sheet_by_sheet
 from binpack2d.packing.job_solver.construction.bottom_left_fill import fill_sheet
@@ -178,7 +178,8 @@ def test_a_limit_that_ends_while_shapes_are_prepared_gives_the_columns(sheet, mo
     monkeypatch.setattr(sheet_by_sheet, "fill_sheet", None)
     job = stars(50, sheet, spacing=0.2)
     seen = []
-    layout = pack(job, time_limit=0.01, callback=seen.append)
+    with pytest.warns(InputWarning, match="plain columns"):
+        layout = pack(job, time_limit=0.01, callback=seen.append)
     assert_sound(layout)
     assert seen == [layout] and layout.density >= layout_in_columns(job).density - 1e-9
 
@@ -194,7 +195,8 @@ def test_a_limit_that_ends_in_the_first_fill_keeps_the_sheets_that_are_filled(mo
         return fill_sheet(whole, stock, copies, options, worker)
 
     monkeypatch.setattr(sheet_by_sheet, "fill_sheet", fill_three)
-    layout = pack(job, time_limit=1e6)
+    with pytest.warns(InputWarning, match="plain columns"):
+        layout = pack(job, time_limit=1e6)
     assert_sound(layout)
     assert min(layout.utilisation[:2]) > max(layout_in_columns(job).utilisation)
 
@@ -241,4 +243,5 @@ def test_what_the_limit_leaves_no_time_to_prepare_is_left_out(monkeypatch):
     monkeypatch.setattr(settling, "_SECONDS_PER_PIECE", 1)
     settling.load_settling()
     monkeypatch.setattr(settling, "_Outlines", None)
-    assert_sound(pack(stars(20, (60, 40)), "rule", time_limit=0.01))
+    with pytest.warns(InputWarning, match="the default preset packs"):
+        assert_sound(pack(stars(20, (60, 40)), "rule", time_limit=0.01))

@@ -95,7 +95,7 @@ function placeholderElements({ title, text, error, isBusy }) {
   ];
 }
 
-function outcome({ phase, summary, left_over: leftOver }) {
+function outcome({ phase, summary, left_over: leftOver, warnings = [] }) {
   const titles = {
     waiting: "Starting",
     searching: "Searching",
@@ -108,6 +108,7 @@ function outcome({ phase, summary, left_over: leftOver }) {
     make("div", { class: "title" }, make("h2", {}, titles[phase]), make("span", { id: "clock", class: "hint" })),
     summary && make("p", { class: "hint good" }, "✓ Verified on the true shapes"),
     leftOver && notice("error", summary.split("\n\n").at(-1)),
+    ...warnings.map((warning) => notice("warning", warning)),
     isOutdated &&
       notice("warning", "The job has changed since this search began. Start again to pack it as it is now."),
   ];
