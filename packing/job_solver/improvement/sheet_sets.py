@@ -19,6 +19,7 @@ from ..problem import AREA_ROUNDING, Problem
 from ..shapes.stock import Stock
 from ..solution import SheetLayout, Solution, best_of
 from ..workers import Worker, Workers
+from .compression import compress
 from .emptying import empty_last_sheet
 from .stock_choice import cheaper_sets_for, downsized, hopeless_density, squeezed_in, suit_together
 from .subproblem import MOST_ITEMS
@@ -34,6 +35,9 @@ _FILLING_SHARE = 0.2  # unless fills have taken more than this share of the time
 _FIRST_TURN = 0.1  # of the budget
 _TURN_GROWTH = 2.0
 _SEARCH_WORK = 7e5  # per part and worker, that pays for restarts
+_MOST_COMPRESSED = 2  # sheets, of a set whose later turns also compress
+_COMPRESSIONS = 2  # in one turn
+_COMPRESSING_SHARE = 0.5
 _SQUEEZING_SHARE = 0.2  # of a turn
 _SQUEEZING_ROUNDS = 20  # of the budget, for one attempt
 _PATIENCE = 150
@@ -102,8 +106,11 @@ def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) 
     parts = trial.solution.problem.copies.sum()
     can_squeeze = parts <= MOST_ITEMS
     part = turn.part(1 - _SQUEEZING_SHARE if can_squeeze else 1)
-    if trial.turns == 0 and part.work_per_worker() >= _SEARCH_WORK * parts:
+    is_long = part.work_per_worker() >= _SEARCH_WORK * parts
+    if is_long and trial.turns == 0:
         solutions = search(trial.solution, trial.quota, workers, part)
+    elif is_long and 0 < len(trial.solution.sheets) <= _MOST_COMPRESSED:
+        solutions = _compress_and_exchange(trial.solution, workers, part)
     else:
         solutions = empty_last_sheet(trial.solution, workers, part)
     trial.turns += 1
@@ -114,6 +121,18 @@ def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) 
     part = turn.part(1)
     while can_squeeze and trial.solution.sheets and trial.lack and turn.progress() < 1:
         trial.solution = best_of(workers.run([partial(_squeezed, trial.solution, part)] * len(workers)))
+
+
+def _compress_and_exchange(solution: Solution, workers: Workers, budget: Budget) -> Iterator[Solution]:
+    """Exchanges jam in the end. Compressing a sheet rearranges its large parts, which makes room again."""
+    for rounds_left in range(_COMPRESSIONS, 0, -1):
+        part = budget.part(1 / rounds_left)
+        start = Solution(solution.problem, tuple(workers.first.shuffled(solution.sheets)), solution.left)
+        exploring_share = solution.problem.tuning.exploring_share
+        start = best_of([start, *compress(start, workers, part.part(_COMPRESSING_SHARE), exploring_share)])
+        solution = start
+        for solution in empty_last_sheet(start, workers, part.part(1)):
+            yield solution
 
 
 def _squeezed(solution: Solution, budget: Budget, worker: Worker) -> Solution:
