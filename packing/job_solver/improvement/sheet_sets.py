@@ -35,7 +35,8 @@ _FILLING_SHARE = 0.2  # unless fills have taken more than this share of the time
 _FIRST_TURN = 0.1  # of the budget
 _TURN_GROWTH = 2.0
 _SEARCH_WORK = 7e5  # per part and worker, that pays for restarts
-_MOST_COMPRESSED = 2  # sheets, of a set whose later turns also compress
+_MOST_COMPRESSED = 2  # sheets, of a set whose later turns also compress,
+_JAMMED = 0.02  # if it lacks no more than this
 _COMPRESSIONS = 2  # in one turn
 _COMPRESSING_SHARE = 0.5
 _SQUEEZING_SHARE = 0.2  # of a turn
@@ -109,7 +110,7 @@ def _take_turn(trial: _Trial, workers: Workers, budget: Budget, search: Search) 
     is_long = part.work_per_worker() >= _SEARCH_WORK * parts
     if is_long and trial.turns == 0:
         solutions = search(trial.solution, trial.quota, workers, part)
-    elif is_long and 0 < len(trial.solution.sheets) <= _MOST_COMPRESSED:
+    elif is_long and trial.lack <= _JAMMED and len(trial.solution.sheets) <= _MOST_COMPRESSED:
         solutions = _compress_and_exchange(trial.solution, workers, part)
     else:
         solutions = empty_last_sheet(trial.solution, workers, part)
