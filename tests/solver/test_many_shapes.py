@@ -14,7 +14,8 @@ from polygons import CROSS, awkward_instance, box, seeds, star
 from shapely import affinity
 from stock_judge import assert_cuttable, random_stock_job
 
-from binpack2d import InputWarning, Instance, Piece, Sheet, StockError, generate_job, pack, verify_layout
+from binpack2d import Instance, Piece, Sheet, StockError, generate_job, pack, verify_layout
+from binpack2d.packing.formats.base.parts import InputWarning
 from binpack2d.packing.job_solver import placer, problem, settling, solve
 from binpack2d.packing.job_solver.construction import sheet_by_sheet
 from binpack2d.packing.job_solver.construction.bottom_left_fill import fill_sheet

@@ -88,7 +88,7 @@ class Offer(NamedTuple):
     measures: Annotated[Table, real]  # of each place's surroundings
 
     # The candidates
-    ranked: Annotated[Table, RANKED]  # a heap while they are chosen, and then in the order of their rows
+    ranked: Annotated[Table, RANKED]  # the free places, and then those that are chosen, in the order of their rows
     features: Annotated[Table, np.float32]
     numbers: Annotated[Table, real]  # room for vectors
 
