@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from common import KINDS, missed, report, run_alone
+from common import KINDS, LARGE_JOBS, large_job, missed, report, run_alone
 from matplotlib.figure import Figure
 from peers import libnest2d, packingsolver, sparrow
 
@@ -252,6 +252,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--jobs", nargs="+", default=["real-jobs"], metavar="NAME")
+    parser.add_argument("--large", action="store_true", help="take the large jobs that are made of the real rolls")
     parser.add_argument("--packingsolver", metavar="PYTHON")
     parser.add_argument("--limits", type=int, nargs="+", default=[1, USUAL_LIMIT], metavar="SECONDS")
     parser.add_argument("--prices", type=float, nargs=3, default=STOCK_PRICES, help="of the three sizes of stock")
@@ -264,7 +265,7 @@ def main() -> int:
     if not options.packingsolver and "sheets" in sections:
         parser.error("sheets needs --packingsolver")
 
-    jobs = list(binpack2d.load_instances(options.jobs))
+    jobs = list(map(large_job, LARGE_JOBS) if options.large else binpack2d.load_instances(options.jobs))
     on_rolls = [job for job in jobs if job.sheets[0].is_roll]
     on_sheets = [job for job in jobs if not job.sheets[0].is_roll]
     binpack2d.pack(binpack2d.generate_job(0), "fast")  # loads the compiled code
