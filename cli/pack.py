@@ -14,6 +14,7 @@ from ._interrupts import Interrupts, handled_interrupts
 from ._progress import progress_line
 
 if TYPE_CHECKING:
+    from ..packing.formats.cutting.options import CutOptions
     from ..packing.model.layout import Layout
 
 LEFT_OVER = 3
@@ -44,6 +45,25 @@ def pack(
             "gives a file to cut from for each sheet. May be given several times.",
         ),
     ] = None,
+    shared_lines: Annotated[
+        bool, typer.Option("--shared-lines", help="Cut a line that two parts have in common only once.")
+    ] = False,
+    curves: Annotated[
+        str,
+        typer.Option(metavar="FORM", help="exact, or arcs: cut files have only lines and circular arcs."),
+    ] = "exact",
+    curve_tolerance: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="How far arcs may stray from a curve. Default: 0.01 mm.")
+    ] = None,
+    dxf_version: Annotated[
+        str, typer.Option(metavar="NAME", help="R2010, or R12 for old programs, which has only lines and arcs.")
+    ] = "R2010",
+    labels: Annotated[
+        bool, typer.Option("--labels", help="Write each part's name on it, on a layer that is not cut.")
+    ] = False,
+    sheet_edge: Annotated[
+        bool, typer.Option("--sheet-edge", help="Draw the sheet in each cut file, on a layer that is not cut.")
+    ] = False,
     save_stock: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the stock that is left, with useful offcuts, as a .csv for --stock."),
@@ -77,12 +97,18 @@ def pack(
 ) -> None:
     """Pack the parts of the files onto as little stock as possible."""
     from ..agents.choice import choose_agent
-    from ..packing.formats.base.parts import some
+    from ..packing.formats.cutting.options import CutOptions
     from ..packing.formats.reading import read_instance
-    from ..packing.formats.summary import layout_summary
     from ..packing.formats.targets import check_outputs, stock_inputs
-    from ..packing.formats.writing import write_layout
 
+    cut_options = CutOptions(
+        shared_lines=shared_lines,
+        curves=curves,
+        curve_tolerance=curve_tolerance,
+        dxf_version=dxf_version,
+        labels=labels,
+        sheet_edge=sheet_edge,
+    )
     stock_files = stock_inputs(
         read_options.get("stock", ()), read_options.get("encoding"), read_options.get("column", ())
     )
@@ -104,11 +130,28 @@ def pack(
                 partial=partial,
             )
             layout = _best_layout(search, interrupts, partial)
-        written = list(map(str, write_layout(layout, *out or (), stock_path=save_stock)))
-        typer.echo(layout_summary(layout))
-        typer.echo(f"Wrote {some(written)}" if written else "Nothing was written: --out FILE saves the layout.")
+        _write_and_report(layout, cut_options, out or [], save_stock)
     if layout.left_over:
         raise typer.Exit(LEFT_OVER)
+
+
+def _write_and_report(layout: "Layout", options: "CutOptions", paths: list[Path], stock_path: Path | None) -> None:
+    from ..packing.formats.base.parts import some, warn
+    from ..packing.formats.cutting.cut_plan import CutPlan
+    from ..packing.formats.cutting.report import tell_of_cuts
+    from ..packing.formats.summary import layout_summary
+    from ..packing.formats.targets import is_cut_file
+    from ..packing.formats.writing import write_plan
+
+    plan = CutPlan(layout, options)
+    written = list(map(str, write_plan(plan, paths, stock_path)))
+    if not any(map(is_cut_file, paths)):
+        if plan.unit:  # a job without one is a benchmark, which nobody cuts
+            tell_of_cuts(plan, layout.instance.name)
+        if paths and (options.labels or options.sheet_edge or options.only_arcs):
+            warn(paths[0], 'this is no cut file, so the options for those have no effect: give --out "sheet-{n}.svg"')
+    typer.echo(layout_summary(layout, plan))
+    typer.echo(f"Wrote {some(written)}" if written else "Nothing was written: --out FILE saves the layout.")
 
 
 def _agent_files(agent: str) -> list[Path]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..model.errors import InputError
 from ..model.instance import MAX_PIECES, Instance
 from ..model.piece import FREE, QUARTER_TURNS, Piece
-from ..model.units import parse_length, parse_unit
+from ..model.units import parse_length, parse_unit, without_noise
 from .base.choices import whole_number
 from .base.options import InstanceOptions, PartChange, Paths, with_keywords_of
 from .base.parts import Part, PartFile, check_limit, naming, some, warn
@@ -69,7 +69,7 @@ def copies_of(part: Part, quantity: int | None, sets: int | None) -> int:
 
 def _choose_units(files: list[LoadedFile], supply: GivenStock, options: InstanceOptions) -> _Units:
     """Where no file of parts states a unit, the first that the stock or an option came with holds."""
-    given = (options.spacing, options.margin, options.tolerance, options.gap)
+    given = (options.spacing, options.margin, options.kerf, options.tolerance, options.gap)
     lengths = [parse_length(length, "a length") for length in given if length is not None]
     hints = [supply.typed_unit, *(length.unit for length in lengths), *(entry.unit for entry in supply.stated)]
     asked = parse_unit(options.units)
@@ -86,7 +86,7 @@ def _benchmark(files: list[LoadedFile]) -> Instance | None:
 def _changes_the_job(options: InstanceOptions, units: _Units) -> bool:
     """Whether the options would make a benchmark's known optimum wrong."""
     changes_parts = options.quantity or options.mirror or options.file_units or options.changes
-    keeps_distances = units.convert(options.spacing) or units.convert(options.margin)
+    keeps_distances = any(map(units.convert, (options.spacing, options.margin, options.kerf)))
     return bool(changes_parts or keeps_distances or options.rotations is not None)
 
 
@@ -195,6 +195,10 @@ def _instance(
     margin = units.convert(options.margin)
     if margin is None:
         margin = max(content.margin for content in contents)
+    kerf = units.convert(options.kerf) or 0.0
+    if kerf:
+        spacing = without_noise(spacing + kerf)
+        margin = without_noise(margin + kerf / 2)
     if supply:
         sheets = supply.in_unit(units.result, units.bare)
     else:
@@ -221,6 +225,7 @@ def _instance(
             generated=bool(benchmark and benchmark.generated),
             stock=() if plain else sheets,
             grain_tolerance=options.grain_tolerance,
+            kerf=kerf,
         )
     except InputError as error:
         message = f"{_listed(files)}: {error}"

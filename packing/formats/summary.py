@@ -5,20 +5,27 @@ from ..model.bounds import least_cost, least_length, least_sheets
 from ..model.layout import Layout
 from ..model.materials import Material
 from .base.parts import some
+from .cutting.cut_plan import CutPlan
+from .cutting.report import cutting_words
 
 MOST_ROWS = 30
 """Of a table of sheets, and of parts that are left over: about a screen."""
 _LEAST_REMNANT = 0.02  # of the sheet's width, beyond the margin: a narrower strip is no remnant
 
 
-def layout_summary(layout: Layout) -> str:
-    """For each material the sheets, what is used of them and the lower bound. Then what is left over."""
+def layout_summary(layout: Layout, plan: CutPlan | None = None) -> str:
+    """For each material the sheets, what is used of them and the lower bound. Then the cuts, and what is left over.
+
+    The layout's `plan` brings the choices for its cut files.
+    """
     materials = by_material(layout)
     blocks = ["\n".join([headline(part), *_table(part, bins), *findings(part, bins)]) for bins, part in materials]
     if not materials:
         blocks.append(headline(layout))
     if len(materials) > 1:
         blocks.append(f"In all: {counted(_placed(layout), 'part')}, {progress_words(layout)}.")
+    if materials:
+        blocks[-1] += "\n" + cutting_words(plan or CutPlan(layout))
     if layout.left_over:
         blocks.append(_left_over(layout))
     return "\n\n".join(blocks)
@@ -57,6 +64,8 @@ def headline(layout: Layout) -> str:
         words += f", spacing {amount(instance.spacing, instance.units)}"
     if instance.margin:
         words += f", margin {amount(instance.margin, instance.units)}"
+    if instance.kerf:
+        words += f", which allow for a kerf of {amount(instance.kerf, instance.units)}"
     material = material_words(layout, layout.bins[0][0].piece) if layout.bins else ""
     return f"{material}: {words}" if material else words
 

@@ -46,6 +46,11 @@ def check_output(path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:
     check_outputs([path], None, inputs)
 
 
+def is_cut_file(path: StrPath) -> bool:
+    """Whether a machine may be given this output. An SVG of all sheets is only a picture."""
+    return is_per_sheet(path) or Path(path).suffix.lower() == ".dxf"
+
+
 def check_files(files: Iterable[Path], inputs: Iterable[StrPath]) -> None:
     """Refuse a file of any kind that cannot be written, or that is one of the inputs under whatever name."""
     protected = {file_identity(name) for given in inputs for name in _readings(given)} - {None}

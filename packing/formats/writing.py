@@ -1,19 +1,25 @@
 """`write_layout`: a verified layout in any format. Each writer is imported only when it is needed, to start quickly."""
 
+import dataclasses
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Protocol
 
+from ..drawing.words import amount
 from ..model.errors import InputError
 from ..model.layout import Layout
 from ..model.storage import StrPath, write_atomic, write_json
+from ..model.units import known_unit, parse_length
 from ..model.verify import verify_layout
 from .base.parts import some, warn
 from .cutting.cut_plan import CutPlan, drawing_of
+from .cutting.options import CutOptions
+from .cutting.report import tell_of_cuts
 from .sheet_names import existing_sheets, is_per_sheet, sheet_path, sheets_in_words
 from .stock.writer import stock_csv, stock_left
 from .targets import check_output as check_output
-from .targets import check_outputs
+from .targets import check_outputs, is_cut_file
 
 
 class _CutFileWriter(Protocol):
@@ -22,16 +28,49 @@ class _CutFileWriter(Protocol):
     def overview(self) -> str | bytes: ...
 
 
-def write_layout(layout: Layout, *paths: StrPath, stock_path: StrPath | None = None) -> list[Path]:
+def write_layout(
+    layout: Layout,
+    *paths: StrPath,
+    stock_path: StrPath | None = None,
+    kerf: float | str | None = None,
+    shared_lines: bool = False,
+    curves: str = "exact",
+    curve_tolerance: float | str | None = None,
+    dxf_version: str = "R2010",
+    labels: bool = False,
+    sheet_edge: bool = False,
+) -> list[Path]:
     """Verify the layout on the true shapes, then write it to each path in the format that its suffix names.
 
     A path with `{n}` gives a file to cut from for each sheet. `stock_path` gets the stock that is left, with the
     useful offcuts. The result lists the files that were written. If one path fails, the others are written before
     the error is raised.
+
+    The other keywords are for cut files. `kerf` takes the place of the instance's, if the layout has room for it.
+    `shared_lines` cuts a line of two parts once. `curves="arcs"` writes only lines and circular arcs, within
+    `curve_tolerance` (by default 0.01 mm), and so does `dxf_version="R12"`. `labels` writes each part's name on it, and
+    `sheet_edge` draws the sheet, each on a layer of its own.
     """
+    options = CutOptions(
+        shared_lines=shared_lines,
+        curves=curves,
+        curve_tolerance=curve_tolerance,
+        dxf_version=dxf_version,
+        labels=labels,
+        sheet_edge=sheet_edge,
+    )
+    if kerf is not None:
+        layout = _with_kerf(layout, kerf)
+    return write_plan(CutPlan(layout, options), paths, stock_path)
+
+
+def write_plan(plan: CutPlan, paths: Sequence[StrPath], stock_path: StrPath | None) -> list[Path]:
+    """`write_layout`, for a caller that has other uses for the plan."""
+    layout = plan.layout
     check_outputs(paths, stock_path, ())
     verify_layout(layout)
-    plan = CutPlan(layout)
+    if cut_files := list(filter(is_cut_file, paths)):
+        tell_of_cuts(plan, cut_files[0])
     writers = [partial(_write, plan, path) for path in dict.fromkeys(map(Path, paths))]
     if stock_path is not None:
         writers.append(partial(_write_stock, layout, Path(stock_path)))
@@ -47,6 +86,18 @@ def write_layout(layout: Layout, *paths: StrPath, stock_path: StrPath | None = N
             failures.append(f"The others were written: {some(list(map(str, written)))}")
         raise InputError("\n".join(failures))
     return written
+
+
+def _with_kerf(layout: Layout, given: float | str) -> Layout:
+    instance = layout.instance
+    kerf = parse_length(given, "the kerf").to(known_unit(instance.units))
+    room = min(instance.spacing, 2 * instance.margin)
+    if kerf > room * (1 + 1e-9):  # more than a change of unit explains
+        raise InputError(
+            f"the layout has room for a kerf of {amount(room, instance.units)}, not of {amount(kerf, instance.units)}: "
+            "pack it with kerf= in read_instance or Instance"
+        )
+    return dataclasses.replace(layout, instance=dataclasses.replace(instance, kerf=min(kerf, room)))
 
 
 def _write_stock(layout: Layout, path: Path) -> list[Path]:
@@ -101,6 +152,8 @@ def _write_dxf(plan: CutPlan, path: Path) -> list[Path]:
     written = _write_sheets(writer, plan.layout, path)
     if plan.layout.instance.units and not plan.unit:
         warn(path, f"the unit {plan.layout.instance.units!r} is not known, so the file states none")
+    if plan.options.dxf_version == "R12" and writer.unit not in (None, "mm"):
+        warn(path, f"R12 cannot state a unit, so tell the machine's program that lengths are in {writer.unit}")
     if is_per_sheet(path):
         _tell_of_clashes(path, "layer and colour", writer.clashes)
     return written

@@ -34,6 +34,8 @@ class Instance(Pictured):
     shapes, prices and quantities. `sheet` is then the size of the largest.
     `grain_tolerance` is how many degrees a piece's grain may stray from its sheet's.
     `spacing` is the least gap between pieces and `margin` the least gap to the sheet's edge.
+    `kerf` is the width of the cut, by half of which cut files keep off the pieces. The spacing is raised to it, and
+    the margin to half of it.
     `tolerance` is how far an outline of many vertices may grow when it is simplified for speed; None leaves that
     to the packer, and 0 turns simplifying off.
     `use_holes` and `use_concavities` say whether pieces may lie in the holes and in the bays of others.
@@ -55,6 +57,7 @@ class Instance(Pictured):
     generated: bool = False
     stock: tuple[Sheet, ...] = field(default=(), repr=False)
     grain_tolerance: float = 0.0
+    kerf: float = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pieces", tuple(self.pieces))
@@ -62,6 +65,9 @@ class Instance(Pictured):
         object.__setattr__(self, "sheet", _checked_sheet(self.sheet, self.stock))
         _check_amount("spacing", self.spacing)
         _check_amount("margin", self.margin)
+        _check_amount("kerf", self.kerf)
+        object.__setattr__(self, "spacing", max(self.spacing, self.kerf))
+        object.__setattr__(self, "margin", max(self.margin, self.kerf / 2))
         if self.tolerance is not None:
             _check_amount("tolerance", self.tolerance)
         _check_amount("grain_tolerance", self.grain_tolerance)

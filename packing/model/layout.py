@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -164,14 +164,14 @@ class Layout(Pictured):
         """The uncovered area of all bins, in bins."""
         return len(self.bins) - sum(self.utilisation)
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, **options: Any) -> None:
         """Verify the layout on the true shapes, then write it in the format that the suffix names.
 
-        A name with `{n}` gives one file per sheet, to cut from.
+        A name with `{n}` gives one file per sheet, to cut from. The `options` are those of `write_layout`.
         """
         from ..formats.writing import write_layout
 
-        write_layout(self, path)
+        write_layout(self, path, **options)
 
     @cached_property
     def _areas(self) -> list[float]:

@@ -54,7 +54,7 @@ CURVES = {  # the curve, whether it is closed, its DXF entities and its SVG comm
             ]
         ),
         True,
-        ["SPLINE", "LWPOLYLINE"],
+        ["SPLINE"],
         "MCALZ",
     ),
     "nurbs": (NURBS, False, ["SPLINE"], "ML"),
@@ -96,7 +96,7 @@ def test_each_curve_keeps_its_kind_and_its_place(name, turn, tmp_path):
         [
             point.vec2
             for point in (
-                one.construction_tool().approximate(400)
+                one.construction_tool().flattening(1e-3)
                 if one.dxftype() == "SPLINE"
                 else ezdxf.path.make_path(one).flattening(1e-3)
             )

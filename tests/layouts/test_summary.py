@@ -68,9 +68,10 @@ def test_no_bound_exceeds_a_layout_that_is_as_tight_as_can_be():
 def test_the_summary_of_plain_sheets(layout):
     lines = layout_summary(layout).splitlines()
     assert lines[0] == "4 parts on 2 sheets of 400 x 250 mm, spacing 3 mm, margin 10 mm"
-    assert lines[-2:] == [
+    assert lines[-3:] == [
         "Sheets used: 1.275. Lower bound: 1 whole sheet.",
         "Remnant of sheet 2: a free strip of 290 x 250 mm.",
+        "Cut length: 2394.16 mm, with 5 pierces.",
     ]
 
 
@@ -79,6 +80,7 @@ def test_the_summary_of_a_roll():
     assert layout_summary(layout).splitlines() == [
         "5 parts on a roll 20 cm wide",
         "Length used: 30 cm, at a density of 83.3%. Lower bound: 25 cm.",
+        "Cut length: 200 cm, with 5 pierces. --shared-lines would save 50 cm (25.0%).",
     ]
     assert progress_words(layout) == "30 cm of roll, density 83.3%"
 
@@ -88,5 +90,5 @@ def test_the_summary_has_a_part_for_each_material_and_lists_what_is_left_over(wo
     assert birch.startswith("birch, 18 mm thick: 5 parts on 3 sheets") and "Cost: 160." in birch
     assert "old, 700 x 500 mm, irregular" in birch
     assert canvas.startswith("canvas: 2 parts on bolt, roll 600 mm wide") and "Length used: 450 mm" in canvas
-    assert total == "In all: 7 parts, 3.351 sheets used, cost 169, 1 left over."
+    assert total.startswith("In all: 7 parts, 3.351 sheets used, cost 169, 1 left over.\nCut length: ")
     assert left_over == "Left over: 1 part: 1 x door (birch, 18 mm thick)."

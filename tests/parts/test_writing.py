@@ -49,7 +49,7 @@ def test_dxf_in_gives_the_same_curves_out(bracket, tmp_path, angle, mirrored):
     assert "DASHED" in document.linetypes
 
     entities = [entity for entity in document.modelspace() if entity.dxf.layer != "SHEET"]
-    cut = ["LWPOLYLINE", "ARC", "SPLINE", "ELLIPSE", "CIRCLE"]
+    cut = ["SPLINE", "CIRCLE"]
     kinds = [(kind, "STEEL") for kind in cut] + [("LINE", "BEND"), ("TEXT", "ENGRAVE"), ("HATCH", "ENGRAVE")]
     assert Counter((entity.dxftype(), entity.dxf.layer) for entity in entities) == Counter(kinds * 2)
 
@@ -58,10 +58,13 @@ def test_dxf_in_gives_the_same_curves_out(bracket, tmp_path, angle, mirrored):
     for kind in cut:
         assert polygon.boundary.buffer(0.12).covers(points_of(first[kind])), kind
         assert kind == "SPLINE" or first[kind].dxf.extrusion.z == 1
+    assert first["SPLINE"].closed and first["SPLINE"].control_points[0] == pytest.approx(
+        first["SPLINE"].control_points[-1]
+    )
     assert first["CIRCLE"].dxf.radius == pytest.approx(8)
     assert polygon.buffer(1e-6).covers(points_of(first["LINE"]) | points_of(first["HATCH"]))
     assert polygon.contains(shapely.Point(first["TEXT"].ocs().to_wcs(first["TEXT"].dxf.insert).vec2))
-    assert min(points_of(entity).bounds[0] for entity in entities[10:]) == pytest.approx(220, abs=0.12)
+    assert min(points_of(entity).bounds[0] for entity in entities[7:]) == pytest.approx(220, abs=0.12)
 
 
 def test_a_written_nest_reads_back_as_its_parts(bracket, tmp_path):

@@ -139,6 +139,11 @@ class InstanceOptions(FileOptions):
     )
     spacing: float | str | None = _length_option("spacing", "Least gap between parts, such as 3 or 3mm. Default: 0.")
     margin: float | str | None = _length_option("margin", "Least gap to the sheet's edge. Default: 0.")
+    kerf: float | str | None = _length_option(
+        "kerf",
+        "Width of the cut. Cut files move outlines out and holes in by half of it, and the spacing and the margin "
+        "hold for those lines. Default: 0.",
+    )
     rotations: str | Sequence[float] | None = _option(
         None,
         "For parts whose file does not say: degrees (0,180), step:N, none, or free (any angle). Default: 0,90,180,270.",

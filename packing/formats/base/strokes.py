@@ -12,6 +12,8 @@ Curve = NDArray[np.float64]
 """Rational Bézier spans in a row. `lines/curves.py` describes the form, and works on it."""
 Groups = tuple[tuple[int, str], ...]
 """The groups or block references around something, outermost first: each one's number, and its name if it has one."""
+CAP_HEIGHT = 0.7
+"""Of a capital letter, in font sizes. DXF measures text by it."""
 
 
 class Stroke(NamedTuple):
@@ -44,13 +46,37 @@ class Stroke(NamedTuple):
         return bool(self.fill) and not self.colour
 
 
+class Lettering(NamedTuple):
+    """One line of text. `along` and `up` are one font size along its baseline, and upwards from it.
+
+    `place` is on the baseline, `anchor` of the way from the text's start to its end. `font` has CSS properties.
+    """
+
+    text: str
+    place: complex
+    along: complex
+    up: complex
+    anchor: float = 0.0
+    layer: str = "0"
+    colour: str = ""
+    font: tuple[tuple[str, str], ...] = ()
+
+    def moved(self, turn: complex, shift: complex, mirror: bool) -> "Lettering":
+        """As `curves.transformed`. A mirrored text takes the place of its mirror image, but can still be read."""
+        if not mirror:
+            return self._replace(place=turn * self.place + shift, along=turn * self.along, up=turn * self.up)
+        place, along, up = (each.conjugate() for each in (self.place, -self.along, self.up))
+        return self._replace(place=place, along=along, up=up, anchor=1 - self.anchor).moved(turn, shift, False)
+
+
 class Drawing(NamedTuple):
     """`Piece.drawing`: a part's true lines. Multiplied by `scale`, they lie on `Piece.polygon`.
 
     `cuts` are the closed outline and holes, the outline first, and `marks` the engraving and bend lines.
     `slits` are cuts that bound nothing, such as those of a living hinge.
     For a DXF file, `source` is its content, which all its parts share, and `entities` says which are this part's.
-    `tolerance` is the user's limit for flattening, and `labels` counts the texts, points and hatches.
+    `tolerance` is the user's limit for flattening, and `labels` counts the texts, points and hatches among `entities`.
+    `texts` are those of an SVG or of a garment pattern, which every format can hold.
     """
 
     cuts: tuple[Stroke, ...]
@@ -61,3 +87,4 @@ class Drawing(NamedTuple):
     labels: int = 0
     scale: float = 1.0
     slits: tuple[Stroke, ...] = ()
+    texts: tuple[Lettering, ...] = ()

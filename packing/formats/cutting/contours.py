@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.strokes import Curve
 from ..lines.curves import ComplexPoints
 
 
@@ -44,6 +45,10 @@ class Polyline(NamedTuple):
     points: ComplexPoints
     bulges: NDArray[np.float64]
 
+    @property
+    def reversed(self) -> "Polyline":
+        return Polyline(self.points[::-1], -self.bulges[::-1])
+
     def moved(self, transform: Similarity) -> "Polyline":
         return Polyline(transform.points(self.points), -self.bulges if transform.flipped else self.bulges)
 
@@ -51,6 +56,10 @@ class Polyline(NamedTuple):
 class Circle(NamedTuple):
     centre: complex
     radius: float
+
+    @property
+    def ellipse(self) -> "Ellipse":
+        return Ellipse(self.centre, self.radius, 1j * self.radius, 0, math.tau)
 
     def moved(self, transform: Similarity) -> "Circle":
         return Circle(transform.point(self.centre), self.radius * abs(transform.turn))
@@ -84,6 +93,11 @@ class Spline(NamedTuple):
     controls: ComplexPoints
     weights: NDArray[np.float64] | None = None
 
+    @property
+    def curve(self) -> Curve:
+        weights = np.ones(self.controls.shape) if self.weights is None else self.weights
+        return np.stack([self.controls.real * weights, self.controls.imag * weights, weights], axis=-1)
+
     def moved(self, transform: Similarity) -> "Spline":
         return Spline(transform.points(self.controls), self.weights)
 
@@ -103,6 +117,12 @@ class Contour(NamedTuple):
 
 def straight(points: ComplexPoints) -> Polyline:
     return Polyline(points, np.zeros(len(points) - 1))
+
+
+def chained(lines: list[Polyline]) -> Polyline:
+    """Of polylines, each of which starts where the last ends."""
+    points = np.concatenate([lines[0].points[:1], *(line.points[1:] for line in lines)])
+    return Polyline(points, np.concatenate([line.bulges for line in lines]))
 
 
 def arc_centre(start: complex, end: complex, bulge: float) -> complex:

@@ -1,21 +1,37 @@
 """The lines of each part, in the order in which they are made, and the transform that takes them to their place."""
 
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
+import shapely
+
+from ...drawing.words import printable
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Poses, rings_of
-from ...model.units import known_unit
-from ..base.strokes import Drawing, Stroke
+from ...model.units import factor, known_unit, parse_length
+from ..base.strokes import Drawing, Lettering, Stroke
 from ..lines import curves
-from .contours import Contour, Similarity
-from .order import cutting_order
+from ..lines.enclosure import lines_of
+from .contours import Contour, Similarity, straight
+from .fitting import as_arcs, contour_length
+from .kerf import offset
+from .labels import fitted_name, text_box, upright
+from .options import CutOptions
+from .order import cutting_order, held_order
+from .sharing import Edges, SharedLine, find_shared, without_shared
 from .tracing import trace
 
 BLACK = "#000000"
 WHITE = "#ffffff"
 _MARK_COLOURS = ("#0000ff", "#00a000", "#ff00ff", "#ff8000", "#00c0c0", "#808080")  # the first that no cut has is used
+_SHEET_COLOURS = ("#808080", "#c0c0c0", "#804000")
+_USUAL_SIDE = 1000  # mm: what a sheet without a unit is taken for
+_CURVE_TOLERANCE = 0.01  # mm, unless the user gives another
+_FIT_PER_KERF = 1 / 40  # a curve is fitted at least this closely before it is moved aside
+_SHARING_TOLERANCE = 0.01  # mm: lines that are nearer to each other are one
+_LARGEST_LABEL = 8  # mm, as a font size
 
 
 class Operation(StrEnum):
@@ -26,7 +42,7 @@ class Operation(StrEnum):
 
 
 class Toolpath(NamedTuple):
-    """One line of a part, as it was drawn. Only a mark may have a `fill`, and only then may it lack a `colour`."""
+    """One line of a part. Only a mark may have a `fill`, and only then may it lack a `colour`."""
 
     operation: Operation
     contour: Contour
@@ -35,20 +51,55 @@ class Toolpath(NamedTuple):
     fill: str = ""
 
 
+class PartCut(NamedTuple):
+    """What is made of one placed part. Copies share their list of toolpaths, unless shared lines were left out."""
+
+    placement: Placement
+    toolpaths: list[Toolpath]
+
+
+class KerfLosses(NamedTuple):
+    """How many of a part's holes the kerf closes up, and whether it has places too narrow for the cutter."""
+
+    holes: int = 0
+    is_pinched: bool = False
+
+
 def drawing_of(piece: Piece) -> Drawing | None:
     return piece.drawing if isinstance(piece.drawing, Drawing) else None
+
+
+def scale_of(piece: Piece) -> float:
+    """The length, in the job's unit, of one unit of a part's toolpaths."""
+    drawing = drawing_of(piece)
+    return drawing.scale if drawing else 1.0
+
+
+def open_lines(piece: Piece) -> int:
+    """How many of a part's toolpaths are marks and slits. Those come first."""
+    drawing = drawing_of(piece)
+    return len(drawing.marks) + len(drawing.slits) if drawing else 0
 
 
 class CutPlan:
     """What all cut files of a layout share.
 
-    `unit` is the short name of the job's unit, if it has a known one. `mark_colour` is one that no cut of the job has.
+    `unit` is the short name of the job's unit, if it has a known one, and `millimetre` is 1 mm in it.
+    No cut of the job has the `mark_colour`, `label_colour` or `sheet_colour`.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, options: CutOptions | None = None) -> None:
         self.layout = layout
+        self.options = options or CutOptions()
         self.poses = Poses(layout)
+        self.kerf = layout.instance.kerf
         self.unit = known_unit(layout.instance.units)
+        self.millimetre = factor("mm", self.unit) if self.unit else layout.instance.extent / _USUAL_SIDE
+        self.sharing_tolerance = _SHARING_TOLERANCE * self.millimetre
+        self.curve_tolerance = _CURVE_TOLERANCE * self.millimetre
+        if self.options.curve_tolerance is not None:
+            self.curve_tolerance = parse_length(self.options.curve_tolerance, "the curve tolerance").to(self.unit)
+
         drawings = list(filter(None, map(drawing_of, layout.instance.distinct_pieces)))
         self.plain_colour = _cut_colour(drawings[0].cuts[0], BLACK) if drawings else BLACK
         self.cut_colours = {self.plain_colour}
@@ -58,33 +109,164 @@ class CutPlan:
             for cut in (*drawing.cuts, *drawing.slits):
                 self.cut_colours.add(_cut_colour(cut, outline_colour))
                 self.cut_layers.add(cut.layer.casefold())
-        self.mark_colour = next((each for each in _MARK_COLOURS if each not in self.cut_colours), _MARK_COLOURS[0])
+        self.mark_colour = self._spare_colour(_MARK_COLOURS, set())
+        of_marks = {self.mark_colour} | {mark.colour or mark.fill for drawing in drawings for mark in drawing.marks}
+        self.label_colour = self._spare_colour(_MARK_COLOURS, of_marks)
+        self.sheet_colour = self._spare_colour(_SHEET_COLOURS, {*of_marks, self.label_colour})
+
+        # These are by the `id` of a piece, and the others by the index of a bin.
+        self._drawn: dict[int, list[Toolpath]] = {}
         self._toolpaths: dict[int, list[Toolpath]] = {}
+        self._losses: dict[int, KerfLosses] = {}
+        self._edges: dict[int, Edges] = {}
+        self._labels: dict[int, Lettering] = {}
         self._orders: dict[int, list[Placement]] = {}
+        self._shared: dict[int, dict[int, list[SharedLine]]] = {}
+        self._cuts: dict[int, list[PartCut]] = {}
+
+    @cached_property
+    def placed_pieces(self) -> list[Piece]:
+        """The distinct pieces that are not left over."""
+        pieces = self.layout.instance.pieces
+        placed = {id(pieces[placement.piece]) for placements in self.layout.bins for placement in placements}
+        return [piece for piece in self.layout.instance.distinct_pieces if id(piece) in placed]
+
+    @property
+    def can_share(self) -> bool:
+        """Whether the spacing lets the cuts of two parts meet."""
+        return self.layout.instance.spacing - self.kerf <= self.sharing_tolerance
 
     def order(self, index: int) -> list[Placement]:
         """The placements of a bin, in cutting order."""
         if index not in self._orders:
-            self._orders[index] = cutting_order(self.poses, self.layout.bins[index])
+            order = cutting_order(self.poses, self.layout.bins[index])
+            if self.options.shared_lines and self.can_share:
+                order = held_order(self.poses, order, self.kerf, self.sharing_tolerance)
+            self._orders[index] = order
         return self._orders[index]
 
-    def toolpaths(self, piece: Piece) -> list[Toolpath]:
-        """Marks, slits and holes, and last the outline, after which the part is loose."""
-        if id(piece) not in self._toolpaths:
+    def cuts(self, index: int) -> list[PartCut]:
+        """All lines of a bin's cut file, in order."""
+        if index not in self._cuts:
+            shared = self.shared(index) if self.options.shared_lines else {}
+            self._cuts[index] = []
+            for number, placement in enumerate(self.order(index)):
+                toolpaths = self.toolpaths(self.poses[placement].piece)
+                if number in shared:
+                    toolpaths = _unshared(toolpaths, shared[number])
+                self._cuts[index].append(PartCut(placement, toolpaths))
+        return self._cuts[index]
+
+    def shared(self, index: int) -> dict[int, list[SharedLine]]:
+        """By their place in a bin's order, the lines of parts that the parts before them have too."""
+        if not self.can_share:
+            return {}
+        if index not in self._shared:
+            parts = [(self._edges_of(self.poses[each].piece), self.transform(each)) for each in self.order(index)]
+            self._shared[index] = find_shared(parts, self.sharing_tolerance)
+        return self._shared[index]
+
+    def drawn(self, piece: Piece) -> list[Toolpath]:
+        """As they were drawn: marks, slits and holes, and last the outline, after which the part is loose."""
+        if id(piece) not in self._drawn:
             drawing = drawing_of(piece) or self._plain_drawing(piece)
             colour = _cut_colour(drawing.cuts[0], BLACK)
             toolpaths = [self._mark(mark) for mark in drawing.marks]
             for cut in (*drawing.slits, *drawing.cuts[1:], drawing.cuts[0]):
                 toolpaths.append(Toolpath(Operation.CUT, trace(cut.curve, cut.closed), cut, _cut_colour(cut, colour)))
+            self._drawn[id(piece)] = toolpaths
+        return self._drawn[id(piece)]
+
+    def toolpaths(self, piece: Piece) -> list[Toolpath]:
+        """As the machine follows them: beside the outline and the holes by half the kerf, and perhaps as arcs."""
+        if id(piece) not in self._toolpaths:
+            toolpaths = self._beside_the_lines(piece) if self.kerf else self.drawn(piece)
+            if self.options.only_arcs:
+                tolerance = self.curve_tolerance / scale_of(piece)
+                toolpaths = [each._replace(contour=as_arcs(each.contour, tolerance)) for each in toolpaths]
             self._toolpaths[id(piece)] = toolpaths
         return self._toolpaths[id(piece)]
+
+    def losses(self, piece: Piece) -> KerfLosses:
+        self.toolpaths(piece)
+        return self._losses.get(id(piece), KerfLosses())
+
+    def texts(self, placement: Placement) -> list[Lettering]:
+        """A part's own texts on its sheet, in colours that are not cut."""
+        drawing = drawing_of(self.poses[placement].piece)
+        if drawing is None or not drawing.texts:
+            return []
+        transform = self.transform(placement)
+        texts = []
+        for text in drawing.texts:
+            colour = self.mark_colour if text.colour in ("", WHITE, *self.cut_colours) else text.colour
+            texts.append(text._replace(colour=colour).moved(*transform))
+        return texts
+
+    def label(self, placement: Placement) -> Lettering:
+        """A part's name on its sheet."""
+        turn, shift, flipped = Similarity.of(self.poses[placement].transform)
+        name = self.name_on(self.poses[placement].piece)
+        return upright(name.moved(turn, shift + complex(placement.x, placement.y), flipped))
+
+    def name_on(self, piece: Piece) -> Lettering:
+        """A part's name on its polygon."""
+        if id(piece) not in self._labels:
+            marks = []
+            if drawing := drawing_of(piece):
+                marks = [
+                    *map(text_box, drawing.texts),
+                    *(lines_of([each]) for each in (*drawing.marks, *drawing.slits)),
+                ]
+                marks = list(shapely.transform(marks, lambda points: points * scale_of(piece)))
+            name = fitted_name(piece.polygon, marks, self.name_of(piece), _LARGEST_LABEL * self.millimetre)
+            self._labels[id(piece)] = name._replace(colour=self.label_colour)
+        return self._labels[id(piece)]
+
+    def name_of(self, piece: Piece) -> str:
+        """A part without a name goes by its number in the parts list."""
+        return " ".join(printable(piece.name).split()) or f"#{self._numbers[id(piece)]}"
+
+    def sheet_edges(self, index: int) -> list[Contour]:
+        """The outline of a bin's sheet, and its flaws."""
+        rings = rings_of(self.layout.sheets[index].polygon)
+        return [Contour((straight(ring @ (1, 1j)),), closed=True) for ring in rings]
 
     def transform(self, placement: Placement) -> Similarity:
         """From the coordinates of a part's toolpaths to those of its sheet."""
         pose = self.poses[placement]
-        drawing = drawing_of(pose.piece)
         turn, shift, flipped = Similarity.of(pose.transform)
-        return Similarity(turn * (drawing.scale if drawing else 1), shift + complex(placement.x, placement.y), flipped)
+        return Similarity(turn * scale_of(pose.piece), shift + complex(placement.x, placement.y), flipped)
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        return {id(piece): number for number, piece in enumerate(self.layout.instance.distinct_pieces, 1)}
+
+    def _spare_colour(self, choices: tuple[str, ...], avoided: set[str]) -> str:
+        return min(choices, key=lambda colour: (colour in self.cut_colours, colour in avoided))
+
+    def _beside_the_lines(self, piece: Piece) -> list[Toolpath]:
+        """Marks and slits have no side, and stay where they are."""
+        drawn = self.drawn(piece)
+        distance = self.kerf / 2 / scale_of(piece)
+        tolerance = min(self.curve_tolerance, _FIT_PER_KERF * self.kerf) / scale_of(piece)
+        toolpaths = drawn[: open_lines(piece)]
+        closed_up = 0
+        is_pinched = False
+        for ring in drawn[open_lines(piece) :]:
+            moved = offset(ring.contour, distance, ring is drawn[-1], tolerance)
+            toolpaths += [ring._replace(contour=contour) for contour in moved.contours]
+            is_pinched = is_pinched or moved.is_pinched
+            if not moved.contours:
+                closed_up += 1
+        self._losses[id(piece)] = KerfLosses(closed_up, is_pinched)
+        return toolpaths
+
+    def _edges_of(self, piece: Piece) -> Edges:
+        if id(piece) not in self._edges:
+            rings = list(enumerate(self.toolpaths(piece)))[open_lines(piece) :]
+            self._edges[id(piece)] = Edges.of({number: ring.contour for number, ring in rings})
+        return self._edges[id(piece)]
 
     def _plain_drawing(self, piece: Piece) -> Drawing:
         rings = (curves.polyline(ring @ (1, 1j)) for ring in rings_of(piece.polygon))
@@ -95,6 +277,16 @@ class CutPlan:
         if not colour and not mark.fill:
             colour = self.mark_colour
         return Toolpath(Operation.MARK, trace(mark.curve, mark.closed), mark, colour, mark.fill)
+
+
+def _unshared(toolpaths: list[Toolpath], shared: list[SharedLine]) -> list[Toolpath]:
+    """The longest run of a contour comes last, since it holds the part best."""
+    left = []
+    for number, toolpath in enumerate(toolpaths):
+        own = [line for line in shared if line.toolpath == number]
+        contours = sorted(without_shared(toolpath.contour, own), key=contour_length) if own else [toolpath.contour]
+        left += [toolpath._replace(contour=contour) for contour in contours]
+    return left
 
 
 def _cut_colour(cut: Stroke, otherwise: str) -> str:

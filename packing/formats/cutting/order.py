@@ -1,5 +1,6 @@
 """The order in which the parts of a sheet are cut."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -27,6 +28,48 @@ def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placeme
         backwards.append(waiting.pop())
         waiting += inside[backwards[-1]]
     return [placements[index] for index in reversed(backwards)]
+
+
+def held_order(poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float) -> list[Placement]:
+    """The nearest order to the given one in which each part hangs on to the sheet until its own turn.
+
+    A part whose lines its neighbours cut can come loose early. So the order is built backwards: from the sheet's rim,
+    the next is always the latest part that is held by uncut parts, or by the scrap between them.
+    """
+    neighbours = _contacts(poses, placements, kerf, tolerance)
+    rim = len(placements)
+    backwards = []
+    seen = set()
+    for root in range(rim, -1, -1):  # after the rim, only what is too small to be held is left
+        waiting = [-root]
+        while waiting:
+            face = -heapq.heappop(waiting)  # scrap has the highest numbers, so it comes first
+            if face not in seen:
+                seen.add(face)
+                backwards.append(face)
+                for other in neighbours[face]:
+                    heapq.heappush(waiting, -other)
+    return [placements[face] for face in reversed(backwards) if face < rim]
+
+
+def _contacts(poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float) -> dict[int, list[int]]:
+    """Which parts and pieces of scrap meet in more than a corner. Scrap is numbered after the parts, the rim first."""
+    distinct, which, corners = poses.of(placements)
+    polygons = np.array([pose.polygon for pose in distinct])
+    burnt = moved(shapely.buffer(polygons, kerf + tolerance, quad_segs=4)[which], corners)
+    edges = moved(shapely.boundary(shapely.buffer(polygons, kerf + 2 * tolerance, quad_segs=4))[which], corners)
+    taken = shapely.union_all(burnt)
+    scrap = shapely.get_parts(taken.envelope.buffer(4 * tolerance).difference(taken))
+    rim_first = scrap[shapely.bounds(scrap)[:, 0].argsort()]
+    faces = np.concatenate([burnt, rim_first])
+    parts, others = shapely.STRtree(faces).query(edges, "intersects")
+    lengths = shapely.length(shapely.intersection(edges[parts], faces[others]))
+    is_held = lengths > 3 * kerf + 10 * tolerance
+    neighbours: dict[int, list[int]] = defaultdict(list)
+    for part, other in zip(parts[is_held].tolist(), others[is_held].tolist(), strict=True):
+        neighbours[part].append(other)
+        neighbours[other].append(part)
+    return neighbours
 
 
 def _tour(centres: ComplexPoints) -> list[int]:

@@ -1,4 +1,4 @@
-"""A layout as DXF R2010: a file to cut from for each sheet, or all sheets side by side with their edges."""
+"""A layout as DXF: a file to cut from for each sheet, or all sheets side by side with their edges."""
 
 import io
 import re
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import ezdxf
+from ezdxf.addons import r12export
 from ezdxf.addons.importer import Importer
 from ezdxf.entities import DXFGraphic
 from ezdxf.math import Matrix44, Vec3
@@ -13,13 +14,12 @@ from ezdxf.units import InsertUnits
 from ezdxf.upright import upright
 
 from ...drawing.words import printable
-from ...model.layout import Placement
 from ...model.piece import Piece
-from ...model.placed_shapes import rings_of
 from ...model.units import factor
-from ..cutting.contours import Contour, Similarity, straight
-from ..cutting.cut_plan import CutPlan, Operation, Toolpath, drawing_of
-from .contour_entities import Attributes, add_contour
+from ..base.strokes import Lettering
+from ..cutting.contours import Contour, Similarity
+from ..cutting.cut_plan import CutPlan, Operation, PartCut, Toolpath, drawing_of
+from .contour_entities import Attributes, add_contour, add_text, as_one
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
 from .unit_codes import UNIT_CODES
@@ -27,13 +27,14 @@ from .unit_codes import UNIT_CODES
 SHEET_LAYER = "SHEET"
 CUT_LAYER = "CUT"
 MARK_LAYER = "ENGRAVE"
+LABEL_LAYER = "LABELS"
 SHEET_PITCH = 1.1
 """Side by side, each sheet starts this many of its own lengths before the next."""
 _R2010_UNITS = {unit: code for unit, code in UNIT_CODES.items() if code <= InsertUnits.Parsecs}
 """The survey units came later."""
-_SHEET_LOOK = Look(color=8)  # grey
 _DASHED = "DASHED"
 _DASH = 0.002  # of the sheet's length
+_HATCH_TOLERANCE = 0.01  # of a dash, where R12 has triangles for a hatch
 _LONGEST_TEXT = 255  # bytes, in a name or in extended data
 _NOT_IN_NAMES = re.compile(r'[<>/\\":;?*|=`]')
 _VIEW_ASPECT = 1.5  # a window of that shape opens on the whole drawing
@@ -61,7 +62,7 @@ class DxfWriter:
         self.unit = plan.unit if plan.unit is None or plan.unit in _R2010_UNITS else "mm"
         self.scale = factor(plan.unit, self.unit)
         self._originals: dict[str | bytes, Original] = {}
-        self._pens: dict[int, list[_Pen]] = {}
+        self._lines: dict[int, list[tuple[Contour, _Pen]]] = {}  # by the `id` of a list of toolpaths
         self._used: dict[Operation, set[tuple[str, Look]]] = {operation: set() for operation in Operation}
 
     @property
@@ -69,47 +70,66 @@ class DxfWriter:
         return {layer for layer, _ in self._used[Operation.CUT] & self._used[Operation.MARK]}
 
     def sheet(self, index: int) -> bytes:
-        """Only the parts. The origin and the drawing's limits are those of the sheet's box."""
-        return self._write([index], with_edges=False)
+        """The origin and the drawing's limits are those of the sheet's box."""
+        return self._write([index], self.plan.options.sheet_edge)
 
     def overview(self) -> bytes:
         return self._write(range(len(self.layout.bins)), with_edges=True)
 
     def _write(self, indices: Sequence[int], with_edges: bool) -> bytes:
-        file = _File(_R2010_UNITS.get(self.unit or "", InsertUnits.Unitless), self.layout.instance.extent * self.scale)
+        units = _R2010_UNITS.get(self.unit or "", InsertUnits.Unitless)
+        file = _File(units, self.layout.instance.extent * self.scale, self.plan.options.dxf_version == "R12")
         left = right = top = 0.0
         for index in indices:
             sheet = self.layout.sheets[index]
             onto_page = Similarity(self.scale, left)
             if with_edges:
-                for ring in rings_of(sheet.polygon):
-                    edge = Contour((straight(ring.view(complex).ravel()),), closed=True).moved(onto_page)
-                    add_contour(file.space, edge, file.attributes(_Pen(SHEET_LAYER, _SHEET_LOOK, _SHEET_LOOK)))
-            for placement in self.plan.order(index):
-                self._add_part(file, placement, self.plan.transform(placement).then(onto_page))
+                for edge in self.plan.sheet_edges(index):
+                    file.add(edge.moved(onto_page), self._uncut_pen(SHEET_LAYER, self.plan.sheet_colour))
+            for part in self.plan.cuts(index):
+                self._add_part(file, part, onto_page)
             length, width = (side * self.scale for side in sheet.size)
             right = left + length
             top = max(top, width)
             left += SHEET_PITCH * length
         return file.finish(right, top)
 
-    def _add_part(self, file: "_File", placement: Placement, transform: Similarity) -> None:
+    def _add_part(self, file: "_File", part: PartCut, onto_page: Similarity) -> None:
+        placement, toolpaths = part
         piece = self.layout.instance.pieces[placement.piece]
-        toolpaths = self.plan.toolpaths(piece)
+        transform = self.plan.transform(placement).then(onto_page)
         drawing = drawing_of(piece)
-        if id(piece) not in self._pens:
-            self._pens[id(piece)] = [self._pen(toolpath, piece) for toolpath in toolpaths]
+        if id(toolpaths) not in self._lines:
+            self._lines[id(toolpaths)] = [(self._contour(each), self._pen(each, piece)) for each in toolpaths]
         added: list[tuple[Operation, DXFGraphic]] = []
         original = self._original(piece)
         if drawing and drawing.labels and original:
             for label in original.labels(drawing.entities):
                 added.append((Operation.MARK, file.copy(label, original, transform)))
-        for toolpath, pen in zip(toolpaths, self._pens[id(piece)], strict=True):
-            entities = add_contour(file.space, toolpath.contour.moved(transform), file.attributes(pen))
-            added += [(toolpath.operation, entity) for entity in entities]
+        texts = [(text, self._text_layer(text)) for text in self.plan.texts(placement)]
+        if self.plan.options.labels:
+            texts.append((self.plan.label(placement), LABEL_LAYER))
+        for text, layer in texts:
+            added.append((Operation.MARK, file.write(text.moved(*onto_page), self._uncut_pen(layer, text.colour))))
+        for toolpath, (contour, pen) in zip(toolpaths, self._lines[id(toolpaths)], strict=True):
+            added += [(toolpath.operation, entity) for entity in file.add(contour.moved(transform), pen)]
         name = _fitting(piece.name)
         for operation, entity in added:
             entity.set_xdata(APPLICATION, [(1000, operation.value), (1000, name), (1071, int(placement.piece) + 1)])
+
+    def _contour(self, toolpath: Toolpath) -> Contour:
+        """A closed contour is one entity, and so is each run that shared lines leave of it."""
+        return as_one(toolpath.contour) if toolpath.contour.closed or toolpath.stroke.closed else toolpath.contour
+
+    def _text_layer(self, text: Lettering) -> str:
+        """Programs that turn text into lines would cut it out if it stayed on a layer of cuts."""
+        layer = _layer_name(text.layer)
+        return MARK_LAYER if layer in ("0", CUT_LAYER) or text.layer.casefold() in self.plan.cut_layers else layer
+
+    def _uncut_pen(self, layer: str, colour: str) -> _Pen:
+        while layer.casefold() in self.plan.cut_layers:
+            layer += "_"
+        return _Pen(layer, look_of_colour(colour), look_of_colour(colour))
 
     def _original(self, piece: Piece) -> Original | None:
         drawing = drawing_of(piece)
@@ -124,7 +144,7 @@ class DxfWriter:
         stroke = toolpath.stroke
         original = self._original(piece)
         is_mark = toolpath.operation is Operation.MARK
-        layer = _NOT_IN_NAMES.sub("_", _fitting(stroke.layer)).strip() or "0"
+        layer = _layer_name(stroke.layer)
         if original and stroke.entity >= 0:
             own_layer = original.entities[stroke.entity].dxf.layer
             pen = _Pen(layer, original.layer_look(own_layer), original.look(stroke.entity), original)
@@ -140,7 +160,8 @@ class DxfWriter:
 class _File:
     """One document while it is filled."""
 
-    def __init__(self, units: int, extent: float) -> None:
+    def __init__(self, units: int, extent: float, is_r12: bool) -> None:
+        self.is_r12 = is_r12
         self.document = ezdxf.new("R2010", units=units)
         self.document.appids.add(APPLICATION)
         self.space = self.document.modelspace()
@@ -165,6 +186,12 @@ class _File:
                 own |= {"color": pen.look.color, "true_color": pen.look.true_color}
             self.known[pen] = {"layer": pen.layer} | {key: value for key, value in own.items() if value is not None}
         return self.known[pen]
+
+    def add(self, contour: Contour, pen: _Pen) -> list[DXFGraphic]:
+        return add_contour(self.space, contour, self.attributes(pen), self.is_r12)
+
+    def write(self, text: Lettering, pen: _Pen) -> DXFGraphic:
+        return add_text(self.space, text, self.attributes(pen))
 
     def copy(self, entity: DXFGraphic, original: Original, transform: Similarity) -> DXFGraphic:
         """Add a moved copy of a text, point or hatch."""
@@ -191,6 +218,10 @@ class _File:
         self.space.reset_limits((0, 0), (right, top))
         self.document.set_modelspace_vport(_VIEW_ZOOM * max(top, right / _VIEW_ASPECT), (right / 2, top / 2))
         stream = io.StringIO()
+        if self.is_r12:
+            self.document.header["$DWGCODEPAGE"] = "ANSI_1252"
+            r12export.write(self.document, stream, max_sagitta=_HATCH_TOLERANCE * self.dash)
+            return stream.getvalue().encode("cp1252", "dxfreplace")
         self.document.write(stream)
         return self.document.encode(stream.getvalue())
 
@@ -206,6 +237,10 @@ class _File:
             self._importer(original).import_table("linetypes", [name])
         else:
             self.document.linetypes.add(name, [2 * self.dash, self.dash, -self.dash])
+
+
+def _layer_name(layer: str) -> str:
+    return _NOT_IN_NAMES.sub("_", _fitting(layer)).strip() or "0"
 
 
 def _fitting(text: str) -> str:

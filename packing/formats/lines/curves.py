@@ -228,8 +228,8 @@ def _triangles(
     points = np.asarray(controls[..., 0] / controls[..., 1].real, complex)
     first = points[:, 0]
     chord = points[:, -1] - points[:, 0]
-    leaving = _first_step(points[:, 1:] - points[:, :1], chord)
-    arriving = _first_step(points[:, -1:] - points[:, -2::-1], chord)
+    leaving = first_step(points[:, 1:] - points[:, :1], chord)
+    arriving = first_step(points[:, -1:] - points[:, -2::-1], chord)
     turn = cross(leaving, arriving)
     bent = abs(turn) > 1e-9 * abs(leaving) * abs(arriving)
     apex = np.where(bent, leaving * cross(chord, arriving) / np.where(bent, turn, 1), 0)
@@ -239,7 +239,7 @@ def _triangles(
     return span, first, first + x + 1j * y, np.where(abs(heights) > 1e-9 * abs(chord), heights, 0)
 
 
-def _first_step(steps: ComplexPoints, chord: ComplexPoints) -> ComplexPoints:
+def first_step(steps: ComplexPoints, chord: ComplexPoints) -> ComplexPoints:
     """Per row, the first step that is not zero: a control point may lie on its end point."""
     return steps[np.arange(len(steps)), (abs(steps) > 1e-7 * abs(chord)[:, None]).argmax(axis=1)]
 

@@ -34,13 +34,11 @@ class PathData:
 
 def _spline_points(spline: Spline) -> ComplexPoints:
     """Points on a spline of any degree."""
-    weights = np.ones(spline.controls.shape) if spline.weights is None else spline.weights
-    curve = np.stack([spline.controls.real * weights, spline.controls.imag * weights, weights], axis=-1)
-    return curves.flatten(curve, _FLATNESS * curves.extent(spline.controls.ravel())).points
+    return curves.flatten(spline.curve, _FLATNESS * curves.extent(spline.controls.ravel())).points
 
 
 def _steps(contour: Contour) -> Iterator[_Step]:
-    primitives = [_as_ellipse(each) if isinstance(each, Circle) else each for each in contour.primitives]
+    primitives = [each.ellipse if isinstance(each, Circle) else each for each in contour.primitives]
     last = primitives[-1]
     if contour.closed and isinstance(last, Polyline) and not last.bulges[-1]:
         primitives[-1] = Polyline(last.points[:-1], last.bulges[:-1])  # Z draws that line
@@ -54,10 +52,6 @@ def _steps(contour: Contour) -> Iterator[_Step]:
             yield _spline(primitive)
     if contour.closed:
         yield "Z", np.zeros(0, complex)
-
-
-def _as_ellipse(circle: Circle) -> Ellipse:
-    return Ellipse(circle.centre, circle.radius, 1j * circle.radius, 0, math.tau)
 
 
 def _start(primitive: Polyline | Ellipse | Spline) -> complex:

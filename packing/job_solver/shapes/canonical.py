@@ -69,6 +69,7 @@ def canonical_form(instance: Instance) -> Canonical:
         stock=stock,
         spacing=scaled(instance.spacing),
         margin=scaled(instance.margin),
+        kerf=0.0,
         tolerance=None if instance.tolerance is None else scaled(instance.tolerance),
     )
     return Canonical(form, order, [turns[rows[index]] for index in order], scale)
