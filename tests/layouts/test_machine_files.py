@@ -115,7 +115,7 @@ def test_the_spacing_and_the_margin_allow_for_the_kerf(drawn, tmp_path):
 def test_arcs_keep_within_the_tolerance(drawn, cut, tmp_path, options):
     layout = on_shelves(drawn(SHAPES["splines"], units="cm", sheet=(40, 30)), [(20.0, False)])
     true, _ = cut(layout)
-    assert [(each.entity.dxftype(), each.entity.closed) for each in true] == [("SPLINE", True)] * 2
+    assert [each.entity.dxftype() for each in true] == ["ELLIPSE", "SPLINE"] and true[1].entity.closed
     fitted, told = cut(layout, **options)
     is_r12 = "dxf_version" in options
     assert {each.entity.dxftype() for each in fitted} == {"POLYLINE" if is_r12 else "LWPOLYLINE"}

@@ -35,6 +35,7 @@ def pages_of(layout, folder):
 def test_the_pdf_has_a_page_per_distinct_sheet_and_a_parts_list(workshop, tmp_path):
     full, offcut, roll, listing = pages_of(workshop, tmp_path)
     assert "Sheets 1–2 of 4: cut 2 times" in full and "2 × #1 door" in full and full.count("#1 door") == 3
+    assert full.count("400 × 300") == 3
     assert "Sheet 3 of 4: cut once" in offcut and "#2 =frame" in offcut
     assert "450 × 600 mm from a roll" in roll and "grain ↔" in roll
     assert "1 door 400 × 300 mm birch, 18 mm thick 5 1 1–2" in listing and "Cost: 160." in listing

@@ -19,10 +19,21 @@ from ..cutting.cut_plan import CutPlan, drawing_of
 from ..lines import curves
 from ..lines.enclosure import true_points
 from ..sheet_names import consecutive_runs
-from .paper import BODY_FONT, BORDER, LEADING, PAGE_HEIGHT, PAGE_WIDTH, SMALL_FONT, TITLE_FONT, PdfPage, Typeface
+from .paper import (
+    BODY_FONT,
+    BORDER,
+    LEADING,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    SMALL_FONT,
+    TITLE_FONT,
+    PdfPage,
+    Typeface,
+    text_width,
+)
 
 # These are in points.
-_KEY_WIDTH = 140
+_KEY_WIDTH = 180
 _GUTTER = 16
 _TOP = PAGE_HEIGHT - BORDER - TITLE_FONT - 3 * BODY_FONT  # of the drawing and the key
 _ROOM = PAGE_WIDTH - 2 * BORDER - _KEY_WIDTH - _GUTTER, _TOP - BORDER
@@ -32,6 +43,7 @@ _SMALLEST_NUMBER = 2.5  # a number that small is for zooming in on
 _OUTLINE = 0.5
 _MARK = 0.25
 _BASELINE = 0.35  # font sizes below the middle of a line of text
+_LABEL_LEADING = 1.15  # font sizes
 _MOST_BANDS = 8  # that a long sheet is drawn in, one below the other
 _BAND_GAIN = 1.5  # a sheet is broken into bands only if they make it this much larger
 
@@ -107,7 +119,11 @@ class SheetPages:
                     size = math.floor(4 * label.size * scale) / 4  # in quarter points, so that few fonts are made
                     x = BORDER + (label.x - start) * scale
                     y = bottom + label.y * scale - _BASELINE * size
-                    page.write(label.text, x, y, size, align="centre")
+                    lines = label.text.split("\n")
+                    for row, line in enumerate(lines):
+                        page.write(
+                            line, x, y + ((len(lines) - 1) / 2 - row) * _LABEL_LEADING * size, size, align="centre"
+                        )
             if bands > 1:
                 words = f"from {amount(start)} to {amount(end, self.layout.instance.units)}"
                 page.write(words, BORDER, bottom - SMALL_FONT - 1, SMALL_FONT)
@@ -117,14 +133,21 @@ class SheetPages:
         return start - length < placement.x < end
 
     def _label(self, polygon: shapely.Polygon, piece: Piece, scale: float) -> TextLabel | None:
-        """The part's number and name, or its number alone where the name would be too small."""
+        """The part's number, name and size, or as much of that as can be read. The key has all of it."""
         number = f"#{self.numbers[id(piece)]}"
         name = shortened(printable(piece.name), LONGEST_LABEL)
         named = "" if self.typeface.missing & set(name) else f"{number} {name}".strip()
-        for text, smallest in ((named, _SMALLEST_NAME), (number, _SMALLEST_NUMBER)):
-            if label := fitted_label(polygon, text, _LARGEST_LABEL / scale, smallest / scale):
+        size = self._size(piece)
+        choices = [(named, size), (f"{named}, {size}",), (number, size), (named,)] if named else [(number, size)]
+        for lines in choices:
+            if label := _fitted_lines(polygon, lines, _LARGEST_LABEL / scale, _SMALLEST_NAME / scale):
                 return label
-        return None
+        return fitted_label(polygon, number, _LARGEST_LABEL / scale, _SMALLEST_NUMBER / scale)
+
+    def _size(self, piece: Piece) -> str:
+        """As drawn, and without the unit, which the page's heading has."""
+        left, bottom, right, top = piece.polygon.bounds
+        return f"{_side(right - left)} × {_side(top - bottom)}"
 
     def _mark_layer(self, placements: list[Placement], onto_page: Transform) -> LineCollection:
         """Marks and slits, which tell similar parts apart."""
@@ -141,15 +164,32 @@ class SheetPages:
 
     def _key(self, page: PdfPage, index: int) -> None:
         pieces = [self.layout.instance.pieces[placement.piece] for placement in self.layout.bins[index]]
-        copies = Counter((self.numbers[id(piece)], printable(piece.name)) for piece in pieces)
-        rows = [f"{count:,} × #{number} {name}" for (number, name), count in sorted(copies.items())]
+        copies = Counter((self.numbers[id(piece)], printable(piece.name), self._size(piece)) for piece in pieces)
+        rows = [(f"{count:,} × #{number} {name}", size) for (number, name, size), count in sorted(copies.items())]
         step = LEADING * SMALL_FONT
         most = int(_ROOM[1] / step) - 1
         if len(rows) > most:
-            rows[most - 1 :] = [f"and {len(rows) - most + 1:,} more: see the parts list"]
-        for row, text in enumerate(["On this sheet", *rows]):
+            rows[most - 1 :] = [(f"and {len(rows) - most + 1:,} more: see the parts list", "")]
+        for row, (text, size) in enumerate([("On this sheet", self.layout.instance.units or ""), *rows]):
             y = _TOP - SMALL_FONT - row * step
-            page.write(text, PAGE_WIDTH - BORDER - _KEY_WIDTH, y, SMALL_FONT, bold=row == 0, room=_KEY_WIDTH)
+            room = _KEY_WIDTH - text_width(f" {size}", SMALL_FONT)
+            page.write(text, PAGE_WIDTH - BORDER - _KEY_WIDTH, y, SMALL_FONT, bold=row == 0, room=room)
+            page.write(printable(size), PAGE_WIDTH - BORDER, y, SMALL_FONT, align="right", room=_KEY_WIDTH)
+
+
+def _side(length: float) -> str:
+    """With five digits, or all those before the point."""
+    return amount(float(f"{length:.5g}") if length < 1e5 else length)
+
+
+def _fitted_lines(
+    polygon: shapely.Polygon, lines: tuple[str, ...], largest: float, smallest: float
+) -> TextLabel | None:
+    """Several lines fit where the longest fits the polygon once that is flattened by their height."""
+    height = 1 + (len(lines) - 1) * _LABEL_LEADING
+    flattened = shapely.transform(polygon, lambda points: points / (1, height))
+    label = fitted_label(flattened, max(lines, key=len), largest, smallest)
+    return label and label._replace(text="\n".join(lines), y=label.y * height)
 
 
 def _bands(size: tuple[float, float]) -> tuple[int, float]:
