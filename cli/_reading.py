@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..packing.formats.base.options import Declaration, FileOptions, InstanceOptions, declared_options
+from ..packing.formats.base.options import Declaration, FileOptions, InstanceOptions, PartChange, declared_options
 from ..packing.model.errors import InputError
 from ._arguments import expand_wildcards
 
@@ -87,11 +87,12 @@ def _keyword_value(field: dataclasses.Field[Any], typed: Any) -> object:
 def _parse_changes(texts: list[str]) -> dict[tuple[int, int], dict[str, str]]:
     """`read_instance` checks the values."""
     changes: dict[tuple[int, int], dict[str, str]] = {}
+    names = PartChange.__annotations__
     for text in texts:
-        match = re.fullmatch(r"(\d{1,9})\.(\d{1,9}):(quantity|rotations|material)=(.*)", text, re.DOTALL)
+        match = re.fullmatch(rf"(\d{{1,9}})\.(\d{{1,9}}):({'|'.join(names)})=(.*)", text, re.DOTALL)
         if not match:
             raise InputError(
-                "--change must be FILE.PART:, then quantity, rotations or material, then = and the value, "
+                f"--change must be FILE.PART:, then one of {', '.join(names)}, then = and the value, "
                 f"as in 0.2:quantity=5, not {text!r:.60}"
             )
         file, part, what, value = match.groups()

@@ -8,8 +8,10 @@ from ..model.errors import InputError
 from ..model.instance import MAX_PIECES, Instance
 from ..model.piece import FREE, QUARTER_TURNS, Piece
 from ..model.units import parse_length, parse_unit, without_noise
+from .base.changes import changed
 from .base.choices import whole_number
-from .base.options import InstanceOptions, PartChange, Paths, with_keywords_of
+from .base.nap import one_way
+from .base.options import InstanceOptions, Paths, with_keywords_of
 from .base.parts import Part, PartFile, check_limit, naming, some, warn
 from .base.rotations import free_rotations, parse_rotations
 from .opening import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
@@ -54,7 +56,7 @@ def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
             return _adjusted(benchmark, options, units)
 
     contents = [file.parts(units.result, units.bare) for file in files]
-    parts = _wanted_parts(sources, contents, rotations, options)
+    parts = _wanted_parts(sources, contents, rotations, options, units)
     with naming(_listed(files)):
         pieces = _pieces(parts)
     return _instance(files, contents, pieces, supply, options, units)
@@ -85,7 +87,7 @@ def _benchmark(files: list[LoadedFile]) -> Instance | None:
 
 def _changes_the_job(options: InstanceOptions, units: _Units) -> bool:
     """Whether the options would make a benchmark's known optimum wrong."""
-    changes_parts = options.quantity or options.mirror or options.file_units or options.changes
+    changes_parts = options.quantity or options.mirror or options.one_way or options.file_units or options.changes
     keeps_distances = any(map(units.convert, (options.spacing, options.margin, options.kerf)))
     return bool(changes_parts or keeps_distances or options.rotations is not None)
 
@@ -105,7 +107,11 @@ def _adjusted(benchmark: Instance, options: InstanceOptions, units: _Units) -> I
 
 
 def _wanted_parts(
-    sources: list[InputFile], contents: list[PartFile], rotations: tuple[float, ...] | None, options: InstanceOptions
+    sources: list[InputFile],
+    contents: list[PartFile],
+    rotations: tuple[float, ...] | None,
+    options: InstanceOptions,
+    units: _Units,
 ) -> list[Part]:
     """The parts of all files, with the options filled in where a file is silent, and then with the `changes`."""
     changes = dict(options.changes or {})
@@ -115,7 +121,7 @@ def _wanted_parts(
         completed = [_completed(part, source.sets, default_rotations, options) for part in content.parts]
         _check_wanted(source.path, completed)
         for part_number, part in enumerate(completed):
-            parts.append(_changed(part, changes.pop((file_number, part_number), {})))
+            parts.append(changed(part, changes.pop((file_number, part_number), {}), units.convert))
     if changes:
         raise InputError(f"changes: there is no (file, part) {some([repr(key) for key in changes])}")
     return parts
@@ -136,24 +142,6 @@ def _check_wanted(path: Path, parts: list[Part]) -> None:
         warn(path, f"skipped because the quantity is 0: {some(unwanted)}")
     if len(unwanted) == len(parts):
         raise InputError(f"{path}: the file holds no parts to pack")
-
-
-def _changed(part: Part, change: PartChange) -> Part:
-    if not change:
-        return part
-    with naming(f"part {part.name!r}"):
-        if unknown := change.keys() - PartChange.__annotations__.keys():
-            raise InputError(f"only {', '.join(PartChange.__annotations__)} can be changed, not {min(unknown)!r}")
-        return dataclasses.replace(
-            part,
-            quantity=whole_number(change.get("quantity", part.quantity), "the quantity"),
-            rotations=parse_rotations(change["rotations"]) if "rotations" in change else part.rotations,
-            mirror=change.get("mirror", part.mirror),
-            material=change.get("material", part.material),
-            thickness=change.get("thickness", part.thickness),
-            grain=change.get("grain", part.grain),
-            priority=change.get("priority", part.priority),
-        )
 
 
 def _pieces(parts: list[Part]) -> list[Piece]:
@@ -205,6 +193,8 @@ def _instance(
         stated = {file.path: content.stock for file, content in zip(files, contents, strict=True)}
         sheets = stock_of_files(stated, pieces)
 
+    if options.one_way:
+        pieces = one_way(pieces, sheets, options.grain_tolerance, _listed(files))
     if len(sheets) == 1 and not sheets[0].is_roll:
         length, width = sheets[0].size
         pieces = _with_fitting_angles(pieces, (length - 2 * margin, width - 2 * margin))

@@ -250,7 +250,8 @@ class Instance(Pictured):
             subject = f"piece {piece.name!r}" if piece.name else "a piece"
             raise InputError(
                 f"{subject} has its grain at {piece.grain:g}°, and none "
-                "of its rotations lays that along the sheet's: allow free rotation, or a grain tolerance"
+                "of its rotations lays that along the sheet's: allow free rotation, or a grain tolerance. "
+                "For a nap, give --one-way"
             )
         if fits_turned(piece, turns, room):
             return True

@@ -9,6 +9,8 @@ from .sheet import Sheet
 
 ANGLE_TOLERANCE = 1e-9
 """How far an angle may be from an allowed one, in degrees."""
+GRAIN_SLIP = 0.25
+"""A grain line that misses a piece's listed rotations by no more degrees than this was only drawn inexactly."""
 _THICKNESS_DIGITS = 6  # so that a conversion of units does not part two equal thicknesses
 _THICKNESS_ROUNDING = 1e-4  # relative: 6 mm is 0.2362 in to four decimals, and 0.23622 in to six digits
 
@@ -78,6 +80,11 @@ def grain_error(piece: Piece, sheet: Sheet, angle: float, mirrored: bool) -> flo
     return abs(((-piece.grain if mirrored else piece.grain) + angle - sheet.grain + 90) % 180 - 90)
 
 
+def allowed_grain_error(piece: Piece, grain_tolerance: float) -> float:
+    """A piece that turns freely can follow the grain exactly."""
+    return (grain_tolerance if piece.free_rotation else max(grain_tolerance, GRAIN_SLIP)) + ANGLE_TOLERANCE
+
+
 def is_allowed_angle(piece: Piece, angle: float) -> bool:
     """Whether the piece's own rotations allow the angle, grain aside."""
     return piece.free_rotation or any(
@@ -89,6 +96,7 @@ def orientations_on(piece: Piece, sheet: Sheet, grain_tolerance: float) -> list[
     """The piece's (angle, mirrored) pairs that follow the sheet's grain.
 
     A piece that turns freely has endless many. It gets those on the grain, then those at the tolerance's ends.
+    Any other piece that has none gets those within `GRAIN_SLIP`.
     """
     listed = piece.orientations
     if piece.grain is None or sheet.grain is None:
@@ -101,4 +109,6 @@ def orientations_on(piece: Piece, sheet: Sheet, grain_tolerance: float) -> list[
             for turn in (0.0, 180.0)
         ]
         listed = list(dict.fromkeys(on_grain + listed))
-    return [turn for turn in listed if grain_error(piece, sheet, *turn) <= grain_tolerance + ANGLE_TOLERANCE]
+    errors = {turn: grain_error(piece, sheet, *turn) for turn in listed}
+    following = [turn for turn in listed if errors[turn] <= grain_tolerance + ANGLE_TOLERANCE]
+    return following or [turn for turn in listed if errors[turn] <= allowed_grain_error(piece, grain_tolerance)]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .errors import InputError, is_whole
 from .instance import Instance
 from .layout import Layout, Placement
-from .materials import ANGLE_TOLERANCE, grain_error, is_allowed_angle, serves
+from .materials import allowed_grain_error, grain_error, is_allowed_angle, serves
 from .placed_shapes import Pose, Poses, Shapes, equal_bins, moved
 from .sheet import Sheet
 
@@ -90,7 +90,7 @@ def _material_fault(instance: Instance, sheet: Sheet, placements: Sequence[Place
         if instance.materials[index] != first:
             return f"{_label(instance, index)} is of {instance.materials[index]}, beside pieces of {first}"
         error = grain_error(instance.pieces[index], sheet, angle, mirrored)
-        if error > instance.grain_tolerance + ANGLE_TOLERANCE:
+        if error > allowed_grain_error(instance.pieces[index], instance.grain_tolerance):
             return f"the grain of {_label(instance, index)} is {error:g}° off the sheet's"
     return None
 

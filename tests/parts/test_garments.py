@@ -1,9 +1,13 @@
 """Garment patterns after AAMA and ASTM D6673."""
 
+from dataclasses import replace
+
 import pytest
 import shapely
+from ezdxf.math import Vec2
 
-from binpack2d import InputError
+from binpack2d import InputError, Instance, Sheet, pack, read_instance, verify_layout
+from binpack2d.packing.formats.base.parts import InputWarning, collected_warnings
 
 
 @pytest.fixture
@@ -95,3 +99,40 @@ def test_blocks_that_are_never_placed_are_read(pattern, read):
     for insert in pattern.space.query("INSERT"):
         pattern.space.delete_entity(insert)
     assert len(read(pattern.file()).pieces) == 3
+
+
+def napped(dxf, *grains):
+    """A piece for each grain, in degrees."""
+    for number, grain in enumerate(grains):
+        block = dxf.document.blocks.new(f"piece{number}")
+        block.add_polyline2d([(0, 0), (300, 0), (100, 200), (0, 200)], close=True, dxfattribs={"layer": "1"})
+        block.add_line((80, 80), Vec2(80, 80) + Vec2.from_deg_angle(grain, 50), {"layer": "7"})
+        dxf.space.add_blockref(block.name, (0, 0))
+    dxf.space.add_text("Units: METRIC")
+    return dxf.file()
+
+
+@pytest.mark.parametrize("options", [{}, {"rotations": "0"}, {"rotations": "0,180", "mirror": True}])
+def test_one_way_points_every_grain_along_the_roll(dxf, options):
+    grains = (90, 0.02, 180, 270, 45)
+    with collected_warnings() as told:
+        instance = read_instance(napped(dxf, *grains), roll=700, quantity=2, one_way=True, **options)
+    layout = pack(instance, "fast", workers=1)
+    for placement in layout.bins[0]:
+        along = layout.transform(placement)[:, :2] @ Vec2.from_deg_angle(grains[placement.piece // 2])
+        assert along == pytest.approx([1, 0], abs=1e-6)
+    assert ("does not mirror" in " ".join(told)) == ("mirror" in options)
+
+
+def test_one_way_follows_the_stocks_grain_and_tells_of_parts_without_one(svg):
+    path = svg('<rect width="50" height="20"/><rect y="30" width="60" height="20"/>')
+    with pytest.warns(InputWarning, match="without a grain as they are drawn: 'drawing0 1';"):
+        instance = read_instance(path, stock=Sheet((500, 500), grain=90), one_way=True, changes={(0, 1): {"grain": 30}})
+    assert [piece.rotations for piece in instance.pieces] == [(0,), (60,)]
+
+
+def test_a_grain_that_is_slightly_off_is_no_reason_to_refuse(dxf):
+    layout = pack(read_instance(napped(dxf, 0.02, 179.9), roll=700, rotations="0,180"), "fast", workers=1)
+    verify_layout(layout)
+    with pytest.raises(InputError, match="grain at 2°"):
+        Instance([replace(layout.instance.pieces[0], grain=2)], (700, 700))

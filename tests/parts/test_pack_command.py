@@ -142,3 +142,27 @@ def test_the_example_packs_its_parts(tmp_path, monkeypatch, capsys):
     sheets = [ezdxf.readfile(path).modelspace() for path in tmp_path.glob("sheet-*.dxf")]
     assert sum(len(sheet.query('*[layer=="ENGRAVE"]')) for sheet in sheets) == 6
     assert (tmp_path / "nest.png").exists() and (tmp_path / "nest.pdf").exists()
+
+
+def test_a_drawn_part_can_be_given_mirroring_grain_and_priority(svg, tmp_path):
+    path = svg('<rect width="50" height="80"/>')
+    changes = [f"--change=0.0:{each}" for each in ("mirror=Yes", "grain=90", "priority=1", "thickness=0.3cm")]
+    assert run(path, "--sheet", "300x200", *changes, "--out", tmp_path / "job.json").exit_code == 0
+    layout = read_layout(tmp_path / "job.json")
+    (piece,) = layout.instance.pieces
+    assert (piece.mirror, piece.grain, piece.priority, piece.thickness) == (True, 90, 1, 3)
+    assert layout.bins[0][0].angle % 180 == 90
+    for change in ("mirror=maybe", "grain=up", "priority=nan", "thickness=thin", "colour=red"):
+        with pytest.raises(InputError, match="must be"):
+            run(path, "--sheet", "300x200", f"--change=0.0:{change}")
+
+
+def test_the_flags_for_cut_files_reach_them(svg, tmp_path):
+    job = [svg('<rect width="50" height="80"/>'), "--quantity", 2, "--sheet", "300x200", "--kerf", "0.2"]
+    assert "cut twice" in run(*job).stderr
+    flags = ["--shared-lines", "--labels", "--sheet-edge", "--dxf-version", "R12"]
+    result = run(*job, *flags, "--out", tmp_path / "{n}.dxf")
+    assert result.stderr == "" and "Shared lines save" in result.stdout
+    document = ezdxf.readfile(tmp_path / "1.dxf")
+    assert document.acad_release == "R12"
+    assert {entity.dxf.layer for entity in document.modelspace()} == {"CUT", "LABELS", "SHEET"}

@@ -39,11 +39,11 @@ class PartChange(TypedDict, total=False):
 
     quantity: int
     rotations: str | Sequence[float]
-    mirror: bool
+    mirror: bool | str
     material: str
-    thickness: float | None
-    grain: float | None
-    priority: float
+    thickness: float | str | None
+    grain: float | str | None
+    priority: float | str
 
 
 class Declaration(NamedTuple):
@@ -153,12 +153,13 @@ class InstanceOptions(FileOptions):
     grain_tolerance: float = _option(
         0.0, "How far a part's grain may stray from the sheet's. Default: 0.", "DEGREES", flag_type=float
     )
+    one_way: bool = _option(False, "For a nap or a print: point every part's grain the same way.")
     use_holes: bool = _option(True, "Put no part into a hole of another.", flag="--no-holes")
     use_concavities: bool = _option(True, "Put no part into a bay of another.", flag="--no-concavities")
     changes: Mapping[tuple[int, int], PartChange] | None = _option(
         None,
-        "Overrule one part's quantity, rotations or material, as in --change 0.2:quantity=5. "
-        "Files and parts count from 0, in the order of `inspect`.",
+        "Overrule one part's quantity, rotations, mirror, material, thickness, grain or priority, as in "
+        "--change 0.2:quantity=5. Files and parts count from 0, in the order of `inspect`.",
         "FILE.PART:WHAT=VALUE",
         flag_type=list[str],
         flag="--change",

@@ -164,7 +164,7 @@ def _grain(block: PatternBlock) -> float | None:
     for stroke in block.strokes:
         start, end = curves.ends(stroke.curve)
         if stroke.layer == GRAIN and start != end:
-            return round(math.degrees(cmath.phase(end - start)), 6) % 180
+            return round(math.degrees(cmath.phase(end - start)), 6) % 360
     return None
 
 

@@ -19,9 +19,11 @@ from .elements import LENGTH, NUMBER_PATTERN
 MAX_MATCHING_STEPS = 20_000_000
 """A selector of several descendants tries every choice of ancestors, so a short style sheet can take for ever."""
 MARKERS = ("marker-start", "marker-mid", "marker-end")
+FONT_PROPERTIES = ("font-family", "font-weight", "font-style")
 _INHERITED = (
     *("fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-width", "stroke-dasharray"),
     *("visibility", "color", "-inkscape-stroke", *MARKERS),
+    *("font", "font-size", "text-anchor", "dominant-baseline", *FONT_PROPERTIES),
 )
 _OWN = (
     *("display", "opacity", "overflow", "transform", "transform-origin", "transform-box"),
