@@ -18,8 +18,11 @@ from .envs.registration import register_env as register_env
 from .packing.datasets.generator import generate_instance as generate_instance
 from .packing.datasets.jobs.generator import generate_job as generate_job
 from .packing.datasets.sources import load_instances as load_instances
+from .packing.formats.base.parts import DoubtWarning as DoubtWarning
 from .packing.formats.inspection.facts import inspect_files as inspect_files
 from .packing.formats.layout_json.document import read_layout as read_layout
+from .packing.formats.likeliest import Reading as Reading
+from .packing.formats.likeliest import readings as readings
 from .packing.formats.reading import read_instance as read_instance
 from .packing.formats.stock.reader import read_stock as read_stock
 from .packing.formats.writing import write_layout as write_layout

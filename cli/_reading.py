@@ -75,7 +75,7 @@ def _keyword_value(field: dataclasses.Field[Any], typed: Any) -> object:
     """What `read_instance` takes for a flag that the user gave."""
     if isinstance(field.default, bool):
         return not field.default
-    if field.name == "sheet" and len(typed) == 1:
+    if field.name in ("sheet", "file_units") and len(typed) == 1:
         return typed[0]  # as stored run records have it
     if field.name == "stock":
         return expand_wildcards(typed)
@@ -103,9 +103,12 @@ def _parse_changes(texts: list[str]) -> dict[tuple[int, int], dict[str, str]]:
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Print each warning at once, as one line on standard error."""
-    from ..packing.formats.base.parts import InputWarning
+    from ..packing.formats.base.parts import DoubtWarning, InputWarning
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        typer.echo(f"{'doubt' if isinstance(message, DoubtWarning) else 'warning'}: {message}", err=True)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)
+        warnings.showwarning = show
         yield

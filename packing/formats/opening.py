@@ -5,23 +5,24 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import shapely
 
 from ..model.errors import InputError, require
 from ..model.instance import Instance
 from ..model.sheet import Sheet
-from ..model.units import MILLIMETRES, WORKSHOP_UNITS, factor, parse_length, parse_unit, without_noise
-from .base.choices import parse_names, parse_roles, parse_sizes
+from ..model.units import MILLIMETRES, WORKSHOP_UNITS, factor, parse_length, without_noise
+from .base.choices import DRAWING_SUFFIXES as DRAWING_SUFFIXES
+from .base.choices import names_file, parse_names, parse_roles, parse_sizes
 from .base.options import FileOptions, Paths
-from .base.parts import MAX_VERTICES, Part, PartFile, check_limit, naming, some, warn
+from .base.parts import MAX_VERTICES, Part, PartFile, check_limit, doubt, naming, some, warn
 from .terashima.files import read_terashima
 
 if TYPE_CHECKING:
+    from .interpretation import Interpretation
     from .lines.sketch import Sketch
 
-DRAWING_SUFFIXES = (".dxf", ".svg")
 INSTANCE_SUFFIXES = (".txt", ".xml", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", *DRAWING_SUFFIXES)
 _SAVE_AS = {".dwg": "DXF", ".xls": "XLSX", ".ods": "XLSX", ".ai": "SVG", ".pdf": "SVG", ".svgz": "plain SVG"}
 
@@ -49,16 +50,26 @@ def list_sources(paths: Paths) -> list[InputFile]:
     return sources
 
 
-class LoadedFile(NamedTuple):
-    """What a reader made of a file, in the file's own unit."""
+@dataclasses.dataclass
+class LoadedFile:
+    """What a reader made of a file, in the file's own unit. `options` are those that hold for it.
+
+    `prefix` stands before the options that warnings suggest. `interpretation` is a drawing's last.
+    """
 
     path: Path
     content: "Instance | PartFile | Sketch"
     options: FileOptions
+    prefix: str = ""
+    interpretation: "Interpretation | None" = None
 
     @property
     def units(self) -> str | None:
-        return parse_unit(self.options.file_units) or self.content.units
+        return self.options.file_unit or self.content.units
+
+    @property
+    def is_drawing(self) -> bool:
+        return not isinstance(self.content, Instance | PartFile)
 
     def parts(self, unit: str | None, bare_unit: str | None = None, *, offcut: bool = False) -> PartFile:
         """Its parts in `unit`. Lengths among the options that have no unit are in `bare_unit`.
@@ -72,20 +83,29 @@ class LoadedFile(NamedTuple):
                 parts = [Part(piece.name, piece.polygon) for piece in self.content.pieces]
                 found = PartFile(parts, stock=self.content.sheets)
             else:
-                found = self._drawn_parts(self.content, unit, bare_unit, offcut)
+                found = PartFile(self.interpret(unit, bare_unit, offcut).parts(), self.content.units)
             vertices = shapely.get_num_coordinates([part.polygon for part in found.parts]).sum()
             check_limit(vertices, MAX_VERTICES, "vertices")
             return _scaled(found, factor(self.units, unit))
 
-    def _drawn_parts(self, sketch: "Sketch", unit: str | None, bare_unit: str | None, offcut: bool) -> PartFile:
-        from .lines.assembly import find_parts
-        from .lines.sketch import SketchRules
+    def interpret(self, unit: str | None, bare_unit: str | None = None, offcut: bool = False) -> "Interpretation":
+        """The readings of a drawing. The arguments are those of `parts`."""
+        from .interpretation import Interpretation
+        from .lines.search import Search
+        from .lines.sketch import Sketch, SketchRules
 
         def in_drawing_units(length: float | str | None) -> float | None:
             if length is None:
                 return None
             return parse_length(length, "a length").to(unit, bare_unit) / factor(self.units, unit)
 
+        def retry(**changes: Any) -> Interpretation:
+            options = dataclasses.replace(self.options, **changes)
+            is_rescaled = "file_units" in changes and self.path.suffix.lower() == ".svg"
+            other = LoadedFile(self.path, _read(self.path, options) if is_rescaled else self.content, options)
+            return other.interpret(unit or other.units, bare_unit, offcut)
+
+        assert isinstance(self.content, Sketch)
         rules = SketchRules(
             tolerance=in_drawing_units(self.options.tolerance),
             gap=in_drawing_units(self.options.gap),
@@ -97,13 +117,24 @@ class LoadedFile(NamedTuple):
             offcut=offcut,
             millimetres=MILLIMETRES.get(self.units or unit or ""),
         )
-        return find_parts(sketch, rules)
+        search = Search(self.content, rules)
+        self.interpretation = Interpretation(search, self.units or unit, self.options, retry, self.prefix)
+        return self.interpretation
 
 
-def load_file(path: Path, options: FileOptions) -> LoadedFile:
+def load_file(path: Path, options: FileOptions, is_one_of_many: bool = False) -> LoadedFile:
     """Read a file of any supported format."""
+    options = options.for_file(path)
     with naming(path):
-        return LoadedFile(path, _read(path, options), options)
+        return LoadedFile(path, _read(path, options), options, f"{path.as_posix()}:" if is_one_of_many else "")
+
+
+def check_named_files(sources: list[InputFile], options: FileOptions) -> None:
+    """An option for a file that is not read is most likely a slip, and the file that was meant goes without it."""
+    for name in sorted(options.named_files):
+        if not any(names_file(name, source.path) for source in sources):
+            files = some([source.path.name for source in sources])
+            doubt(name, f"an option is given for this file, but it is not among those read: {files}")
 
 
 def working_unit(stated: Mapping[Path, str | None], asked: str | None, typed: Sequence[str] = ()) -> str | None:
@@ -117,7 +148,8 @@ def working_unit(stated: Mapping[Path, str | None], asked: str | None, typed: Se
         warn(listing, "the files differ in unit, so the result is in mm; --units chooses another")
     silent = [str(path) for path, own in stated.items() if not own]
     if unit and silent:
-        warn(some(silent), f"no unit is stated, so {unit} is assumed; --units chooses another")
+        tell_user = warn if unit == "mm" or not known else doubt  # another file's unit says little of this one's
+        tell_user(some(silent), f"no unit is stated, so {unit} is assumed; --units chooses another")
     return unit
 
 
@@ -169,7 +201,7 @@ def _scaled(content: PartFile, scale: float) -> PartFile:
 def _read(path: Path, options: FileOptions) -> "Instance | PartFile | Sketch":
     """Readers are imported when they are needed, so that the benchmark files load no CAD code."""
     encoding = options.encoding
-    file_units = parse_unit(options.file_units)
+    file_units = options.file_unit
     match path.suffix.lower():
         case ".txt":
             return _read_txt(path, options)

@@ -14,8 +14,9 @@ from .base.nap import one_way
 from .base.options import InstanceOptions, Paths, with_keywords_of
 from .base.parts import Part, PartFile, check_limit, naming, some, warn
 from .base.rotations import free_rotations, parse_rotations
+from .base.telling import told_in_order
 from .opening import INSTANCE_SUFFIXES as INSTANCE_SUFFIXES
-from .opening import InputFile, LoadedFile, list_sources, load_file, working_unit
+from .opening import InputFile, LoadedFile, check_named_files, list_sources, load_file, working_unit
 from .stock.gathering import GivenStock, is_plain, stock_of_files
 
 
@@ -39,15 +40,21 @@ def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
     `read_stock`, or `Sheet` objects. Together they replace the stock that a file states.
     Any length may be text with a unit. `spacing` and `margin` are by default the file's, if it states them.
     `role` and `sizes` may be mappings. `changes` maps (file, part) to a `PartChange`, such as {"quantity": 5}.
-    Whatever is skipped or assumed is reported as an `InputWarning`.
+    Whatever is skipped or assumed is reported as an `InputWarning`, and as a `DoubtWarning` if the parts, their holes
+    or their size may be wrong. Doubts come first, and with `strict` they are an `InputError`.
     """
-    sources = list_sources(paths)
+    with told_in_order(options.strict):
+        return _read(list_sources(paths), options)
+
+
+def _read(sources: list[InputFile], options: InstanceOptions) -> Instance:
+    check_named_files(sources, options)
     rotations = None if options.rotations is None else parse_rotations(options.rotations)
     if options.quantity is not None and whole_number(options.quantity, "quantity") == 0:
         raise InputError("quantity must be at least 1")
-    stock_options = dataclasses.replace(options, file_units=None)
+    stock_options = dataclasses.replace(options, file_units=None, rigid=())
     supply = GivenStock(options.sheet, options.roll, options.stock, stock_options)
-    files = [load_file(source.path, options) for source in sources]
+    files = [load_file(source.path, options, len(sources) > 1) for source in sources]
     units = _choose_units(files, supply, options)
 
     benchmark = _benchmark(files)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...model.errors import InputError
 from ...model.piece import MAX_COORDINATE
-from .parts import some, warn
+from .parts import doubt, some
 from .text import read_text
 
 _MOST_KEYS_NAMED = 30
@@ -79,9 +79,9 @@ def warn_of_unread_keys(document: JsonObject, path: object) -> None:
     for kind, first in first_places.items():
         unread.append(first if counts[kind] == 1 else f"{first} and {counts[kind] - 1:,} more like it")
     if unread:
-        warn(path, f"keys that are unknown in their place, and so were not used: {some(unread, _MOST_KEYS_NAMED)}")
+        doubt(path, f"keys that are unknown in their place, and so were not used: {some(unread, _MOST_KEYS_NAMED)}")
     if repeated:
-        warn(path, f"keys that are given twice, of which the last value is used: {some(repeated)}")
+        doubt(path, f"keys that are given twice, of which the last value is used: {some(repeated)}")
 
 
 def _read_objects(value: object, place: str) -> Iterator[tuple[str, JsonObject]]:

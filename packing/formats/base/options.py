@@ -13,11 +13,24 @@ import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, Protocol, TypeAlias, TypedDict, TypeVar, overload
 
 from ...model.storage import StrPath
 from ...model.units import parse_length, parse_unit
-from .choices import ColumnChoices, GarmentSizes, Roles, parse_columns, parse_roles, parse_sizes
+from .choices import (
+    ColumnChoices,
+    FileUnits,
+    GarmentSizes,
+    Roles,
+    check_file_units,
+    for_file,
+    listed,
+    parse_columns,
+    parse_roles,
+    parse_sizes,
+    split_file,
+)
 
 if TYPE_CHECKING:
     from ...model.sheet import Sheet
@@ -72,8 +85,12 @@ def _length_option(name: str, description: str) -> float | str | None:
 class CommonOptions:
     """The options for any file, of parts or of stock. `read_stock` takes these."""
 
-    file_units: str | None = _option(
-        None, "What the numbers in the files mean, whatever they state; also px or pt.", "UNIT", check=parse_unit
+    file_units: FileUnits = _option(
+        None,
+        "What the numbers in the files mean, whatever they state; also px or pt. For one file: lid.dxf:in.",
+        "UNIT",
+        flag_type=list[str],
+        check=check_file_units,
     )
     encoding: str | None = _option(None, "Encoding of the files, such as cp1251.", "NAME")
     column: ColumnChoices = _option(
@@ -83,6 +100,7 @@ class CommonOptions:
         flag_type=list[str],
         check=parse_columns,
     )
+    strict: bool = _option(False, "Make an error of each doubt about the parts, their holes or their size.")
 
     def __post_init__(self) -> None:
         for field, declaration in declared_options(type(self)):
@@ -113,10 +131,17 @@ class FileOptions(CommonOptions):
     gap: float | str | None = _length_option("gap", "Widest opening to close in a drawn outline. Default: 0.3 mm.")
     role: Roles = _option(
         (),
-        'Read a colour, a layer or a pattern as cut, mark or ignore: "#0000ff=cut", "POCKET*=mark".',
+        'Read a colour, a layer or a pattern as cut, mark or ignore: "#0000ff=cut", "POCKET*=mark". '
+        'For the contour nearest to a place: "@120,45=mark". For one file: "lid.svg:#0000ff=cut".',
         "WHAT=ROLE",
         flag_type=list[str],
         check=parse_roles,
+    )
+    rigid: str | Sequence[str] = _option(
+        (),
+        'Keep the parts of this group, block or layer as they lie to each other; "*" for each group.',
+        "NAME",
+        flag_type=list[str],
     )
     sizes: GarmentSizes = _option(
         None, "The sizes of a garment pattern, and how many. Default: its sample size.", "M:2,L:1", check=parse_sizes
@@ -126,6 +151,27 @@ class FileOptions(CommonOptions):
     )
     ignore_layers: str | Sequence[str] = _option((), "Layers to leave out, such as a drawing's frame.", "A,B")
     skip_open: bool = _option(False, "Skip outlines that cannot be closed, with a warning.")
+
+    def for_file(self, path: PurePath) -> "FileOptions":
+        """Without what is given for other files, and without this file's name before its own values."""
+        units = for_file(listed(self.file_units, ":"), path)
+        return dataclasses.replace(
+            self,
+            file_units=units[-1] if units else None,
+            role=for_file(listed(self.role), path),
+            rigid=for_file(listed(self.rigid), path),
+        )
+
+    @property
+    def named_files(self) -> set[str]:
+        """Those that an option is given for."""
+        texts = [*listed(self.file_units, ":"), *listed(self.role), *listed(self.rigid)]
+        return {split_file(text)[0] for text in texts} - {""}
+
+    @property
+    def file_unit(self) -> str | None:
+        """The unit that `file_units` gives, once `for_file` has picked it."""
+        return parse_unit(self.file_units) if isinstance(self.file_units, str) else None
 
 
 @dataclass(frozen=True, kw_only=True)

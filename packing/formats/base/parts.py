@@ -1,10 +1,11 @@
 """What a reader hands over: the parts of one file in the file's own unit. Also the limits that all readers share."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -23,36 +24,100 @@ MAX_LEVELS = 100
 
 
 class InputWarning(UserWarning):
-    """Something in a file was skipped, repaired or assumed."""
+    """Something in a file was skipped, repaired or assumed. `path` names the file."""
+
+    path = ""
 
 
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+class Alternative(NamedTuple):
+    """Options that were tried, as keywords of `read_instance` to give besides one's own, and what came of them.
+
+    `length` is that of the longest part, in mm if the file's unit is known.
+    """
+
+    options: dict[str, Any]
+    parts: int
+    holes: int
+    length: float
+
+
+class DoubtWarning(InputWarning):
+    """The parts, their holes or their size may be wrong: look before you cut.
+
+    `stake` says in plain words what may be wrong, and `places` are the (x, y) that it is about, in the file's unit and
+    with y upwards. `alternatives` give another result, and the options `confirm` keep this one without the doubt.
+    """
+
+    stake = ""
+    places: Sequence[tuple[float, float]] = ()
+    alternatives: Sequence[Alternative] = ()
+    confirm: Mapping[str, Any] | None = None
+
+
+_receiver: ContextVar[Callable[[InputWarning], None] | None] = ContextVar("receiver", default=None)
 
 
 def warn(path: object, message: str) -> None:
-    """Tell the user about a file that is read all the same."""
-    collected = _collected.get()
-    if collected is not None:
-        collected.append(f"{path}: {message}")
+    """Tell the user of something harmless in a file. What stands before the first "; " serves as its short form."""
+    note = InputWarning(f"{path}: {message}")
+    note.path = str(path)
+    tell(note)
+
+
+def doubt(path: object, message: str, **details: Any) -> None:
+    """Tell the user that the parts, holes or size may be wrong. `details` are attributes of the `DoubtWarning`."""
+    warning = DoubtWarning(f"{path}: {message}")
+    vars(warning).update({"path": str(path), "stake": message.partition("; ")[0], **details})
+    tell(warning)
+
+
+def tell(warning: InputWarning) -> None:
+    """Hand it to whoever gathers warnings, or else to Python."""
+    receiver = _receiver.get()
+    if receiver is not None:
+        receiver(warning)
     else:
-        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
 
 
-def warn_of_skipped(path: object, skipped: Mapping[str, int]) -> None:
-    """One warning for all that a reader passed over, which it counted by kind and reason."""
-    if skipped:
-        warn(path, "skipped " + some([f"{count} × {what}" for what, count in skipped.items()], 20))
+def warn_of_skipped(path: object, skipped: Mapping[str, int], doubtful: Container[str] = ()) -> None:
+    """Tell of all that a reader passed over, counted by kind and reason. `doubtful` kinds may have been cuts."""
+    grave = [f"{count} × {what}" for what, count in skipped.items() if what in doubtful]
+    if grave:
+        doubt(path, f"parts may be missing or have another shape, since these are not read: {some(grave, 20)}")
+    harmless = [f"{count} × {what}" for what, count in skipped.items() if what not in doubtful]
+    if harmless:
+        warn(path, f"skipped {some(harmless, 20)}")
+
+
+@contextmanager
+def _received_by(receiver: Callable[[InputWarning], None]) -> Iterator[None]:
+    """Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    token = _receiver.set(receiver)
+    try:
+        yield
+    finally:
+        _receiver.reset(token)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[InputWarning]]:
+    """Gather the readers' warnings in a list."""
+    held: list[InputWarning] = []
+    with _received_by(held.append):
+        yield held
 
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Gather the readers' warnings in a list. Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    """The same with only their texts."""
     messages: list[str] = []
-    token = _collected.set(messages)
-    try:
+    with _received_by(lambda warning: messages.append(str(warning))):
         yield messages
-    finally:
-        _collected.reset(token)
+
+
+def are_warnings_gathered() -> bool:
+    return _receiver.get() is not None
 
 
 @contextmanager

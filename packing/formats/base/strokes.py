@@ -73,6 +73,7 @@ class Drawing(NamedTuple):
     """`Piece.drawing`: a part's true lines. Multiplied by `scale`, they lie on `Piece.polygon`.
 
     `cuts` are the closed outline and holes, the outline first, and `marks` the engraving and bend lines.
+    A rigid group has several `outlines`, which all stand before the holes.
     `slits` are cuts that bound nothing, such as those of a living hinge.
     For a DXF file, `source` is its content, which all its parts share, and `entities` says which are this part's.
     `tolerance` is the user's limit for flattening, and `labels` counts the texts, points and hatches among `entities`.
@@ -88,3 +89,4 @@ class Drawing(NamedTuple):
     scale: float = 1.0
     slits: tuple[Stroke, ...] = ()
     texts: tuple[Lettering, ...] = ()
+    outlines: int = 1

@@ -13,7 +13,7 @@ from ...model.instance import MAX_PIECES
 from ...model.units import Length, parse_unit, split_length
 from ..base.choices import whole_number
 from ..base.options import FileOptions
-from ..base.parts import Part, PartFile, check_limit, naming, polygon_of, some, warn
+from ..base.parts import Part, PartFile, check_limit, doubt, naming, polygon_of, some
 from ..tables.cells import CellTable
 from ..tables.grid import TableRow
 from ..tables.reader import read_tables
@@ -54,7 +54,7 @@ def read_part_list(path: Path, options: FileOptions) -> PartFile:
             _tell_of_odd_rows(table, points, has_default_quantity=options.quantity is not None)
     is_metric_by_default = not (unit or options.file_units) and parse_unit(options.units) in ("mm", "cm", "m")
     if is_metric_by_default and any(map(_has_fractions, tables)):
-        warn(path, f"fractions without a unit are read in {options.units}; for inches, give --file-units in")
+        doubt(path, f"fractions without a unit are read in {options.units}; for inches, give --file-units in")
     return PartFile(parts, unit)
 
 
@@ -84,7 +84,9 @@ def _units(path: Path, sizes: list[_Sizes]) -> tuple[str | None, str | None]:
         unit = "mm"
     if units != {"mm"}:
         lines = some(list(dict.fromkeys(f"line {line}" for line, _ in bare)))
-        warn(path, f"only some sizes have a unit, and {unit} is assumed for {lines}; a unit in the headings settles it")
+        doubt(
+            path, f"only some sizes have a unit, and {unit} is assumed for {lines}; a unit in the headings settles it"
+        )
     return unit, unit
 
 

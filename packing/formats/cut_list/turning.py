@@ -29,7 +29,9 @@ def _rotations(table: CellTable, row: TableRow) -> tuple[float, ...] | None:
     if ANY_TURN.fullmatch(word):
         return parse_rotations("free")
     if _AS_THE_SHEET.fullmatch(word):
-        table.tell(f"a rotation of {word!r} leaves it to the material, so --rotations decides for such parts")
+        table.tell(
+            f"a rotation of {word!r} leaves it to the material, so --rotations decides for such parts", is_harmless=True
+        )
         return None
     if is_nothing(word) or yes_or_no(word) is not None:
         may_turn = table.switch(row, "rotations")
@@ -39,5 +41,7 @@ def _rotations(table: CellTable, row: TableRow) -> tuple[float, ...] | None:
     with naming(f"line {row.line}"):
         angles = parse_rotations(word)
     if len(angles) == 1 and angles[0] in (90, 180):
-        table.tell(f"a rotation of {word!r} allows no other angle; write '0 {angles[0]:g}' to allow both")
+        table.tell(
+            f"a rotation of {word!r} allows no other angle; write '0 {angles[0]:g}' to allow both", is_harmless=True
+        )
     return angles

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from ezdxf.document import Drawing as Document
@@ -16,8 +17,9 @@ from ezdxf.lldxf.const import BYBLOCK, BYLAYER
 from ezdxf.math import Matrix44
 
 from ...model.errors import InputError
-from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit
+from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit, warn
 from ..base.strokes import Groups
+from .planes import turn_to_level
 
 CURVE_TYPES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
 LABEL_TYPES = ("TEXT", "MTEXT", "POINT", "HATCH", "SOLID", "TRACE")
@@ -53,8 +55,11 @@ class _ExpandedSize(NamedTuple):
     depth: int
 
 
-def flat_entities(document: Document, skipped: Counter[str]) -> list[PlacedEntity]:
-    """All that is visible, with block references resolved. `skipped` counts what is left out, by reason."""
+def flat_entities(document: Document, skipped: Counter[str], path: Path | None = None) -> list[PlacedEntity]:
+    """All that is visible, with block references resolved. `skipped` counts what is left out, by reason.
+
+    A flat drawing in a tilted plane is turned into the XY plane. With the file's `path`, that is told.
+    """
     entities = _drawn(document)
     _measure(entities, document, {}, ())
     pages = [page for page in document.layouts if not page.is_modelspace]
@@ -62,7 +67,13 @@ def flat_entities(document: Document, skipped: Counter[str]) -> list[PlacedEntit
     unread = on_paper - set(map(id, entities))
     if unread:
         skipped["entity (in paper space)"] = len(unread)
-    return list(_Walker(document, skipped).walk(entities, _Reference()))
+    placed = list(_Walker(document, skipped).walk(entities, _Reference()))
+    turn = turn_to_level([each.entity for each in placed if each.entity.dxftype() in CURVE_TYPES])
+    if turn is None:
+        return placed
+    if path is not None:
+        warn(path, "it is flat, but not in the XY plane, and is turned into it; check that it is not mirrored")
+    return [each._replace(entity=each.entity.copy().transform(turn)) for each in placed]
 
 
 def _is_line(entity: DXFGraphic) -> bool:

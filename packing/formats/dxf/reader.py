@@ -30,6 +30,7 @@ from .unit_codes import UNITS_BY_CODE
 APPLICATION = "BINPACK2D"
 """Under this name, the entities of a file that binpack2d wrote carry their role, their part's name and its number."""
 _DASHED = re.compile(r"dash|dot|cent(er|re)|hidden|phantom|divide|border|acad_iso(?!01)", re.IGNORECASE)
+_MAY_BE_PARTS = ("REGION", "3DSOLID", "BODY", "3DFACE", "MESH", "POLYLINE", "MLINE", "MPOLYGON", "ACAD_PROXY_ENTITY")
 _TEXT_CODE = 1000  # of a text in extended data
 _NUMBER_CODE = 1071  # of a whole number there
 
@@ -41,7 +42,7 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
     with reading_errors(), np.errstate(all="ignore"):
         document = load_document(source, path)
         sketch = Sketch(path, file_units, source=source)
-        entities = flat_entities(document, skipped)
+        entities = flat_entities(document, skipped, path)
         only_labels = all(placed.entity.dxftype() in LABEL_TYPES for placed in entities)
         for number, placed in enumerate(entities):
             entity = placed.entity
@@ -56,11 +57,12 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
                     skipped[f"{entity.dxftype()} (empty)"] += 1
                 else:
                     sketch.strokes.append(line._replace(curve=curve, closed=_is_closed(entity)))
+            sketch.groups.update((group, "") for group, _ in placed.groups)
         drawn = sorted({stroke.entity for stroke in sketch.strokes})
         check_planes([entities[number].entity for number in drawn], sketch)
         if not file_units:
             sketch.units, sketch.units_from = _units(document, sketch, source)
-    warn_of_skipped(path, skipped)
+    warn_of_skipped(path, skipped, [f"{kind} (not supported)" for kind in _MAY_BE_PARTS])
     return sketch
 
 

@@ -13,7 +13,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
 from ...model.errors import InputError
-from ..base.parts import some, warn
+from ..base.parts import doubt, some, warn
 from ..base.text import decode_text, read_bytes
 from ..base.xml_tree import is_utf8
 
@@ -67,7 +67,8 @@ def load_document(source: str | bytes, path: Path | None = None) -> Document:
             document, losses = _recovered(source)
             if path is not None:
                 lost = f". Left out: {some(losses, 3)}" if losses else ""
-                warn(path, f"the DXF is old or slightly damaged ({_cause(error)}), and was mended{lost}")
+                tell_user = doubt if losses else warn
+                tell_user(path, f"the DXF is old or slightly damaged, and was mended{lost}; {_cause(error)}")
             return document
         raise
 

@@ -1,7 +1,8 @@
 """`inspect_files`: how each file is read, as plain data that `json.dumps` takes. Nothing is packed."""
 
-from collections import Counter, defaultdict
-from typing import TypedDict
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, TypedDict
 
 import shapely
 
@@ -11,11 +12,14 @@ from ...model.piece import FreeRotation
 from ...model.units import factor, parse_unit
 from ..base.choices import CUT, IGNORE, MARK
 from ..base.options import FileOptions, Paths, with_keywords_of
-from ..base.parts import Part, collected_warnings
+from ..base.parts import DoubtWarning, Part, held_warnings
+from ..base.telling import doubts_first, refuse_doubts
+from ..interpretation import LIKELY, Interpretation, flags_of
 from ..lines import curves
 from ..lines.enclosure import points_on
+from ..lines.joining import grouped
 from ..lines.sketch import LineVerdict, Sketch
-from ..opening import InputFile, LoadedFile, list_sources, load_file, working_unit
+from ..opening import InputFile, LoadedFile, check_named_files, list_sources, load_file, working_unit
 from ..reading import copies_of
 
 PointList = list[list[float]]
@@ -64,55 +68,109 @@ class LineFacts(TypedDict):
     pattern: str
 
 
+class ReadingFacts(TypedDict):
+    """Another way to read a drawing, which these further `options` select. `flags` are the same for a shell.
+
+    `holes` and `length` are as in `Reading`. Its `parts` and `lines` are in the file's `units`.
+    """
+
+    options: dict[str, Any]
+    flags: str
+    holes: int
+    length: float
+    parts: list[PartFacts]
+    lines: list[LineFacts]
+
+
+class DoubtFacts(TypedDict):
+    """A `DoubtWarning`: its whole `message`, and its attributes. Each alternative has the fields of `Alternative`."""
+
+    message: str
+    stake: str
+    places: PointList
+    alternatives: list[dict[str, Any]]
+    confirm: dict[str, Any] | None
+
+
 class FileFacts(TypedDict):
-    """Lengths are in `units`, with y upwards. A refused file has an `error`, and whatever was found before it."""
+    """Lengths are in `units`, with y upwards. A refused file has an `error`, and whatever was found before it.
+
+    `warnings` start with the messages of the `doubts`. `alternatives` are the other likely readings.
+    In the places that messages and `role=` name, y counts downwards if `y_down`, and lengths are `scale` times less.
+    """
 
     path: str
     error: str | None
     units: str | None
     units_from: str
     warnings: list[str]
+    doubts: list[DoubtFacts]
     parts: list[PartFacts]
     stock: list[str]
     pens: list[PenFacts]
     lines: list[LineFacts]
     open_ends: PointList
+    alternatives: list[ReadingFacts]
+    y_down: bool
+    scale: float
 
 
 @with_keywords_of(FileOptions)
 def inspect_files(paths: Paths, options: FileOptions) -> list[FileFacts]:
     """One entry per file. The options are those of `read_instance`. Errors and warnings are part of the entry."""
-    return [_inspect(source, options) for source in list_sources(paths)]
+    sources = list_sources(paths)
+    return [_inspect(source, sources, options) for source in sources]
 
 
-def _inspect(source: InputFile, options: FileOptions) -> FileFacts:
+def _inspect(source: InputFile, sources: list[InputFile], options: FileOptions) -> FileFacts:
     units = parse_unit(options.units)
     loaded = None
-    with collected_warnings() as warnings:
-        facts = FileFacts(
-            path=str(source.path),
-            error=None,
-            units=None,
-            units_from="",
-            warnings=warnings,
-            parts=[],
-            stock=[],
-            pens=[],
-            lines=[],
-            open_ends=[],
-        )
+    facts = FileFacts(
+        path=str(source.path),
+        error=None,
+        units=None,
+        units_from="",
+        warnings=[],
+        doubts=[],
+        parts=[],
+        stock=[],
+        pens=[],
+        lines=[],
+        open_ends=[],
+        alternatives=[],
+        y_down=False,
+        scale=1.0,
+    )
+    with held_warnings() as warnings:
         try:
-            loaded = load_file(source.path, options)
+            if source is sources[0]:
+                check_named_files(sources, options)
+            loaded = load_file(source.path, options, len(sources) > 1)
             facts["units"] = working_unit({source.path: loaded.units}, units)
             facts["units_from"] = _units_from(loaded, units)
+            facts["scale"] = factor(loaded.units, facts["units"])
             content = loaded.parts(facts["units"])
             facts["parts"] = [_part(part, copies_of(part, options.quantity, source.sets)) for part in content.parts]
             facts["stock"] = [str(sheet) for sheet in content.stock]
+            if options.strict:
+                refuse_doubts(warnings)
         except BinPackError as error:
             facts["error"] = str(error)
-    if loaded and isinstance(loaded.content, Sketch):
-        _add_lines(facts, loaded.content, factor(loaded.units, facts["units"]))
+    facts["warnings"] = [str(warning) for warning in doubts_first(warnings)]
+    facts["doubts"] = [_doubt(warning, facts["scale"]) for warning in warnings if isinstance(warning, DoubtWarning)]
+    if loaded and loaded.interpretation:
+        _add_drawing(facts, loaded.interpretation, lambda part: copies_of(part, options.quantity, source.sets))
     return facts
+
+
+def _doubt(warning: DoubtWarning, scale: float) -> DoubtFacts:
+    return DoubtFacts(
+        message=str(warning),
+        stake=warning.stake,
+        places=[[x * scale, y * scale] for x, y in warning.places],
+        alternatives=[alternative._asdict() for alternative in warning.alternatives],
+        confirm=None if warning.confirm is None else dict(warning.confirm),
+    )
 
 
 def _units_from(loaded: LoadedFile, asked: str | None) -> str:
@@ -125,15 +183,16 @@ def _units_from(loaded: LoadedFile, asked: str | None) -> str:
     return "the benchmark" if isinstance(loaded.content, Instance) else f"the file states {loaded.units}"
 
 
-def _part(part: Part, copies: int) -> PartFacts:
-    left, bottom, right, top = part.polygon.bounds
+def _part(part: Part, copies: int, scale: float = 1.0) -> PartFacts:
+    polygon = shapely.transform(part.polygon, lambda points: points * scale)
+    left, bottom, right, top = polygon.bounds
     rotations: list[float] | str | None = None
     if part.rotations is not None:
         rotations = "free" if isinstance(part.rotations, FreeRotation) else list(part.rotations)
     return PartFacts(
         name=part.name,
         size=[right - left, top - bottom],
-        area=part.polygon.area,
+        area=polygon.area,
         holes=len(part.polygon.interiors),
         barred_holes=len(part.barred_holes),
         slits=len(part.drawing.slits) if part.drawing else 0,
@@ -143,23 +202,45 @@ def _part(part: Part, copies: int) -> PartFacts:
         material=part.material,
         thickness=part.thickness,
         grain=part.grain,
-        rings=[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part.polygon)],
+        rings=[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon)],
     )
 
 
-def _add_lines(facts: FileFacts, sketch: Sketch, scale: float) -> None:
-    pens: dict[str, list[LineVerdict]] = defaultdict(list)
-    for verdict in sketch.verdicts:
-        pens[verdict.stroke.pen].append(verdict)
-    for pattern, verdicts in pens.items():
-        first = verdicts[0].stroke
-        role = Counter(_ROLES[verdict.kind] for verdict in verdicts).most_common(1)[0][0]
-        guess = any(verdict.guess and _ROLES[verdict.kind] == role for verdict in verdicts)
-        colour = first.colour or first.fill
-        facts["pens"].append(
-            PenFacts(pattern=pattern, layer=first.layer, colour=colour, role=role, guess=guess, lines=len(verdicts))
+def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Callable[[Part], int]) -> None:
+    notes = interpretation.notes
+    scale = facts["scale"]
+    facts["y_down"] = notes.sketch.is_svg
+    facts["open_ends"] = [[float(end.real * scale), float(end.imag * scale)] for end in notes.open_ends]
+    traced: dict[int, curves.ComplexPoints] = {}
+
+    def lines(verdicts: list[LineVerdict], scale: float) -> list[LineFacts]:
+        found = []
+        for stroke, kind, guess in verdicts:
+            if id(stroke.curve) not in traced:
+                traced[id(stroke.curve)] = points_on(stroke.curve)
+            points = curves.coordinates(traced[id(stroke.curve)] * scale).tolist()
+            found.append(LineFacts(points=points, role=_ROLES[kind], kind=kind, guess=guess, pattern=stroke.pen))
+        return found
+
+    pens = grouped(notes.verdicts, lambda verdict: verdict.stroke.pen)
+    facts["pens"] = [_pen(verdicts) for verdicts in pens]
+    facts["lines"] = lines([verdict for verdicts in pens for verdict in verdicts], scale)
+    for tried in interpretation.alternatives(LIKELY):
+        own_scale = factor(tried.unit, facts["units"] or "mm")
+        reading = ReadingFacts(
+            options=tried.options,
+            flags=flags_of(tried.options).strip("`"),
+            holes=sum(copies(part) * len(part.polygon.interiors) for part in tried.assembly.parts),
+            length=tried.result.length,
+            parts=[_part(part, copies(part), own_scale) for part in tried.assembly.parts],
+            lines=lines(tried.assembly.notes.verdicts, own_scale),
         )
-        for stroke, kind, guessed in verdicts:
-            line = curves.coordinates(points_on(stroke.curve) * scale).tolist()
-            facts["lines"].append(LineFacts(points=line, role=_ROLES[kind], kind=kind, guess=guessed, pattern=pattern))
-    facts["open_ends"] = [[float(end.real * scale), float(end.imag * scale)] for end in sketch.open_ends]
+        facts["alternatives"].append(reading)
+
+
+def _pen(verdicts: list[LineVerdict]) -> PenFacts:
+    first = verdicts[0].stroke
+    role = Counter(_ROLES[verdict.kind] for verdict in verdicts).most_common(1)[0][0]
+    guess = any(verdict.guess and _ROLES[verdict.kind] == role for verdict in verdicts)
+    colour = first.colour or first.fill
+    return PenFacts(pattern=first.pen, layer=first.layer, colour=colour, role=role, guess=guess, lines=len(verdicts))

@@ -1,84 +1,157 @@
-"""The parts of a drawing: lines get their roles, join into loops, and are sorted into outlines, holes and marks."""
+"""One reading of a drawing: lines get their roles, join into loops, and are sorted into outlines, holes and marks."""
 
 import math
-import re
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ..base.choices import IGNORE, MARK
-from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, PartFile, check_limit, warn
+from ..base.choices import GUESSES, IGNORE, MARK
+from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, check_limit, warn
 from ..base.strokes import Drawing, Stroke
 from . import curves, joining, markers, roles
 from .attaching import Attacher
 from .containment import ClosedShape, arrange
-from .enclosure import RegionMaker
+from .enclosure import RegionMaker, lines_of
 from .garment import cut_pattern, is_pattern
 from .hierarchy import Hierarchy
 from .loops import Chain, Loop
-from .notes import Note, Notes, start_of
+from .notes import Flaw, Note, Notes, start_of
 from .part_builder import PartBuilder
 from .part_rules import PartRules
+from .questions import Question
 from .scale import CURL, Scale
-from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
+from .sketch import DrawnLabel, RoleList, Sketch, SketchRules, StatedPart
 from .stacked_groups import keep_apart
 
-_TINY_DRAWING = 25  # mm: few whole drawings are smaller, but many in inches have smaller numbers
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
-_BEND_NOTE = re.compile(
-    r"\s*(?:up|down|oben|unten|nach oben|nach unten)\s+\d+(?:[.,]\d+)?\s*(?:°|%%d|deg)", re.IGNORECASE
-)
+_LATE_PATTERNS = set(GUESSES) - {"@groups", "@marker"}  # these leave the loops as they are
 
 
-def find_parts(sketch: Sketch, rules: SketchRules) -> PartFile:
-    """Assemble the parts of a drawing, in the order of the file. `sketch.verdicts` then says how each line was read."""
-    sketch.verdicts = []
-    sketch.open_ends = []
-    notes = Notes(sketch)
-    try:
-        parts = _assemble(sketch, rules, notes)
-    except InputError as error:
-        raise InputError(f"{error}. `binpack2d inspect FILE --out read.png` shows how its lines were read") from None
-    except shapely.errors.ShapelyError as error:
-        raise InputError(f"its lines are too tangled to be read ({error})") from None
-    notes.report()
-    return PartFile(parts, sketch.units)
+class Assembly(NamedTuple):
+    """The parts in the order of the file, or else the `error` for which there are none."""
+
+    parts: list[Part]
+    notes: Notes
+    error: InputError | None = None
+
+    @property
+    def signature(self) -> tuple[tuple[int, str], ...]:
+        """Readings that agree in it give the same pieces."""
+        sizes = [(len(part.polygon.interiors), f"{part.polygon.convex_hull.area:.3g}") for part in self.parts]
+        return tuple(sorted(sizes))
 
 
-def _assemble(sketch: Sketch, rules: SketchRules, notes: Notes) -> list[Part]:
-    """The stages that the package's docstring lists."""
-    _check_numbers(sketch.strokes)
-    strokes, labels = _wanted_lines(sketch, rules)
-    rules = _with_bends(sketch, labels, rules)
+class _Figure(NamedTuple):
+    """A drawing's lines once they are joined. `guessed` are the entities that have their role from no one's word."""
 
-    strokes = roles.with_roles(sketch, roles.with_pens(sketch, strokes), rules)
-    notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
-    strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
-    if not strokes:
-        raise InputError("the drawing has no lines, so there is nothing to pack")
-    points = _points(strokes)
-    scale = _scale_of(sketch, points, rules)
-    strokes = _without_dots(strokes, points, scale, notes)
-    strokes, labels = keep_apart(sketch, strokes, roles.wanted_labels(labels, rules), scale, rules, notes)
+    scale: Scale
+    roots: list[ClosedShape]
+    chains: list[Chain]
+    marks: list[Stroke]
+    labels: list[DrawnLabel]
+    guessed: set[int]
+    notes: Notes
 
-    cuts = [stroke for stroke in strokes if stroke.role != MARK]
-    loops, chains = _loops(cuts, scale, rules, notes)
-    maker = RegionMaker(rules.tolerance, CURL * scale.millimetre)
-    hierarchy = Hierarchy(PartRules(sketch, labels, maker, scale, rules, notes))
-    try:
-        roots = arrange(_shapes(loops, chains, maker, scale, notes), notes)
-        hierarchy.build(roots, chains)
-    except InputError:
-        sketch.verdicts = []
-        notes.judge(cuts, "open")
-        raise
-    _attach(hierarchy, _marks(strokes), chains, labels)
 
-    _tell_of_gaps(sketch, loops, scale)
-    builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
-    stated = _stated(sketch, builders)
-    return [_part(builder, own, sketch, rules, notes) for builder, own in zip(builders, stated, strict=True)]
+class Assembler:
+    """Makes readings of one drawing. They share the work that their roles do not change."""
+
+    def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
+        _check_numbers(sketch.strokes)
+        self.sketch = sketch
+        self.rules = rules
+        strokes, self.labels = _wanted_lines(sketch, rules)
+        self.strokes = roles.with_pens(sketch, strokes)
+        roles.check_choices(sketch, self.strokes, rules)
+        self.makers: dict[float, RegionMaker] = {}
+        self.figures: dict[RoleList, _Figure] = {}
+
+    def assemble(self, more_roles: RoleList) -> Assembly:
+        """The stages that the package's docstring lists. The user's own roles hold where they differ from these."""
+        rules = self.rules._replace(roles=(*((what.casefold(), role) for what, role in more_roles), *self.rules.roles))
+        key = tuple(pair for pair in more_roles if pair[0] not in _LATE_PATTERNS)
+        notes = Notes(self.sketch, rules)
+        try:
+            if key not in self.figures:
+                self.figures[key] = self._figure(Notes(self.sketch, rules))
+            notes.extend(self.figures[key].notes)
+            return Assembly(self._parts(self.figures[key], notes), notes)
+        except InputError as error:
+            return Assembly([], notes, error)
+        except shapely.errors.ShapelyError as error:
+            return Assembly([], notes, InputError(f"its lines are too tangled to be read ({error})"))
+
+    def _maker(self, scale: Scale) -> RegionMaker:
+        return self.makers.setdefault(scale.millimetre, RegionMaker(self.rules.tolerance, CURL * scale.millimetre))
+
+    def _figure(self, notes: Notes) -> _Figure:
+        rules = notes.rules
+        strokes = roles.with_given_roles(self.sketch, self.strokes, rules)
+        guessed = {stroke.entity for stroke in strokes if not stroke.role}
+        strokes = roles.with_named_roles(strokes, notes)
+        notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
+        strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
+        if not strokes:
+            raise InputError("the drawing has no lines, so there is nothing to pack")
+        points = _points(strokes)
+        scale = Scale.of(max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0, rules)
+        strokes = _without_dots(strokes, points, scale, notes)
+        strokes, labels = keep_apart(strokes, roles.wanted_labels(self.labels, rules), scale, notes)
+        loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], scale, notes)
+        width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0], default=(0.0, 0j))
+        if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
+            notes.add(Note.GAP, place, f"the widest is {width:.3g},")
+        roots = arrange(_shapes(loops, chains, self._maker(scale), scale, notes), notes)
+        return _Figure(scale, roots, chains, _marks(strokes), labels, guessed, notes)
+
+    def _parts(self, figure: _Figure, notes: Notes) -> list[Part]:
+        roots, chains = _on_page(figure, notes)
+        part_rules = PartRules(figure.labels, self._maker(figure.scale), figure.scale, notes)
+        try:
+            hierarchy = Hierarchy(part_rules, roots, chains)
+        except InputError:
+            notes.verdicts = []
+            notes.judge((line for root in roots for line in root.all_lines()), "open")
+            raise
+        attacher = Attacher(hierarchy)
+        for stroke in part_rules.overlays:
+            attacher.attach_overlay(stroke)
+        for stroke in figure.marks:
+            attacher.attach_mark(stroke)
+        attacher.attach_chains(chains)
+        if not hierarchy.builders:
+            raise InputError("the drawing has no closed outline, so there is nothing to pack")
+        attacher.question_spilled(figure.guessed)
+        if self.sketch.source:  # only the labels of a DXF can be written again
+            for label in figure.labels:
+                attacher.attach_label(label)
+        builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
+        stated = _stated(self.sketch, builders)
+        return [_part(builder, own, notes) for builder, own in zip(builders, stated, strict=True)]
+
+
+def _on_page(figure: _Figure, notes: Notes) -> tuple[list[ClosedShape], list[Chain]]:
+    """Without what lies off an SVG's page, if that looks like sketches. A page that outlines run over says little."""
+    if notes.sketch.page_box is None:
+        return figure.roots, figure.chains
+    page = shapely.box(*notes.sketch.page_box).buffer(figure.scale.wide, join_style="mitre")
+    shapes = [root for root in figure.roots if not page.intersects(root.polygon) and not root.first.role]
+    chains = [chain for chain in figure.chains if not page.intersects(lines_of(chain.strokes))]
+    if not (shapes or chains) or not any(page.covers(root.polygon) for root in figure.roots):
+        return figure.roots, figure.chains
+    areas = shapely.STRtree([shape.polygon for shape in shapes])
+    has_drafts = any(not len(areas.query(lines_of(chain.strokes), "intersects")) for chain in chains)
+    is_overrun = any(page.overlaps(root.polygon) for root in figure.roots)
+    odds = (2 if has_drafts else -2) - (3 if is_overrun else 0)
+    lines = [*(line for shape in shapes for line in shape.all_lines()), *joining.strokes_of(chains)]
+    if not notes.decide(Question.OFF_PAGE, odds, lines[0]):
+        return figure.roots, figure.chains
+    notes.judge(lines, "ignore", guess=True)
+    gone = set(map(id, (*shapes, *chains)))
+    kept = [root for root in figure.roots if id(root) not in gone]
+    return kept, [chain for chain in figure.chains if id(chain) not in gone]
 
 
 def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
@@ -90,35 +163,6 @@ def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], lis
     return sketch.strokes, sketch.labels
 
 
-def _with_bends(sketch: Sketch, labels: list[DrawnLabel], rules: SketchRules) -> SketchRules:
-    """The rules for a flat pattern of sheet metal, if notes show that it is one."""
-    if rules.chosen("@shared") or not any(_BEND_NOTE.match(label.text) for label in labels):
-        return rules
-    warn(sketch.path, "it has bend notes, so lines across a part are read as bends (--role @shared=cut parts it)")
-    return rules._replace(roles=(("@shared", MARK), *rules.roles))
-
-
-def _attach(hierarchy: Hierarchy, marks: list[Stroke], chains: list[Chain], labels: list[DrawnLabel]) -> None:
-    """Give the parts all that is neither an outline nor a hole. Only the labels of a DXF can be written again."""
-    attacher = Attacher(hierarchy)
-    for stroke in hierarchy.part_rules.overlays:
-        attacher.attach_overlay(stroke)
-    for stroke in marks:
-        attacher.attach_mark(stroke)
-    attacher.attach_chains(chains)
-    if not hierarchy.builders:
-        raise InputError("the drawing has no closed outline, so there is nothing to pack")
-    if hierarchy.sketch.source:
-        for label in labels:
-            attacher.attach_label(label)
-
-
-def _tell_of_gaps(sketch: Sketch, loops: list[Loop], scale: Scale) -> None:
-    width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0])
-    if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
-        warn(sketch.path, f"gaps were closed; the widest is {width:.3g}, at {sketch.position(place)} (see --gap)")
-
-
 def _check_numbers(strokes: list[Stroke]) -> None:
     check_limit(sum(len(stroke.curve) for stroke in strokes), MAX_VERTICES, "vertices")
     with np.errstate(all="ignore"):
@@ -128,13 +172,6 @@ def _check_numbers(strokes: list[Stroke]) -> None:
 
 def _points(strokes: list[Stroke]) -> curves.ComplexPoints:
     return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
-
-
-def _scale_of(sketch: Sketch, points: curves.ComplexPoints, rules: SketchRules) -> Scale:
-    size = max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0
-    if not sketch.units and rules.millimetres == 1 and size < _TINY_DRAWING:
-        warn(sketch.path, f"it states no unit and is only {size:.3g} wide: if that is inches, give --file-units in")
-    return Scale.of(size, rules)
 
 
 def _without_dots(strokes: list[Stroke], points: curves.ComplexPoints, scale: Scale, notes: Notes) -> list[Stroke]:
@@ -151,7 +188,7 @@ def _without_dots(strokes: list[Stroke], points: curves.ComplexPoints, scale: Sc
     return kept
 
 
-def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _loops(cuts: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Where a file states its parts, their outlines are whole already, and their slits must stay as they are."""
     loops: list[Loop] = []
     chains: list[Chain] = []
@@ -160,7 +197,7 @@ def _loops(cuts: list[Stroke], scale: Scale, rules: SketchRules, notes: Notes) -
             closed, rest = joining.join_stated(own, scale, notes)
         else:
             closed, rest = joining.join(own, scale, notes)
-            closed, rest = markers.without_targets(closed, rest, scale, rules, notes)
+            closed, rest = markers.without_targets(closed, rest, scale, notes)
             chains += [chain for chain in rest if chain.strokes[0].role == MARK]
             open_cuts = [chain for chain in rest if chain.strokes[0].role != MARK]
             closed, rest = joining.repair(closed, open_cuts, scale, notes)
@@ -218,7 +255,8 @@ def _stated(sketch: Sketch, builders: list[PartBuilder]) -> list[StatedPart]:
     return stated
 
 
-def _part(builder: PartBuilder, stated: StatedPart, sketch: Sketch, rules: SketchRules, notes: Notes) -> Part:
+def _part(builder: PartBuilder, stated: StatedPart, notes: Notes) -> Part:
+    sketch = notes.sketch
     polygon = _whole(builder, notes)
     check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {stated.name!r}")
     loops = [builder.outline, *(hole.loop for hole in builder.holes)]
@@ -231,7 +269,7 @@ def _part(builder: PartBuilder, stated: StatedPart, sketch: Sketch, rules: Sketc
         marks=tuple(builder.marks),
         entities=tuple(sorted(entities - {-1})),
         source=sketch.source,
-        tolerance=rules.tolerance,
+        tolerance=notes.rules.tolerance,
         labels=len(builder.labels),
         slits=tuple(builder.slits),
     )
@@ -257,7 +295,7 @@ def _whole(builder: PartBuilder, notes: Notes) -> shapely.Polygon:
         slits = [hole.loop.stroke for hole in builder.holes if hole.inside.intersects(parting)]
         builder.holes = [hole for hole in builder.holes if not hole.inside.intersects(parting)]
         builder.slits += slits
-        notes.add(Note.EDGE_CUT, slits[0] if slits else builder.outline.stroke)
+        notes.add_flaw(Flaw.EDGE_CUT, slits[0] if slits else builder.outline.stroke, excuses=("@slits",))
         polygon = builder.shape()
     if polygon.geom_type != "Polygon" or polygon.is_empty:
         place = notes.sketch.position(start_of(builder.outline.stroke))

@@ -11,11 +11,12 @@ from . import curves
 from .containment import ClosedShape
 from .enclosure import lines_of
 from .hierarchy import Hierarchy
-from .joining import clusters, strokes_of
+from .joining import clusters, grouped, strokes_of
 from .layer_names import meaning
-from .loops import Chain
-from .notes import Note, start_of
+from .loops import Chain, find_loops
+from .notes import Flaw, Note, start_of
 from .part_builder import PartBuilder
+from .questions import Question, weigh
 from .sketch import DrawnLabel
 
 _NEARLY_CLOSED = 0.15  # of its length: a line on a part whose ends are closer was meant as a hole
@@ -23,23 +24,31 @@ _LINKED = 0.1  # of its length: open lines whose ends are closer belong to one b
 _GOES_ROUND = 0.62  # of its hull's perimeter: an outline with one side missing has more, a dimension less
 _FLAT = 0.01  # of the square of its length: a line that spans less area outlines nothing
 _SMALL = 0.05  # of the largest part's length: a smaller open figure is an arrow or a letter
+_ALLOWANCE = 40  # mm: the widest, which is a hem's
+
+
+class OpenOutlineError(InputError):
+    """`gap` is the value of that option which would close it."""
+
+    gap = ""
 
 
 class Attacher:
-    """Adds to the parts of a finished hierarchy."""
+    """Adds to the parts of a finished hierarchy. `spilled` are the marks that lie on no part, or not wholly."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
-        self.sketch = hierarchy.sketch
+        self.sketch = hierarchy.notes.sketch
         self.scale = hierarchy.scale
         self.rules = hierarchy.rules
         self.notes = hierarchy.notes
         self.hole_rules = hierarchy.hole_rules
         self.builders = hierarchy.builders
-        self.frames = hierarchy.part_rules.frames
+        self.frames = hierarchy.part_rules.frames.found
         self.shapes = list(hierarchy.builders)
         self.tree = shapely.STRtree([shape.polygon for shape in self.shapes])
         self.by_part = {shape.first.part: shape for shape in self.shapes if shape.first.part}
         self.slack = 10 * self.scale.exact
+        self.spilled: list[Stroke] = []
 
     def attach_chains(self, chains: list[Chain]) -> None:
         loose = []
@@ -68,16 +77,62 @@ class Attacher:
             return
         cut = bool(stroke.role) or (self.hole_rules.cuts_open_lines(stroke.pen, shape) and not stroke.is_paint)
         self._add([stroke._replace(guide=stroke.is_paint)], lines, self.builders[shape], cut, guess=stroke.part <= 0)
-        if stroke.part <= 0:
-            self.notes.add(Note.ARTWORK if stroke.is_paint else Note.EDGE_CUT, stroke)
+        if cut and not stroke.role:
+            self.notes.add_flaw(Flaw.EDGE_CUT, stroke, excuses=("@slits",))
 
     def attach_mark(self, stroke: Stroke) -> None:
         lines = lines_of([stroke])
         shape = self._owner(stroke, lines)
         if shape is None:
             self.notes.leave_out(Note.STRAY, [stroke], f"a line of layer {stroke.layer!r}")
+            self.spilled.append(stroke)
         else:
             self._add([stroke], lines, self.builders[shape], cut=False, guess=False)
+
+    def question_spilled(self, guessed: set[int]) -> None:
+        """Of those whose role was a guess, by entity: dashes may be a seam allowance, and other lines be parts."""
+        spilled = [stroke for stroke in self.spilled if stroke.entity in guessed]
+        for own in grouped(spilled, lambda stroke: (stroke.guide, stroke.layer, stroke.pen)):
+            loops = find_loops(own, self.scale.exact, self.scale.gap)[0]
+            if own[0].guide:
+                self._question_dashes(own, [loop.stroke for loop in loops])
+            elif loops:
+                self._question_outlines([loop.stroke for loop in loops])
+
+    def _question_dashes(self, dashes: list[Stroke], rings: list[Stroke]) -> None:
+        lines = lines_of(dashes)
+        reach = _ALLOWANCE * self.scale.millimetre
+        for shape in [self.shapes[index] for index in sorted(self.tree.query(lines, "dwithin", reach))]:
+            beside = lines.intersection(shape.polygon.buffer(reach)).difference(shape.polygon.buffer(self.scale.snap))
+            if beside.length < shape.polygon.length / 2 or beside.convex_hull.area < shape.area:
+                continue
+            ring = next((ring for ring in rings if self._is_around_only(ring, shape)), None)
+            if ring is None:
+                self.notes.add_flaw(Flaw.ALLOWANCE, dashes[0], 0.5)
+                continue
+            self.notes.add_flaw(Flaw.ALLOWANCE, ring)
+            is_shaped_alike = shape.polygon.envelope.area > 1.02 * shape.area and _fill(ring) < 0.98
+            self.notes.decide(Question.ALLOWANCE, 1.5 if is_shaped_alike else 4, ring)
+
+    def _is_around_only(self, ring: Stroke, shape: ClosedShape) -> bool:
+        held = self.tree.query(lines_of([ring]).convex_hull.buffer(self.scale.snap), "contains")
+        return [self.shapes[index] for index in held] == [shape]
+
+    def _question_outlines(self, rings: list[Stroke]) -> None:
+        """The larger they are beside the parts, the less they look like a caption."""
+        line = rings[0]
+        area = max(lines_of([ring]).convex_hull.area for ring in rings)
+        share = area / max(shape.area for shape in self.shapes)
+        if share < _SMALL**1.5:
+            return
+        self.notes.add_flaw(Flaw.LOST, line, min(share**0.5, 1.0))
+        attached = [mark for builder in self.builders.values() for mark in builder.marks]
+        is_in_use = any((mark.layer, mark.pen) == (line.layer, line.pen) for mark in attached)
+        is_drawn_as_cut = line.pen in self.hole_rules.outline_pens
+        odds = 4.5 + weigh((is_drawn_as_cut, -3), (line.is_paint and not is_drawn_as_cut, 4))
+        subject = line.layer + (line.colour or line.fill) if self.sketch.is_svg else line.pen
+        for ring in rings:
+            self.notes.decide(Question.MARK_LAYER, odds, ring, "" if is_in_use else subject)
 
     def attach_label(self, label: DrawnLabel) -> None:
         point = shapely.Point(label.place.real, label.place.imag)
@@ -128,8 +183,8 @@ class Attacher:
 
         opening = abs(chain.ends[0] - chain.ends[1]) if len(chain.ends) == 2 else np.inf
         if cut and first.part <= 0 and opening < _NEARLY_CLOSED * lines.length:
-            self.notes.add(Note.OPEN_HOLE, chain.ends[0], f"a gap of {opening:.3g}")
-            self.sketch.open_ends += chain.ends
+            self.notes.add_flaw(Flaw.OPEN_HOLE, first, excuses=("@slits",))
+            self.notes.open_ends += chain.ends
         elif cut and guess:
             self.notes.add(Note.SLIT, first)
         strokes = chain.strokes
@@ -143,6 +198,7 @@ class Attacher:
         if strokes[0].guide and not cut and builder.sticks_out(lines, self.slack):
             if strokes[0].part <= 0:
                 self.notes.add(Note.TRIMMED, strokes[0])
+                self.spilled += strokes
             strokes = builder.trimmed(strokes)
             if not strokes:
                 return
@@ -163,23 +219,31 @@ class Attacher:
         broken: list[list[complex]] = []
         for members in clusters(len(chains), pairs):
             own = [chains[index] for index in members]
-            if self._is_outline(own, shapely.multilinestrings(shapely.get_parts(lines[members]))):
+            figure = shapely.multilinestrings(shapely.get_parts(lines[members]))
+            if self._is_outline(own, figure):
                 broken.append([end for chain in own for end in _ends(chain)])
                 self.notes.judge(strokes_of(own), "open")
             else:
                 self.notes.leave_out(Note.LOOSE, strokes_of(own))
-        ends = [end for figure in broken for end in figure]
-        self.sketch.open_ends += ends
+                if self._is_large(figure.convex_hull) and own[0].strokes[0].pen in self.hole_rules.outline_pens:
+                    self.notes.add_flaw(Flaw.OPEN_FIGURE, own[0].strokes[0], excuses=("@scrap",))
+        ends = [end for own_ends in broken for end in own_ends]
+        self.notes.open_ends += ends
         if ends and not self.rules.skip_open:
             gap = max(map(_widest_gap, broken))
             places = some([self.sketch.position(end) for end in ends], 12)
             closing_gap = f"{1.01 * gap:.3g}{self.sketch.units or ''}"
-            raise InputError(
+            error = OpenOutlineError(
                 f"an outline cannot be closed: there are open ends at {places}. The widest gap is {gap:.3g}. "
                 f"Mend the drawing, close it with --gap {closing_gap}, or leave such lines out with --skip-open"
             )
+            error.gap = closing_gap
+            raise error
         for end in ends:
             self.notes.add(Note.OPEN, end)
+
+    def _is_large(self, hull: shapely.Geometry) -> bool:
+        return hull.area > 2 * _SMALL * max(shape.area for shape in self.shapes)
 
     def _is_outline(self, chains: list[Chain], lines: shapely.MultiLineString) -> bool:
         hull = lines.convex_hull
@@ -194,6 +258,12 @@ class Attacher:
             return False
         is_large = hull.length / 2 > _SMALL * max(shape.sides[0] for shape in self.shapes)
         return len(self.tree.query(hull, "contains")) > 0 or (is_large and first.pen in self.hole_rules.outline_pens)
+
+
+def _fill(ring: Stroke) -> float:
+    """The share of its box that it covers."""
+    hull = lines_of([ring]).convex_hull
+    return hull.area / hull.envelope.area
 
 
 def _ends(chain: Chain) -> list[complex]:

@@ -57,5 +57,10 @@ def hue(colour: str) -> str:
     return ("red", "green", "blue")[channels.index(most)] if middle <= 0.6 * most else ""
 
 
+def is_for_inner_cuts(colour: str, outline_colour: str) -> bool:
+    """Whether laser drawings with such outlines usually have their inner cuts in it."""
+    return (hue(colour), hue(outline_colour)) in (("blue", "black"), ("red", "blue"))
+
+
 def _channels(colour: str) -> bytes:
     return bytes.fromhex(colour[1:])

@@ -20,6 +20,8 @@ MAX_PAIRS = 500_000
 _ROUND = 0.97  # of the area of a circle with the same perimeter: a regular decagon has as much
 _FULL = 0.995  # of its box, which leaves room for rounded corners
 _CONVEX = 0.97  # of its hull
+_LETTER_WIDTH = 0.27  # of its height: the strokes of a bold letter are as wide
+_BOLT_HOLE = 15  # mm: the widest
 _STROKE_FIRST = 1.001  # a line goes before the filled area that it was drawn around
 
 
@@ -71,9 +73,44 @@ class ClosedShape:
     def is_convex(self) -> bool:
         return self.area > _CONVEX * self.polygon.convex_hull.area
 
+    @property
+    def is_plain(self) -> bool:
+        """As most holes are, and few parts."""
+        return self.is_convex and not self.children
+
+    @cached_property
+    def width(self) -> float:
+        """Of its material on average, if what it holds are holes."""
+        area = self.area - sum(child.area for child in self.children)
+        return 2 * area / (self.polygon.length + sum(child.polygon.length for child in self.children))
+
+    @property
+    def is_letter_like(self) -> bool:
+        return self.width < _LETTER_WIDTH * self.sides[0]
+
+    def is_bolt_hole(self, millimetre: float) -> bool:
+        return not self.children and self.is_circle and self.sides[0] <= _BOLT_HOLE * millimetre
+
+    def is_centred_in(self, other: "ClosedShape") -> bool:
+        return abs(self.centre - other.centre) < 0.05 * other.sides[1]
+
+    def wall_to(self, around: "ClosedShape") -> float:
+        """The distance at which it follows the edge of a shape around it, for most of its way. 0 if it does not."""
+        if self.area < 0.3 * around.area:
+            return 0.0
+        points = shapely.line_interpolate_point(self.polygon.exterior, np.arange(0.01, 1, 0.025), normalized=True)
+        distances = shapely.distance(points, around.polygon.exterior)
+        wall = float(np.median(distances))
+        return wall if np.mean(abs(distances - wall) < 0.15 * wall + around.region.tolerance) > 0.6 else 0.0
+
     def all_lines(self) -> list[Stroke]:
         """Its own, and those of all shapes inside it."""
         return [self.loop.stroke, *self.loop.dividers, *(line for child in self.children for line in child.all_lines())]
+
+
+def count_sizes(shapes: list[ClosedShape]) -> int:
+    """Areas within about a tenth count as one."""
+    return len({round(math.log(shape.area), 1) for shape in shapes})
 
 
 def inner_corners(polygon: shapely.Polygon, least_turn: float) -> ComplexPoints:

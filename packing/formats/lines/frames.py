@@ -1,98 +1,192 @@
 """What a drawing has around its parts: the sheet's edge, or a frame with its title block."""
 
 import math
-from enum import Enum, auto
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, IGNORE, MARK, OWN_PART
-from . import curves
-from .containment import ClosedShape, inner_corners
+from . import colours, curves
+from .containment import ClosedShape, count_sizes, inner_corners
 from .layer_names import meaning
+from .questions import SURE, weigh
 from .scale import Scale
-from .sheet_sizes import BED_SIZES, BOARD_SIZES, PLOTTED_SIZES, has_size, is_full_board
-from .sketch import DrawnLabel, Sketch, SketchRules
+from .sketch import DrawnLabel, Sketch
 
+BOARD_SIZES = (
+    *((2440, 1220), (2400, 1200), (2500, 1250), (2500, 1220), (2800, 2070), (3050, 1220), (3050, 1525), (3050, 2050)),
+    *((3000, 1500), (2000, 1000), (4000, 2000), (1525, 1525), (1220, 1220), (1220, 610), (1200, 600)),
+)
+"""In mm: boards of wood, plastic and metal."""
+BED_SIZES = (
+    *((297, 210), (420, 297), (594, 420), (841, 594), (1189, 841), (279.4, 215.9), (431.8, 279.4), (863.6, 558.8)),
+    *((300, 200), (400, 300), (500, 300), (600, 300), (600, 400), (700, 500), (800, 600), (900, 600), (1000, 600)),
+    *((508, 304.8), (609.6, 304.8), (609.6, 457.2), (812.8, 457.2), (304.8, 304.8), (181, 181), (384, 384), (790, 384)),
+)
+"""In mm: paper, and the beds and sheets of common lasers. Parts have such sizes too, so these prove less."""
+PLOTTED_SIZES = tuple((length - 20, width - 20) for length, width in BED_SIZES[:8])
+"""In mm: the frames that KiCad and other programs plot 10 mm inside the paper's edge."""
+FULL_BOARD = 1990
+"""In mm: the least length of an uncut board."""
+_SIZE_ERROR = 0.005  # 8 ft is 2438.4 mm, and is sold as 2440
 _FURNITURE = 200  # mm: the least length of a piece of furniture
-_PANEL = 25  # mm: the least width of a panel with finger joints
-_JOINTS = 12  # inner corners of such a panel
-_JOINTED = 3  # so many such panels are no holes
+_PANEL = 25  # mm: the least width of a panel
+_JOINTS = 12  # inner corners of a panel with finger joints
 _SMALL_HOLE = 20  # mm: many shapes that are mostly shorter than this are a pattern of holes, such as a keyboard's
-_POCKET = 0.4  # of a part's length: a longer shape that has holes of its own is no pocket
-_DRILLED = 4  # so many bare shapes are more likely holes in a part than parts in a window
-_BOLT_HOLE = 15  # mm: a circle up to this wide, directly inside an outline, is a sign that the outline is a part's
 _BORDER = 0.7  # of a frame's area is left to the drawing, by a second border or by the title block
 _TITLE_TEXTS = 3  # a title block has so many texts
 _TITLE_CELLS = 8  # or, with texts drawn as lines, so many fields
-_CROWDED = 0.25  # of a sheet is covered by the parts laid out on it
-_PERFORATED = 12  # so many shapes of one or two sizes are a pattern of holes
-_HOLED = 0.3  # of the area of the shapes in a frame is in those that have holes of their own
 
 
-class Framing(Enum):
-    """Whether an outermost outline is the edge of the sheet or of the drawing."""
+class FrameRules:
+    """`found` are the frames that were left out so far."""
 
-    FRAME = auto()
-    PART = auto()
-    DOUBTFUL = auto()
-    """It is read as a part, with a warning."""
+    def __init__(self, sketch: Sketch, texts: list[DrawnLabel], scale: Scale) -> None:
+        self.sketch = sketch
+        self.scale = scale
+        self.places = np.array([label.place for label in texts], complex)
+        self.has_cut_layer = any(meaning(layer).cutting for layer in {stroke.layer for stroke in sketch.strokes})
+        self.found: list[ClosedShape] = []
+
+    def odds(self, shape: ClosedShape) -> float:
+        """That an outermost shape which holds others is no part, but what they are laid out on."""
+        line = shape.first
+        inner_lines = [child.first for child in shape.children]
+        is_one_fill = line.fill and all(inner.entity == line.entity for inner in inner_lines)
+        if line.role or meaning(line.layer).outer or is_one_fill:
+            return -SURE
+        is_white_page = line.void and not all(inner.void for inner in inner_lines)
+        if is_white_page or any(meaning(inner.layer).outer for inner in inner_lines):
+            return SURE
+        if not shape.is_rectangle or (shape.loop.cells and _largest_field(shape).area < _BORDER * shape.area):
+            return -SURE
+        border = max(shape.children, key=lambda child: child.area)
+        if border.is_rectangle and border.area > _BORDER * shape.area and border.children:
+            if self._has_size(shape, PLOTTED_SIZES):
+                return SURE
+            is_stock = self._has_size(border, (*BOARD_SIZES, *BED_SIZES, *PLOTTED_SIZES))
+            if (len(border.children) > 1 or border.loop.cells or is_stock) and (odds := self.odds(border)) > 0:
+                return odds
+        contents = [child for child in shape.children if _may_be_part(child, shape)]
+        if not contents or any(child.first.colour in self.sketch.inner_cuts for child in contents):
+            return -SURE
+        if self._has_title_block(shape, contents):
+            return SURE
+        return -4.5 + self._odds_by_itself(shape, contents) + self._odds_by_contents(shape, contents)
+
+    def _odds_by_itself(self, shape: ClosedShape, contents: list[ClosedShape]) -> float:
+        line = shape.first
+        other_pens = [child for child in contents if not shape.pens & child.pens]
+        are_footprints = any(shape.pens & hole.pens for child in other_pens for hole in child.children)
+        has_own_pen = len(other_pens) == len(contents) and not are_footprints
+        names = [meaning(line.layer)] if has_own_pen else []
+        if all(child.first.name != line.name for child in contents):
+            names.append(meaning(line.name))
+        is_bed = self._has_size(shape, BED_SIZES)
+        is_page = self.sketch.page is not None and has_size(shape, [self.sketch.page])
+        holds_inner_cuts = colours.is_for_inner_cuts(contents[0].first.colour, line.colour)
+        held = shapely.total_bounds([child.polygon for child in contents])
+        is_tight = abs(held - shape.polygon.bounds).max() < self.scale.snap
+        return weigh(
+            (any(name.stock for name in names), 8),
+            (has_own_pen and any(name.maybe_stock for name in names), 2.5),
+            (self._has_size(shape, BOARD_SIZES), 3.5),
+            (is_bed, 1.4),
+            (is_page and (is_bed or has_own_pen), 2.25),
+            (has_own_pen and not holds_inner_cuts, 1.1),
+            (has_own_pen and is_page and line.is_paint and not contents[0].first.is_paint, 6),  # a background
+            (is_tight, 6 if has_own_pen else 2),  # a bounding box
+            (are_footprints, -7),
+            (shape.area < 0.9995 * math.prod(shape.sides), -2),  # rounded corners
+        )
+
+    def _odds_by_contents(self, shape: ClosedShape, contents: list[ClosedShape]) -> float:
+        millimetre = self.scale.millimetre
+        bolt_holes = sum(child.is_bolt_hole(millimetre) for child in contents)
+        holed = [child for child in contents if child.children and not _is_bore(child)]
+        drilled = [child for child in holed if _is_drilled(child, millimetre)]
+        concave = [child for child in contents if not child.is_convex]
+        panels = [child for child in concave if child.sides[1] >= _PANEL * millimetre]
+        covered = sum(child.area for child in contents)
+        is_crowded = covered > 0.25 * shape.area
+        is_mostly_holed = sum(child.area for child in holed) > 0.3 * covered
+        is_board = self._has_size(shape, BOARD_SIZES)
+        is_furniture = any(child.sides[0] >= _FURNITURE * millimetre and not child.is_circle for child in contents)
+        on_edge = [panel for panel in panels if panel.polygon.dwithin(shape.polygon.exterior, self.scale.snap)]
+        are_small = np.median([child.sides[0] for child in contents]) < _SMALL_HOLE * millimetre
+        is_window = len(contents) == 1 and covered > shape.area / 2
+        return weigh(
+            (len(contents) > 1, 0.3),
+            (concave, 0.8),
+            (len(panels) > 1, 1.4),
+            (is_crowded and count_sizes(concave) > 1, 1.6),
+            (sum(_count_joint_corners(panel) >= _JOINTS for panel in panels) >= 3, 6),
+            (is_crowded and len(on_edge) > 1, 7),  # as holes, they would break through the edge
+            (is_board and shape.sides[0] >= FULL_BOARD * millimetre and is_furniture, 8),
+            (holed, 1.75),
+            (is_mostly_holed, 1.5),
+            (is_mostly_holed and (len(holed) > 1 or shape.loop.cells), 2),
+            (is_mostly_holed and len(drilled) > max(1, 2 * bolt_holes), 5),
+            (any(child.sides[0] > 0.4 * shape.sides[0] for child in drilled), 2.5),  # too long for a pocket
+            (is_window and abs(contents[0].centre - shape.centre) > self.scale.wide, 2),
+            (is_window and contents[0].wall_to(shape), -4),
+            (bolt_holes, -6),
+            (not is_board and all(child.is_circle and not child.children for child in contents), -3),
+            (len(contents) > 12 and not is_board and (are_small or count_sizes(contents) <= 2), -3),  # perforated
+        )
+
+    def odds_of_spare(self, shape: ClosedShape, largest: ClosedShape) -> float:
+        """That a rectangle beside other outlines is a further sheet, the page, or the inner line of a border."""
+        if not shape.is_rectangle or shape.first.role:
+            return -SURE
+        for frame in self.found:
+            is_border = shape.children and shape in frame.children and self._has_size(frame, PLOTTED_SIZES)
+            is_like = shape.area > _BORDER * frame.area if is_border else has_size(shape, [frame.sides])
+            if is_like and shape.pens & frame.pens:
+                return 5
+        is_page = self.sketch.page is not None and has_size(shape, [self.sketch.page])
+        is_named = meaning(shape.first.layer).stock and self.has_cut_layer
+        is_large_and_bare = not shape.children and shape.area >= _BORDER * largest.area
+        return 5 if is_large_and_bare and (is_page or is_named) else -SURE
+
+    def inside_of(self, frame: ClosedShape) -> list[ClosedShape]:
+        """What a frame holds, without its title block and what is written there."""
+        shapes = [shape for shape in frame.children if not self._is_title_block(shape, frame)]
+        field = _largest_field(frame)
+        if field.area < _BORDER * frame.area:
+            return shapes
+        return [shape for shape in shapes if shapely.contains_xy(field, shape.centre.real, shape.centre.imag)]
+
+    def _has_title_block(self, shape: ClosedShape, contents: list[ClosedShape]) -> bool:
+        """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
+        fields = len(shape.loop.cells)
+        if fields >= _TITLE_CELLS and (self._has_size(shape, PLOTTED_SIZES) or any(each.children for each in contents)):
+            return True
+        return bool(fields and self._has_texts(shape)) or any(self._is_title_block(each, shape) for each in contents)
+
+    def _is_title_block(self, shape: ClosedShape, frame: ClosedShape) -> bool:
+        """Whether a rectangle touches its frame, is drawn like it, and holds several texts."""
+        if not (shape.is_rectangle and shape.pens & frame.pens and shape.area < (1 - _BORDER) * frame.area):
+            return False
+        return shape.polygon.dwithin(frame.polygon.exterior, self.scale.snap) and self._has_texts(shape)
+
+    def _has_texts(self, shape: ClosedShape) -> bool:
+        return bool(shapely.contains_xy(shape.polygon, self.places.real, self.places.imag).sum() >= _TITLE_TEXTS)
+
+    def _has_size(self, shape: ClosedShape, sizes: Iterable[tuple[float, float]]) -> bool:
+        return has_size(shape, sizes, self.scale.millimetre)
 
 
-def judge_frame(
-    shape: ClosedShape, sketch: Sketch, texts: list[DrawnLabel], scale: Scale, rules: SketchRules
-) -> Framing:
-    """By what the user or the file states, then by a border or a title block, then by what the shape holds."""
-    stated = _stated_framing(shape, rules)
-    if stated is not None:
-        return stated
-    if not _is_open_rectangle(shape):
-        return Framing.PART
-    if _has_second_border(shape, sketch, texts, scale, rules):
-        return Framing.FRAME
-    contents = [child for child in shape.children if _may_be_part(child, shape)]
-    if not contents or any(child.first.colour in sketch.inner_cuts for child in contents):
-        return Framing.PART
-    if _has_title_block(shape, contents, texts, scale):
-        return Framing.FRAME
-    return _Signs(shape, contents, sketch, scale).weigh()
+def has_size(shape: ClosedShape, sizes: Iterable[tuple[float, float]], unit: float = 1.0) -> bool:
+    """Whether its box has one of the sizes, either way round. `unit` is the length of their unit in the drawing."""
+    length, width = (side / unit for side in shape.sides)
+    return any(max(abs(length / max(size) - 1), abs(width / min(size) - 1)) < _SIZE_ERROR for size in sizes)
 
 
-def _stated_framing(shape: ClosedShape, rules: SketchRules) -> Framing | None:
-    """What the options, the layers' names or the fills settle. None if they are silent."""
-    line = shape.first
-    chosen = rules.chosen("@frame")
-    if rules.offcut or chosen in (CUT, OWN_PART) or line.part or not shape.children:
-        return Framing.PART
-    if chosen in (IGNORE, MARK):
-        return Framing.FRAME
-    if line.role or meaning(line.layer).outer:
-        return Framing.PART
-    inner_lines = [child.first for child in shape.children]
-    if line.fill and all(inner.entity == line.entity for inner in inner_lines):
-        return Framing.PART  # the fill shows that the material is around them
-    if any(meaning(inner.layer).outer for inner in inner_lines):
-        return Framing.FRAME
-    if line.void and not all(inner.void for inner in inner_lines):
-        return Framing.FRAME
-    return None
-
-
-def _is_open_rectangle(shape: ClosedShape) -> bool:
-    """Whether it is a rectangle, of which the lines that divide it leave most in one field."""
-    fields = [abs(curves.signed_area(curves.plane(cell.curve).ravel())) for cell in shape.loop.cells]
-    return shape.is_rectangle and max(fields, default=shape.area) >= _BORDER * shape.area
-
-
-def _has_second_border(
-    shape: ClosedShape, sketch: Sketch, texts: list[DrawnLabel], scale: Scale, rules: SketchRules
-) -> bool:
-    border = max(shape.children, key=lambda child: child.area)
-    if not (border.is_rectangle and border.area > _BORDER * shape.area and border.children):
-        return False
-    if has_size(shape, PLOTTED_SIZES, scale.millimetre):
-        return True
-    return judge_frame(border, sketch, texts, scale, rules) is Framing.FRAME and not _is_window(border, scale)
+def _largest_field(shape: ClosedShape) -> shapely.Polygon:
+    """Of those that lines divide it into. An empty one if there are none."""
+    rings = [curves.coordinates(curves.plane(cell.curve).ravel()) for cell in shape.loop.cells]
+    return max(map(shapely.Polygon, rings), key=shapely.area, default=shapely.Polygon())
 
 
 def _may_be_part(child: ClosedShape, around: ClosedShape) -> bool:
@@ -101,152 +195,10 @@ def _may_be_part(child: ClosedShape, around: ClosedShape) -> bool:
     return not (is_artwork or meaning(child.first.layer).inner or child.first.void)
 
 
-def _has_title_block(shape: ClosedShape, contents: list[ClosedShape], texts: list[DrawnLabel], scale: Scale) -> bool:
-    """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
-    fields = len(shape.loop.cells)
-    is_plotted = has_size(shape, PLOTTED_SIZES, scale.millimetre)
-    if fields >= _TITLE_CELLS and (is_plotted or any(child.children for child in contents)):
-        return True
-    if fields and _texts_in(shape, texts) >= _TITLE_TEXTS:
-        return True
-    return any(_is_title_block(child, shape, texts, scale) for child in contents)
-
-
-class _Signs:
-    """What speaks for and against a rectangle being a sheet, on which its `contents` are laid out as parts."""
-
-    def __init__(self, shape: ClosedShape, contents: list[ClosedShape], sketch: Sketch, scale: Scale) -> None:
-        self.shape = shape
-        self.contents = contents
-        self.scale = scale
-
-        # The rectangle itself.
-        layer = meaning(shape.first.layer)
-        name = meaning(shape.first.name)
-        has_own_name = all(child.first.name != shape.first.name for child in contents)
-        self.has_own_pen = not any(shape.pens & each.pens for child in contents for each in (child, *child.children))
-        self.is_named_stock = (self.has_own_pen and layer.stock) or (has_own_name and name.stock)
-        self.may_be_named_stock = self.has_own_pen and (layer.maybe_stock or (has_own_name and name.maybe_stock))
-        self.has_board_size = has_size(shape, BOARD_SIZES, scale.millimetre)
-        self.has_bed_size = has_size(shape, BED_SIZES, scale.millimetre)
-        self.has_page_size = sketch.page is not None and has_size(shape, [sketch.page], 1)
-
-        # What it holds.
-        self.bolt_holes = sum(is_bolt_hole(child, scale) for child in contents)
-        self.holed = [child for child in contents if child.children and not _is_bore(child)]
-        self.drilled = [child for child in self.holed if _is_drilled(child, scale)]
-        concave = [child for child in contents if not child.is_convex]
-        self.concave_kinds = _count_sizes(concave)
-        self.panels = [child for child in concave if child.sides[1] >= _PANEL * scale.millimetre]
-        self.covered_area = sum(child.area for child in contents)
-        self.is_crowded = self.covered_area > _CROWDED * shape.area
-        self.is_mostly_holed = sum(child.area for child in self.holed) > _HOLED * self.covered_area
-        self.holds_several = len(contents) > 1
-
-    def weigh(self) -> Framing:
-        """Strong signs of a sheet go before signs of a part, and those before the weaker signs of a sheet."""
-        if self._is_stock_with_holed_parts() or self._is_board_with_furniture():
-            return Framing.FRAME
-        if self._holds_many_drilled_parts() or self._has_panels_on_its_edge():
-            return Framing.FRAME
-        if self._is_drilled_itself():
-            return Framing.PART
-        if self.is_named_stock or self._is_background() or self._is_nest_of_holed_parts():
-            return Framing.FRAME
-        if self._holds_a_long_drilled_part() or self._holds_jointed_panels() or self._is_stock_with_plain_parts():
-            return Framing.FRAME
-        return Framing.DOUBTFUL if self._is_odd_for_a_part() else Framing.PART
-
-    def _is_stock_with_holed_parts(self) -> bool:
-        is_own_bed = self.has_own_pen and self.has_bed_size
-        is_stock = self.has_board_size or self.is_named_stock or self.may_be_named_stock or is_own_bed
-        return is_stock and self.is_mostly_holed
-
-    def _is_board_with_furniture(self) -> bool:
-        is_board = self.has_board_size and is_full_board(self.shape, self.scale)
-        return is_board and any(_is_furniture(child, self.scale) for child in self.contents)
-
-    def _holds_many_drilled_parts(self) -> bool:
-        return self.is_mostly_holed and len(self.drilled) > max(1, 2 * self.bolt_holes)
-
-    def _has_panels_on_its_edge(self) -> bool:
-        """As holes, they would break through the edge."""
-        edge = self.shape.polygon.exterior
-        return self.is_crowded and sum(panel.polygon.dwithin(edge, self.scale.snap) for panel in self.panels) > 1
-
-    def _is_drilled_itself(self) -> bool:
-        only_round_holes = not self.holed and all(child.is_circle for child in self.contents if not child.children)
-        return self.bolt_holes > 0 or (only_round_holes and not self.has_board_size)
-
-    def _is_background(self) -> bool:
-        is_painted_page = self.shape.first.is_paint and self.has_own_pen and self.has_page_size
-        return is_painted_page and (self.is_crowded or not self.contents[0].first.is_paint)
-
-    def _is_nest_of_holed_parts(self) -> bool:
-        if not self.is_mostly_holed:
-            return False
-        if self.has_own_pen and (self.concave_kinds > 0 or self.holds_several):
-            return True
-        return self.has_bed_size or len(self.holed) > 1 or bool(self.shape.loop.cells)
-
-    def _holds_a_long_drilled_part(self) -> bool:
-        return any(child.sides[0] > _POCKET * self.shape.sides[0] for child in self.drilled)
-
-    def _holds_jointed_panels(self) -> bool:
-        return sum(_count_joint_corners(panel) >= _JOINTS for panel in self.panels) >= _JOINTED
-
-    def _is_stock_with_plain_parts(self) -> bool:
-        """The parts need no holes here, so both the rectangle's size and what it holds must fit."""
-        is_perforated = self._is_perforated()
-        has_sheet_size = self.has_board_size or (self.has_bed_size and self.has_page_size and not is_perforated)
-        if has_sheet_size and self.holds_several and (self.has_own_pen or self.concave_kinds or self.holed):
-            return True
-        is_own_page = self.has_own_pen and self.has_page_size
-        may_be_stock = self.has_bed_size or is_own_page or self.may_be_named_stock
-        return may_be_stock and self._is_crowded_with_unlike_shapes() and not is_perforated
-
-    def _is_crowded_with_unlike_shapes(self) -> bool:
-        return self.is_crowded and self.concave_kinds > 1
-
-    def _is_perforated(self) -> bool:
-        """Whether it holds a pattern of many holes, which are small or alike."""
-        if len(self.contents) <= _PERFORATED:
-            return False
-        usual_length = float(np.median([child.sides[0] for child in self.contents]))
-        return usual_length < _SMALL_HOLE * self.scale.millimetre or _count_sizes(self.contents) <= 2
-
-    def _is_odd_for_a_part(self) -> bool:
-        if self.has_board_size or self.holed or (self.has_bed_size and self.holds_several):
-            return True
-        if len(self.panels) > 1 or self._is_crowded_with_unlike_shapes():
-            return True
-        is_one_window = not self.holds_several and self.covered_area > self.shape.area / 2
-        return is_one_window and abs(self.contents[0].centre - self.shape.centre) > self.scale.wide
-
-
-def _count_sizes(shapes: list[ClosedShape]) -> int:
-    """Areas within about a tenth count as one."""
-    return len({round(math.log(shape.area), 1) for shape in shapes})
-
-
-def is_bolt_hole(shape: ClosedShape, scale: Scale) -> bool:
-    return not shape.children and shape.is_circle and shape.sides[0] <= _BOLT_HOLE * scale.millimetre
-
-
-def _is_furniture(shape: ClosedShape, scale: Scale) -> bool:
-    return shape.sides[0] >= _FURNITURE * scale.millimetre and not shape.is_circle
-
-
-def _is_drilled(shape: ClosedShape, scale: Scale) -> bool:
+def _is_drilled(shape: ClosedShape, millimetre: float) -> bool:
     """Whether what it holds is drawn like it, and looks more like its holes than like parts in a window."""
     bare = [child for child in shape.children if not child.children and child.pens & shape.pens]
-    return any(is_bolt_hole(child, scale) for child in bare) or (len(bare) >= _DRILLED and not shape.is_rectangle)
-
-
-def _is_window(border: ClosedShape, scale: Scale) -> bool:
-    """Whether a rectangle in another holds just one part, as the opening of a bezel may, and has no sheet's size."""
-    is_plain = len(border.children) == 1 and not border.loop.cells and border.children[0].area < _BORDER * border.area
-    return is_plain and not has_size(border, (*BOARD_SIZES, *BED_SIZES, *PLOTTED_SIZES), scale.millimetre)
+    return any(child.is_bolt_hole(millimetre) for child in bare) or (len(bare) > 3 and not shape.is_rectangle)
 
 
 def _count_joint_corners(shape: ClosedShape) -> int:
@@ -255,54 +207,4 @@ def _count_joint_corners(shape: ClosedShape) -> int:
 
 
 def _is_bore(shape: ClosedShape) -> bool:
-    """Whether it is convex, and has one shape at its centre."""
-    if not shape.is_convex or len(shape.children) != 1:
-        return False
-    return abs(shape.children[0].centre - shape.centre) < 0.05 * shape.sides[0]
-
-
-def _texts_in(shape: ClosedShape, texts: list[DrawnLabel]) -> int:
-    places = np.array([label.place for label in texts], complex)
-    return int(shapely.contains_xy(shape.polygon, places.real, places.imag).sum())
-
-
-def is_empty_sheet(
-    shape: ClosedShape, largest: ClosedShape, layers: set[str], sketch: Sketch, rules: SketchRules
-) -> bool:
-    """Whether a bare rectangle beside other outlines, which lie on `layers`, is the page or a layer's sheet."""
-    if shape.children or not shape.is_rectangle or shape.first.role or shape.first.part or rules.offcut:
-        return False
-    if rules.chosen("@frame") in (CUT, OWN_PART) or shape.area < _BORDER * largest.area:
-        return False
-    if sketch.page is not None and has_size(shape, [sketch.page], 1):
-        return True
-    return meaning(shape.first.layer).stock and any(meaning(layer).cutting for layer in layers)
-
-
-def is_like_frame(shape: ClosedShape, frame: ClosedShape, scale: Scale) -> bool:
-    """Whether it is drawn like a known frame, and is a further sheet of that size or the inner line of its border."""
-    if not (shape.is_rectangle and shape.pens & frame.pens) or shape.first.role or shape.first.part:
-        return False
-    is_border = bool(shape.children) and shape in frame.children and has_size(frame, PLOTTED_SIZES, scale.millimetre)
-    if is_border:
-        return shape.area > _BORDER * frame.area
-    return has_size(shape, [frame.sides], 1)
-
-
-def inside_of(frame: ClosedShape, texts: list[DrawnLabel], scale: Scale) -> list[ClosedShape]:
-    """What a frame holds, without its title block and what is written there."""
-    shapes = [shape for shape in frame.children if not _is_title_block(shape, frame, texts, scale)]
-    if not frame.loop.cells:
-        return shapes
-    fields = [shapely.Polygon(curves.coordinates(curves.plane(cell.curve).ravel())) for cell in frame.loop.cells]
-    field = max(fields, key=shapely.area)
-    if field.area < _BORDER * frame.area:
-        return shapes
-    return [shape for shape in shapes if shapely.contains_xy(field, shape.centre.real, shape.centre.imag)]
-
-
-def _is_title_block(shape: ClosedShape, frame: ClosedShape, texts: list[DrawnLabel], scale: Scale) -> bool:
-    """Whether a rectangle touches its frame, is drawn like it, and holds several texts."""
-    if not (shape.is_rectangle and shape.pens & frame.pens and shape.area < (1 - _BORDER) * frame.area):
-        return False
-    return shape.polygon.dwithin(frame.polygon.exterior, scale.snap) and _texts_in(shape, texts) >= _TITLE_TEXTS
+    return shape.is_convex and len(shape.children) == 1 and shape.children[0].is_centred_in(shape)

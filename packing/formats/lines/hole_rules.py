@@ -1,118 +1,176 @@
-"""Whether a closed line on a part goes through, by how its colour and layer compare with the outline's."""
+"""The signs of whether a closed line on a part goes through: its pen, its depth, its shape and what it holds."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ..base.strokes import Stroke
-from . import colours
-from .containment import ClosedShape
-from .layer_names import NameMeaning, meaning
+from . import colours, markers
+from .containment import ClosedShape, count_sizes
+from .layer_names import meaning
 from .loops import Chain
-from .notes import Note
+from .notes import Notes
+from .questions import SURE, Question, weigh
 from .roles import FULL_DEPTH, NEARLY_THROUGH
-from .sketch import Sketch
+from .scale import Scale
 
-_INNER_CUT_HUES = {"black": "blue", "blue": "red"}
-"""By the colour of the outlines, that in which laser drawings usually have their inner cuts."""
-_ENGRAVED = ("black", "red")  # where red cuts, the drivers of most lasers engrave black
-_MOSTLY_OPEN = 0.5  # open lines for each closed one: a pen with more draws pictures or letters
-
-
-class Judgement(NamedTuple):
-    """`note` is what to tell the user, and makes it a guess."""
-
-    through: bool
-    note: Note | None = None
-
-
-_HOLE = Judgement(through=True)
-_LIKELY_HOLE = Judgement(through=True, note=Note.SECOND_CUT)
-_LIKELY_MARK = Judgement(through=False, note=Note.SECOND_MARK)
+THIN_WALL = 1.0
+"""In mm: a second line this close to another is a chamfer's edge, the other side of a stroke, or a kerf's width off."""
+_SEAM_WIDTHS = 4.5, 26  # mm
+_SEWN = 100  # mm: the least length of a piece that is sewn
+_COUNTERBORE = 60.0  # mm: the widest that is drilled
+_DRILLED = 13.0  # mm: a bare circle up to this wide inside a hole is a drilled hole in a pocket, not a part
+_LABEL = 12.0  # mm: the tallest letters of a part's label
 
 
 class HoleRules:
     """How each pen is used in the whole drawing."""
 
-    def __init__(self, sketch: Sketch, outlines: list[ClosedShape], chains: list[Chain]) -> None:
-        self.sketch = sketch
+    def __init__(self, outlines: list[ClosedShape], chains: list[Chain], scale: Scale, notes: Notes) -> None:
+        self.notes = notes
+        self.sketch = notes.sketch
+        self.millimetre = scale.millimetre
         self.outline_pens = {pen for shape in outlines for pen in shape.pens}
         self.open_lines = Counter(chain.strokes[0].pen for chain in chains)
         self.inner: dict[str, list[ClosedShape]] = defaultdict(list)
         for shape in _descendants(outlines):
             self.inner[shape.first.pen].append(shape)
-        self.hues = {colours.hue(shapes[0].first.colour) for shapes in self.inner.values()}
-        self.round_pens = {pen for pen, shapes in self.inner.items() if all(shape.is_circle for shape in shapes)}
-        self.known: dict[tuple[str, str], bool] = {}
+        longest = max((shape.sides[0] for shape in outlines), default=0.0)
+        self.letters = {pen: markers.lettering(shapes, 0.2 * longest, 4) for pen, shapes in self.inner.items()}
+        self.walls = {outline: self._seam_width(outline) for outline in outlines}
+        self.engraving_odds: dict[str, float] = {}
 
-    def judge(self, shape: ClosedShape, outline: ClosedShape) -> Judgement:
-        """Whether a shape on a part goes through: by its role, its depth, its name, its fill, and last its pen."""
+    def is_cut(self, shape: ClosedShape, outline: ClosedShape) -> tuple[bool, bool]:
+        """Whether it is drawn as a cut, and whether that is a guess."""
         line = shape.first
         edge = outline.first
-        if line.role:
-            return _HOLE
-        by_depth = _by_depth(meaning(line.layer), meaning(edge.layer))
-        if by_depth is not None:
-            return by_depth
-        if line.name != edge.name and meaning(line.name).marking:
-            return _LIKELY_MARK
         layer = meaning(line.layer)
+        if line.role:
+            return True, False
+        odds = _odds_of_blind(line, edge)
+        if odds is not None:
+            is_guess = abs(odds) < SURE
+            return not self.notes.decide(Question.BLIND, odds, line, line.layer) if is_guess else odds < 0, is_guess
+        if line.name != edge.name and meaning(line.name).marking:
+            return not self.notes.decide(Question.ENGRAVED, 4, line, line.name), True
         is_named_cut = layer.cutting and line.layer != edge.layer and (layer.inner or not line.is_paint)
-        if line.void or is_named_cut:
-            return _LIKELY_HOLE if meaning(edge.layer).depth or layer.depth else _HOLE
-        if line.is_paint and line.entity != edge.entity:
-            return self._by_fill(shape, edge)
-        if shape.pens & outline.pens or line.colour in self.sketch.inner_cuts:
-            return _HOLE
-        if (line.pen, edge.pen) not in self.known:
-            self.known[line.pen, edge.pen] = self._cuts_inside(line, edge)
-        return _LIKELY_HOLE if self.known[line.pen, edge.pen] else _LIKELY_MARK
+        is_like_outline = shape.pens & outline.pens and (not line.is_paint or line.entity == edge.entity)
+        if line.void or is_named_cut or is_like_outline or line.colour in self.sketch.inner_cuts:
+            is_engraved = self._is_engraved_lettering(shape, outline)
+            return not is_engraved, is_engraved
+        if line.pen not in self.engraving_odds:
+            weigh_pen = self._odds_of_artwork if line.is_paint else self._odds_of_engraving
+            self.engraving_odds[line.pen] = weigh_pen(line, outline)
+        return not self.notes.decide(Question.ENGRAVED, self.engraving_odds[line.pen], line, line.pen), True
 
     def cuts_open_lines(self, pen: str, outline: ClosedShape) -> bool:
         """Whether an open line of this pen, on this part, is a cut."""
-        return pen in outline.pens or self.known.get((pen, outline.first.pen), False)
+        return pen in outline.pens or self.engraving_odds.get(pen, SURE) <= 0
 
-    def _by_fill(self, shape: ClosedShape, edge: Stroke) -> Judgement:
-        pen = shape.first.pen
-        is_unseen = edge.is_paint and pen == edge.pen  # so it was not meant as a picture
-        is_drilled = (edge.is_paint or self.sketch.is_circuit) and pen in self.round_pens and not shape.children
-        return _LIKELY_HOLE if is_unseen or is_drilled else Judgement(through=False, note=Note.ARTWORK)
+    def _is_engraved_lettering(self, shape: ClosedShape, outline: ClosedShape) -> bool:
+        """White letters on a filled part are its label. Others that are drawn like cuts make a stencil."""
+        line = shape.first
+        is_small = shape.sides[0] <= _LABEL * self.millimetre
+        is_lone_letter = line.void and is_small and shape.is_letter_like and not shape.is_convex
+        if line.entity == outline.first.entity or not (is_lone_letter or shape in self.letters.get(line.pen, ())):
+            return False
+        odds = -2.5 + weigh((line.void, 1.5), (line.void and is_small, 3), (meaning(line.layer).inner, -3))
+        return self.notes.decide(Question.LETTERING, odds, line)
 
-    def _cuts_inside(self, line: Stroke, edge: Stroke) -> bool:
-        """Whether the pen of this line, which is not that of the part's edge, is one for inner cuts."""
+    def _odds_of_artwork(self, line: Stroke, outline: ClosedShape) -> float:
+        """That the filled shapes of a pen are pictures."""
+        edge = outline.first
+        are_dots = all(shape.is_circle and not shape.children for shape in self.inner[line.pen])
+        return 4.5 + weigh(
+            (edge.is_paint and line.pen == edge.pen, -7),  # it cannot be seen, so it was not meant as a picture
+            (are_dots, -3),
+            (are_dots and (edge.is_paint or self.sketch.is_circuit), -4),
+        )
+
+    def _odds_of_engraving(self, line: Stroke, outline: ClosedShape) -> float:
+        """That a pen which is not that of the part's edge draws no inner cuts."""
+        edge = outline.first
         drawn = self.inner[line.pen]
+        is_svg = self.sketch.is_svg
         hue = colours.hue(line.colour)
-        edge_hue = colours.hue(edge.colour)
-        usual_hue = _INNER_CUT_HUES.get(edge_hue)
-        if line.pen in self.outline_pens or edge.is_paint or hue == usual_hue:
-            return True
-        rings_holes = any(edge.pen in child.pens and not child.children for each in drawn for child in each.children)
-        if rings_holes or self.open_lines[line.pen] > _MOSTLY_OPEN * len(drawn):
-            return False
-        if line.pen in self.round_pens:
-            return hue != "green" or not self.sketch.is_svg
-        if not self.sketch.is_svg:
-            layer = meaning(line.layer)
-            is_lettering = any(not each.is_convex and each.children for each in drawn)
-            return not is_lettering and (line.layer == edge.layer or layer.made_up or layer.opening)
-        if hue == "green" or (hue, edge_hue) == _ENGRAVED:
-            return False
-        if usual_hue in self.hues or self.inner.get(edge.pen):  # another pen draws the holes
-            return False
-        return 2 * sum(each.is_convex for each in drawn) >= len(drawn)
+        layer = meaning(line.layer)
+        is_usual = colours.is_for_inner_cuts(line.colour, edge.colour)
+        others = [shapes[0].first for pen, shapes in self.inner.items() if shapes and pen != line.pen]
+        has_rival = any(each.pen == edge.pen or colours.is_for_inner_cuts(each.colour, edge.colour) for each in others)
+        are_convex = 2 * sum(shape.is_convex for shape in drawn) >= len(drawn)
+        return 0.5 + weigh(
+            (line.pen in self.outline_pens or edge.is_paint, -6),
+            (any(meaning(shape.first.layer).inner for shape in drawn), -7),  # on another layer, it draws holes
+            (is_usual, -3 if has_rival else -5),
+            (all(shape.is_circle for shape in drawn), -3.5),
+            (True, -1.5 if are_convex else 1),
+            (not is_svg, -3.5 if line.layer == edge.layer or layer.made_up or layer.opening else 1.5),
+            (is_svg and hue == "green", 5),
+            (is_svg and (hue, colours.hue(edge.colour)) == ("black", "red"), 2.5),  # as most lasers' drivers have it
+            (has_rival, 1.5),
+            (outline.loop.dividers, 2),  # a draft, with its construction lines
+            (self.open_lines[line.pen] > len(drawn) / 2, 4),
+            (self.letters.get(line.pen) or any(not shape.is_convex and shape.children for shape in drawn), 3),
+            (any(edge.pen in child.pens and not child.children for each in drawn for child in each.children), 4),
+        )
+
+    def odds_of_seam(self, shape: ClosedShape, outline: ClosedShape) -> float:
+        """That a line which follows the outline bounds no hole, but is a seam, a pocket's edge or a second stroke."""
+        line = shape.first
+        wall = shape.wall_to(outline)
+        if not wall:
+            return -SURE
+        if wall < min(THIN_WALL * self.millimetre, 0.03 * outline.sides[1]) or outline.first.guide:
+            return 4
+        sewn = [other for other, own in self.walls.items() if own and abs(own - wall) < 0.1 * wall]
+        bare = sum(child.is_convex and not child.children for child in shape.children)
+        is_one_fill = line.fill and line.entity == outline.first.entity
+        odds = -6 + weigh(
+            (outline in sewn, 2.5),
+            (outline in sewn and not (outline.is_rectangle or outline.is_circle), 2.5),
+            (outline in sewn and count_sizes(sewn) > 1, 2),
+            (line.pen not in outline.pens and not colours.is_for_inner_cuts(line.colour, outline.first.colour), 2.5),
+            (line.fill not in ("", "#ffffff") and not is_one_fill, 7),  # it is painted as material
+            (bare, 2.5 * min(bare, 3)),
+            (len(outline.children) > 1 and not bare, -3),  # screws in the wall of a spacer
+            (any(child.children for child in shape.children) and not bare, -3),
+            (is_one_fill or line.void or meaning(line.layer).inner, -5),
+        )
+        return min(odds, 2.5)  # a frame looks the same
+
+    def _seam_width(self, outline: ClosedShape) -> float:
+        """0 unless a line follows the outline as far inside as seams lie."""
+        if not outline.children or outline.sides[0] < _SEWN * self.millimetre:
+            return 0.0
+        wall = max(outline.children, key=lambda child: child.area).wall_to(outline)
+        return wall if _SEAM_WIDTHS[0] <= wall / self.millimetre <= _SEAM_WIDTHS[1] else 0.0
+
+    def odds_of_pocket(self, shape: ClosedShape, outline: ClosedShape) -> float:
+        """That a line which looks like a cut only surrounds the holes that it holds."""
+        children = shape.children
+        inner = children[0]
+        is_short = shape.sides[0] <= 0.4 * outline.sides[0] and not any(child.children for child in children)
+        are_drilled = all(child.is_circle and child.sides[0] <= _DRILLED * self.millimetre for child in children)
+        is_ring = len(children) == 1 and inner.is_centred_in(shape) and shape.is_convex and inner.is_convex
+        is_bore = is_ring and not inner.is_rectangle and shape.sides[1] <= _COUNTERBORE * self.millimetre
+        is_flush = shape.polygon.exterior.intersection(outline.polygon.exterior).length > 0.2 * shape.polygon.length
+        return -2.5 + weigh((is_short and (are_drilled or is_bore), 6), (is_flush, 4))
 
 
-def _by_depth(layer: NameMeaning, outline_layer: NameMeaning) -> Judgement | None:
-    """None unless the names of both layers state how deep they are cut."""
-    thickness = outline_layer.depth
-    if layer.depth is not None and thickness:
-        if layer.depth >= FULL_DEPTH * thickness:
-            return _HOLE
-        return _LIKELY_HOLE if layer.depth >= NEARLY_THROUGH * thickness else Judgement(through=False)
+def _odds_of_blind(line: Stroke, edge: Stroke) -> float | None:
+    """None unless the names of the layers state depths."""
+    layer = meaning(line.layer)
+    outline_layer = meaning(edge.layer)
+    if layer.depth is not None and outline_layer.depth:
+        if layer.depth >= FULL_DEPTH * outline_layer.depth:
+            return -SURE
+        return -2.5 if layer.depth >= NEARLY_THROUGH * outline_layer.depth else SURE
     if layer.cutting and layer.length and layer.length < NEARLY_THROUGH * (outline_layer.length or 0):
-        # "Cut 6mm" on "Cut 18mm" is a depth, but "Drill 6mm" may be a diameter
-        return _LIKELY_HOLE if layer.inner else _LIKELY_MARK
-    return None
+        return -2 if layer.inner else 2  # "Cut 6mm" on "Cut 18mm" is a depth, but "Drill 6mm" may be a diameter
+    if line.layer == edge.layer or layer.through or not layer.cutting:
+        return None
+    if layer.depth is not None:
+        return -1
+    return -3.5 if outline_layer.depth else None
 
 
 def _descendants(shapes: list[ClosedShape]) -> Iterator[ClosedShape]:

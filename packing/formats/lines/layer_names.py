@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 _ENDINGS = r"(?:e|es|s|ed|ing|ings|lines?|up|down)?"
 _ANNOTATION = re.compile(
-    r"sheets?|title(?: iso| ansi)?|defpoints|dims?|annotations?|notes?|viewports?|"
+    r"(?:(?:\d+|\w{1,2}|layer|ebene|calque|capa|anno) )*"  # as in "00_NOTES" and "A-ANNO-DIMS"
+    r"(?:sheets?|(?:title(?: iso| ansi)?|defpoints|dims?|annotations?|notes?|viewports?)(?: \d+)?)|"
     r".*\b(?:title ?block|dimensions?|no ?(?:print|plot)|"
     r"bounding ?box|non ?print\w*|do ?not ?cut|no ?cut|"
     r"bemassung|bemaßung|schriftfeld|zeichnungsrahmen)\b.*"
@@ -24,7 +25,8 @@ _MARKING = re.compile(
 _OUTER = re.compile(r"\b(?:outside|outer|exterior|external|outlines?|perimeter|aussen|außen)")
 _INNER = re.compile(r"hole|\b(?:inner|inside|interior|internal|drill|cut ?out|slot|innen|bohr|thr(?:ough|u)\b)")
 _CUTTING = re.compile(r"^0$|cut|profil|contour|kontur|schnitt|schneid|coupe|corte|\blaser\b|\bvisible\b")
-_THROUGH = re.compile(r"\bthr(?:ough|u)\b")
+_THROUGH = re.compile(r"(?:\b|cut)thr(?:ough|u)\b|durch")
+_DEEP = re.compile(r"(?:\b|mm)(?:deep|depth|tiefe?)\b")
 _BOTH = re.compile(r"\bcut\w*\W*(?:and|&|\+)|(?:\band|&|\+)\W*cut")
 _OPENING = re.compile(r"\b(?:screw|bolt|switch|stab|stabili[sz]er|window|opening|vent|mounting)(?:e?s)?\b")
 _STOCK = re.compile(
@@ -35,9 +37,11 @@ _MAYBE_STOCK = re.compile(r"\b(?:board|plate|frame|boundary|platte)s?\b")
 _MADE_UP = re.compile(
     r"(?:(?:layer|ebene|calque|capa|livello|level|default|colou?r|pen|block|group|gruppe|sketch|[cglp])\b|[\d\s])*"
 )
-_DEPTH = re.compile(r'(\d+(?:[.,]\d+)?)[ _]?(?:(mm|in|")(?![a-z])(?![ _-]*(?:dia|tool|bit))|(?<=\.\d\d\d)$)')
+_DEPTH = re.compile(
+    r'(\d+(?:[.,]\d+)?)[ _]?(?:(mm|in|")(?!(?!deep|tief)[a-z])(?![ _-]*(?:dia|tool|bit))|(?<=\.\d\d\d)$)'
+)
 _HEIGHT = re.compile(r"(?<![a-z])z[ =]?-?(\d+(?:[.,]\d+)?)(?![\d.,])")  # as in "INSIDE_Z-6"
-_MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|deep|depth|pocket|blind|inside|outside)\b")
+_MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|pocket|blind|inside|outside)\b")
 _MILLIMETRES = {"": 1.0, "mm": 1.0, "in": 25.4, '"': 25.4}
 
 
@@ -47,7 +51,7 @@ class NameMeaning(NamedTuple):
     `outer` names outlines and `inner` holes; `cutting` is either, or any other cut. `stock` names the sheet's edge,
     `maybe_stock` that or a part, and `made_up` nothing, since a program gave it.
     `depth` is that of a router's operation, in mm, and `length` any that the name states. `opening` names a thing
-    that usually needs a hole.
+    that usually needs a hole. `says_depth` and `through` are whether it has those words.
     """
 
     annotation: bool
@@ -60,6 +64,8 @@ class NameMeaning(NamedTuple):
     maybe_stock: bool
     made_up: bool
     depth: float | None
+    says_depth: bool
+    through: bool
     length: float | None
     opening: bool
 
@@ -96,7 +102,9 @@ def meaning(name: str) -> NameMeaning:
         stock=bool(_STOCK.search(words)) and not cutting,
         maybe_stock=bool(_MAYBE_STOCK.search(words)),
         made_up=bool(_MADE_UP.fullmatch(words)),
-        depth=length if heights or _MACHINING.search(words) else None,
+        depth=length if heights or _MACHINING.search(words) or _DEEP.search(words) else None,
+        says_depth=bool(_DEEP.search(words)),
+        through=bool(_THROUGH.search(words)),
         length=length,
         opening=bool(_OPENING.search(words)),
     )

@@ -1,4 +1,4 @@
-"""Scale bars, origin markers and centre marks."""
+"""Scale bars, origin markers, centre marks and lettering."""
 
 import math
 import re
@@ -11,12 +11,15 @@ from ...model.units import MILLIMETRES
 from ..base.choices import CUT, MARK
 from . import curves
 from .containment import ClosedShape
+from .joining import clusters
 from .loops import Chain, Loop
-from .notes import Note, Notes
+from .notes import Notes
+from .questions import Question
 from .scale import Scale
-from .sketch import DrawnLabel, SketchRules
+from .sketch import DrawnLabel
 
 _SMALL_MARKER = 0.1  # of the drawing's size
+_LETTER_GAP = 0.6  # of a letter's height: the next of its word is nearer
 _KICAD_TARGET = 1.5  # its cross is this much longer than its circle is wide
 _BAR_TEXT = re.compile(r"(?<![\d.,])(1|2|4|5|10|50|100)(?:[.,]0+)? ?(mm|cm|in|inch|inches|\")(?![a-z])", re.IGNORECASE)
 
@@ -25,11 +28,9 @@ def scale_texts(labels: list[DrawnLabel]) -> list[DrawnLabel]:
     return [label for label in labels if _BAR_TEXT.search(label.text)]
 
 
-def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale, rules: SketchRules) -> bool:
+def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale) -> bool:
     """Whether it is a bare rectangle of a round length, with a text on it that states this length."""
-    if rules.chosen("@marker") == CUT or shape.first.role or shape.first.part:
-        return False
-    if shape.children or not shape.is_rectangle:
+    if not labels or shape.first.role or shape.first.part or shape.children or not shape.is_rectangle:
         return False
     length, width = shape.sides
     for label in labels:
@@ -42,12 +43,29 @@ def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale, rul
     return False
 
 
+def lettering(shapes: list[ClosedShape], tallest: float, shortest_word: int) -> set[ClosedShape]:
+    """Those that stand in words: thin shapes that lie close together, are mostly ragged, and are not all alike."""
+    glyphs = [shape for shape in shapes if shape.sides[0] < tallest and shape.is_letter_like]
+    if len(glyphs) < 2:
+        return set()
+    polygons = [glyph.polygon for glyph in glyphs]
+    pairs = shapely.STRtree(polygons).query(polygons, "dwithin", [_LETTER_GAP * glyph.sides[0] for glyph in glyphs])
+    letters = set()
+    for members in clusters(len(glyphs), pairs):
+        word = [glyphs[index] for index in members]
+        kinds = {round(math.log(glyph.polygon.length * glyph.area), 1) for glyph in word}
+        are_ragged = 2 * sum(glyph.is_plain for glyph in word) <= len(word)
+        if len(word) >= shortest_word and len(kinds) >= max(2, min(len(word) / 4, 8)) and are_ragged:
+            letters.update(word)
+    return letters
+
+
 def without_targets(
-    loops: list[Loop], chains: list[Chain], scale: Scale, rules: SketchRules, notes: Notes
+    loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes
 ) -> tuple[list[Loop], list[Chain]]:
     """A cross through the middle of a small circle is a guide. The circle is a marker too, unless it is a hole."""
     crosses = _crosses(chains, scale)
-    if not crosses or rules.chosen("@marker") == CUT:
+    if not crosses or notes.rules.chosen("@marker") == CUT:
         return loops, chains
     corners = [curves.plane(loop.curve[:, 0]) for loop in loops]
     hulls = np.array([shapely.MultiPoint(curves.coordinates(points)).convex_hull for points in corners])
@@ -66,7 +84,8 @@ def without_targets(
             reach = abs(arms[0].ends[0] - arms[0].ends[1]) / diameter
             if abs(reach - _KICAD_TARGET) < 0.01 or not shapely.contains_properly(hulls, hull).any():
                 dropped.update(map(id, arms))
-                notes.leave_out(Note.MARKER, [*loop.strokes, *(arm.strokes[0] for arm in arms)])
+                notes.decide(Question.MARKER, 5, loop.strokes[0])
+                notes.judge([*loop.strokes, *(arm.strokes[0] for arm in arms)], "ignore", guess=True)
                 continue
         kept_loops.append(loop)
     kept_chains = [_as_guide(chain) if id(chain) in guides else chain for chain in chains if id(chain) not in dropped]

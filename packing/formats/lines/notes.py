@@ -1,96 +1,120 @@
-"""What was guessed, repaired or left out while a drawing was read: one warning for each kind, with its option."""
+"""What one reading guessed, repaired and found odd, and its verdict on each line."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
 from enum import Enum
+from typing import NamedTuple
 
-from ..base.parts import some, warn
+from ..base.choices import IGNORE, MARK
 from ..base.strokes import Stroke
 from . import curves
-from .sketch import LineVerdict, Sketch
+from .questions import Question
+from .sketch import LineVerdict, Sketch, SketchRules
 
 
 class Note(Enum):
-    """`{}` stands for the pen of the first line that the warning is about."""
+    """Harmless: the parts are what they would be without it. What follows "; " is detail."""
 
-    FRAME = "read as the sheet's edge or the drawing's frame, and left out (--role @frame=cut makes it a part)"
-    MAYBE_FRAME = (
-        "a rectangle that has a sheet's size, or unlike shapes inside it, is read as a part with holes "
-        "(if it is the sheet's edge, give --role @frame=ignore)"
-    )
-    MARKER = "left out as an origin marker or a scale bar (--role @marker=cut keeps it)"
-    GROUPS = "groups or blocks that lie on each other are read as separate parts (--role @groups=cut joins them)"
-    GROUP_HOLE = "a named group or block inside an outline is read as a hole (--role NAME=part makes it a part)"
-    REPEAT = "outlines that are drawn twice in one place are kept once (--quantity makes copies)"
+    GAP = "gaps were closed"
+    REPEAT = "outlines that are drawn twice in one place are kept once; --quantity makes copies"
     RETRACED = "lines that are drawn twice are kept once"
-    OVERLAP = "outlines that overlap are read as separate parts (--role can make one a mark)"
-    ISLAND = "outlines inside a hole are read as parts of their own (--role @frame=ignore leaves out a frame)"
-    SECOND_CUT = (
-        "closed lines of another colour or layer than their outline are read as holes, in which no part is placed "
-        '(--role "{}=cut" confirms this, and --role "{}=mark" makes them engraving)'
-    )
-    SECOND_MARK = (
-        "closed lines of another colour or layer than their outline are read as engraving, not as holes "
-        '(--role "{}=cut" or --cut-layers makes them holes)'
-    )
-    ARTWORK = 'filled shapes on a part are read as engraving, not as holes (--role "{}=cut" makes them holes)'
-    CAPTION = 'small filled shapes beside the outlines are left out as lettering (--role "{}=cut" makes them parts)'
-    FILLED = 'filled shapes beside the outlines are read as parts (--role "{}=ignore" leaves them out as artwork)'
-    TRIFLE = "tiny shapes beside the parts are left out as screw holes or digits (--role @scrap=part keeps them)"
-    UNCUT = (
-        'shapes beside the outlines, in a layer or colour that no part has, are left out (--role "{}=cut" keeps them)'
-    )
-    COUNTERBORE = (
-        "outlines around a hole are read as counterbores or pockets, which do not go through "
-        "(--role @counterbore=cut cuts them, and makes parts of what they hold)"
-    )
-    CRUMB = "small shapes inside a hole fall out with it, and are no parts (--role @scrap=part keeps them)"
-    SHARED = "outlines that share cut lines are read as separate parts (--role @shared=mark keeps them in one)"
-    SCRAP = "areas between shared cut lines are left out as scrap (--role @scrap=part keeps them)"
-    UNDIVIDED = (
-        "lines that meet an outline at both ends are kept as inner lines of one part (--role @shared=cut parts it)"
-    )
-    SLIT = "open lines on a part are read as cuts, such as a living hinge's (--role @slits=mark makes them engraving)"
-    OPEN_HOLE = "lines on a part that do not close are kept with it, but are no holes (--gap closes wider openings)"
-    CROSSED_HOLE = "closed lines on a part that cross themselves are kept with it, but are no holes (mend the drawing)"
-    EDGE_CUT = "closed lines that cross a part's edge or cut it apart are kept with it, but are no holes (see --role)"
-    PROTRUDE = "lines that stick out of their part travel with it, and the part is grown to cover them (see --role)"
-    TRIMMED = "guide lines that stick out of their part are trimmed to it"
     CURL = "small curls where an outline crosses itself are passed over"
     OVERSHOOT = "lines that run past a corner or end on another line are joined there"
     FILL_CLOSED = "open paths are closed by their fill"
-    STRAY = "skipped because they lie on no part (--role can make a layer or a colour a cut)"
-    LOOSE = "skipped open lines that lie on no part and outline nothing (--gap closes wider openings)"
-    OPEN = "skipped outlines that cannot be closed, with open ends"
-    DOT = "skipped lines of no length, and specks or slivers finer than a kerf (--gap 0 keeps these)"
+    SLIT = "open lines on a part are read as cuts, such as a living hinge's; --role @slits=mark makes them engraving"
+    PROTRUDE = "lines that stick out of their part travel with it; the part is grown to cover them"
+    TRIMMED = "guide lines that stick out of their part are trimmed to it"
+    STRAY = "skipped marks and texts that lie on no part"
+    LOOSE = "skipped open lines that lie on no part and outline nothing; --gap closes wider openings"
+    OPEN = "skipped outlines that cannot be closed, as asked"
+    DOT = "skipped specks and slivers finer than a kerf; --gap 0 keeps those that have a length"
+
+
+class Flaw(Enum):
+    """What parts to cut seldom have. Each is a doubt, and its `weight` counts against the reading, as odds do."""
+
+    def __init__(self, weight: float, text: str) -> None:
+        self.weight = weight
+        self.text = text
+
+    ISLAND = (1.2, "outlines inside a hole are read as parts of their own")
+    OVERLAP = (5.0, "outlines that overlap are read as separate parts")
+    LOST = (6.0, "outlines are left out, since they are marks that lie on no part")
+    ALLOWANCE = (2.5, "dashed lines around a part are left out, but may be its seam allowance")
+    SPECK = (0.5, "very small or thin shapes are read as parts")
+    GROUP_HOLE = (0.5, "a named group or block inside an outline is read as a hole, but may be a part")
+    OPEN_HOLE = (0.5, "lines on a part that do not quite close are kept with it, but are no holes")
+    CROSSED_HOLE = (0.5, "closed lines on a part that cross themselves are kept with it, but are no holes")
+    EDGE_CUT = (2.0, "closed lines that cross a part's edge or cut it apart are kept with it, but are no holes")
+    OPEN_FIGURE = (1.0, "open lines beside the parts are left out, but may be an unfinished part")
+
+
+class Remark(NamedTuple):
+    """A note or a flaw at one place. A flaw has an `amount`, and is none once the user gives one of its `excuses`."""
+
+    kind: Note | Flaw
+    place: complex
+    what: str = ""
+    amount: float = 1.0
+    excuses: tuple[str, ...] = ()
+
+
+class Guess(NamedTuple):
+    """The `answer` to a question about a `line`, and the odds for that answer. `subject` is what `--role` calls it."""
+
+    question: Question
+    subject: str
+    answer: bool
+    odds: float
+    line: Stroke
 
 
 class Notes:
-    """Gathers the places that each warning is about, and the verdict on each line."""
+    """`open_ends` are those of outlines and holes that did not close."""
 
-    def __init__(self, sketch: Sketch) -> None:
+    def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
         self.sketch = sketch
-        self.places: dict[Note, list[str]] = defaultdict(list)
-        self.pens: dict[Note, str] = {}
+        self.rules = rules
+        self.remarks: list[Remark] = []
+        self.guesses: list[Guess] = []
+        self.verdicts: list[LineVerdict] = []
+        self.open_ends: list[complex] = []
+
+    def extend(self, other: "Notes") -> None:
+        self.remarks += other.remarks
+        self.guesses += other.guesses
+        self.verdicts += other.verdicts
+
+    def decide(self, question: Question, odds: float, line: Stroke, subject: str = "") -> bool:
+        """The answer that the roles give, or else the likelier one, which is then a guess."""
+        chosen = self.rules.chosen(question.pattern)
+        if chosen:
+            return chosen in (question.roles[True], MARK, IGNORE)
+        self.guesses.append(Guess(question, subject or question.pattern, odds > 0, abs(odds), line))
+        return odds > 0
 
     def add(self, note: Note, place: complex | Stroke, what: str = "") -> None:
-        if isinstance(place, Stroke):
-            self.pens.setdefault(note, place.pen)
-            place = start_of(place)
-        self.places[note].append(f"{what} at {self.sketch.position(place)}".lstrip())
+        self.remarks.append(Remark(note, start_of(place) if isinstance(place, Stroke) else place, what))
+
+    def add_flaw(self, flaw: Flaw, line: Stroke, amount: float = 1.0, excuses: tuple[str, ...] = ()) -> None:
+        self.remarks.append(Remark(flaw, start_of(line), "", amount, excuses))
 
     def judge(self, strokes: Iterable[Stroke], kind: str, guess: bool = False) -> None:
-        self.sketch.verdicts += [LineVerdict(stroke, kind, guess) for stroke in strokes]
+        self.verdicts += [LineVerdict(stroke, kind, guess) for stroke in strokes]
 
     def leave_out(self, note: Note, strokes: list[Stroke], what: str = "") -> None:
         self.add(note, strokes[0], what)
         self.judge(strokes, "ignore", guess=note not in (Note.REPEAT, Note.RETRACED, Note.DOT))
 
-    def report(self) -> None:
-        for note in Note:
-            if note in self.places:
-                message = note.value.replace("{}", self.pens.get(note, ""))
-                warn(self.sketch.path, f"{message}: {some(self.places[note], 4)}")
+    def of_kind(self, kind: Note | Flaw, settled: Collection[str] = ()) -> list[Remark]:
+        """Without those that are excused, since the user has given roles to the patterns `settled`."""
+        remarks = [remark for remark in self.remarks if remark.kind is kind]
+        return [remark for remark in remarks if not any(excuse in settled for excuse in remark.excuses)]
+
+    def oddness(self, settled: Collection[str]) -> float:
+        """How little the reading looks like parts to cut. Flaws of a kind have one cause, so each adds less."""
+        amounts = {flaw: sum(remark.amount for remark in self.of_kind(flaw, settled)) for flaw in Flaw}
+        return sum(flaw.weight * math.log2(1 + amount) for flaw, amount in amounts.items())
 
 
 def start_of(stroke: Stroke) -> complex:

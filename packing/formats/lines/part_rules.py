@@ -4,108 +4,83 @@ import shapely
 
 from ..base.choices import IGNORE, MARK, OWN_PART
 from ..base.strokes import Stroke
-from . import frames, markers
+from . import markers
 from .containment import ClosedShape
 from .enclosure import RegionMaker
-from .frames import Framing
+from .frames import FULL_BOARD, FrameRules
 from .joining import grouped
 from .layer_names import meaning
-from .notes import Note, Notes
+from .notes import Flaw, Note, Notes
+from .questions import SURE, Question, weigh
 from .scale import Scale
 from .shared_lines import divide
-from .sheet_sizes import is_full_board
-from .sketch import DrawnLabel, Sketch, SketchRules
+from .sketch import DrawnLabel
 
 _EDGE_SHARE = 0.05  # of a part's area: a smaller shape across its edge is drawn on it
-_EDGE_OVERLAP = 0.2  # of that shape must lie on the part
-_CAPTION_SHARE = 0.1  # of the outlines' area: filled shapes beside them that cover less are lettering
-_LETTERS = 4  # so many ragged shapes in a pen of their own may be lettering
-_LETTERS_SHARE = 0.02  # of the outlines' area: they are, if they cover less together
-_LETTER_SHARE = 0.1  # of the largest outline's area: ragged filled shapes that are each smaller are lettering
-_DIGIT = 3.0  # mm: a shorter outline is a digit of a dimension
-_DIGIT_SHARE = 0.03  # of the longest outline: if it is also shorter than this
+_TOUCHING = 0.02  # of a shape's area: if less lies on another, they only touch
+_LITTLE = 0.02  # of the outlines' area: what covers less may be lettering or a sliver
+_FIGURE_SHARE = 0.08  # of the longest outline: the figures of dimensions are shorter
+_DIGIT = 3.0  # mm: a shorter outline, beside one thirty times as long, is a speck
+_HAIR = 0.8  # mm: so is one that is thinner on average
 
 
 class PartRules:
-    """`frames` are those that were left out. `overlays` are closed lines that must still find the part they lie on."""
+    """`overlays` are closed lines that must still find the part they lie on."""
 
-    def __init__(
-        self,
-        sketch: Sketch,
-        labels: list[DrawnLabel],
-        maker: RegionMaker,
-        scale: Scale,
-        rules: SketchRules,
-        notes: Notes,
-    ) -> None:
-        self.sketch = sketch
+    def __init__(self, labels: list[DrawnLabel], maker: RegionMaker, scale: Scale, notes: Notes) -> None:
         self.maker = maker
         self.scale = scale
-        self.rules = rules
         self.notes = notes
         self.texts = [label for label in labels if label.text]
-        self.frames: list[ClosedShape] = []
+        self.frames = FrameRules(notes.sketch, self.texts, scale)
         self.overlays: list[Stroke] = []
 
     def outlines(self, roots: list[ClosedShape]) -> list[ClosedShape]:
         """The outlines of parts, from the shapes that lie in no other."""
-        shapes = self._unframed(roots, outermost=True)
-        shapes = self.divided(shapes)
-        shapes = self._without_overlays(shapes)
-        shapes = self._without_lettering(shapes)
-        shapes = self._without_trifles(shapes)
-        filled = [shape.first for shape in shapes if shape.first.is_paint]
-        if len(filled) < len(shapes):
-            for line in filled:
-                if not line.role and line.part <= 0:
-                    self.notes.add(Note.FILLED, line)
-        return shapes
+        shapes = self.divided(self._unframed(roots, outermost=True))
+        shapes = self._without_uncut_pens(self._without_overlays(shapes))
+        return self._without_trifles(shapes) if shapes else []
 
     def divided(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """With neighbours that share cut lines taken apart."""
         parts = []
         for shape in shapes:
-            cells = divide(shape, self.maker, self.scale, self.rules, self.notes) if shape.loop.cells else None
-            parts += cells or [shape]
+            parts += divide(shape, self.maker, self.scale, self.texts, self.notes) if shape.loop.cells else [shape]
         return parts
 
     def _unframed(self, shapes: list[ClosedShape], outermost: bool) -> list[ClosedShape]:
         """The user's word on frames holds for the outermost shapes, and what those hold is judged as ever."""
-        if not shapes:
-            return []
-        told = self.rules.chosen("@frame") in (IGNORE, MARK)
-        rules = self.rules._replace(roles=()) if told and not outermost else self.rules
-        framings = {shape: frames.judge_frame(shape, self.sketch, self.texts, self.scale, rules) for shape in shapes}
-        found = self.frames + [shape for shape in shapes if framings[shape] is Framing.FRAME]
-        models = {(frame.sides, frame.first.pen): frame for frame in found}.values()
+        if not shapes or self.notes.rules.offcut:
+            return shapes
+        are_frames = self.notes.rules.chosen("@frame") in (IGNORE, MARK)
+        odds = {shape: self.frames.odds(shape) for shape in shapes if shape.children and not shape.first.part}
+        self.frames.found += [shape for shape in odds if odds[shape] > 0]
         largest = max(shapes, key=lambda shape: shape.area)
-        layers = {stroke.layer for stroke in self.sketch.strokes}
         bar_texts = markers.scale_texts(self.texts)
-        several = len(shapes) > 1
         kept = []
-        for shape, framing in framings.items():
-            is_like_one = not told and any(frames.is_like_frame(shape, model, self.scale) for model in models)
-            is_empty_sheet = several and frames.is_empty_sheet(shape, largest, layers, self.sketch, rules)
-            if framing is Framing.FRAME or is_like_one or is_empty_sheet:
-                inside = self._drop_frame(shape, guess=not told)
-                kept += self._unframed(inside, outermost=False)
-            elif several and markers.is_scale_bar(shape, bar_texts, self.scale, self.rules):
-                self.notes.leave_out(Note.MARKER, shape.loop.members)
+        for shape in shapes:
+            own_odds = odds.get(shape, -SURE)
+            if (len(shapes) > 1 or not outermost) and not shape.first.part:
+                own_odds = max(own_odds, self.frames.odds_of_spare(shape, largest))
+            if are_frames and not (outermost and shape in odds):
+                is_frame = own_odds > 0
             else:
-                if framing is Framing.DOUBTFUL and outermost:
-                    self.notes.add(Note.MAYBE_FRAME, shape.first)
+                is_frame = (shape in odds or own_odds > 0) and self.notes.decide(Question.FRAME, own_odds, shape.first)
+            is_bar = len(shapes) > 1 and markers.is_scale_bar(shape, bar_texts, self.scale)
+            if is_frame:
+                inside = self.frames.inside_of(shape)
+                title = [line for child in set(shape.children) - set(inside) for line in child.all_lines()]
+                self.notes.judge([*shape.loop.members, *title], "ignore", guess=not are_frames)
+                kept += self._unframed(inside, outermost=False)
+            elif not (is_bar and self._leaves_out(Question.MARKER, 5, shape)):
                 kept.append(shape)
         return kept
 
-    def _drop_frame(self, frame: ClosedShape, guess: bool) -> list[ClosedShape]:
-        """Leave it out with its title block, and give the rest of what it holds."""
-        self.frames.append(frame)
-        inside = frames.inside_of(frame, self.texts, self.scale)
-        title = [line for child in set(frame.children) - set(inside) for line in child.all_lines()]
-        self.notes.judge([*frame.loop.members, *title], "ignore", guess)
-        if guess:
-            self.notes.add(Note.FRAME, frame.first, "{:.6g} × {:.6g}".format(*frame.sides))
-        return inside
+    def _leaves_out(self, question: Question, odds: float, shape: ClosedShape, subject: str = "") -> bool:
+        is_left_out = self.notes.decide(question, odds, shape.first, subject)
+        if is_left_out:
+            self.notes.judge(shape.all_lines(), "ignore", guess=True)
+        return is_left_out
 
     def _without_overlays(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Set aside what is drawn across the edge of a part."""
@@ -113,69 +88,86 @@ class PartRules:
         kept = []
         for shape in shapes:
             near = [shapes[index] for index in tree.query(shape.polygon)]
-            under = [other for other in near if _overlaps_larger(shape, other)]
-            if any(_lies_on(shape, other) for other in under if other.area > shape.area):
+            shares = {
+                other: shape.polygon.intersection(other.polygon).area / shape.area
+                for other in near
+                if _overlaps_larger(shape, other)
+            }
+            if any(_lies_on(shape, other, share) for other, share in shares.items() if other.area > shape.area):
                 self.overlays += shape.all_lines()
-            else:
-                if under:
-                    self.notes.add(Note.OVERLAP, shape.first)
-                kept.append(shape)
+                continue
+            kept.append(shape)
+            share = max(shares.values(), default=0)
+            if share > _TOUCHING:
+                self.notes.add_flaw(Flaw.OVERLAP, shape.first, share)
+                self.notes.decide(Question.OVERLAY, -2 - Flaw.OVERLAP.weight * share, shape.first)
         return kept
 
-    def _without_lettering(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
-        """Leave out slivers and captions beside the outlines, and in a router's file all on no layer for cutting."""
-        drawn_areas = [shape.area for shape in shapes if not shape.first.is_paint]
-        drawn_area = sum(drawn_areas)
-        largest_area = max(drawn_areas, default=0.0)
-        is_little_painted = sum(shape.area for shape in shapes if shape.first.is_paint) < _CAPTION_SHARE * drawn_area
-        layers = [meaning(shape.first.layer) for shape in shapes]
-        is_routed = any(layer.outer and layer.depth for layer in layers)
-        dropped: set[ClosedShape] = set()
-
-        def drop(unwanted: list[ClosedShape], note: Note) -> None:
-            dropped.update(unwanted)
-            for shape in unwanted:
-                self.notes.leave_out(note, shape.all_lines())
-
-        drop([shape for shape in shapes if self._is_sliver(shape, drawn_area)], Note.DOT)
-        unsettled = [shape for shape in shapes if not shape.first.role and not shape.first.part]
-        for of_pen in grouped(unsettled, lambda shape: shape.first.pen):
-            line = of_pen[0].first
-            areas = [shape.area for shape in of_pen]
-            are_ragged = sum(not shape.is_convex for shape in of_pen) >= max(_LETTERS, len(of_pen) / 2)
-            if line.is_paint:
-                if is_little_painted or (are_ragged and max(areas) < _LETTER_SHARE * largest_area):
-                    drop(of_pen, Note.CAPTION)
-            elif line.layer == "0" or not meaning(line.layer).cutting:
-                are_letters = are_ragged and sum(areas) < _LETTERS_SHARE * drawn_area
-                if is_routed or are_letters:
-                    drop(of_pen, Note.UNCUT)
-        return [shape for shape in shapes if shape not in dropped]
+    def _without_uncut_pens(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
+        """Leave out slivers, and the pens that draw captions or guides beside the outlines."""
+        drawn = [shape for shape in shapes if not shape.first.is_paint]
+        drawn_area = sum(shape.area for shape in drawn)
+        largest_area = max((shape.area for shape in drawn), default=0.0)
+        is_little_painted = sum(shape.area for shape in shapes if shape.first.is_paint) < 0.1 * drawn_area
+        is_routed = any(meaning(shape.first.layer).outer and meaning(shape.first.layer).depth for shape in shapes)
+        dropped = [shape for shape in shapes if self._is_sliver(shape, drawn_area)]
+        for shape in dropped:
+            self.notes.leave_out(Note.DOT, shape.all_lines())
+        pens = grouped((shape for shape in shapes if shape not in dropped), lambda shape: shape.first.pen)
+        for own in pens:
+            line = own[0].first
+            if len(pens) == 1 or any(shape.first.role or shape.first.part for shape in own):
+                continue
+            is_named_cut = line.layer != "0" and meaning(line.layer).cutting and not line.is_paint
+            are_ragged = sum(not shape.is_convex for shape in own) >= max(4, len(own) / 2)
+            are_small = max(shape.area for shape in own) < 0.1 * largest_area
+            odds = -3.5 + weigh(
+                (is_named_cut, -8),
+                (is_routed and not is_named_cut, 10),
+                (any(shape.children for shape in own) and not are_ragged, -1.5),
+                (all(shape.is_rectangle and not shape.children for shape in own), 1),
+                (line.is_paint and drawn, 2),
+                (line.is_paint and (is_little_painted or (are_ragged and are_small)), 5),
+                (not line.is_paint and are_ragged and sum(shape.area for shape in own) < _LITTLE * drawn_area, 6),
+            )
+            dropped += [shape for shape in own if self._leaves_out(Question.UNCUT, odds, shape, line.pen)]
+        gone = set(dropped)
+        return [shape for shape in shapes if shape not in gone]
 
     def _is_sliver(self, shape: ClosedShape, drawn_area: float) -> bool:
         """Whether it is what curls and doubled lines leave beside an outline."""
         is_thin = 2 * shape.area < self.scale.snap * shape.polygon.length and shape.region.crossing is None
-        return is_thin and shape.area < _LETTERS_SHARE * drawn_area and shape.first.part <= 0
+        return is_thin and shape.area < _LITTLE * drawn_area and shape.first.part <= 0
 
     def _without_trifles(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
-        """Leave out the screws that hold a board down, and the digits of dimensions that are drawn as lines."""
-        if not shapes or self.rules.chosen("@scrap") == OWN_PART:
-            return shapes
+        """Leave out the screws that hold a board down, and dimensions whose figures and bars are drawn as outlines."""
+        millimetre = self.scale.millimetre
         longest = max(shapes, key=lambda shape: shape.sides[0])
-        digit_length = min(_DIGIT * self.scale.millimetre, _DIGIT_SHARE * longest.sides[0])
-        on_board = any(is_full_board(frame, self.scale) for frame in self.frames)
-        kept = []
-        for shape in shapes:
+        unsettled = [shape for shape in shapes if not shape.first.role and not shape.first.part]
+        letters = markers.lettering(unsettled, _FIGURE_SHARE * longest.sides[0], 2)
+        letter_size = max((letter.sides[0] for letter in letters), default=0.0)
+        on_board = any(frame.sides[0] >= FULL_BOARD * millimetre for frame in self.frames.found)
+        dropped = set()
+        for shape in unsettled:
             line = shape.first
             layer = meaning(line.layer)
-            drilled = (layer.inner or layer.opening) and line.layer != longest.first.layer
-            is_screw = (on_board or drilled) and not layer.outer and frames.is_bolt_hole(shape, self.scale)
-            is_digit = self.sketch.is_svg and shape.sides[0] < digit_length and not line.is_paint
-            if (is_screw or is_digit) and shape is not longest and not line.role and not line.part:
-                self.notes.leave_out(Note.TRIFLE, shape.all_lines())
-            else:
-                kept.append(shape)
-        return kept
+            is_drilled = (layer.inner or layer.opening) and line.layer != longest.first.layer
+            is_tiny = shape.sides[0] < min(_DIGIT * millimetre, longest.sides[0] / 30)
+            is_hair = shape.width < min(_HAIR * millimetre, longest.width / 10)
+            odds = -4.5 + weigh(
+                (shape in letters, 7),
+                (shape not in letters and letters and (is_hair or shape.sides[0] <= letter_size), 7),
+                (not letters and is_tiny and self.notes.sketch.is_svg and not line.is_paint, 7),
+                ((on_board or is_drilled) and not layer.outer and shape.is_bolt_hole(millimetre), 8),
+            )
+            if odds > 0 and shape is not longest and self._leaves_out(Question.TRIFLE, odds, shape):
+                dropped.add(shape)
+            elif odds < 0 and (is_hair or (is_tiny and not shape.is_circle)):
+                if self._leaves_out(Question.TRIFLE, -2.5, shape):
+                    dropped.add(shape)
+                else:
+                    self.notes.add_flaw(Flaw.SPECK, line, excuses=("@scrap",))
+        return [shape for shape in shapes if shape not in dropped]
 
 
 def _overlaps_larger(shape: ClosedShape, other: ClosedShape) -> bool:
@@ -185,10 +177,10 @@ def _overlaps_larger(shape: ClosedShape, other: ClosedShape) -> bool:
     return other.area >= shape.area and shape.region.overlaps(other.region)
 
 
-def _lies_on(shape: ClosedShape, other: ClosedShape) -> bool:
-    share = shape.polygon.intersection(other.polygon).area / shape.area
+def _lies_on(shape: ClosedShape, other: ClosedShape, share: float) -> bool:
+    """`share` of its area lies on the other."""
     if shape.first.part > 0 or (share > 0.5 and shape.first.is_paint and not other.first.is_paint):
         return True
     is_small = shape.area < _EDGE_SHARE * other.area and not shape.children
     is_named_hole = meaning(shape.first.layer).inner and not meaning(other.first.layer).inner
-    return share > _EDGE_OVERLAP and (is_small or is_named_hole)
+    return is_named_hole or (is_small and share > 0.2)

@@ -7,18 +7,22 @@ from fnmatch import fnmatchcase
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, IGNORE, MARK
-from ..base.parts import some, warn
+from ..base.choices import CUT, IGNORE, MARK, parse_point
+from ..base.parts import doubt, some, warn
 from ..base.strokes import Stroke
 from . import colours, curves
+from .enclosure import lines_of, points_on
 from .layer_names import meaning
-from .sketch import DrawnLabel, Sketch, SketchRules
+from .loops import find_loops
+from .notes import Notes
+from .questions import Question
+from .scale import Scale
+from .sketch import DrawnLabel, RoleList, Sketch, SketchRules
 
 FULL_DEPTH = 0.98
 """An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
 NEARLY_THROUGH = 0.92
 """The same for a cut or a hole, as a guess: outlines are often cut up to a millimetre into the spoilboard."""
-_SMALLEST_PART = 0.05  # of the length of the other lines: a shorter outline with a mark's name is one
 
 
 def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
@@ -37,102 +41,133 @@ def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
     return [stroke._replace(pen=pen(stroke)) for stroke in strokes]
 
 
-def with_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
-    """`--role` comes first, then the two options for layers, then what the file states, then the layer's name."""
-    strokes = _with_given_roles(sketch, strokes, rules)
-    open_layers = {stroke.layer for stroke in strokes if not stroke.role}
-    annotation = _annotation_layers(sketch, strokes, open_layers)
-    depths = _outline_depths(sketch, open_layers)
-    strokes = [
-        stroke._replace(role=IGNORE) if stroke.layer in annotation and not stroke.role else stroke for stroke in strokes
+def with_given_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
+    """A contour's role comes first, then any other `--role`, the two options for layers, and what the file states."""
+    patterns = _line_patterns(rules.roles)
+    if patterns or rules.cut_layers or rules.ignore_layers:
+        looks = [_look(stroke) for stroke in strokes]
+        chosen = {look: next((role for _, role in _matching(patterns, *look)), "") for look in set(looks)}
+        strokes = [
+            stroke._replace(role=chosen[look] or _by_options(stroke.layer, rules) or stroke.role)
+            for stroke, look in zip(strokes, looks, strict=True)
+        ]
+    places = [(place, role) for pattern, role in rules.roles if (place := parse_point(pattern)) is not None]
+    if not places or not strokes:
+        return strokes
+    contours = contours_at([place for place, _ in places], strokes, sketch, rules)
+    roles = {id(stroke): role for contour, (_, role) in zip(contours, places, strict=True) for stroke in contour}
+    return [stroke._replace(role=roles[id(stroke)]) if id(stroke) in roles else stroke for stroke in strokes]
+
+
+def contours_at(places: list[complex], strokes: list[Stroke], sketch: Sketch, rules: SketchRules) -> list[list[Stroke]]:
+    """For each place as the user gave it, the nearest stroke and those of its pen that it is joined to."""
+    lines = lines_of(strokes)
+    points = shapely.points(curves.coordinates(np.array([sketch.as_shown(place) for place in places])))
+    nearest = [strokes[index] for index in shapely.STRtree(shapely.get_parts(lines)).nearest(points)]
+    scale = Scale.of(curves.extent(shapely.get_coordinates(lines) @ (1, 1j)) or 1.0, rules)
+    joined = {}
+    for pen in {stroke.pen for stroke in nearest if not stroke.closed}:
+        loose = [stroke for stroke in strokes if stroke.pen == pen and not stroke.closed]
+        loops, chains = find_loops(loose, scale.exact, scale.gap)
+        for members in [loop.strokes for loop in loops] + [chain.strokes for chain in chains]:
+            joined.update(dict.fromkeys(map(id, members), members))
+    return [joined.get(id(stroke), [stroke]) for stroke in nearest]
+
+
+def contour_pattern(stroke: Stroke, sketch: Sketch) -> str:
+    """What `--role` takes for its contour: a place on it, away from the corners that neighbours may share."""
+    points = points_on(stroke.curve)
+    step = int(abs(np.diff(points)).argmax())
+    place = sketch.as_shown(complex(points[step] + points[step + 1]) / 2)
+    digits = max(0, 3 - int(np.log10(curves.extent(points) or 1.0)))
+    return f"@{round(place.real, digits) + 0.0:.10g},{round(place.imag, digits) + 0.0:.10g}"
+
+
+def with_named_roles(strokes: list[Stroke], notes: Notes) -> list[Stroke]:
+    """Lines that have no role yet get one from their layer's name or their dashes, unless none would then be cut."""
+    firsts = {stroke.layer: stroke for stroke in reversed(strokes) if not stroke.role}
+    annotation = _annotation_layers(strokes, set(firsts))
+    for layer in sorted(annotation):
+        notes.decide(Question.ANNOTATION, 4 if meaning(layer).stock else 6, firsts[layer], layer)
+    marks = _mark_layers({layer: line for layer, line in firsts.items() if layer not in annotation}, notes)
+    roles = [stroke.role or (IGNORE if stroke.layer in annotation else "") for stroke in strokes]
+    marked = [
+        role or (MARK if line.guide or line.layer in marks else "") for line, role in zip(strokes, roles, strict=True)
     ]
-    roles = [stroke.role or _by_look(stroke, depths) for stroke in strokes]
-    if all(role in (MARK, IGNORE) for role in roles) and not rules.cut_layers:  # then the marks are all there is to cut
-        roles = [stroke.role for stroke in strokes]
-    if sketch.is_svg:
-        part_layers = _parts_named_like_marks(sketch, strokes, roles)
-        roles = [line.role if line.layer in part_layers else role for line, role in zip(strokes, roles, strict=True)]
-    return [_with_role(stroke, role) for stroke, role in zip(strokes, roles, strict=True)]
-
-
-def _with_role(stroke: Stroke, role: str) -> Stroke:
-    is_guide = stroke.guide or (role == MARK and meaning(stroke.layer).guide)
-    return stroke._replace(role=role, guide=is_guide)
-
-
-def _with_given_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
-    """Those that the user or the file states. The other strokes have none yet."""
-    _check_layers(sketch, rules)
-    chosen = _chosen_roles(sketch, strokes, rules)
+    if notes.rules.cut_layers or not all(role in (MARK, IGNORE) for role in marked):
+        roles = marked
     return [
-        stroke._replace(role=role or _by_options(stroke.layer, rules) or stroke.role)
-        for stroke, role in zip(strokes, chosen, strict=True)
+        line._replace(role=role, guide=line.guide or (role == MARK and meaning(line.layer).guide)) if role else line
+        for line, role in zip(strokes, roles, strict=True)
     ]
 
 
-def _annotation_layers(sketch: Sketch, strokes: list[Stroke], open_layers: set[str]) -> set[str]:
+def _annotation_layers(strokes: list[Stroke], open_layers: set[str]) -> set[str]:
     """Those that are left out for their names, unless nothing else would be left to cut."""
     layers = {layer for layer in open_layers if meaning(layer).annotation}
     rest = [stroke for stroke in strokes if stroke.role != IGNORE and stroke.layer not in layers]
     if not rest:
         return set()
     if all(not stroke.role and meaning(stroke.layer).marking for stroke in rest):  # then a "sheet" holds the parts
-        layers = {layer for layer in layers if not meaning(layer).stock}
-    if layers:
-        warn(sketch.path, f"skipped as annotation: layer {some(sorted(map(repr, layers)))}; --role LAYER=cut keeps one")
+        return {layer for layer in layers if not meaning(layer).stock}
     return layers
 
 
-def _outline_depths(sketch: Sketch, layers: set[str]) -> list[float]:
-    """How deep a router cuts the outlines, as far as their layers say. The least comes first."""
-    depths = sorted({layer.depth for layer in map(meaning, layers) if layer.outer and layer.depth})
-    if depths and depths[0] < FULL_DEPTH * depths[-1]:
-        warn(sketch.path, "its outlines are cut to several depths, but all share sheets; --role LAYER=ignore picks one")
-    return depths
+def _mark_layers(firsts: dict[str, Stroke], notes: Notes) -> set[str]:
+    """A router's operation is judged by its depth where that is stated. `firsts` has a line of each layer."""
+    names = [meaning(layer) for layer in firsts]
+    depths = sorted({name.depth for name in names if name.outer and name.depth})
+    deepest = max((name.depth or 0 for name in names), default=0)
+    boards = [name.length for name in names if name.stock and name.length]
+    says_through = any(name.through for name in names)
+    marks = set()
+    for (layer, line), name in zip(firsts.items(), names, strict=True):
+        is_mark = name.guide or name.marking
+        if name.depth is not None and not name.outer and depths:
+            is_mark = name.depth < (FULL_DEPTH * depths[-1] if name.marking else NEARLY_THROUGH * depths[0])
+        elif name.depth is not None and not (name.outer or name.through or is_mark):
+            is_shallow = name.depth < NEARLY_THROUGH * max(boards, default=deepest)
+            if says_through or name.says_depth or is_shallow:
+                is_mark = not (boards and not is_shallow)
+                notes.decide(Question.BLIND, (4 if says_through else 2) * (1 if is_mark else -1), line, layer)
+        if is_mark:
+            marks.add(layer)
+    return marks
 
 
-def _parts_named_like_marks(sketch: Sketch, strokes: list[Stroke], roles: list[str]) -> set[str]:
-    """Groups such as "card_pocket": each is one outline with what it holds, drawn like the cuts and clear of them."""
-    cuts_by_layer = defaultdict(list)
-    marks_by_layer = defaultdict(list)
-    for stroke, role in zip(strokes, roles, strict=True):
-        if role in ("", CUT):
-            cuts_by_layer[stroke.layer].append(stroke)
-        elif role == MARK and not stroke.role and not stroke.guide and stroke.groups and stroke.groups[0][1]:
-            marks_by_layer[stroke.layer].append(stroke)
-    if not cuts_by_layer or not marks_by_layer:
-        return set()
-    cuts = [stroke for own in cuts_by_layer.values() for stroke in own]
-    cutting_pens = {stroke.pen for stroke in cuts}
-    taken = shapely.STRtree([_box(own) for own in cuts_by_layer.values()])
-    least_length = _SMALLEST_PART * _box(cuts).length
-    layers = set()
-    for layer, marks in marks_by_layer.items():
-        box = _box(marks)
-        is_clear = box.length > least_length and not len(taken.query(box))
-        if is_clear and any(line.closed and line.pen in cutting_pens and _box([line]).equals(box) for line in marks):
-            layers.add(layer)
-    if layers:
-        listing = some(sorted(map(repr, layers)))
-        warn(sketch.path, f"read as parts, since they lie on no other: {listing}; --role NAME=ignore leaves one out")
-    return layers
-
-
-def _box(strokes: list[Stroke]) -> shapely.Polygon:
-    points = np.concatenate([curves.plane(stroke.curve).ravel() for stroke in strokes])
-    return shapely.box(points.real.min(), points.imag.min(), points.real.max(), points.imag.max())
+def check_choices(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> None:
+    """Tell of options that match nothing, and of outlines that need boards of several thicknesses."""
+    layers = {stroke.layer for stroke in sketch.strokes} | {label.layer for label in sketch.labels}
+    present = {layer.casefold() for layer in layers}
+    unknown = [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]
+    if unknown:
+        warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
+    if patterns := _line_patterns(rules.roles):
+        looks = {*map(_look, strokes), *(("", (layer,)) for layer in layers)}
+        used = {pattern for look in looks for pattern, _ in _matching(patterns, *look)}
+        if unused := [repr(pattern) for pattern, _ in patterns if pattern not in used]:
+            pens = some(sorted({repr(stroke.pen) for stroke in strokes}), 20)
+            warn(sketch.path, f"--role {some(unused)} matches no line; there are {pens}")
+    names = [meaning(layer) for layer in layers if _is_wanted(layer, rules) and not _role_of_layer(layer, rules)]
+    depths = [name.depth for name in names if name.outer and name.depth]
+    if depths and min(depths) < FULL_DEPTH * max(depths):
+        doubt(sketch.path, "its outlines are cut to several depths, but all share sheets; --ignore-layers picks one")
 
 
 def wanted_labels(labels: list[DrawnLabel], rules: SketchRules) -> list[DrawnLabel]:
     """Without those on the layers that are left out."""
-
-    def is_wanted(layer: str) -> bool:
-        role = next((role for pattern, role in reversed(rules.roles) if _matches(layer, pattern)), "")
-        role = role or _by_options(layer, rules)
-        return role != IGNORE and (bool(role) or not meaning(layer).annotation)
-
-    wanted = {layer for layer in {label.layer for label in labels} if is_wanted(layer)}
+    wanted = {layer for layer in {label.layer for label in labels} if _is_wanted(layer, rules)}
     return [label for label in labels if label.layer in wanted]
+
+
+def _is_wanted(layer: str, rules: SketchRules) -> bool:
+    role = _role_of_layer(layer, rules)
+    return role != IGNORE and (bool(role) or not meaning(layer).annotation)
+
+
+def _role_of_layer(layer: str, rules: SketchRules) -> str:
+    role = next((role for pattern, role in reversed(rules.roles) if matches(layer, pattern)), "")
+    return role or _by_options(layer, rules)
 
 
 def _by_options(layer: str, rules: SketchRules) -> str:
@@ -143,47 +178,18 @@ def _by_options(layer: str, rules: SketchRules) -> str:
     return MARK if rules.cut_layers and not meaning(layer).annotation else ""
 
 
-def _by_look(stroke: Stroke, depths: list[float]) -> str:
-    """A router's operation is judged by its depth where that is stated. `depths` are the outlines', least first."""
-    layer = meaning(stroke.layer)
-    if layer.depth is not None and depths and not layer.outer and not stroke.guide:
-        through = FULL_DEPTH * depths[-1] if layer.marking else NEARLY_THROUGH * depths[0]
-        return MARK if layer.depth < through else ""
-    return MARK if stroke.guide or layer.guide or layer.marking else ""
+def _line_patterns(roles: RoleList) -> list[tuple[str, str]]:
+    """Those that name colours, layers or groups, the last first."""
+    return [(pattern, role) for pattern, role in reversed(roles) if not pattern.startswith("@")]
 
 
-def _check_layers(sketch: Sketch, rules: SketchRules) -> None:
-    present = {stroke.layer.casefold() for stroke in sketch.strokes} | {each.layer.casefold() for each in sketch.labels}
-    unknown = [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]
-    if unknown:
-        warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
-
-
-def _chosen_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[str]:
-    """For each stroke, the role of the last `--role` that matches it; empty if none does."""
-    patterns = [(pattern, role) for pattern, role in reversed(rules.roles) if not pattern.startswith("@")]
-    if not patterns:
-        return [""] * len(strokes)
-    looks = [(stroke.colour or stroke.fill, _names_of(stroke)) for stroke in strokes]
-    matching = {look: _matching(patterns, *look) for look in set(looks)}
-
-    used = {pattern for found in matching.values() for pattern, _ in found}
-    label_layers = {label.layer for label in sketch.labels}
-    used.update(pattern for pattern, _ in patterns if any(_matches(layer, pattern) for layer in label_layers))
-    unused = [repr(pattern) for pattern, _ in patterns if pattern not in used]
-    if unused:
-        pens = some(sorted({repr(stroke.pen) for stroke in strokes}), 20)
-        warn(sketch.path, f"--role {some(unused)} matches no line; there are {pens}")
-    return [matching[look][0][1] if matching[look] else "" for look in looks]
-
-
-def _names_of(stroke: Stroke) -> tuple[str, ...]:
-    """All that a pattern may call it. A pen that is only a colour is matched as a colour."""
-    names = [stroke.layer, stroke.layer + (stroke.colour or stroke.fill), stroke.name]
-    names += [name for _, name in stroke.groups]
+def _look(stroke: Stroke) -> tuple[str, tuple[str, ...]]:
+    """Its colour, and all that a pattern may call it. A pen that is only a colour is matched as a colour."""
+    colour = stroke.colour or stroke.fill
+    names = [stroke.layer, stroke.layer + colour, stroke.name, *(name for _, name in stroke.groups)]
     if not stroke.pen.startswith("#"):
         names.append(stroke.pen)
-    return tuple(name for name in names if name)
+    return colour, tuple(name for name in names if name)
 
 
 def _matching(patterns: list[tuple[str, str]], colour: str, names: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -192,12 +198,12 @@ def _matching(patterns: list[tuple[str, str]], colour: str, names: tuple[str, ..
     found = []
     for pattern, role in patterns:
         by_colour = colours.parse_colour(pattern) == colour if is_named_itself else _is_like(colour, pattern)
-        if by_colour or any(_matches(name, pattern) for name in names):
+        if by_colour or any(matches(name, pattern) for name in names):
             found.append((pattern, role))
     return found
 
 
-def _matches(name: str, pattern: str) -> bool:
+def matches(name: str, pattern: str) -> bool:
     name = name.casefold()
     return name == pattern or (bool(re.search(r"[*?]", pattern)) and fnmatchcase(name, pattern))
 

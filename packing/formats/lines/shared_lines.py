@@ -1,56 +1,67 @@
-"""An outline that lines divide into cells: neighbours that share cut lines, or one part with folds."""
+"""An outline that lines divide into cells: neighbours that share cut lines, or one part with folds or tabs."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, MARK, OWN_PART
+from ..base.choices import IGNORE
 from . import curves
 from .containment import ClosedShape, inner_corners
 from .enclosure import RegionMaker, lines_of
-from .loops import Loop
-from .notes import Note, Notes
+from .loops import Loop, find_loops
+from .notes import Notes
+from .questions import Question, weigh
 from .scale import Scale
-from .sketch import SketchRules
+from .sketch import DrawnLabel
 
 _SLIVER = 1.0  # mm: no part is thinner than this on average
 _CRUMB = 6.0  # mm: a bare cell no longer than this is what two fingers or a corner leave
 _NOTCH_AREA = 0.05  # of its neighbour's area: a notch has less
 _NOTCH_EDGE = 0.45  # of its own edge: a notch shares more with its neighbours
+_TAB_AREA = 0.15  # of its neighbour's area: a tab has less
+_TAB = 15.0  # mm: and it is thinner on average
 _ENCLOSED_AREA = 0.3  # of its smallest neighbour's: a bare cell that is shut in by larger ones is the gap between them
+_BEND_NOTE = re.compile(r"\s*(?:up|down|(?:nach )?(?:oben|unten))\s+\d+(?:[.,]\d+)?\s*(?:°|%%d|deg)", re.IGNORECASE)
 
 
 def divide(
-    shape: ClosedShape, maker: RegionMaker, scale: Scale, rules: SketchRules, notes: Notes
-) -> list[ClosedShape] | None:
-    """The parts among the cells, each with the shapes that lie in it. None if the outline is one part."""
-    if not _may_divide(shape, rules):
-        return None
-    cells = _cells(shape, maker, scale)
-    scraps = set() if rules.chosen("@scrap") == OWN_PART else _scraps(shape.loop, cells, scale)
-    parts = [cell for cell in cells if cell not in scraps]
+    shape: ClosedShape, maker: RegionMaker, scale: Scale, texts: list[DrawnLabel], notes: Notes
+) -> list[ClosedShape]:
+    """The parts that it is made of, each with the shapes that lie in it."""
+    cells = [] if shape.first.part > 0 or notes.rules.offcut else _cells(shape, maker, scale)
+    scraps, tabs = _scraps_and_tabs(shape.loop, cells, scale)
+    parts = [cell for cell in cells if cell not in scraps and cell not in tabs]
     if not parts:
-        return None
-    used = {id(stroke) for part in parts for stroke in part.loop.strokes}
+        return [shape]
+    is_asked = len(parts) > 1 or scraps or notes.rules.chosen("@shared")
+    if is_asked and notes.decide(Question.FOLDS, _odds_of_folds(shape, parts, texts), shape.first):
+        return [shape]
+    gone = {cell for cell in scraps if notes.decide(Question.SCRAP, scraps[cell], cell.first)}
+    gone |= {cell for cell in tabs if notes.decide(Question.TAB, 2, cell.first)}
+    if notes.rules.chosen("@scrap") == IGNORE:
+        tabs = {}
+    parts = [cell for cell in cells if cell not in gone]
+    parts = [
+        _with_tabs(part, [tab for tab in tabs if tabs[tab] is part and tab in gone], maker, scale) for part in parts
+    ]
+    used = {id(stroke) for part in parts for stroke in part.loop.members}
     notes.judge((stroke for stroke in shape.loop.members if id(stroke) not in used), "ignore", guess=True)
-    for cell in cells:
-        place = complex(*cell.polygon.point_on_surface().coords[0])
-        if cell in scraps:
-            notes.add(Note.SCRAP, place)
-        elif len(parts) > 1:
-            notes.add(Note.SHARED, place)
     return parts
 
 
-def _may_divide(shape: ClosedShape, rules: SketchRules) -> bool:
-    chosen = rules.chosen("@shared")
-    if chosen == MARK or shape.first.part > 0 or rules.offcut:
-        return False
-    if chosen == CUT:
-        return True
-    are_drawn_alike = any(divider.pen in shape.pens for divider in shape.loop.dividers)
-    return are_drawn_alike and not _are_folds(shape) and not _are_diagonals(shape.loop)
+def _odds_of_folds(shape: ClosedShape, parts: list[ClosedShape], texts: list[DrawnLabel]) -> float:
+    """That the lines across it are bends or construction lines."""
+    corners = [curves.plane(cell.curve[:, 0]) for cell in shape.loop.cells]
+    are_diagonals = len(corners) == len(shape.loop.curve) == 4 and all(len(points) == 3 for points in corners)
+    return -2 + weigh(
+        (not any(divider.pen in shape.pens for divider in shape.loop.dividers), 6),
+        (any(_BEND_NOTE.match(label.text) for label in texts), 7),
+        (are_diagonals, 6),  # CAD programs draw a rectangle from its centre with them
+        (_link_inner_corners(shape), 4),
+        (len(parts) > 2 and any(map(_has_cusp, parts)), 4),  # a curve was drawn to touch its box
+    )
 
 
 def _cells(shape: ClosedShape, maker: RegionMaker, scale: Scale) -> list[ClosedShape]:
@@ -72,7 +83,7 @@ def _cells(shape: ClosedShape, maker: RegionMaker, scale: Scale) -> list[ClosedS
     return cells
 
 
-def _are_folds(shape: ClosedShape) -> bool:
+def _link_inner_corners(shape: ClosedShape) -> bool:
     """In the flat pattern of a box, several straight lines each run from one inner corner of the outline to another."""
     dividers = [curves.plane(divider.curve).ravel() for divider in shape.loop.dividers]
     if len(dividers) < 2 or not all(map(curves.is_straight, dividers)):
@@ -82,14 +93,16 @@ def _are_folds(shape: ClosedShape) -> bool:
     return len(corners) > 0 and all(abs(corners - end).min() < near for line in dividers for end in line[[0, -1]])
 
 
-def _are_diagonals(loop: Loop) -> bool:
-    """CAD programs draw a rectangle from its centre with both diagonals, and some export those."""
-    corners = [curves.plane(cell.curve[:, 0]) for cell in loop.cells]
-    return len(corners) == len(loop.curve) == 4 and all(len(points) == 3 for points in corners)
+def _has_cusp(cell: ClosedShape) -> bool:
+    ring = shapely.get_coordinates(cell.polygon.simplify(cell.sides[0] / 300).exterior) @ (1, 1j)
+    steps = np.diff(ring)
+    return bool((abs(np.angle(steps * np.roll(steps, 1).conj())) > np.radians(165)).any())
 
 
-def _scraps(loop: Loop, cells: list[ClosedShape], scale: Scale) -> set[ClosedShape]:
-    """A cell with anything in it is a part. A bare one is judged by its size and by what it borders."""
+def _scraps_and_tabs(
+    loop: Loop, cells: list[ClosedShape], scale: Scale
+) -> tuple[dict[ClosedShape, float], dict[ClosedShape, ClosedShape]]:
+    """Among the bare cells, by what they border: each scrap with its odds, and each tab with its part."""
     sides = defaultdict(list)
     for cell in cells:
         for stroke in cell.loop.strokes:
@@ -97,17 +110,32 @@ def _scraps(loop: Loop, cells: list[ClosedShape], scale: Scale) -> set[ClosedSha
     rim = {cell for stroke in loop.strokes for cell in sides[id(stroke)]}
     rim_shares_lines = any(len(both) == 2 and rim.issuperset(both) for both in sides.values())
     rim_touches_at_points = len(rim) > 1 and not rim_shares_lines
-    scraps = set()
+    scraps = {}
+    tabs = {}
     for cell in cells:
         shared = [stroke for stroke in cell.loop.strokes if len(sides[id(stroke)]) == 2]
-        areas = [other.area for stroke in shared for other in sides[id(stroke)] if other is not cell]
-        if cell.children or not areas:
+        neighbours = {other for stroke in shared for other in sides[id(stroke)] if other is not cell}
+        if cell.children or not neighbours:
             continue
-        is_small = cell.area < _NOTCH_AREA * max(areas)
-        is_sliver = 2 * cell.area / cell.polygon.length < _SLIVER * scale.millimetre and cell.area < max(areas)
+        host = max(neighbours, key=lambda other: other.area)
+        is_small = cell.area < _NOTCH_AREA * host.area
+        is_sliver = cell.width < _SLIVER * scale.millimetre and cell.area < host.area
         is_crumb = is_small and cell.sides[0] < _CRUMB * scale.millimetre
         is_notch = cell in rim and is_small and lines_of(shared).length > _NOTCH_EDGE * cell.polygon.length
-        is_gap = cell not in rim and (rim_touches_at_points or cell.area < _ENCLOSED_AREA * min(areas))
-        if is_sliver or is_crumb or is_notch or is_gap:
-            scraps.add(cell)
-    return scraps
+        is_enclosed = rim_touches_at_points or cell.area < _ENCLOSED_AREA * min(other.area for other in neighbours)
+        is_narrow = cell.area < _TAB_AREA * host.area and cell.width < _TAB * scale.millimetre and not is_sliver
+        sticks_out = len(neighbours) == 1 and not host.polygon.convex_hull.contains(cell.polygon.centroid)
+        if is_narrow and sticks_out:
+            tabs[cell] = host
+        elif is_sliver or is_crumb or is_notch or (cell not in rim and is_enclosed):
+            scraps[cell] = 4.0 if is_sliver else 2.0
+    return scraps, tabs
+
+
+def _with_tabs(part: ClosedShape, tabs: list[ClosedShape], maker: RegionMaker, scale: Scale) -> ClosedShape:
+    if not tabs:
+        return part
+    strokes = {id(stroke): stroke for cell in (part, *tabs) for stroke in cell.loop.strokes}
+    loops = find_loops(list(strokes.values()), scale.exact, scale.snap)[0]
+    region = maker.region(loops[0].curve, 2 * loops[0].gap[0] + scale.exact) if len(loops) == 1 else None
+    return part if region is None else ClosedShape(loops[0], region, part.children)

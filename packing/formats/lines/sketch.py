@@ -11,6 +11,7 @@ CUT_CLASS = "binpack2d-cut"
 MARK_CLASS = "binpack2d-mark"
 PART_CLASS = "binpack2d-part"
 """The classes of cuts, of marks and of a part's group in an SVG that binpack2d writes."""
+RoleList = tuple[tuple[str, str], ...]
 
 
 class DrawnLabel(NamedTuple):
@@ -51,10 +52,10 @@ class Sketch:
     """All that a file draws, in its own unit and with y upwards.
 
     In a file that `is_svg`, y counts downwards, colours tell operations apart, and layers may be mere groups.
-    `units_from` says how the unit was found. `page` is an SVG's length and width, and `origin` where its zero lies.
+    `units_from` says how the unit was found. An SVG has a `page` of a length and width, in `page_box`, and an `origin`.
     `inner_cuts` are colours in which the program that wrote the file is known to draw holes. In a plot that
     `is_circuit`, filled circles are drilled. `stated` is by `Stroke.part`.
-    `verdicts` and `open_ends` are filled in while the parts are sought.
+    `groups` has the ids of those of `Stroke.groups` that are no layers. `user_unit` is the length of the file's 1.
     """
 
     path: Path
@@ -65,17 +66,21 @@ class Sketch:
     is_svg: bool = False
     units_from: str = ""
     page: tuple[float, float] | None = None
+    page_box: tuple[float, float, float, float] | None = None
     origin: complex = 0j
     inner_cuts: tuple[str, ...] = ()
     is_circuit: bool = False
     stated: dict[int, StatedPart] = field(default_factory=dict)
-    verdicts: list[LineVerdict] = field(default_factory=list)
-    open_ends: list[complex] = field(default_factory=list)
+    groups: dict[int, str] = field(default_factory=dict)
+    user_unit: float = 1.0
+    is_size_guessed: bool = False
+
+    def as_shown(self, point: complex) -> complex:
+        """A point as the program that drew it would show it, or the other way round."""
+        return point.conjugate() if self.is_svg else point
 
     def position(self, point: complex) -> str:
-        """A point as the program that drew it would show it."""
-        if self.is_svg:
-            point = point.conjugate()
+        point = self.as_shown(point)
         x, y = round(point.real, 6) + 0.0, round(point.imag, 6) + 0.0  # adding 0 drops the sign of −0
         return f"({x:.8g}, {y:.8g})"
 
@@ -92,7 +97,7 @@ class SketchRules(NamedTuple):
     cut_layers: tuple[str, ...] = ()
     ignore_layers: tuple[str, ...] = ()
     skip_open: bool = False
-    roles: tuple[tuple[str, str], ...] = ()
+    roles: RoleList = ()
     sizes: tuple[tuple[str, int], ...] = ()
     offcut: bool = False
     millimetres: float | None = None

@@ -19,9 +19,10 @@ from .enclosure import lines_of
 from .joining import grouped
 from .layer_names import meaning, name_two_parts
 from .loops import find_loops
-from .notes import Note, Notes
+from .notes import Notes
+from .questions import Question
 from .scale import Scale
-from .sketch import DrawnLabel, Sketch, SketchRules
+from .sketch import DrawnLabel
 
 _CROSSING = 0.02  # of the smaller outline's area lies inside the other, and as much outside, where two cross
 _SMALLEST = 0.02  # of the other's area: a smaller shape across its edge is a notch, and one in its middle a hole
@@ -35,10 +36,10 @@ class _Group(NamedTuple):
 
 
 def keep_apart(
-    sketch: Sketch, strokes: list[Stroke], labels: list[DrawnLabel], scale: Scale, rules: SketchRules, notes: Notes
+    strokes: list[Stroke], labels: list[DrawnLabel], scale: Scale, notes: Notes
 ) -> tuple[list[Stroke], list[DrawnLabel]]:
     """The strokes and labels, of which those in a stacked group have its number, negated, as their `part`."""
-    if rules.chosen("@groups") == CUT:
+    if notes.rules.chosen("@groups") == CUT:
         return strokes, labels
     candidates = [
         stroke for stroke in strokes if stroke.groups and not stroke.part and stroke.role not in (MARK, IGNORE)
@@ -50,9 +51,9 @@ def keep_apart(
         levels += [(own, depth + 1) for own in siblings]
         if len(siblings) > 1:
             groups = [_Group(*own[0].groups[depth], own, _box(own)) for own in siblings]
-            for group in _stacked(groups, sketch.origin, scale):
+            for group in _stacked(groups, notes.sketch.origin, scale):
                 apart.add(group.number)
-                notes.add(Note.GROUPS, group.strokes[0], repr(group.name) if group.name else "")
+                notes.decide(Question.GROUPS, 4 if group.name else 2.5, group.strokes[0])
     if not apart:
         return strokes, labels
 

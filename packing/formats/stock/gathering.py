@@ -22,7 +22,7 @@ from ...model.units import (
     typed_sides,
 )
 from ..base.options import FileOptions, RollWidths, SheetSizes, StockSources
-from ..base.parts import some, warn
+from ..base.parts import doubt, some
 from ..opening import scaled_sheet, warn_of_missing_prices
 
 _ADVICE = "give one with --sheet WIDTHxHEIGHT, --roll WIDTH or --stock FILE (sheet=, roll= or stock= in Python)"
@@ -61,7 +61,7 @@ class GivenStock:
         read = [scaled_sheet(entry.sheet, factor(entry.unit or bare_unit, unit)) for entry in self.stated]
         silent = {str(entry.path) for entry in self.stated if not entry.unit}
         if silent and bare_unit not in (None, "mm"):
-            warn(some(sorted(silent)), f"no unit is stated, so {bare_unit} is assumed; a column 'unit' names another")
+            doubt(some(sorted(silent)), f"no unit is stated, so {bare_unit} is assumed; a column 'unit' names another")
         sheets = (*typed, *self.sheets, *read)
         if all(sheet.quantity == 0 for sheet in sheets):
             files = some([str(path) for path in self.paths])
@@ -93,7 +93,7 @@ def _typed_size(given: object) -> tuple[Length, Length]:
     length, width = typed_sides(given)
     if (length.unit and not width.unit) or is_too_large_to_share_unit(length, width):
         unit = length.unit or width.unit
-        warn(f"the sheet {given!r}", f"both sides are read in {unit}; a unit on each side settles it")
+        doubt(f"the sheet {given!r}", f"both sides are read in {unit}; a unit on each side settles it")
     return parse_sheet(given)
 
 

@@ -35,7 +35,9 @@ def stated_price(table: CellTable, row: TableRow, sheet: Sheet, unit: str | None
     price = table.length(row, "price", text)
     per = rest[0].strip() if rest else word_of(table.heading("price").text)
     if _BY_BULK.search(per):
-        table.tell("a price by weight or volume is not used: give it per sheet, or per area as in 12/m²")
+        table.tell(
+            "a price by weight or volume is not used: give it per sheet, or per area as in 12/m²", is_harmless=True
+        )
         return None
     area_unit = next((name for name, pattern in _AREAS.items() if pattern.search(per)), None)
     length_unit = find_unit(per) if rest else price.unit
@@ -66,5 +68,5 @@ def _evident_unit(table: CellTable, price_unit: str | None) -> str:
         unit = "in"
     else:
         raise InputError("the price is for a length or an area, so the size needs a unit too, as in '1500 mm'")
-    table.tell(f"the sizes have no unit, so {unit} is assumed in working out the prices")
+    table.tell(f"the sizes have no unit, so {unit} is assumed in working out the prices", is_harmless=True)
     return unit

@@ -14,6 +14,7 @@ from ...model.sheet import Sheet
 from ...model.units import ROLL_WORD, Length, factor, parse_unit
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming
+from ..base.telling import told_in_order
 from ..opening import DRAWING_SUFFIXES, list_sources, load_file, scaled_sheet, warn_of_missing_prices, working_unit
 from ..tables.cells import CellTable
 from ..tables.grid import TableRow
@@ -47,12 +48,13 @@ def read_stock(
     `units` is the unit of the result and of files that state none. By default it is the files' own, or mm where they
     differ. `file_units` overrules what drawings state. Without `follow_drawings`, a table may not name other files.
     """
-    stated = load_stock(paths, FileOptions(**vars(options), units=units), follow_drawings)
-    known = [entry.unit for entry in stated if entry.unit]
-    asked = parse_unit(units) or ("mm" if len(set(known)) > 1 else None)
-    unit = working_unit({entry.path: entry.unit for entry in stated}, asked, known)
-    sheets = tuple(scaled_sheet(entry.sheet, factor(entry.unit, unit)) for entry in stated)
-    warn_of_missing_prices(sheets)
+    with told_in_order(options.strict):
+        stated = load_stock(paths, FileOptions(**vars(options), units=units), follow_drawings)
+        known = [entry.unit for entry in stated if entry.unit]
+        asked = parse_unit(units) or ("mm" if len(set(known)) > 1 else None)
+        unit = working_unit({entry.path: entry.unit for entry in stated}, asked, known)
+        sheets = tuple(scaled_sheet(entry.sheet, factor(entry.unit, unit)) for entry in stated)
+        warn_of_missing_prices(sheets)
     return sheets
 
 
@@ -154,7 +156,10 @@ def _described(entry: StatedSheet, row: TableRow, table: CellTable) -> Sheet:
     if table.heading("length").has("stock") and not table.heading("width").has("stock"):
         quantity = 1  # "Length available" is all that there is
     if table.lists_offcuts and quantity is None and "quantity" not in table.columns:
-        table.tell("these are offcuts with no quantity, so each exists once; a column 'quantity' says otherwise")
+        table.tell(
+            "these are offcuts with no quantity, so each exists once; a column 'quantity' says otherwise",
+            is_harmless=True,
+        )
         quantity = 1
     if count := table.cell(row, "quantity"):
         quantity = None if is_unlimited(count) else table.quantity(row)

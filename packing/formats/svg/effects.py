@@ -1,16 +1,15 @@
 """What changes the picture of an SVG, but is not read. Each is named as the reader's warning lists it."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from ..base.xml_tree import local_name
 from .style import MARKERS, Style, styled_geometry
 
-CLIPPED_BY_VIEWPORT = "clipping by an inner <svg> or <symbol> (shapes are read whole)"
+CLIPPED = "clipping by a clip-path, an inner <svg> or a <symbol> (shapes are read whole)"
 _ANIMATION = "animation (shapes are read as they stand without it)"
 _PROPERTIES = {
-    "clip-path": "clip-path (shapes are read whole)",
     "mask": "mask (shapes are read whole)",
     "mask-image": "mask (shapes are read whole)",
     "filter": "filter (shapes are read without it)",
@@ -27,8 +26,25 @@ _ELEMENTS = {
     "script": "<script> (it is not run)",
 }
 _OUTER_STYLE_SHEET = "style sheet in another file (copy its rules into a <style>)"
+_ATTRIBUTE_INSTEAD = "in CSS (the attribute is read instead)"
+_SYMBOL_PLACE = "refX or refY of a <symbol> (it is placed by its corner)"
 _MARKED_SHAPES = ("path", "line", "polyline", "polygon")
 _REFERENCE = re.compile(r"""url\(\s*["']?#([^"')\s]+)""")
+
+
+def may_change_parts(description: str) -> bool:
+    """Whether what was skipped may have hidden, moved or shaped a line that is cut."""
+    harmless = (_PROPERTIES["filter"], _ELEMENTS["script"])
+    effects = (CLIPPED, _OUTER_STYLE_SHEET, *_PROPERTIES.values(), _SYMBOL_PLACE)
+    return (description in effects and description not in harmless) or description.endswith(_ATTRIBUTE_INSTEAD)
+
+
+def clip_of(style: Style, by_id: Mapping[str | None, Element]) -> Iterable[Element] | None:
+    """The shapes that an element is clipped to, as far as they can be known. None if it is not clipped."""
+    if style.get("clip-path", "none").lower() == "none":
+        return None
+    link = _REFERENCE.match(style["clip-path"])
+    return by_id.get(link[1], ()) if link else ()
 
 
 def of_file(root: Element, text: str) -> Iterator[str]:
@@ -50,9 +66,9 @@ def of_element(element: Element, style: Style) -> Iterator[str]:
             yield description
     for key, value in styled_geometry(element, style):
         if value is None:
-            yield f"{key}: {style[key]:.40} in CSS (the attribute is read instead)"
+            yield f"{key}: {style[key]:.40} {_ATTRIBUTE_INSTEAD}"
     if local_name(element.tag) == "symbol" and element.attrib.keys() & {"refX", "refY"}:
-        yield "refX or refY of a <symbol> (it is placed by its corner)"
+        yield _SYMBOL_PLACE
 
 
 def of_shape(tag: str, style: Style, by_id: Mapping[str | None, Element]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..base.parts import warn
+from ..base.parts import doubt
 from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.containment import MAX_PAIRS
@@ -40,7 +40,7 @@ def painted_edges(lines: list[Stroke], even_odd: bool, sketch: Sketch) -> list[S
         hidden = next(ring for index, ring in enumerate(rings) if index not in shown)
         place = sketch.position(start_of(hidden))
         advice = 'fill-rule="evenodd" or a stroke makes it one'
-        warn(sketch.path, f"by fill-rule nonzero, the ring at {place} is painted over and is no hole; {advice}")
+        doubt(sketch.path, f"by fill-rule nonzero, the ring at {place} is painted over and is no hole; {advice}")
     return _merged([rings[index] for index in shown], areas[shown], signs[shown])
 
 

@@ -11,7 +11,7 @@ from svgelements import Matrix
 from ...drawing.svg import SHEET_CLASS
 from ...model.errors import InputError
 from ...model.units import factor
-from ..base.parts import warn
+from ..base.parts import doubt, warn
 from ..lines.sketch import PART_CLASS
 from .elements import Size, fit_view, split_length, view_box
 from .style import Style
@@ -26,12 +26,16 @@ _ILLUSTRATOR = re.compile(
 
 
 class SvgPage(NamedTuple):
-    """`matrix` takes user units to `unit`, and `size` is in user units. `reason` says how the unit was found."""
+    """`matrix` takes user units to `unit`, and `size` is in user units. `reason` says how the unit was found.
+
+    It `is_guess` where nothing shows how large the program that wrote the file takes a pixel to be.
+    """
 
     unit: str | None
     matrix: Matrix
     size: Size
     reason: str
+    is_guess: bool = False
 
 
 def read_page(path: Path, root: Element, style: Style, text: str, file_units: str | None) -> SvgPage:
@@ -47,8 +51,10 @@ def read_page(path: Path, root: Element, style: Style, text: str, file_units: st
     if unit == "px":
         per_inch, reason = _pixels_per_inch(root, text)
         reading = f"pixels, read at {per_inch} per inch{reason}"
-        warn(path, f"its size is in {reading}; --file-units gives them another size")
-        return SvgPage("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading)
+        is_guess = not reason and not root.get(f"{INKSCAPE}version")
+        if not is_guess:  # a guess is told as a doubt, with the parts' size
+            warn(path, f"its size is in {reading}; --file-units gives them another size")
+        return SvgPage("mm", matrix * Matrix.scale(25.4 / per_inch), size, reading, is_guess)
     reason = f"the page's size in {unit}"
     if box is None and _is_old_inkscape(root):
         warn(path, "its lines are in pixels, read at 90 per inch as Inkscape did before 0.92 (see --file-units)")
@@ -69,7 +75,7 @@ def _sides(path: Path, root: Element, style: Style) -> list[str]:
             if _pixels(stated) is None:
                 stated = styled
             elif _pixels(stated) != _pixels(styled):
-                warn(path, f"its {key} is read as {stated}, though its style says {styled} (see --file-units)")
+                doubt(path, f"its {key} is read as {stated}, though its style says {styled} (see --file-units)")
         sides.append(stated)
     return sides
 

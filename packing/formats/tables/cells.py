@@ -18,7 +18,7 @@ from ...model.units import (
     split_length,
 )
 from ..base.choices import whole_number
-from ..base.parts import naming, warn
+from ..base.parts import doubt, naming, warn
 from . import values
 from .grid import TableRow
 from .headings import SIDES, Heading, named_sides, read_heading
@@ -48,11 +48,12 @@ class CellTable:
         self.lists_offcuts = False
         self._told: set[str] = set()
 
-    def tell(self, message: str) -> None:
-        """Warn once, however many rows give the cause."""
+    def tell(self, message: str, is_harmless: bool = False) -> None:
+        """Raise a doubt once, however many rows give the cause. What is harmless leaves parts and sizes certain."""
         if message not in self._told:
             self._told.add(message)
-            warn(self.path, message)
+            tell_user = warn if is_harmless else doubt
+            tell_user(self.path, message)
 
     def heading(self, meaning: str) -> Heading:
         return self.columns[meaning].heading if meaning in self.columns else Heading("")

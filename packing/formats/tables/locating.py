@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...model.errors import InputError, require
 from ...model.instance import MAX_PIECES
-from ..base.parts import MAX_VERTICES, check_limit, some, warn
+from ..base.parts import MAX_VERTICES, check_limit, doubt, some
 from ..base.text import read_text
 from .blocks import HEADER_ROWS, HeaderFinder, TableBlock
 from .grid import DELIMITERS, MAX_COLUMNS, TableRow, Worksheet, split_rows
@@ -52,7 +52,7 @@ def _in_workbook(path: Path, finder: HeaderFinder) -> FoundBlocks | None:
     if others := [repr(sheet.name) for sheet in sheets if sheet is not chosen and _may_be_missed(sheet, finder)]:
         kind = "stock" if finder.stock else "parts"
         advice = f"save each that lists {kind} in a file of its own"
-        warn(path, f"only the worksheet {chosen.name!r} is read, not {some(others)}: {advice}")
+        doubt(path, f"only the worksheet {chosen.name!r} is read, not {some(others)}: {advice}")
     return found[0]
 
 

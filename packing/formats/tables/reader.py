@@ -8,7 +8,7 @@ from ...model.errors import InputError
 from ...model.units import parse_unit
 from ..base.choices import parse_columns
 from ..base.options import FileOptions
-from ..base.parts import collected_warnings, some, warn
+from ..base.parts import collected_warnings, doubt, some, warn
 from . import tidying, values
 from .blocks import HeaderFinder, TableBlock
 from .cells import CellTable
@@ -51,7 +51,7 @@ def read_tables(path: Path, options: FileOptions, stock: bool) -> list[CellTable
     for block in blocks:
         table, remarks = _read_block(path, sheet, block, chosen, stock, all_blocks[0].titles)
         sections |= tidying.material_sections([*block.titles[-1:], *remarks])
-        table.assumed_unit = parse_unit(options.units if stock else options.file_units or options.units)
+        table.assumed_unit = parse_unit(options.units if stock else options.file_unit or options.units)
         tables.append(table)
     for table in tables:
         if len(set(sections.values())) > 1 and table.rows and "material" not in table.columns:
@@ -89,15 +89,17 @@ def _of_the_wanted_kind(path: Path, blocks: list[TableBlock], stock: bool) -> li
     """One worksheet may hold both the parts and the stock."""
     for block in blocks[1:]:
         if values.names_hardware(block.title):
-            warn(path, f"the table {block.title!r} is skipped as hardware or edging")
+            doubt(path, f"the table {block.title!r} is skipped as hardware or edging")
             blocks.remove(block)
     wanted = [block for block in blocks if block.is_stock == stock] or blocks
     if len(wanted) < len(blocks) and not stock:
         first = next(block for block in blocks if block.is_stock).rows[0].line
-        warn(path, f"the table from line {first} on is stock and is not cut; give the file to --stock too, to use it")
+        doubt(path, f"the table from line {first} on is stock and is not cut; give the file to --stock too, to use it")
     elif len({tuple(heading for heading in block.headings if heading.text) for block in wanted}) > 1:
         lines = some([str(block.rows[0].line) for block in wanted])
-        warn(path, f"there are several tables, from lines {lines}, and all are read as {'stock' if stock else 'parts'}")
+        doubt(
+            path, f"there are several tables, from lines {lines}, and all are read as {'stock' if stock else 'parts'}"
+        )
     return wanted
 
 
@@ -141,8 +143,8 @@ def _with_meanings(
 
     if block.doubt:
         table.tell(block.doubt)
-    for doubt in column_doubts(columns, table.columns, fixed, stock):
-        table.tell(doubt)
+    for message in column_doubts(columns, table.columns, fixed, stock):
+        table.tell(message)
     labels = [*(column.heading for column in columns), read_heading(block.title), read_heading(sheet.name)]
     table.lists_offcuts = any(label.has("offcut") and not label.has("sheet", "sheets", "stock") for label in labels)
     used = {column.place for column in table.columns.values()} | fixed.keys()

@@ -18,6 +18,8 @@ from .vocabulary import UNKNOWN
 _REMARK = "as a remark or a total"
 _HARDWARE = "as hardware, edging or labour"
 _PLAIN = "as a plain total or an unused line of a form"
+_DISABLED = "as disabled"
+_CERTAIN = (_REMARK, _DISABLED)  # rows that are skipped for any other reason may be wanted
 """The one reason to skip a row that is not worth telling."""
 _TOTAL = re.compile(
     r"(?:grand |sub[- ]?|sous[- ])?tota(?:l|ls|les|ux)\b|sum\b|somme\b|suma\b|\w*summe\b|(?:ins)?gesamt|average$"
@@ -52,7 +54,7 @@ def select_rows(table: CellTable, unused: list[TableColumn], titles: list[TableR
             selector.keep(row)
     for reason, rows in skipped.items():
         if reason != _PLAIN:
-            table.tell(f"skipped {reason}: {some([_described(row, table) for row in rows])}")
+            table.tell(f"skipped {reason}: {some([_described(row, table) for row in rows])}", reason in _CERTAIN)
     table.rows = selector.kept
     for message in _unfollowed(table, unused, [*titles, *filter(_is_subtitle, skipped[_REMARK])]):
         table.tell(message)
@@ -100,7 +102,7 @@ class _RowSelector:
             return "as struck through"
         is_enabled = table.switch(row, "enabled")
         if is_enabled is False or (is_enabled is None and self.only_yeses) or table.switch(row, "disabled"):
-            return "as disabled"
+            return _DISABLED
         if any(_CANCELLED.fullmatch(values.word_of(row.cells[place])) for place in self.states):
             return "as cancelled"
         if any(values.names_hardware(row.cells[place]) for place in self.kinds):

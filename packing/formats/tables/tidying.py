@@ -213,7 +213,8 @@ def add_section_materials(table: CellTable, sections: dict[int, str]) -> None:
         found = [_THICKNESS.search(text) for text in texts]
         _add_column(table, "thickness", [match[0] if match else "" for match in found])
     _add_column(table, "material", [_without_thickness(text) for text in texts])
-    table.tell(f"the materials are taken from the headings of the sections: {some(list(map(repr, sections.values())))}")
+    listing = some(list(map(repr, sections.values())))
+    table.tell(f"the materials are taken from the headings of the sections: {listing}", is_harmless=True)
 
 
 def _without_thickness(text: str) -> str:

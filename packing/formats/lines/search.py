@@ -1,0 +1,136 @@
+"""A few complete readings of a drawing, and the best of them.
+
+A reading's score is the odds that its answers go against, plus its oddness; the lowest wins. Each is made by the same
+`Assembler` from other roles, so what is reported of a reading is what those roles give.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+from .assembly import Assembler, Assembly
+from .joining import grouped
+from .notes import Guess
+from .roles import contour_pattern
+from .sketch import RoleList, Sketch, SketchRules
+
+_MOST_STEPS = 3
+_MOST_TRIES = 4  # in one step
+_MOST_CONTOURS = 24  # that are given a role one by one
+_AS_WEAK = 1.0  # guesses of one kind whose odds are this near to the weakest are overruled with it
+
+
+class Change(NamedTuple):
+    """The `roles` that overrule some `guesses`, the odds against that, and the roles that `confirm` the guesses."""
+
+    guesses: list[Guess]
+    price: float
+    roles: RoleList
+    confirm: RoleList
+
+
+class Found(NamedTuple):
+    """The reading that the `given` roles lead to, by way of the changes in `steps`."""
+
+    given: RoleList
+    steps: list[Change]
+    assembly: Assembly
+    score: float
+
+
+class Rival(NamedTuple):
+    """Another reading, whose score is worse by `behind`. `change` is the way to it, and holds the guesses at stake."""
+
+    found: Found
+    behind: float
+    change: Change
+
+
+class Search:
+    """`best` is the reading that the user's own rules lead to."""
+
+    def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
+        self.rules = rules
+        self.assemble = cache(Assembler(sketch, rules).assemble)
+        self.best = self.descend(())
+
+    def settled(self, given: RoleList = ()) -> set[str]:
+        return {pattern for pattern, _ in (*given, *self.rules.roles)}
+
+    def descend(self, given: RoleList) -> Found:
+        """Make the change that helps the score most, until none helps. One that costs more than all flaws cannot."""
+        settled = self.settled(given)
+        steps: list[Change] = []
+        roles = given
+        for _ in range(_MOST_STEPS):
+            oddness = self._oddness(roles, settled)
+            changes = [change for change in changes_of(self.assemble(roles)) if change.price < oddness][:_MOST_TRIES]
+            scores = [change.price + self._oddness((*change.roles, *roles), settled) for change in changes]
+            if not scores or min(scores) >= oddness:
+                break
+            steps.append(changes[scores.index(min(scores))])
+            roles = (*steps[-1].roles, *roles)
+        return Found(given, steps, self.assemble(roles), _price(steps) + self._oddness(roles, settled))
+
+    def rivals(self, margin: float, most: int) -> list[Rival]:
+        """Those within the margin that differ from the best and from each other, the likeliest first."""
+        settled = self.settled()
+        candidates = []
+        roles: RoleList = ()
+        for number, step in enumerate(self.best.steps):  # each step could have been left out
+            score = _price(self.best.steps[:number]) + self._oddness(roles, settled)
+            overruled = [guess._replace(answer=not guess.answer) for guess in step.guesses]
+            candidates.append((score, (*step.confirm, *roles), Change(overruled, 0.0, step.confirm, step.roles)))
+            roles = (*step.roles, *roles)
+        paid = _price(self.best.steps)
+        changes = [
+            change for change in changes_of(self.best.assembly) if paid + change.price < self.best.score + margin
+        ]
+        for change in changes[: 2 * most]:
+            given = (*change.roles, *roles)
+            candidates.append((paid + change.price + self._oddness(given, settled), given, change))
+
+        rivals: list[Rival] = []
+        seen = {self.best.assembly.signature}
+        for score, given, change in sorted(candidates, key=lambda candidate: candidate[0]):
+            if score - self.best.score < margin and len(rivals) < most:
+                found = self.descend(given)
+                if found.assembly.parts and found.assembly.signature not in seen:
+                    seen.add(found.assembly.signature)
+                    rivals.append(Rival(found, score - self.best.score, change))
+        return rivals
+
+    def _oddness(self, roles: RoleList, settled: set[str]) -> float:
+        assembly = self.assemble(roles)
+        return float("inf") if assembly.error else assembly.notes.oddness(settled)
+
+
+def _price(steps: list[Change]) -> float:
+    return sum(step.price for step in steps)
+
+
+def changes_of(assembly: Assembly) -> list[Change]:
+    """One for each answer to each question, the cheapest first. A refusal is never guessed away."""
+    if assembly.error:
+        return []
+    changes = []
+    for of_subject in grouped(assembly.notes.guesses, lambda guess: guess.subject or guess.question):
+        for alike in grouped(of_subject, lambda guess: (guess.question, guess.answer)):
+            limit = min(guess.odds for guess in alike) + _AS_WEAK
+            weak = [guess for guess in alike if guess.odds <= limit]
+            if len(weak) > _MOST_CONTOURS or not weak[0].question.is_about_lines:
+                weak = alike
+            answer = weak[0].answer
+            roles = _roles(weak, not answer, of_subject, assembly.notes.sketch)
+            confirm = _roles(weak, answer, of_subject, assembly.notes.sketch)
+            changes.append(Change(weak, max(guess.odds for guess in weak), roles, confirm))
+    return sorted(changes, key=lambda change: change.price)
+
+
+def _roles(guesses: list[Guess], answer: bool, of_subject: list[Guess], sketch: Sketch) -> RoleList:
+    """One role for the whole subject, unless that would overrule other guesses too: then one for each contour."""
+    question = guesses[0].question
+    role = question.roles[answer]
+    others_agree = sum(guess.answer != answer for guess in of_subject) == sum(each.answer != answer for each in guesses)
+    if guesses[0].subject and (others_agree or len(guesses) > _MOST_CONTOURS or not question.is_about_lines):
+        return ((guesses[0].subject, role),)
+    return tuple(dict.fromkeys((contour_pattern(guess.line, sketch), role) for guess in guesses[:_MOST_CONTOURS]))
