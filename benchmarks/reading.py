@@ -3,8 +3,8 @@
     python benchmarks/reading.py FOLDER... [--beside PYTHON]
 
 It counts the files that are right at once, those that are right within three readings, and how many of the misread and
-of the right ones carry a doubt. A label's `options` are given; without them, a wrong size must be doubted. `--beside` names
-the interpreter of another checkout, and gives the ratio of the CPU times of `read_instance`.
+of the right ones carry a doubt. A label's `options` are given; without them, a wrong size must be doubted.
+`--beside` names the interpreter of another checkout, and gives the ratio of the CPU times of `read_instance`.
 """
 
 import argparse

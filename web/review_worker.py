@@ -48,8 +48,9 @@ class ReviewWorker:
         members = self._members(job)
         with collected_warnings() as warnings:
             reading = _stock_and_gaps(job)
-        shown_with_files = {warning for _, facts in files for warning in facts["warnings"]}
-        new_warnings = [job.names.shown(each) for each in dict.fromkeys(warnings) if each not in shown_with_files]
+        shown_with_files = {_without_options(warning) for _, facts in files for warning in facts["warnings"]}
+        unshown = [each for each in dict.fromkeys(warnings) if _without_options(each) not in shown_with_files]
+        new_warnings = [job.names.shown(each) for each in unshown]
         review: Document = {"errors": job.errors, "warnings": new_warnings, "members": members, "job": fingerprint(job)}
         review["lengths"] = job.lengths.view()
         return {"keys": keys, "unit": unit, "review": review | reading}
@@ -77,6 +78,11 @@ class ReviewWorker:
                 held = f"it holds agents 0 to {len(members) - 1}"
                 raise InputError(f"{job.front.stored}: there is no agent {job.member}; {held}")
         return members
+
+
+def _without_options(warning: str) -> str:
+    """Where several files are read together, the options that a warning suggests start with its file's name."""
+    return warning.partition("`--")[0]
 
 
 def _stock_and_gaps(job: JobOptions) -> Document:

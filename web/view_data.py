@@ -43,6 +43,8 @@ def file_view(upload: Upload, facts: FileFacts, keys: Sequence[str], names: Uplo
         "token": upload.token,
         "error": facts["error"] and names.shown(facts["error"]),
         "warnings": [names.shown(warning.removeprefix(f"{upload.stored}: ")) for warning in facts["warnings"]],
+        "doubts": [{**each, "message": names.shown(each["message"])} for each in facts["doubts"]],
+        "alternatives": [],
         "millimetres": factor(facts["units"] or unit, "mm"),
         "parts": parts,
         "lines": [{**line, "points": _flat(line["points"])} for line in facts["lines"] if _is_finite(line["points"])],

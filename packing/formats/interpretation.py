@@ -213,6 +213,9 @@ class Interpretation:
     def _tell_notes(self, told: set[str]) -> None:
         """The guesses that are not in doubt, but for the plainest, and the repairs."""
         guesses = [guess for guess in self.notes.guesses if guess.answer or guess.question in _TOLD_IF_NO]
+        guesses += [
+            guess._replace(answer=not guess.answer) for step in self.search.best.steps for guess in step.guesses
+        ]
         for alike in grouped(guesses, lambda guess: (guess.question, guess.subject, guess.answer)):
             guess = alike[0]
             if (text := _answer_words(alike)) not in told:

@@ -58,6 +58,7 @@ def _as_one(parts: list[Part], owner: tuple[int, str] | None) -> Part:
         marks=tuple(mark for each in drawings for mark in each.marks),
         slits=tuple(slit for each in drawings for slit in each.slits),
         entities=tuple(sorted({entity for each in drawings for entity in each.entities})),
+        texts=tuple(text for each in drawings for text in each.texts),
         labels=sum(each.labels for each in drawings),
         outlines=len(drawings),
     )

@@ -7,7 +7,7 @@ from ..model.units import MILLIMETRES
 from .base.parts import Part
 from .lines.sketch import Sketch
 
-_SMALLEST = 5  # mm: the longest part is seldom shorter
+_SMALLEST = 8  # mm: the longest part is seldom shorter
 _SMALL_DRAWING = 25  # mm: nor a whole drawing, but many in inches have smaller numbers
 _MOST_INCHES = 125  # the longest part that is drawn in inches
 _FINEST_HOLE = 1.0  # mm: most holes are wider
@@ -43,7 +43,8 @@ def size_doubt(parts: list[Part], sketch: Sketch, unit: str | None) -> str:
     is_small_drawing = unit == "mm" and _lengths([shapely.MultiPolygon(polygons)])[0] * scale < _SMALL_DRAWING
     has_detail = len(holes) > 0 or any(each.area < 0.9 * each.convex_hull.area for each in polygons)
     may_be_inches = scale == 1 and longest < _MOST_INCHES and (_are_sticks(polygons) or _has_inch_fractions(polygons))
-    is_tiny = longest < _SMALLEST or (is_small_drawing and (has_detail or not sketch.units))
+    are_discs = all(4 * np.pi * each.area > 0.97 * each.length**2 for each in polygons)  # these come in all sizes
+    is_tiny = (longest < _SMALLEST and not are_discs) or (is_small_drawing and (has_detail or not sketch.units))
     if is_tiny or may_be_inches or (has_fine_holes and longest < _MOST_INCHES):
         return f"the parts may be too small, for a wrong unit: {size}"
     has_coarse_holes = len(holes) > 0 and holes.min() > max(_COARSE_HOLE, 1.5 * scale)

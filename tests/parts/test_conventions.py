@@ -69,7 +69,11 @@ DRAWINGS = {  # the holes of each part, and a word of the warning
         [1],
         "",
     ),
-    "a part named like a mark": (wall(0, 0) + f'<g id="card_pocket">{wall(200, 0)}</g>', [0, 0], "'card_pocket'"),
+    "a part named like a mark": (
+        wall(0, 0) + f'<g id="card_pocket">{wall(200, 0)}</g>',
+        [0, 0],
+        "'card_pocket#000000' are read as parts",
+    ),
     "an escaped name": (wall(0, 0) + f'<g id="do_x5F_not_x5F_cut">{wall(200, 0)}</g>', [0], "'do_not_cut'"),
     "bend notes": (rect(0, 0, 90, 60) + path("M0 20h90") + '<text x="9" y="19">UP 90° R 1</text>', [0], "@shared=cut"),
 }

@@ -10,7 +10,7 @@ import pytest
 import shapely
 import shapely.affinity
 
-from binpack2d import InputError, read_instance
+from binpack2d import InputError, inspect_files, read_instance
 from binpack2d.packing.formats.base.parts import InputWarning
 
 SHEET = (1000, 1000)
@@ -191,7 +191,7 @@ def test_a_closed_engraving_is_no_hole(dxf, look):
 def test_a_loop_on_an_unknown_layer_is_a_hole_only_if_the_user_says_so(dxf):
     dxf.box(0, 0, 100, 100, layer="A")
     dxf.box(20, 20, 50, 50, layer="B")
-    with pytest.warns(InputWarning, match="--cut-layers"):
+    with pytest.warns(InputWarning, match='--role "B=cut"`: 1 part, 1 hole'):
         assert shapes(dxf.file())[0].area == 10000
     assert shapes(dxf.file(), cut_layers="a,B")[0].area == 7500
     assert shapes(dxf.file(), cut_layers=["A"])[0].area == 10000
@@ -223,7 +223,7 @@ def test_repeated_lines_and_outlines_count_once(dxf):
     dxf.space.add_circle((50, 50), 10)
     with pytest.warns(InputWarning, match="drawn twice") as told:
         assert [len(shape.interiors) for shape in shapes(dxf.file())] == [0, 0]
-    assert len(told) == 2
+    assert len(told) == 1
 
 
 def test_all_that_is_skipped_is_told(dxf):
@@ -233,9 +233,7 @@ def test_all_that_is_skipped_is_told(dxf):
     dxf.document.layers.add("old").off()
     dxf.box(200, 0, 10, 10, layer="old")
     dxf.box(0, 0, 10, 10, dxf.document.paperspace())
-    with pytest.warns(InputWarning) as told:
-        assert len(shapes(dxf.file())) == 1
-    text = " ".join(str(warning.message) for warning in told)
+    text = " ".join(inspect_files(dxf.file())[0]["warnings"])
     assert all(word in text for word in ("DIMENSION", "TEXT at (300, 300)", "'old'", "paper space"))
 
 

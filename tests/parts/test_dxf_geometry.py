@@ -47,9 +47,19 @@ KINDS = {
 
 @pytest.mark.parametrize("degrees", [2, 45, 90])
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_tilted_drawing_is_refused(dxf, read, kind, degrees):
-    for entity in KINDS[kind](dxf.space):
+def test_a_flat_drawing_in_a_tilted_plane_keeps_its_shape(dxf, read, kind, degrees):
+    entities = KINDS[kind](dxf.space)
+    (flat,) = read(dxf.file()).pieces
+    for entity in entities:
         entity.transform(Matrix44.x_rotate(math.radians(degrees)))
+    tilted = read(dxf.file())
+    assert tilted.pieces[0].polygon.symmetric_difference(flat.polygon).area < 0.01 * flat.polygon.area
+    assert "is turned into it" in tilted.told
+
+
+def test_circles_in_two_planes_are_refused(dxf, read):
+    dxf.space.add_circle((0, 0), 30)
+    dxf.space.add_circle((100, 0), 30).transform(Matrix44.x_rotate(1))
     with pytest.raises(InputError, match="on layer '0' is not in the XY plane"):
         read(dxf.file())
 

@@ -172,7 +172,7 @@ class CutPlan:
             drawing = drawing_of(piece) or self._plain_drawing(piece)
             colour = _cut_colour(drawing.cuts[0], BLACK)
             toolpaths = [self._mark(mark) for mark in drawing.marks]
-            for cut in (*drawing.slits, *drawing.cuts[1:], drawing.cuts[0]):
+            for cut in (*drawing.slits, *drawing.cuts[drawing.outlines :], *drawing.cuts[: drawing.outlines]):
                 toolpaths.append(Toolpath(Operation.CUT, trace(cut.curve, cut.closed), cut, _cut_colour(cut, colour)))
             self._drawn[id(piece)] = toolpaths
         return self._drawn[id(piece)]
@@ -253,8 +253,10 @@ class CutPlan:
         toolpaths = drawn[: open_lines(piece)]
         closed_up = 0
         is_pinched = False
+        drawing = drawing_of(piece)
+        outlines = drawn[-(drawing.outlines if drawing else 1) :]
         for ring in drawn[open_lines(piece) :]:
-            moved = offset(ring.contour, distance, ring is drawn[-1], tolerance)
+            moved = offset(ring.contour, distance, any(ring is outline for outline in outlines), tolerance)
             toolpaths += [ring._replace(contour=contour) for contour in moved.contours]
             is_pinched = is_pinched or moved.is_pinched
             if not moved.contours:

@@ -68,7 +68,8 @@ def flat_entities(document: Document, skipped: Counter[str], path: Path | None =
     if unread:
         skipped["entity (in paper space)"] = len(unread)
     placed = list(_Walker(document, skipped).walk(entities, _Reference()))
-    turn = turn_to_level([each.entity for each in placed if each.entity.dxftype() in CURVE_TYPES])
+    lines = [each.entity for each in placed if each.entity.dxftype() in CURVE_TYPES]
+    turn = turn_to_level(lines or [each.entity for each in placed if each.entity.dxftype() == "HATCH"])
     if turn is None:
         return placed
     if path is not None:

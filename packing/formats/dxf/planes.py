@@ -59,7 +59,7 @@ def _point_in_plane(entity: DXFGraphic) -> Vec3:
     if isinstance(entity, Circle):
         return entity.ocs().to_wcs(entity.dxf.center)
     elevation = entity.dxf.elevation
-    return entity.ocs().to_wcs(Vec3(0, 0, elevation.z if isinstance(entity, Polyline) else elevation))
+    return entity.ocs().to_wcs(Vec3(0, 0, elevation.z if isinstance(elevation, Vec3) else elevation))
 
 
 def _best_normal(points: Reals) -> Vec3:
