@@ -7,7 +7,7 @@ from ..model.units import MILLIMETRES
 from .base.parts import Part
 from .lines.sketch import Sketch
 
-_SMALLEST = 8  # mm: the longest part is seldom shorter
+_SMALLEST = 5  # mm: the longest part is seldom shorter
 _SMALL_DRAWING = 25  # mm: nor a whole drawing, but many in inches have smaller numbers
 _MOST_INCHES = 125  # the longest part that is drawn in inches
 _FINEST_HOLE = 1.0  # mm: most holes are wider
