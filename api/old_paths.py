@@ -73,6 +73,8 @@ MOVED = _FOLDERS | {  # a module that was split lists all its successors, which 
     "packing.formats.dxf.flat_entities": "packing.formats.dxf.contour_entities",
     "packing.formats.lines.cells": "packing.formats.lines.shared_lines",
     "packing.formats.lines.draft": "packing.formats.lines.part_builder",
+    "packing.formats.lines.garment": "packing.formats.garments.pattern",
+    "packing.formats.lines.garment_blocks": "packing.formats.garments.blocks",
     "packing.formats.lines.layers": "packing.formats.lines.layer_names",
     "packing.formats.lines.outermost": "packing.formats.lines.part_rules",
     "packing.formats.lines.pens": "packing.formats.lines.hole_rules",

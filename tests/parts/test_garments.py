@@ -1,12 +1,15 @@
 """Garment patterns after AAMA and ASTM D6673."""
 
 from dataclasses import replace
+from xml.etree import ElementTree
 
+import ezdxf
 import pytest
 import shapely
 from ezdxf.math import Vec2
+from shelves import on_shelves
 
-from binpack2d import InputError, Instance, Sheet, pack, read_instance, verify_layout
+from binpack2d import InputError, Instance, Sheet, pack, read_instance, verify_layout, write_layout
 from binpack2d.packing.formats.base.parts import InputWarning, collected_warnings
 
 
@@ -136,3 +139,74 @@ def test_a_grain_that_is_slightly_off_is_no_reason_to_refuse(dxf):
     verify_layout(layout)
     with pytest.raises(InputError, match="grain at 2°"):
         Instance([replace(layout.instance.pieces[0], grain=2)], (700, 700))
+
+
+SLEEVE = [(0, 0), (500, 30), (460, 200), (300, 210), (20, 200)]
+
+
+def add_piece(dxf, size, outline, notches=(), texts=(), fold=False):
+    """`notches` are points, each with its DXF attributes."""
+    block = dxf.document.blocks.new(f"piece_{size}")
+    block.add_polyline2d(outline, close=True, dxfattribs={"layer": "1"})
+    block.add_line((100, 90), (400, 90), {"layer": "7"})
+    if fold:
+        block.add_line((0, 0), (500, 0), {"layer": "6"})
+    for place, attributes in notches:
+        block.add_point(place, {"layer": "4", **attributes})
+    for text in ("Piece Name: piece", f"Size: {size}", *texts):
+        block.add_text(text, height=8, dxfattribs={"layer": "1", "insert": (450, 180)})
+    dxf.space.add_blockref(block.name, (0, 0))
+    dxf.space.add_text("Units: METRIC")
+
+
+def notches_of(piece):
+    """Where each meets the outline, and how deep it is."""
+    lines = [shapely.LineString(mark.curve[0, :, :2]) for mark in piece.drawing.marks if mark.layer == "4"]
+    ends = [min(line.boundary.geoms, key=piece.polygon.exterior.distance) for line in lines]
+    return sorted((round(end.x), round(end.y), round(line.length)) for end, line in zip(ends, lines, strict=True))
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_a_right_and_a_left_keep_their_notches_and_names_in_every_cut_file(dxf, tmp_path, mirrored):
+    notches = [((300, 210), {}), ((250, 15, -4), {"angle": 90}), ((0, 0), {"angle": 135}), ((200, 50), {"layer": "13"})]
+    add_piece(dxf, "M", SLEEVE, notches, ["Quantity: 1,1"])
+    instance = read_instance(dxf.file(), sheet=(600, 600), spacing=5, mirror=True)
+    assert notches_of(instance.pieces[0]) == [(0, 0, 5), (250, 15, 4), (300, 210, 5)]
+    assert notches_of(instance.pieces[1]) == [(0, 430, 5), (250, 415, 4), (300, 220, 5)]
+    layout = on_shelves(instance, [(0.0, mirrored)])
+    write_layout(layout, tmp_path / "{n}.dxf", tmp_path / "{n}.svg")
+
+    space = ezdxf.readfile(tmp_path / "1.dxf").modelspace()
+    for number, polygon in enumerate(layout.polygons()[0], 1):
+        own = [entity for entity in space if entity.get_xdata("BINPACK2D")[2].value == number]
+        lines = [shapely.LineString([each.dxf.start, each.dxf.end]) for each in own if each.dxf.layer == "4"]
+        assert (
+            len(lines) == 3 and polygon.buffer(1e-6).covers(lines).all() and polygon.exterior.dwithin(lines, 1e-6).all()
+        )
+        assert [each.dxftype() for each in own if each.dxf.layer == "13"] == ["CIRCLE"]
+        (name,) = (each for each in own if each.dxftype() == "TEXT" and each.dxf.text == "Piece Name: piece")
+        assert (name.dxf.layer, name.dxf.text_generation_flag) == ("ENGRAVE", 0)
+        reach = Vec2.from_deg_angle(name.dxf.rotation, 8 * name.dxf.height)
+        middle = name.get_placement()[1].vec2 + reach * {0: 1, 1: 0, 2: -1}[name.dxf.halign]
+        assert polygon.contains(shapely.LineString([middle - reach, middle + reach]))
+    for group in ElementTree.parse(tmp_path / "1.svg").findall("{*}g"):
+        assert [path.get("stroke-dasharray") for path in group.findall("*[@data-layer='4']")] == [None] * 3
+        assert "Piece Name: piece" in [text.text for text in group.findall("{*}text")]
+
+
+def test_unfolding_doubles_the_notches_but_those_on_the_fold(dxf, read):
+    half = [(0, 0), (500, 0), (480, 200), (20, 200)]
+    add_piece(dxf, "M", half, [((150, 200), {}), ((150, 200), {}), ((500, 0), {})], fold=True)
+    assert notches_of(read(dxf.file()).pieces[0]) == [(150, -200, 5), (150, 200, 5), (500, 0, 5)]
+
+
+def test_graded_sizes_get_the_samples_notches_or_a_warning(dxf, read):
+    larger = [(1.1 * x, 1.2 * y) for x, y in SLEEVE]
+    add_piece(dxf, "M", SLEEVE, [((300, 210), {}), ((250, 15), {})])
+    add_piece(dxf, "L", larger)
+    add_piece(dxf, "XL", larger[2:] + larger[:2])
+    add_piece(dxf, "XXL", [*larger, (5, 100)])
+    found = read(dxf.file(), sizes="L,XL,XXL")
+    assert [notches_of(piece) for piece in found.pieces] == [[(275, 18, 5), (330, 252, 5)], [], []]
+    assert "size L: 1 of its notches lie between" in found.told
+    assert "size XL, lacks 2 of its notches" in found.told and "size XXL, lacks 2" in found.told

@@ -31,11 +31,14 @@ def test_a_workshop_command_writes_every_format_and_a_summary(dxf, svg, tmp_path
     outputs = [tmp_path / "new" / f"nest.{suffix}" for suffix in ("json", "svg", "PNG", "dxf")]
     options = ["--sheet", "2440x1220", "--spacing", 3, "--margin", "1cm", "--quantity", 2]
     result = run(
-        dxf.file(), svg('<rect width="50" height="80"/><text>A</text>'), *options, *(f"--out={o}" for o in outputs)
+        dxf.file(),
+        svg('<rect width="50" height="80"/><text x="200">A</text>'),
+        *options,
+        *(f"--out={o}" for o in outputs),
     )
     assert "4 parts on 1 sheet of 2440 x 1220 mm, spacing 3 mm, margin 10 mm" in result.stdout
     assert "2.4%" in result.stdout
-    assert result.stderr.startswith("warning: ") and "<text>" in result.stderr
+    assert result.stderr.startswith("warning: ") and "lie on no part" in result.stderr
     assert all(path.stat().st_size for path in outputs)
     verify_layout(read_layout(outputs[0]))
     assert len(ezdxf.readfile(outputs[3]).modelspace().query("CIRCLE")) == 2

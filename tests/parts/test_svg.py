@@ -106,10 +106,10 @@ def test_a_fill_closes_its_path(svg):
 
 def test_all_that_is_skipped_is_told(svg):
     body = (
-        '<rect width="100%" height="100%" fill="white"/><rect width="10" height="10"/><text>A</text><image/>'
+        '<rect width="100%" height="100%" fill="white"/><rect width="10" height="10"/><flowRoot/><image/>'
         '<g style="display:none"><rect x="50" width="9" height="9"/></g><rect width="90" height="90" fill="none"/>'
     )
-    with pytest.warns(InputWarning, match="text.*image.*hidden.*background.*neither fill nor stroke"):
+    with pytest.warns(InputWarning, match="flowRoot.*image.*hidden.*background.*neither fill nor stroke"):
         assert [piece.polygon.area for piece in pieces(svg(body))] == [100]
 
 

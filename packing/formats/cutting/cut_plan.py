@@ -4,20 +4,15 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-import shapely
-
-from ...drawing.words import printable
 from ...model.layout import Layout, Placement
 from ...model.piece import Piece
 from ...model.placed_shapes import Poses, rings_of
 from ...model.units import factor, known_unit, parse_length
-from ..base.strokes import Drawing, Lettering, Stroke
+from ..base.strokes import Drawing, Stroke
 from ..lines import curves
-from ..lines.enclosure import lines_of
 from .contours import Contour, Similarity, straight
 from .fitting import as_arcs, contour_length
 from .kerf import offset
-from .labels import fitted_name, text_box, upright
 from .options import CutOptions
 from .order import cutting_order, held_order
 from .sharing import Edges, SharedLine, find_shared, without_shared
@@ -30,8 +25,8 @@ _SHEET_COLOURS = ("#808080", "#c0c0c0", "#804000")
 _USUAL_SIDE = 1000  # mm: what a sheet without a unit is taken for
 _CURVE_TOLERANCE = 0.01  # mm, unless the user gives another
 _FIT_PER_KERF = 1 / 40  # a curve is fitted at least this closely before it is moved aside
+_SPECK = 0.25  # mm: so little may stay in a corner without a warning
 _SHARING_TOLERANCE = 0.01  # mm: lines that are nearer to each other are one
-_LARGEST_LABEL = 8  # mm, as a font size
 
 
 class Operation(StrEnum):
@@ -119,7 +114,6 @@ class CutPlan:
         self._toolpaths: dict[int, list[Toolpath]] = {}
         self._losses: dict[int, KerfLosses] = {}
         self._edges: dict[int, Edges] = {}
-        self._labels: dict[int, Lettering] = {}
         self._orders: dict[int, list[Placement]] = {}
         self._shared: dict[int, dict[int, list[SharedLine]]] = {}
         self._cuts: dict[int, list[PartCut]] = {}
@@ -130,6 +124,11 @@ class CutPlan:
         pieces = self.layout.instance.pieces
         placed = {id(pieces[placement.piece]) for placements in self.layout.bins for placement in placements}
         return [piece for piece in self.layout.instance.distinct_pieces if id(piece) in placed]
+
+    @cached_property
+    def numbers(self) -> dict[int, int]:
+        """By the `id` of each distinct piece, its number in the parts list."""
+        return {id(piece): number for number, piece in enumerate(self.layout.instance.distinct_pieces, 1)}
 
     @property
     def can_share(self) -> bool:
@@ -171,7 +170,7 @@ class CutPlan:
         if id(piece) not in self._drawn:
             drawing = drawing_of(piece) or self._plain_drawing(piece)
             colour = _cut_colour(drawing.cuts[0], BLACK)
-            toolpaths = [self._mark(mark) for mark in drawing.marks]
+            toolpaths = [self._mark(mark, drawing) for mark in drawing.marks]
             for cut in (*drawing.slits, *drawing.cuts[drawing.outlines :], *drawing.cuts[: drawing.outlines]):
                 toolpaths.append(Toolpath(Operation.CUT, trace(cut.curve, cut.closed), cut, _cut_colour(cut, colour)))
             self._drawn[id(piece)] = toolpaths
@@ -191,42 +190,6 @@ class CutPlan:
         self.toolpaths(piece)
         return self._losses.get(id(piece), KerfLosses())
 
-    def texts(self, placement: Placement) -> list[Lettering]:
-        """A part's own texts on its sheet, in colours that are not cut."""
-        drawing = drawing_of(self.poses[placement].piece)
-        if drawing is None or not drawing.texts:
-            return []
-        transform = self.transform(placement)
-        texts = []
-        for text in drawing.texts:
-            colour = self.mark_colour if text.colour in ("", WHITE, *self.cut_colours) else text.colour
-            texts.append(text._replace(colour=colour).moved(*transform))
-        return texts
-
-    def label(self, placement: Placement) -> Lettering:
-        """A part's name on its sheet."""
-        turn, shift, flipped = Similarity.of(self.poses[placement].transform)
-        name = self.name_on(self.poses[placement].piece)
-        return upright(name.moved(turn, shift + complex(placement.x, placement.y), flipped))
-
-    def name_on(self, piece: Piece) -> Lettering:
-        """A part's name on its polygon."""
-        if id(piece) not in self._labels:
-            marks = []
-            if drawing := drawing_of(piece):
-                marks = [
-                    *map(text_box, drawing.texts),
-                    *(lines_of([each]) for each in (*drawing.marks, *drawing.slits)),
-                ]
-                marks = list(shapely.transform(marks, lambda points: points * scale_of(piece)))
-            name = fitted_name(piece.polygon, marks, self.name_of(piece), _LARGEST_LABEL * self.millimetre)
-            self._labels[id(piece)] = name._replace(colour=self.label_colour)
-        return self._labels[id(piece)]
-
-    def name_of(self, piece: Piece) -> str:
-        """A part without a name goes by its number in the parts list."""
-        return " ".join(printable(piece.name).split()) or f"#{self._numbers[id(piece)]}"
-
     def sheet_edges(self, index: int) -> list[Contour]:
         """The outline of a bin's sheet, and its flaws."""
         rings = rings_of(self.layout.sheets[index].polygon)
@@ -238,10 +201,6 @@ class CutPlan:
         turn, shift, flipped = Similarity.of(pose.transform)
         return Similarity(turn * scale_of(pose.piece), shift + complex(placement.x, placement.y), flipped)
 
-    @cached_property
-    def _numbers(self) -> dict[int, int]:
-        return {id(piece): number for number, piece in enumerate(self.layout.instance.distinct_pieces, 1)}
-
     def _spare_colour(self, choices: tuple[str, ...], avoided: set[str]) -> str:
         return min(choices, key=lambda colour: (colour in self.cut_colours, colour in avoided))
 
@@ -250,13 +209,14 @@ class CutPlan:
         drawn = self.drawn(piece)
         distance = self.kerf / 2 / scale_of(piece)
         tolerance = min(self.curve_tolerance, _FIT_PER_KERF * self.kerf) / scale_of(piece)
+        speck = _SPECK * self.millimetre / scale_of(piece)
         toolpaths = drawn[: open_lines(piece)]
         closed_up = 0
         is_pinched = False
         drawing = drawing_of(piece)
         outlines = drawn[-(drawing.outlines if drawing else 1) :]
         for ring in drawn[open_lines(piece) :]:
-            moved = offset(ring.contour, distance, any(ring is outline for outline in outlines), tolerance)
+            moved = offset(ring.contour, distance, any(ring is outline for outline in outlines), tolerance, speck)
             toolpaths += [ring._replace(contour=contour) for contour in moved.contours]
             is_pinched = is_pinched or moved.is_pinched
             if not moved.contours:
@@ -274,7 +234,9 @@ class CutPlan:
         rings = (curves.polyline(ring @ (1, 1j)) for ring in rings_of(piece.polygon))
         return Drawing(tuple(Stroke(ring, closed=True, colour=self.plain_colour) for ring in rings), ())
 
-    def _mark(self, mark: Stroke) -> Toolpath:
+    def _mark(self, mark: Stroke, drawing: Drawing) -> Toolpath:
+        if drawing.source and mark.entity < 0:  # made of a pattern's point, and too short for dashes
+            mark = mark._replace(guide=False)
         colour = BLACK if mark.colour == WHITE else mark.colour
         if not colour and not mark.fill:
             colour = self.mark_colour

@@ -37,8 +37,11 @@ class Offset(NamedTuple):
     is_pinched: bool = False
 
 
-def offset(contour: Contour, distance: float, outwards: bool, tolerance: float) -> Offset:
-    """Splines and ellipses are first fitted with arcs, within the tolerance. The direction of travel is kept."""
+def offset(contour: Contour, distance: float, outwards: bool, tolerance: float, speck: float) -> Offset:
+    """Splines and ellipses are first fitted with arcs, within the tolerance. The direction of travel is kept.
+
+    What stays uncut, but is no deeper than `speck`, is no pinch: some programs draw a tiny relief into each corner.
+    """
     first = contour.primitives[0]
     if isinstance(first, Circle):
         radius = first.radius + (distance if outwards else -distance)
@@ -60,7 +63,7 @@ def offset(contour: Contour, distance: float, outwards: bool, tolerance: float) 
     if loops is None or (outwards and not loops):
         loops = _buffered(ring, region, distance, outwards)
     loops.sort(key=lambda loop: abs(_area(loop)))
-    is_pinched = bool(loops) and (len(loops) > 1 or _is_pinched(arcs, loops[0], distance))
+    is_pinched = bool(loops) and (len(loops) > 1 or _is_pinched(arcs, loops[0], distance, speck))
     if is_reversed:
         loops = [loop.reversed for loop in loops]
     return Offset([Contour((Polyline(loop.points + origin, loop.bulges),), closed=True) for loop in loops], is_pinched)
@@ -179,11 +182,12 @@ def _buffered(ring: shapely.LinearRing, region: shapely.Geometry, distance: floa
     return [straight(shapely.get_coordinates(each) @ (1, 1j)) for each in rings]
 
 
-def _is_pinched(contour: Arcs, loop: Polyline, distance: float) -> bool:
+def _is_pinched(contour: Arcs, loop: Polyline, distance: float, speck: float) -> bool:
     path = shapely.LineString(curves.coordinates(Arcs.of(loop).points(_FLATNESS * distance)))
     shapely.prepare(path)
 
     def reaches(points: ComplexPoints, share: float) -> bool:
-        return bool(shapely.dwithin(path, shapely.points(points.real, points.imag), share * distance).all())
+        reach = max(share * distance, _UNCUT_EDGE * distance + speck)
+        return bool(shapely.dwithin(path, shapely.points(points.real, points.imag), reach).all())
 
     return not (reaches(contour.at(contour.lengths / 2), _UNCUT_EDGE) and reaches(contour.starts, _UNCUT_CORNER))

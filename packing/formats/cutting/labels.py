@@ -1,4 +1,4 @@
-"""Where a part's name is written: within the part, clear of its holes and, if there is room, of its marks."""
+"""Where a text goes: within its part, clear of its holes and, if there is room, of its marks."""
 
 import cmath
 import math
@@ -12,6 +12,9 @@ from ..lines import curves
 
 _WIDE_LETTERS = "MWmw@%ÆŒæœЖШЩЮМжшщю—…"
 _WIDE, _USUAL = 1.1, 0.8  # font sizes that such a letter, and any other, takes at most in the usual fonts
+_NARROW = 0.6  # of those widths
+_SHRINKING = (1, 0.8, 0.6, 0.45)
+_LONGEST_TAG = 2  # letters
 _LINE = 1.3  # font sizes from the accents to the descenders
 _ROUGH = 0.02  # of a part's mean half-width: finer detail does not move its label
 _WORTH_TURNING = 1.2  # a label leaves the x axis only if that makes it this much larger
@@ -28,6 +31,31 @@ def fitted_name(polygon: shapely.Polygon, marks: list[shapely.Geometry], name: s
         return anywhere
     beside_marks = _best(clear, name, largest, detail)
     return anywhere if abs(anywhere.along) > _WORTH_COVERING * abs(beside_marks.along) else beside_marks
+
+
+def kept_inside(texts: list[Lettering], polygon: shapely.Polygon) -> list[Lettering]:
+    """Texts that would reach onto a neighbour are made smaller, or else moved. The tag of a line stays at it."""
+    kept: list[Lettering] = []
+    for text in texts:
+        smaller = (text._replace(along=share * text.along, up=share * text.up) for share in _SHRINKING)
+        fitting = next((each for each in smaller if polygon.covers(text_box(each))), None)
+        if len(text.text) <= _LONGEST_TAG:
+            fitting = text
+        elif fitting is None:
+            moved = fitted_name(polygon, list(map(text_box, kept)), text.text, abs(text.up))
+            fitting = moved._replace(layer=text.layer, colour=text.colour)
+        kept.append(fitting)
+    return kept
+
+
+def sticks_out(text: Lettering, polygon: shapely.Polygon) -> bool:
+    """Whether it does so even in a narrow font. A tag is too short to matter."""
+    if len(text.text) <= _LONGEST_TAG:
+        return False
+    narrow = text._replace(along=_NARROW * text.along, up=_NARROW * text.up)
+    box = text_box(narrow).buffer(-abs(narrow.up) / 4)
+    is_mostly_in_a_hole = box.difference(polygon).area > box.area / 2
+    return is_mostly_in_a_hole or not box.difference(shapely.Polygon(polygon.exterior)).is_empty
 
 
 def upright(label: Lettering) -> Lettering:

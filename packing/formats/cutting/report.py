@@ -3,13 +3,20 @@
 from collections import Counter
 from typing import NamedTuple
 
+import shapely
+
 from ...drawing.words import amount, counted
+from ...model.piece import Piece
 from ...model.placed_shapes import equal_bins
 from ..base.parts import some, warn
-from .cut_plan import CutPlan, Operation, Toolpath, scale_of
+from ..lines.enclosure import lines_of
+from .cut_plan import CutPlan, Operation, Toolpath, drawing_of, scale_of
 from .fitting import contour_length
+from .labels import sticks_out
+from .part_texts import PartTexts
 
 _SMALLEST_LABEL = 1  # mm, as a font size
+_NEARLY = 0.99  # of the kerf: parts that are drawn just that far apart are fine
 
 
 class CutMeasures(NamedTuple):
@@ -55,13 +62,23 @@ def tell_of_cuts(plan: CutPlan, place: object) -> None:
     """Warn of all that holds for the cut files of any format."""
     _tell_of_sharing(plan, place)
     _tell_of_kerf(plan, place)
+    _tell_of_texts(plan, place)
+
+
+def _named(plan: CutPlan, piece: Piece) -> str:
+    return repr(piece.name) if piece.name else f"part #{plan.numbers[id(piece)]}"
+
+
+def _tell_of_texts(plan: CutPlan, place: object) -> None:
+    texts = PartTexts(plan)
+    pieces = plan.placed_pieces
+    if overrun := [piece for piece in pieces if any(sticks_out(text, piece.polygon) for text in texts.own(piece))]:
+        names = some([_named(plan, piece) for piece in overrun])
+        warn(place, f"texts reach beyond their parts, and may be marked on others: {names}")
     if plan.options.labels:
-        tiny = [
-            each for each in plan.placed_pieces if abs(plan.name_on(each).along) < _SMALLEST_LABEL * plan.millimetre
-        ]
-        if tiny:
-            names = some([repr(plan.name_of(piece)) for piece in tiny])
-            warn(place, f"some names fit their parts only in letters too small to read: {names}")
+        smallest = _SMALLEST_LABEL * plan.millimetre
+        if tiny := [_named(plan, piece) for piece in pieces if abs(texts.name(piece).along) < smallest]:
+            warn(place, f"some names fit their parts only in letters too small to read: {some(tiny)}")
 
 
 def _tell_of_sharing(plan: CutPlan, place: object) -> None:
@@ -84,11 +101,22 @@ def _tell_of_kerf(plan: CutPlan, place: object) -> None:
     if not plan.kerf:
         return
     kerf = amount(plan.kerf, plan.layout.instance.units)
-    losses = [(repr(plan.name_of(piece)), plan.losses(piece)) for piece in plan.placed_pieces]
+    losses = [(_named(plan, piece), plan.losses(piece)) for piece in plan.placed_pieces]
     if closed_up := [f"{lost.holes:,} in {name}" for name, lost in losses if lost.holes]:
         warn(place, f"holes no wider than the kerf of {kerf} are left out, so drill or widen them: {some(closed_up)}")
     if pinched := [name for name, lost in losses if lost.is_pinched]:
         warn(place, f"slots or corners narrower than the kerf of {kerf} are not cut to their ends in {some(pinched)}")
+    if crowded := [_named(plan, piece) for piece in plan.placed_pieces if _is_crowded(piece, plan.kerf)]:
+        warn(place, f"parts of a rigid group lie nearer than the kerf of {kerf}, which cuts into them: {some(crowded)}")
+
+
+def _is_crowded(piece: Piece, kerf: float) -> bool:
+    drawing = drawing_of(piece)
+    if drawing is None or drawing.outlines == 1:
+        return False
+    outlines = [lines_of([outline]) for outline in drawing.cuts[: drawing.outlines]]
+    first, second = shapely.STRtree(outlines).query(outlines, "dwithin", _NEARLY * kerf / drawing.scale)
+    return bool((first != second).any())
 
 
 def _shared_length(plan: CutPlan) -> float:

@@ -40,7 +40,7 @@ class Edges(NamedTuple):
 
 
 class SharedLine(NamedTuple):
-    """A stretch of a polyline that an earlier part has cut. `first` and `last` count its steps, with fractions."""
+    """A stretch of a polyline that an earlier toolpath has cut. `first` and `last` count its steps, with fractions."""
 
     toolpath: int
     primitive: int
@@ -55,7 +55,8 @@ def find_shared(parts: Sequence[tuple[Edges, Similarity]], tolerance: float) -> 
     ends = np.concatenate([transform.points(edges.ends) for edges, transform in parts])
     owners = np.repeat(np.arange(len(parts)), [len(edges.starts) for edges, _ in parts])
     places = np.concatenate([edges.places for edges, _ in parts])
-    which, first, last = _overlaps(starts, ends, owners, tolerance)
+    turns = owners * (places[:, 0].max(initial=0) + 1) + places[:, 0]  # the members of a rigid group share lines too
+    which, first, last = _overlaps(starts, ends, turns, tolerance)
     lengths = abs(ends - starts)[which]
     rows = zip(owners[which].tolist(), places[which].tolist(), first, last, lengths.tolist(), strict=True)
     shared: dict[int, list[SharedLine]] = defaultdict(list)
@@ -74,13 +75,13 @@ def find_shared(parts: Sequence[tuple[Edges, Similarity]], tolerance: float) -> 
 
 
 def _overlaps(
-    starts: ComplexPoints, ends: ComplexPoints, owners: NDArray[np.intp], tolerance: float
+    starts: ComplexPoints, ends: ComplexPoints, turns: NDArray[np.intp], tolerance: float
 ) -> tuple[NDArray[np.intp], list[float], list[float]]:
-    """In order: each edge that runs along one of an earlier part, and from how far along it to how far."""
+    """In order: each edge that runs along one whose turn is earlier, and from how far along it to how far."""
     x, y = np.sort([starts.real, ends.real], axis=0), np.sort([starts.imag, ends.imag], axis=0)
     boxes = shapely.box(x[0] - tolerance, y[0] - tolerance, x[1] + tolerance, y[1] + tolerance)
     pairs = shapely.STRtree(boxes).query(boxes)
-    later, earlier = pairs[:, owners[pairs[0]] > owners[pairs[1]]]
+    later, earlier = pairs[:, turns[pairs[0]] > turns[pairs[1]]]
     lengths = abs(ends - starts)[later]
     along = (ends - starts)[later] / lengths
     near, far = np.sort((np.stack([starts[earlier], ends[earlier]]) - starts[later]) / along, axis=0)

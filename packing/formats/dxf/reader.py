@@ -18,13 +18,14 @@ from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import warn_of_skipped
 from ..base.strokes import Stroke
-from ..lines.garment import pattern_units
+from ..garments.pattern import cut_pattern, is_pattern, pattern_units
 from ..lines.sketch import DrawnLabel, Sketch, StatedPart
 from .entities import LABEL_TYPES, PlacedEntity, flat_entities
 from .entity_curves import curve_of, hatch_curves, with_low_degrees, xy
 from .originals import FOREGROUND
 from .planes import check_planes
 from .source import load_document, read_source, reading_errors
+from .texts import text_lines
 from .unit_codes import UNITS_BY_CODE
 
 APPLICATION = "BINPACK2D"
@@ -60,6 +61,8 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
             sketch.groups.update((group, "") for group, _ in placed.groups)
         drawn = sorted({stroke.entity for stroke in sketch.strokes})
         check_planes([entities[number].entity for number in drawn], sketch)
+        if is_pattern(sketch):
+            sketch.cut_pattern = cut_pattern
         if not file_units:
             sketch.units, sketch.units_from = _units(document, sketch, source)
     warn_of_skipped(path, skipped, [f"{kind} (not supported)" for kind in _MAY_BE_PARTS])
@@ -132,7 +135,8 @@ def _stated(entity: DXFGraphic, sketch: Sketch) -> tuple[str, int]:
 def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
     """A text lies at its anchor, which needs no font. A garment's notch is a point whose z is its depth."""
     text = ""
-    notch = 0j
+    depth = 0.0
+    direction = 0j
     if isinstance(entity, Text):
         place = xy(entity.ocs().to_wcs(entity.get_placement()[1]))
         text = entity.dxf.text
@@ -141,12 +145,15 @@ def _label(entity: DXFGraphic, line: Stroke) -> DrawnLabel:
         text = str(entity.plain_text())
     elif isinstance(entity, Point):
         place = xy(entity.dxf.location)
+        depth = entity.dxf.location.z
         if entity.dxf.hasattr("angle"):
-            notch = cmath.rect(entity.dxf.location.z, math.radians(entity.dxf.angle))
+            direction = cmath.rect(1, math.radians(entity.dxf.angle))
     else:
         box = bbox.extents([with_low_degrees(entity) if isinstance(entity, Hatch) else entity], fast=True)
         place = xy(box.center) if box.has_data else 0j
-    if not (cmath.isfinite(place) and cmath.isfinite(notch)):
+    if not (cmath.isfinite(place) and cmath.isfinite(depth + direction)):
         raise InputError(f"a {entity.dxftype()} on layer {line.layer!r} has a coordinate that is not a finite number")
     text = decode_dxf_unicode(text)
-    return DrawnLabel(place, entity.dxftype(), line.layer, line.entity, text, line.groups, line.part, notch)
+    lines = text_lines(entity, line) if isinstance(entity, Text | MText) else ()
+    kind = entity.dxftype()
+    return DrawnLabel(place, kind, line.layer, line.entity, text, line.groups, line.part, lines, depth, direction)

@@ -19,6 +19,7 @@ from ...model.units import factor
 from ..base.strokes import Lettering
 from ..cutting.contours import Contour, Similarity
 from ..cutting.cut_plan import CutPlan, Operation, PartCut, Toolpath, drawing_of
+from ..cutting.part_texts import PartTexts
 from .contour_entities import Attributes, add_contour, add_text, as_one
 from .originals import SOLID, Look, Original, look_of_colour
 from .reader import APPLICATION
@@ -59,6 +60,7 @@ class DxfWriter:
     def __init__(self, plan: CutPlan) -> None:
         self.plan = plan
         self.layout = plan.layout
+        self.texts = PartTexts(plan)
         self.unit = plan.unit if plan.unit is None or plan.unit in _R2010_UNITS else "mm"
         self.scale = factor(plan.unit, self.unit)
         self._originals: dict[str | bytes, Original] = {}
@@ -106,9 +108,9 @@ class DxfWriter:
         if drawing and drawing.labels and original:
             for label in original.labels(drawing.entities):
                 added.append((Operation.MARK, file.copy(label, original, transform)))
-        texts = [(text, self._text_layer(text)) for text in self.plan.texts(placement)]
+        texts = [(text, self._text_layer(text)) for text in self.texts.placed(placement)]
         if self.plan.options.labels:
-            texts.append((self.plan.label(placement), LABEL_LAYER))
+            texts.append((self.texts.label(placement), LABEL_LAYER))
         for text, layer in texts:
             added.append((Operation.MARK, file.write(text.moved(*onto_page), self._uncut_pen(layer, text.colour))))
         for toolpath, (contour, pen) in zip(toolpaths, self._lines[id(toolpaths)], strict=True):

@@ -2,7 +2,7 @@
 
 A reader hands over a `Sketch`. `assembly` makes one complete reading of it, in these stages:
 
-1. `garment`, `garment_blocks`: a garment pattern states its pieces, and the wanted sizes are picked.
+1. `Sketch.cut_pattern`, from `garments/`: a garment pattern states its pieces, and the wanted sizes are picked.
 2. `roles`: lines become cuts, marks or ignored, where the user, the file or a layer's name says so.
 3. `stacked_groups`: groups that are drawn on top of each other are kept apart.
 4. `joining`: the cuts join into closed loops (`loops`), across gaps (`bridging`) and where they cross (`noding`).

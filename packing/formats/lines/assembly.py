@@ -14,7 +14,6 @@ from . import curves, joining, markers, roles
 from .attaching import Attacher
 from .containment import ClosedShape, arrange
 from .enclosure import RegionMaker, lines_of
-from .garment import cut_pattern, is_pattern
 from .hierarchy import Hierarchy
 from .loops import Chain, Loop
 from .notes import Flaw, Note, Notes, start_of
@@ -124,9 +123,8 @@ class Assembler:
         if not hierarchy.builders:
             raise InputError("the drawing has no closed outline, so there is nothing to pack")
         attacher.question_spilled(figure.guessed)
-        if self.sketch.source:  # only the labels of a DXF can be written again
-            for label in figure.labels:
-                attacher.attach_label(label)
+        for label in figure.labels:
+            attacher.attach_label(label)
         builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
         stated = _stated(self.sketch, builders)
         return [_part(builder, own, notes) for builder, own in zip(builders, stated, strict=True)]
@@ -156,8 +154,8 @@ def _on_page(figure: _Figure, notes: Notes) -> tuple[list[ClosedShape], list[Cha
 
 def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
     """All that is drawn; of a garment pattern, the pieces of the wanted sizes."""
-    if is_pattern(sketch):
-        return cut_pattern(sketch, rules)
+    if sketch.cut_pattern:
+        return sketch.cut_pattern(sketch, rules)
     if rules.sizes:
         warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
     return sketch.strokes, sketch.labels
@@ -270,8 +268,9 @@ def _part(builder: PartBuilder, stated: StatedPart, notes: Notes) -> Part:
         entities=tuple(sorted(entities - {-1})),
         source=sketch.source,
         tolerance=notes.rules.tolerance,
-        labels=len(builder.labels),
+        labels=sum(label.entity >= 0 for label in builder.labels),
         slits=tuple(builder.slits),
+        texts=tuple(line for label in builder.labels if label.entity < 0 for line in label.lines),
     )
     return Part(
         stated.name,

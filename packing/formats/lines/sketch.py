@@ -1,11 +1,12 @@
 """A drawing before its outlines are found, and the user's choices for reading it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from ..base.strokes import Drawing as Drawing  # pickles of earlier releases look for it here, as for Stroke
-from ..base.strokes import Groups, Stroke
+from ..base.strokes import Groups, Lettering, Stroke
 
 CUT_CLASS = "binpack2d-cut"
 MARK_CLASS = "binpack2d-mark"
@@ -17,7 +18,7 @@ RoleList = tuple[tuple[str, str], ...]
 class DrawnLabel(NamedTuple):
     """A text, a point or a hatch: no outline, but it travels with the part that lies at `place`.
 
-    `notch` is how far, and which way, a garment's notch reaches from there.
+    A text has `lines`. A point may have a `depth` and a unit `direction`, as a garment's notch does.
     """
 
     place: complex
@@ -27,7 +28,9 @@ class DrawnLabel(NamedTuple):
     text: str = ""
     groups: Groups = ()
     part: int = 0
-    notch: complex = 0j
+    lines: tuple[Lettering, ...] = ()
+    depth: float = 0.0
+    direction: complex = 0j
 
 
 class StatedPart(NamedTuple):
@@ -55,6 +58,7 @@ class Sketch:
     `units_from` says how the unit was found. An SVG has a `page` of a length and width, in `page_box`, and an `origin`.
     `inner_cuts` are colours in which the program that wrote the file is known to draw holes. In a plot that
     `is_circuit`, filled circles are drilled. `stated` is by `Stroke.part`.
+    A garment pattern has `cut_pattern`, which gives the lines and labels of the pieces that are wanted.
     `groups` has the ids of those of `Stroke.groups` that are no layers. `user_unit` is the length of the file's 1.
     """
 
@@ -70,6 +74,7 @@ class Sketch:
     origin: complex = 0j
     inner_cuts: tuple[str, ...] = ()
     is_circuit: bool = False
+    cut_pattern: "Callable[[Sketch, SketchRules], tuple[list[Stroke], list[DrawnLabel]]] | None" = None
     stated: dict[int, StatedPart] = field(default_factory=dict)
     groups: dict[int, str] = field(default_factory=dict)
     user_unit: float = 1.0

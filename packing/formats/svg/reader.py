@@ -1,7 +1,6 @@
 """SVG drawings, at their physical size. A shape is the line of its path: the width of its stroke is ignored."""
 
 import itertools
-import math
 import re
 from collections import Counter
 from contextlib import suppress
@@ -29,16 +28,16 @@ from .names import MADE_UP_ID, inner_layer, name_of, stated_role, title_of
 from .physical_size import INKSCAPE, SIGNATURE_LENGTH, read_page
 from .shaper import ShaperCut, cut_of, with_cut_types
 from .style import Style, StyleSheet, geometry, has_no_width, is_zero, paint
+from .texts import text_lines
 from .transforms import own_transform
 
 _GROUPS = ("svg", "g", "a", "switch")
 _NOT_READ = {
-    "text": "convert text to paths",
     "flowRoot": "convert text to paths",
     "image": "not an outline",
     "foreignObject": "not an outline",
 }
-_DRAWN = {*SHAPES, *_GROUPS, *_NOT_READ, "use"}
+_DRAWN = {*SHAPES, *_GROUPS, *_NOT_READ, "text", "use"}
 _UNSEEN_CLIP = 1e-3  # of a viewport's size: so little may stick out of it without a warning
 _WHITE = "#ffffff"
 _BOXES_INNER_CUT = "#0000ff"
@@ -172,7 +171,9 @@ class _Walker:
             return
         if tag in _NOT_READ:
             self.skipped[f"<{tag}> ({_NOT_READ[tag]})"] += 1
-            self._add_text(element, outer._replace(style=style))
+            return
+        if tag == "text":
+            self._add_text(element, outer, style)
             return
         self.skipped.update(effects.of_element(element, style))
         try:
@@ -269,17 +270,24 @@ class _Walker:
             context = context._replace(groups=(*context.groups, (number, name)))
         return context._replace(name=name or context.name)
 
-    def _add_text(self, element: Element, context: _Context) -> None:
-        """Texts are not cut, but one may show what a shape is, such as a scale bar."""
+    def _add_text(self, element: Element, outer: _Context, style: Style) -> None:
+        """Texts are not cut. They travel with their parts, and one may show what a shape is, such as a scale bar."""
         try:
-            matrix = self._placed(element, context, None).matrix
-            x, y = (length([*element.get(key, "").split(), "0"][0], 0) for key in "xy")
-        except InputError:
+            matrix = self._placed(element, outer._replace(style=style), None).matrix
+            lines = text_lines(element, outer.style, self.styles, matrix, outer.size)
+        except InputError as error:
+            self.skipped[f"<text> ({error})"] += 1
             return
-        place = elements.apply(matrix, complex(x, y))
-        text = "".join(element.itertext())
-        if math.isfinite(place.real + place.imag):
-            self.sketch.labels.append(DrawnLabel(place, "text", context.layer, -1, text, context.groups))
+        if any(local_name(child.tag) == "textPath" for child in element):
+            self.skipped["<textPath> (convert text to paths)"] += 1
+        if lines and paint(style, "stroke") and not paint(style, "fill"):
+            self.skipped["outline of a <text> (it stays text: convert it to paths to have it cut)"] += 1
+        layer = element.get("data-layer", outer.layer)
+        for line in lines:
+            if line.along * line.up and abs(line.place) + abs(line.along) + abs(line.up) < curves.LARGEST_COORDINATE:
+                within = line.place + (0.5 - line.anchor) * line.along + line.up / 3  # a text may start on an edge
+                label = DrawnLabel(within, "text", layer, -1, line.text, outer.groups, outer.part)
+                self.sketch.labels.append(label._replace(lines=(line._replace(layer=layer),)))
 
     def _add_shape(self, element: Element, context: _Context) -> None:
         tag = local_name(element.tag)

@@ -15,6 +15,7 @@ from ...model.units import factor
 from ..base.strokes import Lettering
 from ..cutting.contours import Similarity
 from ..cutting.cut_plan import CutPlan, Operation, PartCut, Toolpath, drawing_of, open_lines
+from ..cutting.part_texts import PartTexts
 from ..lines import curves
 from ..lines.enclosure import true_points
 from ..lines.sketch import CUT_CLASS, MARK_CLASS, PART_CLASS
@@ -38,6 +39,7 @@ class SvgWriter:
     def __init__(self, plan: CutPlan) -> None:
         self.plan = plan
         self.layout = plan.layout
+        self.texts = PartTexts(plan)
         extent = plan.layout.instance.extent
         self.decimals = _DIGITS - math.ceil(math.log10(extent))
         self.line_width = LINE_WIDTH * plan.millimetre
@@ -59,12 +61,12 @@ class SvgWriter:
         if self.plan.options.sheet_edge:
             lines += _layer("sheet", self._sheet_edges(index, width))
         if self.plan.options.labels:
-            labels = (self.plan.label(placement)._replace(layer=_LABEL_LAYER) for placement in self.plan.order(index))
+            labels = (self.texts.label(placement)._replace(layer=_LABEL_LAYER) for placement in self.plan.order(index))
             lines += _layer(_LABEL_LAYER, [self._text(label, 1j * width) for label in labels])
         for part in self.plan.cuts(index):
             placement = part.placement
             shift = complex(placement.x, width - placement.y)
-            texts = (self._text(text, 1j * width) for text in self.plan.texts(placement))
+            texts = (self._text(text, 1j * width) for text in self.texts.placed(placement))
             paths = (f'<path {style} d="{data.at(shift)}"/>' for style, data in self._paths(part))
             lines += [self._group(placement), *texts, *paths, "</g>"]
         return "\n".join([*lines, "</svg>\n"])
@@ -94,7 +96,7 @@ class SvgWriter:
             listing = " ".join(f"{NUMBER},{NUMBER}" % (point.real, point.imag) for point in points)
             paint = f' stroke="{self.plan.mark_colour}"' if each.operation is Operation.MARK else ' stroke="#000000"'
             lines.append(f'<polyline {_marking(each)} points="{listing}" fill="none"{paint}/>')
-        lines += [self._text(text, complex(*origin)) for text in self.plan.texts(placement)]
+        lines += [self._text(text, complex(*origin)) for text in self.texts.placed(placement)]
         return "\n".join([*lines, "</g>"])
 
     def _sheet_edges(self, index: int, top: float) -> list[str]:

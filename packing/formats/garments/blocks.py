@@ -5,17 +5,20 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from ..base.strokes import Stroke
-from . import curves
-from .enclosure import lines_of
-from .joining import grouped
-from .sketch import DrawnLabel, Sketch
+from ..lines import curves
+from ..lines.enclosure import lines_of
+from ..lines.joining import grouped
+from ..lines.sketch import DrawnLabel, Sketch
 
 # The standard's layers.
 OUTLINE = "1"
 MIRROR = "6"
 GRAIN = "7"
 CUT_OUT = "11"
+DRILL_HOLE = "13"
 SEAM_LINE = "14"
+NOTCHES = ("4", "80", "81", "82", "83")
+UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
 
 _TEXT = re.compile(r"\s*([a-z][a-z ]*?)\s*:\s*(.*?)\s*", re.IGNORECASE | re.DOTALL)
 _KEYS = {"unit": "units", "qty": "quantity", "base size": "sample size", "size name": "size"}  # other spellings
@@ -37,6 +40,12 @@ def texts_of(labels: list[DrawnLabel]) -> dict[str, str]:
     """Texts such as "Size: M", by their keys in lower case. Of two with one key, the first holds."""
     found = (_TEXT.fullmatch(label.text[:500]) for label in reversed(labels))
     return {_KEYS.get(match[1].lower(), match[1].lower()): match[2] for match in found if match}
+
+
+def points_of(block: PatternBlock) -> list[DrawnLabel]:
+    """Its notches and drill holes."""
+    points = (label for label in block.labels if label.kind == "POINT")
+    return [point for point in points if point.layer in NOTCHES or point.layer == DRILL_HOLE]
 
 
 def length_of(stroke: Stroke) -> float:

@@ -7,6 +7,7 @@ import cmath
 import math
 import re
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +15,58 @@ from ...model.errors import InputError
 from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
 from ..base.strokes import Stroke
-from . import curves
-from .garment_blocks import CUT_OUT, GRAIN, MIRROR, OUTLINE, SEAM_LINE, PatternBlock, blocks_of, length_of, texts_of
-from .joining import grouped
-from .sketch import DrawnLabel, Sketch, SketchRules, StatedPart
+from ..lines import curves
+from ..lines.joining import grouped
+from ..lines.sketch import DrawnLabel, Sketch, SketchRules, StatedPart
+from .blocks import (
+    CUT_OUT,
+    GRAIN,
+    MIRROR,
+    NOTCHES,
+    OUTLINE,
+    SEAM_LINE,
+    UNDRAWN,
+    PatternBlock,
+    blocks_of,
+    length_of,
+    points_of,
+    texts_of,
+)
+from .grading import with_notches
+from .notches import point_marks
 
-_NOTCHES = ("4", "80", "81", "82", "83")
-_UNDRAWN = ("2", "3", "5", "84", "85", "86", "87")  # turn and curve points, the grading axis, and copies for checking
 _ON_FOLD = 1e-3  # of the piece's size
 _UNITS = {"english": "in", "imperial": "in", "inch": "in", "inches": "in", "metric": "mm", "mm": "mm", "cm": "cm"}
 _COUNTS = re.compile(r"(?:r\W?)?(\d{1,6})(?:\.0*)?\s*r?(?:\s*[,;/]\s*(?:(?:l\W?)?(\d{1,6})\s*l?)?)?", re.IGNORECASE)
 _SMALL_GARMENT = 200  # mm: few patterns have no longer piece, but all in centimetres have smaller numbers
+_USUAL_PIECE = 500  # mm: what a piece without a unit is taken for
 _GRADED = ("quantity", "material", "fabric")  # these stand only in the block of the sample size
+
+
+class _Mirror(NamedTuple):
+    """The line through a point, along a unit direction."""
+
+    point: complex
+    along: complex
+
+    @property
+    def transform(self) -> tuple[complex, complex, bool]:
+        """As `curves.transformed` takes it."""
+        return self.along**2, self.point - self.along**2 * self.point.conjugate(), True
+
+    def heights(self, points: curves.ComplexPoints) -> curves.Reals:
+        return ((points - self.point) / self.along).imag
+
+    def stroke(self, line: Stroke) -> Stroke:
+        return line._replace(curve=curves.transformed(line.curve, *self.transform))
+
+    def label(self, label: DrawnLabel) -> DrawnLabel:
+        turn, shift, _ = self.transform
+        return label._replace(
+            place=turn * label.place.conjugate() + shift,
+            direction=turn * label.direction.conjugate(),
+            lines=tuple(line.moved(*self.transform) for line in label.lines),
+        )
 
 
 def is_pattern(sketch: Sketch) -> bool:
@@ -57,7 +98,7 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
     for piece in pieces:
         shared = {key: block.texts[key] for block in piece for key in _GRADED if block.texts.get(key)}
         for block, garments in _sized(sketch, piece, wanted):
-            lines, unfolded = _lines(block)
+            lines, unfolded = _lines(_notched(sketch, block, piece), rules)
             if unfolded:
                 halves.append(repr(block.name))
             _tell_of_seam(sketch, block)
@@ -71,11 +112,11 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
             for part, mirrored in _right_and_left(stated, texts.get("quantity", ""), garments, block.name):
                 number = len(sketch.stated) + 1
                 sketch.stated[number] = part
+                own_lines, own_labels = lines, _shown(block.labels)
                 if mirrored:
-                    strokes += [line._replace(part=number) for line in _flipped(lines, part.grain)]
-                else:
-                    strokes += [line._replace(part=number) for line in lines]
-                    labels += [label._replace(part=number) for label in _shown(block.labels)]
+                    own_lines, own_labels = _flipped(own_lines, own_labels, part.grain)
+                strokes += [line._replace(part=number) for line in own_lines]
+                labels += [label._replace(part=number) for label in own_labels]
     _tell_of_unit(sketch, strokes)
     if halves:
         warn(sketch.path, f"half pieces are unfolded about their mirror line: {some(list(dict.fromkeys(halves)))}")
@@ -83,6 +124,19 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
         listing = some(sorted(map(repr, fabrics)))
         warn(sketch.path, f"its pieces are of several fabrics, which share no sheet: {listing}")
     return strokes, labels
+
+
+def _notched(sketch: Sketch, block: PatternBlock, sizes: list[PatternBlock]) -> PatternBlock:
+    notched, lost, guessed = with_notches(block, sizes)
+    subject = f"piece {block.name!r}, size {block.size}"
+    if lost:
+        cause = "they are drawn in another size only, and the file does not show where they go"
+        warn(sketch.path, f"{subject}, lacks {lost} of its notches and drill holes: {cause}. Export them for all sizes")
+    if guessed:
+        warn(
+            sketch.path, f"{subject}: {guessed} of its notches lie between two graded points, and are put in proportion"
+        )
+    return notched
 
 
 def _tell_of_seam(sketch: Sketch, block: PatternBlock) -> None:
@@ -169,47 +223,53 @@ def _grain(block: PatternBlock) -> float | None:
 
 
 def _shown(labels: list[DrawnLabel]) -> list[DrawnLabel]:
-    """Without the points and numbers that only serve grading."""
-    return [label for label in labels if label.layer not in _UNDRAWN and not label.text.startswith("#")]
+    """Without points, and the numbers that only serve grading. Texts go on as their lines, which can be mirrored."""
+    shown = [label for label in labels if label.layer not in UNDRAWN and not label.text.startswith("#")]
+    return [label._replace(entity=-1) if label.lines else label for label in shown if label.kind != "POINT"]
 
 
-def _lines(block: PatternBlock) -> tuple[list[Stroke], bool]:
+def _lines(block: PatternBlock, rules: SketchRules) -> tuple[list[Stroke], bool]:
     """The piece's cuts and marks, and whether it was unfolded. No mark is machined, so all are guides."""
     lines = [
         stroke._replace(role=CUT) if stroke.layer in (OUTLINE, CUT_OUT) else stroke._replace(role=MARK, guide=True)
         for stroke in block.strokes
-        if stroke.layer not in _UNDRAWN
+        if stroke.layer not in UNDRAWN
     ]
-    for label in block.labels:
-        if label.layer in _NOTCHES and label.notch:  # programs differ in its sign; the half outside is trimmed off
-            curve = curves.polyline([label.place - label.notch, label.place + label.notch])
-            lines.append(Stroke(curve, layer=label.layer, colour=lines[0].colour, guide=True, role=MARK))
-    whole = _unfolded(lines, block.labels)
-    return whole or lines, whole is not None
+    points = points_of(block)
+    corners = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == OUTLINE])
+    near = _ON_FOLD * curves.extent(corners)
+    fold = _fold(lines, corners, near)
+    if fold:
+        once = np.array([label.place for label in block.labels if label.text.strip().upper() == "NM"])  # not mirrored
+        lines = _unfolded(lines, fold, once, near)
+        off_fold = [point for point in points if abs(fold.heights(np.array(point.place))) > near]
+        points += [fold.label(each) for each in off_fold if each.layer in NOTCHES or all(abs(once - each.place) > near)]
+    millimetre = 1 / rules.millimetres if rules.millimetres else curves.extent(corners) / _USUAL_PIECE
+    outline = [line for line in lines if line.layer == OUTLINE]
+    return lines + point_marks(points, outline, millimetre), fold is not None
 
 
-def _unfolded(lines: list[Stroke], labels: list[DrawnLabel]) -> list[Stroke] | None:
-    """A half piece with its image in its mirror line. None if it has no such line, or is drawn whole."""
-    fold = next((curves.ends(line.curve) for line in lines if line.layer == MIRROR), None)
-    if fold is None or fold[0] == fold[1]:
+def _fold(lines: list[Stroke], outline: curves.ComplexPoints, near: float) -> _Mirror | None:
+    """The mirror line of a half piece. None if it has no such line, or is drawn whole."""
+    ends = next((curves.ends(line.curve).tolist() for line in lines if line.layer == MIRROR), None)
+    if ends is None or ends[0] == ends[1]:
         return None
-    start = complex(fold[0])
-    along = complex((fold[1] - fold[0]) / abs(fold[1] - fold[0]))
-    outline = np.concatenate([curves.plane(line.curve).ravel() for line in lines if line.layer == OUTLINE])
-    heights = ((outline - start) / along).imag
-    near = _ON_FOLD * curves.extent(outline)
-    if min(heights.max(), -heights.min()) > near or abs(heights).min() > near:
-        return None
-    once = [label.place for label in labels if label.text.strip().upper() == "NM"]  # "not mirrored"
+    fold = _Mirror(ends[0], (ends[1] - ends[0]) / abs(ends[1] - ends[0]))
+    heights = fold.heights(outline)
+    return None if min(heights.max(), -heights.min()) > near or abs(heights).min() > near else fold
+
+
+def _unfolded(lines: list[Stroke], fold: _Mirror, once: curves.ComplexPoints, near: float) -> list[Stroke]:
+    """The lines with their images. Marks that end at one of the places `once` have none."""
     whole = []
     for line in lines:
-        off_fold = (abs(((curves.plane(line.curve) - start) / along).imag) > near).any(axis=1)
+        off_fold = (abs(fold.heights(curves.plane(line.curve))) > near).any(axis=1)
         is_single = line.role == MARK and any(abs(curves.ends(line.curve) - place).min() < near for place in once)
         if line.layer == GRAIN or is_single or (line.role == MARK and not off_fold.any()):
             whole.append(line)
         else:
             halves = _spans(line, np.asarray(off_fold)) if line.role == CUT else [line]
-            whole += halves + [_mirrored(half, start, along) for half in halves]
+            whole += halves + list(map(fold.stroke, halves))
     return whole
 
 
@@ -221,13 +281,11 @@ def _spans(line: Stroke, kept: np.ndarray) -> list[Stroke]:
     return [line._replace(curve=line.curve[first:last], closed=False) for first, last in edges.reshape(-1, 2)]
 
 
-def _mirrored(line: Stroke, point: complex, along: complex) -> Stroke:
-    return line._replace(curve=curves.transformed(line.curve, along**2, point - along**2 * point.conjugate(), True))
-
-
-def _flipped(lines: list[Stroke], grain: float | None) -> list[Stroke]:
+def _flipped(
+    lines: list[Stroke], labels: list[DrawnLabel], grain: float | None
+) -> tuple[list[Stroke], list[DrawnLabel]]:
     """The mirror image about the grain, which therefore stays as it is. It lies beside the original."""
     along = cmath.rect(1, math.radians(grain or 0))
     points = np.concatenate([curves.plane(line.curve).ravel() for line in lines])
-    edge = complex(points[(points / along).imag.argmax()])
-    return [_mirrored(line, edge, along) for line in lines]
+    mirror = _Mirror(complex(points[(points / along).imag.argmax()]), along)
+    return list(map(mirror.stroke, lines)), [mirror.label(label) for label in labels if label.lines]
