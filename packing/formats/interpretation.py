@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,7 +17,7 @@ from .lines.joining import grouped
 from .lines.notes import Flaw, Guess, Note, Remark, start_of
 from .lines.questions import Question
 from .lines.search import Rival, Search
-from .lines.sketch import RoleList
+from .lines.sketch import RoleList, Sketch, SketchRules
 from .rigid import with_rigid_groups
 from .unlikely_sizes import length_words, likelier_units, longest_side, size_doubt
 
@@ -43,44 +42,33 @@ _SETTLING = {  # the roles that accept a flaw as it is
 
 
 class Tried(NamedTuple):
-    """What came of giving these `options` too. `unit` is that of its lengths, if known."""
+    """What came of giving these `options` too. One of its lengths is so many `millimetres`, if that is known."""
 
     options: dict[str, Any]
     assembly: Assembly
-    unit: str | None
+    millimetres: float | None
 
     @property
     def result(self) -> Alternative:
         parts = self.assembly.parts
         copies = [1 if part.quantity is None else part.quantity for part in parts]
         holes = sum(count * len(part.polygon.interiors) for part, count in zip(parts, copies, strict=True))
-        return Alternative(self.options, sum(copies), holes, longest_side(parts) * MILLIMETRES[self.unit or "mm"])
+        return Alternative(self.options, sum(copies), holes, longest_side(parts) * (self.millimetres or 1.0))
 
 
 class Interpretation:
-    """`unit` is that of the drawing's lengths, and `options` are the user's for it.
+    """`options` are the user's for this file, of which `rules` are made. `prefix` makes an option hold for it alone."""
 
-    `retry` reads it again with further options. `prefix` makes an option hold for this file alone.
-    """
-
-    def __init__(
-        self,
-        search: Search,
-        unit: str | None,
-        options: FileOptions,
-        retry: Callable[..., "Interpretation"],
-        prefix: str,
-    ) -> None:
-        self.search = search
-        self.unit = unit
+    def __init__(self, sketch: Sketch, rules: SketchRules, options: FileOptions, prefix: str) -> None:
+        self.sketch = sketch
+        self.rules = rules
         self.rigid = listed(options.rigid)
-        self.retry = retry
         self.prefix = prefix
-        self.notes = search.best.assembly.notes
-        self.sketch = self.notes.sketch
-        self.best = Tried({}, self._with_groups(search.best.assembly), unit)
+        self.search = Search(sketch, rules)
+        self.notes = self.search.best.assembly.notes
+        self.best = Tried({}, self._with_groups(self.search.best.assembly), rules.millimetres)
         parts = self.best.assembly.parts
-        self.size_doubt = size_doubt(parts, self.sketch, unit) if parts and not options.file_unit else ""
+        self.size_doubt = size_doubt(parts, sketch, rules.millimetres) if parts and not options.file_unit else ""
 
     @cached_property
     def likely(self) -> list[Rival]:
@@ -105,15 +93,25 @@ class Interpretation:
         rivals = self.likely if margin == LIKELY else self.search.rivals(margin, _MOST_RIVALS)
         likely = [self._tried(rival) for rival in rivals if rival.behind < LIKELY]
         possible = [self._tried(rival) for rival in rivals if rival.behind >= LIKELY]
+        resized = self.resized if margin == LIKELY else self._in_other_units(2)
         ahead = 0 if self.sketch.is_size_guessed else 1  # an unlikely size is the likeliest fault
-        return [*self.in_other_units[:ahead], *likely, *self.in_other_units[ahead:], *possible]
+        return [*resized[:ahead], *likely, *resized[ahead:], *possible]
 
     @cached_property
-    def in_other_units(self) -> list[Tried]:
-        if not self.size_doubt:
-            return []
-        units = likelier_units(self.best.assembly.parts, self.sketch, self.unit)
-        return [tried for unit in units for tried in self._retried(file_units=unit)]
+    def resized(self) -> list[Tried]:
+        """The reading in the likeliest other unit, if the size is in doubt."""
+        return self._in_other_units(1)
+
+    def _in_other_units(self, most: int) -> list[Tried]:
+        units = likelier_units(self.best.assembly.parts, self.sketch, self.rules.millimetres) if self.size_doubt else []
+        found = []
+        for unit in units[:most]:
+            millimetres = MILLIMETRES[unit] / self.sketch.user_unit
+            ratio = (self.rules.millimetres or millimetres) / millimetres  # the user's lengths stay as long as they are
+            gap, tolerance = (length and length * ratio for length in (self.rules.gap, self.rules.tolerance))
+            rules = self.rules._replace(millimetres=millimetres, gap=gap, tolerance=tolerance)
+            found += self._retried({"file_units": self.prefix + unit}, rules)
+        return found
 
     @cached_property
     def mended(self) -> list[Tried]:
@@ -121,7 +119,8 @@ class Interpretation:
         error = self.best.assembly.error
         if not isinstance(error, OpenOutlineError):
             return []
-        return [*self._retried(gap=error.gap), *self._retried(skip_open=True)]
+        closed = self._retried({"gap": f"{error.gap:.3g}{self.sketch.units or ''}"}, self.rules._replace(gap=error.gap))
+        return closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
 
     @cached_property
     def confirmation(self) -> dict[str, Any] | None:
@@ -136,26 +135,23 @@ class Interpretation:
             return None
         options = self._options(given)
         if self.size_doubt:
-            length = self.sketch.user_unit * MILLIMETRES[self.unit or "mm"]
+            length = self.sketch.user_unit * (self.rules.millimetres or 1.0)
             same = [unit for unit, own in MILLIMETRES.items() if abs(own / length - 1) < 1e-6 and unit in _TYPED_UNITS]
             if same:
                 options["file_units"] = self.prefix + same[0]
         return options
 
-    def _retried(self, **options: Any) -> list[Tried]:
-        """Nothing if the drawing is then refused."""
-        try:
-            with held_warnings():
-                best = self.retry(**options).best
-        except InputError:
-            return []
-        if "file_units" in options:
-            options["file_units"] = self.prefix + options["file_units"]
-        return [] if best.assembly.error else [best._replace(options=options)]
+    def _retried(self, options: dict[str, Any], rules: SketchRules) -> list[Tried]:
+        """The best reading under the rules that these options make. Nothing if the drawing is then refused."""
+        with held_warnings():
+            assembly = self._with_groups(Search(self.sketch, rules).best.assembly)
+        return [] if assembly.error else [Tried(options, assembly, rules.millimetres)]
 
     def _tried(self, rival: Rival) -> Tried:
         with held_warnings():
-            return Tried(self._options(rival.found.given), self._with_groups(rival.found.assembly), self.unit)
+            return Tried(
+                self._options(rival.found.given), self._with_groups(rival.found.assembly), self.rules.millimetres
+            )
 
     def _with_groups(self, assembly: Assembly) -> Assembly:
         if not assembly.parts:
@@ -184,7 +180,7 @@ class Interpretation:
             if places and flaw.text not in doubts and not told.issuperset(places):
                 doubts[flaw.text] = places, []
         if self.size_doubt:
-            self._doubt(self.size_doubt, [], self.in_other_units, is_last=not doubts)
+            self._doubt(self.size_doubt, [], self.resized, is_last=not doubts)
         for number, (text, (places, others)) in enumerate(doubts.items(), 1):
             self._doubt(text, places, others, is_last=number == len(doubts))
         self._tell_notes(set(doubts))
@@ -236,7 +232,7 @@ class Interpretation:
         result = tried.result
         words = f"{counted(result.parts, 'part')}, {counted(result.holes, 'hole')}"
         if other is not None and abs(result.length / other.result.length - 1) > 0.005:
-            words += f", up to {length_words(result.length, tried.unit)} long"
+            words += f", up to {length_words(result.length, tried.millimetres is not None)} long"
         return words
 
 

@@ -46,12 +46,12 @@ def readings(paths: Paths, options: InstanceOptions) -> list[Reading]:
         if getattr(options, field.name) != field.default
     }
 
-    def reading(parts: list[Part], unit: str | None, own: dict[str, Any]) -> Reading:
+    def reading(parts: list[Part], millimetres: float | None, own: dict[str, Any]) -> Reading:
         copies = [copies_of(part, options.quantity, source.sets) for part in parts]
         holes = sum(count * len(part.polygon.interiors) for part, count in zip(parts, copies, strict=True))
         if "role" in own:
             own = own | {"role": [*own["role"], *listed(options.role)]}
-        return Reading(sum(copies), holes, longest_side(parts) * factor(unit, "mm"), given | own)
+        return Reading(sum(copies), holes, longest_side(parts) * (millimetres or 1.0), given | own)
 
     with held_warnings(), naming(source.path):
         loaded = load_file(source.path, options)
@@ -60,11 +60,11 @@ def readings(paths: Paths, options: InstanceOptions) -> list[Reading]:
             parts = loaded.parts(unit).parts
             if not parts:
                 raise InputError("the file holds no parts to pack")
-            return [reading(parts, unit, {})]
+            return [reading(parts, factor(unit, "mm"), {})]
         interpretation = loaded.interpret(unit)
         found = interpretation.alternatives(POSSIBLE)
         if not interpretation.best.assembly.error:
             found = [interpretation.best._replace(options=interpretation.confirmation or {}), *found]
         elif not found:
             interpretation.parts()  # raises the refusal
-        return [reading(tried.assembly.parts, tried.unit, tried.options) for tried in found]
+        return [reading(tried.assembly.parts, tried.millimetres, tried.options) for tried in found]

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import shapely
 
@@ -91,19 +91,12 @@ class LoadedFile:
     def interpret(self, unit: str | None, bare_unit: str | None = None, offcut: bool = False) -> "Interpretation":
         """The readings of a drawing. The arguments are those of `parts`."""
         from .interpretation import Interpretation
-        from .lines.search import Search
         from .lines.sketch import Sketch, SketchRules
 
         def in_drawing_units(length: float | str | None) -> float | None:
             if length is None:
                 return None
             return parse_length(length, "a length").to(unit, bare_unit) / factor(self.units, unit)
-
-        def retry(**changes: Any) -> Interpretation:
-            options = dataclasses.replace(self.options, **changes)
-            is_rescaled = "file_units" in changes and self.path.suffix.lower() == ".svg"
-            other = LoadedFile(self.path, _read(self.path, options) if is_rescaled else self.content, options)
-            return other.interpret(unit or other.units, bare_unit, offcut)
 
         assert isinstance(self.content, Sketch)
         rules = SketchRules(
@@ -117,8 +110,7 @@ class LoadedFile:
             offcut=offcut,
             millimetres=MILLIMETRES.get(self.units or unit or ""),
         )
-        search = Search(self.content, rules)
-        self.interpretation = Interpretation(search, self.units or unit, self.options, retry, self.prefix)
+        self.interpretation = Interpretation(self.content, rules, self.options, self.prefix)
         return self.interpretation
 
 

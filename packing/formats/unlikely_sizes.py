@@ -22,25 +22,27 @@ def longest_side(parts: list[Part]) -> float:
     return float(_lengths([part.polygon for part in parts]).max())
 
 
-def length_words(millimetres: float, unit: str | None) -> str:
-    """Without a `unit`, it is a bare number."""
+def length_words(millimetres: float, has_unit: bool) -> str:
     number = f"{millimetres:,.0f}" if millimetres >= 1000 else f"{millimetres:.4g}"
-    return f"{number} mm" if unit else number
+    return f"{number} mm" if has_unit else number
 
 
-def size_doubt(parts: list[Part], sketch: Sketch, unit: str | None) -> str:
-    """What is unlikely about their size, in plain words; empty if nothing is. Numbers without a `unit` count as mm."""
+def size_doubt(parts: list[Part], sketch: Sketch, millimetres: float | None) -> str:
+    """What is unlikely about their size, in plain words; empty if nothing is.
+
+    One of their lengths is so many `millimetres`. Where that is not known, it counts as one.
+    """
     if sketch.stated and not sketch.is_size_guessed:  # a garment pattern or a file of our own
         return ""
-    scale = MILLIMETRES[unit or "mm"]
+    scale = millimetres or 1.0
     polygons = [part.polygon for part in parts]
     longest = longest_side(parts) * scale
     holes = _lengths([ring for polygon in polygons for ring in polygon.interiors]) * scale
-    size = f"its longest part measures {length_words(longest, unit)}"
+    size = f"its longest part measures {length_words(longest, millimetres is not None)}"
     if sketch.is_size_guessed:
         return f"its size is in {sketch.units_from}, which is a guess: {size}"
     has_fine_holes = len(holes) > 0 and np.median(holes) < _FINEST_HOLE
-    is_small_drawing = unit == "mm" and _lengths([shapely.MultiPolygon(polygons)])[0] * scale < _SMALL_DRAWING
+    is_small_drawing = millimetres == 1 and _lengths([shapely.MultiPolygon(polygons)])[0] * scale < _SMALL_DRAWING
     has_detail = len(holes) > 0 or any(each.area < 0.9 * each.convex_hull.area for each in polygons)
     may_be_inches = scale == 1 and longest < _MOST_INCHES and (_are_sticks(polygons) or _has_inch_fractions(polygons))
     are_discs = all(4 * np.pi * each.area > 0.97 * each.length**2 for each in polygons)  # these come in all sizes
@@ -53,15 +55,15 @@ def size_doubt(parts: list[Part], sketch: Sketch, unit: str | None) -> str:
     return ""
 
 
-def likelier_units(parts: list[Part], sketch: Sketch, unit: str | None) -> list[str]:
+def likelier_units(parts: list[Part], sketch: Sketch, millimetres: float | None) -> list[str]:
     """What the file's numbers might mean instead, the likeliest first."""
     numbers = longest_side(parts) / sketch.user_unit
-    present = MILLIMETRES[unit or "mm"] * sketch.user_unit
+    present = (millimetres or 1.0) * sketch.user_unit
     candidates = ["mm", "in", "cm", "m"]
     if sketch.is_svg:
         candidates = ["pt", *candidates] if sketch.is_size_guessed else [*candidates, "px"]
     others = [each for each in candidates if not np.isclose(MILLIMETRES[each], present, rtol=0.01)]
-    return [each for each in others if _LIKELY[0] < numbers * MILLIMETRES[each] < _LIKELY[1]][:2]
+    return [each for each in others if _LIKELY[0] < numbers * MILLIMETRES[each] < _LIKELY[1]]
 
 
 def _lengths(shapes: list[shapely.Geometry]) -> np.ndarray:

@@ -3,31 +3,31 @@
 from collections import Counter
 
 from ...drawing.words import counted, printable
-from ...model.units import MILLIMETRES
 from .facts import FileFacts, PartFacts
 
 _MOST_ROWS = 200
-_USUAL_SIZES = 5, 3200  # mm: a file whose longest part is outside these may state the wrong unit
+
+
+def summary(parts: list[PartFacts]) -> str:
+    pieces = sum(part["quantity"] for part in parts)
+    holes = sum(part["holes"] * part["quantity"] for part in parts)
+    return f"{counted(pieces, 'part')}, {counted(holes, 'hole')}"
 
 
 def describe(facts: FileFacts) -> str:
-    """The parts, the unit, the role of each colour or layer, and all warnings of one file."""
+    """The doubts, the unit, the parts, the role of each colour or layer, and the notes of one file."""
     parts = facts["parts"]
     unit = facts["units"]
-    pieces = sum(part["quantity"] for part in parts)
-    holes = sum(part["holes"] * part["quantity"] for part in parts)
-    summary = "refused" if facts["error"] else f"{counted(pieces, 'part')}, {counted(holes, 'hole')}"
-    lines = [f"{facts['path']}: {summary}"]
+    warnings = [warning.removeprefix(f"{facts['path']}: ") for warning in facts["warnings"]]
+    doubts = len(facts["doubts"])
+    lines = [f"{facts['path']}: {'refused' if facts['error'] else summary(parts)}"]
+    lines += [f"  doubt: {warning}" for warning in warnings[:doubts]]
     if facts["units_from"]:
         lines.append(f"  Unit: {unit or 'unknown'} ({facts['units_from']})")
-    longest = max((max(part["size"]) for part in parts), default=0) * MILLIMETRES.get(unit or "", 0)
-    if longest and not _USUAL_SIZES[0] < longest < _USUAL_SIZES[1]:
-        lines.append(f"  The longest part measures {longest:,.5g} mm. If the file's unit is wrong, give --file-units.")
     lines += [f"  Stock: {sheet}" for sheet in facts["stock"]]
     lines += _table(["Part", "Size", "Holes", "Quantity", ""], [_part_row(part) for part in parts])
     lines += _table(["Colour or layer", "Role", "Lines"], _pen_rows(facts))
-    prefix = f"{facts['path']}: "
-    lines += [f"  warning: {warning.removeprefix(prefix)}" for warning in facts["warnings"]]
+    lines += [f"  note: {warning}" for warning in warnings[doubts:]]
     return "\n".join(map(printable, lines))
 
 

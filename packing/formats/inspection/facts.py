@@ -71,13 +71,12 @@ class LineFacts(TypedDict):
 class ReadingFacts(TypedDict):
     """Another way to read a drawing, which these further `options` select. `flags` are the same for a shell.
 
-    `holes` and `length` are as in `Reading`. Its `parts` and `lines` are in the file's `units`.
+    Its `parts` and `lines` are in its `units`, which are the file's unless the options change those.
     """
 
     options: dict[str, Any]
     flags: str
-    holes: int
-    length: float
+    units: str | None
     parts: list[PartFacts]
     lines: list[LineFacts]
 
@@ -226,12 +225,12 @@ def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Calla
     facts["pens"] = [_pen(verdicts) for verdicts in pens]
     facts["lines"] = lines([verdict for verdicts in pens for verdict in verdicts], scale)
     for tried in interpretation.alternatives(LIKELY):
-        own_scale = factor(tried.unit, facts["units"] or "mm")
+        units = facts["units"] or ("mm" if tried.millimetres else None)
+        own_scale = (tried.millimetres or 1.0) * factor("mm", units)
         reading = ReadingFacts(
             options=tried.options,
             flags=flags_of(tried.options).strip("`"),
-            holes=sum(copies(part) * len(part.polygon.interiors) for part in tried.assembly.parts),
-            length=tried.result.length,
+            units=units,
             parts=[_part(part, copies(part), own_scale) for part in tried.assembly.parts],
             lines=lines(tried.assembly.notes.verdicts, own_scale),
         )

@@ -30,7 +30,7 @@ _ALLOWANCE = 40  # mm: the widest, which is a hem's
 class OpenOutlineError(InputError):
     """`gap` is the value of that option which would close it."""
 
-    gap = ""
+    gap = 0.0
 
 
 class Attacher:
@@ -237,7 +237,7 @@ class Attacher:
                 f"an outline cannot be closed: there are open ends at {places}. The widest gap is {gap:.3g}. "
                 f"Mend the drawing, close it with --gap {closing_gap}, or leave such lines out with --skip-open"
             )
-            error.gap = closing_gap
+            error.gap = float(f"{1.01 * gap:.3g}")
             raise error
         for end in ends:
             self.notes.add(Note.OPEN, end)
