@@ -32,6 +32,9 @@ _TYPED_UNITS = ("mm", "cm", "m", "in", "ft", "px", "pt")
 _TOLD_IF_NO = (Question.ENGRAVED, Question.BLIND, Question.FOLDS)
 _SETTLING = {  # the roles that accept a flaw as it is
     Flaw.ISLAND: ("@scrap", "part"),
+    Flaw.OVERLAP: ("@groups", "part"),
+    Flaw.ALLOWANCE: ("@seam", "mark"),
+    Flaw.OFF_PAGE: ("@offpage", "ignore"),
     Flaw.SPECK: ("@scrap", "part"),
     Flaw.OPEN_FIGURE: ("@scrap", "ignore"),
     Flaw.GROUP_HOLE: ("@groups", "cut"),

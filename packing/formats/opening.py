@@ -114,11 +114,13 @@ class LoadedFile:
         return self.interpretation
 
 
-def load_file(path: Path, options: FileOptions, is_one_of_many: bool = False) -> LoadedFile:
-    """Read a file of any supported format."""
+def load_file(path: Path, options: FileOptions, sources: Sequence[InputFile] = ()) -> LoadedFile:
+    """Read a file of any supported format. `sources` are all that are read with the same options."""
     options = options.for_file(path)
+    namesakes = sum(names_file(path.name, source.path) for source in sources)
+    name = path.name if namesakes == 1 else path.as_posix()
     with naming(path):
-        return LoadedFile(path, _read(path, options), options, f"{path.as_posix()}:" if is_one_of_many else "")
+        return LoadedFile(path, _read(path, options), options, f"{name}:" if len(sources) > 1 else "")
 
 
 def check_named_files(sources: list[InputFile], options: FileOptions) -> None:

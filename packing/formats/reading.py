@@ -54,7 +54,7 @@ def _read(sources: list[InputFile], options: InstanceOptions) -> Instance:
         raise InputError("quantity must be at least 1")
     stock_options = dataclasses.replace(options, file_units=None, rigid=())
     supply = GivenStock(options.sheet, options.roll, options.stock, stock_options)
-    files = [load_file(source.path, options, len(sources) > 1) for source in sources]
+    files = [load_file(source.path, options, sources) for source in sources]
     units = _choose_units(files, supply, options)
 
     benchmark = _benchmark(files)

@@ -50,7 +50,9 @@ def size_doubt(parts: list[Part], sketch: Sketch, millimetres: float | None) -> 
     if is_tiny or may_be_inches or (has_fine_holes and longest < _MOST_INCHES):
         return f"the parts may be too small, for a wrong unit: {size}"
     has_coarse_holes = len(holes) > 0 and holes.min() > max(_COARSE_HOLE, 1.5 * scale)
-    if longest > _LARGEST or (scale > 1 and (longest > _LONG or (has_coarse_holes and longest > 45 * scale))):
+    if longest > _LARGEST or (
+        scale > 1 and (longest > _LONG or (has_coarse_holes and longest > (24 if len(holes) > 1 else 45) * scale))
+    ):
         return f"the parts may be too large, for a wrong unit: {size}"
     return ""
 

@@ -144,7 +144,7 @@ def _inspect(source: InputFile, sources: list[InputFile], options: FileOptions) 
         try:
             if source is sources[0]:
                 check_named_files(sources, options)
-            loaded = load_file(source.path, options, len(sources) > 1)
+            loaded = load_file(source.path, options, sources)
             facts["units"] = working_unit({source.path: loaded.units}, units)
             facts["units_from"] = _units_from(loaded, units)
             facts["scale"] = factor(loaded.units, facts["units"])

@@ -41,9 +41,9 @@ _NAME_LENGTH = 24
 
 
 def draw(files: Sequence[FileFacts], suffix: str) -> bytes:
-    """One panel for each file, and beside it one for each other likely reading: the content of a file of this suffix."""
+    """One panel for each file, and beside it one for each other likely reading, as the content of such a file."""
     widths = [1 + len(facts["alternatives"][:_MOST_ALTERNATIVES]) for facts in files]
-    columns = max(math.ceil(math.sqrt(sum(widths))), *widths)
+    columns = max(widths) * max(1, math.ceil(math.sqrt(sum(widths))) // max(widths))
     starts = _first_cells(widths, columns)
     rows = starts[-1] // columns + 1
     side = min(_PANEL, _WIDEST / columns)

@@ -147,6 +147,8 @@ def _on_page(figure: _Figure, notes: Notes) -> tuple[list[ClosedShape], list[Cha
     if not notes.decide(Question.OFF_PAGE, odds, lines[0]):
         return figure.roots, figure.chains
     notes.judge(lines, "ignore", guess=True)
+    if lines_of(lines).convex_hull.area > 0.01 * page.area:
+        notes.add_flaw(Flaw.OFF_PAGE, lines[0], excuses=("@offpage",))
     gone = set(map(id, (*shapes, *chains)))
     kept = [root for root in figure.roots if id(root) not in gone]
     return kept, [chain for chain in figure.chains if id(chain) not in gone]

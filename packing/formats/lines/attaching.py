@@ -90,46 +90,54 @@ class Attacher:
             self._add([stroke], lines, self.builders[shape], cut=False, guess=False)
 
     def question_spilled(self, guessed: set[int]) -> None:
-        """Of those whose role was a guess, by entity: dashes may be a seam allowance, and other lines be parts."""
+        """Those whose role was a guess, by entity, may be a seam allowance, a tab or parts of their own."""
         spilled = [stroke for stroke in self.spilled if stroke.entity in guessed]
         for own in grouped(spilled, lambda stroke: (stroke.guide, stroke.layer, stroke.pen)):
-            loops = find_loops(own, self.scale.exact, self.scale.gap)[0]
+            loops, chains = find_loops(own, self.scale.exact, self.scale.gap)
+            rings = [loop.stroke for loop in loops]
+            for chain in filter(self._is_flap, chains):
+                self.notes.add_flaw(Flaw.ALLOWANCE, chain.strokes[0], 0.5, excuses=("@seam",))
             if own[0].guide:
-                self._question_dashes(own, [loop.stroke for loop in loops])
-            elif loops:
-                self._question_outlines([loop.stroke for loop in loops])
+                self._question_dashes(rings)
+            elif rings:
+                self._question_outlines(rings)
 
-    def _question_dashes(self, dashes: list[Stroke], rings: list[Stroke]) -> None:
-        lines = lines_of(dashes)
-        reach = _ALLOWANCE * self.scale.millimetre
-        for shape in [self.shapes[index] for index in sorted(self.tree.query(lines, "dwithin", reach))]:
-            beside = lines.intersection(shape.polygon.buffer(reach)).difference(shape.polygon.buffer(self.scale.snap))
-            if beside.length < shape.polygon.length / 2 or beside.convex_hull.area < shape.area:
-                continue
-            ring = next((ring for ring in rings if self._is_around_only(ring, shape)), None)
-            if ring is None:
-                self.notes.add_flaw(Flaw.ALLOWANCE, dashes[0], 0.5)
-                continue
-            self.notes.add_flaw(Flaw.ALLOWANCE, ring)
-            is_shaped_alike = shape.polygon.envelope.area > 1.02 * shape.area and _fill(ring) < 0.98
-            self.notes.decide(Question.ALLOWANCE, 1.5 if is_shaped_alike else 4, ring)
+    def _is_flap(self, chain: Chain) -> bool:
+        """Whether it goes round an area beside a part, and both its ends come back to that part or near it."""
+        lines = lines_of(chain.strokes)
+        tips = shapely.points(curves.coordinates(np.array(_ends(chain))))
+        reach = min(_ALLOWANCE * self.scale.millimetre, lines.length / 30)
+        for index in self.tree.query(tips[0], "dwithin", reach):
+            polygon = self.shapes[index].polygon
+            beside = lines.difference(polygon)
+            if polygon.dwithin(tips[-1], reach) and beside.length > lines.length / 2:
+                return beside.convex_hull.area > _FLAT * beside.length**2
+        return False
 
-    def _is_around_only(self, ring: Stroke, shape: ClosedShape) -> bool:
-        held = self.tree.query(lines_of([ring]).convex_hull.buffer(self.scale.snap), "contains")
-        return [self.shapes[index] for index in held] == [shape]
+    def _question_dashes(self, rings: list[Stroke]) -> None:
+        """One that lies closely around a single part, and follows its shape, is most likely its seam allowance."""
+        for ring in rings:
+            lines = lines_of([ring])
+            held = [self.shapes[index] for index in self.tree.query(lines.convex_hull.buffer(self.slack), "contains")]
+            shape = max(held, key=lambda each: each.area, default=None)
+            width = shape and shapely.hausdorff_distance(lines, shape.polygon.exterior)
+            if shape and self.scale.snap < width < 2 * _ALLOWANCE * self.scale.millimetre:
+                self.notes.add_flaw(Flaw.ALLOWANCE, ring, excuses=("@seam",))
+                is_box = lines.convex_hull.area > 0.98 * lines.envelope.area
+                self.notes.decide(Question.ALLOWANCE, 4 if is_box else 1.5, ring)
 
     def _question_outlines(self, rings: list[Stroke]) -> None:
-        """The larger they are beside the parts, the less they look like a caption."""
+        """The larger and the fewer they are, the less they look like a caption."""
         line = rings[0]
-        area = max(lines_of([ring]).convex_hull.area for ring in rings)
-        share = area / max(shape.area for shape in self.shapes)
+        share = max(lines_of([ring]).convex_hull.area for ring in rings) / max(shape.area for shape in self.shapes)
         if share < _SMALL**1.5:
             return
         self.notes.add_flaw(Flaw.LOST, line, min(share**0.5, 1.0))
         attached = [mark for builder in self.builders.values() for mark in builder.marks]
         is_in_use = any((mark.layer, mark.pen) == (line.layer, line.pen) for mark in attached)
-        is_drawn_as_cut = line.pen in self.hole_rules.outline_pens
-        odds = 4.5 + weigh((is_drawn_as_cut, -3), (line.is_paint and not is_drawn_as_cut, 4))
+        is_cutting = line.pen in self.hole_rules.outline_pens
+        is_caption = len(rings) > 2 and share < 2 * _SMALL
+        odds = 4.5 + weigh((is_cutting, -4), (line.is_paint and not is_cutting, 4), (is_caption, 2))
         subject = line.layer + (line.colour or line.fill) if self.sketch.is_svg else line.pen
         for ring in rings:
             self.notes.decide(Question.MARK_LAYER, odds, ring, "" if is_in_use else subject)
@@ -225,7 +233,9 @@ class Attacher:
                 self.notes.judge(strokes_of(own), "open")
             else:
                 self.notes.leave_out(Note.LOOSE, strokes_of(own))
-                if self._is_large(figure.convex_hull) and own[0].strokes[0].pen in self.hole_rules.outline_pens:
+                self.spilled += strokes_of(own)
+                is_large = figure.convex_hull.area > 2 * _SMALL * max(shape.area for shape in self.shapes)
+                if is_large and own[0].strokes[0].pen in self.hole_rules.outline_pens:
                     self.notes.add_flaw(Flaw.OPEN_FIGURE, own[0].strokes[0], excuses=("@scrap",))
         ends = [end for own_ends in broken for end in own_ends]
         self.notes.open_ends += ends
@@ -242,9 +252,6 @@ class Attacher:
         for end in ends:
             self.notes.add(Note.OPEN, end)
 
-    def _is_large(self, hull: shapely.Geometry) -> bool:
-        return hull.area > 2 * _SMALL * max(shape.area for shape in self.shapes)
-
     def _is_outline(self, chains: list[Chain], lines: shapely.MultiLineString) -> bool:
         hull = lines.convex_hull
         first = chains[0].strokes[0]
@@ -258,12 +265,6 @@ class Attacher:
             return False
         is_large = hull.length / 2 > _SMALL * max(shape.sides[0] for shape in self.shapes)
         return len(self.tree.query(hull, "contains")) > 0 or (is_large and first.pen in self.hole_rules.outline_pens)
-
-
-def _fill(ring: Stroke) -> float:
-    """The share of its box that it covers."""
-    hull = lines_of([ring]).convex_hull
-    return hull.area / hull.envelope.area
 
 
 def _ends(chain: Chain) -> list[complex]:

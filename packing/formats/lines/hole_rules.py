@@ -1,5 +1,6 @@
 """The signs of whether a closed line on a part goes through: its pen, its depth, its shape and what it holds."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -10,7 +11,7 @@ from .layer_names import meaning
 from .loops import Chain
 from .notes import Notes
 from .questions import SURE, Question, weigh
-from .roles import FULL_DEPTH, NEARLY_THROUGH
+from .roles import FULL_DEPTH
 from .scale import Scale
 
 THIN_WALL = 1.0
@@ -19,7 +20,7 @@ _SEAM_WIDTHS = 4.5, 26  # mm
 _SEWN = 100  # mm: the least length of a piece that is sewn
 _COUNTERBORE = 60.0  # mm: the widest that is drilled
 _DRILLED = 13.0  # mm: a bare circle up to this wide inside a hole is a drilled hole in a pocket, not a part
-_LABEL = 12.0  # mm: the tallest letters of a part's label
+_LABEL = 25.0  # mm: the tallest letters of a part's label
 
 
 class HoleRules:
@@ -35,7 +36,7 @@ class HoleRules:
         for shape in _descendants(outlines):
             self.inner[shape.first.pen].append(shape)
         longest = max((shape.sides[0] for shape in outlines), default=0.0)
-        self.letters = {pen: markers.lettering(shapes, 0.2 * longest, 4) for pen, shapes in self.inner.items()}
+        self.words = {pen: markers.words(shapes, 0.2 * longest) for pen, shapes in self.inner.items()}
         self.walls = {outline: self._seam_width(outline) for outline in outlines}
         self.engraving_odds: dict[str, float] = {}
 
@@ -46,10 +47,9 @@ class HoleRules:
         layer = meaning(line.layer)
         if line.role:
             return True, False
-        odds = _odds_of_blind(line, edge)
-        if odds is not None:
-            is_guess = abs(odds) < SURE
-            return not self.notes.decide(Question.BLIND, odds, line, line.layer) if is_guess else odds < 0, is_guess
+        if line.layer != edge.layer and (layer.depth or (layer.cutting and meaning(edge.layer).depth)):
+            is_full_depth = (layer.depth or 0) >= FULL_DEPTH * (meaning(edge.layer).depth or math.inf)
+            return True, not (is_full_depth or layer.through)  # those that are clearly less deep are marks by now
         if line.name != edge.name and meaning(line.name).marking:
             return not self.notes.decide(Question.ENGRAVED, 4, line, line.name), True
         is_named_cut = layer.cutting and line.layer != edge.layer and (layer.inner or not line.is_paint)
@@ -69,11 +69,12 @@ class HoleRules:
     def _is_engraved_lettering(self, shape: ClosedShape, outline: ClosedShape) -> bool:
         """White letters on a filled part are its label. Others that are drawn like cuts make a stencil."""
         line = shape.first
-        is_small = shape.sides[0] <= _LABEL * self.millimetre
-        is_lone_letter = line.void and is_small and shape.is_letter_like and not shape.is_convex
-        if line.entity == outline.first.entity or not (is_lone_letter or shape in self.letters.get(line.pen, ())):
+        height = shape.sides[0] / self.millimetre
+        is_lone_letter = line.void and height <= _LABEL / 2 and shape.is_letter_like and not shape.is_plain
+        is_in_word = self.words.get(line.pen, {}).get(shape, 0) > (1 if line.void else 3)
+        if line.entity == outline.first.entity or not (is_lone_letter or is_in_word):
             return False
-        odds = -2.5 + weigh((line.void, 1.5), (line.void and is_small, 3), (meaning(line.layer).inner, -3))
+        odds = -2.5 + weigh((line.void, 1.5), (line.void and height <= _LABEL, 3), (meaning(line.layer).inner, -3))
         return self.notes.decide(Question.LETTERING, odds, line)
 
     def _odds_of_artwork(self, line: Stroke, outline: ClosedShape) -> float:
@@ -82,7 +83,8 @@ class HoleRules:
         are_dots = all(shape.is_circle and not shape.children for shape in self.inner[line.pen])
         return 4.5 + weigh(
             (edge.is_paint and line.pen == edge.pen, -7),  # it cannot be seen, so it was not meant as a picture
-            (are_dots, -3),
+            (all(shape.is_plain for shape in self.inner[line.pen]), -2),
+            (are_dots, -1),
             (are_dots and (edge.is_paint or self.sketch.is_circuit), -4),
         )
 
@@ -94,24 +96,25 @@ class HoleRules:
         hue = colours.hue(line.colour)
         layer = meaning(line.layer)
         is_usual = colours.is_for_inner_cuts(line.colour, edge.colour)
-        others = [shapes[0].first for pen, shapes in self.inner.items() if shapes and pen != line.pen]
+        others = [shapes[0].first for pen, shapes in self.inner.items() if pen != line.pen and not self.words.get(pen)]
         has_rival = any(each.pen == edge.pen or colours.is_for_inner_cuts(each.colour, edge.colour) for each in others)
-        are_convex = 2 * sum(shape.is_convex for shape in drawn) >= len(drawn)
-        return 0.5 + weigh(
+        odds = 1.5 + weigh(
             (line.pen in self.outline_pens or edge.is_paint, -6),
             (any(meaning(shape.first.layer).inner for shape in drawn), -7),  # on another layer, it draws holes
+            (any(meaning(shape.first.layer).opening for shape in drawn), -5),
             (is_usual, -3 if has_rival else -5),
             (all(shape.is_circle for shape in drawn), -3.5),
-            (True, -1.5 if are_convex else 1),
-            (not is_svg, -3.5 if line.layer == edge.layer or layer.made_up or layer.opening else 1.5),
+            (2 * sum(shape.is_convex for shape in drawn) >= len(drawn), -2.5),
+            (not is_svg, -3.5 if line.layer == edge.layer or layer.made_up else 1.5),
             (is_svg and hue == "green", 5),
             (is_svg and (hue, colours.hue(edge.colour)) == ("black", "red"), 2.5),  # as most lasers' drivers have it
             (has_rival, 1.5),
             (outline.loop.dividers, 2),  # a draft, with its construction lines
             (self.open_lines[line.pen] > len(drawn) / 2, 4),
-            (self.letters.get(line.pen) or any(not shape.is_convex and shape.children for shape in drawn), 3),
+            (self.words.get(line.pen) or any(not shape.is_convex and shape.children for shape in drawn), 4),
             (any(edge.pen in child.pens and not child.children for each in drawn for child in each.children), 4),
         )
+        return min(odds, 2.5) if all(shape.is_plain for shape in drawn) else odds  # no picture, so they may be holes
 
     def odds_of_seam(self, shape: ClosedShape, outline: ClosedShape) -> float:
         """That a line which follows the outline bounds no hole, but is a seam, a pocket's edge or a second stroke."""
@@ -123,10 +126,12 @@ class HoleRules:
             return 4
         sewn = [other for other, own in self.walls.items() if own and abs(own - wall) < 0.1 * wall]
         bare = sum(child.is_convex and not child.children for child in shape.children)
+        is_shaped = outline in sewn and not (outline.is_rectangle or outline.is_circle)
         is_one_fill = line.fill and line.entity == outline.first.entity
         odds = -6 + weigh(
             (outline in sewn, 2.5),
-            (outline in sewn and not (outline.is_rectangle or outline.is_circle), 2.5),
+            (is_shaped, 2.5),
+            (is_shaped and outline.sides[0] > 2 * _SEWN * self.millimetre, 1.5),
             (outline in sewn and count_sizes(sewn) > 1, 2),
             (line.pen not in outline.pens and not colours.is_for_inner_cuts(line.colour, outline.first.colour), 2.5),
             (line.fill not in ("", "#ffffff") and not is_one_fill, 7),  # it is painted as material
@@ -154,23 +159,6 @@ class HoleRules:
         is_bore = is_ring and not inner.is_rectangle and shape.sides[1] <= _COUNTERBORE * self.millimetre
         is_flush = shape.polygon.exterior.intersection(outline.polygon.exterior).length > 0.2 * shape.polygon.length
         return -2.5 + weigh((is_short and (are_drilled or is_bore), 6), (is_flush, 4))
-
-
-def _odds_of_blind(line: Stroke, edge: Stroke) -> float | None:
-    """None unless the names of the layers state depths."""
-    layer = meaning(line.layer)
-    outline_layer = meaning(edge.layer)
-    if layer.depth is not None and outline_layer.depth:
-        if layer.depth >= FULL_DEPTH * outline_layer.depth:
-            return -SURE
-        return -2.5 if layer.depth >= NEARLY_THROUGH * outline_layer.depth else SURE
-    if layer.cutting and layer.length and layer.length < NEARLY_THROUGH * (outline_layer.length or 0):
-        return -2 if layer.inner else 2  # "Cut 6mm" on "Cut 18mm" is a depth, but "Drill 6mm" may be a diameter
-    if line.layer == edge.layer or layer.through or not layer.cutting:
-        return None
-    if layer.depth is not None:
-        return -1
-    return -3.5 if outline_layer.depth else None
 
 
 def _descendants(shapes: list[ClosedShape]) -> Iterator[ClosedShape]:

@@ -40,7 +40,7 @@ _MADE_UP = re.compile(
 _DEPTH = re.compile(
     r'(\d+(?:[.,]\d+)?)[ _]?(?:(mm|in|")(?!(?!deep|tief)[a-z])(?![ _-]*(?:dia|tool|bit))|(?<=\.\d\d\d)$)'
 )
-_HEIGHT = re.compile(r"(?<![a-z])z[ =]?-?(\d+(?:[.,]\d+)?)(?![\d.,])")  # as in "INSIDE_Z-6"
+_HEIGHT = re.compile(r"(?<![a-z])(?:z|depth|tiefe|inside[ _-]d)[ _=]?-?(\d+(?:[.,]\d+)?)(?![\d.,])")  # "INSIDE_Z-6"
 _MACHINING = re.compile(r"\b(?:top|bottom|reverse|face|pocket|blind|inside|outside)\b")
 _MILLIMETRES = {"": 1.0, "mm": 1.0, "in": 25.4, '"': 25.4}
 

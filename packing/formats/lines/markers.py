@@ -43,20 +43,19 @@ def is_scale_bar(shape: ClosedShape, labels: list[DrawnLabel], scale: Scale) -> 
     return False
 
 
-def lettering(shapes: list[ClosedShape], tallest: float, shortest_word: int) -> set[ClosedShape]:
-    """Those that stand in words: thin shapes that lie close together, are mostly ragged, and are not all alike."""
+def words(shapes: list[ClosedShape], tallest: float) -> dict[ClosedShape, int]:
+    """The letters among them, each with its word's length: thin shapes close together, mostly ragged and unlike."""
     glyphs = [shape for shape in shapes if shape.sides[0] < tallest and shape.is_letter_like]
     if len(glyphs) < 2:
-        return set()
+        return {}
     polygons = [glyph.polygon for glyph in glyphs]
     pairs = shapely.STRtree(polygons).query(polygons, "dwithin", [_LETTER_GAP * glyph.sides[0] for glyph in glyphs])
-    letters = set()
+    letters = {}
     for members in clusters(len(glyphs), pairs):
         word = [glyphs[index] for index in members]
         kinds = {round(math.log(glyph.polygon.length * glyph.area), 1) for glyph in word}
-        are_ragged = 2 * sum(glyph.is_plain for glyph in word) <= len(word)
-        if len(word) >= shortest_word and len(kinds) >= max(2, min(len(word) / 4, 8)) and are_ragged:
-            letters.update(word)
+        if len(kinds) >= max(2, min(len(word) / 4, 8)) and 2 * sum(glyph.is_plain for glyph in word) <= len(word):
+            letters.update(dict.fromkeys(word, len(word)))
     return letters
 
 

@@ -1,5 +1,6 @@
 """Which of the shapes that lie in no other are parts, and which are frames, markers, lettering or drawn on a part."""
 
+import numpy as np
 import shapely
 
 from ..base.choices import IGNORE, MARK, OWN_PART
@@ -38,8 +39,17 @@ class PartRules:
     def outlines(self, roots: list[ClosedShape]) -> list[ClosedShape]:
         """The outlines of parts, from the shapes that lie in no other."""
         shapes = self.divided(self._unframed(roots, outermost=True))
-        shapes = self._without_uncut_pens(self._without_overlays(shapes))
-        return self._without_trifles(shapes) if shapes else []
+        overlaps = _overlaps(shapes)
+        overlays = {shape for shape, other, share in overlaps if _lies_on(shape, other, share)}
+        self.overlays += [line for shape in shapes if shape in overlays for line in shape.all_lines()]
+        shapes = self._without_uncut_pens([shape for shape in shapes if shape not in overlays])
+        shapes = self._without_trifles(shapes) if shapes else []
+        kept = set(shapes)
+        for shape, other, share in overlaps:
+            if share > _TOUCHING and shape in kept and other in kept:
+                self.notes.add_flaw(Flaw.OVERLAP, shape.first, share, excuses=("@groups",))
+                self.notes.decide(Question.OVERLAY, -2 - Flaw.OVERLAP.weight * share, shape.first)
+        return shapes
 
     def divided(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """With neighbours that share cut lines taken apart."""
@@ -82,27 +92,6 @@ class PartRules:
             self.notes.judge(shape.all_lines(), "ignore", guess=True)
         return is_left_out
 
-    def _without_overlays(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
-        """Set aside what is drawn across the edge of a part."""
-        tree = shapely.STRtree([shape.polygon for shape in shapes])
-        kept = []
-        for shape in shapes:
-            near = [shapes[index] for index in tree.query(shape.polygon)]
-            shares = {
-                other: shape.polygon.intersection(other.polygon).area / shape.area
-                for other in near
-                if _overlaps_larger(shape, other)
-            }
-            if any(_lies_on(shape, other, share) for other, share in shares.items() if other.area > shape.area):
-                self.overlays += shape.all_lines()
-                continue
-            kept.append(shape)
-            share = max(shares.values(), default=0)
-            if share > _TOUCHING:
-                self.notes.add_flaw(Flaw.OVERLAP, shape.first, share)
-                self.notes.decide(Question.OVERLAY, -2 - Flaw.OVERLAP.weight * share, shape.first)
-        return kept
-
     def _without_uncut_pens(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Leave out slivers, and the pens that draw captions or guides beside the outlines."""
         drawn = [shape for shape in shapes if not shape.first.is_paint]
@@ -144,7 +133,7 @@ class PartRules:
         millimetre = self.scale.millimetre
         longest = max(shapes, key=lambda shape: shape.sides[0])
         unsettled = [shape for shape in shapes if not shape.first.role and not shape.first.part]
-        letters = markers.lettering(unsettled, _FIGURE_SHARE * longest.sides[0], 2)
+        letters = markers.words(unsettled, _FIGURE_SHARE * longest.sides[0])
         letter_size = max((letter.sides[0] for letter in letters), default=0.0)
         on_board = any(frame.sides[0] >= FULL_BOARD * millimetre for frame in self.frames.found)
         dropped = set()
@@ -170,15 +159,22 @@ class PartRules:
         return [shape for shape in shapes if shape not in dropped]
 
 
-def _overlaps_larger(shape: ClosedShape, other: ClosedShape) -> bool:
-    """Whether it overlaps one at least as large, from which neither the user nor the file sets it apart."""
-    if other is shape or shape.first.role == OWN_PART or other.first.part != shape.first.part:
-        return False
-    return other.area >= shape.area and shape.region.overlaps(other.region)
+def _overlaps(shapes: list[ClosedShape]) -> list[tuple[ClosedShape, ClosedShape, float]]:
+    """Each shape that lies on a larger one, from which nobody sets it apart, with the share of its area that does."""
+    polygons = np.array([shape.polygon for shape in shapes], object)
+    pairs = [(shapes[one], shapes[other]) for one, other in shapely.STRtree(polygons).query(polygons).T if one != other]
+    return [
+        (shape, other, shape.polygon.intersection(other.polygon).area / shape.area)
+        for shape, other in pairs
+        if other.area >= shape.area and shape.first.role != OWN_PART and other.first.part == shape.first.part
+        if shape.region.overlaps(other.region)
+    ]
 
 
 def _lies_on(shape: ClosedShape, other: ClosedShape, share: float) -> bool:
-    """`share` of its area lies on the other."""
+    """Whether it is drawn across the other's edge, as a mark or a notch."""
+    if other.area == shape.area:
+        return False
     if shape.first.part > 0 or (share > 0.5 and shape.first.is_paint and not other.first.is_paint):
         return True
     is_small = shape.area < _EDGE_SHARE * other.area and not shape.children

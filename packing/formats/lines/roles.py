@@ -12,10 +12,10 @@ from ..base.parts import doubt, some, warn
 from ..base.strokes import Stroke
 from . import colours, curves
 from .enclosure import lines_of, points_on
-from .layer_names import meaning
+from .layer_names import NameMeaning, meaning
 from .loops import find_loops
 from .notes import Notes
-from .questions import Question
+from .questions import Question, weigh
 from .scale import Scale
 from .sketch import DrawnLabel, RoleList, Sketch, SketchRules
 
@@ -23,6 +23,7 @@ FULL_DEPTH = 0.98
 """An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
 NEARLY_THROUGH = 0.92
 """The same for a cut or a hole, as a guess: outlines are often cut up to a millimetre into the spoilboard."""
+_THIN_BOARD = 12  # mm: few boards for a router are thinner
 
 
 def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
@@ -89,7 +90,10 @@ def with_named_roles(strokes: list[Stroke], notes: Notes) -> list[Stroke]:
     annotation = _annotation_layers(strokes, set(firsts))
     for layer in sorted(annotation):
         notes.decide(Question.ANNOTATION, 4 if meaning(layer).stock else 6, firsts[layer], layer)
-    marks = _mark_layers({layer: line for layer, line in firsts.items() if layer not in annotation}, notes)
+    names = [meaning(layer) for layer in firsts if layer not in annotation or meaning(layer).stock]
+    marks = {
+        layer for layer in firsts if layer not in annotation and _is_mark_layer(layer, firsts[layer], names, notes)
+    }
     roles = [stroke.role or (IGNORE if stroke.layer in annotation else "") for stroke in strokes]
     marked = [
         role or (MARK if line.guide or line.layer in marks else "") for line, role in zip(strokes, roles, strict=True)
@@ -113,26 +117,28 @@ def _annotation_layers(strokes: list[Stroke], open_layers: set[str]) -> set[str]
     return layers
 
 
-def _mark_layers(firsts: dict[str, Stroke], notes: Notes) -> set[str]:
-    """A router's operation is judged by its depth where that is stated. `firsts` has a line of each layer."""
-    names = [meaning(layer) for layer in firsts]
-    depths = sorted({name.depth for name in names if name.outer and name.depth})
-    deepest = max((name.depth or 0 for name in names), default=0)
-    boards = [name.length for name in names if name.stock and name.length]
-    says_through = any(name.through for name in names)
-    marks = set()
-    for (layer, line), name in zip(firsts.items(), names, strict=True):
-        is_mark = name.guide or name.marking
-        if name.depth is not None and not name.outer and depths:
-            is_mark = name.depth < (FULL_DEPTH * depths[-1] if name.marking else NEARLY_THROUGH * depths[0])
-        elif name.depth is not None and not (name.outer or name.through or is_mark):
-            is_shallow = name.depth < NEARLY_THROUGH * max(boards, default=deepest)
-            if says_through or name.says_depth or is_shallow:
-                is_mark = not (boards and not is_shallow)
-                notes.decide(Question.BLIND, (4 if says_through else 2) * (1 if is_mark else -1), line, layer)
-        if is_mark:
-            marks.add(layer)
-    return marks
+def _is_mark_layer(layer: str, line: Stroke, names: list[NameMeaning], notes: Notes) -> bool:
+    """A router's operation is judged by its depth where that is stated. `names` are those of all open layers."""
+    name = meaning(layer)
+    depths = sorted(each.depth for each in names if each.outer and each.depth)
+    if name.depth and depths and not name.outer:
+        if name.marking or not NEARLY_THROUGH * depths[0] <= name.depth < FULL_DEPTH * depths[-1]:
+            return name.depth < FULL_DEPTH * depths[-1]
+        return notes.decide(Question.BLIND, -2.5, line, layer)
+    if name.guide or name.marking or name.outer or name.through or not (name.length or name.says_depth):
+        return name.guide or name.marking
+    is_outline_plain = any(not each.length and not each.says_depth and not each.marking for each in names)
+    board = max((each.length or 0 for each in names if each.stock), default=0)
+    thickness = board or max(each.length or 0 for each in names)
+    odds = -1 + weigh(
+        (not name.depth and not name.says_depth, -3),  # "Drill 6mm" may be a diameter, and "Ply 6mm" a material
+        (name.length and name.length < NEARLY_THROUGH * thickness, 5 if name.cutting and not name.inner else 2),
+        (name.depth and any(each.through for each in names), 3),  # then this layer would say so too
+        (is_outline_plain and name.says_depth, 3),
+        (is_outline_plain and name.depth and name.depth < _THIN_BOARD, 2),
+        (board and name.length and name.length >= NEARLY_THROUGH * board, -6),
+    )
+    return odds > -4 and notes.decide(Question.BLIND, odds, line, layer)
 
 
 def check_choices(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> None:

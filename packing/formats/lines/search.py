@@ -34,7 +34,6 @@ class Found(NamedTuple):
     given: RoleList
     steps: list[Change]
     assembly: Assembly
-    score: float
 
 
 class Rival(NamedTuple):
@@ -69,43 +68,39 @@ class Search:
                 break
             steps.append(changes[scores.index(min(scores))])
             roles = (*steps[-1].roles, *roles)
-        return Found(given, steps, self.assemble(roles), _price(steps) + self._oddness(roles, settled))
+        return Found(given, steps, self.assemble(roles))
 
     def rivals(self, margin: float, most: int) -> list[Rival]:
-        """Those within the margin that differ from the best and from each other, the likeliest first."""
+        """Those within the margin that differ from the best and from each other, the likeliest first.
+
+        Flaws decide between readings, but never put a weak guess beyond doubt.
+        """
         settled = self.settled()
-        candidates = []
+        ways: list[tuple[RoleList, Change]] = []
         roles: RoleList = ()
-        for number, step in enumerate(self.best.steps):  # each step could have been left out
-            score = _price(self.best.steps[:number]) + self._oddness(roles, settled)
+        for step in self.best.steps:  # each step could have been left out
             overruled = [guess._replace(answer=not guess.answer) for guess in step.guesses]
-            candidates.append((score, (*step.confirm, *roles), Change(overruled, 0.0, step.confirm, step.roles)))
+            ways.append(((*step.confirm, *roles), Change(overruled, 0.0, step.confirm, step.roles)))
             roles = (*step.roles, *roles)
-        paid = _price(self.best.steps)
-        changes = [
-            change for change in changes_of(self.best.assembly) if paid + change.price < self.best.score + margin
-        ]
-        for change in changes[: 2 * most]:
-            given = (*change.roles, *roles)
-            candidates.append((paid + change.price + self._oddness(given, settled), given, change))
+        oddness = self._oddness(roles, settled)
+        changes = [change for change in changes_of(self.best.assembly) if change.price < oddness + margin]
+        ways += [((*change.roles, *roles), change) for change in changes[: 2 * most]]
+        losses = [change.price + self._oddness(given, settled) - oddness for given, change in ways]
 
         rivals: list[Rival] = []
         seen = {self.best.assembly.signature}
-        for score, given, change in sorted(candidates, key=lambda candidate: candidate[0]):
-            if score - self.best.score < margin and len(rivals) < most:
+        for loss, (given, change) in sorted(zip(losses, ways, strict=True), key=lambda pair: pair[0]):
+            behind = min(loss, change.price)
+            if behind < margin and len(rivals) < most:
                 found = self.descend(given)
                 if found.assembly.parts and found.assembly.signature not in seen:
                     seen.add(found.assembly.signature)
-                    rivals.append(Rival(found, score - self.best.score, change))
+                    rivals.append(Rival(found, behind, change))
         return rivals
 
     def _oddness(self, roles: RoleList, settled: set[str]) -> float:
         assembly = self.assemble(roles)
         return float("inf") if assembly.error else assembly.notes.oddness(settled)
-
-
-def _price(steps: list[Change]) -> float:
-    return sum(step.price for step in steps)
 
 
 def changes_of(assembly: Assembly) -> list[Change]:
