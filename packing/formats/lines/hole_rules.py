@@ -102,7 +102,7 @@ class HoleRules:
             (line.pen in self.outline_pens or edge.is_paint, -6),
             (any(meaning(shape.first.layer).inner for shape in drawn), -7),  # on another layer, it draws holes
             (any(meaning(shape.first.layer).opening for shape in drawn), -5),
-            (is_usual, -3 if has_rival else -5),
+            (is_usual, -2 if has_rival else -5),
             (all(shape.is_circle for shape in drawn), -3.5),
             (2 * sum(shape.is_convex for shape in drawn) >= len(drawn), -2.5),
             (not is_svg, -3.5 if line.layer == edge.layer or layer.made_up else 1.5),
@@ -114,7 +114,8 @@ class HoleRules:
             (self.words.get(line.pen) or any(not shape.is_convex and shape.children for shape in drawn), 4),
             (any(edge.pen in child.pens and not child.children for each in drawn for child in each.children), 4),
         )
-        return min(odds, 2.5) if all(shape.is_plain for shape in drawn) else odds  # no picture, so they may be holes
+        is_picture = self.open_lines[line.pen] or not all(shape.is_plain for shape in drawn)
+        return odds if is_picture else min(odds, 2.5)
 
     def odds_of_seam(self, shape: ClosedShape, outline: ClosedShape) -> float:
         """That a line which follows the outline bounds no hole, but is a seam, a pocket's edge or a second stroke."""

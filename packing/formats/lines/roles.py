@@ -24,6 +24,7 @@ FULL_DEPTH = 0.98
 NEARLY_THROUGH = 0.92
 """The same for a cut or a hole, as a guess: outlines are often cut up to a millimetre into the spoilboard."""
 _THIN_BOARD = 12  # mm: few boards for a router are thinner
+_THICK_BOARD = 100  # mm: a greater length in the name of a sheet is its side
 
 
 def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
@@ -128,8 +129,9 @@ def _is_mark_layer(layer: str, line: Stroke, names: list[NameMeaning], notes: No
     if name.guide or name.marking or name.outer or name.through or not (name.length or name.says_depth):
         return name.guide or name.marking
     is_outline_plain = any(not each.length and not each.says_depth and not each.marking for each in names)
-    board = max((each.length or 0 for each in names if each.stock), default=0)
-    thickness = board or max(each.length or 0 for each in names)
+    board = max((each.length for each in names if each.stock and each.length and each.length < _THICK_BOARD), default=0)
+    operations = [each for each in names if each.depth or (each.cutting and not each.inner)]
+    thickness = board or max((each.length or 0 for each in operations), default=0)
     odds = -1 + weigh(
         (not name.depth and not name.says_depth, -3),  # "Drill 6mm" may be a diameter, and "Ply 6mm" a material
         (name.length and name.length < NEARLY_THROUGH * thickness, 5 if name.cutting and not name.inner else 2),
