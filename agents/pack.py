@@ -15,6 +15,7 @@ from ..envs.registry import JOBS_ENV, definition_of
 from ..packing.anytime import AnytimeRun, Callback
 from ..packing.compiler.decorators import compilations
 from ..packing.formats.base.parts import InputWarning, warn
+from ..packing.formats.saw_words import boxed_parts_note
 from ..packing.jigsaw_search.solve import ShouldStop, fill_jigsaw, has_no_waste, is_jigsaw, load_kernel, solve_jigsaw
 from ..packing.job_solver.moves import COMPRESS, MOVES
 from ..packing.job_solver.placement_rules import RuleBlocks
@@ -85,10 +86,13 @@ def pack(
     Ctrl-C stops it too, and the best layout so far is returned.
     With a preset or a time limit, the parts are settled towards the lower left corner. Any other agent's layout is
     that of its episode.
+    An instance with a `saw` takes a preset, and its layout has `cuts`.
     Too little stock raises `StockError`; with `partial`, the layout has what fits and lists the rest as `left_over`.
     """
     _check_arguments(instance, time_limit, callback)
     request = _Request(instance, int(seed), worker_count(workers), bool(partial))
+    if instance.saw:
+        return _pack_for_saw(agent, djd_max_group, request, time_limit, callback)
     if isinstance(agent, str) and agent.casefold() in SHIPPED_FRONTS:
         agent = pretrained(agent)[0]
     if not is_placement_agent(agent):
@@ -96,6 +100,29 @@ def pack(
     if djd_max_group is not None:
         raise InputError("djd_max_group has no effect on a placement agent: leave it out")
     return _pack_by_placing(cast(Agent, agent), request, time_limit, callback)
+
+
+def _pack_for_saw(
+    agent: object, djd_max_group: int | None, request: _Request, time_limit: float | None, callback: Callback | None
+) -> Layout:
+    """Of a preset, only its allowance counts. No other agent can keep to cuts from edge to edge."""
+    from ..packing.saw_search.solve import solve_for_saw, with_planned_cuts
+
+    instance, seed, threads, may_leave_over = request
+    preset = PRESETS.get(agent.strip().casefold()) if isinstance(agent, str) else None
+    if preset is None:
+        raise InputError(
+            f"only a preset can pack for a saw ({', '.join(PRESETS)}), since other agents nest freely: "
+            "choose one of those, or leave out --saw (saw=)"
+        )
+    if djd_max_group is not None:
+        raise InputError("djd_max_group has no effect with a saw: leave it out")
+    run = AnytimeRun(math.inf if time_limit is None else float(time_limit), with_planned_cuts)
+    search = partial(solve_for_saw, instance, preset.allowance, seed, threads, may_leave_over, run)
+    layout = _result(search, request, run, callback)
+    if note := boxed_parts_note(layout):
+        warn(instance.name or "pack", note)
+    return layout
 
 
 def _pack_by_heuristics(
@@ -164,7 +191,6 @@ def _anytime(
 ) -> Layout:
     """The best layout that the search has when it ends or is stopped."""
     from ..packing.job_solver.settling import load_settling, settle, settling_seconds
-    from ..packing.job_solver.shortage import require_complete
 
     run = AnytimeRun(float(seconds))
     if settles:
@@ -177,7 +203,13 @@ def _anytime(
                 load_settling()
         search(request, run)
 
-    layout = run.result_of(load_and_search, callback)
+    return _result(load_and_search, request, run, callback)
+
+
+def _result(search: Callable[[], None], request: _Request, run: AnytimeRun, callback: Callback | None) -> Layout:
+    from ..packing.job_solver.shortage import require_complete
+
+    layout = run.result_of(search, callback)
     if not request.partial:
         require_complete(layout)
     for text in run.warnings:
@@ -273,6 +305,7 @@ def _solve(
 ) -> None:
     from ..packing.job_solver.solve import SolveOptions, solve
     from ..packing.job_solver.tuning import PRESET_TUNING
+    from ..packing.saw_search.rival import SawRival, has_only_rectangles
 
     options = SolveOptions(choose_moves, request.seed, request.threads, request.partial)
     if preset is not None:
@@ -280,6 +313,9 @@ def _solve(
             PRESET_TUNING, rule=_pretrained_rule(), candidates=preset.candidates, rule_score=preset.rule_score
         )
         options = options._replace(allowance=preset.allowance, tuning=tuning)
+        if has_only_rectangles(request.instance):
+            rival = SawRival(request.instance, preset.allowance, request.seed, request.threads, run)
+            options = options._replace(rival=rival)
     solve(request.instance, options, run, start)
 
 

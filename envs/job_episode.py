@@ -47,6 +47,7 @@ class JobEpisode:
     @classmethod
     def start(cls, instance: Instance, reuse: bool = True) -> Self:
         """With `reuse`, a move that an earlier episode made from the same layout is looked up, at the same score."""
+        instance.require_no_saw()
         if instance.stock:
             name = f"instance {instance.name!r}" if instance.name else "the instance"
             raise InputError(

@@ -196,4 +196,6 @@ def _better(earlier: Layout, later: Layout) -> Layout:
     """Of two finished layouts. Where they place different pieces, the search knows best."""
     if later.left_over != earlier.left_over:
         return later
+    if later.cost == earlier.cost and later.instance.saw and math.isclose(later.density, earlier.density):
+        return later  # its other leftovers are larger
     return later if (later.cost, -later.density) < (earlier.cost, -earlier.density) else earlier

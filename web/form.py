@@ -41,6 +41,8 @@ class Form:
     roll: str = ""
     spacing: str = ""
     margin: str = ""
+    saw: str = ""
+    """The stages of a panel saw, or empty for a machine that cuts any shape."""
     grain_tolerance: str = ""
     use_holes: bool = True
     use_concavities: bool = True

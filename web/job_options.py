@@ -18,6 +18,7 @@ from ..packing.formats.reading import read_instance
 from ..packing.formats.stock.reader import read_stock
 from ..packing.model.errors import BinPackError, InputError
 from ..packing.model.instance import Instance
+from ..packing.model.saw import MOST_STAGES, checked_saw
 from ..packing.model.units import parse_length, parse_roll, parse_unit
 from .form import FRONT, Form
 from .typed_lengths import TypedLengths
@@ -62,6 +63,8 @@ class JobOptions:
         self.front = next(iter(self.uploads_for("front")), None) if form.agent == FRONT else None
         if form.agent not in PRESETS and not self.front:
             self.errors["agent"] = f"choose a front.json, or a preset: {', '.join(PRESETS)}"
+        elif self.front and form.saw:
+            self.errors["agent"] = f"a front cannot pack for a saw: choose a preset: {', '.join(PRESETS)}"
 
     def uploads_for(self, purpose: Purpose) -> list[Upload]:
         return [upload for upload in self.uploads if upload.purpose == purpose]
@@ -169,6 +172,10 @@ class JobOptions:
             grain_tolerance=self._parsed("grain_tolerance", form.grain_tolerance, _degrees),
             mirror=form.mirror,
         )
+        if stages := self._parsed("saw", form.saw, _stages):
+            options["saw"] = True
+            if stages != MOST_STAGES:
+                options["stages"] = stages
         if not form.use_holes:
             options["use_holes"] = False
         if not form.use_concavities:
@@ -222,6 +229,10 @@ def _copies(text: str) -> int:
     if (count := whole_number(text, "quantity")) == 0:
         raise InputError("quantity must be at least 1")
     return count
+
+
+def _stages(text: str) -> int:
+    return checked_saw(whole_number(text, "the saw's stages"))
 
 
 def _number(text: str) -> float:

@@ -4,9 +4,10 @@ import dataclasses
 from pathlib import Path
 from typing import NamedTuple
 
-from ..model.errors import InputError
+from ..model.errors import InputError, is_whole
 from ..model.instance import MAX_PIECES, Instance
 from ..model.piece import FREE, QUARTER_TURNS, Piece
+from ..model.saw import MOST_STAGES, check_blade, check_sawable, checked_saw
 from ..model.units import parse_length, parse_unit, without_noise
 from .base.changes import changed
 from .base.choices import whole_number
@@ -96,7 +97,18 @@ def _changes_the_job(options: InstanceOptions, units: _Units) -> bool:
     """Whether the options would make a benchmark's known optimum wrong."""
     changes_parts = options.quantity or options.mirror or options.one_way or options.file_units or options.changes
     keeps_distances = any(map(units.convert, (options.spacing, options.margin, options.kerf)))
-    return bool(changes_parts or keeps_distances or options.rotations is not None)
+    return bool(changes_parts or keeps_distances or options.rotations is not None or _saw(options))
+
+
+def _saw(options: InstanceOptions) -> bool | int:
+    saw = checked_saw(options.saw)
+    if options.stages is None:
+        return saw
+    if not is_whole(options.stages, 2, MOST_STAGES):
+        raise InputError(f"a saw's stages must be 2 or 3, not {options.stages!r:.40}")
+    if not isinstance(saw, bool) and saw != options.stages:
+        raise InputError(f"saw={saw} and stages={options.stages} disagree: give only one of them")
+    return options.stages
 
 
 def _adjusted(benchmark: Instance, options: InstanceOptions, units: _Units) -> Instance:
@@ -191,7 +203,12 @@ def _instance(
     if margin is None:
         margin = max(content.margin for content in contents)
     kerf = units.convert(options.kerf) or 0.0
-    if kerf:
+    saw = _saw(options)
+    if saw and options.spacing is None:
+        spacing = kerf or spacing
+        if not spacing and options.kerf is None:
+            warn(_listed(files), "the blade is taken to have no width: give its kerf with --spacing, such as 3.2mm")
+    if kerf and not saw:
         spacing = without_noise(spacing + kerf)
         margin = without_noise(margin + kerf / 2)
     if supply:
@@ -202,6 +219,10 @@ def _instance(
 
     if options.one_way:
         pieces = one_way(pieces, sheets, options.grain_tolerance, _listed(files))
+    if saw:  # here, since the advice below does not apply
+        check_blade(kerf, max(kerf, spacing))
+        check_sawable(sheets)
+
     if len(sheets) == 1 and not sheets[0].is_roll:
         length, width = sheets[0].size
         pieces = _with_fitting_angles(pieces, (length - 2 * margin, width - 2 * margin))
@@ -223,6 +244,7 @@ def _instance(
             stock=() if plain else sheets,
             grain_tolerance=options.grain_tolerance,
             kerf=kerf,
+            saw=saw,
         )
     except InputError as error:
         message = f"{_listed(files)}: {error}"

@@ -7,6 +7,7 @@ from ..model.materials import Material
 from .base.parts import some
 from .cutting.cut_plan import CutPlan
 from .cutting.report import cutting_words
+from .saw_words import saw_findings
 
 MOST_ROWS = 30
 """Of a table of sheets, and of parts that are left over: about a screen."""
@@ -24,7 +25,7 @@ def layout_summary(layout: Layout, plan: CutPlan | None = None) -> str:
         blocks.append(headline(layout))
     if len(materials) > 1:
         blocks.append(f"In all: {counted(_placed(layout), 'part')}, {progress_words(layout)}.")
-    if materials:
+    if materials and not layout.instance.saw:
         blocks[-1] += "\n" + cutting_words(plan or CutPlan(layout))
     if layout.left_over:
         blocks.append(_left_over(layout))
@@ -49,22 +50,26 @@ def by_material(layout: Layout) -> list[tuple[list[int], Layout]]:
     groups: dict[Material, list[int]] = {}
     for index in range(len(layout.bins)):
         groups.setdefault(layout.material(index), []).append(index)
+    return [(bins, _only(layout, bins)) for bins in groups.values()]
+
+
+def _only(layout: Layout, bins: list[int]) -> Layout:
     stock = layout.stock or (0,) * len(layout.bins)
-    return [
-        (bins, Layout(layout.instance, tuple(layout.bins[n] for n in bins), tuple(stock[n] for n in bins)))
-        for bins in groups.values()
-    ]
+    all_cuts = layout.cuts
+    cuts = tuple(all_cuts[n] for n in bins) if all_cuts else ()
+    return Layout(layout.instance, tuple(layout.bins[n] for n in bins), tuple(stock[n] for n in bins), stated_cuts=cuts)
 
 
 def headline(layout: Layout) -> str:
     """The parts and stock of a layout of one material."""
     instance = layout.instance
     words = f"{counted(_placed(layout), 'part')} on {_used_stock(layout)}"
+    spacing, margin = ("kerf", "trim") if instance.saw else ("spacing", "margin")
     if instance.spacing:
-        words += f", spacing {amount(instance.spacing, instance.units)}"
+        words += f", {spacing} {amount(instance.spacing, instance.units)}"
     if instance.margin:
-        words += f", margin {amount(instance.margin, instance.units)}"
-    if instance.kerf:
+        words += f", {margin} {amount(instance.margin, instance.units)}"
+    if instance.kerf and not instance.saw:
         words += f", which allow for a kerf of {amount(instance.kerf, instance.units)}"
     material = material_words(layout, layout.bins[0][0].piece) if layout.bins else ""
     return f"{material}: {words}" if material else words
@@ -76,6 +81,8 @@ def findings(layout: Layout, bins: list[int]) -> list[str]:
     lines = [_length_used(layout, pieces)] if _is_all_rolls(layout) else _sheets_used(layout, pieces)
     if _is_priced(layout) or len(layout.instance.sheets) > 1:
         lines.append(_cost(layout, pieces))
+    if layout.instance.saw:
+        return lines + saw_findings(layout, bins)
     return lines + _remnant(layout, bins[-1])
 
 

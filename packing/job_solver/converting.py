@@ -59,11 +59,14 @@ def _spots(sheet: SheetLayout) -> list[_Spot]:
 
 
 def solution_of(problem: Problem, layout: Layout) -> Solution:
-    """A layout of identical sheets as a solution. Pieces that it lacks are left over. No shape may have guests."""
+    """The bins of the problem's material as a solution. Pieces that they lack are left over. No shape has guests."""
     shape_of = {piece: shape for shape, pieces in enumerate(problem.pieces) for piece in pieces}
+    kinds = {stock.number: stock for stock in problem.stock}
     sheets = []
     left = problem.copies.copy()
-    for placements in layout.bins:
+    for index, placements in enumerate(layout.bins):
+        if placements[0].piece not in shape_of:
+            continue
         items = np.zeros(len(placements), ITEM)
         items["shape"] = [shape_of[placement.piece] for placement in placements]
         items["rotation"] = [
@@ -75,6 +78,6 @@ def solution_of(problem: Problem, layout: Layout) -> Solution:
             items[name] = rotations[name]
         items["x"] = [placement.x / problem.unit for placement in placements] - rotations["x0"]
         items["y"] = [placement.y / problem.unit for placement in placements] - rotations["y0"]
-        sheets.append(SheetLayout(problem, problem.stock[0], items))
+        sheets.append(SheetLayout(problem, kinds[layout.stock[index] if layout.stock else 0], items))
         left -= problem.count(items)
     return Solution.of(problem, sheets, left)

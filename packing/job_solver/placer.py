@@ -42,6 +42,7 @@ class PreparedJob(NamedTuple):
 
 def prepare_job(instance: Instance) -> PreparedJob:
     """Refuse stock on which an episode could end with parts left over, or in which a sheet would have to be chosen."""
+    instance.require_no_saw()
     name = f"instance {instance.name!r}" if instance.name else "the instance"
     advice = "placement takes one rectangular sheet or roll for each material, in any quantity"
     if not all(sheet.is_rectangle and sheet.quantity is None for sheet in instance.sheets):

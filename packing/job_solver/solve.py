@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from .move_sequence import MoveSequence
 from .moves import WORK_PER_SCORE
 from .placement_rules import RuleBlocks
 from .problem import make_problems
+from .rivals import RivalSearch, take_if_better
 from .shapes.batches import HaltedError
 from .shortage import require_enough, shortages
 from .squared import squared
@@ -49,6 +50,7 @@ class SolveOptions(NamedTuple):
     allowance: float = math.inf
     """The time score that the moves may spend."""
     tuning: Tuning | None = None
+    rival: RivalSearch | None = None
 
 
 def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Layout | None = None) -> None:
@@ -73,6 +75,9 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
             incumbent.solutions = (solution_of(squared_problems[0], start),)
         if not problems:
             return
+        rival = None if incumbent.is_optimal or run.seconds_left <= 0 else options.rival
+        if rival is not None:
+            rival.start(threads, partial(take_if_better, incumbent))
         if incumbent.left_over:
             incumbent.change_problems(problems)
             _find_room(incumbent, Workers((options.seed, "room"), threads=threads, halt=run.halt), options.partial)
@@ -91,6 +96,8 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
         # Improvement by the clock, on all threads.
         if run.seconds_left < math.inf:
             run.secure()
+            if rival is not None and not incumbent.is_optimal:
+                rival.go_on(threads)
             _search_until_the_limit(incumbent, Workers((options.seed, "open"), options.threads, threads, run.halt), run)
 
 

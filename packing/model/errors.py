@@ -18,6 +18,10 @@ class StockError(InputError):
     """The stock cannot hold all pieces."""
 
 
+class InvalidLayoutError(InputError):
+    """A layout breaks a rule of its instance."""
+
+
 class EpisodeError(BinPackError, RuntimeError):
     """An environment was stepped before its reset or after its end."""
 

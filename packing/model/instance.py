@@ -16,6 +16,7 @@ from .fit import best_fitting_orientations, fits_turned
 from .materials import Material, material_of, orientations_on, serves
 from .pictured import Pictured
 from .piece import QUARTER_TURNS, Outline, Piece
+from .saw import MOST_STAGES, check_blade, check_sawable, checked_saw
 from .sheet import Sheet, checked_size
 
 MAX_PIECES = 100_000
@@ -41,6 +42,8 @@ class Instance(Pictured):
     `use_holes` and `use_concavities` say whether pieces may lie in the holes and in the bays of others.
     `units` (such as "mm"), `kind` (the paper's type, or a job's family), `optimum` (the fewest bins, where known),
     `generated` and `name` describe the instance; packing never reads them.
+    With `saw`, each sheet must come apart by cuts from edge to edge, in 2 or 3 stages; True means 3. The spacing is
+    then the kerf, and the margin the trim.
     """
 
     pieces: tuple[Piece, ...] = field(repr=False)
@@ -58,6 +61,7 @@ class Instance(Pictured):
     stock: tuple[Sheet, ...] = field(default=(), repr=False)
     grain_tolerance: float = 0.0
     kerf: float = field(default=0.0, kw_only=True)
+    saw: bool | int = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pieces", tuple(self.pieces))
@@ -67,7 +71,12 @@ class Instance(Pictured):
         _check_amount("margin", self.margin)
         _check_amount("kerf", self.kerf)
         object.__setattr__(self, "spacing", max(self.spacing, self.kerf))
-        object.__setattr__(self, "margin", max(self.margin, self.kerf / 2))
+        object.__setattr__(self, "saw", checked_saw(self.saw))
+        if self.saw:
+            check_blade(self.kerf, self.spacing)
+            check_sawable(self.sheets)
+        else:
+            object.__setattr__(self, "margin", max(self.margin, self.kerf / 2))
         if self.tolerance is not None:
             _check_amount("tolerance", self.tolerance)
         _check_amount("grain_tolerance", self.grain_tolerance)
@@ -119,6 +128,11 @@ class Instance(Pictured):
         """The sheet less its margins."""
         return self.sheet[0] - 2 * self.margin, self.sheet[1] - 2 * self.margin
 
+    @property
+    def stages(self) -> int:
+        """The most stages of cuts that a sheet may take, or 0 without a saw."""
+        return MOST_STAGES if self.saw is True else int(self.saw)
+
     @cached_property
     def sheets(self) -> tuple[Sheet, ...]:
         """The kinds of stock: `stock`, or else the one that `sheet` describes."""
@@ -142,6 +156,8 @@ class Instance(Pictured):
     @cached_property
     def beyond_identical_bins(self) -> str | None:
         """What this instance has that packing into identical rectangles cannot honour, or None."""
+        if self.saw:
+            return "a saw"
         if not self.stock and self.sheet[0] < math.inf and not any(map(_is_particular, self.distinct_pieces)):
             return None
         if len(self.sheets) > 1:
@@ -164,12 +180,22 @@ class Instance(Pictured):
 
     def require_identical_bins(self) -> None:
         """Refuse an instance that the paper's heuristics, and the environments made of them, would get wrong."""
+        self.require_no_saw()
         if self.beyond_identical_bins:
             subject = f"instance {self.name!r}" if self.name else "the instance"
             raise InputError(
                 f"{subject} has {self.beyond_identical_bins}, but the heuristics of "
                 "BinPacking2D-v0 and BinPacking2DExtended-v0 fill only identical rectangular sheets of one material, "
                 "without grain: pack it with a preset, such as the default"
+            )
+
+    def require_no_saw(self) -> None:
+        """Refuse a job for the saw where parts are nested freely."""
+        if self.saw:
+            subject = f"instance {self.name!r}" if self.name else "the instance"
+            raise InputError(
+                f"{subject} is for a saw, but the environments and their agents nest freely, which no saw could cut: "
+                "pack it with a preset (fast, balanced or best), or leave out --saw (saw=)"
             )
 
     @cached_property
@@ -187,6 +213,8 @@ class Instance(Pictured):
             shape = repr(sheet.size).encode() if sheet.is_rectangle else sheet.polygon.wkb
             kind = (sheet.price, sheet.quantity, sheet.material, sheet.thickness, sheet.grain)
             digest.update(shape + repr(kind).encode())
+        if self.saw:
+            digest.update(f"saw {self.stages}".encode())
         digest.update(b"".join(hashes[id(piece)] for piece in self.pieces))
         return digest.hexdigest()[:16]
 

@@ -9,6 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from .cuts import Board, CutPlanner, SawCut, loose_boards
+from .errors import InputError, InvalidLayoutError
 from .fit import turned_sizes
 from .instance import Instance
 from .materials import Material
@@ -16,6 +18,8 @@ from .pictured import Pictured
 from .piece import turn_matrix
 from .sheet import Sheet
 from .storage import StrPath
+
+_CUT_SLACK = 5e-9  # of the sheet; half of what verification allows
 
 
 class Placement(NamedTuple):
@@ -38,12 +42,14 @@ class Layout(Pictured):
     `stock` has, per bin, its index in `instance.sheets`. It may be empty where there is only one kind.
     `partial` says that pieces were left over on purpose, for want of stock.
     The last bin of each material is the one that keeps a remnant.
+    `stated_cuts` are those that a stored layout came with. Without them, `cuts` follow from the placements.
     """
 
     instance: Instance = field(compare=False)
     bins: tuple[tuple[Placement, ...], ...]
     stock: tuple[int, ...] = ()
     partial: bool = False
+    stated_cuts: tuple[tuple[SawCut, ...], ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         placed = sum(map(len, self.bins))
@@ -73,6 +79,11 @@ class Layout(Pictured):
 
     def bounds(self, index: int) -> tuple[float, float, float, float]:
         """The left, bottom, right and top of a bin's pieces together."""
+        lefts, bottoms, rights, tops = zip(*self.boxes(index), strict=True)
+        return float(min(lefts)), float(min(bottoms)), float(max(rights)), float(max(tops))
+
+    def boxes(self, index: int) -> list[Board]:
+        """The box of each of a bin's pieces, where it lies."""
         sizes: dict[tuple[int, float, bool], list[float]] = {}
         boxes = []
         for number, x, y, angle, mirrored in self.bins[index]:
@@ -81,9 +92,25 @@ class Layout(Pictured):
             if pose not in sizes:
                 sizes[pose] = next(turned_sizes(piece, [(angle, mirrored)])).tolist()
             width, height = sizes[pose]
-            boxes.append((x, y, x + width, y + height))
-        lefts, bottoms, rights, tops = zip(*boxes, strict=True)
-        return float(min(lefts)), float(min(bottoms)), float(max(rights)), float(max(tops))
+            boxes.append(Board(x, y, x + width, y + height))
+        return boxes
+
+    @property
+    def cuts(self) -> tuple[tuple[SawCut, ...], ...]:
+        """With a saw: per bin, the cuts in the order in which they are made. Without one, it is empty."""
+        if not self.instance.saw:
+            return ()
+        return tuple(map(self._cuts_of, range(len(self.bins))))
+
+    def leftovers(self, index: int) -> list[Board]:
+        """With a saw: the rectangles that a bin's cuts leave beside its pieces, the largest first."""
+        if not self.instance.saw:
+            raise InputError("only a saw leaves rectangles: see saw= of Instance")
+        boards = list(loose_boards(self.kind(index).size, self._cuts_of(index), self.instance.spacing))
+        middles = [((left + right) / 2, (bottom + top) / 2) for left, bottom, right, top in self.boxes(index)]
+        _, taken = shapely.STRtree(shapely.box(*np.transpose(boards))).query(shapely.points(middles))
+        free = np.setdiff1d(np.arange(len(boards)), taken).tolist()
+        return sorted((boards[row] for row in free), key=lambda board: -board.area)
 
     @cached_property
     def sheets(self) -> tuple[Sheet, ...]:
@@ -114,7 +141,13 @@ class Layout(Pictured):
         return math.fsum(sheet.size[0] for index, sheet in enumerate(self.sheets) if self.kind(index).is_roll)
 
     def remnant(self, index: int = -1) -> shapely.Geometry:
-        """The largest part of a bin's sheet that one straight cut, along or across, takes away without a piece."""
+        """The largest part of a bin's sheet that one straight cut, along or across, takes away without a piece.
+
+        With a saw, it is the largest of the bin's `leftovers`.
+        """
+        if self.instance.saw:
+            leftovers = self.leftovers(index)
+            return shapely.box(*leftovers[0]) if leftovers else shapely.Polygon()
         sheet = self.kind(index)
         if sheet.is_roll:
             return shapely.Polygon()
@@ -177,6 +210,28 @@ class Layout(Pictured):
     def _areas(self) -> list[float]:
         pieces = self.instance.pieces
         return [sum(shapely.area([pieces[each.piece].polygon for each in group]).tolist()) for group in self.bins]
+
+    @cached_property
+    def _planned_cuts(self) -> dict[int, tuple[SawCut, ...]]:
+        """By bin, as far as they were asked for."""
+        return {}
+
+    def _cuts_of(self, index: int) -> tuple[SawCut, ...]:
+        if self.stated_cuts:
+            return self.stated_cuts[index]
+        index %= len(self.bins)
+        if index not in self._planned_cuts:
+            instance = self.instance
+            slack = _CUT_SLACK * instance.extent
+            planner = CutPlanner(self.kind(index).size, instance.spacing, instance.margin, instance.stages, slack)
+            cuts = planner.cuts(self.boxes(index))
+            if cuts is None:
+                raise InvalidLayoutError(
+                    f"invalid layout: bin {index + 1} cannot be sawn: no cuts from edge to edge, "
+                    f"in {instance.stages} stages and with a kerf of {instance.spacing:g}, free all its pieces"
+                )
+            self._planned_cuts[index] = cuts
+        return self._planned_cuts[index]
 
     def _last_bins(self) -> list[int]:
         return list({self.material(index): index for index in range(len(self.bins))}.values())

@@ -9,21 +9,19 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .errors import InputError, is_whole
+from .errors import InvalidLayoutError as InvalidLayoutError
+from .errors import is_whole
 from .instance import Instance
 from .layout import Layout, Placement
 from .materials import allowed_grain_error, grain_error, is_allowed_angle, serves
 from .placed_shapes import Pose, Poses, Shapes, equal_bins, moved
 from .sheet import Sheet
+from .verify_cuts import CutError, replay_cuts
 
 TOLERANCE = 1e-8
 """How far a piece may reach into another, into the spacing or over the margin, in the sheet's longer side."""
 _ALIKE = 0.01  # of the tolerance: pairs whose offsets differ by less get one verdict
 _BATCH_VERTICES = 1_000_000  # are copied at a time, which bounds the memory
-
-
-class InvalidLayoutError(InputError):
-    """A layout breaks a rule of its instance."""
 
 
 def verify_layout(layout: Layout, *, complete: bool = True) -> None:
@@ -32,6 +30,7 @@ def verify_layout(layout: Layout, *, complete: bool = True) -> None:
     Each piece is placed once (at most once if not `complete`, or if the layout is partial), in an allowed orientation,
     on stock of its material and along its grain, inside the margin, overlapping no other and at least the spacing away
     from all. A piece may lie in a hole if the instance allows it. No more sheets are used than there are.
+    With a saw, the cuts are replayed: each goes from edge to edge of its board, and together they free every piece.
     """
     instance = layout.instance
     _check_each_once(layout, complete and not layout.partial)
@@ -46,6 +45,26 @@ def verify_layout(layout: Layout, *, complete: bool = True) -> None:
         )
         if fault:
             raise InvalidLayoutError(f"invalid layout: in bin {index + 1}, {fault}")
+    if instance.saw:
+        _check_cuts(layout, geometry)
+
+
+def _check_cuts(layout: Layout, geometry: "_Geometry") -> None:
+    if layout.stated_cuts and len(layout.stated_cuts) != len(layout.bins):
+        raise InvalidLayoutError(
+            f"invalid layout: it has cuts for {len(layout.stated_cuts)} of {len(layout.bins)} bins"
+        )
+    for index, (placements, cuts) in enumerate(zip(layout.bins, layout.cuts, strict=True)):
+        poses, which, corners = geometry.poses.of(placements)
+        try:
+            replay_cuts(layout.instance, layout.kind(index).size, _boxes(poses, which, corners), cuts, geometry.slack)
+        except CutError as error:
+            piece = "" if error.row is None else f" {_label(layout.instance, placements[error.row].piece)}"
+            raise InvalidLayoutError(f"invalid layout: in bin {index + 1}, {error.cause}{piece}") from None
+
+
+def _boxes(poses: list[Pose], which: NDArray[np.intp], corners: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.hstack([corners, corners + np.array([pose.size for pose in poses])[which]])
 
 
 def _label(instance: Instance, index: int) -> str:
@@ -123,7 +142,7 @@ class _Geometry:
         placements = self.layout.bins[index]
         sheet = self.layout.kind(index)
         poses, which, corners = self.poses.of(placements)
-        boxes = np.hstack([corners, corners + np.array([pose.size for pose in poses])[which]])
+        boxes = _boxes(poses, which, corners)
         fault = self.box_fault(sheet, placements, boxes)
         if not fault and not sheet.is_rectangle:
             fault = self.outline_fault(sheet, placements)

@@ -90,7 +90,7 @@ def test_an_outline_that_contradicts_its_placement_is_refused(layout, tmp_path):
         read_layout(tmp_path / "layout.json")
 
 
-@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 3}', "newer")])
+@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 4}', "newer")])
 def test_a_truncated_or_newer_file_says_so(tmp_path, text, cause):
     (tmp_path / "layout.json").write_text(text)
     with pytest.raises(InputError, match=cause):

@@ -116,6 +116,23 @@ def test_from_a_dropped_file_to_cut_files_that_verify(page, server, drawing, tmp
     expect(page.locator("#outcome")).to_contain_text("The job has changed")
 
 
+def test_a_cut_list_for_the_saw(page, server, tmp_path):
+    page.goto(server.address)
+    drop(page, "shelves.csv", "name,length (mm),width (mm),qty\nside,720,560,4\nshelf,562,520,5\nrail,564,100,4\n")
+    page.get_by_label("Length", exact=True).fill("2440")
+    page.locator("#width-0").fill("1220")
+    page.get_by_label("Spacing").fill("3.2")
+    page.get_by_label("Time limit").fill("")
+    page.get_by_label("Cut with").select_option("2")
+    expect(page.locator("#saw-hint")).to_be_visible()
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator("#outcome")).to_contain_text("Verified")
+    assert "--saw --stages 2" in page.locator("#command").text_content()
+    layout = binpack2d.read_layout(download(page, "JSON", tmp_path))
+    assert (layout.instance.stages, len(layout.cuts)) == (2, 2)
+    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
+
+
 def test_by_keyboard_in_a_narrow_window_with_a_reload_during_the_search(page, server, tmp_path):
     def tab_to(selector, key="Tab"):
         for _ in range(100):

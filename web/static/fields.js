@@ -37,6 +37,7 @@ export function showFields() {
     else if (input.type === "checkbox") input.checked = value;
     else if (input.value !== value) input.value = value;
   }
+  byId("saw-hint").hidden = !job.form.saw;
   for (const fold of all("details:has(input)")) {
     const isSet = (input) => (input.type === "checkbox" ? input.checked !== input.defaultChecked : input.value);
     const count = all("input[name]", fold).filter(isSet).length;

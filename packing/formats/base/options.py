@@ -190,6 +190,11 @@ class InstanceOptions(FileOptions):
         "Width of the cut. Cut files move outlines out and holes in by half of it, and the spacing and the margin "
         "hold for those lines. Default: 0.",
     )
+    saw: bool | int = _option(
+        False,
+        "Plan for a panel saw: every cut goes from edge to edge. The spacing is the kerf, and the margin the trim.",
+    )
+    stages: int | None = _option(None, "The same, in at most 2 or 3 stages of cuts. Default: 3.", "N", flag_type=int)
     rotations: str | Sequence[float] | None = _option(
         None,
         "For parts whose file does not say: degrees (0,180), step:N, none, or free (any angle). Default: 0,90,180,270.",

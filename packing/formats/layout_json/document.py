@@ -12,11 +12,12 @@ from ...model.placed_shapes import Poses
 from ...model.storage import Document, StrPath, read_json
 from ...model.verify import TOLERANCE
 from ..base.json_tree import JsonObject, warn_of_unread_keys
+from .cuts import read_cuts, stored_cuts
 from .fields import NUMBER_TYPES, checked_index, field, read_polygon, stored_rings
 from .instances import needs_format_2, read_stored_instance, stored_instance
 
-FORMAT = 2
-"""The newest. A layout that format 1 can hold is still written in that, so that earlier releases open it."""
+FORMAT = 3
+"""The newest. A layout is written in the oldest format that can hold it, so that earlier releases open it."""
 _SUMMARY_KEYS = (
     "sheets",
     "pieces",
@@ -32,7 +33,7 @@ _SUMMARY_KEYS = (
 
 def layout_document(layout: Layout) -> Document:
     """The JSON document of a layout; docs/layouts.md describes it."""
-    version = FORMAT if layout.partial or needs_format_2(layout.instance) else 1
+    version = _oldest_format(layout)
     poses = Poses(layout)
     document: Document = {"format": version, "summary": _summary(layout, version)}
     if version > 1:
@@ -40,7 +41,15 @@ def layout_document(layout: Layout) -> Document:
         sheets = [{"stock": int(n), "size": list(sheet.size)} for n, sheet in zip(stock, layout.sheets, strict=True)]
         document |= {"partial": bool(layout.partial), "left_over": layout.left_over, "sheets": sheets}
     document["bins"] = [[_stored_placement(poses, each) for each in placements] for placements in layout.bins]
+    if version > 2:
+        document["cuts"] = stored_cuts(layout.cuts)
     return document | stored_instance(layout.instance, version)
+
+
+def _oldest_format(layout: Layout) -> int:
+    if layout.instance.saw:
+        return 3
+    return 2 if layout.partial or needs_format_2(layout.instance) else 1
 
 
 def read_layout(path: StrPath) -> Layout:
@@ -70,7 +79,8 @@ def _layout(document: JsonObject) -> Layout:
         raise InputError(f'"sheets" has {len(stock)} entries for {len(bins)} bins')
     for sheet in sheets:
         sheet.pass_over("size")
-    return Layout(instance, bins, stock, field(document, "partial", bool))
+    cuts = read_cuts(field(document, "cuts", list), len(bins)) if instance.saw else ()
+    return Layout(instance, bins, stock, field(document, "partial", bool), cuts)
 
 
 def _pass_over_derived(document: JsonObject) -> None:

@@ -1,4 +1,4 @@
-"""The instance in a layout's JSON. Format 2 adds to format 1, and is written only where that would lose something."""
+"""The instance in a layout's JSON. Each format adds to the one before."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -37,6 +37,8 @@ _SETTINGS: FieldTypes = {
     "generated": (bool,),
 }
 _SETTINGS_2: FieldTypes = {**_SETTINGS, "grain_tolerance": NUMBER_TYPES}
+_SETTINGS_3: FieldTypes = {**_SETTINGS_2, "saw": (bool, int)}
+_SETTINGS_BY_FORMAT = {1: _SETTINGS, 2: _SETTINGS_2, 3: _SETTINGS_3}
 _MATERIAL: FieldTypes = {"material": (str,), "thickness": (*NUMBER_TYPES, NoneType), "grain": (*NUMBER_TYPES, NoneType)}
 _PART_2: FieldTypes = {**_MATERIAL, "priority": NUMBER_TYPES}
 _SHEET: FieldTypes = {"name": (str,), "price": (*NUMBER_TYPES, NoneType), "quantity": (int, NoneType), **_MATERIAL}
@@ -58,10 +60,8 @@ def _part_needs_format_2(piece: Piece) -> bool:
 def stored_instance(instance: Instance, version: int) -> Document:
     numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces)}
     stored: Document = {"sheet": stored_size(instance.sheet)}
-    if version == 1:
-        stored |= stored_fields(instance, _SETTINGS)
-    else:
-        stored |= stored_fields(instance, _SETTINGS_2)
+    stored |= stored_fields(instance, _SETTINGS_BY_FORMAT[version])
+    if version > 1:
         stored["stock"] = [_stored_sheet(sheet) for sheet in instance.stock]
     stored["parts"] = [_stored_part(piece, version) for piece in instance.distinct_pieces]
     stored["pieces"] = [numbers[id(piece)] for piece in instance.pieces]
@@ -74,7 +74,9 @@ def read_stored_instance(document: object, version: int) -> Instance:
     if version == 1:
         return Instance(pieces, _size(document, "sheet"), **read_fields(document, _SETTINGS))
     stock = tuple(_each(field(document, "stock", list), "stock", _sheet))
-    return Instance(pieces, _size(document, "sheet"), stock=stock, **read_fields(document, _SETTINGS_2))
+    return Instance(
+        pieces, _size(document, "sheet"), stock=stock, **read_fields(document, _SETTINGS_BY_FORMAT[version])
+    )
 
 
 def stored_size(size: tuple[float, float]) -> list[float | None]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...drawing.words import counted, material_words, printable, size_words
 from ...model.layout import Layout
+from ..saw_words import boxed_parts_note
 from ..summary import by_material, findings, headline
 from .paper import (
     BODY_FONT,
@@ -48,6 +49,8 @@ def list_pages(layout: Layout, typeface: Typeface) -> Iterator[PdfPage]:
     flow = _Flow(typeface)
     for bins, part in by_material(layout):
         yield from flow.paragraph(headline(part), " ".join(findings(part, bins)))
+    if layout.instance.saw and (note := boxed_parts_note(layout)):
+        yield from flow.paragraph("Not finished by the saw", f"Note that {note}.")
     if layout.left_over:
         yield from flow.paragraph(f"Left over for want of stock: {counted(len(layout.left_over), 'part')}", "")
     yield from flow.table(list(_rows(layout)))

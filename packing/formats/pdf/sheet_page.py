@@ -66,12 +66,17 @@ class SheetPages:
         self._marks: dict[Pose, list[Line]] = {}
 
     def page(self, equal_bins: list[int]) -> PdfPage:
+        page = self.headed_page(equal_bins)
+        index = equal_bins[0]
+        self._draw(page, index)
+        self._key(page, index)
+        return page
+
+    def headed_page(self, equal_bins: list[int]) -> PdfPage:
         page = PdfPage(self.typeface)
         index = equal_bins[0]
         page.write(self._title(equal_bins), BORDER, PAGE_HEIGHT - BORDER - TITLE_FONT, TITLE_FONT, bold=True)
         page.write(self._subtitle(index), BORDER, _TOP + LEADING * BODY_FONT)
-        self._draw(page, index)
-        self._key(page, index)
         return page
 
     def _title(self, equal_bins: list[int]) -> str:

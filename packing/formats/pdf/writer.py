@@ -2,6 +2,7 @@
 
 import io
 import itertools
+from collections.abc import Iterator
 
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
@@ -12,8 +13,9 @@ from ...model.placed_shapes import equal_bins
 from ...model.storage import StrPath
 from ..base.parts import some, warn
 from ..cutting.cut_plan import CutPlan
-from .paper import BORDER, PAGE_WIDTH, SMALL_FONT, Typeface
+from .paper import BORDER, PAGE_WIDTH, SMALL_FONT, PdfPage, Typeface
 from .parts_list import list_pages
+from .saw_pages import SawPages
 from .sheet_page import SheetPages
 
 _FOOT = BORDER - 2 * SMALL_FONT
@@ -32,7 +34,7 @@ def layout_pdf(plan: CutPlan, path: StrPath) -> bytes:
         letters = some(sorted(typeface.missing))
         warn(path, f"no installed TrueType font has {letters}, so these show as boxes: go by the parts' numbers")
     numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces, 1)}
-    sheets = map(SheetPages(plan, typeface, numbers).page, equal_bins(layout))
+    sheets = _sheet_pages(SheetPages(plan, typeface, numbers))
     file = io.BytesIO()
     metadata = {"Title": job, "Creator": "binpack2d", "CreationDate": None}
     settings = matplotlib.rc_context({"pdf.fonttype": _TRUE_TYPE, "pdf.use14corefonts": False, "savefig.bbox": None})
@@ -42,3 +44,10 @@ def layout_pdf(plan: CutPlan, path: StrPath) -> bytes:
             page.write(f"Page {number}", PAGE_WIDTH - BORDER, _FOOT, SMALL_FONT, align="right")
             document.savefig(page.figure)
     return file.getvalue()
+
+
+def _sheet_pages(usual: SheetPages) -> Iterator[PdfPage]:
+    groups = equal_bins(usual.layout)
+    if usual.layout.instance.saw:
+        return itertools.chain.from_iterable(map(SawPages(usual).pages, groups))
+    return map(usual.page, groups)

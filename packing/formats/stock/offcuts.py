@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from ...model.cuts import Board
 from ...model.layout import Layout
 from ...model.placed_shapes import Pose, Poses, moved
 
@@ -50,6 +51,11 @@ class OffcutFinder:
                 taken = [*covers[tree.query(region)], *(_grown(each, self.layout.instance.spacing) for each in found)]
                 found += self._useful(region.difference(shapely.union_all(taken)))
         return found
+
+    def sawn_offcuts(self, index: int) -> list[Board]:
+        """The leftovers of a bin's cuts that are worth keeping, the largest first."""
+        leftovers = self.layout.leftovers(index)
+        return [board for board in leftovers if board.area >= self.least_area and min(board.size) >= 2 * self.reach]
 
     def _cover(self, pose: Pose) -> tuple[shapely.Polygon, shapely.Polygon]:
         """A polygon that holds the part and its spacing, and one that holds all within reach of that."""

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import shapely
 
@@ -38,7 +38,7 @@ def _offcuts(layout: Layout) -> Iterator[Sheet]:
         piece = layout.bins[index][0].piece
         material, rounded = spelled_material(layout, piece)
         thickness = layout.kind(index).thickness or layout.instance.pieces[piece].thickness or rounded
-        for number, offcut in enumerate(finder.offcuts(index), 1):
+        for number, offcut in enumerate(_offcut_shapes(finder, index), 1):
             yield Sheet(
                 offcut,
                 f"offcut {index + 1}.{number}{of_job}",
@@ -48,6 +48,12 @@ def _offcuts(layout: Layout) -> Iterator[Sheet]:
                 thickness=thickness,
                 grain=layout.kind(index).grain,
             )
+
+
+def _offcut_shapes(finder: OffcutFinder, index: int) -> Sequence[shapely.Polygon | tuple[float, float]]:
+    if finder.layout.instance.saw:
+        return [board.size for board in finder.sawn_offcuts(index)]
+    return finder.offcuts(index)
 
 
 def stock_csv(sheets: list[Sheet], units: str | None) -> str:
