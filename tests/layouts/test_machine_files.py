@@ -13,7 +13,7 @@ from cut_judge import cut_while_loose, cuts_of, distances, line_of
 from shelves import on_shelves
 
 from binpack2d import InputError, Instance, Layout, Piece, Placement, read_instance, write_layout
-from binpack2d.packing.formats.base.parts import collected_warnings
+from binpack2d.packing.formats.base.parts import InputWarning, collected_warnings
 from binpack2d.packing.formats.cutting.cut_plan import CutPlan
 from binpack2d.packing.formats.cutting.options import CutOptions
 from binpack2d.packing.formats.summary import layout_summary
@@ -111,6 +111,23 @@ def test_the_spacing_and_the_margin_allow_for_the_kerf(drawn, tmp_path):
         on_shelves(instance).save(tmp_path / "{n}.svg", kerf=3)
 
 
+@pytest.mark.parametrize("suffix", ["dxf", "svg"])
+def test_a_cut_file_that_is_read_as_parts_tells_of_its_kerf(drawn, cut, tmp_path, suffix):
+    cut(on_shelves(drawn(SHAPES["rounded"], kerf=1)))
+    with pytest.warns(InputWarning, match="give no --kerf again"):
+        read_instance(tmp_path / f"1.{suffix}", sheet=(400, 300))
+
+
+def test_a_rigid_group_shares_its_own_lines_and_tells_of_a_kerf_that_it_has_no_room_for(cut, tmp_path):
+    page = 'xmlns="http://www.w3.org/2000/svg" width="200mm" height="200mm" viewBox="0 0 200 200"'
+    pair = '<rect width="30" height="20"/><rect x="31" width="30" height="20"/>'
+    (tmp_path / "pair.svg").write_text(f'<svg {page}><g id="pair" fill="none" stroke="red">{pair}</g></svg>')
+    wide, fitting = (read_instance(tmp_path / "pair.svg", sheet=(400, 300), rigid="pair", kerf=kerf) for kerf in (2, 1))
+    assert "lie nearer than the kerf of 2 mm" in cut(on_shelves(wide))[1]
+    (first, second), told = cut(on_shelves(fitting), shared_lines=True)
+    assert (first.line.length - second.line.length, told) == (pytest.approx(20), "")
+
+
 @pytest.mark.parametrize("options", [{"curves": "arcs"}, {"dxf_version": "r12", "curve_tolerance": "0.01cm"}])
 def test_arcs_keep_within_the_tolerance(drawn, cut, tmp_path, options):
     layout = on_shelves(drawn(SHAPES["splines"], units="cm", sheet=(40, 30)), [(20.0, False)])
@@ -137,7 +154,7 @@ def holed(side):
 
 
 def crowded_layouts(kerf):
-    """A grid, bricks, a ring of long parts around short ones, and parts that fill a hole."""
+    """A grid, bricks, a ring of long parts around short ones, parts that fill a hole, and a bay that a lid shuts."""
     edge = kerf / 2
     pitch = 20 + kerf
     grid = [(edge + pitch * column, edge + pitch * row) for column in range(5) for row in range(5)]
@@ -149,10 +166,16 @@ def crowded_layouts(kerf):
     lid = shapely.box(0, 0, inner + 8, 5)
     yield placed([*[holed(20)] * 4, hook, lid], [*guests, (edge, edge), (edge, edge + inner + 4 + kerf)], kerf=kerf)
     yield placed([holed(inner + 8), *[holed(20)] * 4], [(edge, edge), *guests], kerf=kerf)
+    bay = shapely.box(0, 0, 40, 10) - shapely.box(5, 2, 35, 10)
+    yield placed(
+        [shapely.box(0, 0, 40, 10)] * 2 + [bay],
+        [(edge, edge), (edge, edge + 2 * (10 + kerf)), (edge, edge + 10 + kerf)],
+        kerf=kerf,
+    )
 
 
 @pytest.mark.parametrize("kerf", [0, 0.5])
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(5))
 def test_shared_lines_are_cut_once_and_nothing_is_cut_while_it_is_loose(cut, tmp_path, number, kerf):
     layout = list(crowded_layouts(kerf))[number]
     twice, warned = cut(layout)

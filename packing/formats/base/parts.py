@@ -120,6 +120,11 @@ def are_warnings_gathered() -> bool:
     return _receiver.get() is not None
 
 
+def warn_of_kerf(path: object) -> None:
+    """Of a cut file that binpack2d wrote with a kerf, and that is now read as parts."""
+    warn(path, "it is a cut file whose lines allow for a kerf already, so its parts read larger: give no --kerf again")
+
+
 @contextmanager
 def naming(place: object) -> Iterator[None]:
     """Put the place, such as a file's name, before any error that lacks it."""

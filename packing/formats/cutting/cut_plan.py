@@ -11,7 +11,7 @@ from ...model.units import factor, known_unit, parse_length
 from ..base.strokes import Drawing, Stroke
 from ..lines import curves
 from .contours import Contour, Similarity, straight
-from .fitting import as_arcs, contour_length
+from .fitting import as_arcs, distance_to
 from .kerf import offset
 from .options import CutOptions
 from .order import cutting_order, held_order
@@ -117,6 +117,7 @@ class CutPlan:
         self._orders: dict[int, list[Placement]] = {}
         self._shared: dict[int, dict[int, list[SharedLine]]] = {}
         self._cuts: dict[int, list[PartCut]] = {}
+        self._holds: dict[Placement, complex] = {}
 
     @cached_property
     def placed_pieces(self) -> list[Piece]:
@@ -140,7 +141,9 @@ class CutPlan:
         if index not in self._orders:
             order = cutting_order(self.poses, self.layout.bins[index])
             if self.options.shared_lines and self.can_share:
-                order = held_order(self.poses, order, self.kerf, self.sharing_tolerance)
+                holds = held_order(self.poses, order, self.kerf, self.sharing_tolerance)
+                self._holds |= holds
+                order = list(holds)
             self._orders[index] = order
         return self._orders[index]
 
@@ -152,7 +155,7 @@ class CutPlan:
             for number, placement in enumerate(self.order(index)):
                 toolpaths = self.toolpaths(self.poses[placement].piece)
                 if number in shared:
-                    toolpaths = _unshared(toolpaths, shared[number])
+                    toolpaths = _unshared(toolpaths, shared[number], self.transform(placement), self._holds[placement])
                 self._cuts[index].append(PartCut(placement, toolpaths))
         return self._cuts[index]
 
@@ -243,13 +246,17 @@ class CutPlan:
         return Toolpath(Operation.MARK, trace(mark.curve, mark.closed), mark, colour, mark.fill)
 
 
-def _unshared(toolpaths: list[Toolpath], shared: list[SharedLine]) -> list[Toolpath]:
-    """The longest run of a contour comes last, since it holds the part best."""
+def _unshared(
+    toolpaths: list[Toolpath], shared: list[SharedLine], onto_sheet: Similarity, hold: complex
+) -> list[Toolpath]:
+    """Of the runs that are left of a contour, the one at which the part is held comes last."""
     left = []
     for number, toolpath in enumerate(toolpaths):
         own = [line for line in shared if line.toolpath == number]
-        contours = sorted(without_shared(toolpath.contour, own), key=contour_length) if own else [toolpath.contour]
-        left += [toolpath._replace(contour=contour) for contour in contours]
+        runs = without_shared(toolpath.contour, own) if own else [toolpath.contour]
+        if len(runs) > 1:
+            runs.sort(key=lambda run: -distance_to(run.moved(onto_sheet), hold))
+        left += [toolpath._replace(contour=run) for run in runs]
     return left
 
 

@@ -45,6 +45,12 @@ def contour_length(contour: Contour) -> float:
     return sum(map(_length, contour.primitives))
 
 
+def distance_to(contour: Contour, point: complex) -> float:
+    """To within a thousandth of the contour's length."""
+    arcs = Arcs.of(as_polyline(contour, 1e-3 * contour_length(contour)))
+    return float(arcs.distances(np.array(point)).min())
+
+
 def _length(primitive: Primitive) -> float:
     if isinstance(primitive, Circle):
         return math.tau * primitive.radius

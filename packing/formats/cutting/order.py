@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,6 +13,14 @@ from ...model.placed_shapes import Poses, moved
 from ..lines.curves import ComplexPoints
 
 _MOST_FOR_A_TOUR = 20_000  # parts on one sheet; the search for the nearest takes quadratic time
+
+
+class _Contact(NamedTuple):
+    """With a part or a piece of scrap. `place` is in the middle of it."""
+
+    face: int
+    length: float
+    place: complex
 
 
 def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placement]:
@@ -30,29 +39,32 @@ def cutting_order(poses: Poses, placements: Sequence[Placement]) -> list[Placeme
     return [placements[index] for index in reversed(backwards)]
 
 
-def held_order(poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float) -> list[Placement]:
-    """The nearest order to the given one in which each part hangs on to the sheet until its own turn.
+def held_order(
+    poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float
+) -> dict[Placement, complex]:
+    """The nearest order to the given one in which each part hangs on to the sheet until its own turn, and where.
 
     A part whose lines its neighbours cut can come loose early. So the order is built backwards: from the sheet's rim,
     the next is always the latest part that is held by uncut parts, or by the scrap between them.
     """
-    neighbours = _contacts(poses, placements, kerf, tolerance)
+    contacts = _contacts(poses, placements, kerf, tolerance)
     rim = len(placements)
-    backwards = []
-    seen = set()
+    holds: dict[int, complex] = {}
     for root in range(rim, -1, -1):  # after the rim, only what is too small to be held is left
         waiting = [-root]
         while waiting:
             face = -heapq.heappop(waiting)  # scrap has the highest numbers, so it comes first
-            if face not in seen:
-                seen.add(face)
-                backwards.append(face)
-                for other in neighbours[face]:
-                    heapq.heappush(waiting, -other)
-    return [placements[face] for face in reversed(backwards) if face < rim]
+            if face not in holds:
+                holding = [contact for contact in contacts[face] if contact.face in holds]
+                holds[face] = max(holding, key=lambda contact: contact.length).place if holding else 0j
+                for contact in contacts[face]:
+                    heapq.heappush(waiting, -contact.face)
+    return {placements[face]: holds[face] for face in reversed(holds) if face < rim}
 
 
-def _contacts(poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float) -> dict[int, list[int]]:
+def _contacts(
+    poses: Poses, placements: Sequence[Placement], kerf: float, tolerance: float
+) -> dict[int, list[_Contact]]:
     """Which parts and pieces of scrap meet in more than a corner. Scrap is numbered after the parts, the rim first."""
     distinct, which, corners = poses.of(placements)
     polygons = np.array([pose.polygon for pose in distinct])
@@ -63,13 +75,14 @@ def _contacts(poses: Poses, placements: Sequence[Placement], kerf: float, tolera
     rim_first = scrap[shapely.bounds(scrap)[:, 0].argsort()]
     faces = np.concatenate([burnt, rim_first])
     parts, others = shapely.STRtree(faces).query(edges, "intersects")
-    lengths = shapely.length(shapely.intersection(edges[parts], faces[others]))
-    is_held = lengths > 3 * kerf + 10 * tolerance
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for part, other in zip(parts[is_held].tolist(), others[is_held].tolist(), strict=True):
-        neighbours[part].append(other)
-        neighbours[other].append(part)
-    return neighbours
+    lines = shapely.intersection(edges[parts], faces[others])
+    held = np.flatnonzero((shapely.length(lines) > 3 * kerf + 10 * tolerance) & (parts != others))
+    contacts: dict[int, list[_Contact]] = defaultdict(list)
+    for part, other, line in zip(parts[held].tolist(), others[held].tolist(), lines[held], strict=True):
+        middle = shapely.line_merge(line).interpolate(0.5, normalized=True)
+        contacts[part].append(_Contact(other, line.length, complex(middle.x, middle.y)))
+        contacts[other].append(_Contact(part, line.length, complex(middle.x, middle.y)))
+    return contacts
 
 
 def _tour(centres: ComplexPoints) -> list[int]:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..lines.curves import ComplexPoints
 from .contours import Contour, Polyline, Primitive, Similarity, chained
 
-_LEAST_SHARED = 10  # tolerances: a shorter line is a mere touch, and is not worth a pierce
+_LEAST_SHARED = 100  # tolerances: a shorter line is a mere touch, and is not worth a pierce
 
 
 class Edges(NamedTuple):

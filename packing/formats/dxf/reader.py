@@ -13,10 +13,11 @@ from ezdxf.document import Drawing as Document
 from ezdxf.entities import DXFGraphic, Hatch, Layer, LWPolyline, MText, Point, Polyline, Text
 from ezdxf.lldxf.const import BYLAYER
 from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.lldxf.tags import Tags
 
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
-from ..base.parts import warn_of_skipped
+from ..base.parts import warn_of_kerf, warn_of_skipped
 from ..base.strokes import Stroke
 from ..garments.pattern import cut_pattern, is_pattern, pattern_units
 from ..lines.sketch import DrawnLabel, Sketch, StatedPart
@@ -30,6 +31,8 @@ from .unit_codes import UNITS_BY_CODE
 
 APPLICATION = "BINPACK2D"
 """Under this name, the entities of a file that binpack2d wrote carry their role, their part's name and its number."""
+KERF_CODE = 1040
+"""Of the real number there that gives the kerf, if the lines allow for one."""
 _DASHED = re.compile(r"dash|dot|cent(er|re)|hidden|phantom|divide|border|acad_iso(?!01)", re.IGNORECASE)
 _MAY_BE_PARTS = ("REGION", "3DSOLID", "BODY", "3DFACE", "MESH", "POLYLINE", "MLINE", "MPOLYGON", "ACAD_PROXY_ENTITY")
 _TEXT_CODE = 1000  # of a text in extended data
@@ -61,6 +64,8 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
             sketch.groups.update((group, "") for group, _ in placed.groups)
         drawn = sorted({stroke.entity for stroke in sketch.strokes})
         check_planes([entities[number].entity for number in drawn], sketch)
+        if sketch.stated and any(tag.code == KERF_CODE for placed in entities for tag in _own_tags(placed.entity)):
+            warn_of_kerf(path)
         if is_pattern(sketch):
             sketch.cut_pattern = cut_pattern
         if not file_units:
@@ -122,9 +127,13 @@ def _colour(entity: DXFGraphic, layer: Layer | None) -> str:
     return aci2rgb(index).to_hex() if 0 < index < BYLAYER and index != FOREGROUND else "#000000"
 
 
+def _own_tags(entity: DXFGraphic) -> Tags:
+    return entity.get_xdata(APPLICATION) if entity.has_xdata(APPLICATION) else Tags()
+
+
 def _stated(entity: DXFGraphic, sketch: Sketch) -> tuple[str, int]:
     """The role and the part that binpack2d wrote on an entity. Its first release wrote no role."""
-    tags = entity.get_xdata(APPLICATION) if entity.has_xdata(APPLICATION) else []
+    tags = _own_tags(entity)
     texts, numbers = ([tag.value for tag in tags if tag.code == code] for code in (_TEXT_CODE, _NUMBER_CODE))
     if len(texts) < 2 or texts[0] not in (CUT, MARK) or not numbers or numbers[0] < 0:
         return "", 0

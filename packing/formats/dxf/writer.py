@@ -22,7 +22,7 @@ from ..cutting.cut_plan import CutPlan, Operation, PartCut, Toolpath, drawing_of
 from ..cutting.part_texts import PartTexts
 from .contour_entities import Attributes, add_contour, add_text, as_one
 from .originals import SOLID, Look, Original, look_of_colour
-from .reader import APPLICATION
+from .reader import APPLICATION, KERF_CODE
 from .unit_codes import UNIT_CODES
 
 SHEET_LAYER = "SHEET"
@@ -115,9 +115,11 @@ class DxfWriter:
             added.append((Operation.MARK, file.write(text.moved(*onto_page), self._uncut_pen(layer, text.colour))))
         for toolpath, (contour, pen) in zip(toolpaths, self._lines[id(toolpaths)], strict=True):
             added += [(toolpath.operation, entity) for entity in file.add(contour.moved(transform), pen)]
-        name = _fitting(piece.name)
+        tags: list[tuple[int, str | float]] = [(1000, _fitting(piece.name)), (1071, int(placement.piece) + 1)]
+        if self.plan.kerf:
+            tags.append((KERF_CODE, self.plan.kerf * self.scale))
         for operation, entity in added:
-            entity.set_xdata(APPLICATION, [(1000, operation.value), (1000, name), (1071, int(placement.piece) + 1)])
+            entity.set_xdata(APPLICATION, [(1000, operation.value), *tags])
 
     def _contour(self, toolpath: Toolpath) -> Contour:
         """A closed contour is one entity, and so is each run that shared lines leave of it."""

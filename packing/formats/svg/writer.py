@@ -54,9 +54,10 @@ class SvgWriter:
         page = units if units in _PAGE_UNITS else "mm"
         sides = (NUMBER % (side * factor(units, page)) + page for side in (length, width))
         size = ' width="{}" height="{}"'.format(*sides) if units else ""
+        kerf = f' data-binpack2d-kerf="{NUMBER % self.plan.kerf}"' if self.plan.kerf else ""
         lines = [
             '<?xml version="1.0" encoding="UTF-8"?>',
-            f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % length} {NUMBER % width}">',
+            f'<svg xmlns="{NAMESPACE}"{size} viewBox="0 0 {NUMBER % length} {NUMBER % width}"{kerf}>',
         ]
         if self.plan.options.sheet_edge:
             lines += _layer("sheet", self._sheet_edges(index, width))
