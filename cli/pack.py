@@ -146,7 +146,7 @@ def _write_and_report(layout: "Layout", options: "CutOptions", paths: list[Path]
     plan = CutPlan(layout, options)
     written = list(map(str, write_plan(plan, paths, stock_path)))
     if not any(map(is_cut_file, paths)):
-        if plan.unit:  # a job without one is a benchmark, which nobody cuts
+        if plan.unit and not layout.instance.saw:  # a job without a unit is a benchmark, which nobody cuts
             tell_of_cuts(plan, layout.instance.name)
         if paths and (options.labels or options.sheet_edge or options.only_arcs):
             warn(paths[0], 'this is no cut file, so the options for those have no effect: give --out "sheet-{n}.svg"')

@@ -57,6 +57,16 @@ def test_the_stored_sample_of_format_2_still_opens(workshop):
     assert_same(read_layout(STORED / "layout-2.json"), workshop)
 
 
+def test_a_stored_kerf_holds_when_the_layout_is_written_again(layout, tmp_path):
+    layout = Layout(dataclasses.replace(layout.instance, kerf=0.5), layout.bins)
+    layout.save(tmp_path / "layout.json")
+    for path in (tmp_path / "layout.json", STORED / "layout-4.json"):
+        read = read_layout(path)
+        assert_same(read, layout)
+        read.save(tmp_path / "{n}.svg")
+        assert "A0.25 0.25" in (tmp_path / "2.svg").read_text()
+
+
 @pytest.mark.parametrize("junk", [{}, [[], 0.5], [None], [10**400], -1e400])
 def test_junk_in_any_field_of_format_2_is_an_input_error(workshop, tmp_path, junk):
     document = layout_document(workshop)
@@ -90,7 +100,7 @@ def test_an_outline_that_contradicts_its_placement_is_refused(layout, tmp_path):
         read_layout(tmp_path / "layout.json")
 
 
-@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 4}', "newer")])
+@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 5}', "newer")])
 def test_a_truncated_or_newer_file_says_so(tmp_path, text, cause):
     (tmp_path / "layout.json").write_text(text)
     with pytest.raises(InputError, match=cause):

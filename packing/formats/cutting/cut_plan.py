@@ -196,7 +196,7 @@ class CutPlan:
     def sheet_edges(self, index: int) -> list[Contour]:
         """The outline of a bin's sheet, and its flaws."""
         rings = rings_of(self.layout.sheets[index].polygon)
-        return [Contour((straight(ring @ (1, 1j)),), closed=True) for ring in rings]
+        return [Contour((straight(ring.view(complex).ravel()),), closed=True) for ring in rings]
 
     def transform(self, placement: Placement) -> Similarity:
         """From the coordinates of a part's toolpaths to those of its sheet."""

@@ -11,7 +11,8 @@ from ..base.strokes import CAP_HEIGHT, Lettering
 from ..lines import curves
 
 _WIDE_LETTERS = "MWmw@%ÆŒæœЖШЩЮМжшщю—…"
-_WIDE, _USUAL = 1.1, 0.8  # font sizes that such a letter, and any other, takes at most in the usual fonts
+_WIDE = 1.1  # font sizes that such a letter takes at most, in the usual fonts
+_USUAL = 0.8  # and any other letter
 _NARROW = 0.6  # of those widths
 _SHRINKING = (1, 0.8, 0.6, 0.45)
 _LONGEST_TAG = 2  # letters
@@ -107,7 +108,8 @@ def _fitted(region: shapely.Geometry, name: str, direction: complex, largest: fl
     middle = squeezed.centroid
     room = squeezed.boundary.distance(middle)
     if squeezed.contains(middle) and room >= min(0.9 * radius, largest * _LINE):  # it looks tidier
-        centre, radius = middle, room
+        centre = middle
+        radius = room
     size = min(largest, math.sqrt(2) * max(radius - detail / stretch, radius / 2) / _LINE)
     baseline = complex(centre.x * stretch, centre.y - size * CAP_HEIGHT / 2)
     return Lettering(name, baseline * direction, size * direction, 1j * size * direction, anchor=0.5)

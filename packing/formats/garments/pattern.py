@@ -112,7 +112,8 @@ def cut_pattern(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[
             for part, mirrored in _right_and_left(stated, texts.get("quantity", ""), garments, block.name):
                 number = len(sketch.stated) + 1
                 sketch.stated[number] = part
-                own_lines, own_labels = lines, _shown(block.labels)
+                own_lines = lines
+                own_labels = _shown(block.labels)
                 if mirrored:
                     own_lines, own_labels = _flipped(own_lines, own_labels, part.grain)
                 strokes += [line._replace(part=number) for line in own_lines]

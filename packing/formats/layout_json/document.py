@@ -16,7 +16,7 @@ from .cuts import read_cuts, stored_cuts
 from .fields import NUMBER_TYPES, checked_index, field, read_polygon, stored_rings
 from .instances import needs_format_2, read_stored_instance, stored_instance
 
-FORMAT = 3
+FORMAT = 4
 """The newest. A layout is written in the oldest format that can hold it, so that earlier releases open it."""
 _SUMMARY_KEYS = (
     "sheets",
@@ -41,12 +41,14 @@ def layout_document(layout: Layout) -> Document:
         sheets = [{"stock": int(n), "size": list(sheet.size)} for n, sheet in zip(stock, layout.sheets, strict=True)]
         document |= {"partial": bool(layout.partial), "left_over": layout.left_over, "sheets": sheets}
     document["bins"] = [[_stored_placement(poses, each) for each in placements] for placements in layout.bins]
-    if version > 2:
+    if layout.instance.saw:
         document["cuts"] = stored_cuts(layout.cuts)
     return document | stored_instance(layout.instance, version)
 
 
 def _oldest_format(layout: Layout) -> int:
+    if layout.instance.kerf:
+        return 4
     if layout.instance.saw:
         return 3
     return 2 if layout.partial or needs_format_2(layout.instance) else 1
