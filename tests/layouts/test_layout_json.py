@@ -58,7 +58,7 @@ def test_the_stored_sample_of_format_2_still_opens(workshop):
 
 
 def test_a_stored_kerf_holds_when_the_layout_is_written_again(layout, tmp_path):
-    layout = Layout(dataclasses.replace(layout.instance, kerf=0.5), layout.bins)
+    layout = Layout(dataclasses.replace(layout.instance, kerf=0.5), layout.bins, (0, 0))
     layout.save(tmp_path / "layout.json")
     for path in (tmp_path / "layout.json", STORED / "layout-4.json"):
         read = read_layout(path)

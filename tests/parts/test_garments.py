@@ -210,3 +210,13 @@ def test_graded_sizes_get_the_samples_notches_or_a_warning(dxf, read):
     assert [notches_of(piece) for piece in found.pieces] == [[(275, 18, 5), (330, 252, 5)], [], []]
     assert "size L: 1 of its notches lie between" in found.told
     assert "size XL, lacks 2 of its notches" in found.told and "size XXL, lacks 2" in found.told
+
+
+def test_a_name_in_a_paragraph_is_carried_too(dxf, read):
+    add_piece(dxf, "M", SLEEVE, texts=["Quantity: 1,1"])
+    dxf.document.blocks["piece_M"].add_mtext(
+        "cut two\\Pin rib", {"insert": (100, 150), "char_height": 6, "layer": "15"}
+    )
+    right, left = ([text for text in piece.drawing.texts if text.layer == "15"] for piece in read(dxf.file()).pieces)
+    assert [(text.text, text.place) for text in right] == [("cut two", 100 + 144j), ("in rib", 100 + 134j)]
+    assert [(text.place, text.anchor) for text in left] == [(100 + 276j, 1), (100 + 286j, 1)]

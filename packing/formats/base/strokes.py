@@ -3,6 +3,7 @@
 `Stroke` and `Drawing` are in users' pickles, so their fields keep their order.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,11 @@ class Lettering(NamedTuple):
     layer: str = "0"
     colour: str = ""
     font: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def has_area(self) -> bool:
+        """Whether its letters have a width and a height, which are finite."""
+        return 0 < abs((self.along.conjugate() * self.up).imag) < math.inf
 
     def moved(self, turn: complex, shift: complex, mirror: bool) -> "Lettering":
         """As `curves.transformed`. A mirrored text takes the place of its mirror image, but can still be read."""

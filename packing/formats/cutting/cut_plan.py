@@ -24,6 +24,8 @@ _MARK_COLOURS = ("#0000ff", "#00a000", "#ff00ff", "#ff8000", "#00c0c0", "#808080
 _SHEET_COLOURS = ("#808080", "#c0c0c0", "#804000")
 _USUAL_SIDE = 1000  # mm: what a sheet without a unit is taken for
 _CURVE_TOLERANCE = 0.01  # mm, unless the user gives another
+_FINEST_TOLERANCE = 1e-5  # mm: a finer one would only fill the memory
+_LEAST_KERF = 0.001  # mm: a narrower one moves no line
 _FIT_PER_KERF = 1 / 40  # a curve is fitted at least this closely before it is moved aside
 _SPECK = 0.25  # mm: so little may stay in a corner without a warning
 _SHARING_TOLERANCE = 0.01  # mm: lines that are nearer to each other are one
@@ -87,13 +89,14 @@ class CutPlan:
         self.layout = layout
         self.options = options or CutOptions()
         self.poses = Poses(layout)
-        self.kerf = layout.instance.kerf
         self.unit = known_unit(layout.instance.units)
         self.millimetre = factor("mm", self.unit) if self.unit else layout.instance.extent / _USUAL_SIDE
+        self.kerf = layout.instance.kerf if layout.instance.kerf >= _LEAST_KERF * self.millimetre else 0.0
         self.sharing_tolerance = _SHARING_TOLERANCE * self.millimetre
         self.curve_tolerance = _CURVE_TOLERANCE * self.millimetre
         if self.options.curve_tolerance is not None:
-            self.curve_tolerance = parse_length(self.options.curve_tolerance, "the curve tolerance").to(self.unit)
+            asked = parse_length(self.options.curve_tolerance, "the curve tolerance").to(self.unit)
+            self.curve_tolerance = max(asked, _FINEST_TOLERANCE * self.millimetre)
 
         drawings = list(filter(None, map(drawing_of, layout.instance.distinct_pieces)))
         self.plain_colour = _cut_colour(drawings[0].cuts[0], BLACK) if drawings else BLACK

@@ -19,9 +19,7 @@ _LINE_PITCH = 5 / 3  # of an MTEXT, in heights
 def text_lines(entity: Text | MText, look: Stroke) -> tuple[Lettering, ...]:
     """On the layer and in the colour of `look`. An MTEXT loses its formatting."""
     lines = _of_text(entity) if isinstance(entity, Text) else _of_mtext(entity)
-    shown = (
-        line for line in lines if line.text.strip() and cmath.isfinite(line.along * line.up) and line.along * line.up
-    )
+    shown = (line for line in lines if line.text.strip() and line.has_area)
     return tuple(
         line._replace(text=decode_dxf_unicode(line.text), layer=look.layer, colour=look.colour) for line in shown
     )

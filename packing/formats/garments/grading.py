@@ -26,31 +26,30 @@ class GradedBlock(NamedTuple):
 
 
 def with_notches(block: PatternBlock, sizes: list[PatternBlock]) -> GradedBlock:
-    """A block that has notches or drill holes of its own keeps just those."""
-    sample = max(sizes, key=_count)
-    if _count(block) or not _count(sample):
+    """On a layer that has notches or drill holes of its own, the block keeps just those."""
+    sample = max(sizes, key=lambda size: len(points_of(size)) + len(_drawn_notches(size)))
+    own_layers = {point.layer for point in points_of(block)} | {line.layer for line in _drawn_notches(block)}
+    points = [point for point in points_of(sample) if point.layer not in own_layers]
+    lines = [line for line in _drawn_notches(sample) if line.layer not in own_layers]
+    if not points and not lines:
         return GradedBlock(block)
     grading = _Grading(sample, block)
     labels = []
-    for point in points_of(sample):
+    for point in points:
         shift = grading.shift(np.array([point.place]))
         if shift is not None:
             labels.append(point._replace(place=point.place + shift))
     strokes = []
-    for line in _drawn_notches(sample):
+    for line in lines:
         shift = grading.shift(curves.ends(line.curve))
         if shift is not None:
             strokes.append(line._replace(curve=curves.transformed(line.curve, 1, shift, False)))
     notched = block._replace(labels=block.labels + labels, strokes=block.strokes + strokes)
-    return GradedBlock(notched, _count(sample) - _count(notched), grading.guessed)
+    return GradedBlock(notched, len(points) + len(lines) - len(labels) - len(strokes), grading.guessed)
 
 
 def _drawn_notches(block: PatternBlock) -> list[Stroke]:
     return [stroke for stroke in block.strokes if stroke.layer in NOTCHES]
-
-
-def _count(block: PatternBlock) -> int:
-    return len(points_of(block)) + len(_drawn_notches(block))
 
 
 class _Grading:

@@ -286,7 +286,8 @@ class _Walker:
             self.skipped["outline of a <text> (it stays text: convert it to paths to have it cut)"] += 1
         layer = element.get("data-layer", outer.layer)
         for line in lines:
-            if line.along * line.up and abs(line.place) + abs(line.along) + abs(line.up) < curves.LARGEST_COORDINATE:
+            is_finite = abs(line.place) + abs(line.along) + abs(line.up) < curves.LARGEST_COORDINATE
+            if is_finite and line.has_area:
                 within = line.place + (0.5 - line.anchor) * line.along + line.up / 3  # a text may start on an edge
                 label = DrawnLabel(within, "text", layer, -1, line.text, outer.groups, outer.part)
                 self.sketch.labels.append(label._replace(lines=(line._replace(layer=layer),)))
