@@ -288,7 +288,7 @@ class _Walker:
         for line in lines:
             is_finite = abs(line.place) + abs(line.along) + abs(line.up) < curves.LARGEST_COORDINATE
             if is_finite and line.has_area:
-                within = line.place + (0.5 - line.anchor) * line.along + line.up / 3  # a text may start on an edge
+                within = line.place + ((1 - 2 * line.anchor) * line.along + line.up) / 100  # it may start on an edge
                 label = DrawnLabel(within, "text", layer, -1, line.text, outer.groups, outer.part)
                 self.sketch.labels.append(label._replace(lines=(line._replace(layer=layer),)))
 
