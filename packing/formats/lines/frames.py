@@ -107,6 +107,7 @@ class FrameRules:
         drilled = [child for child in holed if _is_drilled(child, millimetre)]
         concave = [child for child in contents if not child.is_convex]
         panels = [child for child in concave if child.sides[1] >= _PANEL * millimetre]
+        jointed = sum(_count_joint_corners(panel) >= _JOINTS for panel in panels)
         covered = sum(child.area for child in contents)
         is_crowded = covered > 0.25 * shape.area
         is_mostly_holed = sum(child.area for child in holed) > 0.3 * covered
@@ -119,8 +120,8 @@ class FrameRules:
             (len(contents) > 1, 0.3),
             (concave, 0.8),
             (len(panels) > 1, 1.4),
-            (is_crowded and count_sizes(concave) > 1, 1.6),
-            (sum(_count_joint_corners(panel) >= _JOINTS for panel in panels) >= 3, 6),
+            (count_sizes(concave) > (1 if is_crowded else 4), 1.6),
+            (jointed, 2.5 * min(jointed, 3)),
             (is_crowded and len(on_edge) > 1, 7),  # as holes, they would break through the edge
             (is_board and shape.sides[0] >= FULL_BOARD * millimetre and is_furniture, 8),
             (holed, 1.75),
@@ -129,7 +130,7 @@ class FrameRules:
             (is_mostly_holed and len(drilled) > max(1, 2 * bolt_holes), 5),
             (any(child.sides[0] > 0.4 * shape.sides[0] for child in drilled), 2.5),  # too long for a pocket
             (is_window and abs(contents[0].centre - shape.centre) > self.scale.wide, 2),
-            (is_window and contents[0].wall_to(shape), -4),
+            (is_window and not jointed and contents[0].wall_to(shape), -4),
             (bolt_holes, -6),
             (not is_board and all(child.is_circle and not child.children for child in contents), -3),
             (len(contents) > 12 and not is_board and (are_small or count_sizes(contents) <= 2), -3),  # perforated
