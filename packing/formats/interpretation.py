@@ -13,7 +13,7 @@ from .base.options import FileOptions
 from .base.parts import Alternative, Part, doubt, held_warnings, some, warn
 from .lines.assembly import Assembly
 from .lines.attaching import OpenOutlineError
-from .lines.joining import grouped
+from .lines.loops import grouped
 from .lines.notes import Flaw, Guess, Note, Remark, start_of
 from .lines.questions import Question
 from .lines.search import Rival, Search
@@ -27,6 +27,7 @@ POSSIBLE = 6.0
 """One within this is offered to whoever asks for the readings."""
 _MOST_RIVALS = 4
 _MOST_PLACES = 3
+_GAP_EXCESS = 1.01  # so that rounding leaves the widest opening within the gap
 _LOOK = "`binpack2d inspect FILE --out read.png`"
 _TYPED_UNITS = ("mm", "cm", "m", "in", "ft", "px", "pt")
 _TOLD_IF_NO = (Question.ENGRAVED, Question.BLIND, Question.FOLDS)
@@ -35,7 +36,6 @@ _SETTLING = {  # the roles that accept a flaw as it is
     Flaw.OVERLAP: ("@groups", "part"),
     Flaw.ALLOWANCE: ("@seam", "mark"),
     Flaw.OFF_PAGE: ("@offpage", "ignore"),
-    Flaw.SPECK: ("@scrap", "part"),
     Flaw.OPEN_FIGURE: ("@scrap", "ignore"),
     Flaw.GROUP_HOLE: ("@groups", "cut"),
     Flaw.OPEN_HOLE: ("@slits", "cut"),
@@ -122,7 +122,8 @@ class Interpretation:
         error = self.best.assembly.error
         if not isinstance(error, OpenOutlineError):
             return []
-        closed = self._retried({"gap": f"{error.gap:.3g}{self.sketch.units or ''}"}, self.rules._replace(gap=error.gap))
+        closing = self.rules._replace(gap=float(f"{_GAP_EXCESS * error.gap:.3g}"))
+        closed = self._retried({"gap": f"{closing.gap:g}{self.sketch.units or ''}"}, closing)
         return closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
 
     @cached_property
@@ -168,7 +169,11 @@ class Interpretation:
         return self.notes.of_kind(flaw, self.search.settled())
 
     def _remedies(self) -> str:
-        return "".join(f". With {flags_of(tried.options)}: {self._summary(tried)}" for tried in self.mended)
+        error = self.best.assembly.error
+        if not isinstance(error, OpenOutlineError):
+            return ""
+        tried = "".join(f"; with {flags_of(each.options)}: {self._summary(each)}" for each in self.mended)
+        return f". The widest gap is {error.gap:.3g}. Mend the drawing{tried or ': no --gap closes it'}"
 
     def _tell(self) -> None:
         """A doubt for each guess with a likely rival, for each other flaw and for the size. The rest are notes."""

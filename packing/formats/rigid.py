@@ -7,7 +7,7 @@ import shapely
 
 from .base.parts import Part, some, warn
 from .base.strokes import Drawing, Stroke
-from .lines.joining import grouped
+from .lines.loops import grouped
 from .lines.roles import matches
 from .lines.sketch import Sketch
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.enclosure import lines_of
-from ..lines.joining import grouped
+from ..lines.loops import grouped
 from ..lines.sketch import DrawnLabel, Sketch
 
 # The standard's layers.

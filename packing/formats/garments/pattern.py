@@ -16,7 +16,7 @@ from ..base.choices import CUT, MARK
 from ..base.parts import some, warn
 from ..base.strokes import Stroke
 from ..lines import curves
-from ..lines.joining import grouped
+from ..lines.loops import grouped
 from ..lines.sketch import DrawnLabel, Sketch, SketchRules, StatedPart
 from .blocks import (
     CUT_OUT,

@@ -17,10 +17,11 @@ from ..base.telling import doubts_first, refuse_doubts
 from ..interpretation import LIKELY, Interpretation, flags_of
 from ..lines import curves
 from ..lines.enclosure import points_on
-from ..lines.joining import grouped
-from ..lines.sketch import LineVerdict, Sketch
+from ..lines.loops import grouped
+from ..lines.sketch import Sketch
 from ..opening import InputFile, LoadedFile, check_named_files, list_sources, load_file, working_unit
 from ..reading import copies_of
+from .verdicts import LineVerdict, verdicts_of
 
 PointList = list[list[float]]
 _ROLES = {"outline": CUT, "hole": CUT, "slit": CUT, "open": CUT, "mark": MARK, "ignore": IGNORE}
@@ -207,6 +208,7 @@ def _part(part: Part, copies: int, scale: float = 1.0) -> PartFacts:
 
 def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Callable[[Part], int]) -> None:
     notes = interpretation.notes
+    drawn = interpretation.search.assembler.strokes
     scale = facts["scale"]
     facts["y_down"] = notes.sketch.is_svg
     facts["open_ends"] = [[float(end.real * scale), float(end.imag * scale)] for end in notes.open_ends]
@@ -221,7 +223,7 @@ def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Calla
             found.append(LineFacts(points=points, role=_ROLES[kind], kind=kind, guess=guess, pattern=stroke.pen))
         return found
 
-    pens = grouped(notes.verdicts, lambda verdict: verdict.stroke.pen)
+    pens = grouped(verdicts_of(interpretation.best.assembly, drawn), lambda verdict: verdict.stroke.pen)
     facts["pens"] = [_pen(verdicts) for verdicts in pens]
     facts["lines"] = lines([verdict for verdicts in pens for verdict in verdicts], scale)
     for tried in interpretation.alternatives(LIKELY):
@@ -232,7 +234,7 @@ def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Calla
             flags=flags_of(tried.options).strip("`"),
             units=units,
             parts=[_part(part, copies(part), own_scale) for part in tried.assembly.parts],
-            lines=lines(tried.assembly.notes.verdicts, own_scale),
+            lines=lines(verdicts_of(tried.assembly, drawn), own_scale),
         )
         facts["alternatives"].append(reading)
 

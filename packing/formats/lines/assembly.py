@@ -12,17 +12,17 @@ from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, check_limit, war
 from ..base.strokes import Drawing, Stroke
 from . import curves, joining, markers, roles
 from .attaching import Attacher
-from .containment import ClosedShape, arrange
+from .containment import ClosedShape, arrange, shape_of
 from .enclosure import RegionMaker, lines_of
 from .hierarchy import Hierarchy
-from .loops import Chain, Loop
+from .loops import Chain, Loop, grouped
 from .notes import Flaw, Note, Notes, start_of
 from .part_builder import PartBuilder
 from .part_rules import PartRules
-from .questions import Question
-from .scale import CURL, Scale
+from .questions import Question, weigh
+from .scale import Scale
 from .sketch import DrawnLabel, RoleList, Sketch, SketchRules, StatedPart
-from .stacked_groups import keep_apart
+from .stacked_groups import part_of, stacked_groups
 
 _UNNOTICED_GAP = 0.1  # mm: narrower gaps come from rounding, and are closed without a word
 _LATE_PATTERNS = set(GUESSES) - {"@groups", "@marker"}  # these leave the loops as they are
@@ -45,7 +45,6 @@ class Assembly(NamedTuple):
 class _Figure(NamedTuple):
     """A drawing's lines once they are joined. `guessed` are the entities that have their role from no one's word."""
 
-    scale: Scale
     roots: list[ClosedShape]
     chains: list[Chain]
     marks: list[Stroke]
@@ -55,103 +54,85 @@ class _Figure(NamedTuple):
 
 
 class Assembler:
-    """Makes readings of one drawing. They share the work that their roles do not change."""
+    """Makes readings of one drawing, whose lines are `strokes`. They share the work that their roles do not change."""
 
     def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
         _check_numbers(sketch.strokes)
-        self.sketch = sketch
-        self.rules = rules
         strokes, self.labels = _wanted_lines(sketch, rules)
         self.strokes = roles.with_pens(sketch, strokes)
         roles.check_choices(sketch, self.strokes, rules)
-        self.makers: dict[float, RegionMaker] = {}
+        self.blank = Notes(sketch, rules, Scale.of(1.0, rules), RegionMaker(rules.tolerance))
         self.figures: dict[RoleList, _Figure] = {}
 
     def assemble(self, more_roles: RoleList) -> Assembly:
         """The stages that the package's docstring lists. The user's own roles hold where they differ from these."""
-        rules = self.rules._replace(roles=(*((what.casefold(), role) for what, role in more_roles), *self.rules.roles))
+        folded = [(pattern.casefold(), role) for pattern, role in more_roles]
+        rules = self.blank.rules._replace(roles=(*folded, *self.blank.rules.roles))
         key = tuple(pair for pair in more_roles if pair[0] not in _LATE_PATTERNS)
-        notes = Notes(self.sketch, rules)
+        notes = self.blank.continued(rules)
         try:
             if key not in self.figures:
-                self.figures[key] = self._figure(Notes(self.sketch, rules))
-            notes.extend(self.figures[key].notes)
-            return Assembly(self._parts(self.figures[key], notes), notes)
+                self.figures[key] = self._figure(notes)
+            notes = self.figures[key].notes.continued(rules)
+            return Assembly(_parts(self.figures[key], notes), notes)
         except InputError as error:
             return Assembly([], notes, error)
         except shapely.errors.ShapelyError as error:
             return Assembly([], notes, InputError(f"its lines are too tangled to be read ({error})"))
 
-    def _maker(self, scale: Scale) -> RegionMaker:
-        return self.makers.setdefault(scale.millimetre, RegionMaker(self.rules.tolerance, CURL * scale.millimetre))
-
     def _figure(self, notes: Notes) -> _Figure:
-        rules = notes.rules
-        strokes = roles.with_given_roles(self.sketch, self.strokes, rules)
+        strokes = roles.with_given_roles(notes.sketch, self.strokes, notes.rules)
         guessed = {stroke.entity for stroke in strokes if not stroke.role}
-        strokes = roles.with_named_roles(strokes, notes)
-        notes.judge((stroke for stroke in strokes if stroke.role == IGNORE), "ignore")
-        strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
+        strokes = [stroke for stroke in roles.with_named_roles(strokes, notes) if stroke.role != IGNORE]
         if not strokes:
             raise InputError("the drawing has no lines, so there is nothing to pack")
         points = _points(strokes)
-        scale = Scale.of(max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0, rules)
-        strokes = _without_dots(strokes, points, scale, notes)
-        strokes, labels = keep_apart(strokes, roles.wanted_labels(self.labels, rules), scale, notes)
-        loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], scale, notes)
-        width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0], default=(0.0, 0j))
-        if width > _UNNOTICED_GAP * scale.millimetre * (1 + 1e-6):
-            notes.add(Note.GAP, place, f"the widest is {width:.3g},")
-        roots = arrange(_shapes(loops, chains, self._maker(scale), scale, notes), notes)
-        return _Figure(scale, roots, chains, _marks(strokes), labels, guessed, notes)
-
-    def _parts(self, figure: _Figure, notes: Notes) -> list[Part]:
-        roots, chains = _on_page(figure, notes)
-        part_rules = PartRules(figure.labels, self._maker(figure.scale), figure.scale, notes)
-        try:
-            hierarchy = Hierarchy(part_rules, roots, chains)
-        except InputError:
-            notes.verdicts = []
-            notes.judge((line for root in roots for line in root.all_lines()), "open")
-            raise
-        attacher = Attacher(hierarchy)
-        for stroke in part_rules.overlays:
-            attacher.attach_overlay(stroke)
-        for stroke in figure.marks:
-            attacher.attach_mark(stroke)
-        attacher.attach_chains(chains)
-        if not hierarchy.builders:
-            raise InputError("the drawing has no closed outline, so there is nothing to pack")
-        attacher.question_spilled(figure.guessed)
-        for label in figure.labels:
-            attacher.attach_label(label)
-        builders = sorted(hierarchy.builders.values(), key=lambda builder: _order(builder.outline))
-        stated = _stated(self.sketch, builders)
-        return [_part(builder, own, notes) for builder, own in zip(builders, stated, strict=True)]
+        notes.scale = Scale.of(max(curves.extent(points), 1e-6 * float(abs(points).max())) or 1.0, notes.rules)
+        strokes = _without_dots(strokes, points, notes)
+        labels = roles.wanted_labels(self.labels, notes.rules)
+        if stacked := stacked_groups(strokes, notes):
+            strokes = [line._replace(part=line.part or part_of(line.groups, stacked)) for line in strokes]
+            labels = [label._replace(part=label.part or part_of(label.groups, stacked)) for label in labels]
+        loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], notes)
+        marks = [line._replace(closed=line.closed or _returns(line)) for line in strokes if line.role == MARK]
+        return _Figure(arrange(_shapes(loops, chains, notes), notes), chains, marks, labels, guessed, notes)
 
 
-def _on_page(figure: _Figure, notes: Notes) -> tuple[list[ClosedShape], list[Chain]]:
-    """Without what lies off an SVG's page, if that looks like sketches. A page that outlines run over says little."""
-    if notes.sketch.page_box is None:
-        return figure.roots, figure.chains
-    page = shapely.box(*notes.sketch.page_box).buffer(figure.scale.wide, join_style="mitre")
+def _parts(figure: _Figure, notes: Notes) -> list[Part]:
+    sketches = _sketches(figure, notes)
+    chains = [chain for chain in figure.chains if id(chain) not in sketches]
+    part_rules = PartRules(figure.labels, notes)
+    attacher = Attacher(Hierarchy(part_rules, [root for root in figure.roots if id(root) not in sketches], chains))
+    for stroke in part_rules.overlays:
+        attacher.attach_overlay(stroke)
+    for stroke in figure.marks:
+        attacher.attach_mark(stroke)
+    attacher.attach_chains(chains)
+    if not notes.builders:
+        raise InputError("the drawing has no closed outline, so there is nothing to pack")
+    attacher.question_spilled(figure.guessed)
+    for label in figure.labels:
+        attacher.attach_label(label)
+    builders = sorted(notes.builders, key=lambda builder: _order(builder.outline))
+    return [_part(builder, own, notes) for builder, own in zip(builders, _stated(notes.sketch, builders), strict=True)]
+
+
+def _sketches(figure: _Figure, notes: Notes) -> set[int]:
+    """The ids of what lies off an SVG's page, if it is left out. A page that outlines run over says little."""
+    page = notes.sketch.page
+    if page is None or not any(page.covers(root.polygon) for root in figure.roots):
+        return set()
     shapes = [root for root in figure.roots if not page.intersects(root.polygon) and not root.first.role]
     chains = [chain for chain in figure.chains if not page.intersects(lines_of(chain.strokes))]
-    if not (shapes or chains) or not any(page.covers(root.polygon) for root in figure.roots):
-        return figure.roots, figure.chains
     areas = shapely.STRtree([shape.polygon for shape in shapes])
     has_drafts = any(not len(areas.query(lines_of(chain.strokes), "intersects")) for chain in chains)
-    is_overrun = any(page.overlaps(root.polygon) for root in figure.roots)
-    odds = (2 if has_drafts else -2) - (3 if is_overrun else 0)
-    lines = [*(line for shape in shapes for line in shape.all_lines()), *joining.strokes_of(chains)]
-    if not notes.decide(Question.OFF_PAGE, odds, lines[0]):
-        return figure.roots, figure.chains
-    notes.judge(lines, "ignore", guess=True)
+    odds = -2 + weigh((has_drafts, 4), (any(page.overlaps(root.polygon) for root in figure.roots), -3))
+    lines = [*(shape.loop.stroke for shape in shapes), *joining.strokes_of(chains)]
+    if not lines or not notes.decide(Question.OFF_PAGE, odds, lines[0]):
+        return set()
     if lines_of(lines).convex_hull.area > 0.01 * page.area:
         notes.add_flaw(Flaw.OFF_PAGE, lines[0], excuses=("@offpage",))
-    gone = set(map(id, (*shapes, *chains)))
-    kept = [root for root in figure.roots if id(root) not in gone]
-    return kept, [chain for chain in figure.chains if id(chain) not in gone]
+    return set(map(id, (*shapes, *chains)))
 
 
 def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
@@ -174,35 +155,38 @@ def _points(strokes: list[Stroke]) -> curves.ComplexPoints:
     return curves.plane(np.concatenate([stroke.curve.reshape(-1, 3) for stroke in strokes]))
 
 
-def _without_dots(strokes: list[Stroke], points: curves.ComplexPoints, scale: Scale, notes: Notes) -> list[Stroke]:
+def _without_dots(strokes: list[Stroke], points: curves.ComplexPoints, notes: Notes) -> list[Stroke]:
     """The strokes that have a length. `points` are all their control points."""
     counts = np.array([stroke.curve.size // 3 for stroke in strokes])
     starts = np.cumsum(counts) - counts
     reaches = np.maximum.reduceat(abs(points - np.repeat(points[starts], counts)), starts)
     kept = []
     for stroke, reach in zip(strokes, reaches.tolist(), strict=True):
-        if reach > scale.exact:
+        if reach > notes.scale.exact:
             kept.append(stroke)
         elif not stroke.part:
             notes.add(Note.DOT, stroke)
     return kept
 
 
-def _loops(cuts: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _loops(cuts: list[Stroke], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Where a file states its parts, their outlines are whole already, and their slits must stay as they are."""
     loops: list[Loop] = []
     chains: list[Chain] = []
-    for own in joining.grouped(cuts, lambda stroke: stroke.part):
+    for own in grouped(cuts, lambda stroke: stroke.part):
         if own[0].part > 0:
-            closed, rest = joining.join_stated(own, scale, notes)
+            closed, rest = joining.join_stated(own, notes)
         else:
-            closed, rest = joining.join(own, scale, notes)
-            closed, rest = markers.without_targets(closed, rest, scale, notes)
+            closed, rest = joining.join(own, notes)
+            closed, rest = markers.without_targets(closed, rest, notes)
             chains += [chain for chain in rest if chain.strokes[0].role == MARK]
             open_cuts = [chain for chain in rest if chain.strokes[0].role != MARK]
-            closed, rest = joining.repair(closed, open_cuts, scale, notes)
+            closed, rest = joining.repair(closed, open_cuts, notes)
         loops += closed
         chains += rest
+    width, place = max((loop.gap for loop in loops), key=lambda gap: gap[0], default=(0.0, 0j))
+    if width > _UNNOTICED_GAP * notes.scale.millimetre * (1 + 1e-6):
+        notes.add(Note.GAP, place, f"the widest is {width:.3g},")
     return sorted(loops, key=_order), chains
 
 
@@ -210,37 +194,28 @@ def _order(loop: Loop) -> tuple[int, int]:
     return max(loop.strokes[0].part, 0), min(stroke.entity for stroke in loop.strokes)
 
 
-def _marks(strokes: list[Stroke]) -> list[Stroke]:
-    """A mark that ends where it starts is closed, whether its file says so or not."""
-    marks = [stroke for stroke in strokes if stroke.role == MARK]
-    return [mark._replace(closed=mark.closed or _returns(mark)) for mark in marks]
-
-
 def _returns(stroke: Stroke) -> bool:
+    """A mark that ends where it starts is closed, whether its file says so or not."""
     start, end = curves.ends(stroke.curve)
     return len(stroke.curve) > 2 and bool(abs(end - start) <= 1e-9 * curves.extent(curves.plane(stroke.curve)))
 
 
-def _shapes(
-    loops: list[Loop], chains: list[Chain], maker: RegionMaker, scale: Scale, notes: Notes
-) -> list[ClosedShape]:
+def _shapes(loops: list[Loop], chains: list[Chain], notes: Notes) -> list[ClosedShape]:
     """The loops that enclose something. The others join `chains`."""
     shapes = []
     vertices = 0
     for loop in loops:
-        region = maker.region(loop.curve, 2 * loop.gap[0] + scale.exact)
-        if region is None:
+        shape = shape_of(loop, notes)
+        if shape is None:
             chains.append(Chain(loop.members, [start_of(loop.strokes[0])]))
-            continue
-        shape = ClosedShape(loop, region)
-        if region.crossing is None and shape.sides[0] < scale.snap:
-            notes.leave_out(Note.DOT, loop.members)
-            continue
-        if region.curled and shape.first.part <= 0:
-            notes.add(Note.CURL, shape.first)
-        shapes.append(shape)
-        vertices += shapely.get_num_coordinates(region.outer)
-        check_limit(vertices, MAX_VERTICES, "vertices")
+        elif shape.region.crossing is None and shape.sides[0] < notes.scale.snap:
+            notes.add(Note.DOT, shape.first)
+        else:
+            if shape.region.curled and shape.first.part <= 0:
+                notes.add(Note.CURL, shape.first)
+            shapes.append(shape)
+            vertices += shapely.get_num_coordinates(shape.polygon)
+            check_limit(vertices, MAX_VERTICES, "vertices")
     return shapes
 
 

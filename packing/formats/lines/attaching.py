@@ -11,9 +11,9 @@ from . import curves
 from .containment import ClosedShape
 from .enclosure import lines_of
 from .hierarchy import Hierarchy
-from .joining import clusters, grouped, strokes_of
+from .joining import strokes_of
 from .layer_names import meaning
-from .loops import Chain, find_loops
+from .loops import Chain, clusters, find_loops, grouped
 from .notes import Flaw, Note, start_of
 from .part_builder import PartBuilder
 from .questions import Question, weigh
@@ -28,7 +28,7 @@ _ALLOWANCE = 40  # mm: the widest, which is a hem's
 
 
 class OpenOutlineError(InputError):
-    """`gap` is the value of that option which would close it."""
+    """`gap` is its widest opening."""
 
     gap = 0.0
 
@@ -37,10 +37,8 @@ class Attacher:
     """Adds to the parts of a finished hierarchy. `spilled` are the marks that lie on no part, or not wholly."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
-        self.sketch = hierarchy.notes.sketch
-        self.scale = hierarchy.scale
-        self.rules = hierarchy.rules
         self.notes = hierarchy.notes
+        self.scale = self.notes.scale
         self.hole_rules = hierarchy.hole_rules
         self.builders = hierarchy.builders
         self.frames = hierarchy.part_rules.frames.found
@@ -62,7 +60,7 @@ class Attacher:
             if shape is None:
                 loose.append(chain)
             elif first.part <= 0 and self._retraces(shape, lines):
-                self.notes.leave_out(Note.RETRACED, chain.strokes)
+                self.notes.add(Note.RETRACED, first)
             else:
                 self._add_open(chain, lines, shape)
         self._refuse_or_skip(loose)
@@ -73,10 +71,10 @@ class Attacher:
         near = [self.shapes[index] for index in self.tree.query(lines, "intersects")]
         shape = self.by_part.get(stroke.part) or max(near, key=lambda each: each.area, default=None)
         if shape is None:
-            self.notes.leave_out(Note.STRAY, [stroke], f"a line of {stroke.pen!r}")
+            self.notes.add(Note.STRAY, stroke, f"a line of {stroke.pen!r}")
             return
         cut = bool(stroke.role) or (self.hole_rules.cuts_open_lines(stroke.pen, shape) and not stroke.is_paint)
-        self._add([stroke._replace(guide=stroke.is_paint)], lines, self.builders[shape], cut, guess=stroke.part <= 0)
+        self._add([stroke._replace(guide=stroke.is_paint)], lines, self.builders[shape], cut)
         if cut and not stroke.role:
             self.notes.add_flaw(Flaw.EDGE_CUT, stroke, excuses=("@slits",))
 
@@ -84,10 +82,10 @@ class Attacher:
         lines = lines_of([stroke])
         shape = self._owner(stroke, lines)
         if shape is None:
-            self.notes.leave_out(Note.STRAY, [stroke], f"a line of layer {stroke.layer!r}")
+            self.notes.add(Note.STRAY, stroke, f"a line of layer {stroke.layer!r}")
             self.spilled.append(stroke)
         else:
-            self._add([stroke], lines, self.builders[shape], cut=False, guess=False)
+            self._add([stroke], lines, self.builders[shape], cut=False)
 
     def question_spilled(self, guessed: set[int]) -> None:
         """Those whose role was a guess, by entity, may be a seam allowance, a tab or parts of their own."""
@@ -138,7 +136,7 @@ class Attacher:
         is_cutting = line.pen in self.hole_rules.outline_pens
         is_caption = len(rings) > 2 and share < 2 * _SMALL
         odds = 4.5 + weigh((is_cutting, -4), (line.is_paint and not is_cutting, 4), (is_caption, 2))
-        subject = line.layer + (line.colour or line.fill) if self.sketch.is_svg else line.pen
+        subject = line.layer + (line.colour or line.fill) if self.notes.sketch.is_svg else line.pen
         for ring in rings:
             self.notes.decide(Question.MARK_LAYER, odds, ring, "" if is_in_use else subject)
 
@@ -178,14 +176,13 @@ class Attacher:
         """An open line on a part is a slit or a mark."""
         first = chain.strokes[0]
         builder = self.builders[shape]
-        chosen = self.rules.chosen("@slits")
+        chosen = self.notes.rules.chosen("@slits")
         if chosen == IGNORE:
-            self.notes.judge(chain.strokes, "ignore")
             return
         is_named_cut = meaning(first.layer).cutting and first.layer not in ("0", shape.first.layer)
         guess = not (chosen or first.role or is_named_cut)
         if guess:
-            cut = self.hole_rules.cuts_open_lines(first.pen, shape) or first.colour in self.sketch.inner_cuts
+            cut = self.hole_rules.cuts_open_lines(first.pen, shape) or first.colour in self.notes.sketch.inner_cuts
         else:
             cut = chosen in ("", CUT)
 
@@ -198,11 +195,9 @@ class Attacher:
         strokes = chain.strokes
         if guess and not cut and len(strokes) == 1 and curves.is_straight(curves.plane(first.curve).ravel()):
             strokes = [first._replace(guide=builder.sticks_out(lines, self.slack))]  # a centre line
-        self._add(strokes, lines, builder, cut, guess)
+        self._add(strokes, lines, builder, cut)
 
-    def _add(
-        self, strokes: list[Stroke], lines: shapely.MultiLineString, builder: PartBuilder, cut: bool, guess: bool
-    ) -> None:
+    def _add(self, strokes: list[Stroke], lines: shapely.MultiLineString, builder: PartBuilder, cut: bool) -> None:
         if strokes[0].guide and not cut and builder.sticks_out(lines, self.slack):
             if strokes[0].part <= 0:
                 self.notes.add(Note.TRIMMED, strokes[0])
@@ -212,7 +207,6 @@ class Attacher:
                 return
             lines = lines_of(strokes)
         builder.add_lines(strokes, cut)
-        self.notes.judge(strokes, "slit" if cut else "mark", guess)
         protruding = builder.keep_clear(strokes, lines, self.slack)
         if protruding is not None:
             self.notes.add(Note.PROTRUDE, protruding)
@@ -225,29 +219,23 @@ class Attacher:
         tips = [shapely.MultiPoint(curves.coordinates(np.array(_ends(chain)))) for chain in chains]
         pairs = shapely.STRtree(tips).query(tips, "dwithin", _LINKED * shapely.length(lines))
         broken: list[list[complex]] = []
-        for members in clusters(len(chains), pairs):
+        for members in clusters(range(len(chains)), pairs.T.tolist()):
             own = [chains[index] for index in members]
             figure = shapely.multilinestrings(shapely.get_parts(lines[members]))
             if self._is_outline(own, figure):
                 broken.append([end for chain in own for end in _ends(chain)])
-                self.notes.judge(strokes_of(own), "open")
             else:
-                self.notes.leave_out(Note.LOOSE, strokes_of(own))
+                self.notes.add(Note.LOOSE, own[0].strokes[0])
                 self.spilled += strokes_of(own)
                 is_large = figure.convex_hull.area > 2 * _SMALL * max(shape.area for shape in self.shapes)
                 if is_large and own[0].strokes[0].pen in self.hole_rules.outline_pens:
                     self.notes.add_flaw(Flaw.OPEN_FIGURE, own[0].strokes[0], excuses=("@scrap",))
         ends = [end for own_ends in broken for end in own_ends]
         self.notes.open_ends += ends
-        if ends and not self.rules.skip_open:
-            gap = max(map(_widest_gap, broken))
-            places = some([self.sketch.position(end) for end in ends], 12)
-            closing_gap = f"{1.01 * gap:.3g}{self.sketch.units or ''}"
-            error = OpenOutlineError(
-                f"an outline cannot be closed: there are open ends at {places}. The widest gap is {gap:.3g}. "
-                f"Mend the drawing, close it with --gap {closing_gap}, or leave such lines out with --skip-open"
-            )
-            error.gap = float(f"{1.01 * gap:.3g}")
+        if ends and not self.notes.rules.skip_open:
+            places = some([self.notes.sketch.position(end) for end in ends], 12)
+            error = OpenOutlineError(f"an outline cannot be closed: there are open ends at {places}")
+            error.gap = max(map(_widest_gap, broken))
             raise error
         for end in ends:
             self.notes.add(Note.OPEN, end)

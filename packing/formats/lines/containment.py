@@ -14,6 +14,7 @@ from .curves import ComplexPoints
 from .enclosure import Region
 from .loops import Loop
 from .notes import Note, Notes
+from .scale import CURL
 
 MAX_PAIRS = 500_000
 """Of loops whose boxes meet; it bounds the work of finding what lies in what."""
@@ -91,8 +92,11 @@ class ClosedShape:
     def is_bolt_hole(self, millimetre: float) -> bool:
         return not self.children and self.is_circle and self.sides[0] <= _BOLT_HOLE * millimetre
 
-    def is_centred_in(self, other: "ClosedShape") -> bool:
-        return abs(self.centre - other.centre) < 0.05 * other.sides[1]
+    @property
+    def is_bore(self) -> bool:
+        """Whether it is convex, and has one shape at its centre."""
+        is_ring = len(self.children) == 1 and self.is_convex
+        return is_ring and abs(self.children[0].centre - self.centre) < 0.05 * self.sides[1]
 
     def wall_to(self, around: "ClosedShape") -> float:
         """The distance at which it follows the edge of a shape around it, for most of its way. 0 if it does not."""
@@ -103,9 +107,19 @@ class ClosedShape:
         wall = float(np.median(distances))
         return wall if np.mean(abs(distances - wall) < 0.15 * wall + around.region.tolerance) > 0.6 else 0.0
 
+    def descendants(self) -> list["ClosedShape"]:
+        return [shape for child in self.children for shape in (child, *child.descendants())]
+
     def all_lines(self) -> list[Stroke]:
         """Its own, and those of all shapes inside it."""
-        return [self.loop.stroke, *self.loop.dividers, *(line for child in self.children for line in child.all_lines())]
+        return [line for shape in (self, *self.descendants()) for line in (shape.loop.stroke, *shape.loop.dividers)]
+
+
+def shape_of(loop: Loop, notes: Notes) -> ClosedShape | None:
+    """None if it encloses nothing."""
+    scale = notes.scale
+    region = notes.maker.region(loop.curve, 2 * loop.gap[0] + scale.exact, CURL * scale.millimetre)
+    return None if region is None else ClosedShape(loop, region)
 
 
 def count_sizes(shapes: list[ClosedShape]) -> int:
@@ -138,27 +152,17 @@ def arrange(shapes: list[ClosedShape], notes: Notes) -> list[ClosedShape]:
         check_limit(len(around), MAX_LEVELS, "levels of outlines inside outlines")
         parent = min(around, key=lambda other: other.area, default=None)
         if parent is not None and shape.region.repeats(parent.region) and not shape.loop.cells:
-            _drop_repeat(shape, parent, notes)
+            if not shape.first.is_paint:
+                parent.pens.update(shape.pens)
+            if not shape.first.is_paint or parent.first.is_paint:  # the fill of a drawn line is dropped without a word
+                notes.add(Note.REPEAT, shape.first)
         else:
             settled[index] = True
             parents[index] = parent
-    roots = []
     for index, parent in sorted(parents.items()):
-        if parent is None:
-            roots.append(shapes[index])
-        else:
+        if parent is not None:
             parent.children.append(shapes[index])
-    return roots
-
-
-def _drop_repeat(repeat: ClosedShape, kept: ClosedShape, notes: Notes) -> None:
-    """The fill of a drawn line is dropped without a word."""
-    if not repeat.first.is_paint:
-        kept.pens.update(repeat.pens)
-    if repeat.first.is_paint and not kept.first.is_paint:
-        notes.judge(repeat.loop.members, "ignore")
-    else:
-        notes.leave_out(Note.REPEAT, repeat.loop.members)
+    return [shapes[index] for index in sorted(parents) if parents[index] is None]
 
 
 def _may_hold(outer: ClosedShape, inner: ClosedShape) -> bool:

@@ -52,20 +52,19 @@ class Region(NamedTuple):
 class RegionMaker:
     """`region_of` for the loops of one drawing. A curve that was met before, such as a bolt hole, is only moved."""
 
-    def __init__(self, limit: float | None, curl: float) -> None:
+    def __init__(self, limit: float | None) -> None:
         self.limit = limit
-        self.curl = curl
         self.known: dict[bytes, tuple[complex, Region]] = {}
 
-    def region(self, curve: Curve, gap: float) -> Region | None:
+    def region(self, curve: Curve, gap: float, curl: float) -> Region | None:
         if curve.shape[1] == 2:
-            return region_of(curve, self.limit, gap, self.curl)
+            return region_of(curve, self.limit, gap, curl)
         points = curves.plane(curve)
         start = points[0, 0]
         digits = 11 - math.floor(math.log10(curves.extent(points)))
         key = (np.round(points - start, digits) + 0.0).tobytes() + np.round(curve[..., 2], 11).tobytes()
         if key not in self.known:
-            region = region_of(curve, self.limit, gap, self.curl)
+            region = region_of(curve, self.limit, gap, curl)
             if region is not None and region.crossing is None:
                 self.known[key] = start, region
             return region
@@ -74,7 +73,7 @@ class RegionMaker:
         outer, inner = shapely.transform([region.outer, region.inner], lambda corners: corners + shift)
         if outer.is_valid and inner.is_valid:  # rounding can close a cusp
             return region._replace(outer=outer, inner=inner)
-        return region_of(curve, self.limit, gap, self.curl)
+        return region_of(curve, self.limit, gap, curl)
 
 
 def curve_tolerance(curve: Curve, limit: float | None = None) -> float:

@@ -1,7 +1,7 @@
 """What a drawing has around its parts: the sheet's edge, or a frame with its title block."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import shapely
@@ -28,7 +28,7 @@ PLOTTED_SIZES = tuple((length - 20, width - 20) for length, width in BED_SIZES[:
 """In mm: the frames that KiCad and other programs plot 10 mm inside the paper's edge."""
 FULL_BOARD = 1990
 """In mm: the least length of an uncut board."""
-_SIZE_ERROR = 0.005  # 8 ft is 2438.4 mm, and is sold as 2440
+_SIZE_ERROR = 0.006  # 8 ft is 2438.4 mm, and is sold as 2440
 _FURNITURE = 200  # mm: the least length of a piece of furniture
 _PANEL = 25  # mm: the least width of a panel
 _JOINTS = 12  # inner corners of a panel with finger joints
@@ -44,6 +44,7 @@ class FrameRules:
     def __init__(self, sketch: Sketch, texts: list[DrawnLabel], scale: Scale) -> None:
         self.sketch = sketch
         self.scale = scale
+        self.millimetre = scale.millimetre
         self.places = np.array([label.place for label in texts], complex)
         self.has_cut_layer = any(meaning(layer).cutting for layer in {stroke.layer for stroke in sketch.strokes})
         self.found: list[ClosedShape] = []
@@ -62,9 +63,9 @@ class FrameRules:
             return -SURE
         border = max(shape.children, key=lambda child: child.area)
         if border.is_rectangle and border.area > _BORDER * shape.area and border.children:
-            if self._has_size(shape, PLOTTED_SIZES):
+            if _has_size(shape, PLOTTED_SIZES, self.millimetre):
                 return SURE
-            is_stock = self._has_size(border, (*BOARD_SIZES, *BED_SIZES, *PLOTTED_SIZES))
+            is_stock = _has_size(border, (*BOARD_SIZES, *BED_SIZES, *PLOTTED_SIZES), self.millimetre)
             if (len(border.children) > 1 or border.loop.cells or is_stock) and (odds := self.odds(border)) > 0:
                 return odds
         contents = [child for child in shape.children if _may_be_part(child, shape)]
@@ -82,15 +83,15 @@ class FrameRules:
         names = [meaning(line.layer)] if has_own_pen else []
         if all(child.first.name != line.name for child in contents):
             names.append(meaning(line.name))
-        is_bed = self._has_size(shape, BED_SIZES)
-        is_page = self.sketch.page is not None and has_size(shape, [self.sketch.page])
+        is_bed = _has_size(shape, BED_SIZES, self.millimetre)
+        is_page = self._is_page(shape)
         holds_inner_cuts = colours.is_for_inner_cuts(contents[0].first.colour, line.colour)
         held = shapely.total_bounds([child.polygon for child in contents])
         is_tight = abs(held - shape.polygon.bounds).max() < self.scale.snap
         return weigh(
             (any(name.stock for name in names), 8),
             (has_own_pen and any(name.maybe_stock for name in names), 2.5),
-            (self._has_size(shape, BOARD_SIZES), 3.5),
+            (_has_size(shape, BOARD_SIZES, self.millimetre), 3.5),
             (is_bed, 1.4),
             (is_page and (is_bed or has_own_pen), 2.25),
             (has_own_pen and not holds_inner_cuts, 1.1),
@@ -101,9 +102,9 @@ class FrameRules:
         )
 
     def _odds_by_contents(self, shape: ClosedShape, contents: list[ClosedShape]) -> float:
-        millimetre = self.scale.millimetre
+        millimetre = self.millimetre
         bolt_holes = sum(child.is_bolt_hole(millimetre) for child in contents)
-        holed = [child for child in contents if child.children and not _is_bore(child)]
+        holed = [child for child in contents if child.children and not child.is_bore]
         drilled = [child for child in holed if _is_drilled(child, millimetre)]
         concave = [child for child in contents if not child.is_convex]
         panels = [child for child in concave if child.sides[1] >= _PANEL * millimetre]
@@ -111,7 +112,7 @@ class FrameRules:
         covered = sum(child.area for child in contents)
         is_crowded = covered > 0.25 * shape.area
         is_mostly_holed = sum(child.area for child in holed) > 0.3 * covered
-        is_board = self._has_size(shape, BOARD_SIZES)
+        is_board = _has_size(shape, BOARD_SIZES, self.millimetre)
         is_furniture = any(child.sides[0] >= _FURNITURE * millimetre and not child.is_circle for child in contents)
         on_edge = [panel for panel in panels if panel.polygon.dwithin(shape.polygon.exterior, self.scale.snap)]
         are_small = np.median([child.sides[0] for child in contents]) < _SMALL_HOLE * millimetre
@@ -141,14 +142,13 @@ class FrameRules:
         if not shape.is_rectangle or shape.first.role:
             return -SURE
         for frame in self.found:
-            is_border = shape.children and shape in frame.children and self._has_size(frame, PLOTTED_SIZES)
-            is_like = shape.area > _BORDER * frame.area if is_border else has_size(shape, [frame.sides])
+            is_border = shape.children and shape in frame.children and _has_size(frame, PLOTTED_SIZES, self.millimetre)
+            is_like = shape.area > _BORDER * frame.area if is_border else _has_size(shape, [frame.sides], 1)
             if is_like and shape.pens & frame.pens:
                 return 5
-        is_page = self.sketch.page is not None and has_size(shape, [self.sketch.page])
         is_named = meaning(shape.first.layer).stock and self.has_cut_layer
         is_large_and_bare = not shape.children and shape.area >= _BORDER * largest.area
-        return 5 if is_large_and_bare and (is_page or is_named) else -SURE
+        return 5 if is_large_and_bare and (is_named or self._is_page(shape)) else -SURE
 
     def inside_of(self, frame: ClosedShape) -> list[ClosedShape]:
         """What a frame holds, without its title block and what is written there."""
@@ -161,7 +161,9 @@ class FrameRules:
     def _has_title_block(self, shape: ClosedShape, contents: list[ClosedShape]) -> bool:
         """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
         fields = len(shape.loop.cells)
-        if fields >= _TITLE_CELLS and (self._has_size(shape, PLOTTED_SIZES) or any(each.children for each in contents)):
+        if fields >= _TITLE_CELLS and (
+            _has_size(shape, PLOTTED_SIZES, self.millimetre) or any(each.children for each in contents)
+        ):
             return True
         return bool(fields and self._has_texts(shape)) or any(self._is_title_block(each, shape) for each in contents)
 
@@ -174,11 +176,12 @@ class FrameRules:
     def _has_texts(self, shape: ClosedShape) -> bool:
         return bool(shapely.contains_xy(shape.polygon, self.places.real, self.places.imag).sum() >= _TITLE_TEXTS)
 
-    def _has_size(self, shape: ClosedShape, sizes: Iterable[tuple[float, float]]) -> bool:
-        return has_size(shape, sizes, self.scale.millimetre)
+    def _is_page(self, shape: ClosedShape) -> bool:
+        page = self.sketch.page
+        return page is not None and _has_size(shape, [np.ptp(shapely.get_coordinates(page), axis=0)], 1)
 
 
-def has_size(shape: ClosedShape, sizes: Iterable[tuple[float, float]], unit: float = 1.0) -> bool:
+def _has_size(shape: ClosedShape, sizes: Iterable[Sequence[float]], unit: float) -> bool:
     """Whether its box has one of the sizes, either way round. `unit` is the length of their unit in the drawing."""
     length, width = (side / unit for side in shape.sides)
     return any(max(abs(length / max(size) - 1), abs(width / min(size) - 1)) < _SIZE_ERROR for size in sizes)
@@ -205,7 +208,3 @@ def _is_drilled(shape: ClosedShape, millimetre: float) -> bool:
 def _count_joint_corners(shape: ClosedShape) -> int:
     """Those of about a right angle. Dog-bones and the loops of kerf compensation are smoothed away first."""
     return len(inner_corners(shape.polygon.simplify(shape.sides[1] / 100), 0.4 * math.pi))
-
-
-def _is_bore(shape: ClosedShape) -> bool:
-    return shape.is_convex and len(shape.children) == 1 and shape.children[0].is_centred_in(shape)

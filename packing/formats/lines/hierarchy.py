@@ -20,11 +20,11 @@ class Hierarchy:
 
     def __init__(self, part_rules: PartRules, roots: list[ClosedShape], chains: list[Chain]) -> None:
         self.part_rules = part_rules
-        self.scale = part_rules.scale
         self.notes = part_rules.notes
+        self.scale = self.notes.scale
         self.rules = self.notes.rules
         outlines = part_rules.outlines(roots)
-        self.hole_rules = HoleRules(outlines, chains, self.scale, self.notes)
+        self.hole_rules = HoleRules(outlines, chains, self.notes)
         self.builders: dict[ClosedShape, PartBuilder] = {}
         for shape in outlines:
             self._add_part(shape)
@@ -35,10 +35,8 @@ class Hierarchy:
             self.notes.open_ends.append(shape.region.crossing)
             raise InputError(f"an outline crosses itself at {self.notes.sketch.position(shape.region.crossing)}")
         self.builders[shape] = PartBuilder(shape.polygon, shape.loop)
-        self.notes.judge([shape.loop.stroke], "outline")
-        are_cuts = shape.first.part > 0
-        self.builders[shape].add_lines(list(shape.loop.dividers), are_cuts)
-        self.notes.judge(shape.loop.dividers, "slit" if are_cuts else "mark", guess=not are_cuts)
+        self.notes.builders.append(self.builders[shape])
+        self.builders[shape].add_lines(list(shape.loop.dividers), cut=shape.first.part > 0)
         for child in shape.children:
             self._add_inner(child, shape)
 
@@ -53,22 +51,17 @@ class Hierarchy:
             is_cut, is_guess = self.hole_rules.is_cut(shape, outline)
         if is_cut and shape.region.crossing is not None:
             builder.slits += shape.all_lines()
-            self.notes.judge(shape.all_lines(), "slit", guess=True)
             self.notes.add_flaw(Flaw.CROSSED_HOLE, line, excuses=("@slits",))
             return
         is_pocket = is_cut and self._is_pocket(shape, outline)
-        is_hole = is_cut and not is_pocket
-        is_guess = is_guess or (is_pocket and not self.rules.chosen("@counterbore") and not self.rules.chosen("@seam"))
-        self.notes.judge([shape.loop.stroke], "hole" if is_hole else "mark", is_guess)
-        self.notes.judge(shape.loop.dividers, "ignore" if is_hole else "mark", is_guess)
-        if is_hole:
+        if is_cut and not is_pocket:
             self._add_hole(shape, outline, barred=is_guess or shape.loop.noded)
             return
         builder.marks += [shape.loop.stroke, *shape.loop.dividers]
         first_hole = len(builder.holes)
         for child in shape.children:
             self._add_inner(child, outline, on_artwork=line.is_paint and not is_pocket)
-        if is_pocket and is_guess:
+        if is_pocket and not self.rules.chosen("@counterbore") and not self.rules.chosen("@seam"):
             for hole in builder.holes[first_hole:]:
                 hole.barred = True
 
@@ -102,9 +95,7 @@ class Hierarchy:
         for island in self.part_rules.divided(shape.children):
             if self._falls_out(island, shape, outline):
                 hole.barred = True
-                is_cut = self.hole_rules.is_cut(island, outline)[0]
-                builder.add_lines(island.all_lines(), is_cut)
-                self.notes.judge(island.all_lines(), "slit" if is_cut else "mark", guess=not shape.first.part)
+                builder.add_lines(island.all_lines(), self.hole_rules.is_cut(island, outline)[0])
                 continue
             if not island.first.role and not self._is_drawn_as_part(island, shape):
                 likeness_to_hole = 0.15 + weigh((not island.children, 0.25), (island.is_plain, 0.6))

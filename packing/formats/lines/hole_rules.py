@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 
 from ..base.strokes import Stroke
 from . import colours, markers
@@ -12,7 +11,6 @@ from .loops import Chain
 from .notes import Notes
 from .questions import SURE, Question, weigh
 from .roles import FULL_DEPTH
-from .scale import Scale
 
 THIN_WALL = 1.0
 """In mm: a second line this close to another is a chamfer's edge, the other side of a stroke, or a kerf's width off."""
@@ -26,14 +24,14 @@ _LABEL = 25.0  # mm: the tallest letters of a part's label
 class HoleRules:
     """How each pen is used in the whole drawing."""
 
-    def __init__(self, outlines: list[ClosedShape], chains: list[Chain], scale: Scale, notes: Notes) -> None:
+    def __init__(self, outlines: list[ClosedShape], chains: list[Chain], notes: Notes) -> None:
         self.notes = notes
         self.sketch = notes.sketch
-        self.millimetre = scale.millimetre
+        self.millimetre = notes.scale.millimetre
         self.outline_pens = {pen for shape in outlines for pen in shape.pens}
         self.open_lines = Counter(chain.strokes[0].pen for chain in chains)
         self.inner: dict[str, list[ClosedShape]] = defaultdict(list)
-        for shape in _descendants(outlines):
+        for shape in (inner for outline in outlines for inner in outline.descendants()):
             self.inner[shape.first.pen].append(shape)
         longest = max((shape.sides[0] for shape in outlines), default=0.0)
         self.words = {pen: markers.words(shapes, 0.2 * longest) for pen, shapes in self.inner.items()}
@@ -153,16 +151,9 @@ class HoleRules:
     def odds_of_pocket(self, shape: ClosedShape, outline: ClosedShape) -> float:
         """That a line which looks like a cut only surrounds the holes that it holds."""
         children = shape.children
-        inner = children[0]
         is_short = shape.sides[0] <= 0.4 * outline.sides[0] and not any(child.children for child in children)
         are_drilled = all(child.is_circle and child.sides[0] <= _DRILLED * self.millimetre for child in children)
-        is_ring = len(children) == 1 and inner.is_centred_in(shape) and shape.is_convex and inner.is_convex
-        is_bore = is_ring and not inner.is_rectangle and shape.sides[1] <= _COUNTERBORE * self.millimetre
+        is_rounded = shape.is_bore and children[0].is_convex and not children[0].is_rectangle
+        is_bore = is_rounded and shape.sides[1] <= _COUNTERBORE * self.millimetre
         is_flush = shape.polygon.exterior.intersection(outline.polygon.exterior).length > 0.2 * shape.polygon.length
         return -2.5 + weigh((is_short and (are_drilled or is_bore), 6), (is_flush, 4))
-
-
-def _descendants(shapes: list[ClosedShape]) -> Iterator[ClosedShape]:
-    for shape in shapes:
-        yield from shape.children
-        yield from _descendants(shape.children)

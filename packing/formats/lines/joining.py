@@ -1,9 +1,6 @@
 """From the strokes that may be cuts to loops and open chains, with the repairs that a CAM program makes."""
 
-import itertools
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
-from typing import TypeVar
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
@@ -11,12 +8,11 @@ import shapely
 from ..base.strokes import Stroke
 from . import curves
 from .enclosure import lines_of
-from .loops import Chain, Loop, closed_loop, find_loops, joined_runs
+from .loops import Chain, Loop, closed_loop, clusters, find_loops, grouped, joined_runs
 from .noding import node_lines
 from .notes import Note, Notes
 from .scale import Scale
 
-_Item = TypeVar("_Item")
 _ROUNDING = 1 / 30  # of the snap distance: ends this close differ only by how their numbers were written
 _OVERSHOOT = 10  # snap distances: a line may run this far past the one that it was meant to end on
 _LEAST_USE = 0.7  # of its lines' length must lie on a noded loop; less, and they are lettering or hatching
@@ -26,39 +22,25 @@ _WIDE_LOOP = 5  # times its widest gap is the least size of a loop that is close
 _FILLED_SPANS = 2  # a filled path of fewer spans is a line to which nobody gave "fill: none"
 
 
-def grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return list(groups.values())
-
-
-def clusters(count: int, pairs: np.ndarray) -> list[list[int]]:
-    """The numbers below `count`, grouped by whether the columns of `pairs` link them."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    labels = connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (count, count)), False)[1]
-    return grouped(range(count), lambda index: labels[index])
-
-
-def join(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def join(strokes: list[Stroke], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """End to end: each pen by itself first, so that engraving which meets an outline is not taken into it."""
     loops = []
     rest = []
-    for own in grouped(_without_repeats(strokes, scale, notes), lambda stroke: stroke.pen):
-        closed, chains = find_loops(own, scale.exact, _ROUNDING * scale.snap)
+    for own in grouped(_without_repeats(strokes, notes), lambda stroke: stroke.pen):
+        closed, chains = find_loops(own, notes.scale.exact, _ROUNDING * notes.scale.snap)
         loops += closed
         rest += strokes_of(chains)
-    closed, chains = find_loops(rest, scale.exact, scale.gap)
+    closed, chains = find_loops(rest, notes.scale.exact, notes.scale.gap)
     return loops + closed, chains
 
 
-def join_stated(strokes: list[Stroke], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def join_stated(strokes: list[Stroke], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """The cuts of one part whose file says that they are. Only an outline that stays open is repaired."""
-    loops, chains = find_loops(_in_sequence(strokes, 100 * scale.exact), scale.exact, _ROUNDING * scale.snap)
+    loops, chains = find_loops(
+        _in_sequence(strokes, 100 * notes.scale.exact), notes.scale.exact, _ROUNDING * notes.scale.snap
+    )
     if chains and _extent(strokes_of(chains)) > _extent([loop.stroke for loop in loops]):
-        return repair(*join(strokes, scale, notes), scale, notes)
+        return repair(*join(strokes, notes), notes)
     return loops, chains
 
 
@@ -82,16 +64,16 @@ def _extent(strokes: list[Stroke]) -> float:
     return curves.extent(np.concatenate([curves.plane(stroke.curve).ravel() for stroke in strokes]))
 
 
-def repair(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def repair(loops: list[Loop], chains: list[Chain], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Close what does not meet end to end: by splitting lines where they touch, across wide gaps, or by its fill."""
-    loops, chains = _noded(loops, chains, scale, notes)
-    if chains and scale.wide > scale.gap:
-        closed, _ = find_loops(strokes_of(chains), scale.exact, scale.wide)
+    loops, chains = _noded(loops, chains, notes)
+    if chains and notes.scale.wide > notes.scale.gap:
+        closed, _ = find_loops(strokes_of(chains), notes.scale.exact, notes.scale.wide)
         closed = [loop for loop in closed if not loop.cells and _is_roomy(loop)]
         if closed:
             taken = {id(stroke) for loop in closed for stroke in loop.strokes}
             left = [stroke for stroke in strokes_of(chains) if id(stroke) not in taken]
-            again, chains = find_loops(left, scale.exact, scale.gap)
+            again, chains = find_loops(left, notes.scale.exact, notes.scale.gap)
             loops = loops + closed + again
     filled = [chain for chain in chains if _is_filled(chain)]
     for chain in filled:
@@ -119,32 +101,32 @@ def _is_filled(chain: Chain) -> bool:
     return len(stroke.curve) >= _FILLED_SPANS and abs(points[-1] - points[0]) <= 0.75 * abs(np.diff(points)).sum()
 
 
-def _without_repeats(strokes: list[Stroke], scale: Scale, notes: Notes) -> list[Stroke]:
+def _without_repeats(strokes: list[Stroke], notes: Notes) -> list[Stroke]:
     """Leave out each loose line that repeats an earlier one, in either direction: it would be cut twice."""
     kept: dict[object, Stroke] = {}
     for index, stroke in enumerate(strokes):
         key: object = index
         if not stroke.closed:
-            points = np.round(curves.plane(stroke.curve).ravel() / scale.exact) + 0.0
+            points = np.round(curves.plane(stroke.curve).ravel() / notes.scale.exact) + 0.0
             key = stroke.pen, min(points.tobytes(), points[::-1].tobytes())
         if kept.setdefault(key, stroke) is not stroke:
-            notes.leave_out(Note.RETRACED, [stroke])
+            notes.add(Note.RETRACED, stroke)
     return list(kept.values())
 
 
-def _noded(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _noded(loops: list[Loop], chains: list[Chain], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """Split the lines of each figure of chains, and of the loops that they end on, where they touch or cross."""
     if not chains and not any(loop.cells for loop in loops):
         return loops, chains
     lines = np.array([lines_of(loop.members) for loop in loops] + [lines_of(chain.strokes) for chain in chains])
     kept_loops = []
     kept_chains = []
-    for members in clusters(len(lines), _contacts(loops, chains, lines, scale)):
+    for members in clusters(range(len(lines)), _contacts(loops, chains, lines, notes.scale)):
         own_loops = [loops[index] for index in members if index < len(loops)]
         own_chains = [chains[index - len(loops)] for index in members if index >= len(loops)]
         tangled = any(loop.cells for loop in own_loops) or (own_chains and not lines[members[-1]].is_simple)
-        if (len(members) > 1 or tangled) and not _is_hatching(own_chains, lines[members], scale):
-            own_loops, own_chains = _node_figure(own_loops, own_chains, scale, notes)
+        if (len(members) > 1 or tangled) and not _is_hatching(own_chains, lines[members], notes.scale):
+            own_loops, own_chains = _node_figure(own_loops, own_chains, notes)
         kept_loops += own_loops
         kept_chains += own_chains
     return kept_loops, kept_chains
@@ -162,7 +144,7 @@ def _is_hatching(chains: list[Chain], lines: np.ndarray, scale: Scale) -> bool:
     return bool(np.median(shapely.length(lines)) < _HATCH_LENGTH * box.length)
 
 
-def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> np.ndarray:
+def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: Scale) -> list[tuple[int, int]]:
     """Pairs of figures of one pen that may close something together. A chain that touches at one place cannot."""
     members = [loop.strokes for loop in loops] + [chain.strokes for chain in chains]
     pens = [{stroke.pen for stroke in strokes} for strokes in members]
@@ -180,18 +162,18 @@ def _contacts(loops: list[Loop], chains: list[Chain], lines: np.ndarray, scale: 
         far_apart = lines[index].length > 2 * reach or len(chain.ends) < 2
         if others or (ended and far_apart and np.any([touching[other] for other in ended], axis=0).sum() > 1):
             pairs += [(index, other) for other in (*ended, *others)]
-    return np.array(pairs, int).reshape(-1, 2).T
+    return pairs
 
 
-def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: Notes) -> tuple[list[Loop], list[Chain]]:
+def _node_figure(loops: list[Loop], chains: list[Chain], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """The figure is kept as it was, unless noding closes more loops and uses most of its lines."""
     inner = _held(loops)
     held = set(map(id, inner))
     outer = [loop for loop in loops if id(loop) not in held]
     loose = strokes_of(chains) + [stroke for loop in outer if loop.cells for stroke in loop.members]
     strokes = [loop.stroke for loop in outer if not loop.cells]
-    strokes += joined_runs(loose, scale.exact, _ROUNDING * scale.snap)
-    noded, rest = node_lines(strokes, scale.snap)
+    strokes += joined_runs(loose, notes.scale.exact, _ROUNDING * notes.scale.snap)
+    noded, rest = node_lines(strokes, notes.scale.snap)
     before, after = (sum(len(loop.cells) or 1 for loop in found) for found in (outer, noded))
     spare = sum(lines_of(chain.strokes).length for chain in rest)
     whole = lines_of(strokes).length
@@ -199,10 +181,8 @@ def _node_figure(loops: list[Loop], chains: list[Chain], scale: Scale, notes: No
         return loops, chains
     if not noded:
         return loops, chains
-    stubs = [lines_of(chain.strokes).length <= _OVERSHOOT * scale.snap for chain in rest]
-    for chain in itertools.compress(rest, stubs):
-        notes.leave_out(Note.OVERSHOOT, chain.strokes)
-    if not any(stubs) and not any(loop.cells for loop in noded):
+    stubs = [lines_of(chain.strokes).length <= _OVERSHOOT * notes.scale.snap for chain in rest]
+    if any(stubs) or not any(loop.cells for loop in noded):
         notes.add(Note.OVERSHOOT, noded[0].strokes[0])
     return noded + inner, [chain for chain, stub in zip(rest, stubs, strict=True) if not stub]
 

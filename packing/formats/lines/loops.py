@@ -10,8 +10,8 @@ the other end of that edge.
 
 import cmath
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from . import curves
 from .bridging import bridged
 from .curves import ComplexPoints
 
+_Item = TypeVar("_Item")
 _NEIGHBOURS = 8  # more ends than this seldom lie within one gap
 
 
@@ -53,6 +54,28 @@ class Chain(NamedTuple):
     ends: list[complex]
 
 
+def grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return list(groups.values())
+
+
+def clusters(items: Sequence[_Item], links: Iterable[Sequence[int]]) -> list[list[_Item]]:
+    """The items, grouped by whether pairs of their indices link them."""
+    leaders = list(range(len(items)))
+
+    def leader(index: int) -> int:
+        while leaders[index] != index:
+            leaders[index] = leaders[leaders[index]]
+            index = leaders[index]
+        return index
+
+    for first, second in links:
+        leaders[leader(first)] = leader(second)
+    return [[items[index] for index in members] for members in grouped(range(len(items)), leader)]
+
+
 def find_loops(strokes: list[Stroke], exact: float, gap: float) -> tuple[list[Loop], list[Chain]]:
     """The loops, and what is left. Points closer than `exact` are the same."""
     loops = []
@@ -81,8 +104,9 @@ def trace_faces(
     `direction` is the angle at which an edge leaves from an end.
     """
     cycles = [cycle for face in _faces(nodes, direction) for cycle in _cycles(face, nodes)]
+    owner = {end: number for number, cycle in enumerate(cycles) for end in cycle}
     loops = []
-    for mesh in _meshes(cycles):
+    for mesh in clusters(cycles, ((number, owner.get(end ^ 1, number)) for end, number in owner.items())):
         if len(mesh) <= 2:
             loops.append(_loop(edges, min(mesh)))
             continue
@@ -92,8 +116,10 @@ def trace_faces(
         loops.append(_loop(edges, outer)._replace(cells=cells, dividers=tuple(edges[edge] for edge in sorted(inner))))
     degree = Counter(nodes)
     chains = []
-    rest = sorted(set(range(len(edges))) - {end // 2 for cycle in cycles for end in cycle})
-    for group in _connected(rest, nodes):
+    rest = sorted(set(range(len(edges))) - {end // 2 for end in owner})
+    meetings = [(nodes[2 * edge + side], index) for index, edge in enumerate(rest) for side in (0, 1)]
+    last_at = dict(meetings)
+    for group in clusters(rest, ((index, last_at[node]) for node, index in meetings)):
         free = [end for edge in group for end in (2 * edge, 2 * edge + 1) if degree[nodes[end]] == 1]
         points = [complex(curves.ends(edges[end // 2].curve)[end % 2]) for end in free]
         chains.append(Chain([edges[edge] for edge in group], points))
@@ -171,26 +197,6 @@ def _encloses(curve: Curve, opening: float) -> bool:
     return curves.extent(curves.plane(curve)) > 2 * opening
 
 
-def _connected(members: list[int], nodes: list[int]) -> list[list[int]]:
-    """The edges, grouped by whether they hang together."""
-    meeting = defaultdict(list)
-    for edge in members:
-        meeting[nodes[2 * edge]].append(edge)
-        meeting[nodes[2 * edge + 1]].append(edge)
-    groups = []
-    seen = set()
-    for first in members:
-        if first not in seen:
-            group = [first]
-            seen.add(first)
-            for edge in group:
-                found = {*meeting.pop(nodes[2 * edge], ()), *meeting.pop(nodes[2 * edge + 1], ())} - seen
-                group += sorted(found)
-                seen |= found
-            groups.append(group)
-    return groups
-
-
 def _faces(nodes: list[int], direction: Callable[[int], float]) -> list[list[int]]:
     """The boundary of each face, as the ends from which its edges are walked."""
     around = defaultdict(list)
@@ -210,23 +216,6 @@ def _faces(nodes: list[int], direction: Callable[[int], float]) -> list[list[int
         if face:
             faces.append(face)
     return faces
-
-
-def _meshes(cycles: list[list[int]]) -> list[list[list[int]]]:
-    """The cycles, grouped by whether they hang together through shared edges."""
-    owner = {end: number for number, cycle in enumerate(cycles) for end in cycle}
-    meshes = []
-    seen = set()
-    for first in range(len(cycles)):
-        if first not in seen:
-            mesh = [first]
-            seen.add(first)
-            for number in mesh:
-                found = {owner.get(end ^ 1, number) for end in cycles[number]} - seen
-                mesh += sorted(found)
-                seen |= found
-            meshes.append([cycles[number] for number in mesh])
-    return meshes
 
 
 def _direction(curve: Curve) -> float:

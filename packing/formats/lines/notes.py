@@ -1,15 +1,19 @@
-"""What one reading guessed, repaired and found odd, and its verdict on each line."""
+"""What one reading guessed, repaired and found odd."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from ..base.choices import IGNORE, MARK
 from ..base.strokes import Stroke
 from . import curves
+from .enclosure import RegionMaker
+from .part_builder import PartBuilder
 from .questions import Question
-from .sketch import LineVerdict, Sketch, SketchRules
+from .scale import Scale
+from .sketch import Sketch, SketchRules
 
 
 class Note(Enum):
@@ -42,7 +46,6 @@ class Flaw(Enum):
     LOST = (6.0, "outlines are left out, since they are marks that lie on no part")
     ALLOWANCE = (2.5, "lines that run outside a part are left out, but may be its seam allowance or a tab")
     OFF_PAGE = (0.0, "what lies off the page is left out as sketches")
-    SPECK = (0.5, "very small or thin shapes are read as parts")
     GROUP_HOLE = (0.5, "a named group or block inside an outline is read as a hole, but may be a part")
     OPEN_HOLE = (0.5, "lines on a part that do not quite close are kept with it, but are no holes")
     CROSSED_HOLE = (0.5, "closed lines on a part that cross themselves are kept with it, but are no holes")
@@ -70,21 +73,22 @@ class Guess(NamedTuple):
     line: Stroke
 
 
+@dataclass
 class Notes:
-    """`open_ends` are those of outlines and holes that did not close."""
+    """What all stages of a reading work with, and write to. `open_ends` are those of lines that should have closed."""
 
-    def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
-        self.sketch = sketch
-        self.rules = rules
-        self.remarks: list[Remark] = []
-        self.guesses: list[Guess] = []
-        self.verdicts: list[LineVerdict] = []
-        self.open_ends: list[complex] = []
+    sketch: Sketch
+    rules: SketchRules
+    scale: Scale
+    maker: RegionMaker
+    remarks: list[Remark] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+    builders: list[PartBuilder] = field(default_factory=list)
+    open_ends: list[complex] = field(default_factory=list)
 
-    def extend(self, other: "Notes") -> None:
-        self.remarks += other.remarks
-        self.guesses += other.guesses
-        self.verdicts += other.verdicts
+    def continued(self, rules: SketchRules) -> "Notes":
+        """A copy for a reading that goes on from here."""
+        return Notes(self.sketch, rules, self.scale, self.maker, list(self.remarks), list(self.guesses))
 
     def decide(self, question: Question, odds: float, line: Stroke, subject: str = "") -> bool:
         """The answer that the roles give, or else the likelier one, which is then a guess."""
@@ -99,13 +103,6 @@ class Notes:
 
     def add_flaw(self, flaw: Flaw, line: Stroke, amount: float = 1.0, excuses: tuple[str, ...] = ()) -> None:
         self.remarks.append(Remark(flaw, start_of(line), "", amount, excuses))
-
-    def judge(self, strokes: Iterable[Stroke], kind: str, guess: bool = False) -> None:
-        self.verdicts += [LineVerdict(stroke, kind, guess) for stroke in strokes]
-
-    def leave_out(self, note: Note, strokes: list[Stroke], what: str = "") -> None:
-        self.add(note, strokes[0], what)
-        self.judge(strokes, "ignore", guess=note not in (Note.REPEAT, Note.RETRACED, Note.DOT))
 
     def of_kind(self, kind: Note | Flaw, settled: Collection[str] = ()) -> list[Remark]:
         """Without those that are excused, since the user has given roles to the patterns `settled`."""

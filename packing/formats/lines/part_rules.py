@@ -7,13 +7,11 @@ from ..base.choices import IGNORE, MARK, OWN_PART
 from ..base.strokes import Stroke
 from . import markers
 from .containment import ClosedShape
-from .enclosure import RegionMaker
 from .frames import FULL_BOARD, FrameRules
-from .joining import grouped
 from .layer_names import meaning
+from .loops import grouped
 from .notes import Flaw, Note, Notes
 from .questions import SURE, Question, weigh
-from .scale import Scale
 from .shared_lines import divide
 from .sketch import DrawnLabel
 
@@ -28,12 +26,11 @@ _HAIR = 0.8  # mm: so is one that is thinner on average
 class PartRules:
     """`overlays` are closed lines that must still find the part they lie on."""
 
-    def __init__(self, labels: list[DrawnLabel], maker: RegionMaker, scale: Scale, notes: Notes) -> None:
-        self.maker = maker
-        self.scale = scale
+    def __init__(self, labels: list[DrawnLabel], notes: Notes) -> None:
+        self.scale = notes.scale
         self.notes = notes
         self.texts = [label for label in labels if label.text]
-        self.frames = FrameRules(notes.sketch, self.texts, scale)
+        self.frames = FrameRules(notes.sketch, self.texts, notes.scale)
         self.overlays: list[Stroke] = []
 
     def outlines(self, roots: list[ClosedShape]) -> list[ClosedShape]:
@@ -55,7 +52,7 @@ class PartRules:
         """With neighbours that share cut lines taken apart."""
         parts = []
         for shape in shapes:
-            parts += divide(shape, self.maker, self.scale, self.texts, self.notes) if shape.loop.cells else [shape]
+            parts += divide(shape, self.texts, self.notes) if shape.loop.cells else [shape]
         return parts
 
     def _unframed(self, shapes: list[ClosedShape], outermost: bool) -> list[ClosedShape]:
@@ -66,7 +63,7 @@ class PartRules:
         odds = {shape: self.frames.odds(shape) for shape in shapes if shape.children and not shape.first.part}
         self.frames.found += [shape for shape in odds if odds[shape] > 0]
         largest = max(shapes, key=lambda shape: shape.area)
-        bar_texts = markers.scale_texts(self.texts)
+        bars = markers.scale_bars(shapes, self.texts, self.scale.millimetre) if len(shapes) > 1 else []
         kept = []
         for shape in shapes:
             own_odds = odds.get(shape, -SURE)
@@ -76,21 +73,11 @@ class PartRules:
                 is_frame = own_odds > 0
             else:
                 is_frame = (shape in odds or own_odds > 0) and self.notes.decide(Question.FRAME, own_odds, shape.first)
-            is_bar = len(shapes) > 1 and markers.is_scale_bar(shape, bar_texts, self.scale)
             if is_frame:
-                inside = self.frames.inside_of(shape)
-                title = [line for child in set(shape.children) - set(inside) for line in child.all_lines()]
-                self.notes.judge([*shape.loop.members, *title], "ignore", guess=not are_frames)
-                kept += self._unframed(inside, outermost=False)
-            elif not (is_bar and self._leaves_out(Question.MARKER, 5, shape)):
+                kept += self._unframed(self.frames.inside_of(shape), outermost=False)
+            elif not (shape in bars and self.notes.decide(Question.MARKER, 5, shape.first)):
                 kept.append(shape)
         return kept
-
-    def _leaves_out(self, question: Question, odds: float, shape: ClosedShape, subject: str = "") -> bool:
-        is_left_out = self.notes.decide(question, odds, shape.first, subject)
-        if is_left_out:
-            self.notes.judge(shape.all_lines(), "ignore", guess=True)
-        return is_left_out
 
     def _without_uncut_pens(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Leave out slivers, and the pens that draw captions or guides beside the outlines."""
@@ -101,7 +88,7 @@ class PartRules:
         is_routed = any(meaning(shape.first.layer).outer and meaning(shape.first.layer).depth for shape in shapes)
         dropped = [shape for shape in shapes if self._is_sliver(shape, drawn_area)]
         for shape in dropped:
-            self.notes.leave_out(Note.DOT, shape.all_lines())
+            self.notes.add(Note.DOT, shape.first)
         pens = grouped((shape for shape in shapes if shape not in dropped), lambda shape: shape.first.pen)
         for own in pens:
             line = own[0].first
@@ -119,7 +106,7 @@ class PartRules:
                 (line.is_paint and (is_little_painted or (are_ragged and are_small)), 5),
                 (not line.is_paint and are_ragged and sum(shape.area for shape in own) < _LITTLE * drawn_area, 6),
             )
-            dropped += [shape for shape in own if self._leaves_out(Question.UNCUT, odds, shape, line.pen)]
+            dropped += [shape for shape in own if self.notes.decide(Question.UNCUT, odds, shape.first, line.pen)]
         gone = set(dropped)
         return [shape for shape in shapes if shape not in gone]
 
@@ -143,19 +130,14 @@ class PartRules:
             is_drilled = (layer.inner or layer.opening) and line.layer != longest.first.layer
             is_tiny = shape.sides[0] < min(_DIGIT * millimetre, longest.sides[0] / 30)
             is_hair = shape.width < min(_HAIR * millimetre, longest.width / 10)
-            odds = -4.5 + weigh(
-                (shape in letters, 7),
-                (shape not in letters and letters and (is_hair or shape.sides[0] <= letter_size), 7),
-                (not letters and is_tiny and self.notes.sketch.is_svg and not line.is_paint, 7),
-                ((on_board or is_drilled) and not layer.outer and shape.is_bolt_hole(millimetre), 8),
+            is_speck = is_hair or (is_tiny and not shape.is_circle)
+            odds = weigh(
+                (shape in letters or (letters and (is_hair or shape.sides[0] <= letter_size)), 5),
+                (not letters and is_tiny and self.notes.sketch.is_svg and not line.is_paint, 5),
+                ((on_board or is_drilled) and not layer.outer and shape.is_bolt_hole(millimetre), 6),
             )
-            if odds > 0 and shape is not longest and self._leaves_out(Question.TRIFLE, odds, shape):
+            if shape is not longest and (odds or is_speck) and self.notes.decide(Question.TRIFLE, odds - 2.5, line):
                 dropped.add(shape)
-            elif odds < 0 and (is_hair or (is_tiny and not shape.is_circle)):
-                if self._leaves_out(Question.TRIFLE, -2.5, shape):
-                    dropped.add(shape)
-                else:
-                    self.notes.add_flaw(Flaw.SPECK, line, excuses=("@scrap",))
         return [shape for shape in shapes if shape not in dropped]
 
 

@@ -55,7 +55,7 @@ class Question(Enum):
     FOLDS = ("@shared", MARK, CUT, "lines that meet an outline at both ends are kept as inner lines of one part",
              "outlines that share cut lines are read as separate parts")
     TRIFLE = ("@scrap", IGNORE, OWN_PART, "tiny shapes beside the parts are left out as figures or screw holes",
-              "tiny shapes are read as parts")
+              "very small or thin shapes are read as parts")
     CRUMB = ("@scrap", IGNORE, OWN_PART, "shapes inside a hole fall out with it, and are no parts",
              "outlines inside a hole are read as parts of their own")
     SCRAP = ("@scrap", IGNORE, OWN_PART, "areas between shared cut lines are left out as scrap, but may be tabs",

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from .assembly import Assembler, Assembly
-from .joining import grouped
+from .loops import grouped
 from .notes import Guess
 from .roles import contour_pattern
 from .sketch import RoleList, Sketch, SketchRules
@@ -49,7 +49,8 @@ class Search:
 
     def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
         self.rules = rules
-        self.assemble = cache(Assembler(sketch, rules).assemble)
+        self.assembler = Assembler(sketch, rules)
+        self.assemble = cache(self.assembler.assemble)
         self.best = self.descend(())
 
     def settled(self, given: RoleList = ()) -> set[str]:

@@ -8,12 +8,11 @@ import shapely
 
 from ..base.choices import IGNORE
 from . import curves
-from .containment import ClosedShape, inner_corners
-from .enclosure import RegionMaker, lines_of
+from .containment import ClosedShape, inner_corners, shape_of
+from .enclosure import lines_of
 from .loops import Loop, find_loops
 from .notes import Notes
 from .questions import Question, weigh
-from .scale import Scale
 from .sketch import DrawnLabel
 
 _SLIVER = 1.0  # mm: no part is thinner than this on average
@@ -26,12 +25,10 @@ _ENCLOSED_AREA = 0.3  # of its smallest neighbour's: a bare cell that is shut in
 _BEND_NOTE = re.compile(r"\s*(?:up|down|(?:nach )?(?:oben|unten))\s+\d+(?:[.,]\d+)?\s*(?:°|%%d|deg)", re.IGNORECASE)
 
 
-def divide(
-    shape: ClosedShape, maker: RegionMaker, scale: Scale, texts: list[DrawnLabel], notes: Notes
-) -> list[ClosedShape]:
+def divide(shape: ClosedShape, texts: list[DrawnLabel], notes: Notes) -> list[ClosedShape]:
     """The parts that it is made of, each with the shapes that lie in it."""
-    cells = [] if shape.first.part > 0 or notes.rules.offcut else _cells(shape, maker, scale)
-    scraps, tabs = _scraps_and_tabs(shape.loop, cells, scale)
+    cells = [] if shape.first.part > 0 or notes.rules.offcut else _cells(shape, notes)
+    scraps, tabs = _scraps_and_tabs(shape.loop, cells, notes.scale.millimetre)
     parts = [cell for cell in cells if cell not in scraps and cell not in tabs]
     if not parts:
         return [shape]
@@ -40,15 +37,9 @@ def divide(
         return [shape]
     gone = {cell for cell in scraps if notes.decide(Question.SCRAP, scraps[cell], cell.first)}
     gone |= {cell for cell in tabs if notes.decide(Question.TAB, 2, cell.first)}
-    if notes.rules.chosen("@scrap") == IGNORE:
-        tabs = {}
+    kept_tabs = [tab for tab in tabs if tab in gone and notes.rules.chosen("@scrap") != IGNORE]
     parts = [cell for cell in cells if cell not in gone]
-    parts = [
-        _with_tabs(part, [tab for tab in tabs if tabs[tab] is part and tab in gone], maker, scale) for part in parts
-    ]
-    used = {id(stroke) for part in parts for stroke in part.loop.members}
-    notes.judge((stroke for stroke in shape.loop.members if id(stroke) not in used), "ignore", guess=True)
-    return parts
+    return [_with_tabs(part, [tab for tab in kept_tabs if tabs[tab] is part], notes) for part in parts]
 
 
 def _odds_of_folds(shape: ClosedShape, parts: list[ClosedShape], texts: list[DrawnLabel]) -> float:
@@ -64,16 +55,11 @@ def _odds_of_folds(shape: ClosedShape, parts: list[ClosedShape], texts: list[Dra
     )
 
 
-def _cells(shape: ClosedShape, maker: RegionMaker, scale: Scale) -> list[ClosedShape]:
+def _cells(shape: ClosedShape, notes: Notes) -> list[ClosedShape]:
     """The cells with the shapes that lie in them. There are none if one crosses itself, or a shape lies in two."""
-    cells = []
-    for face in shape.loop.cells:
-        region = maker.region(face.curve, 2 * face.gap[0] + scale.exact)
-        if region is None:
-            continue
-        if region.crossing is not None:
-            return []
-        cells.append(ClosedShape(face, region))
+    cells = list(filter(None, (shape_of(face, notes) for face in shape.loop.cells)))
+    if any(cell.region.crossing is not None for cell in cells):
+        return []
     tree = shapely.STRtree([cell.polygon for cell in cells])
     for child in shape.children:
         holders = [cells[index] for index in tree.query(child.polygon) if cells[index].region.holds(child.region)]
@@ -100,7 +86,7 @@ def _has_cusp(cell: ClosedShape) -> bool:
 
 
 def _scraps_and_tabs(
-    loop: Loop, cells: list[ClosedShape], scale: Scale
+    loop: Loop, cells: list[ClosedShape], millimetre: float
 ) -> tuple[dict[ClosedShape, float], dict[ClosedShape, ClosedShape]]:
     """Among the bare cells, by what they border: each scrap with its odds, and each tab with its part."""
     sides = defaultdict(list)
@@ -119,11 +105,11 @@ def _scraps_and_tabs(
             continue
         host = max(neighbours, key=lambda other: other.area)
         is_small = cell.area < _NOTCH_AREA * host.area
-        is_sliver = cell.width < _SLIVER * scale.millimetre and cell.area < host.area
-        is_crumb = is_small and cell.sides[0] < _CRUMB * scale.millimetre
+        is_sliver = cell.width < _SLIVER * millimetre and cell.area < host.area
+        is_crumb = is_small and cell.sides[0] < _CRUMB * millimetre
         is_notch = cell in rim and is_small and lines_of(shared).length > _NOTCH_EDGE * cell.polygon.length
         is_enclosed = rim_touches_at_points or cell.area < _ENCLOSED_AREA * min(other.area for other in neighbours)
-        is_narrow = cell.area < _TAB_AREA * host.area and cell.width < _TAB * scale.millimetre and not is_sliver
+        is_narrow = cell.area < _TAB_AREA * host.area and cell.width < _TAB * millimetre and not is_sliver
         sticks_out = len(neighbours) == 1 and not host.polygon.convex_hull.contains(cell.polygon.centroid)
         if is_narrow and sticks_out:
             tabs[cell] = host
@@ -132,10 +118,10 @@ def _scraps_and_tabs(
     return scraps, tabs
 
 
-def _with_tabs(part: ClosedShape, tabs: list[ClosedShape], maker: RegionMaker, scale: Scale) -> ClosedShape:
+def _with_tabs(part: ClosedShape, tabs: list[ClosedShape], notes: Notes) -> ClosedShape:
     if not tabs:
         return part
     strokes = {id(stroke): stroke for cell in (part, *tabs) for stroke in cell.loop.strokes}
-    loops = find_loops(list(strokes.values()), scale.exact, scale.snap)[0]
-    region = maker.region(loops[0].curve, 2 * loops[0].gap[0] + scale.exact) if len(loops) == 1 else None
-    return part if region is None else ClosedShape(loops[0], region, part.children)
+    loops = find_loops(list(strokes.values()), notes.scale.exact, notes.scale.snap)[0]
+    whole = shape_of(loops[0], notes) if len(loops) == 1 else None
+    return ClosedShape(whole.loop, whole.region, part.children) if whole else part

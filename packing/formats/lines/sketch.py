@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import shapely
+
 from ..base.strokes import Drawing as Drawing  # pickles of earlier releases look for it here, as for Stroke
 from ..base.strokes import Groups, Lettering, Stroke
 
@@ -42,20 +44,12 @@ class StatedPart(NamedTuple):
     material: str = ""
 
 
-class LineVerdict(NamedTuple):
-    """How a line was read: as "outline", "hole", "slit", "mark", "ignore" or "open", and whether that is a guess."""
-
-    stroke: Stroke
-    kind: str
-    guess: bool = False
-
-
 @dataclass
 class Sketch:
     """All that a file draws, in its own unit and with y upwards.
 
     In a file that `is_svg`, y counts downwards, colours tell operations apart, and layers may be mere groups.
-    `units_from` says how the unit was found. An SVG has a `page` of a length and width, in `page_box`, and an `origin`.
+    `units_from` says how the unit was found. An SVG has a `page` and an `origin`.
     `inner_cuts` are colours in which the program that wrote the file is known to draw holes. In a plot that
     `is_circuit`, filled circles are drilled. `stated` is by `Stroke.part`.
     A garment pattern has `cut_pattern`, which gives the lines and labels of the pieces that are wanted.
@@ -69,8 +63,7 @@ class Sketch:
     source: str | bytes | None = None
     is_svg: bool = False
     units_from: str = ""
-    page: tuple[float, float] | None = None
-    page_box: tuple[float, float, float, float] | None = None
+    page: shapely.Polygon | None = None
     origin: complex = 0j
     inner_cuts: tuple[str, ...] = ()
     is_circuit: bool = False

@@ -5,65 +5,66 @@ file's tree are kept apart if each is one outline with what it holds, and either
 drawn from one point and have names of their own.
 """
 
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ..base.choices import CUT, IGNORE, MARK
+from ..base.choices import MARK
 from ..base.strokes import Groups, Stroke
 from . import curves
 from .containment import MAX_PAIRS
-from .enclosure import lines_of
-from .joining import grouped
+from .enclosure import points_on
 from .layer_names import meaning, name_two_parts
-from .loops import find_loops
+from .loops import find_loops, grouped
 from .notes import Notes
 from .questions import Question
-from .scale import Scale
-from .sketch import DrawnLabel
 
 _CROSSING = 0.02  # of the smaller outline's area lies inside the other, and as much outside, where two cross
 _SMALLEST = 0.02  # of the other's area: a smaller shape across its edge is a notch, and one in its middle a hole
 
 
-class _Group(NamedTuple):
-    number: int
-    name: str
-    strokes: list[Stroke]
-    box: np.ndarray
+class _Group:
+    def __init__(self, strokes: list[Stroke], depth: int, notes: Notes) -> None:
+        self.strokes = strokes
+        self.number, self.name = strokes[0].groups[depth]
+        self.box = _box(strokes)
+        self.scale = notes.scale
+
+    @cached_property
+    def outline(self) -> shapely.Polygon:
+        """The loop that spans all its lines. Empty if there is none."""
+        for loop in find_loops(self.strokes, self.scale.exact, self.scale.gap)[0]:
+            if abs(_box([loop.stroke]) - self.box).max() <= self.scale.wide + self.scale.exact:
+                ring = curves.coordinates(points_on(loop.curve))
+                return shapely.Polygon(ring if len(ring) > 3 else None).buffer(0)
+        return shapely.Polygon()
+
+    @property
+    def is_a_whole(self) -> bool:
+        """Shapes that overlap by chance may be artwork, or make one hole. A part has a name, or lines inside it."""
+        has_holes = not self.strokes[0].is_paint and sum(stroke.closed for stroke in self.strokes) > 1
+        return has_holes or meaning(self.name).names_a_part
 
 
-def keep_apart(
-    strokes: list[Stroke], labels: list[DrawnLabel], scale: Scale, notes: Notes
-) -> tuple[list[Stroke], list[DrawnLabel]]:
-    """The strokes and labels, of which those in a stacked group have its number, negated, as their `part`."""
-    if notes.rules.chosen("@groups") == CUT:
-        return strokes, labels
-    candidates = [
-        stroke for stroke in strokes if stroke.groups and not stroke.part and stroke.role not in (MARK, IGNORE)
-    ]
-    apart: set[int] = set()
-    levels = [(candidates, 0)]
-    for members, depth in levels:
-        siblings = _by_group(members, depth)
-        levels += [(own, depth + 1) for own in siblings]
-        if len(siblings) > 1:
-            groups = [_Group(*own[0].groups[depth], own, _box(own)) for own in siblings]
-            for group in _stacked(groups, notes.sketch.origin, scale):
-                apart.add(group.number)
-                notes.decide(Question.GROUPS, 4 if group.name else 2.5, group.strokes[0])
-    if not apart:
-        return strokes, labels
+def stacked_groups(strokes: list[Stroke], notes: Notes) -> set[int]:
+    """The numbers of those that are parts of their own."""
+    apart = set()
+    levels = [[stroke for stroke in strokes if not stroke.part and stroke.role != MARK]]
+    for depth in range(max((len(stroke.groups) for stroke in strokes), default=0)):
+        families = [_by_group(members, depth) for members in levels]
+        levels = [own for siblings in families for own in siblings]
+        for siblings in (family for family in families if len(family) > 1):
+            for group in _stacked([_Group(own, depth, notes) for own in siblings], notes):
+                if notes.decide(Question.GROUPS, 4 if group.name else 2.5, group.strokes[0]):
+                    apart.add(group.number)
+    return apart
 
-    def part(groups: Groups) -> int:
-        return next((-number for number, _ in reversed(groups) if number in apart), 0)
 
-    return (
-        [stroke._replace(part=stroke.part or part(stroke.groups)) for stroke in strokes],
-        [label._replace(part=label.part or part(label.groups)) for label in labels],
-    )
+def part_of(groups: Groups, stacked: set[int]) -> int:
+    """What lies in a stacked group has its number, negated, as its `part`."""
+    return next((-number for number, _ in reversed(groups) if number in stacked), 0)
 
 
 def _by_group(strokes: list[Stroke], depth: int) -> list[list[Stroke]]:
@@ -75,69 +76,39 @@ def _box(strokes: list[Stroke]) -> np.ndarray:
     return np.array([points.real.min(), points.imag.min(), points.real.max(), points.imag.max()])
 
 
-def _stacked(groups: list[_Group], origin: complex, scale: Scale) -> list[_Group]:
+def _stacked(groups: list[_Group], notes: Notes) -> list[_Group]:
     """Those of some groups side by side that are parts of their own."""
-    crossing, anchored = _overlaps(groups, origin, scale)
+    crossing = set()
+    anchored = []
+    for inner, outer, from_one_point in _neighbours(groups, notes):
+        share = inner.outline.intersection(outer.outline).area / inner.outline.area
+        if _CROSSING < share < 1 - _CROSSING and inner.outline.area > _SMALLEST * outer.outline.area:
+            if from_one_point or (inner.is_a_whole and outer.is_a_whole):
+                crossing |= {inner, outer}
+        elif share > _CROSSING and from_one_point:
+            anchored.append((inner, outer))
     apart = set(crossing)
-    for small, large in anchored:
-        are_named = name_two_parts(groups[small].name, groups[large].name)
-        if are_named or (large in crossing and not meaning(groups[small].name).inner):
-            apart |= {small, large}
-    return [groups[index] for index in sorted(apart)]
+    for inner, outer in anchored:
+        if name_two_parts(inner.name, outer.name) or (outer in crossing and not meaning(inner.name).inner):
+            apart |= {inner, outer}
+    return [group for group in groups if group in apart]
 
 
-def _overlaps(groups: list[_Group], origin: complex, scale: Scale) -> tuple[set[int], list[tuple[int, int]]]:
-    """The groups whose outlines cross, and the other pairs (smaller, larger) that overlap and start from one point."""
+def _neighbours(groups: list[_Group], notes: Notes) -> Iterator[tuple[_Group, _Group, bool]]:
+    """The pairs (smaller, larger) that may overlap, and whether their boxes share a corner or both hold the origin."""
+    snap = notes.scale.snap
     boxes = shapely.box(*np.array([group.box for group in groups]).T)
     areas = shapely.area(boxes)
     tree = shapely.STRtree(boxes)
-    outline_of = cache(lambda index: _outline(groups[index], scale))
-    crossing = set()
-    anchored = []
-    pairs = 0
-    for small, inner in enumerate(groups):
-        hits = tree.query(boxes[small])
-        pairs += len(hits)
-        if pairs > MAX_PAIRS // 10:
-            return set(), []  # a heap that large is artwork
-        for large in hits[(areas[hits] >= areas[small]) & (hits != small)].tolist():
-            outer = groups[large]
-            from_one_point = _share_a_point(inner.box, outer.box, origin, scale.snap)
-            if not from_one_point and areas[small] < _SMALLEST * areas[large]:
-                continue
-            first, second = outline_of(small), outline_of(large)
-            if first is None or second is None or inner.strokes[0].is_paint != outer.strokes[0].is_paint:
-                continue
-            share = first.intersection(second).area / first.area
-            if _CROSSING < share < 1 - _CROSSING and first.area > _SMALLEST * second.area:
-                if from_one_point or (_is_a_whole(inner) and _is_a_whole(outer)):
-                    crossing |= {small, large}
-            elif share > _CROSSING and from_one_point:
-                anchored.append((small, large))
-    return crossing, anchored
-
-
-def _is_a_whole(group: _Group) -> bool:
-    """Shapes that overlap by chance may be artwork, or make one hole. A part has a name, or lines inside it."""
-    if meaning(group.name).names_a_part:
-        return True
-    return not group.strokes[0].is_paint and sum(stroke.closed for stroke in group.strokes) > 1
-
-
-def _share_a_point(inner: np.ndarray, outer: np.ndarray, origin: complex, snap: float) -> bool:
-    """Whether two boxes have one corner, or both lie on the origin."""
-    same = abs(inner - outer) <= snap
-    zero = np.array([origin.real, origin.imag])
-    on_origin = all((box[:2] - snap <= zero).all() and (zero <= box[2:] + snap).all() for box in (inner, outer))
-    return bool(same[::2].any() and same[1::2].any()) or on_origin
-
-
-def _outline(group: _Group, scale: Scale) -> shapely.Polygon | None:
-    """The loop of the group that spans all its lines, if it has one."""
-    for loop in find_loops(group.strokes, scale.exact, scale.gap)[0]:
-        if abs(_box([loop.stroke]) - group.box).max() <= scale.wide + scale.exact:
-            ring = shapely.get_coordinates(lines_of([loop.stroke]))
-            outline = shapely.Polygon(ring if len(ring) > 3 else None).buffer(0)
-            if outline.area > 0:
-                return outline
-    return None
+    step = len(groups) // 50 + 1
+    if step * tree.query(boxes[::step]).shape[1] > MAX_PAIRS // 10:
+        return  # a heap that large is artwork
+    on_origin = shapely.dwithin(boxes, shapely.Point(notes.sketch.origin.real, notes.sketch.origin.imag), snap)
+    for small, large in tree.query(boxes).T.tolist():
+        inner, outer = groups[small], groups[large]
+        if small == large or areas[small] > areas[large] or inner.strokes[0].is_paint != outer.strokes[0].is_paint:
+            continue
+        same = abs(inner.box - outer.box) <= snap
+        from_one_point = bool((same[::2].any() and same[1::2].any()) or (on_origin[small] and on_origin[large]))
+        if (from_one_point or areas[small] >= _SMALLEST * areas[large]) and inner.outline.area > 0:
+            yield inner, outer, from_one_point

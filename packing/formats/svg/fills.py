@@ -8,8 +8,7 @@ from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.containment import MAX_PAIRS
 from ..lines.enclosure import lines_of
-from ..lines.joining import clusters
-from ..lines.loops import closed_loop
+from ..lines.loops import closed_loop, clusters
 from ..lines.noding import node_lines
 from ..lines.notes import start_of
 from ..lines.sketch import Sketch
@@ -56,7 +55,7 @@ def _merged(rings: list[Stroke], areas: np.ndarray, signs: np.ndarray) -> list[S
     if not joined.any():
         return rings
     edges = []
-    for members in clusters(len(rings), np.array([first[joined], second[joined]])):
+    for members in clusters(range(len(rings)), zip(first[joined], second[joined], strict=True)):
         own = [rings[index] for index in members]
         if len(own) > 1:
             whole = shapely.union_all(areas[members])

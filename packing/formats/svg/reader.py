@@ -84,8 +84,8 @@ def read_svg(path: Path, encoding: str | None = None, file_units: str | None = N
     page = read_page(path, root, styles.style(root, {}), text, file_units)
     matrix = page.matrix * Matrix.scale(1, -1)
     sketch = Sketch(path, page.unit, is_svg=True, units_from=page.reason, origin=elements.apply(matrix, 0j))
-    sketch.page = page.size[0] * abs(matrix.a), page.size[1] * abs(matrix.d)
-    sketch.page_box = _page_box(root, matrix, page.size)
+    corner = (view_box(root.attrib) or (0, 0))[:2]
+    sketch.page = _window(Matrix.translate(*corner) * matrix, page.size) or None
     sketch.user_unit = abs(matrix.a)
     sketch.is_size_guessed = page.is_guess
     walker = _Walker(root, styles, sketch, page.size)
@@ -103,13 +103,6 @@ def read_svg(path: Path, encoding: str | None = None, file_units: str | None = N
         warn_of_kerf(path)
     warn_of_skipped(path, walker.skipped, {*styles.unread, *filter(effects.may_change_parts, walker.skipped)})
     return sketch
-
-
-def _page_box(root: Element, matrix: Matrix, size: Size) -> tuple[float, float, float, float] | None:
-    """Its bounds in the sketch. None if it has no size."""
-    corner = complex(*(view_box(root.attrib) or (0, 0))[:2])
-    window = _window(Matrix.translate(corner.real, corner.imag) * matrix, size)
-    return None if window is None or window.is_empty else window.bounds
 
 
 class _Walker:
