@@ -12,7 +12,6 @@ from .base.choices import listed
 from .base.options import FileOptions
 from .base.parts import Alternative, Part, doubt, held_warnings, some, warn
 from .lines.assembly import Assembly
-from .lines.attaching import OpenOutlineError
 from .lines.loops import grouped
 from .lines.notes import Flaw, Guess, Note, Remark, start_of
 from .lines.questions import Question
@@ -33,11 +32,10 @@ _TYPED_UNITS = ("mm", "cm", "m", "in", "ft", "px", "pt")
 _TOLD_IF_NO = (Question.ENGRAVED, Question.BLIND, Question.FOLDS)
 _SETTLING = {  # the roles that accept a flaw as it is
     Flaw.ISLAND: ("@scrap", "part"),
-    Flaw.OVERLAP: ("@groups", "part"),
+    Flaw.OVERLAP: ("@scrap", "part"),
     Flaw.ALLOWANCE: ("@seam", "mark"),
     Flaw.OFF_PAGE: ("@offpage", "ignore"),
     Flaw.OPEN_FIGURE: ("@scrap", "ignore"),
-    Flaw.GROUP_HOLE: ("@groups", "cut"),
     Flaw.OPEN_HOLE: ("@slits", "cut"),
     Flaw.CROSSED_HOLE: ("@slits", "cut"),
     Flaw.EDGE_CUT: ("@slits", "cut"),
@@ -68,8 +66,8 @@ class Interpretation:
         self.rigid = listed(options.rigid)
         self.prefix = prefix
         self.search = Search(sketch, rules)
-        self.notes = self.search.best.assembly.notes
-        self.best = Tried({}, self._with_groups(self.search.best.assembly), rules.millimetres)
+        self.notes = self.search.best.notes
+        self.best = Tried({}, self._with_groups(self.search.best), rules.millimetres)
         parts = self.best.assembly.parts
         self.size_doubt = size_doubt(parts, sketch, rules.millimetres) if parts and not options.file_unit else ""
 
@@ -83,7 +81,7 @@ class Interpretation:
         if assembly.error:
             raise InputError(f"{assembly.error}{self._remedies()}. {_LOOK} shows how its lines were read")
         self._tell()
-        rival_holes = [set(_hole_keys(rival.found.assembly.parts)) for rival in self.likely]
+        rival_holes = [set(_hole_keys(rival.assembly.parts)) for rival in self.likely]
         if not rival_holes:
             return assembly.parts
         agreed = set.intersection(*rival_holes)
@@ -119,23 +117,22 @@ class Interpretation:
     @cached_property
     def mended(self) -> list[Tried]:
         """The readings that options make of a refused drawing."""
-        error = self.best.assembly.error
-        if not isinstance(error, OpenOutlineError):
+        gap = self.notes.widest_gap
+        if gap is None:
             return []
-        closing = self.rules._replace(gap=float(f"{_GAP_EXCESS * error.gap:.3g}"))
+        closing = self.rules._replace(gap=float(f"{_GAP_EXCESS * gap:.3g}"))
         closed = self._retried({"gap": f"{closing.gap:g}{self.sketch.units or ''}"}, closing)
         return closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
 
     @cached_property
     def confirmation(self) -> dict[str, Any] | None:
         """The options that keep the best reading and settle its doubts. None if they were tried and change it."""
-        found = self.search.best
         roles = [role for rival in self.likely for role in rival.change.confirm]
         roles += [_SETTLING[flaw] for flaw in _SETTLING if self._flaws(flaw)]
         if roles:
-            roles += [role for step in found.steps for role in step.roles]
+            roles += [role for step in self.search.steps for role in step.roles]
         given = tuple(dict(reversed(roles)).items())
-        if given and self.search.descend(given).assembly.signature != found.assembly.signature:
+        if given and self.search.descend(given)[0].signature != self.search.best.signature:
             return None
         options = self._options(given)
         if self.size_doubt:
@@ -148,14 +145,12 @@ class Interpretation:
     def _retried(self, options: dict[str, Any], rules: SketchRules) -> list[Tried]:
         """The best reading under the rules that these options make. Nothing if the drawing is then refused."""
         with held_warnings():
-            assembly = self._with_groups(Search(self.sketch, rules).best.assembly)
+            assembly = self._with_groups(Search(self.sketch, rules).best)
         return [] if assembly.error else [Tried(options, assembly, rules.millimetres)]
 
     def _tried(self, rival: Rival) -> Tried:
         with held_warnings():
-            return Tried(
-                self._options(rival.found.given), self._with_groups(rival.found.assembly), self.rules.millimetres
-            )
+            return Tried(self._options(rival.given), self._with_groups(rival.assembly), self.rules.millimetres)
 
     def _with_groups(self, assembly: Assembly) -> Assembly:
         if not assembly.parts:
@@ -169,11 +164,11 @@ class Interpretation:
         return self.notes.of_kind(flaw, self.search.settled())
 
     def _remedies(self) -> str:
-        error = self.best.assembly.error
-        if not isinstance(error, OpenOutlineError):
+        gap = self.notes.widest_gap
+        if gap is None:
             return ""
         tried = "".join(f"; with {flags_of(each.options)}: {self._summary(each)}" for each in self.mended)
-        return f". The widest gap is {error.gap:.3g}. Mend the drawing{tried or ': no --gap closes it'}"
+        return f". The widest gap is {gap:.3g}. Mend the drawing{tried or ': no --gap closes it'}"
 
     def _tell(self) -> None:
         """A doubt for each guess with a likely rival, for each other flaw and for the size. The rest are notes."""
@@ -217,9 +212,7 @@ class Interpretation:
     def _tell_notes(self, told: set[str]) -> None:
         """The guesses that are not in doubt, but for the plainest, and the repairs."""
         guesses = [guess for guess in self.notes.guesses if guess.answer or guess.question in _TOLD_IF_NO]
-        guesses += [
-            guess._replace(answer=not guess.answer) for step in self.search.best.steps for guess in step.guesses
-        ]
+        guesses += [guess._replace(answer=not guess.answer) for step in self.search.steps for guess in step.guesses]
         for alike in grouped(guesses, lambda guess: (guess.question, guess.subject, guess.answer)):
             guess = alike[0]
             if (text := _answer_words(alike)) not in told:

@@ -42,7 +42,9 @@ def test_a_refused_file_shows_its_lines_and_open_ends(svg):
     assert "never overwritten" in str(CliRunner().invoke(app, ["inspect", f"{path}:2", "--out", path]).exception)
 
 
-@pytest.mark.parametrize(("path", "expected"), labelled("cases/files") + labelled("drawings"))
+@pytest.mark.parametrize(
+    ("path", "expected"), labelled("cases/files") + labelled("cases/more_files") + labelled("drawings")
+)
 def test_labelled_files_are_read_as_labelled(path, expected):
     (facts,) = inspect_files(path, units="mm", file_units=expected["options"].removeprefix("--file-units ") or None)
     parts = facts["parts"]

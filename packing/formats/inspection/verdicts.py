@@ -49,7 +49,7 @@ def _beside(kept: list[Stroke], drawn: list[Stroke]) -> list[Stroke]:
     shapely.prepare(lines)
     is_near = np.zeros(len(points), bool)
     is_near[shapely.STRtree(points).query(lines, "dwithin", reach)[1]] = True
-    return [stroke for stroke, is_kept in zip(others, is_near.reshape(-1, 3).all(axis=1), strict=True) if not is_kept]
+    return [others[index] for index in np.flatnonzero(~is_near.reshape(-1, 3).all(axis=1))]
 
 
 def _middle(curve: curves.Reals) -> curves.Reals:

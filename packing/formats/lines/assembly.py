@@ -1,14 +1,13 @@
 """One reading of a drawing: lines get their roles, join into loops, and are sorted into outlines, holes and marks."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...model.errors import InputError
-from ..base.choices import GUESSES, IGNORE, MARK
-from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, check_limit, warn
+from ..base.choices import GUESSES, MARK
+from ..base.parts import MAX_PART_VERTICES, MAX_VERTICES, Part, check_limit
 from ..base.strokes import Drawing, Stroke
 from . import curves, joining, markers, roles
 from .attaching import Attacher
@@ -58,7 +57,8 @@ class Assembler:
 
     def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
         _check_numbers(sketch.strokes)
-        strokes, self.labels = _wanted_lines(sketch, rules)
+        drawn = sketch.strokes, sketch.labels
+        strokes, self.labels = sketch.cut_pattern(sketch, rules) if sketch.cut_pattern else drawn
         self.strokes = roles.with_pens(sketch, strokes)
         roles.check_choices(sketch, self.strokes, rules)
         self.blank = Notes(sketch, rules, Scale.of(1.0, rules), RegionMaker(rules.tolerance))
@@ -83,7 +83,7 @@ class Assembler:
     def _figure(self, notes: Notes) -> _Figure:
         strokes = roles.with_given_roles(notes.sketch, self.strokes, notes.rules)
         guessed = {stroke.entity for stroke in strokes if not stroke.role}
-        strokes = [stroke for stroke in roles.with_named_roles(strokes, notes) if stroke.role != IGNORE]
+        strokes = roles.with_named_roles(strokes, notes)
         if not strokes:
             raise InputError("the drawing has no lines, so there is nothing to pack")
         points = _points(strokes)
@@ -133,15 +133,6 @@ def _sketches(figure: _Figure, notes: Notes) -> set[int]:
     if lines_of(lines).convex_hull.area > 0.01 * page.area:
         notes.add_flaw(Flaw.OFF_PAGE, lines[0], excuses=("@offpage",))
     return set(map(id, (*shapes, *chains)))
-
-
-def _wanted_lines(sketch: Sketch, rules: SketchRules) -> tuple[list[Stroke], list[DrawnLabel]]:
-    """All that is drawn; of a garment pattern, the pieces of the wanted sizes."""
-    if sketch.cut_pattern:
-        return sketch.cut_pattern(sketch, rules)
-    if rules.sizes:
-        warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
-    return sketch.strokes, sketch.labels
 
 
 def _check_numbers(strokes: list[Stroke]) -> None:
@@ -232,7 +223,13 @@ def _stated(sketch: Sketch, builders: list[PartBuilder]) -> list[StatedPart]:
 
 def _part(builder: PartBuilder, stated: StatedPart, notes: Notes) -> Part:
     sketch = notes.sketch
-    polygon = _whole(builder, notes)
+    polygon = builder.shape()
+    if not isinstance(polygon, shapely.Polygon) or polygon.is_empty:
+        notes.add_flaw(Flaw.EDGE_CUT, builder.drop_parting_holes(), excuses=("@slits",))
+        polygon = builder.shape()
+    if not isinstance(polygon, shapely.Polygon) or polygon.is_empty:
+        place = sketch.position(start_of(builder.outline.stroke))
+        raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
     check_limit(shapely.get_num_coordinates(polygon), MAX_PART_VERTICES, f"vertices in part {stated.name!r}")
     loops = [builder.outline, *(hole.loop for hole in builder.holes)]
     lines = [*(stroke for loop in loops for stroke in loop.strokes), *builder.slits, *builder.marks]
@@ -258,22 +255,3 @@ def _part(builder: PartBuilder, stated: StatedPart, notes: Notes) -> Part:
         grain=stated.grain,
         barred_holes=builder.barred_holes(polygon),
     )
-
-
-def _whole(builder: PartBuilder, notes: Notes) -> shapely.Polygon:
-    """One polygon. Holes that would cut the part apart are kept as cuts, with the material between them."""
-    polygon = builder.shape()
-    if polygon.geom_type != "Polygon" or polygon.is_empty:
-        edge = builder.polygon.exterior
-        reach = math.sqrt(builder.polygon.area) * 1e-6
-        merged = shapely.get_parts(shapely.union_all([hole.inside for hole in builder.holes]))
-        parting = shapely.union_all([piece for piece in merged if piece.dwithin(edge, reach)] or list(merged))
-        slits = [hole.loop.stroke for hole in builder.holes if hole.inside.intersects(parting)]
-        builder.holes = [hole for hole in builder.holes if not hole.inside.intersects(parting)]
-        builder.slits += slits
-        notes.add_flaw(Flaw.EDGE_CUT, slits[0] if slits else builder.outline.stroke, excuses=("@slits",))
-        polygon = builder.shape()
-    if polygon.geom_type != "Polygon" or polygon.is_empty:
-        place = notes.sketch.position(start_of(builder.outline.stroke))
-        raise InputError(f"the part at {place} falls apart: its holes cut it into separate pieces")
-    return polygon

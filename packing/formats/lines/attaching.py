@@ -27,12 +27,6 @@ _SMALL = 0.05  # of the largest part's length: a smaller open figure is an arrow
 _ALLOWANCE = 40  # mm: the widest, which is a hem's
 
 
-class OpenOutlineError(InputError):
-    """`gap` is its widest opening."""
-
-    gap = 0.0
-
-
 class Attacher:
     """Adds to the parts of a finished hierarchy. `spilled` are the marks that lie on no part, or not wholly."""
 
@@ -118,8 +112,8 @@ class Attacher:
             lines = lines_of([ring])
             held = [self.shapes[index] for index in self.tree.query(lines.convex_hull.buffer(self.slack), "contains")]
             shape = max(held, key=lambda each: each.area, default=None)
-            width = shape and shapely.hausdorff_distance(lines, shape.polygon.exterior)
-            if shape and self.scale.snap < width < 2 * _ALLOWANCE * self.scale.millimetre:
+            width = shapely.hausdorff_distance(lines, shape.polygon.exterior) if shape else 0
+            if self.scale.snap < width < 2 * _ALLOWANCE * self.scale.millimetre:
                 self.notes.add_flaw(Flaw.ALLOWANCE, ring, excuses=("@seam",))
                 is_box = lines.convex_hull.area > 0.98 * lines.envelope.area
                 self.notes.decide(Question.ALLOWANCE, 4 if is_box else 1.5, ring)
@@ -234,9 +228,8 @@ class Attacher:
         self.notes.open_ends += ends
         if ends and not self.notes.rules.skip_open:
             places = some([self.notes.sketch.position(end) for end in ends], 12)
-            error = OpenOutlineError(f"an outline cannot be closed: there are open ends at {places}")
-            error.gap = max(map(_widest_gap, broken))
-            raise error
+            self.notes.widest_gap = max(map(_widest_gap, broken))
+            raise InputError(f"an outline cannot be closed: there are open ends at {places}")
         for end in ends:
             self.notes.add(Note.OPEN, end)
 

@@ -161,9 +161,8 @@ class FrameRules:
     def _has_title_block(self, shape: ClosedShape, contents: list[ClosedShape]) -> bool:
         """Its fields are cells of the frame's own lines, or it is a rectangle of its own."""
         fields = len(shape.loop.cells)
-        if fields >= _TITLE_CELLS and (
-            _has_size(shape, PLOTTED_SIZES, self.millimetre) or any(each.children for each in contents)
-        ):
+        is_plotted = _has_size(shape, PLOTTED_SIZES, self.millimetre)
+        if fields >= _TITLE_CELLS and (is_plotted or any(child.children for child in contents)):
             return True
         return bool(fields and self._has_texts(shape)) or any(self._is_title_block(each, shape) for each in contents)
 

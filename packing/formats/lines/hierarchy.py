@@ -4,7 +4,7 @@ from ...model.errors import InputError
 from ..base.choices import CUT
 from .containment import ClosedShape
 from .hole_rules import THIN_WALL, HoleRules
-from .layer_names import meaning, name_two_parts
+from .layer_names import meaning
 from .loops import Chain
 from .notes import Flaw
 from .part_builder import Hole, PartBuilder
@@ -75,21 +75,21 @@ class Hierarchy:
         if line.role or meaning(line.layer).depth or line.colour in self.notes.sketch.inner_cuts:
             return False
         odds = self.hole_rules.odds_of_seam(shape, outline)
-        if odds > -SURE and self.notes.decide(Question.SEAM, odds, line):
-            return True
+        is_seam_settled = odds > -SURE and self.rules.chosen("@seam")
+        if self._may_hold_holes(shape, outline) and not is_seam_settled:
+            return self.notes.decide(Question.POCKET, max(odds, self.hole_rules.odds_of_pocket(shape, outline)), line)
+        return odds > -SURE and self.notes.decide(Question.SEAM, odds, line)
+
+    def _may_hold_holes(self, shape: ClosedShape, outline: ClosedShape) -> bool:
+        """Not so where one fill paints the part and the island, and leaves the ring between them open."""
+        line = shape.first
         if not shape.children or line.is_paint or any(self._is_drawn_as_part(each, shape) for each in shape.children):
             return False
-        if line.fill and line.entity == outline.first.entity == shape.children[0].first.entity:
-            return False  # one fill paints the part and the island, and leaves the ring between them open
-        if self._is_drawn_again(shape.children[0], shape):
-            return False
-        return self.notes.decide(Question.POCKET, self.hole_rules.odds_of_pocket(shape, outline), line)
+        is_one_fill = line.fill and line.entity == outline.first.entity == shape.children[0].first.entity
+        return not is_one_fill and not self._is_drawn_again(shape.children[0], shape)
 
     def _add_hole(self, shape: ClosedShape, outline: ClosedShape, barred: bool) -> None:
         builder = self.builders[outline]
-        if _is_named_apart(shape, outline):
-            self.notes.add_flaw(Flaw.GROUP_HOLE, shape.first, excuses=("@groups",))
-            barred = True
         hole = Hole(shape.loop, shape.region.inner, barred)
         builder.holes.append(hole)
         for island in self.part_rules.divided(shape.children):
@@ -127,11 +127,3 @@ class Hierarchy:
             (not is_small and self._is_drawn_again(island, hole), 5.5),
         )
         return self.notes.decide(Question.CRUMB, odds, island.first)
-
-
-def _is_named_apart(shape: ClosedShape, outline: ClosedShape) -> bool:
-    """Whether the two are in groups side by side that are both named like parts."""
-    for own, other in zip(shape.first.groups, outline.first.groups, strict=False):
-        if own != other:
-            return name_two_parts(own[1], other[1]) and not shape.first.role and not shape.is_circle
-    return False

@@ -36,9 +36,8 @@ def join(strokes: list[Stroke], notes: Notes) -> tuple[list[Loop], list[Chain]]:
 
 def join_stated(strokes: list[Stroke], notes: Notes) -> tuple[list[Loop], list[Chain]]:
     """The cuts of one part whose file says that they are. Only an outline that stays open is repaired."""
-    loops, chains = find_loops(
-        _in_sequence(strokes, 100 * notes.scale.exact), notes.scale.exact, _ROUNDING * notes.scale.snap
-    )
+    scale = notes.scale
+    loops, chains = find_loops(_in_sequence(strokes, 100 * scale.exact), scale.exact, _ROUNDING * scale.snap)
     if chains and _extent(strokes_of(chains)) > _extent([loop.stroke for loop in loops]):
         return repair(*join(strokes, notes), notes)
     return loops, chains

@@ -29,7 +29,8 @@ def scale_bars(shapes: list[ClosedShape], labels: list[DrawnLabel], millimetre: 
     for label in labels:
         if stated := _BAR_TEXT.search(label.text):
             length = int(stated[1]) * MILLIMETRES.get(stated[2].lower(), MILLIMETRES["in"]) * millimetre
-            for index in tree.query(shapely.Point(label.place.real, label.place.imag), "intersects"):
+            anchor = label.lines[0].place if label.lines else label.place
+            for index in tree.query(shapely.Point(anchor.real, anchor.imag), "intersects"):
                 shape = bare[index]
                 is_bar = length > 5 * shape.sides[1] or re.search(r"(?i)scale|test|check|ref|calib", label.text)
                 if is_bar and shape.is_rectangle and math.isclose(length, shape.sides[0], rel_tol=0.01):

@@ -46,7 +46,6 @@ class Flaw(Enum):
     LOST = (6.0, "outlines are left out, since they are marks that lie on no part")
     ALLOWANCE = (2.5, "lines that run outside a part are left out, but may be its seam allowance or a tab")
     OFF_PAGE = (0.0, "what lies off the page is left out as sketches")
-    GROUP_HOLE = (0.5, "a named group or block inside an outline is read as a hole, but may be a part")
     OPEN_HOLE = (0.5, "lines on a part that do not quite close are kept with it, but are no holes")
     CROSSED_HOLE = (0.5, "closed lines on a part that cross themselves are kept with it, but are no holes")
     EDGE_CUT = (2.0, "closed lines that cross a part's edge or cut it apart are kept with it, but are no holes")
@@ -75,7 +74,10 @@ class Guess(NamedTuple):
 
 @dataclass
 class Notes:
-    """What all stages of a reading work with, and write to. `open_ends` are those of lines that should have closed."""
+    """What all stages of a reading work with, and write to.
+
+    `open_ends` are those of lines that should have closed. `widest_gap` is set where an outline is refused for one.
+    """
 
     sketch: Sketch
     rules: SketchRules
@@ -85,6 +87,7 @@ class Notes:
     guesses: list[Guess] = field(default_factory=list)
     builders: list[PartBuilder] = field(default_factory=list)
     open_ends: list[complex] = field(default_factory=list)
+    widest_gap: float | None = None
 
     def continued(self, rules: SketchRules) -> "Notes":
         """A copy for a reading that goes on from here."""

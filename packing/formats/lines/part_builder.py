@@ -101,6 +101,16 @@ class PartBuilder:
         merged = shapely.get_parts(shapely.union_all(holes))
         return self.polygon.difference(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(merged))))
 
+    def drop_parting_holes(self) -> Stroke:
+        """Keep the holes that cut the part apart as slits, with the material between them. Gives one of their lines."""
+        reach = self.polygon.area**0.5 * 1e-6
+        merged = shapely.get_parts(shapely.union_all([hole.inside for hole in self.holes]))
+        at_edge = [piece for piece in merged if piece.dwithin(self.polygon.exterior, reach)]
+        parting = shapely.union_all(at_edge or list(merged))
+        self.slits += [hole.loop.stroke for hole in self.holes if hole.inside.intersects(parting)]
+        self.holes = [hole for hole in self.holes if not hole.inside.intersects(parting)]
+        return self.slits[-1] if self.slits else self.outline.stroke
+
     def barred_holes(self, polygon: shapely.Polygon) -> tuple[int, ...]:
         """The indices of the finished polygon's holes that take no part."""
         barred = [hole.inside.point_on_surface() for hole in self.holes if hole.barred]

@@ -18,7 +18,8 @@ from .sketch import DrawnLabel
 _EDGE_SHARE = 0.05  # of a part's area: a smaller shape across its edge is drawn on it
 _TOUCHING = 0.02  # of a shape's area: if less lies on another, they only touch
 _LITTLE = 0.02  # of the outlines' area: what covers less may be lettering or a sliver
-_FIGURE_SHARE = 0.08  # of the longest outline: the figures of dimensions are shorter
+_FIGURE_SHARE = 0.08  # of the largest outline's length: the figures of dimensions are shorter
+_FIGURE = 12.0  # mm: and they are no taller than this, unless the part is furniture
 _DIGIT = 3.0  # mm: a shorter outline, beside one thirty times as long, is a speck
 _HAIR = 0.8  # mm: so is one that is thinner on average
 
@@ -44,7 +45,7 @@ class PartRules:
         kept = set(shapes)
         for shape, other, share in overlaps:
             if share > _TOUCHING and shape in kept and other in kept:
-                self.notes.add_flaw(Flaw.OVERLAP, shape.first, share, excuses=("@groups",))
+                self.notes.add_flaw(Flaw.OVERLAP, shape.first, share, excuses=("@scrap",))
                 self.notes.decide(Question.OVERLAY, -2 - Flaw.OVERLAP.weight * share, shape.first)
         return shapes
 
@@ -80,16 +81,14 @@ class PartRules:
         return kept
 
     def _without_uncut_pens(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
-        """Leave out slivers, and the pens that draw captions or guides beside the outlines."""
+        """Leave out the pens that draw captions or guides beside the outlines."""
         drawn = [shape for shape in shapes if not shape.first.is_paint]
         drawn_area = sum(shape.area for shape in drawn)
         largest_area = max((shape.area for shape in drawn), default=0.0)
         is_little_painted = sum(shape.area for shape in shapes if shape.first.is_paint) < 0.1 * drawn_area
         is_routed = any(meaning(shape.first.layer).outer and meaning(shape.first.layer).depth for shape in shapes)
-        dropped = [shape for shape in shapes if self._is_sliver(shape, drawn_area)]
-        for shape in dropped:
-            self.notes.add(Note.DOT, shape.first)
-        pens = grouped((shape for shape in shapes if shape not in dropped), lambda shape: shape.first.pen)
+        pens = grouped(shapes, lambda shape: shape.first.pen)
+        dropped: set[ClosedShape] = set()
         for own in pens:
             line = own[0].first
             if len(pens) == 1 or any(shape.first.role or shape.first.part for shape in own):
@@ -106,37 +105,35 @@ class PartRules:
                 (line.is_paint and (is_little_painted or (are_ragged and are_small)), 5),
                 (not line.is_paint and are_ragged and sum(shape.area for shape in own) < _LITTLE * drawn_area, 6),
             )
-            dropped += [shape for shape in own if self.notes.decide(Question.UNCUT, odds, shape.first, line.pen)]
-        gone = set(dropped)
-        return [shape for shape in shapes if shape not in gone]
-
-    def _is_sliver(self, shape: ClosedShape, drawn_area: float) -> bool:
-        """Whether it is what curls and doubled lines leave beside an outline."""
-        is_thin = 2 * shape.area < self.scale.snap * shape.polygon.length and shape.region.crossing is None
-        return is_thin and shape.area < _LITTLE * drawn_area and shape.first.part <= 0
+            dropped |= {shape for shape in own if self.notes.decide(Question.UNCUT, odds, shape.first, line.pen)}
+        return [shape for shape in shapes if shape not in dropped]
 
     def _without_trifles(self, shapes: list[ClosedShape]) -> list[ClosedShape]:
         """Leave out the screws that hold a board down, and dimensions whose figures and bars are drawn as outlines."""
         millimetre = self.scale.millimetre
-        longest = max(shapes, key=lambda shape: shape.sides[0])
+        largest = max(shapes, key=lambda shape: shape.area)
         unsettled = [shape for shape in shapes if not shape.first.role and not shape.first.part]
-        letters = markers.words(unsettled, _FIGURE_SHARE * longest.sides[0])
+        tallest = min(_FIGURE_SHARE * largest.sides[0], max(_FIGURE * millimetre, largest.sides[0] / 40))
+        letters = markers.words(unsettled, tallest)
         letter_size = max((letter.sides[0] for letter in letters), default=0.0)
         on_board = any(frame.sides[0] >= FULL_BOARD * millimetre for frame in self.frames.found)
         dropped = set()
         for shape in unsettled:
             line = shape.first
             layer = meaning(line.layer)
-            is_drilled = (layer.inner or layer.opening) and line.layer != longest.first.layer
-            is_tiny = shape.sides[0] < min(_DIGIT * millimetre, longest.sides[0] / 30)
-            is_hair = shape.width < min(_HAIR * millimetre, longest.width / 10)
+            is_drilled = (layer.inner or layer.opening) and line.layer != largest.first.layer
+            is_tiny = shape.sides[0] < min(_DIGIT * millimetre, largest.sides[0] / 30)
+            is_hair = shape.width < min(_HAIR * millimetre, largest.width / 10)
             is_speck = is_hair or (is_tiny and not shape.is_circle)
             odds = weigh(
                 (shape in letters or (letters and (is_hair or shape.sides[0] <= letter_size)), 5),
                 (not letters and is_tiny and self.notes.sketch.is_svg and not line.is_paint, 5),
                 ((on_board or is_drilled) and not layer.outer and shape.is_bolt_hole(millimetre), 6),
             )
-            if shape is not longest and (odds or is_speck) and self.notes.decide(Question.TRIFLE, odds - 2.5, line):
+            if 2 * shape.area < self.scale.snap * shape.polygon.length and shape.area < _LITTLE * largest.area:
+                self.notes.add(Note.DOT, line)  # what curls and doubled lines leave beside an outline
+                dropped.add(shape)
+            elif shape is not largest and (odds or is_speck) and self.notes.decide(Question.TRIFLE, odds - 2.5, line):
                 dropped.add(shape)
         return [shape for shape in shapes if shape not in dropped]
 

@@ -46,7 +46,7 @@ class Question(Enum):
              "a rectangle is read as a part with holes, but may be the sheet's edge")
     MARKER = ("@marker", IGNORE, CUT, "an origin marker or a scale bar is left out", "a marker is read as a part")
     GROUPS = ("@groups", OWN_PART, CUT, "groups or blocks that lie on each other are read as separate parts",
-              "groups or blocks that lie on each other are read as one part")
+              "a named group or block inside an outline is read as a hole, but may be a part")
     POCKET = ("@counterbore", MARK, CUT, "outlines around holes are read as counterbores or pockets, and are not cut",
               "outlines inside a hole are read as parts of their own")
     SEAM = ("@seam", MARK, CUT, "a line that follows the outline is read as a seam or a pocket's edge, and is not cut",
@@ -63,8 +63,3 @@ class Question(Enum):
     TAB = ("@scrap", MARK, OWN_PART, "a small area behind a line is read as a tab of its neighbour",
            "a small area behind a line is read as a part")
     # fmt: on
-
-    @property
-    def is_about_lines(self) -> bool:
-        """Whether the role of a contour answers it for that contour."""
-        return self not in (Question.FOLDS, Question.SCRAP, Question.TAB, Question.GROUPS, Question.OFF_PAGE)

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from fnmatch import fnmatchcase
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,7 +19,7 @@ from .loops import find_loops
 from .notes import Notes
 from .questions import Question, weigh
 from .scale import Scale
-from .sketch import DrawnLabel, RoleList, Sketch, SketchRules
+from .sketch import DrawnLabel, Sketch, SketchRules
 
 FULL_DEPTH = 0.98
 """An operation that reaches this share of the outline's depth goes through: depths are rounded, or leave a skin."""
@@ -25,6 +27,14 @@ NEARLY_THROUGH = 0.92
 """The same for a cut or a hole, as a guess: outlines are often cut up to a millimetre into the spoilboard."""
 _THIN_BOARD = 12  # mm: few boards for a router are thinner
 _THICK_BOARD = 100  # mm: a greater length in the name of a sheet is its side
+
+
+class _Look(NamedTuple):
+    """All that a pattern may call a line by."""
+
+    layer: str
+    colour: str = ""
+    names: tuple[str, ...] = ()
 
 
 def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
@@ -45,35 +55,29 @@ def with_pens(sketch: Sketch, strokes: list[Stroke]) -> list[Stroke]:
 
 def with_given_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> list[Stroke]:
     """A contour's role comes first, then any other `--role`, the two options for layers, and what the file states."""
-    patterns = _line_patterns(rules.roles)
-    if patterns or rules.cut_layers or rules.ignore_layers:
-        looks = [_look(stroke) for stroke in strokes]
-        chosen = {look: next((role for _, role in _matching(patterns, *look)), "") for look in set(looks)}
-        strokes = [
-            stroke._replace(role=chosen[look] or _by_options(stroke.layer, rules) or stroke.role)
-            for stroke, look in zip(strokes, looks, strict=True)
-        ]
-    places = [(place, role) for pattern, role in rules.roles if (place := parse_point(pattern)) is not None]
-    if not places or not strokes:
+    if not (strokes and (rules.roles or rules.cut_layers or rules.ignore_layers)):
         return strokes
-    contours = contours_at([place for place, _ in places], strokes, sketch, rules)
-    roles = {id(stroke): role for contour, (_, role) in zip(contours, places, strict=True) for stroke in contour}
-    return [stroke._replace(role=roles[id(stroke)]) if id(stroke) in roles else stroke for stroke in strokes]
+    of_look = cache(lambda look: _given_role(look, rules))
+    of_contour = _contour_roles(sketch, strokes, rules)
+    return [line._replace(role=of_contour.get(id(line)) or of_look(_look(line)) or line.role) for line in strokes]
 
 
-def contours_at(places: list[complex], strokes: list[Stroke], sketch: Sketch, rules: SketchRules) -> list[list[Stroke]]:
-    """For each place as the user gave it, the nearest stroke and those of its pen that it is joined to."""
+def _contour_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> dict[int, str]:
+    """By id: the role for each place goes to the nearest stroke, and to those of its pen that it is joined to."""
+    places = [(parse_point(pattern), role) for pattern, role in rules.roles]
+    given = {sketch.as_shown(place): role for place, role in places if place is not None}
+    if not given:
+        return {}
     lines = lines_of(strokes)
-    points = shapely.points(curves.coordinates(np.array([sketch.as_shown(place) for place in places])))
-    nearest = [strokes[index] for index in shapely.STRtree(shapely.get_parts(lines)).nearest(points)]
+    nearest = shapely.STRtree(shapely.get_parts(lines)).nearest([shapely.Point(at.real, at.imag) for at in given])
+    roles = {id(strokes[index]): role for index, role in zip(nearest, given.values(), strict=True)}
     scale = Scale.of(curves.extent(shapely.get_coordinates(lines) @ (1, 1j)) or 1.0, rules)
-    joined = {}
-    for pen in {stroke.pen for stroke in nearest if not stroke.closed}:
-        loose = [stroke for stroke in strokes if stroke.pen == pen and not stroke.closed]
-        loops, chains = find_loops(loose, scale.exact, scale.gap)
+    for pen in {strokes[index].pen for index in nearest if not strokes[index].closed}:
+        loops, chains = find_loops([stroke for stroke in strokes if stroke.pen == pen], scale.exact, scale.gap)
         for members in [loop.strokes for loop in loops] + [chain.strokes for chain in chains]:
-            joined.update(dict.fromkeys(map(id, members), members))
-    return [joined.get(id(stroke), [stroke]) for stroke in nearest]
+            if role := next((roles[id(stroke)] for stroke in members if id(stroke) in roles), ""):
+                roles.update(dict.fromkeys(map(id, members), role))
+    return roles
 
 
 def contour_pattern(stroke: Stroke, sketch: Sketch) -> str:
@@ -86,36 +90,30 @@ def contour_pattern(stroke: Stroke, sketch: Sketch) -> str:
 
 
 def with_named_roles(strokes: list[Stroke], notes: Notes) -> list[Stroke]:
-    """Lines that have no role yet get one from their layer's name or their dashes, unless none would then be cut."""
+    """Without the lines that are left out. Others that have no role yet get one from their layer's name or dashes.
+
+    A name gives way where nothing else would be cut: first "sheet", then those of marks, then those of annotation.
+    """
+    strokes = [stroke for stroke in strokes if stroke.role != IGNORE]
     firsts = {stroke.layer: stroke for stroke in reversed(strokes) if not stroke.role}
-    annotation = _annotation_layers(strokes, set(firsts))
-    for layer in sorted(annotation):
+    skipped = {layer for layer in firsts if meaning(layer).annotation}
+    rest = [stroke for stroke in strokes if stroke.layer not in skipped]
+    if all(not stroke.role and meaning(stroke.layer).marking for stroke in rest):
+        skipped = {layer for layer in skipped if rest and not meaning(layer).stock}
+    for layer in sorted(skipped):
         notes.decide(Question.ANNOTATION, 4 if meaning(layer).stock else 6, firsts[layer], layer)
-    names = [meaning(layer) for layer in firsts if layer not in annotation or meaning(layer).stock]
-    marks = {
-        layer for layer in firsts if layer not in annotation and _is_mark_layer(layer, firsts[layer], names, notes)
-    }
-    roles = [stroke.role or (IGNORE if stroke.layer in annotation else "") for stroke in strokes]
-    marked = [
-        role or (MARK if line.guide or line.layer in marks else "") for line, role in zip(strokes, roles, strict=True)
-    ]
-    if notes.rules.cut_layers or not all(role in (MARK, IGNORE) for role in marked):
-        roles = marked
-    return [
-        line._replace(role=role, guide=line.guide or (role == MARK and meaning(line.layer).guide)) if role else line
-        for line, role in zip(strokes, roles, strict=True)
-    ]
+    strokes = [stroke for stroke in strokes if stroke.role or stroke.layer not in skipped]
+    names = [meaning(layer) for layer in firsts if layer not in skipped or meaning(layer).stock]
+    marks = {layer for layer in firsts if layer not in skipped and _is_mark_layer(layer, firsts[layer], names, notes)}
+    marked = [_as_mark(line) if line.guide or line.layer in marks or line.role == MARK else line for line in strokes]
+    return marked if notes.rules.cut_layers or any(line.role != MARK for line in marked) else strokes
 
 
-def _annotation_layers(strokes: list[Stroke], open_layers: set[str]) -> set[str]:
-    """Those that are left out for their names, unless nothing else would be left to cut."""
-    layers = {layer for layer in open_layers if meaning(layer).annotation}
-    rest = [stroke for stroke in strokes if stroke.role != IGNORE and stroke.layer not in layers]
-    if not rest:
-        return set()
-    if all(not stroke.role and meaning(stroke.layer).marking for stroke in rest):  # then a "sheet" holds the parts
-        return {layer for layer in layers if not meaning(layer).stock}
-    return layers
+def _as_mark(line: Stroke) -> Stroke:
+    """Unless it has another role already."""
+    if line.role not in ("", MARK):
+        return line
+    return line._replace(role=MARK, guide=line.guide or meaning(line.layer).guide)
 
 
 def _is_mark_layer(layer: str, line: Stroke, names: list[NameMeaning], notes: Notes) -> bool:
@@ -145,18 +143,20 @@ def _is_mark_layer(layer: str, line: Stroke, names: list[NameMeaning], notes: No
 
 def check_choices(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> None:
     """Tell of options that match nothing, and of outlines that need boards of several thicknesses."""
+    if rules.sizes and not sketch.cut_pattern:
+        warn(sketch.path, "--sizes has no effect on it, since it is no garment pattern")
     layers = {stroke.layer for stroke in sketch.strokes} | {label.layer for label in sketch.labels}
     present = {layer.casefold() for layer in layers}
     unknown = [repr(name) for name in (*rules.cut_layers, *rules.ignore_layers) if name not in present]
     if unknown:
         warn(sketch.path, f"there is no layer {some(unknown)}; the layers are {some(sorted(map(repr, present)), 20)}")
-    if patterns := _line_patterns(rules.roles):
-        looks = {*map(_look, strokes), *(("", (layer,)) for layer in layers)}
-        used = {pattern for look in looks for pattern, _ in _matching(patterns, *look)}
-        if unused := [repr(pattern) for pattern, _ in patterns if pattern not in used]:
+    if rules.roles:
+        looks = {*map(_look, strokes), *(_Look(layer) for layer in layers)}
+        used = {pattern for look in looks for pattern, _ in _matching(look, rules)}
+        if unused := [repr(pattern) for pattern, _ in rules.roles if pattern not in used and pattern[0] != "@"]:
             pens = some(sorted({repr(stroke.pen) for stroke in strokes}), 20)
             warn(sketch.path, f"--role {some(unused)} matches no line; there are {pens}")
-    names = [meaning(layer) for layer in layers if _is_wanted(layer, rules) and not _role_of_layer(layer, rules)]
+    names = [meaning(layer) for layer in layers if not _given_role(_Look(layer), rules)]
     depths = [name.depth for name in names if name.outer and name.depth]
     if depths and min(depths) < FULL_DEPTH * max(depths):
         doubt(sketch.path, "its outlines are cut to several depths, but all share sheets; --ignore-layers picks one")
@@ -164,49 +164,36 @@ def check_choices(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) -> 
 
 def wanted_labels(labels: list[DrawnLabel], rules: SketchRules) -> list[DrawnLabel]:
     """Without those on the layers that are left out."""
-    wanted = {layer for layer in {label.layer for label in labels} if _is_wanted(layer, rules)}
-    return [label for label in labels if label.layer in wanted]
+    roles = {layer: _given_role(_Look(layer), rules) for layer in {label.layer for label in labels}}
+    unwanted = {layer for layer, role in roles.items() if role == IGNORE or (not role and meaning(layer).annotation)}
+    return [label for label in labels if label.layer not in unwanted]
 
 
-def _is_wanted(layer: str, rules: SketchRules) -> bool:
-    role = _role_of_layer(layer, rules)
-    return role != IGNORE and (bool(role) or not meaning(layer).annotation)
-
-
-def _role_of_layer(layer: str, rules: SketchRules) -> str:
-    role = next((role for pattern, role in reversed(rules.roles) if matches(layer, pattern)), "")
-    return role or _by_options(layer, rules)
-
-
-def _by_options(layer: str, rules: SketchRules) -> str:
-    if layer.casefold() in rules.ignore_layers:
-        return IGNORE
-    if layer.casefold() in rules.cut_layers:
-        return CUT
-    return MARK if rules.cut_layers and not meaning(layer).annotation else ""
-
-
-def _line_patterns(roles: RoleList) -> list[tuple[str, str]]:
-    """Those that name colours, layers or groups, the last first."""
-    return [(pattern, role) for pattern, role in reversed(roles) if not pattern.startswith("@")]
-
-
-def _look(stroke: Stroke) -> tuple[str, tuple[str, ...]]:
-    """Its colour, and all that a pattern may call it. A pen that is only a colour is matched as a colour."""
+def _look(stroke: Stroke) -> _Look:
+    """A pen that is only a colour is matched as a colour."""
     colour = stroke.colour or stroke.fill
-    names = [stroke.layer, stroke.layer + colour, stroke.name, *(name for _, name in stroke.groups)]
-    if not stroke.pen.startswith("#"):
-        names.append(stroke.pen)
-    return colour, tuple(name for name in names if name)
+    pen = "" if stroke.pen.startswith("#") else stroke.pen
+    return _Look(stroke.layer, colour, (stroke.layer + colour, stroke.name, pen, *(name for _, name in stroke.groups)))
 
 
-def _matching(patterns: list[tuple[str, str]], colour: str, names: tuple[str, ...]) -> list[tuple[str, str]]:
+def _given_role(look: _Look, rules: SketchRules) -> str:
+    if found := _matching(look, rules):
+        return found[-1][1]
+    if look.layer.casefold() in rules.ignore_layers:
+        return IGNORE
+    if look.layer.casefold() in rules.cut_layers:
+        return CUT
+    return MARK if rules.cut_layers and not meaning(look.layer).annotation else ""
+
+
+def _matching(look: _Look, rules: SketchRules) -> list[tuple[str, str]]:
     """The (pattern, role) that match a line. A colour also matches those like it, unless they are named themselves."""
-    is_named_itself = any(colours.parse_colour(pattern) == colour for pattern, _ in patterns)
+    is_named_itself = any(colours.parse_colour(pattern) == look.colour for pattern, _ in rules.roles)
     found = []
-    for pattern, role in patterns:
-        by_colour = colours.parse_colour(pattern) == colour if is_named_itself else _is_like(colour, pattern)
-        if by_colour or any(matches(name, pattern) for name in names):
+    for pattern, role in rules.roles:
+        colour = colours.parse_colour(pattern) or "no colour"
+        is_like = not is_named_itself and (colours.alike(look.colour, colour) or colours.hue(look.colour) == pattern)
+        if is_like or colour == look.colour or any(matches(name, pattern) for name in (look.layer, *look.names)):
             found.append((pattern, role))
     return found
 
@@ -214,7 +201,3 @@ def _matching(patterns: list[tuple[str, str]], colour: str, names: tuple[str, ..
 def matches(name: str, pattern: str) -> bool:
     name = name.casefold()
     return name == pattern or (bool(re.search(r"[*?]", pattern)) and fnmatchcase(name, pattern))
-
-
-def _is_like(colour: str, pattern: str) -> bool:
-    return colours.alike(colour, colours.parse_colour(pattern) or "no colour") or colours.hue(colour) == pattern

@@ -10,12 +10,14 @@ from typing import NamedTuple
 from .assembly import Assembler, Assembly
 from .loops import grouped
 from .notes import Guess
+from .questions import Question
 from .roles import contour_pattern
 from .sketch import RoleList, Sketch, SketchRules
 
 _MOST_STEPS = 3
 _MOST_TRIES = 4  # in one step
 _MOST_CONTOURS = 24  # that are given a role one by one
+_OF_NO_CONTOUR = (Question.FOLDS, Question.SCRAP, Question.TAB, Question.GROUPS, Question.OFF_PAGE)
 _AS_WEAK = 1.0  # guesses of one kind whose odds are this near to the weakest are overruled with it
 
 
@@ -28,35 +30,28 @@ class Change(NamedTuple):
     confirm: RoleList
 
 
-class Found(NamedTuple):
-    """The reading that the `given` roles lead to, by way of the changes in `steps`."""
+class Rival(NamedTuple):
+    """The reading that the `given` roles lead to, which is `behind` the best. `change` has the guesses at stake."""
 
     given: RoleList
-    steps: list[Change]
     assembly: Assembly
-
-
-class Rival(NamedTuple):
-    """Another reading, whose score is worse by `behind`. `change` is the way to it, and holds the guesses at stake."""
-
-    found: Found
     behind: float
     change: Change
 
 
 class Search:
-    """`best` is the reading that the user's own rules lead to."""
+    """`best` is the reading that the user's own rules lead to, by way of the changes in `steps`."""
 
     def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
         self.rules = rules
         self.assembler = Assembler(sketch, rules)
         self.assemble = cache(self.assembler.assemble)
-        self.best = self.descend(())
+        self.best, self.steps = self.descend(())
 
     def settled(self, given: RoleList = ()) -> set[str]:
         return {pattern for pattern, _ in (*given, *self.rules.roles)}
 
-    def descend(self, given: RoleList) -> Found:
+    def descend(self, given: RoleList) -> tuple[Assembly, list[Change]]:
         """Make the change that helps the score most, until none helps. One that costs more than all flaws cannot."""
         settled = self.settled(given)
         steps: list[Change] = []
@@ -69,7 +64,7 @@ class Search:
                 break
             steps.append(changes[scores.index(min(scores))])
             roles = (*steps[-1].roles, *roles)
-        return Found(given, steps, self.assemble(roles))
+        return self.assemble(roles), steps
 
     def rivals(self, margin: float, most: int) -> list[Rival]:
         """Those within the margin that differ from the best and from each other, the likeliest first.
@@ -79,24 +74,24 @@ class Search:
         settled = self.settled()
         ways: list[tuple[RoleList, Change]] = []
         roles: RoleList = ()
-        for step in self.best.steps:  # each step could have been left out
+        for step in self.steps:  # each step could have been left out
             overruled = [guess._replace(answer=not guess.answer) for guess in step.guesses]
             ways.append(((*step.confirm, *roles), Change(overruled, 0.0, step.confirm, step.roles)))
             roles = (*step.roles, *roles)
         oddness = self._oddness(roles, settled)
-        changes = [change for change in changes_of(self.best.assembly) if change.price < oddness + margin]
+        changes = [change for change in changes_of(self.best) if change.price < oddness + margin]
         ways += [((*change.roles, *roles), change) for change in changes[: 2 * most]]
         losses = [change.price + self._oddness(given, settled) - oddness for given, change in ways]
 
         rivals: list[Rival] = []
-        seen = {self.best.assembly.signature}
+        seen = {self.best.signature}
         for loss, (given, change) in sorted(zip(losses, ways, strict=True), key=lambda pair: pair[0]):
             behind = min(loss, change.price)
             if behind < margin and len(rivals) < most:
-                found = self.descend(given)
-                if found.assembly.parts and found.assembly.signature not in seen:
-                    seen.add(found.assembly.signature)
-                    rivals.append(Rival(found, behind, change))
+                found = self.descend(given)[0]
+                if found.parts and found.signature not in seen:
+                    seen.add(found.signature)
+                    rivals.append(Rival(given, found, behind, change))
         return rivals
 
     def _oddness(self, roles: RoleList, settled: set[str]) -> float:
@@ -113,7 +108,7 @@ def changes_of(assembly: Assembly) -> list[Change]:
         for alike in grouped(of_subject, lambda guess: (guess.question, guess.answer)):
             limit = min(guess.odds for guess in alike) + _AS_WEAK
             weak = [guess for guess in alike if guess.odds <= limit]
-            if len(weak) > _MOST_CONTOURS or not weak[0].question.is_about_lines:
+            if len(weak) > _MOST_CONTOURS or weak[0].question in _OF_NO_CONTOUR:
                 weak = alike
             answer = weak[0].answer
             roles = _roles(weak, not answer, of_subject, assembly.notes.sketch)
@@ -127,6 +122,6 @@ def _roles(guesses: list[Guess], answer: bool, of_subject: list[Guess], sketch: 
     question = guesses[0].question
     role = question.roles[answer]
     others_agree = sum(guess.answer != answer for guess in of_subject) == sum(each.answer != answer for each in guesses)
-    if guesses[0].subject and (others_agree or len(guesses) > _MOST_CONTOURS or not question.is_about_lines):
+    if guesses[0].subject and (others_agree or len(guesses) > _MOST_CONTOURS or question in _OF_NO_CONTOUR):
         return ((guesses[0].subject, role),)
     return tuple(dict.fromkeys((contour_pattern(guess.line, sketch), role) for guess in guesses[:_MOST_CONTOURS]))

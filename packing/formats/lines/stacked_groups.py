@@ -56,8 +56,8 @@ def stacked_groups(strokes: list[Stroke], notes: Notes) -> set[int]:
         families = [_by_group(members, depth) for members in levels]
         levels = [own for siblings in families for own in siblings]
         for siblings in (family for family in families if len(family) > 1):
-            for group in _stacked([_Group(own, depth, notes) for own in siblings], notes):
-                if notes.decide(Question.GROUPS, 4 if group.name else 2.5, group.strokes[0]):
+            for group, odds in _odds_of_stacking([_Group(own, depth, notes) for own in siblings], notes).items():
+                if notes.decide(Question.GROUPS, odds, group.strokes[0]):
                     apart.add(group.number)
     return apart
 
@@ -76,22 +76,25 @@ def _box(strokes: list[Stroke]) -> np.ndarray:
     return np.array([points.real.min(), points.imag.min(), points.real.max(), points.imag.max()])
 
 
-def _stacked(groups: list[_Group], notes: Notes) -> list[_Group]:
-    """Those of some groups side by side that are parts of their own."""
+def _odds_of_stacking(groups: list[_Group], notes: Notes) -> dict[_Group, float]:
+    """For those of some groups side by side that may be parts of their own."""
     crossing = set()
-    anchored = []
+    inside = []
     for inner, outer, from_one_point in _neighbours(groups, notes):
         share = inner.outline.intersection(outer.outline).area / inner.outline.area
         if _CROSSING < share < 1 - _CROSSING and inner.outline.area > _SMALLEST * outer.outline.area:
             if from_one_point or (inner.is_a_whole and outer.is_a_whole):
                 crossing |= {inner, outer}
-        elif share > _CROSSING and from_one_point:
-            anchored.append((inner, outer))
-    apart = set(crossing)
-    for inner, outer in anchored:
-        if name_two_parts(inner.name, outer.name) or (outer in crossing and not meaning(inner.name).inner):
-            apart |= {inner, outer}
-    return [group for group in groups if group in apart]
+        elif share > _CROSSING:
+            inside.append((inner, outer, from_one_point))
+    odds = {group: 4 if group.name else 2.5 for group in groups if group in crossing}
+    for inner, outer, from_one_point in inside:
+        are_named = name_two_parts(inner.name, outer.name)
+        if from_one_point and (are_named or (outer in crossing and not meaning(inner.name).inner)):
+            odds |= {inner: 4, outer: 4}
+        elif are_named and not inner.strokes[0].role:
+            odds.setdefault(inner, -2.5)
+    return odds
 
 
 def _neighbours(groups: list[_Group], notes: Notes) -> Iterator[tuple[_Group, _Group, bool]]:
