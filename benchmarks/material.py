@@ -1,9 +1,10 @@
 """The material that this checkout needs, over that of release 0.2 in the same run. The two take turns, job by job.
 
-    python benchmarks/material.py OTHER_PYTHON [default] [large] [long] [--seeds 3] [--jobs NAME...]
+    python benchmarks/material.py OTHER_PYTHON [default] [large] [short] [long] [--seeds 3] [--jobs NAME...]
 
 default   the default preset on the 22 real jobs
 large     large jobs made of the real rolls, by default and at 10 s; this needs `python-libnest2d`
+short     the 22 real jobs at 10 s
 long      the real rolls at 60 s
 
 OTHER_PYTHON is an interpreter that has the other release installed. The real jobs come from `data fetch`, and `--jobs`
@@ -97,12 +98,17 @@ def large(options):
     report("material at 10 s", beside(options, jobs, 10).material.mean(), at_most=0.97)
 
 
+def short(options):
+    results = beside(options, [[job] * options.seeds for job in binpack2d.load_instances("real-jobs")], 10)
+    report("material at 10 s", results.material.mean(), at_most=1)
+
+
 def long(options):
     results = beside(options, [[job] * options.seeds for job in binpack2d.load_instances("real-rolls")], 60)
     report("density above the other's at 60 s", (results.density - results.other_density).mean(), at_least=0.005)
 
 
-SECTIONS = {section.__name__: section for section in (default, large, long)}
+SECTIONS = {section.__name__: section for section in (default, large, short, long)}
 
 
 def main():

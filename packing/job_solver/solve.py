@@ -32,7 +32,8 @@ from .workers import Workers, thread_pool
 
 _FIRST_LAYOUT_SECONDS = 0.5  # that the first fill gets under any time limit, so that a small job is always nested
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
-_LONGEST_PASS = 120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped has finished some
+_FIRST_PASS = 120.0  # seconds at most; a longer limit is spent in passes, so that a stopped search has finished some
+_PASS_GROWTH = 5  # each is at most so many times as long as the one before
 _STOCK_SHARE = 1.5  # of the work that the moves took, which the choice of stock gets
 _LEAST_STOCK_WORK = 1e8
 _TURNING_SHARE = 0.5  # the same for the angles beyond quarter turns
@@ -134,11 +135,14 @@ def _find_room(incumbent: Incumbent, workers: Workers, partial: bool) -> None:
 
 
 def _search_until_the_limit(incumbent: Incumbent, workers: Workers, run: AnytimeRun) -> None:
-    reserve = _HANDOVER * min(run.seconds_left, _LONGEST_PASS)
+    reserve = _HANDOVER * min(run.seconds_left, _FIRST_PASS)
+    longest = _FIRST_PASS
     while run.seconds_left > reserve and not incumbent.is_optimal:
         seconds = run.seconds_left - reserve
-        passes = max(1, math.ceil(seconds / _LONGEST_PASS))
-        incumbent.improve(square_then_turn, workers, TimeBudget(workers, seconds / passes))
+        while seconds > longest:
+            seconds /= _PASS_GROWTH
+        incumbent.improve(square_then_turn, workers, TimeBudget(workers, seconds))
+        longest = max(longest, seconds * _PASS_GROWTH)
 
 
 @cache

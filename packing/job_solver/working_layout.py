@@ -106,6 +106,12 @@ class WorkingLayout:
         """The least overlap that separation has reached."""
         return float(self._state["least_loss"])
 
+    @property
+    def item_losses(self) -> NDArray[np.float64]:
+        """How much each item overlaps now. Before a separation, that is as they were handed in."""
+        bodies = int(self._state["bodies"])
+        return self.workspace.losses.reshape(bodies, bodies)[self._fixed :].sum(axis=1, dtype=np.float64)
+
     def separate(self, work: int, patience: int) -> int:
         """See `engine.separation.separate`."""
         outcome = separate(self.address, int(work), int(patience))

@@ -16,6 +16,7 @@ from ..workers import Worker, Workers
 from .compression import compress
 from .emptying import empty_last_sheet
 from .exchange import exchanging_top_up
+from .long_run import run_long, suits_long_run
 from .rollouts import roll_out, suits_rollouts
 from .sheet_sets import search_sheet_sets
 from .single_kinds import kinds_to_try_alone, search_best_kind
@@ -110,7 +111,9 @@ def empty_and_compress(solution: Solution, quota: Quota, workers: Workers, budge
     elif len(solution.sheets) > 1:
         solution = yield from _last(solution, empty_last_sheet(solution, workers, budget.part(tuning.emptying_share)))
     alone_share = 1 - tuning.joined_share if len(solution.sheets) > 1 else 1
-    solution = yield from _best(solution, compress_best_start(solution, workers, budget.part(alone_share)))
+    alone = budget.part(alone_share)
+    shorten = run_long if suits_long_run(solution, workers, alone) else compress_best_start
+    solution = yield from _best(solution, shorten(solution, workers, alone))
     if len(solution.sheets) > 1:
         yield from compress(solution, workers, budget.part(1), tuning.exploring_share, with_hosts=True)
 

@@ -24,8 +24,7 @@ def compress_best_start(solution: Solution, workers: Workers, budget: Budget) ->
     count = min(tuning.most_starts, int(affordable) // len(workers) * len(workers))
     starts = [solution]
     if count > 1 or not last.stock.is_roll:
-        refilled = workers.run([partial(_refilled, solution, number) for number in range(1, max(2, count))])
-        starts += [start for start in refilled if start is not None]
+        starts += refilled_starts(solution, max(1, count - 1), workers)
         yield best_of(starts)
 
     halving = budget.part(tuning.halving_share if count > 1 else tuning.axis_share)
@@ -41,6 +40,12 @@ def compress_best_start(solution: Solution, workers: Workers, budget: Budget) ->
         starts.sort(key=lambda start: start.rank)
         del starts[(len(starts) + 1) // 2 :]
     yield from compress(best_of(starts), workers, budget.part(1), tuning.exploring_share)
+
+
+def refilled_starts(solution: Solution, count: int, workers: Workers) -> list[Solution]:
+    """The solution with its last sheet filled anew, in so many ways. Those in which a part has no room are dropped."""
+    refilled = workers.run([partial(_refilled, solution, number) for number in range(1, count + 1)])
+    return [start for start in refilled if start is not None]
 
 
 def _explored(start: Solution, own_budget: Callable[[Workers], Budget], worker: Worker) -> Solution:
