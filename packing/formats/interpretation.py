@@ -120,9 +120,13 @@ class Interpretation:
         gap = self.notes.widest_gap
         if gap is None:
             return []
+        on_page = []
+        if any(guess.question is Question.OFF_PAGE and not guess.answer for guess in self.notes.guesses):
+            role = ("@offpage", "ignore")
+            on_page = self._retried(self._options((role,)), self.rules._replace(roles=(role, *self.rules.roles)))
         closing = self.rules._replace(gap=float(f"{_GAP_EXCESS * gap:.3g}"))
         closed = self._retried({"gap": f"{closing.gap:g}{self.sketch.units or ''}"}, closing)
-        return closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
+        return on_page + closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
 
     @cached_property
     def confirmation(self) -> dict[str, Any] | None:

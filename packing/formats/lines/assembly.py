@@ -125,8 +125,12 @@ def _sketches(figure: _Figure, notes: Notes) -> set[int]:
     shapes = [root for root in figure.roots if not page.intersects(root.polygon) and not root.first.role]
     chains = [chain for chain in figure.chains if not page.intersects(lines_of(chain.strokes))]
     areas = shapely.STRtree([shape.polygon for shape in shapes])
-    has_drafts = any(not len(areas.query(lines_of(chain.strokes), "intersects")) for chain in chains)
-    odds = -2 + weigh((has_drafts, 4), (any(page.overlaps(root.polygon) for root in figure.roots), -3))
+    drafts = [lines for lines in (lines_of(chain.strokes) for chain in chains) if not len(areas.query(lines))]
+    odds = -2 + weigh(
+        (len(drafts) > 1 or any(draft.convex_hull.area > 0.001 * page.area for draft in drafts), 4),
+        (len(shapes) > len(drafts) or any(shape.children for shape in shapes), -2.5),
+        (shapes and any(page.overlaps(root.polygon) for root in figure.roots), -3),
+    )
     lines = [*(shape.loop.stroke for shape in shapes), *joining.strokes_of(chains)]
     if not lines or not notes.decide(Question.OFF_PAGE, odds, lines[0]):
         return set()

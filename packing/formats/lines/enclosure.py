@@ -54,9 +54,16 @@ class RegionMaker:
 
     def __init__(self, limit: float | None) -> None:
         self.limit = limit
+        self.in_place: dict[object, Region | None] = {}  # for further readings
         self.known: dict[bytes, tuple[complex, Region]] = {}
 
     def region(self, curve: Curve, gap: float, curl: float) -> Region | None:
+        key = curve.tobytes(), curve.shape, gap, curl
+        if key not in self.in_place:
+            self.in_place[key] = self._moved(curve, gap, curl)
+        return self.in_place[key]
+
+    def _moved(self, curve: Curve, gap: float, curl: float) -> Region | None:
         if curve.shape[1] == 2:
             return region_of(curve, self.limit, gap, curl)
         points = curves.plane(curve)

@@ -69,8 +69,10 @@ class HoleRules:
         line = shape.first
         height = shape.sides[0] / self.millimetre
         is_lone_letter = line.void and height <= _LABEL / 2 and shape.is_letter_like and not shape.is_plain
-        is_in_word = self.words.get(line.pen, {}).get(shape, 0) > (1 if line.void else 3)
-        if line.entity == outline.first.entity or not (is_lone_letter or is_in_word):
+        words = self.words.get(line.pen, {})
+        is_dot = line.void and any(shape.polygon.dwithin(each.polygon, each.width * 2) for each in words)
+        is_letter = is_lone_letter or is_dot or words.get(shape, 0) > 3
+        if line.entity == outline.first.entity or not is_letter:
             return False
         odds = -2.5 + weigh((line.void, 1.5), (line.void and height <= _LABEL, 3), (meaning(line.layer).inner, -3))
         return self.notes.decide(Question.LETTERING, odds, line)
@@ -118,22 +120,28 @@ class HoleRules:
     def odds_of_seam(self, shape: ClosedShape, outline: ClosedShape) -> float:
         """That a line which follows the outline bounds no hole, but is a seam, a pocket's edge or a second stroke."""
         line = shape.first
+        is_one_fill = line.fill and line.entity == outline.first.entity
+        is_painted = line.fill not in ("", "#ffffff") and not is_one_fill  # as material is
         wall = shape.wall_to(outline)
         if not wall:
-            return -SURE
+            is_alone = len(outline.children) == 1 and not shape.children and not shape.is_convex and not is_one_fill
+            is_large = shape.area > outline.area / 2
+            has_own_fill = is_painted and line.fill != outline.first.fill and shape.area > 0.05 * outline.area
+            if has_own_fill:
+                return 1.5 if is_large else -2.5
+            return -2.5 if is_large and (is_painted or is_alone) else -SURE
         if wall < min(THIN_WALL * self.millimetre, 0.03 * outline.sides[1]) or outline.first.guide:
             return 4
         sewn = [other for other, own in self.walls.items() if own and abs(own - wall) < 0.1 * wall]
         bare = sum(child.is_convex and not child.children for child in shape.children)
         is_shaped = outline in sewn and not (outline.is_rectangle or outline.is_circle)
-        is_one_fill = line.fill and line.entity == outline.first.entity
         odds = -6 + weigh(
             (outline in sewn, 2.5),
             (is_shaped, 2.5),
             (is_shaped and outline.sides[0] > 2 * _SEWN * self.millimetre, 1.5),
             (outline in sewn and count_sizes(sewn) > 1, 2),
             (line.pen not in outline.pens and not colours.is_for_inner_cuts(line.colour, outline.first.colour), 2.5),
-            (line.fill not in ("", "#ffffff") and not is_one_fill, 7),  # it is painted as material
+            (is_painted, 7),
             (bare, 2.5 * min(bare, 3)),
             (len(outline.children) > 1 and not bare, -3),  # screws in the wall of a spacer
             (any(child.children for child in shape.children) and not bare, -3),
