@@ -32,7 +32,7 @@ def readings(paths: Paths, options: InstanceOptions) -> list[Reading]:
     """The likeliest readings of one file, the best first. That is the one which `read_instance` takes by itself.
 
     Each has been tried with its options. Those of the first settle its doubts, as far as options can.
-    A refused drawing gives the readings that `gap`, `skip_open` or a role make of it. A table has one. Nothing is warned of.
+    A refused drawing gives those that options make of it. A table has one. Nothing is warned of.
     """
     from .interpretation import POSSIBLE
     from .unlikely_sizes import longest_side

@@ -128,7 +128,7 @@ def _sketches(figure: _Figure, notes: Notes) -> set[int]:
     drafts = [lines for lines in (lines_of(chain.strokes) for chain in chains) if not len(areas.query(lines))]
     odds = -2 + weigh(
         (len(drafts) > 1 or any(draft.convex_hull.area > 0.001 * page.area for draft in drafts), 4),
-        (len(shapes) > len(drafts) or any(shape.children for shape in shapes), -2.5),
+        (drafts and (len(shapes) > len(drafts) or any(shape.children for shape in shapes)), -2.5),
         (shapes and any(page.overlaps(root.polygon) for root in figure.roots), -3),
     )
     lines = [*(shape.loop.stroke for shape in shapes), *joining.strokes_of(chains)]
