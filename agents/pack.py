@@ -106,7 +106,7 @@ def _pack_for_saw(
     agent: object, djd_max_group: int | None, request: _Request, time_limit: float | None, callback: Callback | None
 ) -> Layout:
     """Of a preset, only its allowance counts. No other agent can keep to cuts from edge to edge."""
-    from ..packing.saw_search.solve import solve_for_saw, with_planned_cuts
+    from ..packing.saw_search.solve import saw_run, solve_for_saw
 
     instance, seed, threads, may_leave_over = request
     preset = PRESETS.get(agent.strip().casefold()) if isinstance(agent, str) else None
@@ -117,7 +117,7 @@ def _pack_for_saw(
         )
     if djd_max_group is not None:
         raise InputError("djd_max_group has no effect with a saw: leave it out")
-    run = AnytimeRun(math.inf if time_limit is None else float(time_limit), with_planned_cuts)
+    run = saw_run(instance, math.inf if time_limit is None else float(time_limit))
     search = partial(solve_for_saw, instance, preset.allowance, seed, threads, may_leave_over, run)
     layout = _result(search, request, run, callback)
     if note := boxed_parts_note(layout):

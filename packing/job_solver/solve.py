@@ -76,7 +76,7 @@ def solve(instance: Instance, options: SolveOptions, run: AnytimeRun, start: Lay
             incumbent.solutions = (solution_of(squared_problems[0], start),)
         if not problems:
             return
-        rival = None if incumbent.is_optimal or run.seconds_left <= 0 else options.rival
+        rival = None if incumbent.is_optimal else options.rival
         if rival is not None:
             rival.start(threads, partial(take_if_better, incumbent))
         if incumbent.left_over:

@@ -8,6 +8,7 @@ from .saw import MOST_STAGES
 _DIRECTIONS: tuple[Literal["y"], Literal["x"]] = ("y", "x")  # of a cut that divides the x axis, and the y axis
 _DIGITS = 12  # of a measure; the rest is rounding
 _LEAST_LEFTOVER = 1 / 20  # of the sheet's width: no cut is planned for the sake of a narrower one
+_MOST_JOINED = 200  # parts, in strips that stay one; each trial plans all their cuts
 
 
 class Board(NamedTuple):
@@ -149,7 +150,7 @@ class CutPlanner:
         for strip in strips[1:]:
             both = joined[-1] + strip
             _, reach = _span(both, 1 - axis)
-            if board[3 - axis] - reach >= self.least_leftover:
+            if len(both) <= _MOST_JOINED and board[3 - axis] - reach >= self.least_leftover:
                 own = board.between(axis, *_span(both, axis))
                 together = self._plan_of_groups(own, [both], axis, stage=1)
                 apart = self._plan_of_groups(own, [joined[-1], strip], axis, stage=1)

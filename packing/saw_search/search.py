@@ -30,10 +30,13 @@ _CHEAPER = 1e-9  # of the dearest sheet's cost: less is rounding
 _FIRST_KINDS = 4  # that each get a first fill
 _PRIORITY_STEP = 1e3  # a part is worth so many times one of the next lower priority
 _PRIORITY_STEPS = 3  # up and down; more would drown the areas in rounding
-_NEVER = 1e3  # times its area: the worth of a part that must not be left out
+_NEVER = 1e3  # sheets' areas: the least worth of a part that must not be left out
+_BULK = 1.05  # the power of its area that a part is worth, since small ones find room more easily
+_SEEDS = 1 << 53
 
 # Shares of what is left of a budget
 _ALL_PARTS_SHARE = 0.5
+_PRIORITIES_SHARE = 0.7
 _LEVEL_SHARE = 0.6
 _SAVING_SHARE = 0.75
 _REMNANT_SHARE = 0.75
@@ -49,10 +52,18 @@ class _Aim(NamedTuple):
     area_weight: float = 0.0
 
 
-_ROOM = _Aim(hot=0.08, cold=0.007, value_weight=0.3)
+_ROOM = _Aim(hot=0.08, cold=0.007, value_weight=0.5)  # with a higher weight, leaving a part out could pay
 _REMNANT = _Aim(hot=0.02, cold=0.001, value_weight=1.0, cost_weight=10.0, area_weight=1.0)
 _TIDINESS = _REMNANT._replace(hot=0.002, cold=0.0001)
-_BULK = 1.05  # the power of its area that a part is worth, since small ones find room more easily
+
+
+class _Start(NamedTuple):
+    """A forest to anneal. The parts that are `set_aside` have no place, and are not among its waiting ones."""
+
+    arena: Arena[Forest]
+    aim: _Aim
+    cost_limit: float
+    set_aside: NDArray[np.int64]
 
 
 class ProblemSearch:
@@ -67,25 +78,27 @@ class ProblemSearch:
         self._bulks = self._mean_area * (areas / self._mean_area) ** _BULK
 
     def improve(self, workers: Workers, budget: Budget) -> None:
-        if len(self.best.waiting):
-            self._find_room(workers, budget)
-        if not len(self.best.waiting):
-            self._save_sheets(workers, budget.part(_SAVING_SHARE))
+        self.place_all(workers, budget.part(_ALL_PARTS_SHARE))
+        self._place_by_priority(workers, budget.part(_PRIORITIES_SHARE))
+        self._save_sheets(workers, budget.part(_SAVING_SHARE))
         self._gather_leftovers(_REMNANT, [], workers, budget.part(_REMNANT_SHARE))
         self._gather_leftovers(_TIDINESS, self.best.remnant_rows, workers, budget.part(1))
 
-    def _find_room(self, workers: Workers, budget: Budget) -> None:
-        """For all parts if their area allows it. Failing that, for as much as can be of each priority in turn."""
+    def place_all(self, workers: Workers, budget: Budget) -> None:
+        """Seek room for the parts that are left over, whatever their priority, if the stock's area allows it."""
+        if len(self.best.waiting) and self.problem.areas.sum() <= _capacity(self.problem):
+            self._anneal(self._start(_ROOM, self._bulks, math.inf), workers, budget)
+
+    def _place_by_priority(self, workers: Workers, budget: Budget) -> None:
+        """As much area as can be of each priority in turn."""
         problem = self.problem
-        if problem.areas.sum() <= _capacity(problem):
-            self._anneal(self._forest(_ROOM, self._bulks, math.inf), _ROOM, workers, budget.part(_ALL_PARTS_SHARE))
         levels = np.zeros(len(problem.shapes), np.int64)
         levels[problem.shape_of] = problem.levels
         for level in reversed(range(len(self.best.missing))):
-            if self.best.missing[level] and budget.progress() < _SAVING_SHARE:
+            if self.best.missing[level] and budget.progress() < 1:
                 steps = np.clip(levels - level, -_PRIORITY_STEPS, _PRIORITY_STEPS)
-                forest = self._forest(_ROOM, problem.shapes["area"] * _PRIORITY_STEP**steps, math.inf)
-                self._anneal(forest, _ROOM, workers, budget.part(_LEVEL_SHARE))
+                start = self._start(_ROOM, problem.shapes["area"] * _PRIORITY_STEP**steps, math.inf)
+                self._anneal(start, workers, budget.part(_LEVEL_SHARE if level else 1))
 
     def _save_sheets(self, workers: Workers, budget: Budget) -> None:
         """Of several materials, each in turn gives up a sheet."""
@@ -93,77 +106,76 @@ class ProblemSearch:
         for material in range(materials):
             share = budget.part(1 / (materials - material))
             while share.progress() < 1:
-                forest = self._cheaper_forest(material)
-                if forest is None:
+                start = self._cheaper_start(material)
+                if start is None:
                     break
-                self._anneal(forest, _ROOM, workers, share)
+                self._anneal(start, workers, share)
 
-    def _cheaper_forest(self, material: int) -> Arena[Forest] | None:
-        """The best one without the sheet that holds least for its cost, or None if nothing can be saved so."""
+    def _cheaper_start(self, material: int) -> _Start | None:
+        """The best without the sheet that holds least for its cost, or None if nothing can be saved so."""
         best = self.best
         rows = np.flatnonzero((best.sheets["material"] == material) & (best.blanks["cost"] > _CHEAPER))
         if not len(rows) or (len(best.sheets) == 1 and len(self.problem.kinds) == 1):
             return None
-        forest = self._forest(_ROOM, self._bulks, best.cost - _CHEAPER)
-        clear_sheet(forest.address, int(rows[(best.sheets["area"][rows] / best.blanks["cost"][rows]).argmin()]))
-        return forest
+        start = self._start(_ROOM, self._bulks, best.cost - _CHEAPER)
+        yields = best.sheets["area"][rows] / best.blanks["cost"][rows]
+        clear_sheet(start.arena.address, int(rows[yields.argmin()]))
+        return start
 
     def _gather_leftovers(self, aim: _Aim, frozen_rows: list[int], workers: Workers, budget: Budget) -> None:
-        """No part comes or goes. The sheets in `frozen_rows` stay as they are."""
+        """No part may lose its place. The sheets in `frozen_rows` stay as they are."""
         best = self.best
         if len(frozen_rows) == len(best.sheets):
             return
-        worths = self._bulks * (_NEVER / self._bulks.min())
-        arena = self._forest(aim, worths, best.cost + _CHEAPER)
-        forest = arena.tables
+        start = self._start(aim, self._bulks * (_NEVER / self._bulks.min()), best.cost + _CHEAPER)
+        forest = start.arena.tables
         forest.sheets[: len(best.roots)] = [*best.roots[frozen_rows], *np.delete(best.roots, frozen_rows)]
         forest.state["frozen"] = len(frozen_rows)
-        forest.state["waiting"] = 0
-        self._anneal(arena, aim, workers, budget, set_aside=best.waiting)
+        self._anneal(start, workers, budget)
 
-    def _forest(self, aim: _Aim, worths: NDArray[np.float64], cost_limit: float) -> Arena[Forest]:
-        """A copy of the best, to search on."""
+    def _start(self, aim: _Aim, worths: NDArray[np.float64], cost_limit: float) -> _Start:
+        """A copy of the best. Under a limit on cost, the parts that it leaves over are set aside."""
         arena = self.best.arena.copy()
-        forest = arena.tables
-        forest.worths[:] = worths
-        forest.state["frozen"] = 0
-        forest.state["cost"] = self.best.cost
-        forest.state["cost_limit"] = cost_limit
-        forest.state["cost_weight"] = aim.cost_weight
-        forest.state["area_weight"] = aim.area_weight
-        forest.state["value_weight"] = aim.value_weight
-        return arena
+        arena.tables.worths[:] = worths
+        state = arena.tables.state
+        state["frozen"] = 0
+        state["cost"] = self.best.cost
+        state["cost_limit"] = cost_limit
+        state["cost_weight"] = aim.cost_weight
+        state["area_weight"] = aim.area_weight
+        state["value_weight"] = aim.value_weight
+        if cost_limit == math.inf:
+            return _Start(arena, aim, cost_limit, np.empty(0, np.int64))
+        state["waiting"] = 0
+        return _Start(arena, aim, cost_limit, self.best.waiting)
 
-    def _anneal(
-        self, start: Arena[Forest], aim: _Aim, workers: Workers, budget: Budget, set_aside: np.ndarray | None = None
-    ) -> None:
-        """Each worker cools a copy of its own. If the aim is room, that ends once one of them has placed all parts."""
-        forests = [start.copy() for _ in range(len(workers))]
+    def _anneal(self, start: _Start, workers: Workers, budget: Budget) -> None:
+        """Each worker cools a copy of its own. If the aim is room, that ends once one of them has found it."""
+        aim = start.aim
+        copies = [start._replace(arena=start.arena.copy()) for _ in range(len(workers))]
         work = min(max(budget.work_per_worker() / _ROUNDS, _LEAST_ROUND), _LONGEST_ROUND)
         while (progress := budget.progress()) < 1:
             temperature = self._mean_area * aim.hot * (aim.cold / aim.hot) ** progress
-            tasks = [partial(self._round, forest, temperature, work, set_aside) for forest in forests]
-            found = min(workers.run(tasks), key=_rank)
+            outcomes = workers.run([partial(self._round, copy, temperature, work) for copy in copies])
+            found = min(outcomes, key=_rank)
             if found.rank < self.best.rank:
                 self.best = found
                 self._on_better()
-            if aim is _ROOM and not len(found.waiting) and found.cost <= start.tables.state["cost_limit"][0]:
+            has_room = any(copy.arena.tables.state["waiting"][0] == 0 for copy in copies)
+            is_within_limit = self.best.cost <= start.cost_limit and len(self.best.waiting) <= len(start.set_aside)
+            if aim is _ROOM and (has_room or is_within_limit):
                 return
 
-    def _round(
-        self, arena: Arena[Forest], temperature: float, work: float, set_aside: np.ndarray | None, worker: Worker
-    ) -> SawSolution:
-        """Anneal, and give the outcome with its waiting parts on whatever sheets there are."""
-        state = arena.tables.state
-        state["seed"] = worker.pick(1 << 53)
+    def _round(self, start: _Start, temperature: float, work: float, worker: Worker) -> SawSolution:
+        """Anneal, and give a copy of the outcome in which the parts without a place go on whatever sheets there are."""
+        state = start.arena.tables.state
+        state["seed"] = worker.pick(_SEEDS)
         state["work"] = 0
-        anneal(arena.address, temperature, int(work / _WORK_PER_COUNT), set_aside is None)
+        anneal(start.arena.address, temperature, int(work / _WORK_PER_COUNT), start.aim is _ROOM)
 
-        outcome = arena.copy()
+        outcome = start.arena.copy()
         forest = outcome.tables
-        waiting = forest.waiting[: state["waiting"][0]]
-        if set_aside is not None:
-            waiting = np.concatenate([waiting, set_aside])
+        waiting = np.concatenate([forest.waiting[: state["waiting"][0]], start.set_aside])
         order = np.lexsort((-self.problem.areas[waiting], -self.problem.levels[waiting]))
         forest.waiting[: len(waiting)] = waiting[order]
         forest.state["waiting"] = len(waiting)

@@ -22,7 +22,11 @@ _PARTS_PER_ALLOWANCE = 250  # a job of so many parts gets a preset's whole allow
 _MOST_ALLOWANCES = 2.0
 _LEAST_PARTS = 20  # a smaller job gets as much work as one of these
 _AMPLE_SECONDS = 2.0  # per time score, which a time limit must hold for the search to begin by counted work
+_ROOM_PASSES = 10
+_ROOM_WORK = 3e8  # of each, which is under a second
 _HANDOVER = 0.01  # of the time, which is kept for making the layout
+_PLANNING_SECONDS = 5e-5  # per part, which are kept for planning the cuts
+_PLANNING_SHARE = 0.2  # of a time limit, the most that is kept for that
 _LONGEST_PASS = 120.0  # seconds; a longer limit is spent in passes, so that a search that is stopped has finished some
 _SECONDS_PER_CUBED_PART = 0.002  # a few parts gain nothing from more time: this is 2 s for 10, and 2 minutes for 40
 
@@ -46,6 +50,13 @@ class SawSearch:
     @property
     def is_complete(self) -> bool:
         return sum(solution.sheets["parts"].sum() for solution in self.solutions) == len(self.instance)
+
+    def find_room(self, pool: Executor | None) -> None:
+        """For a job that would else be refused: try long for a layout that holds all parts."""
+        workers = Workers((self._seed, "room"), threads=pool, halt=self._run.halt)
+        for search in self._searches:
+            for _ in range(_ROOM_PASSES):
+                search.place_all(workers, WorkBudget(workers, _ROOM_WORK))
 
     def search_by_work(self, allowance: float, pool: Executor | None) -> bool:
         """It repeats exactly. It is left out if the run's time is short for it, and the answer is then False."""
@@ -93,14 +104,21 @@ def solve_for_saw(
     publish(search)
 
     with thread_pool(threads) as pool:
+        if not may_leave_over:
+            search.find_room(pool)
         search.search_by_work(allowance, pool)
         if run.seconds_left < math.inf:
             run.secure()
             search.search_by_clock(1 - _HANDOVER, threads, pool)
 
 
-def with_planned_cuts(layout: Layout, deadline: float) -> Layout:
-    """The last touch of a layout for the saw. It is never settled, which could move parts out of their strips."""
+def saw_run(instance: Instance, seconds: float) -> AnytimeRun:
+    """Its layouts get their cuts, and are never settled, which could move parts out of their strips."""
+    reserve = min(_PLANNING_SECONDS * len(instance), _PLANNING_SHARE * seconds)
+    return AnytimeRun(seconds, _with_planned_cuts, reserve)
+
+
+def _with_planned_cuts(layout: Layout, deadline: float) -> Layout:
     _ = layout.cuts  # they are kept once they are planned
     return layout
 

@@ -5,6 +5,7 @@ import random
 import time
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 
 import gymnasium
 import pytest
@@ -128,6 +129,29 @@ def test_short_stock_is_refused_or_goes_to_the_highest_priority():
     with pytest.raises(StockError, match="not enough stock"):
         pack(job, "fast")
     assert pack(job, "fast", partial=True).left_over == [0, 5]
+
+
+def sawn_up(seed, sheets, slack):
+    """Parts that were cut from so many sheets in three stages, and stock that is only a little larger."""
+    chance = random.Random(seed)
+
+    def split(length, most):
+        edges = sorted(chance.sample(range(100, length - 99, 50), chance.randrange(most) if length > 400 else 0))
+        return [end - start for start, end in pairwise([0, *edges, length])]
+
+    pieces = [
+        panel(length - 4, width - 4, priority=chance.randrange(3))
+        for _ in range(sheets)
+        for strip in split(1200, 4)
+        for length in split(2400, 5)
+        for width in split(strip, 3)
+    ]
+    return Instance(tuple(pieces), stock=(Sheet((2396 + slack, 1196 + slack), quantity=sheets),), spacing=4, saw=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stock_that_is_just_enough_is_not_refused(seed):
+    assert_sawn(pack(sawn_up(seed, sheets=2, slack=10), "fast"))
 
 
 def test_a_part_that_fits_no_sheet_is_named():

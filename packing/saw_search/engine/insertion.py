@@ -20,6 +20,7 @@ from .forest import (
     value_leftovers,
 )
 
+_MOST_BLOCKS = 1000  # of one sheet, that are tried for a box; the newest come first
 _OVERLOOKED = 2.0  # more than any loss
 
 
@@ -132,6 +133,7 @@ def _seek_for_box(forest: Forest, box: int, sheet: int, blink_chance: float) -> 
         loss = _loss(along, across, length, rest, 0.0, length, 0.0, 0.0)
         _offer(forest, loss, sheet, NONE, NONE, box, blink_chance)
 
+    blocks_left = _MOST_BLOCKS if state.stacks else 0
     index = root.child
     while index != NONE:
         strip = forest.nodes[index]
@@ -141,8 +143,9 @@ def _seek_for_box(forest: Forest, box: int, sheet: int, blink_chance: float) -> 
         if across <= widest and along <= tail + state.slack:
             loss = _loss(along, across, length, rest, strip.size, tail, 0.0, 0.0)
             _offer(forest, loss, sheet, index, NONE, box, blink_chance)
-        child = strip.child if state.stacks and across < widest else NONE
-        while child != NONE:
+        child = strip.child if across < widest else NONE
+        while child != NONE and blocks_left > 0:
+            blocks_left -= 1
             block = forest.nodes[child]
             state.work += 1
             if block.filled + across <= widest and along <= block.size + tail + state.slack:
