@@ -17,7 +17,7 @@ def saw_findings(layout: Layout, bins: list[int]) -> list[str]:
     units = layout.instance.units
     cuts = [cut for own in layout.cuts for cut in own]
     length = math.fsum(cut.board.size[1 - cut.axis] for cut in cuts)
-    lines = [f"Saw: {counted(len(cuts), 'cut')} of {amount(length, units)} in all, in {layout.instance.stages} stages."]
+    lines = [f"Saw: {counted(len(cuts), 'cut')} in {layout.instance.stages} stages, {amount(length, units)} long."]
     finder = OffcutFinder(layout)
     offcuts = [(board, number) for index, number in enumerate(bins) for board in finder.sawn_offcuts(index)]
     offcuts.sort(key=lambda offcut: -offcut[0].area)

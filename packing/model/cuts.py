@@ -93,7 +93,8 @@ class CutPlanner:
         plans = [plan for axis in axes if (plan := self._plan(board, parts, axis, stage=1))]
         if not plans:
             return None
-        return (*trims, *max(plans, key=self._merit).cuts)
+        best = max(plans, key=lambda plan: (self._leftover_value(plan), -len(plan.cuts)))
+        return (*trims, *best.cuts)
 
     def _plan(self, board: Board, parts: Sequence[Board], axis: int, stage: int) -> _Plan | None:
         if len(parts) == 1 and all(abs(edge - own) <= self.slack for edge, own in zip(board, parts[0], strict=True)):
@@ -154,16 +155,16 @@ class CutPlanner:
                 own = board.between(axis, *_span(both, axis))
                 together = self._plan_of_groups(own, [both], axis, stage=1)
                 apart = self._plan_of_groups(own, [joined[-1], strip], axis, stage=1)
-                if together and apart and self._merit(together) > self._merit(apart):
+                if together and apart and self._leftover_value(together) > self._leftover_value(apart):
                     joined[-1] = both
                     continue
             joined.append(strip)
         return joined
 
-    def _merit(self, plan: _Plan) -> tuple[float, int]:
-        """Few large leftovers count most, and then few cuts."""
+    def _leftover_value(self, plan: _Plan) -> float:
+        """Few large ones count more than many small ones."""
         areas = [board.area / self.sheet.area for board in plan.leftovers if min(board.size) >= self.least_leftover]
-        return round(sum(area * area for area in areas), 9), -len(plan.cuts)
+        return round(sum(area * area for area in areas), 9)
 
 
 def _span(parts: Sequence[Board], axis: int) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The pages of a sheet for the saw: its picture with numbered cuts, and the list of those cuts."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 from matplotlib.collections import LineCollection, PathCollection
@@ -33,7 +34,7 @@ _TOP = PAGE_HEIGHT - BORDER - TITLE_FONT - 3 * BODY_FONT  # of the picture and t
 _LIST_WIDTH = 262
 _GUTTER = 16
 _LETTERS = 14  # left of the picture and below it, for the strips' names
-_NOTES = 70  # below those
+_NOTES = 120  # below those, at least, for the notes and the key
 _ROOM = PAGE_WIDTH - 2 * BORDER - _LIST_WIDTH - _GUTTER - _LETTERS, _TOP - BORDER - _LETTERS - _NOTES
 _STEP = LEADING * SMALL_FONT
 _ROWS = int((_TOP - BORDER) / _STEP) - 1
@@ -45,7 +46,17 @@ _NUMBER_FONT = 6
 _DISC = 4.8  # the radius of a cut's number
 _BASELINE = 0.35  # font sizes below the middle of a line of text
 _RED = "#c1121f"
-_NUMBER_PLACES = (0.5, 0.25, 0.75, 0.12, 0.88)  # along a cut, of which the first that is free is taken
+_NUMBER_PLACES = (
+    0.5,
+    0.25,
+    0.75,
+    0.12,
+    0.88,
+    0.38,
+    0.62,
+    0.04,
+    0.96,
+)  # along a cut, of which the first that is free is taken
 _MOST_NUMBERS = 300  # more would hide the parts
 
 
@@ -68,7 +79,8 @@ class SawPages:
         picture = _Picture(page, self.layout.kind(index).size)
         self._draw_parts(picture, index, offcuts)
         picture.draw_cuts(sawing, self.layout.instance.spacing)
-        self._write_notes(page, picture.bottom - _LETTERS - _STEP, sawing, goes_on=len(columns) > 1)
+        bottom = self._write_notes(page, picture.bottom - _LETTERS - 1.5 * _STEP, sawing, goes_on=len(columns) > 1)
+        self._write_key(page, bottom - _STEP / 2, index)
         _write_list(page, columns[0], PAGE_WIDTH - BORDER - _LIST_WIDTH, _LIST_WIDTH)
         yield page
         for first in range(1, len(columns), 2):
@@ -94,12 +106,13 @@ class SawPages:
             size = board_words(offcut, units)
             picture.label(offcut, [["offcut", size], [f"offcut, {size}"], ["offcut"]])
 
-    def _write_notes(self, page: PdfPage, top: float, sawing: SawSteps, goes_on: bool) -> None:
+    def _write_notes(self, page: PdfPage, top: float, sawing: SawSteps, goes_on: bool) -> float:
+        """Give the height of the next line."""
         instance = self.layout.instance
         kerf, trim = (measure_words(length, instance.units) for length in (instance.spacing, instance.margin))
-        unit = f" Measures are in {instance.units}." if instance.units else ""
+        unit = f" {instance.units}" if instance.units else ""
         notes = [
-            f"{counted(len(sawing.cuts), 'cut')}. Kerf {kerf}, trim {trim}.{unit}",
+            f"{counted(len(sawing.cuts), 'cut')}. Kerf {kerf}{unit}, trim {trim}{unit}.",
             "The fence's measure is the size of what lies between the fence and the blade. Lay the board's left or "
             "bottom edge, as in the picture, against the fence. To trim such an edge, lay the opposite one there.",
         ]
@@ -108,6 +121,26 @@ class SawPages:
         lines = [line for note in notes for line in wrapped(note, SMALL_FONT, _ROOM[0])]
         for row, line in enumerate(lines):
             page.write(line, BORDER + _LETTERS, top - row * _STEP, SMALL_FONT)
+        return top - len(lines) * _STEP
+
+    def _write_key(self, page: PdfPage, top: float, index: int) -> None:
+        """The parts to tick off, in two columns."""
+        instance = self.layout.instance
+        copies: Counter[tuple[int, str, str]] = Counter()
+        for placement, box in zip(self.layout.bins[index], self.layout.boxes(index), strict=True):
+            piece = instance.pieces[placement.piece]
+            copies[self.usual.numbers[id(piece)], printable(piece.name), board_words(box, instance.units)] += 1
+        rows = [(f"{count:,} × #{number} {name}", size) for (number, name, size), count in sorted(copies.items())]
+        height = min(math.ceil(len(rows) / 2), int((top - BORDER) / _STEP))
+        if len(rows) > 2 * height:
+            rows[2 * height - 1 :] = [(f"and {len(rows) - 2 * height + 1:,} more: see the parts list", "")]
+        width = (_ROOM[0] - _GUTTER) / 2
+        page.write("On this sheet", BORDER + _LETTERS, top, SMALL_FONT, bold=True)
+        for number, (text, size) in enumerate(rows):
+            column, row = divmod(number, height)
+            x, y = BORDER + _LETTERS + column * (width + _GUTTER), top - (row + 1) * _STEP
+            page.write(text, x, y, SMALL_FONT, room=width - text_width(f" {size}", SMALL_FONT))
+            page.write(size, x + width, y, SMALL_FONT, align="right")
 
 
 class _Picture:
@@ -142,7 +175,8 @@ class _Picture:
         self.page.figure.add_artist(LineCollection(lines, linewidths=_BLADE, colors=_RED, transform=on_page, zorder=2))
         discs = []
         if len(lines) <= _MOST_NUMBERS:
-            for number, (start, end) in enumerate(lines, 1):
+            shortest_first = sorted(enumerate(lines, 1), key=lambda numbered: math.dist(*numbered[1]))
+            for number, (start, end) in shortest_first:
                 x, y = self._free_place(start, end)
                 discs.append(Path.circle((x, y), _DISC))
                 font = _NUMBER_FONT if number < 100 else _LABEL_FONTS[-1]
