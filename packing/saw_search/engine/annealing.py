@@ -63,8 +63,10 @@ def clear_sheet(address: int, row: int) -> None:
 
 @inlined
 def _step(forest: Forest, allowed_rise: float) -> None:
+    """Ruin and recreate, and undo that if the energy has risen by more than is allowed."""
     state = forest.state
-    unused, cost = state.unused, state.cost
+    unused = state.unused
+    cost = state.cost
     begin_step(forest)
     state.work += _STEP_WORK
     sheets = _choose_sheets(forest)
@@ -87,7 +89,8 @@ def _step(forest: Forest, allowed_rise: float) -> None:
     restore_nodes(forest)
     for row in range(state.sheets - sheets, state.sheets):
         count_sheet(forest, forest.sheets[row], 1)
-    state.unused, state.cost = unused, cost
+    state.unused = unused
+    state.cost = cost
 
 
 @inlined

@@ -27,7 +27,7 @@ BLANK = record(  # a kind of stock, with the direction of its strips
     sort=int64,  # sheets of one sort take the same boxes
     is_turned=int64,  # whether the strips run along y
 )
-TREE_NODE = record(
+FOREST_NODE = record(
     size=float64,  # what it takes of its parent: the most that one of its children has `filled`
     filled=float64,  # the sum of its children's sizes; for a part, its other side
     area=float64,  # of its parts
@@ -82,13 +82,13 @@ class Forest(NamedTuple):
     spot: Annotated[Row, INSERTION]  # the best place so far for the part in hand
     worths: Annotated[Table, float64]  # per shape, what it costs to leave a copy out
     in_stock: Annotated[Table, int64]  # per kind, the sheets that are not in use
-    nodes: Annotated[Table, TREE_NODE]
+    nodes: Annotated[Table, FOREST_NODE]
     sheets: Annotated[Table, int64]
     waiting: Annotated[Table, int64]  # the parts that have no place
     scope: Annotated[Table, int64]  # the sheets that this step works on
     queue: Annotated[Table, int64]  # the parts that it tries to place
     keys: Annotated[Table, float64]  # by which those are sorted
-    journal: Annotated[Table, TREE_NODE]
+    journal: Annotated[Table, FOREST_NODE]
     journal_rows: Annotated[Table, int64]
 
 
@@ -180,7 +180,8 @@ def remeasure(forest: Forest, index: int) -> None:
             parts += below.parts
             child = below.sibling
             forest.state.work += 1
-        node.size, node.filled = size, filled
+        node.size = size
+        node.filled = filled
         node.area = area
         node.parts = parts
         index = node.parent

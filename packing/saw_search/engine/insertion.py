@@ -187,7 +187,9 @@ def _offer(forest: Forest, loss: float, sheet: int, strip: int, block: int, box:
         loss += _OVERLOOKED
     if loss < spot.loss:
         spot.loss = loss
-        spot.sheet, spot.strip, spot.block = sheet, strip, block
+        spot.sheet = sheet
+        spot.strip = strip
+        spot.block = block
         spot.box = box
 
 
