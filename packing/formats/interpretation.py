@@ -29,7 +29,7 @@ _MOST_PLACES = 3
 _GAP_EXCESS = 1.01  # so that rounding leaves the widest opening within the gap
 _LOOK = "`binpack2d inspect FILE --out read.png`"
 _TYPED_UNITS = ("mm", "cm", "m", "in", "ft", "px", "pt")
-_TOLD_IF_NO = (Question.ENGRAVED, Question.BLIND, Question.FOLDS)
+_TOLD_IF_NO = (Question.ENGRAVED, Question.BLIND, Question.FOLDS, Question.CRUMB)
 _SETTLING = {  # the roles that accept a flaw as it is
     Flaw.ISLAND: ("@scrap", "part"),
     Flaw.OVERLAP: ("@scrap", "part"),
@@ -120,13 +120,9 @@ class Interpretation:
         gap = self.notes.widest_gap
         if gap is None:
             return []
-        on_page = []
-        if any(guess.question is Question.OFF_PAGE and not guess.answer for guess in self.notes.guesses):
-            role = ("@offpage", "ignore")
-            on_page = self._retried(self._options((role,)), self.rules._replace(roles=(role, *self.rules.roles)))
         closing = self.rules._replace(gap=float(f"{_GAP_EXCESS * gap:.3g}"))
         closed = self._retried({"gap": f"{closing.gap:g}{self.sketch.units or ''}"}, closing)
-        return on_page + closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
+        return closed + self._retried({"skip_open": True}, self.rules._replace(skip_open=True))
 
     @cached_property
     def confirmation(self) -> dict[str, Any] | None:

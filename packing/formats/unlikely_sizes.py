@@ -41,6 +41,8 @@ def size_doubt(parts: list[Part], sketch: Sketch, millimetres: float | None) -> 
     size = f"its longest part measures {length_words(longest, millimetres is not None)}"
     if sketch.is_size_guessed:
         return f"its size is in {sketch.units_from}, which is a guess: {size}"
+    if _screen_unit(parts, sketch):
+        return f"it states no unit, and its numbers look like those of a screen or a printer: {size}"
     has_fine_holes = len(holes) > 0 and np.median(holes) < _FINEST_HOLE
     is_small_drawing = millimetres == 1 and _lengths([shapely.MultiPolygon(polygons)])[0] * scale < _SMALL_DRAWING
     has_detail = len(holes) > 0 or any(each.area < 0.9 * each.convex_hull.area for each in polygons)
@@ -64,8 +66,18 @@ def likelier_units(parts: list[Part], sketch: Sketch, millimetres: float | None)
     candidates = ["mm", "in", "cm", "m"]
     if sketch.is_svg:
         candidates = ["pt", *candidates] if sketch.is_size_guessed else [*candidates, "px"]
+    candidates = [*_screen_unit(parts, sketch), *candidates]
     others = [each for each in candidates if not np.isclose(MILLIMETRES[each], present, rtol=0.01)]
     return [each for each in others if _LIKELY[0] < numbers * MILLIMETRES[each] < _LIKELY[1]]
+
+
+def _screen_unit(parts: list[Part], sketch: Sketch) -> list[str]:
+    """Points or pixels, if the file states no unit and the longest side is a whole number of mm only in those."""
+    longest = longest_side(parts)
+    if sketch.units or abs(10 * longest - round(10 * longest)) < 1e-3:
+        return []
+    lengths = {unit: longest * MILLIMETRES[unit] for unit in ("pt", "px")}
+    return [unit for unit, length in lengths.items() if length > _LIKELY[0] and abs(length - round(length)) < 1e-3]
 
 
 def _lengths(shapes: list[shapely.Geometry]) -> np.ndarray:

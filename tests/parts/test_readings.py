@@ -58,6 +58,8 @@ def outcome(paths, **options):
 KEYS = "".join(rect(x, 20, 14, 14) for x in (20, 40, 60, 80, 100))
 PLATE = rect(5, 5, 120, 80)
 DIMENSION = word("117", 60, 20, "#000", "none") + rect(30, 27, 117, 0.5)
+DRAFT = path("M600 100h100v100H600V140")
+FLUSH = rect(0, 0, 200, 100) + rect(0, 101, 150, 109) + rect(201, 0, 99, 190)
 RED = "#f00"
 MEANT = {  # parts, holes and the longest side; whether that is in doubt
     "a tray": (PLATE + rect(8, 8, 114, 74) + KEYS, (1, 5, 120), True),
@@ -76,6 +78,8 @@ MEANT = {  # parts, holes and the longest side; whether that is in doubt
     "a dashed tab": (PLATE + path("M125 5l10 5v70l-10 5", more=DASHED), (1, 0, 120), True),
     "a dashed centre line": (PLATE + path("M0 45h140", more=DASHED), (1, 0, 120), False),
     "a draft off the page": (PLATE + path("M600 10h100v100H600V50"), (1, 0, 120), True),
+    "parts and a draft off it": (PLATE + rect(600, 9, 50, 50) + rect(700, 9, 50, 50) + DRAFT, (1, 0, 120), True),
+    "rectangles flush with their sheet": (rect(0, 0, 300, 210) + FLUSH, (3, 0, 200), False),
     "a part off the page": (PLATE + rect(600, 10, 100, 50), (2, 0, 120), True),
     "a seam line": (piece() + piece(-10), (1, 0, 300), True),
     "a dashed seam line": (piece() + piece(-10, more=DASHED), (1, 0, 300), False),
@@ -185,6 +189,12 @@ def test_an_unlikely_size_is_doubted_and_the_next_reading_has_a_likely_one(dxf, 
     (facts,) = inspect_files(dxf.file())
     assert f"--file-units {unit}" in facts["doubts"][0]["message"]
     assert outcome(dxf.file(), **readings(dxf.file())[1].options)[:2] == ((1, 1, length), [])
+
+
+def test_points_under_no_header_are_told_by_their_numbers(dxf):
+    dxf.document.units = 0
+    dxf.box(0, 0, 200 * 72 / 25.4, 300)
+    assert "--file-units pt" in str(outcome(dxf.file())[1][0])
 
 
 def test_a_long_part_in_inches_with_a_fine_hole_is_not_doubted(dxf):

@@ -48,7 +48,7 @@ class PartFacts(TypedDict):
 class PenFacts(TypedDict):
     """The lines of one colour (SVG), or layer and colour (DXF).
 
-    `role` is that of most, and `pattern` picks them out for `role=`.
+    `role` is that of most that are not ignored, and `pattern` picks them out for `role=`.
     """
 
     pattern: str
@@ -241,7 +241,8 @@ def _add_drawing(facts: FileFacts, interpretation: Interpretation, copies: Calla
 
 def _pen(verdicts: list[LineVerdict]) -> PenFacts:
     first = verdicts[0].stroke
-    role = Counter(_ROLES[verdict.kind] for verdict in verdicts).most_common(1)[0][0]
+    roles = [_ROLES[verdict.kind] for verdict in verdicts]
+    role = Counter([role for role in roles if role != IGNORE] or roles).most_common(1)[0][0]
     guess = any(verdict.guess and _ROLES[verdict.kind] == role for verdict in verdicts)
     colour = first.colour or first.fill
     return PenFacts(pattern=first.pen, layer=first.layer, colour=colour, role=role, guess=guess, lines=len(verdicts))

@@ -128,14 +128,15 @@ def _sketches(figure: _Figure, notes: Notes) -> set[int]:
     drafts = [lines for lines in (lines_of(chain.strokes) for chain in chains) if not len(areas.query(lines))]
     odds = -2 + weigh(
         (len(drafts) > 1 or any(draft.convex_hull.area > 0.001 * page.area for draft in drafts), 4),
-        (drafts and (len(shapes) > len(drafts) or any(shape.children for shape in shapes)), -2.5),
+        (0 < len(drafts) < 4 and (len(shapes) > len(drafts) or any(shape.children for shape in shapes)), -2.5),
         (shapes and any(page.overlaps(root.polygon) for root in figure.roots), -3),
     )
     lines = [*(shape.loop.stroke for shape in shapes), *joining.strokes_of(chains)]
     if not lines or not notes.decide(Question.OFF_PAGE, odds, lines[0]):
         return set()
     if lines_of(lines).convex_hull.area > 0.01 * page.area:
-        notes.add_flaw(Flaw.OFF_PAGE, lines[0], excuses=("@offpage",))
+        for line in lines:
+            notes.add_flaw(Flaw.OFF_PAGE, line, excuses=("@offpage",))
     return set(map(id, (*shapes, *chains)))
 
 

@@ -98,6 +98,11 @@ class ClosedShape:
         is_ring = len(self.children) == 1 and self.is_convex
         return is_ring and abs(self.children[0].centre - self.centre) < 0.05 * self.sides[1]
 
+    @property
+    def has_own_holes(self) -> bool:
+        """As parts have, and neither holes nor counterbores."""
+        return bool(self.children) and not self.is_bore
+
     def wall_to(self, around: "ClosedShape") -> float:
         """The distance at which it follows the edge of a shape around it, for most of its way. 0 if it does not."""
         if self.area < 0.3 * around.area:

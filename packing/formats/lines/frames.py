@@ -104,17 +104,18 @@ class FrameRules:
     def _odds_by_contents(self, shape: ClosedShape, contents: list[ClosedShape]) -> float:
         millimetre = self.millimetre
         bolt_holes = sum(child.is_bolt_hole(millimetre) for child in contents)
-        holed = [child for child in contents if child.children and not child.is_bore]
+        holed = [child for child in contents if child.has_own_holes]
         drilled = [child for child in holed if _is_drilled(child, millimetre)]
         concave = [child for child in contents if not child.is_convex]
-        panels = [child for child in concave if child.sides[1] >= _PANEL * millimetre]
+        wide = [child for child in contents if child.sides[1] >= _PANEL * millimetre]
+        panels = [child for child in wide if not child.is_convex]
         jointed = sum(_count_joint_corners(panel) >= _JOINTS for panel in panels)
         covered = sum(child.area for child in contents)
         is_crowded = covered > 0.25 * shape.area
         is_mostly_holed = sum(child.area for child in holed) > 0.3 * covered
         is_board = _has_size(shape, BOARD_SIZES, self.millimetre)
         is_furniture = any(child.sides[0] >= _FURNITURE * millimetre and not child.is_circle for child in contents)
-        on_edge = [panel for panel in panels if panel.polygon.dwithin(shape.polygon.exterior, self.scale.snap)]
+        on_edge = [child for child in wide if child.polygon.dwithin(shape.polygon.exterior, self.scale.snap)]
         are_small = np.median([child.sides[0] for child in contents]) < _SMALL_HOLE * millimetre
         is_window = len(contents) == 1 and covered > shape.area / 2
         return weigh(
@@ -125,6 +126,7 @@ class FrameRules:
             (jointed, 2.5 * min(jointed, 3)),
             (is_crowded and len(on_edge) > 1, 7),  # as holes, they would break through the edge
             (is_board and shape.sides[0] >= FULL_BOARD * millimetre and is_furniture, 8),
+            (len(contents) > 2 and covered > 0.75 * shape.area, 3),  # as holes, they would leave only a web
             (holed, 1.75),
             (is_mostly_holed, 1.5),
             (is_mostly_holed and (len(holed) > 1 or shape.loop.cells), 2),

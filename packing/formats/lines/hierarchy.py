@@ -97,8 +97,8 @@ class Hierarchy:
                 hole.barred = True
                 builder.add_lines(island.all_lines(), self.hole_rules.is_cut(island, outline)[0])
                 continue
-            if not island.first.role and not self._is_drawn_as_part(island, shape):
-                likeness_to_hole = 0.15 + weigh((not island.children, 0.25), (island.is_plain, 0.6))
+            if not (island.first.role or island.has_own_holes or self._is_drawn_as_part(island, shape)):
+                likeness_to_hole = 1.0 if island.is_plain else 0.3
                 self.notes.add_flaw(Flaw.ISLAND, island.first, likeness_to_hole, excuses=("@scrap", "@counterbore"))
             self._add_part(island)
 
@@ -123,7 +123,7 @@ class Hierarchy:
         is_small = island.sides[0] < _CRUMB * self.scale.millimetre and hole.area < _CRUMB_HOLE * outline.area
         odds = -3 + weigh(
             (island.children, -3),
-            (is_small and not island.children, 5.5),
+            (is_small and not island.children, 6.5 if hole.is_letter_like else 5.5),
             (not is_small and self._is_drawn_again(island, hole), 5.5),
         )
         return self.notes.decide(Question.CRUMB, odds, island.first)

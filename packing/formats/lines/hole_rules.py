@@ -74,7 +74,7 @@ class HoleRules:
         is_letter = is_lone_letter or is_dot or words.get(shape, 0) > 3
         if line.entity == outline.first.entity or not is_letter:
             return False
-        odds = -2.5 + weigh((line.void, 1.5), (line.void and height <= _LABEL, 3), (meaning(line.layer).inner, -3))
+        odds = -3.5 + weigh((line.void, 2.5), (line.void and height <= _LABEL, 3), (meaning(line.layer).inner, -3))
         return self.notes.decide(Question.LETTERING, odds, line)
 
     def _odds_of_artwork(self, line: Stroke, outline: ClosedShape) -> float:
@@ -164,4 +164,5 @@ class HoleRules:
         is_rounded = shape.is_bore and children[0].is_convex and not children[0].is_rectangle
         is_bore = is_rounded and shape.sides[1] <= _COUNTERBORE * self.millimetre
         is_flush = shape.polygon.exterior.intersection(outline.polygon.exterior).length > 0.2 * shape.polygon.length
-        return -2.5 + weigh((is_short and (are_drilled or is_bore), 6), (is_flush, 4))
+        are_parts = all(child.has_own_holes for child in children)
+        return -2.5 + weigh((is_short and (are_drilled or is_bore), 6), (is_flush, 4), (are_parts, -2))

@@ -18,7 +18,7 @@ _MOST_STEPS = 3
 _MOST_TRIES = 4  # in one step
 _MOST_CONTOURS = 24  # that are given a role one by one
 _OF_NO_CONTOUR = (Question.FOLDS, Question.SCRAP, Question.TAB, Question.GROUPS, Question.OFF_PAGE)
-_AS_WEAK = 1.0  # guesses of one kind whose odds are this near to the weakest are overruled with it
+_WEAK = 2.5  # guesses of one kind are overruled together up to these odds, or if they are about as weak as the weakest
 
 
 class Change(NamedTuple):
@@ -100,13 +100,12 @@ class Search:
 
 
 def changes_of(assembly: Assembly) -> list[Change]:
-    """One for each answer to each question, the cheapest first. A refusal is never guessed away."""
-    if assembly.error:
-        return []
+    """One for each answer to each question, the cheapest first. Only sketches off the page excuse a refusal."""
+    guesses = [guess for guess in assembly.notes.guesses if not assembly.error or guess.question is Question.OFF_PAGE]
     changes = []
-    for of_subject in grouped(assembly.notes.guesses, lambda guess: guess.subject or guess.question):
+    for of_subject in grouped(guesses, lambda guess: guess.subject or guess.question):
         for alike in grouped(of_subject, lambda guess: (guess.question, guess.answer)):
-            limit = min(guess.odds for guess in alike) + _AS_WEAK
+            limit = max(min(guess.odds for guess in alike) + 1, _WEAK)
             weak = [guess for guess in alike if guess.odds <= limit]
             if len(weak) > _MOST_CONTOURS or weak[0].question in _OF_NO_CONTOUR:
                 weak = alike
