@@ -60,7 +60,7 @@ def test_the_stored_sample_of_format_2_still_opens(workshop):
 def test_a_stored_kerf_holds_when_the_layout_is_written_again(layout, tmp_path):
     layout = Layout(dataclasses.replace(layout.instance, kerf=0.5), layout.bins, (0, 0))
     layout.save(tmp_path / "layout.json")
-    for path in (tmp_path / "layout.json", STORED / "layout-4.json"):
+    for path in (tmp_path / "layout.json", STORED / "layout-3-kerf.json"):
         read = read_layout(path)
         assert_same(read, layout)
         read.save(tmp_path / "{n}.svg")
@@ -100,7 +100,7 @@ def test_an_outline_that_contradicts_its_placement_is_refused(layout, tmp_path):
         read_layout(tmp_path / "layout.json")
 
 
-@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 5}', "newer")])
+@pytest.mark.parametrize(("text", "cause"), [('{"format": 1, "bi', "truncated"), ('{"format": 4}', "newer")])
 def test_a_truncated_or_newer_file_says_so(tmp_path, text, cause):
     (tmp_path / "layout.json").write_text(text)
     with pytest.raises(InputError, match=cause):

@@ -148,7 +148,7 @@ def test_no_cut_can_be_left_out(layout):
 @pytest.mark.filterwarnings("error")
 def test_a_stored_layout_keeps_its_cuts(layout, tmp_path):
     layout.save(tmp_path / "layout.json")
-    for path in (tmp_path / "layout.json", STORED / "layout-3.json"):
+    for path in (tmp_path / "layout.json", STORED / "layout-3-saw.json"):
         read = read_layout(path)
         verify(read)
         assert (read.bins, read.stated_cuts, read.instance.stages) == (layout.bins, layout.cuts, 3)

@@ -16,7 +16,7 @@ from .cuts import read_cuts, stored_cuts
 from .fields import NUMBER_TYPES, checked_index, field, read_polygon, stored_rings
 from .instances import needs_format_2, read_stored_instance, stored_instance
 
-FORMAT = 4
+FORMAT = 3
 """The newest. A layout is written in the oldest format that can hold it, so that earlier releases open it."""
 _SUMMARY_KEYS = (
     "sheets",
@@ -47,9 +47,7 @@ def layout_document(layout: Layout) -> Document:
 
 
 def _oldest_format(layout: Layout) -> int:
-    if layout.instance.kerf:
-        return 4
-    if layout.instance.saw:
+    if layout.instance.saw or layout.instance.kerf:
         return 3
     return 2 if layout.partial or needs_format_2(layout.instance) else 1
 

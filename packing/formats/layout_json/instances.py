@@ -37,9 +37,8 @@ _SETTINGS: FieldTypes = {
     "generated": (bool,),
 }
 _SETTINGS_2: FieldTypes = {**_SETTINGS, "grain_tolerance": NUMBER_TYPES}
-_SETTINGS_3: FieldTypes = {**_SETTINGS_2, "saw": (bool, int)}
-_SETTINGS_4: FieldTypes = {**_SETTINGS_3, "kerf": NUMBER_TYPES}
-_SETTINGS_BY_FORMAT = {1: _SETTINGS, 2: _SETTINGS_2, 3: _SETTINGS_3, 4: _SETTINGS_4}
+_SETTINGS_3: FieldTypes = {**_SETTINGS_2, "saw": (bool, int), "kerf": NUMBER_TYPES}
+_SETTINGS_BY_FORMAT = {1: _SETTINGS, 2: _SETTINGS_2, 3: _SETTINGS_3}
 _MATERIAL: FieldTypes = {"material": (str,), "thickness": (*NUMBER_TYPES, NoneType), "grain": (*NUMBER_TYPES, NoneType)}
 _PART_2: FieldTypes = {**_MATERIAL, "priority": NUMBER_TYPES}
 _SHEET: FieldTypes = {"name": (str,), "price": (*NUMBER_TYPES, NoneType), "quantity": (int, NoneType), **_MATERIAL}
