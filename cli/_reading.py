@@ -106,7 +106,7 @@ def plain_warnings() -> Iterator[None]:
     from ..packing.formats.base.parts import DoubtWarning, InputWarning
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        typer.echo(f"{'doubt' if isinstance(message, DoubtWarning) else 'warning'}: {message}", err=True)
+        typer.echo(f"warning: {'in doubt: ' if isinstance(message, DoubtWarning) else ''}{message}", err=True)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

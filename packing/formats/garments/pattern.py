@@ -13,7 +13,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
-from ..base.parts import some, warn
+from ..base.parts import doubt, some, warn
 from ..base.strokes import Stroke
 from ..lines import curves
 from ..lines.loops import grouped
@@ -132,7 +132,9 @@ def _notched(sketch: Sketch, block: PatternBlock, sizes: list[PatternBlock]) -> 
     subject = f"piece {block.name!r}, size {block.size}"
     if lost:
         cause = "they are drawn in another size only, and the file does not show where they go"
-        warn(sketch.path, f"{subject}, lacks {lost} of its notches and drill holes: {cause}. Export them for all sizes")
+        doubt(
+            sketch.path, f"{subject}, lacks {lost} of its notches and drill holes: {cause}. Export them for all sizes"
+        )
     if guessed:
         warn(
             sketch.path, f"{subject}: {guessed} of its notches lie between two graded points, and are put in proportion"
@@ -142,14 +144,14 @@ def _notched(sketch: Sketch, block: PatternBlock, sizes: list[PatternBlock]) -> 
 
 def _tell_of_seam(sketch: Sketch, block: PatternBlock) -> None:
     if any(line.layer == SEAM_LINE and line.pen == OUTLINE for line in block.strokes):
-        warn(sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11")
+        doubt(sketch.path, f"piece {block.name!r}: a second outline is read as its seam; cut-outs go on layer 11")
 
 
 def _tell_of_unit(sketch: Sketch, strokes: list[Stroke]) -> None:
     if not sketch.units:
-        warn(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
+        doubt(sketch.path, "the pattern states no unit; if it is in inches, give --file-units in")
     elif "METRIC" in sketch.units_from.upper() and strokes and max(map(length_of, strokes)) < _SMALL_GARMENT:
-        warn(sketch.path, "its pieces are very small in mm; if METRIC means centimetres, give --file-units cm")
+        doubt(sketch.path, "its pieces are very small in mm; if METRIC means centimetres, give --file-units cm")
 
 
 def _size_key(size: str) -> str:
@@ -190,11 +192,11 @@ def _sized(sketch: Sketch, piece: list[PatternBlock], wanted: dict[str, int]) ->
     """The blocks to cut, and for how many garments. A piece that is not graded serves every size."""
     if len(piece) == 1:
         if len(wanted) > 1 and piece[0].size:
-            warn(sketch.path, f"piece {piece[0].name!r} has only size {piece[0].size}, which is cut for all --sizes")
+            doubt(sketch.path, f"piece {piece[0].name!r} has only size {piece[0].size}, which is cut for all --sizes")
         return [(piece[0], sum(wanted.values()))]
     missing = sorted(wanted.keys() - {block.size for block in piece})
     if missing:
-        warn(sketch.path, f"piece {piece[0].name!r} is left out of size {some(missing)}, which it lacks (--sizes)")
+        doubt(sketch.path, f"piece {piece[0].name!r} is left out of size {some(missing)}, which it lacks (--sizes)")
     return [(block, wanted[block.size]) for block in piece if block.size in wanted]
 
 
