@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 ALIKE = 40
 """Of 255, in each channel. Illustrator's print black is #231f20 and its red #ed1c24."""
@@ -46,6 +47,7 @@ def merged(colours: Iterable[str]) -> dict[str, str]:
     return found
 
 
+@lru_cache(maxsize=_MOST_PENS)
 def hue(colour: str) -> str:
     """The word "black", "red", "green" or "blue" where it plainly is one of these, and otherwise empty."""
     if not _HEX.fullmatch(colour):

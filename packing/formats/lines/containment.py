@@ -33,6 +33,7 @@ class ClosedShape:
     loop: Loop
     region: Region
     children: list["ClosedShape"] = field(default_factory=list)
+    _walls: dict["ClosedShape", float] = field(default_factory=dict)
 
     @property
     def first(self) -> Stroke:
@@ -61,7 +62,7 @@ class ClosedShape:
     def pens(self) -> set[str]:
         return {stroke.pen for stroke in self.loop.strokes}
 
-    @property
+    @cached_property
     def is_circle(self) -> bool:
         return 4 * math.pi * self.area > _ROUND * self.polygon.length**2 and self.sides[1] > _ROUND * self.sides[0]
 
@@ -107,10 +108,14 @@ class ClosedShape:
         """The distance at which it follows the edge of a shape around it, for most of its way. 0 if it does not."""
         if self.area < 0.3 * around.area:
             return 0.0
-        points = shapely.line_interpolate_point(self.polygon.exterior, np.arange(0.01, 1, 0.025), normalized=True)
-        distances = shapely.distance(points, around.polygon.exterior)
-        wall = float(np.median(distances))
-        return wall if np.mean(abs(distances - wall) < 0.15 * wall + around.region.tolerance) > 0.6 else 0.0
+        if around not in self._walls:
+            ring = self.polygon.exterior
+            points = shapely.line_interpolate_point(ring, np.arange(0.01, 1, 0.025), normalized=True)
+            distances = np.sort(shapely.distance(points, around.polygon.exterior))
+            wall = float(distances[len(distances) // 2])
+            is_even = np.mean(abs(distances - wall) < 0.15 * wall + around.region.tolerance) > 0.6
+            self._walls[around] = wall if is_even else 0.0
+        return self._walls[around]
 
     def descendants(self) -> list["ClosedShape"]:
         return [shape for child in self.children for shape in (child, *child.descendants())]

@@ -1,6 +1,7 @@
 """What a drawing has around its parts: the sheet's edge, or a frame with its title block."""
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -45,6 +46,7 @@ class FrameRules:
         self.sketch = sketch
         self.scale = scale
         self.millimetre = scale.millimetre
+        self.pages = [np.ptp(shapely.get_coordinates(sketch.page), axis=0).tolist()] if sketch.page else []
         self.places = np.array([label.place for label in texts], complex)
         self.has_cut_layer = any(meaning(layer).cutting for layer in {stroke.layer for stroke in sketch.strokes})
         self.found: list[ClosedShape] = []
@@ -84,7 +86,7 @@ class FrameRules:
         if all(child.first.name != line.name for child in contents):
             names.append(meaning(line.name))
         is_bed = _has_size(shape, BED_SIZES, self.millimetre)
-        is_page = self._is_page(shape)
+        is_page = _has_size(shape, self.pages, 1)
         holds_inner_cuts = colours.is_for_inner_cuts(contents[0].first.colour, line.colour)
         held = shapely.total_bounds([child.polygon for child in contents])
         is_tight = abs(held - shape.polygon.bounds).max() < self.scale.snap
@@ -116,7 +118,7 @@ class FrameRules:
         is_board = _has_size(shape, BOARD_SIZES, self.millimetre)
         is_furniture = any(child.sides[0] >= _FURNITURE * millimetre and not child.is_circle for child in contents)
         on_edge = [child for child in wide if child.polygon.dwithin(shape.polygon.exterior, self.scale.snap)]
-        are_small = np.median([child.sides[0] for child in contents]) < _SMALL_HOLE * millimetre
+        are_small = statistics.median(child.sides[0] for child in contents) < _SMALL_HOLE * millimetre
         is_window = len(contents) == 1 and covered > shape.area / 2
         return weigh(
             (len(contents) > 1, 0.3),
@@ -150,7 +152,7 @@ class FrameRules:
                 return 5
         is_named = meaning(shape.first.layer).stock and self.has_cut_layer
         is_large_and_bare = not shape.children and shape.area >= _BORDER * largest.area
-        return 5 if is_large_and_bare and (is_named or self._is_page(shape)) else -SURE
+        return 5 if is_large_and_bare and (is_named or _has_size(shape, self.pages, 1)) else -SURE
 
     def inside_of(self, frame: ClosedShape) -> list[ClosedShape]:
         """What a frame holds, without its title block and what is written there."""
@@ -176,10 +178,6 @@ class FrameRules:
 
     def _has_texts(self, shape: ClosedShape) -> bool:
         return bool(shapely.contains_xy(shape.polygon, self.places.real, self.places.imag).sum() >= _TITLE_TEXTS)
-
-    def _is_page(self, shape: ClosedShape) -> bool:
-        page = self.sketch.page
-        return page is not None and _has_size(shape, [np.ptp(shapely.get_coordinates(page), axis=0)], 1)
 
 
 def _has_size(shape: ClosedShape, sizes: Iterable[Sequence[float]], unit: float) -> bool:

@@ -3,21 +3,24 @@
 import math
 from collections import Counter, defaultdict
 
+import shapely
+
 from ..base.strokes import Stroke
 from . import colours, markers
 from .containment import ClosedShape, count_sizes
 from .layer_names import meaning
-from .loops import Chain
+from .loops import Chain, grouped
 from .notes import Notes
 from .questions import SURE, Question, weigh
 from .roles import FULL_DEPTH
 
 THIN_WALL = 1.0
 """In mm: a second line this close to another is a chamfer's edge, the other side of a stroke, or a kerf's width off."""
-_SEAM_WIDTHS = 4.5, 26  # mm
+_SEAM_WIDTHS = 5, 26  # mm
 _SEWN = 100  # mm: the least length of a piece that is sewn
 _COUNTERBORE = 60.0  # mm: the widest that is drilled
 _DRILLED = 13.0  # mm: a bare circle up to this wide inside a hole is a drilled hole in a pocket, not a part
+_LETTER_GAP = 1.0  # mm: a white shape this near to a white letter is its dot
 _LABEL = 25.0  # mm: the tallest letters of a part's label
 
 
@@ -35,7 +38,10 @@ class HoleRules:
             self.inner[shape.first.pen].append(shape)
         longest = max((shape.sides[0] for shape in outlines), default=0.0)
         self.words = {pen: markers.words(shapes, 0.2 * longest) for pen, shapes in self.inner.items()}
-        self.walls = {outline: self._seam_width(outline) for outline in outlines}
+        letters = [letter for word in self.words.values() for letter in word]
+        self.white_letters = shapely.STRtree([letter.polygon for letter in letters if letter.first.void])
+        self.seams = {outline: width for outline in outlines if (width := self._seam_width(outline))}
+        self.unlike_pieces = {self.seams[own[0]]: count_sizes(own) for own in grouped(self.seams, self.seams.get)}
         self.engraving_odds: dict[str, float] = {}
 
     def is_cut(self, shape: ClosedShape, outline: ClosedShape) -> tuple[bool, bool]:
@@ -69,9 +75,10 @@ class HoleRules:
         line = shape.first
         height = shape.sides[0] / self.millimetre
         is_lone_letter = line.void and height <= _LABEL / 2 and shape.is_letter_like and not shape.is_plain
-        words = self.words.get(line.pen, {})
-        is_dot = line.void and any(shape.polygon.dwithin(each.polygon, each.width * 2) for each in words)
-        is_letter = is_lone_letter or is_dot or words.get(shape, 0) > 3
+        is_dot = (
+            line.void and len(self.white_letters.query(shape.polygon, "dwithin", _LETTER_GAP * self.millimetre)) > 0
+        )
+        is_letter = is_lone_letter or is_dot or self.words.get(line.pen, {}).get(shape, 0) > 3
         if line.entity == outline.first.entity or not is_letter:
             return False
         odds = -3.5 + weigh((line.void, 2.5), (line.void and height <= _LABEL, 3), (meaning(line.layer).inner, -3))
@@ -132,14 +139,14 @@ class HoleRules:
             return -2.5 if is_large and (is_painted or is_alone) else -SURE
         if wall < min(THIN_WALL * self.millimetre, 0.03 * outline.sides[1]) or outline.first.guide:
             return 4
-        sewn = [other for other, own in self.walls.items() if own and abs(own - wall) < 0.1 * wall]
+        is_sewn = outline in self.seams
         bare = sum(child.is_convex and not child.children for child in shape.children)
-        is_shaped = outline in sewn and not (outline.is_rectangle or outline.is_circle)
+        is_shaped = is_sewn and not (outline.is_rectangle or outline.is_circle)
         odds = -6 + weigh(
-            (outline in sewn, 2.5),
+            (is_sewn, 2.5),
             (is_shaped, 2.5),
             (is_shaped and outline.sides[0] > 2 * _SEWN * self.millimetre, 1.5),
-            (outline in sewn and count_sizes(sewn) > 1, 2),
+            (is_sewn and self.unlike_pieces[self.seams[outline]] > 1, 2),
             (line.pen not in outline.pens and not colours.is_for_inner_cuts(line.colour, outline.first.colour), 2.5),
             (is_painted, 7),
             (bare, 2.5 * min(bare, 3)),
@@ -149,12 +156,12 @@ class HoleRules:
         )
         return min(odds, 2.5)  # a frame looks the same
 
-    def _seam_width(self, outline: ClosedShape) -> float:
-        """0 unless a line follows the outline as far inside as seams lie."""
+    def _seam_width(self, outline: ClosedShape) -> int:
+        """In whole mm. It is 0 unless a line follows the outline as far inside as seams lie."""
         if not outline.children or outline.sides[0] < _SEWN * self.millimetre:
-            return 0.0
-        wall = max(outline.children, key=lambda child: child.area).wall_to(outline)
-        return wall if _SEAM_WIDTHS[0] <= wall / self.millimetre <= _SEAM_WIDTHS[1] else 0.0
+            return 0
+        width = round(max(outline.children, key=lambda child: child.area).wall_to(outline) / self.millimetre)
+        return width if _SEAM_WIDTHS[0] <= width <= _SEAM_WIDTHS[1] else 0
 
     def odds_of_pocket(self, shape: ClosedShape, outline: ClosedShape) -> float:
         """That a line which looks like a cut only surrounds the holes that it holds."""
