@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import shapely
 
@@ -75,7 +75,7 @@ class ReadingFacts(TypedDict):
     Its `parts` and `lines` are in its `units`, which are the file's unless the options change those.
     """
 
-    options: dict[str, Any]
+    options: dict[str, object]
     flags: str
     units: str | None
     parts: list[PartFacts]
@@ -88,8 +88,8 @@ class DoubtFacts(TypedDict):
     message: str
     stake: str
     places: PointList
-    alternatives: list[dict[str, Any]]
-    confirm: dict[str, Any] | None
+    alternatives: list[dict[str, object]]
+    confirm: dict[str, object] | None
 
 
 class FileFacts(TypedDict):
