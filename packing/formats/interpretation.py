@@ -15,7 +15,7 @@ from .lines.assembly import Assembly
 from .lines.loops import grouped
 from .lines.notes import Flaw, Guess, Note, Remark, start_of
 from .lines.questions import Question
-from .lines.search import Rival, Search
+from .lines.search import ReadingSearch, Rival
 from .lines.sketch import RoleList, Sketch, SketchRules
 from .rigid import with_rigid_groups
 from .unlikely_sizes import length_words, likelier_units, longest_side, size_doubt
@@ -65,7 +65,7 @@ class Interpretation:
         self.rules = rules
         self.rigid = listed(options.rigid)
         self.prefix = prefix
-        self.search = Search(sketch, rules)
+        self.search = ReadingSearch(sketch, rules)
         self.notes = self.search.best.notes
         self.best = Tried({}, self._with_groups(self.search.best), rules.millimetres)
         parts = self.best.assembly.parts
@@ -145,7 +145,7 @@ class Interpretation:
     def _retried(self, options: dict[str, Any], rules: SketchRules) -> list[Tried]:
         """The best reading under the rules that these options make. Nothing if the drawing is then refused."""
         with held_warnings():
-            assembly = self._with_groups(Search(self.sketch, rules).best)
+            assembly = self._with_groups(ReadingSearch(self.sketch, rules).best)
         return [] if assembly.error else [Tried(options, assembly, rules.millimetres)]
 
     def _tried(self, rival: Rival) -> Tried:
@@ -155,7 +155,7 @@ class Interpretation:
     def _with_groups(self, assembly: Assembly) -> Assembly:
         if not assembly.parts:
             return assembly
-        return assembly._replace(parts=with_rigid_groups(assembly.parts, self.rigid, self.sketch))
+        return assembly._replace(parts=with_rigid_groups(assembly.parts, self.rigid, self.sketch, not self.prefix))
 
     def _options(self, roles: RoleList) -> dict[str, Any]:
         return {"role": [f"{self.prefix}{pattern}={role}" for pattern, role in roles]} if roles else {}

@@ -14,14 +14,14 @@ from .lines.sketch import Sketch
 _BRIDGE = 1e-3  # of the group's size: half the width of the strips that make one polygon of it. They are never cut
 
 
-def with_rigid_groups(parts: list[Part], patterns: list[str], sketch: Sketch) -> list[Part]:
+def with_rigid_groups(parts: list[Part], patterns: list[str], sketch: Sketch, is_only_file: bool) -> list[Part]:
     """One part in place of those in each group, block or layer that a pattern names."""
     if not patterns:
         return parts
     patterns = [pattern.strip().casefold() for pattern in patterns]
     owners = {id(part): _owner(_drawing(part).cuts[0], patterns, sketch) for part in parts}
     groups = grouped(parts, lambda part: owners[id(part)] or id(part))
-    if len(groups) == len(parts):
+    if len(groups) == len(parts) and (is_only_file or any(_drawing(part).cuts[0].groups for part in parts)):
         names = {name or sketch.groups.get(number) for part in parts for number, name in _drawing(part).cuts[0].groups}
         listing = some(sorted(repr(name) for name in names if name), 20) or "none"
         warn(sketch.path, f"--rigid names no group of several parts; its groups are {listing}")

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 from binpack2d import InputError
 from binpack2d.cli import app, main
 from binpack2d.cli._arguments import expand_wildcards, program_arguments
-from binpack2d.packing.formats.lines.notes import Note
+from binpack2d.packing.formats.interpretation import flags_of
 from binpack2d.packing.formats.shells import shell_command
 from binpack2d.packing.formats.targets import check_outputs
 from binpack2d.packing.model import storage
@@ -111,8 +111,8 @@ def test_on_windows_a_file_that_is_open_is_waited_for_briefly(refusals, monkeypa
 
 
 def test_the_options_that_warnings_advise_keep_a_layers_spaces_in_cmd():
-    advised = [found for note in Note for found in re.findall(r"--role \S*\{\}\S*", note.value)]
-    assert advised and all(len(words_in_cmd(option.replace("{}", "Inner cuts"))) == 2 for option in advised)
+    advised = flags_of({"role": ["Inner cuts=cut", "@1,2=mark"]}).strip("`")
+    assert words_in_cmd(advised) == ["--role", "Inner cuts=cut", "--role", "@1,2=mark"]
 
 
 def words_in_cmd(line):

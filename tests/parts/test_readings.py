@@ -214,6 +214,9 @@ def test_a_refused_drawing_has_the_readings_that_options_make_of_it(svg):
 def test_one_contour_takes_a_role_whether_it_is_whole_or_loose_lines(svg, dxf):
     assert outcome(svg(PLATE + KEYS), role="@47,21=mark")[0] == (1, 4, 120)
     assert outcome(svg(PLATE + KEYS), role=["@47,21=part", "#000=cut"])[0] == (2, 4, 120)
+    assert outcome(svg(path("M0 0h90v60H0zM100 0h80v60h-80z")), role="@180,30=mark")[:2] == ((1, 0, 90), [])
+    with pytest.raises(InputError, match="outside the drawing"):
+        outcome(svg(PLATE), role="@900,21=mark")
     dxf.box(0, 0, 100, 60)
     for x in (10, 50):
         dxf.lines((x, 10), (x + 20, 10), (x + 20, 30), (x, 30), (x, 10))

@@ -42,13 +42,13 @@ class Assembly(NamedTuple):
 
 
 class _Figure(NamedTuple):
-    """A drawing's lines once they are joined. `guessed` are the entities that have their role from no one's word."""
+    """A drawing's lines once they are joined. `settled` are the ids of the curves whose role was given."""
 
     roots: list[ClosedShape]
     chains: list[Chain]
     marks: list[Stroke]
     labels: list[DrawnLabel]
-    guessed: set[int]
+    settled: set[int]
     notes: Notes
 
 
@@ -82,7 +82,7 @@ class Assembler:
 
     def _figure(self, notes: Notes) -> _Figure:
         strokes = roles.with_given_roles(notes.sketch, self.strokes, notes.rules)
-        guessed = {stroke.entity for stroke in strokes if not stroke.role}
+        settled = {id(stroke.curve) for stroke in strokes if stroke.role}
         strokes = roles.with_named_roles(strokes, notes)
         if not strokes:
             raise InputError("the drawing has no lines, so there is nothing to pack")
@@ -95,7 +95,7 @@ class Assembler:
             labels = [label._replace(part=label.part or part_of(label.groups, stacked)) for label in labels]
         loops, chains = _loops([stroke for stroke in strokes if stroke.role != MARK], notes)
         marks = [line._replace(closed=line.closed or _returns(line)) for line in strokes if line.role == MARK]
-        return _Figure(arrange(_shapes(loops, chains, notes), notes), chains, marks, labels, guessed, notes)
+        return _Figure(arrange(_shapes(loops, chains, notes), notes), chains, marks, labels, settled, notes)
 
 
 def _parts(figure: _Figure, notes: Notes) -> list[Part]:
@@ -110,7 +110,7 @@ def _parts(figure: _Figure, notes: Notes) -> list[Part]:
     attacher.attach_chains(chains)
     if not notes.builders:
         raise InputError("the drawing has no closed outline, so there is nothing to pack")
-    attacher.question_spilled(figure.guessed)
+    attacher.question_spilled(figure.settled)
     for label in figure.labels:
         attacher.attach_label(label)
     builders = sorted(notes.builders, key=lambda builder: _order(builder.outline))

@@ -81,9 +81,9 @@ class Attacher:
         else:
             self._add([stroke], lines, self.builders[shape], cut=False)
 
-    def question_spilled(self, guessed: set[int]) -> None:
-        """Those whose role was a guess, by entity, may be a seam allowance, a tab or parts of their own."""
-        spilled = [stroke for stroke in self.spilled if stroke.entity in guessed]
+    def question_spilled(self, settled: set[int]) -> None:
+        """Those whose curve is not `settled` may be a seam allowance, a tab or parts of their own."""
+        spilled = [stroke for stroke in self.spilled if id(stroke.curve) not in settled]
         for own in grouped(spilled, lambda stroke: (stroke.guide, stroke.layer, stroke.pen)):
             loops, chains = find_loops(own, self.scale.exact, self.scale.gap)
             rings = [loop.stroke for loop in loops]

@@ -90,7 +90,7 @@ class HoleRules:
         are_dots = all(shape.is_circle and not shape.children for shape in self.inner[line.pen])
         return 4.5 + weigh(
             (edge.is_paint and line.pen == edge.pen, -7),  # it cannot be seen, so it was not meant as a picture
-            (all(shape.is_plain for shape in self.inner[line.pen]), -2),
+            (all(shape.is_plain and (shape.is_circle or shape.is_rectangle) for shape in self.inner[line.pen]), -2),
             (are_dots, -1),
             (are_dots and (edge.is_paint or self.sketch.is_circuit), -4),
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ...model.errors import InputError
 from ..base.choices import CUT, IGNORE, MARK, parse_point
 from ..base.parts import doubt, some, warn
 from ..base.strokes import Stroke
@@ -69,7 +70,10 @@ def _contour_roles(sketch: Sketch, strokes: list[Stroke], rules: SketchRules) ->
     if not given:
         return {}
     lines = lines_of(strokes)
-    nearest = shapely.STRtree(shapely.get_parts(lines)).nearest([shapely.Point(at.real, at.imag) for at in given])
+    points = [shapely.Point(place.real, place.imag) for place in given]
+    if not shapely.dwithin(lines.envelope, points, lines.envelope.length / 40).all():
+        raise InputError("--role names a place outside the drawing: give it in the file's own unit")
+    nearest = shapely.STRtree(shapely.get_parts(lines)).nearest(points)
     roles = {id(strokes[index]): role for index, role in zip(nearest, given.values(), strict=True)}
     scale = Scale.of(curves.extent(shapely.get_coordinates(lines) @ (1, 1j)) or 1.0, rules)
     for pen in {strokes[index].pen for index in nearest if not strokes[index].closed}:

@@ -39,7 +39,7 @@ class Rival(NamedTuple):
     change: Change
 
 
-class Search:
+class ReadingSearch:
     """`best` is the reading that the user's own rules lead to, by way of the changes in `steps`."""
 
     def __init__(self, sketch: Sketch, rules: SketchRules) -> None:
@@ -58,7 +58,8 @@ class Search:
         roles = given
         for _ in range(_MOST_STEPS):
             oddness = self._oddness(roles, settled)
-            changes = [change for change in changes_of(self.assemble(roles)) if change.price < oddness][:_MOST_TRIES]
+            changes = [change for change in changes_of(self.assemble(roles)) if change.price < oddness]
+            changes = [change for change in changes if self._respects_layers(change)][:_MOST_TRIES]
             scores = [change.price + self._oddness((*change.roles, *roles), settled) for change in changes]
             if not scores or min(scores) >= oddness:
                 break
@@ -93,6 +94,10 @@ class Search:
                     seen.add(found.signature)
                     rivals.append(Rival(given, found, behind, change))
         return rivals
+
+    def _respects_layers(self, change: Change) -> bool:
+        """A colour's role would also hold on the layers that the user leaves out."""
+        return not self.rules.ignore_layers or not any(what.startswith(("#", "fill#")) for what, _ in change.roles)
 
     def _oddness(self, roles: RoleList, settled: set[str]) -> float:
         assembly = self.assemble(roles)
