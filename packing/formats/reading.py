@@ -10,7 +10,7 @@ from ..model.piece import FREE, QUARTER_TURNS, Piece
 from ..model.saw import MOST_STAGES, check_blade, check_sawable, checked_saw
 from ..model.units import parse_length, parse_unit, without_noise
 from .base.changes import changed
-from .base.choices import whole_number
+from .base.choices import for_single_files, listed, whole_number
 from .base.nap import one_way
 from .base.options import InstanceOptions, Paths, with_keywords_of
 from .base.parts import Part, PartFile, check_limit, naming, some, warn
@@ -49,12 +49,12 @@ def read_instance(paths: Paths, options: InstanceOptions) -> Instance:
 
 
 def _read(sources: list[InputFile], options: InstanceOptions) -> Instance:
-    check_named_files(sources, options)
     rotations = None if options.rotations is None else parse_rotations(options.rotations)
     if options.quantity is not None and whole_number(options.quantity, "quantity") == 0:
         raise InputError("quantity must be at least 1")
-    stock_options = dataclasses.replace(options, file_units=None, rigid=())
+    stock_options = dataclasses.replace(options, file_units=for_single_files(listed(options.file_units, ":")), rigid=())
     supply = GivenStock(options.sheet, options.roll, options.stock, stock_options)
+    check_named_files([*sources, *(list_sources(supply.paths) if supply.paths else [])], options)
     files = [load_file(source.path, options, sources) for source in sources]
     units = _choose_units(files, supply, options)
 

@@ -233,6 +233,14 @@ def test_a_role_or_a_unit_holds_for_one_file(svg):
     assert re.fullmatch(r"drawing\d.svg:@scrap=part", *doubt.alternatives[0].options["role"])
 
 
+def test_a_doubt_about_a_drawn_offcut_is_settled_for_that_file(svg):
+    offcut = svg(rect(0, 0, 960, 960), page='viewBox="0 0 999 999"')
+    with pytest.warns(DoubtWarning, match=f"--file-units {offcut.name}:px"):
+        read_instance(svg(PLATE), stock=offcut)
+    instance = read_instance(svg(PLATE), stock=offcut, file_units=f"{offcut.name}:mm", strict=True)
+    assert (instance.sheets[0].size[0], instance.pieces[0].polygon.area) == pytest.approx((960, 9600))
+
+
 @pytest.mark.parametrize("name", ["pear", "*", "g7"])
 def test_a_rigid_group_is_one_piece_whose_outlines_are_all_cut_from_outside(svg, tmp_path, name):
     pear = circle(40, 60, 30) + circle(40, 60, 5) + rect(60, 5, 20, 10)

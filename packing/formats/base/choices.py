@@ -95,6 +95,11 @@ def for_file(texts: list[str], path: PurePath) -> list[str]:
     return [value for name, value in pairs if not name] + own
 
 
+def for_single_files(texts: list[str]) -> list[str]:
+    """Without the values that are for all files."""
+    return [text for text in texts if split_file(text)[0]]
+
+
 def check_file_units(given: FileUnits) -> None:
     for text in listed(given, ":"):
         parse_unit(split_file(text)[1])

@@ -12,6 +12,7 @@ from ...model.errors import InputError
 from ...model.instance import MAX_PIECES
 from ...model.sheet import Sheet
 from ...model.units import ROLL_WORD, Length, factor, parse_unit
+from ..base.choices import for_single_files, listed
 from ..base.options import CommonOptions, FileOptions, Paths, with_keywords_of
 from ..base.parts import MAX_PART_VERTICES, check_limit, naming
 from ..base.telling import told_in_order
@@ -79,14 +80,16 @@ def _offcuts(path: Path, options: FileOptions) -> list[StatedSheet]:
     """Each outline of the drawing is one offcut."""
     from ..lines.offcut import sure_material
 
-    loaded = load_file(path, dataclasses.replace(options, sizes=None, cut_layers=(), ignore_layers=(), role=()))
+    own_roles = for_single_files(listed(options.role))  # the others are meant for the files of parts
+    loaded = load_file(path, dataclasses.replace(options, sizes=None, cut_layers=(), ignore_layers=(), role=own_roles))
+    loaded.prefix = f"{path.name}:"
     parts = [(part.name, part.drawing) for part in loaded.parts(loaded.units, offcut=True).parts if part.drawing]
     return [StatedSheet(Sheet(sure_material(lines), name, quantity=1), loaded.units, path) for name, lines in parts]
 
 
 def _table(path: Path, options: FileOptions, follow_drawings: bool) -> list[StatedSheet]:
     stated = []
-    for table in read_tables(path, options, stock=True):
+    for table in read_tables(path, options.for_file(path), stock=True):
         check_limit(len(table.rows), MAX_PIECES, "rows of stock")
         for row in table.rows:
             with naming(f"line {row.line}"):
