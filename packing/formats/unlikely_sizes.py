@@ -10,7 +10,7 @@ from .lines.sketch import Sketch
 _SMALLEST = 5  # mm: the longest part is seldom shorter
 _SMALL_DRAWING = 25  # mm: nor a whole drawing, but many in inches have smaller numbers
 _MOST_INCHES = 125  # the longest part that is drawn in inches
-_FINEST_HOLE = 1.0  # mm: most holes are wider
+_FINEST_HOLE = 1.05  # mm: most holes are wider
 _LARGEST = 3700  # mm: just over 12 ft
 _LONG = 2500  # mm: longer than a board
 _COARSE_HOLE = 25  # mm: a part with holes usually has a finer one

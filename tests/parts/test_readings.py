@@ -71,6 +71,7 @@ MEANT = {  # parts, holes and the longest side; whether that is in doubt
     "a caption on that layer": (PLATE + layer("Labels", word("LT7", 20, 90, "#000", "none")), (1, 0, 120), False),
     "a guide box": (circle(60, 60, 40, RED) + rect(60, 40, 60, 40, "#0ff"), (1, 0, 80), True),
     "outlined figures": (ell(30, 30, 117) + DIMENSION, (1, 0, 117), True),
+    "and their arrows": (ell(30, 30, 117) + DIMENSION + path("M30 23l6 -1.5v3z"), (1, 0, 117), True),
     "white labels": (rect(5, 5, 90, 60, "none", "#000") + word("L1", 20, 20), (1, 0, 90), True),
     "white slots": (rect(5, 5, 90, 60, "none", "#000") + rect(20, 20, 3, 9, "none", "#fff"), (1, 1, 90), False),
     "a tab": (PLATE + path("M125 30h8v40h-8"), (1, 0, 128), True),
@@ -135,11 +136,20 @@ def test_a_depth_counts_where_the_outline_states_none(dxf, outline, inner, holes
     assert outcome(dxf.file())[0] == (1, holes, 700)
 
 
-@pytest.mark.parametrize("name", ["00_NOTES", "A-ANNO-NOTE", "L1_Sheet", "Layer3_dims"])
+@pytest.mark.parametrize("name", ["00_NOTES", "A-ANNO-NOTE", "L1_Sheet", "Layer3_dims", "Plan$0$Notes"])
 def test_a_prefix_does_not_hide_a_layer_s_meaning(dxf, name):
     dxf.box(0, 0, 1300, 900, layer=name)
     dxf.box(50, 50, 500, 700, layer="CUT")
     assert outcome(dxf.file())[:2] == ((1, 0, 700), [])
+
+
+@pytest.mark.parametrize(("name", "parts"), [("CNC_ANNOTATION", 2), ("10_REFERENCE", 2), ("Body", 1)])
+def test_a_rectangle_around_named_cuts_is_in_doubt_if_its_own_layer_names_none(dxf, name, parts):
+    dxf.box(0, 0, 1000, 1000, layer=name)
+    dxf.box(20, 20, 800, 400, layer="CNC_PROFILE")
+    dxf.box(20, 450, 600, 400, layer="CNC_PROFILE")
+    result, doubts, usable = outcome(dxf.file())
+    assert (result[0], len(doubts), usable) == (parts, 1, 0)
 
 
 def test_a_hole_that_a_likely_reading_holds_solid_is_cut_but_not_used(svg):
@@ -178,6 +188,7 @@ def test_strict_refuses_a_doubt_of_any_reader_but_no_note(svg, save):
     [
         (4, (12, 8), 0.125, "in", 305),
         (4, (34.5, 23.25), 0.2, "in", 876),
+        (4, (48, 24), 0.5, "in", 1219),
         (1, (100, 60), 2, "mm", 100),
         (6, (90, 60), 2, "mm", 90),
     ],

@@ -120,9 +120,9 @@ def are_warnings_gathered() -> bool:
     return _receiver.get() is not None
 
 
-def warn_of_kerf(path: object) -> None:
+def doubt_kerf(path: object) -> None:
     """Of a cut file that binpack2d wrote with a kerf, and that is now read as parts."""
-    warn(path, "it is a cut file whose lines allow for a kerf already, so its parts read larger: give no --kerf again")
+    doubt(path, "it is a cut file whose lines allow for a kerf already, so its parts read larger: give no --kerf again")
 
 
 @contextmanager

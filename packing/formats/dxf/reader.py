@@ -17,7 +17,7 @@ from ezdxf.lldxf.tags import Tags
 
 from ...model.errors import InputError
 from ..base.choices import CUT, MARK
-from ..base.parts import warn_of_kerf, warn_of_skipped
+from ..base.parts import doubt_kerf, warn_of_skipped
 from ..base.strokes import Stroke
 from ..garments.pattern import cut_pattern, is_pattern, pattern_units
 from ..lines.sketch import DrawnLabel, Sketch, StatedPart
@@ -65,7 +65,7 @@ def read_dxf(path: Path, encoding: str | None = None, file_units: str | None = N
         drawn = sorted({stroke.entity for stroke in sketch.strokes})
         check_planes([entities[number].entity for number in drawn], sketch)
         if sketch.stated and any(tag.code == KERF_CODE for placed in entities for tag in _own_tags(placed.entity)):
-            warn_of_kerf(path)
+            doubt_kerf(path)
         if is_pattern(sketch):
             sketch.cut_pattern = cut_pattern
         if not file_units:

@@ -88,11 +88,14 @@ class FrameRules:
         is_bed = _has_size(shape, BED_SIZES, self.millimetre)
         is_page = _has_size(shape, self.pages, 1)
         holds_inner_cuts = colours.is_for_inner_cuts(contents[0].first.colour, line.colour)
+        layers = [child.first.layer for child in contents]
+        holds_named_cuts = all(layer != "0" and meaning(layer).cutting for layer in layers)
         held = shapely.total_bounds([child.polygon for child in contents])
         is_tight = abs(held - shape.polygon.bounds).max() < self.scale.snap
         return weigh(
             (any(name.stock for name in names), 8),
             (has_own_pen and any(name.maybe_stock for name in names), 2.5),
+            (holds_named_cuts and not meaning(line.layer).cutting, 2.5),
             (_has_size(shape, BOARD_SIZES, self.millimetre), 3.5),
             (is_bed, 1.4),
             (is_page and (is_bed or has_own_pen), 2.25),

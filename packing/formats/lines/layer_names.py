@@ -33,7 +33,7 @@ _STOCK = re.compile(
     r"\b(?:sheet|stock|border|material|bed|page|paper|work ?area|bounds|template)s?\b|"
     r"^[\d ]*(?:board|frame|bin|rahmen)s?[\d ]*$"
 )
-_MAYBE_STOCK = re.compile(r"\b(?:board|plate|frame|boundary|platte)s?\b")
+_MAYBE_STOCK = re.compile(r"\b(?:board|plate|frame|boundary|platte|note|annotation|reference|info)s?\b")
 _MADE_UP = re.compile(
     r"(?:(?:layer|ebene|calque|capa|livello|level|default|colou?r|pen|block|group|gruppe|sketch|[cglp])\b|[\d\s])*"
 )
@@ -78,7 +78,7 @@ class NameMeaning(NamedTuple):
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> NameMeaning:
     """Words are found in any case, and also where they are joined, as in "TopPocketInside"."""
-    name = name[:200]
+    name = re.split(r"\$\d+\$", name[:200])[-1]  # AutoCAD puts the name of a bound drawing in front
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
     also_cuts = _THROUGH.search(words) or _BOTH.search(name.casefold().replace("_", " "))

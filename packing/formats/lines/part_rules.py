@@ -126,7 +126,7 @@ class PartRules:
             is_hair = shape.width < min(_HAIR * millimetre, largest.width / 10)
             is_speck = is_hair or (is_tiny and not shape.is_circle)
             odds = weigh(
-                (shape in letters or (letters and (is_hair or shape.sides[0] <= letter_size)), 5),
+                (shape in letters or (letters and (is_hair or shape.sides[0] <= 1.5 * letter_size)), 5),
                 (not letters and is_tiny and self.notes.sketch.is_svg and not line.is_paint, 5),
                 ((on_board or is_drilled) and not layer.outer and shape.is_bolt_hole(millimetre), 6),
             )

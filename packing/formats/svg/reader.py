@@ -15,7 +15,7 @@ from svgelements import Matrix
 from ...drawing.svg import SHEET_CLASS
 from ...model.errors import InputError
 from ..base.choices import MARK
-from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit, warn, warn_of_kerf, warn_of_skipped
+from ..base.parts import MAX_ENTITIES, MAX_LEVELS, MAX_VERTICES, check_limit, doubt_kerf, warn, warn_of_skipped
 from ..base.strokes import Groups, Stroke
 from ..base.xml_tree import local_name, parse_xml, read_xml_text
 from ..lines import curves
@@ -100,7 +100,7 @@ def read_svg(path: Path, encoding: str | None = None, file_units: str | None = N
         sketch.strokes = [line._replace(role=MARK) if line.colour in _BOXES_MARKS else line for line in sketch.strokes]
     sketch.is_circuit = bool(_KICAD_SIGNATURE.search(text[:SIGNATURE_LENGTH]))
     if root.get("data-binpack2d-kerf"):
-        warn_of_kerf(path)
+        doubt_kerf(path)
     warn_of_skipped(path, walker.skipped, {*styles.unread, *filter(effects.may_change_parts, walker.skipped)})
     return sketch
 
