@@ -40,7 +40,7 @@ def boxed_parts_note(layout: Layout) -> str:
 
 def _boxed_parts(layout: Layout) -> Iterator[str]:
     pieces = layout.instance.pieces
-    numbers = {id(piece): number for number, piece in enumerate(layout.instance.distinct_pieces, 1)}
+    numbers = layout.instance.part_numbers()
     for index, placements in enumerate(layout.bins):
         for placement, box in zip(placements, layout.boxes(index), strict=True):
             piece = pieces[placement.piece]

@@ -198,6 +198,10 @@ class Instance(Pictured):
                 "pack it with a preset (fast, balanced or best), or leave out --saw (saw=)"
             )
 
+    def part_numbers(self) -> dict[int, int]:
+        """By the `id` of each distinct piece, its number in the parts list, from 1."""
+        return {id(piece): number for number, piece in enumerate(self.distinct_pieces, 1)}
+
     @cached_property
     def distinct_pieces(self) -> tuple[Piece, ...]:
         """The pieces without their copies, in order of first appearance."""

@@ -89,6 +89,7 @@ class CutPlan:
         self.layout = layout
         self.options = options or CutOptions()
         self.poses = Poses(layout)
+        self.numbers = layout.instance.part_numbers()
         self.unit = known_unit(layout.instance.units)
         self.millimetre = factor("mm", self.unit) if self.unit else layout.instance.extent / _USUAL_SIDE
         self.kerf = layout.instance.kerf if layout.instance.kerf >= _LEAST_KERF * self.millimetre else 0.0
@@ -128,11 +129,6 @@ class CutPlan:
         pieces = self.layout.instance.pieces
         placed = {id(pieces[placement.piece]) for placements in self.layout.bins for placement in placements}
         return [piece for piece in self.layout.instance.distinct_pieces if id(piece) in placed]
-
-    @cached_property
-    def numbers(self) -> dict[int, int]:
-        """By the `id` of each distinct piece, its number in the parts list."""
-        return {id(piece): number for number, piece in enumerate(self.layout.instance.distinct_pieces, 1)}
 
     @property
     def can_share(self) -> bool:

@@ -22,6 +22,7 @@ BORDER = 36
 TITLE_FONT = 16
 BODY_FONT = 9.5
 SMALL_FONT = 8
+BASELINE = 0.35  # font sizes below the middle of a line of text
 LEADING = 1.45
 """From one line to the next, in font sizes."""
 _FAMILY = "DejaVu Sans"  # Matplotlib brings it along

@@ -15,6 +15,7 @@ from ...drawing.words import counted, printable
 from ...model.cuts import Board, SawCut
 from ..stock.offcuts import OffcutFinder
 from .paper import (
+    BASELINE,
     BODY_FONT,
     BORDER,
     LEADING,
@@ -44,7 +45,6 @@ _BLADE = 0.8
 _LABEL_FONTS = (8, 6.5, 5, 3.5)
 _NUMBER_FONT = 6
 _DISC = 4.8  # the radius of a cut's number
-_BASELINE = 0.35  # font sizes below the middle of a line of text
 _RED = "#c1121f"
 _NUMBER_PLACES = (
     0.5,
@@ -165,7 +165,7 @@ class _Picture:
             if 2 * half_width + font / 2 <= width and 2 * half_height <= height:
                 for row, line in enumerate(lines):
                     middle = y + half_height * (1 - (2 * row + 1) / len(lines))
-                    self.page.write(line, x, middle - _BASELINE * font, font, align="centre")
+                    self.page.write(line, x, middle - BASELINE * font, font, align="centre")
                 self._taken.append(Board(x - half_width, y - half_height, x + half_width, y + half_height))
                 return
 
@@ -180,7 +180,7 @@ class _Picture:
                 x, y = self._free_place(start, end)
                 discs.append(Path.circle((x, y), _DISC))
                 font = _NUMBER_FONT if number < 100 else _LABEL_FONTS[-1]
-                self.page.write(str(number), x, y - _BASELINE * font, font, align="centre", bold=True)
+                self.page.write(str(number), x, y - BASELINE * font, font, align="centre", bold=True)
         rings = PathCollection(discs, facecolors=PAPER, edgecolors=_RED, linewidths=_OUTLINE, transform=on_page)
         self.page.figure.add_artist(rings).set_zorder(2.5)  # over the lines, and under the words
         self._name_strips(sawing)
@@ -196,7 +196,7 @@ class _Picture:
             if font < _LABEL_FONTS[-1]:
                 continue
             if axis:
-                self.page.write(name, self.left - _DISC - 2, y - _BASELINE * font, font, align="right", bold=True)
+                self.page.write(name, self.left - _DISC - 2, y - BASELINE * font, font, align="right", bold=True)
             else:
                 self.page.write(name, x, self.bottom - _DISC - font, font, align="centre", bold=True)
 

@@ -20,6 +20,7 @@ from ..lines import curves
 from ..lines.enclosure import true_points
 from ..sheet_names import consecutive_runs
 from .paper import (
+    BASELINE,
     BODY_FONT,
     BORDER,
     LEADING,
@@ -42,7 +43,6 @@ _SMALLEST_NAME = 5
 _SMALLEST_NUMBER = 2.5  # a number that small is for zooming in on
 _OUTLINE = 0.5
 _MARK = 0.25
-_BASELINE = 0.35  # font sizes below the middle of a line of text
 _LABEL_LEADING = 1.15  # font sizes
 _MOST_BANDS = 8  # that a long sheet is drawn in, one below the other
 _BAND_GAIN = 1.5  # a sheet is broken into bands only if they make it this much larger
@@ -123,7 +123,7 @@ class SheetPages:
                 if label and start <= label.x < end:
                     size = math.floor(4 * label.size * scale) / 4  # in quarter points, so that few fonts are made
                     x = BORDER + (label.x - start) * scale
-                    y = bottom + label.y * scale - _BASELINE * size
+                    y = bottom + label.y * scale - BASELINE * size
                     lines = label.text.split("\n")
                     for row, line in enumerate(lines):
                         page.write(

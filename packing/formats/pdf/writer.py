@@ -33,8 +33,7 @@ def layout_pdf(plan: CutPlan, path: StrPath) -> bytes:
     if typeface.missing:
         letters = some(sorted(typeface.missing))
         warn(path, f"no installed TrueType font has {letters}, so these show as boxes: go by the parts' numbers")
-    numbers = {id(piece): number for number, piece in enumerate(instance.distinct_pieces, 1)}
-    sheets = _sheet_pages(SheetPages(plan, typeface, numbers))
+    sheets = _sheet_pages(SheetPages(plan, typeface, plan.numbers))
     file = io.BytesIO()
     metadata = {"Title": job, "Creator": "binpack2d", "CreationDate": None}
     settings = matplotlib.rc_context({"pdf.fonttype": _TRUE_TYPE, "pdf.use14corefonts": False, "savefig.bbox": None})

@@ -2,7 +2,7 @@
 
 It shortens and separates as `compression` does, but gets more out of a failure. A part that still overlaps changes
 places with one of about its size, and such a trial is dropped early unless it comes near the best. When all trials
-fail, the nearest is given its length back. That is another valid layout, no worse than the last, to go on from.
+fail, the nearest is given its length back. That is another valid layout, about as long as the best, to go on from.
 """
 
 from collections.abc import Generator, Iterator
